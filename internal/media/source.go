@@ -1,0 +1,28 @@
+package media
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+)
+
+// A Source is an uploaded file whose content does not change.
+type Source interface {
+	Size() int64
+	// Open reads length bytes from offset. Each call is one archive request.
+	Open(offset, length int64) (io.ReadCloser, error)
+}
+
+// Bytes is a Source held in memory.
+type Bytes []byte
+
+// Size returns the length of b.
+func (b Bytes) Size() int64 { return int64(len(b)) }
+
+// Open returns a reader of b[offset:offset+length].
+func (b Bytes) Open(offset, length int64) (io.ReadCloser, error) {
+	if offset < 0 || length < 0 || length > b.Size()-offset {
+		return nil, fmt.Errorf("%d bytes at %d are outside a source of %d", length, offset, len(b))
+	}
+	return io.NopCloser(bytes.NewReader(b[offset : offset+length])), nil
+}
