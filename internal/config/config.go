@@ -1,0 +1,120 @@
+// Package config holds the server's settings, their defaults and their errors.
+//
+// The Config type is the only list of settings: the file reader and the
+// ORIGIN_… variables both find them through its yaml tags. A new setting needs
+// a field, a default, a check in validate.go and a line in configs/origin.yaml,
+// which is the reference that operators read.
+package config
+
+import "time"
+
+// Config is every setting of the server.
+type Config struct {
+	Listen   string   `yaml:"listen"` // host:port for viewers
+	State    string   `yaml:"state"`  // folder for indexes and demand history
+	Admin    Admin    `yaml:"admin"`
+	Archive  Archive  `yaml:"archive"`
+	Catalog  Catalog  `yaml:"catalog"`
+	Cache    Cache    `yaml:"cache"`
+	Window   Window   `yaml:"window"`
+	Timeouts Timeouts `yaml:"timeouts"`
+	Log      Log      `yaml:"log"`
+}
+
+// Admin is the listener for the console, the API, metrics and health.
+type Admin struct {
+	Listen string `yaml:"listen"`
+	Token  string `yaml:"token"` // required unless Listen is loopback
+}
+
+// Archive says where the titles are kept.
+type Archive struct {
+	URL                 string          `yaml:"url"`      // a directory, or s3://bucket/prefix
+	Endpoint            string          `yaml:"endpoint"` // empty means AWS
+	Region              string          `yaml:"region"`
+	InstanceCredentials bool            `yaml:"instance_credentials"`
+	Timeouts            ArchiveTimeouts `yaml:"timeouts"`
+}
+
+// ArchiveTimeouts bound each stage of one request to the bucket.
+type ArchiveTimeouts struct {
+	Connect   time.Duration `yaml:"connect"`
+	FirstByte time.Duration `yaml:"first_byte"`
+	Progress  time.Duration `yaml:"progress"` // longest silence within a body
+}
+
+// Catalog says how titles are discovered.
+type Catalog struct {
+	Mode   string        `yaml:"mode"`   // ModeScan or ModeOnDemand
+	Rescan time.Duration `yaml:"rescan"` // pause between listings, for each 10,000 objects
+	Memory Size          `yaml:"memory"` // for indexes kept in RAM
+}
+
+// The values of Catalog.Mode.
+const (
+	ModeScan     = "scan"
+	ModeOnDemand = "on-demand"
+)
+
+// Cache is the disk tier.
+type Cache struct {
+	Policy string        `yaml:"policy"`
+	Period time.Duration `yaml:"period"` // over which PFP counts demand
+	Disks  []Disk        `yaml:"disks"`  // none means no disk tier
+}
+
+// Disk is a folder that the cache may fill, up to a hard budget.
+type Disk struct {
+	Path string `yaml:"path"`
+	Size Size   `yaml:"size"`
+}
+
+// Window is the RAM for blocks on their way from the archive to viewers.
+type Window struct {
+	Memory Size `yaml:"memory"`
+}
+
+// Timeouts bound how long the server waits for its clients.
+type Timeouts struct {
+	Header   time.Duration `yaml:"header"`   // to send a request's headers
+	Idle     time.Duration `yaml:"idle"`     // between requests on one connection
+	Send     time.Duration `yaml:"send"`     // for a client that takes no byte
+	Shutdown time.Duration `yaml:"shutdown"` // for responses to finish at exit
+}
+
+// Log says what is logged, and how.
+type Log struct {
+	Level  string `yaml:"level"`  // debug, info, warn or error
+	Format string `yaml:"format"` // text or json
+}
+
+// Default returns the settings of a server that is given none.
+func Default() Config {
+	return Config{
+		Listen: "127.0.0.1:8080",
+		State:  "./state",
+		Admin:  Admin{Listen: "127.0.0.1:9090"},
+		Archive: Archive{
+			URL: "./archive",
+			Timeouts: ArchiveTimeouts{
+				Connect:   3 * time.Second,
+				FirstByte: 5 * time.Second,
+				Progress:  5 * time.Second,
+			},
+		},
+		Catalog: Catalog{Mode: ModeScan, Rescan: 15 * time.Second, Memory: 64 * MiB},
+		Cache: Cache{
+			Policy: "pfp",
+			Period: time.Hour,
+			Disks:  []Disk{{Path: "./cache", Size: 10 * GiB}},
+		},
+		Window: Window{Memory: 256 * MiB},
+		Timeouts: Timeouts{
+			Header:   10 * time.Second,
+			Idle:     2 * time.Minute,
+			Send:     30 * time.Second,
+			Shutdown: 20 * time.Second,
+		},
+		Log: Log{Level: "info", Format: "text"},
+	}
+}
