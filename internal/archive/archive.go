@@ -1,0 +1,55 @@
+// Package archive reads the only copy that matters: an S3 bucket, or a
+// directory. Both keep the contract written on [Archive], under one test.
+// Nothing here writes an object, and no SDK type leaves this package.
+package archive
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"time"
+)
+
+// Any error other than these two means that the archive could not answer. It
+// says nothing about the object, so a caller should keep what it knows.
+var (
+	// ErrNotFound means that the archive answered, and holds no object by that
+	// key. That includes a key that is invalid or leads outside the archive,
+	// a folder, and anything that is not a regular file.
+	ErrNotFound = errors.New("no such object in the archive")
+
+	// ErrChanged means that the key no longer holds the version asked for.
+	ErrChanged = errors.New("the object has changed in the archive")
+)
+
+// An Object is one version of what a key holds.
+type Object struct {
+	// Key is a slash-separated path below the archive's folder or prefix.
+	Key  string
+	Size int64
+	// ETag changes whenever the content does. It is never empty, has no
+	// quotes, and is the same from List and from Stat.
+	ETag     string
+	Modified time.Time
+}
+
+// An Archive is a read-only set of objects. It is safe for concurrent use, and
+// retries what is worth retrying, so its callers should not.
+type Archive interface {
+	// List yields every object once, in any order and in bounded memory.
+	// An error comes last, and means that the listing is incomplete.
+	List(ctx context.Context) iter.Seq2[Object, error]
+
+	// Stat returns the version that key holds now.
+	Stat(ctx context.Context, key string) (Object, error)
+
+	// Read returns length bytes of obj from offset on. The reader gives exactly
+	// those bytes of that version, or a prefix of them and then an error.
+	// It lives no longer than ctx, and belongs to one goroutine: to interrupt
+	// it, cancel ctx. Read does not use obj.Modified.
+	Read(ctx context.Context, obj Object, offset, length int64) (io.ReadCloser, error)
+
+	// Close releases idle connections. Readers are closed by their owners.
+	Close() error
+}

@@ -1,0 +1,41 @@
+package archive
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"time"
+)
+
+// kernelTick exceeds the step of the clock that stamps files, which is up to 10 ms.
+const kernelTick = 20 * time.Millisecond
+
+// A fileVersion tells one content of a file from the next without reading it.
+// Size and modification time are not enough: cp -p and rsync set the time back.
+type fileVersion struct {
+	size              int64
+	modified, changed int64 // nanoseconds since 1970
+	inode             uint64
+}
+
+func versionOf(info fs.FileInfo) fileVersion {
+	inode, changed := inodeOf(info)
+	return fileVersion{size: info.Size(), modified: info.ModTime().UnixNano(), changed: changed, inode: inode}
+}
+
+func (v fileVersion) etag() string {
+	return fmt.Sprintf("%x-%x-%x-%x", v.size, uint64(v.modified), uint64(v.changed), v.inode)
+}
+
+// describeFile returns the object that a regular file is. Two writes within one
+// tick get one stamp, so it lets the tick of a fresh file pass: by the time a
+// caller holds an ETag, no later write can earn the same one.
+func describeFile(ctx context.Context, key string, info fs.FileInfo) (Object, error) {
+	v := versionOf(info)
+	if age := time.Since(time.Unix(0, v.changed)); age.Abs() < kernelTick {
+		if err := sleep(ctx, kernelTick-age); err != nil {
+			return Object{}, err
+		}
+	}
+	return Object{Key: key, Size: v.size, ETag: v.etag(), Modified: info.ModTime().UTC()}, nil
+}

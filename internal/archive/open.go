@@ -1,0 +1,52 @@
+package archive
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+)
+
+// Options says where an archive is and how long to wait for it.
+type Options struct {
+	// URL is a directory, or s3://bucket/prefix. Neither is percent-encoded.
+	URL string
+	// Endpoint is the S3 server, such as http://127.0.0.1:9000. Empty means AWS.
+	Endpoint string
+	// Region is the bucket's region. If it is empty and AWS_REGION and
+	// AWS_DEFAULT_REGION are too, it is learned from the bucket.
+	Region string
+	// InstanceCredentials allows asking the machine's or the container's
+	// metadata service, when no variable or file gives credentials.
+	InstanceCredentials bool
+
+	// ConnectTimeout bounds dialling, and then the TLS handshake. Zero means 3 s.
+	ConnectTimeout time.Duration
+	// FirstByteTimeout bounds the wait for an answer's headers. Zero means 5 s.
+	FirstByteTimeout time.Duration
+	// ProgressTimeout bounds each wait for more of a body. Zero means 5 s.
+	ProgressTimeout time.Duration
+
+	// Metrics may be nil.
+	Metrics prometheus.Registerer
+}
+
+// Open returns the archive that o names. It creates a missing directory. It
+// does no network I/O, so a server can start while its bucket is down.
+func Open(o Options) (Archive, error) {
+	o.ConnectTimeout = cmp.Or(o.ConnectTimeout, 3*time.Second)
+	o.FirstByteTimeout = cmp.Or(o.FirstByteTimeout, 5*time.Second)
+	o.ProgressTimeout = cmp.Or(o.ProgressTimeout, 5*time.Second)
+
+	switch scheme, _, isURL := strings.Cut(o.URL, "://"); {
+	case o.URL == "":
+		return nil, errors.New("archive.url is empty: give a directory or s3://bucket/prefix")
+	case !isURL:
+		return openDirectory(o)
+	default:
+		return nil, fmt.Errorf("archive.url has the scheme %q: give a directory or s3://bucket/prefix, and an S3 server's address in archive.endpoint", scheme)
+	}
+}
