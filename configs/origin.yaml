@@ -1,0 +1,81 @@
+# Every setting of origin, at its default. Copy this file, keep what you change,
+# and start the server with: origin serve --config origin.yaml
+#
+# Each setting can also be a variable: archive.url is ORIGIN_ARCHIVE_URL.
+# docs/settings.md has the rules for variables, sizes and durations.
+
+# Where viewers connect. Use :8080 to accept them from other machines.
+# Port 0 takes any free port.
+listen: 127.0.0.1:8080
+
+# The folder for indexes and demand history. Deleting it loses nothing but
+# speed: every title is then read once more.
+state: ./state
+
+admin:
+  # Where the console, the API, metrics and health checks are served.
+  listen: 127.0.0.1:9090
+  # If set, API requests need "Authorization: Bearer TOKEN". It is required
+  # unless admin.listen is loopback. Make one with: openssl rand -hex 32
+  token: ""
+
+# Where the titles are. Reading is all the access that the server needs.
+archive:
+  # A directory, or s3://bucket/prefix. S3 credentials come from the usual
+  # AWS_... variables and files, never from here.
+  url: ./archive
+  # The S3 server, such as http://127.0.0.1:9000. Empty means AWS.
+  endpoint: ""
+  # The bucket's region, such as eu-west-1. Empty means find it out.
+  region: ""
+  # Whether to ask the cloud's instance-metadata service for credentials.
+  instance_credentials: false
+  # Limits on one request to the bucket. They are short because a viewer is
+  # waiting, and a request that fails is tried again.
+  timeouts:
+    connect: 3s
+    # From sending the request to the start of the answer.
+    first_byte: 5s
+    # The longest silence in the middle of an answer.
+    progress: 5s
+
+catalog:
+  # scan lists the archive and indexes every title ahead of its first viewer.
+  # on-demand indexes only what is asked for, which suits very large buckets.
+  mode: scan
+  # The pause between listings, for each 10,000 objects in the archive.
+  rescan: 15s
+  # RAM for the indexes in use. The others are read from the state folder.
+  memory: 64MiB
+
+# The disk tier, which keeps packaged blocks.
+cache:
+  # What to keep when the disks are full. pfp keeps the titles with the highest
+  # forecast demand.
+  policy: pfp
+  # The period over which pfp counts viewings.
+  period: 1h
+  # A folder on each disk, and the most that it may hold. [] means no disk tier.
+  disks:
+    - {path: ./cache, size: 10GiB}
+
+window:
+  # RAM for blocks on their way from the archive to viewers. At least 32MiB.
+  memory: 256MiB
+
+# How long the server waits for its clients.
+timeouts:
+  # For a request's headers.
+  header: 10s
+  # For the next request on an open connection.
+  idle: 2m
+  # For a client that takes no byte. A download that moves is never cut.
+  send: 30s
+  # For answers in progress to finish, once the server is told to stop.
+  shutdown: 20s
+
+log:
+  # debug, info, warn or error.
+  level: info
+  # text or json.
+  format: text

@@ -1,0 +1,42 @@
+package config
+
+import (
+	"fmt"
+	"time"
+)
+
+// validate returns every fault in cfg.
+func validate(cfg Config, given places) error {
+	c := checker{given: given}
+
+	c.listeners(cfg.Listen, cfg.Admin)
+	c.folders(cfg)
+
+	c.archiveURL("archive.url", cfg.Archive.URL)
+	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)
+	atLeast(&c, "archive.timeouts.connect", cfg.Archive.Timeouts.Connect, time.Millisecond)
+	atLeast(&c, "archive.timeouts.first_byte", cfg.Archive.Timeouts.FirstByte, time.Millisecond)
+	atLeast(&c, "archive.timeouts.progress", cfg.Archive.Timeouts.Progress, time.Millisecond)
+
+	c.oneOf("catalog.mode", cfg.Catalog.Mode, ModeScan, ModeOnDemand)
+	atLeast(&c, "catalog.rescan", cfg.Catalog.Rescan, time.Millisecond)
+	atLeast(&c, "catalog.memory", cfg.Catalog.Memory, MiB)
+
+	c.oneOf("cache.policy", cfg.Cache.Policy, "pfp")
+	atLeast(&c, "cache.period", cfg.Cache.Period, time.Second)
+	for i, disk := range cfg.Cache.Disks {
+		atLeast(&c, fmt.Sprintf("cache.disks[%d].size", i), disk.Size, MiB)
+	}
+
+	atLeast(&c, "window.memory", cfg.Window.Memory, 32*MiB)
+
+	atLeast(&c, "timeouts.header", cfg.Timeouts.Header, time.Millisecond)
+	atLeast(&c, "timeouts.idle", cfg.Timeouts.Idle, time.Millisecond)
+	atLeast(&c, "timeouts.send", cfg.Timeouts.Send, time.Millisecond)
+	atLeast(&c, "timeouts.shutdown", cfg.Timeouts.Shutdown, 0)
+
+	c.oneOf("log.level", cfg.Log.Level, "debug", "info", "warn", "error")
+	c.oneOf("log.format", cfg.Log.Format, "text", "json")
+
+	return c.err()
+}

@@ -1,0 +1,72 @@
+package config
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+func TestValidSettings(t *testing.T) {
+	for _, text := range []string{
+		"listen: 127.0.0.1:0\nadmin: {listen: '127.0.0.1:0'}",
+		"admin: {listen: '[::1]:9090'}",
+		"admin: {listen: 'localhost:9090'}",
+		"admin: {listen: ':9090', token: a}",
+		"archive: {url: 's3://films/a b/', endpoint: 'http://127.0.0.1:9000/'}",
+		"archive: {url: 's3://films'}\nstate: .",
+		"state: ./archive-state",
+		"state: data\ncache: {disks: [{path: data/cache, size: 1GB}]}",
+		"timeouts: {shutdown: 0}",
+	} {
+		if _, err := load(t, text); err != nil {
+			t.Errorf("%q: %v", text, err)
+		}
+	}
+}
+
+func TestInvalidSettings(t *testing.T) {
+	for text, want := range map[string]string{
+		"listen: 8080":           `1: listen: "8080" is not host:port`,
+		"listen: :65536":         `1: listen: ":65536" is not host:port`,
+		"listen: http://a:80":    `1: listen: "http://a:80" is not host:port`,
+		"listen: 127.0.0.1:9090": "1: listen: listen and admin.listen are both 127.0.0.1:9090",
+
+		"admin:\n  listen: :9090":          "2: admin.listen: other machines can reach :9090, so admin.token is required",
+		"admin:\n  listen: 0.0.0.0:9090":   "2: admin.listen: other machines can reach",
+		"admin:\n  listen: a.example:9090": "2: admin.listen: other machines can reach",
+
+		"archive:\n  url: https://a.example/b":      "2: archive.url: must be a directory or s3://bucket/prefix",
+		"archive:\n  url: s3://":                    "2: archive.url: must name a bucket",
+		"archive:\n  url: s3://127.0.0.1:9000/b":    "2: archive.url: must name a bucket",
+		"archive:\n  url:":                          "2: archive.url: must name a folder",
+		"archive:\n  endpoint: 127.0.0.1:9000":      "2: archive.endpoint: must be an http:// or https:// address",
+		"archive:\n  endpoint: https://a.example/b": "2: archive.endpoint: must have no path",
+
+		"catalog:\n  mode: lazy": `2: catalog.mode: "lazy" is not one of: scan, on-demand`,
+		"timeouts:\n  send: -1s": "2: timeouts.send: must be at least 1ms, not -1s",
+
+		"state: ~/state":         `1: state: only a shell expands the ~ in "~/state"`,
+		"state: s3://films/a":    "1: state: must be a local folder",
+		"state: archive/state":   `1: state: "archive/state" is inside archive.url ("./archive")`,
+		"state: .":               `1: state: "." holds archive.url ("./archive")`,
+		"archive:\n  url: cache": `2: archive.url: "cache" is the same folder as cache.disks[0].path ("./cache")`,
+
+		"cache:\n  disks:\n  - {path: a, size: 10}":                               "3: cache.disks[0].size: must be at least 1MiB, not 10B",
+		"cache:\n  disks:\n  - size: 1GB":                                         "3: cache.disks[0].path: must name a folder",
+		"cache:\n  disks:\n  - {path: a, size: 1GB}\n  - {path: ./a/, size: 1GB}": `4: cache.disks[1].path: "./a/" is the same folder as cache.disks[0].path`,
+	} {
+		t.Run(text, func(t *testing.T) {
+			_, err := load(t, text)
+			wantError(t, err, "origin.yaml:"+want)
+		})
+	}
+}
+
+func TestOverlapIsSeenThroughLinks(t *testing.T) {
+	archive, link := t.TempDir(), filepath.Join(t.TempDir(), "link")
+	if err := os.Symlink(archive, link); err != nil {
+		t.Fatal(err)
+	}
+	_, err := Load("", []string{"ORIGIN_ARCHIVE_URL=" + archive, "ORIGIN_STATE=" + link + "/not/made/yet"}, nil)
+	wantError(t, err, `ORIGIN_STATE: state: "`+link+`/not/made/yet" is inside archive.url`)
+}
