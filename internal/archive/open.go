@@ -46,6 +46,8 @@ func Open(o Options) (Archive, error) {
 		return nil, errors.New("archive.url is empty: give a directory or s3://bucket/prefix")
 	case !isURL:
 		return openDirectory(o)
+	case scheme == "s3":
+		return openBucket(o)
 	default:
 		return nil, fmt.Errorf("archive.url has the scheme %q: give a directory or s3://bucket/prefix, and an S3 server's address in archive.endpoint", scheme)
 	}

@@ -1,0 +1,175 @@
+package archivetest
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+)
+
+// BucketName is the only bucket that a [Bucket] knows.
+const BucketName = "films"
+
+// A Bucket is an [http.Handler] that speaks enough path-style S3 for the origin
+// and for a byte cache: ListObjectsV2, HEAD, and GET with Range and If-Match.
+// It checks no signature. The zero value is empty, instant and well-behaved.
+// All methods are safe to call while it serves.
+type Bucket struct {
+	// Endpoint is set by [StartBucket].
+	Endpoint string
+
+	link link
+
+	mu       sync.Mutex
+	objects  map[string]object
+	latency  time.Duration
+	pageSize int
+	script   []Fault
+	standing Fault
+	log      []*logEntry
+}
+
+// An object's content is a file if it has a path, and otherwise data.
+type object struct {
+	data     []byte
+	path     string
+	size     int64
+	etag     string
+	modified time.Time
+}
+
+// StartBucket serves a new Bucket on loopback until the test ends.
+func StartBucket(t testing.TB) *Bucket {
+	t.Helper()
+	b := new(Bucket)
+	server := httptest.NewServer(b)
+	t.Cleanup(func() {
+		server.CloseClientConnections() // ends requests that a fault holds
+		server.Close()
+	})
+	b.Endpoint = server.URL
+	return b
+}
+
+// URL returns the bucket's address as archive.url takes it.
+func (*Bucket) URL() string { return "s3://" + BucketName }
+
+// Put stores content under key. The caller must not change content afterwards.
+func (b *Bucket) Put(key string, content []byte) {
+	b.put(key, object{data: content, size: int64(len(content)), etag: etagOf(content)})
+}
+
+// PutFile serves a file under key without loading it. The file must not change.
+func (b *Bucket) PutFile(key, path string) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	identity := fmt.Append(nil, path, info.Size(), info.ModTime())
+	b.put(key, object{path: path, size: info.Size(), etag: etagOf(identity)})
+	return nil
+}
+
+func etagOf(content []byte) string {
+	sum := sha256.Sum256(content)
+	return fmt.Sprintf(`"%x"`, sum[:16])
+}
+
+func (b *Bucket) put(key string, obj object) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.objects == nil {
+		b.objects = make(map[string]object)
+	}
+	obj.modified = time.Now().UTC()
+	b.objects[key] = obj
+}
+
+// Delete removes an object.
+func (b *Bucket) Delete(key string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	delete(b.objects, key)
+}
+
+// SetLatency delays the start of every answer.
+func (b *Bucket) SetLatency(d time.Duration) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.latency = d
+}
+
+// SetBandwidth limits all answers together. Zero lifts the limit.
+func (b *Bucket) SetBandwidth(bytesPerSecond int64) { b.link.setRate(bytesPerSecond) }
+
+// ServeHTTP logs a request, delays it, and answers it through the next fault.
+func (b *Bucket) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	b.mu.Lock()
+	entry := newLogEntry(r)
+	b.log = append(b.log, entry)
+	latency, fault := b.latency, b.nextFault()
+	b.mu.Unlock()
+
+	if wait(r.Context(), latency) != nil {
+		return
+	}
+	paced := &pacedWriter{ResponseWriter: w, ctx: r.Context(), link: &b.link, began: time.Now(), sent: &entry.sent}
+	fault(paced, r.Clone(r.Context()), http.HandlerFunc(b.answer))
+}
+
+func (b *Bucket) answer(w http.ResponseWriter, r *http.Request) {
+	switch name, key := splitPath(r); {
+	case name != BucketName:
+		writeError(w, http.StatusNotFound, "NoSuchBucket")
+	case r.Method != http.MethodGet && r.Method != http.MethodHead:
+		writeError(w, http.StatusForbidden, "AccessDenied")
+	case key != "":
+		b.serveObject(w, r, key)
+	case r.URL.Query().Get("list-type") == "2":
+		b.serveListing(w, r)
+	default:
+		writeError(w, http.StatusNotImplemented, "NotImplemented")
+	}
+}
+
+func splitPath(r *http.Request) (bucket, key string) {
+	bucket, key, _ = strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
+	return bucket, key
+}
+
+func (b *Bucket) serveObject(w http.ResponseWriter, r *http.Request, key string) {
+	b.mu.Lock()
+	obj, ok := b.objects[key]
+	b.mu.Unlock()
+	if !ok {
+		writeError(w, http.StatusNotFound, "NoSuchKey")
+		return
+	}
+
+	var content io.ReadSeeker = bytes.NewReader(obj.data)
+	if obj.path != "" {
+		f, err := os.Open(obj.path)
+		if err != nil {
+			writeError(w, http.StatusInternalServerError, "InternalError")
+			return
+		}
+		defer f.Close()
+		content = f
+	}
+	w.Header().Set("ETag", obj.etag)
+	w.Header().Set("Content-Type", "application/octet-stream")
+	http.ServeContent(w, r, "", obj.modified, content)
+}
+
+func writeError(w http.ResponseWriter, status int, code string) {
+	w.Header().Set("Content-Type", "application/xml")
+	w.WriteHeader(status)
+	fmt.Fprintf(w, "<Error><Code>%s</Code><Message>%s</Message></Error>", code, http.StatusText(status))
+}

@@ -1,0 +1,128 @@
+package archivetest
+
+import "net/http"
+
+// A Fault answers a request in place of a [Bucket]. It may change the request
+// or the writer, and call on the bucket's proper answer.
+type Fault func(w http.ResponseWriter, r *http.Request, proper http.Handler)
+
+// Script queues faults, one for each of the next requests.
+func (b *Bucket) Script(faults ...Fault) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.script = append(b.script, faults...)
+}
+
+// SetFault applies f to every request that the script does not cover. Nil ends it.
+func (b *Bucket) SetFault(f Fault) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.standing = f
+}
+
+// nextFault needs b.mu.
+func (b *Bucket) nextFault() Fault {
+	switch {
+	case len(b.script) > 0:
+		f := b.script[0]
+		b.script = b.script[1:]
+		return f
+	case b.standing != nil:
+		return b.standing
+	default:
+		return Behave
+	}
+}
+
+// Behave is no fault. It fills a place in a script.
+func Behave(w http.ResponseWriter, r *http.Request, proper http.Handler) { proper.ServeHTTP(w, r) }
+
+// HangUp closes the connection without an answer.
+func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
+
+// Hang says nothing until the client gives up.
+func Hang(_ http.ResponseWriter, r *http.Request, _ http.Handler) { <-r.Context().Done() }
+
+// Hold answers properly once release is closed.
+func Hold(release <-chan struct{}) Fault {
+	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		select {
+		case <-release:
+			proper.ServeHTTP(w, r)
+		case <-r.Context().Done():
+		}
+	}
+}
+
+// Refuse answers with an S3 error, such as 503 SlowDown.
+func Refuse(status int, code string) Fault {
+	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { writeError(w, status, code) }
+}
+
+// Ignore answers as if the request lacked a header, such as Range or If-Match.
+func Ignore(header string) Fault {
+	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		r.Header.Del(header)
+		proper.ServeHTTP(w, r)
+	}
+}
+
+// OnReads applies f to reads of objects, and lets other requests be.
+func OnReads(f Fault) Fault {
+	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		if _, key := splitPath(r); r.Method == http.MethodGet && key != "" {
+			f(w, r, proper)
+		} else {
+			proper.ServeHTTP(w, r)
+		}
+	}
+}
+
+// CutAfter closes the connection after n bytes of the body.
+func CutAfter(n int) Fault {
+	return interruptAfter(n, func(*http.Request) { panic(http.ErrAbortHandler) })
+}
+
+// StallAfter sends n bytes of the body, and the rest once release is closed.
+// With a nil release it stalls until the client gives up.
+func StallAfter(n int, release <-chan struct{}) Fault {
+	return interruptAfter(n, func(r *http.Request) {
+		select {
+		case <-release:
+		case <-r.Context().Done():
+			panic(http.ErrAbortHandler)
+		}
+	})
+}
+
+func interruptAfter(n int, interrupt func(*http.Request)) Fault {
+	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		proper.ServeHTTP(&interruptedWriter{ResponseWriter: w, left: n, interrupt: func() { interrupt(r) }}, r)
+	}
+}
+
+// An interruptedWriter calls interrupt once, when left bytes have been sent.
+type interruptedWriter struct {
+	http.ResponseWriter
+
+	left      int
+	interrupt func()
+}
+
+func (w *interruptedWriter) Write(p []byte) (int, error) {
+	at := w.left
+	w.left -= len(p)
+	if at < 0 || at >= len(p) {
+		return w.ResponseWriter.Write(p)
+	}
+	n, err := w.ResponseWriter.Write(p[:at])
+	if err == nil {
+		err = http.NewResponseController(w.ResponseWriter).Flush()
+	}
+	if err != nil {
+		return n, err
+	}
+	w.interrupt()
+	n, err = w.ResponseWriter.Write(p[at:])
+	return at + n, err
+}

@@ -1,0 +1,76 @@
+package archivetest
+
+import (
+	"context"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// catchUp is how much lost time a sender may make up for. Timers fire late, and
+// a link that forgot each such delay would fall well short of its rate.
+const catchUp = 20 * time.Millisecond
+
+// A link is bandwidth that all answers share, first come, first served.
+type link struct {
+	mu   sync.Mutex
+	rate int64     // bytes a second, or zero for no limit
+	free time.Time // when all that is booked will have been sent
+}
+
+func (l *link) setRate(rate int64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.rate = rate
+}
+
+// book returns how long to wait until n more bytes have crossed the link, for
+// an answer that began at the given time.
+func (l *link) book(n int, began time.Time) time.Duration {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.rate == 0 {
+		return 0
+	}
+	now := time.Now()
+	for _, earliest := range []time.Time{began, now.Add(-catchUp)} {
+		if l.free.Before(earliest) {
+			l.free = earliest
+		}
+	}
+	l.free = l.free.Add(time.Duration(n) * time.Second / time.Duration(l.rate))
+	return l.free.Sub(now)
+}
+
+// A pacedWriter sends a body over a link, and counts it.
+type pacedWriter struct {
+	http.ResponseWriter
+
+	ctx   context.Context
+	link  *link
+	began time.Time
+	sent  *atomic.Int64
+}
+
+func (w *pacedWriter) Write(p []byte) (int, error) {
+	if err := wait(w.ctx, w.link.book(len(p), w.began)); err != nil {
+		return 0, err
+	}
+	w.sent.Add(int64(len(p))) // first, so that a client never holds bytes that are not counted
+	return w.ResponseWriter.Write(p)
+}
+
+func (w *pacedWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
+func wait(ctx context.Context, d time.Duration) error {
+	if d <= 0 {
+		return nil
+	}
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
