@@ -1,0 +1,116 @@
+version: "2"
+
+run:
+  allow-serial-runners: true
+
+formatters:
+  enable: [gofumpt, goimports]
+  settings:
+    gofumpt:
+      module-path: origin
+    goimports:
+      local-prefixes: [origin]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+
+linters:
+  default: standard # errcheck, govet, ineffassign, staticcheck, unused
+  enable:
+    - asasalint
+    - bidichk
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errname
+    - errorlint
+    - exptostd
+    - gocheckcompilerdirectives
+    - gocognit
+    - gocritic
+    - godox
+    - intrange
+    - makezero
+    - mirror
+    - misspell
+    - modernize
+    - nilnesserr
+    - nolintlint
+    - predeclared
+    - promlinter
+    - reassign
+    - revive
+    - sloglint
+    - thelper
+    - unconvert
+    - usestdlibvars
+    - usetesting
+    - wastedassign
+
+  exclusions:
+    presets: [std-error-handling] # Close, Flush, Print and the like
+    rules:
+      - path: _test\.go$
+        linters: [bodyclose, gocognit]
+
+  settings:
+    gocognit:
+      min-complexity: 25
+    govet:
+      enable: [nilness, unusedwrite]
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    thelper:
+      test: {begin: false}
+      benchmark: {begin: false}
+      tb: {begin: false, name: false}
+
+    # Imports point down the read path, never up:
+    #
+    #   server, admin -> stream -> window, sched, tier, catalog -> archive, hls, media
+    #
+    # Tests may import what they like.
+    depguard:
+      rules:
+        below-the-listeners:
+          files:
+            - "**/internal/{stream,window,sched,tier,catalog,archive,hls,media,runs}/**"
+            - "!$test"
+          deny:
+            - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}
+            - {pkg: origin/internal/server, desc: *up}
+            - {pkg: origin/internal/admin, desc: *up}
+            - {pkg: github.com/go-chi/chi, desc: routes belong to server and admin}
+        below-stream:
+          files:
+            - "**/internal/{window,sched,tier,catalog,archive,hls,media,runs}/**"
+            - "!$test"
+          deny:
+            - {pkg: origin/internal/stream, desc: *up}
+        leaves:
+          files:
+            - "**/internal/{archive,hls,media,runs}/**"
+            - "!$test"
+          deny:
+            - {pkg: origin/internal/window, desc: *up}
+            - {pkg: origin/internal/sched, desc: *up}
+            - {pkg: origin/internal/tier, desc: *up}
+            - {pkg: origin/internal/catalog, desc: *up}
+        packaging:
+          files:
+            - "**/internal/{hls,media}/**"
+            - "!$test"
+          deny:
+            - {pkg: origin/internal/archive, desc: packaging knows only io.Reader}
+            - {pkg: net/http, desc: packaging knows only io.Reader}
+        s3:
+          files: ["$all", "!**/internal/archive/**"]
+          deny:
+            - {pkg: github.com/minio, desc: SDK types stop in internal/archive}
+        records:
+          files: ["$all", "!**/internal/catalog/**"]
+          deny:
+            - {pkg: go.etcd.io/bbolt, desc: only internal/catalog keeps records}

@@ -1,0 +1,58 @@
+# make          build bin/origin, a static binary with the player built in
+# make test     install what is missing, lint, and run every test
+# make lint     lint the Go and the JavaScript
+# make fmt      format the Go
+# make fuzz     run each fuzz target for FUZZTIME
+# make bench    measure the origin beside nginx and Varnish; see docs/benchmarks.md
+# make clean    remove what the others built
+
+VERSION    ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+FUZZTIME   ?= 30s
+SCENES     ?=
+BENCHFLAGS ?=
+
+NODE_MODULES := web/node_modules/.package-lock.json
+
+.PHONY: build player test lint fmt fuzz bench clean
+.DELETE_ON_ERROR:
+# Two steps at once would fight over apt's lock. Go is parallel by itself.
+.NOTPARALLEL:
+
+build: player
+	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/origin ./cmd/origin
+
+player: $(NODE_MODULES)
+	cd web && npm run --silent vendor
+
+# REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
+test: player lint bin/versitygw
+	scripts/need gcc ffmpeg chromium python3
+	go mod tidy -diff
+	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -timeout 30m ./...
+
+lint: bin/golangci-lint $(NODE_MODULES)
+	bin/golangci-lint run ./...
+	cd web && npm run --silent check
+
+fmt: bin/golangci-lint
+	bin/golangci-lint fmt ./...
+
+fuzz:
+	scripts/fuzz $(FUZZTIME)
+
+bench: build
+	scripts/need ffmpeg nginx varnishd wrk taskset
+	go run ./bench -origin bin/origin $(if $(SCENES),-scenes $(SCENES)) $(BENCHFLAGS)
+
+clean:
+	rm -rf bin web/node_modules
+
+# Each tool has a module of its own, so that its dependencies reach neither the
+# origin's go.mod nor another tool's.
+bin/%: tools/%/go.mod tools/%/go.sum
+	CGO_ENABLED=0 go -C tools/$* build -o ../../bin/ tool
+	@touch $@
+
+$(NODE_MODULES): web/package.json web/package-lock.json
+	scripts/need node npm
+	cd web && npm ci --no-audit --no-fund
