@@ -1,0 +1,59 @@
+// Package runs names the unit that the origin fetches, holds in RAM and stores
+// on disk. A run is a sequence of neighbouring blocks of one stream: as a rule
+// one segment of a title, or one fixed-size block of a raw object.
+//
+// These names are written to disk, so the hashes behind them must not change.
+package runs
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"strconv"
+)
+
+// Title stands for an object key. It outlives the versions of the object, and
+// so does the demand that is counted under it.
+type Title uint64
+
+// TitleOf returns the Title of an object key.
+func TitleOf(key string) Title { return Title(hash(key)) }
+
+// Source stands for the content of an object at one time.
+type Source uint64
+
+// SourceOf returns the Source of an object with this ETag and size.
+func SourceOf(etag string, size int64) Source {
+	return Source(hash(strconv.FormatInt(size, 10) + " " + etag))
+}
+
+// Rendition tells apart the streams that are made from one source.
+type Rendition uint32
+
+// Raw is the source itself, byte for byte.
+const Raw Rendition = 0
+
+// Packaged returns the Rendition of a title's nth stream as a given revision
+// of the packager makes it. Revisions start at 1.
+func Packaged(revision, n int) Rendition { return Rendition(revision<<16 | n) }
+
+// Stream names an immutable sequence of bytes.
+type Stream struct {
+	Title     Title
+	Source    Source
+	Rendition Rendition
+	Runs      uint32 // how many runs it is cut into
+}
+
+// Run returns the ID of the stream's nth run.
+func (s Stream) Run(n int) ID { return ID{Stream: s, N: uint32(n)} }
+
+// ID names one run.
+type ID struct {
+	Stream
+	N uint32
+}
+
+func hash(s string) uint64 {
+	sum := sha256.Sum256([]byte(s))
+	return binary.BigEndian.Uint64(sum[:])
+}

@@ -1,0 +1,161 @@
+package tier
+
+import (
+	"container/list"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// idleFileTime is how long a file stays open with no reader.
+const idleFileTime = 30 * time.Second
+
+// idleFileLimit leaves most of the process's descriptors to connections.
+func idleFileLimit() int {
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
+		return 0
+	}
+	return int(min(limit.Cur/8, 4096))
+}
+
+// File is an open run. All readers of a run share one, and it is kept open for
+// the next, so that a hit costs no system call but the one that sends it.
+type File struct {
+	tier  *Tier
+	entry *entry
+
+	opened sync.Once
+	os     *os.File
+	err    error
+
+	readers   int
+	idle      *list.Element // its place in Tier.idle while readers is 0
+	idleSince time.Time
+}
+
+// Get returns the run's file, or nil on a miss. The caller must Release it.
+func (t *Tier) Get(id runs.ID) *File {
+	t.mu.Lock()
+	e := t.titles[id.Title][id]
+	if e == nil {
+		t.mu.Unlock()
+		return nil
+	}
+	if e.file == nil {
+		e.file = &File{tier: t, entry: e}
+	}
+	f := e.file
+	if f.readers++; f.idle != nil {
+		t.idle.Remove(f.idle)
+		f.idle = nil
+	}
+	t.mu.Unlock()
+
+	f.opened.Do(f.open)
+	if f.err != nil {
+		f.Release()
+		return nil
+	}
+	return f
+}
+
+func (f *File) open() {
+	t, e := f.tier, f.entry
+	f.os, f.err = e.open()
+	switch {
+	case f.err == nil:
+	case errors.Is(f.err, syscall.EMFILE), errors.Is(f.err, syscall.ENFILE):
+		t.closeIdle(time.Now()) // the file is not at fault
+	case errors.Is(f.err, fs.ErrNotExist):
+		t.remove(e)
+	default:
+		f.discard(f.err)
+	}
+}
+
+// Section returns a reader of part of the run. It is backed by an *os.File,
+// which lets a connection send it with sendfile.
+func (f *File) Section(offset, length int64) *io.SectionReader {
+	return io.NewSectionReader(f.os, offset, length)
+}
+
+// Broken reports whether a copy that stopped at offset did so because of the
+// file, since sendfile does not say which end failed. If so, the run is
+// dropped from the cache.
+func (f *File) Broken(offset int64) bool {
+	_, err := f.os.ReadAt(make([]byte, 1), offset)
+	if err != nil {
+		f.discard(err)
+	}
+	return err != nil
+}
+
+func (f *File) discard(cause error) {
+	t, e := f.tier, f.entry
+	t.metrics.errors.WithLabelValues(e.disk.path, "read").Inc()
+	t.log.Warn("dropping a bad cache file", "file", e.path(), "err", cause)
+	t.remove(e)
+}
+
+// Release ends the caller's use of the file.
+func (f *File) Release() {
+	t := f.tier
+	var unused *File
+	t.mu.Lock()
+	switch f.readers--; {
+	case f.readers > 0:
+	case f.err != nil || !t.attached(f.entry):
+		unused = f
+	default:
+		f.idle, f.idleSince = t.idle.PushBack(f), time.Now()
+		if t.idle.Len() > t.maxIdle {
+			unused = t.idle.Front().Value.(*File)
+		}
+	}
+	if unused != nil {
+		t.forget(unused)
+	}
+	t.mu.Unlock()
+	if unused != nil {
+		unused.close()
+	}
+}
+
+// forget makes a file that has no reader unreachable, so that it can be closed.
+func (t *Tier) forget(f *File) {
+	if f.idle != nil {
+		t.idle.Remove(f.idle)
+	}
+	f.entry.file = nil
+}
+
+func (f *File) close() {
+	if f.os != nil {
+		_ = f.os.Close() // it was only read
+	}
+}
+
+// closeIdle closes the files that have had no reader since a given time.
+func (t *Tier) closeIdle(since time.Time) {
+	var unused []*File
+	t.mu.Lock()
+	for t.idle.Len() > 0 {
+		f := t.idle.Front().Value.(*File)
+		if f.idleSince.After(since) {
+			break
+		}
+		t.forget(f)
+		unused = append(unused, f)
+	}
+	t.mu.Unlock()
+	for _, f := range unused {
+		f.close()
+	}
+}
