@@ -1,0 +1,119 @@
+package window
+
+import (
+	"container/list"
+	"context"
+	"errors"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// ErrGone tells a reader that its run has left RAM, and to look for it again.
+var ErrGone = errors.New("the run has left RAM")
+
+// Buffer is one run in RAM. Its exported methods are for the filler, who calls
+// Reserve, then Fill until it is full, then Settle; or Fail at any point.
+type Buffer struct {
+	pool *Pool
+	id   runs.ID
+	size int64
+
+	pages     []*page
+	filled    int64
+	err       error // why it was dropped
+	changed   signal
+	readers   int
+	onDisk    bool
+	settled   *list.Element // its place in Pool.settled
+	settledAt time.Time
+}
+
+// ID names the run.
+func (b *Buffer) ID() runs.ID { return b.id }
+
+// Join returns a reader of the buffer.
+func (b *Buffer) Join() *Reader {
+	b.pool.mu.Lock()
+	defer b.pool.mu.Unlock()
+	return b.join()
+}
+
+func (b *Buffer) join() *Reader {
+	b.readers++
+	return &Reader{buffer: b}
+}
+
+// Reserve waits until the pool has given the buffer its memory.
+func (b *Buffer) Reserve(ctx context.Context) error {
+	if b.pages != nil {
+		return nil
+	}
+	return b.pool.allocate(ctx, b)
+}
+
+// Fill appends as much of p as fits, and passes it on to waiting readers.
+func (b *Buffer) Fill(p []byte) (n int, full bool) {
+	p = p[:min(int64(len(p)), b.size-b.filled)]
+	for n < len(p) {
+		at := b.filled + int64(n)
+		n += copy(b.pages[at/pageSize].bytes[at%pageSize:], p[n:])
+	}
+	b.pool.mu.Lock()
+	defer b.pool.mu.Unlock()
+	b.filled += int64(n)
+	b.changed.notify()
+	return n, b.filled == b.size
+}
+
+// Pieces returns the bytes of a full buffer. They are valid until Settle.
+func (b *Buffer) Pieces() [][]byte {
+	pieces := make([][]byte, len(b.pages))
+	for i, pg := range b.pages {
+		pieces[i] = pg.bytes[:min(pageSize, b.size-int64(i)*pageSize)]
+	}
+	return pieces
+}
+
+// Settle hands a full buffer over to the pool. A run that is on disk leaves
+// RAM with its last reader, since sendfile serves it more cheaply from there.
+func (b *Buffer) Settle(onDisk bool) {
+	p := b.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	b.onDisk = onDisk
+	b.settled, b.settledAt = p.settled.PushBack(b), time.Now()
+	b.loosen()
+}
+
+// Fail ends the buffer, and gives its readers the error.
+func (b *Buffer) Fail(err error) {
+	b.pool.mu.Lock()
+	defer b.pool.mu.Unlock()
+	b.drop(err)
+}
+
+// loosen offers a settled buffer's memory once no one reads it.
+func (b *Buffer) loosen() {
+	switch {
+	case b.settled == nil || b.readers > 0:
+	case b.onDisk:
+		b.drop(ErrGone)
+	default:
+		b.pool.settled.MoveToBack(b.settled)
+		b.pool.loosened.notify()
+	}
+}
+
+func (b *Buffer) drop(cause error) {
+	p := b.pool
+	delete(p.buffers, b.id)
+	if b.settled != nil {
+		p.settled.Remove(b.settled)
+	}
+	for i := len(b.pages) - 1; i >= 0; i-- {
+		p.unref(b.pages[i])
+	}
+	b.pages, b.settled, b.err = nil, nil, cause
+	b.changed.notify()
+}

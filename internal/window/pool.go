@@ -1,0 +1,178 @@
+// Package window holds runs in RAM, within one hard budget: while they arrive
+// from the archive, so that any number of readers share one fetch, and
+// afterwards if the disk does not take them.
+//
+// The memory is mapped outside the Go heap and handed out in pages. A reader
+// pins only the page that it is sending, so one that stalls can lose its run
+// to eviction but cannot keep more than that page from others.
+//
+// Locking: Pool.mu guards the pool and all of its buffers and pages. Bytes are
+// copied and sent outside it: the filler alone writes beyond Buffer.filled,
+// and what lies before that never changes while the page is referenced.
+package window
+
+import (
+	"container/list"
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"golang.org/x/sync/semaphore"
+	"golang.org/x/sys/unix"
+
+	"origin/internal/runs"
+)
+
+const (
+	pageSize = 64 << 10
+	// grace is how long a complete run is safe from eviction while it has
+	// readers. It ensures that every fetch gets some bytes to someone.
+	grace = time.Second
+)
+
+// Pool is the RAM that all runs share.
+type Pool struct {
+	arena []byte
+	turn  *semaphore.Weighted // serves those who wait for pages in order
+
+	mu       sync.Mutex
+	pages    []page
+	free     []*page // a stack, so that memory never needed is never touched
+	buffers  map[runs.ID]*Buffer
+	settled  list.List // of complete buffers, the longest unused first
+	loosened signal    // pages were freed, or may now be
+}
+
+type page struct {
+	bytes []byte
+	refs  int // one for its buffer, and one for each reader sending it
+}
+
+// NewPool maps a pool of the given size, which must hold the largest run.
+func NewPool(size int64, metrics prometheus.Registerer) (*Pool, error) {
+	count := int(size / pageSize)
+	arena, err := unix.Mmap(-1, 0, count*pageSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err != nil {
+		return nil, fmt.Errorf("map %d bytes for window.memory: %w", size, err)
+	}
+	p := &Pool{
+		arena:   arena,
+		turn:    semaphore.NewWeighted(1),
+		pages:   make([]page, count),
+		buffers: map[runs.ID]*Buffer{},
+	}
+	for i := count - 1; i >= 0; i-- {
+		p.pages[i].bytes = arena[i*pageSize:][:pageSize]
+		p.free = append(p.free, &p.pages[i])
+	}
+	with := promauto.With(metrics)
+	with.NewGauge(prometheus.GaugeOpts{
+		Name: "origin_window_capacity_bytes", Help: "The budget of RAM for blocks.",
+	}).Set(float64(len(arena)))
+	with.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "origin_window_used_bytes", Help: "RAM that holds blocks.",
+	}, func() float64 { return float64(p.Used()) })
+	return p, nil
+}
+
+// Close unmaps the pool. Nothing may be reading or filling a buffer.
+func (p *Pool) Close() error { return unix.Munmap(p.arena) }
+
+// Used returns the bytes of the pages that are taken.
+func (p *Pool) Used() int64 {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return int64(len(p.pages)-len(p.free)) * pageSize
+}
+
+// Claim makes the caller the one who fills a run, or returns nil if the run is
+// already in RAM or on its way. The caller must end with Settle or Fail.
+func (p *Pool) Claim(id runs.ID, size int64) *Buffer {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.buffers[id] != nil {
+		return nil
+	}
+	b := &Buffer{pool: p, id: id, size: size}
+	p.buffers[id] = b
+	return b
+}
+
+// Join returns a reader of a run that is in RAM or on its way, or else nil.
+func (p *Pool) Join(id runs.ID) *Reader {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if b := p.buffers[id]; b != nil {
+		return b.join()
+	}
+	return nil
+}
+
+// allocate gives a buffer all of its pages at once; fillers that each held
+// some could wait for one another for ever.
+func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
+	need := int((b.size + pageSize - 1) / pageSize)
+	if need > len(p.pages) {
+		return fmt.Errorf("a run of %d bytes does not fit in window.memory", b.size)
+	}
+	if err := p.turn.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer p.turn.Release(1)
+	for {
+		loosened := p.take(b, need)
+		if loosened == nil {
+			return nil
+		}
+		select {
+		case <-loosened:
+		case <-time.After(grace / 4):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+// take moves pages to a buffer, or returns a channel to wait on for more.
+func (p *Pool) take(b *Buffer, need int) <-chan struct{} {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for len(p.free) < need {
+		victim := p.victim(time.Now())
+		if victim == nil {
+			return p.loosened.wait()
+		}
+		victim.drop(ErrGone)
+	}
+	for range need {
+		last := len(p.free) - 1
+		p.free[last].refs = 1
+		b.pages, p.free = append(b.pages, p.free[last]), p.free[:last]
+	}
+	return nil
+}
+
+// victim picks a run that no one reads, or else one whose readers are slow.
+func (p *Pool) victim(now time.Time) *Buffer {
+	var slow *Buffer
+	for e := p.settled.Front(); e != nil; e = e.Next() {
+		b := e.Value.(*Buffer)
+		if b.readers == 0 {
+			return b
+		}
+		if slow == nil && now.Sub(b.settledAt) >= grace {
+			slow = b
+		}
+	}
+	return slow
+}
+
+func (p *Pool) unref(pg *page) {
+	if pg.refs--; pg.refs == 0 {
+		p.free = append(p.free, pg)
+		p.loosened.notify()
+	}
+}
