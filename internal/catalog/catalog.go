@@ -1,0 +1,227 @@
+// Package catalog knows which titles the archive holds, in which version, and
+// how each is packaged. It finds them by listing and on request, indexes them
+// in the background, and keeps the results in the state folder.
+//
+// What it knows it keeps using while the archive cannot answer.
+//
+// Locking: all changes to what is known about one key take that key's turn,
+// which makes a change to the store and to memory one step. Requests for
+// titles that are in memory take no turn.
+package catalog
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/sync/semaphore"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+	"origin/internal/runs"
+)
+
+// indexPatience is how long a request waits for a title that is being indexed.
+// hls.js gives a playlist 10 s for its first byte.
+const indexPatience = 8 * time.Second
+
+var (
+	// ErrNotFound means that there is no such object, or no such version of it.
+	ErrNotFound = archive.ErrNotFound
+	// ErrIndexing means that a title is not ready yet.
+	ErrIndexing = errors.New("the title is being indexed")
+)
+
+// Title is one version of a playable object. It is immutable.
+type Title struct {
+	Object
+	Version string
+	Index   *media.Index
+}
+
+// Object is one version of an object, with the names that caches know it by.
+type Object struct {
+	archive.Object
+	ID     runs.Title
+	Source runs.Source
+}
+
+func objectOf(o archive.Object) Object {
+	return Object{Object: o, ID: runs.TitleOf(o.Key), Source: runs.SourceOf(o.ETag, o.Size)}
+}
+
+// Options configure a Catalog.
+type Options struct {
+	Archive  archive.Archive
+	State    string        // the folder for stored indexes
+	OnDemand bool          // never list; index only what is asked for
+	Rescan   time.Duration // the pause between listings, for each 10,000 objects
+	Memory   int64         // bytes of indexes to keep in RAM
+	// Outdated is called when an object has been replaced or deleted.
+	Outdated func(runs.Title)
+	Log      *slog.Logger
+	Metrics  prometheus.Registerer
+}
+
+// Catalog is safe for concurrent use.
+type Catalog struct {
+	archive  archive.Archive
+	store    *store
+	memory   *memory
+	outdated func(runs.Title)
+	log      *slog.Logger
+	metrics  *metrics
+
+	ctx   context.Context // ends at Close
+	stop  context.CancelFunc
+	tasks sync.WaitGroup
+
+	turns     [256]sync.Mutex
+	checks    flights
+	checkers  *semaphore.Weighted
+	jobs      flights
+	urgent    *semaphore.Weighted
+	backlog   chan struct{}             // signals that a listing may have found work
+	listed    atomic.Pointer[time.Time] // the start of the last complete listing
+	unreached atomic.Pointer[error]     // why the catalogue has nothing to go on
+}
+
+// Open loads the catalogue from the state folder and starts to keep it current.
+func Open(o Options) (*Catalog, error) {
+	store, err := openStore(o.State, o.Log)
+	if err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	c := &Catalog{
+		archive:  o.Archive,
+		store:    store,
+		memory:   newMemory(o.Memory),
+		outdated: o.Outdated,
+		log:      o.Log,
+		metrics:  newMetrics(o.Metrics, store),
+		ctx:      ctx,
+		stop:     stop,
+		checkers: semaphore.NewWeighted(maxChecks),
+		urgent:   semaphore.NewWeighted(urgentIndexers),
+		backlog:  make(chan struct{}, 1),
+	}
+	c.listed.Store(&time.Time{})
+	if !o.OnDemand {
+		if store.counts() == (Counts{}) {
+			c.unreached.Store(new(errors.New("the archive has not answered yet")))
+		}
+		c.tasks.Go(func() { c.scanEvery(o.Rescan) })
+		c.tasks.Go(c.indexBacklog)
+	}
+	return c, nil
+}
+
+// Close stops all background work. No other call may be running.
+func (c *Catalog) Close() error {
+	c.stop()
+	c.tasks.Wait()
+	return c.store.close()
+}
+
+// Ready returns an error while no title is known and the archive has never
+// answered. A later outage does not count, as cached titles still play.
+func (c *Catalog) Ready() error {
+	if err := c.unreached.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Object returns the current version of any object, title or not.
+func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
+	e, err := c.current(ctx, key, freshFor, checkPatience)
+	if err != nil {
+		return Object{}, err
+	}
+	return e.object, nil
+}
+
+// Title returns the current version of a title, and indexes it first if need
+// be. A title that cannot be played gives a *media.UnplayableError.
+func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
+	e, err := c.current(ctx, key, freshFor, checkPatience)
+	if err == nil && e.State == Failed {
+		// Whoever asks again has most likely just replaced the file.
+		e, err = c.current(ctx, key, doubtedFor, checkPatience)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c.await(ctx, e)
+}
+
+// Version is like Title for a version that a playlist has named. It does not
+// wait on the archive when that version is known, as its bytes cannot change.
+func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, error) {
+	e, err := c.current(ctx, key, freshFor, 0)
+	if err == nil && e.Version != version {
+		// Another node may have seen the new version first.
+		e, err = c.current(ctx, key, doubtedFor, checkPatience)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if e.Version != version {
+		return nil, ErrNotFound
+	}
+	t, err := c.await(ctx, e)
+	if err == nil && t.Version != version {
+		return nil, ErrNotFound
+	}
+	return t, err
+}
+
+// await returns an entry's title, once its index is loaded or built.
+func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
+	if e.title != nil {
+		return e.title, nil
+	}
+	key := e.object.Key
+	patience := time.NewTimer(indexPatience)
+	defer patience.Stop()
+	for {
+		switch e = c.loadIndex(key); {
+		case e == nil:
+			return nil, ErrNotFound
+		case e.title != nil:
+			return e.title, nil
+		case e.State == Failed:
+			return nil, &media.UnplayableError{Reason: e.Error}
+		}
+		job := c.indexNow(key)
+		if job == nil {
+			return nil, ErrIndexing
+		}
+		select {
+		case <-job.done:
+			if job.err != nil {
+				return nil, job.err
+			}
+		case <-patience.C:
+			return nil, ErrIndexing
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// List returns up to limit titles whose keys sort after a given one.
+func (c *Catalog) List(after string, limit int) ([]Record, error) {
+	records, err := c.store.page(after, limit)
+	for i, r := range records {
+		if job := c.jobs.find(r.Key); r.State == Pending && job != nil && job.working.Load() {
+			records[i].State = Indexing
+		}
+	}
+	return records, err
+}

@@ -1,0 +1,133 @@
+package catalog
+
+import (
+	"sync/atomic"
+	"time"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+	"origin/internal/runs"
+)
+
+// entry is what is known about a key. Apart from checked it is immutable: a
+// change puts a new entry in its place.
+type entry struct {
+	Record
+	object  Object
+	title   *Title                    // nil until the index is loaded
+	checked atomic.Pointer[time.Time] // when the archive was last asked
+}
+
+func newEntry(r Record, index *media.Index, checked time.Time) *entry {
+	e := &entry{Record: r, object: objectOf(r.object())}
+	if index != nil {
+		e.title = &Title{Object: e.object, Version: r.Version, Index: index}
+	}
+	e.checked.Store(&checked)
+	return e
+}
+
+func (e *entry) footprint() int64 {
+	size := int64(600 + len(e.Key) + len(e.Error))
+	if e.title != nil {
+		size += e.title.Index.Footprint()
+	}
+	return size
+}
+
+// turn takes a key's turn, and returns the function that ends it.
+func (c *Catalog) turn(key string) func() {
+	mu := &c.turns[runs.TitleOf(key)%runs.Title(len(c.turns))]
+	mu.Lock()
+	return mu.Unlock
+}
+
+// known returns a key's entry from memory or the store, or else nil.
+func (c *Catalog) known(key string) *entry {
+	if e := c.memory.get(key); e != nil {
+		return e
+	}
+	defer c.turn(key)()
+	return c.load(key)
+}
+
+// load is known for a caller who has the key's turn.
+func (c *Catalog) load(key string) *entry {
+	if e := c.memory.get(key); e != nil {
+		return e
+	}
+	r, ok := c.store.record(key)
+	if !ok {
+		return nil
+	}
+	if r.Version != versionOf(r.object()) { // another revision of the packager made it
+		return c.save(recordOf(r.object(), Pending), nil, time.Time{})
+	}
+	e := newEntry(r, nil, time.Time{})
+	c.memory.put(e)
+	return e
+}
+
+// loadIndex returns a key's entry with its title if it is ready. Otherwise it
+// sees to it that the key is listed as a title.
+func (c *Catalog) loadIndex(key string) *entry {
+	defer c.turn(key)()
+	e := c.load(key)
+	if e == nil || e.title != nil || e.State == Pending || e.State == Failed {
+		return e
+	}
+	checked := *e.checked.Load()
+	if e.State == Ready {
+		index, err := c.store.index(key)
+		if err == nil {
+			e = newEntry(e.Record, index, checked)
+			c.memory.put(e)
+			return e
+		}
+		c.log.Warn("stored index is unreadable; indexing again", "key", key, "err", err)
+	}
+	return c.save(recordOf(e.object.Object, Pending), nil, checked)
+}
+
+// save makes a record the one for its key. The caller has the key's turn. If
+// the store fails, the title still plays for as long as memory holds it.
+func (c *Catalog) save(r Record, index *media.Index, checked time.Time) *entry {
+	if r.State != "" {
+		if err := c.store.put(r, index); err != nil {
+			c.log.Error("cannot store a title's record", "key", r.Key, "err", err)
+		}
+	}
+	e := newEntry(r, index, checked)
+	c.memory.put(e)
+	return e
+}
+
+// observe takes in what the archive held under a key when asked at a given
+// time: an object, or nothing.
+func (c *Catalog) observe(key string, o *archive.Object, asked time.Time) *entry {
+	defer c.turn(key)()
+	old := c.load(key)
+	if old != nil && o != nil && old.Version == versionOf(*o) {
+		old.checked.Store(&asked)
+		return old
+	}
+	var state State
+	if old != nil {
+		c.jobs.cancel(key)
+		defer c.outdated(old.object.ID)
+		if old.State != "" {
+			state = Pending
+			c.log.Info("title changed in the archive", "key", key, "deleted", o == nil)
+		}
+	}
+	if o != nil {
+		return c.save(recordOf(*o, state), nil, asked)
+	}
+	c.memory.remove(key)
+	if state != "" {
+		if err := c.store.remove(key); err != nil {
+			c.log.Error("cannot remove a title's record", "key", key, "err", err)
+		}
+	}
+	return nil
+}

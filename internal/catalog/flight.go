@@ -1,0 +1,70 @@
+package catalog
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// flight is work on one key that any number of requests may wait for. It
+// belongs to the catalogue, so it outlives them all.
+type flight struct {
+	started time.Time
+	cancel  context.CancelFunc
+	working atomic.Bool // it is past waiting for its turn
+
+	done  chan struct{}
+	entry *entry // set before done is closed
+	err   error
+}
+
+func (f *flight) wait(ctx context.Context) {
+	select {
+	case <-f.done:
+	case <-ctx.Done():
+	}
+}
+
+// flights holds at most one flight for each key.
+type flights struct {
+	mu    sync.Mutex
+	byKey map[string]*flight
+}
+
+func (fs *flights) find(key string) *flight {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	return fs.byKey[key]
+}
+
+func (fs *flights) cancel(key string) {
+	if f := fs.find(key); f != nil {
+		f.cancel()
+	}
+}
+
+// launch returns a key's flight, and starts work as that flight if there is
+// none. It returns nil if that would make more than limit.
+func (c *Catalog) launch(fs *flights, key string, limit int, work func(context.Context, *flight) (*entry, error)) *flight {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	if f := fs.byKey[key]; f != nil || len(fs.byKey) >= limit {
+		return f
+	}
+	ctx, cancel := context.WithCancel(c.ctx)
+	f := &flight{started: time.Now(), cancel: cancel, done: make(chan struct{})}
+	if fs.byKey == nil {
+		fs.byKey = map[string]*flight{}
+	}
+	fs.byKey[key] = f
+	c.tasks.Go(func() {
+		defer cancel()
+		f.entry, f.err = work(ctx, f)
+		fs.mu.Lock()
+		delete(fs.byKey, key)
+		fs.mu.Unlock()
+		close(f.done)
+	})
+	return f
+}

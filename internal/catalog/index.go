@@ -1,0 +1,116 @@
+package catalog
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+)
+
+// Titles that someone is waiting for have indexers of their own, so that they
+// never queue behind a backlog. The counts bound the memory of indexing.
+const (
+	backlogIndexers = 2
+	urgentIndexers  = 4
+	maxQueuedJobs   = 1024
+)
+
+// indexNow starts to index a title that a request is waiting for, or joins the
+// job that does. It returns nil if too many are waiting already.
+func (c *Catalog) indexNow(key string) *flight {
+	return c.launch(&c.jobs, key, maxQueuedJobs, func(ctx context.Context, job *flight) (*entry, error) {
+		if c.urgent.Acquire(ctx, 1) != nil {
+			return nil, c.ctx.Err() // nil if only the object has changed
+		}
+		defer c.urgent.Release(1)
+		return nil, c.index(ctx, job, key)
+	})
+}
+
+// indexBacklog works through the pending titles after each listing. The store
+// is the queue, so a backlog of any length takes no memory.
+func (c *Catalog) indexBacklog() {
+	for {
+		select {
+		case <-c.ctx.Done():
+			return
+		case <-c.backlog:
+		}
+		if c.store.counts().Pending == 0 {
+			continue
+		}
+		var indexers errgroup.Group
+		indexers.SetLimit(backlogIndexers)
+		for r := range c.store.all(c.ctx) {
+			if r.State != Pending {
+				continue
+			}
+			indexers.Go(func() error {
+				c.launch(&c.jobs, r.Key, math.MaxInt, func(ctx context.Context, job *flight) (*entry, error) {
+					return nil, c.index(ctx, job, r.Key)
+				}).wait(c.ctx)
+				return nil
+			})
+		}
+		_ = indexers.Wait() // a job records its own failure
+	}
+}
+
+// index makes a pending title ready or failed. It returns an error only if the
+// archive could not be read; the title then stays pending.
+func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
+	e := c.known(key)
+	if e == nil || e.State != Pending {
+		return nil
+	}
+	job.working.Store(true)
+	start := time.Now()
+	index, err := c.build(ctx, e.object.Object)
+
+	r := recordOf(e.object.Object, Pending)
+	_, unplayable := errors.AsType[*media.UnplayableError](err)
+	switch {
+	case err == nil:
+		r.State, r.Summary = Ready, summarize(index)
+		c.log.Info("indexed", "key", key, "version", r.Version, "took", time.Since(start).Round(time.Millisecond))
+	case ctx.Err() != nil:
+		return c.ctx.Err()
+	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
+		c.Recheck(c.ctx, key)
+		if now := c.known(key); now != nil && now.Version == e.Version {
+			return fmt.Errorf("the archive refuses to read the version that it lists: %s", err.Error())
+		}
+		return nil
+	case unplayable:
+		r.State, r.Error, err = Failed, err.Error(), nil
+		c.log.Warn("title cannot be played", "key", key, "reason", r.Error)
+	default:
+		r.Error = err.Error()
+		c.log.Warn("cannot read a title; it will be tried again", "key", key, "err", err)
+	}
+	c.metrics.indexed.WithLabelValues(string(r.State)).Observe(time.Since(start).Seconds())
+
+	defer c.turn(key)()
+	if now := c.load(key); now != nil && now.Version == r.Version {
+		c.save(r, index, *now.checked.Load())
+	}
+	return err
+}
+
+// build indexes an object. A fault in a parser fails that title, not the server.
+func (c *Catalog) build(ctx context.Context, o archive.Object) (index *media.Index, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			c.log.Error("indexer panicked", "key", o.Key, "panic", fault, "stack", string(debug.Stack()))
+			err = &media.UnplayableError{Reason: fmt.Sprintf("the indexer crashed on this file (%v); please report it", fault)}
+		}
+	}()
+	return media.Build(Source(ctx, c.archive, o))
+}

@@ -1,0 +1,68 @@
+package catalog
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"time"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+)
+
+// State is how far a title is from playing.
+type State string
+
+// The states of a title. Indexing is never stored.
+const (
+	Pending  State = "pending"
+	Indexing State = "indexing"
+	Ready    State = "ready"
+	Failed   State = "failed"
+)
+
+// Record is what is stored about a title, apart from its index.
+type Record struct {
+	Key      string    `json:"-"`
+	Size     int64     `json:"size"`
+	ETag     string    `json:"etag"`
+	Modified time.Time `json:"modified"`
+	Version  string    `json:"version"`
+	// State is empty for an object that only /raw has asked for. Such records
+	// stay in memory.
+	State State `json:"state"`
+	// Error is why a title failed, or why a pending one could not be read.
+	Error   string   `json:"error,omitempty"`
+	Summary *Summary `json:"summary,omitempty"`
+}
+
+// Summary describes a ready title without its index.
+type Summary struct {
+	Duration  float64  `json:"duration"` // in seconds
+	Codecs    string   `json:"codecs"`
+	Width     int      `json:"width,omitempty"`
+	Height    int      `json:"height,omitempty"`
+	Bandwidth int64    `json:"bandwidth"` // the mean, in bits a second
+	Warnings  []string `json:"warnings,omitempty"`
+}
+
+func recordOf(o archive.Object, state State) Record {
+	return Record{Key: o.Key, Size: o.Size, ETag: o.ETag, Modified: o.Modified, Version: versionOf(o), State: state}
+}
+
+func (r Record) object() archive.Object {
+	return archive.Object{Key: r.Key, Size: r.Size, ETag: r.ETag, Modified: r.Modified}
+}
+
+// versionOf hashes all that decides a title's bytes. Every node therefore
+// gives the same version, with or without stored state.
+func versionOf(o archive.Object) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %s", media.Revision, o.Size, o.ETag))
+	return hex.EncodeToString(sum[:8])
+}
+
+func summarize(x *media.Index) *Summary {
+	main := &x.Streams[0]
+	s := &Summary{Duration: main.Duration.Seconds(), Warnings: x.Warnings}
+	return s
+}

@@ -1,0 +1,240 @@
+package catalog
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"hash/crc32"
+	"iter"
+	"log/slog"
+	"path/filepath"
+
+	"go.etcd.io/bbolt"
+
+	"origin/internal/media"
+)
+
+// Format 1 is the bbolt file catalog.v1.db. Its buckets "records" and "indexes"
+// map an object key to a Record as JSON and to an encoded media.Index, and
+// "meta" holds the Counts as JSON. Each value ends with the CRC-32 of its key
+// and itself, as bbolt checks only its own root pages.
+const storeFile = "catalog.v1.db"
+
+var (
+	recordsBucket = []byte("records")
+	indexesBucket = []byte("indexes")
+	metaBucket    = []byte("meta")
+	countsKey     = []byte("counts")
+
+	errDamaged = errors.New("the value is missing or fails its checksum")
+)
+
+// Counts says how many titles are in each stored state.
+type Counts struct {
+	Pending int `json:"pending"`
+	Ready   int `json:"ready"`
+	Failed  int `json:"failed"`
+}
+
+func (n *Counts) add(s State, delta int) {
+	switch s {
+	case Pending, Indexing:
+		n.Pending += delta
+	case Ready:
+		n.Ready += delta
+	case Failed:
+		n.Failed += delta
+	}
+}
+
+// store keeps records and indexes across restarts. What it cannot read counts
+// as absent, since all of it can be rebuilt from the archive.
+type store struct{ db *database }
+
+func openStore(folder string, log *slog.Logger) (*store, error) {
+	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, metaBucket)
+	return &store{db: db}, err
+}
+
+func (s *store) close() error { return s.db.close() }
+
+func (s *store) record(key string) (r Record, ok bool) {
+	err := s.db.view(func(tx *bbolt.Tx) (err error) {
+		r, err = decodeRecord([]byte(key), tx.Bucket(recordsBucket).Get([]byte(key)))
+		return err
+	})
+	return r, err == nil
+}
+
+func (s *store) index(key string) (*media.Index, error) {
+	var encoded []byte
+	err := s.db.view(func(tx *bbolt.Tx) error {
+		value, err := unseal([]byte(key), tx.Bucket(indexesBucket).Get([]byte(key)))
+		encoded = bytes.Clone(value)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	index := new(media.Index)
+	return index, index.UnmarshalBinary(encoded)
+}
+
+func (s *store) counts() (n Counts) {
+	_ = s.db.view(func(tx *bbolt.Tx) error {
+		n = readCounts(tx)
+		return nil
+	})
+	return n
+}
+
+// page returns up to limit records whose keys sort after a given one.
+func (s *store) page(after string, limit int) ([]Record, error) {
+	var records []Record
+	err := s.db.view(func(tx *bbolt.Tx) error {
+		cursor := tx.Bucket(recordsBucket).Cursor()
+		for k, v := cursor.Seek([]byte(after + "\x00")); k != nil && len(records) < limit; k, v = cursor.Next() {
+			if r, err := decodeRecord(k, v); err == nil {
+				records = append(records, r)
+			}
+		}
+		return nil
+	})
+	return records, err
+}
+
+// all yields every record. It holds no transaction while the caller runs.
+func (s *store) all(ctx context.Context) iter.Seq[Record] {
+	return func(yield func(Record) bool) {
+		for after := ""; ; {
+			records, _ := s.page(after, scanBatch)
+			for _, r := range records {
+				if ctx.Err() != nil || !yield(r) {
+					return
+				}
+				after = r.Key
+			}
+			if len(records) < scanBatch {
+				return
+			}
+		}
+	}
+}
+
+// put stores a record, with its index if it is ready.
+func (s *store) put(r Record, index *media.Index) (err error) {
+	var encoded []byte
+	if index != nil {
+		if encoded, err = index.MarshalBinary(); err != nil {
+			return err
+		}
+	}
+	return s.update(func(w *writer) error { return w.put(r, encoded) })
+}
+
+// add stores those of the records whose keys are new.
+func (s *store) add(records []Record) error {
+	return s.update(func(w *writer) error {
+		for _, r := range records {
+			if w.state(r.Key) != "" {
+				continue
+			}
+			if err := w.put(r, nil); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (s *store) remove(key string) error {
+	return s.update(func(w *writer) error { return w.remove(key) })
+}
+
+func (s *store) update(change func(*writer) error) error {
+	return s.db.update(func(tx *bbolt.Tx) error {
+		w := &writer{records: tx.Bucket(recordsBucket), indexes: tx.Bucket(indexesBucket), counts: readCounts(tx)}
+		if err := change(w); err != nil {
+			return err
+		}
+		return putJSON(tx.Bucket(metaBucket), countsKey, w.counts)
+	})
+}
+
+// writer changes records, and keeps the indexes and the counts in step.
+type writer struct {
+	records, indexes *bbolt.Bucket
+	counts           Counts
+}
+
+func (w *writer) state(key string) State {
+	r, _ := decodeRecord([]byte(key), w.records.Get([]byte(key)))
+	return r.State
+}
+
+func (w *writer) remove(key string) error {
+	w.counts.add(w.state(key), -1)
+	return errors.Join(w.records.Delete([]byte(key)), w.indexes.Delete([]byte(key)))
+}
+
+func (w *writer) put(r Record, index []byte) error {
+	key := []byte(r.Key)
+	err := w.remove(r.Key)
+	if index != nil {
+		err = errors.Join(err, w.indexes.Put(key, seal(key, index)))
+	}
+	w.counts.add(r.State, 1)
+	return errors.Join(err, putJSON(w.records, key, r))
+}
+
+func readCounts(tx *bbolt.Tx) (n Counts) {
+	if getJSON(countsKey, tx.Bucket(metaBucket).Get(countsKey), &n) == nil {
+		return n
+	}
+	cursor := tx.Bucket(recordsBucket).Cursor()
+	for k, v := cursor.First(); k != nil; k, v = cursor.Next() {
+		r, _ := decodeRecord(k, v)
+		n.add(r.State, 1)
+	}
+	return n
+}
+
+func decodeRecord(key, sealed []byte) (Record, error) {
+	r := Record{Key: string(key)}
+	err := getJSON(key, sealed, &r)
+	return r, err
+}
+
+func putJSON(b *bbolt.Bucket, key []byte, v any) error {
+	value, err := json.Marshal(v)
+	if err != nil {
+		return err
+	}
+	return b.Put(key, seal(key, value))
+}
+
+func getJSON(key, sealed []byte, v any) error {
+	value, err := unseal(key, sealed)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(value, v)
+}
+
+func seal(key, value []byte) []byte {
+	return binary.BigEndian.AppendUint32(value, sealOf(key, value))
+}
+
+func unseal(key, sealed []byte) ([]byte, error) {
+	end := len(sealed) - crc32.Size
+	if end < 0 || binary.BigEndian.Uint32(sealed[end:]) != sealOf(key, sealed[:end]) {
+		return nil, errDamaged
+	}
+	return sealed[:end], nil
+}
+
+func sealOf(key, value []byte) uint32 {
+	return crc32.Update(crc32.ChecksumIEEE(key), crc32.IEEETable, value)
+}
