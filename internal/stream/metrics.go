@@ -1,0 +1,40 @@
+package stream
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+)
+
+type metrics struct {
+	fromDisk, fromWindow, fromArchive prometheus.Counter
+	viewings                          prometheus.Counter
+	fetching                          prometheus.Gauge
+}
+
+func newMetrics(r prometheus.Registerer) *metrics {
+	with := promauto.With(r)
+	served := with.NewCounterVec(prometheus.CounterOpts{
+		Name: "origin_served_bytes_total",
+		Help: "Bytes of streams and raw objects sent, by where the request found them.",
+	}, []string{"source"})
+	return &metrics{
+		fromDisk:    served.WithLabelValues("disk"),
+		fromWindow:  served.WithLabelValues("window"),
+		fromArchive: served.WithLabelValues("archive"),
+		fetching: with.NewGauge(prometheus.GaugeOpts{
+			Name: "origin_fetches_active", Help: "Runs being fetched from the archive or offered to the disk.",
+		}),
+		viewings: with.NewCounter(prometheus.CounterOpts{
+			Name: "origin_viewings_total", Help: "Viewings begun: the demand that the cache policy counts.",
+		}),
+	}
+}
+
+// count books bytes of run n to the place they were sent from, or to the
+// archive if this transfer had them fetched.
+func (t *transfer) count(n int, from prometheus.Counter, bytes int64) {
+	if n < t.began {
+		from = t.metrics.fromArchive
+	}
+	from.Add(float64(bytes))
+}
