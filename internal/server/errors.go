@@ -1,0 +1,79 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"strconv"
+
+	"origin/internal/catalog"
+	"origin/internal/media"
+	"origin/internal/stream"
+)
+
+// retryAfter is the pause, in seconds, that every 503 asks for.
+const retryAfter = "2"
+
+// refusal is an error that the client is told as it stands.
+type refusal struct {
+	status int
+	text   string
+}
+
+func (r *refusal) Error() string { return r.text }
+
+var (
+	errNoRoute      = &refusal{http.StatusNotFound, "not found; a title is at /hls/{key}/master.m3u8 and an object at /raw/{key}"}
+	errMethod       = &refusal{http.StatusMethodNotAllowed, "only " + allowedMethods + " are allowed"}
+	errPrecondition = &refusal{http.StatusPreconditionFailed, "the precondition does not hold"}
+	errRange        = &refusal{http.StatusRequestedRangeNotSatisfiable, "the range is invalid or lies beyond the end"}
+)
+
+// refusalFor decides what a client learns of an error. Whatever may pass gets
+// 503, the only kind of status that players retry. The archive's own errors
+// can name its address, so they go to the log alone.
+func refusalFor(err error) *refusal {
+	if r, ok := errors.AsType[*refusal](err); ok {
+		return r
+	}
+	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
+		return &refusal{http.StatusUnprocessableEntity, "this file cannot be played: " + unplayable.Reason}
+	}
+	switch {
+	case errors.Is(err, catalog.ErrNotFound):
+		return &refusal{http.StatusNotFound, "the archive holds no such object, or not in this version"}
+	case errors.Is(err, stream.ErrChanged):
+		return &refusal{http.StatusNotFound, err.Error()}
+	case errors.Is(err, catalog.ErrIndexing), errors.Is(err, catalog.ErrBusy):
+		return &refusal{http.StatusServiceUnavailable, err.Error()}
+	default:
+		return &refusal{http.StatusServiceUnavailable, "the archive cannot be read at the moment; the origin's log has the cause"}
+	}
+}
+
+// fail answers with an error in place of whatever had been prepared.
+func (w *response) fail(err error) {
+	r := refusalFor(err)
+	h := w.Header()
+	w.unprepare(r == errRange)
+	if r.status == http.StatusServiceUnavailable {
+		h.Set("Retry-After", retryAfter)
+	}
+	h.Set("Cache-Control", "no-store")
+	h.Set("Content-Type", "text/plain; charset=utf-8")
+	h.Set("Content-Length", strconv.Itoa(len(r.text)+1))
+	h.Set("X-Content-Type-Options", "nosniff")
+	w.status = r.status
+	_, _ = io.WriteString(w, r.text+"\n") // there is no one left to tell
+}
+
+// unprepare takes back the status and headers of content that will not be sent.
+func (w *response) unprepare(keepRange bool) {
+	w.status = 0
+	for _, name := range []string{"Etag", "Last-Modified", "Content-Encoding"} {
+		delete(w.Header(), name)
+	}
+	if !keepRange {
+		delete(w.Header(), "Content-Range")
+	}
+}

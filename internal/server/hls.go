@@ -1,0 +1,97 @@
+package server
+
+import (
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"origin/internal/hls"
+	"origin/internal/stream"
+)
+
+var (
+	// A version's URLs never change their meaning.
+	cacheForever = []string{"public, max-age=31536000, immutable"}
+	// These name whichever version is current, so a CDN must soon ask again.
+	cacheBriefly = []string{"public, max-age=5"}
+
+	typeStream = []string{"video/mp2t"}
+)
+
+// MasterPath returns the escaped path of a title's multivariant playlist.
+func MasterPath(key string) string {
+	return "/hls/" + strings.ReplaceAll(url.PathEscape(key), "%2F", "/") + "/master.m3u8"
+}
+
+// serveHLS answers the three kinds of URL that a title has. A key may hold
+// slashes, so they are told apart from the end:
+//
+//	/hls/{key}/master.m3u8
+//	/hls/{key}/{version}/{stream}.m3u8
+//	/hls/{key}/{version}/{stream}.ts
+func (s *Server) serveHLS(w *response, r *http.Request) error {
+	folder, file := cutLast(strings.TrimPrefix(r.URL.Path, "/hls/"))
+	if file == "master.m3u8" {
+		return s.serveMaster(w, r, folder)
+	}
+	key, version := cutLast(folder)
+	name, kind, _ := strings.Cut(file, ".")
+	n, err := strconv.ParseUint(name, 10, 8)
+	if err != nil || key == "" || kind != "ts" && kind != "m3u8" {
+		return errNoRoute
+	}
+	if kind == "ts" {
+		w.route = routeStream
+	}
+	title, err := s.catalog.Version(r.Context(), key, version)
+	if err != nil {
+		return err
+	}
+	if int(n) >= len(title.Index.Streams) {
+		return errNoRoute
+	}
+
+	w.Header()["Cache-Control"] = cacheForever
+	if kind == "m3u8" {
+		return servePlaylist(w, r, hls.Media(title.Index, int(n), name+".ts"))
+	}
+	return s.serveStream(w, r, stream.Packaged(title, int(n)), content{
+		etag: `"` + version + "-" + name + `"`, mediaType: typeStream,
+	})
+}
+
+func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
+	title, err := s.catalog.Title(r.Context(), key)
+	if err != nil {
+		return err
+	}
+	if r.Method == http.MethodGet {
+		s.reader.Announce(clientOf(r), title)
+	}
+	w.Header()["Cache-Control"] = cacheBriefly
+	return servePlaylist(w, r, hls.Multivariant(title.Index, func(n int) string {
+		return title.Version + "/" + strconv.Itoa(n) + ".m3u8"
+	}))
+}
+
+// serveStream completes c with the stream's bytes, and serves it.
+func (s *Server) serveStream(w *response, r *http.Request, st stream.Stream, c content) error {
+	c.size = st.Size()
+	c.send = func(offset, end int64) error {
+		s.reader.Watch(clientOf(r), &st)
+		return s.reader.Send(r.Context(), w, &st, offset, end)
+	}
+	return c.serve(w, r)
+}
+
+func cutLast(path string) (folder, file string) {
+	i := strings.LastIndexByte(path, '/')
+	return path[:max(i, 0)], path[i+1:]
+}
+
+func clientOf(r *http.Request) string {
+	host, _, _ := net.SplitHostPort(r.RemoteAddr)
+	return host
+}
