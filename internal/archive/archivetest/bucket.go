@@ -67,12 +67,13 @@ func (b *Bucket) Put(key string, content []byte) {
 }
 
 // PutFile serves a file under key without loading it. The file must not change.
+// Each key gets an ETag of its own, so one file can pose as many titles.
 func (b *Bucket) PutFile(key, path string) error {
 	info, err := os.Stat(path)
 	if err != nil {
 		return err
 	}
-	identity := fmt.Append(nil, path, info.Size(), info.ModTime())
+	identity := fmt.Append(nil, key, path, info.Size(), info.ModTime())
 	b.put(key, object{path: path, size: info.Size(), etag: etagOf(identity)})
 	return nil
 }
