@@ -1,0 +1,57 @@
+// Plays HLS in a video element: with hls.js if the build has it and the browser
+// can run it, and else with the browser's own HLS.
+
+/** @import { default as HlsClass, ErrorData } from "hls.js" */
+
+const vendor = new URL("vendor/", import.meta.url);
+
+/** @type {typeof HlsClass | null} */
+const Hls = (await import(`${vendor}hls.min.mjs`)).default;
+
+/**
+ * Starts a playback, and returns the function that ends it.
+ * @param {HTMLVideoElement} video
+ * @param {string} url
+ * @param {(reason: string) => void} fail Called if it cannot go on.
+ * @returns {() => void}
+ */
+export function play(video, url, fail) {
+  /** @type {HlsClass | undefined} */
+  let hls;
+  if (Hls?.isSupported()) {
+    hls = new Hls({ workerPath: `${vendor}hls.worker.js` });
+    hls.on(Hls.Events.ERROR, (_, data) => data.fatal && fail(explain(data, url)));
+    hls.loadSource(url);
+    hls.attachMedia(video);
+  } else if (video.canPlayType("application/vnd.apple.mpegurl")) {
+    video.src = url;
+  } else {
+    fail("This browser has no HLS of its own, and hls.js is not available. Build the server with make to include it.");
+    return () => {};
+  }
+  video.onerror = () => fail(`The browser could not load or decode it. ${video.error?.message ?? ""}`);
+
+  // A browser may refuse to start without a click, and then shows its play button.
+  video.play().catch(() => {});
+
+  return () => {
+    video.onerror = null;
+    hls?.destroy();
+    video.removeAttribute("src");
+    video.load();
+  };
+}
+
+/**
+ * @param {ErrorData} data
+ * @param {string} url
+ */
+function explain(data, url) {
+  if (data.type !== Hls?.ErrorTypes.NETWORK_ERROR) {
+    return `The browser could not decode it: ${data.error.message}`;
+  }
+  if (data.response?.code) {
+    return `The server answered ${data.response.code}. Its log has the reason.`;
+  }
+  return `This browser cannot reach ${new URL(url).origin}. Check the listen setting, and any firewall or proxy.`;
+}
