@@ -1,0 +1,63 @@
+// Package demo fills a directory archive with titles to try the server on. They
+// are all one small embedded clip, looped, so it needs no encoder or network.
+package demo
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// Each length is a multiple of clipLength.
+var titles = []struct {
+	key    string
+	length time.Duration
+}{
+	{"first-light.ts", 32 * time.Second},
+	{"ripples.ts", 3*time.Minute + 4*time.Second},
+	{"shorts/still-water.ts", 56 * time.Second},
+	{"Été à Tromsø.ts", 2 * time.Minute},
+}
+
+// Fill adds the demo titles to dir, which it creates if need be. Each appears
+// whole or not at all, and a name that is already taken is left alone.
+func Fill(dir string) error {
+	for _, title := range titles {
+		path := filepath.Join(dir, filepath.FromSlash(title.key))
+		if taken(path) {
+			continue
+		}
+		if err := create(path, title.length); err != nil {
+			return fmt.Errorf("write demo title %q: %w", title.key, err)
+		}
+	}
+	return nil
+}
+
+func create(path string, length time.Duration) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".demo-*.tmp")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+
+	err = writeLooped(file, int(length/clipLength))
+	if err := errors.Join(err, file.Chmod(0o644), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	// Unlike a rename, a link cannot replace a file that has appeared meanwhile.
+	if err := os.Link(file.Name(), path); err == nil || taken(path) {
+		return nil
+	}
+	return os.Rename(file.Name(), path) // This file system has no hard links.
+}
+
+func taken(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
