@@ -1,0 +1,58 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+const (
+	filmSeconds = 120
+	packetSize  = 188
+)
+
+// A film is the MPEG-TS file behind every title: H.264 and AAC at 4.3 Mb/s,
+// with a GOP of 2 s.
+type film struct {
+	path    string
+	content []byte
+}
+
+func makeFilm(ctx context.Context, dir string) (film, error) {
+	f := film{path: filepath.Join(dir, "film.ts")}
+	// The noise makes the encoder spend its whole rate on pictures, not on filler.
+	args := strings.Fields(`-v error -nostdin
+		-f lavfi -i testsrc2=size=640x360:rate=25,noise=alls=12:allf=t
+		-f lavfi -i sine=frequency=440:sample_rate=48000
+		-c:v libx264 -preset ultrafast -g 50 -sc_threshold 0 -b:v 4000k -maxrate 4000k -bufsize 4000k
+		-c:a aac -b:a 128k`)
+	if _, err := output(ctx, "ffmpeg", append(args, "-t", strconv.Itoa(filmSeconds), f.path)...); err != nil {
+		return film{}, err
+	}
+	var err error
+	f.content, err = os.ReadFile(f.path)
+	return f, err
+}
+
+// repeat writes a title that plays the film n times over, on one timeline.
+func (f film) repeat(ctx context.Context, path string, n int) (size int64, err error) {
+	_, err = output(ctx, "ffmpeg", "-v", "error", "-nostdin", "-stream_loop", strconv.Itoa(n-1), "-i", f.path, "-c", "copy", path)
+	if err != nil {
+		return 0, err
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
+func (f film) String() string {
+	size := float64(len(f.content))
+	return fmt.Sprintf("film: %d s, %.1f MB, %.2f Mb/s", filmSeconds, size/1e6, size*8/filmSeconds/1e6)
+}

@@ -1,0 +1,46 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+)
+
+// A report prints figures as they come, and remembers the targets missed.
+type report struct {
+	out    io.Writer
+	missed []string
+}
+
+func (r *report) heading(format string, args ...any) {
+	fmt.Fprintf(r.out, "\n%s\n", fmt.Sprintf(format, args...))
+}
+
+func (r *report) table(rows [][]string) {
+	w := tabwriter.NewWriter(r.out, 0, 0, 3, ' ', tabwriter.AlignRight)
+	for _, row := range rows {
+		fmt.Fprintln(w, strings.Join(row, "\t")+"\t")
+	}
+	_ = w.Flush()
+}
+
+// atMost holds one of the origin's figures to its target.
+func (r *report) atMost(what string, got, target float64) {
+	outcome := "met"
+	if met := got <= target; !met { // NaN meets nothing
+		outcome = "MISSED"
+		r.missed = append(r.missed, what)
+	}
+	fmt.Fprintf(r.out, "   %s: %.2f; the target is at most %g: %s\n", what, got, target, outcome)
+}
+
+func (r *report) verdict() error {
+	if len(r.missed) > 0 {
+		return fmt.Errorf("targets missed: %s", strings.Join(r.missed, "; "))
+	}
+	fmt.Fprintln(r.out, "\nAll targets are met.")
+	return nil
+}

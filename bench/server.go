@@ -1,0 +1,112 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+
+	"origin/internal/archive/archivetest"
+)
+
+// A server is the origin or one of its peers, in front of the stage's bucket.
+type server struct {
+	name    string
+	process *process
+	// locate returns where a player finds the bytes of a title.
+	locate func(ctx context.Context, key string) (title, error)
+}
+
+// A title is one key on one server.
+type title struct {
+	url string
+	// segments are the ranges that the origin's playlist lists. Peers have none.
+	segments []span
+	// check reports whether body is what the title holds from offset on.
+	check func(body []byte, offset int64) error
+}
+
+// The places of the servers in what [stage.startServers] returns.
+const (
+	originAt = iota
+	nginxAt
+)
+
+// startServers starts the origin and then its peers. When it returns, the
+// origin has indexed the keys.
+func (s *stage) startServers(ctx context.Context, on core, keys []string) ([]*server, error) {
+	var servers []*server
+	for _, entry := range []struct {
+		name  string
+		start func(context.Context, site) (*server, error)
+	}{
+		{"origin", s.startOrigin},
+		{"nginx", s.startNginx},
+		{"Varnish", s.startVarnish},
+	} {
+		at := site{dir: filepath.Join(s.dir, entry.name), core: on, keys: keys}
+		var err error
+		if at.addr, err = archivetest.FreeAddress(); err != nil {
+			return nil, err
+		}
+		if err := os.Mkdir(at.dir, 0o755); err != nil {
+			return nil, err
+		}
+		srv, err := entry.start(ctx, at)
+		if err != nil {
+			return nil, fmt.Errorf("start %s: %w", entry.name, err)
+		}
+		srv.name = entry.name
+		servers = append(servers, srv)
+	}
+	return servers, nil
+}
+
+// A site is where one server is to run, and what it is to serve.
+type site struct {
+	dir  string
+	addr string
+	core core
+	keys []string
+}
+
+// startPeer starts a byte cache, which serves the film as it lies in the bucket.
+func (s *stage) startPeer(ctx context.Context, at site, command ...string) (*server, error) {
+	p, err := s.start(at.dir, nil, at.core.pin(command...))
+	if err != nil {
+		return nil, err
+	}
+	check := func(body []byte, offset int64) error {
+		if !bytes.HasPrefix(s.film.content[offset:], body) {
+			return errors.New("the bytes are not the film's")
+		}
+		return nil
+	}
+	locate := func(_ context.Context, key string) (title, error) {
+		return title{url: "http://" + at.addr + "/" + archivetest.BucketName + "/" + key, check: check}, nil
+	}
+	return &server{process: p, locate: locate}, p.await(ctx, func(ctx context.Context) error {
+		conn, err := new(net.Dialer).DialContext(ctx, "tcp", at.addr)
+		if err != nil {
+			return err
+		}
+		return conn.Close()
+	})
+}
+
+// locateAll returns key's title on each server.
+func locateAll(ctx context.Context, servers []*server, key string) ([]title, error) {
+	titles := make([]title, len(servers))
+	for i, srv := range servers {
+		var err error
+		if titles[i], err = srv.locate(ctx, key); err != nil {
+			return nil, fmt.Errorf("%s: %w", srv.name, err)
+		}
+	}
+	return titles, nil
+}
