@@ -1,0 +1,294 @@
+package tier
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"log/slog"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"origin/internal/runs"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+const runSize = 2 * allocationUnit
+
+func id(title runs.Title, n int) runs.ID {
+	return runs.Stream{Title: title, Source: 1, Runs: 100}.Run(n)
+}
+
+func content(id runs.ID) []byte {
+	b := make([]byte, runSize)
+	_, _ = rand.NewChaCha8([32]byte{byte(id.Title), byte(id.Source), byte(id.N)}).Read(b)
+	return b
+}
+
+func options(t *testing.T, disks ...Disk) Options {
+	t.Helper()
+	return Options{Disks: disks, Period: time.Hour, Log: slog.New(slog.NewTextHandler(t.Output(), nil))}
+}
+
+// with runs f on a tier that is closed afterwards.
+func with(t *testing.T, disks []Disk, f func(*Tier)) {
+	t.Helper()
+	tier, err := Open(options(t, disks...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() {
+		if err := tier.Close(); err != nil {
+			t.Error(err)
+		}
+	}()
+	f(tier)
+}
+
+func oneDisk(t *testing.T, room int64) []Disk {
+	t.Helper()
+	return []Disk{{Path: t.TempDir(), Size: room * runSize}}
+}
+
+func offer(t *testing.T, tier *Tier, id runs.ID) bool {
+	t.Helper()
+	b := content(id)
+	return tier.Offer(t.Context(), id, [][]byte{b[:100], b[100:]})
+}
+
+func view(tier *Tier, title runs.Title, times int) {
+	for range times {
+		tier.Viewed(title)
+	}
+}
+
+// hit reports whether the tier has a run, and checks its bytes if so.
+func hit(t *testing.T, tier *Tier, id runs.ID) bool {
+	t.Helper()
+	f := tier.Get(id)
+	if f == nil {
+		return false
+	}
+	defer f.Release()
+	if got, err := io.ReadAll(f.Section(0, runSize)); err != nil || !bytes.Equal(got, content(id)) {
+		t.Errorf("run %+v has wrong bytes (error %v)", id, err)
+	}
+	return true
+}
+
+// files returns the paths and total size of a disk's non-empty files.
+func files(d Disk) (paths []string, total int64) {
+	_ = filepath.WalkDir(d.Path, func(path string, e fs.DirEntry, err error) error {
+		if err != nil || e.IsDir() {
+			return err
+		}
+		if info, err := e.Info(); err == nil && info.Size() > 0 {
+			paths, total = append(paths, path), total+info.Size()
+		}
+		return nil
+	})
+	return paths, total
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestFreeSpaceIsUsedAndThenOnlyDemandGetsIn(t *testing.T) {
+	disks := append(oneDisk(t, 2), oneDisk(t, 1)...)
+	with(t, disks, func(tier *Tier) {
+		for n := range 3 {
+			if !offer(t, tier, id(1, n)) {
+				t.Fatalf("run %d was refused though there was room", n)
+			}
+		}
+		if offer(t, tier, id(2, 0)) {
+			t.Error("a title that no one has watched displaced another")
+		}
+		view(tier, 2, 5)
+		if !offer(t, tier, id(2, 0)) || !hit(t, tier, id(2, 0)) {
+			t.Error("a watched title was kept out by an unwatched one")
+		}
+		if !hit(t, tier, id(1, 0)) || !hit(t, tier, id(1, 1)) || hit(t, tier, id(1, 2)) {
+			t.Error("the victim did not lose just its last run")
+		}
+	})
+}
+
+func TestConcurrentUseStaysWithinTheBudget(t *testing.T) {
+	disks := append(oneDisk(t, 7), oneDisk(t, 4)...)
+	with(t, disks, func(tier *Tier) {
+		tier.maxIdle = 3
+		var wg sync.WaitGroup
+		for title := range runs.Title(8) {
+			wg.Go(func() {
+				for n := range 60 {
+					view(tier, title, 2)
+					offer(t, tier, id(title, n%9))
+					hit(t, tier, id(runs.Title(n%8), n%9))
+					if n%25 == 24 {
+						tier.Purge((title + 1) % 8)
+					}
+				}
+			})
+		}
+		wg.Wait()
+		for i, d := range disks {
+			if _, total := files(d); total > d.Size || total != tier.disks[i].used {
+				t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", i, total, tier.disks[i].used, d.Size)
+			}
+		}
+	})
+}
+
+func TestAnEvictedRunCanBeReadToItsEnd(t *testing.T) {
+	with(t, oneDisk(t, 1), func(tier *Tier) {
+		offer(t, tier, id(1, 0))
+		f := tier.Get(id(1, 0))
+		defer f.Release()
+		view(tier, 2, 5)
+		if !offer(t, tier, id(2, 0)) {
+			t.Fatal("a reader kept a better run out")
+		}
+		if got, _ := io.ReadAll(f.Section(0, runSize)); !bytes.Equal(got, content(id(1, 0))) {
+			t.Error("the bytes changed under the reader")
+		}
+	})
+}
+
+func TestANewSourceReplacesTheOld(t *testing.T) {
+	with(t, oneDisk(t, 9), func(tier *Tier) {
+		offer(t, tier, id(1, 0))
+		offer(t, tier, id(1, 1))
+		newer := id(1, 0)
+		newer.Source++
+		offer(t, tier, newer)
+		if !hit(t, tier, newer) || hit(t, tier, id(1, 0)) || hit(t, tier, id(1, 1)) {
+			t.Error("runs of the old source are still cached, or the new one is not")
+		}
+	})
+}
+
+func TestDamageBetweenStartsIsAMiss(t *testing.T) {
+	for name, damage := range map[string]func(path string) error{
+		"flipped": func(path string) error {
+			b := content(id(1, 0))
+			b[5000] ^= 1
+			return os.WriteFile(path, b, 0o600)
+		},
+		"truncated": func(path string) error { return os.Truncate(path, 10) },
+		"extended":  func(path string) error { return os.Truncate(path, runSize+1) },
+		"deleted":   os.Remove,
+		"half-made": func(path string) error { return os.Rename(path, path+partSuffix) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			disks := oneDisk(t, 2)
+			with(t, disks, func(tier *Tier) {
+				offer(t, tier, id(1, 0))
+				offer(t, tier, id(1, 1))
+			})
+			paths, _ := files(disks[0])
+			must(t, damage(paths[0]))
+			with(t, disks, func(tier *Tier) {
+				if hit(t, tier, id(1, 0)) || !hit(t, tier, id(1, 1)) {
+					t.Error("the damaged run is a hit, or its neighbour is not")
+				}
+				if _, total := files(disks[0]); total != runSize {
+					t.Errorf("%d bytes are left on disk; want one run", total)
+				}
+				if !offer(t, tier, id(1, 0)) || !hit(t, tier, id(1, 0)) {
+					t.Error("the run cannot be stored again")
+				}
+			})
+		})
+	}
+}
+
+func TestALoweredBudgetHoldsFromTheStart(t *testing.T) {
+	disks := append(oneDisk(t, 4), oneDisk(t, 4)...)
+	with(t, disks, func(tier *Tier) {
+		for n := range 8 {
+			offer(t, tier, id(1, n))
+		}
+	})
+	foreign := filepath.Join(disks[1].Path, "notes.txt")
+	must(t, os.WriteFile(foreign, nil, 0o600))
+	disks[1].Size = runSize
+	with(t, disks, func(*Tier) {
+		for i, d := range disks {
+			if _, total := files(d); total != d.Size {
+				t.Errorf("disk %d holds %d bytes; want %d", i, total, d.Size)
+			}
+		}
+	})
+	if _, err := os.Stat(foreign); err != nil {
+		t.Errorf("a file that is not the cache's was touched: %v", err)
+	}
+}
+
+func TestADeletedOrFailingDiskComesBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := oneDisk(t, 2)
+		with(t, disks, func(tier *Tier) {
+			offer(t, tier, id(1, 0))
+			must(t, os.RemoveAll(disks[0].Path))
+			must(t, os.WriteFile(disks[0].Path, nil, 0o600)) // no folder can be made there
+			if offer(t, tier, id(2, 0)) {
+				t.Error("a run was stored on a disk that cannot be written")
+			}
+			must(t, os.Remove(disks[0].Path))
+			time.Sleep(time.Minute)
+			if !offer(t, tier, id(2, 0)) || !offer(t, tier, id(2, 1)) {
+				t.Error("the whole budget is not free again")
+			}
+		})
+	})
+}
+
+func TestOneProcessForEachFolder(t *testing.T) {
+	disks := oneDisk(t, 1)
+	with(t, disks, func(*Tier) {
+		if _, err := Open(options(t, disks...)); !errors.Is(err, errInUse) {
+			t.Errorf("a second Open gave %v", err)
+		}
+	})
+}
+
+// The path and the checksum are spelled out, as every release must read them.
+func TestFormat1StillOpens(t *testing.T) {
+	disks := oneDisk(t, 1)
+	path := filepath.Join(disks[0].Path, "v1/dc/dc1292f5f3dc451d-35c8b3c4e221e088-10000-14-11-5-3e5f93bd")
+	must(t, os.MkdirAll(filepath.Dir(path), 0o750))
+	must(t, os.WriteFile(path, []byte("a run"), 0o600))
+	stream := runs.Stream{
+		Title: runs.TitleOf("film.ts"), Source: runs.SourceOf("etag", 1000), Rendition: runs.Packaged(1, 0), Runs: 20,
+	}
+	with(t, disks, func(tier *Tier) {
+		f := tier.Get(stream.Run(17))
+		if f == nil {
+			n := name{id: stream.Run(17), size: 5, sum: checksum(stream.Run(17), []byte("a run"))}
+			t.Fatalf("the run is a miss; it would now be stored as %s/%s", n.shard(), n)
+		}
+		f.Release()
+	})
+}
+
+func FuzzParseName(f *testing.F) {
+	f.Add(name{id: id(7, 3), size: 188, sum: 99}.String())
+	f.Fuzz(func(t *testing.T, s string) {
+		if n, ok := parseName(s); ok && (n.String() != s || n.footprint() < n.size || n.size <= 0) {
+			t.Errorf("%q was read as %+v", s, n)
+		}
+	})
+}
