@@ -1,0 +1,170 @@
+// Package node builds one running origin from its settings, and takes it down
+// again in the right order.
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"golang.org/x/sync/errgroup"
+
+	"origin/internal/admin"
+	"origin/internal/config"
+	"origin/internal/server"
+	"origin/web"
+)
+
+// Node is an origin whose listeners are bound.
+type Node struct {
+	config  config.Config
+	log     *slog.Logger
+	metrics *prometheus.Registry
+	closers []func() error // in the order of opening
+
+	parts
+	publicListener, adminListener *net.TCPListener
+	public                        *server.Server
+	admin                         *http.Server
+	draining                      atomic.Bool
+}
+
+// Open binds the listeners and opens the state and the caches. Requests queue
+// until Serve, which must follow.
+func Open(c config.Config, version string, log *slog.Logger) (*Node, error) {
+	n := &Node{config: c, log: log, metrics: newRegistry(version)}
+	if err := n.open(version); err != nil {
+		return nil, errors.Join(err, n.close())
+	}
+	return n, nil
+}
+
+func (n *Node) open(version string) (err error) {
+	c := n.config
+	if n.publicListener, err = n.listen("listen", c.Listen); err != nil {
+		return err
+	}
+	if n.adminListener, err = n.listen("admin.listen", c.Admin.Listen); err != nil {
+		return err
+	}
+	if err := n.openParts(); err != nil {
+		return err
+	}
+	n.public = server.New(server.Options{
+		Catalog: n.catalog, Reader: n.reader,
+		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle,
+		Log: n.log, Metrics: n.metrics,
+	})
+
+	public := n.publicListener.Addr().(*net.TCPAddr)
+	info := admin.ServerInfo{Version: version, PublicPort: public.Port, Archive: c.Archive.URL}
+	if !public.IP.IsUnspecified() && !public.IP.IsLoopback() {
+		info.PublicHost = public.IP.String()
+	}
+	n.admin = &http.Server{
+		Handler: admin.Handler(admin.Options{
+			Catalog: n.catalog, Token: c.Admin.Token, Ready: n.ready,
+			Server: info, Page: web.Handler(), Metrics: n.metrics,
+		}),
+		ReadHeaderTimeout: c.Timeouts.Header,
+		IdleTimeout:       c.Timeouts.Idle,
+		ErrorLog:          n.public.ErrorLog,
+	}
+	return nil
+}
+
+// PublicURL returns where players reach the node from this machine.
+func (n *Node) PublicURL() string { return localURL(n.publicListener) }
+
+// AdminURL returns where operators reach the node from this machine.
+func (n *Node) AdminURL() string { return localURL(n.adminListener) }
+
+// Serve answers requests until ctx ends. It then lets the answers under way
+// finish, for at most timeouts.shutdown, and closes everything.
+func (n *Node) Serve(ctx context.Context) error {
+	n.log.Info("serving", "public", n.PublicURL(), "admin", n.AdminURL(), "archive", n.config.Archive.URL)
+	servers, ctx := errgroup.WithContext(ctx)
+	serve := func(s *http.Server, l net.Listener) {
+		servers.Go(func() error {
+			if err := s.Serve(l); !errors.Is(err, http.ErrServerClosed) {
+				return err
+			}
+			return nil
+		})
+	}
+	serve(n.public.Server, server.Listener(n.publicListener, n.config.Timeouts.Send))
+	serve(n.admin, n.adminListener)
+
+	<-ctx.Done()
+	n.log.Info("shutting down")
+	n.draining.Store(true)
+	n.drain(n.public.Server, n.config.Timeouts.Shutdown)
+	n.drain(n.admin, time.Second) // last, so that it can report the draining
+	err := servers.Wait()
+	n.public.Wait()
+	return errors.Join(err, n.close())
+}
+
+func (n *Node) drain(s *http.Server, patience time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	if err := s.Shutdown(ctx); err != nil {
+		n.log.Warn("cutting the connections that are still busy", "waited", patience)
+		_ = s.Close() // it can only repeat what closing the listener said
+	}
+}
+
+func (n *Node) ready() error {
+	if n.draining.Load() {
+		return errors.New("shutting down")
+	}
+	return n.catalog.Ready()
+}
+
+func (n *Node) listen(setting, address string) (*net.TCPListener, error) {
+	l, err := new(net.ListenConfig).Listen(context.Background(), "tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with the setting %s", err, setting)
+	}
+	n.onClose(func() error {
+		_ = l.Close() // its server has closed it, unless Open failed
+		return nil
+	})
+	return l.(*net.TCPListener), nil
+}
+
+func (n *Node) onClose(f func() error) { n.closers = append(n.closers, f) }
+
+func (n *Node) close() (err error) {
+	for _, f := range slices.Backward(n.closers) {
+		err = errors.Join(err, f())
+	}
+	return err
+}
+
+func localURL(l *net.TCPListener) string {
+	address := *l.Addr().(*net.TCPAddr)
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	return "http://" + address.String()
+}
+
+func newRegistry(version string) *prometheus.Registry {
+	r := prometheus.NewRegistry()
+	prometheus.WrapRegistererWithPrefix("origin_", r).MustRegister(
+		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	promauto.With(r).NewGauge(prometheus.GaugeOpts{
+		Name: "origin_build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version},
+	}).Set(1)
+	return r
+}

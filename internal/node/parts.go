@@ -1,0 +1,69 @@
+package node
+
+import (
+	"origin/internal/archive"
+	"origin/internal/catalog"
+	"origin/internal/config"
+	"origin/internal/stream"
+	"origin/internal/tier"
+	"origin/internal/window"
+)
+
+// parts are what lies behind the listeners, from the archive up.
+type parts struct {
+	archive archive.Archive
+	tier    *tier.Tier
+	pool    *window.Pool
+	catalog *catalog.Catalog
+	reader  *stream.Reader
+}
+
+func (n *Node) openParts() (err error) {
+	c := n.config
+	n.archive, err = archive.Open(archive.Options{
+		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
+		InstanceCredentials: c.Archive.InstanceCredentials,
+		ConnectTimeout:      c.Archive.Timeouts.Connect,
+		FirstByteTimeout:    c.Archive.Timeouts.FirstByte,
+		ProgressTimeout:     c.Archive.Timeouts.Progress,
+		Metrics:             n.metrics,
+	})
+	if err != nil {
+		return err
+	}
+	n.onClose(n.archive.Close)
+
+	var disks []tier.Disk
+	for _, d := range c.Cache.Disks {
+		disks = append(disks, tier.Disk{Path: d.Path, Size: int64(d.Size)})
+	}
+	n.tier, err = tier.Open(tier.Options{Disks: disks, Period: c.Cache.Period, Log: n.log, Metrics: n.metrics})
+	if err != nil {
+		return err
+	}
+	n.onClose(n.tier.Close)
+
+	if n.pool, err = window.NewPool(int64(c.Window.Memory), n.metrics); err != nil {
+		return err
+	}
+	n.onClose(n.pool.Close)
+
+	n.catalog, err = catalog.Open(catalog.Options{
+		Archive: n.archive, State: c.State,
+		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
+		Outdated: n.tier.Purge, Log: n.log, Metrics: n.metrics,
+	})
+	if err != nil {
+		return err
+	}
+	n.onClose(n.catalog.Close)
+
+	n.reader = stream.NewReader(stream.Options{
+		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool, Log: n.log, Metrics: n.metrics,
+	})
+	n.onClose(func() error {
+		n.reader.Close()
+		return nil
+	})
+	return nil
+}

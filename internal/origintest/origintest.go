@@ -1,0 +1,87 @@
+// Package origintest runs a whole origin inside a test, on free loopback ports
+// and in temporary folders.
+package origintest
+
+import (
+	"context"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"testing"
+
+	"origin/internal/config"
+	"origin/internal/node"
+)
+
+// Origin is a running server.
+type Origin struct {
+	Public, Admin string // base URLs
+	Archive       string // the archive's directory or URL
+	Config        config.Config
+	// Stop shuts it down and waits for that. The end of the test does so too.
+	Stop func()
+
+	t testing.TB
+}
+
+// Start runs an origin with default settings, as changed by configure if that
+// is not nil.
+func Start(t testing.TB, configure func(*config.Config)) *Origin {
+	t.Helper()
+	home := t.TempDir()
+	c := config.Default()
+	c.Listen, c.Admin.Listen = "127.0.0.1:0", "127.0.0.1:0"
+	c.State = filepath.Join(home, "state")
+	c.Archive.URL = filepath.Join(home, "archive")
+	c.Cache.Disks[0].Path = filepath.Join(home, "cache")
+	if configure != nil {
+		configure(&c)
+	}
+	return start(t, c)
+}
+
+// Restart stops the origin and returns another on the same folders.
+func (o *Origin) Restart() *Origin {
+	o.t.Helper()
+	o.Stop()
+	return start(o.t, o.Config)
+}
+
+func start(t testing.TB, c config.Config) *Origin {
+	t.Helper()
+	n, err := node.Open(c, "test", slog.New(slog.NewTextHandler(t.Output(), nil)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	served := make(chan error, 1)
+	go func() { served <- n.Serve(ctx) }()
+	o := &Origin{Public: n.PublicURL(), Admin: n.AdminURL(), Archive: c.Archive.URL, Config: c, t: t}
+	o.Stop = sync.OnceFunc(func() {
+		client.CloseIdleConnections()
+		cancel()
+		if err := <-served; err != nil {
+			t.Errorf("serve: %v", err)
+		}
+	})
+	t.Cleanup(o.Stop)
+	return o
+}
+
+// Put writes an object into a directory archive, all at once.
+func (o *Origin) Put(key string, data []byte) {
+	o.t.Helper()
+	path := filepath.Join(o.Archive, key)
+	part := filepath.Join(filepath.Dir(path), ".upload")
+	err := os.MkdirAll(filepath.Dir(path), 0o750)
+	if err == nil {
+		err = os.WriteFile(part, data, 0o600)
+	}
+	if err == nil {
+		err = os.Rename(part, path)
+	}
+	if err != nil {
+		o.t.Fatal(err)
+	}
+}
