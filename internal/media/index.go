@@ -1,6 +1,11 @@
 package media
 
-import "time"
+import (
+	"time"
+	"unsafe"
+
+	"origin/internal/media/codec"
+)
 
 // Revision numbers the packager. It is hashed into every title's version, and
 // must grow whenever the same source would give different bytes or blocks.
@@ -12,17 +17,22 @@ const MaxRun = 16 << 20
 // An Index describes every stream that can be made from one source. It is
 // immutable and safe to share.
 type Index struct {
-	Revision  int    // of the packager that built it
-	Container string // such as "MPEG-TS"
+	Revision   int    // of the packager that built it
+	Container  string // such as "MPEG-TS"
+	SourceSize int64
 	// Streams[0] is the main stream: the video with its first audio track, or
-	// audio alone. Each further audio track has a stream of its own.
+	// audio alone. Each further audio track has a stream of its own, which is
+	// cut at the same times.
 	Streams  []Stream
 	Warnings []string // what was left out or may not play, for an admin to read
+
+	configs []string // the parameter sets that recipes refer to
+	ts      tsLayout
 }
 
 // A Stream is a rendition's blocks end to end: a virtual MPEG-TS file.
 type Stream struct {
-	Tracks []Track
+	Tracks []Track // video, then audio, then metadata
 	Blocks []Block
 	// Segments are what a playlist lists. Runs are what a server fetches and
 	// caches: a segment, or a part of one that is over MaxRun. Both tile the
@@ -33,15 +43,46 @@ type Stream struct {
 	Duration time.Duration
 }
 
-// A Track is one elementary stream.
-type Track struct {
-	Language string
+// Track returns the stream's first track of a kind, or nil.
+func (s *Stream) Track(kind codec.Kind) *Track {
+	for i := range s.Tracks {
+		if s.Tracks[i].Kind() == kind {
+			return &s.Tracks[i]
+		}
+	}
+	return nil
 }
 
-// A Block is one GOP as MPEG-TS.
+// A Track is one elementary stream. If its format changes along the way, it is
+// described by the one with the largest picture.
+type Track struct {
+	Codec codec.ID // as the source holds it
+	codec.Format
+	Language  string // an RFC 5646 tag, or empty
+	Samples   int64
+	Bytes     int64
+	FrameRate float64
+	Captions  bool // CEA-608 or CEA-708 captions ride in the pictures
+	OpenGOP   bool // some GOPs hold pictures that need the GOP before
+
+	number     int    // among the tracks that the source's reader gives
+	opusConfig string // the extension descriptor that declares an Opus track
+}
+
+// Kind returns what the track holds.
+func (t *Track) Kind() codec.Kind { return t.Codec.Kind() }
+
+// A Block is one GOP as MPEG-TS, or part of a GOP that is over MaxRun. Where
+// there is no video, it is about two seconds of audio.
 type Block struct {
 	Offset, Size    int64 // in the stream
 	Start, Duration time.Duration
+	Pictures        int
+	Key             bool // decoding can start here
+	Discontinuity   bool // the source's clock jumps here
+
+	opensSegment bool
+	recipe       string // encoded, since few are ever needed
 }
 
 // A Span is a run of neighbouring blocks.
@@ -49,4 +90,31 @@ type Span struct {
 	First, End      int   // blocks [First, End)
 	Offset, Size    int64 // in the stream
 	Start, Duration time.Duration
+	Discontinuity   bool // the source's clock jumps where it starts
+}
+
+// Footprint returns about how many bytes of memory the index holds.
+func (x *Index) Footprint() int64 {
+	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.ts.maps)
+	for _, list := range [][]string{x.Warnings, x.configs} {
+		n += sizeOf(list)
+		for _, s := range list {
+			n += int64(len(s))
+		}
+	}
+	for _, m := range x.ts.maps {
+		n += sizeOf(m.pids)
+	}
+	for _, s := range x.Streams {
+		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Runs)
+		for i := range s.Blocks {
+			n += int64(len(s.Blocks[i].recipe))
+		}
+	}
+	return n
+}
+
+func sizeOf[T any](s []T) int64 {
+	var element T
+	return int64(cap(s)) * int64(unsafe.Sizeof(element))
 }

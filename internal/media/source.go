@@ -26,3 +26,17 @@ func (b Bytes) Open(offset, length int64) (io.ReadCloser, error) {
 	}
 	return io.NopCloser(bytes.NewReader(b[offset : offset+length])), nil
 }
+
+// ReaderAt returns a Source of the first size bytes of r, such as a file.
+func ReaderAt(r io.ReaderAt, size int64) Source { return readerAt{r, size} }
+
+type readerAt struct {
+	r    io.ReaderAt
+	size int64
+}
+
+func (s readerAt) Size() int64 { return s.size }
+
+func (s readerAt) Open(offset, length int64) (io.ReadCloser, error) {
+	return io.NopCloser(io.NewSectionReader(s.r, offset, length)), nil
+}

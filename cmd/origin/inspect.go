@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"origin/internal/media"
+	"origin/internal/media/report"
+)
+
+type inspectCmd struct {
+	File string `arg:"" help:"A local media file."`
+	JSON bool   `help:"Write the report as JSON."`
+}
+
+func (c *inspectCmd) Run() error { return c.write(os.Stdout) }
+
+func (c *inspectCmd) write(w io.Writer) error {
+	// Checked before opening, which would wait for ever on a pipe.
+	info, err := os.Stat(c.File)
+	if err != nil {
+		return err
+	}
+	if !info.Mode().IsRegular() {
+		return fmt.Errorf("%q is not a regular file", c.File)
+	}
+	f, err := os.Open(c.File)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+
+	index, err := media.Build(media.ReaderAt(f, info.Size()))
+	if err != nil {
+		return fmt.Errorf("%q: %w", c.File, err)
+	}
+	if c.JSON {
+		return report.New(index).WriteJSON(w)
+	}
+	return report.New(index).WriteText(w)
+}

@@ -1,0 +1,200 @@
+package media
+
+import (
+	"slices"
+	"time"
+
+	"origin/internal/media/codec"
+)
+
+// longSegment is the duration beyond which starting and seeking are slow.
+const longSegment = 20 * time.Second
+
+// A builder makes an index from the samples of a source of any container.
+type builder struct {
+	index    Index
+	surveys  []survey // by track number, as are present and used
+	present  []bool   // the track is in a stream; nil until that is settled
+	used     []bool   // the cutter has dealt a sample of it
+	cutter   *cutter
+	streams  []*streamBuilder
+	configs  map[string]int
+	elapsed  codec.Time
+	warnings warnings
+}
+
+// A streamBuilder writes the blocks of a stream only to measure them.
+type streamBuilder struct {
+	Stream
+	writer *blockWriter
+	size   int64    // of the current block
+	sums   []uint32 // of its pieces
+}
+
+func newBuilder(tracks []Track, present []bool) *builder {
+	b := &builder{present: present, used: make([]bool, len(tracks)), configs: map[string]int{}}
+	for _, t := range tracks {
+		b.surveys = append(b.surveys, survey{Track: t})
+	}
+	b.cutter = newCutter(tracks, b.addCut)
+	return b
+}
+
+func (b *builder) release() {
+	for _, s := range b.streams {
+		s.writer.release()
+	}
+}
+
+func (b *builder) add(track int, s *sample, from codec.Splitter) {
+	b.surveys[track].see(s, from.Format)
+	b.cutter.add(track, s)
+}
+
+// wanted reports whether a track belongs in a stream, given whether it has
+// samples. Metadata is sparse, so none so far says nothing.
+func (b *builder) wanted(track int, hasSamples bool) bool {
+	return hasSamples || b.surveys[track].Kind() == codec.Metadata
+}
+
+// misjudged reports whether the streams were given the wrong tracks.
+func (b *builder) misjudged() bool {
+	for i, present := range b.present {
+		if present != b.wanted(i, b.used[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// arrange sorts the tracks into streams.
+func (b *builder) arrange() {
+	known := b.present
+	b.present = make([]bool, len(b.surveys))
+	lists, hasAudio := [][]Track{nil}, false
+	for i, v := range b.surveys {
+		b.present[i] = b.wanted(i, known == nil && v.Samples > 0 || known != nil && known[i])
+		switch audio := v.Kind() == codec.Audio; {
+		case !b.present[i]:
+		case audio && hasAudio:
+			lists = append(lists, []Track{v.Track})
+		default:
+			lists[0], hasAudio = append(lists[0], v.Track), hasAudio || audio
+		}
+	}
+
+	for _, tracks := range lists {
+		s := &streamBuilder{Stream: Stream{Tracks: tracks}}
+		s.writer = newBlockWriter(tracks, func(piece []byte) error {
+			s.size, s.sums = s.size+int64(len(piece)), append(s.sums, checksum(piece))
+			return nil
+		})
+		b.streams = append(b.streams, s)
+	}
+}
+
+func (b *builder) addCut(c *cut) {
+	if b.streams == nil {
+		b.arrange()
+	}
+	for i := range c.samples {
+		b.used[i] = b.used[i] || c.samples[i].len() > 0
+	}
+
+	// Converting the ends, not the span, keeps rounding from adding up.
+	block := Block{Key: c.key, Discontinuity: c.discontinuity}
+	block.Duration = (b.elapsed + c.duration).Duration() - b.elapsed.Duration()
+	b.elapsed += c.duration
+	for _, s := range b.streams {
+		b.addBlock(s, block, c)
+	}
+	for i := range c.samples {
+		c.samples[i].clear() // of a track that was misjudged
+	}
+}
+
+func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
+	r := recipe{shift: c.shift, parts: make([]part, len(s.Tracks))}
+	for i := range s.Tracks {
+		samples, p := c.samples[s.Tracks[i].number].all(), &r.parts[i]
+		p.counter, p.samples = s.writer.outputs[i].Counter, len(samples)
+		if len(samples) == 0 {
+			continue
+		}
+		p.from, p.config = samples[0].From, b.intern(samples[0].From.Config)
+		r.sourceEnd = max(r.sourceEnd, samples[len(samples)-1].end)
+		if s.Tracks[i].Kind() == codec.Video {
+			block.Pictures = len(samples)
+		}
+	}
+
+	s.size, s.sums = 0, s.sums[:0]
+	// Neither this feed nor the writer's emit can fail.
+	_ = s.writer.write(len(s.Blocks), &r, func(i int) (*queue, error) { return &c.samples[s.Tracks[i].number], nil })
+	r.sums = s.sums
+	block.Size, block.recipe = s.size, string(encode(nil, r.code))
+	s.Blocks = append(s.Blocks, block)
+}
+
+func (b *builder) intern(config string) int {
+	i, ok := b.configs[config]
+	if !ok {
+		i = len(b.index.configs)
+		b.configs[config], b.index.configs = i, append(b.index.configs, config)
+	}
+	return i
+}
+
+func (b *builder) finish() (*Index, error) {
+	if first := &b.surveys[0]; first.Kind() == codec.Video && first.Samples > 0 && !b.used[0] {
+		return nil, unplayable("the video has no key frame with its parameter sets, so no player can start it; try: %s", convertVideoCommand)
+	}
+	if len(b.streams) == 0 {
+		return nil, unplayable("the file holds no whole video or audio frame with a timestamp; it may be cut short")
+	}
+
+	for i := range b.surveys {
+		b.reportTrack(i)
+	}
+	x := b.index // a copy, so that the index does not keep the builder alive
+	for _, s := range b.streams {
+		for i, t := range s.Tracks {
+			s.Tracks[i] = b.surveys[t.number].Track
+		}
+		s.Blocks = slices.Clone(s.Blocks)
+		markSegments(s.Blocks)
+		s.measure()
+		x.Streams = append(x.Streams, s.Stream)
+	}
+	b.reportTimeline(&x.Streams[0])
+	x.Revision, x.Warnings = Revision, b.warnings
+	return &x, nil
+}
+
+func (b *builder) reportTrack(i int) {
+	v := &b.surveys[i]
+	switch n := b.cutter.notes.dropped[i]; {
+	case v.Samples == 0:
+		v.Name = string(v.Codec)
+		b.warnings.add("%s is declared but has no frames", v.label())
+		return
+	case n > 0 && v.Kind() == codec.Video:
+		b.warnings.add("%s: left out %s with no key frame to start from", v.label(), count(n, "picture"))
+	case n > 0:
+		b.warnings.add("%s: left out %s timed where there is nothing to play", v.label(), count(n, "frame"))
+	}
+	v.finish(&b.warnings)
+}
+
+func (b *builder) reportTimeline(main *Stream) {
+	notes := b.cutter.notes
+	if notes.jumps > 0 {
+		b.warnings.add("the timestamps jump in %s, where players will see a discontinuity", count(notes.jumps, "place"))
+	}
+	if notes.pictureless > 0 && main.Track(codec.Video) != nil {
+		b.warnings.add("%v of the audio has no video, and browsers may stall there", notes.pictureless.Duration().Round(time.Second))
+	}
+	if longest := main.TargetDuration(); longest > longSegment {
+		b.warnings.add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, convertVideoCommand)
+	}
+}

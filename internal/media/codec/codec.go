@@ -1,0 +1,74 @@
+// Package codec cuts elementary streams into samples, and reads from their
+// headers what a packager needs: times, random-access points and formats.
+//
+// Every sample carries a Checkpoint. A Splitter started there yields the same
+// samples from there on, which is what lets a block be made again from the
+// middle of its source.
+package codec
+
+// An ID names a codec. The values are stored in indexes, so they never change.
+type ID string
+
+// The codecs that a Splitter knows.
+const (
+	H264       ID = "H.264"
+	HEVC       ID = "HEVC"
+	MPEG2Video ID = "MPEG-2 video"
+	AAC        ID = "AAC"
+	LATM       ID = "AAC in LATM" // its samples are repacked as AAC
+	MPEGAudio  ID = "MPEG audio"
+	AC3        ID = "AC-3"
+	EAC3       ID = "E-AC-3"
+	Opus       ID = "Opus"
+	ID3        ID = "ID3"
+)
+
+// A Kind is what a track holds.
+type Kind string
+
+// The kinds of track.
+const (
+	Video    Kind = "video"
+	Audio    Kind = "audio"
+	Metadata Kind = "metadata"
+)
+
+// Kind returns what the codec codes, or "" if it is unknown.
+func (id ID) Kind() Kind {
+	switch id {
+	case H264, HEVC, MPEG2Video:
+		return Video
+	case AAC, LATM, MPEGAudio, AC3, EAC3, Opus:
+		return Audio
+	case ID3:
+		return Metadata
+	default:
+		return ""
+	}
+}
+
+// A Format is what a track's headers say about it.
+type Format struct {
+	Name    string // for people, such as "H.264" or "MP3"
+	RFC6381 string // for the CODECS attribute, such as "avc1.64001f"
+
+	Width, Height int
+	BitDepth      int
+	Chroma        int    // 0 to 3: monochrome, 4:2:0, 4:2:2, 4:4:4
+	Range         string // "PQ" or "HLG"; empty for standard dynamic range
+
+	SampleRate int
+	Channels   int // zero if the headers do not say
+}
+
+// videoRange names a transfer characteristic of ITU-T H.273, Table 3.
+func videoRange(transfer uint8) string {
+	switch transfer {
+	case 16:
+		return "PQ"
+	case 18:
+		return "HLG"
+	default:
+		return ""
+	}
+}

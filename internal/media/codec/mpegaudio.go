@@ -1,0 +1,58 @@
+package codec
+
+import "fmt"
+
+// mpegAudioSyntax reads ISO/IEC 11172-3, 2.4.2.3, with the lower rates of
+// ISO/IEC 13818-3 and of the unofficial MPEG 2.5.
+var mpegAudioSyntax = &audioSyntax{parse: parseMPEGAudio, format: mpegAudioFormat}
+
+// mpegAudioBitrates is in kb/s, by version, layer and bitrate_index.
+var mpegAudioBitrates = [2][3][16]int{{
+	{0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448},
+	{0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384},
+	{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320},
+}, {
+	{0, 32, 48, 56, 64, 80, 96, 112, 128, 144, 160, 176, 192, 224, 256},
+	{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160},
+	{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160},
+}}
+
+func mpegAudioLayer(b []byte) int { return 4 - int(b[1]>>1&3) }
+
+// mpegAudioRate returns zero for a reserved version or rate.
+func mpegAudioRate(b []byte) int {
+	return [...]int{44100, 48000, 32000, 0}[b[2]>>2&3] * [...]int{1, 0, 2, 4}[b[1]>>3&3] / 4
+}
+
+func parseMPEGAudio(b []byte) audioFrame {
+	layer, rate := mpegAudioLayer(b), mpegAudioRate(b)
+	if b[0] != 0xFF || b[1]>>5 != 7 || layer == 4 || rate == 0 {
+		return audioFrame{}
+	}
+	version, samples, slot := 0, 1152, 1
+	if rate < 32000 {
+		version = 1
+	}
+	switch {
+	case layer == 1:
+		samples, slot = 384, 4
+	case layer == 3 && version == 1:
+		samples = 576
+	}
+	bitrate := 1000 * mpegAudioBitrates[version][layer-1][b[2]>>4]
+	if bitrate == 0 {
+		return audioFrame{}
+	}
+	slots := samples/8/slot*bitrate/rate + int(b[2]>>1&1)
+	return audioFrame{size: slots * slot, duration: soundDuration(samples, rate)}
+}
+
+func mpegAudioFormat(b []byte) Format {
+	layer := mpegAudioLayer(b)
+	return Format{
+		Name:       fmt.Sprintf("MP%d", layer),
+		RFC6381:    fmt.Sprintf("mp4a.40.%d", 31+layer),
+		SampleRate: mpegAudioRate(b),
+		Channels:   [...]int{2, 2, 2, 1}[b[3]>>6],
+	}
+}

@@ -1,0 +1,44 @@
+package codec
+
+import "github.com/bluenviron/mediacommon/v2/pkg/codecs/opus"
+
+const opusRate = 48000
+
+// opusSyntax reads Opus packets behind the control header that MPEG-TS gives
+// them. The channel count is in the container.
+var opusSyntax = &audioSyntax{
+	parse:  parseOpus,
+	format: func([]byte) Format { return Format{Name: string(Opus), RFC6381: "opus", SampleRate: opusRate} },
+}
+
+func parseOpus(b []byte) audioFrame {
+	const startTrim, endTrim, extension = 0x10, 0x08, 0x04
+	if b[0] != 0x7F || b[1]>>5 != 7 {
+		return audioFrame{}
+	}
+	incomplete := audioFrame{size: len(b) + 1}
+
+	n, size := 2, 0
+	for more := true; more; n++ {
+		if n == len(b) {
+			return incomplete
+		}
+		size, more = size+int(b[n]), b[n] == 0xFF
+	}
+	if b[1]&startTrim != 0 {
+		n += 2
+	}
+	if b[1]&endTrim != 0 {
+		n += 2
+	}
+	if b[1]&extension != 0 {
+		if n >= len(b) {
+			return incomplete
+		}
+		n += 1 + int(b[n])
+	}
+	if n+size > len(b) {
+		return audioFrame{size: n + size}
+	}
+	return audioFrame{size: n + size, duration: soundDuration(int(opus.PacketDuration2(b[n:n+size])), opusRate)}
+}

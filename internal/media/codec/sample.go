@@ -1,0 +1,47 @@
+package codec
+
+// MaxSample is the most bytes that a sample may hold.
+const MaxSample = 15 << 20
+
+// An Entry says how well decoding can start at a sample.
+type Entry uint8
+
+const (
+	// NoEntry marks a picture that needs earlier ones.
+	NoEntry Entry = iota
+	// Intra marks an intra picture that repeats the parameter sets but does not
+	// promise that later pictures refer to nothing before it.
+	Intra
+	// Gradual marks a recovery point: the picture is whole some frames later.
+	Gradual
+	// Key marks a random-access picture, or a sample that is not video.
+	Key
+)
+
+// A Sample is a video frame, an audio frame or a piece of metadata, in the form
+// that MPEG-TS carries. A frame with an Entry holds every parameter set in
+// force, and H.264 and HEVC frames begin with an access unit delimiter.
+type Sample struct {
+	Data     []byte
+	PTS, DTS Time
+	Duration Time // exact for audio, an estimate for video
+	Entry    Entry
+	Untimed  bool // the source gave no times, and PTS cannot be worked out
+	Captions bool // it holds CEA-608 or CEA-708 data
+	From     Checkpoint
+}
+
+// A Checkpoint is the state of a Splitter just before a sample. The zero value
+// is the start of a stream.
+type Checkpoint struct {
+	Origin  int64  // of the chunk in which the sample begins
+	Skip    int    // bytes of that chunk that come before it
+	Stamped bool   // the chunk's stamp is this sample's
+	Clock   Clock  // as the sample before left it
+	Config  string // the parameter sets in force
+}
+
+// Before reports whether c lies earlier in the stream than d.
+func (c *Checkpoint) Before(d *Checkpoint) bool {
+	return c.Origin < d.Origin || c.Origin == d.Origin && c.Skip < d.Skip
+}

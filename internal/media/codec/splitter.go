@@ -1,0 +1,61 @@
+package codec
+
+import "errors"
+
+// ErrTooLarge means that a frame does not end within MaxSample bytes.
+var ErrTooLarge = errors.New("frame too large")
+
+// A Chunk is a stretch of an elementary stream that a container frames, such
+// as the payload of a PES packet. Samples need not start or end with it.
+type Chunk struct {
+	Origin int64 // where it lies in the source; grows from chunk to chunk
+	Size   int   // zero if unknown
+	Stamp  Stamp // for the first sample that begins in it
+}
+
+// A Splitter cuts an elementary stream into samples.
+type Splitter interface {
+	// Begin starts a chunk. It must be called before the first Write.
+	Begin(Chunk)
+	// Write takes the chunk's next bytes.
+	Write([]byte) error
+	// Lose notes that bytes are missing here.
+	Lose()
+	// Flush emits what it can, as the stream ends or pauses.
+	Flush()
+	// Dropped returns how many bytes belonged to no sample.
+	Dropped() int64
+	// Format describes the stream as of the sample being emitted.
+	Format() Format
+	// Release gives up the Splitter's memory.
+	Release()
+}
+
+// NewSplitter returns a Splitter for a stream that starts with the chunk that
+// from names, or nil for an unknown codec. A sample is valid only during emit.
+func NewSplitter(id ID, from Checkpoint, emit func(*Sample)) Splitter {
+	switch id {
+	case H264:
+		return newVideoSplitter(&h264Syntax{}, from, emit)
+	case HEVC:
+		return newVideoSplitter(&hevcSyntax{}, from, emit)
+	case MPEG2Video:
+		return newVideoSplitter(&mpeg2Syntax{}, from, emit)
+	case AAC:
+		return newAudioSplitter(adtsSyntax, from, emit)
+	case LATM:
+		return newAudioSplitter(loasSyntax, from, emit)
+	case MPEGAudio:
+		return newAudioSplitter(mpegAudioSyntax, from, emit)
+	case AC3:
+		return newAudioSplitter(ac3Syntax, from, emit)
+	case EAC3:
+		return newAudioSplitter(eac3Syntax, from, emit)
+	case Opus:
+		return newAudioSplitter(opusSyntax, from, emit)
+	case ID3:
+		return &id3Splitter{backlog: newBacklog(from), emit: emit}
+	default:
+		return nil
+	}
+}

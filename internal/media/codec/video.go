@@ -1,0 +1,215 @@
+package codec
+
+import "bytes"
+
+// A role is what a unit, the bytes from one start code to the next, says about
+// where access units begin.
+type role uint8
+
+const (
+	trailer    role = iota // stays with the units before it
+	delimiter              // begins an access unit
+	prefix                 // begins one, unless more of the same picture follows
+	firstSlice             // begins a picture
+	laterSlice             // continues a picture
+)
+
+// A picture is what the headers of one access unit say.
+type picture struct {
+	entry    Entry
+	parity   parity
+	frameNum uint32 // equal in the two fields of a frame
+	bipred   bool   // it may be shown before pictures that are decoded earlier
+	captions bool
+	duration Time // of a frame, if declared
+}
+
+type parity uint8
+
+const (
+	wholeFrame parity = iota
+	topField
+	bottomField
+)
+
+// A videoSyntax is what differs between the codecs that use start codes. Units
+// are passed without their start code.
+type videoSyntax interface {
+	// role needs the first roleBytes bytes of a unit.
+	role(unit []byte) role
+	// read parses an access unit and takes in its parameter sets.
+	read(units [][]byte) picture
+	// rewrite appends the access unit just read, as a Sample holds it.
+	rewrite(dst []byte, units [][]byte, p picture) []byte
+	// config returns the parameter sets in force, as units with start codes.
+	config() string
+	format() Format
+}
+
+const (
+	startCode = "\x00\x00\x01"
+	roleBytes = 3
+
+	// Scanning for start codes is fast only in long runs.
+	scanRun = 16 << 10
+	// maxParts bounds the units and the chunks of one access unit.
+	maxParts = 1 << 16
+)
+
+// A videoSplitter emits frames: an access unit, or two if they are its fields.
+type videoSplitter struct {
+	backlog
+	syntax videoSyntax
+	emit   func(*Sample)
+
+	scanned int64   // start codes before this are in starts
+	eager   bool    // a chunk has begun, and most likely a frame with it
+	starts  []int64 // of the units of the current access unit
+	sliced  bool    // it has a picture
+	next    int     // the index in starts of a prefix after the picture, or zero
+	units   [][]byte
+
+	// A frame waits in out while its second field may follow.
+	frame   Sample
+	stamp   Stamp
+	first   picture
+	waiting bool
+}
+
+func newVideoSplitter(syntax videoSyntax, from Checkpoint, emit func(*Sample)) *videoSplitter {
+	syntax.read(bytes.Split([]byte(from.Config), []byte(startCode))[1:])
+	return &videoSplitter{backlog: newBacklog(from), syntax: syntax, emit: emit}
+}
+
+func (v *videoSplitter) Format() Format { return v.syntax.format() }
+
+func (v *videoSplitter) Begin(c Chunk) {
+	v.backlog.Begin(c)
+	v.eager = true
+}
+
+// Lose keeps the damaged frame, since decoders conceal better than they skip.
+func (v *videoSplitter) Lose() {}
+
+func (v *videoSplitter) Write(p []byte) error {
+	v.add(p)
+	if !v.eager && v.end()-v.scanned < scanRun {
+		return nil
+	}
+	v.scan()
+	size := v.end() - v.head
+	if v.waiting {
+		size += int64(len(v.out))
+	}
+	// The margin is for what rewrite adds and what is not yet scanned.
+	if size > MaxSample-maxConfig-4*scanRun || len(v.starts) > maxParts || len(v.chunks) > maxParts {
+		return ErrTooLarge
+	}
+	return nil
+}
+
+func (v *videoSplitter) Flush() {
+	v.scan()
+	if v.sliced {
+		v.finish(len(v.starts), v.end())
+	}
+	v.release()
+	v.drop(v.end())
+	v.starts, v.scanned = v.starts[:0], v.end()
+}
+
+// scan finds start codes by their last byte, which is far rarer in coded data
+// than a zero is in padding.
+func (v *videoSplitter) scan() {
+	v.eager = false
+	for limit := v.end() - roleBytes; v.scanned+2 < limit; {
+		i := bytes.IndexByte(v.between(v.scanned+2, limit), 1)
+		if i < 0 {
+			v.scanned = limit - 2
+			break
+		}
+		pos := v.scanned + int64(i)
+		v.scanned = pos + 3
+		if b := v.from(pos); b[0] == 0 && b[1] == 0 {
+			v.addUnit(pos, v.syntax.role(b[len(startCode):]))
+		}
+	}
+	if len(v.starts) == 0 {
+		v.drop(v.scanned)
+	}
+}
+
+// addUnit applies H.264 7.4.1.2.3 and H.265 7.4.2.4.4.
+func (v *videoSplitter) addUnit(pos int64, r role) {
+	if len(v.starts) == 0 {
+		if r == trailer {
+			return
+		}
+		v.drop(pos)
+	}
+	n := len(v.starts)
+	v.starts = append(v.starts, pos)
+	switch {
+	case r == laterSlice:
+		v.next = 0
+	case !v.sliced || r == trailer:
+	case v.next == 0 && r == prefix:
+		v.next = n
+	case r != prefix:
+		if v.next > 0 {
+			n = v.next
+		}
+		v.finish(n, v.starts[n])
+	}
+	v.sliced = v.sliced || r == firstSlice || r == laterSlice
+}
+
+// finish takes the first n units, which stop at end, as an access unit.
+func (v *videoSplitter) finish(n int, end int64) {
+	v.units = v.units[:0]
+	for i, start := range v.starts[:n] {
+		stop := end
+		if i+1 < n {
+			stop = v.starts[i+1]
+		}
+		v.units = append(v.units, v.between(start+int64(len(startCode)), stop))
+	}
+
+	config := v.syntax.config()
+	p := v.syntax.read(v.units)
+	if v.waiting && p.parity != wholeFrame && p.parity != v.first.parity && p.frameNum == v.first.frameNum {
+		v.claim(v.head)
+		p.entry = NoEntry
+		v.out = v.syntax.rewrite(v.out, v.units, p)
+		v.release()
+	} else {
+		v.release()
+		v.frame = Sample{Entry: p.entry, Captions: p.captions}
+		v.frame.From, v.stamp = v.claim(v.head)
+		v.frame.From.Config = config
+		v.out = v.syntax.rewrite(v.out[:0], v.units, p)
+		v.first, v.waiting = p, true
+		if p.parity == wholeFrame {
+			v.release()
+		}
+	}
+
+	v.advance(end)
+	v.starts = v.starts[:copy(v.starts, v.starts[n:])]
+	v.sliced, v.next = false, 0
+}
+
+// release emits the waiting frame, if there is one.
+func (v *videoSplitter) release() {
+	if !v.waiting {
+		return
+	}
+	v.waiting = false
+	v.clock.Reordered = v.clock.Reordered || v.first.bipred
+	if !v.clock.timeFrame(&v.frame, v.stamp, v.first.duration) {
+		v.dropped += int64(len(v.out))
+		return
+	}
+	v.frame.Data = v.out
+	v.emit(&v.frame)
+}

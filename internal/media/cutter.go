@@ -1,0 +1,291 @@
+package media
+
+import (
+	"origin/internal/media/codec"
+	"origin/internal/media/mpegts"
+)
+
+const (
+	// A muxer may put a sample seconds away from others of the same time. The
+	// cutter decides nothing until it sees that far ahead, or runs out of room.
+	minLookahead     = 4 << 20
+	maxLookahead     = 20 << 20
+	lookaheadSamples = 256
+
+	audioBlock    = 2 * codec.Second
+	minIntraBlock = codec.Second / 2 // where every picture is a GOP
+	// maxTail is how much audio may outlast the video in the video's last block.
+	maxTail = 6 * codec.Second
+	// maxKeyWait is how long a GOP may get before any intra picture will end it.
+	maxKeyWait = 20 * codec.Second
+)
+
+// A cut is the samples of every track that make up one block of each stream.
+type cut struct {
+	samples  []queue // by track
+	size     int     // the most that they can take as MPEG-TS
+	start    codec.Time
+	duration codec.Time
+	shift    codec.Time
+
+	key, discontinuity bool
+}
+
+// A cutter takes a source's samples as they come, and deals them into cuts.
+//
+// One track leads: the video while there is any, otherwise audio. Its samples
+// say where blocks begin and where the clock jumps. The other tracks follow,
+// each sample into the block of its own time.
+//
+// A recipe names one consecutive run of each track, so the cutter may leave out
+// a sample only where its track has none in the open cut.
+type cutter struct {
+	kinds []codec.Kind
+	emit  func(*cut) // which must empty the queues
+	lanes []lane
+	cut   cut
+
+	running bool   // the cut is open
+	lead    int    // the track of last
+	last    moment // of the last leading sample
+	timeline
+
+	keys    int  // leading samples in a row at which decoding can start
+	relaxed bool // intra pictures count as key frames, for want of better
+	gop     codec.Time
+
+	notes cutNotes
+}
+
+// A lane holds the samples of a track that are not yet dealt.
+type lane struct {
+	queue
+	seen   bool
+	due    codec.Time // when the next to arrive should be
+	breaks int        // how many of the samples are broken
+}
+
+// A moment is the times of a sample that may be gone.
+type moment struct {
+	dts, pts, duration codec.Time
+	untimed            bool
+}
+
+// cutNotes is what the cutter has to tell an admin.
+type cutNotes struct {
+	dropped     []int // samples, by track
+	jumps       int
+	pictureless codec.Time
+}
+
+func newCutter(tracks []Track, emit func(*cut)) *cutter {
+	c := &cutter{emit: emit, relaxed: true, lanes: make([]lane, len(tracks))}
+	c.cut.samples = make([]queue, len(tracks))
+	c.notes.dropped = make([]int, len(tracks))
+	for i := range tracks {
+		c.kinds = append(c.kinds, tracks[i].Kind())
+	}
+	return c
+}
+
+func (c *cutter) add(track int, s *sample) {
+	l := &c.lanes[track]
+	s.broken = !l.seen || s.DTS.Sub(l.due).Abs() > max(maxJitter, 2*s.Duration)
+	l.seen, l.due = true, s.DTS+s.Duration
+	if s.broken {
+		l.breaks++
+	}
+	l.push(s)
+	if c.kinds[track] == codec.Video && s.Entry > codec.Intra {
+		c.relaxed = false
+	}
+	for c.seesEnough() {
+		c.step()
+	}
+}
+
+func (c *cutter) seesEnough() bool {
+	memory := 0
+	for i := range c.lanes {
+		memory += c.lanes[i].memory
+	}
+	first := &c.lanes[0]
+	return memory > maxLookahead || memory > minLookahead && first.len() > lookaheadSamples
+}
+
+// finish deals what is left at the end of the source.
+func (c *cutter) finish() {
+	for lead := c.leader(); lead >= 0 && !c.isTail(lead); lead = c.leader() {
+		c.step()
+	}
+	if c.running {
+		c.endEpoch(nil)
+	}
+}
+
+// isTail reports whether a track is only the little audio that outlasts video.
+func (c *cutter) isTail(track int) bool {
+	if !c.running || track == c.lead || c.kinds[c.lead] != codec.Video {
+		return false
+	}
+	var d codec.Time
+	for _, s := range c.lanes[track].all() {
+		d += s.Duration
+	}
+	return d <= maxTail
+}
+
+// leader returns the first track of video or audio with samples to deal, or -1.
+func (c *cutter) leader() int {
+	for i := range c.lanes {
+		if c.lanes[i].len() > 0 && c.kinds[i] != codec.Metadata {
+			return i
+		}
+	}
+	return -1
+}
+
+// step deals one leading sample and those that follow it, or ends an epoch.
+func (c *cutter) step() {
+	lead := c.leader()
+	if lead < 0 {
+		for track := range c.lanes {
+			for c.lanes[track].len() > 0 {
+				c.take(track)
+			}
+		}
+		return
+	}
+
+	s := c.lanes[lead].head()
+	switch {
+	case !c.running && c.enters(s):
+		c.beginEpoch(lead, s)
+	case !c.running:
+		c.last.dts, c.trimmed = s.DTS, true
+	case c.jumps(lead, s):
+		c.jump(lead, s)
+		if !c.running {
+			return
+		}
+	case c.opens(lead, s):
+		c.follow(lead, s, c.last.dts, s.PTS)
+		c.closeCut(s.PTS)
+		c.beginGOP(s)
+	}
+
+	// The leader goes first, so that a full cut never parts a block from its key frame.
+	previous, next := c.last.dts, *s
+	c.note(lead, s)
+	c.take(lead)
+	c.follow(lead, &next, previous, next.DTS)
+}
+
+func (c *cutter) enters(s *sample) bool {
+	return s.Entry > codec.Intra || s.Entry == codec.Intra && c.relaxed
+}
+
+// opens reports whether a leading sample should begin a block.
+func (c *cutter) opens(lead int, s *sample) bool {
+	age := s.PTS.Sub(c.cut.start)
+	switch {
+	case age <= 0 || !c.enters(s):
+		return false
+	case c.kinds[lead] == codec.Video:
+		return c.keys < 2 || age >= minIntraBlock
+	default:
+		return lead != c.lead || age >= audioBlock
+	}
+}
+
+func (c *cutter) beginGOP(s *sample) {
+	c.cut.key, c.gop = true, s.PTS
+	c.cut.discontinuity, c.jumped = c.jumped, false
+}
+
+// note records a leading sample as the last.
+func (c *cutter) note(lead int, s *sample) {
+	c.lead, c.last = lead, moment{dts: s.DTS, pts: s.PTS, duration: s.Duration, untimed: s.Untimed}
+	if c.keys++; s.Entry == codec.NoEntry {
+		c.keys = 0
+	}
+	if !c.running {
+		return
+	}
+	if c.kinds[lead] != c.kinds[0] {
+		c.notes.pictureless += s.Duration
+	}
+	c.relaxed = c.relaxed || s.PTS.Sub(c.gop) > maxKeyWait
+	c.shown = later(c.shown, s.PTS+s.Duration)
+}
+
+// follow deals the samples of other tracks that come before a time. The leader
+// is on its way from the time previous to the sample next.
+func (c *cutter) follow(lead int, next *sample, previous, before codec.Time) {
+	for track := range c.lanes {
+		for l := &c.lanes[track]; track != lead && l.len() > 0; {
+			s := l.head()
+			afterNext := next.From.Before(&s.From)
+			if s.broken && afterNext && c.lanes[lead].breaks > 0 {
+				break // it may lie beyond a jump that the leader has yet to reach
+			}
+			stray := s.DTS.Sub(previous) < -maxSkew || s.DTS.Sub(next.DTS) > maxSkew && !afterNext
+			if stray && c.cut.samples[track].len() == 0 {
+				c.drop(track)
+			} else if !stray && s.DTS.Sub(before) < 0 {
+				c.take(track)
+			} else {
+				break
+			}
+		}
+	}
+}
+
+// take moves a track's next sample to the cut, or drops it if none is open.
+func (c *cutter) take(track int) {
+	if !c.running {
+		c.drop(track)
+		return
+	}
+	s := c.pop(track)
+	size := mpegts.MaxPESSize(len(s.Data))
+	if c.cut.size+size > MaxRun-maxTablesSize && c.cut.size > 0 {
+		c.closeCut(c.last.pts)
+		c.cut.key = c.kinds[c.lead] == codec.Audio
+	}
+	c.cut.samples[track].push(s)
+	c.cut.size += size
+	c.floor = later(c.floor, s.PTS+s.Duration+c.cut.shift)
+}
+
+func (c *cutter) drop(track int) {
+	c.pop(track).release()
+	c.notes.dropped[track]++
+}
+
+func (c *cutter) pop(track int) *sample {
+	c.mend(track)
+	return c.lanes[track].pop()
+}
+
+// mend notes that the break before a track's next sample is accounted for.
+func (c *cutter) mend(track int) {
+	if l := &c.lanes[track]; l.len() > 0 && l.head().broken {
+		l.head().broken = false
+		l.breaks--
+	}
+}
+
+// closeCut ends the cut at a time, and opens one that continues its GOP.
+func (c *cutter) closeCut(at codec.Time) {
+	c.cut.duration = max(at.Sub(c.cut.start), codec.Millisecond)
+	c.emit(&c.cut)
+	c.cut = cut{samples: c.cut.samples, start: c.cut.start + c.cut.duration, shift: c.cut.shift}
+}
+
+func later(a, b codec.Time) codec.Time {
+	if b.Sub(a) > 0 {
+		return b
+	}
+	return a
+}

@@ -1,0 +1,154 @@
+package media
+
+import "origin/internal/media/codec"
+
+// An epoch is a stretch of a source in which its clock does not jump. Each is
+// shifted to follow the one before, so that a stream's clock only goes forward.
+
+const (
+	// firstPTS is where a stream's clock puts the first key frame. It leaves
+	// room for earlier audio, and is the same for every rendition of a film.
+	firstPTS = 10 * codec.Second
+
+	// maxJitter is how far a sample may be from its due time and follow on.
+	maxJitter = 100 * codec.Millisecond
+	// maxSkew is how far a follower may be from the leader and share its clock.
+	maxSkew = 30 * codec.Second
+	// maxSpliceSkew is how far apart the tracks may resume after a jump.
+	maxSpliceSkew = 5 * codec.Second
+
+	// maxBackstep allows for muxers that give reordered frames a PTS but no DTS.
+	maxBackstep = codec.Second / 2
+	// With no audio to go by, a gap may be a picture that stands still.
+	maxGap         = codec.Second
+	maxStill       = 10 * codec.Second
+	maxStillMidGOP = 60 * codec.Second
+)
+
+// A timeline is the cutter's account of the epochs so far.
+type timeline struct {
+	begun   bool
+	trimmed bool       // pictures are being left out until a key frame
+	jumped  bool       // the next key block is a discontinuity
+	shown   codec.Time // when the leader's samples end, on the source's clock
+	floor   codec.Time // when all samples end, on the stream's clock
+}
+
+// jumps reports whether the clock jumps before a leading sample.
+func (c *cutter) jumps(lead int, s *sample) bool {
+	gap := s.DTS.Sub(c.last.dts)
+	video := c.kinds[lead] == codec.Video
+	if gap < 0 {
+		exact := video && lead == c.lead && s.Entry == codec.Key && s.From.Stamped && !c.last.untimed
+		return gap < -maxBackstep || exact && gap < -c.last.duration
+	}
+	if gap <= max(maxGap, 3*c.last.duration) {
+		return false
+	}
+
+	middle, audioJumps := c.last.dts+gap/2, false
+	for track := range c.lanes {
+		if track == lead || c.kinds[track] != codec.Audio {
+			continue
+		}
+		for _, a := range c.lanes[track].all() {
+			if a.DTS.Sub(middle).Abs() < min(gap/8, maxGap) {
+				return false // the sound plays on
+			}
+			audioJumps = audioJumps || a.broken && a.DTS.Sub(s.DTS).Abs() < maxGap
+		}
+	}
+	if s.Entry == codec.NoEntry {
+		return gap > maxStillMidGOP
+	}
+	return !video || audioJumps || gap > maxStill
+}
+
+// jump ends the epoch before s. The next begins at a key frame, unless only
+// the clock has jumped and the pictures go on: then it begins at once.
+func (c *cutter) jump(lead int, s *sample) {
+	due := c.last.dts + c.last.duration + c.cut.shift
+	goesOn := lead == c.lead && !c.enters(s) && !s.afterLoss
+	c.endEpoch(s)
+	c.jumped = true
+	c.notes.jumps++
+	if goesOn {
+		c.running, c.last.dts, c.shown = true, s.DTS, s.PTS
+		c.cut.start, c.cut.shift, c.gop = s.PTS, due.Sub(s.DTS), s.PTS
+	}
+}
+
+// beginEpoch opens a cut at a leading sample at which decoding can start.
+func (c *cutter) beginEpoch(lead int, s *sample) {
+	c.last.dts = s.DTS
+	if c.trimmed {
+		c.follow(lead, s, s.DTS, s.PTS) // drops the sound of the pictures left out
+	}
+	var early codec.Time // how long before s the earliest sample is
+	for i := range c.lanes {
+		if l := &c.lanes[i]; l.len() > 0 {
+			if d := s.DTS.Sub(l.head().DTS); d <= maxSkew {
+				early = max(early, d)
+			}
+		}
+	}
+
+	if !c.begun {
+		c.floor = max(firstPTS-s.PTS.Sub(s.DTS)-early, pcrLead)
+	}
+	c.cut.start, c.cut.shift = s.PTS, (c.floor + early).Sub(s.DTS)
+	c.jumped = c.jumped && c.begun
+	c.running, c.begun, c.trimmed, c.shown = true, true, false, s.PTS
+	c.beginGOP(s)
+}
+
+// endEpoch closes the cut with what the followers have left of this epoch. The
+// leader's first sample of the next epoch is next, or nil at the end.
+func (c *cutter) endEpoch(next *sample) {
+	lead := c.leader()
+	for track := range c.lanes {
+		if next != nil && track == lead {
+			continue
+		}
+		at, stray := c.last.dts, false
+		for range c.beforeJump(track, next) {
+			s := c.lanes[track].head()
+			// Once a sample is left out, no later one can join the same cut.
+			stray = s.DTS.Sub(at).Abs() > maxSkew || stray && c.cut.samples[track].len() > 0
+			if stray {
+				c.drop(track)
+			} else {
+				at = s.DTS
+				c.take(track)
+			}
+		}
+		c.mend(track)
+	}
+	c.closeCut(c.shown)
+	c.running = false
+}
+
+// beforeJump returns how many of a follower's samples precede the leader's jump
+// to next: those before its own jump to about the same time, or if it has none,
+// those earlier in the source.
+func (c *cutter) beforeJump(track int, next *sample) int {
+	samples := c.lanes[track].all()
+	if next == nil {
+		return len(samples)
+	}
+	distance := func(s *sample) int64 { return max(s.From.Origin-next.From.Origin, next.From.Origin-s.From.Origin) }
+	earlier, nearest := 0, -1
+	for i, s := range samples {
+		if s.From.Before(&next.From) {
+			earlier++
+		}
+		alike := c.kinds[track] == codec.Audio && s.broken && s.DTS.Sub(next.DTS).Abs() < maxSpliceSkew
+		if alike && (nearest < 0 || distance(s) < distance(samples[nearest])) {
+			nearest = i
+		}
+	}
+	if nearest >= 0 {
+		return nearest
+	}
+	return earlier
+}

@@ -1,0 +1,121 @@
+package media
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"origin/internal/media/mpegts"
+)
+
+// A stored index is indexMagic, a format byte, one record and a CRC-32C of all
+// that. Appending fields to a record does not change the format.
+const (
+	indexMagic  = "OIDX"
+	indexFormat = 1
+)
+
+var errDamagedIndex = errors.New("the stored index is damaged")
+
+// MarshalBinary encodes the index for storage. Equal indexes give equal bytes.
+func (x *Index) MarshalBinary() ([]byte, error) {
+	b := encode(append([]byte(indexMagic), indexFormat), x.code)
+	return binary.BigEndian.AppendUint32(b, checksum(b)), nil
+}
+
+// UnmarshalBinary decodes what MarshalBinary of this or any earlier release
+// made. It keeps no reference to b, and leaves x alone if it fails.
+func (x *Index) UnmarshalBinary(b []byte) error {
+	const header, trailer = len(indexMagic) + 1, 4
+	if len(b) < header+trailer || !bytes.HasPrefix(b, []byte(indexMagic)) {
+		return errDamagedIndex
+	}
+	if format := b[header-1]; format != indexFormat {
+		return fmt.Errorf("the stored index has format %d, and this release reads format %d", format, indexFormat)
+	}
+	b, sum := b[:len(b)-trailer], binary.BigEndian.Uint32(b[len(b)-trailer:])
+
+	var y Index
+	if checksum(b) != sum || !decode(b[header:], y.code) || !y.valid() {
+		return errDamagedIndex
+	}
+	for i := range y.Streams {
+		y.Streams[i].measure()
+	}
+	*x = y
+	return nil
+}
+
+func (x *Index) code(c *coder) {
+	integer(c, &x.Revision)
+	text(c, &x.Container)
+	integer(c, &x.SourceSize)
+	list(c, &x.Warnings, math.MaxInt, text)
+	list(c, &x.configs, math.MaxInt, text)
+	records(c, &x.Streams, maxTracks, codeStream)
+	c.record(x.ts.code)
+}
+
+// codeStream leaves out what Stream.measure works out.
+func codeStream(c *coder, s *Stream) {
+	records(c, &s.Tracks, maxTracks, codeTrack)
+	const leastBlockBytes = 8 // keeps a false count from costing much memory
+	records(c, &s.Blocks, len(c.buf)/leastBlockBytes, func(c *coder, b *Block) {
+		integer(c, &b.Size)
+		integer(c, &b.Duration)
+		integer(c, &b.Pictures)
+		c.flags(&b.Key, &b.Discontinuity, &b.opensSegment)
+		text(c, &b.recipe)
+	})
+}
+
+func codeTrack(c *coder, t *Track) {
+	text(c, &t.Codec)
+	integer(c, &t.number)
+	text(c, &t.Name)
+	text(c, &t.RFC6381)
+	text(c, &t.Language)
+	integer(c, &t.Samples)
+	integer(c, &t.Bytes)
+	c.flags(&t.Captions, &t.OpenGOP)
+	integer(c, &t.Width)
+	integer(c, &t.Height)
+	integer(c, &t.BitDepth)
+	integer(c, &t.Chroma)
+	text(c, &t.Range)
+	c.float(&t.FrameRate)
+	integer(c, &t.SampleRate)
+	integer(c, &t.Channels)
+	text(c, &t.opusConfig)
+}
+
+// valid reports whether every method can trust a decoded index. Recipes are
+// checked when they are used.
+func (x *Index) valid() bool {
+	for i := range x.Streams {
+		if !x.Streams[i].valid() {
+			return false
+		}
+	}
+	return len(x.Streams) > 0
+}
+
+func (s *Stream) valid() bool {
+	const maxDuration = 10 * 365 * 24 * time.Hour
+	var total time.Duration
+	for _, b := range s.Blocks {
+		if b.Size <= 0 || b.Size > MaxRun || b.Size%mpegts.PacketSize != 0 || b.Duration <= 0 || b.Duration > maxDuration-total {
+			return false
+		}
+		total += b.Duration
+	}
+	for _, t := range s.Tracks {
+		if t.Kind() == "" {
+			return false
+		}
+	}
+	return len(s.Tracks) > 0 && len(s.Blocks) > 0 && s.Blocks[0].opensSegment
+}

@@ -1,0 +1,56 @@
+package mediatest
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Encode runs ffmpeg with args and returns the path of its output, a temporary
+// file called name. It skips the test if ffmpeg is not installed.
+//
+// With no args it makes 14 s of a small H.264 and AAC film with 1 s GOPs.
+func Encode(t testing.TB, name string, args ...string) string {
+	t.Helper()
+	if _, err := exec.LookPath("ffmpeg"); err != nil {
+		t.Skip("ffmpeg is not installed")
+	}
+	if len(args) == 0 {
+		args = []string{
+			"-f", "lavfi", "-i", "testsrc2=size=160x96:rate=25", "-f", "lavfi", "-i", "sine=sample_rate=48000", "-t", "14",
+			"-c:v", "libx264", "-preset", "ultrafast", "-g", "25", "-pix_fmt", "yuv420p", "-c:a", "aac", "-aac_coder", "fast",
+		}
+	}
+	path := filepath.Join(t.TempDir(), name)
+	command := exec.CommandContext(t.Context(), "ffmpeg", "-nostdin", "-v", "error")
+	command.Args = append(append(command.Args, args...), path)
+	if out, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %v\n%s", command, err, out)
+	}
+	return path
+}
+
+// Shared returns the path of rel in the folder "shared" beside the checkout,
+// which holds samples that are not part of the project. It skips the test if
+// that is absent.
+func Shared(t testing.TB, rel string) string {
+	t.Helper()
+	root, err := os.Getwd()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for !exists(filepath.Join(root, "go.mod")) && root != filepath.Dir(root) {
+		root = filepath.Dir(root)
+	}
+	path := filepath.Join(root, "..", "shared", rel)
+	if !exists(path) {
+		t.Skipf("%s is absent", path)
+	}
+	return path
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}

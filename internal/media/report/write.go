@@ -1,0 +1,74 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+)
+
+// WriteJSON writes the report for a program to read.
+func (r *Report) WriteJSON(w io.Writer) error {
+	e := json.NewEncoder(w)
+	e.SetIndent("", "  ")
+	return e.Encode(r)
+}
+
+// WriteText writes the report for a person to read. An index quotes no text of
+// its source, so nothing here can act on a terminal.
+func (r *Report) WriteText(w io.Writer) error {
+	var b strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&b, "%-11s %s\n", label, fmt.Sprintf(format, args...))
+	}
+
+	line("container", "%s, %s", r.Container, humanize.Bytes(uint64(r.Size)))
+	line("duration", "%v", seconds(r.Duration))
+	if g := r.GOPs; g != nil {
+		kind := "closed"
+		if g.Open {
+			kind = "open"
+		}
+		line("GOPs", "%d, %s; shortest %v, median %v, longest %v; largest %s",
+			g.Count, kind, seconds(g.Shortest), seconds(g.Median), seconds(g.Longest), humanize.Bytes(uint64(g.LargestSize)))
+	}
+	for i, s := range r.Streams {
+		line(fmt.Sprintf("stream %d", i), "%s; average %s, peak %s", humanize.Bytes(uint64(s.Size)), rate(s.AverageBitrate), rate(s.PeakBitrate))
+		line("  segments", "%d, target %v; blocks %d; discontinuities %d", s.Segments, seconds(s.TargetDuration), s.Blocks, s.Discontinuities)
+		for _, t := range s.Tracks {
+			line("  "+string(t.Kind), "%s", strings.Join(t.facts(), ", "))
+		}
+	}
+	for _, warning := range r.Warnings {
+		line("warning", "%s", warning)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (t *Track) facts() []string {
+	facts := []string{t.Codec}
+	add := func(known bool, format string, args ...any) {
+		if known {
+			facts = append(facts, fmt.Sprintf(format, args...))
+		}
+	}
+	add(t.RFC6381 != "", "%s", t.RFC6381)
+	add(t.Width > 0, "%dx%d", t.Width, t.Height)
+	add(t.FrameRate > 0, "%.5g fps", t.FrameRate)
+	add(t.Range != "", "%s", t.Range)
+	add(t.Captions, "captions")
+	add(t.SampleRate > 0, "%d Hz", t.SampleRate)
+	add(t.Channels > 0, "%d ch", t.Channels)
+	add(t.Language != "", "language %s", t.Language)
+	return append(facts, rate(t.Bitrate))
+}
+
+func seconds(s float64) time.Duration {
+	return time.Duration(s * float64(time.Second)).Round(time.Millisecond)
+}
+
+func rate(bits int64) string { return humanize.SIWithDigits(float64(bits), 1, "b/s") }

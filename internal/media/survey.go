@@ -1,0 +1,72 @@
+package media
+
+import "origin/internal/media/codec"
+
+// A survey describes a track from its samples.
+type survey struct {
+	Track
+
+	last      moment
+	key       codec.Time // the PTS of the last key frame
+	steps     int64
+	stepped   codec.Time // the sum of those steps between frames
+	untimed   int
+	imperfect bool // some key frames are not clean starts
+}
+
+// see takes a sample while format still describes it.
+func (v *survey) see(s *sample, format func() codec.Format) {
+	video := v.Kind() == codec.Video
+	if v.Name == "" || video && s.Entry != codec.NoEntry {
+		if f := format(); v.Name == "" || f.Width*f.Height > v.Width*v.Height {
+			v.Format = f
+		}
+	}
+	v.Samples++
+	v.Bytes += int64(len(s.Data))
+	if !video {
+		return
+	}
+
+	step := s.DTS.Sub(v.last.dts)
+	if v.Samples > 1 && step.Abs() <= max(8*v.last.duration, maxBackstep) {
+		v.steps++
+		v.stepped += step
+	}
+	v.last = moment{dts: s.DTS, duration: s.Duration}
+
+	switch leading := s.PTS.Sub(v.key); {
+	case s.Entry != codec.NoEntry:
+		v.key = s.PTS
+		v.imperfect = v.imperfect || s.Entry == codec.Gradual
+		v.OpenGOP = v.OpenGOP || s.Entry != codec.Key
+	case leading < 0 && leading > -maxBackstep:
+		v.OpenGOP = true
+	}
+	v.Captions = v.Captions || s.Captions
+	if s.Untimed {
+		v.untimed++
+	}
+}
+
+// finish completes the Track, and warns of what may not play.
+func (v *survey) finish(w *warnings) {
+	switch {
+	case v.stepped > 0:
+		v.FrameRate = float64(v.steps) * float64(codec.Second) / float64(v.stepped)
+	case v.last.duration > 0:
+		v.FrameRate = float64(codec.Second) / float64(v.last.duration)
+	}
+	if v.Codec == codec.Opus && v.opusConfig[1] <= 8 {
+		v.Channels = int(v.opusConfig[1])
+	}
+
+	w.addSupport(&v.Track)
+	if v.imperfect {
+		w.add("the video refreshes gradually instead of at key frames, so seeking may show damage or fail; convert it with: %s", convertVideoCommand)
+	}
+	if v.untimed > 0 {
+		w.add("the video has %s without a timestamp, which browsers may show out of order; convert it with: %s",
+			count(v.untimed, "reordered picture"), convertVideoCommand)
+	}
+}

@@ -1,0 +1,191 @@
+package media
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/mpegts"
+)
+
+// A frame is known to have ended only when the next begins. If a track is
+// silent for maxSilence bytes of the source, its last frame is taken as whole.
+// That is checked at multiples of silenceCheck, which every reader passes at
+// the same packets wherever it started.
+const (
+	maxSilence   = 6 << 20
+	silenceCheck = 1 << 20
+)
+
+// A tsReader gives the samples of some tracks of a transport stream. Started at
+// any sample's checkpoint, it gives the same samples as it did from the top.
+type tsReader struct {
+	// tables, if set, sees the packets of no tap. It may append to the layout.
+	tables func(p *mpegts.Packet, offset int64) error
+
+	body    io.Closer
+	packets *mpegts.Reader
+	layout  *tsLayout
+	taps    []*tap
+	size    int64 // of the source
+
+	offset    int64 // of the last packet
+	nextMap   int
+	nextCheck int64
+	emitted   bool
+	ended     bool
+}
+
+// A tap turns the packets of one track into samples.
+type tap struct {
+	number   int
+	start    int64 // packets before this are not wanted
+	pid      mpegts.PID
+	unpacker mpegts.Unpacker
+	splitter codec.Splitter
+	reader   *tsReader
+
+	heard      int64 // the offset of its last packet
+	lostAt     int64 // and of the last that followed a loss
+	lastOrigin int64
+	losses     int
+	scrambled  int
+}
+
+// newTap returns a tap that hands emit a track's samples from a checkpoint on.
+func newTap(track *Track, from codec.Checkpoint, emit func(*sample)) *tap {
+	t := &tap{number: track.number, start: from.Origin, pid: mpegts.NullPID}
+	t.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
+		s := newSample(cs)
+		s.end = min(t.reader.offset+mpegts.Lookahead, t.reader.size)
+		s.afterLoss, t.lastOrigin = t.lostAt > t.lastOrigin, s.From.Origin
+		t.reader.emitted = true
+		emit(s)
+	})
+	return t
+}
+
+// openTS opens src from where the earliest tap starts, up to end.
+func openTS(src Source, layout *tsLayout, taps []*tap, end int64) (*tsReader, error) {
+	if !layout.serves(taps) {
+		return nil, errDamagedIndex
+	}
+	r := &tsReader{layout: layout, taps: taps, size: src.Size()}
+	start := end
+	for _, t := range taps {
+		t.reader, start = r, min(start, t.start)
+	}
+	body, err := src.Open(start, end-start)
+	if err != nil {
+		return nil, fmt.Errorf("open the source: %w", err)
+	}
+	r.body, r.packets = body, mpegts.NewReader(body, start, end-start, layout.stride)
+	r.remap(start)
+	return r, nil
+}
+
+func (r *tsReader) close() {
+	_ = r.body.Close() // nothing was written, so nothing can be lost
+	r.packets.Release()
+	for _, t := range r.taps {
+		t.splitter.Release()
+	}
+}
+
+// read goes on until it has emitted a sample or reached the end. After that it
+// returns mpegts.ErrEnd.
+func (r *tsReader) read() error {
+	if r.ended {
+		return mpegts.ErrEnd
+	}
+	for r.emitted = false; !r.emitted; {
+		p, offset, err := r.packets.Next()
+		if err != nil {
+			return r.stop(err)
+		}
+		r.offset = offset
+		if offset >= r.nextCheck {
+			r.flushSilent()
+		}
+		if err := r.route(p); err != nil {
+			return err
+		}
+		if r.nextMap < len(r.layout.maps) {
+			r.remap(offset)
+		}
+	}
+	return nil
+}
+
+func (r *tsReader) stop(err error) error {
+	if !errors.Is(err, mpegts.ErrEnd) {
+		return err
+	}
+	r.ended = true
+	for _, t := range r.taps {
+		t.splitter.Flush()
+	}
+	return nil
+}
+
+func (r *tsReader) route(p *mpegts.Packet) error {
+	pid := p.PID()
+	if pid == mpegts.NullPID {
+		return nil
+	}
+	for _, t := range r.taps {
+		if t.pid == pid && r.offset >= t.start {
+			return t.take(p, r.offset)
+		}
+	}
+	if r.tables == nil {
+		return nil
+	}
+	return r.tables(p, r.offset)
+}
+
+func (r *tsReader) flushSilent() {
+	r.nextCheck = (r.offset/silenceCheck + 1) * silenceCheck
+	for _, t := range r.taps {
+		if r.offset-t.heard > maxSilence {
+			t.splitter.Flush()
+		}
+	}
+}
+
+// remap applies the maps that begin at or before offset.
+func (r *tsReader) remap(offset int64) {
+	for ; r.nextMap < len(r.layout.maps) && r.layout.maps[r.nextMap].offset <= offset; r.nextMap++ {
+		pids := r.layout.maps[r.nextMap].pids
+		r.packets.Expected = pids
+		for _, t := range r.taps {
+			if t.pid != pids[t.number] {
+				t.splitter.Flush()
+				t.pid, t.unpacker, t.lostAt = pids[t.number], mpegts.Unpacker{}, offset
+			}
+		}
+	}
+}
+
+func (t *tap) take(p *mpegts.Packet, offset int64) error {
+	t.heard = offset
+	if p.Scrambled() {
+		t.scrambled++
+	}
+	data, event := t.unpacker.Unpack(p, offset)
+	if event&mpegts.Lost != 0 {
+		t.splitter.Lose()
+		t.lostAt = offset
+		t.losses++
+	}
+	if event&mpegts.Began != 0 {
+		h := &t.unpacker.Header
+		stamp := codec.Stamp{Valid: h.Timed, PTS: codec.Time(h.PTS) * codec.Tick, DTS: codec.Time(h.DTS) * codec.Tick}
+		t.splitter.Begin(codec.Chunk{Origin: t.unpacker.Origin, Size: h.Size, Stamp: stamp})
+	}
+	if len(data) == 0 {
+		return nil
+	}
+	return t.splitter.Write(data)
+}

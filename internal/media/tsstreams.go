@@ -1,0 +1,117 @@
+package media
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/text/language"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/mpegts"
+)
+
+// A class is what a PMT says that a stream holds.
+type class struct {
+	id   codec.ID // empty if it cannot be carried
+	kind codec.Kind
+	name string
+}
+
+func carried(id codec.ID) class { return class{id, id.Kind(), string(id)} }
+
+var classesByType = map[uint8]class{
+	typeMPEG1Video: carried(codec.MPEG2Video),
+	typeMPEG2Video: carried(codec.MPEG2Video),
+	typeH264:       carried(codec.H264),
+	typeHEVC:       carried(codec.HEVC),
+	typeMPEG1Audio: carried(codec.MPEGAudio),
+	typeMPEG2Audio: carried(codec.MPEGAudio),
+	typeADTS:       carried(codec.AAC),
+	typeLATM:       carried(codec.LATM),
+	typeAC3:        carried(codec.AC3),
+	typeEAC3:       carried(codec.EAC3),
+	0x84:           carried(codec.EAC3), // on Blu-ray
+	0xA1:           carried(codec.EAC3), // on Blu-ray, as secondary audio
+
+	0x10: {kind: codec.Video, name: "MPEG-4 Part 2"},
+	0x21: {kind: codec.Video, name: "JPEG 2000"},
+	0x33: {kind: codec.Video, name: "VVC"},
+	0x42: {kind: codec.Video, name: "AVS"},
+	0xD1: {kind: codec.Video, name: "Dirac"},
+	0xDB: {kind: codec.Video, name: "encrypted H.264"},
+	0xEA: {kind: codec.Video, name: "VC-1"},
+	0x1C: {kind: codec.Audio, name: "raw MPEG-4 audio"},
+	0x2D: {kind: codec.Audio, name: "MPEG-H audio"},
+	0x80: {kind: codec.Audio, name: "PCM"},
+	0x82: {kind: codec.Audio, name: "DTS"},
+	0x83: {kind: codec.Audio, name: "TrueHD"},
+	0x85: {kind: codec.Audio, name: "DTS-HD"},
+	0xCF: {kind: codec.Audio, name: "encrypted AAC"},
+	0x05: {name: "private sections"},
+	0x86: {name: "SCTE-35 cues, or DTS-HD on Blu-ray"},
+	0x90: {name: "Blu-ray subtitles"},
+}
+
+var classesByRegistration = map[string]class{
+	"AC-3": carried(codec.AC3),
+	"EAC3": carried(codec.EAC3),
+	"Opus": carried(codec.Opus),
+	"HEVC": carried(codec.HEVC),
+	"ID3 ": carried(codec.ID3),
+	"AV01": {kind: codec.Video, name: "AV1"},
+	"BSSD": {kind: codec.Audio, name: "SMPTE 302M PCM"},
+	"AC-4": {kind: codec.Audio, name: "AC-4"},
+	"KLVA": {name: "KLV metadata"},
+}
+
+func classify(s mpegts.Stream) class {
+	if c, ok := classesByType[s.Type]; ok {
+		return c
+	}
+	d := s.Descriptors
+	registration, _ := d.Find(mpegts.RegistrationTag)
+	if c, ok := classesByRegistration[string(registration[:min(4, len(registration))])]; ok {
+		return c
+	}
+	switch {
+	case s.Type == typeMetadata && !strings.Contains(string(d), "KLVA"):
+		return carried(codec.ID3)
+	case d.Has(mpegts.EAC3Tag):
+		return carried(codec.EAC3)
+	case d.Has(mpegts.AC3Tag):
+		return carried(codec.AC3)
+	case d.Has(mpegts.DTSTag):
+		return class{kind: codec.Audio, name: "DTS"}
+	case d.Has(mpegts.SubtitlingTag):
+		return class{name: "DVB subtitles"}
+	case d.Has(mpegts.TeletextTag):
+		return class{name: "teletext"}
+	default:
+		return class{name: fmt.Sprintf("stream type 0x%02X", s.Type)}
+	}
+}
+
+// newTSTrack returns what a PMT says about a stream that can be carried.
+func newTSTrack(s mpegts.Stream, id codec.ID) Track {
+	t := Track{Codec: id}
+	if v, _ := s.Descriptors.Find(mpegts.LanguageTag); len(v) >= 3 {
+		t.Language = languageTag(string(v[:3]))
+	}
+	if id == codec.Opus {
+		t.opusConfig = "\x80\x02" // stereo
+		if v, _ := s.Descriptors.Find(mpegts.ExtensionTag); len(v) >= 2 && len(v) <= 32 && v[0] == 0x80 {
+			t.opusConfig = string(v)
+		}
+	}
+	return t
+}
+
+// languageTag turns an ISO 639-2 code into the RFC 5646 tag that playlists
+// need, such as "ger" or "deu" into "de". It returns "" for anything else.
+func languageTag(code string) string {
+	tag, err := language.Parse(code)
+	if err != nil || tag == language.Und {
+		return ""
+	}
+	return tag.String()
+}

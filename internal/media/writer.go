@@ -1,0 +1,165 @@
+package media
+
+import (
+	"sync"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/mpegts"
+)
+
+const (
+	// pcrLead is how long before its decoding time a frame is due at a player.
+	pcrLead = 700 * codec.Millisecond
+
+	// Audio frames share a PES packet, since each packet is padded to whole
+	// transport packets. The span keeps PCRs 0.1 s apart where audio carries
+	// them (H.222.0, 2.7.2).
+	maxGroupSpan  = 100 * codec.Millisecond
+	maxGroupBytes = 16 << 10
+	maxGroupDrift = 2 * codec.Millisecond
+
+	// maxTablesSize bounds the PAT and PMT of a block.
+	maxTablesSize = 8 * mpegts.PacketSize
+)
+
+var pieces = sync.Pool{New: func() any { return new([pieceSize]byte) }}
+
+// A feed returns a queue that begins with a track's next sample.
+type feed func(track int) (*queue, error)
+
+// A blockWriter makes the blocks of one stream. What it writes depends on the
+// samples alone, not on how a source orders them.
+type blockWriter struct {
+	tracks []Track
+	pmt    []byte
+	piece  *[pieceSize]byte
+	ts     *mpegts.Writer
+	group  []byte
+
+	// These describe the block being written.
+	feed    feed
+	shift   codec.Time
+	outputs []mpegts.Output
+	left    []int // samples, by track
+	fresh   bool  // no sample has been written
+	pcr     codec.Time
+}
+
+// newBlockWriter returns a writer that hands each piece of each block to emit.
+func newBlockWriter(tracks []Track, emit func(piece []byte) error) *blockWriter {
+	piece, _ := pieces.Get().(*[pieceSize]byte)
+	return &blockWriter{
+		tracks:  tracks,
+		pmt:     pmtSection(tracks),
+		piece:   piece,
+		ts:      mpegts.NewWriter(piece[:], emit),
+		outputs: make([]mpegts.Output, len(tracks)),
+		left:    make([]int, len(tracks)),
+	}
+}
+
+func (w *blockWriter) release() { pieces.Put(w.piece) }
+
+// write writes the stream's nth block, and releases its samples.
+func (w *blockWriter) write(n int, r *recipe, feed feed) error {
+	w.feed, w.shift, w.fresh = feed, r.shift, true
+	for i, p := range r.parts {
+		w.outputs[i] = mpegts.Output{PID: firstTrackPID + mpegts.PID(i), Counter: p.counter}
+		w.left[i] = p.samples
+	}
+
+	pmtPackets := len(w.pmt)/(mpegts.PacketSize-4) + 1
+	w.ts.WriteSection(&mpegts.Output{PID: mpegts.PATPID, Counter: uint8(n)}, patSection)
+	w.ts.WriteSection(&mpegts.Output{PID: pmtPID, Counter: uint8(n * pmtPackets)}, w.pmt)
+
+	for w.ts.Err() == nil {
+		track, q, err := w.next()
+		if err != nil {
+			return err
+		}
+		if q == nil {
+			break
+		}
+		if err := w.writePES(track, q); err != nil {
+			return err
+		}
+	}
+	return w.ts.Flush()
+}
+
+// next picks the track to write from, or none at the end of the block.
+//
+// The first picture goes first, so that it and the tables are one byte range.
+// Metadata goes last: it is sparse, and to wait for it would hold up the rest.
+// In between, samples go by decoding time.
+func (w *blockWriter) next() (track int, earliest *queue, err error) {
+	for i := range w.tracks {
+		if w.left[i] == 0 {
+			continue
+		}
+		if earliest != nil && (w.fresh || w.tracks[i].Kind() == codec.Metadata) {
+			break
+		}
+		q, err := w.feed(i)
+		if err != nil {
+			return 0, nil, err
+		}
+		if earliest == nil || q.head().DTS.Sub(earliest.head().DTS) < 0 {
+			track, earliest = i, q
+		}
+	}
+	return track, earliest, nil
+}
+
+func (w *blockWriter) writePES(track int, q *queue) (err error) {
+	s, t := q.pop(), &w.tracks[track]
+	defer s.release()
+	w.left[track]--
+
+	header := mpegts.PESHeader{
+		StreamID: streamID(t.Codec),
+		Timed:    !s.Untimed || w.fresh,
+		PTS:      (s.PTS + w.shift).Ticks(),
+		DTS:      (s.DTS + w.shift).Ticks(),
+	}
+	payload := s.Data
+	if t.Kind() == codec.Audio {
+		if payload, err = w.gather(track, s); err != nil {
+			return err
+		}
+	}
+	if t.Kind() != codec.Video {
+		header.Size = len(payload)
+	}
+
+	var signals mpegts.Signals
+	if track == 0 {
+		if w.fresh || s.DTS.Sub(w.pcr) > 0 {
+			w.pcr = s.DTS
+		}
+		signals = mpegts.Signals{RandomAccess: s.Entry != codec.NoEntry, HasPCR: true, PCR: (w.pcr + w.shift - pcrLead).Ticks()}
+	}
+	w.fresh = false
+	w.ts.WritePES(&w.outputs[track], header, signals, payload)
+	return nil
+}
+
+// gather returns the data of first and of the frames that can share its stamp.
+func (w *blockWriter) gather(track int, first *sample) ([]byte, error) {
+	w.group = append(w.group[:0], first.Data...)
+	for span := first.Duration; w.left[track] > 0; w.left[track]-- {
+		q, err := w.feed(track)
+		if err != nil {
+			return nil, err
+		}
+		s := q.head()
+		drift := s.DTS.Sub(first.DTS + span).Abs()
+		if drift > maxGroupDrift || span+s.Duration > maxGroupSpan || len(w.group)+len(s.Data) > maxGroupBytes {
+			break
+		}
+		w.group = append(w.group, s.Data...)
+		span += s.Duration
+		q.pop().release()
+	}
+	return w.group, nil
+}
