@@ -35,7 +35,7 @@ func (d *decoder) decode(text string, into setting) error {
 	// Repeated keys are left to section, whose error gives the whole key.
 	file, err := parser.ParseBytes([]byte(text), 0, parser.AllowDuplicateMapKey())
 	if err != nil {
-		return d.syntaxError(err, into.key)
+		return d.syntaxError(err, text, into.key)
 	}
 	d.anchors = map[string]ast.Node{}
 	docs := slices.DeleteFunc(file.Docs, func(doc *ast.DocumentNode) bool {
@@ -52,12 +52,16 @@ func (d *decoder) decode(text string, into setting) error {
 }
 
 // syntaxError leaves out what the library quotes from the text, which may be a secret.
-func (d *decoder) syntaxError(err error, key string) error {
+func (d *decoder) syntaxError(err error, text, key string) error {
 	line, message := 1, err.Error()
 	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
 		line, message = syntax.GetToken().Position.Line, syntax.GetMessage()
 	}
 	message, _, _ = strings.Cut(message, `: "`)
+	// Text pasted from a web page can look right and still not parse.
+	if before, _, found := strings.Cut(text, "\u00a0"); found {
+		message += fmt.Sprintf("; line %d has a no-break space, which may be the cause", 1+strings.Count(before, "\n"))
+	}
 	return errorAt(d.place(line), key, fmt.Errorf("not valid YAML: %s", message))
 }
 
@@ -74,7 +78,7 @@ func (d *decoder) value(node ast.Node, into setting) {
 		}
 		d.value(target, into)
 	case *ast.TagNode:
-		d.fail(node, into.key, errors.New("YAML tags are not supported; quote a value that starts with !"))
+		d.fail(node, into.key, errors.New("YAML tags are not supported; a value that starts with ! needs quotes"))
 	default:
 		switch {
 		case isSection(into.value):

@@ -34,6 +34,7 @@ var mistakes = []struct{ text, want string }{
 	{"state: !a b", "origin.yaml:1: state: YAML tags are not supported"},
 	{"state: a\n---\nstate: b", "origin.yaml:3: a second YAML document"},
 	{"log:\n\tlevel: info", "origin.yaml:2: not valid YAML"},
+	{"state:\u00a0a\nlog: {}", "origin.yaml:1: not valid YAML: unexpected key name; line 1 has a no-break space"},
 	{"log: {}\nstate: \"a", "origin.yaml:2: not valid YAML"},
 }
 

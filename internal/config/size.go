@@ -25,11 +25,16 @@ var sizeUnits = []struct {
 	name string
 	size Size
 }{
-	{"PiB", PiB}, {"PB", 1e15},
-	{"TiB", TiB}, {"TB", 1e12},
-	{"GiB", GiB}, {"GB", 1e9},
-	{"MiB", MiB}, {"MB", 1e6},
-	{"KiB", KiB}, {"kB", 1e3},
+	{"PiB", PiB},
+	{"PB", 1e15},
+	{"TiB", TiB},
+	{"TB", 1e12},
+	{"GiB", GiB},
+	{"GB", 1e9},
+	{"MiB", MiB},
+	{"MB", 1e6},
+	{"KiB", KiB},
+	{"kB", 1e3},
 	{"B", 1},
 }
 
