@@ -69,7 +69,7 @@ func TestObjectWithoutETagIsStillPinned(t *testing.T) {
 	a := open(t, archive.Options{URL: g.URL(), Endpoint: g.Endpoint})
 
 	old := a.mustStat(t, "copied.ts")
-	if listed := a.wantKeys(t, "film.ts", "copied.ts")["copied.ts"]; listed != old || old.ETag == "" {
+	if listed := a.wantKeys(t, "film.ts", "copied.ts")["copied.ts"]; listed != old || !strings.HasPrefix(old.ETag, "untagged-") {
 		t.Errorf("Stat gives %+v, List %+v", old, listed)
 	}
 	a.wantRange(t, old, []byte("old"), 1, 2)
