@@ -4,10 +4,12 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"strings"
 	"time"
 
 	"origin/internal/archive"
 	"origin/internal/media"
+	"origin/internal/media/codec"
 )
 
 // State is how far a title is from playing.
@@ -63,6 +65,15 @@ func versionOf(o archive.Object) string {
 
 func summarize(x *media.Index) *Summary {
 	main := &x.Streams[0]
-	s := &Summary{Duration: main.Duration.Seconds(), Warnings: x.Warnings}
+	s := &Summary{Duration: main.Duration.Seconds(), Bandwidth: main.AverageBitrate(), Warnings: x.Warnings}
+	var codecs []string
+	if video := main.Track(codec.Video); video != nil {
+		s.Width, s.Height = video.Width, video.Height
+		codecs = append(codecs, video.RFC6381)
+	}
+	if audio := main.Track(codec.Audio); audio != nil {
+		codecs = append(codecs, audio.RFC6381)
+	}
+	s.Codecs = strings.Join(codecs, ",")
 	return s
 }

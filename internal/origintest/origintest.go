@@ -41,6 +41,11 @@ func Start(t testing.TB, configure func(*config.Config)) *Origin {
 	return start(t, c)
 }
 
+// At returns a handle on an origin that runs elsewhere. It has no Stop.
+func At(t testing.TB, public, admin, archive string) *Origin {
+	return &Origin{Public: public, Admin: admin, Archive: archive, t: t}
+}
+
 // Restart stops the origin and returns another on the same folders.
 func (o *Origin) Restart() *Origin {
 	o.t.Helper()

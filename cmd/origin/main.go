@@ -1,0 +1,18 @@
+// Origin serves the videos in an S3 bucket or a directory as HLS.
+package main
+
+import "github.com/alecthomas/kong"
+
+type commands struct {
+	Serve   serveCmd   `cmd:"" help:"Run the origin."`
+	Inspect inspectCmd `cmd:"" help:"Show how a file would be served, or why it cannot be."`
+	Version versionCmd `cmd:"" help:"Print the version."`
+}
+
+func main() {
+	command := kong.Parse(new(commands),
+		kong.Name("origin"),
+		kong.Description("Serves the videos in an S3 bucket or a directory as HLS."),
+		kong.ShortUsageOnError())
+	command.FatalIfErrorf(command.Run())
+}

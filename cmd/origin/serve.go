@@ -1,0 +1,65 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"origin/internal/config"
+	"origin/internal/demo"
+	"origin/internal/node"
+)
+
+type serveCmd struct {
+	Config  string `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
+	Archive string `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
+	Listen  string `help:"Address for players (default 127.0.0.1:8080)." placeholder:"HOST:PORT"`
+	Demo    bool   `help:"Add sample titles to the archive, which must be a directory."`
+}
+
+func (s *serveCmd) Run() error {
+	c, err := config.Load(s.Config, os.Environ(), func(c *config.Config) {
+		c.Archive.URL = cmp.Or(s.Archive, c.Archive.URL)
+		c.Listen = cmp.Or(s.Listen, c.Listen)
+	})
+	if err != nil {
+		return err
+	}
+	if s.Demo {
+		if strings.Contains(c.Archive.URL, "://") {
+			return errors.New("--demo writes sample titles, and the origin never writes to a bucket; give --archive a directory")
+		}
+		if err := demo.Fill(c.Archive.URL); err != nil {
+			return err
+		}
+	}
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	n, err := node.Open(c, version, newLogger(c.Log))
+	if err != nil {
+		return err
+	}
+	if s.Demo {
+		fmt.Printf("Open %s/ to play the sample titles. Videos that you copy into %s appear there too.\n", n.AdminURL(), c.Archive.URL)
+	}
+	return n.Serve(ctx)
+}
+
+func newLogger(c config.Log) *slog.Logger {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(c.Level)) // the settings allow only known levels
+	options := &slog.HandlerOptions{Level: level}
+	if c.Format == "json" {
+		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}
