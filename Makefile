@@ -41,7 +41,7 @@ fuzz:
 	scripts/fuzz $(FUZZTIME)
 
 bench: build
-	scripts/need ffmpeg nginx varnishd wrk taskset
+	scripts/need ffmpeg nginx varnishd wrk taskset time
 	go run ./bench -origin bin/origin $(if $(SCENES),-scenes $(SCENES)) $(BENCHFLAGS)
 
 clean:
