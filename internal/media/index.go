@@ -54,16 +54,16 @@ func (s *Stream) Track(kind codec.Kind) *Track {
 }
 
 // A Track is one elementary stream. If its format changes along the way, it is
-// described by the one with the largest picture.
+// described by the one with the largest picture. Its FrameRate is the declared
+// one only if the timestamps bear that out.
 type Track struct {
 	Codec codec.ID // as the source holds it
 	codec.Format
-	Language  string // an RFC 5646 tag, or empty
-	Samples   int64
-	Bytes     int64
-	FrameRate float64
-	Captions  bool // CEA-608 or CEA-708 captions ride in the pictures
-	OpenGOP   bool // some GOPs hold pictures that need the GOP before
+	Language string // an RFC 5646 tag, or empty
+	Samples  int64
+	Bytes    int64
+	Captions bool // CEA-608 or CEA-708 captions ride in the pictures
+	OpenGOP  bool // some GOPs hold pictures that need the GOP before
 
 	number     int    // among the tracks that the source's reader gives
 	opusConfig string // the extension descriptor that declares an Opus track

@@ -29,7 +29,7 @@ func (v *survey) see(s *sample, format func() codec.Format) {
 	}
 
 	step := s.DTS.Sub(v.last.dts)
-	if v.Samples > 1 && step.Abs() <= max(8*v.last.duration, maxBackstep) {
+	if v.Samples > 1 && step.Abs() <= max(8*v.last.duration, maxGap) {
 		v.steps++
 		v.stepped += step
 	}
@@ -51,11 +51,12 @@ func (v *survey) see(s *sample, format func() codec.Format) {
 
 // finish completes the Track, and warns of what may not play.
 func (v *survey) finish(w *warnings) {
-	switch {
-	case v.stepped > 0:
-		v.FrameRate = float64(v.steps) * float64(codec.Second) / float64(v.stepped)
-	case v.last.duration > 0:
-		v.FrameRate = float64(codec.Second) / float64(v.last.duration)
+	if v.stepped > 0 {
+		// A few missing frames do not make the declared rate wrong.
+		measured := float64(v.steps) * float64(codec.Second) / float64(v.stepped)
+		if measured < 0.9*v.FrameRate || measured > 1.01*v.FrameRate {
+			v.FrameRate = measured
+		}
 	}
 	if v.Codec == codec.Opus && v.opusConfig[1] <= 8 {
 		v.Channels = int(v.opusConfig[1])

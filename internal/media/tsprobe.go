@@ -26,6 +26,7 @@ type tsProbe struct {
 	pat      mpegts.PAT
 	pmts     map[uint16]mpegts.PMT
 	heard    [mpegts.NullPID + 1]bool
+	sniffed  map[mpegts.PID]codec.ID // by the start of a PES packet
 	stride   int
 	deadline int64
 }
@@ -55,6 +56,7 @@ func probeTS(src Source) (*tsProbe, error) {
 	p := &tsProbe{
 		sections: map[mpegts.PID]*mpegts.SectionReader{mpegts.PATPID: {}},
 		pmts:     map[uint16]mpegts.PMT{},
+		sniffed:  map[mpegts.PID]codec.ID{},
 		deadline: maxProbe,
 	}
 	if err := p.run(packets); err != nil {
@@ -96,6 +98,14 @@ func (p *tsProbe) take(packet *mpegts.Packet, offset int64) (news bool) {
 		p.heard[pid], news = true, true
 	}
 
+	if packet.Starts() && p.sniffed[pid] == "" {
+		var u mpegts.Unpacker
+		data, _ := u.Unpack(packet, offset)
+		if id := codec.SniffAudio(data); id != "" {
+			p.sniffed[pid], news = id, true
+		}
+	}
+
 	// A PMT may come before the PAT that names its PID, and never again.
 	if p.sections[pid] == nil {
 		if !packet.StartsPMT() {
@@ -115,6 +125,15 @@ func (p *tsProbe) take(packet *mpegts.Packet, offset int64) (news bool) {
 	return news
 }
 
+// classify tells what a stream holds from its declaration, or else its content.
+func (p *tsProbe) classify(s mpegts.Stream) class {
+	c := classifyDeclared(s)
+	if id := p.sniffed[s.PID]; c == anonymous && id != "" {
+		return carried(id)
+	}
+	return c
+}
+
 // Programs are ranked by the best stream that they declare and that is heard.
 const (
 	rankNothing = iota
@@ -125,7 +144,7 @@ const (
 
 func (p *tsProbe) rank(pmt mpegts.PMT) (rank int) {
 	for _, s := range pmt.Streams {
-		switch c := classify(s); {
+		switch c := p.classify(s); {
 		case !p.heard[s.PID]:
 		case c.kind == codec.Video && c.id != "":
 			return rankVideo
@@ -144,6 +163,11 @@ func (p *tsProbe) settled() bool {
 		return false
 	}
 	pmt := p.pmts[p.pat[0].Number]
+	for _, s := range pmt.Streams {
+		if p.classify(s) == anonymous {
+			return false
+		}
+	}
 	return len(p.pat) == 1 && len(pmt.Streams) > 0 || p.rank(pmt) == rankVideo
 }
 

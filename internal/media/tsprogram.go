@@ -18,6 +18,7 @@ type tsProgram struct {
 	layout   tsLayout
 	warnings warnings
 
+	probe    *tsProbe
 	entry    mpegts.Program
 	pat, pmt mpegts.SectionReader
 	current  []byte // the section of the PMT in force
@@ -25,7 +26,7 @@ type tsProgram struct {
 
 func newTSProgram(probe *tsProbe) (*tsProgram, error) {
 	pmt := probe.choose()
-	p := &tsProgram{entry: mpegts.Program{Number: pmt.Program, PMT: mpegts.NullPID}}
+	p := &tsProgram{probe: probe, entry: mpegts.Program{Number: pmt.Program, PMT: mpegts.NullPID}}
 	if len(probe.pat) > 1 {
 		p.warnings.add("the file holds %d programs, and only number %d is served; "+
 			"extract another with: ffmpeg -i INPUT -map 0:p:NUMBER -c copy OUTPUT.ts", len(probe.pat), pmt.Program)
@@ -34,7 +35,7 @@ func newTSProgram(probe *tsProbe) (*tsProgram, error) {
 	// Of several video streams, one that is heard is the one to keep.
 	streams := slices.Clone(pmt.Streams)
 	order := func(s mpegts.Stream) int {
-		c := classify(s)
+		c := p.probe.classify(s)
 		if c.kind == codec.Video && probe.heard[s.PID] {
 			return -1
 		}
@@ -45,7 +46,7 @@ func newTSProgram(probe *tsProbe) (*tsProgram, error) {
 	var pids []mpegts.PID
 	foreign := map[codec.Kind]string{}
 	for _, s := range streams {
-		c := classify(s)
+		c := p.probe.classify(s)
 		switch {
 		case slices.Contains(pids, s.PID):
 		case c.id == "":
@@ -81,14 +82,14 @@ func (p *tsProgram) check(foreign map[codec.Kind]string) error {
 }
 
 func (p *tsProgram) leaveOut(s mpegts.Stream) {
-	if c := classify(s); c.kind == codec.Audio && c.id == "" {
+	if c := p.probe.classify(s); c.kind == codec.Audio && c.id == "" {
 		p.warnings.add("PID %d (%s) is left out; convert it with: %s", s.PID, c.name, convertAudioCommand)
 	} else {
 		p.warnings.add("PID %d (%s) is left out", s.PID, c.name)
 	}
 }
 
-// watch takes a packet that is of no track, in case it holds a table.
+// watch takes a packet, in case it holds a table.
 func (p *tsProgram) watch(packet *mpegts.Packet, offset int64) (err error) {
 	switch packet.PID() {
 	case mpegts.PATPID:
@@ -126,7 +127,7 @@ func (p *tsProgram) takePMT(section []byte, offset int64) error {
 	for _, stay := range []bool{true, false} {
 		for _, s := range pmt.Streams {
 			for i, t := range p.tracks {
-				fits := t.Codec == classify(s).id && (!stay || old[i] == s.PID)
+				fits := t.Codec == p.probe.classify(s).id && (!stay || old[i] == s.PID)
 				if fits && pids[i] == mpegts.NullPID && !slices.Contains(pids, s.PID) {
 					pids[i] = s.PID
 				}
@@ -137,7 +138,7 @@ func (p *tsProgram) takePMT(section []byte, offset int64) error {
 		if slices.Contains(pids, s.PID) {
 			continue
 		}
-		if c := classify(s); c.kind == codec.Video && p.tracks[0].Kind() == codec.Video && pids[0] == mpegts.NullPID {
+		if c := p.probe.classify(s); c.kind == codec.Video && p.tracks[0].Kind() == codec.Video && pids[0] == mpegts.NullPID {
 			return unplayable("the video changes from %s to %s at byte %d; split the file there", p.tracks[0].Codec, c.name, offset)
 		}
 		p.leaveOut(s)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 
-	"origin/internal/media/codec"
 	"origin/internal/media/mpegts"
 )
 
@@ -21,7 +20,7 @@ const (
 // A tsReader gives the samples of some tracks of a transport stream. Started at
 // any sample's checkpoint, it gives the same samples as it did from the top.
 type tsReader struct {
-	// tables, if set, sees the packets of no tap. It may append to the layout.
+	// tables, if set, sees every packet. It may append to the layout.
 	tables func(p *mpegts.Packet, offset int64) error
 
 	body    io.Closer
@@ -35,35 +34,6 @@ type tsReader struct {
 	nextCheck int64
 	emitted   bool
 	ended     bool
-}
-
-// A tap turns the packets of one track into samples.
-type tap struct {
-	number   int
-	start    int64 // packets before this are not wanted
-	pid      mpegts.PID
-	unpacker mpegts.Unpacker
-	splitter codec.Splitter
-	reader   *tsReader
-
-	heard      int64 // the offset of its last packet
-	lostAt     int64 // and of the last that followed a loss
-	lastOrigin int64
-	losses     int
-	scrambled  int
-}
-
-// newTap returns a tap that hands emit a track's samples from a checkpoint on.
-func newTap(track *Track, from codec.Checkpoint, emit func(*sample)) *tap {
-	t := &tap{number: track.number, start: from.Origin, pid: mpegts.NullPID}
-	t.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
-		s := newSample(cs)
-		s.end = min(t.reader.offset+mpegts.Lookahead, t.reader.size)
-		s.afterLoss, t.lastOrigin = t.lostAt > t.lastOrigin, s.From.Origin
-		t.reader.emitted = true
-		emit(s)
-	})
-	return t
 }
 
 // openTS opens src from where the earliest tap starts, up to end.
@@ -124,7 +94,7 @@ func (r *tsReader) stop(err error) error {
 	}
 	r.ended = true
 	for _, t := range r.taps {
-		t.splitter.Flush()
+		t.flush()
 	}
 	return nil
 }
@@ -134,22 +104,24 @@ func (r *tsReader) route(p *mpegts.Packet) error {
 	if pid == mpegts.NullPID {
 		return nil
 	}
+	if r.tables != nil {
+		if err := r.tables(p, r.offset); err != nil {
+			return err
+		}
+	}
 	for _, t := range r.taps {
 		if t.pid == pid && r.offset >= t.start {
 			return t.take(p, r.offset)
 		}
 	}
-	if r.tables == nil {
-		return nil
-	}
-	return r.tables(p, r.offset)
+	return nil
 }
 
 func (r *tsReader) flushSilent() {
 	r.nextCheck = (r.offset/silenceCheck + 1) * silenceCheck
 	for _, t := range r.taps {
 		if r.offset-t.heard > maxSilence {
-			t.splitter.Flush()
+			t.flush()
 		}
 	}
 }
@@ -161,31 +133,9 @@ func (r *tsReader) remap(offset int64) {
 		r.packets.Expected = pids
 		for _, t := range r.taps {
 			if t.pid != pids[t.number] {
-				t.splitter.Flush()
+				t.flush()
 				t.pid, t.unpacker, t.lostAt = pids[t.number], mpegts.Unpacker{}, offset
 			}
 		}
 	}
-}
-
-func (t *tap) take(p *mpegts.Packet, offset int64) error {
-	t.heard = offset
-	if p.Scrambled() {
-		t.scrambled++
-	}
-	data, event := t.unpacker.Unpack(p, offset)
-	if event&mpegts.Lost != 0 {
-		t.splitter.Lose()
-		t.lostAt = offset
-		t.losses++
-	}
-	if event&mpegts.Began != 0 {
-		h := &t.unpacker.Header
-		stamp := codec.Stamp{Valid: h.Timed, PTS: codec.Time(h.PTS) * codec.Tick, DTS: codec.Time(h.DTS) * codec.Tick}
-		t.splitter.Begin(codec.Chunk{Origin: t.unpacker.Origin, Size: h.Size, Stamp: stamp})
-	}
-	if len(data) == 0 {
-		return nil
-	}
-	return t.splitter.Write(data)
 }

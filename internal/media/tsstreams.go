@@ -19,6 +19,9 @@ type class struct {
 
 func carried(id codec.ID) class { return class{id, id.Kind(), string(id)} }
 
+// anonymous is all that some muxers say of audio in a Blu-ray stream.
+var anonymous = class{name: "private data"}
+
 var classesByType = map[uint8]class{
 	typeMPEG1Video: carried(codec.MPEG2Video),
 	typeMPEG2Video: carried(codec.MPEG2Video),
@@ -48,7 +51,7 @@ var classesByType = map[uint8]class{
 	0x85: {kind: codec.Audio, name: "DTS-HD"},
 	0xCF: {kind: codec.Audio, name: "encrypted AAC"},
 	0x05: {name: "private sections"},
-	0x86: {name: "SCTE-35 cues, or DTS-HD on Blu-ray"},
+	0x86: {name: "SCTE-35 cues or DTS-HD"},
 	0x90: {name: "Blu-ray subtitles"},
 }
 
@@ -64,7 +67,7 @@ var classesByRegistration = map[string]class{
 	"KLVA": {name: "KLV metadata"},
 }
 
-func classify(s mpegts.Stream) class {
+func classifyDeclared(s mpegts.Stream) class {
 	if c, ok := classesByType[s.Type]; ok {
 		return c
 	}
@@ -86,6 +89,8 @@ func classify(s mpegts.Stream) class {
 		return class{name: "DVB subtitles"}
 	case d.Has(mpegts.TeletextTag):
 		return class{name: "teletext"}
+	case s.Type == typePrivate:
+		return anonymous
 	default:
 		return class{name: fmt.Sprintf("stream type 0x%02X", s.Type)}
 	}

@@ -1,5 +1,10 @@
 package codec
 
+import (
+	"cmp"
+	"math"
+)
+
 // A Stamp is the times that a container gives for a sample, if it gives any.
 type Stamp struct {
 	Valid    bool
@@ -20,7 +25,6 @@ type Clock struct {
 
 const (
 	defaultStep = Second / 25
-	minStep     = Second / 300
 	maxStep     = 10 * Second
 	maxDelay    = 60 * Second // beyond this a stamp is taken to be damaged
 )
@@ -35,23 +39,22 @@ func (c *Clock) timeSound(s *Sample, stamp Stamp) bool {
 	return c.Running
 }
 
-// timeFrame times s, given the frame duration that its headers declare, if
-// any. It reports false if no time is known.
-func (c *Clock) timeFrame(s *Sample, stamp Stamp, declared Time) bool {
+// timeFrame times s, given the frame rate that its headers declare, if any. It
+// reports false if no time is known.
+func (c *Clock) timeFrame(s *Sample, stamp Stamp, declared float64) bool {
+	if c.Step == 0 && declared > 0 {
+		c.Step = Time(math.Round(float64(Second) / declared))
+	}
 	delay := stamp.PTS.Sub(stamp.DTS)
 	stamped := stamp.Valid && delay.Abs() <= maxDelay
 	if stamped {
-		if c.Since > 0 {
-			if step := stamp.DTS.Sub(c.Anchor) / Time(c.Since); step > 0 && step <= maxStep {
-				c.Step = step
-			}
-		}
+		c.measure(stamp.DTS)
 		c.Running, c.Anchor, c.Since, c.Delay = true, stamp.DTS, 0, delay
 	}
 	if !c.Running {
 		return false
 	}
-	s.Duration = c.step(declared)
+	s.Duration = cmp.Or(c.Step, defaultStep)
 	s.DTS = c.Anchor + Time(c.Since)*s.Duration
 	s.PTS = s.DTS + c.Delay
 	s.Untimed = !stamped && c.Reordered
@@ -59,15 +62,21 @@ func (c *Clock) timeFrame(s *Sample, stamp Stamp, declared Time) bool {
 	return true
 }
 
-// step trusts the measured step, which knows about pulldown, unless a gap has
-// thrown it far from a credible declared one.
-func (c *Clock) step(declared Time) Time {
-	switch credible := declared >= minStep && declared <= maxStep; {
-	case credible && (c.Step == 0 || c.Step > 3*declared):
-		return declared
-	case c.Step == 0:
-		return defaultStep
-	default:
-		return c.Step
+// measure learns the step from a stamp. It lets the step no more than double,
+// so that a gap is not taken for the frame rate.
+func (c *Clock) measure(dts Time) {
+	if c.Since <= 0 {
+		return
 	}
+	if step := dts.Sub(c.Anchor) / Time(c.Since); step > 0 {
+		c.Step = min(step, 2*cmp.Or(c.Step, defaultStep), maxStep)
+	}
+}
+
+// frameRate returns frames/seconds, or zero if that is no credible rate.
+func frameRate(frames, seconds float64) float64 {
+	if rate := frames / seconds; rate >= 0.1 && rate <= 300 {
+		return rate
+	}
+	return 0
 }

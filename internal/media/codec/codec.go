@@ -53,6 +53,7 @@ type Format struct {
 	RFC6381 string // for the CODECS attribute, such as "avc1.64001f"
 
 	Width, Height int
+	FrameRate     float64 // zero if the headers do not say
 	BitDepth      int
 	Chroma        int    // 0 to 3: monochrome, 4:2:0, 4:2:2, 4:4:4
 	Range         string // "PQ" or "HLG"; empty for standard dynamic range

@@ -30,7 +30,6 @@ type h264Syntax struct {
 // An h264Sequence is what matters here of a sequence parameter set.
 type h264Sequence struct {
 	format        Format
-	duration      Time
 	frameNumBits  int
 	fields        bool
 	separatePlane bool
@@ -113,7 +112,7 @@ func (s *h264Syntax) readSliceHeader(r *bitReader, p *picture) bool {
 		return false
 	}
 	seq := &s.sequences[s.sequence[pps]]
-	s.active, p.duration = seq.format, seq.duration
+	s.active = seq.format
 	if seq.separatePlane {
 		r.bits(2)
 	}
@@ -145,8 +144,8 @@ func (s *h264Syntax) readSPS(unit []byte) {
 	seq.fields, seq.separatePlane = !sps.FrameMbsOnlyFlag, sps.SeparateColourPlaneFlag
 	if vui := sps.VUI; vui != nil {
 		seq.format.Range = videoRange(vui.TransferCharacteristics)
-		if t := vui.TimingInfo; t != nil && t.TimeScale > 0 {
-			seq.duration = 2 * Second * Time(t.NumUnitsInTick) / Time(t.TimeScale)
+		if t := vui.TimingInfo; t != nil {
+			seq.format.FrameRate = frameRate(float64(t.TimeScale), 2*float64(t.NumUnitsInTick))
 		}
 	}
 }

@@ -31,7 +31,6 @@ type hevcSyntax struct {
 // An hevcSequence is what matters here of a sequence parameter set.
 type hevcSequence struct {
 	format   Format
-	duration Time
 	reorders bool
 }
 
@@ -109,7 +108,7 @@ func (s *hevcSyntax) readSliceHeader(unit []byte, irap bool, p *picture) bool {
 		return false
 	}
 	seq := &s.sequences[s.sequence[pps]]
-	s.active, p.duration, p.bipred = seq.format, seq.duration, seq.reorders
+	s.active, p.bipred = seq.format, seq.reorders
 	return s.has(videoSet)
 }
 
@@ -136,8 +135,8 @@ func (s *hevcSyntax) readSPS(unit []byte) {
 	}
 	if vui := sps.VUI; vui != nil {
 		seq.format.Range = videoRange(vui.TransferCharacteristics)
-		if t := vui.TimingInfo; t != nil && t.TimeScale > 0 {
-			seq.duration = Second * Time(t.NumUnitsInTick) / Time(t.TimeScale)
+		if t := vui.TimingInfo; t != nil {
+			seq.format.FrameRate = frameRate(float64(t.TimeScale), float64(t.NumUnitsInTick))
 		}
 	}
 }

@@ -12,16 +12,12 @@ const (
 	mpeg2Group     = 0xB8
 )
 
-// mpeg2Durations is by frame_rate_code (Table 6-4).
-var mpeg2Durations = [16]Time{
-	1: Second * 1001 / 24000, 2: Second / 24, 3: Second / 25, 4: Second * 1001 / 30000,
-	5: Second / 30, 6: Second / 50, 7: Second * 1001 / 60000, 8: Second / 60,
-}
+// mpeg2Rates is by frame_rate_code (Table 6-4).
+var mpeg2Rates = [16]float64{0, 24000.0 / 1001, 24, 25, 30000.0 / 1001, 30, 50, 60000.0 / 1001, 60}
 
 // mpeg2Syntax reads ITU-T H.262, and MPEG-1 video, which it extends.
 type mpeg2Syntax struct {
 	sequence string // the sequence header in force, with its extensions
-	duration Time
 	active   Format
 }
 
@@ -65,7 +61,6 @@ func (s *mpeg2Syntax) read(units [][]byte) (p picture) {
 			p.parity = [...]parity{wholeFrame, topField, bottomField, wholeFrame}[u[3]&3]
 		}
 	}
-	p.duration = s.duration
 	return p
 }
 
@@ -76,9 +71,8 @@ func (s *mpeg2Syntax) readSequence(units [][]byte) {
 		return
 	}
 	sequence := append([]byte(startCode), h...)
-	s.duration = mpeg2Durations[h[4]&0x0F]
 	s.active = Format{
-		Name: "MPEG-1 video", RFC6381: "mp4v.6A", BitDepth: 8, Chroma: 1,
+		Name: "MPEG-1 video", RFC6381: "mp4v.6A", BitDepth: 8, Chroma: 1, FrameRate: mpeg2Rates[h[4]&0x0F],
 		Width: int(h[1])<<4 | int(h[2]>>4), Height: int(h[2]&0x0F)<<8 | int(h[3]),
 	}
 	for _, u := range units[1:] {

@@ -21,7 +21,6 @@ type picture struct {
 	frameNum uint32 // equal in the two fields of a frame
 	bipred   bool   // it may be shown before pictures that are decoded earlier
 	captions bool
-	duration Time // of a frame, if declared
 }
 
 type parity uint8
@@ -206,7 +205,7 @@ func (v *videoSplitter) release() {
 	}
 	v.waiting = false
 	v.clock.Reordered = v.clock.Reordered || v.first.bipred
-	if !v.clock.timeFrame(&v.frame, v.stamp, v.first.duration) {
+	if !v.clock.timeFrame(&v.frame, v.stamp, v.syntax.format().FrameRate) {
 		v.dropped += int64(len(v.out))
 		return
 	}

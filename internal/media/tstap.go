@@ -1,0 +1,66 @@
+package media
+
+import (
+	"origin/internal/media/codec"
+	"origin/internal/media/mpegts"
+)
+
+// A tap turns the packets of one track into samples.
+type tap struct {
+	number   int
+	start    int64 // packets before this are not wanted
+	pid      mpegts.PID
+	unpacker mpegts.Unpacker
+	splitter codec.Splitter
+	reader   *tsReader
+	begun    bool
+
+	heard      int64 // the offset of its last packet
+	lostAt     int64 // and of the last that followed a loss
+	lastOrigin int64
+	losses     int
+	scrambled  int
+}
+
+// newTap returns a tap that hands emit a track's samples from a checkpoint on.
+func newTap(track *Track, from codec.Checkpoint, emit func(*sample)) *tap {
+	t := &tap{number: track.number, start: from.Origin, pid: mpegts.NullPID}
+	t.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
+		s := newSample(cs)
+		s.end = min(t.reader.offset+mpegts.Lookahead, t.reader.size)
+		s.afterLoss, t.lastOrigin = t.lostAt > t.lastOrigin, s.From.Origin
+		t.reader.emitted = true
+		emit(s)
+	})
+	return t
+}
+
+// flush leaves alone a splitter that has yet to reach its checkpoint.
+func (t *tap) flush() {
+	if t.begun {
+		t.splitter.Flush()
+	}
+}
+
+func (t *tap) take(p *mpegts.Packet, offset int64) error {
+	t.heard = offset
+	if p.Scrambled() {
+		t.scrambled++
+	}
+	data, event := t.unpacker.Unpack(p, offset)
+	if event&mpegts.Lost != 0 {
+		t.splitter.Lose()
+		t.lostAt = offset
+		t.losses++
+	}
+	if event&mpegts.Began != 0 {
+		t.begun = true
+		h := &t.unpacker.Header
+		stamp := codec.Stamp{Valid: h.Timed, PTS: codec.Time(h.PTS) * codec.Tick, DTS: codec.Time(h.DTS) * codec.Tick}
+		t.splitter.Begin(codec.Chunk{Origin: t.unpacker.Origin, Size: h.Size, Stamp: stamp})
+	}
+	if len(data) == 0 {
+		return nil
+	}
+	return t.splitter.Write(data)
+}
