@@ -24,9 +24,12 @@ export function showTitle(title, url) {
 
   const missing = unplayable(title.codecs);
   if (title.state === "failed") {
-    showSlate("This file cannot be played", `${title.error} (It is tried again when the file changes.)`);
+    showSlate("This file cannot be played", `${title.error}\n\nIt is tried again when the file changes.`);
   } else if (title.state !== "ready") {
-    showSlate(title.state === "indexing" ? "Indexing…" : "Waiting to be indexed…", "It plays here as soon as it is ready.");
+    showSlate(
+      title.state === "indexing" ? "Indexing…" : "Waiting to be indexed…",
+      title.error ? `The last try failed: ${title.error}` : "It plays here as soon as it is ready.",
+    );
   } else if (missing.length > 0) {
     showSlate(
       `This browser cannot play ${missing.join(" or ")}`,
@@ -98,7 +101,7 @@ function facts(title) {
     Length: format.duration(title.duration),
     Picture: format.resolution(title),
     Codecs: codecNames(title.codecs).join(", "),
-    "Peak rate": format.rate(title.bandwidth),
+    "Bit rate": format.rate(title.bandwidth),
     Size: format.size(title.size),
     Version: title.version,
   })

@@ -19,7 +19,7 @@ export function showList(page, route) {
 
   const failed = page.titles.filter((title) => title.state === "failed").length;
   const paged = Boolean(route.after || page.next);
-  setText("count", `${page.titles.length}${paged ? " on this page" : ""}${failed ? `, ${failed} failed` : ""}`);
+  setText("count", `${page.titles.length}${paged ? " on this page" : ""}${failed ? ` · ${failed} failed` : ""}`);
 
   byId("pages").hidden = !paged;
   Object.assign(byId("first-page"), { hidden: !route.after, href: href({ ...route, after: "" }) });
@@ -60,7 +60,7 @@ function row(title, route) {
 
 /** @param {Title} title */
 function summary(title) {
-  if (title.state === "failed") return title.error;
+  if (title.error) return title.error;
   return [format.resolution(title), codecNames(title.codecs).join(", "), format.size(title.size)]
     .filter(Boolean)
     .join(" · ");
