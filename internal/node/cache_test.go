@@ -13,7 +13,6 @@ import (
 
 	"origin/internal/archive/archivetest"
 	"origin/internal/config"
-	. "origin/internal/origintest"
 )
 
 func filesUnder(t *testing.T, folder string) (paths []string) {
@@ -47,7 +46,7 @@ func TestASecondViewingComesFromDisk(t *testing.T) {
 	bucket.ResetCounts()
 	sameBytes(t, o.Play("film.ts").All(), want)
 	wantReads(t, bucket, 0)
-	Eventually(t, "the bytes are counted", func() bool {
+	eventually(t, "the bytes are counted", func() bool {
 		return o.Metric(`origin_served_bytes_total{source="disk"}`) >= float64(len(want))
 	})
 	if got := o.Metric("origin_viewings_total"); got != 2 {
@@ -63,7 +62,7 @@ func TestAHerdSharesOneFetch(t *testing.T) {
 		var herd sync.WaitGroup
 		for range 30 {
 			herd.Go(func() {
-				if a := Get(t, url); a.Err != nil || string(a.Body) != string(want) {
+				if a := get(t, url); a.Err != nil || string(a.Body) != string(want) {
 					t.Errorf("got status %d, %d bytes and error %v", a.Status, len(a.Body), a.Err)
 				}
 			})
@@ -80,7 +79,7 @@ func TestNeighboursComeInOneRequestAndLeaveAsTheyArrive(t *testing.T) {
 	o, bucket, want := withFilm(t)
 	url := o.Play("film.ts").StreamURL
 	release := make(chan struct{})
-	bucket.SetFault(archivetest.OnReads(archivetest.StallAfter(250_000, release)))
+	bucket.SetFault(archivetest.OnReads(archivetest.StallAfter(400_000, release)))
 	ctx, leave := context.WithCancel(t.Context())
 	first := make([]byte, 1000)
 	_, err := io.ReadFull(open(ctx, t, url), first)
@@ -89,7 +88,7 @@ func TestNeighboursComeInOneRequestAndLeaveAsTheyArrive(t *testing.T) {
 
 	leave() // the fetch outlives the request that began it
 	close(release)
-	sameBytes(t, Get(t, url).Want(t, http.StatusOK).Body, want)
+	sameBytes(t, get(t, url).Want(t, http.StatusOK).Body, want)
 	wantReads(t, bucket, 1)
 }
 
@@ -113,7 +112,7 @@ func TestStalledClientsHoldUpNoOne(t *testing.T) {
 	for i := range 4 {
 		stalled = open(t.Context(), t, fmt.Sprintf("%s/raw/%d.zip", o.Public, i))
 	}
-	sameBytes(t, Get(t, o.Public+"/raw/4.zip").Want(t, http.StatusOK).Body, object)
+	sameBytes(t, get(t, o.Public+"/raw/4.zip").Want(t, http.StatusOK).Body, object)
 	late, err := io.ReadAll(stalled)
 	must(t, err)
 	sameBytes(t, late, object)

@@ -10,10 +10,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"origin/internal/archive/archivetest"
 	"origin/internal/config"
-	. "origin/internal/origintest"
+	"origin/internal/media/mediatest"
+	"origin/internal/origintest"
 )
 
 func TestListingFindsTitlesAndLeavesOtherFilesAlone(t *testing.T) {
@@ -28,14 +30,14 @@ func TestListingFindsTitlesAndLeavesOtherFilesAlone(t *testing.T) {
 	}
 	bucket.Delete("a.ts")
 	o.Await("a.ts", "")
-	Get(t, o.MasterURL("a.ts")).Want(t, http.StatusNotFound)
+	get(t, o.MasterURL("a.ts")).Want(t, http.StatusNotFound)
 }
 
 func TestOnDemandIndexesOnlyWhatIsAskedFor(t *testing.T) {
 	t.Parallel()
 	o, bucket := onBucket(t, map[string][]byte{"a.ts": film(1), "b.ts": film(2)}, onDemand)
-	Get(t, o.Public+"/raw/b.ts").Want(t, http.StatusOK)
-	Get(t, o.MasterURL("c.ts")).Want(t, http.StatusNotFound)
+	get(t, o.Public+"/raw/b.ts").Want(t, http.StatusOK)
+	get(t, o.MasterURL("c.ts")).Want(t, http.StatusNotFound)
 	bucket.Put("c.ts", film(3))
 	sameBytes(t, o.Play("c.ts").All(), packaged(t, film(3)))
 	if titles := o.Titles(); len(titles) != 1 || bucket.Counts().Lists != 0 {
@@ -53,10 +55,10 @@ func TestARestartReadsNoTitleAgain(t *testing.T) {
 
 	o = o.Restart()
 	sameBytes(t, o.Play("film.ts").All(), want)
-	if body := Get(t, o.MasterURL("bad.ts")).Want(t, http.StatusUnprocessableEntity).Body; reason == "" || !strings.Contains(string(body), reason) {
+	if body := get(t, o.MasterURL("bad.ts")).Want(t, http.StatusUnprocessableEntity).Body; reason == "" || !strings.Contains(string(body), reason) {
 		t.Errorf("the answer %q does not give the reason %q", body, reason)
 	}
-	Eventually(t, "the bucket has been listed again", func() bool { return bucket.Counts().Lists > 3 })
+	eventually(t, "the bucket has been listed again", func() bool { return bucket.Counts().Lists > 3 })
 	wantReads(t, bucket, 0)
 
 	bucket.Put("bad.ts", film(2))
@@ -70,7 +72,7 @@ func TestASlowIndexGives503AndGoesOn(t *testing.T) {
 	})
 	release := make(chan struct{})
 	bucket.SetFault(archivetest.OnReads(archivetest.StallAfter(1000, release)))
-	if h := Get(t, o.MasterURL("film.ts")).Want(t, http.StatusServiceUnavailable).Header; h.Get("Retry-After") == "" {
+	if h := get(t, o.MasterURL("film.ts")).Want(t, http.StatusServiceUnavailable).Header; h.Get("Retry-After") == "" {
 		t.Error("the 503 has no Retry-After")
 	}
 	o.Await("film.ts", "indexing")
@@ -83,8 +85,8 @@ func TestAnUnreadableTitleStaysPendingAndIsTriedAgain(t *testing.T) {
 	o, bucket := onBucket(t, nil, quickRescan)
 	bucket.SetFault(archivetest.OnReads(archivetest.Refuse(http.StatusForbidden, "AccessDenied")))
 	bucket.Put("film.ts", film(1))
-	Eventually(t, "the cause is listed", func() bool { return strings.Contains(o.Titles()["film.ts"].Error, "AccessDenied") })
-	Get(t, o.MasterURL("film.ts")).Want(t, http.StatusServiceUnavailable)
+	eventually(t, "the cause is listed", func() bool { return strings.Contains(o.Titles()["film.ts"].Error, "AccessDenied") })
+	get(t, o.MasterURL("film.ts")).Want(t, http.StatusServiceUnavailable)
 	bucket.SetFault(nil)
 	o.Await("film.ts", "ready")
 }
@@ -100,7 +102,7 @@ func TestOldURLsNeverGiveNewBytes(t *testing.T) {
 	current := o.Play("film.ts")
 	sameBytes(t, current.All(), packaged(t, film(2)))
 	old.Segment(0).Want(t, http.StatusNotFound)
-	Get(t, old.PlaylistURL).Want(t, http.StatusNotFound)
+	get(t, old.PlaylistURL).Want(t, http.StatusNotFound)
 }
 
 func TestAReplacedTitleGetsANewVersionUnasked(t *testing.T) {
@@ -110,16 +112,16 @@ func TestAReplacedTitleGetsANewVersionUnasked(t *testing.T) {
 	o.Play("film.ts").All()
 	o.Settle()
 	bucket.Put("film.ts", film(2))
-	Eventually(t, "the version changes", func() bool { return o.Await("film.ts", "ready").Version != old })
-	Eventually(t, "the old version has left the disk", func() bool { return o.Metric("origin_cache_used_bytes") == 0 })
+	eventually(t, "the version changes", func() bool { return o.Await("film.ts", "ready").Version != old })
+	eventually(t, "the old version has left the disk", func() bool { return o.Metric("origin_cache_used_bytes") == 0 })
 }
 
 func TestRawFollowsAReplacementAtOnce(t *testing.T) {
 	t.Parallel()
 	o, bucket := onBucket(t, map[string][]byte{"poster.jpg": noise(1, 5000)})
-	Do(t, http.MethodHead, o.Public+"/raw/poster.jpg").Want(t, http.StatusOK)
+	do(t, http.MethodHead, o.Public+"/raw/poster.jpg").Want(t, http.StatusOK)
 	bucket.Put("poster.jpg", noise(2, 7000))
-	sameBytes(t, Get(t, o.Public+"/raw/poster.jpg").Want(t, http.StatusOK).Body, noise(2, 7000))
+	sameBytes(t, get(t, o.Public+"/raw/poster.jpg").Want(t, http.StatusOK).Body, noise(2, 7000))
 }
 
 func TestKnownTitlesPlayWhileTheBucketIsDown(t *testing.T) {
@@ -130,11 +132,11 @@ func TestKnownTitlesPlayWhileTheBucketIsDown(t *testing.T) {
 	bucket.SetFault(archivetest.HangUp)
 
 	o = o.Restart()
-	Get(t, o.Admin+"/readyz").Want(t, http.StatusOK)
+	get(t, o.Admin+"/readyz").Want(t, http.StatusOK)
 	p := o.Play("film.ts")
 	sameBytes(t, p.Segment(0).Want(t, http.StatusPartialContent).Body, cached)
 	p.Segment(4).Want(t, http.StatusServiceUnavailable)
-	Get(t, o.MasterURL("unknown.ts")).Want(t, http.StatusServiceUnavailable)
+	get(t, o.MasterURL("unknown.ts")).Want(t, http.StatusServiceUnavailable)
 
 	bucket.SetFault(nil)
 	sameBytes(t, p.All(), want)
@@ -143,9 +145,9 @@ func TestKnownTitlesPlayWhileTheBucketIsDown(t *testing.T) {
 func TestAnOriginThatNeverReachedItsBucketIsNotReady(t *testing.T) {
 	t.Parallel()
 	o, _ := onBucket(t, nil, func(c *config.Config) { c.Archive.URL = "s3://misspelt" })
-	Get(t, o.Admin+"/healthz").Want(t, http.StatusOK)
-	Eventually(t, "/readyz names the cause", func() bool {
-		return strings.Contains(string(Get(t, o.Admin+"/readyz").Want(t, http.StatusServiceUnavailable).Body), "misspelt")
+	get(t, o.Admin+"/healthz").Want(t, http.StatusOK)
+	eventually(t, "/readyz names the cause", func() bool {
+		return strings.Contains(string(get(t, o.Admin+"/readyz").Want(t, http.StatusServiceUnavailable).Body), "misspelt")
 	})
 }
 
@@ -178,29 +180,29 @@ func TestDamagedStateCostsOnlyTime(t *testing.T) {
 func TestUntidyKeysWork(t *testing.T) {
 	t.Parallel()
 	keys := []string{"a b+c.ts", "100% #1?.ts", "%2F%41.ts", "[Été] (日本語)/x;y=z&.ts", "master.m3u8/0.ts", "line\nbreak.ts"}
-	source := film(1)
+	source := mediatest.Film(mediatest.Options{Duration: time.Second})
 	want := packaged(t, source)
-	inDirectory := Start(t, nil)
+	inDirectory := origintest.Start(t, nil)
 	inBucket, bucket := onBucket(t, nil)
 	for _, key := range keys {
 		inDirectory.Put(key, source)
 		bucket.Put(key, source)
-		for _, o := range []*Origin{inDirectory, inBucket} {
+		for _, o := range []*origintest.Origin{inDirectory, inBucket} {
 			sameBytes(t, o.Play(key).All(), want)
-			sameBytes(t, Get(t, o.Public+"/raw/"+url.PathEscape(key)).Want(t, http.StatusOK).Body, source)
+			sameBytes(t, get(t, o.Public+"/raw/"+url.PathEscape(key)).Want(t, http.StatusOK).Body, source)
 		}
 	}
 }
 
 func TestNothingOutsideTheArchiveIsServed(t *testing.T) {
 	t.Parallel()
-	o := Start(t, nil)
+	o := origintest.Start(t, nil)
 	secret := filepath.Join(filepath.Dir(o.Archive), "secret.ts")
 	must(t, os.WriteFile(secret, film(1), 0o600))
 	must(t, os.Symlink(secret, filepath.Join(o.Archive, "link.ts")))
 	for _, key := range []string{"../secret.ts", "%2E%2E%2Fsecret.ts", "link.ts", secret, "", "%00"} {
-		Get(t, o.Public+"/raw/"+key).Want(t, http.StatusNotFound)
-		Get(t, o.Public+"/hls/"+key+"/master.m3u8").Want(t, http.StatusNotFound)
+		get(t, o.Public+"/raw/"+key).Want(t, http.StatusNotFound)
+		get(t, o.Public+"/hls/"+key+"/master.m3u8").Want(t, http.StatusNotFound)
 	}
 }
 
@@ -217,10 +219,10 @@ func TestTitlesComeInPages(t *testing.T) {
 	var got []string
 	for after, pages := "", 0; pages == 0 || after != ""; pages++ {
 		var page struct {
-			Titles []Title
+			Titles []origintest.Title
 			Next   string
 		}
-		must(t, json.Unmarshal(Get(t, o.Admin+"/api/v1/titles?limit=3&after="+url.QueryEscape(after)).Body, &page))
+		must(t, json.Unmarshal(get(t, o.Admin+"/api/v1/titles?limit=3&after="+url.QueryEscape(after)).Body, &page))
 		if len(page.Titles) > 3 || pages > 2 {
 			t.Fatalf("page %d is %+v", pages, page)
 		}
@@ -232,14 +234,14 @@ func TestTitlesComeInPages(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
-	Get(t, o.Admin+"/api/v1/titles?limit=none").Want(t, http.StatusBadRequest)
+	get(t, o.Admin+"/api/v1/titles?limit=none").Want(t, http.StatusBadRequest)
 }
 
 func TestTheTokenGuardsTheAPI(t *testing.T) {
 	t.Parallel()
-	o := Start(t, func(c *config.Config) { c.Admin.Token = "open sesame" })
-	Get(t, o.Admin+"/api/v1/titles").Want(t, http.StatusUnauthorized)
-	Get(t, o.Admin+"/api/v1/titles", "Authorization", "Bearer open").Want(t, http.StatusUnauthorized)
-	Get(t, o.Admin+"/api/v1/titles", "Authorization", "Bearer open sesame").Want(t, http.StatusOK)
-	Get(t, o.Admin+"/healthz").Want(t, http.StatusOK)
+	o := origintest.Start(t, func(c *config.Config) { c.Admin.Token = "open sesame" })
+	get(t, o.Admin+"/api/v1/titles").Want(t, http.StatusUnauthorized)
+	get(t, o.Admin+"/api/v1/titles", "Authorization", "Bearer open").Want(t, http.StatusUnauthorized)
+	get(t, o.Admin+"/api/v1/titles", "Authorization", "Bearer open sesame").Want(t, http.StatusOK)
+	get(t, o.Admin+"/healthz").Want(t, http.StatusOK)
 }

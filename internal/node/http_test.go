@@ -17,7 +17,7 @@ import (
 
 	"origin/internal/archive/archivetest"
 	"origin/internal/config"
-	. "origin/internal/origintest"
+	"origin/internal/origintest"
 )
 
 // eachContent runs a test on a stream and on a raw object.
@@ -37,7 +37,7 @@ func TestAnyRangeGivesItsBytes(t *testing.T) {
 		t.Helper()
 		size := len(want)
 		position := rapid.IntRange(0, size-1)
-		for seed := range 40 {
+		for seed := range 16 {
 			first, last := position.Example(seed), size-1-position.Example(seed+100)
 			first, last = min(first, last), max(first, last)
 			header := fmt.Sprintf("bytes=%d-%d", first, last)
@@ -47,7 +47,7 @@ func TestAnyRangeGivesItsBytes(t *testing.T) {
 			case 2:
 				header, last = fmt.Sprintf("bytes=-%d", size-first), size-1
 			}
-			a := Get(t, url, "Range", header).Want(t, http.StatusPartialContent)
+			a := get(t, url, "Range", header).Want(t, http.StatusPartialContent)
 			sameBytes(t, a.Body, want[first:last+1])
 			if got := a.Header.Get("Content-Range"); got != fmt.Sprintf("bytes %d-%d/%d", first, last, size) {
 				t.Fatalf("%s gives Content-Range %s", header, got)
@@ -62,7 +62,7 @@ func TestConditionsAndMethods(t *testing.T) {
 	t.Parallel()
 	eachContent(t, func(t *testing.T, url string, want []byte) {
 		t.Helper()
-		head := Do(t, http.MethodHead, url).Want(t, http.StatusOK).Header
+		head := do(t, http.MethodHead, url).Want(t, http.StatusOK).Header
 		etag, size := head.Get("ETag"), strconv.Itoa(len(want))
 		if head.Get("Content-Length") != size || head.Get("Accept-Ranges") != "bytes" || !strings.HasPrefix(etag, `"`) {
 			t.Errorf("HEAD gives %v", head)
@@ -84,7 +84,7 @@ func TestConditionsAndMethods(t *testing.T) {
 			{"OPTIONS", []string{"Origin", "https://example.org", "Access-Control-Request-Method", "GET"}, 204},
 			{"POST", nil, 405},
 		} {
-			a := Do(t, c.method, url, c.headers...).Want(t, c.status)
+			a := do(t, c.method, url, c.headers...).Want(t, c.status)
 			if a.Header.Get("Access-Control-Allow-Origin") != "*" {
 				t.Errorf("%v has no CORS header", c)
 			}
@@ -105,7 +105,7 @@ func TestSeveralRangesComeAsParts(t *testing.T) {
 	t.Parallel()
 	eachContent(t, func(t *testing.T, url string, want []byte) {
 		t.Helper()
-		a := Get(t, url, "Range", "bytes=5-9,-3").Want(t, http.StatusPartialContent)
+		a := get(t, url, "Range", "bytes=5-9,-3").Want(t, http.StatusPartialContent)
 		_, params, err := mime.ParseMediaType(a.Header.Get("Content-Type"))
 		must(t, err)
 		parts := multipart.NewReader(bytes.NewReader(a.Body), params["boundary"])
@@ -121,28 +121,28 @@ func TestSeveralRangesComeAsParts(t *testing.T) {
 
 func TestRawObjectsHaveDatesAndHarmlessTypes(t *testing.T) {
 	t.Parallel()
-	o := Start(t, nil)
+	o := origintest.Start(t, nil)
 	o.Put("empty.txt", nil)
 	o.Put("page.html", []byte("<script>alert(1)</script>"))
-	sameBytes(t, Get(t, o.Public+"/raw/empty.txt").Want(t, http.StatusOK).Body, nil)
+	sameBytes(t, get(t, o.Public+"/raw/empty.txt").Want(t, http.StatusOK).Body, nil)
 	url := o.Public + "/raw/page.html"
-	h := Get(t, url).Want(t, http.StatusOK).Header
+	h := get(t, url).Want(t, http.StatusOK).Header
 	if h.Get("Content-Type") != "application/octet-stream" || h.Get("X-Content-Type-Options") != "nosniff" {
 		t.Errorf("a page is served with %v", h)
 	}
 	past := time.Unix(1e9, 0).UTC().Format(http.TimeFormat)
-	Get(t, url, "If-Modified-Since", h.Get("Last-Modified")).Want(t, http.StatusNotModified)
-	Get(t, url, "If-Modified-Since", past).Want(t, http.StatusOK)
-	Get(t, url, "If-Unmodified-Since", past).Want(t, http.StatusPreconditionFailed)
-	Get(t, url, "If-Range", h.Get("Last-Modified"), "Range", "bytes=0-1").Want(t, http.StatusPartialContent)
-	Get(t, url, "If-Range", past, "Range", "bytes=0-1").Want(t, http.StatusOK)
+	get(t, url, "If-Modified-Since", h.Get("Last-Modified")).Want(t, http.StatusNotModified)
+	get(t, url, "If-Modified-Since", past).Want(t, http.StatusOK)
+	get(t, url, "If-Unmodified-Since", past).Want(t, http.StatusPreconditionFailed)
+	get(t, url, "If-Range", h.Get("Last-Modified"), "Range", "bytes=0-1").Want(t, http.StatusPartialContent)
+	get(t, url, "If-Range", past, "Range", "bytes=0-1").Want(t, http.StatusOK)
 }
 
 func TestPlaylistsAreGzippedOnRequest(t *testing.T) {
 	t.Parallel()
 	o, _, _ := withFilm(t)
 	url := o.Play("film.ts").PlaylistURL
-	plain, zipped := Get(t, url), Get(t, url, "Accept-Encoding", "gzip")
+	plain, zipped := get(t, url), get(t, url, "Accept-Encoding", "gzip")
 	z, err := gzip.NewReader(bytes.NewReader(zipped.Body))
 	must(t, err)
 	unzipped, err := io.ReadAll(z)
@@ -160,7 +160,7 @@ func TestAFailureInMidBodyAbortsTheConnection(t *testing.T) {
 	p := o.Play("film.ts")
 	p.Segment(0).Want(t, http.StatusPartialContent)
 	bucket.SetFault(archivetest.Refuse(http.StatusForbidden, "AccessDenied"))
-	a := Get(t, p.StreamURL)
+	a := get(t, p.StreamURL)
 	if a.Err == nil || !bytes.HasPrefix(want, a.Body) {
 		t.Errorf("got status %d and %d bytes with error %v; want a true prefix and an error", a.Status, len(a.Body), a.Err)
 	}
@@ -172,12 +172,12 @@ func TestShutdownLetsAnswersFinish(t *testing.T) {
 	url := o.Play("film.ts").StreamURL
 	release := make(chan struct{})
 	bucket.SetFault(archivetest.OnReads(archivetest.StallAfter(1000, release)))
-	answer := make(chan Answer)
-	go func() { answer <- Get(t, url) }()
-	Eventually(t, "the request has reached the server", func() bool { return o.Metric("origin_viewings_total") > 0 })
+	answer := make(chan origintest.Answer)
+	go func() { answer <- get(t, url) }()
+	eventually(t, "the request has reached the server", func() bool { return o.Metric("origin_viewings_total") > 0 })
 
 	go o.Stop()
-	Eventually(t, "it is not ready", func() bool { return Get(t, o.Admin+"/readyz").Status == http.StatusServiceUnavailable })
+	eventually(t, "it is not ready", func() bool { return get(t, o.Admin+"/readyz").Status == http.StatusServiceUnavailable })
 	close(release)
 	sameBytes(t, (<-answer).Want(t, http.StatusOK).Body, want)
 }

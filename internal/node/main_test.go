@@ -30,9 +30,15 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-// film returns a title of five segments of about 300 kB.
+var (
+	get        = origintest.Get
+	do         = origintest.Do
+	eventually = origintest.Eventually
+)
+
+// film returns a title of five segments of about 150 kB.
 func film(seed uint64) []byte {
-	return mediatest.Film(mediatest.Options{Seed: seed, Duration: 30 * time.Second, Bitrate: 400_000, GOP: 2 * time.Second})
+	return mediatest.Film(mediatest.Options{Seed: seed, Duration: 30 * time.Second, Bitrate: 200_000, GOP: 2 * time.Second})
 }
 
 // packaged returns the stream that a source must be served as.

@@ -25,7 +25,7 @@ func (w *response) sendHeader() {
 	}
 	w.sent = true
 	status := cmp.Or(w.status, http.StatusOK)
-	w.ResponseWriter.WriteHeader(status)
+	w.WriteHeader(status)
 	w.metrics.answered(w.route, status, time.Since(w.start))
 }
 

@@ -71,10 +71,11 @@ func New(o Options) *Server {
 }
 
 func (s *Server) track(_ net.Conn, state http.ConnState) {
-	if state == http.StateNew {
+	switch state {
+	case http.StateNew:
 		s.conns.Add(1)
 		s.metrics.connections.Inc()
-	} else if state == http.StateClosed {
+	case http.StateClosed:
 		s.metrics.connections.Dec()
 		s.conns.Done()
 	}

@@ -4,6 +4,7 @@ import (
 	"container/list"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"origin/internal/runs"
@@ -111,8 +112,8 @@ func (b *Buffer) drop(cause error) {
 	if b.settled != nil {
 		p.settled.Remove(b.settled)
 	}
-	for i := len(b.pages) - 1; i >= 0; i-- {
-		p.unref(b.pages[i])
+	for _, pg := range slices.Backward(b.pages) {
+		p.unref(pg)
 	}
 	b.pages, b.settled, b.err = nil, nil, cause
 	b.changed.notify()

@@ -112,8 +112,8 @@ func (p *Paper) advance(now time.Time) {
 	if now.Before(p.ends) {
 		return
 	}
-	idle := now.Sub(p.ends) / p.period
-	p.ends = p.ends.Add((idle + 1) * p.period)
+	idle := now.Sub(p.ends).Truncate(p.period)
+	p.ends = p.ends.Add(idle + p.period)
 	for id, t := range p.titles {
 		t.last, t.this = t.this, 0
 		if idle > 0 {

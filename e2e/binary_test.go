@@ -1,0 +1,77 @@
+package e2e
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"testing"
+
+	"origin/internal/archive/archivetest"
+	"origin/internal/origintest"
+	"origin/internal/tooltest"
+)
+
+// buildOrigin compiles the command, as a user does.
+func buildOrigin(t *testing.T) string {
+	t.Helper()
+	binary := filepath.Join(t.TempDir(), "origin")
+	build := exec.CommandContext(t.Context(), "go", "build", "-o", binary, "./cmd/origin")
+	build.Dir, build.Env = tooltest.Checkout(t), append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("go build: %v\n%s", err, out)
+	}
+	return binary
+}
+
+// process is an origin in a process of its own.
+type process struct {
+	*origintest.Origin
+	// signal sends a signal, and returns how the process then ended.
+	signal func(os.Signal) error
+}
+
+// serve runs "origin serve" in a folder, on free ports, with further settings
+// given as variables.
+func serve(t *testing.T, binary, folder string, settings ...string) process {
+	t.Helper()
+	cmd := exec.Command(binary, "serve", "--listen", "127.0.0.1:0")
+	cmd.Dir = folder
+	cmd.Env = append(append(archivetest.Environ(), "ORIGIN_ADMIN_LISTEN=127.0.0.1:0", "ORIGIN_LOG_FORMAT=json"), settings...)
+	stderr, err := cmd.StderrPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	log := bufio.NewReader(stderr)
+	var logging sync.WaitGroup
+	wait := sync.OnceValue(func() error {
+		logging.Wait()
+		return cmd.Wait()
+	})
+	p := process{signal: func(s os.Signal) error {
+		_ = cmd.Process.Signal(s) // it may have ended already
+		return wait()
+	}}
+	t.Cleanup(func() { _ = p.signal(os.Kill) })
+
+	for p.Origin == nil {
+		line, err := log.ReadBytes('\n')
+		fmt.Fprintf(t.Output(), "%s", line)
+		if err != nil {
+			t.Fatalf("the origin ended at its start: %v", wait())
+		}
+		var entry struct{ Msg, Public, Admin string }
+		if json.Unmarshal(line, &entry) == nil && entry.Msg == "serving" {
+			p.Origin = origintest.At(t, entry.Public, entry.Admin, filepath.Join(folder, "archive"))
+		}
+	}
+	logging.Go(func() { _, _ = io.Copy(t.Output(), log) })
+	return p
+}

@@ -1,0 +1,56 @@
+package e2e
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"origin/internal/archive/archivetest"
+	"origin/internal/config"
+	"origin/internal/media/mediatest"
+	"origin/internal/origintest"
+)
+
+// checkThroughS3 uploads files to a real S3 server, and has an outside checker
+// compare what the origin serves with each, picture by picture.
+func checkThroughS3(t *testing.T, files []string) {
+	t.Helper()
+	checker := mediatest.Shared(t, "checks/hls-check")
+	gateway := archivetest.StartGateway(t)
+	archivetest.SetCredentials(t)
+	o := origintest.Start(t, func(c *config.Config) { c.Archive.URL, c.Archive.Endpoint = gateway.URL(), gateway.Endpoint })
+	for _, file := range files {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			t.Parallel()
+			key := "my films/[é] 100% + #" + filepath.Base(file)
+			gateway.PutFile(t, key, file)
+			out, err := exec.CommandContext(t.Context(), "python3", checker, o.MasterURL(key), file).CombinedOutput()
+			if err != nil {
+				t.Errorf("%v\n%s", err, out)
+			}
+		})
+	}
+}
+
+func TestOwnFilmsConform(t *testing.T) {
+	const picture, sound = "-f lavfi -i testsrc2=size=192x108:rate=25:duration=14 ", "-f lavfi -i sine=duration=14 "
+	var files []string
+	for name, args := range map[string]string{
+		"h264.ts":  picture + sound + "-c:v libx264 -preset veryfast -g 50 -c:a aac",
+		"hevc.ts":  picture + sound + "-c:v libx265 -preset ultrafast -x265-params keyint=50:log-level=error -c:a ac3",
+		"mpeg2.ts": picture + sound + "-c:v mpeg2video -g 15 -bf 2 -c:a mp2",
+		"audio.ts": sound + "-c:a aac",
+	} {
+		files = append(files, mediatest.Encode(t, name, strings.Fields(args)...))
+	}
+	checkThroughS3(t, files)
+}
+
+func TestPublicSamplesConform(t *testing.T) {
+	files, err := filepath.Glob(filepath.Join(mediatest.Shared(t, "media"), "*.ts"))
+	if err != nil || len(files) == 0 {
+		t.Fatalf("found %d samples: %v", len(files), err)
+	}
+	checkThroughS3(t, files)
+}
