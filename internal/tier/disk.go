@@ -66,10 +66,13 @@ func (d *disk) open() ([]name, error) {
 		files, listErr := os.ReadDir(folder)
 		err = errors.Join(err, listErr)
 		for _, file := range files {
-			if n, ok := parseName(file.Name()); ok && n.shard() == shard.Name() {
-				names = append(names, n)
-			} else if strings.HasSuffix(file.Name(), partSuffix) {
+			whole, halfWritten := strings.CutSuffix(file.Name(), partSuffix)
+			switch n, ours := parseName(whole); {
+			case !ours || n.shard() != shard.Name():
+			case halfWritten:
 				err = errors.Join(err, os.Remove(filepath.Join(folder, file.Name())))
+			default:
+				names = append(names, n)
 			}
 		}
 	}

@@ -222,7 +222,7 @@ func TestALoweredBudgetHoldsFromTheStart(t *testing.T) {
 			offer(t, tier, id(1, n))
 		}
 	})
-	foreign := filepath.Join(disks[1].Path, "notes.txt")
+	foreign := filepath.Join(disks[1].Path, formatFolder, "00", "notes"+partSuffix)
 	must(t, os.WriteFile(foreign, nil, 0o600))
 	disks[1].Size = runSize
 	with(t, disks, func(*Tier) {
