@@ -120,6 +120,12 @@ func TestFurtherAudioTracksAreStreamsOfTheirOwn(t *testing.T) {
 	}
 }
 
+func TestAlternateAudioThatEndsEarlyIsWarnedOf(t *testing.T) {
+	o := options{Languages: []string{"eng", "fra"}}
+	x := serve(t, edit(o, without(mediatest.AudioPID+1, 5*time.Second, time.Hour)))
+	x.wantWarnings(t, "track 3 (AAC) is absent from whole segments")
+}
+
 func TestATrackThatStartsLateIsKept(t *testing.T) {
 	o := options{Duration: 20 * time.Second, Bitrate: 3_000_000}
 	x := serve(t, edit(o, without(mediatest.AudioPID, 0, 19*time.Second)))

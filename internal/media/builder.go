@@ -2,13 +2,9 @@ package media
 
 import (
 	"slices"
-	"time"
 
 	"origin/internal/media/codec"
 )
-
-// longSegment is the duration beyond which starting and seeking are slow.
-const longSegment = 20 * time.Second
 
 // A builder makes an index from the samples of a source of any container.
 type builder struct {
@@ -167,34 +163,7 @@ func (b *builder) finish() (*Index, error) {
 		x.Streams = append(x.Streams, s.Stream)
 	}
 	b.reportTimeline(&x.Streams[0])
+	b.reportSilences(x.Streams[1:])
 	x.Revision, x.Warnings = Revision, b.warnings
 	return &x, nil
-}
-
-func (b *builder) reportTrack(i int) {
-	v := &b.surveys[i]
-	switch n := b.cutter.notes.dropped[i]; {
-	case v.Samples == 0:
-		v.Name = string(v.Codec)
-		b.warnings.add("%s is declared but has no frames", v.label())
-		return
-	case n > 0 && v.Kind() == codec.Video:
-		b.warnings.add("%s: left out %s with no key frame to start from", v.label(), count(n, "picture"))
-	case n > 0:
-		b.warnings.add("%s: left out %s timed where there is nothing to play", v.label(), count(n, "frame"))
-	}
-	v.finish(&b.warnings)
-}
-
-func (b *builder) reportTimeline(main *Stream) {
-	notes := b.cutter.notes
-	if notes.jumps > 0 {
-		b.warnings.add("the timestamps jump in %s, where players will see a discontinuity", count(notes.jumps, "place"))
-	}
-	if notes.pictureless > 0 && main.Track(codec.Video) != nil {
-		b.warnings.add("%v of the audio has no video, and browsers may stall there", notes.pictureless.Duration().Round(time.Second))
-	}
-	if longest := main.TargetDuration(); longest > longSegment {
-		b.warnings.add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, convertVideoCommand)
-	}
 }

@@ -232,11 +232,12 @@ func (c *cutter) follow(lead int, next *sample, previous, before codec.Time) {
 			stray := s.DTS.Sub(previous) < -maxSkew || s.DTS.Sub(next.DTS) > maxSkew && !afterNext
 			if stray && c.cut.samples[track].len() == 0 {
 				c.drop(track)
-			} else if !stray && s.DTS.Sub(before) < 0 {
-				c.take(track)
-			} else {
+				continue
+			}
+			if stray || s.DTS.Sub(before) >= 0 {
 				break
 			}
+			c.take(track)
 		}
 	}
 }

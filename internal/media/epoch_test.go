@@ -67,6 +67,15 @@ func TestJoinedFilesGetADiscontinuity(t *testing.T) {
 	}
 }
 
+func TestATitleMayOutlastTheClock(t *testing.T) {
+	const stretch, hours = 250, 30 // a picture each 10 s
+	o := options{Duration: hours * time.Hour / stretch, Bitrate: 1, NoAudio: true}
+	x := serve(t, edit(o, each(func(u *unit) { u.DTS *= stretch; u.PTS = u.DTS })))
+	if d := x.Streams[0].Duration; d != hours*time.Hour || discontinuities(x) != nil {
+		t.Errorf("%v, with discontinuities at %v", d, discontinuities(x))
+	}
+}
+
 func TestAJoinInMidGOPResumesAtAKeyFrame(t *testing.T) {
 	o := options{Duration: 4 * time.Second, Bitrate: 100_000}
 	x := serve(t, slices.Concat(mediatest.Film(o), edit(o, without(mediatest.VideoPID, 0, time.Second))))

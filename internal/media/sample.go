@@ -26,9 +26,10 @@ func newSample(from *codec.Sample) *sample {
 	if !ok {
 		s = &sample{Sample: codec.Sample{Data: make([]byte, 0, 1<<class)}}
 	}
-	data := append(s.Data[:0], from.Data...)
+	buf := s.Data[:len(from.Data)]
+	copy(buf, from.Data)
 	*s = sample{Sample: *from}
-	s.Data = data
+	s.Data = buf
 	return s
 }
 

@@ -60,7 +60,7 @@ var classesByRegistration = map[string]class{
 	"EAC3": carried(codec.EAC3),
 	"Opus": carried(codec.Opus),
 	"HEVC": carried(codec.HEVC),
-	"ID3 ": carried(codec.ID3),
+	"ID3 ": carried(codec.ID3), //nolint:gocritic // The space is the fourth character.
 	"AV01": {kind: codec.Video, name: "AV1"},
 	"BSSD": {kind: codec.Audio, name: "SMPTE 302M PCM"},
 	"AC-4": {kind: codec.Audio, name: "AC-4"},

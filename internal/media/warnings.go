@@ -3,12 +3,18 @@ package media
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"origin/internal/media/codec"
+	"origin/internal/media/mpegts"
 )
 
-// maxWarnings keeps a hopeless file from filling its index with complaints.
-const maxWarnings = 64
+const (
+	// maxWarnings keeps a hopeless file from filling its index with complaints.
+	maxWarnings = 64
+	// longSegment is the duration beyond which starting and seeking are slow.
+	longSegment = 20 * time.Second
+)
 
 // warnings is a list without repeats. No text from a source goes into it.
 type warnings []string
@@ -45,4 +51,42 @@ func count[T int | int64](n T, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func (b *builder) reportTrack(i int) {
+	v := &b.surveys[i]
+	switch n := b.cutter.notes.dropped[i]; {
+	case v.Samples == 0:
+		v.Name = string(v.Codec)
+		b.warnings.add("%s is declared but has no frames", v.label())
+		return
+	case n > 0 && v.Kind() == codec.Video:
+		b.warnings.add("%s: left out %s with no key frame to start from", v.label(), count(n, "picture"))
+	case n > 0:
+		b.warnings.add("%s: left out %s timed where there is nothing to play", v.label(), count(n, "frame"))
+	}
+	v.finish(&b.warnings)
+}
+
+// reportSilences warns of alternate audio with segments that are only tables.
+func (b *builder) reportSilences(alternates []Stream) {
+	for _, s := range alternates {
+		empty := func(span Span) bool { return span.Size == int64(span.End-span.First)*2*mpegts.PacketSize }
+		if slices.ContainsFunc(s.Segments, empty) {
+			b.warnings.add("%s is absent from whole segments, where players that choose it may stall", s.Tracks[0].label())
+		}
+	}
+}
+
+func (b *builder) reportTimeline(main *Stream) {
+	notes := b.cutter.notes
+	if notes.jumps > 0 {
+		b.warnings.add("the timestamps jump in %s, where players will see a discontinuity", count(notes.jumps, "place"))
+	}
+	if notes.pictureless > 0 && main.Track(codec.Video) != nil {
+		b.warnings.add("%v of the audio has no video, and browsers may stall there", notes.pictureless.Duration().Round(time.Second))
+	}
+	if longest := main.TargetDuration(); longest > longSegment {
+		b.warnings.add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, convertVideoCommand)
+	}
 }

@@ -55,7 +55,7 @@ func (a *audioSplitter) Lose() { a.Flush() }
 func (a *audioSplitter) Flush() {
 	a.split(true)
 	a.drop(a.end())
-	a.locked = false
+	a.locked = a.skip > 0 // a frame is due at a checkpoint, whatever came before
 }
 
 // split emits frames until it needs more bytes. If final, none will come.

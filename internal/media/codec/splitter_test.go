@@ -111,6 +111,20 @@ func TestFramesWithoutAStamp(t *testing.T) {
 	}
 }
 
+func TestALossBeforeTheCheckpointChangesNothing(t *testing.T) {
+	frames := 0
+	from := Checkpoint{Skip: 4, Clock: Clock{Running: true}}
+	s := NewSplitter(AAC, from, func(*Sample) { frames++ })
+	defer s.Release()
+	s.Begin(Chunk{})
+	_ = s.Write([]byte("..."))
+	s.Lose()
+	_ = s.Write([]byte("." + adtsFrame + "no witness"))
+	if frames != 1 {
+		t.Errorf("%d frames, want the one at the checkpoint", frames)
+	}
+}
+
 func TestTimeWraps(t *testing.T) {
 	before, after := wrap-Second, 2*Second
 	if after.Sub(before) != 3*Second || before.Sub(after) != -3*Second || (before+3*Second).Ticks() != 180_000 || (-Tick).Ticks() != 1<<33-1 {

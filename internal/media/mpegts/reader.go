@@ -191,7 +191,7 @@ func (r *Reader) fill(need int) error {
 	n, err := io.ReadAtLeast(r.src, r.buf[kept:kept+room], min(need-kept, room))
 	r.unread = r.buf[:kept+n]
 	r.left -= int64(n)
-	if err == io.EOF { //nolint:errorlint // A wrapped EOF is the source's own failure, and is passed up.
+	if err == io.EOF { // A wrapped EOF is the source's own failure, and is passed up.
 		return io.ErrUnexpectedEOF
 	}
 	return err
