@@ -25,6 +25,11 @@ func checkThroughS3(t *testing.T, files []string) {
 			t.Parallel()
 			key := "my films/[é] 100% + #" + filepath.Base(file)
 			gateway.PutFile(t, key, file)
+			if filepath.Base(file) == "androidx-sample_with_junk.ts" {
+				// The checker's ffmpeg takes this file for a program stream, and
+				// decodes garbage to compare with, unless it is told the format.
+				file = mediatest.Encode(t, "reference.ts", "-f", "mpegts", "-i", file, "-c", "copy")
+			}
 			out, err := exec.CommandContext(t.Context(), "python3", checker, o.MasterURL(key), file).CombinedOutput()
 			if err != nil {
 				t.Errorf("%v\n%s", err, out)
