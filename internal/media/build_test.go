@@ -82,6 +82,17 @@ func TestAHugeGOPGoesOnInFurtherBlocks(t *testing.T) {
 	}
 }
 
+func TestKeySizeCoversTheTablesAndOnePicture(t *testing.T) {
+	x := serve(t, mediatest.Film(options{Duration: 4 * time.Second}))
+	for _, b := range x.Streams[0].Blocks {
+		after := packets(x.bytes[0][b.Offset:][:b.Size])[3:] // the tables and the picture's first packet
+		next := slices.IndexFunc(after, (*mpegts.Packet).Starts)
+		if want := int64(3+next) * mpegts.PacketSize; b.KeySize != want {
+			t.Errorf("the block at %v has a KeySize of %d, want %d", b.Start, b.KeySize, want)
+		}
+	}
+}
+
 func TestIntraOnlyVideoIsNotABlockAFrame(t *testing.T) {
 	x := serve(t, mediatest.Film(options{GOP: time.Millisecond}))
 	if n := len(x.Streams[0].Blocks); n > 26 {

@@ -129,6 +129,9 @@ func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 	_ = s.writer.write(len(s.Blocks), &r, func(i int) (*queue, error) { return &c.samples[s.Tracks[i].number], nil })
 	r.sums = s.sums
 	block.Size, block.recipe = s.size, string(encode(nil, r.code))
+	if block.Key {
+		block.KeySize = s.writer.keySize
+	}
 	s.Blocks = append(s.Blocks, block)
 }
 
@@ -160,10 +163,26 @@ func (b *builder) finish() (*Index, error) {
 		s.Blocks = slices.Clone(s.Blocks)
 		markSegments(s.Blocks)
 		s.measure()
+		for _, run := range s.Runs {
+			s.Blocks[run.First].runSourceBytes = x.sourceBytes(&s.Stream, run)
+		}
+		s.measure()
 		x.Streams = append(x.Streams, s.Stream)
 	}
 	b.reportTimeline(&x.Streams[0])
 	b.reportSilences(x.Streams[1:])
 	x.Revision, x.Warnings = Revision, b.warnings
+	x.FirstPTS, x.Lead = (b.cutter.opening + b.cutter.openingShift).Ticks(), b.lead().Duration()
 	return &x, nil
+}
+
+// lead returns how long after the source's first sample its first key frame is.
+func (b *builder) lead() (lead codec.Time) {
+	const maxLead = 600 * codec.Second // beyond this, the clock has jumped
+	for _, v := range b.surveys {
+		if d := b.cutter.opening.Sub(v.first); v.Samples > 0 && v.Kind() != codec.Metadata && d < maxLead {
+			lead = max(lead, d)
+		}
+	}
+	return lead
 }

@@ -32,6 +32,8 @@ type timeline struct {
 	jumped  bool       // the next key block is a discontinuity
 	shown   codec.Time // when the leader's samples end, on the source's clock
 	floor   codec.Time // when all samples end, on the stream's clock
+
+	opening, openingShift codec.Time // the PTS and the shift of the first key frame
 }
 
 // jumps reports whether the clock jumps before a leading sample.
@@ -95,6 +97,7 @@ func (c *cutter) beginEpoch(lead int, s *sample) {
 
 	if !c.begun {
 		c.floor = max(firstPTS-s.PTS.Sub(s.DTS)-early, pcrLead)
+		c.opening, c.openingShift = s.PTS, (c.floor + early).Sub(s.DTS)
 	}
 	c.cut.start, c.cut.shift = s.PTS, (c.floor + early).Sub(s.DTS)
 	c.jumped = c.jumped && c.begun

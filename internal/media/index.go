@@ -24,7 +24,15 @@ type Index struct {
 	// audio alone. Each further audio track has a stream of its own, which is
 	// cut at the same times.
 	Streams  []Stream
+	Texts    []Text
 	Warnings []string // what was left out or may not play, for an admin to read
+
+	// Play time is zero where the playlists start: at the first key frame.
+	//
+	// FirstPTS is the streams' timestamp there, at 90 kHz. Lead is the source's
+	// own time there, so a time in a subtitle file less Lead is a play time.
+	FirstPTS int64
+	Lead     time.Duration
 
 	configs []string // the parameter sets that recipes refer to
 	ts      tsLayout
@@ -78,11 +86,15 @@ type Block struct {
 	Offset, Size    int64 // in the stream
 	Start, Duration time.Duration
 	Pictures        int
-	Key             bool // decoding can start here
-	Discontinuity   bool // the source's clock jumps here
+	// KeySize is the length of the tables and the key picture that the block
+	// begins with, or zero if it begins with none.
+	KeySize       int64
+	Key           bool // decoding can start here
+	Discontinuity bool // the source's clock jumps here
 
-	opensSegment bool
-	recipe       string // encoded, since few are ever needed
+	opensSegment   bool
+	runSourceBytes int64  // of the run that it opens, if it opens one
+	recipe         string // encoded, since few are ever needed
 }
 
 // A Span is a run of neighbouring blocks.
@@ -90,12 +102,16 @@ type Span struct {
 	First, End      int   // blocks [First, End)
 	Offset, Size    int64 // in the stream
 	Start, Duration time.Duration
-	Discontinuity   bool // the source's clock jumps where it starts
+	Discontinuity   bool  // the source's clock jumps where it starts
+	SourceBytes     int64 // how much Package reads to make it, a run at a time
 }
 
 // Footprint returns about how many bytes of memory the index holds.
 func (x *Index) Footprint() int64 {
-	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.ts.maps)
+	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.Texts) + sizeOf(x.ts.maps)
+	for i := range x.Texts {
+		n += x.Texts[i].footprint()
+	}
 	for _, list := range [][]string{x.Warnings, x.configs} {
 		n += sizeOf(list)
 		for _, s := range list {

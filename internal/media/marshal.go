@@ -57,6 +57,9 @@ func (x *Index) code(c *coder) {
 	list(c, &x.configs, math.MaxInt, text)
 	records(c, &x.Streams, maxTracks, codeStream)
 	c.record(x.ts.code)
+	records(c, &x.Texts, math.MaxInt, codeText)
+	integer(c, &x.FirstPTS)
+	integer(c, &x.Lead)
 }
 
 // codeStream leaves out what Stream.measure works out.
@@ -69,6 +72,8 @@ func codeStream(c *coder, s *Stream) {
 		integer(c, &b.Pictures)
 		c.flags(&b.Key, &b.Discontinuity, &b.opensSegment)
 		text(c, &b.recipe)
+		integer(c, &b.KeySize)
+		integer(c, &b.runSourceBytes)
 	})
 }
 
@@ -108,6 +113,9 @@ func (s *Stream) valid() bool {
 	var total time.Duration
 	for _, b := range s.Blocks {
 		if b.Size <= 0 || b.Size > MaxRun || b.Size%mpegts.PacketSize != 0 || b.Duration <= 0 || b.Duration > maxDuration-total {
+			return false
+		}
+		if b.KeySize < 0 || b.KeySize > b.Size || b.runSourceBytes < 0 {
 			return false
 		}
 		total += b.Duration

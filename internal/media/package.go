@@ -97,6 +97,21 @@ func (p *packager) open(src Source, first int) (err error) {
 	return err
 }
 
+// sourceBytes returns how much Package reads to make a span.
+func (x *Index) sourceBytes(s *Stream, span Span) int64 {
+	start, end := x.SourceSize, int64(0)
+	for _, b := range s.Blocks[span.First:span.End] {
+		var r recipe
+		decode([]byte(b.recipe), r.code)
+		for _, p := range r.parts {
+			if p.samples > 0 {
+				start, end = min(start, p.from.Origin), max(end, r.sourceEnd)
+			}
+		}
+	}
+	return max(end-start, 0)
+}
+
 func (p *packager) close() {
 	if p.reader != nil {
 		p.reader.close()

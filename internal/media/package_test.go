@@ -106,7 +106,7 @@ func TestPackageOpensOnceAndWritesAsItReads(t *testing.T) {
 		}
 		return len(p), nil
 	}), src, 0, segment.First, segment.End)
-	if err != nil || opens != 1 || opened > segment.Size*11/10 {
+	if err != nil || opens != 1 || opened > segment.Size*11/10 || opened != segment.SourceBytes {
 		t.Errorf("%d opens, of %d bytes for a segment of %d: %v", opens, opened, segment.Size, err)
 	}
 }

@@ -21,8 +21,7 @@ func (s *Stream) AverageBitrate() int64 { return bitrate(s.Size, s.Duration) }
 
 // PeakBitrate returns the highest rate, in bits a second, of any consecutive
 // segments that last from half the target duration to one and a half times it
-// and half a second, after RFC 8216, 4.1. It is
-// never below the average.
+// and half a second, after RFC 8216, 4.1. It is never below the average.
 func (s *Stream) PeakBitrate() int64 {
 	target := s.TargetDuration()
 	shortest, longest := target/2, target*3/2+time.Second/2

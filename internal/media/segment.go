@@ -6,40 +6,95 @@ const (
 	segmentTarget = 6 * time.Second
 	// minSegment keeps the last few frames from becoming a segment of their own.
 	minSegment = 400 * time.Millisecond
+	// tieBreak keeps a container's rounding from deciding between two cuts that
+	// are equally good. No common frame rate puts a cut this far from a tie.
+	tieBreak = 3 * time.Millisecond
+
+	maxCadence = 10500 * time.Millisecond
+	// cadenceSlack is a frame: an encoder that is told to make a key frame every
+	// 2 s makes it at the first frame from then on.
+	cadenceSlack = 45 * time.Millisecond
 )
 
-// markSegments opens a segment at each discontinuity, and at the key block that
-// brings the one before it nearest to the target.
+// A keyBlock is a place where a segment could open.
+type keyBlock struct {
+	block *Block
+	at    time.Duration // since the last discontinuity
+}
+
+// markSegments opens a segment at each discontinuity, and about every six
+// seconds between. It goes by the times of key frames alone, so that the
+// renditions of a film are cut alike though each is indexed by itself.
 func markSegments(blocks []Block) {
-	var segment time.Duration
+	var keys []keyBlock
+	var at time.Duration
 	for i := range blocks {
 		b := &blocks[i]
-		if b.Key {
-			gop, last := gopDuration(blocks[i:])
-			crumb := last && gop < minSegment
-			due := segment >= segmentTarget/4 && segment+gop/2 > segmentTarget
-			if b.opensSegment = i == 0 || b.Discontinuity || due && !crumb; b.opensSegment {
-				segment = 0
-			}
+		if b.Discontinuity && len(keys) > 0 {
+			markStretch(keys, at)
+			keys, at = keys[:0], 0
 		}
-		segment += b.Duration
+		if b.Key || i == 0 {
+			keys = append(keys, keyBlock{b, at})
+		}
+		at += b.Duration
+	}
+	markStretch(keys, at)
+}
+
+// markStretch opens each segment at the key that brings the one before it
+// nearest to the target.
+func markStretch(keys []keyBlock, end time.Duration) {
+	keys = regular(keys, end)
+	var opened time.Duration
+	for i, k := range keys {
+		next := end
+		if i+1 < len(keys) {
+			next = keys[i+1].at
+		}
+		segment, gop := k.at-opened, next-k.at
+		due := segment+tieBreak >= segmentTarget/4 && segment+gop/2 > segmentTarget+tieBreak
+		if i == 0 || due && end-k.at+tieBreak >= minSegment {
+			k.block.opensSegment, opened = true, k.at
+		}
 	}
 }
 
-// gopDuration returns the duration of the GOP that blocks begin with, and
-// whether it is the last before the end or a discontinuity.
-func gopDuration(blocks []Block) (d time.Duration, last bool) {
-	for i, b := range blocks {
-		if i > 0 && b.Key {
-			return d, b.Discontinuity
+// regular returns the keys that come at a steady interval, or all if none do.
+// The others are scene cuts, on which renditions seldom agree.
+func regular(keys []keyBlock, end time.Duration) []keyBlock {
+	for _, k := range keys[1:] {
+		if k.at > maxCadence {
+			break
 		}
-		d += b.Duration
+		if beats := everyInterval(keys, k.at); len(beats) > 2 && end-beats[len(beats)-1].at <= k.at+2*cadenceSlack {
+			return beats
+		}
 	}
-	return d, true
+	return keys
+}
+
+// everyInterval returns the first key and those that follow it at an interval,
+// up to the first that is missing.
+func everyInterval(keys []keyBlock, interval time.Duration) []keyBlock {
+	beats := []keyBlock{keys[0]}
+	for i := 1; i < len(keys); i++ {
+		due := beats[len(beats)-1].at + interval
+		off := (keys[i].at - due).Abs()
+		if i+1 < len(keys) && (keys[i+1].at-due).Abs() < off {
+			continue
+		}
+		if off > cadenceSlack {
+			break
+		}
+		beats = append(beats, keys[i])
+	}
+	return beats
 }
 
 // measure lays the blocks end to end, and groups them into segments and runs.
 func (s *Stream) measure() {
+	s.Size, s.Duration, s.Segments, s.Runs = 0, 0, nil, nil
 	for i := range s.Blocks {
 		b := &s.Blocks[i]
 		b.Offset, b.Start = s.Size, s.Duration
@@ -60,5 +115,6 @@ func extend(spans []Span, i int, b *Block, opens bool) []Span {
 	last.End = i + 1
 	last.Size += b.Size
 	last.Duration += b.Duration
+	last.SourceBytes += b.runSourceBytes
 	return spans
 }

@@ -6,6 +6,7 @@ import "origin/internal/media/codec"
 type survey struct {
 	Track
 
+	first     codec.Time // the PTS of the first sample
 	last      moment
 	key       codec.Time // the PTS of the last key frame
 	steps     int64
@@ -22,7 +23,9 @@ func (v *survey) see(s *sample, format func() codec.Format) {
 			v.Format = f
 		}
 	}
-	v.Samples++
+	if v.Samples++; v.Samples == 1 {
+		v.first = s.PTS
+	}
 	v.Bytes += int64(len(s.Data))
 	if !video {
 		return

@@ -132,6 +132,9 @@ func TestAStartInMidGOPIsServedFromTheFirstKeyFrame(t *testing.T) {
 	x := serve(t, edit(options{}, without(mediatest.VideoPID, 0, time.Second)))
 	x.wantWarnings(t, "left out 25 pictures", "left out 94 frames")
 	d := demux(t, x.bytes[0])
+	if x.Lead != 2*time.Second || x.FirstPTS != d.pictures[0].pts {
+		t.Errorf("play time begins %v into the source, at timestamp %d", x.Lead, x.FirstPTS)
+	}
 	if lag := d.sounds[0].pts - d.pictures[0].pts; len(d.pictures) != 250 || lag < 0 || lag > mediatest.AudioTicks {
 		t.Errorf("%d pictures, with the sound starting %d ticks after", len(d.pictures), lag)
 	}

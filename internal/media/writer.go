@@ -43,6 +43,8 @@ type blockWriter struct {
 	left    []int // samples, by track
 	fresh   bool  // no sample has been written
 	pcr     codec.Time
+	start   int64 // how much ts had written before it
+	keySize int64
 }
 
 // newBlockWriter returns a writer that hands each piece of each block to emit.
@@ -63,6 +65,7 @@ func (w *blockWriter) release() { pieces.Put(w.piece) }
 // write writes the stream's nth block, and releases its samples.
 func (w *blockWriter) write(n int, r *recipe, feed feed) error {
 	w.feed, w.shift, w.fresh = feed, r.shift, true
+	w.start, w.keySize = w.ts.Size(), 0
 	for i, p := range r.parts {
 		w.outputs[i] = mpegts.Output{PID: firstTrackPID + mpegts.PID(i), Counter: p.counter}
 		w.left[i] = p.samples
@@ -139,8 +142,11 @@ func (w *blockWriter) writePES(track int, q *queue) (err error) {
 		}
 		signals = mpegts.Signals{RandomAccess: s.Entry != codec.NoEntry, HasPCR: true, PCR: (w.pcr + w.shift - pcrLead).Ticks()}
 	}
-	w.fresh = false
 	w.ts.WritePES(&w.outputs[track], header, signals, payload)
+	if w.fresh && t.Kind() == codec.Video {
+		w.keySize = w.ts.Size() - w.start
+	}
+	w.fresh = false
 	return nil
 }
 

@@ -34,8 +34,8 @@ func (t Time) Sub(u Time) Time {
 // Abs returns the length of a span.
 func (t Time) Abs() Time { return max(t, -t) }
 
-// Ticks returns a reading as a 33-bit timestamp.
-func (t Time) Ticks() int64 { return int64((t%wrap + wrap) % wrap / Tick) }
+// Ticks returns a reading as the nearest 33-bit timestamp.
+func (t Time) Ticks() int64 { return int64((t%wrap + wrap + Tick/2) % wrap / Tick) }
 
 // Duration converts a span.
 func (t Time) Duration() time.Duration {

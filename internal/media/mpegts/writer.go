@@ -19,9 +19,10 @@ type Signals struct {
 // A Writer fills a buffer with packets and hands it on each time it is full.
 // After an error it hands on nothing more.
 type Writer struct {
-	buf  []byte
-	emit func([]byte) error
-	err  error
+	buf     []byte
+	emit    func([]byte) error
+	err     error
+	packets int64
 }
 
 // NewWriter returns a Writer that fills buf, whose length must be a multiple
@@ -32,6 +33,9 @@ func NewWriter(buf []byte, emit func([]byte) error) *Writer {
 
 // Err returns the first error that emit returned.
 func (w *Writer) Err() error { return w.err }
+
+// Size returns how many bytes have been written, buffered ones included.
+func (w *Writer) Size() int64 { return w.packets * PacketSize }
 
 // Flush hands on what is buffered.
 func (w *Writer) Flush() error {
@@ -86,6 +90,7 @@ func (w *Writer) packet(out *Output, starts bool) *Packet {
 	if len(w.buf) == cap(w.buf) {
 		w.err = w.Flush()
 	}
+	w.packets++
 	n := len(w.buf)
 	w.buf = w.buf[:n+PacketSize]
 	p := (*Packet)(w.buf[n:])
