@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"origin/internal/load"
+)
+
+type loadCmd struct {
+	URLs     []string      `arg:"" name:"url" sep:"none" help:"Multivariant or media playlists of at most 4 MiB. Viewers take them in turn."`
+	Viewers  int           `short:"n" default:"10" help:"How many viewers arrive, at most 10000."`
+	Interval time.Duration `default:"250ms" help:"The time between arrivals."`
+	Duration time.Duration `short:"d" default:"1m" help:"How long the run lasts from the first arrival."`
+	Buffer   time.Duration `default:"30s" help:"How much each viewer fetches ahead."`
+	CMCD     bool          `help:"Send Common Media Client Data (sid, bl, dl) in the query."`
+	JSON     bool          `help:"Write the report as JSON."`
+}
+
+func (c *loadCmd) Run() error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	show, erase := c.progress(os.Stderr)
+	report, err := load.Run(ctx, load.Options{
+		URLs: c.URLs, Viewers: c.Viewers, Interval: c.Interval, Duration: c.Duration, Buffer: c.Buffer, CMCD: c.CMCD,
+		Progress: show,
+	})
+	erase()
+	if err != nil {
+		return err
+	}
+	return c.write(os.Stdout, report)
+}
+
+func (c *loadCmd) write(w io.Writer, r load.Report) error {
+	write := r.WriteText
+	if c.JSON {
+		write = r.WriteJSON
+	}
+	if err := write(w); err != nil {
+		return err
+	}
+	if r.NeverStarted == r.Viewers && len(r.Errors) > 0 {
+		return errors.New("no viewer could start")
+	}
+	return nil
+}
+
+// progress draws a bar on a terminal, and elsewhere prints a line every 5 s.
+func (c *loadCmd) progress(f *os.File) (show func(load.Report), erase func()) {
+	if !term.IsTerminal(int(f.Fd())) {
+		return func(r load.Report) {
+			if elapsed := int(r.Elapsed); elapsed%5 == 0 {
+				fmt.Fprintf(f, "%d s: %s\n", elapsed, r.Status())
+			}
+		}, func() {}
+	}
+	bar := progressbar.NewOptions64(c.Duration.Milliseconds(),
+		progressbar.OptionSetWriter(f), progressbar.OptionSetWidth(8), progressbar.OptionSetPredictTime(false),
+		progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+	return func(r load.Report) {
+		bar.Describe(r.Status())
+		_ = bar.Set64(min(int64(r.Elapsed*1000), bar.GetMax64()-1)) // a full bar can no longer be erased
+	}, func() { _ = bar.Clear() }
+}

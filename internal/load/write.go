@@ -1,0 +1,59 @@
+package load
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// WriteJSON writes the report for programs.
+func (r Report) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(r)
+}
+
+// WriteText writes the report for people.
+func (r Report) WriteText(w io.Writer) error {
+	var b strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&b, "%-15s%s\n", label, fmt.Sprintf(format, args...))
+	}
+	if r.Interrupted {
+		line("viewers", "%d, interrupted after %v", r.Viewers, r.Elapsed)
+	} else {
+		line("viewers", "%d in %v", r.Viewers, r.Elapsed)
+	}
+	line("no stall", "%d", r.Smooth)
+	if r.Stalled > 0 {
+		line("stalled", "%d; stalls: %d, lasting %v in all", r.Stalled, r.Stalls, r.StallTime)
+	} else {
+		line("stalled", "0")
+	}
+	line("never started", "%d", r.NeverStarted)
+	line("refused", "%d", r.Refused)
+	if r.Smooth+r.Stalled > 0 {
+		line("start-up", "median %v, p95 %v, worst %v", r.Startup.Median, r.Startup.P95, r.Startup.Worst)
+	}
+	line("received", "%.1f MB at %.1f MB/s", float64(r.Bytes)/1e6, r.Throughput/1e6)
+	line("errors", "%d", r.errorCount())
+	for _, f := range r.Errors {
+		line("", "%d of %s; the first was %s", f.Count, f.Cause, f.Example)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// Status sums up a run that is under way, in one line.
+func (r Report) Status() string {
+	return fmt.Sprintf("%d smooth, %d stalled, %d not started, %d refused, %d errors",
+		r.Smooth, r.Stalled, r.NeverStarted, r.Refused, r.errorCount())
+}
+
+func (r Report) errorCount() (n int) {
+	for _, f := range r.Errors {
+		n += f.Count
+	}
+	return n
+}
