@@ -39,7 +39,7 @@ func TestPlaylistGivesItsStreamAndRanges(t *testing.T) {
 
 func TestLoadOfWrongAnswersIsRejected(t *testing.T) {
 	const answers, size = 10_000, 72_000
-	for l, want := range map[load]bool{
+	for l, want := range map[traffic]bool{
 		{answers: answers, bytes: answers * (size + 300)}:              true,
 		{answers: answers, bytes: answers * (size + 300), failures: 1}: false,
 		{answers: answers, bytes: answers * 300}:                       false,

@@ -3,7 +3,9 @@
 package main
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -50,6 +52,14 @@ func (f film) repeat(ctx context.Context, path string, n int) (size int64, err e
 		return 0, err
 	}
 	return info.Size(), nil
+}
+
+// check reports whether body is what the file holds from offset on.
+func (f film) check(body []byte, offset int64) error {
+	if !bytes.HasPrefix(f.content[offset:], body) {
+		return errors.New("the bytes are not the film's")
+	}
+	return nil
 }
 
 func (f film) String() string {

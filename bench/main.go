@@ -23,10 +23,12 @@ import (
 type scene func(context.Context, *stage) error
 
 var scenes = map[string]scene{
-	"hot":   hot,
-	"cold":  cold,
-	"herd":  herd,
-	"index": index,
+	"hot":      hot,
+	"cold":     cold,
+	"herd":     herd,
+	"index":    index,
+	"overload": overload,
+	"premiere": premiere,
 }
 
 // sceneLimit ends a scene that hangs.
@@ -37,15 +39,19 @@ type options struct {
 	rounds   int
 	duration time.Duration
 	bigTitle float64
+	scale    float64
+	only     string
 }
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,cold,herd,index", "the scenes to run, in order")
+	names := flag.String("scenes", "hot,cold,herd,index,overload,premiere", "the scenes to run, in order")
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")
 	flag.DurationVar(&o.duration, "duration", 4*time.Second, "the length of a round of the hot scene, in whole seconds")
 	flag.Float64Var(&o.bigTitle, "big-title", 10, "the size in GB of the title that indexing memory is measured on")
+	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of overload and premiere; below 1, their targets are not judged")
+	flag.StringVar(&o.only, "only", "", "runs overload and premiere on only some of set,auto,nginx,Varnish")
 	flag.Parse()
 
 	if err := run(o, strings.Split(*names, ",")); err != nil {
@@ -62,6 +68,14 @@ func run(o options, names []string) error {
 	}
 	if o.rounds < 1 || o.duration < time.Second || o.bigTitle <= 0 {
 		return errors.New("-rounds must be at least 1, -duration at least 1s, and -big-title above 0")
+	}
+	if o.scale < 0.05 || o.scale > 1 {
+		return errors.New("-scale must be from 0.05 to 1")
+	}
+	for name := range strings.SplitSeq(o.only, ",") {
+		if o.only != "" && !slices.Contains(contenders, name) {
+			return fmt.Errorf("-only names %q; there are %v", name, contenders)
+		}
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()

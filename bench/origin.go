@@ -36,7 +36,7 @@ func (s *stage) startOrigin(ctx context.Context, at site) (*server, error) {
 		return nil, err
 	}
 	env := slices.DeleteFunc(archivetest.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORIGIN_") })
-	p, err := s.start(at.dir, env, at.core.pin(s.origin, "serve", "--config", path))
+	p, err := s.start(at.dir, append(env, at.settings...), at.core.pin(s.origin, "serve", "--config", path))
 	if err != nil {
 		return nil, err
 	}

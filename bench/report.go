@@ -27,20 +27,32 @@ func (r *report) table(rows [][]string) {
 	_ = w.Flush()
 }
 
-// atMost holds one of the origin's figures to its target.
+// atMost and atLeast hold one of the origin's figures to its target. NaN meets neither.
 func (r *report) atMost(what string, got, target float64) {
+	r.judge(what, got, "at most", target, got <= target)
+}
+
+func (r *report) atLeast(what string, got, target float64) {
+	r.judge(what, got, "at least", target, got >= target)
+}
+
+func (r *report) judge(what string, got float64, bound string, target float64, met bool) {
 	outcome := "met"
-	if met := got <= target; !met { // NaN meets nothing
+	if !met {
 		outcome = "MISSED"
 		r.missed = append(r.missed, what)
 	}
-	fmt.Fprintf(r.out, "   %s: %.2f; the target is at most %g: %s\n", what, got, target, outcome)
+	fmt.Fprintf(r.out, "   %s: %.2f; the target is %s %g: %s\n", what, got, bound, target, outcome)
+}
+
+func (r *report) note(format string, args ...any) {
+	fmt.Fprintf(r.out, "   %s\n", fmt.Sprintf(format, args...))
 }
 
 func (r *report) verdict() error {
 	if len(r.missed) > 0 {
 		return fmt.Errorf("targets missed: %s", strings.Join(r.missed, "; "))
 	}
-	fmt.Fprintln(r.out, "\nAll targets are met.")
+	fmt.Fprintln(r.out, "\nNo target is missed.")
 	return nil
 }

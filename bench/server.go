@@ -3,13 +3,10 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"os"
-	"path/filepath"
 
 	"origin/internal/archive/archivetest"
 )
@@ -17,6 +14,7 @@ import (
 // A server is the origin or one of its peers, in front of the stage's bucket.
 type server struct {
 	name    string
+	site    site
 	process *process
 	// locate returns where a player finds the bytes of a title.
 	locate func(ctx context.Context, key string) (title, error)
@@ -43,28 +41,36 @@ func (s *stage) startServers(ctx context.Context, on core, keys []string) ([]*se
 	var servers []*server
 	for _, entry := range []struct {
 		name  string
-		start func(context.Context, site) (*server, error)
+		start starter
 	}{
 		{"origin", s.startOrigin},
 		{"nginx", s.startNginx},
 		{"Varnish", s.startVarnish},
 	} {
-		at := site{dir: filepath.Join(s.dir, entry.name), core: on, keys: keys}
-		var err error
-		if at.addr, err = archivetest.FreeAddress(); err != nil {
-			return nil, err
-		}
-		if err := os.Mkdir(at.dir, 0o755); err != nil {
-			return nil, err
-		}
-		srv, err := entry.start(ctx, at)
+		srv, err := s.startServer(ctx, entry.name, entry.start, site{core: on, keys: keys})
 		if err != nil {
-			return nil, fmt.Errorf("start %s: %w", entry.name, err)
+			return nil, err
 		}
-		srv.name = entry.name
 		servers = append(servers, srv)
 	}
 	return servers, nil
+}
+
+type starter func(context.Context, site) (*server, error)
+
+// startServer gives a site a new folder and a free address, and starts a server there.
+func (s *stage) startServer(ctx context.Context, name string, start starter, at site) (srv *server, err error) {
+	if at.dir, err = os.MkdirTemp(s.dir, ""); err != nil {
+		return nil, err
+	}
+	if at.addr, err = archivetest.FreeAddress(); err != nil {
+		return nil, err
+	}
+	if srv, err = start(ctx, at); err != nil {
+		return nil, fmt.Errorf("start %s: %w", name, err)
+	}
+	srv.name, srv.site = name, at
+	return srv, nil
 }
 
 // A site is where one server is to run, and what it is to serve.
@@ -73,6 +79,8 @@ type site struct {
 	addr string
 	core core
 	keys []string
+	// settings are ORIGIN_ variables, which override the origin's file.
+	settings []string
 }
 
 // startPeer starts a byte cache, which serves the film as it lies in the bucket.
@@ -81,14 +89,8 @@ func (s *stage) startPeer(ctx context.Context, at site, command ...string) (*ser
 	if err != nil {
 		return nil, err
 	}
-	check := func(body []byte, offset int64) error {
-		if !bytes.HasPrefix(s.film.content[offset:], body) {
-			return errors.New("the bytes are not the film's")
-		}
-		return nil
-	}
 	locate := func(_ context.Context, key string) (title, error) {
-		return title{url: "http://" + at.addr + "/" + archivetest.BucketName + "/" + key, check: check}, nil
+		return title{url: "http://" + at.addr + "/" + archivetest.BucketName + "/" + key, check: s.film.check}, nil
 	}
 	return &server{process: p, locate: locate}, p.await(ctx, func(ctx context.Context) error {
 		conn, err := new(net.Dialer).DialContext(ctx, "tcp", at.addr)

@@ -50,11 +50,13 @@ func play(ctx context.Context, run scene, s *stage, parent string) (err error) {
 }
 
 // upload puts n copies of the film in the bucket, and returns their keys.
-func (s *stage) upload(n int) ([]string, error) {
+func (s *stage) upload(n int) ([]string, error) { return s.uploadFile(s.film.path, n) }
+
+func (s *stage) uploadFile(path string, n int) ([]string, error) {
 	keys := make([]string, n)
 	for i := range keys {
 		keys[i] = fmt.Sprintf("film-%d.ts", i)
-		if err := s.bucket.PutFile(keys[i], s.film.path); err != nil {
+		if err := s.bucket.PutFile(keys[i], path); err != nil {
 			return nil, err
 		}
 	}

@@ -36,16 +36,16 @@ function done(summary)
 end
 `
 
-// A load is what one run of wrk received.
-type load struct {
+// traffic is what one run of wrk received.
+type traffic struct {
 	answers, bytes, microseconds, failures int64
 }
 
 // runWrk asks for spans of one length, over and over, for the length of a round.
-func (s *stage) runWrk(ctx context.Context, on core, url string, spans []span) (load, error) {
+func (s *stage) runWrk(ctx context.Context, on core, url string, spans []span) (traffic, error) {
 	script := filepath.Join(s.dir, "ranges.lua")
 	if err := os.WriteFile(script, []byte(wrkScript), 0o644); err != nil {
-		return load{}, err
+		return traffic{}, err
 	}
 	command := on.pin("wrk", "--threads", "1", "--connections", strconv.Itoa(connections),
 		"--duration", strconv.Itoa(int(s.duration.Seconds())), "--timeout", "30", "--script", script, url, "--")
@@ -54,24 +54,24 @@ func (s *stage) runWrk(ctx context.Context, on core, url string, spans []span) (
 	}
 	out, err := output(ctx, command[0], command[1:]...)
 	if err != nil {
-		return load{}, err
+		return traffic{}, err
 	}
 
-	var l load
+	var t traffic
 	_, totals, _ := strings.Cut(out, "\ntotals ")
-	if _, err := fmt.Sscan(totals, &l.answers, &l.bytes, &l.microseconds, &l.failures); err != nil {
-		return load{}, fmt.Errorf("read wrk's totals: %w\n%s", err, out)
+	if _, err := fmt.Sscan(totals, &t.answers, &t.bytes, &t.microseconds, &t.failures); err != nil {
+		return traffic{}, fmt.Errorf("read wrk's totals: %w\n%s", err, out)
 	}
-	if !l.consistsOf(spans[0].length) {
-		return load{}, fmt.Errorf("not every answer was a success of %d bytes:\n%s", spans[0].length, out)
+	if !t.consistsOf(spans[0].length) {
+		return traffic{}, fmt.Errorf("not every answer was a success of %d bytes:\n%s", spans[0].length, out)
 	}
-	return l, nil
+	return t, nil
 }
 
 // consistsOf reports whether the totals fit answers with bodies of this size,
 // allowing for headers and for the answers that were under way at the end.
-func (l load) consistsOf(size int64) bool {
+func (t traffic) consistsOf(size int64) bool {
 	const maxHeader = 2000
-	return l.failures == 0 && l.answers > 0 &&
-		l.bytes >= l.answers*size && l.bytes <= (l.answers+connections)*(size+maxHeader)
+	return t.failures == 0 && t.answers > 0 &&
+		t.bytes >= t.answers*size && t.bytes <= (t.answers+connections)*(size+maxHeader)
 }

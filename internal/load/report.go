@@ -36,6 +36,14 @@ type Report struct {
 	Errors []Failure `json:"errors"`
 }
 
+// Failures counts the requests that failed, whatever the cause.
+func (r Report) Failures() (n int) {
+	for _, f := range r.Errors {
+		n += f.Count
+	}
+	return n
+}
+
 // A Failure counts the requests that failed for one cause, retries included.
 type Failure struct {
 	Cause string `json:"cause"`

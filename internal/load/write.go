@@ -37,7 +37,7 @@ func (r Report) WriteText(w io.Writer) error {
 		line("start-up", "median %v, p95 %v, worst %v", r.Startup.Median, r.Startup.P95, r.Startup.Worst)
 	}
 	line("received", "%.1f MB at %.1f MB/s", float64(r.Bytes)/1e6, r.Throughput/1e6)
-	line("errors", "%d", r.errorCount())
+	line("errors", "%d", r.Failures())
 	for _, f := range r.Errors {
 		line("", "%d of %s; the first was %s", f.Count, f.Cause, f.Example)
 	}
@@ -48,12 +48,5 @@ func (r Report) WriteText(w io.Writer) error {
 // Status sums up a run that is under way, in one line.
 func (r Report) Status() string {
 	return fmt.Sprintf("%d smooth, %d stalled, %d not started, %d refused, %d errors",
-		r.Smooth, r.Stalled, r.NeverStarted, r.Refused, r.errorCount())
-}
-
-func (r Report) errorCount() (n int) {
-	for _, f := range r.Errors {
-		n += f.Count
-	}
-	return n
+		r.Smooth, r.Stalled, r.NeverStarted, r.Refused, r.Failures())
 }
