@@ -1,0 +1,73 @@
+package sched
+
+import (
+	"time"
+
+	"origin/internal/runs"
+)
+
+// Course is a stream's content as the scheduler sees it: runs of blocks, each
+// with a time and a place.
+type Course interface {
+	ID() runs.Stream
+	// Runs returns how many runs there are.
+	Runs() int
+	// Start returns the play time before run n, and Blocks the blocks before
+	// it. For both, n may be Runs().
+	Start(n int) time.Duration
+	Blocks(n int) int
+	// Rate returns the mean bytes a second that a viewer is sent.
+	Rate() float64
+	// Locate returns where run n is now.
+	Locate(n int) Place
+}
+
+// Place says what reading a run takes.
+type Place struct {
+	Device *Device // the nearest that has it
+	Bytes  int64   // to be read from that device
+	InRAM  bool    // it is in RAM or on its way, so it need not be read now
+}
+
+// maxTurnBytes bounds how long one read keeps a device, and its share of RAM.
+const maxTurnBytes = 16 << 20
+
+// turn is one read: neighbouring runs on one device.
+type turn struct {
+	first, end int
+	device     *Device
+	bytes      int64
+}
+
+// turnFrom returns the turn that starts at run first. It takes one cycle's
+// blocks, or more if that is needed to reach run want. It stops short of a run
+// for which skip is true.
+func (p *Planner) turnFrom(c Course, first, want int, skip func(n int, at Place) bool) turn {
+	at := c.Locate(first)
+	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes}
+	for ; t.end < c.Runs() && (t.end < want || p.withinTurn(c, first, t.end+1)); t.end++ {
+		at = c.Locate(t.end)
+		if at.Device != t.device || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
+			break
+		}
+		t.bytes += at.Bytes
+	}
+	return t
+}
+
+// withinTurn reports whether runs [first, end) are no more than a turn's worth.
+func (p *Planner) withinTurn(c Course, first, end int) bool {
+	// The allowance keeps 30 frames at 29.97 Hz from counting as over a second.
+	cycle := p.cycle + p.cycle/50
+	if p.policy == RoundRobin {
+		return c.Blocks(end)-c.Blocks(first) <= int(cycle/p.shortestBlock)
+	}
+	return c.Start(end)-c.Start(first) <= cycle
+}
+
+func inRAM(_ int, at Place) bool { return at.InRAM }
+
+// blockTime returns how long a course's blocks last on average.
+func blockTime(c Course) time.Duration {
+	return max(c.Start(c.Runs())/time.Duration(c.Blocks(c.Runs())), time.Millisecond)
+}

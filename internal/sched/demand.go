@@ -1,0 +1,150 @@
+package sched
+
+import (
+	"slices"
+	"time"
+)
+
+// horizon is how far ahead of a player the origin may read. A title's peaks are
+// spread over this long, so a viewer books its highest rate over any such span
+// instead of the rate of its largest segment.
+const horizon = 30 * time.Second
+
+// demand is the use of a device, in each second.
+type demand struct{ bytes, seeks float64 }
+
+func (d demand) plus(e demand) demand   { return demand{d.bytes + e.bytes, d.seeks + e.seeks} }
+func (d demand) minus(e demand) demand  { return demand{d.bytes - e.bytes, d.seeks - e.seeks} }
+func (d demand) times(f float64) demand { return demand{d.bytes * f, d.seeks * f} }
+func (d demand) max(e demand) demand    { return demand{max(d.bytes, e.bytes), max(d.seeks, e.seeks)} }
+
+func (d demand) min(e demand) demand { return demand{min(d.bytes, e.bytes), min(d.seeks, e.seeks)} }
+
+// share is a stream's part of one device. What is booked never exceeds what is
+// needed, and falls short of it only while the device has no room.
+type share struct {
+	device         *Device
+	needed, booked demand
+}
+
+// step is a turn that a stream has yet to take, due this long after the first.
+type step struct {
+	due    time.Duration
+	device *Device
+	bytes  int64
+}
+
+// needs returns what a stream requires of each device to play from its position
+// to the end. Cached runs cost the archive nothing.
+func (p *Planner) needs(s *Stream, now time.Time) []share {
+	var shares []share
+	if s.next >= s.course.Runs() {
+		return nil
+	}
+	if p.egress != nil {
+		shares = append(shares, share{device: p.egress, needed: demand{bytes: s.course.Rate()}})
+	}
+	steps := p.steps(s)
+	for _, st := range steps {
+		if !slices.ContainsFunc(shares, func(sh share) bool { return sh.device == st.device }) {
+			shares = append(shares, share{device: st.device, needed: p.need(s, steps, st.device, now)})
+		}
+	}
+	return shares
+}
+
+// steps lists the turns that a stream has left. RAM counts only for what has
+// been read for this stream, since anything else may be evicted before it is
+// reached.
+func (p *Planner) steps(s *Stream) []step {
+	c, steps := s.course, p.scratch[:0]
+	held := func(n int, at Place) bool { return at.InRAM && n < s.ahead }
+	for n := s.next; n < c.Runs(); {
+		if n < s.ahead && held(n, c.Locate(n)) {
+			n++
+			continue
+		}
+		t := p.turnFrom(c, n, 0, held)
+		steps = append(steps, step{due: c.Start(n) - c.Start(s.next), device: t.device, bytes: t.bytes})
+		n = t.end
+	}
+	p.scratch, p.examined = steps, p.examined+c.Runs()-s.next
+	return steps
+}
+
+// need returns a stream's demand on one device.
+func (p *Planner) need(s *Stream, steps []step, d *Device, now time.Time) demand {
+	weight := p.weight(s.course)
+	if !s.playing(now) {
+		// It can wait for its first turn, but plays as soon as it has that.
+		return p.peak(s, steps, d, 2*p.cycle, false).times(weight)
+	}
+	// Time that the stream has gained by running ahead of its share is owed.
+	inHand := s.deadline(s.next).Sub(later(now, s.shareClock))
+	strict := p.peak(s, steps, d, inHand, true).times(weight)
+	// A deadline that draws near is what the share was booked for. It is a
+	// reason to keep the share, and none to enlarge it.
+	var booked demand
+	if sh := s.shareOf(d); sh != nil {
+		booked = sh.booked
+	}
+	return strict.min(booked).max(p.peak(s, steps, d, max(s.deadline(s.next).Sub(now), p.cycle), true).times(weight))
+}
+
+// peak returns the least steady rate at which a device keeps a stream fed,
+// if its next run is due after inHand.
+func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration, playing bool) demand {
+	cost := func(st step) demand {
+		if st.device != d {
+			return demand{}
+		}
+		return demand{bytes: float64(st.bytes), seeks: 1}
+	}
+	over := func(sum demand, span time.Duration) demand { return sum.times(1 / max(span, time.Second).Seconds()) }
+
+	var peak, total, recent demand // recent is the sum of steps (from, k]
+	from := 0
+	for k, st := range steps {
+		total = total.plus(cost(st))
+		peak = peak.max(over(total, inHand+st.due))
+		if k == 0 {
+			continue
+		}
+		recent = recent.plus(cost(st))
+		for st.due-steps[from+1].due >= horizon {
+			from++
+			recent = recent.minus(cost(steps[from]))
+		}
+		if span := st.due - steps[from].due; span >= horizon || !playing {
+			peak = peak.max(over(recent, span))
+		}
+	}
+	rest := s.course.Start(s.course.Runs()) - s.course.Start(s.next)
+	return peak.max(over(total, max(rest, p.cycle)))
+}
+
+// Round robin reads for every stream at the pace of the one with the shortest
+// blocks. So a stream's demand is booked for one of its blocks, by weight, and
+// scaled to the current pace when it is used, by pace.
+
+func (p *Planner) weight(c Course) float64 {
+	if p.policy == RoundRobin {
+		return blockTime(c).Seconds()
+	}
+	return 1
+}
+
+func (p *Planner) pace() float64 {
+	if p.policy == RoundRobin {
+		return 1 / p.shortestBlock.Seconds()
+	}
+	return 1
+}
+
+// use returns the fraction of a device's time that a booked demand takes.
+func (p *Planner) use(d *Device, of demand) float64 {
+	if d != p.egress {
+		of = of.times(p.pace())
+	}
+	return d.use(of)
+}

@@ -1,0 +1,17 @@
+// Package sched shares devices among viewers, so that those who are let in keep
+// playing whatever else is asked. It builds on the service cycles of Liu, Chen
+// and Chen (1999).
+//
+// In each cycle a stream has one turn on its device: one read of as many
+// blocks as it plays in a cycle. A viewer is let in only if all turns still fit
+// in a cycle, and its share of the device is then booked. Within its share, a
+// stream's reads go before all others. What is left is spare, and goes out by
+// earliest deadline.
+//
+// Turns are not taken in a fixed order, but as their deadlines come. That
+// carries the same load, and lets a newcomer start at once when the others have
+// time to spare.
+//
+// Planner and Device are the policy: they do no I/O, hold no lock and take the
+// time as an argument. Scheduler runs them on the real clock.
+package sched

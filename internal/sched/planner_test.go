@@ -1,0 +1,231 @@
+package sched
+
+import (
+	"testing"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// The behaviour of crowds on modelled devices is tested in sim/cyclesim. These
+// tests follow single viewers.
+
+const (
+	runTime  = 6 * time.Second
+	runBytes = 3_000_000
+	runRate  = runBytes / 6
+)
+
+// flat is a title whose runs are alike, and all on one device unless they are
+// listed elsewhere.
+type flat struct {
+	title     runs.Title
+	runs      int
+	device    *Device
+	elsewhere map[int]Place
+}
+
+func (c *flat) ID() runs.Stream           { return runs.Stream{Title: c.title} }
+func (c *flat) Runs() int                 { return c.runs }
+func (c *flat) Start(n int) time.Duration { return time.Duration(n) * runTime }
+func (c *flat) Blocks(n int) int          { return 3 * n }
+func (c *flat) Rate() float64             { return runRate }
+
+func (c *flat) Locate(n int) Place {
+	if at, ok := c.elsewhere[n]; ok {
+		return at
+	}
+	return Place{Device: c.device, Bytes: runBytes}
+}
+
+// bench is a planner, a device with room for some viewers, and a clock.
+type bench struct {
+	*Planner
+	t      testing.TB
+	device *Device
+	now    time.Time
+	titles runs.Title
+}
+
+func newBench(t testing.TB, room float64) *bench {
+	return &bench{
+		Planner: NewPlanner(Settings{Policy: Proportional, Cycle: runTime}),
+		t:       t,
+		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * runRate / setCeiling, Overlaps: true}),
+		now:     time.Unix(1e9, 0),
+	}
+}
+
+func (b *bench) title() *flat {
+	b.titles++
+	return &flat{title: b.titles, runs: 1200, device: b.device, elsewhere: map[int]Place{}}
+}
+
+func (b *bench) admit(c Course) *Stream {
+	b.t.Helper()
+	s, err := b.Admit(c, b.now)
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	return s
+}
+
+func (b *bench) wantFull(when string) {
+	b.t.Helper()
+	if _, err := b.Admit(b.title(), b.now); err == nil {
+		b.t.Fatalf("a newcomer was let in %s", when)
+	}
+}
+
+// get sends a stream some runs at once.
+func (b *bench) get(s *Stream, ns ...int) {
+	for _, n := range ns {
+		b.Begin(s, s.course, n, Report{}, b.now)
+		b.End(s, s.course, n, true, b.now)
+	}
+}
+
+// pass moves the clock on, while the given streams play.
+func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
+	for end := b.now.Add(d); b.now.Before(end); {
+		b.now = b.now.Add(PlanEvery)
+		for _, s := range playing {
+			if !s.deadline(s.next).After(b.now.Add(runTime)) {
+				b.get(s, s.next)
+			}
+		}
+		turns = append(turns, b.Plan(b.now)...)
+	}
+	return turns
+}
+
+func TestAShareLapses(t *testing.T) {
+	for name, c := range map[string]struct {
+		runs []int
+		kept time.Duration
+	}{
+		"if playback never starts": {nil, 5 * time.Second},
+		"after a silence":          {[]int{0}, 30 * time.Second},
+		"when the buffer is dry":   {[]int{0, 1, 2, 3, 4, 5, 6}, 42 * time.Second},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBench(t, 1)
+			b.get(b.admit(b.title()), c.runs...)
+			b.pass(c.kept - time.Second)
+			b.wantFull("too soon")
+			b.pass(2 * time.Second)
+			b.admit(b.title())
+		})
+	}
+}
+
+func TestAReturningViewerGoesBeforeANewOne(t *testing.T) {
+	b := newBench(t, 1)
+	paused := b.admit(b.title())
+	b.get(paused, 0)
+	b.pass(time.Minute)
+	other := b.admit(b.title())
+	b.get(other, 0)
+
+	b.pass(5*time.Second, paused, other)
+	if b.lacking != 1 || b.ReadFor(other, other.course, other.next, 0, b.now).shareTime == 0 {
+		t.Fatal("the returning viewer took a share that was booked, or does not wait for one")
+	}
+	for range 60 {
+		b.pass(time.Second, paused)
+		b.wantFull("ahead of the returning viewer")
+	}
+	if b.lacking != 0 {
+		t.Error("the returning viewer has no share though the other has left")
+	}
+}
+
+func TestOnlyWhatIsLeftOnADeviceIsBooked(t *testing.T) {
+	b := newBench(t, 1)
+	disk := NewDevice(Spec{Kind: "disk"})
+	cached := func(from, to int) *flat {
+		c := b.title()
+		for n := from; n < to; n++ {
+			c.elsewhere[n] = Place{Device: disk, Bytes: runBytes}
+		}
+		return c
+	}
+	b.admit(cached(0, 1200))
+	s := b.admit(cached(10, 1200))
+	if _, err := b.Admit(cached(0, 1000), b.now); err == nil {
+		t.Fatal("a title whose end is not cached was let in on a full link")
+	}
+	b.pass(2*time.Minute, s)
+	b.admit(b.title())
+}
+
+func TestDeadlinesFollowThePlayer(t *testing.T) {
+	const none = 0
+	for name, c := range map[string]struct {
+		before  func(b *bench, s *Stream) // after runs 0 to 2, which last 18 s
+		n       int
+		report  Report
+		another bool // it asks in another rendition
+		want    time.Duration
+	}{
+		"playing on":          {n: 3, want: 18 * time.Second},
+		"some time later":     {before: func(b *bench, _ *Stream) { b.pass(10 * time.Second) }, n: 3, want: 8 * time.Second},
+		"after a pause":       {before: func(b *bench, _ *Stream) { b.pass(20 * time.Second) }, n: 3, want: none},
+		"seeking forwards":    {n: 4, want: none},
+		"seeking back":        {before: func(b *bench, _ *Stream) { b.pass(10 * time.Second) }, n: 0, want: none},
+		"after a seek":        {before: func(b *bench, s *Stream) { b.get(s, 100) }, n: 101, want: 6 * time.Second},
+		"a second connection": {before: func(b *bench, s *Stream) { b.Begin(s, s.course, 3, Report{}, b.now) }, n: 4, want: 24 * time.Second},
+		"switching up":        {n: 2, another: true, want: 12 * time.Second},
+		"reporting itself":    {n: 3, report: Report{Left: time.Second, Known: true}, want: time.Second},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBench(t, 5)
+			s := b.admit(b.title())
+			b.get(s, 0, 1, 2)
+			if c.before != nil {
+				c.before(b, s)
+			}
+			course := s.course
+			if c.another {
+				course = b.title()
+			}
+			b.Begin(s, course, c.n, c.report, b.now)
+			r := b.ReadFor(s, course, c.n, c.n+1, b.now)
+			if got := max(r.Deadline.Sub(b.now), none); got != c.want || r.shareTime == 0 {
+				t.Errorf("the deadline is in %v and the share's time %v; want %v and a share", got, r.shareTime, c.want)
+			}
+		})
+	}
+}
+
+func TestTurnsAreReadOnlyForPlayersThatNeedIt(t *testing.T) {
+	b := newBench(t, 100)
+	lean, greedy := b.admit(b.title()), b.admit(b.title())
+	b.get(lean, 0)
+	b.get(greedy, 0, 1, 2, 3, 4)
+	if turns := b.pass(3 * time.Second); len(turns) != 0 {
+		t.Errorf("an idle device reads %v long before the deadline", turns)
+	}
+	if turns := b.pass(time.Minute); len(turns) != 1 || turns[0].Stream != lean || turns[0].First != 1 {
+		t.Errorf("the turns are %v; want run 1 for the player with no buffer", turns)
+	}
+}
+
+// BenchmarkPlan reports the share of a cycle that planning it takes.
+func BenchmarkPlan(b *testing.B) {
+	const streams = 10_000
+	p := newBench(b, streams)
+	var playing []*Stream
+	for i := range streams {
+		playing = append(playing, p.admit(p.title()))
+		p.get(playing[i], 0)
+		p.now = p.now.Add(runTime / streams)
+	}
+	for b.Loop() {
+		if playing[0].next > 1100 {
+			b.Fatal("the titles have ended; use a shorter -benchtime")
+		}
+		p.pass(runTime, playing...)
+	}
+	b.ReportMetric(100*b.Elapsed().Seconds()/float64(b.N)/runTime.Seconds(), "%-of-cycle")
+}

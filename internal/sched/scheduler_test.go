@@ -1,0 +1,90 @@
+package sched
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+// live runs a test with a scheduler of one device, on a fake clock.
+func live(t *testing.T, spec Spec, test func(*testing.T, *Scheduler, *Device)) {
+	synctest.Test(t, func(t *testing.T) {
+		d := NewDevice(spec)
+		sc := New(Settings{Policy: Proportional, Cycle: runTime}, []*Device{d}, nil)
+		ctx, stop := context.WithCancel(t.Context())
+		defer stop()
+		go sc.Run(ctx, func(Turn) {})
+		test(t, sc, d)
+	})
+}
+
+func body(size int) io.ReadCloser { return io.NopCloser(bytes.NewReader(make([]byte, size))) }
+
+func readRun(t *testing.T, sc *Scheduler, c *flat) {
+	ticket := sc.Request(Guest(c), c, 0, 1)
+	defer ticket.Done()
+	if err := ticket.Wait(t.Context()); err != nil {
+		t.Error(err)
+	}
+	_, _ = io.Copy(io.Discard, ticket.Meter(t.Context(), body(runBytes)))
+}
+
+func TestASetBandwidthIsACeiling(t *testing.T) {
+	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
+		for _, readers := range []int{1, 20} {
+			start := time.Now()
+			var wg sync.WaitGroup
+			for range readers {
+				wg.Go(func() { readRun(t, sc, &flat{runs: 1, device: d}) })
+			}
+			wg.Wait()
+			if rate := float64(readers*runBytes) / time.Since(start).Seconds(); rate < 9.5e6 || rate > 11e6 {
+				t.Errorf("%d readers got %.0f B/s", readers, rate)
+			}
+		}
+	})
+}
+
+func TestAViewerPassesAChoreInMidBody(t *testing.T) {
+	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
+		const size = 20e6
+		chore, err := sc.OpenChore(t.Context(), d, size, func() bool { return false }, func() (io.ReadCloser, error) {
+			return body(size), nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var wg sync.WaitGroup
+		defer wg.Wait()
+		wg.Go(func() {
+			defer chore.Close()
+			if n, err := io.Copy(io.Discard, chore); n != size || err != nil {
+				t.Errorf("the chore read %d bytes, with error %v", n, err)
+			}
+		})
+		time.Sleep(500 * time.Millisecond)
+		start := time.Now()
+		readRun(t, sc, &flat{runs: 1, device: d})
+		if took := time.Since(start); took > 420*time.Millisecond {
+			t.Errorf("the run took %v; it and one slice of the chore need 405ms", took)
+		}
+	})
+}
+
+func TestReadsThatHangDoNotBlockTheDevice(t *testing.T) {
+	live(t, Spec{Guess: 1e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
+		c := &flat{runs: 1, device: d}
+		for range 3 {
+			defer sc.Request(Guest(c), c, 0, 1).Done()
+		}
+		start := time.Now()
+		readRun(t, sc, c)
+		if took := time.Since(start); took == 0 || took > 2*time.Second {
+			t.Errorf("a read behind three that hang took %v", took)
+		}
+	})
+}

@@ -1,0 +1,122 @@
+package sched
+
+import "time"
+
+const (
+	// startPatience is how long a share is kept for a viewer who never plays.
+	startPatience = 5 * time.Second
+	// A playing viewer's share is kept through a silence of shortSilence, and up
+	// to longSilence for as long as its buffer should last.
+	shortSilence = 30 * time.Second
+	longSilence  = 60 * time.Second
+	// parallelRuns is how far ahead a player's other connections may ask.
+	parallelRuns = 3
+)
+
+// Stream is one viewer's way through one course.
+type Stream struct {
+	course Course
+
+	// The player, as its requests reveal it.
+	next     int       // the first run that it lacks
+	epoch    time.Time // when it would have played time zero; zero if it is not playing
+	requests int       // under way
+	heard    time.Time
+	started  bool // it has asked for a run
+
+	// Its standing. A guest is never entitled. An entitled stream is enrolled
+	// until its share lapses, and again when it returns.
+	entitled, enrolled bool
+	shares             []share
+	bookedAt           time.Time
+	stale              bool // the shares are for another position
+
+	// Reading ahead.
+	ahead    int       // runs from next to here have been read for it
+	called   int       // no turn is to be called for a run before this one
+	upcoming *upcoming // nil if it must be worked out again
+
+	// Two clocks keep it to its share, whatever deadlines it claims. Each runs
+	// ahead of the real time by how long what was read for it should last.
+	shareClock time.Time // counts the reads within its share
+	spareClock time.Time // counts them all
+}
+
+// Guest returns a stream that books nothing, and is served from spare capacity.
+func Guest(c Course) *Stream { return &Stream{course: c} }
+
+// Entitle makes a guest a viewer who has been let in before. It gets a share as
+// soon as there is room, and ahead of any newcomer.
+func (s *Stream) Entitle() { s.entitled = true }
+
+// Report is what a player says about itself with a request.
+type Report struct {
+	// Left is how long it can wait for what it asks, if Known.
+	Left  time.Duration
+	Known bool
+}
+
+// Begin notes that a stream's player asks for run n of a course, which may be
+// another rendition than before. End must follow.
+func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) {
+	had := s.course.Start(s.next)
+	same := c.ID() == s.course.ID()
+	alongside := s.requests > 0 && same && n > s.next && n <= s.next+parallelRuns
+	if !alongside && (!same || n != s.next) {
+		if c.Start(n) > had+time.Second {
+			s.epoch = time.Time{} // it has jumped forwards
+		}
+		s.course, s.next, s.ahead, s.called, s.stale = c, n, n, n, true
+	}
+	if r.Known && r.Left > 0 {
+		s.epoch = now.Add(r.Left - c.Start(n))
+	} else if r.Known || !s.deadline(n).After(now) {
+		s.epoch = time.Time{} // it has paused, stalled or jumped back
+	}
+	s.requests++
+	s.heard, s.started, s.upcoming = now, true, nil
+	if s.entitled && !s.enrolled && len(p.streams) < maxStreams {
+		p.enrol(s)
+	}
+}
+
+// End notes that a request for run n is over, and whether the run's last byte
+// went out.
+func (p *Planner) End(s *Stream, c Course, n int, whole bool, now time.Time) {
+	s.requests--
+	s.heard, s.upcoming = now, nil
+	if !whole || c.ID() != s.course.ID() || n < s.next || n > s.next+parallelRuns {
+		return
+	}
+	if s.epoch.IsZero() || now.After(s.deadline(n)) {
+		s.epoch = now.Add(-c.Start(n)) // it has waited for this run, and plays it now
+	}
+	s.next = n + 1
+	s.ahead = max(s.ahead, s.next)
+	s.stale = s.stale || s.next == c.Runs()
+}
+
+// deadline is when the player gets to run n. It is long past unless it plays.
+func (s *Stream) deadline(n int) time.Time { return s.epoch.Add(s.course.Start(n)) }
+
+func (s *Stream) playing(now time.Time) bool { return s.deadline(s.next).After(now) }
+
+func (s *Stream) lapsed(now time.Time) bool {
+	switch silence := now.Sub(s.heard); {
+	case s.requests > 0:
+		return false
+	case !s.started:
+		return silence > startPatience
+	default:
+		return silence > longSilence || silence > shortSilence && !s.playing(now)
+	}
+}
+
+func (s *Stream) shareOf(d *Device) *share {
+	for i := range s.shares {
+		if s.shares[i].device == d {
+			return &s.shares[i]
+		}
+	}
+	return nil
+}
