@@ -30,6 +30,12 @@ archive:
   region: ""
   # Whether to ask the cloud's instance-metadata service for credentials.
   instance_credentials: false
+  # What the link to the archive carries, such as 25MB/s or 200Mb/s. Viewers are
+  # let in only while it can feed them, and it is never read faster. auto learns
+  # it from real reads, and keeps more in reserve.
+  bandwidth: auto
+  # The time to a read's first byte. 0 learns it.
+  seek: 0
   # Limits on one request to the bucket. They are short because a viewer is
   # waiting, and a request that fails is tried again.
   timeouts:
@@ -56,12 +62,27 @@ cache:
   # The period over which pfp counts viewings.
   period: 1h
   # A folder on each disk, and the most that it may hold. [] means no disk tier.
+  # Like the archive, each may be given a bandwidth and a seek time.
   disks:
     - {path: ./cache, size: 10GiB}
 
 window:
   # RAM for blocks on their way from the archive to viewers. At least 32MiB.
   memory: 256MiB
+
+# How devices are shared among viewers; see docs/scheduling.md.
+sched:
+  # proportional reads for each viewer what it plays in a cycle. round-robin
+  # reads the same number of blocks for all, and carries fewer viewers.
+  policy: proportional
+  # The play time that one read covers. 12s or 18s spends less of a spinning
+  # disk on seeks, and takes more RAM.
+  cycle: 6s
+  # The rate that all viewers together may be promised, such as 8Gb/s, or none.
+  egress: none
+  # Whether the URLs in playlists carry an id for each viewer. Turn it off behind
+  # a CDN that includes the query in its cache key.
+  viewer_ids: true
 
 # How long the server waits for its clients.
 timeouts:

@@ -17,6 +17,7 @@ type Config struct {
 	Catalog  Catalog  `yaml:"catalog"`
 	Cache    Cache    `yaml:"cache"`
 	Window   Window   `yaml:"window"`
+	Sched    Sched    `yaml:"sched"`
 	Timeouts Timeouts `yaml:"timeouts"`
 	Log      Log      `yaml:"log"`
 }
@@ -33,6 +34,8 @@ type Archive struct {
 	Endpoint            string          `yaml:"endpoint"` // empty means AWS
 	Region              string          `yaml:"region"`
 	InstanceCredentials bool            `yaml:"instance_credentials"`
+	Bandwidth           Bandwidth       `yaml:"bandwidth"`
+	Seek                time.Duration   `yaml:"seek"` // 0 means learned
 	Timeouts            ArchiveTimeouts `yaml:"timeouts"`
 }
 
@@ -65,13 +68,23 @@ type Cache struct {
 
 // Disk is a folder that the cache may fill, up to a hard budget.
 type Disk struct {
-	Path string `yaml:"path"`
-	Size Size   `yaml:"size"`
+	Path      string        `yaml:"path"`
+	Size      Size          `yaml:"size"`
+	Bandwidth Bandwidth     `yaml:"bandwidth"`
+	Seek      time.Duration `yaml:"seek"` // 0 means learned
 }
 
 // Window is the RAM for blocks on their way from the archive to viewers.
 type Window struct {
 	Memory Size `yaml:"memory"`
+}
+
+// Sched says how devices are shared among viewers.
+type Sched struct {
+	Policy    string        `yaml:"policy"`
+	Cycle     time.Duration `yaml:"cycle"` // the play time that one turn reads
+	Egress    Limit         `yaml:"egress"`
+	ViewerIDs bool          `yaml:"viewer_ids"` // whether URLs carry them
 }
 
 // Timeouts bound how long the server waits for its clients.
@@ -109,6 +122,7 @@ func Default() Config {
 			Disks:  []Disk{{Path: "./cache", Size: 10 * GiB}},
 		},
 		Window: Window{Memory: 256 * MiB},
+		Sched:  Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
 		Timeouts: Timeouts{
 			Header:   10 * time.Second,
 			Idle:     2 * time.Minute,

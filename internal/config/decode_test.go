@@ -64,7 +64,7 @@ func TestStringIsTakenAsWritten(t *testing.T) {
 
 func TestAliasRepeatsAValue(t *testing.T) {
 	cfg, err := load(t, "cache:\n  disks:\n    - {path: a, size: &each 2TB}\n    - path: b\n      size: *each")
-	wantConfig(t, cfg, err, func(c *Config) { c.Cache.Disks = []Disk{{"a", 2e12}, {"b", 2e12}} })
+	wantConfig(t, cfg, err, func(c *Config) { c.Cache.Disks = []Disk{{Path: "a", Size: 2e12}, {Path: "b", Size: 2e12}} })
 }
 
 func TestErrorsDoNotShowSecrets(t *testing.T) {

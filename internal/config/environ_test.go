@@ -18,7 +18,7 @@ func TestVariablesSetEveryKindOfValue(t *testing.T) {
 		c.Admin.Token = "[a]: #b=c"
 		c.Archive.InstanceCredentials = true
 		c.Archive.Timeouts.FirstByte = 2500 * time.Millisecond
-		c.Cache.Disks = []Disk{{"/mnt/a", 2e12}, {"/mnt/b", GiB}}
+		c.Cache.Disks = []Disk{{Path: "/mnt/a", Size: 2e12}, {Path: "/mnt/b", Size: GiB}}
 		c.Window.Memory = GiB
 	})
 }

@@ -30,6 +30,11 @@ func validate(cfg Config, given places) error {
 
 	atLeast(&c, "window.memory", cfg.Window.Memory, 32*MiB)
 
+	c.oneOf("sched.policy", cfg.Sched.Policy, "proportional", "round-robin")
+	if cycle := cfg.Sched.Cycle; cycle < 2*time.Second || cycle > 30*time.Second {
+		c.failf("sched.cycle", "must be from 2s to 30s, not %v", cycle)
+	}
+
 	atLeast(&c, "timeouts.header", cfg.Timeouts.Header, time.Millisecond)
 	atLeast(&c, "timeouts.idle", cfg.Timeouts.Idle, time.Millisecond)
 	atLeast(&c, "timeouts.send", cfg.Timeouts.Send, time.Millisecond)
