@@ -4,10 +4,11 @@ package main
 import "github.com/alecthomas/kong"
 
 type commands struct {
-	Serve   serveCmd   `cmd:"" help:"Run the origin."`
-	Inspect inspectCmd `cmd:"" help:"Show how a file would be served, or why it cannot be."`
-	Load    loadCmd    `cmd:"" help:"Play HLS URLs with a crowd of real-time viewers, and report stalls."`
-	Version versionCmd `cmd:"" help:"Print the version."`
+	Serve    serveCmd    `cmd:"" help:"Run the origin."`
+	Inspect  inspectCmd  `cmd:"" help:"Show how a file would be served, or why it cannot be."`
+	Load     loadCmd     `cmd:"" help:"Play HLS URLs with a crowd of real-time viewers, and report stalls."`
+	Simulate simulateCmd `cmd:"" help:"Run the server's own policies on a model."`
+	Version  versionCmd  `cmd:"" help:"Print the version."`
 }
 
 func main() {

@@ -1,0 +1,16 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+)
+
+type simulateCmd struct {
+	Cycles simulateCyclesCmd `cmd:"" help:"Compare the scheduling policies on a modelled disk."`
+}
+
+func printJSON(v any) error {
+	out := json.NewEncoder(os.Stdout)
+	out.SetIndent("", "  ")
+	return out.Encode(v)
+}

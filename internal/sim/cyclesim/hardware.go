@@ -1,0 +1,89 @@
+package cyclesim
+
+import (
+	"slices"
+	"time"
+
+	"origin/internal/sched"
+)
+
+// Hardware models a device.
+type Hardware struct {
+	Bandwidth float64 // in bytes a second
+	Seek      time.Duration
+	// Link makes it a network, which reads share evenly and whose seeks overlap.
+	// Otherwise it is a disk, which takes its reads one after another.
+	Link bool
+	// PerRead, if set, is the most that one read gets of a link.
+	PerRead float64
+}
+
+// Steady returns hardware that never changes, for Scene.Hardware.
+func (h Hardware) Steady() func(time.Duration) Hardware {
+	return func(time.Duration) Hardware { return h }
+}
+
+// transfer is a read that has been granted.
+type transfer struct {
+	read   *sched.Read
+	sought time.Duration
+	left   int64
+	done   func()
+}
+
+// work does one step's worth of the granted reads.
+func (s *simulation) work(h Hardware) {
+	if h.Link {
+		s.workLink(h)
+	} else {
+		s.workDisk(h)
+	}
+	s.transfers = slices.DeleteFunc(s.transfers, func(t *transfer) bool {
+		if t.left == 0 {
+			s.device.Done(t.read, s.now)
+			s.at(s.now, t.done)
+		}
+		return t.left == 0
+	})
+}
+
+func (s *simulation) workDisk(h Hardware) {
+	budget := step
+	for _, t := range s.transfers {
+		seek := min(h.Seek-t.sought, budget)
+		t.sought, budget = t.sought+seek, budget-seek
+		moved := s.move(t, h.Bandwidth*budget.Seconds())
+		if t.left > 0 {
+			return
+		}
+		budget -= time.Duration(float64(moved) / h.Bandwidth * float64(time.Second))
+	}
+}
+
+func (s *simulation) workLink(h Hardware) {
+	var flowing []*transfer
+	for _, t := range s.transfers {
+		if t.sought += step; t.sought > h.Seek {
+			flowing = append(flowing, t)
+		}
+	}
+	// The shortest go first, so that what they leave of their part is used.
+	slices.SortStableFunc(flowing, func(a, b *transfer) int { return int(a.left - b.left) })
+	budget := h.Bandwidth * step.Seconds()
+	for i, t := range flowing {
+		part := budget / float64(len(flowing)-i)
+		if h.PerRead > 0 {
+			part = min(part, h.PerRead*step.Seconds())
+		}
+		budget -= float64(s.move(t, part))
+	}
+}
+
+func (s *simulation) move(t *transfer, most float64) int64 {
+	bytes := min(t.left, int64(most))
+	if bytes > 0 {
+		t.left -= bytes
+		s.device.Progress(t.read, bytes, s.now)
+	}
+	return bytes
+}

@@ -1,0 +1,122 @@
+package cyclesim
+
+import (
+	"time"
+
+	"origin/internal/sched"
+)
+
+// player does for one viewer what a player and the read path do between them.
+type player struct {
+	Viewer
+	sim     *simulation
+	outcome *Outcome
+	course  *course
+	stream  *sched.Stream
+
+	next    int       // the run that it wants
+	waiting bool      // it has asked for that
+	dry     time.Time // when it has played all that it has; zero before it starts
+	queued  []*sched.Read
+}
+
+func (p *player) arrive() {
+	s := p.sim
+	p.stream = sched.Guest(p.course)
+	if !p.Guest {
+		var err error
+		if p.stream, err = s.planner.Admit(p.course, s.now); err != nil {
+			p.outcome.Refused = true
+			return
+		}
+		s.watching++
+	}
+	s.players[p.stream] = p
+	p.ask()
+}
+
+func (p *player) ask() {
+	p.waiting = true
+	p.sim.planner.Begin(p.stream, p.course, p.next, sched.Report{Left: time.Millisecond, Known: p.Liar}, p.sim.now)
+	p.submit(p.next)
+	p.receive()
+}
+
+// submit queues a read from run first on, unless that run has been claimed.
+func (p *player) submit(first int) {
+	s, state := p.sim, p.course.state
+	if state[first] != unread {
+		return
+	}
+	r := s.planner.ReadFor(p.stream, p.course, first, first+1, s.now)
+	r.Start = func() {
+		t := &transfer{read: r}
+		end := first
+		for ; end < r.End && state[end] == unread; end++ {
+			state[end], t.left = arriving, t.left+p.Title.Sizes[end]
+		}
+		t.done = func() {
+			for n := first; n < end; n++ {
+				state[n] = inRAM
+			}
+			p.receive()
+		}
+		s.transfers = append(s.transfers, t)
+		s.at(s.now, p.withdraw)
+	}
+	p.queued = append(p.queued, r)
+	s.device.Submit(r, s.now)
+}
+
+// withdraw gives up the reads whose run another read has claimed.
+func (p *player) withdraw() {
+	var still []*sched.Read
+	for _, r := range p.queued {
+		if p.course.state[r.First] == unread {
+			still = append(still, r)
+		} else if !p.sim.running(r) {
+			p.sim.device.Done(r, p.sim.now)
+		}
+	}
+	p.queued = still
+}
+
+func (s *simulation) running(r *sched.Read) bool {
+	for _, t := range s.transfers {
+		if t.read == r {
+			return true
+		}
+	}
+	return false
+}
+
+// receive takes the run that the player is waiting for, if it has come.
+func (p *player) receive() {
+	s := p.sim
+	if !p.waiting || p.course.state[p.next] != inRAM {
+		return
+	}
+	p.finish()
+	s.planner.End(p.stream, p.course, p.next, true, s.now)
+	p.outcome.Bytes += p.Title.Sizes[p.next]
+	if p.dry.Before(s.now) {
+		p.dry = s.now
+	}
+	p.dry, p.waiting = p.dry.Add(p.Title.BlockTime), false
+	if p.next++; p.next < p.course.Runs() {
+		s.at(p.dry.Add(-max(p.Buffer, step)), p.ask)
+	} else if !p.Guest {
+		s.at(p.dry, func() { s.watching-- })
+	}
+}
+
+// finish counts the wait that the player is in.
+func (p *player) finish() {
+	switch s := p.sim; {
+	case !p.waiting:
+	case p.dry.IsZero():
+		p.outcome.StartUp = s.now.Sub(s.start.Add(p.Arrives))
+	default:
+		p.outcome.Stalled += max(s.now.Sub(p.dry), 0)
+	}
+}

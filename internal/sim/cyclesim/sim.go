@@ -1,0 +1,145 @@
+// Package cyclesim plays a crowd of viewers against a modelled device, through
+// the server's own scheduler on a virtual clock.
+package cyclesim
+
+import (
+	"container/heap"
+	"slices"
+	"time"
+
+	"origin/internal/sched"
+)
+
+// step is the resolution of the virtual clock.
+const step = 5 * time.Millisecond
+
+// Scene is one simulation.
+type Scene struct {
+	Settings sched.Settings
+	Spec     sched.Spec // what the scheduler is told about the device
+	// Hardware returns what the device really is at a given time.
+	Hardware func(at time.Duration) Hardware
+	Viewers  []Viewer
+	Length   time.Duration
+}
+
+// Viewer is one player, who watches a title of its own from start to end.
+type Viewer struct {
+	Title   *Title
+	Arrives time.Duration
+	// Buffer is how much it likes to have in hand. With 0 it asks for each run
+	// at the last moment, and depends wholly on reading ahead.
+	Buffer time.Duration
+	Guest  bool // it skips admission
+	Liar   bool // it claims to be about to stall with every request
+}
+
+// Outcome is what became of one viewer.
+type Outcome struct {
+	Refused bool
+	StartUp time.Duration // until its first run came
+	Stalled time.Duration
+	Bytes   int64
+}
+
+// Result is what became of all, in the order of Scene.Viewers.
+type Result struct {
+	Viewers      []Outcome
+	LongestCycle time.Duration
+	MostViewers  int // let in and playing at one time
+}
+
+// Run plays a scene.
+func Run(scene Scene) Result {
+	s := &simulation{
+		start:   time.Unix(1e9, 0),
+		planner: sched.NewPlanner(scene.Settings),
+		device:  sched.NewDevice(scene.Spec),
+		players: map[*sched.Stream]*player{},
+	}
+	result := Result{Viewers: make([]Outcome, len(scene.Viewers))}
+	for i, v := range scene.Viewers {
+		p := &player{Viewer: v, sim: s, outcome: &result.Viewers[i], course: newCourse(i, v.Title, s.device)}
+		s.at(s.start.Add(v.Arrives), p.arrive)
+	}
+	for elapsed := time.Duration(0); elapsed <= scene.Length; elapsed += step {
+		s.now = s.start.Add(elapsed)
+		s.work(scene.Hardware(elapsed))
+		for len(s.events) > 0 && !s.events[0].at.After(s.now) {
+			heap.Pop(&s.events).(event).do()
+		}
+		if elapsed%sched.PlanEvery == 0 {
+			for _, turn := range s.planner.Plan(s.now) {
+				s.players[turn.Stream].submit(turn.First)
+			}
+			result.LongestCycle = max(result.LongestCycle, s.planner.CycleLength(s.device))
+			result.MostViewers = max(result.MostViewers, s.watching)
+		}
+		s.device.Dispatch(s.now)
+	}
+	for _, p := range s.players {
+		p.finish()
+	}
+	return result
+}
+
+// Count returns how many viewers were refused, and of the others how many
+// played smoothly and how many stalled.
+func (r Result) Count() (refused, smooth, stalled int) {
+	for _, v := range r.Viewers {
+		switch {
+		case v.Refused:
+			refused++
+		case v.Stalled > 0:
+			stalled++
+		default:
+			smooth++
+		}
+	}
+	return refused, smooth, stalled
+}
+
+// MedianStartUp returns the median wait of those who were let in.
+func (r Result) MedianStartUp() time.Duration {
+	var waits []time.Duration
+	for _, v := range r.Viewers {
+		if !v.Refused {
+			waits = append(waits, v.StartUp)
+		}
+	}
+	if len(waits) == 0 {
+		return 0
+	}
+	slices.Sort(waits)
+	return waits[len(waits)/2]
+}
+
+type simulation struct {
+	start, now time.Time
+	events     events
+	planner    *sched.Planner
+	device     *sched.Device
+	transfers  []*transfer // granted, the oldest first
+	players    map[*sched.Stream]*player
+	watching   int
+}
+
+func (s *simulation) at(when time.Time, do func()) { heap.Push(&s.events, event{when, do}) }
+
+type event struct {
+	at time.Time
+	do func()
+}
+
+type events []event
+
+func (e events) Len() int           { return len(e) }
+func (e events) Less(i, j int) bool { return e[i].at.Before(e[j].at) }
+func (e events) Swap(i, j int)      { e[i], e[j] = e[j], e[i] }
+func (e *events) Push(x any)        { *e = append(*e, x.(event)) }
+
+func (e *events) Pop() any {
+	last := (*e)[len(*e)-1]
+	*e = (*e)[:len(*e)-1]
+	return last
+}
