@@ -23,6 +23,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/media"
 	"origin/internal/runs"
+	"origin/internal/sched"
 )
 
 // indexPatience is how long a request waits for a title that is being indexed.
@@ -56,7 +57,11 @@ func objectOf(o archive.Object) Object {
 
 // Options configure a Catalog.
 type Options struct {
-	Archive  archive.Archive
+	Archive archive.Archive
+	// Scheduler and Link say when the archive has time for indexing.
+	Scheduler *sched.Scheduler
+	Link      *sched.Device
+
 	State    string        // the folder for stored indexes
 	OnDemand bool          // never list; index only what is asked for
 	Rescan   time.Duration // the pause between listings, for each 10,000 objects
@@ -70,6 +75,8 @@ type Options struct {
 // Catalog is safe for concurrent use.
 type Catalog struct {
 	archive  archive.Archive
+	sched    *sched.Scheduler
+	link     *sched.Device
 	store    *store
 	memory   *memory
 	outdated func(runs.Title)
@@ -99,6 +106,8 @@ func Open(o Options) (*Catalog, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Catalog{
 		archive:  o.Archive,
+		sched:    o.Scheduler,
+		link:     o.Link,
 		store:    store,
 		memory:   newMemory(o.Memory),
 		outdated: o.Outdated,
@@ -202,6 +211,7 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		if job == nil {
 			return nil, ErrIndexing
 		}
+		job.awaited.Store(true)
 		select {
 		case <-job.done:
 			if job.err != nil {

@@ -13,6 +13,7 @@ type flight struct {
 	started time.Time
 	cancel  context.CancelFunc
 	working atomic.Bool // it is past waiting for its turn
+	awaited atomic.Bool // a request has waited for it
 
 	done  chan struct{}
 	entry *entry // set before done is closed

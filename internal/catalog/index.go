@@ -72,7 +72,7 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
 	}
 	job.working.Store(true)
 	start := time.Now()
-	index, err := c.build(ctx, e.object.Object)
+	index, err := c.build(source{Catalog: c, ctx: ctx, job: job, object: e.object.Object})
 
 	r := recordOf(e.object.Object, Pending)
 	_, unplayable := errors.AsType[*media.UnplayableError](err)
@@ -105,12 +105,12 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
 }
 
 // build indexes an object. A fault in a parser fails that title, not the server.
-func (c *Catalog) build(ctx context.Context, o archive.Object) (index *media.Index, err error) {
+func (c *Catalog) build(src source) (index *media.Index, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
-			c.log.Error("indexer panicked", "key", o.Key, "panic", fault, "stack", string(debug.Stack()))
+			c.log.Error("indexer panicked", "key", src.object.Key, "panic", fault, "stack", string(debug.Stack()))
 			err = &media.UnplayableError{Reason: fmt.Sprintf("the indexer crashed on this file (%v); please report it", fault)}
 		}
 	}()
-	return media.Build(Source(ctx, c.archive, o))
+	return media.Build(src)
 }

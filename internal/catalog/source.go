@@ -5,23 +5,21 @@ import (
 	"io"
 
 	"origin/internal/archive"
-	"origin/internal/media"
 )
 
-// Source returns one version of an object as input for the packager. Its reads
-// end with ctx.
-func Source(ctx context.Context, a archive.Archive, o archive.Object) media.Source {
-	return source{ctx: ctx, archive: a, object: o}
-}
-
+// source is one version of an object as a media.Source for an indexing job. It
+// is read in the time that viewers leave.
 type source struct {
-	ctx     context.Context
-	archive archive.Archive
-	object  archive.Object
+	*Catalog
+	ctx    context.Context
+	job    *flight
+	object archive.Object
 }
 
 func (s source) Size() int64 { return s.object.Size }
 
 func (s source) Open(offset, length int64) (io.ReadCloser, error) {
-	return s.archive.Read(s.ctx, s.object, offset, length)
+	return s.sched.OpenChore(s.ctx, s.link, length, s.job.awaited.Load, func() (io.ReadCloser, error) {
+		return s.archive.Read(s.ctx, s.object, offset, length)
+	})
 }

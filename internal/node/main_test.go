@@ -36,9 +36,11 @@ var (
 	eventually = origintest.Eventually
 )
 
+const filmLength = 30 * time.Second
+
 // film returns a title of five segments of about 150 kB.
 func film(seed uint64) []byte {
-	return mediatest.Film(mediatest.Options{Seed: seed, Duration: 30 * time.Second, Bitrate: 200_000, GOP: 2 * time.Second})
+	return mediatest.Film(mediatest.Options{Seed: seed, Duration: filmLength, Bitrate: 200_000, GOP: 2 * time.Second})
 }
 
 // packaged returns the stream that a source must be served as.

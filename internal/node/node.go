@@ -60,7 +60,7 @@ func (n *Node) open(version string) (err error) {
 		return err
 	}
 	n.public = server.New(server.Options{
-		Catalog: n.catalog, Reader: n.reader,
+		Catalog: n.catalog, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs,
 		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle,
 		Log: n.log, Metrics: n.metrics,
 	})

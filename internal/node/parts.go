@@ -4,6 +4,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/config"
+	"origin/internal/sched"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -16,6 +17,10 @@ type parts struct {
 	pool    *window.Pool
 	catalog *catalog.Catalog
 	reader  *stream.Reader
+
+	scheduler *sched.Scheduler
+	link      *sched.Device
+	disks     []*sched.Device
 }
 
 func (n *Node) openParts() (err error) {
@@ -48,8 +53,9 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.pool.Close)
 
+	n.openScheduler()
 	n.catalog, err = catalog.Open(catalog.Options{
-		Archive: n.archive, State: c.State,
+		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
 		Outdated: n.tier.Purge, Log: n.log, Metrics: n.metrics,
 	})
@@ -59,7 +65,9 @@ func (n *Node) openParts() (err error) {
 	n.onClose(n.catalog.Close)
 
 	n.reader = stream.NewReader(stream.Options{
-		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool, Log: n.log, Metrics: n.metrics,
+		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
+		Scheduler: n.scheduler, Link: n.link, Disks: n.disks,
+		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {
 		n.reader.Close()

@@ -24,7 +24,8 @@ func cors(next http.Handler) http.Handler {
 		h.Set("Allow", allowedMethods)
 		h.Set("Access-Control-Allow-Methods", allowedMethods)
 		// The wildcard covers neither Authorization nor old browsers.
-		h.Set("Access-Control-Allow-Headers", "*, Authorization, Range, If-Range, If-None-Match")
+		h.Set("Access-Control-Allow-Headers", "*, Authorization, Range, If-Range, If-None-Match, "+
+			"CMCD-Object, CMCD-Request, CMCD-Session, CMCD-Status")
 		h.Set("Access-Control-Max-Age", "86400")
 		w.WriteHeader(http.StatusNoContent)
 	})

@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/catalog"
 	"origin/internal/media"
+	"origin/internal/sched"
 	"origin/internal/stream"
 )
 
@@ -38,6 +39,9 @@ func refusalFor(err error) *refusal {
 	}
 	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
 		return &refusal{http.StatusUnprocessableEntity, "this file cannot be played: " + unplayable.Reason}
+	}
+	if full, ok := errors.AsType[*sched.FullError](err); ok {
+		return &refusal{http.StatusServiceUnavailable, full.Error()}
 	}
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"net"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -16,6 +15,9 @@ var (
 	cacheForever = []string{"public, max-age=31536000, immutable"}
 	// These name whichever version is current, so a CDN must soon ask again.
 	cacheBriefly = []string{"public, max-age=5"}
+	// A playlist that holds a viewer's id is that viewer's alone.
+	cachePrivately = []string{"private, max-age=86400"}
+	cacheNever     = []string{"no-store"}
 
 	typeStream = []string{"video/mp2t"}
 )
@@ -55,24 +57,38 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 
 	w.Header()["Cache-Control"] = cacheForever
 	if kind == "m3u8" {
-		return servePlaylist(w, r, hls.Media(title.Index, int(n), name+".ts"))
+		id := playerOf(r).ID
+		if id != "" {
+			w.Header()["Cache-Control"] = cachePrivately
+		}
+		return servePlaylist(w, r, hls.Media(title.Index, int(n), name+".ts"+viewerQuery(id)))
 	}
 	return s.serveStream(w, r, stream.Packaged(title, int(n)), content{
 		etag: `"` + version + "-" + name + `"`, mediaType: typeStream,
 	})
 }
 
+// serveMaster starts a viewer. It is the only place where one is turned away:
+// players retry a playlist, but skip a segment or give up on it.
 func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 	title, err := s.catalog.Title(r.Context(), key)
 	if err != nil {
 		return err
 	}
-	if r.Method == http.MethodGet {
-		s.reader.Announce(clientOf(r), title)
-	}
+	player := playerOf(r)
+	player.ID = ""
 	w.Header()["Cache-Control"] = cacheBriefly
+	if s.viewerIDs {
+		player.ID = newViewerID()
+		w.Header()["Cache-Control"] = cacheNever
+	}
+	if r.Method == http.MethodGet {
+		if err := s.reader.Admit(player, new(stream.Packaged(title, 0))); err != nil {
+			return err
+		}
+	}
 	return servePlaylist(w, r, hls.Multivariant(title.Index, func(n int) string {
-		return title.Version + "/" + strconv.Itoa(n) + ".m3u8"
+		return title.Version + "/" + strconv.Itoa(n) + ".m3u8" + viewerQuery(player.ID)
 	}))
 }
 
@@ -80,8 +96,7 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 func (s *Server) serveStream(w *response, r *http.Request, st stream.Stream, c content) error {
 	c.size = st.Size()
 	c.send = func(offset, end int64) error {
-		s.reader.Watch(clientOf(r), &st)
-		return s.reader.Send(r.Context(), w, &st, offset, end)
+		return s.reader.Send(r.Context(), w, playerOf(r), &st, offset, end)
 	}
 	return c.serve(w, r)
 }
@@ -89,9 +104,4 @@ func (s *Server) serveStream(w *response, r *http.Request, st stream.Stream, c c
 func cutLast(path string) (folder, file string) {
 	i := strings.LastIndexByte(path, '/')
 	return path[:max(i, 0)], path[i+1:]
-}
-
-func clientOf(r *http.Request) string {
-	host, _, _ := net.SplitHostPort(r.RemoteAddr)
-	return host
 }

@@ -22,6 +22,8 @@ const maxHeaderBytes = 32 << 10
 type Options struct {
 	Catalog *catalog.Catalog
 	Reader  *stream.Reader
+	// ViewerIDs puts an id for each viewer into the URLs in playlists.
+	ViewerIDs bool
 	// HeaderTimeout bounds the reading of a request, and IdleTimeout the wait
 	// for the next. Nothing bounds the length of an answer; see Listener.
 	HeaderTimeout, IdleTimeout time.Duration
@@ -32,16 +34,17 @@ type Options struct {
 // Server is the public HTTP server. Give it a Listener to serve.
 type Server struct {
 	*http.Server
-	catalog *catalog.Catalog
-	reader  *stream.Reader
-	log     *slog.Logger
-	metrics *metrics
-	conns   sync.WaitGroup
+	catalog   *catalog.Catalog
+	reader    *stream.Reader
+	viewerIDs bool
+	log       *slog.Logger
+	metrics   *metrics
+	conns     sync.WaitGroup
 }
 
 // New returns a server that is not listening yet.
 func New(o Options) *Server {
-	s := &Server{catalog: o.Catalog, reader: o.Reader, log: o.Log, metrics: newMetrics(o.Metrics)}
+	s := &Server{catalog: o.Catalog, reader: o.Reader, viewerIDs: o.ViewerIDs, log: o.Log, metrics: newMetrics(o.Metrics)}
 
 	router := chi.NewRouter()
 	router.Use(cors)

@@ -5,63 +5,119 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
+	"sync"
 
 	"origin/internal/archive"
-	"origin/internal/catalog"
+	"origin/internal/runs"
+	"origin/internal/sched"
 	"origin/internal/window"
 )
 
 // fetch fills the buffers of neighbouring runs with one read of the archive.
 // It belongs to the Reader, so it goes on when the request that began it ends.
-func (r *Reader) fetch(stream *Stream, batch []*window.Buffer) {
-	s := *stream
-	r.metrics.fetching.Add(float64(len(batch)))
-	r.tasks.Go(func() {
-		f := &filler{Reader: r, empty: batch}
-		err := f.fill(&s)
-		if len(f.empty) == 0 {
-			return
+type fetch struct {
+	*Reader
+	stream *Stream
+	ticket *sched.Ticket
+	empty  []*window.Buffer // those that are not full yet
+
+	ended    sync.WaitGroup // until every run has failed or been offered to the disk
+	err      error
+	received int64
+}
+
+// newFetch claims the runs of [first, end) up to the first that is cached or on
+// its way. If that leaves none, it ends the ticket and returns nil.
+func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
+	f := &fetch{Reader: r, stream: s, ticket: ticket}
+	for n := first; n < end; n++ {
+		id := s.id.Run(n)
+		start, stop := s.bounds(n)
+		b := r.pool.Claim(id, stop-start)
+		if b == nil {
+			break
 		}
-		switch {
-		case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
-			r.catalog.Recheck(r.ctx, s.object.Key)
-			err = ErrChanged
-		case r.ctx.Err() == nil:
-			r.log.Warn("cannot fetch from the archive", "key", s.object.Key, "err", err)
+		// A run reaches the disk before it leaves RAM. Looking at the disk after
+		// claiming RAM therefore cannot miss one that was moving.
+		if r.tier.Has(id) {
+			b.Fail(errLookAgain)
+			break
 		}
-		for _, b := range f.empty {
-			b.Fail(err)
-			r.metrics.fetching.Dec()
+		f.empty = append(f.empty, b)
+	}
+	if len(f.empty) == 0 {
+		ticket.Done()
+		return nil
+	}
+	return f
+}
+
+func (f *fetch) start() {
+	f.ended.Add(len(f.empty))
+	f.metrics.fetching.Add(float64(len(f.empty)))
+	f.tasks.Go(func() {
+		err := f.fill()
+		f.ticket.Done()
+		if len(f.empty) > 0 {
+			f.fail(err)
 		}
 	})
 }
 
-// filler spreads a stream's bytes over the buffers of its runs.
-type filler struct {
-	*Reader
-	empty []*window.Buffer // those that are not full yet
-}
-
 // fill returns an error unless it has filled every buffer.
-func (f *filler) fill(s *Stream) (err error) {
+func (f *fetch) fill() (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("the packager crashed: %v\n%s", fault, debug.Stack())
 		}
 	}()
-	// Memory comes first, so that it bounds the connections to the archive too.
+	// Memory comes first, so that no connection waits for it.
 	if err := f.empty[0].Reserve(f.ctx); err != nil {
 		return err
 	}
 	first := int(f.empty[0].ID().N)
-	err = s.produce(f, catalog.Source(f.ctx, f.archive, s.object.Object), first, first+len(f.empty)-1)
-	if err == nil && len(f.empty) > 0 {
+	if err = f.stream.produce(f, f, first, first+len(f.empty)-1); err == nil && len(f.empty) > 0 {
 		err = io.ErrUnexpectedEOF
 	}
 	return err
 }
 
-func (f *filler) Write(p []byte) (written int, err error) {
+func (f *fetch) fail(err error) {
+	key := f.stream.object.Key
+	switch {
+	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
+		f.catalog.Recheck(f.ctx, key)
+		err = ErrChanged
+	case f.ctx.Err() == nil:
+		f.log.Warn("cannot fetch from the archive", "key", key, "err", err)
+	}
+	f.err = err
+	for _, b := range f.empty {
+		b.Fail(err)
+		f.endRun()
+	}
+}
+
+func (f *fetch) endRun() {
+	f.metrics.fetching.Dec()
+	f.ended.Done()
+}
+
+// Size and Open make a fetch the packager's media.Source.
+
+func (f *fetch) Size() int64 { return f.stream.object.Size }
+
+func (f *fetch) Open(offset, length int64) (io.ReadCloser, error) {
+	body, err := f.archive.Read(f.ctx, f.stream.object.Object, offset, length)
+	if err != nil {
+		return nil, err
+	}
+	f.received += length
+	return f.ticket.Meter(f.ctx, body), nil
+}
+
+// Write spreads the packager's output over the buffers.
+func (f *fetch) Write(p []byte) (written int, err error) {
 	for written < len(p) {
 		if len(f.empty) == 0 {
 			return written, io.ErrShortWrite
@@ -76,9 +132,19 @@ func (f *filler) Write(p []byte) (written int, err error) {
 			f.empty = f.empty[1:]
 			f.tasks.Go(func() {
 				b.Settle(f.tier.Offer(f.ctx, b.ID(), b.Pieces()))
-				f.metrics.fetching.Dec()
+				f.endRun()
 			})
 		}
 	}
 	return written, nil
+}
+
+// preload reads a granted ticket's runs from disk into the page cache.
+func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
+	defer ticket.Done()
+	for n := ticket.First; n < ticket.End; n++ {
+		if id := s.Run(n); r.tier.Cold(id) {
+			r.tier.Preload(id, func(bytes int) error { return ticket.Progress(r.ctx, bytes) })
+		}
+	}
 }

@@ -1,5 +1,6 @@
-// Package stream is the read path. Send, in this file, takes a byte range of a
-// stream run by run: from disk, from RAM, or from the archive by way of RAM.
+// Package stream is the read path, and knows the viewers who take it. Send, in
+// this file, goes through a byte range run by run: from disk, from RAM, or from
+// the archive by way of RAM, each device being read when the scheduler says so.
 package stream
 
 import (
@@ -7,38 +8,64 @@ import (
 	"errors"
 	"io"
 
+	"origin/internal/sched"
 	"origin/internal/window"
 )
 
 const (
-	// batchBytes is the most that one archive request fetches, unless a single
-	// run is larger.
+	// batchBytes is how much of a long range one archive request fetches.
 	batchBytes = 8 << 20
-	// aheadBytes is how far ahead of a long range the next batch is started, to
-	// hide the archive's latency. Nothing outside the range is ever fetched.
+	// aheadBytes is how far ahead of a long range the next batch is started, if
+	// the archive has time for it, to hide its latency.
 	aheadBytes = batchBytes / 2
 )
 
 // ErrChanged means that the stream's version has left the archive.
 var ErrChanged = errors.New("this version is no longer in the archive")
 
-// errLookAgain means that a run moved or was lost while it was being sent.
+// errLookAgain means that a run has moved, or was lost while it was being sent.
 var errLookAgain = window.ErrGone
 
-// Send writes bytes [offset, end) of a stream to w. Whatever it has written
-// when it fails is a true prefix of them.
+// Send writes bytes [offset, end) of a stream to w, for a player. Whatever it
+// has written when it fails is a true prefix of them. It never refuses a
+// player, though it makes one without a share wait for spare capacity.
 //
 // Runs on disk reach w through io.Copy from an *io.SectionReader of a file, so
 // a w that implements io.ReaderFrom can use sendfile.
-func (r *Reader) Send(ctx context.Context, w io.Writer, s *Stream, offset, end int64) error {
+func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, offset, end int64) error {
 	if offset >= end {
 		return nil
 	}
-	t := transfer{Reader: r, stream: s, w: w, last: s.runAt(end - 1)}
-	for offset < end {
-		n := s.runAt(offset)
+	t := transfer{Reader: r, course: r.courseOf(s), w: w, last: s.runAt(end - 1)}
+	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)
-		sent, err := t.sendRun(ctx, n, offset-start, min(stop, end)-offset)
+		t.viewer = r.reach(p, t.course, n)
+		r.sched.Begin(t.viewer, t.course, n, p.Report)
+		err := t.sendRun(ctx, n, max(offset, start)-start, min(end, stop)-start)
+		r.sched.End(t.viewer, t.course, n, err == nil && end >= stop)
+		if err != nil {
+			return err
+		}
+		p.Report = sched.Report{} // it was about the first run
+	}
+	return nil
+}
+
+// transfer is the state of one Send.
+type transfer struct {
+	*Reader
+	viewer *sched.Stream
+	course *course
+	w      io.Writer
+	last   int // the range's last run
+	looked int // runs before this one are known to be cached or on their way
+	began  int // runs before this one count as fetched for this transfer
+}
+
+// sendRun sends bytes [offset, end) of run n, following the run if it moves.
+func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error {
+	for offset < end {
+		sent, err := t.sendFromNearest(ctx, n, offset, end-offset)
 		if err != nil && !errors.Is(err, errLookAgain) {
 			return err
 		}
@@ -47,38 +74,27 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, s *Stream, offset, end i
 	return nil
 }
 
-// transfer is the state of one Send.
-type transfer struct {
-	*Reader
-	stream *Stream
-	w      io.Writer
-	last   int // the range's last run
-	looked int // runs before this one are known to be cached or on their way
-	began  int // runs before this one count as fetched for this transfer
-}
-
-// sendRun sends part of run n from the nearest place that has it.
-func (t *transfer) sendRun(ctx context.Context, n int, offset, length int64) (int64, error) {
-	id := t.stream.id.Run(n)
-	if file := t.tier.Get(id); file != nil {
-		defer file.Release()
-		t.readAhead(n)
-		sent, err := io.Copy(t.w, file.Section(offset, length))
-		t.count(n, t.metrics.fromDisk, sent)
-		if sent < length && file.Broken(offset+sent) {
-			err = errLookAgain
+func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length int64) (int64, error) {
+	id := t.course.ID().Run(n)
+	if !t.tier.Cold(id) {
+		if file := t.tier.Get(id); file != nil {
+			defer file.Release()
+			t.readAhead(n)
+			sent, err := io.Copy(t.w, file.Section(offset, length))
+			t.count(n, t.metrics.fromDisk, sent)
+			if sent < length && file.Broken(offset+sent) {
+				err = errLookAgain
+			}
+			return sent, err
 		}
-		return sent, err
 	}
 
 	held := t.pool.Join(id)
 	if held == nil {
-		batch := t.claim(n)
-		if len(batch) == 0 {
-			return 0, errLookAgain // someone else was quicker
+		var err error
+		if held, err = t.obtain(ctx, n, t.batchEnd(n)); err != nil {
+			return 0, err
 		}
-		held = batch[0].Join()
-		t.fetch(t.stream, batch)
 	}
 	defer held.Close()
 	t.readAhead(n)
@@ -87,44 +103,80 @@ func (t *transfer) sendRun(ctx context.Context, n int, offset, length int64) (in
 	return sent, err
 }
 
-// readAhead starts to fetch what is missing of the range, just beyond run n.
+// obtain waits for the device that has run n, and reads from there: up to run
+// want, or a whole turn for a viewer. It returns a reader of the run if it is
+// being fetched for this transfer, and otherwise errLookAgain.
+//
+// A run is claimed only once a read of it is granted. So each request queues
+// with its own urgency, the first in line fetches for all, and one that gives
+// up leaves nothing behind.
+func (t *transfer) obtain(ctx context.Context, n, want int) (*window.Reader, error) {
+	claimed, forget := t.pool.Expect(t.course.ID().Run(n))
+	defer forget()
+	ticket := t.sched.Request(t.viewer, t.course, n, want)
+	select {
+	case <-ticket.Granted():
+	case <-claimed:
+		ticket.Done()
+		return nil, errLookAgain
+	case <-ctx.Done():
+		ticket.Done()
+		return nil, ctx.Err()
+	}
+
+	if ticket.Device != t.link {
+		t.preload(ticket, t.course.ID())
+		return nil, errLookAgain
+	}
+	f := t.claim(ticket)
+	if f == nil {
+		return nil, errLookAgain
+	}
+	defer f.start()
+	return f.empty[0].Join(), nil
+}
+
+// readAhead starts to fetch what is missing of the range just beyond run n, if
+// that takes no waiting.
 func (t *transfer) readAhead(n int) {
-	_, end := t.stream.bounds(n)
-	for t.looked = max(t.looked, n+1); t.looked <= t.last; {
-		if start, _ := t.stream.bounds(t.looked); start-end >= aheadBytes {
+	s := &t.course.stream
+	_, end := s.bounds(n)
+	for t.looked = max(t.looked, n+1); t.looked <= t.last; t.looked++ {
+		if start, _ := s.bounds(t.looked); start-end >= aheadBytes {
 			return
 		}
-		if batch := t.claim(t.looked); len(batch) > 0 {
-			t.fetch(t.stream, batch)
-		} else {
-			t.looked++
+		if at := t.course.Locate(t.looked); at.InRAM || at.Device != t.link {
+			continue
 		}
+		ticket := t.sched.Request(t.viewer, t.course, t.looked, t.batchEnd(t.looked))
+		select {
+		case <-ticket.Granted():
+			if f := t.claim(ticket); f != nil {
+				f.start()
+			}
+		default:
+			ticket.Done()
+		}
+		return
 	}
 }
 
-// claim takes on the runs from first on that are neither cached nor on their
-// way, as far as the range and one batch go.
-func (t *transfer) claim(first int) []*window.Buffer {
-	var batch []*window.Buffer
-	from, _ := t.stream.bounds(first)
-	for n := first; n <= t.last; n++ {
-		id := t.stream.id.Run(n)
-		start, end := t.stream.bounds(n)
-		if n > first && end-from > batchBytes || t.tier.Has(id) {
-			break
-		}
-		b := t.pool.Claim(id, end-start)
-		if b == nil {
-			break
-		}
-		// A run reaches the disk before it leaves RAM. Looking at the disk again
-		// after claiming RAM therefore cannot miss one that was moving.
-		if t.tier.Has(id) {
-			b.Fail(errLookAgain)
-			break
-		}
-		batch = append(batch, b)
-		t.looked, t.began = max(t.looked, n+1), max(t.began, n+1)
+// claim takes on the runs that a granted ticket covers.
+func (t *transfer) claim(ticket *sched.Ticket) *fetch {
+	f := t.newFetch(ticket, &t.course.stream, ticket.First, ticket.End)
+	if f != nil {
+		end := ticket.First + len(f.empty)
+		t.looked, t.began = max(t.looked, end), max(t.began, end)
 	}
-	return batch
+	return f
+}
+
+// batchEnd returns the run after the last of a batch that starts at first.
+func (t *transfer) batchEnd(first int) int {
+	s := &t.course.stream
+	start, _ := s.bounds(first)
+	if start+batchBytes >= s.size {
+		return t.last + 1
+	}
+	return min(max(s.runAt(start+batchBytes), first+1), t.last+1)
 }

@@ -4,21 +4,30 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/sched"
 	"origin/internal/tier"
 	"origin/internal/window"
 )
 
-// Options name the parts that a Reader joins. It owns none of them.
+// Options name the parts that a Reader joins. It closes none of them.
 type Options struct {
 	Archive archive.Archive
 	Catalog *catalog.Catalog
 	Tier    *tier.Tier
 	Pool    *window.Pool
+
+	Scheduler *sched.Scheduler
+	Link      *sched.Device   // the archive's
+	Disks     []*sched.Device // in the tier's order
+
+	// Ended, if set, hears of each viewing some minutes after its last request.
+	Ended   func(Viewing)
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
@@ -29,28 +38,57 @@ type Reader struct {
 	catalog *catalog.Catalog
 	tier    *tier.Tier
 	pool    *window.Pool
+	sched   *sched.Scheduler
+	link    *sched.Device
+	disks   []*sched.Device
+	ended   func(Viewing)
 	log     *slog.Logger
 	metrics *metrics
 
-	viewings viewings
+	viewers table
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
 }
 
-// NewReader returns a Reader, which must be closed.
+// NewReader returns a Reader, which runs the scheduler until it is closed.
 func NewReader(o Options) *Reader {
 	ctx, stop := context.WithCancel(context.Background())
-	return &Reader{
+	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
-		log: o.Log, metrics: newMetrics(o.Metrics),
+		sched: o.Scheduler, link: o.Link, disks: o.Disks,
+		ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}
+	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })
+	r.tasks.Go(r.forgetSilent)
+	return r
 }
 
-// Close ends the fetches that are under way. No Send may be running.
+// Close ends the fetches and viewings that are under way. No other call may be
+// running.
 func (r *Reader) Close() {
 	r.stop()
 	r.tasks.Wait()
+	r.forget(time.Now())
+}
+
+func (r *Reader) forgetSilent() {
+	tick := time.NewTicker(forgetAfter / 60)
+	defer tick.Stop()
+	for {
+		select {
+		case <-r.ctx.Done():
+			return
+		case now := <-tick.C:
+			r.forget(now.Add(-forgetAfter))
+		}
+	}
+}
+
+func (r *Reader) forget(since time.Time) {
+	for _, v := range r.viewers.expire(since) {
+		r.end(v)
+	}
 }

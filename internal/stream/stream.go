@@ -43,6 +43,9 @@ func streamID(o catalog.Object, r runs.Rendition, count int) runs.Stream {
 	return runs.Stream{Title: o.ID, Source: o.Source, Rendition: r, Runs: uint32(count)}
 }
 
+// ID returns the name that the caches know the stream by.
+func (s *Stream) ID() runs.Stream { return s.id }
+
 // Size returns the stream's length in bytes.
 func (s *Stream) Size() int64 { return s.size }
 

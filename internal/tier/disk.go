@@ -21,6 +21,7 @@ var errInUse = errors.New("another process is using it; give each origin a cache
 
 // disk is one cache folder. It touches nothing outside its format's subfolder.
 type disk struct {
+	number  int
 	path    string
 	root    string
 	size    int64

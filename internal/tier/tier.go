@@ -16,6 +16,7 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -43,6 +44,7 @@ type Tier struct {
 	disks   []*disk
 	log     *slog.Logger
 	metrics *metrics
+	opened  time.Time
 	maxIdle int // files kept open with no reader
 
 	stop  context.CancelFunc
@@ -60,6 +62,8 @@ type entry struct {
 	disk     *disk
 	verified bool  // its checksum has held, or this process wrote it
 	file     *File // nil unless it is open
+
+	residentUntil atomic.Int64 // as a time.Duration since Tier.opened
 }
 
 // Open takes over the disks and what earlier processes stored on them. It
@@ -68,6 +72,7 @@ func Open(o Options) (*Tier, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	t := &Tier{
 		log:     o.Log,
+		opened:  time.Now(),
 		maxIdle: idleFileLimit(),
 		stop:    stop,
 		titles:  map[runs.Title]map[runs.ID]*entry{},
@@ -95,19 +100,18 @@ func (t *Tier) Close() error {
 	return err
 }
 
-// Viewed counts one viewing of a title.
-func (t *Tier) Viewed(title runs.Title) {
+// Viewed counts one viewing of a stream.
+func (t *Tier) Viewed(s runs.Stream) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.policy.Viewed(title, time.Now())
+	t.policy.Viewed(s.Title, time.Now())
 }
 
+// Reached notes that a viewing has got to a run, cached or not.
+func (t *Tier) Reached(runs.ID, int64) {}
+
 // Has reports whether a run is on disk.
-func (t *Tier) Has(id runs.ID) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.titles[id.Title][id] != nil
-}
+func (t *Tier) Has(id runs.ID) bool { return t.find(id) != nil }
 
 // Purge removes every run of a title.
 func (t *Tier) Purge(title runs.Title) {
@@ -119,6 +123,7 @@ func (t *Tier) Purge(title runs.Title) {
 
 func (t *Tier) addDisk(config Disk) error {
 	d := newDisk(config, t.metrics)
+	d.number = len(t.disks)
 	t.disks = append(t.disks, d)
 	names, err := d.open()
 	if errors.Is(err, errInUse) {

@@ -66,7 +66,7 @@ func offer(t *testing.T, tier *Tier, id runs.ID) bool {
 
 func view(tier *Tier, title runs.Title, times int) {
 	for range times {
-		tier.Viewed(title)
+		tier.Viewed(id(title, 0).Stream)
 	}
 }
 

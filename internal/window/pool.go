@@ -14,6 +14,7 @@ package window
 import (
 	"container/list"
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -31,7 +32,12 @@ const (
 	// grace is how long a complete run is safe from eviction while it has
 	// readers. It ensures that every fetch gets some bytes to someone.
 	grace = time.Second
+	// memoryPatience bounds the wait for pages, so that an archive that hangs
+	// gives errors and not an ever longer queue.
+	memoryPatience = 8 * time.Second
 )
+
+var errNoMemory = errors.New("all of window.memory is taken by reads that are under way")
 
 // Pool is the RAM that all runs share.
 type Pool struct {
@@ -42,6 +48,7 @@ type Pool struct {
 	pages    []page
 	free     []*page // a stack, so that memory never needed is never touched
 	buffers  map[runs.ID]*Buffer
+	expected map[runs.ID]*expectation
 	settled  list.List // of complete buffers, the longest unused first
 	loosened signal    // pages were freed, or may now be
 }
@@ -59,10 +66,11 @@ func NewPool(size int64, metrics prometheus.Registerer) (*Pool, error) {
 		return nil, fmt.Errorf("map %d bytes for window.memory: %w", size, err)
 	}
 	p := &Pool{
-		arena:   arena,
-		turn:    semaphore.NewWeighted(1),
-		pages:   make([]page, count),
-		buffers: map[runs.ID]*Buffer{},
+		arena:    arena,
+		turn:     semaphore.NewWeighted(1),
+		pages:    make([]page, count),
+		buffers:  map[runs.ID]*Buffer{},
+		expected: map[runs.ID]*expectation{},
 	}
 	for i := count - 1; i >= 0; i-- {
 		p.pages[i].bytes = arena[i*pageSize:][:pageSize]
@@ -98,6 +106,21 @@ func (p *Pool) Claim(id runs.ID, size int64) *Buffer {
 	}
 	b := &Buffer{pool: p, id: id, size: size}
 	p.buffers[id] = b
+	p.announce(id)
+	return b
+}
+
+// Unsettle takes a complete run back from the pool, as if the caller had just
+// filled it, or returns nil if there is none. The caller must Settle it again.
+func (p *Pool) Unsettle(id runs.ID) *Buffer {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	b := p.buffers[id]
+	if b == nil || b.settled == nil {
+		return nil
+	}
+	p.settled.Remove(b.settled)
+	b.settled = nil
 	return b
 }
 
@@ -118,8 +141,10 @@ func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
 	if need > len(p.pages) {
 		return fmt.Errorf("a run of %d bytes does not fit in window.memory", b.size)
 	}
-	if err := p.turn.Acquire(ctx, 1); err != nil {
-		return err
+	ctx, cancel := context.WithTimeoutCause(ctx, memoryPatience, errNoMemory)
+	defer cancel()
+	if p.turn.Acquire(ctx, 1) != nil {
+		return context.Cause(ctx)
 	}
 	defer p.turn.Release(1)
 	for {
@@ -131,7 +156,7 @@ func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
 		case <-loosened:
 		case <-time.After(grace / 4):
 		case <-ctx.Done():
-			return ctx.Err()
+			return context.Cause(ctx)
 		}
 	}
 }

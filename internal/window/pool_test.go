@@ -147,13 +147,16 @@ func TestRunsThatNoOneReadsGoFirst(t *testing.T) {
 	}
 }
 
-func TestAWaitForMemoryCanBeCancelled(t *testing.T) {
+func TestAWaitForMemoryEnds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPool(t, 4)
 		reserve(t, p, id(0))
-		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
 		if err := p.Claim(id(1), runSize).Reserve(ctx); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("a cancelled Reserve gave %v", err)
+		}
+		if err := p.Claim(id(2), runSize).Reserve(t.Context()); !errors.Is(err, errNoMemory) {
 			t.Errorf("Reserve gave %v while all memory was being filled", err)
 		}
 	})

@@ -1,0 +1,59 @@
+package stream
+
+import (
+	"context"
+
+	"origin/internal/sched"
+)
+
+// takeTurn reads for a viewer who has not asked yet, so that the run is in RAM
+// or in the page cache when it does. A failure shows then, too.
+func (r *Reader) takeTurn(turn sched.Turn) {
+	r.tasks.Go(func() {
+		t := transfer{Reader: r, viewer: turn.Stream, course: turn.Course.(*course)}
+		if id := t.course.ID().Run(turn.First); r.tier.Has(id) && !r.tier.Cold(id) {
+			return
+		}
+		ctx, cancel := context.WithDeadline(r.ctx, turn.Useless)
+		defer cancel()
+		if held, err := t.obtain(ctx, turn.First, turn.First+1); err == nil {
+			held.Close()
+		}
+	})
+}
+
+// Warm fetches run n of a stream with the archive's spare capacity, and offers
+// it to the disk. It returns the bytes that it read from the archive, which are
+// none if the run is on disk or in RAM already.
+func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err error) {
+	c := r.courseOf(s)
+	at := c.Locate(n)
+	if at.Device != r.link {
+		return 0, nil
+	}
+	if r.offerFromRAM(ctx, c, n) {
+		return 0, nil
+	}
+	ticket := r.sched.RequestChore(r.link, at.Bytes, false)
+	if err := ticket.Wait(ctx); err != nil {
+		return 0, err
+	}
+	f := r.newFetch(ticket, &c.stream, n, n+1)
+	if f == nil {
+		return 0, nil
+	}
+	f.start()
+	f.ended.Wait() // the archive's timeouts bound it
+	return f.received, f.err
+}
+
+// offerFromRAM offers the disk a run that RAM has kept since the disk last
+// declined it, and reports whether the run is in RAM at all.
+func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
+	id := c.ID().Run(n)
+	if b := r.pool.Unsettle(id); b != nil {
+		b.Settle(r.tier.Offer(ctx, id, b.Pieces()))
+		return true
+	}
+	return r.pool.Has(id)
+}

@@ -1,0 +1,140 @@
+package stream
+
+import (
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/sched"
+)
+
+const (
+	// provingRuns is how many runs in a row show that an id which the origin
+	// does not know belongs to a player that it let in before a restart.
+	provingRuns = 3
+	// maxRenditions bounds the streams that one viewer's progress is kept for.
+	maxRenditions = 8
+)
+
+// Player is what a request says about who sent it.
+type Player struct {
+	// ID is the one that the origin put in the URLs, and Session is one that the
+	// player chose. Failing both, players are told apart by Address and title.
+	ID, Session, Address string
+	Report               sched.Report
+}
+
+// Viewing is a playback that is over.
+type Viewing struct {
+	Key     string
+	Start   time.Time
+	Bytes   int64   // the size of the whole stream
+	Watched float64 // the share of its runs that were reached
+}
+
+// viewer is one playback. A player reads a main stream, and may read alternate
+// audio beside it; the scheduler follows each as a stream of its own.
+type viewer struct {
+	lanes    [2]*sched.Stream
+	entitled bool
+	viewings []*progress
+}
+
+// progress is how far a viewer has got with one stream.
+type progress struct {
+	Viewing
+	id      runs.Stream
+	reached map[int]uint64 // a bit for each run, in words of 64
+	last    int            // the run asked for last
+	streak  int            // how many in a row lead up to it
+}
+
+// Admit starts a viewer of a stream, or returns a *sched.FullError.
+func (r *Reader) Admit(p Player, s *Stream) error {
+	lane, err := r.sched.Admit(r.courseOf(s))
+	if err != nil {
+		return err
+	}
+	r.viewers.mu.Lock()
+	gone := r.viewers.put(keyOf(p, s), &viewer{lanes: [2]*sched.Stream{lane}, entitled: true}, time.Now())
+	r.viewers.mu.Unlock()
+	r.end(gone)
+	return nil
+}
+
+// reach notes that a player has got to run n, and returns its place in the
+// scheduler. The cache hears of each viewing and of each run in it once,
+// however often it is asked for.
+func (r *Reader) reach(p Player, c *course, n int) *sched.Stream {
+	s, now := &c.stream, time.Now()
+	key := keyOf(p, s)
+
+	r.viewers.mu.Lock()
+	var gone *viewer
+	v := r.viewers.get(key, now)
+	if v == nil {
+		v = new(viewer)
+		gone = r.viewers.put(key, v, now)
+	}
+	seen, starts := v.progressOf(s, now)
+	first := seen.reach(n)
+	lane := &v.lanes[min(s.n, 1)]
+	entitle := !v.entitled && p.ID != "" && seen.streak >= provingRuns || v.entitled && *lane == nil
+	if *lane == nil {
+		*lane = sched.Guest(c)
+	}
+	v.entitled = v.entitled || entitle
+	stream, lanes := *lane, v.lanes
+	r.viewers.mu.Unlock()
+
+	r.end(gone)
+	if entitle {
+		r.sched.Entitle(lanes[:]...)
+	}
+	if starts {
+		r.metrics.viewings.Inc()
+		r.tier.Viewed(s.id)
+	}
+	if first {
+		start, end := s.bounds(n)
+		r.tier.Reached(s.id.Run(n), end-start)
+	}
+	return stream
+}
+
+// progressOf returns the viewer's progress in a stream, and whether it is new.
+func (v *viewer) progressOf(s *Stream, now time.Time) (*progress, bool) {
+	if i := slices.IndexFunc(v.viewings, func(p *progress) bool { return p.id == s.id }); i >= 0 {
+		return v.viewings[i], false
+	}
+	p := &progress{Viewing: Viewing{Key: s.object.Key, Start: now, Bytes: s.size}, id: s.id, reached: map[int]uint64{}}
+	v.viewings = append(v.viewings[max(len(v.viewings)+1-maxRenditions, 0):], p)
+	return p, true
+}
+
+// reach notes a request for run n, and reports whether it is the first.
+func (p *progress) reach(n int) bool {
+	if n == p.last+1 {
+		p.streak++
+	} else if n != p.last || p.streak == 0 {
+		p.streak = 1
+	}
+	p.last = n
+	word, bit := n/64, uint64(1)<<(n%64)
+	if p.reached[word]&bit != 0 {
+		return false
+	}
+	p.reached[word] |= bit
+	p.Watched = min(p.Watched+1/float64(p.id.Runs), 1)
+	return true
+}
+
+// end reports the viewings of a viewer who has left the table, if there is one.
+func (r *Reader) end(v *viewer) {
+	if v == nil || r.ended == nil {
+		return
+	}
+	for _, p := range v.viewings {
+		r.ended(p.Viewing)
+	}
+}

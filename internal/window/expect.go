@@ -1,0 +1,46 @@
+package window
+
+import "origin/internal/runs"
+
+// expectation is shared by all who wait for someone to claim one run.
+type expectation struct {
+	claimed chan struct{}
+	waiters int
+}
+
+// Expect returns a channel that is closed once a run is in RAM or on its way,
+// and a function to call when the caller no longer cares.
+func (p *Pool) Expect(id runs.ID) (claimed <-chan struct{}, forget func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	e := p.expected[id]
+	if e == nil {
+		e = &expectation{claimed: make(chan struct{})}
+		p.expected[id] = e
+	}
+	if p.buffers[id] != nil {
+		p.announce(id)
+	}
+	e.waiters++
+	return e.claimed, func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		if e.waiters--; e.waiters == 0 && p.expected[id] == e {
+			delete(p.expected, id)
+		}
+	}
+}
+
+func (p *Pool) announce(id runs.ID) {
+	if e := p.expected[id]; e != nil {
+		close(e.claimed)
+		delete(p.expected, id)
+	}
+}
+
+// Has reports whether a run is in RAM or on its way.
+func (p *Pool) Has(id runs.ID) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.buffers[id] != nil
+}
