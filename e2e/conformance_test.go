@@ -31,7 +31,11 @@ func checkThroughS3(t *testing.T, files []string) {
 				file = mediatest.Encode(t, "reference.ts", "-f", "mpegts", "-i", file, "-c", "copy")
 			}
 			out, err := exec.CommandContext(t.Context(), "python3", checker, o.MasterURL(key), file).CombinedOutput()
-			if err != nil {
+			if filepath.Base(file) == "androidx-sowt-with-video.mov" {
+				if !strings.Contains(string(out), "the audio is PCM") {
+					t.Errorf("want a refusal that names PCM, got:\n%s", out)
+				}
+			} else if err != nil {
 				t.Errorf("%v\n%s", err, out)
 			}
 		})
@@ -45,6 +49,8 @@ func TestOwnFilmsConform(t *testing.T) {
 		"h264.ts":  picture + sound + "-c:v libx264 -preset veryfast -g 50 -c:a aac",
 		"hevc.ts":  picture + sound + "-c:v libx265 -preset ultrafast -x265-params keyint=50:log-level=error -c:a ac3",
 		"mpeg2.ts": picture + sound + "-c:v mpeg2video -g 15 -bf 2 -c:a mp2",
+		"h264.mp4": picture + sound + "-c:v libx264 -preset veryfast -g 50 -c:a aac -aac_coder fast",
+		"h264.mkv": picture + sound + "-c:v libx264 -preset veryfast -g 50 -c:a libmp3lame",
 		"audio.ts": sound + "-c:a aac",
 	} {
 		files = append(files, mediatest.Encode(t, name, strings.Fields(args)...))
@@ -53,9 +59,5 @@ func TestOwnFilmsConform(t *testing.T) {
 }
 
 func TestPublicSamplesConform(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(mediatest.Shared(t, "media"), "*.ts"))
-	if err != nil || len(files) == 0 {
-		t.Fatalf("found %d samples: %v", len(files), err)
-	}
-	checkThroughS3(t, files)
+	checkThroughS3(t, mediatest.Samples(t))
 }

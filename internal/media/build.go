@@ -1,8 +1,17 @@
 package media
 
-// Build reads src and returns its index, in memory that grows only with the
-// number of blocks. It opens src once to look at its start and once to read it
-// all, and again only if a track turns out to start late or to be unusable.
+import (
+	"errors"
+
+	"origin/internal/media/framed"
+	"origin/internal/media/matroska"
+	"origin/internal/media/mp4"
+	"origin/internal/media/rawaudio"
+)
+
+// Build returns the index of src, in memory that grows only as the index does.
+// It reads little more than the tables of an ordinary MP4 file, and all of any
+// other.
 //
 // Content that cannot be played gives an *UnplayableError. A failure of src is
 // wrapped, and is never one.
@@ -10,19 +19,60 @@ func Build(src Source) (*Index, error) {
 	if src.Size() == 0 {
 		return nil, unplayable("the file is empty")
 	}
-	probe, err := probeTS(src)
+	pass, err := firstLook(src)
 	if err != nil {
 		return nil, err
 	}
 
 	// Every block declares its stream's tracks, so they are settled before the
 	// first is cut. The first pass goes by what it has seen by then.
-	b, err := buildTS(src, probe, nil)
+	b, err := pass(nil)
 	if err == nil && b.misjudged() {
-		b, err = buildTS(src, probe, b.used)
+		b, err = pass(b.used)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return b.finish()
+}
+
+// A pass gives all the samples of a source to a new builder. If present is not
+// nil, it says which tracks belong in a stream.
+type pass func(present []bool) (*builder, error)
+
+// firstLook tells a source's container, and finds its tracks.
+func firstLook(src Source) (pass, error) {
+	file, err := readFramed(src)
+	if fault, ok := errors.AsType[framed.Error](err); ok {
+		return nil, unplayable("%s; if it plays elsewhere, try: %s", fault, remuxCommand)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if file != nil {
+		program, err := newFramedProgram(file)
+		return program.build, err
+	}
+	probe, err := probeTS(src)
+	return func(present []bool) (*builder, error) { return buildTS(src, probe, present) }, err
+}
+
+// readFramed returns no File for a source that may be MPEG-TS. That has no
+// signature, and may begin with anything that no other container does.
+func readFramed(src Source) (*framed.File, error) {
+	const signatureSize, firstRequest = 16, 4 << 10
+	in := framed.NewCursor(src)
+	defer in.Close()
+	switch head, err := in.Read(0, signatureSize, firstRequest); {
+	case err != nil:
+		return nil, err
+	case mp4.Begins(head):
+		return mp4.Read(in)
+	case matroska.Begins(head):
+		return matroska.Read(in)
+	case rawaudio.MayBegin(head):
+		return rawaudio.Read(in)
+	default:
+		return nil, refuseForeign(head)
+	}
 }

@@ -202,8 +202,9 @@ func TestUnplayableSourcesGiveAReason(t *testing.T) {
 		"empty":                      {},
 		"not MPEG-TS":                []byte("hello"),
 		"if it is video":             noise(1 << 20),
-		"MP4 or QuickTime":           []byte("\x00\x00\x00\x20ftypisom\x00\x00\x02\x00"),
-		"Matroska":                   []byte("\x1A\x45\xDF\xA3\x01\x00\x00\x00"),
+		"no moov box":                []byte("\x00\x00\x00\x20ftypisom\x00\x00\x02\x00"),
+		"no list of tracks":          []byte("\x1A\x45\xDF\xA3\x80"),
+		"container is FLV":           []byte("FLV\x01\x05"),
 		"zip archive":                append([]byte("PK\x03\x04"), film...),
 		"no program tables":          film[2*mpegts.PacketSize:],
 		"video is VC-1":              retyped(o, 0xEA),
@@ -281,11 +282,9 @@ func TestTheIndexDoesNotDependOnHowReadsAreCut(t *testing.T) {
 }
 
 func TestSamplesFromPublicSuites(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(mediatest.Shared(t, "media"), "*.ts"))
-	if len(paths) == 0 {
-		t.Fatal("there are no samples")
-	}
-	for _, path := range paths {
-		t.Run(filepath.Base(path), func(t *testing.T) { serve(t, readFile(t, path)) })
+	for _, path := range mediatest.Samples(t) {
+		if name := filepath.Base(path); name != "androidx-sowt-with-video.mov" { // whose PCM is refused
+			t.Run(name, func(t *testing.T) { serve(t, readFile(t, path)) })
+		}
 	}
 }

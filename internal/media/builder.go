@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"origin/internal/media/codec"
+	"origin/internal/media/framed"
 )
 
 // A builder makes an index from the samples of a source of any container.
@@ -17,18 +18,19 @@ type builder struct {
 	configs  map[string]int
 	elapsed  codec.Time
 	warnings warnings
+	texts    []*framed.Track
 }
 
 // A streamBuilder writes the blocks of a stream only to measure them.
 type streamBuilder struct {
 	Stream
 	writer *blockWriter
-	size   int64    // of the current block
-	sums   []uint32 // of its pieces
+	sums   []uint32 // of the pieces of the current block
 }
 
-func newBuilder(tracks []Track, present []bool) *builder {
+func newBuilder(container string, tracks []Track, present []bool) *builder {
 	b := &builder{present: present, used: make([]bool, len(tracks)), configs: map[string]int{}}
+	b.index.Container = container
 	for _, t := range tracks {
 		b.surveys = append(b.surveys, survey{Track: t})
 	}
@@ -42,8 +44,9 @@ func (b *builder) release() {
 	}
 }
 
+// add takes a sample from a Splitter, or from a list of frames if that is nil.
 func (b *builder) add(track int, s *sample, from codec.Splitter) {
-	b.surveys[track].see(s, from.Format)
+	b.surveys[track].see(s, from)
 	b.cutter.add(track, s)
 }
 
@@ -82,9 +85,10 @@ func (b *builder) arrange() {
 	for _, tracks := range lists {
 		s := &streamBuilder{Stream: Stream{Tracks: tracks}}
 		s.writer = newBlockWriter(tracks, func(piece []byte) error {
-			s.size, s.sums = s.size+int64(len(piece)), append(s.sums, checksum(piece))
+			s.sums = append(s.sums, checksum(piece))
 			return nil
 		})
+		s.writer.dry = b.index.framed()
 		b.streams = append(b.streams, s)
 	}
 }
@@ -117,18 +121,24 @@ func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 		if len(samples) == 0 {
 			continue
 		}
-		p.from, p.config = samples[0].From, b.intern(samples[0].From.Config)
-		r.sourceEnd = max(r.sourceEnd, samples[len(samples)-1].end)
+		if b.index.framed() {
+			p.frames = listFrames(samples)
+		} else {
+			p.from, p.config = samples[0].From, b.intern(samples[0].From.Config)
+			r.sourceEnd = max(r.sourceEnd, samples[len(samples)-1].end)
+		}
 		if s.Tracks[i].Kind() == codec.Video {
 			block.Pictures = len(samples)
 		}
 	}
 
-	s.size, s.sums = 0, s.sums[:0]
+	s.sums = s.sums[:0]
 	// Neither this feed nor the writer's emit can fail.
 	_ = s.writer.write(len(s.Blocks), &r, func(i int) (*queue, error) { return &c.samples[s.Tracks[i].number], nil })
-	r.sums = s.sums
-	block.Size, block.recipe = s.size, string(encode(nil, r.code))
+	if !s.writer.dry {
+		r.sums = s.sums
+	}
+	block.Size, block.recipe = s.writer.size(), string(encode(nil, r.code))
 	if block.Key {
 		block.KeySize = s.writer.keySize
 	}
@@ -162,6 +172,9 @@ func (b *builder) finish() (*Index, error) {
 		}
 		s.Blocks = slices.Clone(s.Blocks)
 		markSegments(s.Blocks)
+		if !s.valid() {
+			return nil, unplayable("the timestamps are damaged; try: %s", convertCommand)
+		}
 		s.measure()
 		for _, run := range s.Runs {
 			s.Blocks[run.First].runSourceBytes = x.sourceBytes(&s.Stream, run)
@@ -171,18 +184,24 @@ func (b *builder) finish() (*Index, error) {
 	}
 	b.reportTimeline(&x.Streams[0])
 	b.reportSilences(x.Streams[1:])
+	x.Texts = b.placeTexts(x.Streams[0].Duration)
 	x.Revision, x.Warnings = Revision, b.warnings
 	x.FirstPTS, x.Lead = (b.cutter.opening + b.cutter.openingShift).Ticks(), b.lead().Duration()
 	return &x, nil
 }
 
-// lead returns how long after the source's first sample its first key frame is.
+// lead returns the time of the first key frame, counted as a player of the
+// source would: from zero on a framed file's timeline, or else from the first
+// sample.
 func (b *builder) lead() (lead codec.Time) {
 	const maxLead = 600 * codec.Second // beyond this, the clock has jumped
 	for _, v := range b.surveys {
 		if d := b.cutter.opening.Sub(v.first); v.Samples > 0 && v.Kind() != codec.Metadata && d < maxLead {
 			lead = max(lead, d)
 		}
+	}
+	if b.index.framed() && b.cutter.opening-lead <= maxLateStart {
+		return b.cutter.opening
 	}
 	return lead
 }

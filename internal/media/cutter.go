@@ -16,6 +16,8 @@ const (
 	minIntraBlock = codec.Second / 2 // where every picture is a GOP
 	// maxTail is how much audio may outlast the video in the video's last block.
 	maxTail = 6 * codec.Second
+	// maxLeading is how long before a block's start its pictures may be shown.
+	maxLeading = 400 * codec.Millisecond
 	// maxKeyWait is how long a GOP may get before any intra picture will end it.
 	maxKeyWait = 20 * codec.Second
 )
@@ -169,8 +171,9 @@ func (c *cutter) step() {
 			return
 		}
 	case c.opens(lead, s):
-		c.follow(lead, s, c.last.dts, s.PTS)
-		c.closeCut(s.PTS)
+		start := c.gopStart(lead)
+		c.follow(lead, s, c.last.dts, start)
+		c.closeCut(start)
 		c.beginGOP(s)
 	}
 
@@ -196,6 +199,26 @@ func (c *cutter) opens(lead int, s *sample) bool {
 	default:
 		return lead != c.lead || age >= audioBlock
 	}
+}
+
+// gopStart returns the time of the GOP that a track's next sample opens. That
+// is the key frame's, on which renditions agree, unless the leading pictures of
+// an open GOP are shown so long before it that a seek would miss them.
+func (c *cutter) gopStart(track int) codec.Time {
+	samples := c.lanes[track].all()
+	key, first := samples[0].PTS, samples[0].PTS
+	for _, s := range samples[1:] {
+		if s.PTS.Sub(key) >= 0 || s.broken || s.Entry != codec.NoEntry {
+			break
+		}
+		if s.PTS.Sub(first) < 0 && s.PTS.Sub(c.cut.start) > 0 {
+			first = s.PTS
+		}
+	}
+	if key.Sub(first) > maxLeading {
+		return first
+	}
+	return key
 }
 
 func (c *cutter) beginGOP(s *sample) {
@@ -249,7 +272,7 @@ func (c *cutter) take(track int) {
 		return
 	}
 	s := c.pop(track)
-	size := mpegts.MaxPESSize(len(s.Data))
+	size := mpegts.MaxPESSize(s.size)
 	if c.cut.size+size > MaxRun-maxTablesSize && c.cut.size > 0 {
 		c.closeCut(c.last.pts)
 		c.cut.key = c.kinds[c.lead] == codec.Audio

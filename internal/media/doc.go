@@ -5,10 +5,13 @@
 //	Source -> reader -> samples -> (cutter) -> blockWriter -> bytes
 //
 // Build runs it once over the whole source. Its cutter decides which samples
-// make up each block, and of the bytes it keeps only their size and checksums.
-// Package runs it again for any blocks, with the index in place of the cutter.
-//
+// make up each block, and it records that as the block's recipe, with its size.
+// Package runs it again for any blocks, with the recipes in place of the cutter.
 // That gives the same bytes because a block depends on nothing but its recipe
-// and its samples, and a reader can start at any sample. Only the reader, in
-// the files named ts*.go, knows the source's container.
+// and its samples.
+//
+// There are two kinds of reader. In MPEG-TS (ts*.go) samples have to be cut out
+// of a stream, so a recipe holds a checkpoint from which that can start again.
+// Other containers (framed*.go) say where each frame lies, so a recipe lists the
+// frames, and Build can size a block without reading it.
 package media

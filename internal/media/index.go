@@ -38,6 +38,9 @@ type Index struct {
 	ts      tsLayout
 }
 
+// framed reports whether the source's container keeps its frames apart.
+func (x *Index) framed() bool { return x.Container != containerTS }
+
 // A Stream is a rendition's blocks end to end: a virtual MPEG-TS file.
 type Stream struct {
 	Tracks []Track // video, then audio, then metadata
@@ -73,8 +76,10 @@ type Track struct {
 	Captions bool // CEA-608 or CEA-708 captions ride in the pictures
 	OpenGOP  bool // some GOPs hold pictures that need the GOP before
 
-	number     int    // among the tracks that the source's reader gives
-	opusConfig string // the extension descriptor that declares an Opus track
+	number     int             // among the tracks that the source's reader gives
+	position   int             // among all those of the source, from one
+	framings   []codec.Framing // if the source is framed
+	opusConfig string          // the extension descriptor that declares an Opus track
 }
 
 // Kind returns what the track holds.
@@ -123,6 +128,12 @@ func (x *Index) Footprint() int64 {
 	}
 	for _, s := range x.Streams {
 		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Runs)
+		for _, t := range s.Tracks {
+			n += sizeOf(t.framings)
+			for _, f := range t.framings {
+				n += int64(len(f.Config))
+			}
+		}
 		for i := range s.Blocks {
 			n += int64(len(s.Blocks[i].recipe))
 		}

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
+	"origin/internal/media/codec"
 	"origin/internal/media/mpegts"
 )
 
@@ -95,6 +97,13 @@ func codeTrack(c *coder, t *Track) {
 	integer(c, &t.SampleRate)
 	integer(c, &t.Channels)
 	text(c, &t.opusConfig)
+	integer(c, &t.position)
+	records(c, &t.framings, math.MaxInt, func(c *coder, f *codec.Framing) {
+		text(c, &f.Codec)
+		integer(c, &f.LengthSize)
+		text(c, &f.Config)
+		text(c, &f.Stripped)
+	})
 }
 
 // valid reports whether every method can trust a decoded index. Recipes are
@@ -121,7 +130,7 @@ func (s *Stream) valid() bool {
 		total += b.Duration
 	}
 	for _, t := range s.Tracks {
-		if t.Kind() == "" {
+		if t.Kind() == "" || slices.ContainsFunc(t.framings, func(f codec.Framing) bool { return f.Codec != t.Codec || !f.Valid() }) {
 			return false
 		}
 	}

@@ -2,6 +2,7 @@ package media
 
 import (
 	"hash/crc32"
+	"slices"
 
 	"origin/internal/media/codec"
 	"origin/internal/media/mpegts"
@@ -16,18 +17,23 @@ func checksum(b []byte) uint32 { return crc32.Checksum(b, castagnoli) }
 
 // A recipe says how to make one block from the source.
 type recipe struct {
-	shift     codec.Time // from the source's clock to the stream's
-	sourceEnd int64      // how far the source must be read
-	parts     []part     // by track
-	sums      []uint32   // by piece
+	shift codec.Time // from the source's clock to the stream's
+	parts []part     // by track
+
+	// These are for MPEG-TS alone.
+	sourceEnd int64    // how far the source must be read
+	sums      []uint32 // by piece
 }
 
 // A part is the consecutive samples that one track gives to a block.
 type part struct {
 	counter uint8 // the continuity counter of its first packet
 	samples int
-	from    codec.Checkpoint // without its Config
-	config  int              // in Index.configs
+
+	// They are given by a list if the source is framed, or else by the first.
+	frames string           // the encoding of a framed.List
+	from   codec.Checkpoint // without its Config
+	config int              // in Index.configs
 }
 
 func (r *recipe) code(c *coder) {
@@ -36,6 +42,7 @@ func (r *recipe) code(c *coder) {
 	records(c, &r.parts, maxTracks, func(c *coder, p *part) {
 		integer(c, &p.counter)
 		integer(c, &p.samples)
+		text(c, &p.frames)
 		integer(c, &p.config)
 		integer(c, &p.from.Origin)
 		integer(c, &p.from.Skip)
@@ -49,14 +56,33 @@ func (r *recipe) code(c *coder) {
 	list(c, &r.sums, MaxRun/pieceSize+1, integer)
 }
 
-// valid reports whether r can be followed safely for a block of stream s.
+// recipes decodes those of blocks [first, end), and reports whether they are valid.
+func (x *Index) recipes(s *Stream, first, end int) ([]recipe, bool) {
+	recipes := make([]recipe, end-first)
+	for i := range recipes {
+		r, b := &recipes[i], &s.Blocks[first+i]
+		if !decode([]byte(b.recipe), r.code) || !r.valid(x, s, b) {
+			return nil, false
+		}
+	}
+	return recipes, true
+}
+
+// valid reports whether r can be followed safely for a block of stream s. Lists
+// of frames are checked as they are decoded.
 func (r *recipe) valid(x *Index, s *Stream, b *Block) bool {
-	if len(r.parts) != len(s.Tracks) || int64(len(r.sums)) != (b.Size+pieceSize-1)/pieceSize || r.sourceEnd > x.SourceSize {
+	if len(r.parts) != len(s.Tracks) || slices.ContainsFunc(r.parts, func(p part) bool { return p.samples < 0 }) {
+		return false
+	}
+	if x.framed() {
+		return true
+	}
+	if int64(len(r.sums)) != (b.Size+pieceSize-1)/pieceSize || r.sourceEnd > x.SourceSize {
 		return false
 	}
 	for _, p := range r.parts {
 		inSource := p.from.Origin >= 0 && p.from.Origin < r.sourceEnd && p.from.Skip >= 0
-		if p.samples < 0 || p.samples > 0 && (!inSource || p.config < 0 || p.config >= len(x.configs)) {
+		if p.samples > 0 && (!inSource || p.config < 0 || p.config >= len(x.configs)) {
 			return false
 		}
 	}

@@ -5,14 +5,19 @@ import (
 	"sync"
 
 	"origin/internal/media/codec"
+	"origin/internal/media/framed"
 )
 
 // A sample is a codec.Sample that owns its data, on its way to a block.
 type sample struct {
 	codec.Sample
-	end       int64 // how far the source must be read to get it
-	afterLoss bool  // packets were lost since the track's previous sample began
-	broken    bool  // its time does not follow on from that sample's
+	// size is how much of a PES packet it fills. Data may be a few bytes short of
+	// that, and is empty while a framed source is indexed.
+	size      int
+	frame     framed.Frame // if its source is framed
+	end       int64        // how far the source must be read to get it
+	afterLoss bool         // packets were lost since the track's previous sample began
+	broken    bool         // its time does not follow on from that sample's
 }
 
 // samplePools holds samples by the power of two that is their capacity.
@@ -20,23 +25,30 @@ var samplePools [32]sync.Pool
 
 func sizeClass(n int) int { return bits.Len(uint(max(n, 256) - 1)) }
 
-func newSample(from *codec.Sample) *sample {
-	class := sizeClass(len(from.Data))
+// emptySample returns a sample with room for n bytes of data.
+func emptySample(n int) *sample {
+	class := sizeClass(n)
 	s, ok := samplePools[class].Get().(*sample)
 	if !ok {
-		s = &sample{Sample: codec.Sample{Data: make([]byte, 0, 1<<class)}}
+		return &sample{Sample: codec.Sample{Data: make([]byte, 0, 1<<class)}}
 	}
-	buf := s.Data[:len(from.Data)]
-	copy(buf, from.Data)
-	*s = sample{Sample: *from}
-	s.Data = buf
+	*s = sample{Sample: codec.Sample{Data: s.Data[:0]}}
+	return s
+}
+
+func newSample(from *codec.Sample) *sample {
+	s := emptySample(len(from.Data))
+	room := s.Data
+	s.Sample, s.size = *from, len(from.Data)
+	s.Data = room[:s.size]
+	copy(s.Data, from.Data)
 	return s
 }
 
 func (s *sample) release() { samplePools[sizeClass(cap(s.Data))].Put(s) }
 
 // memory returns about how many bytes the sample holds.
-func (s *sample) memory() int { return cap(s.Data) + 192 }
+func (s *sample) memory() int { return cap(s.Data) + 256 }
 
 // A queue holds one track's samples in decoding order.
 type queue struct {

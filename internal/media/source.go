@@ -9,7 +9,8 @@ import (
 // A Source is an uploaded file whose content does not change.
 type Source interface {
 	Size() int64
-	// Open reads length bytes from offset. Each call is one archive request.
+	// Open reads length bytes from offset. Each call is one archive request, and
+	// several may be under way at once.
 	Open(offset, length int64) (io.ReadCloser, error)
 }
 

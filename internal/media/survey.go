@@ -15,18 +15,19 @@ type survey struct {
 	imperfect bool // some key frames are not clean starts
 }
 
-// see takes a sample while format still describes it.
-func (v *survey) see(s *sample, format func() codec.Format) {
+// see takes a sample while the Splitter that made it, if one did, still
+// describes it.
+func (v *survey) see(s *sample, from codec.Splitter) {
 	video := v.Kind() == codec.Video
-	if v.Name == "" || video && s.Entry != codec.NoEntry {
-		if f := format(); v.Name == "" || f.Width*f.Height > v.Width*v.Height {
+	if from != nil && (v.Name == "" || video && s.Entry != codec.NoEntry) {
+		if f := from.Format(); v.Name == "" || f.Width*f.Height > v.Width*v.Height {
 			v.Format = f
 		}
 	}
 	if v.Samples++; v.Samples == 1 {
 		v.first = s.PTS
 	}
-	v.Bytes += int64(len(s.Data))
+	v.Bytes += int64(s.size)
 	if !video {
 		return
 	}
@@ -43,7 +44,7 @@ func (v *survey) see(s *sample, format func() codec.Format) {
 		v.key = s.PTS
 		v.imperfect = v.imperfect || s.Entry == codec.Gradual
 		v.OpenGOP = v.OpenGOP || s.Entry != codec.Key
-	case leading < 0 && leading > -maxBackstep:
+	case leading < 0 && leading > -max(maxBackstep, 8*s.Duration):
 		v.OpenGOP = true
 	}
 	v.Captions = v.Captions || s.Captions

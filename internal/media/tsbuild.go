@@ -14,7 +14,7 @@ func buildTS(src Source, probe *tsProbe, present []bool) (*builder, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := newBuilder(program.tracks, present)
+	b := newBuilder(containerTS, program.tracks, present)
 	defer b.release()
 
 	taps := make([]*tap, len(program.tracks))
@@ -42,7 +42,7 @@ func buildTS(src Source, probe *tsProbe, present []bool) (*builder, error) {
 	}
 	b.cutter.finish()
 
-	b.index.Container, b.index.SourceSize, b.index.ts = containerTS, src.Size(), program.layout
+	b.index.SourceSize, b.index.ts = src.Size(), program.layout
 	b.warnings = program.warnings
 	return b, reportDamage(&b.warnings, r, b.surveys)
 }

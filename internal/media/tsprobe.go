@@ -1,10 +1,8 @@
 package media
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 
@@ -38,19 +36,7 @@ func probeTS(src Source) (*tsProbe, error) {
 	}
 	defer body.Close()
 
-	in := bufio.NewReaderSize(body, signatureBytes)
-	head, err := in.Peek(int(min(signatureBytes, src.Size())))
-	if err != nil {
-		if err == io.EOF { //nolint:errorlint // A wrapped EOF is the source's own failure, and is passed up.
-			err = io.ErrUnexpectedEOF
-		}
-		return nil, fmt.Errorf("read the source: %w", err)
-	}
-	if err := refuseForeign(head); err != nil {
-		return nil, err
-	}
-
-	packets := mpegts.NewReader(in, 0, src.Size(), 0)
+	packets := mpegts.NewReader(body, 0, src.Size(), 0)
 	defer packets.Release()
 	packets.MaxJunk = maxProbeJunk
 	p := &tsProbe{
@@ -67,7 +53,7 @@ func probeTS(src Source) (*tsProbe, error) {
 	case len(p.pmts) > 0:
 		return p, nil
 	case p.stride == 0 || packets.Junk() > maxProbeJunk:
-		return nil, unplayable("the file is not MPEG-TS; if it is video or audio, make one with: %s", convertCommand)
+		return nil, unplayable("the file is not MPEG-TS, MP4 or Matroska; if it is video or audio, convert it with: %s", convertCommand)
 	default:
 		return nil, unplayable("the file has no program tables (PAT and PMT) in its first %d MiB; add them with: %s", maxProbe>>20, remuxCommand)
 	}

@@ -56,7 +56,7 @@ func newTSProgram(probe *tsProbe) (*tsProgram, error) {
 			p.leaveOut(s)
 		default:
 			t := newTSTrack(s, c.id)
-			t.number = len(p.tracks)
+			t.number, t.position = len(p.tracks), len(p.tracks)+1
 			p.tracks, pids = append(p.tracks, t), append(pids, s.PID)
 		}
 	}
@@ -71,11 +71,11 @@ func (p *tsProgram) check(foreign map[codec.Kind]string) error {
 	case main.Track(codec.Video) != nil:
 		return nil
 	case foreign[codec.Video] != "":
-		return unplayable("the video is %s, which HLS players do not take; convert it with: %s", foreign[codec.Video], convertCommand)
+		return foreignVideo(foreign[codec.Video])
 	case main.Track(codec.Audio) != nil:
 		return nil
 	case foreign[codec.Audio] != "":
-		return unplayable("the audio is %s, which HLS players do not take; convert it with: %s", foreign[codec.Audio], convertAudioCommand)
+		return foreignAudio(foreign[codec.Audio])
 	default:
 		return unplayable("the file declares no video or audio of a known codec; if it has any, convert it with: %s", convertCommand)
 	}

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"golang.org/x/text/language"
-
 	"origin/internal/media/codec"
 	"origin/internal/media/mpegts"
 )
@@ -109,14 +107,4 @@ func newTSTrack(s mpegts.Stream, id codec.ID) Track {
 		}
 	}
 	return t
-}
-
-// languageTag turns an ISO 639-2 code into the RFC 5646 tag that playlists
-// need, such as "ger" or "deu" into "de". It returns "" for anything else.
-func languageTag(code string) string {
-	tag, err := language.Parse(code)
-	if err != nil || tag == language.Und {
-		return ""
-	}
-	return tag.String()
 }

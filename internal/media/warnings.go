@@ -16,7 +16,8 @@ const (
 	longSegment = 20 * time.Second
 )
 
-// warnings is a list without repeats. No text from a source goes into it.
+// warnings is a list without repeats. Text from a source goes into it only
+// escaped and cut short.
 type warnings []string
 
 func (w *warnings) add(format string, args ...any) {
@@ -38,13 +39,19 @@ func (w *warnings) addSupport(t *Track) {
 		w.add("only some browsers play HEVC; for all, convert it with: %s", convertVideoCommand)
 	case t.Codec == codec.H264 && (t.BitDepth > 8 || t.Chroma > 1):
 		w.add("only some browsers play H.264 beyond 8-bit 4:2:0; for all, convert it with: %s", convertVideoCommand)
+	case t.Name == "AAC" && (t.Channels == 0 || t.RFC6381 != "mp4a.40.2"):
+		w.add("most browsers play AAC only as LC or HE, in a standard channel layout; convert it with: %s", convertAudioCommand)
 	case t.Kind() == codec.Audio && t.Name != "AAC" && t.Name != "MP3":
 		w.add("most browsers do not play %s in MPEG-TS; convert it with: %s", t.Name, convertAudioCommand)
 	}
 }
 
 // label names a track in a warning.
-func (t *Track) label() string { return fmt.Sprintf("track %d (%s)", t.number+1, t.Codec) }
+func (t *Track) label() string { return trackLabel(t.position, string(t.Codec)) }
+
+func trackLabel(position int, content string) string {
+	return fmt.Sprintf("track %d (%s)", position, content)
+}
 
 func count[T int | int64](n T, noun string) string {
 	if n == 1 {

@@ -35,6 +35,7 @@ type blockWriter struct {
 	piece  *[pieceSize]byte
 	ts     *mpegts.Writer
 	group  []byte
+	dry    bool // samples have no data, so blocks are only measured
 
 	// These describe the block being written.
 	feed    feed
@@ -61,6 +62,9 @@ func newBlockWriter(tracks []Track, emit func(piece []byte) error) *blockWriter 
 }
 
 func (w *blockWriter) release() { pieces.Put(w.piece) }
+
+// size returns how much of the current block has been written.
+func (w *blockWriter) size() int64 { return w.ts.Size() - w.start }
 
 // write writes the stream's nth block, and releases its samples.
 func (w *blockWriter) write(n int, r *recipe, feed feed) error {
@@ -125,14 +129,14 @@ func (w *blockWriter) writePES(track int, q *queue) (err error) {
 		PTS:      (s.PTS + w.shift).Ticks(),
 		DTS:      (s.DTS + w.shift).Ticks(),
 	}
-	payload := s.Data
+	payload, size := s.Data, s.size
 	if t.Kind() == codec.Audio {
-		if payload, err = w.gather(track, s); err != nil {
+		if payload, size, err = w.gather(track, s); err != nil {
 			return err
 		}
 	}
 	if t.Kind() != codec.Video {
-		header.Size = len(payload)
+		header.Size = size
 	}
 
 	var signals mpegts.Signals
@@ -142,30 +146,35 @@ func (w *blockWriter) writePES(track int, q *queue) (err error) {
 		}
 		signals = mpegts.Signals{RandomAccess: s.Entry != codec.NoEntry, HasPCR: true, PCR: (w.pcr + w.shift - pcrLead).Ticks()}
 	}
-	w.ts.WritePES(&w.outputs[track], header, signals, payload)
+	if w.dry {
+		w.ts.CountPES(&w.outputs[track], header, signals, size)
+	} else {
+		header.Stuffing = size - len(payload)
+		w.ts.WritePES(&w.outputs[track], header, signals, payload)
+	}
 	if w.fresh && t.Kind() == codec.Video {
-		w.keySize = w.ts.Size() - w.start
+		w.keySize = w.size()
 	}
 	w.fresh = false
 	return nil
 }
 
-// gather returns the data of first and of the frames that can share its stamp.
-func (w *blockWriter) gather(track int, first *sample) ([]byte, error) {
-	w.group = append(w.group[:0], first.Data...)
+// gather returns the data and size of first and of the frames that can share its stamp.
+func (w *blockWriter) gather(track int, first *sample) (data []byte, size int, err error) {
+	w.group, size = append(w.group[:0], first.Data...), first.size
 	for span := first.Duration; w.left[track] > 0; w.left[track]-- {
 		q, err := w.feed(track)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		s := q.head()
 		drift := s.DTS.Sub(first.DTS + span).Abs()
-		if drift > maxGroupDrift || span+s.Duration > maxGroupSpan || len(w.group)+len(s.Data) > maxGroupBytes {
+		if drift > maxGroupDrift || span+s.Duration > maxGroupSpan || size+s.size > maxGroupBytes {
 			break
 		}
 		w.group = append(w.group, s.Data...)
-		span += s.Duration
+		span, size = span+s.Duration, size+s.size
 		q.pop().release()
 	}
-	return w.group, nil
+	return w.group, size, nil
 }

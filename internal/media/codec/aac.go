@@ -5,6 +5,9 @@ import "fmt"
 // aacRates is by sampling_frequency_index (ISO/IEC 14496-3, Table 1.18).
 var aacRates = []int{96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350}
 
+// aacChannels is by channelConfiguration (Table 1.19). Zero is a custom layout.
+var aacChannels = [...]int{0, 1, 2, 3, 4, 5, 6, 8}
+
 const (
 	aacFrameSamples = 1024
 	adtsHeader      = 7
@@ -27,14 +30,8 @@ func adtsFormat(b []byte) Format {
 		Name:       string(AAC),
 		RFC6381:    fmt.Sprintf("mp4a.40.%d", 1+b[2]>>6),
 		SampleRate: aacRates[b[2]>>2&0x0F],
-		Channels:   [...]int{0, 1, 2, 3, 4, 5, 6, 8}[b[2]&1<<2|b[3]>>6],
+		Channels:   aacChannels[b[2]&1<<2|b[3]>>6],
 	}
-}
-
-// appendADTSHeader appends the header for n bytes of AAC-LC.
-func appendADTSHeader(dst []byte, rate, channels byte, n int) []byte {
-	size := adtsHeader + n
-	return append(dst, 0xFF, 0xF1, 1<<6|rate<<2|channels>>2, channels<<6|byte(size>>11), byte(size>>3), byte(size<<5)|0x1F, 0xFC)
 }
 
 func soundDuration(samples, rate int) Time { return Time(samples) * Second / Time(rate) }

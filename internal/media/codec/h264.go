@@ -89,7 +89,7 @@ func (s *h264Syntax) read(units [][]byte) (p picture) {
 		}
 	}
 
-	switch {
+	switch p.intra = decodable && intra; {
 	case !decodable:
 	case idr, recovery && intra:
 		p.entry = Key

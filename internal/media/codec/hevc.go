@@ -20,6 +20,8 @@ const (
 	hevcOther     = 63
 )
 
+var hevcAnyDelimiter = []byte{hevcDelimiter << 1, 1, 0x50}
+
 // hevcSyntax reads ITU-T H.265.
 type hevcSyntax struct {
 	parameterSets
@@ -164,7 +166,8 @@ func readProfileTierLevel(r *bitReader, subLayers int) string {
 }
 
 func (s *hevcSyntax) rewrite(dst []byte, units [][]byte, p picture) []byte {
-	first := []byte{hevcDelimiter << 1, 1, 0x50}
+	own := [3]byte(hevcAnyDelimiter)
+	first := own[:]
 	if hevcType(units[0]) == hevcDelimiter {
 		first, units = units[0], units[1:]
 	} else {

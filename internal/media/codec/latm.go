@@ -1,7 +1,5 @@
 package codec
 
-import "slices"
-
 const loasHeader = 3
 
 // loasSyntax reads the AudioSyncStream of ISO/IEC 14496-3, 1.7.2.
@@ -14,9 +12,8 @@ func parseLOAS(b []byte) audioFrame {
 	return audioFrame{size: loasHeader + (int(b[1]&0x1F)<<8 | int(b[2]))}
 }
 
-// A latmConfig is what ADTS needs of a StreamMuxConfig, a byte each: the index
-// of the sample rate, the channel configuration and the number of subframes.
-// It is empty if ADTS cannot hold the stream.
+// A latmConfig is what ADTS needs of a StreamMuxConfig: a byte for the number
+// of subframes and then an adtsConfig. It is empty if ADTS cannot hold the stream.
 type latmConfig string
 
 // repack moves the AAC frames of an AudioMuxElement (Table 1.41) from LATM,
@@ -26,21 +23,21 @@ func (c *latmConfig) repack(dst, frame []byte) ([]byte, Time) {
 	if sameConfig := r.flag(); !sameConfig {
 		*c = readStreamMuxConfig(&r)
 	}
-	if len(*c) != 3 || int((*c)[0]) >= len(aacRates) {
+	if len(*c) <= adtsConfigSize || int((*c)[2]) >= len(aacRates) {
 		return dst, 0
 	}
-	rate, channels, subframes := (*c)[0], (*c)[1], int((*c)[2])
+	subframes, config := int((*c)[0]), adtsConfig((*c)[1:])
 	for range subframes {
 		size := r.sum()
-		if size == 0 || size > len(r.rest) || adtsHeader+size > maxADTSFrame {
+		if size == 0 || size > len(r.rest) || adtsHeader+len(config.layout())+size > maxADTSFrame {
 			break
 		}
-		dst = appendADTSHeader(dst, rate, channels, size)
+		dst = config.appendHeader(dst, size)
 		for range size {
 			dst = append(dst, r.byte())
 		}
 	}
-	return dst, soundDuration(aacFrameSamples*subframes, aacRates[rate])
+	return dst, soundDuration(aacFrameSamples*subframes, config.rate())
 }
 
 // readStreamMuxConfig reads Table 1.42, for one layer of one program.
@@ -60,11 +57,11 @@ func readStreamMuxConfig(r *bitReader) latmConfig {
 		size := value()
 		end = r.remaining() - size
 	}
-	rate, channels, ok := readAudioSpecificConfig(r)
+	config := readAudioSpecificConfig(r)
 	if version1 {
 		r.bits(min(r.remaining()-end, r.remaining()))
 	}
-	if frameLengthType := r.bits(3); !ok || !sameFraming || moreLayers != 0 || frameLengthType != 0 {
+	if frameLengthType := r.bits(3); config == "" || !sameFraming || moreLayers != 0 || frameLengthType != 0 {
 		return ""
 	}
 	r.bits(8) // latmBufferFullness
@@ -79,25 +76,5 @@ func readStreamMuxConfig(r *bitReader) latmConfig {
 	if hasCRC := r.flag(); hasCRC {
 		r.bits(8)
 	}
-	return latmConfig([]byte{rate, channels, byte(subframes)})
-}
-
-// readAudioSpecificConfig reads Table 1.15, and reports whether ADTS can hold
-// the stream. There, decoders find spectral band replication for themselves.
-func readAudioSpecificConfig(r *bitReader) (rate, channels byte, ok bool) {
-	const lowComplexity, bandReplication, parametricStereo = 2, 5, 29
-	readRate := func() byte {
-		if i := r.bits(4); i != 0x0F {
-			return byte(i)
-		}
-		return byte(slices.Index(aacRates, int(r.bits(24))))
-	}
-	object := r.bits(5)
-	rate, channels = readRate(), byte(r.bits(4))
-	if object == bandReplication || object == parametricStereo {
-		readRate()
-		object = r.bits(5)
-	}
-	plain := r.bits(3) == 0 // 1024 samples a frame, no core coder, no extension
-	return rate, channels, plain && object == lowComplexity && channels >= 1 && channels <= 7
+	return latmConfig([]byte{byte(subframes)}) + latmConfig(config)
 }

@@ -54,7 +54,10 @@ func (s *mpeg2Syntax) read(units [][]byte) (p picture) {
 		case u[0] == mpeg2Picture:
 			coding := u[2] >> 3 & 7
 			p.frameNum, p.bipred = uint32(u[1])<<2|uint32(u[2]>>6), coding == bipredCoded
-			if coding == intraCoded && headed && s.sequence != "" {
+			if coding == intraCoded && s.sequence != "" {
+				p.intra = true
+			}
+			if p.intra && headed {
 				p.entry = Key
 			}
 		case u[0] == mpeg2Extension && u[1]>>4 == pictureCodingExtension:

@@ -11,6 +11,14 @@ var opusSyntax = &audioSyntax{
 	format: func([]byte) Format { return Format{Name: string(Opus), RFC6381: "opus", SampleRate: opusRate} },
 }
 
+// appendOpusHeader appends the control header for a packet of n bytes.
+func appendOpusHeader(dst []byte, n int) []byte {
+	for dst = append(dst, 0x7F, 0xE0); n >= 0xFF; n -= 0xFF {
+		dst = append(dst, 0xFF)
+	}
+	return append(dst, byte(n))
+}
+
 func parseOpus(b []byte) audioFrame {
 	const startTrim, endTrim, extension = 0x10, 0x08, 0x04
 	if b[0] != 0x7F || b[1]>>5 != 7 {

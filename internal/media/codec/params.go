@@ -112,5 +112,5 @@ func appendNAL(dst, unit []byte) []byte {
 	if len(unit) == 0 {
 		return dst
 	}
-	return append(append(dst, "\x00"+startCode...), unit...)
+	return append(append(dst, longStartCode...), unit...)
 }

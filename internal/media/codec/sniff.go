@@ -20,3 +20,23 @@ func SniffAudio(b []byte) ID {
 		return AC3
 	}
 }
+
+// SniffAudioRun is SniffAudio for bytes that may be anything. It needs three
+// frames in a row, and knows only codecs whose frames are served as they are.
+func SniffAudioRun(b []byte) ID {
+	id := SniffAudio(b)
+	if id == "" || id == LATM {
+		return ""
+	}
+	for range 3 {
+		if len(b) < audioHeader {
+			return ""
+		}
+		size := audioSyntaxes[id].parse(b).size
+		if size == 0 || size > len(b) {
+			return ""
+		}
+		b = b[size:]
+	}
+	return id
+}

@@ -34,28 +34,31 @@ type Splitter interface {
 // NewSplitter returns a Splitter for a stream that starts with the chunk that
 // from names, or nil for an unknown codec. A sample is valid only during emit.
 func NewSplitter(id ID, from Checkpoint, emit func(*Sample)) Splitter {
+	if syntax := newVideoSyntax(id); syntax != nil {
+		return newVideoSplitter(syntax, from, emit)
+	}
+	if syntax := audioSyntaxes[id]; syntax != nil {
+		return newAudioSplitter(syntax, from, emit)
+	}
+	if id == ID3 {
+		return &id3Splitter{backlog: newBacklog(from), emit: emit}
+	}
+	return nil
+}
+
+func newVideoSyntax(id ID) videoSyntax {
 	switch id {
 	case H264:
-		return newVideoSplitter(&h264Syntax{}, from, emit)
+		return &h264Syntax{}
 	case HEVC:
-		return newVideoSplitter(&hevcSyntax{}, from, emit)
+		return &hevcSyntax{}
 	case MPEG2Video:
-		return newVideoSplitter(&mpeg2Syntax{}, from, emit)
-	case AAC:
-		return newAudioSplitter(adtsSyntax, from, emit)
-	case LATM:
-		return newAudioSplitter(loasSyntax, from, emit)
-	case MPEGAudio:
-		return newAudioSplitter(mpegAudioSyntax, from, emit)
-	case AC3:
-		return newAudioSplitter(ac3Syntax, from, emit)
-	case EAC3:
-		return newAudioSplitter(eac3Syntax, from, emit)
-	case Opus:
-		return newAudioSplitter(opusSyntax, from, emit)
-	case ID3:
-		return &id3Splitter{backlog: newBacklog(from), emit: emit}
+		return &mpeg2Syntax{}
 	default:
 		return nil
 	}
+}
+
+var audioSyntaxes = map[ID]*audioSyntax{
+	AAC: adtsSyntax, LATM: loasSyntax, MPEGAudio: mpegAudioSyntax, AC3: ac3Syntax, EAC3: eac3Syntax, Opus: opusSyntax,
 }

@@ -20,6 +20,7 @@ type picture struct {
 	parity   parity
 	frameNum uint32 // equal in the two fields of a frame
 	bipred   bool   // it may be shown before pictures that are decoded earlier
+	intra    bool   // it can be decoded alone
 	captions bool
 }
 
@@ -76,7 +77,7 @@ type videoSplitter struct {
 }
 
 func newVideoSplitter(syntax videoSyntax, from Checkpoint, emit func(*Sample)) *videoSplitter {
-	syntax.read(bytes.Split([]byte(from.Config), []byte(startCode))[1:])
+	syntax.read(splitUnits([]byte(from.Config)))
 	return &videoSplitter{backlog: newBacklog(from), syntax: syntax, emit: emit}
 }
 

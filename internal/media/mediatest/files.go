@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 )
 
@@ -48,6 +49,19 @@ func Shared(t testing.TB, rel string) string {
 		t.Skipf("%s is absent", path)
 	}
 	return path
+}
+
+// Samples returns the paths of the public samples in Shared.
+func Samples(t testing.TB) []string {
+	t.Helper()
+	paths, _ := filepath.Glob(filepath.Join(Shared(t, "media"), "*"))
+	paths = slices.DeleteFunc(paths, func(path string) bool {
+		return !slices.Contains([]string{".ts", ".mp4", ".mov", ".mkv"}, filepath.Ext(path))
+	})
+	if len(paths) == 0 {
+		t.Fatal("there are no samples")
+	}
+	return paths
 }
 
 func exists(path string) bool {

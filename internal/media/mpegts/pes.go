@@ -14,10 +14,14 @@ const (
 	maxPESHeader   = fixedPESHeader + 255
 )
 
+// MaxStuffing is the most that a PES header may be padded by (2.4.3.7).
+const MaxStuffing = 32
+
 // A PESHeader opens a PES packet (2.4.3.6).
 type PESHeader struct {
 	StreamID uint8
 	Size     int // of the payload; zero if the header does not say
+	Stuffing int // bytes that lengthen the header, up to MaxStuffing; never parsed
 	Timed    bool
 	PTS, DTS int64 // at 90 kHz; equal if the header holds only a PTS
 }
@@ -57,18 +61,18 @@ func (h PESHeader) append(b []byte) []byte {
 	case h.Timed:
 		alignment, flags, fields = 0x04, 0b10, 5
 	}
-	length := 3 + int(fields) + h.Size
+	length := 3 + int(fields) + h.Stuffing + h.Size
 	if h.Size == 0 || length > 0xFFFF {
 		length = 0
 	}
-	b = append(b, 0, 0, 1, h.StreamID, byte(length>>8), byte(length), 0x80|alignment, flags<<6, fields)
+	b = append(b, 0, 0, 1, h.StreamID, byte(length>>8), byte(length), 0x80|alignment, flags<<6, fields+byte(h.Stuffing))
 	if fields >= 5 {
 		b = appendTimestamp(b, flags, h.PTS)
 	}
 	if fields == 10 {
 		b = appendTimestamp(b, 0b01, h.DTS)
 	}
-	return b
+	return append(b, stuffing[:h.Stuffing]...)
 }
 
 func readTimestamp(b []byte) int64 {

@@ -64,7 +64,7 @@ func (w *Writer) WriteSection(out *Output, section []byte) {
 
 // WritePES writes a PES packet in transport packets of its own.
 func (w *Writer) WritePES(out *Output, h PESHeader, signals Signals, payload []byte) {
-	var headerBuf [fixedPESHeader + 10]byte
+	var headerBuf [fixedPESHeader + 10 + MaxStuffing]byte
 	var fieldBuf [7]byte
 	header, field := h.append(headerBuf[:0]), signals.append(fieldBuf[:0])
 
@@ -77,6 +77,19 @@ func (w *Writer) WritePES(out *Output, h PESHeader, signals Signals, payload []b
 	if len(payload) > 0 {
 		copy(adapt(w.packet(out, false), nil, len(payload)), payload)
 	}
+}
+
+// CountPES is WritePES for a payload of n bytes that is not at hand. It writes
+// nothing, but moves the counter and Size on as if it had.
+func (w *Writer) CountPES(out *Output, h PESHeader, signals Signals, n int) {
+	var buf [fixedPESHeader + 10 + MaxStuffing]byte
+	n += len(h.append(buf[:0]))
+	if field := signals.append(buf[:0]); len(field) > 0 {
+		n += 1 + len(field)
+	}
+	packets := (n + payloadSize - 1) / payloadSize
+	w.packets += int64(packets)
+	out.Counter = (out.Counter + uint8(packets)) & 0x0F
 }
 
 // MaxPESSize returns the most that WritePES writes for n bytes of payload.

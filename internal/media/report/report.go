@@ -17,6 +17,7 @@ type Report struct {
 	Duration  float64  `json:"duration"`
 	GOPs      *GOPs    `json:"gops,omitempty"` // absent without video
 	Streams   []Stream `json:"streams"`
+	Texts     []Text   `json:"texts,omitempty"`
 	Warnings  []string `json:"warnings"`
 }
 
@@ -59,6 +60,14 @@ type Track struct {
 	Bitrate    int64      `json:"bitrate"`
 }
 
+// A Text describes a subtitle track.
+type Text struct {
+	Language string `json:"language,omitempty"`
+	Name     string `json:"name,omitempty"`
+	Forced   bool   `json:"forced,omitempty"`
+	Cues     int    `json:"cues"`
+}
+
 // New sums up x.
 func New(x *media.Index) *Report {
 	main := &x.Streams[0]
@@ -71,6 +80,9 @@ func New(x *media.Index) *Report {
 	}
 	for i := range x.Streams {
 		r.Streams = append(r.Streams, newStream(&x.Streams[i]))
+	}
+	for _, t := range x.Texts {
+		r.Texts = append(r.Texts, Text{Language: t.Language, Name: t.Name, Forced: t.Forced, Cues: len(t.Cues)})
 	}
 	return r
 }

@@ -4,10 +4,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 )
 
 // WriteJSON writes the report for a program to read.
@@ -17,8 +19,8 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	return e.Encode(r)
 }
 
-// WriteText writes the report for a person to read. An index quotes no text of
-// its source, so nothing here can act on a terminal.
+// WriteText writes the report for a person to read. An index holds only
+// printable text, so nothing here can act on a terminal.
 func (r *Report) WriteText(w io.Writer) error {
 	var b strings.Builder
 	line := func(label, format string, args ...any) {
@@ -41,6 +43,9 @@ func (r *Report) WriteText(w io.Writer) error {
 		for _, t := range s.Tracks {
 			line("  "+string(t.Kind), "%s", strings.Join(t.facts(), ", "))
 		}
+	}
+	for _, t := range r.Texts {
+		line("subtitles", "%s", strings.Join(t.facts(), ", "))
 	}
 	for _, warning := range r.Warnings {
 		line("warning", "%s", warning)
@@ -65,6 +70,20 @@ func (t *Track) facts() []string {
 	add(t.Channels > 0, "%d ch", t.Channels)
 	add(t.Language != "", "language %s", t.Language)
 	return append(facts, rate(t.Bitrate))
+}
+
+func (t *Text) facts() []string {
+	facts := []string{english.Plural(t.Cues, "cue", "")}
+	if t.Language != "" {
+		facts = append(facts, "language "+t.Language)
+	}
+	if t.Name != "" {
+		facts = append(facts, strconv.Quote(t.Name))
+	}
+	if t.Forced {
+		facts = append(facts, "forced")
+	}
+	return facts
 }
 
 func seconds(s float64) time.Duration {

@@ -1,0 +1,108 @@
+package codec
+
+import (
+	"bytes"
+)
+
+// An Inspector reads the headers of the frames of one Framing, in order.
+type Inspector struct {
+	framing Framing
+	format  Format
+	buf     []byte
+
+	syntax   videoSyntax // nil for audio
+	declared string      // its config before any frame
+	units    [][]byte
+}
+
+// Facts are what a frame says of itself.
+type Facts struct {
+	Entry    Entry
+	Duration Time // of audio; zero if the frame is not understood
+	Growth   int  // bytes that it gains beyond Framing.Size
+	Captions bool
+	// Framing is the one to use for this frame. It differs from the container's
+	// at a key frame if the stream has brought headers of its own.
+	Framing Framing
+}
+
+// NewInspector returns an Inspector for frames that f describes.
+func NewInspector(f Framing) *Inspector {
+	in := &Inspector{framing: f, syntax: newVideoSyntax(f.Codec)}
+	if in.syntax != nil {
+		in.syntax.read(splitUnits([]byte(f.Config)))
+		in.declared = in.syntax.config()
+	}
+	return in
+}
+
+// Format describes the frames so far. It has no Name until one is understood.
+func (in *Inspector) Format() Format { return in.format }
+
+// Inspect reads a frame, or as much of its start as the caller has. key says
+// whether the container marks it as a key frame.
+func (in *Inspector) Inspect(frame []byte, key bool) Facts {
+	if in.syntax == nil {
+		return Facts{Entry: Key, Duration: in.measure(frame), Framing: in.framing}
+	}
+	facts, f := Facts{Framing: in.framing}, &in.framing
+	frame = f.restore(frame)
+	if f.LengthSize == 0 {
+		in.units = splitUnits(frame)
+	} else {
+		in.units = in.units[:0]
+		for u := range f.units(frame) {
+			facts.Growth += len(longStartCode) - f.LengthSize
+			if len(in.units) < maxParts {
+				in.units = append(in.units, u)
+			}
+		}
+	}
+
+	p := in.syntax.read(in.units)
+	facts.Entry, facts.Captions, in.format = p.entry, p.captions, in.syntax.format()
+	if key && p.intra {
+		facts.Entry = Key
+	}
+	switch config := in.syntax.config(); {
+	case facts.Entry == NoEntry:
+	case f.Codec == MPEG2Video && bytes.HasPrefix(in.units[0], []byte{mpeg2Sequence}):
+		facts.Framing.Config = "" // unlike parameter sets, it may not come twice
+	case f.Codec == MPEG2Video:
+		facts.Framing.Config = config
+	case config != in.declared:
+		facts.Framing.Config = withLongStartCodes(config)
+	}
+	return facts
+}
+
+// measure returns how long the sound in a frame lasts. Containers may put
+// several of a codec's frames in one of theirs.
+func (in *Inspector) measure(frame []byte) (d Time) {
+	syntax := audioSyntaxes[in.framing.Codec]
+	in.buf, _ = in.framing.Append(in.buf[:0], frame, Key)
+	for b := in.buf; len(b) >= audioHeader; {
+		f := syntax.parse(b)
+		if f.size == 0 {
+			break
+		}
+		size := min(f.size, len(b))
+		if in.format.Name == "" {
+			if in.format = syntax.format(b[:size]); syntax.grouped {
+				in.format = syntax.format(b)
+			}
+		}
+		if b = b[size:]; !f.dependent {
+			d += f.duration
+		}
+	}
+	if in.framing.Codec == Opus { // whose packets can be shorter than other headers
+		in.format, d = syntax.format(in.buf), parseOpus(in.buf).duration
+	}
+	return d
+}
+
+// splitUnits returns what lies between start codes.
+func splitUnits(b []byte) [][]byte {
+	return bytes.SplitN(b, []byte(startCode), min(len(b)+1, maxParts))[1:]
+}

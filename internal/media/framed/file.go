@@ -1,0 +1,71 @@
+package framed
+
+import (
+	"fmt"
+	"slices"
+
+	"origin/internal/media/codec"
+)
+
+const (
+	// MaxFrames bounds the frames of all tracks, and with them memory. It is a
+	// day of 60 pictures a second with two audio tracks.
+	MaxFrames = 1 << 24
+	// MaxTracks bounds the tracks of all kinds.
+	MaxTracks = 256
+
+	// A longer picture or sound is taken to end there, with a gap after it.
+	maxPicture = 600 * codec.Second
+	maxSound   = codec.Second / 2
+)
+
+// An Error is something wrong with the content of a file, as a phrase that an
+// admin can read. Any other error from a reader is a failure of its Source.
+type Error string
+
+func (e Error) Error() string { return string(e) }
+
+// Errorf formats an Error.
+func Errorf(format string, args ...any) error { return Error(fmt.Sprintf(format, args...)) }
+
+// A File is what a reader finds in a container.
+type File struct {
+	Container string
+	Size      int64
+	Tracks    []*Track // in the container's order
+	Warnings  []string // of what is not particular to a track
+
+	frames, frameBytes int64
+	configBytes        int
+	textBytes          int
+}
+
+// Warn adds a warning, unless the file has it already.
+func (f *File) Warn(warning string) {
+	if !slices.Contains(f.Warnings, warning) {
+		f.Warnings = append(f.Warnings, warning)
+	}
+}
+
+// AddTrack adds a track and numbers it.
+func (f *File) AddTrack(t *Track) error {
+	if len(f.Tracks) == MaxTracks {
+		return Errorf("the file has over %d tracks", MaxTracks)
+	}
+	f.Tracks = append(f.Tracks, t)
+	t.Number, t.file = len(f.Tracks), f
+	return nil
+}
+
+// Refused returns a track of a kind if the file has some and none is carried.
+func (f *File) Refused(kind codec.Kind) (refused *Track) {
+	for _, t := range slices.Backward(f.Tracks) {
+		if t.Kind == kind && t.Carried() {
+			return nil
+		}
+		if t.Kind == kind {
+			refused = t
+		}
+	}
+	return refused
+}

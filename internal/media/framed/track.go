@@ -1,0 +1,132 @@
+package framed
+
+import (
+	"cmp"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/subtitle"
+)
+
+// Kinds of track that no stream holds.
+const (
+	Text  codec.Kind = "text"
+	Cover codec.Kind = "cover art"
+)
+
+// maxConfigBytes bounds the Framings that the frames of a file bring about.
+const maxConfigBytes = 4 << 20
+
+// A Track is one track of a File. Its times are on the file's own timeline.
+type Track struct {
+	Number int        // from one
+	Kind   codec.Kind // empty if it is of no known kind
+	// Foreign names what the track holds, for people, if that cannot be carried.
+	Foreign   string
+	Encrypted bool
+
+	Language string // as the container gives it, as is Title
+	Title    string
+	Default  bool
+	Forced   bool
+	Rotated  bool // or mirrored
+	Spliced  bool // it is to be played with cuts or changes of speed
+
+	Framings []codec.Framing // all of one codec
+	Format   codec.Format    // of the largest pictures
+	Captions bool
+	Frames   List
+	Cues     []subtitle.Cue
+
+	// These count what is left out.
+	Missing   int // frames beyond the end of the file
+	Oversized int // frames, or cues beyond MaxText
+
+	file      *File
+	inspector *codec.Inspector
+	inspected int // the Framing that inspector is for
+	framings  map[codec.Framing]int
+}
+
+// Carried reports whether the track can be served.
+func (t *Track) Carried() bool { return t.Foreign == "" }
+
+// Add appends a frame, unless it is empty or cannot be served.
+func (t *Track) Add(f Frame) error {
+	// Tables can claim any number of frames in a few bytes, but a true frame
+	// takes a byte or more of its own.
+	file := t.file
+	switch file.frames++; {
+	case file.frames > MaxFrames:
+		return Errorf("the file has over %d frames", MaxFrames)
+	case file.frames > file.Size:
+		return Errorf("the file lists more frames than it has room for")
+	case f.Size <= 0:
+		return nil
+	case f.Offset < 0 || f.Offset > file.Size-int64(f.Size):
+		t.Missing++
+		return nil
+	}
+	if file.frameBytes += int64(f.Size); file.frameBytes > file.Size {
+		return Errorf("the file lists frames that overlap")
+	}
+	return t.Put(f)
+}
+
+// Put is Add for a frame that has been added before, to a list since replaced.
+func (t *Track) Put(f Frame) error {
+	if t.Kind != Text {
+		framing, longest := &t.Framings[f.Framing], maxSound
+		if t.Kind == codec.Video {
+			longest = maxPicture
+		}
+		f.Duration = min(cmp.Or(max(f.Duration, 0), t.Frames.last.Duration), longest)
+
+		switch fits := framing.Size(f.Size, f.Entry)+f.Growth <= framing.MaxSize(); {
+		case !fits && t.Kind == codec.Video:
+			return Errorf("the picture at byte %d is over the limit of %d MiB", f.Offset, codec.MaxSample>>20)
+		case !fits:
+			t.Oversized++
+			return nil
+		}
+	}
+	t.Frames.Append(f)
+	return nil
+}
+
+// Inspect corrects what a container says of a frame by what the frame says, and
+// learns the track's Format.
+func (t *Track) Inspect(f *Frame, data []byte) error {
+	if t.inspector == nil || t.inspected != f.Framing {
+		t.inspector, t.inspected = codec.NewInspector(t.Framings[f.Framing]), f.Framing
+	}
+	facts := t.inspector.Inspect(data, f.Entry == codec.Key)
+	if format := t.inspector.Format(); t.Format.Name == "" || format.Width*format.Height > t.Format.Width*t.Format.Height {
+		t.Format = format
+	}
+	t.Captions = t.Captions || facts.Captions
+	f.Entry, f.Growth, f.Duration = facts.Entry, facts.Growth, cmp.Or(facts.Duration, f.Duration)
+	if facts.Framing == t.Framings[f.Framing] {
+		return nil
+	}
+
+	i, known := t.framings[facts.Framing]
+	if !known {
+		if t.file.configBytes += len(facts.Framing.Config); t.file.configBytes > maxConfigBytes {
+			return Errorf("the video's parameter sets come to over %d MiB", maxConfigBytes>>20)
+		}
+		if i = len(t.Framings); t.framings == nil {
+			t.framings = map[codec.Framing]int{}
+		}
+		t.framings[facts.Framing], t.Framings = i, append(t.Framings, facts.Framing)
+	}
+	f.Framing = i
+	return nil
+}
+
+// Rewind empties the track's list and returns it, so that a reader can go over
+// the frames again and Put them back changed.
+func (t *Track) Rewind() *List {
+	old := t.Frames
+	t.Frames, t.inspector = List{}, nil
+	return &old
+}

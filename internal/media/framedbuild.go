@@ -1,0 +1,91 @@
+package media
+
+import (
+	"slices"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/framed"
+)
+
+// maxLateStart is how far from zero a file's first frame may be for its timeline
+// to start at zero. One that starts later was cut from a longer recording.
+const maxLateStart = 10 * codec.Second
+
+// A frameLane is where a pass has got to in one track.
+type frameLane struct {
+	framed.Reader
+	more  bool
+	clock codec.Time // its DTS, but never going back
+}
+
+// build is a pass. It deals the frames in order of time, wherever in the file
+// they lie, as samples that have a size and no data.
+func (p *framedProgram) build(present []bool) (*builder, error) {
+	tracks, lanes := make([]Track, len(p.tracks)), make([]frameLane, len(p.tracks))
+	for i, t := range p.tracks {
+		tracks[i] = newFramedTrack(t, i)
+		l := &lanes[i]
+		l.Reader = framed.NewReader(t.Frames.Encoding())
+		l.more = l.Next()
+		l.clock = l.DTS
+	}
+	b := newBuilder(p.file.Container, tracks, present)
+	defer b.release()
+
+	for n := int64(0); ; n++ {
+		i := earliest(lanes)
+		if i < 0 {
+			break
+		}
+		l, t := &lanes[i], p.tracks[i]
+		s := newFrameSample(&l.Frame, &t.Framings[l.Framing], 0)
+		s.From, s.Captions = codec.Checkpoint{Origin: n, Stamped: true}, t.Captions
+		b.add(i, s, nil)
+
+		last := l.DTS
+		l.more = l.Next()
+		l.clock += max(l.DTS-last, 0)
+	}
+	b.cutter.finish()
+
+	b.index.SourceSize, b.warnings, b.texts = p.file.Size, slices.Clone(p.warnings), p.texts
+	return b, nil
+}
+
+func earliest(lanes []frameLane) int {
+	first := -1
+	for i := range lanes {
+		if lanes[i].more && (first < 0 || lanes[i].clock < lanes[first].clock) {
+			first = i
+		}
+	}
+	return first
+}
+
+func newFramedTrack(t *framed.Track, number int) Track {
+	track := Track{
+		Codec: t.Framings[0].Codec, Format: t.Format, Language: languageTag(t.Language),
+		number: number, position: t.Number, framings: slices.Clone(t.Framings),
+	}
+	if track.Codec == codec.Opus {
+		track.opusConfig = t.Framings[0].Config
+	}
+	return track
+}
+
+// newFrameSample returns a sample for a frame, with room for n bytes of data.
+func newFrameSample(f *framed.Frame, framing *codec.Framing, n int) *sample {
+	s := emptySample(n)
+	s.PTS, s.DTS, s.Duration, s.Entry = f.PTS, f.DTS, f.Duration, f.Entry
+	s.frame, s.size = *f, framing.Size(f.Size, f.Entry)+f.Growth
+	return s
+}
+
+// listFrames returns the frames of samples as a recipe holds them.
+func listFrames(samples []*sample) string {
+	var list framed.List
+	for _, s := range samples {
+		list.Append(s.frame)
+	}
+	return string(list.Encoding())
+}

@@ -1,0 +1,59 @@
+package matroska
+
+// Element IDs (5.1), each group within the element that heads it.
+const (
+	idEBML    = 0x1A45DFA3
+	idDocType = 0x4282
+
+	idSegment     = 0x18538067
+	idSeekHead    = 0x114D9B74
+	idCues        = 0x1C53BB6B
+	idChapters    = 0x1043A770
+	idTags        = 0x1254C367
+	idAttachments = 0x1941A469
+	idVoid        = 0xEC
+	idCRC         = 0xBF
+
+	idInfo           = 0x1549A966
+	idTimestampScale = 0x2AD7B1
+
+	idCluster       = 0x1F43B675
+	idTimestamp     = 0xE7
+	idPosition      = 0xA7
+	idPrevSize      = 0xAB
+	idSilentTracks  = 0x5854
+	idSimpleBlock   = 0xA3
+	idBlockGroup    = 0xA0
+	idBlock         = 0xA1
+	idBlockDuration = 0x9B
+	idReference     = 0xFB
+
+	idTracks          = 0x1654AE6B
+	idTrackEntry      = 0xAE
+	idTrackNumber     = 0xD7
+	idTrackType       = 0x83
+	idFlagDefault     = 0x88
+	idFlagForced      = 0x55AA
+	idDefaultDuration = 0x23E383
+	idName            = 0x536E
+	idLanguage        = 0x22B59C
+	idLanguageBCP47   = 0x22B59D
+	idCodecID         = 0x86
+	idCodecPrivate    = 0x63A2
+	idCodecDelay      = 0x56AA
+
+	idVideo      = 0xE0
+	idProjection = 0x7670
+	idPoseRoll   = 0x7675
+
+	idAudio             = 0xE1
+	idSamplingFrequency = 0xB5
+	idChannels          = 0x9F
+
+	idContentEncodings    = 0x6D80
+	idContentEncoding     = 0x6240
+	idContentCompression  = 0x5034
+	idContentCompAlgo     = 0x4254
+	idContentCompSettings = 0x4255
+	idContentEncryption   = 0x5035
+)

@@ -1,0 +1,145 @@
+package matroska
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/framed"
+	"origin/internal/media/subtitle"
+)
+
+// A track is a framed.Track with what it takes to read its blocks.
+type track struct {
+	*framed.Track
+	step    codec.Time // the duration of a frame, if declared
+	delay   codec.Time // what the timestamps are ahead by
+	convert func(text string) string
+
+	blocks int
+	anchor codec.Time // video: the first PTS; audio: when the next frame is due
+}
+
+var kindsByType = map[int64]codec.Kind{1: codec.Video, 2: codec.Audio, 17: framed.Text}
+
+// foreignCodecs names what cannot be carried, by the ID up to any slash.
+var foreignCodecs = map[string]string{
+	"V_VP8": "VP8", "V_VP9": "VP9", "V_AV1": "AV1", "V_MPEG4": "MPEG-4 Part 2", "V_THEORA": "Theora",
+	"V_PRORES": "ProRes", "V_FFV1": "FFV1", "V_MJPEG": "JPEG", "V_MS": "in a Video for Windows codec",
+	"A_VORBIS": "Vorbis", "A_FLAC": "FLAC", "A_ALAC": "ALAC", "A_PCM": "PCM", "A_DTS": "DTS", "A_TRUEHD": "TrueHD",
+	"S_HDMV": "Blu-ray subtitles", "S_VOBSUB": "DVD subtitles", "S_DVBSUB": "DVB subtitles",
+}
+
+var textCodecs = map[string]func(string) string{
+	"S_TEXT/UTF8":        subtitle.FromSubRip,
+	"S_TEXT/ASCII":       subtitle.FromSubRip,
+	"S_TEXT/WEBVTT":      subtitle.FromWebVTT,
+	"S_TEXT/ASS":         fromASSEvent,
+	"S_TEXT/SSA":         fromASSEvent,
+	"D_WEBVTT/SUBTITLES": fromWebMCue,
+	"D_WEBVTT/CAPTIONS":  fromWebMCue,
+}
+
+// fromASSEvent passes over the eight fields before the text.
+func fromASSEvent(event string) string { return subtitle.FromASS(lastField(event, ",", 9)) }
+
+// fromWebMCue passes over a line each for the cue's identifier and settings.
+func fromWebMCue(cue string) string { return subtitle.FromWebVTT(lastField(cue, "\n", 3)) }
+
+func lastField(s, separator string, n int) string {
+	fields := strings.SplitN(s, separator, n)
+	return fields[len(fields)-1]
+}
+
+func (r *reader) readTracks(tracks element) error {
+	r.tracks = map[int64]*track{}
+	for entry := range tracks.all(idTrackEntry) {
+		t := newTrack(entry)
+		if err := r.file.AddTrack(t.Track); err != nil {
+			return err
+		}
+		r.tracks[entry.find(idTrackNumber).number(0)] = t
+	}
+	return nil
+}
+
+func newTrack(entry element) *track {
+	t := &track{
+		Track: &framed.Track{
+			Kind:     kindsByType[entry.find(idTrackType).number(0)],
+			Language: cmp.Or(entry.find(idLanguageBCP47).text(), entry.find(idLanguage).text(), "eng"),
+			Title:    entry.find(idName).text(),
+			Default:  entry.find(idFlagDefault).number(1) != 0,
+			Forced:   entry.find(idFlagForced).number(0) != 0,
+			Rotated:  entry.find(idVideo, idProjection, idPoseRoll).float() != 0,
+		},
+		step:  max(toTime(time.Duration(entry.find(idDefaultDuration).number(0))), 0),
+		delay: toTime(time.Duration(entry.find(idCodecDelay).number(0))),
+	}
+
+	id := entry.find(idCodecID).text()
+	family, _, _ := strings.Cut(id, "/")
+	switch framing, ok := readCodec(id, entry); {
+	case textCodecs[id] != nil:
+		t.Kind, t.convert = framed.Text, textCodecs[id]
+	case ok && framing.Codec.Kind() == t.Kind:
+		t.Framings = []codec.Framing{framing}
+	case framing.Codec != "":
+		t.Foreign = fmt.Sprintf("an unusual kind of %s", framing.Codec)
+	default:
+		t.Foreign = cmp.Or(foreignCodecs[family], fmt.Sprintf("codec %+.32q", id))
+	}
+	if t.Kind == codec.Video && id == "V_MJPEG" {
+		t.Kind = framed.Cover // until it shows a second picture
+	}
+	for encoding := range entry.find(idContentEncodings).all(idContentEncoding) {
+		t.readEncoding(encoding)
+	}
+	return t
+}
+
+func readCodec(id string, entry element) (codec.Framing, bool) {
+	private := entry.find(idCodecPrivate)
+	switch family, _, _ := strings.Cut(id, "/"); {
+	case id == "V_MPEG4/ISO/AVC":
+		return codec.H264Framing(private)
+	case id == "V_MPEGH/ISO/HEVC":
+		return codec.HEVCFraming(private)
+	case id == "V_MPEG1", id == "V_MPEG2":
+		return codec.MPEG2Framing(private)
+	case family == "A_AAC" && len(private) > 0:
+		return codec.AACFraming(private)
+	case family == "A_AAC":
+		audio := entry.find(idAudio)
+		return codec.PlainAACFraming(int(audio.find(idSamplingFrequency).float()), int(audio.find(idChannels).number(1)))
+	case family == "A_MPEG":
+		return codec.Framing{Codec: codec.MPEGAudio}, true
+	case family == "A_AC3":
+		return codec.Framing{Codec: codec.AC3}, true
+	case id == "A_EAC3":
+		return codec.Framing{Codec: codec.EAC3}, true
+	case id == "A_OPUS":
+		return codec.OpusFraming(private[min(len("OpusHead"), len(private)):])
+	default:
+		return codec.Framing{}, false
+	}
+}
+
+// readEncoding reads a ContentEncoding element (5.1.4.1.31.1). Only header
+// stripping leaves frames where they can be read from the file.
+func (t *track) readEncoding(encoding element) {
+	const zlib, headerStripping, maxStripped = 0, 3, 64
+	compression := encoding.find(idContentCompression)
+	stripped := compression.find(idContentCompSettings)
+	switch {
+	case !t.Carried():
+	case encoding.find(idContentEncryption) != nil:
+		t.Encrypted, t.Foreign = true, "encrypted"
+	case compression.find(idContentCompAlgo).number(zlib) == headerStripping && len(stripped) <= maxStripped && t.Kind != framed.Text:
+		t.Framings[0].Stripped = string(stripped)
+	default:
+		t.Foreign = "compressed by the container"
+	}
+}

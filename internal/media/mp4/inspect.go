@@ -1,0 +1,88 @@
+package mp4
+
+import (
+	"slices"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/framed"
+)
+
+// maxGlances bounds the sample descriptions of a track that are looked into,
+// at a request each.
+const maxGlances = 16
+
+// inspect learns a track's format from its first frames. If the tables turn out
+// not to give the sizes or the key frames, it goes on to read every frame.
+func (t *track) inspect(in *framed.Cursor) error {
+	enough := !slices.ContainsFunc(t.Framings, func(f codec.Framing) bool { return f.Grows() })
+	for _, f := range t.witnesses() {
+		agrees, err := t.glanceAt(in, f)
+		if err != nil {
+			return err
+		}
+		enough = enough && agrees
+	}
+	if enough || t.Kind != codec.Video {
+		return nil
+	}
+
+	for f := range t.Rewind().All() {
+		data, err := in.Read(f.Offset, f.Size, in.Size())
+		if err != nil {
+			return err
+		}
+		if err := t.Inspect(&f, data); err != nil {
+			return err
+		}
+		if err := t.Put(f); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// witnesses returns the first key frame of each sample description. If the
+// tables call every picture a key frame, as they do when a muxer has left out
+// the stss box, it adds the second picture.
+func (t *track) witnesses() (list []framed.Frame) {
+	seen, allKeys := make([]bool, len(t.Framings)), t.Kind == codec.Video
+	var second framed.Frame
+	n := 0
+	for f := range t.Frames.All() {
+		if n++; n == 2 {
+			second = f
+		}
+		allKeys = allKeys && f.Entry == codec.Key
+		if !seen[f.Framing] && len(list) < maxGlances && (f.Entry == codec.Key || n == t.Frames.Len()) {
+			seen[f.Framing], list = true, append(list, f)
+		}
+	}
+	if allKeys && n > 1 {
+		list = append(list, second)
+	}
+	return list
+}
+
+// glanceAt reports whether the start of a frame bears out the tables.
+func (t *track) glanceAt(in *framed.Cursor, f framed.Frame) (agrees bool, err error) {
+	id, listed := t.Framings[0].Codec, f
+	if id == codec.AAC || id == codec.Opus {
+		return true, t.Inspect(&f, []byte{0}) // the description says it all
+	}
+	// An encoder may put kilobytes of messages before the first slice.
+	for _, size := range []int{glance, 16 * glance} {
+		data, err := in.Read(f.Offset, min(f.Size, size), 0)
+		if err != nil {
+			return false, err
+		}
+		f = listed
+		if err := t.Inspect(&f, data); err != nil {
+			return false, err
+		}
+		if f.Entry != codec.NoEntry || f.Size <= size {
+			break
+		}
+	}
+	// Whether an MPEG-2 key frame has its own sequence header shows only in it.
+	return f.Entry == codec.Key && listed.Entry == codec.Key && f.Framing == listed.Framing && id != codec.MPEG2Video, nil
+}

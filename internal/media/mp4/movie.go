@@ -1,0 +1,160 @@
+package mp4
+
+import (
+	"bytes"
+	"slices"
+
+	gomp4 "github.com/abema/go-mp4"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/framed"
+)
+
+// A track is a framed.Track on its way out of a trak box.
+type track struct {
+	*framed.Track
+	id           int64
+	timescale    int64
+	descriptions int
+	webVTT       bool // its text is that, and not 3GPP timed text
+	edit         edit
+
+	defaults gomp4.Trex
+	next     int64 // the decoding time of its next sample
+}
+
+var kindsByHandler = map[string]codec.Kind{
+	"vide": codec.Video, "soun": codec.Audio, "text": framed.Text, "sbtl": framed.Text, "subt": framed.Text,
+}
+
+// readMovie reads the moov box (8.2.1).
+func (r *reader) readMovie(moov box) error {
+	if moov.find("cmov") != nil {
+		return framed.Error("the moov box is compressed")
+	}
+	r.moov, r.fragmented = moov, moov.find("mvex") != nil
+	if moov.find("udta", "meta").from(4).find("ilst", "covr") != nil {
+		r.file.Warn("cover art is left out")
+	}
+	timescale, _ := readMediaHeader(moov.find("mvhd"))
+	chapters := chapterTracks(moov)
+
+	for name, trak := range moov.children() {
+		if name != "trak" {
+			continue
+		}
+		t := newTrack(trak, timescale)
+		if slices.Contains(chapters, t.id) && t.Kind != codec.Audio {
+			t.Kind, t.Foreign = "", "chapters"
+		}
+		if err := r.file.AddTrack(t.Track); err != nil {
+			return err
+		}
+		r.tracks = append(r.tracks, t)
+		if err := t.readTables(trak.find("mdia", "minf", "stbl")); err != nil {
+			return err
+		}
+	}
+
+	for name, child := range moov.find("mvex").children() {
+		var defaults gomp4.Trex
+		if name == "trex" && child.decode(&defaults) && r.track(defaults.TrackID) != nil {
+			r.track(defaults.TrackID).defaults = defaults
+		}
+	}
+	return nil
+}
+
+func (r *reader) track(id uint32) *track {
+	for _, t := range r.tracks {
+		if t.id == int64(id) {
+			return t
+		}
+	}
+	return nil
+}
+
+// chapterTracks returns the IDs of tracks that name or picture chapters.
+func chapterTracks(moov box) (ids []int64) {
+	for _, trak := range moov.children() {
+		for list := trak.find("tref", "chap"); len(list) > 0 && len(ids) < framed.MaxTracks; {
+			ids = append(ids, list.number(4))
+		}
+	}
+	return ids
+}
+
+func newTrack(trak box, movieTimescale int64) *track {
+	t, mdia := &track{Track: new(framed.Track)}, trak.find("mdia")
+	t.readHeader(trak.find("tkhd"))
+	t.timescale, t.Language = readMediaHeader(mdia.find("mdhd"))
+	if tag := mdia.find("elng").from(4); len(tag) > 0 {
+		t.Language = string(bytes.TrimRight(tag, "\x00"))
+	}
+	t.Title = string(trak.find("udta", "name"))
+	t.Forced = bytes.Contains(trak.find("udta", "kind"), []byte("forced-subtitle"))
+	t.edit = readEdit(trak.find("edts", "elst"), movieTimescale, t.timescale)
+
+	handler := mdia.find("hdlr").from(8)
+	t.Kind = kindsByHandler[string(handler.take(4))]
+	stbl := mdia.find("minf", "stbl")
+	t.describe(stbl.find("stsd"))
+	switch sizes := newSizes(stbl); {
+	case t.Kind == codec.Video && sizes.count == 1 && (t.Foreign == jpeg || t.Foreign == png):
+		t.Kind = framed.Cover
+	case !t.Carried():
+	case refersElsewhere(mdia.find("minf", "dinf", "dref")):
+		t.Foreign = "a reference to another file"
+	case t.Kind == codec.Audio && sizes.constant == 1:
+		t.Foreign = "audio whose frames the tables do not list"
+	}
+	return t
+}
+
+// readHeader reads a tkhd box (8.3.2).
+func (t *track) readHeader(tkhd box) {
+	const enabled = 1
+	timeSize, flags := tkhd.version()
+	tkhd.take(2 * timeSize)
+	t.id, t.Default = tkhd.number(4), flags&enabled != 0
+
+	m := tkhd.from(4 + timeSize + 16)
+	a, b, _, c, d := m.signed(4), m.signed(4), m.take(4), m.signed(4), m.signed(4)
+	t.Rotated = a < 0 || b != 0 || c != 0 || d < 0
+}
+
+// macLanguages is by QuickTime's own language code.
+var macLanguages = []string{
+	"en", "fr", "de", "it", "nl", "sv", "es", "da", "pt", "no", "he", "ja", "ar", "fi", "el", "is", "mt",
+	"tr", "hr", "zh", "ur", "hi", "th", "ko", "lt", "pl", "hu", "et", "lv", "se", "fo", "fa", "ru", "zh",
+}
+
+// readMediaHeader reads an mdhd box (8.4.2), or the timescale of an mvhd box.
+func readMediaHeader(b box) (timescale int64, language string) {
+	timeSize, _ := b.version()
+	b.take(2 * timeSize)
+	timescale = max(b.number(4), 1)
+	b.take(timeSize)
+	code := b.number(2)
+	if code < int64(len(macLanguages)) {
+		return timescale, macLanguages[code]
+	}
+	letter := func(shift int) byte { return 0x60 | byte(code>>shift&0x1F) }
+	return timescale, string([]byte{letter(10), letter(5), letter(0)})
+}
+
+// refersElsewhere reports whether a dref box (8.7.2) names another file.
+func refersElsewhere(dref box) bool {
+	const selfContained = 1
+	for _, entry := range dref.from(8).children() {
+		if _, flags := entry.version(); flags&selfContained == 0 && len(entry) > 1 {
+			return true
+		}
+	}
+	return false
+}
+
+// toTime converts n units, of which a second has timescale.
+func toTime(n, timescale int64) codec.Time {
+	return codec.Time(n/timescale)*codec.Second + codec.Time(n%timescale)*codec.Second/codec.Time(timescale)
+}

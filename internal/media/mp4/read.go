@@ -1,0 +1,136 @@
+// Package mp4 lists the frames of MP4 and QuickTime files. Section numbers
+// refer to ISO/IEC 14496-12.
+//
+// It goes by the tables, and reads of the media only the start of each track
+// and the subtitles, unless that start shows that the tables will not do.
+package mp4
+
+import (
+	"bytes"
+	"slices"
+
+	"origin/internal/media/framed"
+)
+
+const (
+	// maxMovie bounds the moov box, which is held in memory. It is about 3 MB for
+	// each hour.
+	maxMovie    = 128 << 20
+	maxFragment = 16 << 20
+
+	// glance is how much is asked for to see a box's header or a frame's.
+	glance = 4 << 10
+	// fewBoxes is as many as an ordinary file has at its top level.
+	fewBoxes = 6
+)
+
+var firstBoxes = []string{"ftyp", "styp", "moov", "moof", "mdat", "free", "skip", "wide", "pnot", "sidx"}
+
+// Begins reports whether head is the start of such a file.
+func Begins(head []byte) bool {
+	return len(head) >= 8 && slices.Contains(firstBoxes, string(head[4:8]))
+}
+
+// A reader is one call of Read.
+type reader struct {
+	in   *framed.Cursor
+	file *framed.File
+
+	moov       box
+	tracks     []*track
+	fragmented bool
+}
+
+// Read lists the tracks and frames of a file.
+func Read(in *framed.Cursor) (*framed.File, error) {
+	r := reader{in: in, file: &framed.File{Container: "MP4", Size: in.Size()}}
+	if err := r.walk(); err != nil {
+		return nil, err
+	}
+	if r.moov == nil {
+		return nil, framed.Error("the file has no moov box, so it is unfinished, cut short or one segment of a stream")
+	}
+	r.moov = nil
+	for _, t := range r.tracks {
+		if err := r.finish(t); err != nil {
+			return nil, err
+		}
+	}
+	return r.file, nil
+}
+
+// walk goes through the boxes at the top level, until it has all the tables.
+func (r *reader) walk() error {
+	var offset, previous int64 // the size of the box before
+	for n := 0; offset < r.file.Size && (r.moov == nil || r.fragmented); n++ {
+		left, until := r.file.Size-offset, offset+glance
+		switch {
+		case n >= fewBoxes && previous <= framed.MaxSkip, left < r.file.Size/64:
+			until = r.file.Size // small fragments, or a moov box at the end
+		case n >= fewBoxes:
+			until = offset + 8*glance
+		}
+		head, err := r.in.Read(offset, maxBoxHeader, until)
+		if err != nil {
+			return err
+		}
+
+		rest := box(head)
+		name, size := rest.header(left)
+		start := offset + int64(len(head)-len(rest))
+		if size < 0 || size > r.file.Size-start {
+			if r.fragmented && name != "mdat" { // whose missing frames are counted
+				r.file.Warn("the end of the file is damaged or cut short, and is left out")
+			}
+			return nil
+		}
+		if more, err := r.take(name, offset, start, size, until); !more || err != nil {
+			return err
+		}
+		offset, previous = start+size, size
+	}
+	return nil
+}
+
+// take reads a box at offset, whose content begins at start, if it matters.
+func (r *reader) take(name string, offset, start, size, until int64) (more bool, err error) {
+	switch {
+	case name == "moov" && size > maxMovie, name == "moof" && size > maxFragment:
+		return false, framed.Errorf("the %s box has %d MiB; the limits are %d MiB for moov and %d MiB for moof", name, size>>20, maxMovie>>20, maxFragment>>20)
+	case name == "moov":
+		moov, err := r.in.Keep(start, int(size), until)
+		if err != nil {
+			return false, err
+		}
+		if r.moov == nil {
+			return true, r.readMovie(moov)
+		}
+		if !bytes.Equal(moov, r.moov) {
+			r.file.Warn("another file is joined to the end of this one, and is left out")
+			return false, nil
+		}
+	case name == "moof" && r.moov != nil:
+		moof, err := r.in.Read(start, int(size), until)
+		if err != nil {
+			return false, err
+		}
+		return true, r.readFragment(moof, offset)
+	case name == "emsg":
+		r.file.Warn("event messages are left out")
+	}
+	return true, nil
+}
+
+func (r *reader) finish(t *track) error {
+	if !t.Carried() {
+		return nil
+	}
+	if err := t.applyEdit(r.fragmented); err != nil {
+		return err
+	}
+	t.Spliced = t.edit.inexact
+	if t.Kind == framed.Text {
+		return t.readCues(r.in.Source)
+	}
+	return t.inspect(r.in)
+}

@@ -1,0 +1,91 @@
+// Package rawaudio lists the frames of audio that has no container, such as an
+// .mp3, .aac or .ac3 file.
+package rawaudio
+
+import (
+	"bytes"
+	"fmt"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/framed"
+)
+
+const (
+	id3Header = 10
+	id3v1Size = 128 // the older tag, at the end
+	// readSize holds the padding after a tag, and three frames of any codec.
+	readSize = 32 << 10
+)
+
+// MayBegin reports whether head could be the start of such a file. A transport
+// stream may begin with anything, so only Read can tell.
+func MayBegin(head []byte) bool { return tagSize(head) > 0 || codec.SniffAudio(head) != "" }
+
+// tagSize returns the length of the ID3v2 tag that b begins with, or zero.
+func tagSize(b []byte) (size int64) {
+	if len(b) < id3Header || !bytes.HasPrefix(b, []byte("ID3")) {
+		return 0
+	}
+	for _, c := range b[6:id3Header] {
+		size = size<<7 | int64(c&0x7F)
+	}
+	const hasFooter = 0x10
+	if b[5]&hasFooter != 0 {
+		size += id3Header
+	}
+	return id3Header + size
+}
+
+// Read lists the frames of a file. It returns no File if it is of another kind.
+func Read(in *framed.Cursor) (*framed.File, error) {
+	var start int64
+	for {
+		b, err := in.Read(start, readSize, in.Size())
+		if err != nil {
+			return nil, err
+		}
+		if size := tagSize(b); size > 0 {
+			start += size
+			continue
+		}
+		frames := bytes.TrimLeft(b, "\x00")
+		id := codec.SniffAudioRun(frames)
+		if id == "" {
+			return nil, nil
+		}
+		return read(in, id, start+int64(len(b)-len(frames)))
+	}
+}
+
+func read(in *framed.Cursor, id codec.ID, start int64) (*framed.File, error) {
+	file := &framed.File{Container: "raw audio", Size: in.Size()}
+	t := &framed.Track{Kind: codec.Audio, Framings: []codec.Framing{{Codec: id}}}
+	err := file.AddTrack(t)
+
+	var splitter codec.Splitter
+	splitter = codec.NewSplitter(id, codec.Checkpoint{}, func(s *codec.Sample) {
+		if t.Format.Name == "" {
+			t.Format = splitter.Format()
+		}
+		if err == nil {
+			err = t.Add(framed.Frame{
+				Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS, Duration: s.Duration, Entry: codec.Key,
+			})
+		}
+	})
+	defer splitter.Release()
+
+	splitter.Begin(codec.Chunk{Stamp: codec.Stamp{Valid: true}})
+	for offset := start; offset < file.Size && err == nil; offset += readSize {
+		b, failure := in.Read(offset, readSize, file.Size)
+		if failure != nil {
+			return nil, failure
+		}
+		_ = splitter.Write(b) // only a picture can be too large
+	}
+	splitter.Flush()
+	if n := splitter.Dropped(); n > 0 && n != id3v1Size {
+		file.Warn(fmt.Sprintf("skipped %d bytes outside whole frames", n))
+	}
+	return file, err
+}
