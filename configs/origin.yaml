@@ -66,9 +66,16 @@ cache:
   disks:
     - {path: ./cache, size: 10GiB}
 
+# RAM that lets nearby viewers share one read; see docs/windows.md.
 window:
-  # RAM for blocks on their way from the archive to viewers. At least 32MiB.
+  # One hard budget for all blocks in RAM, reads ahead included. At least 32MiB.
   memory: 256MiB
+  # How long viewers wait on average before they give up. When the devices are
+  # full, a newcomer is held for a tenth of this in case room turns up.
+  patience: 6s
+  # The share of a hot title's viewers that may be lost for want of a window. It
+  # and the patience decide how much of the title's opening stays in RAM.
+  loss: 0.01
 
 # How devices are shared among viewers; see docs/scheduling.md.
 sched:

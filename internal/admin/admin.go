@@ -15,11 +15,13 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"origin/internal/catalog"
+	"origin/internal/stream"
 )
 
 // Options configure the admin listener's routes.
 type Options struct {
 	Catalog *catalog.Catalog
+	Reader  *stream.Reader
 	// Token, if set, guards the API. Health, metrics and the page's files name
 	// no title, and stay open.
 	Token string
@@ -49,6 +51,7 @@ func Handler(o Options) http.Handler {
 	r.Route("/api/v1", func(r chi.Router) {
 		r.Use(requireToken(o.Token))
 		r.Get("/titles", listTitles(o.Catalog))
+		r.Get("/windows", listWindows(o.Reader))
 		r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
 		r.NotFound(func(w http.ResponseWriter, _ *http.Request) { writeError(w, http.StatusNotFound, "no such route") })
 	})

@@ -33,6 +33,12 @@ func atLeast[T cmp.Ordered](c *checker, key string, value, least T) {
 	}
 }
 
+func between[T cmp.Ordered](c *checker, key string, value, least, most T) {
+	if value < least || value > most {
+		c.failf(key, "must be from %v to %v, not %v", least, most, value)
+	}
+}
+
 // blame picks which of two clashing settings an error points at: the second,
 // unless it is only a default.
 func (c *checker) blame(first, second string) string {

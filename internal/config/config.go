@@ -74,9 +74,11 @@ type Disk struct {
 	Seek      time.Duration `yaml:"seek"` // 0 means learned
 }
 
-// Window is the RAM for blocks on their way from the archive to viewers.
+// Window is the RAM for blocks on their way to viewers, and between viewers.
 type Window struct {
-	Memory Size `yaml:"memory"`
+	Memory   Size          `yaml:"memory"`
+	Patience time.Duration `yaml:"patience"` // viewers' mean wait before they give up
+	Loss     float64       `yaml:"loss"`     // the share of a hot title's viewers that may give up
 }
 
 // Sched says how devices are shared among viewers.
@@ -121,7 +123,7 @@ func Default() Config {
 			Period: time.Hour,
 			Disks:  []Disk{{Path: "./cache", Size: 10 * GiB}},
 		},
-		Window: Window{Memory: 256 * MiB},
+		Window: Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
 		Sched:  Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
 		Timeouts: Timeouts{
 			Header:   10 * time.Second,

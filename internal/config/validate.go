@@ -29,11 +29,11 @@ func validate(cfg Config, given places) error {
 	}
 
 	atLeast(&c, "window.memory", cfg.Window.Memory, 32*MiB)
+	between(&c, "window.patience", cfg.Window.Patience, 0, time.Minute)
+	between(&c, "window.loss", cfg.Window.Loss, 0, 1)
 
 	c.oneOf("sched.policy", cfg.Sched.Policy, "proportional", "round-robin")
-	if cycle := cfg.Sched.Cycle; cycle < 2*time.Second || cycle > 30*time.Second {
-		c.failf("sched.cycle", "must be from 2s to 30s, not %v", cycle)
-	}
+	between(&c, "sched.cycle", cfg.Sched.Cycle, 2*time.Second, 30*time.Second)
 
 	atLeast(&c, "timeouts.header", cfg.Timeouts.Header, time.Millisecond)
 	atLeast(&c, "timeouts.idle", cfg.Timeouts.Idle, time.Millisecond)

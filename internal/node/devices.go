@@ -18,7 +18,10 @@ func (n *Node) openScheduler() {
 	for _, d := range c.Cache.Disks {
 		n.disks = append(n.disks, diskDevice(d))
 	}
-	settings := sched.Settings{Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle, Egress: float64(c.Sched.Egress)}
+	settings := sched.Settings{
+		Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle,
+		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory),
+	}
 	n.scheduler = sched.New(settings, append([]*sched.Device{n.link}, n.disks...), n.metrics)
 }
 

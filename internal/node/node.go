@@ -72,7 +72,7 @@ func (n *Node) open(version string) (err error) {
 	}
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
-			Catalog: n.catalog, Token: c.Admin.Token, Ready: n.ready,
+			Catalog: n.catalog, Reader: n.reader, Token: c.Admin.Token, Ready: n.ready,
 			Server: info, Page: web.Handler(), Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,

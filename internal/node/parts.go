@@ -4,10 +4,12 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/config"
+	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/internal/window"
+	"origin/internal/window/keep"
 )
 
 // parts are what lies behind the listeners, from the archive up.
@@ -48,7 +50,8 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.tier.Close)
 
-	if n.pool, err = window.NewPool(int64(c.Window.Memory), n.metrics); err != nil {
+	viewers := keep.Settings{Patience: c.Window.Patience, Loss: c.Window.Loss}
+	if n.pool, err = window.NewPool(int64(c.Window.Memory), viewers, n.metrics); err != nil {
 		return err
 	}
 	n.onClose(n.pool.Close)
@@ -57,7 +60,7 @@ func (n *Node) openParts() (err error) {
 	n.catalog, err = catalog.Open(catalog.Options{
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
-		Outdated: n.tier.Purge, Log: n.log, Metrics: n.metrics,
+		Outdated: n.purge, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err
@@ -66,7 +69,7 @@ func (n *Node) openParts() (err error) {
 
 	n.reader = stream.NewReader(stream.Options{
 		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
-		Scheduler: n.scheduler, Link: n.link, Disks: n.disks,
+		Scheduler: n.scheduler, Link: n.link, Disks: n.disks, Wait: viewers.Moment(),
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {
@@ -74,4 +77,10 @@ func (n *Node) openParts() (err error) {
 		return nil
 	})
 	return nil
+}
+
+// purge clears a title from the disks and from RAM.
+func (p *parts) purge(title runs.Title) {
+	p.pool.Purge(title)
+	p.tier.Purge(title)
 }

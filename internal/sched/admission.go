@@ -10,22 +10,29 @@ const maxStreams = 100_000
 
 // FullError refuses a viewer.
 type FullError struct {
-	Cause string // the Kind of the device that is full, or "viewers"
+	Cause string // the Kind of the device that is full, "egress" or "viewers"
 }
 
 func (e *FullError) Error() string {
 	return "the origin is full (" + e.Cause + "), and those who are playing go first"
 }
 
-// Admit books a new viewer's share of every device that a course needs, or
-// returns a *FullError. Streams that are already waiting for room go first.
+// Admit lets a new viewer of a course into a window, or else books its share of
+// every device that it needs, or else returns a *FullError. Streams that are
+// already waiting for room go first.
 func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
 	if len(p.streams) >= maxStreams {
 		return nil, &FullError{Cause: "viewers"}
 	}
+	if p.egress > 0 && p.egressBooked+rate(c) > p.egress {
+		return nil, &FullError{Cause: "egress"}
+	}
+	s := &Stream{course: c, entitled: true, heard: now}
+	s.follow(p.windowFor(c))
+	s.inWindow = s.leader != nil
+
 	shortest := p.shortestBlock
 	p.shortestBlock = min(shortest, blockTime(c))
-	s := &Stream{course: c, entitled: true, heard: now}
 	shares := p.needs(s, now)
 	for _, sh := range shares {
 		if !p.fits(sh.device, sh.device.needed, sh.needed) {
@@ -42,15 +49,18 @@ func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
 // sides are divided by the cycle, which makes it a sum of shares of time.
 func (p *Planner) fits(d *Device, taken, more demand) bool {
 	// A learned bandwidth can only be corrected by reads, so someone must get in.
-	if d.learns() && taken.bytes < 1 {
-		return true
+	if taken.bytes < 1 {
+		return d.learns() || p.use(d, more) <= d.ceiling()
 	}
-	return p.use(d, taken.plus(more)) <= d.ceiling()
+	// A read cannot be interrupted, so where one turn is a large part of the cycle
+	// more must be left free.
+	return p.use(d, taken.plus(more)) <= min(d.ceiling(), 1-p.use(d, more)/3)
 }
 
 func (p *Planner) enrol(s *Stream) {
 	s.enrolled, s.stale = true, true
 	p.streams = append(p.streams, s)
+	p.join(s)
 }
 
 // book replaces a stream's shares. It keeps what the stream had booked, as far
@@ -71,6 +81,11 @@ func (p *Planner) book(s *Stream, shares []share, now time.Time) {
 			p.owed = append(p.owed, debt{device: d, demand: old.booked, until: s.shareClock})
 		}
 	}
+	p.egressBooked -= s.egress
+	if s.egress = 0; s.enrolled && s.next < s.course.Runs() {
+		s.egress = rate(s.course)
+	}
+	p.egressBooked += s.egress
 	s.shares, s.bookedAt, s.stale, s.upcoming = shares, now, false, nil
 	p.topUp(s)
 }
@@ -95,19 +110,17 @@ func (p *Planner) repay(now time.Time) {
 	})
 }
 
-// topUp books what a stream still lacks wherever there is room, and reports
-// whether it then has all that it needs.
-func (p *Planner) topUp(s *Stream) (whole bool) {
-	whole = true
+// topUp books what a stream still lacks, wherever there is room.
+func (p *Planner) topUp(s *Stream) {
 	for i := range s.shares {
 		sh := &s.shares[i]
-		switch lack := sh.needed.minus(sh.booked); {
-		case lack == demand{}:
-		case p.fits(sh.device, sh.device.booked, lack):
+		if lack := sh.needed.minus(sh.booked); lack != (demand{}) && p.fits(sh.device, sh.device.booked, lack) {
 			sh.device.booked, sh.booked = sh.device.booked.plus(lack), sh.needed
-		default:
-			whole = false
 		}
 	}
-	return whole
+}
+
+// whole reports whether a stream has booked all that it needs.
+func (s *Stream) whole() bool {
+	return !slices.ContainsFunc(s.shares, func(sh share) bool { return sh.booked != sh.needed })
 }

@@ -12,12 +12,11 @@ type Course interface {
 	ID() runs.Stream
 	// Runs returns how many runs there are.
 	Runs() int
-	// Start returns the play time before run n, and Blocks the blocks before
-	// it. For both, n may be Runs().
+	// Start, Blocks and Offset return the play time, the blocks and the bytes
+	// before run n, which may be Runs().
 	Start(n int) time.Duration
 	Blocks(n int) int
-	// Rate returns the mean bytes a second that a viewer is sent.
-	Rate() float64
+	Offset(n int) int64
 	// Locate returns where run n is now.
 	Locate(n int) Place
 }
@@ -26,6 +25,7 @@ type Course interface {
 type Place struct {
 	Device *Device // the nearest that has it
 	Bytes  int64   // to be read from that device
+	Cached bool    // that device is a cache disk
 	InRAM  bool    // it is in RAM or on its way, so it need not be read now
 }
 
@@ -37,6 +37,7 @@ type turn struct {
 	first, end int
 	device     *Device
 	bytes      int64
+	inRAM      bool // the first run is
 }
 
 // turnFrom returns the turn that starts at run first. It takes one cycle's
@@ -44,7 +45,7 @@ type turn struct {
 // for which skip is true.
 func (p *Planner) turnFrom(c Course, first, want int, skip func(n int, at Place) bool) turn {
 	at := c.Locate(first)
-	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes}
+	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM}
 	for ; t.end < c.Runs() && (t.end < want || p.withinTurn(c, first, t.end+1)); t.end++ {
 		at = c.Locate(t.end)
 		if at.Device != t.device || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
@@ -70,4 +71,9 @@ func inRAM(_ int, at Place) bool { return at.InRAM }
 // blockTime returns how long a course's blocks last on average.
 func blockTime(c Course) time.Duration {
 	return max(c.Start(c.Runs())/time.Duration(c.Blocks(c.Runs())), time.Millisecond)
+}
+
+// rate returns the mean bytes a second that a viewer of a course is sent.
+func rate(c Course) float64 {
+	return float64(c.Offset(c.Runs())) / max(c.Start(c.Runs()), time.Second).Seconds()
 }

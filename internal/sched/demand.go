@@ -35,14 +35,12 @@ type step struct {
 }
 
 // needs returns what a stream requires of each device to play from its position
-// to the end. Cached runs cost the archive nothing.
+// to the end. Cached runs cost the archive nothing, and a follower costs no
+// device anything.
 func (p *Planner) needs(s *Stream, now time.Time) []share {
 	var shares []share
-	if s.next >= s.course.Runs() {
+	if s.leader != nil {
 		return nil
-	}
-	if p.egress != nil {
-		shares = append(shares, share{device: p.egress, needed: demand{bytes: s.course.Rate()}})
 	}
 	steps := p.steps(s)
 	for _, st := range steps {
@@ -100,7 +98,9 @@ func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration,
 		}
 		return demand{bytes: float64(st.bytes), seeks: 1}
 	}
-	over := func(sum demand, span time.Duration) demand { return sum.times(1 / max(span, time.Second).Seconds()) }
+	over := func(sum demand, span time.Duration) demand {
+		return sum.times(float64(time.Second) / float64(max(span, time.Second)))
+	}
 
 	var peak, total, recent demand // recent is the sum of steps (from, k]
 	from := 0
@@ -142,9 +142,4 @@ func (p *Planner) pace() float64 {
 }
 
 // use returns the fraction of a device's time that a booked demand takes.
-func (p *Planner) use(d *Device, of demand) float64 {
-	if d != p.egress {
-		of = of.times(p.pace())
-	}
-	return d.use(of)
-}
+func (p *Planner) use(d *Device, of demand) float64 { return d.use(of.times(p.pace())) }

@@ -1,14 +1,15 @@
 package sched
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
 
 const (
-	// A device is booked up to these fractions of its time. The rest is for
-	// guests, seeks and error, and there is more error in a learned bandwidth.
-	setCeiling     = 0.97
+	// SetCeiling is the fraction of a device's time that may be booked. The rest
+	// is for guests and error, and there is more error in a learned bandwidth.
+	SetCeiling     = 0.97
 	learnedCeiling = 0.86
 
 	// maxReads bounds the reads under way on one device.
@@ -21,7 +22,7 @@ const (
 
 // Spec describes a device.
 type Spec struct {
-	Kind string // "archive", "disk" or "egress"
+	Kind string // "archive" or "disk"
 	Name string
 	// Bandwidth is in bytes a second, and is also a ceiling. If it is 0 it is
 	// learned, and Guess stands in until then; a Guess of 0 means no limit.
@@ -61,7 +62,7 @@ func (d *Device) ceiling() float64 {
 	if d.learns() {
 		return learnedCeiling
 	}
-	return setCeiling
+	return SetCeiling
 }
 
 // rate returns the bandwidth as set or learned, or 0 if there is no known limit.
@@ -196,7 +197,10 @@ func (d *Device) mostUrgent(now time.Time) *Read {
 		return r
 	}
 	playing, starting := stillDue(&d.queues[dueQueue]), stillDue(&d.queues[startQueue])
-	if starting == nil || playing != nil && playing.paced.Before(later(starting.paced, now.Add(margin))) {
+	if starting == nil || playing == nil {
+		return cmp.Or(playing, starting)
+	}
+	if near := now.Add(margin + 2*d.cost(starting.Bytes)); playing.paced.Before(later(starting.paced, near)) {
 		return playing
 	}
 	return starting

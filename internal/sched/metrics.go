@@ -30,9 +30,14 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 		func() float64 { return float64(len(p.streams)) })
 	gauge("origin_viewers_short", "Those of them who wait for more of a device than they have booked.", nil,
 		func() float64 { return float64(p.lacking) })
-	if p.egress != nil {
-		devices = append([]*Device{p.egress}, devices...)
-	}
+	gauge("origin_egress_booked_bytes_per_second", "The sum of the viewers' rates.", nil,
+		func() float64 { return max(p.egressBooked, 0) })
+	gauge("origin_windows", "Groups of viewers who are fed by one read.", nil,
+		func() float64 { return float64(p.windows) })
+	gauge("origin_window_followers", "Viewers who are fed by another's reads, and book no device.", nil,
+		func() float64 { return float64(p.followers) })
+	gauge("origin_window_span_bytes", "Bytes between those viewers and their leaders, in RAM or the page cache.", nil,
+		func() float64 { return float64(p.gaps.inRAM + p.gaps.onDisk) })
 	for _, d := range devices {
 		labels := prometheus.Labels{"device": d.Name}
 		gauge("origin_device_bandwidth_bytes_per_second", "As set or learned; 0 while no limit has been found.", labels, d.rate)
@@ -68,6 +73,8 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 	for _, d := range devices {
 		m.refused.WithLabelValues(d.Kind)
 	}
+	m.refused.WithLabelValues("egress")
+	m.refused.WithLabelValues("viewers")
 	return m
 }
 

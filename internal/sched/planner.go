@@ -3,16 +3,18 @@ package sched
 import (
 	"slices"
 	"time"
+
+	"origin/internal/runs"
 )
 
 const (
 	// PlanEvery is how often Plan should be called.
-	PlanEvery = 250 * time.Millisecond
+	PlanEvery = 500 * time.Millisecond
 	// rebookAfter is the least time between two bookings of one stream.
 	rebookAfter = time.Second
 	// rebookRuns bounds the runs that one Plan looks at to keep shares in step
 	// with the cache. With many streams, each is just looked at less often.
-	rebookRuns = 10_000
+	rebookRuns = 4000
 	// greedyCycles is the buffer beyond which a player needs no reading ahead.
 	// It asks early by itself, so if it falls silent it has paused or left.
 	greedyCycles = 3
@@ -26,13 +28,17 @@ type Settings struct {
 	Cycle time.Duration
 	// Egress is the bytes a second that viewers may be promised, or 0 for any.
 	Egress float64
+	// Memory is the budget of RAM, in bytes. With 0 there are no windows.
+	Memory int64
 }
 
 // Planner keeps the streams that have been let in, and their shares.
 type Planner struct {
 	policy Policy
 	cycle  time.Duration
-	egress *Device
+	memory int64
+
+	egress, egressBooked float64
 
 	streams       []*Stream // the enrolled, the longest-standing first
 	owed          []debt
@@ -40,17 +46,21 @@ type Planner struct {
 	lacking       int // streams with less than they need
 	cursor        int // the next stream to rebook
 
+	audiences          map[runs.Stream]*audience
+	shared             []*audience // those with more than one member
+	gaps               gaps
+	windows, followers int
+
 	scratch  []step
 	examined int
 }
 
 // NewPlanner returns a planner with no streams.
 func NewPlanner(s Settings) *Planner {
-	p := &Planner{policy: s.Policy, cycle: s.Cycle, shortestBlock: s.Cycle}
-	if s.Egress > 0 {
-		p.egress = NewDevice(Spec{Kind: "egress", Name: "egress", Bandwidth: s.Egress})
+	return &Planner{
+		policy: s.Policy, cycle: s.Cycle, memory: s.Memory, egress: s.Egress,
+		shortestBlock: s.Cycle, audiences: map[runs.Stream]*audience{},
 	}
-	return p
 }
 
 // Turn tells the planner's owner to read for a stream whose player has not
@@ -65,28 +75,39 @@ type Turn struct {
 
 // upcoming is the next turn that a stream needs.
 type upcoming struct {
-	turn      turn // with no device if there is none within the horizon
-	paced     time.Duration
+	turn      turn // with no device if there is none to take
+	paced     time.Time
 	shareTime time.Duration
+	soonest   time.Time // that it can fall due
 }
 
-// Plan frees the shares of viewers who have gone, hands room to those who lack
-// it, and returns the turns that have fallen due.
+// Plan frees the shares of viewers who have gone, forms windows, hands room to
+// those who lack it, and returns the turns that have fallen due.
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
+	var gone []*Stream
 	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
-		if s.lapsed(now) {
-			p.book(s, nil, now)
-			s.enrolled = false
+		if s.led = nil; s.lapsed(now) {
+			s.enrolled, gone = false, append(gone, s)
+			p.leave(s)
 		}
 		return !s.enrolled
 	})
+	p.formWindows()
+	p.changeLeaders(now)
+	for _, s := range gone {
+		s.follow(nil)
+		s.inWindow = false
+		p.book(s, nil, now)
+	}
 	p.rebook(now)
 	p.repay(now)
 
 	p.lacking, p.shortestBlock = 0, p.fastest()
 	for _, s := range p.streams {
-		if !p.topUp(s) {
-			p.lacking++
+		if !s.whole() {
+			if p.topUp(s); !s.whole() {
+				p.lacking++
+			}
 		}
 		if p.turnIsDue(s, now) {
 			first := s.upcoming.turn.first
@@ -101,19 +122,21 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 // the others in turn, as what is cached may have changed.
 func (p *Planner) rebook(now time.Time) {
 	p.examined = 0
-	refresh := func(s *Stream) {
-		if p.examined < rebookRuns && now.Sub(s.bookedAt) >= rebookAfter {
+	refresh := func(s *Stream, after time.Duration) {
+		if p.examined < rebookRuns && now.Sub(s.bookedAt) >= after {
 			p.book(s, p.needs(s, now), now)
 		}
 	}
 	for _, s := range p.streams {
 		if s.stale {
-			refresh(s)
+			refresh(s, rebookAfter)
 		}
 	}
 	for i := 0; i < len(p.streams) && p.examined < rebookRuns; i++ {
 		p.cursor = (p.cursor + 1) % len(p.streams)
-		refresh(p.streams[p.cursor])
+		if s := p.streams[p.cursor]; s.leader == nil {
+			refresh(s, p.cycle/2)
+		}
 	}
 }
 
@@ -128,29 +151,34 @@ func (p *Planner) fastest() time.Duration {
 }
 
 func (p *Planner) turnIsDue(s *Stream, now time.Time) bool {
-	if !s.playing(now) || s.deadline(s.next).Sub(s.heard) > greedyCycles*p.cycle {
-		return false
-	}
 	if s.upcoming == nil {
 		s.upcoming = p.nextTurn(s)
 	}
 	u := s.upcoming
-	if u.turn.device == nil || u.turn.first < s.called {
+	if u.turn.device == nil || u.turn.first < s.called || now.Before(u.soonest) || !s.playing(now) {
 		return false
 	}
-	return !now.Before(s.epoch.Add(u.paced - p.wait(u.turn.device, u.shareTime) - margin))
+	return !now.Before(u.paced.Add(-p.wait(u.turn.device, u.shareTime) - margin))
 }
 
 func (p *Planner) nextTurn(s *Stream) *upcoming {
+	if s.epoch.IsZero() || s.deadline(s.next).Sub(s.heard) > greedyCycles*p.cycle {
+		return &noTurn
+	}
 	c := s.course
 	for n := s.ahead; n < c.Runs() && c.Start(n)-c.Start(s.next) <= horizon; n++ {
-		if !c.Locate(n).InRAM {
-			t := p.turnFrom(c, n, 0, inRAM)
-			return &upcoming{turn: t, paced: p.pacedStart(s, t), shareTime: p.shareTime(s, t)}
+		if t := p.turnFrom(c, n, 0, inRAM); !t.inRAM {
+			paced, shareTime := s.epoch.Add(p.pacedStart(s, t)), p.shareTime(s, t)
+			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}
 		}
 	}
-	return &upcoming{}
+	return &noTurn
 }
+
+var noTurn upcoming
+
+// Short returns how many streams had less than they need at the last Plan.
+func (p *Planner) Short() int { return p.lacking }
 
 // CycleLength returns how long a device takes to give every stream one turn.
 func (p *Planner) CycleLength(d *Device) time.Duration {

@@ -29,7 +29,7 @@ func (c *flat) ID() runs.Stream           { return runs.Stream{Title: c.title} }
 func (c *flat) Runs() int                 { return c.runs }
 func (c *flat) Start(n int) time.Duration { return time.Duration(n) * runTime }
 func (c *flat) Blocks(n int) int          { return 3 * n }
-func (c *flat) Rate() float64             { return runRate }
+func (c *flat) Offset(n int) int64        { return int64(n) * runBytes }
 
 func (c *flat) Locate(n int) Place {
 	if at, ok := c.elsewhere[n]; ok {
@@ -41,17 +41,18 @@ func (c *flat) Locate(n int) Place {
 // bench is a planner, a device with room for some viewers, and a clock.
 type bench struct {
 	*Planner
-	t      testing.TB
-	device *Device
-	now    time.Time
-	titles runs.Title
+	t        testing.TB
+	device   *Device
+	now      time.Time
+	titles   runs.Title
+	planning time.Duration // of real time
 }
 
 func newBench(t testing.TB, room float64) *bench {
 	return &bench{
 		Planner: NewPlanner(Settings{Policy: Proportional, Cycle: runTime}),
 		t:       t,
-		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * runRate / setCeiling, Overlaps: true}),
+		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * runRate / SetCeiling, Overlaps: true}),
 		now:     time.Unix(1e9, 0),
 	}
 }
@@ -94,7 +95,10 @@ func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
 				b.get(s, s.next)
 			}
 		}
-		turns = append(turns, b.Plan(b.now)...)
+		start := time.Now()
+		due := b.Plan(b.now)
+		b.planning += time.Since(start)
+		turns = append(turns, due...)
 	}
 	return turns
 }
@@ -227,5 +231,5 @@ func BenchmarkPlan(b *testing.B) {
 		}
 		p.pass(runTime, playing...)
 	}
-	b.ReportMetric(100*b.Elapsed().Seconds()/float64(b.N)/runTime.Seconds(), "%-of-cycle")
+	b.ReportMetric(100*p.planning.Seconds()/float64(b.N)/runTime.Seconds(), "%-of-cycle")
 }

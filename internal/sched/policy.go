@@ -1,9 +1,6 @@
 package sched
 
-import (
-	"math"
-	"time"
-)
+import "time"
 
 // Policy says how many blocks a stream reads in its turn.
 type Policy string
@@ -64,7 +61,7 @@ func (p Policy) blockTime(k Kind, all []Kind) time.Duration {
 // seconds converts, and turns an infinite time into a very long one.
 func seconds(s float64) time.Duration {
 	const years = 1e9
-	return time.Duration(math.Min(s, years) * float64(time.Second))
+	return time.Duration(min(s, years) * float64(time.Second))
 }
 
 func later(a, b time.Time) time.Time {

@@ -31,6 +31,7 @@ type Read struct {
 	Start func()
 
 	stream    *Stream
+	payer     *Stream // whose share it counts against
 	course    runs.Stream
 	paced     time.Time     // the deadline, brought forward to spread a peak
 	urgent    time.Time     // from then on it may draw on the stream's burst
@@ -58,7 +59,7 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 	t := p.turnFrom(c, first, want, func(n int, at Place) bool { return at.InRAM || !s.enrolled && n >= want })
 	r := &Read{
 		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes,
-		stream: s, course: c.ID(), playTime: c.Start(t.end) - c.Start(first), burst: burstCycles * p.cycle,
+		stream: s, payer: s.payer(), course: c.ID(), playTime: c.Start(t.end) - c.Start(first), burst: burstCycles * p.cycle,
 	}
 
 	var wait time.Duration // the longest that a turn waits once it is due
@@ -72,9 +73,9 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 			r.Deadline = s.deadline(first)
 		}
 	default:
-		// A player that is not playing has no deadline. It is given the soonest
-		// that cannot make anyone else late.
-		r.paced = now.Add(wait + max(c.Start(first)-c.Start(s.next), 0))
+		// A player that is not playing has no deadline. It is given one
+		// that its share could nearly meet, and yields to any that is close.
+		r.paced = now.Add(wait*2/3 + max(c.Start(first)-c.Start(s.next), 0))
 	}
 	r.urgent = r.paced.Add(-wait - margin)
 	if !s.entitled {
@@ -94,17 +95,23 @@ func (p *Planner) Chore(d *Device, bytes int64, awaited bool, now time.Time) *Re
 	return &Read{Device: d, Bytes: bytes, paced: now.Add(lead)}
 }
 
-// shareTime returns how long a turn takes at the rate that its stream has
-// booked, or 0 if that is none.
+// shareTime returns how long a turn takes at the rate that is booked for its
+// stream, or 0 if that is none.
 func (p *Planner) shareTime(s *Stream, t turn) time.Duration {
-	sh := s.shareOf(t.device)
+	each, perByte := p.sharePace(s, t.device)
+	return seconds(each + perByte*float64(t.bytes))
+}
+
+// sharePace returns the seconds that shareTime counts for a turn and for a byte.
+func (p *Planner) sharePace(s *Stream, d *Device) (each, perByte float64) {
+	sh := s.payer().shareOf(d)
 	if sh == nil || sh.booked.bytes < 1 {
-		return 0
+		return 0, 0
 	}
-	if use := p.use(t.device, sh.booked); use > 0 {
-		return seconds(t.device.cost(t.bytes).Seconds() / use)
+	if use := p.use(d, sh.booked); use > 0 {
+		return d.use(demand{seeks: 1}) / use, d.use(demand{bytes: 1}) / use
 	}
-	return seconds(float64(t.bytes) / sh.booked.bytes)
+	return 0, 1 / sh.booked.bytes
 }
 
 // wait returns how long before its deadline a turn must be started. That is its
@@ -118,14 +125,12 @@ func (p *Planner) wait(d *Device, shareTime time.Duration) time.Duration {
 // turns after it, read at the booked rate, are in time too.
 func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
 	c, start := s.course, s.course.Start(t.first)
-	if s.shareOf(t.device) == nil {
-		return start
-	}
+	each, perByte := p.sharePace(s, t.device)
 	var behind time.Duration
-	for n := t.end; n < c.Runs() && c.Start(n)-c.Start(t.first) <= 2*horizon; {
+	for n, last := t.end, start+2*horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
 		after := p.turnFrom(c, n, 0, inRAM)
-		if after.device == t.device && !c.Locate(n).InRAM {
-			behind += p.shareTime(s, after)
+		if after.device == t.device && !after.inRAM {
+			behind += seconds(each + perByte*float64(after.bytes))
 			start = min(start, c.Start(n)-behind)
 		}
 		n = after.end
@@ -135,7 +140,7 @@ func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
 
 // due returns when the read comes within its stream's share.
 func (r *Read) due() time.Time {
-	clock := r.stream.shareClock
+	clock := r.payer.shareClock
 	return earlier(clock, later(r.urgent, clock.Add(-r.burst)))
 }
 
@@ -160,6 +165,6 @@ func (r *Read) charge(withinShare bool, now time.Time) {
 	if withinShare {
 		// A title that is nearly all cached books next to nothing. The limit
 		// keeps one read at that rate from holding up the next.
-		s.shareClock = later(s.shareClock, now).Add(min(r.shareTime, 2*r.playTime))
+		r.payer.shareClock = later(r.payer.shareClock, now).Add(min(r.shareTime, 2*r.playTime))
 	}
 }

@@ -19,12 +19,14 @@ type Scheduler struct {
 
 	mu      sync.Mutex
 	planner *Planner
+	planned chan struct{}           // closed and replaced after each Plan
+	waiting int                     // newcomers
 	timers  map[*Device]*time.Timer // each dispatches its device
 }
 
 // New returns a scheduler of the given devices. Run must be called.
 func New(s Settings, devices []*Device, metrics prometheus.Registerer) *Scheduler {
-	sc := &Scheduler{planner: NewPlanner(s), timers: map[*Device]*time.Timer{}}
+	sc := &Scheduler{planner: NewPlanner(s), planned: make(chan struct{}), timers: map[*Device]*time.Timer{}}
 	for _, d := range devices {
 		sc.timers[d] = time.AfterFunc(time.Hour, func() {
 			sc.mu.Lock()
@@ -54,6 +56,8 @@ func (sc *Scheduler) Run(ctx context.Context, take func(Turn)) {
 		for d := range sc.timers {
 			sc.dispatch(d, now) // a read that has hung no longer takes up room
 		}
+		close(sc.planned)
+		sc.planned = make(chan struct{})
 		sc.mu.Unlock()
 		for _, t := range turns {
 			take(t)
@@ -67,28 +71,57 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 	}
 }
 
-// Admit is Planner.Admit.
-func (sc *Scheduler) Admit(c Course) (*Stream, error) {
-	sc.mu.Lock()
-	s, err := sc.planner.Admit(c, time.Now())
-	sc.mu.Unlock()
-	if full, ok := errors.AsType[*FullError](err); ok {
-		sc.metrics.refused.WithLabelValues(full.Cause).Inc()
-	} else {
-		sc.metrics.admitted.Inc()
-	}
-	return s, err
-}
+// maxWaiting bounds the newcomers who wait for room.
+const maxWaiting = 256
 
-// Entitle is Stream.Entitle, for each stream that is not nil.
-func (sc *Scheduler) Entitle(streams ...*Stream) {
+// Admit is Planner.Admit. If the viewer does not fit, it tries again after each
+// Plan for as long as it may wait, in case room is freed or a window opens.
+func (sc *Scheduler) Admit(ctx context.Context, c Course, wait time.Duration) (*Stream, error) {
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	for _, s := range streams {
-		if s != nil {
-			s.Entitle()
+	for {
+		s, err := sc.planner.Admit(c, time.Now())
+		full, refused := errors.AsType[*FullError](err)
+		if !refused {
+			sc.metrics.admitted.Inc()
+			return s, nil
+		}
+		if sc.waiting >= maxWaiting || !sc.awaitPlan(ctx) {
+			sc.metrics.refused.WithLabelValues(full.Cause).Inc()
+			return nil, err
 		}
 	}
+}
+
+// awaitPlan lets go of the lock until the next Plan, or else until ctx ends.
+func (sc *Scheduler) awaitPlan(ctx context.Context) (planned bool) {
+	next := sc.planned
+	sc.waiting++
+	sc.mu.Unlock()
+	select {
+	case <-next:
+		planned = true
+	case <-ctx.Done():
+	}
+	sc.mu.Lock()
+	sc.waiting--
+	return planned
+}
+
+// Windows is Planner.Windows.
+func (sc *Scheduler) Windows() []Window {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	return sc.planner.Windows()
+}
+
+// Entitle is Stream.Entitle.
+func (sc *Scheduler) Entitle(s *Stream) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	s.Entitle()
 }
 
 // Begin is Planner.Begin.

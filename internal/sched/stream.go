@@ -1,6 +1,9 @@
 package sched
 
-import "time"
+import (
+	"sync/atomic"
+	"time"
+)
 
 const (
 	// startPatience is how long a share is kept for a viewer who never plays.
@@ -28,8 +31,17 @@ type Stream struct {
 	// until its share lapses, and again when it returns.
 	entitled, enrolled bool
 	shares             []share
+	egress             float64
 	bookedAt           time.Time
 	stale              bool // the shares are for another position
+
+	// Its window.
+	audience *audience
+	leader   *Stream // nil unless it follows
+	led      *Stream // what leader is to be, while windows are formed
+	follows  atomic.Bool
+	inWindow bool // it leads or follows
+	jumped   bool // it has left its window's part of the title since the last Plan
 
 	// Reading ahead.
 	ahead    int       // runs from next to here have been read for it
@@ -66,7 +78,7 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) {
 		if c.Start(n) > had+time.Second {
 			s.epoch = time.Time{} // it has jumped forwards
 		}
-		s.course, s.next, s.ahead, s.called, s.stale = c, n, n, n, true
+		p.move(s, c, n)
 	}
 	if r.Known && r.Left > 0 {
 		s.epoch = now.Add(r.Left - c.Start(n))
@@ -77,6 +89,20 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) {
 	s.heard, s.started, s.upcoming = now, true, nil
 	if s.entitled && !s.enrolled && len(p.streams) < maxStreams {
 		p.enrol(s)
+	}
+}
+
+// move puts a stream somewhere else than where it was heading.
+func (p *Planner) move(s *Stream, c Course, n int) {
+	switched := c.ID() != s.course.ID()
+	if switched || n != s.next-1 { // asking for a run in parts is no jump
+		s.follow(nil)
+		s.jumped, s.stale, s.ahead, s.called = true, true, n, n
+	}
+	s.course, s.next = c, n
+	if switched && s.enrolled {
+		p.leave(s)
+		p.join(s)
 	}
 }
 
@@ -105,6 +131,8 @@ func (s *Stream) lapsed(now time.Time) bool {
 	switch silence := now.Sub(s.heard); {
 	case s.requests > 0:
 		return false
+	case s.next == s.course.Runs() && s.inWindow && s.leader == nil:
+		return false // it marks the end of a window that others are still in
 	case !s.started:
 		return silence > startPatience
 	default:

@@ -83,7 +83,7 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 		w.Header()["Cache-Control"] = cacheNever
 	}
 	if r.Method == http.MethodGet {
-		if err := s.reader.Admit(player, new(stream.Packaged(title, 0))); err != nil {
+		if err := s.reader.Admit(r.Context(), player, new(stream.Packaged(title, 0))); err != nil {
 			return err
 		}
 	}

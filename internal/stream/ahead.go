@@ -11,7 +11,8 @@ import (
 func (r *Reader) takeTurn(turn sched.Turn) {
 	r.tasks.Go(func() {
 		t := transfer{Reader: r, viewer: turn.Stream, course: turn.Course.(*course)}
-		if id := t.course.ID().Run(turn.First); r.tier.Has(id) && !r.tier.Cold(id) {
+		at := t.course.Locate(turn.First)
+		if at.Cached && !r.tier.Cold(t.course.ID().Run(turn.First)) || !at.Cached && at.Bytes > r.pool.RoomAhead() {
 			return
 		}
 		ctx, cancel := context.WithDeadline(r.ctx, turn.Useless)

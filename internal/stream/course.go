@@ -7,10 +7,6 @@ import (
 	"origin/internal/sched"
 )
 
-// rawBlockTime is what a raw block counts as lasting. Nothing is known of an
-// object's real rate; this one, 8 Mb/s, only ranks its reads among other guests'.
-const rawBlockTime = time.Second
-
 // course is a Stream as a sched.Course.
 type course struct {
 	stream Stream
@@ -23,16 +19,7 @@ func (c *course) ID() runs.Stream { return c.stream.id }
 
 func (c *course) Runs() int { return int(c.stream.id.Runs) }
 
-func (c *course) Start(n int) time.Duration {
-	switch spans := c.stream.spans; {
-	case spans == nil:
-		return time.Duration(n) * rawBlockTime
-	case n == len(spans):
-		return spans[n-1].Start + spans[n-1].Duration
-	default:
-		return spans[n].Start
-	}
-}
+func (c *course) Start(n int) time.Duration { return c.stream.start(n) }
 
 func (c *course) Blocks(n int) int {
 	if c.stream.spans == nil || n == 0 {
@@ -41,8 +28,12 @@ func (c *course) Blocks(n int) int {
 	return c.stream.spans[n-1].End
 }
 
-func (c *course) Rate() float64 {
-	return float64(c.stream.size) / max(c.Start(c.Runs()), time.Second).Seconds()
+func (c *course) Offset(n int) int64 {
+	if n == c.Runs() {
+		return c.stream.size
+	}
+	start, _ := c.stream.bounds(n)
+	return start
 }
 
 func (c *course) Locate(n int) sched.Place {
@@ -50,7 +41,7 @@ func (c *course) Locate(n int) sched.Place {
 	start, end := c.stream.bounds(n)
 	at := sched.Place{Device: r.link, Bytes: end - start, InRAM: r.pool.Has(id)}
 	if disk, ok := r.tier.Locate(id); ok {
-		at.Device = r.disks[disk]
+		at.Device, at.Cached = r.disks[disk], true
 	} else if c.stream.spans != nil {
 		at.Bytes = c.stream.spans[n].SourceBytes
 	}

@@ -27,13 +27,17 @@ type fetch struct {
 }
 
 // newFetch claims the runs of [first, end) up to the first that is cached or on
-// its way. If that leaves none, it ends the ticket and returns nil.
+// its way, or that RAM has no room to hold until it is wanted. If that leaves
+// none, it ends the ticket and returns nil.
 func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
 	f := &fetch{Reader: r, stream: s, ticket: ticket}
 	for n := first; n < end; n++ {
 		id := s.id.Run(n)
 		start, stop := s.bounds(n)
-		b := r.pool.Claim(id, stop-start)
+		if n > first && stop-start > r.pool.RoomAhead() {
+			break
+		}
+		b := r.pool.Claim(id, stop-start, s.start(n))
 		if b == nil {
 			break
 		}

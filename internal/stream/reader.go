@@ -26,6 +26,8 @@ type Options struct {
 	Link      *sched.Device   // the archive's
 	Disks     []*sched.Device // in the tier's order
 
+	// Wait is how long a new viewer may be kept waiting for room.
+	Wait time.Duration
 	// Ended, if set, hears of each viewing some minutes after its last request.
 	Ended   func(Viewing)
 	Log     *slog.Logger
@@ -41,6 +43,7 @@ type Reader struct {
 	sched   *sched.Scheduler
 	link    *sched.Device
 	disks   []*sched.Device
+	wait    time.Duration
 	ended   func(Viewing)
 	log     *slog.Logger
 	metrics *metrics
@@ -52,16 +55,17 @@ type Reader struct {
 	tasks sync.WaitGroup
 }
 
-// NewReader returns a Reader, which runs the scheduler until it is closed.
+// NewReader returns a Reader, which runs the scheduler and the pool until it is closed.
 func NewReader(o Options) *Reader {
 	ctx, stop := context.WithCancel(context.Background())
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
 		sched: o.Scheduler, link: o.Link, disks: o.Disks,
-		ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
+		wait: o.Wait, ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}
 	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })
+	r.tasks.Go(func() { r.pool.Run(ctx) })
 	r.tasks.Go(r.forgetSilent)
 	return r
 }

@@ -3,14 +3,20 @@ package stream
 import (
 	"io"
 	"sort"
+	"time"
 
 	"origin/internal/catalog"
 	"origin/internal/media"
 	"origin/internal/runs"
 )
 
-// rawBlock is the size of a raw object's runs.
-const rawBlock = 1 << 20
+const (
+	// rawBlock is the size of a raw object's runs.
+	rawBlock = 1 << 20
+	// rawBlockTime is what each counts as lasting. An object's real rate is not
+	// known; this one, 8 Mb/s, only ranks its reads and its runs among others.
+	rawBlockTime = time.Second
+)
 
 // Stream is a virtual file that is cut into runs: a packaged rendition of a
 // title, or an object as it is.
@@ -63,6 +69,18 @@ func (s *Stream) bounds(n int) (start, end int64) {
 		return int64(n) * rawBlock, min(int64(n+1)*rawBlock, s.size)
 	}
 	return s.spans[n].Offset, s.spans[n].Offset + s.spans[n].Size
+}
+
+// start returns the play time before run n, which may be one past the last.
+func (s *Stream) start(n int) time.Duration {
+	switch {
+	case s.index == nil:
+		return time.Duration(n) * rawBlockTime
+	case n == len(s.spans):
+		return s.spans[n-1].Start + s.spans[n-1].Duration
+	default:
+		return s.spans[n].Start
+	}
 }
 
 // produce makes runs first to last from the source.

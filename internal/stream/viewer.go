@@ -1,11 +1,13 @@
 package stream
 
 import (
+	"context"
 	"slices"
 	"time"
 
 	"origin/internal/runs"
 	"origin/internal/sched"
+	"origin/internal/window/keep"
 )
 
 const (
@@ -33,11 +35,37 @@ type Viewing struct {
 }
 
 // viewer is one playback. A player reads a main stream, and may read alternate
-// audio beside it; the scheduler follows each as a stream of its own.
+// audio beside it.
 type viewer struct {
-	lanes    [2]*sched.Stream
+	lanes    [2]*lane
 	entitled bool
 	viewings []*progress
+}
+
+// lane is one of those, as the scheduler and the RAM each follow it.
+type lane struct {
+	stream *sched.Stream
+	cursor keep.Cursor
+}
+
+func newLane(s *sched.Stream) *lane {
+	return &lane{stream: s, cursor: keep.Cursor{Promised: s.Follows}}
+}
+
+func (r *Reader) begin(l *lane, c *course, n int, report sched.Report) {
+	r.sched.Begin(l.stream, c, n, report)
+	r.point(l, c, n)
+}
+
+func (r *Reader) finish(l *lane, c *course, n int, whole bool) {
+	r.sched.End(l.stream, c, n, whole)
+	if whole {
+		r.point(l, c, n+1)
+	}
+}
+
+func (r *Reader) point(l *lane, c *course, n int) {
+	r.pool.Move(&l.cursor, c.ID(), c.Start(n))
 }
 
 // progress is how far a viewer has got with one stream.
@@ -49,23 +77,28 @@ type progress struct {
 	streak  int            // how many in a row lead up to it
 }
 
-// Admit starts a viewer of a stream, or returns a *sched.FullError.
-func (r *Reader) Admit(p Player, s *Stream) error {
-	lane, err := r.sched.Admit(r.courseOf(s))
+// Admit starts a viewer of a stream. If there is no room it waits a moment for
+// some, and then returns a *sched.FullError.
+func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
+	c := r.courseOf(s)
+	stream, err := r.sched.Admit(ctx, c, r.wait)
 	if err != nil {
+		r.pool.TurnAway(s.id)
 		return err
 	}
+	l := newLane(stream)
+	r.point(l, c, 0)
 	r.viewers.mu.Lock()
-	gone := r.viewers.put(keyOf(p, s), &viewer{lanes: [2]*sched.Stream{lane}, entitled: true}, time.Now())
+	gone := r.viewers.put(keyOf(p, s), &viewer{lanes: [2]*lane{l}, entitled: true}, time.Now())
 	r.viewers.mu.Unlock()
 	r.end(gone)
 	return nil
 }
 
-// reach notes that a player has got to run n, and returns its place in the
-// scheduler. The cache hears of each viewing and of each run in it once,
+// reach notes that a player has got to run n, and returns its lane and whether
+// the run is new to it. The cache hears of each viewing and of each run in it once,
 // however often it is asked for.
-func (r *Reader) reach(p Player, c *course, n int) *sched.Stream {
+func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 	s, now := &c.stream, time.Now()
 	key := keyOf(p, s)
 
@@ -78,28 +111,33 @@ func (r *Reader) reach(p Player, c *course, n int) *sched.Stream {
 	}
 	seen, starts := v.progressOf(s, now)
 	first := seen.reach(n)
-	lane := &v.lanes[min(s.n, 1)]
-	entitle := !v.entitled && p.ID != "" && seen.streak >= provingRuns || v.entitled && *lane == nil
-	if *lane == nil {
-		*lane = sched.Guest(c)
+	slot := &v.lanes[min(s.n, 1)]
+	entitle := !v.entitled && p.ID != "" && seen.streak >= provingRuns || v.entitled && *slot == nil
+	if *slot == nil {
+		*slot = newLane(sched.Guest(c))
 	}
 	v.entitled = v.entitled || entitle
-	stream, lanes := *lane, v.lanes
+	l, lanes := *slot, v.lanes
 	r.viewers.mu.Unlock()
 
 	r.end(gone)
-	if entitle {
-		r.sched.Entitle(lanes[:]...)
+	for _, each := range lanes {
+		if entitle && each != nil {
+			r.sched.Entitle(each.stream)
+		}
 	}
 	if starts {
 		r.metrics.viewings.Inc()
 		r.tier.Viewed(s.id)
+		if n == 0 {
+			r.pool.Arrive(s.id)
+		}
 	}
 	if first {
 		start, end := s.bounds(n)
 		r.tier.Reached(s.id.Run(n), end-start)
 	}
-	return stream
+	return l, first
 }
 
 // progressOf returns the viewer's progress in a stream, and whether it is new.

@@ -1,13 +1,13 @@
 package window
 
 import (
-	"container/list"
 	"context"
 	"errors"
 	"slices"
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/window/keep"
 )
 
 // ErrGone tells a reader that its run has left RAM, and to look for it again.
@@ -26,7 +26,9 @@ type Buffer struct {
 	changed   signal
 	readers   int
 	onDisk    bool
-	settled   *list.Element // its place in Pool.settled
+	unread    bool // it has had no reader yet
+	settled   bool
+	rank      keep.Run[*Buffer]
 	settledAt time.Time
 }
 
@@ -41,8 +43,19 @@ func (b *Buffer) Join() *Reader {
 }
 
 func (b *Buffer) join() *Reader {
+	if !b.unread {
+		b.pool.saved.Inc()
+	}
+	b.markRead()
 	b.readers++
 	return &Reader{buffer: b}
+}
+
+func (b *Buffer) markRead() {
+	if b.unread {
+		b.unread = false
+		b.pool.unreadBytes -= b.size
+	}
 }
 
 // Reserve waits until the pool has given the buffer its memory.
@@ -82,8 +95,8 @@ func (b *Buffer) Settle(onDisk bool) {
 	p := b.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	b.onDisk = onDisk
-	b.settled, b.settledAt = p.settled.PushBack(b), time.Now()
+	b.onDisk, b.settled, b.settledAt = onDisk, true, time.Now()
+	p.ranking.Add(&b.rank, b.settledAt)
 	b.loosen()
 }
 
@@ -97,11 +110,10 @@ func (b *Buffer) Fail(err error) {
 // loosen offers a settled buffer's memory once no one reads it.
 func (b *Buffer) loosen() {
 	switch {
-	case b.settled == nil || b.readers > 0:
+	case !b.settled || b.readers > 0:
 	case b.onDisk:
 		b.drop(ErrGone)
 	default:
-		b.pool.settled.MoveToBack(b.settled)
 		b.pool.loosened.notify()
 	}
 }
@@ -109,12 +121,11 @@ func (b *Buffer) loosen() {
 func (b *Buffer) drop(cause error) {
 	p := b.pool
 	delete(p.buffers, b.id)
-	if b.settled != nil {
-		p.settled.Remove(b.settled)
-	}
+	p.ranking.Remove(&b.rank)
+	b.markRead()
 	for _, pg := range slices.Backward(b.pages) {
 		p.unref(pg)
 	}
-	b.pages, b.settled, b.err = nil, nil, cause
+	b.pages, b.settled, b.err = nil, false, cause
 	b.changed.notify()
 }

@@ -1,6 +1,7 @@
 // Package window holds runs in RAM, within one hard budget: while they arrive
 // from the archive, so that any number of readers share one fetch, and
-// afterwards if the disk does not take them.
+// afterwards, if the disk does not take them, for the viewers who come next.
+// Package keep decides which.
 //
 // The memory is mapped outside the Go heap and handed out in pages. A reader
 // pins only the page that it is sending, so one that stalls can lose its run
@@ -12,7 +13,6 @@
 package window
 
 import (
-	"container/list"
 	"context"
 	"errors"
 	"fmt"
@@ -25,6 +25,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"origin/internal/runs"
+	"origin/internal/window/keep"
 )
 
 const (
@@ -42,15 +43,17 @@ var errNoMemory = errors.New("all of window.memory is taken by reads that are un
 // Pool is the RAM that all runs share.
 type Pool struct {
 	arena []byte
+	saved prometheus.Counter
 	turn  *semaphore.Weighted // serves those who wait for pages in order
 
-	mu       sync.Mutex
-	pages    []page
-	free     []*page // a stack, so that memory never needed is never touched
-	buffers  map[runs.ID]*Buffer
-	expected map[runs.ID]*expectation
-	settled  list.List // of complete buffers, the longest unused first
-	loosened signal    // pages were freed, or may now be
+	mu          sync.Mutex
+	pages       []page
+	free        []*page // a stack, so that memory never needed is never touched
+	buffers     map[runs.ID]*Buffer
+	expected    map[runs.ID]*expectation
+	ranking     *keep.Ranking[*Buffer] // of the settled buffers
+	unreadBytes int64
+	loosened    signal // pages were freed, or may now be
 }
 
 type page struct {
@@ -59,7 +62,7 @@ type page struct {
 }
 
 // NewPool maps a pool of the given size, which must hold the largest run.
-func NewPool(size int64, metrics prometheus.Registerer) (*Pool, error) {
+func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool, error) {
 	count := int(size / pageSize)
 	arena, err := unix.Mmap(-1, 0, count*pageSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
 	if err != nil {
@@ -70,6 +73,7 @@ func NewPool(size int64, metrics prometheus.Registerer) (*Pool, error) {
 		turn:     semaphore.NewWeighted(1),
 		pages:    make([]page, count),
 		buffers:  map[runs.ID]*Buffer{},
+		ranking:  keep.New[*Buffer](s),
 		expected: map[runs.ID]*expectation{},
 	}
 	for i := count - 1; i >= 0; i-- {
@@ -83,6 +87,9 @@ func NewPool(size int64, metrics prometheus.Registerer) (*Pool, error) {
 	with.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "origin_window_used_bytes", Help: "RAM that holds blocks.",
 	}, func() float64 { return float64(p.Used()) })
+	p.saved = with.NewCounter(prometheus.CounterOpts{
+		Name: "origin_window_saved_reads_total", Help: "Requests for a run that RAM answered after its first.",
+	})
 	return p, nil
 }
 
@@ -96,15 +103,18 @@ func (p *Pool) Used() int64 {
 	return int64(len(p.pages)-len(p.free)) * pageSize
 }
 
-// Claim makes the caller the one who fills a run, or returns nil if the run is
-// already in RAM or on its way. The caller must end with Settle or Fail.
-func (p *Pool) Claim(id runs.ID, size int64) *Buffer {
+// Claim makes the caller the one who fills a run, which starts at a given play
+// time, or returns nil if the run is already in RAM or on its way. The caller
+// must end with Settle or Fail.
+func (p *Pool) Claim(id runs.ID, size int64, start time.Duration) *Buffer {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.buffers[id] != nil {
 		return nil
 	}
-	b := &Buffer{pool: p, id: id, size: size}
+	b := &Buffer{pool: p, id: id, size: size, unread: true}
+	b.rank = keep.Run[*Buffer]{Value: b, Stream: id.Stream, Start: start}
+	p.unreadBytes += size
 	p.buffers[id] = b
 	p.announce(id)
 	return b
@@ -116,11 +126,11 @@ func (p *Pool) Unsettle(id runs.ID) *Buffer {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b := p.buffers[id]
-	if b == nil || b.settled == nil {
+	if b == nil || !b.settled || b.onDisk {
 		return nil
 	}
-	p.settled.Remove(b.settled)
-	b.settled = nil
+	p.ranking.Remove(&b.rank)
+	b.settled = false
 	return b
 }
 
@@ -178,21 +188,6 @@ func (p *Pool) take(b *Buffer, need int) <-chan struct{} {
 		b.pages, p.free = append(b.pages, p.free[last]), p.free[:last]
 	}
 	return nil
-}
-
-// victim picks a run that no one reads, or else one whose readers are slow.
-func (p *Pool) victim(now time.Time) *Buffer {
-	var slow *Buffer
-	for e := p.settled.Front(); e != nil; e = e.Next() {
-		b := e.Value.(*Buffer)
-		if b.readers == 0 {
-			return b
-		}
-		if slow == nil && now.Sub(b.settledAt) >= grace {
-			slow = b
-		}
-	}
-	return slow
 }
 
 func (p *Pool) unref(pg *page) {

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/window/keep"
 )
 
 const runSize = 3*pageSize + 100 // four pages
@@ -25,7 +27,7 @@ func content(id runs.ID) []byte {
 
 func newPool(t *testing.T, pages int64) *Pool {
 	t.Helper()
-	p, err := NewPool(pages*pageSize, nil)
+	p, err := NewPool(pages*pageSize, keep.Settings{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,9 +35,11 @@ func newPool(t *testing.T, pages int64) *Pool {
 	return p
 }
 
+func claim(p *Pool, id runs.ID) *Buffer { return p.Claim(id, runSize, time.Duration(id.N)*time.Second) }
+
 func reserve(t *testing.T, p *Pool, id runs.ID) *Buffer {
 	t.Helper()
-	b := p.Claim(id, runSize)
+	b := claim(p, id)
 	if err := b.Reserve(t.Context()); err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +65,7 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPool(t, 4)
 		b, want := reserve(t, p, id(0)), content(id(0))
-		if p.Claim(id(0), runSize) != nil {
+		if claim(p, id(0)) != nil {
 			t.Fatal("a run was claimed twice")
 		}
 		got := make(writes, 10)
@@ -106,7 +110,7 @@ func TestAFailedFetchReachesItsReaders(t *testing.T) {
 	if _, err := r.Send(t.Context(), io.Discard, 0, 1); !errors.Is(err, cause) {
 		t.Errorf("Send gave %v", err)
 	}
-	if p.Used() != 0 || p.Claim(id(0), runSize) == nil {
+	if p.Used() != 0 || claim(p, id(0)) == nil {
 		t.Error("the failed run was not let go")
 	}
 }
@@ -136,14 +140,16 @@ func TestAStalledReaderKeepsOnePageAndItsBytes(t *testing.T) {
 	})
 }
 
-func TestRunsThatNoOneReadsGoFirst(t *testing.T) {
-	p := newPool(t, 8)
-	load(t, p, id(0))
-	load(t, p, id(1))
-	defer p.Join(id(0)).Close()
-	load(t, p, id(2))
-	if !holds(p, id(0)) || holds(p, id(1)) {
-		t.Error("the run that was being read was evicted")
+func TestTheRunWhoseViewerIsFarthestGoesFirst(t *testing.T) {
+	p := newPool(t, 12)
+	p.Move(new(keep.Cursor), id(0).Stream, 10*time.Second)
+	for _, n := range []int{11, 9, 50, 12, 13} {
+		load(t, p, id(n))
+	}
+	for n, want := range map[int]bool{9: false, 11: true, 12: true, 13: true, 50: false} {
+		if holds(p, id(n)) != want {
+			t.Errorf("with a viewer at run 10, holding run %d is %v", n, !want)
+		}
 	}
 }
 
@@ -153,11 +159,65 @@ func TestAWaitForMemoryEnds(t *testing.T) {
 		reserve(t, p, id(0))
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
-		if err := p.Claim(id(1), runSize).Reserve(ctx); !errors.Is(err, context.DeadlineExceeded) {
+		if err := claim(p, id(1)).Reserve(ctx); !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("a cancelled Reserve gave %v", err)
 		}
-		if err := p.Claim(id(2), runSize).Reserve(t.Context()); !errors.Is(err, errNoMemory) {
+		if err := claim(p, id(2)).Reserve(t.Context()); !errors.Is(err, errNoMemory) {
 			t.Errorf("Reserve gave %v while all memory was being filled", err)
 		}
 	})
+}
+
+func TestNoPageIsLostOrReusedTooSoon(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPool(t, 24)
+		var viewers sync.WaitGroup
+		for seed := range uint64(12) {
+			viewers.Go(func() {
+				random, cursor := rand.New(rand.NewPCG(seed, 0)), new(keep.Cursor)
+				for range 25 {
+					id := id(random.IntN(10))
+					p.Move(cursor, id.Stream, time.Duration(id.N)*time.Second)
+					if b := claim(p, id); b != nil {
+						fillOrFail(t, b, random.IntN(8))
+					}
+					if r := p.Join(id); r != nil {
+						_, _ = r.Send(t.Context(), &dawdler{t: t, want: content(id), random: random}, 0, runSize)
+						r.Close()
+					}
+				}
+			})
+		}
+		viewers.Wait()
+		if p.Purge(0); p.Used() != 0 || p.unreadBytes != 0 {
+			t.Errorf("%d bytes are still used, and %d count as unread", p.Used(), p.unreadBytes)
+		}
+	})
+}
+
+func fillOrFail(t *testing.T, b *Buffer, luck int) {
+	if err := b.Reserve(t.Context()); err != nil || luck == 0 {
+		b.Fail(ErrGone)
+		return
+	}
+	b.Fill(content(b.ID()))
+	b.Settle(luck == 1)
+}
+
+// dawdler pauses within writes, checks the bytes afterwards, and may leave.
+type dawdler struct {
+	t      *testing.T
+	want   []byte
+	random *rand.Rand
+}
+
+func (d *dawdler) Write(p []byte) (int, error) {
+	time.Sleep(time.Duration(d.random.IntN(3)) * time.Second)
+	if !bytes.HasPrefix(d.want, p) {
+		d.t.Error("a page changed while it was being sent")
+	}
+	if d.want = d.want[len(p):]; d.random.IntN(20) == 0 {
+		return 0, io.ErrClosedPipe
+	}
+	return len(p), nil
 }

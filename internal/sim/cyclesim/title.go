@@ -25,11 +25,11 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 
 // course is one viewer's copy of a title, as a sched.Course.
 type course struct {
-	id     runs.Stream
-	title  *Title
-	device *sched.Device
-	rate   float64
-	state  []runState
+	id      runs.Stream
+	title   *Title
+	device  *sched.Device
+	offsets []int64
+	state   []runState
 }
 
 type runState uint8
@@ -42,8 +42,9 @@ const (
 
 func newCourse(n int, t *Title, d *sched.Device) *course {
 	c := &course{id: runs.Stream{Title: runs.Title(n)}, title: t, device: d, state: make([]runState, len(t.Sizes))}
-	for _, size := range t.Sizes {
-		c.rate += float64(size) / c.Start(c.Runs()).Seconds()
+	c.offsets = make([]int64, len(t.Sizes)+1)
+	for i, size := range t.Sizes {
+		c.offsets[i+1] = c.offsets[i] + size
 	}
 	return c
 }
@@ -52,7 +53,7 @@ func (c *course) ID() runs.Stream           { return c.id }
 func (c *course) Runs() int                 { return len(c.title.Sizes) }
 func (c *course) Start(n int) time.Duration { return time.Duration(n) * c.title.BlockTime }
 func (c *course) Blocks(n int) int          { return n }
-func (c *course) Rate() float64             { return c.rate }
+func (c *course) Offset(n int) int64        { return c.offsets[n] }
 
 func (c *course) Locate(n int) sched.Place {
 	return sched.Place{Device: c.device, Bytes: c.title.Sizes[n], InRAM: c.state[n] != unread}

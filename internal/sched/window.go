@@ -1,0 +1,218 @@
+package sched
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// Viewers who are close together in a title form a window (Chen and Tu). The
+// first leads: it alone books devices. The others follow, and find in memory
+// what was read for it. Each follower books the gap to the viewer before it
+// against the budget of memory instead.
+
+// Gaps may take these fractions of the memory: joinFraction for a viewer to
+// become a follower, and stayFraction for it to remain one as the gaps drift.
+// The rest is for reads under way.
+const (
+	joinFraction = 0.65
+	stayFraction = 0.85
+)
+
+// audience is the enrolled streams of one course.
+type audience struct {
+	id      runs.Stream
+	members []*Stream
+}
+
+// gaps counts the bytes between followers and those before them. A gap on disk
+// is left to the page cache, and is assumed to have as much room as RAM does.
+type gaps struct{ inRAM, onDisk int64 }
+
+func (p *Planner) join(s *Stream) {
+	a := p.audiences[s.course.ID()]
+	if a == nil {
+		a = &audience{id: s.course.ID()}
+		p.audiences[a.id] = a
+	}
+	if a.members = append(a.members, s); len(a.members) == 2 {
+		p.shared = append(p.shared, a)
+	}
+	s.audience = a
+}
+
+func (p *Planner) leave(s *Stream) {
+	a := s.audience
+	a.members = slices.DeleteFunc(a.members, func(m *Stream) bool { return m == s })
+	switch len(a.members) {
+	case 0:
+		delete(p.audiences, a.id)
+	case 1:
+		p.shared = slices.DeleteFunc(p.shared, func(other *audience) bool { return other == a })
+	}
+	s.audience = nil
+}
+
+// Follows reports whether the stream is fed from a window. Unlike all else here
+// it may be called at any time.
+func (s *Stream) Follows() bool { return s.follows.Load() }
+
+func (s *Stream) follow(leader *Stream) {
+	s.leader = leader
+	s.follows.Store(leader != nil)
+}
+
+// payer returns the stream whose share feeds s.
+func (s *Stream) payer() *Stream { return cmp.Or(s.leader, s) }
+
+// windowFor returns the leader of a window that a new viewer of a course can
+// join, and books its gap. It returns nil if there is none.
+func (p *Planner) windowFor(c Course) *Stream {
+	a := p.audiences[c.ID()]
+	if a == nil {
+		return nil
+	}
+	last := slices.MinFunc(a.members, func(x, y *Stream) int { return x.next - y.next })
+	if leader := last.payer(); leader.whole() && !leader.jumped && p.bridge(c, 0, last.next, joinFraction) {
+		return leader
+	}
+	return nil
+}
+
+// bridge books runs [from, to) as a gap, if all are in memory and there is room.
+func (p *Planner) bridge(c Course, from, to int, fraction float64) bool {
+	limit, sum := int64(fraction*float64(p.memory)), p.gaps
+	for n := from; n < to; n++ {
+		switch at, size := c.Locate(n), c.Offset(n+1)-c.Offset(n); {
+		case at.Cached && sum.onDisk+size <= limit:
+			sum.onDisk += size
+		case at.InRAM && sum.inRAM+size <= limit:
+			sum.inRAM += size
+		default:
+			return false
+		}
+	}
+	p.gaps = sum
+	return p.memory > 0
+}
+
+// link is a viewer who could follow the one before it.
+type link struct {
+	stream *Stream
+	to     int // the position of the one before
+	bytes  int64
+}
+
+// formWindows decides afresh who follows whom, and sets each Stream.led.
+// Followers keep their place before others get one, and small gaps go first.
+func (p *Planner) formWindows() {
+	var links []link
+	for _, a := range p.shared {
+		slices.SortStableFunc(a.members, func(x, y *Stream) int { return y.next - x.next })
+		for i, s := range a.members[1:] {
+			to := a.members[i].next
+			if bytes := s.course.Offset(to) - s.course.Offset(s.next); bytes == 0 && p.memory > 0 {
+				s.led = s
+			} else if bytes <= p.memory {
+				links = append(links, link{stream: s, to: to, bytes: bytes})
+			}
+		}
+	}
+	slices.SortFunc(links, func(x, y link) int { return cmp.Compare(x.bytes, y.bytes) })
+	p.gaps = gaps{}
+	for _, l := range links {
+		// A leader whom a follower has just passed is still in its window.
+		if s := l.stream; s.inWindow && p.bridge(s.course, s.next, l.to, stayFraction) {
+			s.led = s
+		}
+	}
+	for _, l := range links {
+		if s := l.stream; !s.inWindow && p.bridge(s.course, s.next, l.to, joinFraction) {
+			s.led = s
+		}
+	}
+
+	p.windows, p.followers = 0, 0
+	for _, a := range p.shared {
+		var leader *Stream
+		for i, s := range a.members {
+			if s.led == nil {
+				leader = s
+				continue
+			}
+			s.led = leader
+			if p.followers++; a.members[i-1] == leader {
+				p.windows++
+			}
+		}
+	}
+}
+
+// changeLeaders puts what formWindows has decided into effect. A share belongs
+// to its window: if the leader has gone, jumped away or been passed, the viewer
+// who is now first takes the share over, so that the window never goes unfed.
+func (p *Planner) changeLeaders(now time.Time) {
+	for _, s := range p.streams {
+		if old := s.leader; old != nil && s.led == nil {
+			if !old.enrolled || old.jumped || old.led != nil {
+				old.bequeath(s)
+			}
+			s.follow(nil)
+			p.book(s, p.needs(s, now), now)
+		}
+	}
+	for _, s := range p.streams {
+		if s.led != nil && s.led != s.leader {
+			if unfed := len(s.led.shares) == 0 || !s.led.whole(); unfed && s.leader == nil && s.whole() {
+				s.bequeath(s.led)
+			}
+			s.follow(s.led)
+			p.book(s, nil, now)
+		}
+		s.inWindow, s.jumped = s.led != nil, false
+	}
+	for _, s := range p.streams {
+		if s.led != nil {
+			s.led.inWindow = true
+		}
+	}
+}
+
+// bequeath swaps two streams' shares, and has both worked out again.
+func (s *Stream) bequeath(heir *Stream) {
+	s.shares, heir.shares = heir.shares, s.shares
+	s.shareClock, heir.shareClock = heir.shareClock, s.shareClock
+	s.stale, heir.stale = true, true
+}
+
+// Window describes viewers who share their reads.
+type Window struct {
+	Course Course
+	// Positions are the play times up to which each has been sent the title, the
+	// leader's first. Bytes lie between the first and the last.
+	Positions []time.Duration
+	Bytes     int64
+}
+
+// Windows lists the windows.
+func (p *Planner) Windows() (windows []Window) {
+	for _, a := range p.shared {
+		members := map[*Stream][]int{}
+		for _, s := range a.members {
+			members[s.payer()] = append(members[s.payer()], s.next)
+		}
+		for _, s := range a.members {
+			if at := members[s]; len(at) > 1 {
+				slices.Sort(at)
+				w := Window{Course: s.course, Bytes: s.course.Offset(at[len(at)-1]) - s.course.Offset(at[0])}
+				for _, n := range slices.Backward(at) {
+					w.Positions = append(w.Positions, s.course.Start(n))
+				}
+				windows = append(windows, w)
+			}
+		}
+	}
+	return windows
+}

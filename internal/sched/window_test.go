@@ -1,0 +1,158 @@
+package sched
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+)
+
+// premiere returns a device with room for one stream, RAM for some runs, and a
+// title in which every run counts as in RAM once someone has passed it.
+func premiere(t *testing.T, ram int64) (*bench, *shared) {
+	b := newBench(t, 1)
+	b.memory = ram * runBytes
+	return b, &shared{flat: b.title(), bench: b}
+}
+
+type shared struct {
+	*flat
+	bench *bench
+}
+
+func (c *shared) Locate(n int) Place {
+	at := c.flat.Locate(n)
+	if a := c.bench.audiences[c.ID()]; a != nil {
+		at.InRAM = slices.ContainsFunc(a.members, func(s *Stream) bool { return n < s.next && n >= s.next-20 })
+	}
+	return at
+}
+
+// line returns viewers who have come 12 s apart, the leader first.
+func line(b *bench, c Course, n int) (viewers []*Stream) {
+	for range n {
+		viewers = append(viewers, b.admit(c))
+		b.pass(12*time.Second, viewers...)
+	}
+	return viewers
+}
+
+func wantLeaders(t *testing.T, b *bench, leaders ...*Stream) {
+	t.Helper()
+	for i, s := range b.streams {
+		leads := slices.Contains(leaders, s)
+		if s.Follows() == leads || (len(s.shares) > 0) != leads {
+			t.Fatalf("stream %d follows: %v, and has shares %v; want it to lead: %v", i, s.Follows(), s.shares, leads)
+		}
+	}
+}
+
+func TestFollowersAreLetInOnAFullDevice(t *testing.T) {
+	b, c := premiere(t, 10)
+	viewers := line(b, c, 3)
+	b.wantFull("to another title")
+	wantLeaders(t, b, viewers[0])
+	windows := b.Windows()
+	if len(windows) != 1 || len(windows[0].Positions) != 3 || windows[0].Bytes != 4*runBytes {
+		t.Errorf("the windows are %+v", windows)
+	}
+	if _, err := b.Admit(c, b.now); err == nil {
+		t.Error("a viewer was let in though its gap does not fit in RAM")
+	}
+}
+
+func TestTheNextViewerTakesOverTheShare(t *testing.T) {
+	for name, leave := range map[string]func(b *bench, viewers []*Stream){
+		"when the leader falls silent": func(*bench, []*Stream) {},
+		"when the leader seeks away":   func(b *bench, viewers []*Stream) { b.get(viewers[0], 500) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			b, c := premiere(t, 100)
+			viewers := line(b, c, 3)
+			leave(b, viewers)
+			for range 90 {
+				b.pass(time.Second, viewers[1:]...)
+				b.wantFull("while the window lives")
+				if next := viewers[1]; b.ReadFor(next, c, next.next+25, 0, b.now).shareTime == 0 {
+					t.Fatal("the window has no share")
+				}
+			}
+			wantLeaders(t, b, viewers[1])
+		})
+	}
+}
+
+func TestAViewerWhoFallsOutGoesBeforeNewcomers(t *testing.T) {
+	b, c := premiere(t, 100)
+	b.device.Bandwidth *= 1.8 // room for two
+	viewers := line(b, c, 3)
+	other := b.admit(b.title())
+	b.get(viewers[2], 700)
+	b.pass(5*time.Second, append(viewers, other)...)
+	if b.Short() != 1 {
+		t.Fatalf("%d streams lack a share; want the one that left the window", b.Short())
+	}
+	for range 60 {
+		b.pass(time.Second, viewers...)
+		b.wantFull("ahead of the viewer who fell out")
+	}
+	if wantLeaders(t, b, viewers[0], viewers[2]); b.Short() != 0 {
+		t.Error("it has no share though the other title's viewer has left")
+	}
+}
+
+func TestWindowsSplitAndMerge(t *testing.T) {
+	b, c := premiere(t, 10)
+	b.device.Bandwidth *= 3
+	viewers := line(b, c, 2)
+	for range 8 { // the leader runs ahead
+		b.get(viewers[0], viewers[0].next)
+	}
+	b.pass(time.Second, viewers...)
+	wantLeaders(t, b, viewers...)
+	for range 7 {
+		b.get(viewers[1], viewers[1].next)
+	}
+	b.pass(time.Second, viewers...)
+	wantLeaders(t, b, viewers[0])
+}
+
+func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		b := newBench(t, 4)
+		b.memory, b.egress = 30*runBytes, 1e12
+		var titles []Course
+		for range 3 {
+			c := &shared{flat: b.title(), bench: b}
+			c.runs = 40
+			titles = append(titles, c)
+		}
+		var viewers []*Stream
+		for range 600 {
+			c := titles[random.IntN(len(titles))]
+			if s, err := b.Admit(c, b.now); err == nil && random.IntN(4) > 0 {
+				viewers = append(viewers[max(len(viewers)-20, 0):], s)
+			}
+			for _, s := range viewers {
+				switch n := random.IntN(100); {
+				case n < 2:
+					b.Begin(s, c, n*20, Report{}, b.now)
+					b.End(s, c, n*20, n == 0, b.now)
+				case n < 25 && s.next < 40:
+					b.get(s, s.next)
+				}
+			}
+			b.pass(time.Second)
+			if use := b.use(b.device, b.device.booked); use > SetCeiling+1e-9 || b.gaps.inRAM > b.memory {
+				t.Fatalf("seed %d: %.3f of the device and %d bytes are booked", seed, use, b.gaps.inRAM)
+			}
+		}
+		b.pass(5 * time.Minute)
+		left := math.Abs(b.device.booked.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressBooked)
+		if left > 0.01 || len(b.streams)+len(b.audiences)+len(b.shared)+len(b.owed) > 0 {
+			t.Errorf("seed %d: %v B/s are left booked, for %d streams", seed, left, len(b.streams))
+		}
+	}
+}
