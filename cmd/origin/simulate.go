@@ -6,7 +6,8 @@ import (
 )
 
 type simulateCmd struct {
-	Cycles simulateCyclesCmd `cmd:"" help:"Compare the scheduling policies on a modelled disk."`
+	Cycles  simulateCyclesCmd  `cmd:"" help:"Compare the scheduling policies on a modelled disk."`
+	Windows simulateWindowsCmd `cmd:"" help:"Compare LRU, fixed windows and dynamic windows over a day."`
 }
 
 func printJSON(v any) error {
