@@ -22,7 +22,7 @@ type directory struct {
 
 func openDirectory(o Options) (Archive, error) {
 	path, err := filepath.Abs(o.URL)
-	if err == nil {
+	if err == nil && !o.MustExist {
 		err = os.MkdirAll(path, 0o750)
 	}
 	if err != nil {

@@ -50,8 +50,13 @@ func TestRewriteThatKeepsSizeAndTimeIsNoticed(t *testing.T) {
 	a := open(t, archive.Options{URL: dir})
 	old := a.mustStat(t, "film.ts")
 
+	info, err := os.Stat(path)
+	must(t, err)
 	writeFile(t, path, []byte("new"))
-	must(t, os.Chtimes(path, old.Modified, old.Modified))
+	must(t, os.Chtimes(path, info.ModTime(), info.ModTime()))
+	if now := a.mustStat(t, "film.ts"); !now.Modified.After(old.Modified) {
+		t.Errorf("the date is %v, and was %v", now.Modified, old.Modified)
+	}
 	if got, err := a.read(t.Context(), old, 0, 3); !errors.Is(err, archive.ErrChanged) {
 		t.Errorf("got %q and %v, want ErrChanged", got, err)
 	}

@@ -37,5 +37,6 @@ func describeFile(ctx context.Context, key string, info fs.FileInfo) (Object, er
 			return Object{}, err
 		}
 	}
-	return Object{Key: key, Size: v.size, ETag: v.etag(), Modified: info.ModTime().UTC()}, nil
+	// The date is a validator in HTTP, so it too must move whenever the content does.
+	return Object{Key: key, Size: v.size, ETag: v.etag(), Modified: time.Unix(0, v.changed).UTC()}, nil
 }

@@ -14,6 +14,9 @@ import (
 type Options struct {
 	// URL is a directory, or s3://bucket/prefix. Neither is percent-encoded.
 	URL string
+	// MustExist keeps a missing directory from being created. It then counts as
+	// an archive that cannot answer, not as an empty one.
+	MustExist bool
 	// Endpoint is the S3 server, such as http://127.0.0.1:9000. Empty means AWS.
 	Endpoint string
 	// Region is the bucket's region. If it is empty and AWS_REGION and
@@ -34,8 +37,8 @@ type Options struct {
 	Metrics prometheus.Registerer
 }
 
-// Open returns the archive that o names. It creates a missing directory. It
-// does no network I/O, so a server can start while its bucket is down.
+// Open returns the archive that o names. It does no network I/O, so a server
+// can start while its bucket is down.
 func Open(o Options) (Archive, error) {
 	o.ConnectTimeout = cmp.Or(o.ConnectTimeout, 3*time.Second)
 	o.FirstByteTimeout = cmp.Or(o.FirstByteTimeout, 5*time.Second)

@@ -79,6 +79,7 @@ type Catalog struct {
 	link     *sched.Device
 	store    *store
 	memory   *memory
+	rescan   time.Duration
 	outdated func(runs.Title)
 	log      *slog.Logger
 	metrics  *metrics
@@ -110,6 +111,7 @@ func Open(o Options) (*Catalog, error) {
 		link:     o.Link,
 		store:    store,
 		memory:   newMemory(o.Memory),
+		rescan:   o.Rescan,
 		outdated: o.Outdated,
 		log:      o.Log,
 		metrics:  newMetrics(o.Metrics, store),
@@ -120,10 +122,12 @@ func Open(o Options) (*Catalog, error) {
 		backlog:  make(chan struct{}, 1),
 	}
 	c.listed.Store(&time.Time{})
-	if !o.OnDemand {
-		if store.counts() == (Counts{}) {
-			c.unreached.Store(new(errors.New("the archive has not answered yet")))
-		}
+	if store.counts() == (Counts{}) {
+		c.unreached.Store(new(errors.New("the archive has not answered yet")))
+	}
+	if o.OnDemand {
+		c.tasks.Go(c.probe)
+	} else {
 		c.tasks.Go(func() { c.scanEvery(o.Rescan) })
 		c.tasks.Go(c.indexBacklog)
 	}

@@ -92,6 +92,7 @@ func (c *Catalog) check(key string) *flight {
 		o, err := c.archive.Stat(ctx, key)
 		switch {
 		case err == nil:
+			c.unreached.Store(nil)
 			return c.observe(key, &o, asked), nil
 		case errors.Is(err, archive.ErrNotFound):
 			c.observe(key, nil, asked)

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -29,8 +28,8 @@ type database struct {
 	buckets [][]byte
 	log     *slog.Logger
 
-	resetting sync.Mutex
-	bolt      atomic.Pointer[bbolt.DB]
+	mu   sync.RWMutex // held for writing only to change files
+	bolt *bbolt.DB
 }
 
 func openDatabase(path string, log *slog.Logger, buckets ...[]byte) (*database, error) {
@@ -68,7 +67,7 @@ func (d *database) open() error {
 		if err != nil {
 			return errors.Join(err, db.Close())
 		}
-		d.bolt.Store(db)
+		d.bolt = db
 		return nil
 	})
 }
@@ -81,21 +80,58 @@ func (d *database) startAfresh(cause error) error {
 	return d.open()
 }
 
-func (d *database) close() error { return d.bolt.Load().Close() }
+func (d *database) close() error { return d.bolt.Close() }
 
 func (d *database) view(fn func(*bbolt.Tx) error) error { return d.run((*bbolt.DB).View, fn) }
 
-func (d *database) update(fn func(*bbolt.Tx) error) error { return d.run((*bbolt.DB).Update, fn) }
+func (d *database) update(fn func(*bbolt.Tx) error) error {
+	d.restore()
+	return d.run((*bbolt.DB).Update, fn)
+}
+
+// restore writes the file again if it has been deleted. The open handle still
+// has the content, which would otherwise be lost at the next start.
+func (d *database) restore() {
+	deleted := func() bool {
+		_, err := os.Stat(d.path)
+		return errors.Is(err, fs.ErrNotExist)
+	}
+	if !deleted() {
+		return
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if !deleted() {
+		return
+	}
+	old := d.bolt
+	err := os.MkdirAll(filepath.Dir(d.path), 0o750)
+	if err == nil {
+		err = guard(func() error { return old.View(func(tx *bbolt.Tx) error { return tx.CopyFile(d.path, 0o600) }) })
+	}
+	if err == nil {
+		err = d.open()
+	}
+	if err != nil {
+		_ = os.Remove(d.path) // so that the next change tries again
+		d.log.Error("state file was deleted and cannot be written again", "file", d.path, "err", err)
+		return
+	}
+	_ = old.Close() // its file is gone
+	d.log.Warn("state file was deleted; it has been written again", "file", d.path)
+}
 
 func (d *database) run(begin func(*bbolt.DB, func(*bbolt.Tx) error) error, fn func(*bbolt.Tx) error) error {
-	db := d.bolt.Load()
+	d.mu.RLock()
+	db := d.bolt
 	err := guard(func() error { return begin(db, fn) })
+	d.mu.RUnlock()
 	if !errors.Is(err, errCorrupt) {
 		return err
 	}
-	d.resetting.Lock()
-	defer d.resetting.Unlock()
-	if d.bolt.Load() != db {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.bolt != db {
 		return err
 	}
 	// The old handle is abandoned, not closed: the panic may have left its

@@ -105,23 +105,31 @@ func (c *Catalog) save(r Record, index *media.Index, checked time.Time) *entry {
 // observe takes in what the archive held under a key when asked at a given
 // time: an object, or nothing.
 func (c *Catalog) observe(key string, o *archive.Object, asked time.Time) *entry {
+	e, outdated := c.replace(key, o, asked)
+	if outdated {
+		c.outdated(runs.TitleOf(key))
+	}
+	return e
+}
+
+// replace is the part of observe that needs the key's turn.
+func (c *Catalog) replace(key string, o *archive.Object, asked time.Time) (e *entry, outdated bool) {
 	defer c.turn(key)()
 	old := c.load(key)
 	if old != nil && o != nil && old.Version == versionOf(*o) {
 		old.checked.Store(&asked)
-		return old
+		return old, false
 	}
 	var state State
 	if old != nil {
 		c.jobs.cancel(key)
-		defer c.outdated(old.object.ID)
 		if old.State != "" {
 			state = Pending
 			c.log.Info("title changed in the archive", "key", key, "deleted", o == nil)
 		}
 	}
 	if o != nil {
-		return c.save(recordOf(*o, state), nil, asked)
+		return c.save(recordOf(*o, state), nil, asked), old != nil
 	}
 	c.memory.remove(key)
 	if state != "" {
@@ -129,5 +137,5 @@ func (c *Catalog) observe(key string, o *archive.Object, asked time.Time) *entry
 			c.log.Error("cannot remove a title's record", "key", key, "err", err)
 		}
 	}
-	return nil
+	return nil, old != nil
 }

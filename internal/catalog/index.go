@@ -22,6 +22,9 @@ const (
 	maxQueuedJobs   = 1024
 )
 
+// maxRetryPause is where the doubling pause between reads of a title ends.
+const maxRetryPause = 6 * time.Hour
+
 // indexNow starts to index a title that a request is waiting for, or joins the
 // job that does. It returns nil if too many are waiting already.
 func (c *Catalog) indexNow(key string) *flight {
@@ -49,7 +52,7 @@ func (c *Catalog) indexBacklog() {
 		var indexers errgroup.Group
 		indexers.SetLimit(backlogIndexers)
 		for r := range c.store.all(c.ctx) {
-			if r.State != Pending {
+			if r.State != Pending || time.Now().Before(r.RetryAt) {
 				continue
 			}
 			indexers.Go(func() error {
@@ -68,6 +71,7 @@ func (c *Catalog) indexBacklog() {
 func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
 	e := c.known(key)
 	if e == nil || e.State != Pending {
+		c.storeAgain(key)
 		return nil
 	}
 	job.working.Store(true)
@@ -92,8 +96,11 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
 		r.State, r.Error, err = Failed, err.Error(), nil
 		c.log.Warn("title cannot be played", "key", key, "reason", r.Error)
 	default:
-		r.Error = err.Error()
-		c.log.Warn("cannot read a title; it will be tried again", "key", key, "err", err)
+		r.Error, r.Attempts = err.Error(), e.Attempts+1
+		r.RetryAt = time.Now().Add(min(c.rescan<<min(e.Attempts, 12), maxRetryPause))
+		if r.Error != e.Error {
+			c.log.Warn("cannot read a title; it will be tried again", "key", key, "err", err)
+		}
 	}
 	c.metrics.indexed.WithLabelValues(string(r.State)).Observe(time.Since(start).Seconds())
 
@@ -102,6 +109,24 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
 		c.save(r, index, *now.checked.Load())
 	}
 	return err
+}
+
+// storeAgain stores a title that memory has indexed while the store, which
+// failed or was reset meanwhile, has it as pending.
+func (c *Catalog) storeAgain(key string) {
+	defer c.turn(key)()
+	e := c.memory.get(key)
+	if r, ok := c.store.record(key); !ok || r.State != Pending || e == nil {
+		return
+	}
+	switch {
+	case e.title != nil:
+		c.save(e.Record, e.title.Index, *e.checked.Load())
+	case e.State == Failed:
+		c.save(e.Record, nil, *e.checked.Load())
+	default:
+		c.memory.remove(key) // its index went with the store
+	}
 }
 
 // build indexes an object. A fault in a parser fails that title, not the server.

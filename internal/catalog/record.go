@@ -36,6 +36,10 @@ type Record struct {
 	// Error is why a title failed, or why a pending one could not be read.
 	Error   string   `json:"error,omitempty"`
 	Summary *Summary `json:"summary,omitempty"`
+	// Attempts counts the failed reads of a pending title. The next is not
+	// before RetryAt, unless a request asks for the title.
+	Attempts int       `json:"attempts,omitempty"`
+	RetryAt  time.Time `json:"retry_at,omitzero"`
 }
 
 // Summary describes a ready title without its index.

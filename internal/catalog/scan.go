@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"errors"
 	"path"
 	"slices"
 	"strings"
@@ -22,6 +23,23 @@ const (
 	// scanChecks leaves most of maxChecks to requests.
 	scanChecks = 8
 )
+
+// probe asks the archive about a key until it answers, where there is no
+// listing to show that it can be reached.
+func (c *Catalog) probe() {
+	for c.Ready() != nil {
+		if _, err := c.archive.Stat(c.ctx, ".origin-probe"); err == nil || errors.Is(err, archive.ErrNotFound) {
+			c.unreached.Store(nil)
+		} else if before := c.unreached.Load(); before != nil {
+			c.unreached.CompareAndSwap(before, &err)
+		}
+		select {
+		case <-c.ctx.Done():
+			return
+		case <-time.After(retryScan):
+		}
+	}
+}
 
 func (c *Catalog) scanEvery(pause time.Duration) {
 	var failures int
@@ -54,6 +72,7 @@ func (c *Catalog) scanEvery(pause time.Duration) {
 // A listing is older than what a request may have learned meanwhile, so it is
 // trusted only for new keys. For changed and missing ones, it prompts a check.
 func (c *Catalog) scan() (int, error) {
+	c.store.db.restore()
 	start := time.Now()
 	var checks errgroup.Group
 	checks.SetLimit(scanChecks)

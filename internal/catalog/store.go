@@ -9,6 +9,7 @@ import (
 	"hash/crc32"
 	"iter"
 	"log/slog"
+	"os"
 	"path/filepath"
 
 	"go.etcd.io/bbolt"
@@ -52,6 +53,12 @@ func (n *Counts) add(s State, delta int) {
 // store keeps records and indexes across restarts. What it cannot read counts
 // as absent, since all of it can be rebuilt from the archive.
 type store struct{ db *database }
+
+// Exists reports whether a catalogue has been kept in a state folder.
+func Exists(state string) bool {
+	_, err := os.Stat(filepath.Join(state, storeFile))
+	return err == nil
+}
 
 func openStore(folder string, log *slog.Logger) (*store, error) {
 	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, metaBucket)

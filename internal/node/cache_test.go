@@ -150,6 +150,13 @@ func TestCacheAndStateCanBeDeletedAtAnyTime(t *testing.T) {
 	sameBytes(t, o.Play("film.ts").All(), want)
 	bucket.Put("new.ts", film(2))
 	sameBytes(t, o.Play("new.ts").All(), packaged(t, film(2)))
+	o.Settle()
+
+	bucket.ResetCounts()
+	o = o.Restart()
+	o.Play("film.ts")
+	sameBytes(t, o.Play("new.ts").All(), packaged(t, film(2)))
+	wantReads(t, bucket, 0)
 }
 
 func TestAnUnusableDiskMeansServingWithoutStoring(t *testing.T) {

@@ -87,6 +87,7 @@ func TestAnUnreadableTitleStaysPendingAndIsTriedAgain(t *testing.T) {
 	bucket.Put("film.ts", film(1))
 	eventually(t, "the cause is listed", func() bool { return strings.Contains(o.Titles()["film.ts"].Error, "AccessDenied") })
 	get(t, o.MasterURL("film.ts")).Want(t, http.StatusServiceUnavailable)
+	eventually(t, "the pause between tries has grown", func() bool { return bucket.Counts().Lists > 4*bucket.Counts().Reads })
 	bucket.SetFault(nil)
 	o.Await("film.ts", "ready")
 }
@@ -144,11 +145,39 @@ func TestKnownTitlesPlayWhileTheBucketIsDown(t *testing.T) {
 
 func TestAnOriginThatNeverReachedItsBucketIsNotReady(t *testing.T) {
 	t.Parallel()
-	o, _ := onBucket(t, nil, func(c *config.Config) { c.Archive.URL = "s3://misspelt" })
-	get(t, o.Admin+"/healthz").Want(t, http.StatusOK)
-	eventually(t, "/readyz names the cause", func() bool {
-		return strings.Contains(string(get(t, o.Admin+"/readyz").Want(t, http.StatusServiceUnavailable).Body), "misspelt")
+	for _, mode := range []func(*config.Config){quickRescan, onDemand} {
+		o, _ := onBucket(t, nil, mode, func(c *config.Config) { c.Archive.URL = "s3://misspelt" })
+		get(t, o.Admin+"/healthz").Want(t, http.StatusOK)
+		eventually(t, "/readyz names the cause", func() bool {
+			return strings.Contains(string(get(t, o.Admin+"/readyz").Want(t, http.StatusServiceUnavailable).Body), "NoSuchBucket")
+		})
+		o, _ = onBucket(t, nil, mode)
+		eventually(t, "an empty bucket counts as reached", func() bool { return get(t, o.Admin+"/readyz").Status == http.StatusOK })
+	}
+}
+
+func TestAVolumeThatIsNotMountedYetLosesNoTitle(t *testing.T) {
+	t.Parallel()
+	o := origintest.Start(t, quickRescan)
+	o.Put("film.ts", film(1))
+	want := o.Play("film.ts").All()
+	o.Settle()
+	o.Stop()
+	must(t, os.Rename(o.Archive, o.Archive+".away"))
+	o = o.Restart()
+	eventually(t, "listings have failed", func() bool { return o.Metric("origin_archive_errors_total") > 2 })
+	sameBytes(t, o.Play("film.ts").All(), want)
+}
+
+func TestAStoreThatIsResetCatchesUpWithMemory(t *testing.T) {
+	t.Parallel()
+	o, bucket, _ := withFilm(t, quickRescan)
+	must(t, os.Truncate(filesUnder(t, o.Config.State)[0], 0))
+	eventually(t, "the title is listed as ready again", func() bool {
+		return strings.Contains(string(get(t, o.Admin+"/api/v1/titles").Body), `"ready"`)
 	})
+	o.Restart().Play("film.ts")
+	wantReads(t, bucket, 0)
 }
 
 func TestDamagedStateCostsOnlyTime(t *testing.T) {

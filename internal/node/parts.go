@@ -29,6 +29,9 @@ func (n *Node) openParts() (err error) {
 	c := n.config
 	n.archive, err = archive.Open(archive.Options{
 		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
+		// A directory that was there before may be a volume that is not mounted
+		// yet. To make an empty one would be to forget every title.
+		MustExist:           catalog.Exists(c.State) && c.Archive.URL != config.Default().Archive.URL,
 		InstanceCredentials: c.Archive.InstanceCredentials,
 		ConnectTimeout:      c.Archive.Timeouts.Connect,
 		FirstByteTimeout:    c.Archive.Timeouts.FirstByte,

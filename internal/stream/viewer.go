@@ -105,7 +105,7 @@ func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 	r.viewers.mu.Lock()
 	var gone *viewer
 	v := r.viewers.get(key, now)
-	if v == nil {
+	if v == nil || p.ID == "" && v.outlasts(s, now) {
 		v = new(viewer)
 		gone = r.viewers.put(key, v, now)
 	}
@@ -138,6 +138,12 @@ func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 		r.tier.Reached(s.id.Run(n), end-start)
 	}
 	return l, first
+}
+
+// outlasts reports whether a viewer has been at a stream for much longer than
+// one viewing takes. Behind a proxy, all who share its address look like that.
+func (v *viewer) outlasts(s *Stream, now time.Time) bool {
+	return !v.entitled && len(v.viewings) > 0 && now.Sub(v.viewings[0].Start) > s.start(int(s.id.Runs))+forgetAfter
 }
 
 // progressOf returns the viewer's progress in a stream, and whether it is new.

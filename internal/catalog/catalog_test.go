@@ -1,0 +1,96 @@
+package catalog
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"log/slog"
+	"strconv"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"origin/internal/archive"
+	"origin/internal/media/mediatest"
+	"origin/internal/runs"
+	"origin/internal/sched"
+)
+
+// Most of the catalogue is tested through the server, in package node. These
+// tests need a fake clock.
+
+// oneFilm is an archive with one object, whose ETag is a counter. At 0 it is gone.
+type oneFilm struct {
+	content []byte
+	etag    atomic.Int64
+	reads   atomic.Int64
+}
+
+func newOneFilm() *oneFilm {
+	a := &oneFilm{content: mediatest.Film(mediatest.Options{Duration: time.Second})}
+	a.etag.Store(1)
+	return a
+}
+
+func (a *oneFilm) Stat(_ context.Context, key string) (archive.Object, error) {
+	if key != "film.ts" || a.etag.Load() == 0 {
+		return archive.Object{}, archive.ErrNotFound
+	}
+	return archive.Object{Key: key, Size: int64(len(a.content)), ETag: strconv.FormatInt(a.etag.Load(), 10)}, nil
+}
+
+func (a *oneFilm) List(ctx context.Context) iter.Seq2[archive.Object, error] {
+	return func(yield func(archive.Object, error) bool) {
+		if o, err := a.Stat(ctx, "film.ts"); err == nil {
+			yield(o, nil)
+		}
+	}
+}
+
+func (a *oneFilm) Read(_ context.Context, _ archive.Object, offset, length int64) (io.ReadCloser, error) {
+	a.reads.Add(1)
+	return io.NopCloser(bytes.NewReader(a.content[offset:][:length])), nil
+}
+
+func (*oneFilm) Close() error { return nil }
+
+func open(t *testing.T, a archive.Archive, state string, onDemand bool) *Catalog {
+	t.Helper()
+	link := sched.NewDevice(sched.Spec{})
+	c, err := Open(Options{
+		Archive: a, Scheduler: sched.New(sched.Settings{Cycle: time.Second}, []*sched.Device{link}, nil), Link: link,
+		State: state, OnDemand: onDemand, Rescan: 15 * time.Second, Memory: 1 << 20,
+		Outdated: func(runs.Title) {}, Log: slog.New(slog.NewTextHandler(t.Output(), nil)),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = c.Close() })
+	return c
+}
+
+func TestChangesShowWithin30SecondsThoughNothingIsRead(t *testing.T) {
+	for _, onDemand := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			a := newOneFilm()
+			c := open(t, a, t.TempDir(), onDemand)
+			old, err := c.Title(t.Context(), "film.ts")
+			if err != nil {
+				t.Fatal(err)
+			}
+			a.etag.Add(1)
+			time.Sleep(29 * time.Second)
+			if now, err := c.Title(t.Context(), "film.ts"); err != nil || now.Version == old.Version {
+				t.Errorf("on demand %v: the version has not changed (error %v)", onDemand, err)
+			}
+			a.etag.Store(0)
+			time.Sleep(29 * time.Second)
+			if _, err := c.Title(t.Context(), "film.ts"); !errors.Is(err, ErrNotFound) {
+				t.Errorf("on demand %v: a deleted title gives %v", onDemand, err)
+			}
+		})
+	}
+}
