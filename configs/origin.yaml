@@ -8,6 +8,10 @@
 # Port 0 takes any free port.
 listen: 127.0.0.1:8080
 
+# The address that viewers use, such as https://video.example.com, if a proxy or
+# a CDN is in front. It only goes into the links that the origin prints.
+public_url: ""
+
 # The folder for indexes and demand history. Deleting it loses nothing but
 # speed: every title is then read once more.
 state: ./state
@@ -91,6 +95,33 @@ sched:
   # a CDN that includes the query in its cache key.
   viewer_ids: true
 
+# Who may watch; see docs/access.md.
+signing:
+  # With any key here, every URL needs an expiring token. The first key signs,
+  # and all are accepted. Make one with: openssl rand -hex 32
+  keys: []
+
+tls:
+  # PEM files that turn HTTPS and HTTP/2 on. They are read again when renewed.
+  certificate: ""
+  key: ""
+  # Whether the admin listener uses them too.
+  admin: false
+
+access:
+  # The sites whose pages may play titles, such as https://www.example.com.
+  origins: ["*"]
+  # Proxies whose X-Forwarded-For is believed, such as 10.0.0.0/8.
+  trusted_proxies: []
+
+limits:
+  # Open connections on the public listener. More get 503 at once.
+  connections: 50000
+  # The size of a request's headers.
+  header: 32KiB
+  # How many viewers one client may start in a minute. Loopback has no limit.
+  new_viewers: 600
+
 # How long the server waits for its clients.
 timeouts:
   # For a request's headers.
@@ -107,3 +138,5 @@ log:
   level: info
   # text or json.
   format: text
+  # A file for one line of JSON about each request, or "-" for standard output.
+  access: ""

@@ -25,6 +25,8 @@ type Options struct {
 	// Token, if set, guards the API. Health, metrics and the page's files name
 	// no title, and stay open.
 	Token string
+	// Link returns the path of a title's playlist, with a token if it needs one.
+	Link func(key string) string
 	// Ready returns why the origin should get no traffic, or nil.
 	Ready   func() error
 	Server  ServerInfo
@@ -35,6 +37,9 @@ type Options struct {
 // ServerInfo is the answer to /api/v1/server.
 type ServerInfo struct {
 	Version string `json:"version"`
+	// PublicURL is the setting. If it is empty, the fields after it say the same.
+	PublicURL    string `json:"public_url"`
+	PublicScheme string `json:"public_scheme"`
 	// PublicHost is empty if players reach the same host as the admin does.
 	PublicHost string `json:"public_host"`
 	PublicPort int    `json:"public_port"`
@@ -50,7 +55,7 @@ func Handler(o Options) http.Handler {
 	r.Method(http.MethodGet, "/metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
 	r.Route("/api/v1", func(r chi.Router) {
 		r.Use(requireToken(o.Token))
-		r.Get("/titles", listTitles(o.Catalog))
+		r.Get("/titles", listTitles(o.Catalog, o.Link))
 		r.Get("/windows", listWindows(o.Reader))
 		r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
 		r.NotFound(func(w http.ResponseWriter, _ *http.Request) { writeError(w, http.StatusNotFound, "no such route") })

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"origin/internal/catalog"
-	"origin/internal/server"
 )
 
 // maxPage is both the default and the most titles in one answer.
@@ -29,7 +28,7 @@ type title struct {
 	*catalog.Summary
 }
 
-func listTitles(c *catalog.Catalog) http.HandlerFunc {
+func listTitles(c *catalog.Catalog, link func(key string) string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		query := r.URL.Query()
 		limit := maxPage
@@ -53,7 +52,7 @@ func listTitles(c *catalog.Catalog) http.HandlerFunc {
 		for _, r := range records {
 			page.Titles = append(page.Titles, title{
 				Key: r.Key, State: r.State, Error: r.Error, Size: r.Size, Modified: r.Modified,
-				Version: r.Version, Playlist: server.MasterPath(r.Key), Summary: r.Summary,
+				Version: r.Version, Playlist: link(r.Key), Summary: r.Summary,
 			})
 		}
 		writeJSON(w, http.StatusOK, page)

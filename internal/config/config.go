@@ -10,16 +10,21 @@ import "time"
 
 // Config is every setting of the server.
 type Config struct {
-	Listen   string   `yaml:"listen"` // host:port for viewers
-	State    string   `yaml:"state"`  // folder for indexes and demand history
-	Admin    Admin    `yaml:"admin"`
-	Archive  Archive  `yaml:"archive"`
-	Catalog  Catalog  `yaml:"catalog"`
-	Cache    Cache    `yaml:"cache"`
-	Window   Window   `yaml:"window"`
-	Sched    Sched    `yaml:"sched"`
-	Timeouts Timeouts `yaml:"timeouts"`
-	Log      Log      `yaml:"log"`
+	Listen    string   `yaml:"listen"`     // host:port for viewers
+	PublicURL string   `yaml:"public_url"` // how viewers reach that, if not directly
+	State     string   `yaml:"state"`      // folder for indexes and demand history
+	Admin     Admin    `yaml:"admin"`
+	Archive   Archive  `yaml:"archive"`
+	Catalog   Catalog  `yaml:"catalog"`
+	Cache     Cache    `yaml:"cache"`
+	Window    Window   `yaml:"window"`
+	Sched     Sched    `yaml:"sched"`
+	Signing   Signing  `yaml:"signing"`
+	TLS       TLS      `yaml:"tls"`
+	Access    Access   `yaml:"access"`
+	Limits    Limits   `yaml:"limits"`
+	Timeouts  Timeouts `yaml:"timeouts"`
+	Log       Log      `yaml:"log"`
 }
 
 // Admin is the listener for the console, the API, metrics and health.
@@ -89,6 +94,13 @@ type Sched struct {
 	ViewerIDs bool          `yaml:"viewer_ids"` // whether URLs carry them
 }
 
+// Limits bound what clients may ask of the server.
+type Limits struct {
+	Connections int  `yaml:"connections"`
+	Header      Size `yaml:"header"`
+	NewViewers  int  `yaml:"new_viewers"` // from one client in a minute
+}
+
 // Timeouts bound how long the server waits for its clients.
 type Timeouts struct {
 	Header   time.Duration `yaml:"header"`   // to send a request's headers
@@ -101,6 +113,7 @@ type Timeouts struct {
 type Log struct {
 	Level  string `yaml:"level"`  // debug, info, warn or error
 	Format string `yaml:"format"` // text or json
+	Access string `yaml:"access"` // a file, "-" for standard output, or empty for none
 }
 
 // Default returns the settings of a server that is given none.
@@ -123,8 +136,11 @@ func Default() Config {
 			Period: time.Hour,
 			Disks:  []Disk{{Path: "./cache", Size: 10 * GiB}},
 		},
-		Window: Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
-		Sched:  Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
+		Window:  Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
+		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
+		Signing: Signing{Keys: []string{}},
+		Access:  Access{Origins: []string{"*"}, TrustedProxies: []Network{}},
+		Limits:  Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600},
 		Timeouts: Timeouts{
 			Header:   10 * time.Second,
 			Idle:     2 * time.Minute,

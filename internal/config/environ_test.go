@@ -34,7 +34,7 @@ func TestWrongVariableIsNamed(t *testing.T) {
 		"ORIGIN_ARCHVE_URL=a":           "ORIGIN_ARCHVE_URL: unknown setting; did you mean ORIGIN_ARCHIVE_URL?",
 		"ORIGIN_LISTN=:80":              "ORIGIN_LISTN: unknown setting; did you mean ORIGIN_LISTEN?",
 		"ORIGIN_ADMIN_PORT=9090":        "ORIGIN_ADMIN_PORT: unknown setting; this section has: ORIGIN_ADMIN_LISTEN, ORIGIN_ADMIN_TOKEN",
-		"ORIGIN_LOG=debug":              "ORIGIN_LOG: unknown setting; this section has: ORIGIN_LOG_FORMAT, ORIGIN_LOG_LEVEL",
+		"ORIGIN_LOG=debug":              "ORIGIN_LOG: unknown setting; this section has: ORIGIN_LOG_ACCESS, ORIGIN_LOG_FORMAT, ORIGIN_LOG_LEVEL",
 		"ORIGIN_TIMEOUTS_IDLE=soon":     `ORIGIN_TIMEOUTS_IDLE: timeouts.idle: "soon" is not a duration`,
 		"ORIGIN_WINDOW_MEMORY=16MiB":    "ORIGIN_WINDOW_MEMORY: window.memory: must be at least 32MiB, not 16MiB",
 		"ORIGIN_CACHE_DISKS=/mnt/a":     "ORIGIN_CACHE_DISKS: cache.disks: expected a list",

@@ -11,6 +11,7 @@ func validate(cfg Config, given places) error {
 
 	c.listeners(cfg.Listen, cfg.Admin)
 	c.folders(cfg)
+	c.access(cfg)
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)

@@ -59,34 +59,37 @@ func (n *Node) open(version string) (err error) {
 	if err := n.openParts(); err != nil {
 		return err
 	}
-	n.public = server.New(server.Options{
-		Catalog: n.catalog, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs,
-		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle,
-		Log: n.log, Metrics: n.metrics,
-	})
+	if err := n.openPublic(); err != nil {
+		return err
+	}
 
 	public := n.publicListener.Addr().(*net.TCPAddr)
-	info := admin.ServerInfo{Version: version, PublicPort: public.Port, Archive: c.Archive.URL}
+	info := admin.ServerInfo{Version: version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL}
+	if c.PublicURL != "" {
+		info.PublicURL = c.BaseURL()
+	}
 	if !public.IP.IsUnspecified() && !public.IP.IsLoopback() {
 		info.PublicHost = public.IP.String()
 	}
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Catalog: n.catalog, Reader: n.reader, Token: c.Admin.Token, Ready: n.ready,
+			Link:   server.Links{Keys: c.Signing.Keys, TTL: consoleLinkTTL}.Master,
 			Server: info, Page: web.Handler(), Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,
+		MaxHeaderBytes:    int(c.Limits.Header),
 		ErrorLog:          n.public.ErrorLog,
 	}
-	return nil
+	return n.secure()
 }
 
 // PublicURL returns where players reach the node from this machine.
-func (n *Node) PublicURL() string { return localURL(n.publicListener) }
+func (n *Node) PublicURL() string { return localURL(n.publicListener, n.config.TLS.Certificate != "") }
 
 // AdminURL returns where operators reach the node from this machine.
-func (n *Node) AdminURL() string { return localURL(n.adminListener) }
+func (n *Node) AdminURL() string { return localURL(n.adminListener, n.config.TLS.Admin) }
 
 // Serve answers requests until ctx ends. It then lets the answers under way
 // finish, for at most timeouts.shutdown, and closes everything.
@@ -95,13 +98,19 @@ func (n *Node) Serve(ctx context.Context) error {
 	servers, ctx := errgroup.WithContext(ctx)
 	serve := func(s *http.Server, l net.Listener) {
 		servers.Go(func() error {
-			if err := s.Serve(l); !errors.Is(err, http.ErrServerClosed) {
-				return err
+			var err error
+			if s.TLSConfig == nil {
+				err = s.Serve(l)
+			} else {
+				err = s.ServeTLS(l, "", "")
 			}
-			return nil
+			if errors.Is(err, http.ErrServerClosed) {
+				return nil
+			}
+			return err
 		})
 	}
-	serve(n.public.Server, server.Listener(n.publicListener, n.config.Timeouts.Send))
+	serve(n.public.Server, n.public.Listener(n.publicListener))
 	serve(n.admin, n.adminListener)
 
 	<-ctx.Done()
@@ -151,10 +160,13 @@ func (n *Node) close() (err error) {
 	return err
 }
 
-func localURL(l *net.TCPListener) string {
+func localURL(l *net.TCPListener, secure bool) string {
 	address := *l.Addr().(*net.TCPAddr)
 	if address.IP.IsUnspecified() {
 		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	if secure {
+		return "https://" + address.String()
 	}
 	return "http://" + address.String()
 }

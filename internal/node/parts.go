@@ -27,17 +27,9 @@ type parts struct {
 
 func (n *Node) openParts() (err error) {
 	c := n.config
-	n.archive, err = archive.Open(archive.Options{
-		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
-		// A directory that was there before may be a volume that is not mounted
-		// yet. To make an empty one would be to forget every title.
-		MustExist:           catalog.Exists(c.State) && c.Archive.URL != config.Default().Archive.URL,
-		InstanceCredentials: c.Archive.InstanceCredentials,
-		ConnectTimeout:      c.Archive.Timeouts.Connect,
-		FirstByteTimeout:    c.Archive.Timeouts.FirstByte,
-		ProgressTimeout:     c.Archive.Timeouts.Progress,
-		Metrics:             n.metrics,
-	})
+	options := archiveOptions(c)
+	options.Metrics = n.metrics
+	n.archive, err = archive.Open(options)
 	if err != nil {
 		return err
 	}
@@ -86,4 +78,17 @@ func (n *Node) openParts() (err error) {
 func (p *parts) purge(title runs.Title) {
 	p.pool.Purge(title)
 	p.tier.Purge(title)
+}
+
+func archiveOptions(c config.Config) archive.Options {
+	return archive.Options{
+		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
+		// A directory that was there before may be a volume that is not mounted
+		// yet. To make an empty one would be to forget every title.
+		MustExist:           catalog.Exists(c.State) && c.Archive.URL != config.Default().Archive.URL,
+		InstanceCredentials: c.Archive.InstanceCredentials,
+		ConnectTimeout:      c.Archive.Timeouts.Connect,
+		FirstByteTimeout:    c.Archive.Timeouts.FirstByte,
+		ProgressTimeout:     c.Archive.Timeouts.Progress,
+	}
 }

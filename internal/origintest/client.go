@@ -84,8 +84,14 @@ type Playback struct {
 // Play reads a title's playlists as a player does.
 func (o *Origin) Play(key string) Playback {
 	o.t.Helper()
+	return o.PlayURL(o.MasterURL(key))
+}
+
+// PlayURL is Play for the URL of a multivariant playlist.
+func (o *Origin) PlayURL(master string) Playback {
+	o.t.Helper()
 	p := Playback{t: o.t}
-	p.PlaylistURL, _ = o.follow(o.MasterURL(key))
+	p.PlaylistURL, _ = o.follow(master)
 	var lines []string
 	p.StreamURL, lines = o.follow(p.PlaylistURL)
 	var offset int64

@@ -18,36 +18,22 @@ import (
 // which can take a slow but steady client longer than any fair timeout.
 const stallChecks = 4
 
-// Listener wraps a TCP listener. Its connections send files with sendfile, and
-// give up on a client that takes no byte for sendTimeout, however long the
-// whole answer lasts.
-func Listener(l *net.TCPListener, sendTimeout time.Duration) net.Listener {
-	return listener{TCPListener: l, sendTimeout: sendTimeout}
-}
-
-type listener struct {
-	*net.TCPListener
-	sendTimeout time.Duration
-}
-
-func (l listener) Accept() (net.Conn, error) {
-	tcp, err := l.AcceptTCP()
-	if err != nil {
-		return nil, err
-	}
-	raw, err := tcp.SyscallConn()
-	if err != nil {
-		return nil, errors.Join(err, tcp.Close())
-	}
-	return &conn{TCPConn: tcp, raw: raw, sendTimeout: l.sendTimeout}, nil
-}
-
-// conn owns its write deadline, and sets one only when a write would block.
+// conn sends files with sendfile, and gives up on a client that takes no byte for
+// sendTimeout, however long the whole answer lasts. It owns its write deadline,
+// and sets one only when a write would block.
 type conn struct {
 	*net.TCPConn
 	raw         syscall.RawConn
 	sendTimeout time.Duration
 	more        bool // the next write is to wait in the kernel for the one after
+}
+
+func newConn(tcp *net.TCPConn, sendTimeout time.Duration) (*conn, error) {
+	raw, err := tcp.SyscallConn()
+	if err != nil {
+		return nil, errors.Join(err, tcp.Close())
+	}
+	return &conn{TCPConn: tcp, raw: raw, sendTimeout: sendTimeout}, nil
 }
 
 type connKey struct{}

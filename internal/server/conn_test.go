@@ -24,11 +24,14 @@ func pair(t *testing.T, sendTimeout time.Duration) (*conn, *net.TCPConn) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	accepted, err := Listener(l, sendTimeout).Accept()
+	accepted, err := l.AcceptTCP()
 	if err != nil {
 		t.Fatal(err)
 	}
-	c := accepted.(*conn)
+	c, err := newConn(accepted, sendTimeout)
+	if err != nil {
+		t.Fatal(err)
+	}
 	t.Cleanup(func() { _, _ = c.Close(), client.Close() })
 	if err := errors.Join(c.SetWriteBuffer(128<<10), client.SetReadBuffer(128<<10)); err != nil {
 		t.Fatal(err)

@@ -2,7 +2,6 @@ package server
 
 import (
 	"net/http"
-	"net/url"
 	"strconv"
 	"strings"
 
@@ -22,10 +21,10 @@ var (
 	typeStream = []string{"video/mp2t"}
 )
 
+const masterFile = "master.m3u8"
+
 // MasterPath returns the escaped path of a title's multivariant playlist.
-func MasterPath(key string) string {
-	return "/hls/" + strings.ReplaceAll(url.PathEscape(key), "%2F", "/") + "/master.m3u8"
-}
+func MasterPath(key string) string { return "/hls/" + escapeKey(key) + "/" + masterFile }
 
 // serveHLS answers the three kinds of URL that a title has. A key may hold
 // slashes, so they are told apart from the end:
@@ -35,7 +34,7 @@ func MasterPath(key string) string {
 //	/hls/{key}/{version}/{stream}.ts
 func (s *Server) serveHLS(w *response, r *http.Request) error {
 	folder, file := cutLast(strings.TrimPrefix(r.URL.Path, "/hls/"))
-	if file == "master.m3u8" {
+	if file == masterFile {
 		return s.serveMaster(w, r, folder)
 	}
 	key, version := cutLast(folder)
@@ -61,7 +60,7 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 		if id != "" {
 			w.Header()["Cache-Control"] = cachePrivately
 		}
-		return servePlaylist(w, r, hls.Media(title.Index, int(n), name+".ts"+viewerQuery(id)))
+		return servePlaylist(w, r, hls.Media(title.Index, int(n), name+".ts"+w.childQuery(id)))
 	}
 	return s.serveStream(w, r, stream.Packaged(title, int(n)), content{
 		etag: `"` + version + "-" + name + `"`, mediaType: typeStream,
@@ -87,8 +86,9 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 			return err
 		}
 	}
+	w.startViewing(title.Index.Streams[0].Duration)
 	return servePlaylist(w, r, hls.Multivariant(title.Index, func(n int) string {
-		return title.Version + "/" + strconv.Itoa(n) + ".m3u8" + viewerQuery(player.ID)
+		return title.Version + "/" + strconv.Itoa(n) + ".m3u8" + w.childQuery(player.ID)
 	}))
 }
 

@@ -24,6 +24,7 @@ var routeNames = [routeCount]string{"playlist", "stream", "raw", "other"}
 
 type metrics struct {
 	requests    *prometheus.CounterVec
+	limited     *prometheus.CounterVec
 	aborted     prometheus.Counter
 	connections prometheus.Gauge
 
@@ -38,6 +39,9 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		requests: with.NewCounterVec(prometheus.CounterOpts{
 			Name: "origin_http_requests_total", Help: "Requests on the public listener, by route and status.",
 		}, []string{"route", "code"}),
+		limited: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "origin_http_limited_total", Help: "Connections and new viewers refused by a limit, by its name.",
+		}, []string{"limit"}),
 		aborted: with.NewCounter(prometheus.CounterOpts{
 			Name: "origin_http_aborted_total", Help: "Answers cut short, by the client or by a failed read.",
 		}),
@@ -55,6 +59,8 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		m.partial[route] = m.requests.WithLabelValues(name, "206")
 		m.firstByte[route] = firstByte.WithLabelValues(name)
 	}
+	m.limited.WithLabelValues("connections")
+	m.limited.WithLabelValues("new_viewers")
 	return m
 }
 

@@ -22,14 +22,6 @@ const (
 
 func newViewerID() string { return rand.Text()[:idLength] }
 
-// viewerQuery returns what to append to a URL to pass an id on.
-func viewerQuery(id string) string {
-	if id == "" {
-		return ""
-	}
-	return "?" + viewerParam + "=" + id
-}
-
 // playerOf reads who is asking. Only an id that the origin could have made is
 // taken, as it is written back into playlists.
 func playerOf(r *http.Request) (p stream.Player) {

@@ -22,7 +22,7 @@ var gzippers = sync.Pool{New: func() any {
 }}
 
 func servePlaylist(w *response, r *http.Request, body []byte) error {
-	w.Header().Set("Vary", "Accept-Encoding")
+	w.Header().Add("Vary", "Accept-Encoding")
 	// Players that send a Range with every request mean the plain text.
 	if acceptsGzip(r.Header.Values("Accept-Encoding")) && r.Header.Get("Range") == "" {
 		w.Header().Set("Content-Encoding", "gzip")

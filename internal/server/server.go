@@ -5,7 +5,10 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
+	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -13,10 +16,8 @@ import (
 
 	"origin/internal/catalog"
 	"origin/internal/stream"
+	"origin/internal/token"
 )
-
-// maxHeaderBytes leaves room for a long key, a token and a site's cookies.
-const maxHeaderBytes = 32 << 10
 
 // Options configure the public server.
 type Options struct {
@@ -24,33 +25,58 @@ type Options struct {
 	Reader  *stream.Reader
 	// ViewerIDs puts an id for each viewer into the URLs in playlists.
 	ViewerIDs bool
-	// HeaderTimeout bounds the reading of a request, and IdleTimeout the wait
-	// for the next. Nothing bounds the length of an answer; see Listener.
-	HeaderTimeout, IdleTimeout time.Duration
-	Log                        *slog.Logger
-	Metrics                    prometheus.Registerer
+	// Keys, if there are any, make every URL need a token.
+	Keys token.Keys
+	// Origins may read answers by CORS, and TrustedProxies may name the client.
+	Origins        []string
+	TrustedProxies []netip.Prefix
+
+	MaxConnections, MaxHeader int
+	NewViewers                int // from one client in a minute
+	// HeaderTimeout bounds the reading of a request, IdleTimeout the wait for the
+	// next, and SendTimeout the wait for a client to take any of an answer.
+	// Nothing bounds the whole of an answer.
+	HeaderTimeout, IdleTimeout, SendTimeout time.Duration
+
+	Log       *slog.Logger
+	AccessLog *slog.Logger // may be nil
+	Metrics   prometheus.Registerer
 }
 
-// Server is the public HTTP server. Give it a Listener to serve.
+// Server is the public HTTP server. Have it serve its own Listener.
 type Server struct {
 	*http.Server
-	catalog   *catalog.Catalog
-	reader    *stream.Reader
-	viewerIDs bool
-	log       *slog.Logger
-	metrics   *metrics
-	conns     sync.WaitGroup
+	catalog     *catalog.Catalog
+	reader      *stream.Reader
+	viewerIDs   bool
+	keys        token.Keys
+	starts      *starts
+	sendTimeout time.Duration
+	log, access *slog.Logger
+	metrics     *metrics
+
+	maxConns int64
+	open     atomic.Int64
+	conns    sync.WaitGroup
 }
+
+// handler answers a request, or returns why it cannot.
+type handler func(*response, *http.Request) error
 
 // New returns a server that is not listening yet.
 func New(o Options) *Server {
-	s := &Server{catalog: o.Catalog, reader: o.Reader, viewerIDs: o.ViewerIDs, log: o.Log, metrics: newMetrics(o.Metrics)}
+	s := &Server{
+		catalog: o.Catalog, reader: o.Reader, viewerIDs: o.ViewerIDs,
+		keys: o.Keys, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
+		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
+	}
 
 	router := chi.NewRouter()
-	router.Use(cors)
+	router.Use(forwarded(o.TrustedProxies), cors(o.Origins))
 	for pattern, h := range map[string]http.Handler{
-		"/hls/*": s.handle(routePlaylist, s.serveHLS),
-		"/raw/*": s.handle(routeRaw, s.serveRaw),
+		"/hls/*": s.handle(routePlaylist, s.signed(s.limitStarts(s.serveHLS))),
+		"/raw/*": s.handle(routeRaw, s.signed(s.serveRaw)),
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)
@@ -65,10 +91,10 @@ func New(o Options) *Server {
 		Handler:        router,
 		ReadTimeout:    o.HeaderTimeout,
 		IdleTimeout:    o.IdleTimeout,
-		MaxHeaderBytes: maxHeaderBytes,
+		MaxHeaderBytes: o.MaxHeader,
 		ConnContext:    withConn,
 		ConnState:      s.track,
-		ErrorLog:       slog.NewLogLogger(o.Log.Handler(), slog.LevelWarn),
+		ErrorLog:       slog.NewLogLogger(o.Log.Handler(), slog.LevelDebug), // failed handshakes and the like
 	}
 	return s
 }
@@ -77,9 +103,9 @@ func (s *Server) track(_ net.Conn, state http.ConnState) {
 	switch state {
 	case http.StateNew:
 		s.conns.Add(1)
-		s.metrics.connections.Inc()
+		s.metrics.connections.Set(float64(s.open.Add(1)))
 	case http.StateClosed:
-		s.metrics.connections.Dec()
+		s.metrics.connections.Set(float64(s.open.Add(-1)))
 		s.conns.Done()
 	}
 }
@@ -90,19 +116,35 @@ func (s *Server) Wait() { s.conns.Wait() }
 // handle adapts a handler that may fail. An error before the first byte gets a
 // status. A later one aborts the connection, so that no client or CDN can take
 // a short body for a whole one.
-func (s *Server) handle(route route, serve func(*response, *http.Request) error) http.HandlerFunc {
+func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 	return func(rw http.ResponseWriter, r *http.Request) {
 		w := &response{ResponseWriter: rw, conn: connOf(r), metrics: s.metrics, route: route, start: time.Now()}
-		err := serve(w, r)
+		if r.ProtoMajor > 1 {
+			w.streamTimeout = s.sendTimeout
+		}
+		err := s.survive(serve, w, r)
 		switch {
 		case err == nil:
 			w.sendHeader()
 		case w.sent, r.Context().Err() != nil:
 			s.metrics.aborted.Inc()
 			s.log.Debug("response aborted", "path", r.URL.Path, "err", err)
+			s.logAccess(w, r, true)
 			panic(http.ErrAbortHandler)
 		default:
 			w.fail(err)
 		}
+		s.logAccess(w, r, false)
 	}
+}
+
+// survive turns a handler's panic into an error, and logs it as one.
+func (s *Server) survive(serve handler, w *response, r *http.Request) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			s.log.Error("handler panicked", "path", r.URL.Path, "panic", fault, "stack", string(debug.Stack()))
+			err = &refusal{http.StatusInternalServerError, "the origin failed; its log has the cause"}
+		}
+	}()
+	return serve(w, r)
 }

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"origin/internal/config"
+	"origin/internal/node"
+)
+
+type checkCmd struct {
+	Config string `help:"Settings file." placeholder:"FILE"`
+	JSON   bool   `help:"Write the report as JSON."`
+}
+
+func (c *checkCmd) Run() error {
+	settings, err := config.Load(c.Config, os.Environ(), nil)
+	if err != nil {
+		return err
+	}
+	var findings []node.Finding
+	for f := range node.Check(context.Background(), settings) {
+		if findings = append(findings, f); !c.JSON {
+			fmt.Printf("%-6s  %s: %s\n", map[bool]string{true: "ok", false: "FAILED"}[f.OK], f.Subject, f.Detail)
+		}
+	}
+	if c.JSON {
+		err = printJSON(findings)
+	}
+	if slices.ContainsFunc(findings, func(f node.Finding) bool { return !f.OK }) {
+		return errors.New("the server would not work as it should with these settings")
+	}
+	return err
+}

@@ -1,0 +1,128 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"iter"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/sys/unix"
+
+	"origin/internal/archive"
+	"origin/internal/certificate"
+	"origin/internal/config"
+)
+
+// Finding is the result of trying one thing that the settings name.
+type Finding struct {
+	Subject string `json:"subject"`
+	OK      bool   `json:"ok"`
+	Detail  string `json:"detail"`
+}
+
+// Check tries the archive, the folders and the certificate as the server would
+// use them. It changes nothing, so it can run beside a server.
+func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
+	return func(yield func(Finding) bool) {
+		more := true
+		try := func(subject string, test func() (string, error)) {
+			if !more {
+				return
+			}
+			detail, err := test()
+			if err != nil {
+				detail = err.Error()
+			}
+			more = yield(Finding{Subject: subject, OK: err == nil, Detail: detail})
+		}
+		try("archive "+c.Archive.URL, func() (string, error) { return checkArchive(ctx, c) })
+		try("state "+c.State, func() (string, error) { return checkFolder(c.State, 0) })
+		for _, d := range c.Cache.Disks {
+			try("disk "+d.Path, func() (string, error) { return checkFolder(d.Path, d.Size) })
+		}
+		if c.TLS.Certificate != "" {
+			try("certificate "+c.TLS.Certificate, func() (string, error) { return checkCertificate(c.TLS) })
+		}
+	}
+}
+
+// checkArchive lists, looks up and reads, since each can be denied by itself.
+func checkArchive(ctx context.Context, c config.Config) (string, error) {
+	options := archiveOptions(c)
+	if _, err := os.Stat(c.Archive.URL); !strings.Contains(c.Archive.URL, "://") && !options.MustExist && errors.Is(err, fs.ErrNotExist) {
+		return checkFolder(c.Archive.URL, 0)
+	}
+	a, err := archive.Open(options)
+	if err != nil {
+		return "", err
+	}
+	defer a.Close()
+	for o, err := range a.List(ctx) {
+		if err != nil {
+			return "", err
+		}
+		if o.Size > 0 {
+			return fmt.Sprintf("listed it, and read from %q", o.Key), readOneByte(ctx, a, o.Key)
+		}
+	}
+	return "listed it; it is empty, so reading was not tried", nil
+}
+
+func readOneByte(ctx context.Context, a archive.Archive, key string) error {
+	o, err := a.Stat(ctx, key)
+	if err != nil {
+		return err
+	}
+	body, err := a.Read(ctx, o, 0, 1)
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	_, err = io.Copy(io.Discard, body)
+	return err
+}
+
+// checkFolder tries to write where a folder is or would be made, and compares
+// its file system with a budget.
+func checkFolder(path string, budget config.Size) (string, error) {
+	existing, detail := filepath.Clean(path), "writable"
+	for {
+		if _, err := os.Stat(existing); !errors.Is(err, fs.ErrNotExist) || existing == filepath.Dir(existing) {
+			break
+		}
+		existing, detail = filepath.Dir(existing), "will be created"
+	}
+	probe, err := os.CreateTemp(existing, ".check-")
+	if err != nil {
+		return "", fmt.Errorf("%w; make it a folder that this user can write to", err)
+	}
+	var disk unix.Statfs_t
+	if err := errors.Join(probe.Close(), os.Remove(probe.Name()), unix.Statfs(existing, &disk)); err != nil {
+		return "", err
+	}
+	total, free := disk.Blocks*uint64(disk.Bsize), disk.Bavail*uint64(disk.Bsize)
+	if uint64(budget) > total {
+		return "", fmt.Errorf("its size is %v, but its file system holds only %s; lower the size", budget, humanize.IBytes(total))
+	}
+	return fmt.Sprintf("%s, with %s free", detail, humanize.IBytes(free)), nil
+}
+
+func checkCertificate(c config.TLS) (string, error) {
+	files, err := certificate.Open(c.Certificate, c.Key, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return "", err
+	}
+	when := humanize.Time(files.Expires())
+	if files.Expires().Before(time.Now()) {
+		return "", fmt.Errorf("it expired %s; renew it", when)
+	}
+	return "expires " + when, nil
+}

@@ -1,0 +1,64 @@
+package node
+
+import (
+	"log/slog"
+	"net/netip"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"origin/internal/certificate"
+	"origin/internal/logfile"
+	"origin/internal/server"
+)
+
+// consoleLinkTTL is how long the signed links that the console shows last.
+const consoleLinkTTL = time.Hour
+
+func (n *Node) openPublic() error {
+	c := n.config
+	options := server.Options{
+		Catalog: n.catalog, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs,
+		Keys: c.Signing.Keys,
+		// The console plays titles too.
+		Origins:        append([]string{n.AdminURL(), strings.Replace(n.AdminURL(), "127.0.0.1", "localhost", 1)}, c.Access.Origins...),
+		TrustedProxies: make([]netip.Prefix, len(c.Access.TrustedProxies)),
+		MaxConnections: c.Limits.Connections, MaxHeader: int(c.Limits.Header), NewViewers: c.Limits.NewViewers,
+		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle, SendTimeout: c.Timeouts.Send,
+		Log: n.log, Metrics: n.metrics,
+	}
+	for i, network := range c.Access.TrustedProxies {
+		options.TrustedProxies[i] = network.Prefix
+	}
+	if c.Log.Access != "" {
+		file, err := logfile.Open(c.Log.Access, n.log)
+		if err != nil {
+			return err
+		}
+		n.onClose(file.Close)
+		options.AccessLog = slog.New(slog.NewJSONHandler(file, nil))
+	}
+	n.public = server.New(options)
+	return nil
+}
+
+// secure gives the servers their certificate, if there is one.
+func (n *Node) secure() error {
+	c := n.config.TLS
+	if c.Certificate == "" {
+		return nil
+	}
+	files, err := certificate.Open(c.Certificate, c.Key, n.log)
+	if err != nil {
+		return err
+	}
+	if n.public.TLSConfig = files.Config(); c.Admin {
+		n.admin.TLSConfig = files.Config()
+	}
+	promauto.With(n.metrics).NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "origin_certificate_expiry_timestamp_seconds", Help: "When the TLS certificate in use expires.",
+	}, func() float64 { return float64(files.Expires().Unix()) })
+	return nil
+}
