@@ -2,6 +2,7 @@ package media_test
 
 import (
 	"io"
+	"syscall"
 	"testing"
 	"time"
 
@@ -9,32 +10,52 @@ import (
 	"origin/internal/media/mediatest"
 )
 
-func benchmarkFilm() media.Bytes {
-	return mediatest.Film(options{Duration: 2 * time.Minute, Bitrate: 4_300_000})
+// eachContainer runs a benchmark on one film in each container.
+func eachContainer(b *testing.B, run func(*testing.B, media.Bytes)) {
+	o := options{Duration: 2 * time.Minute, Bitrate: 4_300_000}
+	b.Run("TS", func(b *testing.B) { run(b, mediatest.Film(o)) })
+	b.Run("MP4", func(b *testing.B) { run(b, mp4{}.Film(o)) })
+	b.Run("Matroska", func(b *testing.B) { run(b, matroska{}.Film(o)) })
+}
+
+// measure runs step, which handles size bytes. It reports the rate by CPU time
+// too, which other work on the machine disturbs less.
+func measure(b *testing.B, size int64, step func(i int) error) {
+	cpu := func() time.Duration {
+		var u syscall.Rusage
+		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &u); err != nil {
+			b.Fatal(err)
+		}
+		return time.Duration(u.Utime.Nano() + u.Stime.Nano())
+	}
+	b.SetBytes(size)
+	b.ReportAllocs()
+	start := cpu()
+	for i := 0; b.Loop(); i++ {
+		if err := step(i); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(size)*float64(b.N)/1e6/(cpu()-start).Seconds(), "MB/CPU-s")
 }
 
 func BenchmarkBuild(b *testing.B) {
-	film := benchmarkFilm()
-	b.SetBytes(film.Size())
-	b.ReportAllocs()
-	for b.Loop() {
-		if _, err := media.Build(film); err != nil {
-			b.Fatal(err)
-		}
-	}
+	eachContainer(b, func(b *testing.B, film media.Bytes) {
+		measure(b, film.Size(), func(int) error {
+			_, err := media.Build(film)
+			return err
+		})
+	})
 }
 
-// BenchmarkPackage makes each segment in turn, as misses would.
+// BenchmarkPackage makes each block in turn, by a call of its own.
 func BenchmarkPackage(b *testing.B) {
-	film := benchmarkFilm()
-	x, _ := storedIndex(b, film)
-	s := &x.Streams[0]
-	b.SetBytes(s.Size / int64(len(s.Segments)))
-	b.ReportAllocs()
-	for i := 0; b.Loop(); i++ {
-		segment := s.Segments[i%len(s.Segments)]
-		if err := x.Package(io.Discard, film, 0, segment.First, segment.End); err != nil {
-			b.Fatal(err)
-		}
-	}
+	eachContainer(b, func(b *testing.B, film media.Bytes) {
+		x, _ := storedIndex(b, film)
+		s := &x.Streams[0]
+		measure(b, s.Size/int64(len(s.Blocks)), func(i int) error {
+			n := i % len(s.Blocks)
+			return x.Package(io.Discard, film, 0, n, n+1)
+		})
+	})
 }

@@ -223,10 +223,15 @@ func TestUnplayableSourcesGiveAReason(t *testing.T) {
 			return p
 		}),
 	} {
-		_, err := media.Build(media.Bytes(source))
-		if u, ok := errors.AsType[*media.UnplayableError](err); !ok || !strings.Contains(u.Error(), reason) {
-			t.Errorf("got %v, want an UnplayableError that says %q", err, reason)
-		}
+		wantUnplayable(t, source, reason)
+	}
+}
+
+func wantUnplayable(t *testing.T, source []byte, reason string) {
+	t.Helper()
+	_, err := media.Build(media.Bytes(source))
+	if u, ok := errors.AsType[*media.UnplayableError](err); !ok || !strings.Contains(u.Error(), reason) {
+		t.Errorf("got %v, want an UnplayableError that says %q", err, reason)
 	}
 }
 

@@ -239,7 +239,7 @@ func (c *cutter) note(lead int, s *sample) {
 		c.notes.pictureless += s.Duration
 	}
 	c.relaxed = c.relaxed || s.PTS.Sub(c.gop) > maxKeyWait
-	c.shown = later(c.shown, s.PTS+s.Duration)
+	c.shown = later(c.shown, s.PTS)
 }
 
 // follow deals the samples of other tracks that come before a time. The leader

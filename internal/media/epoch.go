@@ -30,7 +30,7 @@ type timeline struct {
 	begun   bool
 	trimmed bool       // pictures are being left out until a key frame
 	jumped  bool       // the next key block is a discontinuity
-	shown   codec.Time // when the leader's samples end, on the source's clock
+	shown   codec.Time // the latest PTS of the leader, on the source's clock
 	floor   codec.Time // when all samples end, on the stream's clock
 
 	opening, openingShift codec.Time // the PTS and the shift of the first key frame
@@ -127,7 +127,8 @@ func (c *cutter) endEpoch(next *sample) {
 		}
 		c.mend(track)
 	}
-	c.closeCut(c.shown)
+	// With reordering, only the last sample's duration says how long a picture shows.
+	c.closeCut(c.shown + c.last.duration)
 	c.running = false
 }
 

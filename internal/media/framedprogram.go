@@ -18,7 +18,7 @@ type framedProgram struct {
 
 func newFramedProgram(file *framed.File) (*framedProgram, error) {
 	for _, t := range file.Tracks {
-		if t.Kind == codec.Audio && t.Carried() && t.Frames.Len() > 0 && t.Format.Name == "" {
+		if t.Kind == codec.Audio && t.Carried() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Hopeless() {
 			t.Foreign = "not the " + string(t.Framings[0].Codec) + " that it is declared to be"
 		}
 	}

@@ -99,7 +99,7 @@ func checkSpans(t failer, s *media.Stream, spans []media.Span, limit int64) {
 // that counters run on from block to block.
 func checkPackets(t failer, s *media.Stream, whole []byte) {
 	t.Helper()
-	var counters [mpegts.NullPID + 1]uint8
+	counters := map[mpegts.PID]uint8{}
 	for n, b := range s.Blocks {
 		var seen []mpegts.PID
 		for _, p := range packets(whole[b.Offset:][:b.Size]) {

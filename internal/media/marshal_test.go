@@ -23,7 +23,7 @@ import (
 
 var record = flag.Bool("record", false, "write the fixtures that the current Revision lacks")
 
-// fingerprint hashes all that a version stands for: bytes, blocks and spans.
+// fingerprint hashes all that a version stands for: bytes, spans and cues.
 func fingerprint(x title) string {
 	h := sha256.New()
 	for i, s := range x.Streams {
@@ -32,6 +32,7 @@ func fingerprint(x title) string {
 			fmt.Fprintln(h, span.First, span.Offset, span.Duration, span.Discontinuity)
 		}
 	}
+	fmt.Fprintln(h, x.Texts)
 	return fmt.Sprintf("%x\n", h.Sum(nil))
 }
 
@@ -49,13 +50,13 @@ func fixture(t *testing.T, name string, content []byte) []byte {
 
 func goldenSources(t testing.TB) map[string][]byte {
 	t.Helper()
-	paths, _ := filepath.Glob("testdata/*.mpegts")
+	paths, _ := filepath.Glob("testdata/*.source")
 	if len(paths) == 0 {
 		t.Fatal("testdata has no sources")
 	}
 	sources := map[string][]byte{}
 	for _, path := range paths {
-		sources[strings.TrimSuffix(filepath.Base(path), ".mpegts")] = readFile(t, path)
+		sources[strings.TrimSuffix(filepath.Base(path), ".source")] = readFile(t, path)
 	}
 	return sources
 }
@@ -87,7 +88,7 @@ func TestIndexesOfEveryRevisionOpen(t *testing.T) {
 	}
 	for _, path := range paths {
 		var x media.Index
-		if err := x.UnmarshalBinary(readFile(t, path)); err != nil || x.Container != "MPEG-TS" || x.Streams[0].Tracks[0].Width != 64 {
+		if err := x.UnmarshalBinary(readFile(t, path)); err != nil || x.Streams[0].Tracks[0].Name == "" {
 			t.Errorf("%s: %v", path, err)
 		}
 	}

@@ -11,6 +11,8 @@ const (
 	tieBreak = 3 * time.Millisecond
 
 	maxCadence = 10500 * time.Millisecond
+	// sureCadence is more evenly spaced keys than scene cuts would make.
+	sureCadence = 8
 	// cadenceSlack is a frame: an encoder that is told to make a key frame every
 	// 2 s makes it at the first frame from then on.
 	cadenceSlack = 45 * time.Millisecond
@@ -67,8 +69,11 @@ func regular(keys []keyBlock, end time.Duration) []keyBlock {
 		if k.at > maxCadence {
 			break
 		}
-		if beats := everyInterval(keys, k.at); len(beats) > 2 && end-beats[len(beats)-1].at <= k.at+2*cadenceSlack {
+		switch beats := everyInterval(keys, k.at); {
+		case len(beats) > 2 && end-beats[len(beats)-1].at <= k.at+2*cadenceSlack:
 			return beats
+		case len(beats) >= sureCadence:
+			return keys // it breaks off, and a multiple of it could hold only by chance
 		}
 	}
 	return keys

@@ -46,3 +46,11 @@ func TestSceneCutsAndRoundingDoNotMoveSegments(t *testing.T) {
 		}
 	})
 }
+
+func TestOneMissingKeyFrameLengthensOneSegment(t *testing.T) {
+	keys := []int{0, 2, 4, 6, 8, 10, 12, 14, 16, 20, 22, 24, 26, 28}
+	got := cuts(keys, 30, func(frame int) time.Duration { return time.Duration(frame) * time.Second })
+	if want := []int{0, 6, 12, 20, 26}; !slices.Equal(got, want) {
+		t.Errorf("cut at %v, want %v", got, want)
+	}
+}

@@ -35,7 +35,9 @@ func openTSFeed(src Source, x *Index, s *Stream, recipes []recipe) (_ *tsFeed, e
 		if in := &f.intakes[i]; f.nextPart(i) {
 			from := in.part.from
 			from.Config = x.configs[in.part.config]
-			taps = append(taps, newTap(&s.Tracks[i], from, func(s *sample) { f.admit(i, s) }))
+			t := newTap(&s.Tracks[i], from, func(s *sample) { f.admit(i, s) })
+			t.hasty = s.Tracks[i].Kind() == codec.Video
+			taps = append(taps, t)
 		}
 	}
 	if len(taps) > 0 {

@@ -70,6 +70,11 @@ func (r *tsReader) read() error {
 		return mpegts.ErrEnd
 	}
 	for r.emitted = false; !r.emitted; {
+		if !r.packets.Ready() {
+			for _, t := range r.taps {
+				t.unpacker.Detach()
+			}
+		}
 		p, offset, err := r.packets.Next()
 		if err != nil {
 			return r.stop(err)
@@ -111,10 +116,27 @@ func (r *tsReader) route(p *mpegts.Packet) error {
 	}
 	for _, t := range r.taps {
 		if t.pid == pid && r.offset >= t.start {
-			return t.take(p, r.offset)
+			if err := t.take(p, r.offset); err != nil || !t.hasty {
+				return err
+			}
+			return r.hurry(t)
 		}
 	}
 	return nil
+}
+
+// hurry gives a tap the rest of a run of its packets at once.
+func (r *tsReader) hurry(t *tap) error {
+	end := r.nextCheck
+	if r.nextMap < len(r.layout.maps) {
+		end = min(end, r.layout.maps[r.nextMap].offset)
+	}
+	data, last := t.unpacker.Continue(r.packets, t.pid, end)
+	if len(data) == 0 {
+		return nil
+	}
+	r.offset, t.heard = last, last
+	return t.splitter.Write(data)
 }
 
 func (r *tsReader) flushSilent() {

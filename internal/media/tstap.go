@@ -14,6 +14,9 @@ type tap struct {
 	splitter codec.Splitter
 	reader   *tsReader
 	begun    bool
+	// hasty lets it take packets in runs. That changes when it emits a sample,
+	// on which an index depends, but not what it emits.
+	hasty bool
 
 	heard      int64 // the offset of its last packet
 	lostAt     int64 // and of the last that followed a loss

@@ -39,6 +39,8 @@ func (w *warnings) addSupport(t *Track) {
 		w.add("only some browsers play HEVC; for all, convert it with: %s", convertVideoCommand)
 	case t.Codec == codec.H264 && (t.BitDepth > 8 || t.Chroma > 1):
 		w.add("only some browsers play H.264 beyond 8-bit 4:2:0; for all, convert it with: %s", convertVideoCommand)
+	case t.Codec == codec.MPEGAudio && t.Name != "MP3":
+		w.add("only some browsers play %s; for all, convert it with: %s", t.Name, convertAudioCommand)
 	case t.Name == "AAC" && (t.Channels == 0 || t.RFC6381 != "mp4a.40.2"):
 		w.add("most browsers play AAC only as LC or HE, in a standard channel layout; convert it with: %s", convertAudioCommand)
 	case t.Kind() == codec.Audio && t.Name != "AAC" && t.Name != "MP3":

@@ -20,7 +20,11 @@ type Framing struct {
 	Stripped string
 }
 
-const longStartCode = "\x00" + startCode
+const (
+	longStartCode = "\x00" + startCode
+	// maxDelimiter allows for padding, and keeps slack within what a PES header takes.
+	maxDelimiter = 16
+)
 
 // Grows reports whether frames gain bytes that only an Inspector can count.
 func (f *Framing) Grows() bool { return f.LengthSize > 0 && f.LengthSize < len(longStartCode) }
@@ -103,7 +107,7 @@ func (f *Framing) appendUnits(dst, frame []byte, entry Entry) (out []byte, slack
 		case len(u) == 0:
 			dst = append(dst, 0, 0, 0, 0) // padding, in either form
 			continue
-		case r == delimiter && !delimited && !sliced && len(u) == len(first):
+		case r == delimiter && !delimited && !sliced && len(u) <= maxDelimiter:
 			delimited, slack = true, len(longStartCode)+len(u)
 			continue
 		case r == firstSlice && !sliced:

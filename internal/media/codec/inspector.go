@@ -101,8 +101,3 @@ func (in *Inspector) measure(frame []byte) (d Time) {
 	}
 	return d
 }
-
-// splitUnits returns what lies between start codes.
-func splitUnits(b []byte) [][]byte {
-	return bytes.SplitN(b, []byte(startCode), min(len(b)+1, maxParts))[1:]
-}

@@ -47,11 +47,12 @@ func parseMPEGAudio(b []byte) audioFrame {
 	return audioFrame{size: slots * slot, duration: soundDuration(samples, rate)}
 }
 
+// mpegAudioFormat declares every layer as layer 3. That is the only name that
+// HLS players know, and their decoders for it take the others.
 func mpegAudioFormat(b []byte) Format {
-	layer := mpegAudioLayer(b)
 	return Format{
-		Name:       fmt.Sprintf("MP%d", layer),
-		RFC6381:    fmt.Sprintf("mp4a.40.%d", 31+layer),
+		Name:       fmt.Sprintf("MP%d", mpegAudioLayer(b)),
+		RFC6381:    "mp4a.40.34",
 		SampleRate: mpegAudioRate(b),
 		Channels:   [...]int{2, 2, 2, 1}[b[3]>>6],
 	}

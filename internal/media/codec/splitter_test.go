@@ -125,6 +125,18 @@ func TestALossBeforeTheCheckpointChangesNothing(t *testing.T) {
 	}
 }
 
+func TestStartCodesAreFoundAtAnyOffset(t *testing.T) {
+	for _, filler := range []string{"\xFF", "\x00", "\x00\x01\x01", "\x00\x00\x03"} {
+		for at := range 200 {
+			b := []byte(strings.Repeat(filler, 200)[:200])
+			copy(b[at:], startCode)
+			if got, want := indexStartCode(b), bytes.Index(b, []byte(startCode)); got != want || skipPlain(b) != skipPlainWords(b) {
+				t.Fatalf("found at %d of %X, want %d", got, b, want)
+			}
+		}
+	}
+}
+
 func TestTimeWraps(t *testing.T) {
 	before, after := wrap-Second, 2*Second
 	if after.Sub(before) != 3*Second || before.Sub(after) != -3*Second || (before+3*Second).Ticks() != 180_000 || (-Tick).Ticks() != 1<<33-1 {

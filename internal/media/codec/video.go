@@ -1,7 +1,5 @@
 package codec
 
-import "bytes"
-
 // A role is what a unit, the bytes from one start code to the next, says about
 // where access units begin.
 type role uint8
@@ -47,7 +45,6 @@ type videoSyntax interface {
 }
 
 const (
-	startCode = "\x00\x00\x01"
 	roleBytes = 3
 
 	// Scanning for start codes is fast only in long runs.
@@ -118,22 +115,21 @@ func (v *videoSplitter) Flush() {
 	v.starts, v.scanned = v.starts[:0], v.end()
 }
 
-// scan finds start codes by their last byte, which is far rarer in coded data
-// than a zero is in padding.
+// scan finds the units whose first roleBytes bytes have arrived.
 func (v *videoSplitter) scan() {
 	v.eager = false
-	for limit := v.end() - roleBytes; v.scanned+2 < limit; {
-		i := bytes.IndexByte(v.between(v.scanned+2, limit), 1)
+	b, at := v.from(v.scanned), 0 // addUnit leaves the bytes where they are
+	for limit := len(b) - roleBytes; at+2 < limit; {
+		i := indexStartCode(b[at:limit])
 		if i < 0 {
-			v.scanned = limit - 2
+			at = limit - 2
 			break
 		}
-		pos := v.scanned + int64(i)
-		v.scanned = pos + 3
-		if b := v.from(pos); b[0] == 0 && b[1] == 0 {
-			v.addUnit(pos, v.syntax.role(b[len(startCode):]))
-		}
+		at += i
+		v.addUnit(v.scanned+int64(at), v.syntax.role(b[at+len(startCode):]))
+		at += len(startCode)
 	}
+	v.scanned += int64(at)
 	if len(v.starts) == 0 {
 		v.drop(v.scanned)
 	}

@@ -57,6 +57,9 @@ func (f *File) AddTrack(t *Track) error {
 	return nil
 }
 
+// Hopeless reports whether the file would play without its picture or its sound.
+func (f *File) Hopeless() bool { return f.Refused(codec.Video) != nil || f.Refused(codec.Audio) != nil }
+
 // Refused returns a track of a kind if the file has some and none is carried.
 func (f *File) Refused(kind codec.Kind) (refused *Track) {
 	for _, t := range slices.Backward(f.Tracks) {

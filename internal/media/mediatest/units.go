@@ -27,7 +27,6 @@ const (
 // Units yields a film's frames in order of time, one to a unit.
 func Units(o Options) iter.Seq[Unit] {
 	o = o.withDefaults()
-	ticks := func(d time.Duration) int64 { return d.Microseconds() * 9 / 100 }
 	return func(yield func(Unit) bool) {
 		g := newGenerator(o)
 		start, end := ticks(o.Start), ticks(o.Start+o.Duration)

@@ -21,6 +21,7 @@ var foreignFormats = map[string]string{
 	"fl32": "PCM", "fl64": "PCM", "ulaw": "PCM", "alaw": "PCM", "alac": "ALAC", "fLaC": "FLAC", "dts": "DTS",
 	"mlpa": "TrueHD", "ac-4": "AC-4", "samr": "AMR", "sawb": "AMR", "stpp": "TTML subtitles",
 	"mp4s": "bitmap subtitles", "c608": "a CEA-608 caption track", "tmcd": "time code", "rtp": "streaming hints",
+	"mebx": "camera metadata", "gpmd": "camera metadata",
 }
 
 // foreignObjects does so by object type (ISO/IEC 14496-1, Table 5).

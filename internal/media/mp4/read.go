@@ -50,6 +50,9 @@ func Read(in *framed.Cursor) (*framed.File, error) {
 	if r.moov == nil {
 		return nil, framed.Error("the file has no moov box, so it is unfinished, cut short or one segment of a stream")
 	}
+	if r.file.Hopeless() {
+		return r.file, nil // there is no use in reading on
+	}
 	r.moov = nil
 	for _, t := range r.tracks {
 		if err := r.finish(t); err != nil {

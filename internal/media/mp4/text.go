@@ -2,6 +2,7 @@ package mp4
 
 import (
 	"bytes"
+	"context"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -54,13 +55,13 @@ func (t *track) readCues(src framed.Source) error {
 
 func fetch(src framed.Source, frames []framed.Frame) ([]box, error) {
 	samples := make([]box, len(frames))
-	var requests errgroup.Group
+	requests, failed := errgroup.WithContext(context.Background())
 	requests.SetLimit(cueRequests)
 	near := func(i int) bool {
 		gap := frames[i].Offset - frames[i-1].End()
 		return gap >= 0 && gap <= cueGap
 	}
-	for next := 0; next < len(frames); {
+	for next := 0; next < len(frames) && failed.Err() == nil; {
 		first, end := next, next+1
 		for end < len(frames) && near(end) {
 			end++
@@ -94,5 +95,17 @@ func (t *track) addCues(f framed.Frame, sample box) {
 		// With a byte-order mark to go by, it replaces what is malformed.
 		text, _ = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(text)
 	}
-	t.AddCue(f.PTS, f.Duration, subtitle.FromPlain(string(text)))
+	t.AddCue(f.PTS, f.Duration, subtitle.FromStyled(string(text), readStyles(sample.find("styl"))))
+}
+
+// readStyles reads the records of 3GPP TS 26.245, 5.17.1.1.
+func readStyles(styl box) (styles []subtitle.Style) {
+	const bold, italic, underline = 1, 2, 4
+	for records := styl.from(2); len(records) > 0; records.take(5) {
+		start, end, _, face := records.number(2), records.number(2), records.take(2), records.number(1)
+		styles = append(styles, subtitle.Style{
+			Start: int(start), End: int(end), Bold: face&bold != 0, Italic: face&italic != 0, Underline: face&underline != 0,
+		})
+	}
+	return styles
 }

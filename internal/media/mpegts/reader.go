@@ -2,6 +2,7 @@ package mpegts
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"slices"
@@ -70,13 +71,35 @@ func (r *Reader) Junk() int64 {
 	return r.junk
 }
 
-// Next returns a packet, which is valid until the next call, and its offset in
-// the file.
+// Ready reports whether the next packet is at hand, so that Next will leave
+// those before it valid.
+func (r *Reader) Ready() bool {
+	b := r.unread
+	return r.locked && len(b) > r.stride && b[0] == syncByte && b[r.stride] == syncByte
+}
+
+// Next returns a packet and its offset in the file. The packet is valid until
+// a call for which the Reader is not Ready.
 func (r *Reader) Next() (*Packet, int64, error) {
-	if b := r.unread; r.locked && len(b) > r.stride && b[0] == syncByte && b[r.stride] == syncByte {
+	if r.Ready() {
 		return r.take(r.stride)
 	}
 	return r.search()
+}
+
+// takeRun takes the packets at hand, before the offset end, that do nothing but
+// bring a PID's next bytes. It moves their payloads together and returns them,
+// with the offset of the last packet.
+func (r *Reader) takeRun(pid PID, counter uint8, end int64) (payloads []byte, last int64) {
+	payloads = r.unread[:0]
+	for header := syncByte<<24 | uint32(pid)<<8 | payloadFlag; r.Ready() && r.offset < end; {
+		if counter++; binary.BigEndian.Uint32(r.unread) != header|uint32(counter&0x0F) {
+			break
+		}
+		payloads, last = append(payloads, r.unread[headerSize:PacketSize]...), r.offset
+		r.unread, r.offset = r.unread[r.stride:], r.offset+int64(r.stride)
+	}
+	return payloads, last
 }
 
 func (r *Reader) search() (*Packet, int64, error) {

@@ -24,9 +24,13 @@ type Unpacker struct {
 	headerLen           int
 
 	counter uint8
-	last    [payloadSize]byte // the payload that came with counter
-	lastLen int
+	last    []byte // the payload that came with counter: in its packet, or in kept
+	kept    [payloadSize]byte
 }
+
+// Detach copies what the Unpacker needs of the last packet, which must stay
+// unchanged until then.
+func (u *Unpacker) Detach() { u.last = u.kept[:copy(u.kept[:], u.last)] }
 
 // Unpack returns the elementary stream data in p, which lies at offset.
 func (u *Unpacker) Unpack(p *Packet, offset int64) (data []byte, event Event) {
@@ -38,13 +42,13 @@ func (u *Unpacker) Unpack(p *Packet, offset int64) (data []byte, event Event) {
 	// A packet may be sent twice (2.4.3.3). A repeated counter alone does not
 	// show that: some muxers never advance it.
 	switch step := (p.Counter() - u.counter) & 0x0F; {
-	case step == 0 && bytes.Equal(data, u.last[:u.lastLen]):
+	case step == 0 && bytes.Equal(data, u.last):
 		return nil, 0
-	case step > 1 && u.lastLen > 0 && !p.restartsCounter():
+	case step > 1 && len(u.last) > 0 && !p.restartsCounter():
 		event = Lost
 		u.inHeader = false
 	}
-	u.counter, u.lastLen = p.Counter(), copy(u.last[:], data)
+	u.counter, u.last = p.Counter(), data
 
 	if p.Starts() {
 		u.inHeader, u.inPayload, u.headerLen, u.Origin = true, false, 0, offset
@@ -58,6 +62,19 @@ func (u *Unpacker) Unpack(p *Packet, offset int64) (data []byte, event Event) {
 		return nil, event
 	}
 	return data, event
+}
+
+// Continue is Unpack for all the packets that r has at hand, before the offset
+// end, that would bring data and no event. It returns the offset of the last, if
+// there are any. How many there are depends on how r's reads were cut.
+func (u *Unpacker) Continue(r *Reader, pid PID, end int64) (data []byte, last int64) {
+	if !u.inPayload {
+		return nil, 0
+	}
+	if data, last = r.takeRun(pid, u.counter, end); len(data) > 0 {
+		u.counter, u.last = (u.counter+uint8(len(data)/payloadSize))&0x0F, data[len(data)-payloadSize:]
+	}
+	return data, last
 }
 
 // readHeader gathers a header, which may span packets, and returns the rest.

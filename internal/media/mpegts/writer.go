@@ -1,6 +1,9 @@
 package mpegts
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 // An Output is a PID being written.
 type Output struct {
@@ -71,12 +74,30 @@ func (w *Writer) WritePES(out *Output, h PESHeader, signals Signals, payload []b
 	body := adapt(w.packet(out, true), field, len(header)+len(payload))
 	payload = payload[copy(body[copy(body, header):], payload):]
 	for len(payload) >= payloadSize {
-		copy(w.packet(out, false)[headerSize:], payload[:payloadSize])
-		payload = payload[payloadSize:]
+		payload = w.fill(out, payload)
 	}
 	if len(payload) > 0 {
 		copy(adapt(w.packet(out, false), nil, len(payload)), payload)
 	}
+}
+
+// fill writes as many full packets of payload as the buffer has room for, and
+// returns the rest. Nearly every byte of a stream goes through its loop.
+func (w *Writer) fill(out *Output, payload []byte) []byte {
+	if len(w.buf) == cap(w.buf) {
+		w.err = w.Flush()
+	}
+	room := w.buf[len(w.buf):cap(w.buf)]
+	n := min(len(room)/PacketSize, len(payload)/payloadSize)
+	header, counter := syncByte<<24|uint32(out.PID)<<8|payloadFlag, out.Counter
+	for range n {
+		binary.BigEndian.PutUint32(room, header|uint32(counter&0x0F))
+		copy(room[headerSize:PacketSize], payload)
+		room, payload, counter = room[PacketSize:], payload[payloadSize:], counter+1
+	}
+	w.buf, out.Counter = w.buf[:len(w.buf)+n*PacketSize], counter&0x0F
+	w.packets += int64(n)
+	return payload
 }
 
 // CountPES is WritePES for a payload of n bytes that is not at hand. It writes

@@ -38,6 +38,7 @@ func tagSize(b []byte) (size int64) {
 
 // Read lists the frames of a file. It returns no File if it is of another kind.
 func Read(in *framed.Cursor) (*framed.File, error) {
+	file := &framed.File{Container: "raw audio", Size: in.Size()}
 	var start int64
 	for {
 		b, err := in.Read(start, readSize, in.Size())
@@ -45,6 +46,9 @@ func Read(in *framed.Cursor) (*framed.File, error) {
 			return nil, err
 		}
 		if size := tagSize(b); size > 0 {
+			if bytes.Contains(b[:min(size, int64(len(b)))], []byte("APIC")) {
+				file.Warn("cover art is left out")
+			}
 			start += size
 			continue
 		}
@@ -53,12 +57,11 @@ func Read(in *framed.Cursor) (*framed.File, error) {
 		if id == "" {
 			return nil, nil
 		}
-		return read(in, id, start+int64(len(b)-len(frames)))
+		return file, addFrames(file, in, id, start+int64(len(b)-len(frames)))
 	}
 }
 
-func read(in *framed.Cursor, id codec.ID, start int64) (*framed.File, error) {
-	file := &framed.File{Container: "raw audio", Size: in.Size()}
+func addFrames(file *framed.File, in *framed.Cursor, id codec.ID, start int64) error {
 	t := &framed.Track{Kind: codec.Audio, Framings: []codec.Framing{{Codec: id}}}
 	err := file.AddTrack(t)
 
@@ -79,7 +82,7 @@ func read(in *framed.Cursor, id codec.ID, start int64) (*framed.File, error) {
 	for offset := start; offset < file.Size && err == nil; offset += readSize {
 		b, failure := in.Read(offset, readSize, file.Size)
 		if failure != nil {
-			return nil, failure
+			return failure
 		}
 		_ = splitter.Write(b) // only a picture can be too large
 	}
@@ -87,5 +90,5 @@ func read(in *framed.Cursor, id codec.ID, start int64) (*framed.File, error) {
 	if n := splitter.Dropped(); n > 0 && n != id3v1Size {
 		file.Warn(fmt.Sprintf("skipped %d bytes outside whole frames", n))
 	}
-	return file, err
+	return err
 }

@@ -29,10 +29,28 @@ var (
 	assEscapes  = strings.NewReplacer(`\N`, "\n", `\n`, " ", `\h`, "\u00A0")
 )
 
-// FromPlain converts text that has no markup.
-func FromPlain(text string) string {
+// A Style applies to the characters [Start, End) of a text.
+type Style struct {
+	Start, End              int
+	Bold, Italic, Underline bool
+}
+
+// FromStyled converts text that has no markup, with styles in order of position.
+func FromStyled(text string, styles []Style) string {
 	var w writer
-	w.text(text)
+	for i, r := range []rune(text) {
+		for len(styles) > 0 && styles[0].End <= i {
+			styles = styles[1:]
+		}
+		var s Style
+		if len(styles) > 0 && styles[0].Start <= i {
+			s = styles[0]
+		}
+		w.style("b", s.Bold)
+		w.style("i", s.Italic)
+		w.style("u", s.Underline)
+		w.text(string(r))
+	}
 	return w.finish()
 }
 

@@ -7,12 +7,14 @@ import (
 	"unicode/utf8"
 )
 
+func fromPlain(text string) string { return FromStyled(text, nil) }
+
 var conversions = []struct {
 	convert    func(string) string
 	text, want string
 }{
-	{FromPlain, "a <i> & b --> c", "a &lt;i&gt; &amp; b --&gt; c"},
-	{FromPlain, "\uFEFF\r\none \r\n\r\n two\x00\x1B\xFF\n", "one\ntwo\uFFFD"},
+	{fromPlain, "a <i> & b --> c", "a &lt;i&gt; &amp; b --&gt; c"},
+	{fromPlain, "\uFEFF\r\none \r\n\r\n two\x00\x1B\xFF\n", "one\ntwo\uFFFD"},
 	{FromSubRip, `{\an8}<font color="red"><I>so</i></font> 1 < 2 <script>`, "<i>so</i> 1 &lt; 2 &lt;script&gt;"},
 	{FromSubRip, "<b>one <i>two</b> three", "<b>one <i>two</i></b> <i>three</i>"},
 	{FromSubRip, "<i> </i>", ""},
@@ -35,7 +37,7 @@ func FuzzCueTextIsSafe(f *testing.F) {
 	}
 	allowed := regexp.MustCompile(`</?[biu]>|&(amp|lt|gt);`)
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, got := range []string{FromPlain(text), FromSubRip(text), FromWebVTT(text), FromASS(text)} {
+		for _, got := range []string{fromPlain(text), FromSubRip(text), FromWebVTT(text), FromASS(text)} {
 			blankLine := got != "" && strings.Contains("\n"+got+"\n", "\n\n")
 			if !utf8.ValidString(got) || blankLine || strings.ContainsAny(allowed.ReplaceAllString(got, ""), "<>&\r\x00") {
 				t.Fatalf("%q gives %q", text, got)

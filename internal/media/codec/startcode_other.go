@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package codec
+
+func skipPlain(b []byte) int { return skipPlainWords(b) }
