@@ -27,6 +27,7 @@ var scenes = map[string]scene{
 	"cold":     cold,
 	"herd":     herd,
 	"index":    index,
+	"package":  packaging,
 	"overload": overload,
 	"premiere": premiere,
 }
@@ -45,7 +46,7 @@ type options struct {
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,cold,herd,index,overload,premiere", "the scenes to run, in order")
+	names := flag.String("scenes", "hot,cold,herd,index,package,overload,premiere", "the scenes to run, in order")
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")
 	flag.DurationVar(&o.duration, "duration", 4*time.Second, "the length of a round of the hot scene, in whole seconds")
