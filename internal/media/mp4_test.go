@@ -124,7 +124,7 @@ func TestAnOrdinaryMP4IsIndexedFromItsTables(t *testing.T) {
 }
 
 func TestASegmentTakesARequestForEachPlaceThatItLiesIn(t *testing.T) {
-	o := options{Duration: 48 * time.Second, Bitrate: 1_500_000}
+	o := options{Duration: 30 * time.Second, Bitrate: 800_000}
 	for _, c := range []struct {
 		name  string
 		file  []byte
