@@ -142,3 +142,28 @@ func TestWithIDsNoCDNSharesAPlaylist(t *testing.T) {
 		}
 	}
 }
+
+func TestViewersBehindOneAddressKeepAShareEach(t *testing.T) {
+	t.Parallel()
+	o, _, _ := withFilm(t, func(c *config.Config) { c.Sched.ViewerIDs = false })
+	ahead := o.Play("film.ts")
+	ahead.Segment(2)
+	behind := o.Play("film.ts")
+	behind.Segment(0)
+	ahead.Segment(3)
+	behind.Segment(1)
+	o.Play("film.ts") // and never plays
+	eventually(t, "the share that was never used has lapsed", func() bool { return o.Metric("origin_viewers ") < 3 })
+	if got := o.Metric("origin_viewers "); got != 2 {
+		t.Errorf("%v viewers are left; want the two who play", got)
+	}
+}
+
+func TestRawNeverTakesAShare(t *testing.T) {
+	t.Parallel()
+	o, _ := onBucket(t, map[string][]byte{"object.zip": noise(1, 4<<20)})
+	get(t, o.Public+"/raw/object.zip?v=AAAAAAAAAAAAAAAA").Want(t, http.StatusOK)
+	if got := o.Metric("origin_viewers "); got != 0 {
+		t.Errorf("there are %v viewers", got)
+	}
+}

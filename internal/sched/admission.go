@@ -112,15 +112,12 @@ func (p *Planner) repay(now time.Time) {
 
 // topUp books what a stream still lacks, wherever there is room.
 func (p *Planner) topUp(s *Stream) {
+	s.short = false
 	for i := range s.shares {
 		sh := &s.shares[i]
 		if lack := sh.needed.minus(sh.booked); lack != (demand{}) && p.fits(sh.device, sh.device.booked, lack) {
 			sh.device.booked, sh.booked = sh.device.booked.plus(lack), sh.needed
 		}
+		s.short = s.short || sh.booked != sh.needed
 	}
-}
-
-// whole reports whether a stream has booked all that it needs.
-func (s *Stream) whole() bool {
-	return !slices.ContainsFunc(s.shares, func(sh share) bool { return sh.booked != sh.needed })
 }

@@ -1,7 +1,6 @@
 package sched
 
 import (
-	"cmp"
 	"slices"
 	"time"
 )
@@ -16,8 +15,6 @@ const (
 	maxReads = 256
 	// pacingSlack is how much time a paced device may make up after a late timer.
 	pacingSlack = 20 * time.Millisecond
-	// starvation is the longest that spare reads go without a single grant.
-	starvation = 6 * time.Second
 )
 
 // Spec describes a device.
@@ -39,12 +36,12 @@ type Device struct {
 	Spec
 	needed, booked demand // summed over the streams' shares
 
-	queues    [queueCount]queue
-	running   []*Read
-	meter     meter
-	freeAt    time.Time // when a paced device has had time for all it has granted
-	lastSpare time.Time
-	busy      time.Duration // the time that finished reads should have taken
+	queues      [queueCount]queue
+	running     []*Read
+	meter       meter
+	freeAt      time.Time     // when a paced device has had time for all it has granted
+	guestsSince time.Time     // since when guests have waited without a grant
+	busy        time.Duration // the time that finished reads should have taken
 }
 
 // NewDevice returns an idle device.
@@ -99,12 +96,15 @@ func (d *Device) cost(bytes int64) time.Duration {
 
 // Submit queues a read. Call Dispatch next.
 func (d *Device) Submit(r *Read, now time.Time) {
-	if d.queues[spareQueue].Len() == 0 {
-		d.lastSpare = now
-	}
 	d.queues[spareQueue].add(r, r.rank())
-	if r.shareTime > 0 {
+	switch guests := &d.queues[guestQueue]; {
+	case r.shareTime > 0:
 		d.queues[earlyQueue].add(r, r.due())
+	case !r.unawaited:
+		if guests.Len() == 0 {
+			d.guestsSince = now
+		}
+		guests.add(r, now)
 	}
 }
 
@@ -123,6 +123,9 @@ func (d *Device) Dispatch(now time.Time) (again time.Time) {
 			return time.Time{}
 		}
 		r, withinShare := d.pick(now)
+		if r.places[guestQueue].index > 0 {
+			d.guestsSince = now
+		}
 		d.dequeue(r)
 		r.charge(withinShare, now)
 		r.granted, r.moved = now, now
@@ -151,70 +154,6 @@ func (d *Device) hasRoom(now time.Time) bool {
 		}
 	}
 	return d.meter.hasRoom(reads, bytes)
-}
-
-// pick returns the most urgent read within a share, or else the first for spare
-// capacity. A stream's clocks may have moved on since its read was queued, so
-// each candidate is checked against them, and put back if it has lost its place.
-func (d *Device) pick(now time.Time) (r *Read, withinShare bool) {
-	if r := d.mostUrgent(now); r != nil {
-		if now.Sub(d.lastSpare) > starvation {
-			d.lastSpare = now
-			if starved := d.longestSpare(now); starved != nil {
-				return starved, false
-			}
-		}
-		return r, true
-	}
-	d.lastSpare = now
-	for spare := &d.queues[spareQueue]; ; {
-		r, rank := spare.top()
-		if !r.rank().After(rank) {
-			return r, false
-		}
-		spare.add(r, r.rank())
-	}
-}
-
-// mostUrgent returns the read within a share that has the earliest deadline. A
-// start may be late where play may not, so it yields to a deadline that is near.
-func (d *Device) mostUrgent(now time.Time) *Read {
-	early := &d.queues[earlyQueue]
-	for r, at := early.top(); r != nil && !at.After(now); r, at = early.top() {
-		early.remove(r)
-		if r.Deadline.IsZero() {
-			d.queues[startQueue].add(r, r.paced)
-		} else {
-			d.queues[dueQueue].add(r, r.paced)
-		}
-	}
-	stillDue := func(q *queue) *Read {
-		r, _ := q.top()
-		for ; r != nil && r.due().After(now); r, _ = q.top() {
-			q.remove(r)
-			early.add(r, r.due())
-		}
-		return r
-	}
-	playing, starting := stillDue(&d.queues[dueQueue]), stillDue(&d.queues[startQueue])
-	if starting == nil || playing == nil {
-		return cmp.Or(playing, starting)
-	}
-	if near := now.Add(margin + 2*d.cost(starting.Bytes)); playing.paced.Before(later(starting.paced, near)) {
-		return playing
-	}
-	return starting
-}
-
-// longestSpare returns the read without a share that is most overdue, or nil.
-// There is one only if shares take the whole device, as when it has slowed.
-func (d *Device) longestSpare(now time.Time) (starved *Read) {
-	for _, r := range d.queues[spareQueue].reads {
-		if r.shareTime == 0 && r.rank().Before(now) && (starved == nil || r.rank().Before(starved.rank())) {
-			starved = r
-		}
-	}
-	return starved
 }
 
 func (d *Device) dequeue(r *Read) {

@@ -85,13 +85,14 @@ type upcoming struct {
 // those who lack it, and returns the turns that have fallen due.
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	var gone []*Stream
+	lately := now.Add(-shortSilence)
 	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
-		if s.led = nil; s.lapsed(now) {
+		if s.led = nil; (!s.started || s.heard.Before(lately)) && s.lapsed(now) {
 			s.enrolled, gone = false, append(gone, s)
-			p.leave(s)
 		}
 		return !s.enrolled
 	})
+	p.leave(gone...)
 	p.formWindows()
 	p.changeLeaders(now)
 	for _, s := range gone {
@@ -104,9 +105,10 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 
 	p.lacking, p.shortestBlock = 0, p.fastest()
 	for _, s := range p.streams {
-		if !s.whole() {
-			if p.topUp(s); !s.whole() {
+		if s.short {
+			if p.topUp(s); s.short {
 				p.lacking++
+				s.audience.short = s.audience.shared
 			}
 		}
 		if p.turnIsDue(s, now) {

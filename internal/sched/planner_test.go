@@ -218,18 +218,25 @@ func TestTurnsAreReadOnlyForPlayersThatNeedIt(t *testing.T) {
 // BenchmarkPlan reports the share of a cycle that planning it takes.
 func BenchmarkPlan(b *testing.B) {
 	const streams = 10_000
-	p := newBench(b, streams)
-	var playing []*Stream
-	for i := range streams {
-		playing = append(playing, p.admit(p.title()))
-		p.get(playing[i], 0)
-		p.now = p.now.Add(runTime / streams)
+	for name, titles := range map[string]int{"distinct titles": streams, "one title": 1} {
+		b.Run(name, func(b *testing.B) {
+			p := newBench(b, streams)
+			p.memory = 256 << 20
+			var playing []*Stream
+			for i := range streams {
+				c := p.title()
+				c.title %= runs.Title(titles)
+				playing = append(playing, p.admit(c))
+				p.get(playing[i], i%1000)
+				p.now = p.now.Add(runTime / streams)
+			}
+			for b.Loop() {
+				if playing[0].next > 150 {
+					b.Fatal("titles are ending; use a shorter -benchtime")
+				}
+				p.pass(runTime, playing...)
+			}
+			b.ReportMetric(100*p.planning.Seconds()/float64(b.N)/runTime.Seconds(), "%-of-cycle")
+		})
 	}
-	for b.Loop() {
-		if playing[0].next > 1100 {
-			b.Fatal("the titles have ended; use a shorter -benchtime")
-		}
-		p.pass(runTime, playing...)
-	}
-	b.ReportMetric(100*p.planning.Seconds()/float64(b.N)/runTime.Seconds(), "%-of-cycle")
 }

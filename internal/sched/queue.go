@@ -5,13 +5,14 @@ import (
 	"time"
 )
 
-// A waiting read is in the spare queue. If its stream has a share it is also in
-// one of the others.
+// A waiting read is in the spare queue. If anyone is waiting for it, it is also
+// in one of the others.
 const (
 	spareQueue = iota // by rank
 	earlyQueue        // not yet within its share, by when it will be
 	dueQueue          // within its share, by paced deadline
 	startQueue        // the same, for a player that is not playing yet
+	guestQueue        // with no share, by arrival
 	queueCount
 )
 

@@ -38,6 +38,7 @@ type Read struct {
 	shareTime time.Duration // how long it takes at the booked rate; 0 if none is
 	playTime  time.Duration
 	burst     time.Duration
+	unawaited bool // it is a chore that no request waits for
 	continues bool // it goes on with an open request, so it has no seek
 
 	places  [queueCount]place
@@ -92,7 +93,7 @@ func (p *Planner) Chore(d *Device, bytes int64, awaited bool, now time.Time) *Re
 	if awaited {
 		lead = guestCycles * p.cycle
 	}
-	return &Read{Device: d, Bytes: bytes, paced: now.Add(lead)}
+	return &Read{Device: d, Bytes: bytes, paced: now.Add(lead), unawaited: !awaited}
 }
 
 // shareTime returns how long a turn takes at the rate that is booked for its
@@ -125,9 +126,12 @@ func (p *Planner) wait(d *Device, shareTime time.Duration) time.Duration {
 // turns after it, read at the booked rate, are in time too.
 func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
 	c, start := s.course, s.course.Start(t.first)
+	if s.leader != nil {
+		return start // its leader reads ahead of the peaks
+	}
 	each, perByte := p.sharePace(s, t.device)
 	var behind time.Duration
-	for n, last := t.end, start+2*horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
+	for n, last := t.end, start+horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
 		after := p.turnFrom(c, n, 0, inRAM)
 		if after.device == t.device && !after.inRAM {
 			behind += seconds(each + perByte*float64(after.bytes))

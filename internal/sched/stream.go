@@ -31,6 +31,7 @@ type Stream struct {
 	// until its share lapses, and again when it returns.
 	entitled, enrolled bool
 	shares             []share
+	short              bool // it has booked less than it needs
 	egress             float64
 	bookedAt           time.Time
 	stale              bool // the shares are for another position

@@ -24,7 +24,9 @@ const (
 // audience is the enrolled streams of one course.
 type audience struct {
 	id      runs.Stream
-	members []*Stream
+	members []*Stream // as of the last Plan the farthest first, then those who came since
+	shared  bool      // it is in Planner.shared
+	short   bool      // a member lacks its share
 }
 
 // gaps counts the bytes between followers and those before them. A gap on disk
@@ -37,22 +39,24 @@ func (p *Planner) join(s *Stream) {
 		a = &audience{id: s.course.ID()}
 		p.audiences[a.id] = a
 	}
-	if a.members = append(a.members, s); len(a.members) == 2 {
-		p.shared = append(p.shared, a)
+	if a.members = append(a.members, s); len(a.members) > 1 && !a.shared {
+		a.shared, p.shared = true, append(p.shared, a)
 	}
 	s.audience = a
 }
 
-func (p *Planner) leave(s *Stream) {
-	a := s.audience
-	a.members = slices.DeleteFunc(a.members, func(m *Stream) bool { return m == s })
-	switch len(a.members) {
-	case 0:
-		delete(p.audiences, a.id)
-	case 1:
-		p.shared = slices.DeleteFunc(p.shared, func(other *audience) bool { return other == a })
+// leave takes streams out of their audiences, going through each only once.
+func (p *Planner) leave(streams ...*Stream) {
+	left := map[*audience]bool{}
+	for _, s := range streams {
+		left[s.audience], s.audience = true, nil
 	}
-	s.audience = nil
+	for a := range left {
+		a.members = slices.DeleteFunc(a.members, func(s *Stream) bool { return s.audience == nil })
+		if len(a.members) == 0 {
+			delete(p.audiences, a.id)
+		}
+	}
 }
 
 // Follows reports whether the stream is fed from a window. Unlike all else here
@@ -71,11 +75,13 @@ func (s *Stream) payer() *Stream { return cmp.Or(s.leader, s) }
 // join, and books its gap. It returns nil if there is none.
 func (p *Planner) windowFor(c Course) *Stream {
 	a := p.audiences[c.ID()]
-	if a == nil {
+	// A newcomer is taken to start at the opening. If others have not, and now
+	// lack a share, that is no longer a safe bet.
+	if a == nil || a.short {
 		return nil
 	}
-	last := slices.MinFunc(a.members, func(x, y *Stream) int { return x.next - y.next })
-	if leader := last.payer(); leader.whole() && !leader.jumped && p.bridge(c, 0, last.next, joinFraction) {
+	last := a.members[len(a.members)-1]
+	if leader := last.payer(); !leader.short && !leader.jumped && p.bridge(c, 0, last.next, joinFraction) {
 		return leader
 	}
 	return nil
@@ -108,6 +114,10 @@ type link struct {
 // formWindows decides afresh who follows whom, and sets each Stream.led.
 // Followers keep their place before others get one, and small gaps go first.
 func (p *Planner) formWindows() {
+	p.shared = slices.DeleteFunc(p.shared, func(a *audience) bool {
+		a.shared, a.short = len(a.members) > 1, false
+		return !a.shared
+	})
 	var links []link
 	for _, a := range p.shared {
 		slices.SortStableFunc(a.members, func(x, y *Stream) int { return y.next - x.next })
@@ -160,16 +170,18 @@ func (p *Planner) changeLeaders(now time.Time) {
 				old.bequeath(s)
 			}
 			s.follow(nil)
-			p.book(s, p.needs(s, now), now)
+			s.stale, s.bookedAt = true, time.Time{}
 		}
 	}
 	for _, s := range p.streams {
 		if s.led != nil && s.led != s.leader {
-			if unfed := len(s.led.shares) == 0 || !s.led.whole(); unfed && s.leader == nil && s.whole() {
+			if unfed := len(s.led.shares) == 0 || s.led.short; unfed && s.leader == nil && !s.short {
 				s.bequeath(s.led)
 			}
+			if s.leader == nil {
+				p.book(s, nil, now)
+			}
 			s.follow(s.led)
-			p.book(s, nil, now)
 		}
 		s.inWindow, s.jumped = s.led != nil, false
 	}
@@ -183,6 +195,7 @@ func (p *Planner) changeLeaders(now time.Time) {
 // bequeath swaps two streams' shares, and has both worked out again.
 func (s *Stream) bequeath(heir *Stream) {
 	s.shares, heir.shares = heir.shares, s.shares
+	s.short, heir.short = heir.short, s.short
 	s.shareClock, heir.shareClock = heir.shareClock, s.shareClock
 	s.stale, heir.stale = true, true
 }

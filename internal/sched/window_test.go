@@ -156,3 +156,13 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 		}
 	}
 }
+
+func TestNoOneFollowsForFreeWhileOthersWhoDidLackAShare(t *testing.T) {
+	b, c := premiere(t, 100)
+	viewers := line(b, c, 2)
+	b.get(viewers[1], 700) // it resumes in mid-title
+	b.pass(2*time.Second, viewers...)
+	if _, err := b.Admit(c, b.now); err == nil {
+		t.Error("another viewer was let in on the same bet")
+	}
+}

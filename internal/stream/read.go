@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"time"
 
 	"origin/internal/sched"
 	"origin/internal/window"
@@ -65,14 +66,30 @@ type transfer struct {
 	began  int  // runs before this one count as fetched for this transfer
 }
 
-// sendRun sends bytes [offset, end) of run n, following the run if it moves.
+// sendRun sends bytes [offset, end) of run n, following the run if it moves. A
+// few looks in vain are normal. More mean that something is amiss, such as a
+// lack of file descriptors, so they are spaced out and then given up.
 func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error {
-	for offset < end {
+	const normal, most, pause = 5, 50, 20 * time.Millisecond
+	for vain := 0; offset < end; vain++ {
+		if vain == most {
+			t.log.Error("cannot get hold of a run; is the process out of file descriptors?", "key", t.course.stream.object.Key)
+			return errLookAgain
+		}
+		if vain >= normal {
+			select {
+			case <-time.After(pause):
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
 		sent, err := t.sendFromNearest(ctx, n, offset, end-offset)
 		if err != nil && !errors.Is(err, errLookAgain) {
 			return err
 		}
-		offset += sent
+		if offset += sent; sent > 0 {
+			vain = 0
+		}
 	}
 	return nil
 }

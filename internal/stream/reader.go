@@ -92,7 +92,5 @@ func (r *Reader) forgetSilent() {
 }
 
 func (r *Reader) forget(since time.Time) {
-	for _, v := range r.viewers.expire(since) {
-		r.end(v)
-	}
+	r.end(r.viewers.expire(since)...)
 }

@@ -40,6 +40,10 @@ type viewer struct {
 	lanes    [2]*lane
 	entitled bool
 	viewings []*progress
+	heard    time.Time
+	// elders are earlier viewers with the same key. They have no id, and came
+	// from one address to one title.
+	elders []*viewer
 }
 
 // lane is one of those, as the scheduler and the RAM each follow it.
@@ -88,10 +92,17 @@ func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
 	}
 	l := newLane(stream)
 	r.point(l, c, 0)
+	key, now := keyOf(p, s), time.Now()
+	v := &viewer{lanes: [2]*lane{l}, entitled: true, heard: now}
+
 	r.viewers.mu.Lock()
-	gone := r.viewers.put(keyOf(p, s), &viewer{lanes: [2]*lane{l}, entitled: true}, time.Now())
+	old := r.viewers.get(key, now)
+	gone := []*viewer{r.viewers.put(key, v, now)}
+	if old != nil {
+		gone = v.succeed(old, now)
+	}
 	r.viewers.mu.Unlock()
-	r.end(gone)
+	r.end(gone...)
 	return nil
 }
 
@@ -109,14 +120,19 @@ func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 		v = new(viewer)
 		gone = r.viewers.put(key, v, now)
 	}
+	v = v.nearest(n)
+	v.heard = now
 	seen, starts := v.progressOf(s, now)
 	first := seen.reach(n)
 	slot := &v.lanes[min(s.n, 1)]
-	entitle := !v.entitled && p.ID != "" && seen.streak >= provingRuns || v.entitled && *slot == nil
+	entitle := v.entitled && *slot == nil
 	if *slot == nil {
 		*slot = newLane(sched.Guest(c))
 	}
-	v.entitled = v.entitled || entitle
+	if !v.entitled && p.ID != "" && s.index != nil && seen.streak >= provingRuns {
+		v.entitled, entitle = true, true
+		r.viewers.put(key, v, now) // among the viewers now
+	}
 	l, lanes := *slot, v.lanes
 	r.viewers.mu.Unlock()
 
@@ -173,12 +189,15 @@ func (p *progress) reach(n int) bool {
 	return true
 }
 
-// end reports the viewings of a viewer who has left the table, if there is one.
-func (r *Reader) end(v *viewer) {
-	if v == nil || r.ended == nil {
-		return
-	}
-	for _, p := range v.viewings {
-		r.ended(p.Viewing)
+// end reports the viewings of viewers who have left the table. Some may be nil.
+func (r *Reader) end(viewers ...*viewer) {
+	for _, v := range viewers {
+		if v == nil || r.ended == nil {
+			continue
+		}
+		r.end(v.elders...)
+		for _, p := range v.viewings {
+			r.ended(p.Viewing)
+		}
 	}
 }

@@ -42,9 +42,10 @@ var errNoMemory = errors.New("all of window.memory is taken by reads that are un
 
 // Pool is the RAM that all runs share.
 type Pool struct {
-	arena []byte
-	saved prometheus.Counter
-	turn  *semaphore.Weighted // serves those who wait for pages in order
+	arena       []byte
+	interrupted prometheus.Counter
+	saved       prometheus.Counter
+	turn        *semaphore.Weighted // serves those who wait for pages in order
 
 	mu          sync.Mutex
 	pages       []page
@@ -89,6 +90,9 @@ func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool,
 	}, func() float64 { return float64(p.Used()) })
 	p.saved = with.NewCounter(prometheus.CounterOpts{
 		Name: "origin_window_saved_reads_total", Help: "Requests for a run that RAM answered after its first.",
+	})
+	p.interrupted = with.NewCounter(prometheus.CounterOpts{
+		Name: "origin_window_interrupted_total", Help: "Runs evicted while they were being sent, to be fetched again.",
 	})
 	return p, nil
 }
@@ -179,6 +183,9 @@ func (p *Pool) take(b *Buffer, need int) <-chan struct{} {
 		victim := p.victim(time.Now())
 		if victim == nil {
 			return p.loosened.wait()
+		}
+		if victim.readers > 0 {
+			p.interrupted.Inc()
 		}
 		victim.drop(ErrGone)
 	}

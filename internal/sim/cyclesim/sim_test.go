@@ -116,13 +116,38 @@ func TestGuestsAndLiarsHurtNoViewerAndAreNotStarved(t *testing.T) {
 	}
 }
 
-func TestGuestsAreServedEvenWhenSharesTakeEverything(t *testing.T) {
-	slow := link
-	slow.Bandwidth /= 2
-	viewers := append(crowd(45, 0, 0), Viewer{Title: film, Arrives: 10 * time.Second, Guest: true})
-	if r := Run(Scene{proportional, setLink, slow.Steady(), viewers, time.Minute}); r.Viewers[45].Bytes == 0 {
-		t.Error("the guest got nothing in 50 s")
+func TestHowLongAGuestWaits(t *testing.T) {
+	slowed := link
+	slowed.Bandwidth /= 2
+	narrow := Hardware{Bandwidth: 2.4e6, Seek: link.Seek, Link: true}
+	small := Constant(1000, time.Second, time.Second)
+	for name, c := range map[string]struct {
+		hardware Hardware
+		told     float64
+		viewers  int
+		title    *Title
+		most     time.Duration
+	}{
+		"on a full link":               {link, link.Bandwidth, 45, film, 6 * time.Second},
+		"on a link that has slowed":    {slowed, link.Bandwidth, 45, film, 8 * time.Second},
+		"for little, on a narrow link": {narrow, narrow.Bandwidth, 4, small, 2 * time.Second},
+	} {
+		viewers := append(crowd(c.viewers, 0, 0), Viewer{Title: c.title, Arrives: 20 * time.Second, Guest: true})
+		r := Run(Scene{proportional, sched.Spec{Bandwidth: c.told, Overlaps: true}, c.hardware.Steady(), viewers, time.Minute})
+		if waited := r.Viewers[c.viewers].StartUp; waited > c.most {
+			t.Errorf("%s, a guest waits %v; want at most %v", name, waited, c.most)
+		}
 	}
+}
+
+func TestGuestsDoNotStallViewersOnANarrowLink(t *testing.T) {
+	narrow := Hardware{Bandwidth: 1.35e6, Seek: link.Seek, Link: true}
+	viewers := crowd(5, 0, time.Second)
+	for i := 2; i < 5; i++ {
+		viewers[i].Guest = true
+	}
+	r := Run(Scene{proportional, sched.Spec{Bandwidth: narrow.Bandwidth, Overlaps: true}, narrow.Steady(), viewers, 5 * time.Minute})
+	wantSmooth(t, Result{Viewers: r.Viewers[:2]}, 2)
 }
 
 // randomTitle has scenes of a few seconds to a minute, each at its own rate.
