@@ -1,6 +1,6 @@
-// Package archive reads the only copy that matters: an S3 bucket, or a
-// directory. Both keep the contract written on [Archive], under one test.
-// Nothing here writes an object, and no SDK type leaves this package.
+// Package archive holds the only copy that matters: an S3 bucket, or a
+// directory. Both keep the contracts written on [Archive] and [Writer], under
+// the same tests. No SDK type leaves this package.
 package archive
 
 import (
@@ -40,6 +40,11 @@ type Archive interface {
 	// List yields every object once, in any order and in bounded memory.
 	// An error comes last, and means that the listing is incomplete.
 	List(ctx context.Context) iter.Seq2[Object, error]
+
+	// Glance returns the objects whose keys start with prefix and have no slash
+	// after it, in order of key. It costs little however large the archive is,
+	// and gives ErrCrowded in place of more than MaxGlance.
+	Glance(ctx context.Context, prefix string) ([]Object, error)
 
 	// Stat returns the version that key holds now.
 	Stat(ctx context.Context, key string) (Object, error)

@@ -19,10 +19,11 @@ type bucket struct {
 	name    string
 	prefix  string // empty, or ending in a slash
 	client  *client
+	writer  *client // with the patience that writes need
 	metrics *metrics
 }
 
-func openBucket(o Options) (Archive, error) {
+func openBucket(o Options) (Writable, error) {
 	name, prefix, _ := strings.Cut(strings.TrimPrefix(o.URL, "s3://"), "/")
 	if err := s3utils.CheckValidBucketName(name); err != nil {
 		return nil, fmt.Errorf("archive.url: %w; write it as s3://bucket/prefix", err)
@@ -37,7 +38,12 @@ func openBucket(o Options) (Archive, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &bucket{name: name, prefix: prefix, client: c, metrics: newMetrics(o.Metrics)}, nil
+	o.FirstByteTimeout, o.ProgressTimeout = writePatience, writePatience
+	w, err := newClient(o)
+	if err != nil {
+		return nil, err
+	}
+	return &bucket{name: name, prefix: prefix, client: c, writer: w, metrics: newMetrics(o.Metrics)}, nil
 }
 
 // begin starts an operation: the context has its requests counted.
@@ -91,6 +97,7 @@ func (b *bucket) explainHead(ctx context.Context, s3 *minio.Core, key string, he
 
 func (b *bucket) Close() error {
 	b.client.transport.CloseIdleConnections()
+	b.writer.transport.CloseIdleConnections()
 	return nil
 }
 

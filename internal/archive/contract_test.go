@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,6 +31,7 @@ var contract = map[string]func(*testing.T, fixture){
 	"a listing crosses pages":             testLongListing,
 	"a listing can be left":               testLeavingListing,
 	"a cancelled listing fails":           testCancelledListing,
+	"Glance sees one folder":              testGlance,
 	"Read gives exactly the range":        testRanges,
 	"a replaced object is refused":        testReplacement,
 	"a read never mixes versions":         testReplacementInMidRead,
@@ -134,6 +136,27 @@ func testLongListing(t *testing.T, f fixture) {
 		f.put(keys[i], nil)
 	}
 	f.wantKeys(t, keys...)
+	if _, err := f.Glance(t.Context(), "film"); !errors.Is(err, archive.ErrCrowded) {
+		t.Errorf("a glance at them all gives %v, want ErrCrowded", err)
+	}
+}
+
+func testGlance(t *testing.T, f fixture) {
+	for _, key := range []string{"a +.ts", "a +.en.srt", "a +.d/deep.ts", "ab.ts", "f/1.ts", "f/2.ts", "f/g/3.ts"} {
+		f.put(key, []byte(key))
+	}
+	for prefix, keys := range map[string][]string{
+		"a +.": {"a +.en.srt", "a +.ts"}, "f/": {"f/1.ts", "f/2.ts"}, "f/2": {"f/2.ts"},
+		"missing/": nil, "ab.ts/": nil, "../": nil, "/": nil,
+	} {
+		var want []archive.Object
+		for _, key := range keys {
+			want = append(want, f.mustStat(t, key))
+		}
+		if got, err := f.Glance(t.Context(), prefix); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%q: got %v and %v, want %v", prefix, got, err, want)
+		}
+	}
 }
 
 func testLeavingListing(t *testing.T, f fixture) {

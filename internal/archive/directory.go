@@ -20,7 +20,7 @@ type directory struct {
 	metrics *metrics
 }
 
-func openDirectory(o Options) (Archive, error) {
+func openDirectory(o Options) (Writable, error) {
 	path, err := filepath.Abs(o.URL)
 	if err == nil && !o.MustExist {
 		err = os.MkdirAll(path, 0o750)
@@ -56,7 +56,7 @@ func (d *directory) Stat(ctx context.Context, key string) (Object, error) {
 }
 
 func (d *directory) stat(ctx context.Context, key string) (Object, error) {
-	if !validKey(key) {
+	if !d.holds(key) {
 		return Object{}, ErrNotFound
 	}
 	root, err := d.root(ctx)

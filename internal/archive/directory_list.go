@@ -37,7 +37,7 @@ func (d *directory) list(ctx context.Context, yield func(Object, error) bool) er
 		return err
 	}
 
-	w := walk{root: root, metrics: d.metrics, yield: yield}
+	w := walk{directory: d, root: root, yield: yield}
 	err = w.folder(ctx, ".", []fs.FileInfo{top})
 	if w.stopped {
 		return nil
@@ -50,8 +50,8 @@ func (d *directory) list(ctx context.Context, yield func(Object, error) bool) er
 // A walk visits a tree depth first. Unlike [fs.WalkDir], it never holds all the
 // names of a folder at once.
 type walk struct {
+	*directory
 	root    *os.Root
-	metrics *metrics
 	yield   func(Object, error) bool
 	stopped bool  // yield returned false
 	missed  error // the first failure that left something out
@@ -85,7 +85,7 @@ func (w *walk) folder(ctx context.Context, name string, trail []fs.FileInfo) err
 }
 
 func (w *walk) entry(ctx context.Context, key string, trail []fs.FileInfo) error {
-	if !validKey(key) {
+	if !w.holds(key) {
 		return nil
 	}
 	info, err := w.root.Stat(key)

@@ -32,7 +32,7 @@ type fileReader struct {
 }
 
 func (r *fileReader) open(d *directory) error {
-	if !validKey(r.obj.Key) {
+	if !d.holds(r.obj.Key) {
 		return ErrNotFound
 	}
 	root, err := d.root(r.ctx)

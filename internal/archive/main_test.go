@@ -27,7 +27,7 @@ func noise(seed byte, size int) []byte {
 
 // A subject is an archive under test, with its metrics.
 type subject struct {
-	archive.Archive
+	archive.Writable
 
 	registry *prometheus.Registry
 }

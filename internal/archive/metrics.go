@@ -10,13 +10,16 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 )
 
-// An operation is a method of [Archive], as metrics and errors name it.
+// An operation is a method of [Archive] or [Writer], as metrics and errors name it.
 type operation string
 
 const (
 	opList operation = "list"
 	opStat operation = "stat"
 	opRead operation = "read"
+
+	opPut    operation = "put"
+	opDelete operation = "delete"
 )
 
 // failed labels err with the step and the key.

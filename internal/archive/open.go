@@ -39,7 +39,7 @@ type Options struct {
 
 // Open returns the archive that o names. It does no network I/O, so a server
 // can start while its bucket is down.
-func Open(o Options) (Archive, error) {
+func Open(o Options) (Writable, error) {
 	o.ConnectTimeout = cmp.Or(o.ConnectTimeout, 3*time.Second)
 	o.FirstByteTimeout = cmp.Or(o.FirstByteTimeout, 5*time.Second)
 	o.ProgressTimeout = cmp.Or(o.ProgressTimeout, 5*time.Second)

@@ -50,6 +50,8 @@ func (a *oneFilm) List(ctx context.Context) iter.Seq2[archive.Object, error] {
 	}
 }
 
+func (*oneFilm) Glance(context.Context, string) ([]archive.Object, error) { return nil, nil }
+
 func (a *oneFilm) Read(_ context.Context, _ archive.Object, offset, length int64) (io.ReadCloser, error) {
 	a.reads.Add(1)
 	return io.NopCloser(bytes.NewReader(a.content[offset:][:length])), nil

@@ -1,0 +1,222 @@
+package archive
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/md5"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/minio/minio-go/v7"
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	// A Put holds partsAtOnce parts in memory. They are larger than minPart only
+	// for an announced size that would otherwise take more than S3's maxParts.
+	minPart     = 8 << 20
+	maxParts    = 10_000
+	partsAtOnce = 4
+	maxObject   = 5 << 40
+
+	// writePatience bounds one request of a write. No player is waiting, a part
+	// may go up a slow line, and some servers copy every part to join them.
+	writePatience = 10 * time.Minute
+	// abortPatience bounds the clearing up after a Put that has failed.
+	abortPatience = 10 * time.Second
+)
+
+func (b *bucket) Put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
+	if err := b.put(ctx, key, &intake{ctx: ctx, body: body, size: o.Size}, o); err != nil {
+		return opPut.failed(key, err)
+	}
+	return nil
+}
+
+func (b *bucket) put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
+	switch {
+	case !b.holds(key):
+		return ErrInvalidKey
+	case o.Size > maxObject:
+		return fmt.Errorf("%d bytes are more than the %d that an object can hold", o.Size, int64(maxObject))
+	}
+	if err := o.vacant(ctx, b, key); err != nil {
+		return err
+	}
+	size := max(minPart, o.Size/maxParts+1)
+	first, err := readPart(body, make([]byte, size))
+	if err != nil {
+		return err
+	}
+	u := &upload{bucket: b, key: b.prefix + key, replace: o.Replace}
+	if int64(len(first)) == size {
+		return u.inParts(ctx, first, body)
+	}
+	return u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
+		_, err := s3.PutObject(ctx, b.name, u.key, bytes.NewReader(first), int64(len(first)), digest(first), "", opts)
+		return err
+	})
+}
+
+// An upload is the state of one Put.
+type upload struct {
+	*bucket
+	key     string // with the prefix
+	replace bool
+	id      string
+}
+
+// inParts sends a multipart upload, which S3 shows only once it is completed.
+func (u *upload) inParts(ctx context.Context, first []byte, rest io.Reader) error {
+	err := u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) (err error) {
+		u.id, err = s3.NewMultipartUpload(ctx, u.name, u.key, minio.PutObjectOptions{})
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	parts, err := u.sendParts(ctx, first, rest)
+	if err == nil {
+		err = u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
+			_, err := s3.CompleteMultipartUpload(ctx, u.name, u.key, u.id, parts, opts)
+			return err
+		})
+	}
+	if err != nil {
+		return errors.Join(err, u.abort(ctx))
+	}
+	return nil
+}
+
+// sendParts reads each part while those before it are on their way.
+func (u *upload) sendParts(ctx context.Context, part []byte, rest io.Reader) ([]minio.CompletePart, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	size := len(part)
+	spare := make(chan []byte, partsAtOnce)
+	for range partsAtOnce - 1 {
+		spare <- nil // allocated when first needed
+	}
+	var senders errgroup.Group
+	parts := make([]minio.CompletePart, 0, maxParts) // never moved, as senders point into it
+	for len(part) > 0 && ctx.Err() == nil {
+		if len(parts) == maxParts {
+			cancel(fmt.Errorf("an upload of unknown size can be at most %d bytes", int64(size)*maxParts))
+			break
+		}
+		parts = append(parts, minio.CompletePart{PartNumber: len(parts) + 1})
+		receipt, data := &parts[len(parts)-1], part
+		senders.Go(func() error {
+			if err := u.sendPart(ctx, receipt, data); err != nil {
+				cancel(err)
+			}
+			spare <- data
+			return nil
+		})
+		if len(data) < size {
+			break
+		}
+		buffer := <-spare
+		if buffer == nil {
+			buffer = make([]byte, size)
+		}
+		var err error
+		if part, err = readPart(rest, buffer); err != nil {
+			cancel(err)
+		}
+	}
+	_ = senders.Wait() // the first failure is the context's cause
+	return parts, context.Cause(ctx)
+}
+
+func (u *upload) sendPart(ctx context.Context, receipt *minio.CompletePart, data []byte) error {
+	opts := minio.PutObjectPartOptions{Md5Base64: digest(data), DisableContentSha256: true}
+	return u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) error {
+		sent, err := s3.PutObjectPart(ctx, u.name, u.key, u.id, receipt.PartNumber, bytes.NewReader(data), int64(len(data)), opts)
+		receipt.ETag = sent.ETag
+		return err
+	})
+}
+
+// commit makes the request that lets the object appear. With a server that has
+// no conditional writes, the look before the upload has to do.
+func (u *upload) commit(ctx context.Context, request func(context.Context, *minio.Core, minio.PutObjectOptions) error) error {
+	err := u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) error {
+		if !u.replace {
+			ifVacant := minio.PutObjectOptions{DisableContentSha256: true}
+			ifVacant.SetMatchETagExcept("*")
+			if err := request(ctx, s3, ifVacant); minio.ToErrorResponse(err).StatusCode != http.StatusNotImplemented {
+				return err
+			}
+		}
+		return request(ctx, s3, minio.PutObjectOptions{DisableContentSha256: true})
+	})
+	if errors.Is(err, ErrChanged) { // the precondition failed
+		return ErrExists
+	}
+	return err
+}
+
+// abort frees the parts, which a bucket would otherwise keep and charge for.
+func (u *upload) abort(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), abortPatience)
+	defer cancel()
+	err := u.write(ctx, opDelete, func(ctx context.Context, s3 *minio.Core) error {
+		return s3.AbortMultipartUpload(ctx, u.name, u.key, u.id)
+	})
+	if err != nil {
+		return fmt.Errorf("its parts may remain in the bucket, as an incomplete multipart upload: %s", err.Error())
+	}
+	return nil
+}
+
+func (b *bucket) Delete(ctx context.Context, key string) error {
+	_, err := b.Stat(ctx, key) // S3 deletes what is not there without a word
+	if err == nil {
+		err = b.write(ctx, opDelete, func(ctx context.Context, s3 *minio.Core) error {
+			return s3.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{})
+		})
+	}
+	if err != nil {
+		return opDelete.failed(key, err)
+	}
+	return nil
+}
+
+// write makes one request that changes the bucket, with retries.
+func (b *bucket) write(ctx context.Context, op operation, request func(context.Context, *minio.Core) error) error {
+	ctx, retry := b.begin(ctx, op)
+	for {
+		attempt, cancel := context.WithTimeout(ctx, writePatience)
+		err := b.writer.do(func(s3 *minio.Core) error { return request(attempt, s3) })
+		cancel()
+		if err == nil {
+			return nil
+		}
+		if err := retry.after(ctx, err); causeOf(err) == causeDenied {
+			return fmt.Errorf("%w; to write, they must also allow s3:PutObject, s3:AbortMultipartUpload and s3:DeleteObject", err)
+		} else if err != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+	}
+}
+
+// readPart fills buffer from an intake, or as much of it as is left.
+func readPart(body io.Reader, buffer []byte) ([]byte, error) {
+	n, err := io.ReadFull(body, buffer)
+	if err == io.EOF || err == io.ErrUnexpectedEOF { // a wrapped one is the body's own failure
+		err = nil
+	}
+	return buffer[:n], err
+}
+
+// digest returns the Content-MD5 by which the server checks what arrived.
+func digest(data []byte) string {
+	sum := md5.Sum(data)
+	return base64.StdEncoding.EncodeToString(sum[:])
+}

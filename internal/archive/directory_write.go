@@ -1,0 +1,91 @@
+package archive
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"strings"
+)
+
+// draftPrefix starts the name of a file that Put is still writing, or that a
+// killed process has left. Such a file is no object.
+const draftPrefix = ".origin-upload-"
+
+// holds reports whether the archive could have an object by this key.
+func (*directory) holds(key string) bool {
+	return validKey(key) && !strings.HasPrefix(path.Base(key), draftPrefix)
+}
+
+func (d *directory) Put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
+	if err := d.put(ctx, key, &intake{ctx: ctx, body: body, size: o.Size}, o); err != nil {
+		return opPut.failed(key, err)
+	}
+	return nil
+}
+
+func (d *directory) put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
+	if !d.holds(key) {
+		return ErrInvalidKey
+	}
+	if err := o.vacant(ctx, d, key); err != nil {
+		return err
+	}
+	root, err := d.root(ctx)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+
+	// The origin may well run as another user than the uploader.
+	if err := root.MkdirAll(path.Dir(key), 0o755); err != nil {
+		return err
+	}
+	draft := path.Join(path.Dir(key), draftPrefix+rand.Text())
+	f, err := root.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = root.Remove(draft) }() // it is gone if it was renamed
+	if _, err = io.Copy(f, body); err == nil {
+		err = f.Sync()
+	}
+	if err := cmp.Or(err, f.Close(), ctx.Err()); err != nil {
+		return err
+	}
+	if o.Replace {
+		return root.Rename(draft, key)
+	}
+	return renameIfVacant(root, draft, key)
+}
+
+// renameIfVacant uses a hard link, which fails if its name is taken. Where the
+// file system has none, a rival can slip in between the look and the rename.
+func renameIfVacant(root *os.Root, from, to string) error {
+	if root.Link(from, to) == nil {
+		return nil
+	}
+	if _, err := root.Lstat(to); !errors.Is(err, fs.ErrNotExist) {
+		return cmp.Or(err, ErrExists)
+	}
+	return root.Rename(from, to)
+}
+
+func (d *directory) Delete(ctx context.Context, key string) error {
+	if _, err := d.stat(ctx, key); err != nil {
+		return opDelete.failed(key, err)
+	}
+	root, err := d.root(ctx)
+	if err != nil {
+		return opDelete.failed(key, err)
+	}
+	defer root.Close()
+	if err := root.Remove(key); err != nil {
+		return opDelete.failed(key, err)
+	}
+	return nil
+}

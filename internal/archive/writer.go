@@ -1,0 +1,84 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+)
+
+var (
+	// ErrExists means that a key is taken, and that Put was not asked to replace it.
+	ErrExists = errors.New("the archive already holds an object by this key")
+
+	// ErrInvalidKey means that no object can have a key.
+	ErrInvalidKey = fmt.Errorf(`a key is a UTF-8 path of at most %d bytes, with no empty, "." or ".." part`, maxKeyLength)
+)
+
+// A Writer changes an archive. Serving needs none, so that a read-only bucket
+// is enough for it. A Writer is safe for concurrent use.
+type Writer interface {
+	// Put stores all of body under key, in bounded memory. The object appears
+	// whole or not at all: until Put succeeds the key holds what it held before,
+	// even if the process is killed. An error from body is wrapped. A taken key
+	// is refused before body is read, and again when the object would appear.
+	Put(ctx context.Context, key string, body io.Reader, o PutOptions) error
+
+	// Delete removes an object, or returns ErrNotFound.
+	Delete(ctx context.Context, key string) error
+}
+
+// Writable is an archive with its Writer.
+type Writable interface {
+	Archive
+	Writer
+}
+
+// PutOptions qualify a Put.
+type PutOptions struct {
+	// Size is the length of the body, and any other length is then an error.
+	// Zero or less means that it is not known.
+	Size int64
+	// Replace allows the key to be taken.
+	Replace bool
+}
+
+// vacant returns ErrExists if a Put must not go ahead.
+func (o PutOptions) vacant(ctx context.Context, a Archive, key string) error {
+	if o.Replace {
+		return nil
+	}
+	switch _, err := a.Stat(ctx, key); {
+	case err == nil:
+		return ErrExists
+	case errors.Is(err, ErrNotFound):
+		return nil
+	default:
+		return err
+	}
+}
+
+// An intake is the body of a Put. It gives io.EOF only at the true end, and
+// wraps every other error, so that io.ReadFull cannot pass off a body that was
+// cut short as a short last part.
+type intake struct {
+	ctx        context.Context
+	body       io.Reader
+	size, read int64
+}
+
+func (in *intake) Read(p []byte) (int, error) {
+	if err := in.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := in.body.Read(p)
+	in.read += int64(n)
+	ended := err == io.EOF
+	switch {
+	case in.size > 0 && (in.read > in.size || ended && in.read < in.size):
+		return 0, fmt.Errorf("the upload is not the %d bytes that were announced", in.size)
+	case err != nil && !ended:
+		return 0, fmt.Errorf("read the upload: %w", err)
+	}
+	return n, err
+}
