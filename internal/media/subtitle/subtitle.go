@@ -16,6 +16,7 @@ import (
 type Cue struct {
 	Start, End time.Duration
 	Text       string // WebVTT cue text
+	Settings   string // WebVTT cue settings, which only a WebVTT file gives
 }
 
 var (
