@@ -6,6 +6,7 @@ import "github.com/alecthomas/kong"
 type commands struct {
 	Serve    serveCmd    `cmd:"" help:"Run the origin."`
 	Check    checkCmd    `cmd:"" help:"Check the settings, and try the archive and the disks."`
+	Upload   uploadCmd   `cmd:"" help:"Check files, put them into the archive, and print their playlist URLs."`
 	Inspect  inspectCmd  `cmd:"" help:"Show how a file would be served, or why it cannot be."`
 	Load     loadCmd     `cmd:"" help:"Play HLS URLs with a crowd of real-time viewers, and report stalls."`
 	Simulate simulateCmd `cmd:"" help:"Run the server's own policies on a model."`

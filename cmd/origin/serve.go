@@ -33,7 +33,7 @@ func (s *serveCmd) Run() error {
 	}
 	if s.Demo {
 		if strings.Contains(c.Archive.URL, "://") {
-			return errors.New("--demo writes sample titles, and the origin never writes to a bucket; give --archive a directory")
+			return errors.New("--demo writes sample titles, which do not belong in a bucket; give --archive a directory")
 		}
 		if err := demo.Fill(c.Archive.URL); err != nil {
 			return err

@@ -56,7 +56,7 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 
 // checkArchive lists, looks up and reads, since each can be denied by itself.
 func checkArchive(ctx context.Context, c config.Config) (string, error) {
-	options := archiveOptions(c)
+	options := ArchiveOptions(c)
 	if _, err := os.Stat(c.Archive.URL); !strings.Contains(c.Archive.URL, "://") && !options.MustExist && errors.Is(err, fs.ErrNotExist) {
 		return checkFolder(c.Archive.URL, 0)
 	}

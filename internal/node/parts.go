@@ -14,7 +14,7 @@ import (
 
 // parts are what lies behind the listeners, from the archive up.
 type parts struct {
-	archive archive.Archive
+	archive archive.Writable
 	tier    *tier.Tier
 	pool    *window.Pool
 	catalog *catalog.Catalog
@@ -27,7 +27,7 @@ type parts struct {
 
 func (n *Node) openParts() (err error) {
 	c := n.config
-	options := archiveOptions(c)
+	options := ArchiveOptions(c)
 	options.Metrics = n.metrics
 	n.archive, err = archive.Open(options)
 	if err != nil {
@@ -80,7 +80,8 @@ func (p *parts) purge(title runs.Title) {
 	p.tier.Purge(title)
 }
 
-func archiveOptions(c config.Config) archive.Options {
+// ArchiveOptions returns how to open the archive that the settings name.
+func ArchiveOptions(c config.Config) archive.Options {
 	return archive.Options{
 		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
 		// A directory that was there before may be a volume that is not mounted

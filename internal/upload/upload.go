@@ -1,0 +1,128 @@
+// Package upload puts local files into the archive, once it is known that the
+// origin can serve them.
+package upload
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+	"origin/internal/sidecar"
+)
+
+// A File is a local file that has passed its check.
+type File struct {
+	Path, Key string
+	Size      int64
+	Warnings  []string
+
+	checked os.FileInfo
+}
+
+// A Batch is where some files go.
+type Batch struct {
+	Archive archive.Writable
+	Folder  string // below the archive's; may be empty
+	Replace bool
+}
+
+// Check reads every file as the origin will, and sees that its key is free. It
+// reports all that is wrong at once, so that nothing is sent of a bad batch.
+func (b Batch) Check(ctx context.Context, paths []string) ([]File, error) {
+	var files []File
+	var faults []error
+	taken := map[string]string{}
+	for _, name := range paths {
+		f := File{Path: name, Key: filepath.Base(name)}
+		if folder := strings.Trim(b.Folder, "/"); folder != "" {
+			f.Key = folder + "/" + f.Key
+		}
+		if rival, ok := taken[f.Key]; ok {
+			faults = append(faults, fmt.Errorf("%q and %q would both be %q", rival, name, f.Key))
+		} else if err := b.check(ctx, &f); err != nil {
+			faults = append(faults, fmt.Errorf("%q: %w", name, err))
+		}
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		files, taken[f.Key] = append(files, f), name
+	}
+	return files, errors.Join(faults...)
+}
+
+func (b Batch) check(ctx context.Context, f *File) (err error) {
+	// Checked before opening, which would wait for ever on a pipe.
+	if f.checked, err = os.Stat(f.Path); err != nil {
+		return err
+	}
+	if f.Size = f.checked.Size(); !f.checked.Mode().IsRegular() {
+		return errors.New("it is not a regular file")
+	}
+	switch _, err := b.Archive.Stat(ctx, f.Key); {
+	case err == nil && !b.Replace:
+		return fmt.Errorf("%w, %q; --replace replaces it", archive.ErrExists, f.Key)
+	case err != nil && !errors.Is(err, archive.ErrNotFound):
+		return err
+	}
+	content, err := os.Open(f.Path)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	defer context.AfterFunc(ctx, func() { _ = content.Close() })() // which ends a long check
+	f.Warnings, err = Inspect(f.Key, content, f.Size)
+	return err
+}
+
+// Inspect returns why the origin could not serve some content under a key, or
+// else the warnings that it would give.
+func Inspect(key string, content io.ReaderAt, size int64) (warnings []string, err error) {
+	if !sidecar.Is(key) {
+		index, err := media.Build(media.ReaderAt(content, size))
+		if err != nil {
+			return nil, err
+		}
+		return index.Warnings, nil
+	}
+	data, err := io.ReadAll(io.NewSectionReader(content, 0, min(size, sidecar.MaxSize+1)))
+	if err != nil {
+		return nil, err
+	}
+	label := sidecar.LabelOf(strings.TrimSuffix(path.Base(key), path.Ext(key)))
+	_, warnings, err = sidecar.Parse(data, label.Language)
+	return warnings, err
+}
+
+// Send uploads a file, and copies it to progress as it goes.
+func (b Batch) Send(ctx context.Context, f File, progress io.Writer) error {
+	content, err := os.Open(f.Path)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	body := io.TeeReader(unchanged{content, f.checked}, progress)
+	return b.Archive.Put(ctx, f.Key, body, archive.PutOptions{Size: f.Size, Replace: b.Replace})
+}
+
+// unchanged is a file that ends in an error unless it is still as it was checked.
+type unchanged struct {
+	file    *os.File
+	checked os.FileInfo
+}
+
+func (u unchanged) Read(p []byte) (int, error) {
+	n, err := u.file.Read(p)
+	if errors.Is(err, io.EOF) {
+		if now, err := u.file.Stat(); err != nil || !os.SameFile(now, u.checked) || !now.ModTime().Equal(u.checked.ModTime()) {
+			return n, errors.New("the file has changed since it was checked; is it still being written?")
+		}
+	}
+	return n, err
+}
