@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"encoding/json"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"strings"
 
@@ -32,6 +33,7 @@ type Options struct {
 	Server  ServerInfo
 	Page    http.Handler
 	Metrics prometheus.Gatherer
+	Log     *slog.Logger
 }
 
 // ServerInfo is the answer to /api/v1/server.
@@ -56,6 +58,7 @@ func Handler(o Options) http.Handler {
 	r.Route("/api/v1", func(r chi.Router) {
 		r.Use(requireToken(o.Token))
 		r.Get("/titles", listTitles(o.Catalog, o.Link))
+		r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
 		r.Get("/windows", listWindows(o.Reader))
 		r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
 		r.NotFound(func(w http.ResponseWriter, _ *http.Request) { writeError(w, http.StatusNotFound, "no such route") })

@@ -94,6 +94,7 @@ type Catalog struct {
 	jobs      flights
 	urgent    *semaphore.Weighted
 	backlog   chan struct{}             // signals that a listing may have found work
+	announced chan string               // the keys that Changed wants indexed
 	listed    atomic.Pointer[time.Time] // the start of the last complete listing
 	unreached atomic.Pointer[error]     // why the catalogue has nothing to go on
 }
@@ -106,24 +107,28 @@ func Open(o Options) (*Catalog, error) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Catalog{
-		archive:  o.Archive,
-		sched:    o.Scheduler,
-		link:     o.Link,
-		store:    store,
-		memory:   newMemory(o.Memory),
-		rescan:   o.Rescan,
-		outdated: o.Outdated,
-		log:      o.Log,
-		metrics:  newMetrics(o.Metrics, store),
-		ctx:      ctx,
-		stop:     stop,
-		checkers: semaphore.NewWeighted(maxChecks),
-		urgent:   semaphore.NewWeighted(urgentIndexers),
-		backlog:  make(chan struct{}, 1),
+		archive:   o.Archive,
+		sched:     o.Scheduler,
+		link:      o.Link,
+		store:     store,
+		memory:    newMemory(o.Memory),
+		rescan:    o.Rescan,
+		outdated:  o.Outdated,
+		log:       o.Log,
+		metrics:   newMetrics(o.Metrics, store),
+		ctx:       ctx,
+		stop:      stop,
+		checkers:  semaphore.NewWeighted(maxChecks),
+		urgent:    semaphore.NewWeighted(urgentIndexers),
+		backlog:   make(chan struct{}, 1),
+		announced: make(chan string, maxAnnounced),
 	}
 	c.listed.Store(&time.Time{})
 	if store.counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))
+	}
+	for range announcedIndexers {
+		c.tasks.Go(c.indexAnnounced)
 	}
 	if o.OnDemand {
 		c.tasks.Go(c.probe)

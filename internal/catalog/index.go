@@ -17,9 +17,10 @@ import (
 // Titles that someone is waiting for have indexers of their own, so that they
 // never queue behind a backlog. The counts bound the memory of indexing.
 const (
-	backlogIndexers = 2
-	urgentIndexers  = 4
-	maxQueuedJobs   = 1024
+	backlogIndexers   = 2
+	announcedIndexers = 2
+	urgentIndexers    = 4
+	maxQueuedJobs     = 1024
 )
 
 // maxRetryPause is where the doubling pause between reads of a title ends.
@@ -56,14 +57,19 @@ func (c *Catalog) indexBacklog() {
 				continue
 			}
 			indexers.Go(func() error {
-				c.launch(&c.jobs, r.Key, math.MaxInt, func(ctx context.Context, job *flight) (*entry, error) {
-					return nil, c.index(ctx, job, r.Key)
-				}).wait(c.ctx)
+				c.indexUnasked(r.Key)
 				return nil
 			})
 		}
 		_ = indexers.Wait() // a job records its own failure
 	}
+}
+
+// indexUnasked indexes a title that no request is waiting for yet.
+func (c *Catalog) indexUnasked(key string) {
+	c.launch(&c.jobs, key, math.MaxInt, func(ctx context.Context, job *flight) (*entry, error) {
+		return nil, c.index(ctx, job, key)
+	}).wait(c.ctx)
 }
 
 // index makes a pending title ready or failed. It returns an error only if the

@@ -99,7 +99,7 @@ func (c *Catalog) scan() (int, error) {
 		case stored && r.Version != versionOf(o):
 			recheck(o.Key)
 		case stored:
-		case looksLikeMedia(o):
+		case looksLikeMedia(o.Key):
 			if found = append(found, recordOf(o, Pending)); len(found) == scanBatch {
 				c.adopt(found)
 				found = found[:0]
@@ -160,14 +160,14 @@ func (c *Catalog) wakeBacklog() {
 // notMedia lists what is commonly kept beside videos, and unfinished uploads.
 var notMedia = strings.Fields(`
 	.avif .bmp .gif .heic .ico .jpeg .jpg .png .psd .svg .tif .tiff .webp
-	.ass .dfxp .idx .srt .ssa .sub .ttml .vtt .m3u .m3u8 .m4s .mpd .key
+	.ass .dfxp .idx .srt .ssa .sub .ttml .vtt .webvtt .m3u .m3u8 .m4s .mpd .key
 	.css .csv .doc .docx .htm .html .ini .js .json .log .md .nfo .pdf .txt .xls .xlsx .xml .yaml .yml
 	.7z .db .gz .md5 .rar .sha256 .tar .zip .crdownload .part .partial .tmp`)
 
 // looksLikeMedia reports whether a listed object is worth indexing unasked.
 // Only content can tell that it is a title, so this rules out what plainly is
 // not; a request for a playlist indexes any key.
-func looksLikeMedia(o archive.Object) bool {
-	name := path.Base(o.Key)
+func looksLikeMedia(key string) bool {
+	name := path.Base(key)
 	return !strings.HasPrefix(name, ".") && !slices.Contains(notMedia, strings.ToLower(path.Ext(name)))
 }

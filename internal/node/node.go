@@ -75,7 +75,7 @@ func (n *Node) open(version string) (err error) {
 		Handler: admin.Handler(admin.Options{
 			Catalog: n.catalog, Reader: n.reader, Token: c.Admin.Token, Ready: n.ready,
 			Link:   server.Links{Keys: c.Signing.Keys, TTL: consoleLinkTTL}.Master,
-			Server: info, Page: web.Handler(), Metrics: n.metrics,
+			Server: info, Page: web.Handler(), Metrics: n.metrics, Log: n.log,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,
