@@ -4,6 +4,7 @@
 # make fmt      format the Go
 # make fuzz     run each fuzz target for FUZZTIME
 # make bench    measure the origin beside nginx and Varnish; see docs/benchmarks.md
+# make dist     build archives for Linux and macOS, and Debian packages, in dist/
 # make clean    remove what the others built
 
 VERSION    ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
@@ -13,7 +14,7 @@ BENCHFLAGS ?=
 
 NODE_MODULES := web/node_modules/.package-lock.json
 
-.PHONY: build player test lint fmt fuzz bench clean
+.PHONY: build player test lint fmt fuzz bench dist clean
 .DELETE_ON_ERROR:
 # Two steps at once would fight over apt's lock. Go is parallel by itself.
 .NOTPARALLEL:
@@ -26,7 +27,7 @@ player: $(NODE_MODULES)
 
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 test: player lint bin/versitygw
-	scripts/need gcc ffmpeg chromium python3
+	scripts/need gcc ffmpeg chromium python3 git prometheus promtool
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -timeout 30m ./...
 
@@ -44,8 +45,12 @@ bench: build
 	scripts/need ffmpeg nginx varnishd wrk taskset time
 	go run ./bench -origin bin/origin $(if $(SCENES),-scenes $(SCENES)) $(BENCHFLAGS)
 
+dist: player
+	rm -rf dist
+	scripts/dist $(VERSION) dist
+
 clean:
-	rm -rf bin web/node_modules
+	rm -rf bin dist web/node_modules
 
 # Each tool has a module of its own, so that its dependencies reach neither the
 # origin's go.mod nor another tool's.

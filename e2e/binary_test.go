@@ -20,11 +20,7 @@ import (
 func buildOrigin(t *testing.T) string {
 	t.Helper()
 	binary := filepath.Join(t.TempDir(), "origin")
-	build := exec.CommandContext(t.Context(), "go", "build", "-o", binary, "./cmd/origin")
-	build.Dir, build.Env = tooltest.Checkout(t), append(os.Environ(), "CGO_ENABLED=0")
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("go build: %v\n%s", err, out)
-	}
+	run(t, tooltest.Checkout(t), "go", "build", "-trimpath", "-o", binary, "./cmd/origin")
 	return binary
 }
 
@@ -35,13 +31,12 @@ type process struct {
 	signal func(os.Signal) error
 }
 
-// serve runs "origin serve" in a folder, on free ports, with further settings
-// given as variables.
-func serve(t *testing.T, binary, folder string, settings ...string) process {
+// serve runs a command that starts an origin, in a folder and on free ports.
+func serve(t *testing.T, folder string, command ...string) process {
 	t.Helper()
-	cmd := exec.Command(binary, "serve", "--listen", "127.0.0.1:0")
+	cmd := exec.Command(command[0], command[1:]...)
 	cmd.Dir = folder
-	cmd.Env = append(append(archivetest.Environ(), "ORIGIN_ADMIN_LISTEN=127.0.0.1:0", "ORIGIN_LOG_FORMAT=json"), settings...)
+	cmd.Env = append(archivetest.Environ(), "ORIGIN_LISTEN=127.0.0.1:0", "ORIGIN_ADMIN_LISTEN=127.0.0.1:0", "ORIGIN_LOG_FORMAT=json")
 	stderr, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()

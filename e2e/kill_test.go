@@ -19,7 +19,7 @@ func TestKilledWhileFillingTheCache(t *testing.T) {
 	film := mediatest.Film(mediatest.Options{Duration: 2 * time.Minute, Bitrate: 1_000_000})
 	key := func(i int) string { return fmt.Sprint(i, ".ts") }
 
-	o := serve(t, binary, home)
+	o := serve(t, home, binary, "serve")
 	for i := range titles + 1 {
 		o.Put(key(i), film)
 		o.Play(key(i))
@@ -38,7 +38,7 @@ func TestKilledWhileFillingTheCache(t *testing.T) {
 		origintest.Eventually(t, "the cache is filling", func() bool { return o.Metric("origin_cache_runs") > stored })
 		_ = o.signal(os.Kill)
 		viewer.Wait()
-		o = serve(t, binary, home)
+		o = serve(t, home, binary, "serve")
 	}
 
 	if !bytes.Equal(o.Play(key(titles)).All(), want) || o.Metric("origin_archive_bytes_total") != 0 {

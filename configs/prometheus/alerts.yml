@@ -1,0 +1,58 @@
+# Alerts on a job named origin. docs/operating.md says what to do about each.
+groups:
+  - name: origin
+    rules:
+      - alert: OriginDown
+        expr: up{job="origin"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped."
+
+      - alert: OriginViewersStalling
+        expr: rate(origin_deadlines_missed_total[5m]) > 0.01 * rate(origin_deadline_slack_seconds_count[5m])
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "Over 1% of reads on {{ $labels.instance }} end after their viewer needed them."
+
+      - alert: OriginRefusingViewers
+        expr: rate(origin_refusals_total[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} turns viewers away, for want of room in: {{ $labels.cause }}."
+
+      - alert: OriginArchiveFailing
+        expr: >-
+          sum without (operation, cause) (rate(origin_archive_errors_total{cause!="changed"}[5m]))
+          > 0.1 * sum without (operation) (rate(origin_archive_requests_total[5m]))
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "Over 10% of the requests from {{ $labels.instance }} to its archive fail."
+
+      - alert: OriginDiskFailing
+        expr: sum without (operation) (increase(origin_cache_errors_total[15m])) > 5
+        labels: {severity: warning}
+        annotations:
+          summary: "The cache disk {{ $labels.disk }} on {{ $labels.instance }} gives errors."
+
+      - alert: OriginShortOfWindowMemory
+        expr: rate(origin_window_interrupted_total[10m]) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} evicts runs that it is sending, and fetches them again."
+
+      - alert: OriginTitleFailed
+        expr: origin_titles{state="failed"} > origin_titles{state="failed"} offset 30m
+        labels: {severity: info}
+        annotations:
+          summary: "A new file on {{ $labels.instance }} cannot be played."
+
+      - alert: OriginCertificateExpiring
+        expr: origin_certificate_expiry_timestamp_seconds - time() < 7 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "The certificate of {{ $labels.instance }} expires within a week."

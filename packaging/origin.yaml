@@ -1,0 +1,15 @@
+# /usr/share/doc/origin/configs/origin.yaml explains every setting. After a change:
+#
+#   sudo -u origin origin check --config /etc/origin/origin.yaml
+#   sudo systemctl restart origin
+
+listen: 127.0.0.1:8080
+state: /var/lib/origin/state
+
+archive:
+  # Or s3://bucket/prefix, with credentials in /etc/origin/environment.
+  url: /var/lib/origin/archive
+
+cache:
+  disks:
+    - {path: /var/cache/origin, size: 10GiB}
