@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// maxMovie bounds the moov box, which is held in memory. It is about 3 MB for
+	// maxMovie bounds the moov box, which is held in memory. It is about 4 MB for
 	// each hour.
 	maxMovie    = 128 << 20
 	maxFragment = 16 << 20
