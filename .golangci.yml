@@ -77,7 +77,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{stream,window,sched,tier,catalog,archive,hls,media,runs}/**"
+            - "**/internal/{prefetch,stream,window,sched,tier,catalog,archive,hls,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}

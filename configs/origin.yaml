@@ -12,7 +12,7 @@ listen: 127.0.0.1:8080
 # a CDN is in front. It only goes into the links that the origin prints.
 public_url: ""
 
-# The folder for indexes and demand history. Deleting it loses nothing but
+# The folder for indexes, demand history and pins. Deleting it loses nothing but
 # speed: every title is then read once more.
 state: ./state
 
@@ -60,11 +60,19 @@ catalog:
 
 # The disk tier, which keeps packaged blocks.
 cache:
-  # What to keep when the disks are full. pfp keeps the titles with the highest
-  # forecast demand.
+  # What to keep when the disks are full. pfp keeps the parts of titles with the
+  # highest forecast demand, and needs no tuning. pfp-paper follows the published
+  # rules to the letter, and lru keeps what was read last.
   policy: pfp
-  # The period over which pfp counts viewings.
+  # The period over which pfp-paper counts viewings. pfp picks its own, and takes
+  # this only as the longest wait between two rounds of fetching ahead.
   period: 1h
+  # When rising titles may be fetched ahead of their viewers: always, never, or
+  # off-peak hours on the local clock, such as 01:00-06:00.
+  prefetch: always
+  # A CSV file to add each viewing to, for: origin simulate cache --trace FILE
+  # It holds no client addresses. Empty means none is written.
+  trace: ""
   # A folder on each disk, and the most that it may hold. [] means no disk tier.
   # Like the archive, each may be given a bandwidth and a seek time.
   disks:

@@ -16,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"origin/internal/catalog"
+	"origin/internal/prefetch"
 	"origin/internal/stream"
 )
 
@@ -23,6 +24,7 @@ import (
 type Options struct {
 	Catalog *catalog.Catalog
 	Reader  *stream.Reader
+	Fetcher *prefetch.Fetcher
 	// Token, if set, guards the API. Health, metrics and the page's files name
 	// no title, and stay open.
 	Token string
@@ -56,9 +58,10 @@ func Handler(o Options) http.Handler {
 	r.Get("/readyz", check(o.Ready))
 	r.Method(http.MethodGet, "/metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
 	r.Route("/api/v1", func(r chi.Router) {
-		r.Use(requireToken(o.Token))
+		r.Use(requireToken(o.Token), refuseOtherSites(o.Token))
 		r.Get("/titles", listTitles(o.Catalog, o.Link))
 		r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
+		routeCache(r, o.Fetcher)
 		r.Get("/windows", listWindows(o.Reader))
 		r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
 		r.NotFound(func(w http.ResponseWriter, _ *http.Request) { writeError(w, http.StatusNotFound, "no such route") })

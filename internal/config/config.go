@@ -66,9 +66,11 @@ const (
 
 // Cache is the disk tier.
 type Cache struct {
-	Policy string        `yaml:"policy"`
-	Period time.Duration `yaml:"period"` // over which PFP counts demand
-	Disks  []Disk        `yaml:"disks"`  // none means no disk tier
+	Policy   string        `yaml:"policy"`
+	Period   time.Duration `yaml:"period"`   // of pfp-paper; for pfp, the longest
+	Prefetch Hours         `yaml:"prefetch"` // when rising titles may be fetched ahead
+	Trace    string        `yaml:"trace"`    // the file that viewings are added to, if any
+	Disks    []Disk        `yaml:"disks"`    // none means no disk tier
 }
 
 // Disk is a folder that the cache may fill, up to a hard budget.
@@ -132,9 +134,10 @@ func Default() Config {
 		},
 		Catalog: Catalog{Mode: ModeScan, Rescan: 15 * time.Second, Memory: 64 * MiB},
 		Cache: Cache{
-			Policy: "pfp",
-			Period: time.Hour,
-			Disks:  []Disk{{Path: "./cache", Size: 10 * GiB}},
+			Policy:   "pfp",
+			Period:   time.Hour,
+			Prefetch: Always,
+			Disks:    []Disk{{Path: "./cache", Size: 10 * GiB}},
 		},
 		Window:  Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
 		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},

@@ -14,9 +14,9 @@ var (
 	unitSpacing = regexp.MustCompile(`\s*([a-zµ]+)\s*`)
 )
 
-// parseDuration reads what time.ParseDuration does, and also days (7d, 1d12h),
+// ParseDuration reads what time.ParseDuration does, and also days (7d, 1d12h),
 // spaces around a unit (1h 30m) and a bare number of seconds.
-func parseDuration(text string) (time.Duration, error) {
+func ParseDuration(text string) (time.Duration, error) {
 	invalid := fmt.Errorf("%q is not a duration; write one such as 500ms, 5s, 2m, 1h or 7d", text)
 
 	rest := unitSpacing.ReplaceAllString(strings.TrimSpace(text), "$1")

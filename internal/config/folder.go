@@ -23,6 +23,10 @@ func (c *checker) folders(cfg Config) {
 	}
 	c.apart(archive, c.folder("state", cfg.State))
 
+	if cfg.Cache.Trace != "" { // in the archive, anyone could download it
+		c.apart(archive, c.folder("cache.trace", cfg.Cache.Trace))
+	}
+
 	earlier := []folder{archive}
 	for i, d := range cfg.Cache.Disks {
 		disk := c.folder(fmt.Sprintf("cache.disks[%d].path", i), d.Path)

@@ -31,7 +31,7 @@ func setScalar(v reflect.Value, text string) error {
 	case encoding.TextUnmarshaler:
 		err = target.UnmarshalText([]byte(text))
 	case *time.Duration:
-		*target, err = parseDuration(text)
+		*target, err = ParseDuration(text)
 	case *bool:
 		*target, err = parseBool(text)
 	case *int:

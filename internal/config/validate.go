@@ -23,7 +23,7 @@ func validate(cfg Config, given places) error {
 	atLeast(&c, "catalog.rescan", cfg.Catalog.Rescan, time.Millisecond)
 	atLeast(&c, "catalog.memory", cfg.Catalog.Memory, MiB)
 
-	c.oneOf("cache.policy", cfg.Cache.Policy, "pfp")
+	c.oneOf("cache.policy", cfg.Cache.Policy, "pfp", "pfp-paper", "lru")
 	atLeast(&c, "cache.period", cfg.Cache.Period, time.Second)
 	for i, disk := range cfg.Cache.Disks {
 		atLeast(&c, fmt.Sprintf("cache.disks[%d].size", i), disk.Size, MiB)

@@ -185,8 +185,8 @@ func TestDamagedStateCostsOnlyTime(t *testing.T) {
 	for name, damage := range map[string]func([]byte) []byte{
 		"emptied":     func([]byte) []byte { return nil },
 		"overwritten": func(b []byte) []byte { return noise(1, len(b)) },
-		"truncated":   func(b []byte) []byte { return b[:3*os.Getpagesize()] },
-		"scrambled":   func(b []byte) []byte { return append(b[:2*os.Getpagesize()], noise(1, len(b))...) },
+		"truncated":   func(b []byte) []byte { return b[:min(3*os.Getpagesize(), len(b)/2)] },
+		"scrambled":   func(b []byte) []byte { return append(b[:min(2*os.Getpagesize(), len(b)/2)], noise(1, len(b))...) },
 		"flipped":     func(b []byte) []byte { return []byte(strings.ReplaceAll(string(b), `"size":1`, `"size":2`)) },
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -73,7 +73,7 @@ func (n *Node) open(version string) (err error) {
 	}
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
-			Catalog: n.catalog, Reader: n.reader, Token: c.Admin.Token, Ready: n.ready,
+			Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Token: c.Admin.Token, Ready: n.ready,
 			Link:   server.Links{Keys: c.Signing.Keys, TTL: consoleLinkTTL}.Master,
 			Server: info, Page: web.Handler(), Metrics: n.metrics, Log: n.log,
 		}),

@@ -4,6 +4,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/config"
+	"origin/internal/prefetch"
 	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -19,6 +20,7 @@ type parts struct {
 	pool    *window.Pool
 	catalog *catalog.Catalog
 	reader  *stream.Reader
+	fetcher *prefetch.Fetcher
 
 	scheduler *sched.Scheduler
 	link      *sched.Device
@@ -39,7 +41,9 @@ func (n *Node) openParts() (err error) {
 	for _, d := range c.Cache.Disks {
 		disks = append(disks, tier.Disk{Path: d.Path, Size: int64(d.Size)})
 	}
-	n.tier, err = tier.Open(tier.Options{Disks: disks, Period: c.Cache.Period, Log: n.log, Metrics: n.metrics})
+	n.tier, err = tier.Open(tier.Options{
+		Disks: disks, Policy: c.Cache.Policy, Period: c.Cache.Period, State: c.State, Log: n.log, Metrics: n.metrics,
+	})
 	if err != nil {
 		return err
 	}
@@ -62,15 +66,25 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.catalog.Close)
 
+	ended, err := n.openTrace()
+	if err != nil {
+		return err
+	}
 	n.reader = stream.NewReader(stream.Options{
 		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
-		Scheduler: n.scheduler, Link: n.link, Disks: n.disks, Wait: viewers.Moment(),
+		Scheduler: n.scheduler, Link: n.link, Disks: n.disks, Wait: viewers.Moment(), Ended: ended,
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {
 		n.reader.Close()
 		return nil
 	})
+
+	n.fetcher = prefetch.Open(prefetch.Options{
+		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool,
+		State: c.State, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
+	})
+	n.onClose(n.fetcher.Close)
 	return nil
 }
 

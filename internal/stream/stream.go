@@ -55,6 +55,12 @@ func (s *Stream) ID() runs.Stream { return s.id }
 // Size returns the stream's length in bytes.
 func (s *Stream) Size() int64 { return s.size }
 
+// RunSize returns the length of run n in bytes.
+func (s *Stream) RunSize(n int) int64 {
+	start, end := s.bounds(n)
+	return end - start
+}
+
 // runAt returns the number of the run that holds a byte.
 func (s *Stream) runAt(offset int64) int {
 	if s.index == nil {

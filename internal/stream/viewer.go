@@ -142,7 +142,7 @@ func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 			r.sched.Entitle(each.stream)
 		}
 	}
-	if starts {
+	if starts && s.n == 0 { // alternate audio only goes along with a viewing
 		r.metrics.viewings.Inc()
 		r.tier.Viewed(s.id)
 		if n == 0 {
@@ -150,8 +150,8 @@ func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 		}
 	}
 	if first {
-		start, end := s.bounds(n)
-		r.tier.Reached(s.id.Run(n), end-start)
+		r.tier.Reached(s.id.Run(n))
+		r.reoffer(c, n)
 	}
 	return l, first
 }

@@ -13,7 +13,9 @@ func (t *Tier) attach(e *entry) {
 		t.titles[e.id.Title] = title
 	}
 	title[e.id] = e
-	t.policy.Stored(e.id)
+	if !t.held(e.id) {
+		t.policy.Stored(e.id, e.footprint())
+	}
 	t.metrics.runs.Inc()
 }
 
@@ -25,8 +27,22 @@ func (t *Tier) detach(e *entry) {
 	if len(title) == 0 {
 		delete(t.titles, e.id.Title)
 	}
-	t.policy.Dropped(e.id)
+	if !t.held(e.id) {
+		t.policy.Dropped(e.id)
+	}
 	t.metrics.runs.Dec()
+}
+
+// evict detaches the runs that the policy has given up.
+func (t *Tier) evict(ids []runs.ID) []*entry {
+	var gone []*entry
+	for _, id := range ids {
+		e := t.titles[id.Title][id]
+		t.detach(e)
+		t.metrics.evicted.Add(float64(e.size))
+		gone = append(gone, e)
+	}
+	return gone
 }
 
 func (t *Tier) detachTitle(title runs.Title) []*entry {

@@ -9,6 +9,7 @@ type metrics struct {
 	capacity, used             *prometheus.GaugeVec
 	runs                       prometheus.Gauge
 	written, bypassed, evicted prometheus.Counter
+	prefetched, prefetchedUsed prometheus.Counter
 	errors                     *prometheus.CounterVec
 }
 
@@ -32,6 +33,12 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		}),
 		evicted: with.NewCounter(prometheus.CounterOpts{
 			Name: "origin_cache_evicted_bytes_total", Help: "Bytes removed from disk to make room.",
+		}),
+		prefetched: with.NewCounter(prometheus.CounterOpts{
+			Name: "origin_cache_prefetched_bytes_total", Help: "Archive bytes read for rising titles, ahead of their viewers.",
+		}),
+		prefetchedUsed: with.NewCounter(prometheus.CounterOpts{
+			Name: "origin_cache_prefetched_used_bytes_total", Help: "The prefetched bytes that a viewer then came to.",
 		}),
 		errors: with.NewCounterVec(prometheus.CounterOpts{
 			Name: "origin_cache_errors_total", Help: "Failed operations on a cache disk. A bad checksum counts as a failed read.",

@@ -16,9 +16,9 @@ const (
 	failurePause = 5 * time.Second
 )
 
-// Offer stores a run, given in pieces, if there is free space or the policy
-// finds it worth a victim. It reports whether the run is now on disk. Only one
-// Offer of a run may be under way at a time.
+// Offer stores a run, given in pieces, if it is held or the policy finds it worth
+// its room. It reports whether the disk took it. Only one Offer of a run may be
+// under way at a time.
 func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
 		return false
@@ -34,17 +34,26 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 		t.metrics.bypassed.Add(float64(e.size))
 		return false
 	}
-	stored := t.write(ctx, e, pieces)
+	written := t.write(ctx, e, pieces)
 
 	t.mu.Lock()
-	defer t.mu.Unlock()
-	if !stored {
+	delete(t.writing, e)
+	keep := written && !e.purged
+	if keep {
+		t.attach(e)
+	} else if !written {
 		e.disk.charge(-e.footprint())
+	}
+	t.mu.Unlock()
+
+	if !written {
 		t.metrics.bypassed.Add(float64(e.size))
 		return false
 	}
-	t.attach(e)
 	t.metrics.written.Add(float64(e.size))
+	if !keep {
+		t.delete(e)
+	}
 	return true
 }
 
@@ -54,7 +63,7 @@ func (t *Tier) reserve(e *entry) bool {
 		t.mu.Lock()
 		gone := t.detachStale(e.id.Stream)
 		if len(gone) == 0 {
-			gone = t.placeOrEvict(e, time.Now())
+			gone = t.placeOrEvict(e)
 		}
 		t.mu.Unlock()
 		if len(gone) == 0 {
@@ -64,31 +73,50 @@ func (t *Tier) reserve(e *entry) bool {
 	}
 }
 
-// placeOrEvict puts e on the working disk with the most room. If that is too
-// little, it returns the victim to delete before the next try, if there is one.
-func (t *Tier) placeOrEvict(e *entry, now time.Time) []*entry {
-	var best *disk
+// placeOrEvict gives e a disk if one has room and the policy agrees. Otherwise
+// it returns the victims to delete before the next try, if there are any.
+func (t *Tier) placeOrEvict(e *entry) []*entry {
+	d, victims := t.admit(e.id, e.footprint())
+	if d != nil && len(victims) == 0 {
+		e.disk = d
+		d.charge(e.footprint())
+		t.writing[e] = struct{}{}
+	}
+	return t.evict(victims)
+}
+
+// Wants reports whether an Offer of a run would now be taken.
+func (t *Tier) Wants(id runs.ID, size int64) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	d, _ := t.admit(id, Footprint(size))
+	return d != nil
+}
+
+// admit returns the working disk with the most room and the runs that should go
+// first, or nil if the run should not be stored.
+func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID) {
+	now := time.Now()
 	for _, d := range t.disks {
-		if d.size >= e.footprint() && now.After(d.pausedUntil) && (best == nil || d.room() > best.room()) {
+		if d.size >= footprint && now.After(d.pausedUntil) && (best == nil || d.room() > best.room()) {
 			best = d
 		}
 	}
 	if best == nil {
-		return nil
+		return nil, nil
 	}
-	if best.room() >= e.footprint() {
-		e.disk = best
-		best.charge(e.footprint())
-		return nil
+	need, ok := footprint-best.room(), true
+	if !t.held(id) {
+		victims, ok = t.policy.Admit(id, need)
+	} else if need > 0 {
+		var least runs.ID
+		least, ok = t.policy.Least()
+		victims = []runs.ID{least}
 	}
-	id, ok := t.policy.Victim(e.id, now)
 	if !ok {
-		return nil
+		return nil, nil
 	}
-	victim := t.titles[id.Title][id]
-	t.detach(victim)
-	t.metrics.evicted.Add(float64(victim.size))
-	return []*entry{victim}
+	return best, victims
 }
 
 func (t *Tier) write(ctx context.Context, e *entry, pieces [][]byte) bool {

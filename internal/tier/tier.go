@@ -7,7 +7,7 @@
 // cannot be written is not stored.
 //
 // Locking: Tier.mu guards the directory of entries, every disk's accounts, the
-// open files and the policy. No I/O is done under it.
+// open files, the holds and the policy. No I/O is done under it.
 package tier
 
 import (
@@ -22,7 +22,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/runs"
-	"origin/internal/tier/pfp"
+	"origin/internal/tier/policy"
 )
 
 // Disk is a folder that the tier may fill up to a size.
@@ -34,7 +34,9 @@ type Disk struct {
 // Options configure a Tier.
 type Options struct {
 	Disks   []Disk // with none, every run is a miss
+	Policy  string // as policy.New takes it
 	Period  time.Duration
+	State   string // the folder for the demand history; with none, it is not kept
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
@@ -50,18 +52,25 @@ type Tier struct {
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
 
-	mu     sync.Mutex
-	titles map[runs.Title]map[runs.ID]*entry
-	idle   list.List // of *File, the longest unused first
-	policy *pfp.Paper
+	periodEnded chan struct{}
+
+	mu      sync.Mutex
+	titles  map[runs.Title]map[runs.ID]*entry
+	idle    list.List // of *File, the longest unused first
+	writing map[*entry]struct{}
+	holds   map[runs.Title][]runs.Stream
+	policy  policy.Policy
+	unsaved bool // the policy has learned something since its history was saved
 }
 
 // entry is a run on disk.
 type entry struct {
 	name
-	disk     *disk
-	verified bool  // its checksum has held, or this process wrote it
-	file     *File // nil unless it is open
+	disk       *disk
+	verified   bool  // its checksum has held, or this process wrote it
+	file       *File // nil unless it is open
+	purged     bool  // while it was being written
+	prefetched int64 // archive bytes spent on it ahead of its first viewer
 
 	residentUntil atomic.Int64 // as a time.Duration since Tier.opened
 }
@@ -69,6 +78,10 @@ type entry struct {
 // Open takes over the disks and what earlier processes stored on them. It
 // fails only if another process is using one.
 func Open(o Options) (*Tier, error) {
+	p, err := policy.New(o.Policy, o.Period, time.Now())
+	if err != nil {
+		return nil, err
+	}
 	ctx, stop := context.WithCancel(context.Background())
 	t := &Tier{
 		log:     o.Log,
@@ -76,7 +89,11 @@ func Open(o Options) (*Tier, error) {
 		maxIdle: idleFileLimit(),
 		stop:    stop,
 		titles:  map[runs.Title]map[runs.ID]*entry{},
-		policy:  pfp.NewPaper(o.Period, time.Now()),
+		writing: map[*entry]struct{}{},
+		holds:   map[runs.Title][]runs.Stream{},
+		policy:  p,
+
+		periodEnded: make(chan struct{}, 1),
 	}
 	t.metrics = newMetrics(o.Metrics)
 	for _, d := range o.Disks {
@@ -84,7 +101,11 @@ func Open(o Options) (*Tier, error) {
 			return nil, errors.Join(err, t.Close())
 		}
 	}
-	t.tasks.Go(func() { t.tidy(ctx) })
+	t.keepHistory(ctx, o.State)
+	for _, d := range t.disks {
+		t.shrink(d)
+	}
+	t.tasks.Go(func() { t.tidy(ctx, min(o.Period, 5*time.Second)) })
 	return t, nil
 }
 
@@ -100,23 +121,16 @@ func (t *Tier) Close() error {
 	return err
 }
 
-// Viewed counts one viewing of a stream.
-func (t *Tier) Viewed(s runs.Stream) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.policy.Viewed(s.Title, time.Now())
-}
-
-// Reached notes that a viewing has got to a run, cached or not.
-func (t *Tier) Reached(runs.ID, int64) {}
-
 // Has reports whether a run is on disk.
 func (t *Tier) Has(id runs.ID) bool { return t.find(id) != nil }
 
-// Purge removes every run of a title.
+// Purge removes every run of a title, those being written included.
 func (t *Tier) Purge(title runs.Title) {
 	t.mu.Lock()
 	gone := t.detachTitle(title)
+	for e := range t.writing {
+		e.purged = e.purged || e.id.Title == title
+	}
 	t.mu.Unlock()
 	t.delete(gone...)
 }
@@ -141,7 +155,6 @@ func (t *Tier) addDisk(config Disk) error {
 		}
 		t.attach(e)
 	}
-	t.shrink(d)
 	return nil
 }
 
@@ -165,9 +178,9 @@ func (t *Tier) shrink(d *disk) {
 	}
 }
 
-// tidy closes files that no one reads, and notices a cache that was deleted.
-func (t *Tier) tidy(ctx context.Context) {
-	const every = 5 * time.Second
+// tidy ends periods in which no one comes, closes files that no one reads, and
+// notices a cache that was deleted.
+func (t *Tier) tidy(ctx context.Context, every time.Duration) {
 	tick := time.NewTicker(every)
 	defer tick.Stop()
 	for {
@@ -175,6 +188,9 @@ func (t *Tier) tidy(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case now := <-tick.C:
+			t.mu.Lock()
+			t.advance(time.Now())
+			t.mu.Unlock()
 			t.closeIdle(now.Add(-idleFileTime))
 			for _, d := range t.disks {
 				if d.replaced() {

@@ -17,6 +17,7 @@ import (
 	"go.uber.org/goleak"
 
 	"origin/internal/runs"
+	"origin/internal/tier/policy"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -35,13 +36,18 @@ func content(id runs.ID) []byte {
 
 func options(t *testing.T, disks ...Disk) Options {
 	t.Helper()
-	return Options{Disks: disks, Period: time.Hour, Log: slog.New(slog.NewTextHandler(t.Output(), nil))}
+	return Options{Disks: disks, Policy: policy.PFP, Period: time.Hour, Log: slog.New(slog.NewTextHandler(t.Output(), nil))}
 }
 
 // with runs f on a tier that is closed afterwards.
 func with(t *testing.T, disks []Disk, f func(*Tier)) {
 	t.Helper()
-	tier, err := Open(options(t, disks...))
+	withOptions(t, options(t, disks...), f)
+}
+
+func withOptions(t *testing.T, o Options, f func(*Tier)) {
+	t.Helper()
+	tier, err := Open(o)
 	if err != nil {
 		t.Fatal(err)
 	}

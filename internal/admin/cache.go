@@ -1,0 +1,75 @@
+package admin
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+
+	"origin/internal/catalog"
+	"origin/internal/config"
+	"origin/internal/media"
+	"origin/internal/prefetch"
+)
+
+// warmFor is how long a warmed title is kept if the request does not say.
+const warmFor = time.Hour
+
+var errBadDuration = errors.New("give for as a duration such as 30m, 12h or 7d")
+
+// routeCache adds the routes that pin, warm and purge. Each answers with where
+// the title then stands.
+func routeCache(r chi.Router, f *prefetch.Fetcher) {
+	route := func(method, folder string, status int, act func(r *http.Request, key string) error) {
+		r.MethodFunc(method, folder+"*", func(w http.ResponseWriter, r *http.Request) {
+			_, key, _ := strings.Cut(r.URL.Path, folder)
+			if key == "" {
+				writeError(w, http.StatusBadRequest, "end the path with a title's key")
+			} else if err := act(r, key); err != nil {
+				writeError(w, statusOf(err), fmt.Sprintf("%s: %v", key, err))
+			} else {
+				writeJSON(w, status, f.Status(key))
+			}
+		})
+	}
+	r.Get("/pins", func(w http.ResponseWriter, _ *http.Request) {
+		writeJSON(w, http.StatusOK, map[string]any{"titles": f.Held()})
+	})
+	route(http.MethodPut, "/pins/", http.StatusAccepted, func(r *http.Request, key string) error {
+		return f.Pin(r.Context(), key)
+	})
+	route(http.MethodDelete, "/pins/", http.StatusOK, func(_ *http.Request, key string) error {
+		f.Release(key)
+		return nil
+	})
+	route(http.MethodPost, "/warm/", http.StatusAccepted, func(r *http.Request, key string) (err error) {
+		keep := warmFor
+		if query := r.URL.Query(); query.Has("for") {
+			if keep, err = config.ParseDuration(query.Get("for")); err != nil || keep <= 0 {
+				return errBadDuration
+			}
+		}
+		return f.Warm(r.Context(), key, keep)
+	})
+	route(http.MethodGet, "/cache/", http.StatusOK, func(*http.Request, string) error { return nil })
+	route(http.MethodDelete, "/cache/", http.StatusOK, func(r *http.Request, key string) error {
+		return f.Purge(r.Context(), key)
+	})
+}
+
+func statusOf(err error) int {
+	switch _, unplayable := errors.AsType[*media.UnplayableError](err); {
+	case errors.Is(err, errBadDuration):
+		return http.StatusBadRequest
+	case errors.Is(err, catalog.ErrNotFound):
+		return http.StatusNotFound
+	case errors.Is(err, prefetch.ErrNoRoom):
+		return http.StatusConflict
+	case unplayable:
+		return http.StatusUnprocessableEntity
+	}
+	return http.StatusServiceUnavailable // it is being indexed, or the archive did not answer
+}

@@ -1,0 +1,96 @@
+package prefetch
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/statefile"
+)
+
+// holdsFile is in format 1: a JSON array of holdRecord.
+const holdsFile = "pins.v1.json"
+
+// holdRecord names the streams as well as the key, so that they are safe from
+// the moment of a start, before the catalogue can say what they are.
+type holdRecord struct {
+	Key       string         `json:"key"`
+	Until     time.Time      `json:"until,omitzero"`
+	Bytes     int64          `json:"bytes"`
+	Footprint int64          `json:"footprint"`
+	Streams   []streamRecord `json:"streams"`
+}
+
+type streamRecord struct {
+	Source    runs.Source    `json:"source,string"`
+	Rendition runs.Rendition `json:"rendition"`
+	Runs      uint32         `json:"runs"`
+}
+
+func encodeHolds(holds []hold) ([]byte, error) {
+	records := []holdRecord{}
+	for _, h := range holds {
+		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.bytes, Footprint: h.footprint}
+		for _, s := range h.streams {
+			r.Streams = append(r.Streams, streamRecord{s.Source, s.Rendition, s.Runs})
+		}
+		records = append(records, r)
+	}
+	return json.Marshal(records)
+}
+
+func decodeHolds(data []byte) (holds []hold, err error) {
+	var records []holdRecord
+	if err := json.Unmarshal(data, &records); err != nil {
+		return nil, err
+	}
+	for _, r := range records {
+		if r.Key == "" || r.Bytes < 1 || r.Footprint < r.Bytes {
+			return nil, errors.New("a pin lacks its key or its size")
+		}
+		h := hold{key: r.Key, until: r.Until, bytes: r.Bytes, footprint: r.Footprint}
+		for _, s := range r.Streams {
+			h.streams = append(h.streams, runs.Stream{Title: runs.TitleOf(r.Key), Source: s.Source, Rendition: s.Rendition, Runs: s.Runs})
+		}
+		holds = append(holds, h)
+	}
+	return holds, nil
+}
+
+func (f *Fetcher) restore() {
+	var holds []hold
+	data, err := os.ReadFile(f.file)
+	if err == nil {
+		holds, err = decodeHolds(data)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		f.Log.Warn("cannot read the pins; pin those titles again", "file", f.file, "err", err)
+	}
+	for _, h := range holds {
+		f.put(h)
+	}
+}
+
+// save is for a caller who has f.changing. If it fails, the holds still apply
+// until the next start.
+func (f *Fetcher) save() {
+	data, err := encodeHolds(f.allHolds())
+	if err == nil {
+		err = statefile.Write(f.file, data)
+	}
+	if err != nil {
+		f.Log.Error("cannot save the pins", "file", f.file, "err", err)
+	}
+}
+
+// saveIfMissing lets the pins outlive a deleted state folder.
+func (f *Fetcher) saveIfMissing() {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	if _, err := os.Stat(f.file); errors.Is(err, fs.ErrNotExist) && len(f.allHolds()) > 0 {
+		f.save()
+	}
+}

@@ -1,0 +1,130 @@
+package prefetch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"origin/internal/catalog"
+	"origin/internal/runs"
+	"origin/internal/tier"
+)
+
+// ErrNoRoom means that a title does not fit beside those already held.
+var ErrNoRoom = errors.New("no room on the cache's disks")
+
+// hold keeps a title on disk: for good if it is pinned, and for a while if it
+// was warmed. Without that, a title that no one has watched yet would be the
+// very next victim.
+type hold struct {
+	key       string
+	until     time.Time // zero if it is pinned
+	streams   []runs.Stream
+	bytes     int64
+	footprint int64
+	err       error // why the last try left it incomplete
+}
+
+func (h hold) pinned() bool { return h.until.IsZero() }
+
+// cover makes a hold be of a title's current version.
+func (h *hold) cover(t *catalog.Title) {
+	h.streams, h.bytes, h.footprint = nil, 0, 0
+	for _, s := range streamsOf(t) {
+		h.streams = append(h.streams, s.ID())
+		h.bytes += s.Size()
+		for n := range int(s.ID().Runs) {
+			h.footprint += tier.Footprint(s.RunSize(n))
+		}
+	}
+}
+
+// Pin has a title fetched and kept on disk until it is unpinned.
+func (f *Fetcher) Pin(ctx context.Context, key string) error { return f.hold(ctx, key, time.Time{}) }
+
+// Warm has a title fetched and kept on disk for a while, after which the policy
+// judges it like any other. It never shortens a hold.
+func (f *Fetcher) Warm(ctx context.Context, key string, keep time.Duration) error {
+	return f.hold(ctx, key, time.Now().Add(keep))
+}
+
+func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
+	title, err := f.Catalog.Title(ctx, key)
+	if err != nil {
+		return err
+	}
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	h := hold{key: key, until: until}
+	if old, ok := f.holdOf(key); ok && !h.pinned() && (old.pinned() || old.until.After(until)) {
+		h.until = old.until
+	}
+	h.cover(title)
+	if err := f.checkRoom(h); err != nil {
+		return err
+	}
+	f.put(h)
+	f.save()
+	select {
+	case f.changed <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+func (f *Fetcher) checkRoom(h hold) error {
+	room := f.Tier.Capacity()
+	for _, other := range f.allHolds() {
+		if other.key != h.key {
+			room -= other.footprint
+		}
+	}
+	if h.footprint > room {
+		return fmt.Errorf("%w: the title needs %d bytes, and %d are not pinned or warm; unpin another, or enlarge cache.disks",
+			ErrNoRoom, h.footprint, max(room, 0))
+	}
+	return nil
+}
+
+// Release ends a title's pin or warming. What is on disk stays until the policy
+// wants the room.
+func (f *Fetcher) Release(key string) {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	if _, ok := f.holdOf(key); ok {
+		f.remove(key)
+		f.save()
+	}
+}
+
+// Purge releases a title, and removes every part of it from disk and RAM.
+func (f *Fetcher) Purge(ctx context.Context, key string) error {
+	title := runs.TitleOf(key)
+	f.Release(key)
+	f.mu.Lock()
+	f.purged[title] = true
+	f.mu.Unlock()
+	err := f.stopJobs(ctx, title)
+	f.Pool.Purge(title) // first, as a run can move from RAM to disk
+	f.Tier.Purge(title)
+	return err
+}
+
+// put and remove are for a caller who has f.changing.
+
+func (f *Fetcher) put(h hold) {
+	f.Tier.Hold(runs.TitleOf(h.key), h.streams)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.metrics.held.Add(float64(h.bytes - f.holds[h.key].bytes))
+	f.holds[h.key] = h
+}
+
+func (f *Fetcher) remove(key string) {
+	f.Tier.Hold(runs.TitleOf(key), nil)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.metrics.held.Sub(float64(f.holds[key].bytes))
+	delete(f.holds, key)
+}

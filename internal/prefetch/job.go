@@ -1,0 +1,78 @@
+package prefetch
+
+import (
+	"context"
+	"errors"
+
+	"origin/internal/catalog"
+	"origin/internal/runs"
+	"origin/internal/stream"
+)
+
+var errDeclined = errors.New("the disks have no room for the rest, or cannot be written")
+
+// job is the fetching of one title, which a purge must be able to stop.
+type job struct {
+	title  runs.Title
+	cancel context.CancelFunc
+	done   chan struct{}
+}
+
+func (f *Fetcher) asJob(ctx context.Context, title runs.Title, work func(context.Context) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	j := &job{title, cancel, make(chan struct{})}
+	f.mu.Lock()
+	f.jobs[j] = struct{}{}
+	f.mu.Unlock()
+	defer func() {
+		f.mu.Lock()
+		delete(f.jobs, j)
+		f.mu.Unlock()
+		close(j.done)
+	}()
+	return work(ctx)
+}
+
+// stopJobs returns once no job is fetching a title.
+func (f *Fetcher) stopJobs(ctx context.Context, title runs.Title) error {
+	var stopping []*job
+	f.mu.Lock()
+	for j := range f.jobs {
+		if j.title == title {
+			j.cancel()
+			stopping = append(stopping, j)
+		}
+	}
+	f.mu.Unlock()
+	for _, j := range stopping {
+		select {
+		case <-j.done:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// fetchRun brings a run to disk, and returns the archive bytes that this took.
+// It reads nothing that the disk would not take.
+func (f *Fetcher) fetchRun(ctx context.Context, s *stream.Stream, n int) (int64, error) {
+	switch id := s.ID().Run(n); {
+	case ctx.Err() != nil:
+		return 0, ctx.Err()
+	case f.Tier.Has(id):
+		return 0, nil
+	case !f.Tier.Wants(id, s.RunSize(n)):
+		return 0, errDeclined
+	}
+	return f.Reader.Warm(ctx, s, n)
+}
+
+func streamsOf(t *catalog.Title) []stream.Stream {
+	streams := make([]stream.Stream, len(t.Index.Streams))
+	for n := range streams {
+		streams[n] = stream.Packaged(t, n)
+	}
+	return streams
+}

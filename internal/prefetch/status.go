@@ -1,0 +1,57 @@
+package prefetch
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// Status is where a title stands with the disk cache.
+type Status struct {
+	Key         string    `json:"key"`
+	CachedBytes int64     `json:"cached_bytes"`
+	Pinned      bool      `json:"pinned"`
+	WarmUntil   time.Time `json:"warm_until,omitzero"`
+	// MissingBytes are those of a pinned or warmed title that are not on disk
+	// yet, and Error is what last kept them from it.
+	MissingBytes int64  `json:"missing_bytes"`
+	Error        string `json:"error,omitempty"`
+}
+
+// Status describes any key, whether or not the archive has it.
+func (f *Fetcher) Status(key string) Status {
+	all, held := f.Tier.Cached(runs.TitleOf(key))
+	s := Status{Key: key, CachedBytes: all}
+	if h, ok := f.holdOf(key); ok {
+		s.Pinned, s.WarmUntil, s.MissingBytes = h.pinned(), h.until, max(h.bytes-held, 0)
+		if h.err != nil && s.MissingBytes > 0 {
+			s.Error = h.err.Error()
+		}
+	}
+	return s
+}
+
+// Held describes the titles that are pinned or warm, in order of key.
+func (f *Fetcher) Held() []Status {
+	statuses := []Status{}
+	for _, h := range f.allHolds() {
+		statuses = append(statuses, f.Status(h.key))
+	}
+	return statuses
+}
+
+func (f *Fetcher) holdOf(key string) (hold, bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	h, ok := f.holds[key]
+	return h, ok
+}
+
+func (f *Fetcher) allHolds() []hold {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return slices.SortedFunc(maps.Values(f.holds), func(a, b hold) int { return cmp.Compare(a.key, b.key) })
+}

@@ -1,0 +1,88 @@
+package prefetch
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// checkEvery is how soon it is noticed that a held title has left the disk, as
+// when it is replaced or the cache folder is deleted.
+const checkEvery = 15 * time.Second
+
+// keepWarm fetches what is missing of the held titles, and ends the holds whose
+// time is up.
+func (f *Fetcher) keepWarm(ctx context.Context) {
+	for {
+		next := f.expire(time.Now())
+		f.saveIfMissing()
+		for _, h := range f.allHolds() {
+			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 {
+				continue
+			}
+			err := f.asJob(ctx, runs.TitleOf(h.key), func(ctx context.Context) error { return f.warm(ctx, h.key) })
+			f.update(h.key, func(h *hold) { h.err = err })
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.changed:
+		case <-time.After(time.Until(next)):
+		}
+	}
+}
+
+// expire ends the holds that are over, and returns when to look again.
+func (f *Fetcher) expire(now time.Time) (next time.Time) {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	next = now.Add(checkEvery)
+	for _, h := range f.allHolds() {
+		switch {
+		case h.pinned():
+		case !h.until.After(now):
+			f.remove(h.key) // the file can wait, as restoring it ends the same way
+		case h.until.Before(next):
+			next = h.until
+		}
+	}
+	return next
+}
+
+func (f *Fetcher) warm(ctx context.Context, key string) error {
+	title, err := f.Catalog.Title(ctx, key)
+	if err != nil {
+		return err
+	}
+	f.update(key, func(h *hold) { h.cover(title) })
+	for _, s := range streamsOf(title) {
+		for n := range int(s.ID().Runs) {
+			if _, held := f.holdOf(key); !held {
+				return nil
+			}
+			fetched, err := f.fetchRun(ctx, &s, n)
+			f.metrics.warmed.Add(float64(fetched))
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// update changes a hold, unless it has been released.
+func (f *Fetcher) update(key string, change func(*hold)) {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	h, ok := f.holdOf(key)
+	if !ok {
+		return
+	}
+	streams := h.streams
+	change(&h)
+	if f.put(h); !slices.Equal(streams, h.streams) {
+		f.save()
+	}
+}

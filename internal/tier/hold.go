@@ -1,0 +1,53 @@
+package tier
+
+import (
+	"slices"
+
+	"origin/internal/runs"
+)
+
+// The policy is never told of a held run, and so can never choose it.
+
+// Hold has the given streams of a title stored whatever the policy thinks, and
+// never evicted. The title's other streams go back to the policy.
+func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, e := range t.titles[title] {
+		switch was, is := t.held(e.id), slices.Contains(streams, e.id.Stream); {
+		case is && !was:
+			t.policy.Dropped(e.id)
+		case was && !is:
+			t.policy.Stored(e.id, e.footprint())
+		}
+	}
+	if t.holds[title] = streams; len(streams) == 0 {
+		delete(t.holds, title)
+	}
+}
+
+func (t *Tier) held(id runs.ID) bool { return slices.Contains(t.holds[id.Title], id.Stream) }
+
+// Cached returns the bytes of a title that are on disk, and how many of those
+// are held.
+func (t *Tier) Cached(title runs.Title) (all, held int64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, e := range t.titles[title] {
+		if all += e.size; t.held(e.id) {
+			held += e.size
+		}
+	}
+	return all, held
+}
+
+// Capacity returns the budgets of all disks together.
+func (t *Tier) Capacity() (bytes int64) {
+	for _, d := range t.disks {
+		bytes += d.size
+	}
+	return bytes
+}
+
+// Footprint returns what a run of some size counts against a budget.
+func Footprint(size int64) int64 { return name{size: size}.footprint() }

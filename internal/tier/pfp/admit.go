@@ -1,0 +1,81 @@
+package pfp
+
+import "origin/internal/runs"
+
+// writeCost is what writing a byte to disk is held to cost, in bytes read from
+// the archive. It stops runs of about equal value from displacing each other.
+const writeCost = 0.04
+
+// Admit takes any run that fits. One that does not must be expected to save
+// more bytes than its victims would, by enough to pay for writing it.
+func (p *Policy) Admit(id runs.ID, need int64) (victims []runs.ID, ok bool) {
+	if need <= 0 {
+		return nil, true
+	}
+	t := p.titles[id.Title]
+	if t == nil {
+		return nil, false
+	}
+	reach := p.reach(t.stream(id.Stream), id.N)
+	worth := func(displaced float64) bool {
+		return reach > 0 && reach*p.model.Surplus(&t.demand, displaced/reach) > writeCost
+	}
+
+	var lost float64 // value times bytes, of the victims so far
+	for left := need; left > 0; {
+		s := p.least()
+		if s == nil {
+			return nil, false
+		}
+		last := s.last()
+		// No later victim is worth less than this one.
+		if !worth((lost + s.Value()*float64(left)) / float64(need)) {
+			return nil, false
+		}
+		victims = append(victims, s.id.Run(int(last.n)))
+		lost += s.Value() * float64(last.size)
+		if left -= last.size; left > 0 {
+			defer p.setAside(s)() // to uncover the next victim
+		}
+	}
+	return victims, true
+}
+
+// setAside hides a stream's last run until the returned function is called.
+func (p *Policy) setAside(s *stream) (restore func()) {
+	all := s.stored
+	if s.stored = all[:len(all)-1]; len(s.stored) > 0 {
+		p.revalue(s)
+	} else {
+		p.ranked.Remove(s)
+	}
+	return func() {
+		s.stored = all
+		p.revalue(s)
+	}
+}
+
+// Least returns the stored run that is worth least.
+func (p *Policy) Least() (runs.ID, bool) {
+	s := p.least()
+	if s == nil {
+		return runs.ID{}, false
+	}
+	return s.id.Run(int(s.last().n)), true
+}
+
+// least returns the lowest stream, and sees to it that no stream goes for a
+// value that it has since outgrown.
+func (p *Policy) least() *stream {
+	for range revalued {
+		s := p.ranked.Least()
+		if s == nil {
+			break
+		}
+		was := s.Value()
+		if p.revalue(s); s.Value() <= was {
+			return s
+		}
+	}
+	return p.ranked.Least()
+}

@@ -1,0 +1,95 @@
+package pfp
+
+import (
+	"cmp"
+	"slices"
+
+	"origin/internal/runs"
+	"origin/internal/tier/forecast"
+)
+
+// History is a copy of what a Policy has learned, but for its audit.
+type History struct {
+	head    historyHead
+	titles  []titleRecord
+	streams []streamRecord
+}
+
+// These are stored field by field, so changing one makes a new format.
+type (
+	historyHead struct {
+		Lessons         forecast.Lessons
+		Packaged, Raw   [marks]float64
+		Titles, Streams uint32
+	}
+	titleRecord struct {
+		ID     runs.Title
+		Demand forecast.Demand
+	}
+	streamRecord struct {
+		ID      runs.Stream
+		Watched float32
+		Started bool
+	}
+)
+
+// History returns a copy that later calls do not change. A long one takes a
+// while, so now and then it calls pause, during which others may use the Policy.
+func (p *Policy) History(pause func()) *History {
+	h := &History{
+		titles:  make([]titleRecord, 0, len(p.titles)),
+		streams: make([]streamRecord, 0, len(p.titles)),
+	}
+	for _, t := range p.titles {
+		h.titles = append(h.titles, titleRecord{t.id, t.demand})
+		for _, s := range t.streams {
+			h.streams = append(h.streams, streamRecord{s.id, s.watched, s.started})
+		}
+		if len(h.titles)%1024 == 0 {
+			pause()
+		}
+	}
+	h.head = historyHead{
+		Lessons: p.model.Lessons(), Packaged: p.packaged.passed, Raw: p.raw.passed,
+		Titles: uint32(len(h.titles)), Streams: uint32(len(h.streams)),
+	}
+	return h
+}
+
+// Restore takes up a history. Call it before the first viewing but after the
+// runs on disk are known, so that their titles are not the ones to be forgotten.
+func (p *Policy) Restore(h *History) {
+	p.model = forecast.Resume(&h.head.Lessons)
+	p.packaged, p.raw = curveOf(h.head.Packaged), curveOf(h.head.Raw)
+	slices.SortFunc(h.titles, func(a, b titleRecord) int { return cmp.Compare(a.Demand.At, b.Demand.At) })
+	for _, r := range h.titles {
+		t := p.title(r.ID)
+		t.demand = r.Demand
+		p.model.Adopt(&t.demand)
+	}
+	for _, r := range h.streams {
+		if t := p.titles[r.ID.Title]; t != nil {
+			s := t.stream(r.ID)
+			s.watched, s.started = r.Watched, r.Started
+		}
+	}
+	for range p.round.Len() {
+		p.revalue(p.round.Front().Value.(*stream))
+	}
+}
+
+func curveOf(passed [marks]float64) curve {
+	c := curve{passed: passed}
+	for i := range marks {
+		c.lift(i)
+	}
+	return c
+}
+
+// Outlook returns a title's demand and forecast.
+func (p *Policy) Outlook(id runs.Title) forecast.Outlook {
+	if t := p.titles[id]; t != nil {
+		return p.model.Outlook(&t.demand)
+	}
+	return forecast.Outlook{}
+}

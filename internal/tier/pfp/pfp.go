@@ -1,0 +1,130 @@
+// Package pfp is the default replacement policy: periodic frequency prediction
+// (Li, Wu and Chen, 1999) with a forecast that tunes itself.
+//
+// A run's value is the chance that the next viewing reads it:
+//
+//	forecast of its title × share of its rendition × share of viewers who get that far
+//
+// That is also the archive bytes that it saves for each byte of disk, so runs
+// of any size compare directly. Viewers only leave as a stream goes on, so the
+// least valuable run of a stream is its last, and only streams need ranking.
+//
+// Values drift with every viewing. Rather than rank everything afresh at once,
+// each viewing revalues a few streams in turn.
+package pfp
+
+import (
+	"container/list"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/tier/forecast"
+	"origin/internal/tier/ranking"
+)
+
+// revalued is the number of stored streams that each viewing revalues.
+const revalued = 16
+
+// Policy implements policy.Policy.
+type Policy struct {
+	model         forecast.Model
+	audit         audit
+	packaged, raw curve
+
+	titles   map[runs.Title]*title
+	uncached list.List // of *title with no run stored, the longest unviewed first
+
+	ranked ranking.Heap[*stream] // the streams with a run stored, by the value of their last
+	round  list.List             // the same, the next to be revalued first
+
+	period period
+}
+
+// New returns a policy with no history. Its periods last no longer than longest.
+func New(longest time.Duration, now time.Time) *Policy {
+	return &Policy{titles: map[runs.Title]*title{}, period: period{longest: longest, began: now}}
+}
+
+// Viewed counts a viewing that starts on a stream.
+func (p *Policy) Viewed(id runs.Stream) {
+	t := p.title(id.Title)
+	p.auditViewing(t)
+	p.model.View(&t.demand)
+	t.start(id)
+	p.period.note(t)
+	if t.idle != nil {
+		p.uncached.MoveToBack(t.idle)
+	}
+	for _, s := range t.streams {
+		p.revalue(s)
+	}
+	for range min(revalued, p.round.Len()) {
+		p.revalue(p.round.Front().Value.(*stream))
+	}
+}
+
+// Reached learns how far viewers get, and in which renditions.
+func (p *Policy) Reached(id runs.ID) {
+	s := p.title(id.Title).stream(id.Stream)
+	// Only a later viewing can hit, and a scan says nothing of how those go.
+	if s.title.demand.Repeated() {
+		p.curve(id.Stream).reached(id)
+	}
+	s.watched += 1 / float32(id.Runs)
+	if len(s.title.streams) > 1 {
+		p.revalue(s)
+	}
+}
+
+// Stored notes that a run is on disk.
+func (p *Policy) Stored(id runs.ID, size int64) {
+	t := p.title(id.Title)
+	s := t.stream(id.Stream)
+	s.add(run{id.N, size})
+	if t.idle != nil {
+		t.audited = p.audit.repeats
+	}
+	if !s.cached() {
+		s.turn = p.round.PushBack(s)
+	}
+	p.revalue(s)
+	p.file(t)
+}
+
+// Dropped notes that a stored run is gone.
+func (p *Policy) Dropped(id runs.ID) {
+	t := p.titles[id.Title]
+	s := t.stream(id.Stream)
+	if s.remove(id.N); len(s.stored) > 0 {
+		p.revalue(s)
+		return
+	}
+	p.ranked.Remove(s)
+	p.round.Remove(s.turn)
+	s.turn, s.stored = nil, nil
+	p.file(t)
+}
+
+func (p *Policy) revalue(s *stream) {
+	if s.cached() {
+		p.ranked.Set(s, p.value(s, s.last().n))
+		p.round.MoveToBack(s.turn)
+	}
+}
+
+func (p *Policy) value(s *stream, n uint32) float64 {
+	return p.rate(s.title) * p.reach(s, n)
+}
+
+// reach returns the share of a title's viewings that read a run.
+func (p *Policy) reach(s *stream, n uint32) float64 {
+	return s.share() * p.curve(s.id).at(n, s.id.Runs)
+}
+
+// curve keeps downloads apart from playbacks, as they end for other reasons.
+func (p *Policy) curve(s runs.Stream) *curve {
+	if s.Rendition == runs.Raw {
+		return &p.raw
+	}
+	return &p.packaged
+}

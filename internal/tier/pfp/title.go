@@ -1,0 +1,129 @@
+package pfp
+
+import (
+	"cmp"
+	"container/list"
+	"slices"
+
+	"origin/internal/runs"
+	"origin/internal/tier/forecast"
+	"origin/internal/tier/ranking"
+)
+
+const (
+	// maxUncached bounds the titles that are remembered with no run on disk.
+	maxUncached = 200_000
+	// tasteKept is what a viewing leaves of the record of which renditions of
+	// its title were watched.
+	tasteKept = 31.0 / 32
+)
+
+type title struct {
+	id      runs.Title
+	demand  forecast.Demand
+	audited uint64 // audit.repeats when its forecast was last entered
+	streams []*stream
+	idle    *list.Element // its place in Policy.uncached
+}
+
+type stream struct {
+	ranking.Place
+	id      runs.Stream
+	title   *title
+	watched float32       // recently, in whole lengths
+	started bool          // viewings begin on it, unlike on an alternate audio stream
+	stored  []run         // in order of play
+	turn    *list.Element // its place in Policy.round
+}
+
+type run struct {
+	n    uint32
+	size int64
+}
+
+// title finds or makes a title's record.
+func (p *Policy) title(id runs.Title) *title {
+	t := p.titles[id]
+	if t == nil {
+		t = &title{id: id}
+		p.titles[id] = t
+		p.file(t)
+	}
+	return t
+}
+
+// file lists a title as uncached or not, and keeps that list within its bound.
+func (p *Policy) file(t *title) {
+	switch cached := slices.ContainsFunc(t.streams, (*stream).cached); {
+	case cached && t.idle != nil:
+		p.uncached.Remove(t.idle)
+		t.idle = nil
+	case !cached && t.idle == nil:
+		t.idle = p.uncached.PushBack(t)
+	}
+	if p.uncached.Len() > maxUncached {
+		oldest := p.uncached.Remove(p.uncached.Front()).(*title)
+		p.model.Forget(&oldest.demand)
+		delete(p.titles, oldest.id)
+	}
+}
+
+// stream finds or makes a stream's record. A new version of a rendition takes
+// over from an old one of which nothing is stored.
+func (t *title) stream(id runs.Stream) *stream {
+	var outdated *stream
+	for _, s := range t.streams {
+		if s.id == id {
+			return s
+		}
+		if s.id.Rendition == id.Rendition && !s.cached() {
+			outdated = s
+		}
+	}
+	if outdated != nil {
+		outdated.id = id
+		return outdated
+	}
+	s := &stream{id: id, title: t}
+	t.streams = append(t.streams, s)
+	return s
+}
+
+func (t *title) start(id runs.Stream) {
+	t.stream(id).started = true
+	for _, s := range t.streams {
+		s.watched *= tasteKept
+	}
+}
+
+// share returns the part of its title's watching that goes to a stream. The
+// streams on which viewings start divide it among them; audio that plays along
+// with all of them can have the whole of it too.
+func (s *stream) share() float64 {
+	var all float32
+	for _, other := range s.title.streams {
+		if other.started {
+			all += other.watched
+		}
+	}
+	if s.watched >= all {
+		return 1
+	}
+	return float64(s.watched / all)
+}
+
+func (s *stream) cached() bool { return s.turn != nil }
+
+func (s *stream) last() run { return s.stored[len(s.stored)-1] }
+
+func (s *stream) add(r run) { s.stored = slices.Insert(s.stored, s.find(r.n), r) }
+
+func (s *stream) remove(n uint32) {
+	at := s.find(n)
+	s.stored = slices.Delete(s.stored, at, at+1)
+}
+
+func (s *stream) find(n uint32) int {
+	at, _ := slices.BinarySearchFunc(s.stored, n, func(r run, n uint32) int { return cmp.Compare(r.n, n) })
+	return at
+}

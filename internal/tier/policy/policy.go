@@ -1,0 +1,61 @@
+// Package policy says what the tier and the simulator ask of a replacement
+// policy, and makes one by name.
+package policy
+
+import (
+	"fmt"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/tier/lru"
+	"origin/internal/tier/paper"
+	"origin/internal/tier/pfp"
+)
+
+// The names of the policies.
+const (
+	PFP   = "pfp"
+	Paper = "pfp-paper"
+	LRU   = "lru"
+)
+
+// Policy decides what a disk keeps. It does no I/O, holds no lock and reads no
+// clock. It changes its idea of what is stored only when told to.
+type Policy interface {
+	// Viewed counts a viewing that starts on a stream.
+	Viewed(s runs.Stream)
+	// Reached notes that a viewer has come to a run, whether or not it is stored.
+	Reached(id runs.ID)
+
+	// Stored notes that a run now takes up size bytes.
+	Stored(id runs.ID, size int64)
+	// Dropped notes that a stored run is gone.
+	Dropped(id runs.ID)
+
+	// Admit reports whether a run should be stored, given that need bytes must
+	// be freed for it, and if so which runs should go. need may be negative.
+	Admit(id runs.ID, need int64) (victims []runs.ID, ok bool)
+	// Least returns the stored run that is worth least, or false if there is none.
+	Least() (runs.ID, bool)
+
+	// Advance tells the time, and reports whether a period has ended. If so,
+	// the caller drops the given runs.
+	Advance(now time.Time) (drop []runs.ID, ended bool)
+	// Ahead returns what is worth fetching before anyone asks, best first, and
+	// starts a new list. Each ID stands for its stream up to and including that
+	// run. Every run must still pass Admit.
+	Ahead() []runs.ID
+}
+
+// New returns the named policy, with its first period starting now.
+func New(name string, period time.Duration, now time.Time) (Policy, error) {
+	switch name {
+	case PFP:
+		return pfp.New(period, now), nil
+	case Paper:
+		return paper.New(period, now), nil
+	case LRU:
+		return lru.New(), nil
+	}
+	return nil, fmt.Errorf("no cache policy is called %q", name)
+}
