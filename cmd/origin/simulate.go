@@ -6,6 +6,7 @@ import (
 )
 
 type simulateCmd struct {
+	Cache   simulateCacheCmd   `cmd:"" help:"Replay viewings against a disk cache, to choose its size."`
 	Cycles  simulateCyclesCmd  `cmd:"" help:"Compare the scheduling policies on a modelled disk."`
 	Windows simulateWindowsCmd `cmd:"" help:"Compare LRU, fixed windows and dynamic windows over a day."`
 }

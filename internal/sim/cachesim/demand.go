@@ -1,0 +1,97 @@
+package cachesim
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/trace"
+)
+
+const (
+	// meanRuns is the number of runs in a title of mean size. A real film has
+	// more, which would take longer to simulate and change little.
+	meanRuns = 32
+	maxRuns  = 8 * meanRuns
+)
+
+// Demand is a trace that is ready to be replayed. It is immutable.
+type Demand struct {
+	titles   []title
+	viewings []viewing
+	runs     int // of all titles, which are numbered in order
+	bytes    int64
+}
+
+type title struct {
+	stream runs.Stream // whose Title is the index in Demand.titles
+	size   int64
+	first  int // the number of its first run
+}
+
+type viewing struct {
+	time  time.Time
+	title int32
+	runs  int32 // how many are read, from the start
+}
+
+// NewDemand prepares viewings that are in order of time. One name with two
+// sizes is two titles, as renditions and versions share no bytes.
+//
+// If anyone leaves early, titles are cut into runs, and every policy works on
+// those. Otherwise each title is one run.
+func NewDemand(rows []trace.Viewing) *Demand {
+	type key struct {
+		name string
+		size int64
+	}
+	d := &Demand{viewings: make([]viewing, len(rows))}
+	known := map[key]int32{}
+	cut := false
+	for i, row := range rows {
+		k := key{row.Title, row.Bytes}
+		n, ok := known[k]
+		if !ok {
+			n = int32(len(d.titles))
+			known[k] = n
+			d.titles = append(d.titles, title{size: row.Bytes})
+			d.bytes += row.Bytes
+		}
+		d.viewings[i] = viewing{time: row.Time, title: n}
+		cut = cut || row.Watched < 1
+	}
+	for i := range d.titles {
+		t := &d.titles[i]
+		count := int64(1)
+		if cut {
+			relative := float64(t.size) * float64(len(d.titles)) / float64(d.bytes)
+			count = min(int64(math.Ceil(relative*meanRuns)), maxRuns, t.size)
+		}
+		t.stream = runs.Stream{Title: runs.Title(i), Rendition: runs.Packaged(1, 0), Runs: uint32(count)}
+		t.first = d.runs
+		d.runs += int(count)
+	}
+	for i, row := range rows {
+		v := &d.viewings[i]
+		v.runs = max(int32(math.Ceil(row.Watched*float64(d.titles[v.title].stream.Runs)-1e-9)), 1)
+	}
+	return d
+}
+
+// Viewings returns the length of the trace.
+func (d *Demand) Viewings() int { return len(d.viewings) }
+
+// Fits reports whether a disk of some capacity could hold anything at all.
+func (d *Demand) Fits(capacity int64) bool {
+	return slices.ContainsFunc(d.titles, func(t title) bool { return t.runSize(0) <= capacity })
+}
+
+// runSize spreads a title's bytes over its runs as evenly as they go.
+func (t *title) runSize(n int) int64 {
+	count := int64(t.stream.Runs)
+	if int64(n) < t.size%count {
+		return t.size/count + 1
+	}
+	return t.size / count
+}

@@ -1,0 +1,43 @@
+package cachesim
+
+// queue holds runs in their order of arrival.
+type queue struct {
+	runs  []queued
+	bytes int64
+}
+
+type queued struct {
+	number int
+	size   int64
+}
+
+func (q *queue) push(r queued) {
+	q.runs = append(q.runs, r)
+	q.bytes += r.size
+}
+
+func (q *queue) pop() queued {
+	r := q.runs[0]
+	q.runs = q.runs[1:]
+	q.bytes -= r.size
+	return r
+}
+
+// fifo stores every run, and evicts the one that was stored first.
+type fifo struct {
+	queue
+	capacity int64
+	stored   []bool
+}
+
+func (c *fifo) read(r run) (hit, written bool) {
+	if c.stored[r.number] || r.size > c.capacity {
+		return c.stored[r.number], false
+	}
+	for c.bytes+r.size > c.capacity {
+		c.stored[c.pop().number] = false
+	}
+	c.push(queued{r.number, r.size})
+	c.stored[r.number] = true
+	return false, true
+}

@@ -1,0 +1,109 @@
+// Package workload makes up demand, for those who have no trace yet and to try
+// policies on patterns that one trace does not hold.
+package workload
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"time"
+
+	"origin/internal/trace"
+)
+
+const (
+	titleSize = 1_000_000_000
+	meanGap   = time.Second / 2 // between viewings
+)
+
+// Options describe a workload. The same options give the same viewings.
+type Options struct {
+	Name     string // one of Names
+	Titles   int    // in the catalogue; scans and the long tail add others
+	Viewings int
+	Skew     float64 // the Zipf exponent of popularity
+	Seed     uint64
+}
+
+// A pattern returns a function that chooses the title of each viewing in turn.
+type pattern func(g *generator) func(i int) int
+
+var workloads = []struct {
+	name    string
+	pattern pattern
+	leave   bool
+}{
+	{"zipf", steady, false},
+	{"rise-and-fade", riseAndFade, false},
+	{"flash-crowds", flashCrowds, false},
+	{"scans", scans, false},
+	{"long-tail", longTail, false},
+	{"early-leaving", steady, true},
+}
+
+// Names lists the workloads.
+func Names() (names []string) {
+	for _, w := range workloads {
+		names = append(names, w.name)
+	}
+	return names
+}
+
+// Generate returns a workload's viewings in order of time. Each title is 1 GB.
+func Generate(o Options) ([]trace.Viewing, error) {
+	at := slices.Index(Names(), o.Name)
+	switch {
+	case at < 0:
+		return nil, fmt.Errorf("no workload is called %q; choose among %v", o.Name, Names())
+	case o.Titles < 1 || o.Viewings < 1:
+		return nil, fmt.Errorf("a workload needs titles and viewings, but has %d and %d", o.Titles, o.Viewings)
+	case !(o.Skew >= 0 && o.Skew <= 10):
+		return nil, fmt.Errorf("the skew is %v; give one from 0 to 10, such as 0.8", o.Skew)
+	}
+	g := newGenerator(o)
+	choose := workloads[at].pattern(g)
+	now := time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
+	viewings := make([]trace.Viewing, o.Viewings)
+	for i := range viewings {
+		now = now.Add(time.Duration(g.ExpFloat64() * float64(meanGap)))
+		viewings[i] = trace.Viewing{Time: now, Title: strconv.Itoa(choose(i)), Bytes: titleSize, Watched: 1}
+		if workloads[at].leave {
+			viewings[i].Watched = g.watched()
+		}
+	}
+	return viewings, nil
+}
+
+type generator struct {
+	Options
+	*rand.Rand
+	cumulative []float64 // popularity of the titles up to each rank
+}
+
+func newGenerator(o Options) *generator {
+	g := &generator{Options: o, Rand: rand.New(rand.NewPCG(o.Seed, 0))}
+	sum := 0.0
+	for rank := range o.Titles {
+		sum += g.popularity(rank)
+		g.cumulative = append(g.cumulative, sum)
+	}
+	return g
+}
+
+func (g *generator) popularity(rank int) float64 { return math.Pow(float64(rank+1), -g.Skew) }
+
+func (g *generator) zipf() int {
+	rank, _ := slices.BinarySearch(g.cumulative, g.Float64()*g.cumulative[g.Titles-1])
+	return rank
+}
+
+// watched has one viewer in five stay to the end. Of the others, half have left
+// after a tenth of the title.
+func (g *generator) watched() float64 {
+	if g.IntN(5) == 0 {
+		return 1
+	}
+	return min(g.ExpFloat64()*0.1/math.Ln2, 1)
+}
