@@ -40,8 +40,7 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 	t := transfer{Reader: r, course: r.courseOf(s), w: w, last: s.runAt(end - 1)}
 	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)
-		var l *lane
-		l, t.fresh = r.reach(p, t.course, n)
+		l := r.reach(p, t.course, n)
 		t.viewer = l.stream
 		r.begin(l, t.course, n, p.Report)
 		err := t.sendRun(ctx, n, max(offset, start)-start, min(end, stop)-start)
@@ -60,10 +59,9 @@ type transfer struct {
 	viewer *sched.Stream
 	course *course
 	w      io.Writer
-	fresh  bool // the viewer has not asked for this run before
-	last   int  // the range's last run
-	looked int  // runs before this one are known to be cached or on their way
-	began  int  // runs before this one count as fetched for this transfer
+	last   int // the range's last run
+	looked int // runs before this one are known to be cached or on their way
+	began  int // runs before this one count as fetched for this transfer
 }
 
 // sendRun sends bytes [offset, end) of run n, following the run if it moves. A
@@ -115,10 +113,6 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 		if held, err = t.obtain(ctx, n, t.batchEnd(n)); err != nil {
 			return 0, err
 		}
-	} else if t.fresh && len(t.disks) > 0 {
-		// The disk has declined this run, but its demand has just grown.
-		r, c := t.Reader, t.course
-		r.tasks.Go(func() { r.offerFromRAM(r.ctx, c, n) })
 	}
 	defer held.Close()
 	t.readAhead(n)

@@ -106,10 +106,10 @@ func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
 	return nil
 }
 
-// reach notes that a player has got to run n, and returns its lane and whether
-// the run is new to it. The cache hears of each viewing and of each run in it once,
+// reach notes that a player has got to run n, and returns its lane.
+// The cache hears of each viewing and of each run in it once,
 // however often it is asked for.
-func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
+func (r *Reader) reach(p Player, c *course, n int) *lane {
 	s, now := &c.stream, time.Now()
 	key := keyOf(p, s)
 
@@ -153,7 +153,7 @@ func (r *Reader) reach(p Player, c *course, n int) (*lane, bool) {
 		r.tier.Reached(s.id.Run(n))
 		r.reoffer(c, n)
 	}
-	return l, first
+	return l
 }
 
 // outlasts reports whether a viewer has been at a stream for much longer than
