@@ -1,0 +1,67 @@
+package stream
+
+import (
+	"time"
+
+	"origin/internal/sched"
+	"origin/internal/tier"
+)
+
+// Timeline says where a stream's runs and viewers are.
+type Timeline struct {
+	Disk, RAM []Interval
+	Parties   [][]sched.Seat // as sched.Scheduler.Parties gives them
+}
+
+// Interval is a stretch of play time.
+type Interval struct{ From, To time.Duration }
+
+// Timeline describes a stream as it is now.
+func (r *Reader) Timeline(s *Stream) Timeline {
+	return Timeline{
+		Disk:    s.intervals(func(n int) bool { return r.tier.Has(s.id.Run(n)) }),
+		RAM:     s.intervals(func(n int) bool { return r.pool.Has(s.id.Run(n)) }),
+		Parties: r.sched.Parties(s.id),
+	}
+}
+
+// intervals returns the play time of the runs for which has is true, with
+// neighbours joined.
+func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
+	for n := range int(s.id.Runs) {
+		switch from, to := s.start(n), s.start(n+1); {
+		case !has(n):
+		case len(all) > 0 && all[len(all)-1].To == from:
+			all[len(all)-1].To = to
+		default:
+			all = append(all, Interval{From: from, To: to})
+		}
+	}
+	return all
+}
+
+// Prospect returns what the disks would do with the first run that they lack of
+// the given streams.
+func (r *Reader) Prospect(streams []Stream) tier.Prospect {
+	for _, s := range streams {
+		for n := range int(s.id.Runs) {
+			start, end := s.bounds(n)
+			if p := r.tier.Prospect(s.id.Run(n), end-start); p != tier.Stored {
+				return p
+			}
+		}
+	}
+	return tier.Stored
+}
+
+// Watching returns how many viewers each title has, by key. Alternate audio
+// adds none.
+func (r *Reader) Watching() map[string]int {
+	watching := map[string]int{}
+	r.sched.Audiences(func(c sched.Course, viewers int) {
+		if s := &c.(*course).stream; s.n == 0 {
+			watching[s.object.Key] += viewers
+		}
+	})
+	return watching
+}

@@ -1,0 +1,61 @@
+package tier
+
+import (
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/tier/forecast"
+	"origin/internal/tier/pfp"
+)
+
+// Prospect is what would come of offering a run.
+type Prospect int
+
+// The prospects of a run.
+const (
+	Stored    Prospect = iota // it is on disk already
+	Fits                      // it would take free space
+	Displaces                 // it would take the place of others
+	Declined                  // the policy prefers what is there
+	Failing                   // every disk is paused after an error
+	NoDisks
+)
+
+// Prospect tells what an Offer of a run would now do, and stores nothing.
+func (t *Tier) Prospect(id runs.ID, size int64) Prospect {
+	if len(t.disks) == 0 {
+		return NoDisks
+	}
+	if t.Has(id) {
+		return Stored
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	switch d, victims := t.admit(id, Footprint(size)); {
+	case len(victims) > 0:
+		return Displaces
+	case d != nil:
+		return Fits
+	case slices.ContainsFunc(t.disks, func(d *disk) bool { return time.Now().After(d.pausedUntil) }):
+		return Declined
+	}
+	return Failing
+}
+
+// Outlook is a title's demand, and what it competes with.
+type Outlook struct {
+	forecast.Outlook
+	Threshold float64 // as pfp.Policy.Threshold
+}
+
+// Outlook returns a title's forecast, or false if none is made: under another
+// policy than PFP, or with no disks.
+func (t *Tier) Outlook(title runs.Title) (Outlook, bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if p, ok := t.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
+		return Outlook{Outlook: p.Outlook(title), Threshold: p.Threshold()}, true
+	}
+	return Outlook{}, false
+}
