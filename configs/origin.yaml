@@ -19,8 +19,9 @@ state: ./state
 admin:
   # Where the console, the API, metrics and health checks are served.
   listen: 127.0.0.1:9090
-  # If set, API requests need "Authorization: Bearer TOKEN". It is required
-  # unless admin.listen is loopback. Make one with: openssl rand -hex 32
+  # If set, all but the health checks need "Authorization: Bearer TOKEN", or a
+  # sign-in with it. It is required unless admin.listen is loopback. Make one
+  # with: openssl rand -hex 32
   token: ""
 
 # Where the titles are. Reading is all the access that the server needs.
@@ -129,6 +130,8 @@ limits:
   header: 32KiB
   # How many viewers one client may start in a minute. Loopback has no limit.
   new_viewers: 600
+  # The largest file that the console and the admin API take.
+  upload: 50GiB
 
 # How long the server waits for its clients.
 timeouts:

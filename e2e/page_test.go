@@ -1,14 +1,16 @@
 package e2e
 
 import (
+	"bytes"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 
 	"origin/internal/config"
 	"origin/internal/demo"
@@ -17,123 +19,171 @@ import (
 	"origin/internal/tooltest"
 )
 
-func TestPagePlaysADemoTitle(t *testing.T) {
+func quickRescan(c *config.Config) { c.Catalog.Rescan = 50 * time.Millisecond }
+
+func encode(t *testing.T, name string, args ...string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(mediatest.Encode(t, name, args...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content
+}
+
+// The key would run as a script if any page took it for markup. URLs are signed,
+// so the console has to pass a token on too.
+func TestConsoleUploadsPlaysSeeksAndPurges(t *testing.T) {
+	const key = `<img src=x onerror=alert(1)>"'.mp4`
+	if _, err := os.Stat(filepath.Join(tooltest.Checkout(t), "web/static/vendor")); err != nil {
+		tooltest.Missing(t, "hls.js is not built in; `make player` adds it")
+	}
+	film := encode(t, "film.mp4", "-f", "lavfi", "-i", "testsrc2=duration=60:size=160x90", "-c:v", "libx264", "-preset", "ultrafast", "-g", "50")
+	o := origintest.Start(t, func(c *config.Config) { c.Signing.Keys = []string{strings.Repeat("k", 32)} })
+	c := openConsole(t, o, "")
+	showsKey := func(selector string) {
+		t.Helper()
+		c.awaitIn(selector, key)
+		if eval[bool](c.browser, `document.querySelector("[onerror]") !== null`) {
+			t.Fatalf("the key has become an element by the time that %s shows it", selector)
+		}
+	}
+
+	c.awaitText("No titles yet")
+	c.drop(key, film)
+	c.awaitText("1 of 1 file uploaded")
+	showsKey("#uploads")
+	showsKey("#titles")
+	c.press("Clear")
+	c.press(key)
+	showsKey("h1")
+
+	c.press("Play")
+	c.awaitPlayingPast(1)
+	c.await(`document.querySelector("video").src.startsWith("blob:") && document.querySelectorAll(".crowd > i").length === 1`)
+	c.clickAt(".lane.disk", 0.75)
+	c.await(`Math.abs(document.querySelector("video").currentTime - 45) < 5`)
+	c.awaitPlayingPast(46)
+	raw := origintest.Get(t, eval[string](c.browser, `document.querySelector("#raw").value`)).Want(t, http.StatusOK)
+	if !bytes.Equal(raw.Body, film) {
+		t.Error("the link to the file does not give what was uploaded")
+	}
+
+	c.press("Overview")
+	showsKey("ol.watched")
+	c.awaitText("1 let in")
+	c.press(key)
+
+	c.press("Pin " + key)
+	showsKey(".toast")
+	c.awaitIn("#verdict", "until it is unpinned")
+	c.awaitText("100% on disk")
+	c.press("Purge " + key)
+	c.await(`document.querySelector(".lane.disk > i") === null`)
+	if runs := o.Metric("origin_cache_runs"); runs != 0 {
+		t.Errorf("%v runs are on disk after a purge", runs)
+	}
+
+	c.press("Library")
+	c.press("Delete " + key)
+	showsKey("dialog")
+	c.press("Delete")
+	c.awaitText("No titles yet")
+	if _, err := os.Stat(filepath.Join(o.Archive, key)); err == nil {
+		t.Error("the file is still in the archive")
+	}
+	if others := eval[[]string](c.browser, `performance.getEntriesByType("resource").map((entry) => entry.name)
+		.filter((url) => ![%s, %s].includes(new URL(url).origin))`, o.Admin, o.Public); len(others) > 0 {
+		t.Errorf("the console has asked other sites for %q", others)
+	}
+}
+
+func TestConsolePlaysWithTheBrowsersOwnHLS(t *testing.T) {
 	const key = "Été à Tromsø.ts"
 	o := origintest.Start(t, func(c *config.Config) {
 		if err := demo.Fill(c.Archive.URL); err != nil {
 			t.Fatal(err)
 		}
 	})
-	play := func(b *browser, source string) {
-		b.t.Helper()
-		b.do(chromedp.Navigate(o.Admin))
-		b.choose(key)
-		b.awaitPlaying()
-		b.await(`document.querySelector("video").src.startsWith(%s)`, source)
-		b.await(`document.querySelector("#playlist").value === %s`, o.MasterURL(key))
-		b.awaitText("shorts/still-water.ts")
-
-		eval[float64](b, `document.querySelector("video").currentTime = 100`)
-		b.await(`document.querySelector("video").currentTime > 101`)
+	c := console{newBrowser(t)}
+	if eval[string](c.browser, `new Audio().canPlayType("application/vnd.apple.mpegurl")`) == "" {
+		t.Skip("this Chromium is too old to play HLS by itself")
 	}
-
-	t.Run("with hls.js", func(t *testing.T) {
-		if _, err := os.Stat(filepath.Join(tooltest.Checkout(t), "web/static/vendor")); err != nil {
-			tooltest.Missing(t, "hls.js is not built in; `make player` adds it")
-		}
-		play(newBrowser(t), "blob:")
-	})
-	t.Run("with the browser's own HLS", func(t *testing.T) {
-		b := newBrowser(t)
-		if eval[string](b, `new Audio().canPlayType("application/vnd.apple.mpegurl")`) == "" {
-			t.Skip("this Chromium is too old to play HLS by itself")
-		}
-		b.beforeEachPage("delete window.MediaSource") // hls.js cannot run without it.
-		play(b, o.Public)
-	})
+	c.beforeEachPage("delete window.MediaSource") // hls.js cannot run without it.
+	c.do(chromedp.Navigate(o.Admin))
+	c.press(key)
+	c.press("Play")
+	c.awaitPlayingPast(1)
+	c.await(`document.querySelector("video").src === %s`, o.MasterURL(key))
+	c.clickAt(".lane.disk", 0.8)
+	c.awaitPlayingPast(97)
 }
 
-func TestPageKeepsAKeyAsText(t *testing.T) {
-	const key = `<img src=x onerror=alert(1)>"'.ts`
-	o := origintest.Start(t, nil)
-	o.Put(key, clockFilm(t))
-	o.Play(key)
-
-	b := newBrowser(t)
-	b.do(chromedp.Navigate(o.Admin))
-	b.choose(key)
-	b.awaitPlaying()
-	b.await(`document.querySelector("#key").textContent === %s`, key)
-	if eval[bool](b, `document.querySelector("[onerror]") !== null`) {
-		t.Error("the key became an element")
-	}
-}
-
-func TestPageFollowsTheArchiveAndSaysWhatWillNotPlay(t *testing.T) {
-	o := origintest.Start(t, func(c *config.Config) { c.Catalog.Rescan = 50 * time.Millisecond })
-	b := newBrowser(t)
-	b.do(chromedp.Navigate(o.Admin))
-	b.awaitText("No titles yet")
-
-	mpeg2, err := os.ReadFile(mediatest.Encode(t, "mpeg2.ts", "-f", "lavfi", "-i", "testsrc2=duration=2", "-c:v", "mpeg2video"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	o.Put("mpeg2.ts", mpeg2)
+func TestConsoleSaysWhatIsWrong(t *testing.T) {
+	o := origintest.Start(t, func(c *config.Config) {
+		quickRescan(c)
+		c.Limits.Upload = config.MiB
+	})
+	o.Put("mpeg2.ts", encode(t, "mpeg2.ts", "-f", "lavfi", "-i", "testsrc2=duration=2", "-c:v", "mpeg2video"))
 	o.Put("notes.ts", []byte("export const notAFilm = true;"))
+	c := openConsole(t, o, "#title=absent.ts", "/absent.ts", "/overview", "/notes.ts") // Chromium logs each failed request.
 
-	b.choose("notes.ts")
-	b.awaitText("This file cannot be played")
-	b.await(`document.querySelector("#slate").textContent.includes(%s)`, o.Await("notes.ts", "failed").Error)
-	b.choose("mpeg2.ts")
-	b.awaitText("This browser cannot play MPEG-2 video")
+	c.press("Back to the library")
+	c.awaitIn(".remark.warn", "MPEG-2 video")
+	c.press("mpeg2.ts")
+	c.awaitText("This browser cannot play MPEG-2 video")
+	c.press("Library")
+	c.awaitIn(".remark.bad", "is not MPEG-TS")
+	c.press("notes.ts")
+	c.awaitIn("#slate", "is not MPEG-TS")
+
+	c.drop("large.ts", make([]byte, 1<<20+1))
+	c.awaitText("limits.upload allows 1 MiB")
+	c.drop("notes.ts", clockFilm(t))
+	c.awaitText("already has a file by this name")
+	c.press("Replace")
+	c.awaitIn(".badge", "Ready")
+
+	o.Stop()
+	c.awaitIn("#trouble", "the server does not answer")
 }
 
-func TestPageTurnsPages(t *testing.T) {
-	o := origintest.Start(t, func(c *config.Config) { c.Catalog.Rescan = 50 * time.Millisecond })
-	for i := range 101 {
-		o.Put(fmt.Sprintf("%03d & co.ts", i), []byte("no film"))
+func TestConsoleSearchesAndTurnsPages(t *testing.T) {
+	o := origintest.Start(t, quickRescan)
+	for i := range 51 {
+		o.Put(fmt.Sprintf("%02d & Co.ts", i), []byte("no film"))
 	}
-	origintest.Eventually(t, "all are listed", func() bool { return len(o.Titles()) == 101 })
+	origintest.Eventually(t, "all are listed", func() bool { return len(o.Titles()) == 51 })
 
-	b := newBrowser(t)
-	b.do(chromedp.Navigate(o.Admin), chromedp.Click(chromedp.CSS("#next-page")))
-	b.await(`document.querySelector("#titles .name").textContent === "100 & co.ts"`)
-	b.do(chromedp.Click(chromedp.CSS("#first-page")))
-	b.await(`document.querySelectorAll("#titles a").length === 100`)
+	c := openConsole(t, o, "")
+	c.press("Next")
+	c.awaitRows(1)
+	c.awaitIn("#titles", "50 & Co.ts")
+	c.press("Previous")
+	c.awaitRows(50)
+
+	// KeyEvent would type the slash even though the page has taken it as a shortcut.
+	eval[bool](c.browser, `dispatchEvent(new KeyboardEvent("keydown", { key: "/" }))`)
+	c.do(chromedp.KeyEvent("7 & co"))
+	c.awaitRows(5)
+	c.do(chromedp.Reload())
+	c.awaitRows(5)
+	c.press("Ready")
+	c.awaitText("Nothing matches “7 & co”")
 }
 
-func TestPageAsksForTheToken(t *testing.T) {
+func TestConsoleSignsInAndOut(t *testing.T) {
 	o := origintest.Start(t, func(c *config.Config) { c.Admin.Token = "open sesame" })
-	b := newBrowser(t, "/api/v1/server", "after=") // Chromium logs each 401.
-	b.do(chromedp.Navigate(o.Admin))
+	c := openConsole(t, o, "#overview", "/", "overview") // Chromium logs each 401.
 
-	b.awaitText("Enter the admin token")
-	b.do(chromedp.KeyEvent("open barley" + kb.Enter))
-	b.awaitText("did not accept that token")
-	b.do(chromedp.KeyEvent("open sesame" + kb.Enter))
-	b.awaitText("No titles yet")
+	c.submit("open barley")
+	c.awaitText("That is not this server’s token")
+	c.submit("open sesame")
+	c.awaitText("Throughput by source")
+	if cookies := eval[string](c.browser, "document.cookie"); cookies != "" {
+		t.Errorf("a script can read the cookie %q", cookies)
+	}
 
-	b.do(chromedp.Reload())
-	b.awaitText("No titles yet")
-}
-
-// choose waits until the page lists a key, and picks it with the keyboard.
-func (b *browser) choose(key string) {
-	b.t.Helper()
-	const link = `[...document.querySelectorAll("#titles .name")].find((name) => name.textContent === %s)?.closest("a")`
-	b.await("!!"+link, key)
-	eval[chromedp.Void](b, link+".focus()", key)
-	b.do(chromedp.KeyEvent(kb.Enter))
-}
-
-func (b *browser) awaitText(text string) {
-	b.t.Helper()
-	b.await("document.body.innerText.includes(%s)", text)
-}
-
-func (b *browser) awaitPlaying() {
-	b.t.Helper()
-	b.await(`((video) => video.checkVisibility() && video.currentTime > 1 &&
-		video.getVideoPlaybackQuality().totalVideoFrames > 20)(document.querySelector("video"))`)
+	c.do(chromedp.Reload())
+	c.leave(func() { c.press("Sign out") })
+	c.awaitText("Sign in to origin")
 }

@@ -1,4 +1,4 @@
-// Package web serves the page that lists the titles and plays them.
+// Package web serves the console, and the page on which one signs in to it.
 package web
 
 import (
@@ -40,7 +40,7 @@ var contentTypes = map[string]string{
 	".svg":  "image/svg+xml",
 }
 
-// Handler serves the page at / and its files beside it.
+// Handler serves the console at / and its files beside it.
 func Handler() http.Handler { return handler(embedded) }
 
 func handler(files fs.FS) http.HandlerFunc {
@@ -58,12 +58,16 @@ func handler(files fs.FS) http.HandlerFunc {
 			data = []byte(noHLS)
 		}
 		h := w.Header()
-		h.Set("Content-Type", cmp.Or(contentTypes[path.Ext(name)], "text/plain; charset=utf-8"))
-		h.Set("Content-Security-Policy", policy)
-		h.Set("X-Content-Type-Options", "nosniff")
-		h.Set("Referrer-Policy", "no-referrer")
+		setHeaders(h, path.Ext(name), policy)
 		h.Set("Cache-Control", "no-cache") // An upgrade shows at once.
 		h.Set("ETag", fmt.Sprintf(`"%.8x"`, sha256.Sum256(data)))
 		http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(data))
 	}
+}
+
+func setHeaders(h http.Header, extension, policy string) {
+	h.Set("Content-Type", cmp.Or(contentTypes[extension], "text/plain; charset=utf-8"))
+	h.Set("Content-Security-Policy", policy)
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Referrer-Policy", "same-origin") // With no-referrer, a form's Origin would be null.
 }

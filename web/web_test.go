@@ -19,10 +19,10 @@ func get(t *testing.T, h http.Handler, path, etag string) *httptest.ResponseReco
 
 func TestFilesHaveTheirTypeAndThePolicy(t *testing.T) {
 	for path, want := range map[string]string{
-		"/":          "text/html",
-		"/style.css": "text/css",
-		"/main.js":   "text/javascript",
-		hlsModule:    "text/javascript",
+		"/":             "text/html",
+		"/css/base.css": "text/css",
+		"/main.js":      "text/javascript",
+		hlsModule:       "text/javascript",
 	} {
 		w := get(t, Handler(), path, "")
 		if got := w.Header().Get("Content-Type"); w.Code != http.StatusOK || !strings.HasPrefix(got, want) {

@@ -1,41 +1,44 @@
-// Package admin answers operators: metrics, health, the JSON API and the page.
+// Package admin answers operators: health, metrics, profiles, the JSON API and
+// the console. gate.go says who may ask.
 package admin
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"strings"
+	"net/http/pprof"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/prefetch"
+	"origin/internal/sched"
 	"origin/internal/stream"
+	"origin/internal/tier"
+	"origin/web"
 )
 
 // Options configure the admin listener's routes.
 type Options struct {
-	Catalog *catalog.Catalog
-	Reader  *stream.Reader
-	Fetcher *prefetch.Fetcher
-	// Token, if set, guards the API. Health, metrics and the page's files name
-	// no title, and stay open.
+	Archive   archive.Writer
+	Catalog   *catalog.Catalog
+	Reader    *stream.Reader
+	Fetcher   *prefetch.Fetcher
+	Tier      *tier.Tier
+	Scheduler *sched.Scheduler
+	// Token, if set, guards everything but the health checks.
 	Token string
 	// Link returns the path of a title's playlist, with a token if it needs one.
 	Link func(key string) string
 	// Ready returns why the origin should get no traffic, or nil.
 	Ready   func() error
 	Server  ServerInfo
-	Page    http.Handler
-	Metrics prometheus.Gatherer
 	Log     *slog.Logger
+	Metrics prometheus.Gatherer
 }
 
 // ServerInfo is the answer to /api/v1/server.
@@ -45,29 +48,66 @@ type ServerInfo struct {
 	PublicURL    string `json:"public_url"`
 	PublicScheme string `json:"public_scheme"`
 	// PublicHost is empty if players reach the same host as the admin does.
-	PublicHost string `json:"public_host"`
-	PublicPort int    `json:"public_port"`
-	Archive    string `json:"archive"`
+	PublicHost  string `json:"public_host"`
+	PublicPort  int    `json:"public_port"`
+	Archive     string `json:"archive"`
+	CachePolicy string `json:"cache_policy"`
+	UploadLimit int64  `json:"upload_limit"` // in bytes
+	// Guarded says that a token is needed, and so that one can sign out.
+	Guarded bool `json:"guarded"`
 }
 
 // Handler returns the admin listener's routes.
 func Handler(o Options) http.Handler {
+	g := newGate(o.Token, o.Log)
 	r := chi.NewRouter()
-	r.Use(middleware.GetHead)
+	r.Use(middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))
 	r.Get("/healthz", check(func() error { return nil }))
 	r.Get("/readyz", check(o.Ready))
-	r.Method(http.MethodGet, "/metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
-	r.Route("/api/v1", func(r chi.Router) {
-		r.Use(requireToken(o.Token), refuseOtherSites(o.Token))
-		r.Get("/titles", listTitles(o.Catalog, o.Link))
-		r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
-		routeCache(r, o.Fetcher)
-		r.Get("/windows", listWindows(o.Reader))
-		r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
-		r.NotFound(func(w http.ResponseWriter, _ *http.Request) { writeError(w, http.StatusNotFound, "no such route") })
+	r.Post("/", g.signIn)
+
+	r.Group(func(r chi.Router) {
+		r.Use(g.guard)
+		r.Route("/api/v1", func(r chi.Router) { routeAPI(r, o, g) })
+		r.Method(http.MethodGet, "/metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
+		r.Route("/debug/pprof", routeProfiles)
+		r.Method(http.MethodGet, "/*", web.Handler())
 	})
-	r.Method(http.MethodGet, "/*", o.Page)
 	return r
+}
+
+// routeAPI adds the routes that openapi.yaml describes.
+func routeAPI(r chi.Router, o Options, g *gate) {
+	r.Get("/openapi.yaml", serveOpenAPI)
+	r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
+	r.Get("/overview", o.showOverview)
+	r.Get("/windows", listWindows(o.Reader))
+	r.Get("/titles", o.listTitles)
+	r.Get("/titles/*", withKey(o.showTitle))
+	r.Put("/titles/*", withKey(o.upload))
+	r.Delete("/titles/*", withKey(o.deleteTitle))
+	r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
+	routeCache(r, o.Fetcher)
+	r.Delete("/session", g.signOut)
+	r.NotFound(func(w http.ResponseWriter, _ *http.Request) {
+		writeError(w, http.StatusNotFound, "no such route; /api/v1/openapi.yaml lists them")
+	})
+}
+
+func routeProfiles(r chi.Router) {
+	r.Get("/", func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/debug/pprof" { // the index's links are relative
+			http.Redirect(w, r, "pprof/", http.StatusMovedPermanently)
+			return
+		}
+		pprof.Index(w, r)
+	})
+	r.Get("/{profile}", pprof.Index)
+	r.Get("/cmdline", pprof.Cmdline)
+	r.Get("/profile", pprof.Profile)
+	r.Get("/trace", pprof.Trace)
+	r.Get("/symbol", pprof.Symbol)
+	r.Post("/symbol", pprof.Symbol)
 }
 
 func check(test func() error) http.HandlerFunc {
@@ -79,32 +119,4 @@ func check(test func() error) http.HandlerFunc {
 		}
 		fmt.Fprintln(w, "ok")
 	}
-}
-
-func requireToken(token string) func(http.Handler) http.Handler {
-	want := sha256.Sum256([]byte(token))
-	return func(next http.Handler) http.Handler {
-		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-			got := sha256.Sum256([]byte(given))
-			if token != "" && (!strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare(got[:], want[:]) != 1) {
-				w.Header().Set("WWW-Authenticate", `Bearer realm="origin"`)
-				writeError(w, http.StatusUnauthorized, "send admin.token as Authorization: Bearer TOKEN")
-				return
-			}
-			next.ServeHTTP(w, r)
-		})
-	}
-}
-
-func writeJSON(w http.ResponseWriter, status int, v any) {
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(v) // only the connection can fail
-}
-
-func writeError(w http.ResponseWriter, status int, text string) {
-	writeJSON(w, status, map[string]string{"error": text})
 }

@@ -3,18 +3,21 @@ package admin
 import (
 	"fmt"
 	"net/http"
+	"net/url"
 	"strconv"
 	"time"
 
 	"origin/internal/catalog"
+	"origin/internal/prefetch"
 )
 
 // maxPage is both the default and the most titles in one answer.
 const maxPage = 1000
 
 type titlePage struct {
-	Titles []title `json:"titles"`
-	Next   string  `json:"next"` // the "after" of the next page; empty on the last
+	Titles []title        `json:"titles"`
+	Next   string         `json:"next"`   // the "after" of the next page; empty on the last
+	Counts catalog.Counts `json:"counts"` // of the whole catalogue
 }
 
 type title struct {
@@ -26,35 +29,53 @@ type title struct {
 	Version  string        `json:"version"`
 	Playlist string        `json:"playlist"`
 	*catalog.Summary
+	Viewers int             `json:"viewers"`
+	Cache   prefetch.Status `json:"cache"`
 }
 
-func listTitles(c *catalog.Catalog, link func(key string) string) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		query := r.URL.Query()
-		limit := maxPage
-		if text := query.Get("limit"); text != "" {
-			n, err := strconv.Atoi(text)
-			if err != nil || n < 1 {
-				writeError(w, http.StatusBadRequest, fmt.Sprintf("limit is %q; give a number from 1 to %d", text, maxPage))
-				return
-			}
-			limit = min(n, maxPage)
-		}
-		records, err := c.List(query.Get("after"), limit+1)
-		if err != nil {
-			writeError(w, http.StatusInternalServerError, err.Error())
-			return
-		}
-		page := titlePage{Titles: []title{}}
-		if len(records) > limit {
-			records, page.Next = records[:limit], records[limit-1].Key
-		}
-		for _, r := range records {
-			page.Titles = append(page.Titles, title{
-				Key: r.Key, State: r.State, Error: r.Error, Size: r.Size, Modified: r.Modified,
-				Version: r.Version, Playlist: link(r.Key), Summary: r.Summary,
-			})
-		}
-		writeJSON(w, http.StatusOK, page)
+func (o *Options) titleOf(r catalog.Record, viewers int) title {
+	return title{
+		Key: r.Key, State: r.State, Error: r.Error, Size: r.Size, Modified: r.Modified,
+		Version: r.Version, Playlist: o.Link(r.Key), Summary: r.Summary,
+		Viewers: viewers, Cache: o.Fetcher.Status(r.Key),
 	}
+}
+
+func (o *Options) listTitles(w http.ResponseWriter, r *http.Request) {
+	query, err := parseQuery(r.URL.Query())
+	if err != nil {
+		writeError(w, http.StatusBadRequest, err.Error())
+		return
+	}
+	records, next, err := o.Catalog.Search(query)
+	if err != nil {
+		writeError(w, http.StatusInternalServerError, err.Error())
+		return
+	}
+	page := titlePage{Titles: make([]title, len(records)), Next: next, Counts: o.Catalog.Counts()}
+	watching := o.Reader.Watching()
+	for i, r := range records {
+		page.Titles[i] = o.titleOf(r, watching[r.Key])
+	}
+	writeJSON(w, http.StatusOK, page)
+}
+
+func parseQuery(values url.Values) (catalog.Query, error) {
+	q := catalog.Query{
+		Text: values.Get("q"), Prefix: values.Get("prefix"), State: catalog.State(values.Get("state")),
+		After: values.Get("after"), Limit: maxPage,
+	}
+	switch q.State {
+	case "", catalog.Pending, catalog.Ready, catalog.Failed:
+	default:
+		return q, fmt.Errorf("state is %q; give pending, ready or failed", q.State)
+	}
+	if text := values.Get("limit"); text != "" {
+		n, err := strconv.Atoi(text)
+		if err != nil || n < 1 {
+			return q, fmt.Errorf("limit is %q; give a number from 1 to %d", text, maxPage)
+		}
+		q.Limit = min(n, maxPage)
+	}
+	return q, nil
 }

@@ -233,14 +233,3 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		}
 	}
 }
-
-// List returns up to limit titles whose keys sort after a given one.
-func (c *Catalog) List(after string, limit int) ([]Record, error) {
-	records, err := c.store.page(after, limit)
-	for i, r := range records {
-		if job := c.jobs.find(r.Key); r.State == Pending && job != nil && job.working.Load() {
-			records[i].State = Indexing
-		}
-	}
-	return records, err
-}

@@ -90,6 +90,7 @@ func (c *checker) access(cfg Config) {
 	atLeast(c, "limits.connections", cfg.Limits.Connections, 1)
 	between(c, "limits.header", cfg.Limits.Header, 4*KiB, MiB)
 	between(c, "limits.new_viewers", cfg.Limits.NewViewers, 1, 10_000_000)
+	atLeast(c, "limits.upload", cfg.Limits.Upload, MiB)
 }
 
 func isWeb(u *url.URL) bool {

@@ -101,6 +101,7 @@ type Limits struct {
 	Connections int  `yaml:"connections"`
 	Header      Size `yaml:"header"`
 	NewViewers  int  `yaml:"new_viewers"` // from one client in a minute
+	Upload      Size `yaml:"upload"`      // of one file, through the admin API
 }
 
 // Timeouts bound how long the server waits for its clients.
@@ -143,7 +144,7 @@ func Default() Config {
 		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
 		Signing: Signing{Keys: []string{}},
 		Access:  Access{Origins: []string{"*"}, TrustedProxies: []Network{}},
-		Limits:  Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600},
+		Limits:  Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600, Upload: 50 * GiB},
 		Timeouts: Timeouts{
 			Header:   10 * time.Second,
 			Idle:     2 * time.Minute,

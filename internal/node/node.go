@@ -21,7 +21,6 @@ import (
 	"origin/internal/admin"
 	"origin/internal/config"
 	"origin/internal/server"
-	"origin/web"
 )
 
 // Node is an origin whose listeners are bound.
@@ -64,7 +63,10 @@ func (n *Node) open(version string) (err error) {
 	}
 
 	public := n.publicListener.Addr().(*net.TCPAddr)
-	info := admin.ServerInfo{Version: version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL}
+	info := admin.ServerInfo{
+		Version: version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL,
+		CachePolicy: c.Cache.Policy, UploadLimit: int64(c.Limits.Upload), Guarded: c.Admin.Token != "",
+	}
 	if c.PublicURL != "" {
 		info.PublicURL = c.BaseURL()
 	}
@@ -73,9 +75,8 @@ func (n *Node) open(version string) (err error) {
 	}
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
-			Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Token: c.Admin.Token, Ready: n.ready,
-			Link:   server.Links{Keys: c.Signing.Keys, TTL: consoleLinkTTL}.Master,
-			Server: info, Page: web.Handler(), Metrics: n.metrics, Log: n.log,
+			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
+			Token: c.Admin.Token, Link: n.playlistPath, Ready: n.ready, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,
@@ -87,6 +88,13 @@ func (n *Node) open(version string) (err error) {
 
 // PublicURL returns where players reach the node from this machine.
 func (n *Node) PublicURL() string { return localURL(n.publicListener, n.config.TLS.Certificate != "") }
+
+// PlaylistURL returns where a player on this machine can play a title.
+func (n *Node) PlaylistURL(key string) string { return n.PublicURL() + n.playlistPath(key) }
+
+func (n *Node) playlistPath(key string) string {
+	return server.Links{Keys: n.config.Signing.Keys, TTL: consoleLinkTTL}.Master(key)
+}
 
 // AdminURL returns where operators reach the node from this machine.
 func (n *Node) AdminURL() string { return localURL(n.adminListener, n.config.TLS.Admin) }

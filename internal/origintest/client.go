@@ -136,6 +136,12 @@ func (p Playback) All() []byte {
 	return all
 }
 
+// Ask sends a request to the admin listener, with its token.
+func (o *Origin) Ask(method, path string) Answer {
+	o.t.Helper()
+	return Do(o.t, method, o.Admin+path, "Authorization", "Bearer "+o.Config.Admin.Token)
+}
+
 // Title is an entry of /api/v1/titles.
 type Title struct{ Key, State, Error, Version string }
 
@@ -143,7 +149,7 @@ type Title struct{ Key, State, Error, Version string }
 func (o *Origin) Titles() map[string]Title {
 	o.t.Helper()
 	var page struct{ Titles []Title }
-	if err := json.Unmarshal(Get(o.t, o.Admin+"/api/v1/titles").Want(o.t, http.StatusOK).Body, &page); err != nil {
+	if err := json.Unmarshal(o.Ask(http.MethodGet, "/api/v1/titles").Want(o.t, http.StatusOK).Body, &page); err != nil {
 		o.t.Fatal(err)
 	}
 	titles := map[string]Title{}
@@ -166,7 +172,7 @@ func (o *Origin) Await(key, state string) (title Title) {
 // Metric returns the sum of the series whose name and labels start with prefix.
 func (o *Origin) Metric(prefix string) (sum float64) {
 	o.t.Helper()
-	for line := range strings.Lines(string(Get(o.t, o.Admin+"/metrics").Want(o.t, http.StatusOK).Body)) {
+	for line := range strings.Lines(string(o.Ask(http.MethodGet, "/metrics").Want(o.t, http.StatusOK).Body)) {
 		if strings.HasPrefix(line, prefix) {
 			value, _ := strconv.ParseFloat(strings.TrimSpace(line[strings.LastIndexByte(line, ' '):]), 64)
 			sum += value

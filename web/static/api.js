@@ -1,76 +1,106 @@
-// The admin API, and the token that it may need.
+// The admin API. URLs are relative, so the console works under a proxy's prefix.
+
+/** @import { Detail, Overview, Page, Server, Title } from "./types.js" */
+
+const timeoutMs = 15_000;
+
+/** A request that failed. Its status is 0 if there was no answer. */
+export class ApiError extends Error {
+  /**
+   * @param {number} status
+   * @param {string} [reason]
+   */
+  constructor(status, reason) {
+    super(reason ?? (status ? `the server answered ${status}` : "the server does not answer"));
+    this.status = status;
+  }
+}
+
+/** @type {() => Promise<Server>} */
+export const getServer = () => ask("GET", "server");
+
+/** @type {() => Promise<Overview>} */
+export const getOverview = () => ask("GET", "overview");
+
+/** @type {(query: Record<string, string>) => Promise<Page>} */
+export const getTitles = (query) => ask("GET", `titles?${new URLSearchParams(query)}`);
+
+/** @type {(key: string) => Promise<Detail>} */
+export const getTitle = (key) => ask("GET", route("titles", key));
+
+/** @typedef {(key: string) => Promise<unknown>} Command */
+
+/** @type {Command} */
+export const pin = (key) => ask("PUT", route("pins", key));
+/** @type {Command} */
+export const unpin = (key) => ask("DELETE", route("pins", key));
+/** @type {Command} */
+export const warm = (key) => ask("POST", `${route("warm", key)}?for=1h`);
+/** @type {Command} */
+export const purge = (key) => ask("DELETE", route("cache", key));
+/** @type {Command} */
+export const remove = (key) => ask("DELETE", route("titles", key));
+
+export const signOut = () => ask("DELETE", "session");
 
 /**
- * @typedef {object} Title The media fields are there only when it is ready.
- * @property {string} key
- * @property {"pending" | "indexing" | "ready" | "failed"} state
- * @property {string} error
- * @property {number} size In bytes.
- * @property {string} version
- * @property {string} playlist An escaped path on the public listener.
- * @property {number} [duration] In seconds.
- * @property {string} [codecs] As in RFC 6381, with commas between.
- * @property {number} [width]
- * @property {number} [height]
- * @property {number} [bandwidth] In bits a second.
- * @property {string[] | null} [warnings]
+ * Streams a file to the archive. Unlike fetch, XMLHttpRequest reports progress.
+ * @param {string} key
+ * @param {Blob} file
+ * @param {{replace: boolean, signal: AbortSignal, progress: (bytes: number) => void}} options
+ * @returns {Promise<void>}
  */
-
-/** @typedef {{titles: Title[], next: string}} Page */
-/** @typedef {{version: string, public_host: string, public_port: number, archive: string}} Server */
-
-const pageSize = 100;
-const timeoutMs = 10_000;
-const tokenKey = "origin.token";
-
-/** The server wants a token, or another one. */
-export class Unauthorized extends Error {}
-
-/** @param {string} token */
-export function setToken(token) {
-  sessionStorage.setItem(tokenKey, token);
-}
-
-export function hasToken() {
-  return sessionStorage.getItem(tokenKey) !== null;
-}
-
-/** @returns {Promise<Server>} */
-export function getServer() {
-  return get("server");
+export function upload(key, file, { replace, signal, progress }) {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const request = new XMLHttpRequest();
+    request.open("PUT", `api/v1/${route("titles", key)}?replace=${replace}`);
+    request.responseType = "json";
+    request.upload.onprogress = ({ loaded }) => progress(loaded);
+    request.onloadend = () => {
+      if (request.status >= 200 && request.status < 300) resolve();
+      else reject(new ApiError(request.status, request.response?.error));
+    };
+    signal.addEventListener("abort", () => request.abort());
+    request.send(file);
+  });
 }
 
 /**
- * @param {string} after The cursor of a page; empty for the first.
- * @returns {Promise<Page>}
- */
-export function getTitles(after) {
-  return get(`titles?${new URLSearchParams({ limit: String(pageSize), after })}`);
-}
-
-/**
+ * Returns where players find a title, and its file as it was uploaded.
  * @param {Server} server
  * @param {Title} title
  */
-export function playlistURL(server, title) {
+export function links(server, title) {
   const host = server.public_host || location.hostname;
   const bareIPv6 = host.includes(":") && !host.startsWith("[");
-  return `http://${bareIPv6 ? `[${host}]` : host}:${server.public_port}${title.playlist}`;
+  const derived = `${server.public_scheme}://${bareIPv6 ? `[${host}]` : host}:${server.public_port}`;
+  const base = (server.public_url || derived).replace(/\/$/, "");
+  return {
+    playlist: base + title.playlist,
+    raw: base + title.playlist.replace(/^\/hls\/(.*)\/master\.m3u8/, "/raw/$1"),
+  };
 }
 
-/** @param {string} route */
-async function get(route) {
-  const token = sessionStorage.getItem(tokenKey);
-  const response = await fetch(`api/v1/${route}`, {
-    headers: token ? { Authorization: `Bearer ${token}` } : {},
-    signal: AbortSignal.timeout(timeoutMs),
-  }).catch((cause) => {
-    throw new Error("the server does not answer", { cause });
+/**
+ * Slashes are escaped too, or the browser would resolve a ".." in a key.
+ * @param {string} folder
+ * @param {string} key
+ */
+function route(folder, key) {
+  return `${folder}/${encodeURIComponent(key)}`;
+}
+
+/**
+ * @param {string} method
+ * @param {string} path
+ */
+async function ask(method, path) {
+  const response = await fetch(`api/v1/${path}`, { method, signal: AbortSignal.timeout(timeoutMs) }).catch(() => {
+    throw new ApiError(0);
   });
-  if (response.status === 401) throw new Unauthorized();
-  if (!response.ok) {
-    const body = await response.json().catch(() => ({}));
-    throw new Error(body.error ?? `the server answered ${response.status}`);
-  }
-  return response.json();
+  if (response.status === 204) return undefined;
+  if (response.ok) return response.json();
+  const body = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, body.error);
 }

@@ -1,99 +1,64 @@
-// Keeps the page in step with the server and with the URL's fragment.
+// Shows the page that the URL's fragment names.
 
-/** @import { Page, Server } from "./api.js" */
-import { getServer, getTitles, hasToken, playlistURL, setToken, Unauthorized } from "./api.js";
-import { resetDetail, showNoTitle, showTitle } from "./detail.js";
-import { byId, setText } from "./dom.js";
-import { showList } from "./list.js";
+/** @import { Server } from "./types.js" */
+import { getServer, signOut } from "./api.js";
+import { byId, patch } from "./dom.js";
+import * as format from "./format.js";
+import { libraryPage } from "./library.js";
+import { toast } from "./notices.js";
+import { overviewPage } from "./overview.js";
+import { poll } from "./poll.js";
+import { startPulse, watchPulse } from "./pulse.js";
 import { currentRoute } from "./route.js";
+import { titlePage } from "./title.js";
+import { acceptUploads } from "./uploads.js";
 
-/** The pause between refreshes, in milliseconds. */
-const pause = { busy: 1000, calm: 5000 };
+const page = byId("page");
 
-const token = byId("token", HTMLInputElement);
+/** Ends all that the page on show is doing. */
+let leaving = new AbortController();
+let shown = "";
 
-/** The key that the detail shows, which may be on another page of the list. */
-let chosen = "";
-/** Counts refreshes, so that a slow answer cannot undo a later one. */
-let latest = 0;
-let timer = 0;
+/** @param {Server} server */
+function navigate(server) {
+  const { overview, title } = currentRoute();
+  const wanted = overview ? "overview" : title ? `title ${title}` : "library";
+  if (wanted === shown) return; // The library follows its own filter.
+  const first = shown === "";
+  shown = wanted;
+  leaving.abort();
+  leaving = new AbortController();
 
-async function refresh() {
-  clearTimeout(timer);
-  const turn = ++latest;
-  let wait = pause.calm;
-  try {
-    const [server, page] = await Promise.all([getServer(), getTitles(currentRoute().after)]);
-    if (turn !== latest) return;
-    show(server, page);
-    if (page.titles.length === 0 || page.titles.some(({ state }) => state === "pending" || state === "indexing")) {
-      wait = pause.busy;
-    }
-  } catch (error) {
-    if (turn !== latest) return;
-    if (error instanceof Unauthorized) return askForToken();
-    setText("trouble", `Cannot list the titles: ${error instanceof Error ? error.message : error}. Trying again…`);
-    byId("trouble").hidden = false;
-  }
-  if (!document.hidden) timer = setTimeout(refresh, wait);
+  const { signal } = leaving;
+  document.title = `${overview ? "Overview" : title || "Library"} · origin`;
+  byId("to-library").ariaCurrent = overview ? null : "page";
+  byId("to-overview").ariaCurrent = overview ? "page" : null;
+  if (overview) page.replaceChildren(...overviewPage(signal));
+  else if (title) page.replaceChildren(...titlePage(signal, server, title));
+  else page.replaceChildren(...libraryPage(signal, server));
+  if (!first) page.focus({ preventScroll: true });
+  scrollTo(0, 0);
 }
 
-/**
- * @param {Server} server
- * @param {Page} page
- */
-function show(server, page) {
-  const route = currentRoute();
-  setText("version", server.version);
-  setText("archive", server.archive);
-  if (page.titles.length === 0 && !route.after) return showView("empty");
+/** @param {Server} server */
+function start(server) {
+  patch(byId("about"), `origin ${server.version} · ${server.archive}`);
+  byId("sign-out").hidden = !server.guarded;
+  byId("sign-out").onclick = () => signOut().then(() => location.reload(), (error) => toast(error.message, "bad"));
 
-  showView("library");
-  showList(page, route);
-
-  const title = page.titles.find(({ key }) => key === route.title);
-  const mayBeOnAnotherPage = route.title === chosen && Boolean(route.after || page.next);
-  if (title) {
-    showTitle(title, playlistURL(server, title));
-  } else if (!route.title) {
-    showNoTitle("Choose a title", "It plays here over HLS, just as it does for a viewer.");
-  } else if (!mayBeOnAnotherPage) {
-    showNoTitle("That title is not in the list", "It may have been deleted or renamed.");
-  }
-  chosen = route.title;
+  const { signal: forever } = new AbortController();
+  startPulse(forever);
+  watchPulse(forever, ({ viewers }) => {
+    byId("live").hidden = viewers.playing === 0;
+    patch(byId("live"), `${format.count(viewers.playing)} watching`);
+  });
+  acceptUploads(server);
+  addEventListener("hashchange", () => navigate(server));
+  navigate(server);
 }
 
-function askForToken() {
-  showView("sign-in");
-  byId("refused").hidden = !hasToken();
-  token.focus();
-  token.select();
-}
-
-/** @param {"library" | "empty" | "sign-in"} view */
-function showView(view) {
-  for (const id of ["library", "empty", "sign-in", "trouble"]) byId(id).hidden = id !== view;
-  if (view !== "library") resetDetail();
-}
-
-byId("sign-in").addEventListener("submit", (event) => {
-  event.preventDefault();
-  setToken(token.value.trim());
-  refresh();
+const starting = new AbortController();
+poll(starting.signal, 2000, getServer, (server) => {
+  starting.abort();
+  start(server);
 });
-
-byId("titles").addEventListener("click", ({ target }) => {
-  const link = target instanceof Element && target.closest("a");
-  if (!link) return;
-  // On a phone the player is above the list, and may be out of sight.
-  byId("detail").scrollIntoView({ block: "nearest" });
-  if (link.hash === location.hash) {
-    resetDetail();
-    refresh();
-  }
-});
-byId("pages").addEventListener("click", () => byId("titles").scrollTo(0, 0));
-
-addEventListener("hashchange", refresh);
-document.addEventListener("visibilitychange", () => document.hidden || refresh());
-refresh();

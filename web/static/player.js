@@ -5,6 +5,9 @@
 
 const vendor = new URL("vendor/", import.meta.url);
 
+/** By default hls.js would fetch minutes ahead, and so fill the cache that is being looked at. */
+const bufferSeconds = 30;
+
 /** @type {typeof HlsClass | null} */
 const Hls = (await import(`${vendor}hls.min.mjs`)).default;
 
@@ -12,19 +15,21 @@ const Hls = (await import(`${vendor}hls.min.mjs`)).default;
  * Starts a playback, and returns the function that ends it.
  * @param {HTMLVideoElement} video
  * @param {string} url
+ * @param {number} at Where to start, in seconds.
  * @param {(reason: string) => void} fail Called if it cannot go on.
  * @returns {() => void}
  */
-export function play(video, url, fail) {
+export function play(video, url, at, fail) {
   /** @type {HlsClass | undefined} */
   let hls;
   if (Hls?.isSupported()) {
-    hls = new Hls({ workerPath: `${vendor}hls.worker.js` });
+    hls = new Hls({ workerPath: `${vendor}hls.worker.js`, startPosition: at, maxMaxBufferLength: bufferSeconds });
     hls.on(Hls.Events.ERROR, (_, data) => data.fatal && fail(explain(data, url)));
     hls.loadSource(url);
     hls.attachMedia(video);
   } else if (video.canPlayType("application/vnd.apple.mpegurl")) {
     video.src = url;
+    video.currentTime = at;
   } else {
     fail("This browser has no HLS of its own, and hls.js is not available. Build the server with make to include it.");
     return () => {};
@@ -50,8 +55,11 @@ function explain(data, url) {
   if (data.type !== Hls?.ErrorTypes.NETWORK_ERROR) {
     return `The browser could not decode it: ${data.error.message}`;
   }
+  if (data.response?.code === 503) {
+    return "The origin has no room for another viewer, or cannot read the archive. The overview shows which.";
+  }
   if (data.response?.code) {
     return `The server answered ${data.response.code}. Its log has the reason.`;
   }
-  return `This browser cannot reach ${new URL(url).origin}. Check the listen setting, and any firewall or proxy.`;
+  return `This browser cannot reach ${new URL(url).origin}. Check the listen and public_url settings, the allowed origins, and any firewall or proxy.`;
 }

@@ -1,15 +1,26 @@
-// The page's state lives in the URL's fragment, so that links, reloads and the
+// The console's state lives in the URL's fragment, so that links, reloads and the
 // back button all work.
 
-/** @typedef {{title: string, after: string}} Route The chosen key, and the list's cursor. */
+/** @typedef {{q: string, state: string, after: string}} Filter What the library lists. */
 
-/** @returns {Route} */
-export function currentRoute() {
-  const params = new URLSearchParams(location.hash.slice(1));
-  return { title: params.get("title") ?? "", after: params.get("after") ?? "" };
+export const overviewHref = "#overview";
+
+/** @param {string} key */
+export function titleHref(key) {
+  return `#${new URLSearchParams({ title: key })}`;
 }
 
-/** @param {Route} route */
-export function href(route) {
-  return `#${new URLSearchParams(Object.entries(route).filter(([, value]) => value))}`;
+/** @param {Partial<Filter>} filter */
+export function libraryHref(filter) {
+  return `#${new URLSearchParams(Object.entries(filter).filter(([, value]) => value))}`;
+}
+
+export function currentRoute() {
+  const params = new URLSearchParams(location.hash.slice(1));
+  const get = (/** @type {string} */ name) => params.get(name) ?? "";
+  return {
+    overview: params.has("overview"),
+    title: get("title"),
+    filter: { q: get("q"), state: get("state"), after: get("after") },
+  };
 }

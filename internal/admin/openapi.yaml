@@ -1,0 +1,436 @@
+openapi: 3.0.3
+info:
+  title: origin admin API
+  version: "1"
+  description: >-
+    All that the console does. Sizes are in bytes and times in seconds, unless a
+    field says otherwise. Answers may gain fields.
+  license: {name: Apache-2.0}
+servers:
+  - url: /api/v1
+security:
+  - token: []
+  - {} # if admin.token is not set
+
+paths:
+  /titles:
+    get:
+      operationId: listTitles
+      summary: List or search the titles, in order of key
+      description: >-
+        One request looks at no more than 131,072 keys. So a page may be short, or
+        empty, and still have a next.
+      parameters:
+        - {name: q, in: query, schema: {type: string}, description: "Text that the key holds, in any case."}
+        - {name: prefix, in: query, schema: {type: string}, description: "Text that starts the key, exactly."}
+        - {name: state, in: query, schema: {type: string, enum: [pending, ready, failed]}, description: pending includes indexing.}
+        - {name: after, in: query, schema: {type: string}, description: The next of the page before.}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, default: 1000}, description: "More than 1,000 counts as 1,000."}
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [titles, next, counts]
+                properties:
+                  titles: {type: array, items: {$ref: "#/components/schemas/Title"}}
+                  next: {type: string, description: Empty on the last page.}
+                  counts: {$ref: "#/components/schemas/Counts"}
+        "400": &error {$ref: "#/components/responses/Error"}
+        default: *error
+
+  /titles/{key}:
+    parameters: &key [{$ref: "#/components/parameters/Key"}]
+    get:
+      operationId: getTitle
+      summary: Describe a title, with its timelines, its demand and why it is or is not cached
+      responses:
+        "200":
+          description: The title. Asking does not count as a viewing.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Detail"}}}
+        "404": *error
+        default: *error
+    put:
+      operationId: upload
+      summary: Stream a file to the archive, and have it indexed
+      description: The object appears whole or not at all.
+      parameters:
+        - {name: replace, in: query, schema: {type: boolean, default: false}, description: Whether the key may be taken.}
+      requestBody:
+        required: true
+        content: {application/octet-stream: {schema: {type: string, format: binary}}}
+      responses:
+        "201":
+          description: It is stored.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [key, size]
+                properties:
+                  key: {type: string}
+                  size: {type: integer, format: int64}
+        "400": {description: "The key is invalid, or the body is empty, cut short or stalled.", content: &errorBody {application/json: {schema: {$ref: "#/components/schemas/Error"}}}}
+        "409": {description: "The key is taken, and replace is not true.", content: *errorBody}
+        "413": {description: The body is over limits.upload., content: *errorBody}
+        "502": {description: "The archive is read-only, full or out of reach.", content: *errorBody}
+        default: *error
+    delete:
+      operationId: deleteTitle
+      summary: Delete an object from the archive, with its pin and all that is cached of it
+      responses:
+        "204": {description: It is gone.}
+        "404": *error
+        "502": {description: The archive is read-only or out of reach., content: *errorBody}
+        default: *error
+
+  /pins:
+    get:
+      operationId: listPins
+      summary: List the titles that are pinned or warm
+      responses:
+        "200":
+          description: In order of key.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [titles]
+                properties:
+                  titles: {type: array, items: {$ref: "#/components/schemas/Cache"}}
+        default: *error
+
+  /pins/{key}:
+    parameters: *key
+    put:
+      operationId: pin
+      summary: Fetch a title to disk, and keep it there
+      responses: &holding
+        "202": &cache {$ref: "#/components/responses/Cache"}
+        "404": *error
+        "409": {description: It does not fit beside what is pinned or warm., content: *errorBody}
+        "422": {description: It cannot be played., content: *errorBody}
+        default: *error
+    delete:
+      operationId: unpin
+      summary: End a title's pin or warming
+      responses: &status {"200": *cache, default: *error}
+
+  /warm/{key}:
+    parameters: *key
+    post:
+      operationId: warm
+      summary: Fetch a title to disk, and keep it there for a while
+      parameters:
+        - {name: for, in: query, schema: {type: string, default: 1h}, description: "A duration, such as 30m or 7d."}
+      responses: *holding
+
+  /cache/{key}:
+    parameters: *key
+    get:
+      operationId: getCache
+      summary: Say how much of a key is on disk
+      responses: *status
+    delete:
+      operationId: purge
+      summary: Unpin a title, and drop it from disk and RAM
+      responses: *status
+
+  /overview:
+    get:
+      operationId: getOverview
+      summary: Describe viewers, traffic, space and devices
+      responses:
+        "200":
+          description: Counters run from the server's start, so a rate is the difference between two answers.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Overview"}}}
+        default: *error
+
+  /windows:
+    get:
+      operationId: listWindows
+      summary: List the groups of viewers who share one read
+      responses:
+        "200":
+          description: Those with the most viewers first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [windows]
+                properties:
+                  windows:
+                    type: array
+                    items:
+                      type: object
+                      required: [key, stream, bytes, positions]
+                      properties:
+                        key: {type: string}
+                        stream: {type: integer}
+                        bytes: {type: integer, format: int64, description: Between the first viewer and the last.}
+                        positions: {type: array, items: {type: number}, description: "How far each has been sent the title, the leader first."}
+        default: *error
+
+  /events:
+    post:
+      operationId: notify
+      summary: Take an S3 event notification, and look at the keys that it names
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, description: "From S3 or MinIO, or SNS's envelope around one."}}}
+      responses:
+        "200":
+          description: The catalogue is current for those keys.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [keys]
+                properties:
+                  keys: {type: integer, description: How many lay within the archive.}
+        "400": *error
+        "413": *error
+        default: *error
+
+  /server:
+    get:
+      operationId: getServer
+      summary: Describe the server, and where players reach it
+      responses:
+        "200":
+          description: It does not change while the server runs.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Server"}}}
+        default: *error
+
+  /session:
+    delete:
+      operationId: signOut
+      summary: End the session that the request's cookie names
+      responses:
+        "204": {description: The cookie is void.}
+        default: *error
+
+  /openapi.yaml:
+    get:
+      operationId: getOpenAPI
+      summary: Get this file
+      responses:
+        "200":
+          description: This file.
+          content: {application/yaml: {schema: {type: object}}}
+        default: *error
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: The setting admin.token.}
+
+  parameters:
+    Key:
+      name: key
+      in: path
+      required: true
+      schema: {type: string}
+      description: The object's key, percent-encoded. Its slashes may be encoded or not.
+
+  responses:
+    Error:
+      description: Any route gives 401 without a needed token, and 403 to a page of another site.
+      content: *errorBody
+    Cache:
+      description: Where the title now stands with the disk cache.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Cache"}}}
+
+  schemas:
+    Error:
+      type: object
+      required: [error]
+      properties:
+        error: {type: string, description: "What failed, and what to do."}
+
+    Server:
+      type: object
+      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded]
+      properties:
+        version: {type: string}
+        public_url: {type: string, description: "The setting. If it is empty, use the scheme, host and port."}
+        public_scheme: {type: string, enum: [http, https]}
+        public_host: {type: string, description: Empty if it is the host of this request.}
+        public_port: {type: integer}
+        archive: {type: string}
+        cache_policy: {type: string}
+        upload_limit: {type: integer, format: int64}
+        guarded: {type: boolean, description: Whether admin.token is set.}
+
+    Counts:
+      type: object
+      description: The whole catalogue, by state.
+      required: [pending, ready, failed]
+      properties:
+        pending: {type: integer}
+        ready: {type: integer}
+        failed: {type: integer}
+
+    Title:
+      type: object
+      description: The fields from duration on are there once it is ready.
+      required: [key, state, error, size, modified, version, playlist, viewers, cache]
+      properties:
+        key: {type: string}
+        state: {type: string, enum: [pending, indexing, ready, failed]}
+        error: {type: string, description: "Why it failed, or why a pending title could not be read."}
+        size: {type: integer, format: int64}
+        modified: {type: string, format: date-time}
+        version: {type: string}
+        playlist: {type: string, description: "A path on the public listener, with a token if URLs are signed."}
+        viewers: {type: integer}
+        cache: {$ref: "#/components/schemas/Cache"}
+        duration: {type: number}
+        codecs: {type: string, description: As in RFC 6381.}
+        width: {type: integer}
+        height: {type: integer}
+        bandwidth: {type: integer, format: int64, description: "The mean, in bits a second."}
+        warnings: {type: array, items: {type: string}, description: What was left out or may not play everywhere.}
+
+    Cache:
+      type: object
+      required: [key, cached_bytes, pinned, missing_bytes]
+      properties:
+        key: {type: string}
+        cached_bytes: {type: integer, format: int64}
+        pinned: {type: boolean}
+        warm_until: {type: string, format: date-time}
+        missing_bytes: {type: integer, format: int64, description: "Of a pinned or warm title, what is still to be fetched."}
+        error: {type: string, description: What last kept those bytes from the disk.}
+
+    Detail:
+      allOf:
+        - $ref: "#/components/schemas/Title"
+        - type: object
+          required: [timelines]
+          properties:
+            timelines: {type: array, items: {$ref: "#/components/schemas/Timeline"}, description: "One for each stream, once it is ready."}
+            demand: {$ref: "#/components/schemas/Demand"}
+            verdict: {$ref: "#/components/schemas/Verdict"}
+
+    Timeline:
+      type: object
+      required: [stream, name, duration, bytes, disk, ram, windows, audience, viewers]
+      properties:
+        stream: {type: integer}
+        name: {type: string}
+        duration: {type: number}
+        bytes: {type: integer, format: int64}
+        disk: {type: array, items: {$ref: "#/components/schemas/Span"}}
+        ram: {type: array, items: {$ref: "#/components/schemas/Span"}}
+        windows:
+          type: array
+          items:
+            allOf:
+              - $ref: "#/components/schemas/Span"
+              - {type: object, required: [viewers], properties: {viewers: {type: integer}}}
+        audience: {type: integer, description: How many viewers it has.}
+        viewers:
+          type: array
+          description: The furthest first. A larger audience is sampled evenly.
+          maxItems: 200
+          items:
+            type: object
+            required: [position, sent, role]
+            properties:
+              position: {type: number, description: Where its player is reckoned to be.}
+              sent: {type: number, description: How far it has been sent the title.}
+              role: {type: string, enum: [leader, follower, alone]}
+
+    Span:
+      type: object
+      description: A stretch of play time.
+      required: [from, to]
+      properties:
+        from: {type: number}
+        to: {type: number}
+
+    Demand:
+      type: object
+      description: There under the policy pfp, if there is a cache disk. All but viewings are shares of the viewings of every title.
+      required: [viewings, earlier, recent, forecast, threshold]
+      properties:
+        viewings: {type: number, description: "How many it has had, with the very old fading."}
+        earlier: {type: number}
+        recent: {type: number}
+        forecast: {type: number, description: The chance that the next viewing is of this title.}
+        threshold: {type: number, description: The chance that it reads the least valued run on disk.}
+
+    Verdict:
+      type: object
+      description: Why it is or is not on disk. There once it is ready.
+      required: [code, text]
+      properties:
+        code:
+          type: string
+          enum: [pinned, warm, fetching, fetch_error, cached, room, displaces, outranked, unwatched, disk_error, no_disks]
+        text: {type: string}
+
+    Overview:
+      type: object
+      required: [time, titles, viewers, watched, bytes, ram, disks, devices]
+      properties:
+        time: {type: string, format: date-time}
+        titles: {$ref: "#/components/schemas/Counts"}
+        viewers:
+          type: object
+          required: [playing, following, short, windows, admitted, refused, missed_deadlines]
+          properties:
+            playing: {type: integer}
+            following: {type: integer, description: Those who are fed by another's reads.}
+            short: {type: integer, description: Those who need more of a device than it has had room to book.}
+            windows: {type: integer}
+            admitted: {type: integer, format: int64}
+            refused: {type: object, additionalProperties: {type: integer, format: int64}, description: By what was full.}
+            missed_deadlines: {type: integer, format: int64}
+        watched:
+          type: array
+          description: The titles with the most viewers.
+          maxItems: 8
+          items:
+            type: object
+            required: [key, viewers]
+            properties:
+              key: {type: string}
+              viewers: {type: integer}
+        bytes:
+          type: object
+          required: [from_ram, from_disk, from_archive, archive_read, saved]
+          properties:
+            from_ram: {type: integer, format: int64}
+            from_disk: {type: integer, format: int64}
+            from_archive: {type: integer, format: int64, description: Sent for a request that had them fetched.}
+            archive_read: {type: integer, format: int64, description: "For any purpose, indexing included."}
+            saved: {type: integer, format: int64, description: "All that was sent less archive_read, or 0."}
+        ram: {$ref: "#/components/schemas/Store"}
+        disks: {type: array, items: {$ref: "#/components/schemas/Store"}}
+        devices: {type: array, items: {$ref: "#/components/schemas/Device"}}
+
+    Store:
+      type: object
+      required: [used, capacity]
+      properties:
+        path: {type: string, description: Of a disk.}
+        used: {type: integer, format: int64}
+        capacity: {type: integer, format: int64}
+
+    Device:
+      type: object
+      required: [name, kind, bandwidth, learned, seek, cycle, period, booked, headroom, waiting]
+      properties:
+        name: {type: string}
+        kind: {type: string, enum: [archive, disk]}
+        bandwidth: {type: number, description: In bytes a second; 0 while no limit has been found.}
+        learned: {type: boolean, description: False if the bandwidth is set.}
+        seek: {type: number}
+        cycle: {type: number, description: How long it takes to give every viewer one turn.}
+        period: {type: number, description: How long such a turn plays.}
+        booked: {type: number, description: The part of its time that viewers have.}
+        headroom: {type: number, description: The part that is still to be had.}
+        waiting: {type: integer, description: Reads in its queue.}

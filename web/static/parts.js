@@ -1,0 +1,72 @@
+// Pieces that several pages share.
+
+/** @import { Child } from "./dom.js" */
+/** @import { IconName } from "./icons.js" */
+/** @import { Title } from "./types.js" */
+import { h } from "./dom.js";
+import * as format from "./format.js";
+import { icon } from "./icons.js";
+
+const stateNames = { pending: "Waiting", indexing: "Indexing", ready: "Ready", failed: "Failed" };
+
+/**
+ * @param {string} heading
+ * @param {Child} aside What stands opposite the heading.
+ * @param {...Child} children
+ */
+export function card(heading, aside, ...children) {
+  return h("section", { class: "card" }, h("header", {}, h("h2", {}, heading), aside), ...children);
+}
+
+/**
+ * What a page shows in place of its content.
+ * @param {IconName} picture
+ * @param {string} heading
+ * @param {...Child} children
+ */
+export function blank(picture, heading, ...children) {
+  return h("div", { class: "blank" }, icon(picture), h("h2", {}, heading), ...children);
+}
+
+/**
+ * A bar that only illustrates a figure beside it.
+ * @param {number} share From 0 to 1.
+ * @param {string} tone A class that sets its colour.
+ */
+export function meter(share, tone) {
+  return h("span", { class: `meter ${tone}` }, h("span", { style: `width: ${100 * Math.min(share, 1)}%` }));
+}
+
+/**
+ * @param {string} tone
+ * @param {...Child} children
+ */
+export function swatch(tone, ...children) {
+  return h("span", { class: `swatch ${tone}` }, ...children);
+}
+
+/** @param {Title} title */
+export function badges({ state, cache }) {
+  return [
+    h("span", { class: `badge ${state}` }, stateNames[state]),
+    cache.pinned && h("span", { class: "badge held" }, "Pinned"),
+    cache.warm_until && h("span", { class: "badge held", title: `Until ${format.moment(cache.warm_until)}` }, "Warm"),
+  ];
+}
+
+/**
+ * Sets apart the command with which an error or a warning may end.
+ * @param {string} text
+ */
+export function advice(text) {
+  const [, words = text, command] = /^(.*?:) (ffmpeg .*)$/s.exec(text) ?? [];
+  return h("span", { class: "advice" }, words, command && h("code", {}, command));
+}
+
+/**
+ * Returns an error or a warning without the advice on converting the file.
+ * @param {string} text
+ */
+export function gist(text) {
+  return text.replace(/;[^;]*: ffmpeg .*$/s, "");
+}

@@ -1,0 +1,65 @@
+// One page of the library.
+
+/** @import { Title } from "./types.js" */
+import { actionButtons } from "./actions.js";
+import { codecNames } from "./codecs.js";
+import { h } from "./dom.js";
+import * as format from "./format.js";
+import { icon } from "./icons.js";
+import { badges, gist, meter } from "./parts.js";
+import { titleHref } from "./route.js";
+
+const columns = { about: "Title", state: "State", length: "Length", cached: "On disk", viewers: "Viewers" };
+
+/**
+ * @param {Title[]} titles
+ * @param {() => void} changed Called when an action has changed one.
+ */
+export function titleTable(titles, changed) {
+  return h("table", { id: "titles" },
+    h("thead", {}, h("tr", {},
+      ...Object.entries(columns).map(([name, text]) => h("th", { class: name, scope: "col" }, text)),
+      h("th", { class: "do", scope: "col", "aria-label": "Actions" }))),
+    h("tbody", {}, ...titles.map((title) => row(title, changed))));
+}
+
+/**
+ * @param {Title} title
+ * @param {() => void} changed
+ */
+function row(title, changed) {
+  const { key, duration, viewers } = title;
+  const cut = key.lastIndexOf("/") + 1;
+  return h("tr", { "data-key": key },
+    h("td", { class: "about" },
+      h("a", { class: "name", href: titleHref(key) },
+        h("bdi", {}, h("span", { class: "quiet" }, key.slice(0, cut)), key.slice(cut))),
+      h("p", { class: "small quiet" }, summary(title)),
+      title.error && remark("bad", title.error),
+      ...(title.warnings ?? []).map((text) => remark("warn", text))),
+    h("td", { class: "state" }, ...badges(title)),
+    h("td", { class: "length" }, duration ? format.clock(duration) : ""),
+    h("td", { class: "cached" }, ...cached(title)),
+    h("td", { class: "viewers" }, viewers > 0 && h("span", { class: "live" }, format.count(viewers))),
+    h("td", { class: "do" }, actionButtons(title, changed)));
+}
+
+/** @param {Title} title */
+function summary(title) {
+  return [format.resolution(title), codecNames(title.codecs).join(", "), format.size(title.size)].filter(Boolean).join(" · ");
+}
+
+/**
+ * @param {string} tone
+ * @param {string} text
+ */
+function remark(tone, text) {
+  return h("p", { class: `remark ${tone}` }, icon("warning"), h("span", { class: "advice" }, gist(text)));
+}
+
+/** @param {Title} title */
+function cached({ duration, bandwidth, cache }) {
+  if (!duration || !bandwidth) return [];
+  const bytes = cache.cached_bytes;
+  return [meter(bytes / ((bandwidth * duration) / 8), "disk"), h("span", { class: "small quiet" }, bytes ? format.size(bytes) : "None")];
+}

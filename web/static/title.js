@@ -1,0 +1,105 @@
+// A title's page.
+
+/** @import { Detail, Server } from "./types.js" */
+import { actionButtons } from "./actions.js";
+import { ApiError, getTitle, links } from "./api.js";
+import { codecNames } from "./codecs.js";
+import { cacheCard, demandCard } from "./demand.js";
+import { byId, h, patch } from "./dom.js";
+import * as format from "./format.js";
+import { icon } from "./icons.js";
+import { toast } from "./notices.js";
+import { advice, badges, blank, card } from "./parts.js";
+import { poll } from "./poll.js";
+import { newScreen } from "./screen.js";
+import { timelineCard } from "./timeline.js";
+
+const linkMs = 60_000;
+
+/**
+ * @param {AbortSignal} signal Aborts when the page is left.
+ * @param {Server} server
+ * @param {string} key
+ */
+export function titlePage(signal, server, key) {
+  const screen = newScreen(signal);
+  const heading = h("header", { class: "heading" });
+  const beside = h("div", { class: "beside" });
+  const across = h("div", { class: "across" });
+  const below = h("div", { class: "below" });
+  const body = h("div", { class: "title", hidden: true }, screen.element, beside, across, below);
+  const absent = h("div", { class: "card", hidden: true },
+    blank("search", "No such title is listed",
+      h("p", {}, "It may have been deleted or renamed. Subtitles, pictures and other files that are not videos are never listed."),
+      h("a", { class: "button", href: "#" }, "Back to the library")));
+
+  /** A signed link differs in every answer, so one is kept for long enough to copy it. */
+  let urls = { playlist: "", raw: "", until: 0 };
+
+  /** @param {Detail | null} title */
+  function show(title) {
+    [body.hidden, absent.hidden] = [!title, Boolean(title)];
+    patch(heading,
+      h("div", { class: "named" }, h("h1", { id: "key" }, h("bdi", {}, key)), ...(title ? badges(title) : [])),
+      title && actionButtons(title, (deleted) => (deleted ? location.replace("#") : refresh())));
+    if (!title) return screen.stop();
+
+    if (Date.now() > urls.until) urls = { ...links(server, title), until: Date.now() + linkMs };
+    const ready = title.state === "ready";
+    screen.show(title, urls.playlist);
+    patch(beside, ...(ready ? [cacheCard(title), demandCard(title, server)] : [factsCard(title)]));
+    patch(across,
+      ...(title.warnings ?? []).map((text) => h("p", { class: "notice warn" }, icon("warning"), advice(text))),
+      ready && timelineCard(title.timelines, screen));
+    patch(below, ...(ready ? [linksCard(urls), factsCard(title)] : []));
+  }
+
+  const refresh = poll(signal, 1000, () => getTitle(key).catch(nullIfAbsent), show);
+  return [h("a", { class: "crumb", href: "#" }, icon("back"), "Library"), heading, body, absent];
+}
+
+/** @param {unknown} error */
+function nullIfAbsent(error) {
+  if (error instanceof ApiError && error.status === 404) return null;
+  throw error;
+}
+
+/** @param {Detail} title */
+function factsCard(title) {
+  const facts = Object.entries({
+    Length: title.duration ? format.clock(title.duration) : "",
+    Picture: format.resolution(title),
+    Codecs: codecNames(title.codecs).join(", "),
+    "Bit rate": title.bandwidth ? format.rate(title.bandwidth) : "",
+    Size: format.size(title.size),
+    Modified: format.moment(title.modified),
+    Version: title.version,
+  }).filter(([, value]) => value);
+  return card("File", null,
+    h("dl", { class: "facts" }, ...facts.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)))));
+}
+
+/** @param {{playlist: string, raw: string}} urls */
+function linksCard({ playlist, raw }) {
+  return card("Links", null,
+    linkField("playlist", "Playlist, for any HLS player", playlist),
+    linkField("raw", "The file as it was uploaded", raw));
+}
+
+/**
+ * @param {string} id
+ * @param {string} label
+ * @param {string} url
+ */
+function linkField(id, label, url) {
+  async function copy() {
+    byId(id, HTMLInputElement).select();
+    // Browsers withhold the clipboard from plain HTTP, except on loopback.
+    const copied = await navigator.clipboard?.writeText(url).then(() => true, () => false);
+    toast(copied || document.execCommand("copy") ? "Copied the link" : "The link is selected, for you to copy");
+  }
+  return h("div", { class: "link" },
+    h("label", { for: id, class: "small quiet" }, label),
+    h("input", { id, readonly: true, value: url }),
+    h("button", { onclick: copy, "aria-label": `Copy: ${label}` }, icon("copy"), "Copy"));
+}

@@ -1,0 +1,91 @@
+// The answers of the admin API. internal/admin/openapi.yaml explains each field.
+
+export interface Server {
+  version: string;
+  public_host: string;
+  public_port: number;
+  public_scheme: string;
+  public_url: string;
+  archive: string;
+  cache_policy: string;
+  upload_limit: number;
+  guarded: boolean;
+}
+
+export interface Counts { pending: number; ready: number; failed: number }
+
+export interface Page { titles: Title[]; next: string; counts: Counts }
+
+export interface Title {
+  key: string;
+  state: "pending" | "indexing" | "ready" | "failed";
+  error: string;
+  size: number;
+  modified: string;
+  version: string;
+  playlist: string;
+  viewers: number;
+  cache: { cached_bytes: number; pinned: boolean; warm_until?: string; missing_bytes: number };
+  duration?: number;
+  codecs?: string;
+  width?: number;
+  height?: number;
+  bandwidth?: number;
+  warnings?: string[];
+}
+
+export interface Detail extends Title {
+  timelines: Timeline[];
+  demand?: Demand;
+  verdict?: { code: string; text: string };
+}
+
+export interface Demand { viewings: number; earlier: number; recent: number; forecast: number; threshold: number }
+
+export interface Span { from: number; to: number }
+
+export interface Timeline {
+  stream: number;
+  name: string;
+  duration: number;
+  bytes: number;
+  disk: Span[];
+  ram: Span[];
+  windows: (Span & { viewers: number })[];
+  audience: number;
+  viewers: { position: number; sent: number; role: "leader" | "follower" | "alone" }[];
+}
+
+export interface Overview {
+  time: string;
+  titles: Counts;
+  viewers: {
+    playing: number;
+    following: number;
+    short: number;
+    windows: number;
+    admitted: number;
+    refused: Record<string, number>;
+    missed_deadlines: number;
+  };
+  watched: { key: string; viewers: number }[];
+  bytes: { from_ram: number; from_disk: number; from_archive: number; archive_read: number; saved: number };
+  ram: Store;
+  disks: Store[];
+  devices: Device[];
+}
+
+export interface Store { path?: string; used: number; capacity: number }
+
+export interface Device {
+  name: string;
+  kind: "archive" | "disk";
+  bandwidth: number;
+  learned: boolean;
+  seek: number;
+  cycle: number;
+  period: number;
+  booked: number;
+  headroom: number;
+  waiting: number;
+}
