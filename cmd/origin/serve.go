@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"sync"
 	"syscall"
 
 	"origin/internal/config"
@@ -21,6 +22,18 @@ type serveCmd struct {
 	Archive string `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
 	Listen  string `help:"Address for players (default 127.0.0.1:8080)." placeholder:"HOST:PORT"`
 	Demo    bool   `help:"Add sample titles to the archive, which must be a directory."`
+	Crowd   int    `help:"With --demo, keep this many simulated viewers watching." placeholder:"N"`
+}
+
+// Validate is called by kong.
+func (s *serveCmd) Validate() error {
+	switch {
+	case s.Crowd < 0 || s.Crowd > demo.MaxCrowd:
+		return fmt.Errorf("--crowd is %d; give 0 to %d, or use origin load", s.Crowd, demo.MaxCrowd)
+	case s.Crowd > 0 && !s.Demo:
+		return errors.New("--crowd watches the sample titles, so it needs --demo")
+	}
+	return nil
 }
 
 func (s *serveCmd) Run() error {
@@ -30,6 +43,9 @@ func (s *serveCmd) Run() error {
 	})
 	if err != nil {
 		return err
+	}
+	if s.Crowd > 0 && c.TLS.Certificate != "" {
+		return errors.New("--crowd reaches the server by an address that no certificate names; leave tls out, or use origin load")
 	}
 	if s.Demo {
 		if strings.Contains(c.Archive.URL, "://") {
@@ -49,9 +65,14 @@ func (s *serveCmd) Run() error {
 		return err
 	}
 	if s.Demo {
-		fmt.Printf("Open %s/ to play the sample titles. Videos that you copy into %s appear there too.\n", n.AdminURL(), c.Archive.URL)
+		fmt.Printf("Open the console at %s/ to play the sample titles. Videos that you copy into %s appear there too.\n", n.AdminURL(), c.Archive.URL)
 	}
-	return n.Serve(ctx)
+	var crowd sync.WaitGroup
+	crowd.Go(func() { demo.Crowd(ctx, s.Crowd, n.PlaylistURL) })
+	err = n.Serve(ctx)
+	stop()
+	crowd.Wait()
+	return err
 }
 
 func newLogger(c config.Log) *slog.Logger {

@@ -1,5 +1,6 @@
-// Package demo fills a directory archive with titles to try the server on. They
-// are all one small embedded clip, looped, so it needs no encoder or network.
+// Package demo fills a directory archive with titles to try the server on, and
+// brings a crowd to watch them. The titles are all one small embedded clip,
+// looped, so it needs no encoder or network.
 package demo
 
 import (
@@ -10,15 +11,17 @@ import (
 	"time"
 )
 
-// Each length is a multiple of clipLength.
-var titles = []struct {
+type title struct {
 	key    string
-	length time.Duration
-}{
-	{"first-light.ts", 32 * time.Second},
-	{"ripples.ts", 3*time.Minute + 4*time.Second},
-	{"shorts/still-water.ts", 56 * time.Second},
-	{"Été à Tromsø.ts", 2 * time.Minute},
+	length time.Duration // a multiple of clipLength
+	appeal int           // to the crowd, against that of the others
+}
+
+var titles = []title{
+	{"first-light.ts", 32 * time.Second, 2},
+	{"ripples.ts", 3*time.Minute + 4*time.Second, 6},
+	{"shorts/still-water.ts", 56 * time.Second, 1},
+	{"Été à Tromsø.ts", 2 * time.Minute, 3},
 }
 
 // Fill adds the demo titles to dir, which it creates if need be. Each appears
