@@ -140,7 +140,7 @@ func TestAlternateAudioThatEndsEarlyIsWarnedOf(t *testing.T) {
 func TestATrackThatStartsLateIsKept(t *testing.T) {
 	o := options{Duration: 20 * time.Second, Bitrate: 3_000_000}
 	x := serve(t, edit(o, without(mediatest.AudioPID, 0, 19*time.Second)))
-	x.wantWarnings(t)
+	x.wantWarnings(t, "track 2 (AAC) is absent from whole segments")
 	last := x.Streams[0].Blocks[9]
 	if n := len(demux(t, x.bytes[0][last.Offset:]).sounds); n != 47 {
 		t.Errorf("%d audio frames served, want the last second's 47", n)

@@ -24,8 +24,9 @@ type builder struct {
 // A streamBuilder writes the blocks of a stream only to measure them.
 type streamBuilder struct {
 	Stream
-	writer *blockWriter
-	sums   []uint32 // of the pieces of the current block
+	writer  *blockWriter
+	sums    []uint32 // of the pieces of the current block
+	audible []bool   // by block: it has audio
 }
 
 func newBuilder(container string, tracks []Track, present []bool) *builder {
@@ -115,6 +116,7 @@ func (b *builder) addCut(c *cut) {
 
 func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 	r := recipe{shift: c.shift, parts: make([]part, len(s.Tracks))}
+	audible := false
 	for i := range s.Tracks {
 		samples, p := c.samples[s.Tracks[i].number].all(), &r.parts[i]
 		p.counter, p.samples = s.writer.outputs[i].Counter, len(samples)
@@ -130,6 +132,7 @@ func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 		if s.Tracks[i].Kind() == codec.Video {
 			block.Pictures = len(samples)
 		}
+		audible = audible || s.Tracks[i].Kind() == codec.Audio
 	}
 
 	s.sums = s.sums[:0]
@@ -142,7 +145,7 @@ func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 	if block.Key {
 		block.KeySize = s.writer.keySize
 	}
-	s.Blocks = append(s.Blocks, block)
+	s.Blocks, s.audible = append(s.Blocks, block), append(s.audible, audible)
 }
 
 func (b *builder) intern(config string) int {
@@ -183,7 +186,9 @@ func (b *builder) finish() (*Index, error) {
 		x.Streams = append(x.Streams, s.Stream)
 	}
 	b.reportTimeline(&x.Streams[0])
-	b.reportSilences(x.Streams[1:])
+	for _, s := range b.streams {
+		b.reportSilences(s)
+	}
 	x.Texts = b.placeTexts(x.Streams[0].Duration)
 	x.Revision, x.Warnings = Revision, b.warnings
 	x.FirstPTS, x.Lead = (b.cutter.opening + b.cutter.openingShift).Ticks(), b.lead().Duration()

@@ -9,8 +9,8 @@ var foreignContainers = []struct {
 	marks   []string
 	command string
 }{
-	{"FLV", 0, []string{"FLV\x01"}, remuxCommand},
-	{"MPEG program stream", 0, []string{"\x00\x00\x01\xBA"}, remuxCommand},
+	{"FLV", 0, []string{"FLV\x01"}, remuxCommand + " or, if its video is not H.264, with: " + convertCommand},
+	{"MPEG program stream", 0, []string{"\x00\x00\x01\xBA"}, convertCommand},
 	{"AVI", 8, []string{"AVI LIST"}, convertCommand},
 	{"WAV", 8, []string{"WAVE"}, convertCommand},
 	{"ASF", 0, []string{"\x30\x26\xB2\x75"}, convertCommand},

@@ -1,6 +1,10 @@
 package media
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"time"
+)
 
 // An UnplayableError means that the content of a source cannot be served, so
 // that trying again is useless until the source changes.
@@ -22,14 +26,37 @@ func foreignAudio(name string) error {
 	return unplayable("the audio is %s, which HLS players do not take in MPEG-TS; convert it with: %s", name, convertAudioCommand)
 }
 
-// toAAC names the layouts that browsers play. Left alone, ffmpeg keeps the side
-// channels of AC-3 and DTS in a custom one.
-const toAAC = "-c:a aac -af 'aformat=cl=5.1|stereo|mono'"
+// Parts of the commands below.
+const (
+	// Left alone, ffmpeg keeps one audio track, and takes cover art for video.
+	fromInput = "ffmpeg -i INPUT -map '0:V:0?' -map '0:a?' "
+	// A bare crop trims an odd width or height, which libx264 refuses.
+	plainPicture = "format=yuv420p,crop"
+	toH264       = "-c:v libx264 -vf " + plainPicture + " "
+	// These are the layouts that browsers play. Left alone, ffmpeg keeps the side
+	// channels of AC-3 and DTS in a custom one.
+	plainLayout = "aformat=cl=5.1|stereo|mono"
+	toAAC       = "-c:a aac -af '" + plainLayout + "' "
+)
 
 // Commands that mend a source, for reasons and warnings to quote.
 const (
-	remuxCommand        = "ffmpeg -i INPUT -map '0:v:0?' -map '0:a?' -c copy OUTPUT.ts"
-	convertVideoCommand = "ffmpeg -i INPUT -map 0:v:0 -map '0:a?' -c:v libx264 -pix_fmt yuv420p -c:a copy OUTPUT.ts"
-	convertAudioCommand = "ffmpeg -i INPUT -map '0:v:0?' -map 0:a -c:v copy " + toAAC + " OUTPUT.ts"
-	convertCommand      = "ffmpeg -i INPUT -c:v libx264 -pix_fmt yuv420p " + toAAC + " OUTPUT.ts"
+	remuxCommand        = fromInput + "-c copy OUTPUT.ts"
+	convertVideoCommand = fromInput + toH264 + "-c:a copy OUTPUT.ts"
+	convertAudioCommand = fromInput + "-c:v copy " + toAAC + "OUTPUT.ts"
+	convertCommand      = fromInput + toH264 + toAAC + "OUTPUT.ts"
+	// The encoder's own interval is 250 pictures, which in a slide show is minutes.
+	addKeysCommand = fromInput + toH264 + "-force_key_frames 'expr:gte(t,n_forced*2)' -c:a copy OUTPUT.ts"
 )
+
+// fillAudioCommand puts silence wherever audio is absent from a title of length d.
+func fillAudioCommand(d time.Duration) string {
+	return fmt.Sprintf("%s-c:v copy -c:a aac -af 'aresample=async=1:first_pts=0,apad=whole_dur=%.1f,%s' OUTPUT.ts", fromInput, d.Seconds(), plainLayout)
+}
+
+// fillVideoCommand holds the last picture wherever video is absent from a title
+// of length d.
+func fillVideoCommand(d time.Duration, frameRate float64) string {
+	return fmt.Sprintf("%s-c:v libx264 -vf %s,fps=%.5g,tpad=stop=-1:stop_mode=clone -t %.1f -c:a copy OUTPUT.ts",
+		fromInput, plainPicture, cmp.Or(frameRate, 25), d.Seconds())
+}

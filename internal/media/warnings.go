@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/mpegts"
 )
 
 const (
@@ -77,13 +76,17 @@ func (b *builder) reportTrack(i int) {
 	v.finish(&b.warnings)
 }
 
-// reportSilences warns of alternate audio with segments that are only tables.
-func (b *builder) reportSilences(alternates []Stream) {
-	for _, s := range alternates {
-		empty := func(span Span) bool { return span.Size == int64(span.End-span.First)*2*mpegts.PacketSize }
-		if slices.ContainsFunc(s.Segments, empty) {
-			b.warnings.add("%s is absent from whole segments, where players that choose it may stall", s.Tracks[0].label())
-		}
+// reportSilences warns of segments without audio in a stream that has some.
+// hls.js sets up its decoders by the first segment, and then waits for both.
+func (b *builder) reportSilences(s *streamBuilder) {
+	audio, segments := s.Track(codec.Audio), s.Segments
+	if s.Track(codec.Video) != nil {
+		segments = segments[:len(segments)-1] // at the end, a player waits for nothing more
+	}
+	silent := func(span Span) bool { return !slices.Contains(s.audible[span.First:span.End], true) }
+	if audio != nil && slices.ContainsFunc(segments, silent) {
+		b.warnings.add("%s is absent from whole segments, where players may stall or lose the sound; fill it in with: %s",
+			audio.label(), fillAudioCommand(s.Duration))
 	}
 }
 
@@ -92,10 +95,11 @@ func (b *builder) reportTimeline(main *Stream) {
 	if notes.jumps > 0 {
 		b.warnings.add("the timestamps jump in %s, where players will see a discontinuity", count(notes.jumps, "place"))
 	}
-	if notes.pictureless > 0 && main.Track(codec.Video) != nil {
-		b.warnings.add("%v of the audio has no video, and browsers may stall there", notes.pictureless.Duration().Round(time.Second))
+	if video := main.Track(codec.Video); notes.pictureless > 0 && video != nil {
+		b.warnings.add("%v of the audio has no video, and browsers may stall there; hold the picture with: %s",
+			notes.pictureless.Duration().Round(time.Second), fillVideoCommand(max(b.lead().Duration(), 0)+main.Duration, video.FrameRate))
 	}
 	if longest := main.TargetDuration(); longest > longSegment {
-		b.warnings.add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, convertVideoCommand)
+		b.warnings.add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, addKeysCommand)
 	}
 }
