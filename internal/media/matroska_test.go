@@ -37,3 +37,26 @@ func TestMatroskaCutFromALongerRecording(t *testing.T) {
 		}
 	}
 }
+
+func TestBrowserRecordingsKeepTheirStartCodes(t *testing.T) {
+	plain := options{Duration: 5 * time.Second, Bitrate: 100_000}
+	sparse := plain
+	sparse.NoDelimiters, sparse.SetsOnce = true, true
+	for _, o := range []options{plain, sparse} {
+		x, want := serve(t, matroska{StartCodes: true, UnknownSizes: true}.Film(o)), serve(t, mediatest.Film(o))
+		x.wantWarnings(t)
+		if got := x.Streams[0].Tracks[0].Format; got != want.Streams[0].Tracks[0].Format {
+			t.Errorf("the video is %+v", got)
+		}
+		if n := bytes.Count(x.bytes[0], []byte("\x00\x00\x01\x09")); n != 125 {
+			t.Errorf("%d delimiters for 125 pictures", n)
+		}
+		// Sets that a key frame brings itself may come twice.
+		same := func(a, b picture) bool {
+			return a.pts == b.pts && len(a.units) >= len(b.units) && slices.EqualFunc(a.units[len(a.units)-len(b.units):], b.units, bytes.Equal)
+		}
+		if !slices.EqualFunc(demux(t, x.bytes[0]).pictures, demux(t, want.bytes[0]).pictures, same) {
+			t.Errorf("%+v: the pictures differ from those of MPEG-TS", o)
+		}
+	}
+}

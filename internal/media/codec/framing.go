@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"iter"
 	"strings"
 )
@@ -10,7 +11,8 @@ import (
 // from the size of the frame, which is what lets a file be indexed unread.
 type Framing struct {
 	Codec ID
-	// LengthSize is how many bytes state the length of each NAL unit.
+	// LengthSize is how many bytes state the length of each NAL unit. It is
+	// zero if they have start codes instead.
 	LengthSize int
 	// Config is what the container holds once and MPEG-TS must repeat. For video
 	// it is the headers of a key frame, for AAC an adtsConfig unless the frames
@@ -70,6 +72,8 @@ func (f *Framing) Append(dst, frame []byte, entry Entry) (out []byte, slack int)
 	switch {
 	case f.LengthSize > 0:
 		return f.appendUnits(dst, frame, entry)
+	case f.Codec == H264:
+		return f.appendByteStream(dst, frame, entry)
 	case f.Codec == Opus:
 		dst = appendOpusHeader(dst, len(frame))
 	case f.Codec == AAC && f.Config != "":
@@ -120,6 +124,20 @@ func (f *Framing) appendUnits(dst, frame []byte, entry Entry) (out []byte, slack
 	return dst, slack + left
 }
 
+// appendByteStream appends a frame of H.264 that has start codes already.
+func (f *Framing) appendByteStream(dst, frame []byte, entry Entry) (out []byte, slack int) {
+	dst = appendNAL(dst, h264AnyDelimiter)
+	if entry != NoEntry {
+		dst = append(dst, f.Config...)
+	}
+	for _, code := range []string{longStartCode, startCode} {
+		if unit, ok := bytes.CutPrefix(frame, []byte(code)); ok && h264Type(unit) == h264Delimiter {
+			slack = len(code) + len(h264AnyDelimiter)
+		}
+	}
+	return append(dst, frame[slack:]...), slack
+}
+
 // units yields a frame's NAL units. One that overruns the frame ends with it.
 func (f *Framing) units(frame []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
@@ -141,7 +159,9 @@ func (f *Framing) units(frame []byte) iter.Seq[[]byte] {
 // Valid reports whether the methods of a Framing from storage are safe to call.
 func (f *Framing) Valid() bool {
 	switch f.Codec {
-	case H264, HEVC:
+	case H264:
+		return f.LengthSize >= 0 && f.LengthSize <= len(longStartCode)
+	case HEVC:
 		return f.LengthSize >= 1 && f.LengthSize <= len(longStartCode)
 	case AAC:
 		return f.LengthSize == 0 && (f.Config == "" || len(f.Config) >= adtsConfigSize)

@@ -12,7 +12,7 @@ import (
 // H264Framing reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, 5.3.3.1).
 func H264Framing(record []byte) (Framing, bool) {
 	if len(record) < 7 {
-		return Framing{}, false
+		return Framing{Codec: H264}, false
 	}
 	sequences, rest := cutUnits(record[6:], int(record[5]&0x1F))
 	var pictures [][]byte
@@ -25,7 +25,7 @@ func H264Framing(record []byte) (Framing, bool) {
 // HEVCFraming reads an HEVCDecoderConfigurationRecord (ISO/IEC 14496-15, 8.3.3.1).
 func HEVCFraming(record []byte) (Framing, bool) {
 	if len(record) < 23 {
-		return Framing{}, false
+		return Framing{Codec: HEVC}, false
 	}
 	var all [][]byte
 	for arrays, rest := record[22], record[23:]; arrays > 0 && len(rest) >= 3; arrays-- {

@@ -103,6 +103,8 @@ func newTrack(entry element) *track {
 func readCodec(id string, entry element) (codec.Framing, bool) {
 	private := entry.find(idCodecPrivate)
 	switch family, _, _ := strings.Cut(id, "/"); {
+	case id == "V_MPEG4/ISO/AVC" && len(private) == 0:
+		return codec.Framing{Codec: codec.H264}, true // browsers record it so, with start codes
 	case id == "V_MPEG4/ISO/AVC":
 		return codec.H264Framing(private)
 	case id == "V_MPEGH/ISO/HEVC":

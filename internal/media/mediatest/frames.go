@@ -28,7 +28,8 @@ type framedTrack struct {
 }
 
 // framedFilm returns a film's tracks, and their frames in order of time. If
-// inBand, pictures keep their delimiters and parameter sets.
+// inBand, pictures keep their delimiters and parameter sets. With no lengthSize,
+// they keep their start codes too.
 func framedFilm(o Options, lengthSize int, inBand bool) (tracks []framedTrack, frames []frame) {
 	o = o.withDefaults()
 	if !o.NoVideo {
@@ -53,6 +54,9 @@ func framedFilm(o Options, lengthSize int, inBand bool) (tracks []framedTrack, f
 }
 
 func withLengths(picture []byte, lengthSize int, inBand bool) (b []byte) {
+	if lengthSize == 0 {
+		return picture
+	}
 	const firstSet, delimiter = 7, 9
 	for _, unit := range bytes.Split(picture, []byte(startCode))[1:] {
 		if kind := unit[0] & 0x1F; inBand || kind < firstSet || kind > delimiter {

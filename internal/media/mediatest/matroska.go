@@ -23,12 +23,17 @@ type Matroska struct {
 	StripHeaders bool   // pictures lack their first byte
 	Groups       bool   // blocks are in groups, and not simple
 	TracksLast   bool
-	LengthSize   int // of NAL units; 4 if zero
+	LengthSize   int  // of NAL units; 4 if zero
+	StartCodes   bool // pictures are as in MPEG-TS, and their track has no configuration
 }
 
 // Film returns a film as Matroska, timed in milliseconds.
 func (m Matroska) Film(o Options) []byte {
 	tracks, frames := framedFilm(o, cmp.Or(m.LengthSize, 4), false)
+	if m.StartCodes {
+		_, frames = framedFilm(o, 0, true)
+		tracks[0].config = nil
+	}
 	var entries, clusters []byte
 	for i, t := range tracks {
 		entries = append(entries, m.trackEntry(i, t)...)
