@@ -70,3 +70,19 @@ func TestQuotedCommandsMendTheirSources(t *testing.T) {
 		})
 	}
 }
+
+func TestAnAspectRatioThatOnlyTheContainerStatesIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	const x264, x265 = "-t 0.2 -c:v libx264 -preset ultrafast ", "-t 0.2 -c:v libx265 -preset ultrafast -x265-params log-level=none "
+	files := encode(t, testPicture, x264+"square.mp4", x264+"-aspect 2 wide.mp4", x264+"-aspect 16:9 wide.mkv", x265+"-aspect 16:9 wide.mov")
+	for name, file := range files {
+		if x := serve(t, file); strings.Contains(strings.Join(x.Warnings, " "), "aspect") {
+			t.Errorf("%s: %q", name, x.Warnings)
+		}
+	}
+	for name, file := range encode(t, "-i "+saved(t, "square.mp4", files["square.mp4"]), "-c copy -aspect 2 a.mp4", "-c copy -aspect 2 a.mkv") {
+		if got := serve(t, follow(t, file, "aspect ratio")).Streams[0].Tracks[0].PixelAspect; got != 4./3 {
+			t.Errorf("%s: mended, a pixel's aspect is %v", name, got)
+		}
+	}
+}

@@ -105,6 +105,9 @@ func (p *framedProgram) reportLosses(t *framed.Track) {
 	if t.Rotated && t.Kind == codec.Video {
 		w.add("the video is to be shown rotated or mirrored, which MPEG-TS cannot signal; turn it with: %s", convertVideoCommand)
 	}
+	if t.Stretched() {
+		w.add("the aspect ratio is stated only by the container, so the picture is shown stretched; put it in the video with: %s", convertVideoCommand)
+	}
 	if t.Spliced {
 		w.add("the edit list has cuts or changes of speed, which are played through; apply them with: %s", convertCommand)
 	}

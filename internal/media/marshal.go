@@ -104,6 +104,7 @@ func codeTrack(c *coder, t *Track) {
 		text(c, &f.Config)
 		text(c, &f.Stripped)
 	})
+	c.float(&t.PixelAspect)
 }
 
 // valid reports whether every method can trust a decoded index. Recipes are

@@ -54,12 +54,29 @@ type Format struct {
 
 	Width, Height int
 	FrameRate     float64 // zero if the headers do not say
+	PixelAspect   float64 // a pixel's width over its height; zero if the headers do not say
 	BitDepth      int
 	Chroma        int    // 0 to 3: monochrome, 4:2:0, 4:2:2, 4:4:4
 	Range         string // "PQ" or "HLG"; empty for standard dynamic range
 
 	SampleRate int
 	Channels   int // zero if the headers do not say
+}
+
+// pixelAspects is by aspect_ratio_idc (ITU-T H.273, Table 7).
+var pixelAspects = [...]float64{
+	0, 1, 12. / 11, 10. / 11, 16. / 11, 40. / 33, 24. / 11, 20. / 11, 32. / 11, 80. / 33, 18. / 11, 15. / 11, 64. / 33, 160. / 99, 4. / 3, 3. / 2, 2,
+}
+
+func pixelAspect(code uint8, width, height uint16) float64 {
+	switch {
+	case int(code) < len(pixelAspects):
+		return pixelAspects[code]
+	case height == 0:
+		return 0
+	default:
+		return float64(width) / float64(height)
+	}
 }
 
 // videoRange names a transfer characteristic of ITU-T H.273, Table 3.

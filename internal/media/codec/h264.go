@@ -144,6 +144,7 @@ func (s *h264Syntax) readSPS(unit []byte) {
 	seq.fields, seq.separatePlane = !sps.FrameMbsOnlyFlag, sps.SeparateColourPlaneFlag
 	if vui := sps.VUI; vui != nil {
 		seq.format.Range = videoRange(vui.TransferCharacteristics)
+		seq.format.PixelAspect = pixelAspect(vui.AspectRatioIdc, vui.SarWidth, vui.SarHeight)
 		if t := vui.TimingInfo; t != nil {
 			seq.format.FrameRate = frameRate(float64(t.TimeScale), 2*float64(t.NumUnitsInTick))
 		}

@@ -137,6 +137,7 @@ func (s *hevcSyntax) readSPS(unit []byte) {
 	}
 	if vui := sps.VUI; vui != nil {
 		seq.format.Range = videoRange(vui.TransferCharacteristics)
+		seq.format.PixelAspect = pixelAspect(vui.AspectRatioIdc, vui.SarWidth, vui.SarHeight)
 		if t := vui.TimingInfo; t != nil {
 			seq.format.FrameRate = frameRate(float64(t.TimeScale), float64(t.NumUnitsInTick))
 		}

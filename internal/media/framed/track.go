@@ -2,6 +2,7 @@ package framed
 
 import (
 	"cmp"
+	"math"
 
 	"origin/internal/media/codec"
 	"origin/internal/media/subtitle"
@@ -30,6 +31,9 @@ type Track struct {
 	Forced   bool
 	Rotated  bool // or mirrored
 	Spliced  bool // it is to be played with cuts or changes of speed
+	// PixelAspect is a pixel's width over its height, if the container says. That
+	// overrides the Format.
+	PixelAspect float64
 
 	Framings []codec.Framing // all of one codec
 	Format   codec.Format    // of the largest pictures
@@ -49,6 +53,16 @@ type Track struct {
 
 // Carried reports whether the track can be served.
 func (t *Track) Carried() bool { return t.Foreign == "" }
+
+// Stretched reports whether the container gives the pictures another shape than
+// their own headers do, by more than rounding would.
+func (t *Track) Stretched() bool {
+	const tolerance = 0.03
+	if t.Kind != codec.Video || t.PixelAspect <= 0 || t.Framings[0].Codec == codec.MPEG2Video {
+		return false // MPEG-2 always states its shape
+	}
+	return math.Abs(t.PixelAspect/cmp.Or(t.Format.PixelAspect, 1)-1) > tolerance
+}
 
 // Add appends a frame, unless it is empty or cannot be served.
 func (t *Track) Add(f Frame) error {

@@ -42,9 +42,17 @@ const (
 	idCodecPrivate    = 0x63A2
 	idCodecDelay      = 0x56AA
 
-	idVideo      = 0xE0
-	idProjection = 0x7670
-	idPoseRoll   = 0x7675
+	idVideo         = 0xE0
+	idPixelWidth    = 0xB0
+	idPixelHeight   = 0xBA
+	idCropBottom    = 0x54AA
+	idCropTop       = 0x54BB
+	idCropLeft      = 0x54CC
+	idCropRight     = 0x54DD
+	idDisplayWidth  = 0x54B0
+	idDisplayHeight = 0x54BA
+	idProjection    = 0x7670
+	idPoseRoll      = 0x7675
 
 	idAudio             = 0xE1
 	idSamplingFrequency = 0xB5

@@ -60,6 +60,10 @@ func (t *track) readEntry(format string, entry box) (f codec.Framing, foreign st
 		t.Encrypted, foreign = true, "encrypted"
 	case t.Kind == codec.Video:
 		f, foreign, ok = readVisualEntry(format, entry.from(78))
+		pasp := entry.from(78).find("pasp") // 12.1.4
+		if width, height := pasp.number(4), pasp.number(4); height > 0 {
+			t.PixelAspect = float64(width) / float64(height)
+		}
 	case t.Kind == codec.Audio:
 		f, foreign, ok = readSoundEntry(format, entry)
 	case t.Kind == framed.Text:
