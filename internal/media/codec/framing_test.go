@@ -5,7 +5,10 @@ import (
 	"testing"
 )
 
-var recordReaders = []func([]byte) (Framing, bool){H264Framing, HEVCFraming, MPEG2Framing, AACFraming, OpusFraming}
+var recordReaders = []func([]byte) (Framing, bool){
+	H264Framing, HEVCFraming, MPEG2Framing, AACFraming, OpusFraming,
+	func([]byte) (Framing, bool) { return Framing{Codec: H264}, true },
+}
 
 func TestAudioSpecificConfigs(t *testing.T) {
 	for _, c := range []struct{ name, record, header string }{
@@ -32,6 +35,7 @@ func FuzzFraming(f *testing.F) {
 	f.Add(uint8(2), mpeg2Header, mpeg2GOP+mpeg2Top)
 	f.Add(uint8(3), "\x11\x80\x04\xC4\x01\x00\x20\x00\x00", "sound")
 	f.Add(uint8(4), "\x01\x02\x00\x00\x00\x00\x00\x00\x00\x00\x00", "\xFCsound")
+	f.Add(uint8(5), "", "\x00\x00\x01\x09\x10"+h264Sets+"\x00\x00\x01\x65\x88\x84x")
 	f.Fuzz(func(t *testing.T, reader uint8, record, frame string) {
 		declared, ok := recordReaders[int(reader)%len(recordReaders)]([]byte(record))
 		if !ok {
