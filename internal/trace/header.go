@@ -116,9 +116,9 @@ func letters(name string) string {
 	}, name)
 }
 
-// trim removes spaces, and the invisible marks that pasting and DOS leave.
+// trim removes spaces, and the invisible marks that pasting, DOS and padding leave.
 func trim(cell string) string {
 	return strings.TrimFunc(cell, func(r rune) bool {
-		return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a'
+		return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a' || r == 0
 	})
 }

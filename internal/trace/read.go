@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // Trace is what Read makes of a file.
@@ -57,6 +58,9 @@ type table struct {
 	titles   map[string]*title
 	resized  int // titles with more than one size
 	bytes    int64
+
+	unicode bool   // some title is in UTF-8, and not plain ASCII
+	legacy  string // some title that is not in UTF-8
 
 	clock  clock
 	filled [columns]bool
@@ -146,6 +150,11 @@ func (t *table) intern(name string, bytes int64) string {
 	if known == nil {
 		known = &title{name: strings.Clone(name), bytes: bytes}
 		t.titles[known.name] = known
+		if !utf8.ValidString(name) {
+			t.legacy = known.name
+		} else if utf8.RuneCountInString(name) < len(name) {
+			t.unicode = true
+		}
 	}
 	if known.bytes != bytes && !known.resized {
 		known.resized = true
@@ -168,6 +177,9 @@ func (t *table) finish() (*Trace, error) {
 	}
 	if t.resized > 0 {
 		note("%d titles come in more than one size, and each size counts as a title; bytes should be the size of the whole", t.resized)
+	}
+	if t.unicode && t.legacy != "" {
+		note("title %q is not in UTF-8 but others are, so one title may count as two; save the file in one encoding", t.legacy)
 	}
 	if t.filled[watchedColumn] && !trace.Sized {
 		note("watched has no effect without bytes, as a title of 1 byte has no parts")

@@ -143,3 +143,22 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestOneTitleIsNotSilentlyTakenForTwo(t *testing.T) {
+	read := func(first, second string) *Trace {
+		trace, err := Read(strings.NewReader("time,title\n1," + first + "\n2," + second + "\n"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return trace
+	}
+	if padded := read("dune", "dune\x00\x00").Viewings; padded[0].Title != padded[1].Title {
+		t.Errorf("padding makes another title: %+v", padded)
+	}
+	if notes := read("Amélie", "Am\xe9lie").Notes; len(notes) != 1 || !strings.Contains(notes[0], `Am\xe9lie`) {
+		t.Errorf("two encodings give the notes %q", notes)
+	}
+	if notes := read("dune", "Am\xe9lie").Notes; len(notes) > 0 {
+		t.Errorf("one legacy encoding gives the notes %q", notes)
+	}
+}
