@@ -126,7 +126,7 @@ func TestPureRecencyCostsLittleMoreThanLRU(t *testing.T) {
 		all = append(all, trace.Viewing{Time: time.Unix(int64(i), 0), Title: title, Bytes: 1, Watched: 1})
 	}
 	d := NewDemand(all)
-	if got := over(simulate(t, d, policy.PFP, 100).ArchiveBytes, simulate(t, d, policy.LRU, 100).ArchiveBytes); got > 1.02 {
+	if got := over(simulate(t, d, policy.PFP, 100).ArchiveBytes, simulate(t, d, policy.LRU, 100).ArchiveBytes); got > 1.005 {
 		t.Errorf("pfp reads %.3f of what LRU does", got)
 	}
 }

@@ -29,6 +29,7 @@ const revalued = 16
 type Policy struct {
 	model         forecast.Model
 	audit         audit
+	rival         rival
 	packaged, raw curve
 
 	titles   map[runs.Title]*title
@@ -42,7 +43,11 @@ type Policy struct {
 
 // New returns a policy with no history. Its periods last no longer than longest.
 func New(longest time.Duration, now time.Time) *Policy {
-	return &Policy{titles: map[runs.Title]*title{}, period: period{longest: longest, began: now}}
+	return &Policy{
+		titles: map[runs.Title]*title{},
+		rival:  rival{kept: map[runs.ID]*list.Element{}},
+		period: period{longest: longest, began: now},
+	}
 }
 
 // Viewed counts a viewing that starts on a stream.
@@ -50,6 +55,7 @@ func (p *Policy) Viewed(id runs.Stream) {
 	t := p.title(id.Title)
 	p.auditViewing(t)
 	p.model.View(&t.demand)
+	p.rival.fade()
 	t.start(id)
 	p.period.note(t)
 	if t.idle != nil {
@@ -66,6 +72,8 @@ func (p *Policy) Viewed(id runs.Stream) {
 // Reached learns how far viewers get, and in which renditions.
 func (p *Policy) Reached(id runs.ID) {
 	s := p.title(id.Title).stream(id.Stream)
+	s.read = p.model.Clock()
+	p.rival.reached(id, s.has(id.N), s.read)
 	// Only a later viewing can hit, and a scan says nothing of how those go.
 	if s.title.demand.Repeated() {
 		p.curve(id.Stream).reached(id)
@@ -81,6 +89,7 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 	t := p.title(id.Title)
 	s := t.stream(id.Stream)
 	s.add(run{id.N, size})
+	p.rival.room++
 	if t.idle != nil {
 		t.audited = p.audit.repeats
 	}
@@ -95,6 +104,8 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 func (p *Policy) Dropped(id runs.ID) {
 	t := p.titles[id.Title]
 	s := t.stream(id.Stream)
+	p.rival.room--
+	p.rival.spurn(id)
 	if s.remove(id.N); len(s.stored) > 0 {
 		p.revalue(s)
 		return
@@ -113,7 +124,7 @@ func (p *Policy) revalue(s *stream) {
 }
 
 func (p *Policy) value(s *stream, n uint32) float64 {
-	return p.rate(s.title) * p.reach(s, n)
+	return p.rate(s.title) * p.rival.discount(s.read) * p.reach(s, n)
 }
 
 // reach returns the share of a title's viewings that read a run.

@@ -31,6 +31,7 @@ type stream struct {
 	id      runs.Stream
 	title   *title
 	watched float32       // recently, in whole lengths
+	read    uint64        // the model's clock when a viewer last reached a run
 	started bool          // viewings begin on it, unlike on an alternate audio stream
 	stored  []run         // in order of play
 	turn    *list.Element // its place in Policy.round
@@ -115,6 +116,11 @@ func (s *stream) share() float64 {
 func (s *stream) cached() bool { return s.turn != nil }
 
 func (s *stream) last() run { return s.stored[len(s.stored)-1] }
+
+func (s *stream) has(n uint32) bool {
+	at := s.find(n)
+	return at < len(s.stored) && s.stored[at].n == n
+}
 
 func (s *stream) add(r run) { s.stored = slices.Insert(s.stored, s.find(r.n), r) }
 
