@@ -3,34 +3,17 @@ package prefetch
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"origin/internal/runs"
 	"origin/internal/stream"
 )
 
-// followPolicy fetches rising titles when a period ends or, if that is at a peak
-// hour, when the peak is over.
+// followPolicy fetches rising titles.
 func (f *Fetcher) followPolicy(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-f.Tier.PeriodEnded():
-		}
-		for !f.OffPeak(time.Now()) {
-			f.takePurged()
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(time.Minute):
-			}
-		}
-		purged := f.takePurged()
-		for _, upTo := range f.Tier.Ahead() {
-			if purged[upTo.Title] {
-				continue
-			}
+	for ctx.Err() == nil {
+		for _, upTo := range f.awaitPlan(ctx) {
 			err := f.asJob(ctx, upTo.Title, func(ctx context.Context) error { return f.fetchAhead(ctx, upTo) })
 			if err != nil && !errors.Is(err, errDeclined) && !errors.Is(err, context.Canceled) {
 				f.Log.Debug("cannot fetch a rising title ahead", "err", err)
@@ -39,18 +22,45 @@ func (f *Fetcher) followPolicy(ctx context.Context) {
 	}
 }
 
-// takePurged returns the titles purged since the last call. The viewings before
-// a purge are no reason to undo it.
-func (f *Fetcher) takePurged() (purged map[runs.Title]bool) {
+// awaitPlan returns what to fetch when a period ends or, if that is at a peak
+// hour, when the peak is over. The viewings before a purge are no reason to undo it.
+func (f *Fetcher) awaitPlan(ctx context.Context) []runs.ID {
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-f.Tier.PeriodEnded():
+	}
+	for !f.OffPeak(time.Now()) {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(time.Minute):
+		}
+	}
 	f.mu.Lock()
-	defer f.mu.Unlock()
-	purged, f.purged = f.purged, map[runs.Title]bool{}
-	return purged
+	purged := f.purged
+	f.purged = purges{}
+	f.mu.Unlock()
+	return slices.DeleteFunc(f.Tier.Ahead(), func(upTo runs.ID) bool { return purged.has(upTo.Title) })
 }
+
+// maxPurges bounds the record of purges, which under lru no plan ever clears.
+const maxPurges = 4096
+
+// purges is a set of titles. Once full it stands for all, which costs one plan.
+type purges map[runs.Title]bool
+
+func (p purges) add(title runs.Title) {
+	if len(p) < maxPurges {
+		p[title] = true
+	}
+}
+
+func (p purges) has(title runs.Title) bool { return p[title] || len(p) == maxPurges }
 
 func (f *Fetcher) fetchAhead(ctx context.Context, upTo runs.ID) error {
 	f.mu.Lock()
-	purged := f.purged[upTo.Title]
+	purged := f.purged.has(upTo.Title)
 	f.mu.Unlock()
 	if purged {
 		return nil

@@ -103,7 +103,7 @@ func (f *Fetcher) Purge(ctx context.Context, key string) error {
 	title := runs.TitleOf(key)
 	f.Release(key)
 	f.mu.Lock()
-	f.purged[title] = true
+	f.purged.add(title)
 	f.mu.Unlock()
 	err := f.stopJobs(ctx, title)
 	f.Pool.Purge(title) // first, as a run can move from RAM to disk

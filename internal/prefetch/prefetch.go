@@ -16,7 +16,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/catalog"
-	"origin/internal/runs"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -50,7 +49,7 @@ type Fetcher struct {
 	mu       sync.Mutex
 	holds    map[string]hold
 	jobs     map[*job]struct{}
-	purged   map[runs.Title]bool // since the policy's plan was made
+	purged   purges // since the policy's plan was made
 }
 
 // Open restores the pins and starts to fetch. The Fetcher must be closed.
@@ -59,7 +58,7 @@ func Open(o Options) *Fetcher {
 	f := &Fetcher{
 		Options: o, file: filepath.Join(o.State, holdsFile), metrics: newMetrics(o.Metrics),
 		changed: make(chan struct{}, 1), stop: stop,
-		holds: map[string]hold{}, jobs: map[*job]struct{}{}, purged: map[runs.Title]bool{},
+		holds: map[string]hold{}, jobs: map[*job]struct{}{}, purged: purges{},
 	}
 	f.restore()
 	f.tasks.Go(func() { f.keepWarm(ctx) })
