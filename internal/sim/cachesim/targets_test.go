@@ -130,3 +130,18 @@ func TestPureRecencyCostsLittleMoreThanLRU(t *testing.T) {
 		t.Errorf("pfp reads %.3f of what LRU does", got)
 	}
 }
+
+func TestANewSetOfTitlesCostsLittleMoreThanLRU(t *testing.T) {
+	t.Parallel()
+	const set, lasts = 100, 2000
+	random := rand.New(rand.NewPCG(1, 1))
+	var all []trace.Viewing
+	for i := range 8 * lasts {
+		title := strconv.Itoa(i/lasts*set + random.IntN(set))
+		all = append(all, trace.Viewing{Time: time.Unix(int64(i), 0), Title: title, Bytes: 1, Watched: 1})
+	}
+	d := NewDemand(all)
+	if got := over(simulate(t, d, policy.PFP, set).ArchiveBytes, simulate(t, d, policy.LRU, set).ArchiveBytes); got > 1.04 {
+		t.Errorf("pfp reads %.3f of what LRU does", got)
+	}
+}
