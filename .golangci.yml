@@ -77,7 +77,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{prefetch,stream,window,sched,tier,catalog,archive,hls,media,runs}/**"
+            - "**/internal/{prefetch,stream,window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}
@@ -86,13 +86,13 @@ linters:
             - {pkg: github.com/go-chi/chi, desc: routes belong to server and admin}
         below-stream:
           files:
-            - "**/internal/{window,sched,tier,catalog,archive,hls,media,runs}/**"
+            - "**/internal/{window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/stream, desc: *up}
         leaves:
           files:
-            - "**/internal/{archive,hls,media,runs}/**"
+            - "**/internal/{archive,hls,ladder,sidecar,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/window, desc: *up}
@@ -101,7 +101,7 @@ linters:
             - {pkg: origin/internal/catalog, desc: *up}
         packaging:
           files:
-            - "**/internal/{hls,media}/**"
+            - "**/internal/{hls,ladder,sidecar,media}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/archive, desc: packaging knows only io.Reader}

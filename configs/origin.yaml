@@ -59,6 +59,10 @@ catalog:
   # RAM for the indexes in use. The others are read from the state folder.
   memory: 64MiB
 
+hls:
+  # Give each segment a URL of its own, for a CDN that caches byte ranges badly.
+  segment_urls: false
+
 # The disk tier, which keeps packaged blocks.
 cache:
   # What to keep when the disks are full. pfp keeps the parts of titles with the

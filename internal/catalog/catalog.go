@@ -2,6 +2,9 @@
 // how each is packaged. It finds them by listing and on request, indexes them
 // in the background, and keeps the results in the state folder.
 //
+// A Title is one object and its index. A Presentation is what a player is offered:
+// one Title or a folder's ladder of them, and the sidecars in its lineup.
+//
 // What it knows it keeps using while the archive cannot answer.
 //
 // Locking: all changes to what is known about one key take that key's turn,
@@ -91,6 +94,10 @@ type Catalog struct {
 	turns     [256]sync.Mutex
 	checks    flights
 	checkers  *semaphore.Weighted
+	surveys   flights
+	readers   *semaphore.Weighted // of sidecars
+	packages  packages
+	nominated chan string // the folders that may be ladders
 	jobs      flights
 	urgent    *semaphore.Weighted
 	backlog   chan struct{}             // signals that a listing may have found work
@@ -119,6 +126,8 @@ func Open(o Options) (*Catalog, error) {
 		ctx:       ctx,
 		stop:      stop,
 		checkers:  semaphore.NewWeighted(maxChecks),
+		readers:   semaphore.NewWeighted(sidecarReaders),
+		nominated: make(chan string, maxNominated),
 		urgent:    semaphore.NewWeighted(urgentIndexers),
 		backlog:   make(chan struct{}, 1),
 		announced: make(chan string, maxAnnounced),
@@ -127,6 +136,7 @@ func Open(o Options) (*Catalog, error) {
 	if store.counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))
 	}
+	c.tasks.Go(c.considerNominated)
 	for range announcedIndexers {
 		c.tasks.Go(c.indexAnnounced)
 	}
@@ -178,9 +188,8 @@ func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
 	return c.await(ctx, e)
 }
 
-// Version is like Title for a version that a playlist has named. It does not
-// wait on the archive when that version is known, as its bytes cannot change.
-func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, error) {
+// version is Version for the key of an object.
+func (c *Catalog) version(ctx context.Context, key, version string) (*Title, error) {
 	e, err := c.current(ctx, key, freshFor, 0)
 	if err == nil && e.Version != version {
 		// Another node may have seen the new version first.

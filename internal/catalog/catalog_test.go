@@ -8,6 +8,7 @@ import (
 	"iter"
 	"log/slog"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -24,9 +25,10 @@ import (
 
 // oneFilm is an archive with one object, whose ETag is a counter. At 0 it is gone.
 type oneFilm struct {
-	content []byte
-	etag    atomic.Int64
-	reads   atomic.Int64
+	content   []byte
+	etag      atomic.Int64
+	subtitles atomic.Pointer[string] // of film.srt, which only a glance shows
+	reads     atomic.Int64
 }
 
 func newOneFilm() *oneFilm {
@@ -50,9 +52,17 @@ func (a *oneFilm) List(ctx context.Context) iter.Seq2[archive.Object, error] {
 	}
 }
 
-func (*oneFilm) Glance(context.Context, string) ([]archive.Object, error) { return nil, nil }
+func (a *oneFilm) Glance(_ context.Context, prefix string) ([]archive.Object, error) {
+	if text := a.subtitles.Load(); text != nil && prefix == "film." {
+		return []archive.Object{{Key: "film.srt", Size: int64(len(*text)), ETag: *text}}, nil
+	}
+	return nil, nil
+}
 
-func (a *oneFilm) Read(_ context.Context, _ archive.Object, offset, length int64) (io.ReadCloser, error) {
+func (a *oneFilm) Read(_ context.Context, o archive.Object, offset, length int64) (io.ReadCloser, error) {
+	if o.Key == "film.srt" {
+		return io.NopCloser(strings.NewReader(o.ETag)), nil
+	}
 	a.reads.Add(1)
 	return io.NopCloser(bytes.NewReader(a.content[offset:][:length])), nil
 }
@@ -92,6 +102,27 @@ func TestChangesShowWithin30SecondsThoughNothingIsRead(t *testing.T) {
 			time.Sleep(29 * time.Second)
 			if _, err := c.Title(t.Context(), "film.ts"); !errors.Is(err, ErrNotFound) {
 				t.Errorf("on demand %v: a deleted title gives %v", onDemand, err)
+			}
+		})
+	}
+}
+
+func TestASidecarShowsWithin30SecondsThoughTheVideoIsNotRead(t *testing.T) {
+	for _, onDemand := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			a := newOneFilm()
+			c := open(t, a, t.TempDir(), onDemand)
+			if p, err := c.Presentation(t.Context(), "film.ts"); err != nil || len(p.Sidecars) != 0 {
+				t.Fatalf("got %+v and %v", p, err)
+			}
+			reads := a.reads.Load()
+			for _, text := range []string{"added", "changed"} {
+				a.subtitles.Store(new("00:00,000 --> 00:01,000\n" + text))
+				time.Sleep(29 * time.Second)
+				p, err := c.Presentation(t.Context(), "film.ts")
+				if err != nil || len(p.Sidecars) != 1 || p.Sidecars[0].Cues[0].Text != text || a.reads.Load() != reads {
+					t.Errorf("on demand %v, %s: got %+v and %v after %d more reads", onDemand, text, p, err, a.reads.Load()-reads)
+				}
 			}
 		})
 	}

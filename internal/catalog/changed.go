@@ -3,6 +3,9 @@ package catalog
 import (
 	"context"
 	"errors"
+	"path"
+
+	"origin/internal/sidecar"
 )
 
 // maxAnnounced bounds the titles that wait to be indexed after Changed. Any
@@ -14,14 +17,34 @@ const maxAnnounced = 4096
 // on its way to being indexed ahead of the backlog. It fails only if the archive
 // cannot be asked.
 func (c *Catalog) Changed(ctx context.Context, key string) error {
-	e, err := c.checkAfresh(ctx, key)
-	if errors.Is(err, ErrNotFound) {
-		return nil
-	}
-	if err != nil {
+	e, err := afresh(ctx, &c.checks, key, c.check)
+	if err != nil && !errors.Is(err, ErrNotFound) {
 		return err
 	}
-	if e.State == "" && looksLikeMedia(key) {
+	var lineups []string
+	switch folder := folderKey(path.Dir(key)); {
+	case sidecar.Is(key):
+		lineups = c.owners(key)
+	case isManifest(key) && e != nil:
+		c.noteManifest(key)
+	case looksLikeMedia(key) && c.knownLineup(folder) != nil:
+		lineups = []string{folder}
+	}
+	if e != nil {
+		c.announce(e)
+	}
+	for _, key := range lineups {
+		if _, err := afresh(ctx, &c.surveys, key, c.survey); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// announce queues an object to be indexed, if a listing would.
+func (c *Catalog) announce(e *entry) {
+	key := e.Key
+	if e.State == "" && looksLikeMedia(key) && !c.packages.holds(key) {
 		e = c.loadIndex(key)
 	}
 	if e != nil && e.State == Pending {
@@ -30,7 +53,6 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 		default:
 		}
 	}
-	return nil
 }
 
 // indexAnnounced is one of the indexers that Changed feeds. A request for a

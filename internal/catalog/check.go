@@ -70,23 +70,7 @@ func (c *Catalog) age(e *entry) time.Duration {
 
 // Recheck asks the archive about a key whose pinned read it has just refused.
 func (c *Catalog) Recheck(ctx context.Context, key string) {
-	_, _ = c.checkAfresh(ctx, key) // a check logs its own failure
-}
-
-// checkAfresh returns what the archive says of a key from now on.
-func (c *Catalog) checkAfresh(ctx context.Context, key string) (*entry, error) {
-	// A check that is under way may have had its answer before the change.
-	if earlier := c.checks.find(key); earlier != nil {
-		earlier.wait(ctx)
-	}
-	check := c.check(key)
-	if check == nil {
-		return nil, ErrBusy
-	}
-	if check.wait(ctx); ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return check.entry, check.err
+	_, _ = afresh(ctx, &c.checks, key, c.check) // a check logs its own failure
 }
 
 // check starts to ask the archive about a key, or joins whoever is asking. It

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"path"
 	"sync/atomic"
 	"time"
 
@@ -26,6 +27,8 @@ func newEntry(r Record, index *media.Index, checked time.Time) *entry {
 	e.checked.Store(&checked)
 	return e
 }
+
+func (e *entry) slot() slot { return slot{key: e.Key} }
 
 func (e *entry) footprint() int64 {
 	size := int64(600 + len(e.Key) + len(e.Error))
@@ -108,6 +111,7 @@ func (c *Catalog) observe(key string, o *archive.Object, asked time.Time) *entry
 	e, outdated := c.replace(key, o, asked)
 	if outdated {
 		c.outdated(runs.TitleOf(key))
+		c.nominate(path.Dir(key))
 	}
 	return e
 }

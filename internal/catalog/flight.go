@@ -15,9 +15,10 @@ type flight struct {
 	working atomic.Bool // it is past waiting for its turn
 	awaited atomic.Bool // a request has waited for it
 
-	done  chan struct{}
-	entry *entry // set before done is closed
-	err   error
+	done   chan struct{}
+	entry  *entry  // set before done is closed
+	lineup *lineup // in its place, for a survey
+	err    error
 }
 
 func (f *flight) wait(ctx context.Context) {
@@ -25,6 +26,22 @@ func (f *flight) wait(ctx context.Context) {
 	case <-f.done:
 	case <-ctx.Done():
 	}
+}
+
+// afresh waits for a flight that starts from now on. One that is under way may
+// have had its answer before the change that the caller knows of.
+func afresh(ctx context.Context, fs *flights, key string, start func(key string) *flight) (*entry, error) {
+	if earlier := fs.find(key); earlier != nil {
+		earlier.wait(ctx)
+	}
+	f := start(key)
+	if f == nil {
+		return nil, ErrBusy
+	}
+	if f.wait(ctx); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return f.entry, f.err
 }
 
 // flights holds at most one flight for each key.

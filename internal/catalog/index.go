@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path"
 	"runtime/debug"
 	"time"
 
@@ -52,7 +53,7 @@ func (c *Catalog) indexBacklog() {
 		}
 		var indexers errgroup.Group
 		indexers.SetLimit(backlogIndexers)
-		for r := range c.store.all(c.ctx) {
+		for r := range c.store.all(c.ctx, recordsBucket, "") {
 			if r.State != Pending || time.Now().Before(r.RetryAt) {
 				continue
 			}
@@ -80,6 +81,7 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
 		c.storeAgain(key)
 		return nil
 	}
+	defer c.nominate(path.Dir(key))
 	job.working.Store(true)
 	start := time.Now()
 	index, err := c.build(source{Catalog: c, ctx: ctx, job: job, object: e.object.Object})

@@ -7,29 +7,49 @@ import (
 	"origin/internal/runs"
 )
 
-// memory holds the entries used last, up to a budget of bytes. It always keeps
-// the newest, however large.
+// memory holds the entries and lineups used last, up to a budget of bytes. It
+// always keeps the newest, however large.
 type memory struct {
 	mu     sync.Mutex
 	room   int64
-	byKey  map[string]*list.Element
+	bySlot map[slot]*list.Element
 	byID   map[runs.Title]*entry
-	recent list.List // of *entry, the latest first
+	recent list.List // of item, the latest first
+}
+
+type item interface {
+	slot() slot
+	footprint() int64
+}
+
+type slot struct {
+	key    string
+	lineup bool
 }
 
 func newMemory(budget int64) *memory {
-	return &memory{room: budget, byKey: map[string]*list.Element{}, byID: map[runs.Title]*entry{}}
+	return &memory{room: budget, bySlot: map[slot]*list.Element{}, byID: map[runs.Title]*entry{}}
 }
 
 func (m *memory) get(key string) *entry {
+	e, _ := m.find(slot{key: key}).(*entry)
+	return e
+}
+
+func (m *memory) lineup(key string) *lineup {
+	l, _ := m.find(slot{key: key, lineup: true}).(*lineup)
+	return l
+}
+
+func (m *memory) find(s slot) any {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	el := m.byKey[key]
+	el := m.bySlot[s]
 	if el == nil {
 		return nil
 	}
 	m.recent.MoveToFront(el)
-	return el.Value.(*entry)
+	return el.Value
 }
 
 // KeyOf returns the key that an ID stands for, if that was asked for lately.
@@ -42,29 +62,41 @@ func (c *Catalog) KeyOf(id runs.Title) (string, bool) {
 	return "", false
 }
 
-func (m *memory) put(e *entry) {
+func (m *memory) put(it item) {
+	size := it.footprint()
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.drop(m.byKey[e.Key])
-	m.byKey[e.Key], m.byID[e.object.ID] = m.recent.PushFront(e), e
-	m.room -= e.footprint()
+	m.drop(m.bySlot[it.slot()])
+	m.bySlot[it.slot()] = m.recent.PushFront(it)
+	if e, ok := it.(*entry); ok {
+		m.byID[e.object.ID] = e
+	}
+	m.room -= size
 	for m.room < 0 && m.recent.Len() > 1 {
 		m.drop(m.recent.Back())
 	}
 }
 
+// remove drops a key's entry and its lineup.
 func (m *memory) remove(key string) {
+	m.forget(slot{key: key})
+	m.forget(slot{key: key, lineup: true})
+}
+
+func (m *memory) forget(s slot) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.drop(m.byKey[key])
+	m.drop(m.bySlot[s])
 }
 
 func (m *memory) drop(el *list.Element) {
 	if el == nil {
 		return
 	}
-	e := m.recent.Remove(el).(*entry)
-	delete(m.byKey, e.Key)
-	delete(m.byID, e.object.ID)
-	m.room += e.footprint()
+	it := m.recent.Remove(el).(item)
+	delete(m.bySlot, it.slot())
+	if e, ok := it.(*entry); ok {
+		delete(m.byID, e.object.ID)
+	}
+	m.room += it.footprint()
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"path"
 	"strings"
 	"time"
 
@@ -50,6 +51,17 @@ type Summary struct {
 	Height    int      `json:"height,omitempty"`
 	Bandwidth int64    `json:"bandwidth"` // the mean, in bits a second
 	Warnings  []string `json:"warnings,omitempty"`
+	// Renditions are the keys of a ladder's. The fields above describe the first.
+	Renditions []string `json:"renditions,omitempty"`
+	// Sidecars are the keys of the subtitle files. They are not stored here.
+	Sidecars []string `json:"sidecars,omitempty"`
+}
+
+// warn adds the warnings about one of the files that a title is made of.
+func (s *Summary) warn(key string, warnings ...string) {
+	for _, warning := range warnings {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("%q: %s", path.Base(key), warning))
+	}
 }
 
 func recordOf(o archive.Object, state State) Record {

@@ -7,10 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"origin/internal/archive"
-	"origin/internal/runs"
 )
 
 const (
@@ -19,9 +16,6 @@ const (
 	objectsPerPause = 10_000
 	// retryScan is the longest pause after a listing that found no archive.
 	retryScan = 2 * time.Second
-	scanBatch = 1000
-	// scanChecks leaves most of maxChecks to requests.
-	scanChecks = 8
 )
 
 // probe asks the archive about a key until it answers, where there is no
@@ -68,71 +62,9 @@ func (c *Catalog) scanEvery(pause time.Duration) {
 	}
 }
 
-// scan compares a listing with the store, and returns how many objects it saw.
-// A listing is older than what a request may have learned meanwhile, so it is
-// trusted only for new keys. For changed and missing ones, it prompts a check.
-func (c *Catalog) scan() (int, error) {
-	c.store.db.restore()
-	start := time.Now()
-	var checks errgroup.Group
-	checks.SetLimit(scanChecks)
-	recheck := func(key string) {
-		checks.Go(func() error {
-			c.Recheck(c.ctx, key)
-			return nil
-		})
-	}
-
-	var (
-		objects int
-		seen    []runs.Title // of stored titles: 8 bytes each
-		found   []Record
-		listErr error
-	)
-	for o, err := range c.archive.List(c.ctx) {
-		if listErr = err; err != nil {
-			break
-		}
-		objects++
-		c.unreached.Store(nil)
-		switch r, stored := c.store.record(o.Key); {
-		case stored && r.Version != versionOf(o):
-			recheck(o.Key)
-		case stored:
-		case looksLikeMedia(o.Key):
-			if found = append(found, recordOf(o, Pending)); len(found) == scanBatch {
-				c.adopt(found)
-				found = found[:0]
-			}
-		default:
-			continue
-		}
-		seen = append(seen, runs.TitleOf(o.Key))
-	}
-	c.adopt(found)
-
-	if listErr == nil {
-		c.unreached.Store(nil)
-		slices.Sort(seen)
-		for r := range c.store.all(c.ctx) {
-			if _, ok := slices.BinarySearch(seen, runs.TitleOf(r.Key)); !ok {
-				recheck(r.Key)
-			}
-		}
-	}
-	_ = checks.Wait() // a check logs its own failure
-	if listErr == nil {
-		c.listed.Store(&start)
-		c.metrics.listed.Set(float64(start.Unix()))
-	}
-	if objects > 0 {
-		c.wakeBacklog()
-	}
-	return objects, listErr
-}
-
 // adopt stores newly found titles in one transaction.
 func (c *Catalog) adopt(found []Record) {
+	found = slices.DeleteFunc(found, func(r Record) bool { return c.packages.holds(r.Key) })
 	if len(found) == 0 {
 		return
 	}

@@ -17,15 +17,25 @@ import (
 	"origin/internal/media"
 )
 
-// Format 1 is the bbolt file catalog.v1.db. Its buckets "records" and "indexes"
-// map an object key to a Record as JSON and to an encoded media.Index, and
-// "meta" holds the Counts as JSON. Each value ends with the CRC-32 of its key
-// and itself, as bbolt checks only its own root pages.
+// Format 1 is the bbolt file catalog.v1.db, with these buckets:
+//
+//	records  an object's key -> a Record
+//	indexes  an object's key -> an encoded media.Index
+//	ladders  a folder        -> a Record
+//	lineups  a lineup's key  -> the lineup
+//	cues     a lineup's key  -> the cues of each of its sidecars
+//	meta     "counts"        -> the Counts
+//
+// All but indexes are JSON. Each value ends with the CRC-32 of its key and
+// itself, as bbolt checks only its own root pages.
 const storeFile = "catalog.v1.db"
 
 var (
 	recordsBucket = []byte("records")
 	indexesBucket = []byte("indexes")
+	laddersBucket = []byte("ladders")
+	lineupsBucket = []byte("lineups")
+	cuesBucket    = []byte("cues")
 	metaBucket    = []byte("meta")
 	countsKey     = []byte("counts")
 
@@ -61,18 +71,23 @@ func Exists(state string) bool {
 }
 
 func openStore(folder string, log *slog.Logger) (*store, error) {
-	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, metaBucket)
+	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, laddersBucket, lineupsBucket, cuesBucket, metaBucket)
 	return &store{db: db}, err
 }
 
 func (s *store) close() error { return s.db.close() }
 
+// get decodes one value, and reports whether there is a sound one.
+func (s *store) get(bucket []byte, key string, v any) bool {
+	return s.db.view(func(tx *bbolt.Tx) error {
+		return getJSON([]byte(key), tx.Bucket(bucket).Get([]byte(key)), v)
+	}) == nil
+}
+
 func (s *store) record(key string) (r Record, ok bool) {
-	err := s.db.view(func(tx *bbolt.Tx) (err error) {
-		r, err = decodeRecord([]byte(key), tx.Bucket(recordsBucket).Get([]byte(key)))
-		return err
-	})
-	return r, err == nil
+	r.Key = key
+	ok = s.get(recordsBucket, key, &r)
+	return r, ok
 }
 
 func (s *store) index(key string) (*media.Index, error) {
@@ -97,12 +112,14 @@ func (s *store) counts() (n Counts) {
 	return n
 }
 
-// page returns up to limit records whose keys sort after a given one.
-func (s *store) page(after string, limit int) ([]Record, error) {
+// page returns up to limit of a bucket's records whose keys have a prefix and
+// sort after a given one.
+func (s *store) page(bucket []byte, prefix, after string, limit int) ([]Record, error) {
 	var records []Record
 	err := s.db.view(func(tx *bbolt.Tx) error {
-		cursor := tx.Bucket(recordsBucket).Cursor()
-		for k, v := cursor.Seek([]byte(after + "\x00")); k != nil && len(records) < limit; k, v = cursor.Next() {
+		cursor := tx.Bucket(bucket).Cursor()
+		k, v := cursor.Seek([]byte(max(prefix, after+"\x00")))
+		for ; k != nil && bytes.HasPrefix(k, []byte(prefix)) && len(records) < limit; k, v = cursor.Next() {
 			if r, err := decodeRecord(k, v); err == nil {
 				records = append(records, r)
 			}
@@ -112,11 +129,12 @@ func (s *store) page(after string, limit int) ([]Record, error) {
 	return records, err
 }
 
-// all yields every record. It holds no transaction while the caller runs.
-func (s *store) all(ctx context.Context) iter.Seq[Record] {
+// all yields the records of every page. It holds no transaction while the
+// caller runs.
+func (s *store) all(ctx context.Context, bucket []byte, prefix string) iter.Seq[Record] {
 	return func(yield func(Record) bool) {
 		for after := ""; ; {
-			records, _ := s.page(after, scanBatch)
+			records, _ := s.page(bucket, prefix, after, scanBatch)
 			for _, r := range records {
 				if ctx.Err() != nil || !yield(r) {
 					return
@@ -157,7 +175,9 @@ func (s *store) add(records []Record) error {
 }
 
 func (s *store) remove(key string) error {
-	return s.update(func(w *writer) error { return w.remove(key) })
+	return s.update(func(w *writer) error {
+		return errors.Join(w.remove(key), removeLineup(w.records.Tx(), []byte(key)))
+	})
 }
 
 func (s *store) update(change func(*writer) error) error {

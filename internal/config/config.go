@@ -16,6 +16,7 @@ type Config struct {
 	Admin     Admin    `yaml:"admin"`
 	Archive   Archive  `yaml:"archive"`
 	Catalog   Catalog  `yaml:"catalog"`
+	HLS       HLS      `yaml:"hls"`
 	Cache     Cache    `yaml:"cache"`
 	Window    Window   `yaml:"window"`
 	Sched     Sched    `yaml:"sched"`
@@ -63,6 +64,11 @@ const (
 	ModeScan     = "scan"
 	ModeOnDemand = "on-demand"
 )
+
+// HLS says how playlists are written.
+type HLS struct {
+	SegmentURLs bool `yaml:"segment_urls"` // in place of byte ranges
+}
 
 // Cache is the disk tier.
 type Cache struct {

@@ -1,7 +1,6 @@
 package hls
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -32,7 +31,7 @@ func steady(tracks ...media.Track) media.Stream {
 }
 
 func multivariantOf(streams ...media.Stream) string {
-	return string(Multivariant(&media.Index{Streams: streams}, func(i int) string { return fmt.Sprintf("v/%d.m3u8", i) }))
+	return string(Multivariant(Title{Variants: []Variant{{"v", &media.Index{Streams: streams}}}}))
 }
 
 func compare(t *testing.T, got, want string) {
@@ -47,7 +46,7 @@ func TestMedia(t *testing.T) {
 		media.Span{Size: 1880, Duration: 6006 * time.Millisecond},
 		media.Span{Size: 3760, Duration: 6499999600 * time.Nanosecond},
 		media.Span{Size: 188, Duration: 40 * time.Millisecond, Discontinuity: true})
-	compare(t, string(Media(&media.Index{Streams: []media.Stream{s}}, 0, "0.ts")), `#EXTM3U
+	compare(t, string(Media(&media.Index{Streams: []media.Stream{s}}, File{}, "")), `#EXTM3U
 #EXT-X-VERSION:4
 #EXT-X-TARGETDURATION:7
 #EXT-X-PLAYLIST-TYPE:VOD
@@ -84,7 +83,7 @@ func TestOpenGOPsCaptionsAndHighDynamicRange(t *testing.T) {
 	compare(t, multivariantOf(steady(v)), `#EXTM3U
 #EXT-X-VERSION:4
 #EXT-X-MEDIA:TYPE=CLOSED-CAPTIONS,GROUP-ID="captions",NAME="Captions",INSTREAM-ID="CC1"
-#EXT-X-STREAM-INF:BANDWIDTH=8000,AVERAGE-BANDWIDTH=8000,CODECS="avc1.64001f",RESOLUTION=1280x720,FRAME-RATE=29.970,VIDEO-RANGE=PQ,CLOSED-CAPTIONS="captions"
+#EXT-X-STREAM-INF:BANDWIDTH=8000,AVERAGE-BANDWIDTH=8000,CODECS="avc1.64001f",RESOLUTION=1280x720,VIDEO-RANGE=PQ,FRAME-RATE=29.970,CLOSED-CAPTIONS="captions"
 v/0.m3u8
 `)
 }
@@ -121,7 +120,7 @@ func BenchmarkPlaylistsOfADay(b *testing.B) {
 	x := &media.Index{Streams: []media.Stream{stream([]media.Track{video}, segments...)}}
 	b.ReportAllocs()
 	for b.Loop() {
-		Multivariant(x, func(int) string { return "0.m3u8" })
-		Media(x, 0, "0.ts")
+		Multivariant(Title{Variants: []Variant{{"v", x}}})
+		Media(x, File{}, "")
 	}
 }

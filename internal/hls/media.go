@@ -1,7 +1,8 @@
-// Package hls writes the playlists of RFC 8216 from an index.
+// Package hls writes the playlists of RFC 8216 from indexes, and names the
+// files in them. Numbers in brackets are sections of that document.
 //
-// The URIs that callers pass are written as they are, and must already be
-// percent-encoded.
+// The versions and queries that callers pass are written as they are, and must
+// already be percent-encoded.
 package hls
 
 import (
@@ -12,25 +13,36 @@ import (
 	"origin/internal/media"
 )
 
-// header declares version 4, the first with byte ranges.
+// header declares version 4, the first with byte ranges and I-frames.
 const header = "#EXTM3U\n#EXT-X-VERSION:4\n"
 
-// Media returns the playlist that lists one stream's segments, as byte ranges
-// of streamURI.
-func Media(x *media.Index, stream int, streamURI string) []byte {
-	s := &x.Streams[stream]
-	const tagsPerSegment = 64 // bytes, about
-	b := make([]byte, 0, 256+len(s.Segments)*(tagsPerSegment+len(streamURI)))
-	b = fmt.Appendf(b, header+"#EXT-X-TARGETDURATION:%d\n#EXT-X-PLAYLIST-TYPE:VOD\n", s.TargetDuration()/time.Second)
+// Media returns the playlist that a file is. The query ends every URI in it.
+func Media(x *media.Index, f File, query string) []byte {
+	whole := f.stream(x)
+	s, target := f.Clip.of(whole), max(f.Target, whole.TargetDuration())
+	if f.Kind == IFrames {
+		s = keyPictures(s)
+		target = s.TargetDuration()
+	}
+	const bytesPerSegment = 80 // about
+	b := make([]byte, 0, 256+len(s.Segments)*(bytesPerSegment+len(query)))
+	b = fmt.Appendf(b, header+"#EXT-X-TARGETDURATION:%d\n#EXT-X-PLAYLIST-TYPE:VOD\n", target/time.Second)
+	if f.Kind == IFrames {
+		b = append(b, "#EXT-X-I-FRAMES-ONLY\n"...)
+	}
 	for i := range s.Segments {
-		segment := &s.Segments[i]
+		segment, file := &s.Segments[i], File{Kind: f.Kind, N: f.N}
 		if segment.Discontinuity {
 			b = append(b, "#EXT-X-DISCONTINUITY\n"...)
 		}
-		b = appendSeconds(append(b, "#EXTINF:"...), segment.Duration)
-		b = strconv.AppendInt(append(b, ",\n#EXT-X-BYTERANGE:"...), segment.Size, 10)
-		b = strconv.AppendInt(append(b, '@'), segment.Offset, 10)
-		b = append(append(append(b, '\n'), streamURI...), '\n')
+		b = append(appendSeconds(append(b, "#EXTINF:"...), segment.Duration), ",\n"...)
+		if f.SegmentURLs || f.IsSubtitles() {
+			file.First, file.End = segment.First, segment.End
+		} else {
+			b = strconv.AppendInt(append(b, "#EXT-X-BYTERANGE:"...), segment.Size, 10)
+			b = append(strconv.AppendInt(append(b, '@'), segment.Offset, 10), '\n')
+		}
+		b = append(append(file.appendName(b), query...), '\n')
 	}
 	return append(b, "#EXT-X-ENDLIST\n"...)
 }

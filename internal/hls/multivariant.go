@@ -1,157 +1,180 @@
 package hls
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+	"time"
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
 )
 
+// A Title is what a multivariant playlist offers, and how.
+type Title struct {
+	Variants []Variant // at least one, in the order to list them
+	Sidecars []Subtitles
+
+	Clip        Clip
+	SegmentURLs bool
+	Query       string // ends every URI
+}
+
+// A Variant is one source. Its files lie in a folder named for its version.
+type Variant struct {
+	Version string
+	Index   *media.Index
+}
+
+// richest returns the first variant that has the most of something.
+func (t Title) richest(count func(*media.Index) int) Variant {
+	return slices.MaxFunc(t.Variants, func(a, b Variant) int { return cmp.Compare(count(a.Index), count(b.Index)) })
+}
+
+func (t Title) anyVideo(has func(*media.Track) bool) bool {
+	return slices.ContainsFunc(t.Variants, func(v Variant) bool { return v.video() != nil && has(v.video()) })
+}
+
+func (v Variant) video() *media.Track { return v.Index.Streams[0].Track(codec.Video) }
+
 // Multivariant returns the playlist that names a title's streams.
 //
 // A player ignores a variant unless it can play every codec in it. So if some
-// alternate audio is in another codec than the main audio, the first variant
-// leaves that out, and a second one offers everything.
-func Multivariant(x *media.Index, playlistURI func(stream int) string) []byte {
-	p := multivariant{index: x, uri: playlistURI, buf: []byte(header)}
-	video := x.Streams[0].Track(codec.Video)
-	if video == nil || !video.OpenGOP {
+// alternate audio is in another codec than the main audio, the variants are
+// listed once without that, and once more with everything.
+func Multivariant(t Title) []byte {
+	p := multivariant{Title: t, subtitles: subtitlesOf(t), buf: []byte(header)}
+	p.dubbed = t.richest(func(x *media.Index) int { return len(x.Streams) })
+	for _, v := range t.Variants {
+		for i := range v.Index.Streams {
+			p.target = max(p.target, v.Index.Streams[i].TargetDuration())
+		}
+	}
+	if !t.anyVideo(func(t *media.Track) bool { return t.OpenGOP }) {
 		p.printf("#EXT-X-INDEPENDENT-SEGMENTS\n")
 	}
-	if video != nil && video.Captions {
+	if t.anyVideo(func(t *media.Track) bool { return t.Captions }) {
 		p.printf(`#EXT-X-MEDIA:TYPE=CLOSED-CAPTIONS,GROUP-ID="captions",NAME="Captions",INSTREAM-ID="CC1"` + "\n")
 	}
+	p.subtitleRenditions()
 
 	var all, alike []int
-	for i := range x.Streams {
+	for i := range p.dubbed.Index.Streams {
 		if t := p.audio(i); t != nil {
 			if all = append(all, i); t.RFC6381 == p.audio(all[0]).RFC6381 {
 				alike = append(alike, i)
 			}
 		}
 	}
-	if len(alike) == len(all) {
-		p.variant("audio", all, len(all) > 1)
-	} else {
-		p.variant("audio", alike, true)
-		p.variant("all-audio", all, true)
+	switch {
+	case len(all) <= 1:
+		p.variants("", nil)
+	case len(alike) == len(all):
+		p.variants("audio", all)
+	default:
+		p.variants("audio", alike)
+		p.variants("all-audio", all)
+	}
+	for _, v := range t.Variants {
+		p.iFrames(v)
 	}
 	return p.buf
 }
 
 type multivariant struct {
-	index *media.Index
-	uri   func(stream int) string
-	buf   []byte
+	Title
+	dubbed    Variant       // the one whose alternate audio they all use
+	target    time.Duration // of every stream (6.2.4)
+	subtitles []Subtitles
+	buf       []byte
 }
 
 func (p *multivariant) printf(format string, args ...any) {
 	p.buf = fmt.Appendf(p.buf, format, args...)
 }
 
-func (p *multivariant) audio(stream int) *media.Track {
-	return p.index.Streams[stream].Track(codec.Audio)
+func (p *multivariant) uri(version string, f File) string {
+	f.Playlist, f.Clip, f.SegmentURLs = true, p.Clip, p.SegmentURLs && !f.IsSubtitles()
+	return version + "/" + f.String() + p.Query
 }
 
-// variant offers the main stream with the audio of some streams (4.3.4.2).
-func (p *multivariant) variant(group string, audio []int, grouped bool) {
-	main := &p.index.Streams[0]
-	video := main.Track(codec.Video)
+func (p *multivariant) streamURI(v Variant, stream int) string {
+	f := File{N: int64(stream)}
+	if v.Index.Streams[stream].TargetDuration() < p.target {
+		f.Target = p.target
+	}
+	return p.uri(v.Version, f)
+}
+
+// variants offers each with the audio of some streams, as a group if it is named.
+func (p *multivariant) variants(group string, audio []int) {
+	for _, stream := range audio {
+		p.audioRendition(group, stream)
+	}
+	for _, v := range p.Variants {
+		p.variant(v, group, audio)
+	}
+}
+
+// variant offers a main stream (4.3.4.2).
+func (p *multivariant) variant(v Variant, group string, audio []int) {
+	main := p.Clip.of(&v.Index.Streams[0])
 	var codecs []string
-	if video != nil {
-		codecs = append(codecs, video.RFC6381)
+	for _, kind := range []codec.Kind{codec.Video, codec.Audio} {
+		if t := main.Track(kind); t != nil {
+			codecs = append(codecs, t.RFC6381)
+		}
 	}
 	var extraPeak, extraAverage int64
 	for _, i := range audio {
-		if grouped {
-			p.rendition(group, i)
+		if i == 0 {
+			continue
 		}
 		if name := p.audio(i).RFC6381; !slices.Contains(codecs, name) {
 			codecs = append(codecs, name)
 		}
-		if s := &p.index.Streams[i]; i > 0 {
-			extraPeak, extraAverage = max(extraPeak, s.PeakBitrate()), max(extraAverage, s.AverageBitrate())
-		}
+		s := p.Clip.of(&p.dubbed.Index.Streams[i])
+		extraPeak, extraAverage = max(extraPeak, s.PeakBitrate()), max(extraAverage, s.AverageBitrate())
 	}
 
 	p.printf("#EXT-X-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
 		main.PeakBitrate()+extraPeak, main.AverageBitrate()+extraAverage, quote(strings.Join(codecs, ",")))
-	if video != nil {
-		p.videoAttributes(video)
+	if video := v.video(); video != nil {
+		p.picture(video)
+		if video.FrameRate > 0 {
+			p.printf(",FRAME-RATE=%.3f", video.FrameRate)
+		}
+		if video.Captions {
+			p.printf(`,CLOSED-CAPTIONS="captions"`)
+		}
 	}
-	if grouped {
+	if group != "" {
 		p.printf(",AUDIO=%s", quote(group))
 	}
-	p.printf("\n%s\n", p.uri(0))
+	if len(p.subtitles) > 0 {
+		p.printf(`,SUBTITLES="subtitles"`)
+	}
+	p.printf("\n%s\n", p.streamURI(v, 0))
 }
 
-func (p *multivariant) videoAttributes(t *media.Track) {
+// iFrames offers a variant's key pictures (4.3.4.3).
+func (p *multivariant) iFrames(v Variant) {
+	s := keyPictures(p.Clip.of(&v.Index.Streams[0]))
+	if v.video() == nil || len(s.Segments) == 0 {
+		return
+	}
+	p.printf("#EXT-X-I-FRAME-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
+		s.PeakBitrate(), s.AverageBitrate(), quote(v.video().RFC6381))
+	p.picture(v.video())
+	p.printf(",URI=%s\n", quote(p.uri(v.Version, File{Kind: IFrames})))
+}
+
+func (p *multivariant) picture(t *media.Track) {
 	if t.Width > 0 && t.Height > 0 {
 		p.printf(",RESOLUTION=%dx%d", t.Width, t.Height)
-	}
-	if t.FrameRate > 0 {
-		p.printf(",FRAME-RATE=%.3f", t.FrameRate)
 	}
 	if t.Range == "PQ" || t.Range == "HLG" {
 		p.printf(",VIDEO-RANGE=%s", t.Range)
 	}
-	if t.Captions {
-		p.printf(`,CLOSED-CAPTIONS="captions"`)
-	}
-}
-
-// rendition offers a stream's audio (4.3.4.1). The main stream's has no URI,
-// since it comes with the variant.
-func (p *multivariant) rendition(group string, stream int) {
-	t := p.audio(stream)
-	name, first := p.name(stream)
-	p.printf("#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID=%s,NAME=%s", quote(group), quote(name))
-	if t.Language != "" {
-		p.printf(",LANGUAGE=%s", quote(t.Language))
-	}
-	if stream == 0 {
-		p.printf(",DEFAULT=YES")
-	}
-	if first {
-		p.printf(",AUTOSELECT=YES")
-	}
-	if t.Channels > 0 {
-		p.printf(`,CHANNELS="%d"`, t.Channels)
-	}
-	if stream > 0 {
-		p.printf(",URI=%s", quote(p.uri(stream)))
-	}
-	p.printf("\n")
-}
-
-// name returns a name that no other stream's audio has, and whether this is the
-// first in its language.
-func (p *multivariant) name(stream int) (name string, first bool) {
-	language := p.audio(stream).Language
-	first = true
-	for i := range stream {
-		first = first && (p.audio(i) == nil || p.audio(i).Language != language)
-	}
-	switch {
-	case language == "":
-		return fmt.Sprintf("Audio %d", stream+1), first
-	case first:
-		return language, true
-	default:
-		return fmt.Sprintf("%s %d", language, stream+1), false
-	}
-}
-
-// quote makes a quoted-string, which has no escapes: what it cannot hold is
-// left out (4.1, 4.2).
-func quote(s string) string {
-	return `"` + strings.Map(func(r rune) rune {
-		if r == '"' || !unicode.IsPrint(r) {
-			return -1
-		}
-		return r
-	}, s) + `"`
 }

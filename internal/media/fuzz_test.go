@@ -97,11 +97,11 @@ func FuzzUnmarshalBinary(f *testing.F) {
 		if x.UnmarshalBinary(seal(body)) != nil {
 			return
 		}
-		hls.Multivariant(x, func(int) string { return "" })
+		hls.Multivariant(hls.Title{Variants: []hls.Variant{{Index: x}}})
 		for i := range x.Streams {
 			s := &x.Streams[i]
 			checkSpans(t, s, s.Runs, media.MaxRun)
-			hls.Media(x, i, "")
+			hls.Media(x, hls.File{N: int64(i)}, "")
 			_ = x.Package(io.Discard, media.Bytes(sources[x.SourceSize]), i, 0, len(s.Blocks))
 		}
 	})

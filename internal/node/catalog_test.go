@@ -40,7 +40,7 @@ func TestOnDemandIndexesOnlyWhatIsAskedFor(t *testing.T) {
 	get(t, o.MasterURL("c.ts")).Want(t, http.StatusNotFound)
 	bucket.Put("c.ts", film(3))
 	sameBytes(t, o.Play("c.ts").All(), packaged(t, film(3)))
-	if titles := o.Titles(); len(titles) != 1 || bucket.Counts().Lists != 0 {
+	if titles := o.Titles(); len(titles) != 1 || bucket.Counts().Lists != 2 { // of c.ts as a folder, and of its sidecars
 		t.Errorf("titles are %v after %d listings", titles, bucket.Counts().Lists)
 	}
 }

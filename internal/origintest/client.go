@@ -143,7 +143,10 @@ func (o *Origin) Ask(method, path string) Answer {
 }
 
 // Title is an entry of /api/v1/titles.
-type Title struct{ Key, State, Error, Version string }
+type Title struct {
+	Key, State, Error, Version     string
+	Warnings, Renditions, Sidecars []string
+}
 
 // Titles returns the first page of the catalogue, by key.
 func (o *Origin) Titles() map[string]Title {

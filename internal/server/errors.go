@@ -44,6 +44,9 @@ func refusalFor(err error) *refusal {
 	if full, ok := errors.AsType[*sched.FullError](err); ok {
 		return &refusal{http.StatusServiceUnavailable, full.Error()}
 	}
+	if folder, ok := errors.AsType[*catalog.NoLadderError](err); ok {
+		return &refusal{http.StatusNotFound, folder.Error()}
+	}
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):
 		return &refusal{http.StatusNotFound, "the archive holds no such object, or not in this version"}

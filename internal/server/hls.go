@@ -1,11 +1,14 @@
 package server
 
 import (
+	"context"
 	"net/http"
-	"strconv"
 	"strings"
+	"time"
 
+	"origin/internal/catalog"
 	"origin/internal/hls"
+	"origin/internal/media"
 	"origin/internal/stream"
 )
 
@@ -19,6 +22,7 @@ var (
 	cacheNever     = []string{"no-store"}
 
 	typeStream = []string{"video/mp2t"}
+	typeWebVTT = []string{"text/vtt; charset=utf-8"}
 )
 
 const masterFile = "master.m3u8"
@@ -26,79 +30,77 @@ const masterFile = "master.m3u8"
 // MasterPath returns the escaped path of a title's multivariant playlist.
 func MasterPath(key string) string { return "/hls/" + escapeKey(key) + "/" + masterFile }
 
-// serveHLS answers the three kinds of URL that a title has. A key may hold
+// serveHLS answers the two kinds of URL that a title has. A key may hold
 // slashes, so they are told apart from the end:
 //
 //	/hls/{key}/master.m3u8
-//	/hls/{key}/{version}/{stream}.m3u8
-//	/hls/{key}/{version}/{stream}.ts
+//	/hls/{key}/{version}/{an hls.File}
 func (s *Server) serveHLS(w *response, r *http.Request) error {
-	folder, file := cutLast(strings.TrimPrefix(r.URL.Path, "/hls/"))
-	if file == masterFile {
+	folder, name := cutLast(strings.TrimPrefix(r.URL.Path, "/hls/"))
+	if name == masterFile {
 		return s.serveMaster(w, r, folder)
 	}
 	key, version := cutLast(folder)
-	name, kind, _ := strings.Cut(file, ".")
-	n, err := strconv.ParseUint(name, 10, 8)
-	if err != nil || key == "" || kind != "ts" && kind != "m3u8" {
+	file, ok := hls.ParseFile(name)
+	if !ok || key == "" {
 		return errNoRoute
 	}
-	if kind == "ts" {
+	if !file.Playlist && !file.IsSubtitles() {
 		w.route = routeStream
 	}
 	title, err := s.catalog.Version(r.Context(), key, version)
 	if err != nil {
 		return err
 	}
-	if int(n) >= len(title.Index.Streams) {
+	if !file.In(title.Index) {
 		return errNoRoute
 	}
-
-	w.Header()["Cache-Control"] = cacheForever
-	if kind == "m3u8" {
-		id := playerOf(r).ID
-		if id != "" {
-			w.Header()["Cache-Control"] = cachePrivately
-		}
-		return servePlaylist(w, r, hls.Media(title.Index, int(n), name+".ts"+w.childQuery(id)))
-	}
-	return s.serveStream(w, r, stream.Packaged(title, int(n)), content{
-		etag: `"` + version + "-" + name + `"`, mediaType: typeStream,
-	})
-}
-
-// serveMaster starts a viewer. It is the only place where one is turned away:
-// players retry a playlist, but skip a segment or give up on it.
-func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
-	title, err := s.catalog.Title(r.Context(), key)
+	cues, lead, err := s.cuesOf(r.Context(), key, title, file)
 	if err != nil {
 		return err
 	}
+
+	w.Header()["Cache-Control"] = cacheForever
 	player := playerOf(r)
-	player.ID = ""
-	w.Header()["Cache-Control"] = cacheBriefly
-	if s.viewerIDs {
-		player.ID = newViewerID()
-		w.Header()["Cache-Control"] = cacheNever
-	}
-	if r.Method == http.MethodGet {
-		if err := s.reader.Admit(r.Context(), player, new(stream.Packaged(title, 0))); err != nil {
-			return err
+	switch {
+	case file.Playlist:
+		if player.ID != "" {
+			w.Header()["Cache-Control"] = cachePrivately
 		}
+		return serveText(w, r, typePlaylist, hls.Media(title.Index, file, w.childQuery(player.ID)))
+	case file.IsSubtitles():
+		return serveText(w, r, typeWebVTT, hls.WebVTT(title.Index, file, cues, lead))
+	case file.Kind == hls.IFrames:
+		player = stream.Player{Address: player.Address, Scrubbing: true}
 	}
-	w.startViewing(title.Index.Streams[0].Duration)
-	return servePlaylist(w, r, hls.Multivariant(title.Index, func(n int) string {
-		return title.Version + "/" + strconv.Itoa(n) + ".m3u8" + w.childQuery(player.ID)
-	}))
+	offset, size := file.Bytes(title.Index)
+	return s.serveStream(w, r, player, stream.Packaged(title, int(file.N)), offset, content{
+		size: size, etag: `"` + version + "-" + strings.TrimSuffix(name, ".ts") + `"`, mediaType: typeStream,
+	})
 }
 
-// serveStream completes c with the stream's bytes, and serves it.
-func (s *Server) serveStream(w *response, r *http.Request, st stream.Stream, c content) error {
-	c.size = st.Size()
+// serveStream serves c from a stream's bytes, from a given one on.
+func (s *Server) serveStream(w *response, r *http.Request, p stream.Player, st stream.Stream, from int64, c content) error {
 	c.send = func(offset, end int64) error {
-		return s.reader.Send(r.Context(), w, playerOf(r), &st, offset, end)
+		return s.reader.Send(r.Context(), w, p, &st, from+offset, from+end)
 	}
 	return c.serve(w, r)
+}
+
+// cuesOf returns a file's cues, if it has any, and their time where play starts.
+func (s *Server) cuesOf(ctx context.Context, key string, title *catalog.Title, file hls.File) ([]media.Cue, time.Duration, error) {
+	switch file.Kind {
+	case hls.Text:
+		return title.Index.Texts[file.N].Cues, 0, nil
+	case hls.Sidecar:
+		sidecar, err := s.catalog.Sidecar(ctx, key, file.N)
+		if err != nil {
+			return nil, 0, err
+		}
+		return sidecar.Cues, title.Index.Lead, nil
+	default:
+		return nil, 0, nil
+	}
 }
 
 func cutLast(path string) (folder, file string) {

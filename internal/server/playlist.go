@@ -21,7 +21,8 @@ var gzippers = sync.Pool{New: func() any {
 	return w
 }}
 
-func servePlaylist(w *response, r *http.Request, body []byte) error {
+// serveText serves a playlist or subtitles, compressed if the client can take that.
+func serveText(w *response, r *http.Request, mediaType []string, body []byte) error {
 	w.Header().Add("Vary", "Accept-Encoding")
 	// Players that send a Range with every request mean the plain text.
 	if acceptsGzip(r.Header.Values("Accept-Encoding")) && r.Header.Get("Range") == "" {
@@ -31,7 +32,7 @@ func servePlaylist(w *response, r *http.Request, body []byte) error {
 	c := content{
 		size:      int64(len(body)),
 		etag:      fmt.Sprintf(`"%016x"`, crc64.Checksum(body, etagTable)),
-		mediaType: typePlaylist,
+		mediaType: mediaType,
 		send: func(offset, end int64) error {
 			_, err := w.Write(body[offset:end])
 			return err

@@ -16,6 +16,7 @@ var mediaTypes = map[string]string{
 	".m3u8": "application/vnd.apple.mpegurl", ".mpd": "application/dash+xml",
 	".ts": "video/mp2t", ".m2ts": "video/mp2t", ".mts": "video/mp2t",
 	".mp4": "video/mp4", ".m4v": "video/mp4", ".cmfv": "video/mp4", ".m4s": "video/iso.segment",
+	".fmp4": "video/mp4", ".m4f": "video/mp4", ".cmft": "application/mp4", ".m3u": "audio/mpegurl",
 	".mov": "video/quicktime", ".mkv": "video/x-matroska", ".webm": "video/webm",
 	".m4a": "audio/mp4", ".cmfa": "audio/mp4", ".aac": "audio/aac", ".mp3": "audio/mpeg",
 	".ac3": "audio/ac3", ".ec3": "audio/eac3", ".ogg": "audio/ogg", ".opus": "audio/ogg",
@@ -52,7 +53,8 @@ func (s *Server) serveObject(w *response, r *http.Request, key string) error {
 	}
 	w.Header()["Cache-Control"] = cacheBriefly
 	w.Header()["X-Content-Type-Options"] = nosniff
-	return s.serveStream(w, r, stream.Raw(object), content{
+	return s.serveStream(w, r, playerOf(r), stream.Raw(object), 0, content{
+		size:      object.Size,
 		etag:      `"` + strconv.FormatUint(uint64(object.Source), 16) + `"`,
 		modified:  object.Modified,
 		mediaType: []string{mediaType},

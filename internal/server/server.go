@@ -25,6 +25,8 @@ type Options struct {
 	Reader  *stream.Reader
 	// ViewerIDs puts an id for each viewer into the URLs in playlists.
 	ViewerIDs bool
+	// SegmentURLs gives each segment a URL of its own, in place of a byte range.
+	SegmentURLs bool
 	// Keys, if there are any, make every URL need a token.
 	Keys token.Keys
 	// Origins may read answers by CORS, and TrustedProxies may name the client.
@@ -49,6 +51,7 @@ type Server struct {
 	catalog     *catalog.Catalog
 	reader      *stream.Reader
 	viewerIDs   bool
+	segmentURLs bool
 	keys        token.Keys
 	starts      *starts
 	sendTimeout time.Duration
@@ -66,7 +69,7 @@ type handler func(*response, *http.Request) error
 // New returns a server that is not listening yet.
 func New(o Options) *Server {
 	s := &Server{
-		catalog: o.Catalog, reader: o.Reader, viewerIDs: o.ViewerIDs,
+		catalog: o.Catalog, reader: o.Reader, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
 		keys: o.Keys, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),

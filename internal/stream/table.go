@@ -27,8 +27,9 @@ func keyOf(p Player, s *Stream) viewerKey {
 	var who struct {
 		id, session, address string
 		title                runs.Title
-		raw                  bool
+		raw, scrubbing       bool
 	}
+	who.scrubbing = p.Scrubbing
 	switch who.raw = s.index == nil; {
 	case p.ID != "" && !who.raw:
 		who.id = p.ID

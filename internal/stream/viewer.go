@@ -24,6 +24,9 @@ type Player struct {
 	// player chose. Failing both, players are told apart by Address and title.
 	ID, Session, Address string
 	Report               sched.Report
+	// Scrubbing marks a look at a key picture, which says nothing of where the
+	// viewer at that Address is playing.
+	Scrubbing bool
 }
 
 // Viewing is a playback that is over.

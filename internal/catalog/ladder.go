@@ -1,0 +1,170 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"origin/internal/ladder"
+	"origin/internal/media"
+)
+
+// rungPatience is how long a request for a known ladder waits for a new or
+// replaced rendition to be indexed, before it goes on with the others.
+const rungPatience = 2 * time.Second
+
+// A NoLadderError says why a folder's videos are not one title. It names none of them.
+type NoLadderError struct{ Reason error }
+
+func (e *NoLadderError) Error() string { return "this folder is not one title: " + e.Reason.Error() }
+
+// Unwrap returns ErrNotFound.
+func (*NoLadderError) Unwrap() error { return ErrNotFound }
+
+// ladder presents a folder, and keeps its place in the list of titles current.
+// Each rendition is a title of its own, with its own version, index and runs.
+func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, error) {
+	listed, established := c.store.ladder(folder)
+	maxAge := doubtedFor // whoever asks again has most likely just added a file
+	if established {
+		maxAge = freshFor
+	}
+	l, err := c.lineup(ctx, folderKey(folder), maxAge, surveyPatience)
+	if err != nil {
+		return nil, err
+	}
+	if established {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, rungPatience)
+		defer cancel()
+	}
+	records, titles, err := c.gather(ctx, l.Videos)
+	if err != nil {
+		if established {
+			if ready := pick(titles, listed.Summary.Renditions); len(ready) > 0 {
+				return l.present(ready...), nil
+			}
+		}
+		return nil, err
+	}
+
+	keys, reason := arrange(records)
+	if reason != nil {
+		if established {
+			c.list(folder, nil)
+		}
+		if l.noLadder == nil && len(records) == 0 {
+			return nil, ErrNotFound
+		}
+		return nil, &NoLadderError{cmp.Or(l.noLadder, reason)}
+	}
+	renditions := pick(titles, keys)
+	if listed.Version != ladderVersion(records) {
+		c.list(folder, new(describeLadder(folder, records, renditions)))
+	}
+	return l.present(renditions...), nil
+}
+
+// gather indexes videos side by side. It returns the records of those that are
+// ready or failed, the titles of the former, and why any other is neither.
+func (c *Catalog) gather(ctx context.Context, keys []string) (records []Record, titles map[string]*Title, unsettled error) {
+	found, errs := make([]*Title, len(keys)), make([]error, len(keys))
+	var all sync.WaitGroup
+	for i, key := range keys {
+		all.Go(func() { found[i], errs[i] = c.Title(ctx, key) })
+	}
+	all.Wait()
+
+	titles = map[string]*Title{}
+	for i, key := range keys {
+		unplayable, failed := errors.AsType[*media.UnplayableError](errs[i])
+		switch {
+		case errs[i] == nil:
+			r := recordOf(found[i].Object.Object, Ready)
+			r.Summary = summarize(found[i].Index)
+			records, titles[key] = append(records, r), found[i]
+		case failed:
+			records = append(records, Record{Key: key, State: Failed, Error: unplayable.Reason})
+		case ctx.Err() != nil:
+			unsettled = ErrIndexing
+		case !errors.Is(errs[i], ErrNotFound):
+			unsettled = errs[i]
+		}
+	}
+	return records, titles, unsettled
+}
+
+func pick(titles map[string]*Title, keys []string) (picked []*Title) {
+	for _, key := range keys {
+		if t := titles[key]; t != nil {
+			picked = append(picked, t)
+		}
+	}
+	return picked
+}
+
+// arrange returns the keys of the renditions among a folder's titles.
+func arrange(records []Record) (keys []string, reason error) {
+	var files []ladder.Rung
+	for _, r := range records {
+		if s := r.Summary; s != nil {
+			files = append(files, ladder.Rung{
+				Key: r.Key, Duration: time.Duration(s.Duration * float64(time.Second)),
+				Width: s.Width, Height: s.Height, Bandwidth: s.Bandwidth,
+			})
+		}
+	}
+	rungs, reason := ladder.Arrange(files)
+	for _, r := range rungs {
+		keys = append(keys, r.Key)
+	}
+	return keys, reason
+}
+
+// ladderVersion changes with any of a folder's titles. No URL holds it.
+func ladderVersion(records []Record) string {
+	sum := sha256.New()
+	for _, r := range records {
+		if r.State != Ready {
+			r.Version = ""
+		}
+		fmt.Fprintf(sum, "%q %s\n", r.Key, r.Version)
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:8])
+}
+
+func describeLadder(folder string, records []Record, renditions []*Title) Record {
+	r := Record{Key: folder, Version: ladderVersion(records), State: Ready, Summary: summarize(renditions[0].Index)}
+	s := r.Summary
+	s.Warnings = nil
+	for _, t := range renditions {
+		r.Size += t.Size
+		if t.Modified.After(r.Modified) {
+			r.Modified = t.Modified
+		}
+		s.Renditions = append(s.Renditions, t.Key)
+		s.warn(t.Key, t.Index.Warnings...)
+		s.warn(t.Key, ladder.Compare(renditions[0].Index, t.Index)...)
+	}
+	for _, other := range records {
+		if !slices.Contains(s.Renditions, other.Key) {
+			s.warn(other.Key, "it is left out: "+cmp.Or(other.Error, "it has no video"))
+		}
+	}
+	return r
+}
+
+// list puts a ladder in the list of titles, or for nil takes it out.
+func (c *Catalog) list(folder string, r *Record) {
+	if err := c.store.putLadder(folder, r); err != nil {
+		c.log.Error("cannot store a ladder's record", "key", folder, "err", err)
+	} else if r != nil {
+		c.log.Info("found a ladder", "key", folder, "renditions", len(r.Summary.Renditions), "warnings", r.Summary.Warnings)
+	}
+}

@@ -1,0 +1,131 @@
+package catalog
+
+import (
+	"path"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"origin/internal/archive"
+	"origin/internal/runs"
+	"origin/internal/sidecar"
+)
+
+const (
+	scanBatch = 1000
+	// scanChecks leaves most of maxChecks to requests.
+	scanChecks = 8
+	// scanSurveys bounds the titles whose sidecars one listing has read. The rest
+	// wait for the next, or for a request.
+	scanSurveys = 256
+)
+
+// A listing is the state of one scan.
+type listing struct {
+	*Catalog
+	questions errgroup.Group
+
+	seen     []runs.Title // of stored titles: 8 bytes each
+	found    []Record
+	sidecars []archive.Object
+	stale    map[string]bool // the keys of lineups that lack a sidecar
+}
+
+// scan compares a listing with the store, and returns how many objects it saw.
+// A listing is older than what a request may have learned meanwhile, so it is
+// trusted only for new keys. For changed and missing ones, it prompts a check.
+func (c *Catalog) scan() (objects int, listErr error) {
+	c.store.db.restore()
+	start := time.Now()
+	l := &listing{Catalog: c, stale: map[string]bool{}}
+	l.questions.SetLimit(scanChecks)
+	for o, err := range c.archive.List(c.ctx) {
+		if listErr = err; err != nil {
+			break
+		}
+		objects++
+		c.unreached.Store(nil)
+		if l.take(o); len(l.found)+len(l.sidecars) >= scanBatch {
+			l.flush()
+		}
+	}
+	l.flush()
+	if listErr == nil {
+		c.unreached.Store(nil)
+		c.packages.expire(start)
+		l.review()
+	}
+	_ = l.questions.Wait() // they return no error
+	if listErr == nil {
+		c.listed.Store(&start)
+		c.metrics.listed.Set(float64(start.Unix()))
+	}
+	if objects > 0 {
+		c.wakeBacklog()
+	}
+	for key := range l.stale {
+		l.ask(&c.surveys, key, c.survey)
+	}
+	_ = l.questions.Wait()
+	return objects, listErr
+}
+
+func (l *listing) take(o archive.Object) {
+	if isManifest(o.Key) {
+		l.noteManifest(o.Key)
+	} else if sidecar.Is(o.Key) && len(l.stale) < scanSurveys {
+		l.sidecars = append(l.sidecars, o)
+	}
+	switch r, stored := l.store.record(o.Key); {
+	case stored && r.Version != versionOf(o):
+		l.ask(&l.checks, o.Key, l.check)
+	case stored:
+	case looksLikeMedia(o.Key) && !l.packages.holds(o.Key):
+		l.found = append(l.found, recordOf(o, Pending))
+	default:
+		return
+	}
+	l.seen = append(l.seen, runs.TitleOf(o.Key))
+}
+
+// flush stores the new titles first, so that their sidecars find them.
+func (l *listing) flush() {
+	l.adopt(l.found)
+	for _, o := range l.sidecars {
+		for _, key := range l.unaware(o) {
+			if len(l.stale) < scanSurveys {
+				l.stale[key] = true
+			}
+		}
+	}
+	l.found, l.sidecars = l.found[:0], l.sidecars[:0]
+}
+
+// review goes through the store after a complete listing, for titles that have
+// gone and folders that have become or ceased to be ladders.
+func (l *listing) review() {
+	slices.Sort(l.seen)
+	var folder string
+	for r := range l.store.all(l.ctx, recordsBucket, "") {
+		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(r.Key)); !ok {
+			l.ask(&l.checks, r.Key, l.check)
+		}
+		if next := path.Dir(r.Key); next != folder {
+			folder = next
+			l.nominate(folder)
+		}
+	}
+	for r := range l.store.all(l.ctx, laddersBucket, "") {
+		if _, ok := l.store.record(r.Summary.Renditions[0]); !ok {
+			l.nominate(r.Key)
+		}
+	}
+}
+
+func (l *listing) ask(fs *flights, key string, start func(string) *flight) {
+	l.questions.Go(func() error {
+		_, _ = afresh(l.ctx, fs, key, start) // a flight logs its own failure
+		return nil
+	})
+}

@@ -1,0 +1,144 @@
+package catalog
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+	"origin/internal/runs"
+	"origin/internal/sidecar"
+)
+
+const (
+	// A title has at most maxSidecars, of maxSidecarBytes in all.
+	maxSidecars     = 64
+	maxSidecarBytes = 16 << 20
+	// sidecarReaders bounds the files that are being read, for all titles.
+	sidecarReaders = 16
+)
+
+// A Sidecar is one version of a subtitle file. It is immutable.
+type Sidecar struct {
+	Key string `json:"key"`
+	// ID stands for the key and the version, the same on every node. It is zero
+	// if the file could not be read, so that the next survey tries again.
+	ID int64 `json:"id"`
+	sidecar.Label
+	Warnings []string    `json:"warnings,omitempty"`
+	Cues     []media.Cue `json:"-"` // in the video's own time; none if the file is bad
+}
+
+type sidecarFile struct {
+	archive.Object
+	label sidecar.Label
+}
+
+func sidecarID(o archive.Object) int64 {
+	return int64(runs.SourceOf(o.Key+" "+versionOf(o), o.Size)>>16) + 1
+}
+
+func (s *Sidecar) footprint() int64 {
+	size := 400 + len(s.Key)
+	for _, cue := range s.Cues {
+		size += 48 + len(cue.Text) + len(cue.Settings)
+	}
+	return int64(size)
+}
+
+// readSidecars reads the files that an old lineup, if any, lacks in this version.
+func (c *Catalog) readSidecars(ctx context.Context, survey *flight, files []sidecarFile, old *lineup) []*Sidecar {
+	survey.awaited.Store(true) // they are small, and as a rule a request is waiting
+	before := map[string]*Sidecar{}
+	if old != nil {
+		for _, s := range old.Sidecars {
+			before[s.Key] = s
+		}
+	}
+	sidecars := make([]*Sidecar, min(len(files), maxSidecars+1))
+	var readers errgroup.Group
+	var total int64
+	for i, f := range files[:len(sidecars)] {
+		s := &Sidecar{Key: f.Key, ID: sidecarID(f.Object), Label: f.label}
+		sidecars[i] = s
+		if f.Size <= sidecar.MaxSize {
+			total += f.Size
+		}
+		switch earlier := before[f.Key]; {
+		case i == maxSidecars || total > maxSidecarBytes:
+			s.ID, s.Warnings = 0, []string{fmt.Sprintf("it is left out, as are any after it: a title may have %d subtitle files, of %d MiB in all", maxSidecars, maxSidecarBytes>>20)}
+		case earlier != nil && earlier.ID == s.ID:
+			sidecars[i] = earlier
+		default:
+			readers.Go(func() error {
+				if err := c.readSidecar(source{Catalog: c, ctx: ctx, job: survey, object: f.Object}, s); err != nil {
+					s.ID, s.Warnings = 0, []string{"it cannot be read at the moment: " + err.Error()}
+				}
+				if len(s.Warnings) > 0 && ctx.Err() == nil {
+					c.log.Warn("subtitles have a fault", "key", s.Key, "warnings", s.Warnings)
+				}
+				return nil
+			})
+		}
+	}
+	_ = readers.Wait() // a failure is a warning
+	return sidecars
+}
+
+// readSidecar fills in s. It fails only if the archive does.
+func (c *Catalog) readSidecar(src source, s *Sidecar) error {
+	if err := c.readers.Acquire(src.ctx, 1); err != nil {
+		return err
+	}
+	defer c.readers.Release(1)
+	if src.Size() > sidecar.MaxSize {
+		s.Warnings = []string{"it is left out: " + sidecar.ErrTooLarge.Error()}
+		return nil
+	}
+	body, err := src.Open(0, src.Size())
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	data, err := io.ReadAll(body)
+	if err != nil {
+		return err
+	}
+	if s.Cues, s.Warnings, err = sidecar.Parse(data, s.Language); err != nil {
+		s.Warnings = []string{"it is left out: " + err.Error()}
+	}
+	return nil
+}
+
+// owners returns the keys of the lineups that a subtitle file belongs in, of
+// those titles that are stored.
+func (c *Catalog) owners(key string) (keys []string) {
+	if _, ok := c.store.ladder(path.Dir(key)); ok {
+		keys = append(keys, folderKey(path.Dir(key)))
+	}
+	for stem := key; strings.Contains(path.Base(stem), ".") && !strings.HasSuffix(stem, "/"); {
+		stem = stemOf(stem)
+		named := c.store.withStem(stem)
+		if _, ok := c.store.ladder(stem); ok {
+			named = append(named, folderKey(stem))
+		}
+		if len(named) > 0 {
+			return append(keys, named...)
+		}
+	}
+	return keys
+}
+
+// unaware returns those owners of a subtitle file that lack this version of it.
+func (c *Catalog) unaware(o archive.Object) []string {
+	id := sidecarID(o)
+	return slices.DeleteFunc(c.owners(o.Key), func(owner string) bool {
+		return slices.ContainsFunc(c.store.sidecars(owner), func(s *Sidecar) bool { return s.ID == id })
+	})
+}

@@ -1,0 +1,108 @@
+package catalog
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+
+	"go.etcd.io/bbolt"
+
+	"origin/internal/archive"
+	"origin/internal/media"
+)
+
+// lineup returns nil if none is stored. The caller has the key's turn.
+func (s *store) lineup(key string) *lineup {
+	l := &lineup{key: key}
+	var cues [][]media.Cue
+	if !s.get(lineupsBucket, key, l) || !s.get(cuesBucket, key, &cues) || len(cues) != len(l.Sidecars) {
+		return nil
+	}
+	for i, sidecar := range l.Sidecars {
+		sidecar.Cues = cues[i]
+	}
+	return l
+}
+
+// sidecars returns those of a lineup, without their cues.
+func (s *store) sidecars(key string) []*Sidecar {
+	var l lineup
+	s.get(lineupsBucket, key, &l)
+	return l.Sidecars
+}
+
+// putLineup stores a lineup, or removes one that is empty.
+func (s *store) putLineup(l *lineup) error {
+	return s.db.update(func(tx *bbolt.Tx) error {
+		key := []byte(l.key)
+		if l.isEmpty() {
+			return removeLineup(tx, key)
+		}
+		var cues [][]media.Cue
+		for _, sidecar := range l.Sidecars {
+			cues = append(cues, sidecar.Cues)
+		}
+		return errors.Join(putJSON(tx.Bucket(lineupsBucket), key, l), putJSON(tx.Bucket(cuesBucket), key, cues))
+	})
+}
+
+func removeLineup(tx *bbolt.Tx, key []byte) error {
+	return errors.Join(tx.Bucket(lineupsBucket).Delete(key), tx.Bucket(cuesBucket).Delete(key))
+}
+
+func (s *store) ladder(folder string) (r Record, ok bool) {
+	r.Key = folder
+	ok = s.get(laddersBucket, folder, &r)
+	return r, ok
+}
+
+// putLadder stores a ladder's record, or for nil removes it.
+func (s *store) putLadder(folder string, r *Record) error {
+	return s.db.update(func(tx *bbolt.Tx) error {
+		if r == nil {
+			return tx.Bucket(laddersBucket).Delete([]byte(folder))
+		}
+		return putJSON(tx.Bucket(laddersBucket), []byte(folder), r)
+	})
+}
+
+// children returns up to limit records of the titles directly in a folder.
+func (s *store) children(folder string, limit int) (records []Record) {
+	s.glance(folderKey(folder), func(key, value []byte) bool {
+		if r, err := decodeRecord(key, value); err == nil {
+			records = append(records, r)
+		}
+		return len(records) < limit
+	})
+	return records
+}
+
+// withStem returns the keys of the titles that are a stem and an extension.
+func (s *store) withStem(stem string) (keys []string) {
+	s.glance(stem+".", func(key, _ []byte) bool {
+		if !strings.Contains(string(key[len(stem)+1:]), ".") && looksLikeMedia(string(key)) {
+			keys = append(keys, string(key))
+		}
+		return true
+	})
+	return keys
+}
+
+// glance is to the records what archive.Glance is to objects. It stops early if
+// visit returns false, or among too many names.
+func (s *store) glance(prefix string, visit func(key, value []byte) bool) {
+	_ = s.db.view(func(tx *bbolt.Tx) error {
+		cursor := tx.Bucket(recordsBucket).Cursor()
+		k, v := cursor.Seek([]byte(prefix))
+		for names := 0; names < archive.MaxGlance && bytes.HasPrefix(k, []byte(prefix)); names++ {
+			if slash := bytes.IndexByte(k[len(prefix):], '/'); slash >= 0 {
+				k, v = cursor.Seek(append(bytes.Clone(k[:len(prefix)+slash]), '/'+1)) // past that folder
+			} else if visit(k, v) {
+				k, v = cursor.Next()
+			} else {
+				break
+			}
+		}
+		return nil
+	})
+}

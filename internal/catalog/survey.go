@@ -1,0 +1,126 @@
+package catalog
+
+import (
+	"context"
+	"errors"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"origin/internal/archive"
+	"origin/internal/ladder"
+	"origin/internal/sidecar"
+)
+
+// survey starts to find a key's lineup in the archive, or joins whoever does. It
+// returns nil if too many are waiting already.
+func (c *Catalog) survey(key string) *flight {
+	return c.launch(&c.surveys, key, maxQueuedChecks, func(ctx context.Context, f *flight) (*entry, error) {
+		old, l := c.knownLineup(key), &lineup{key: key}
+		l.checked.Store(new(time.Now()))
+		find := c.findBeside
+		if l.isFolder() {
+			find = c.findInside
+		}
+		files, err := find(ctx, l)
+		if err != nil {
+			if ctx.Err() == nil {
+				c.log.Warn("cannot list a folder of the archive", "key", key, "err", err)
+			}
+			if old != nil {
+				old.checked.Store(new(time.Now())) // spare the next requests the wait
+			}
+			return nil, err
+		}
+		l.Sidecars = c.readSidecars(ctx, f, files, old)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		c.saveLineup(l, old)
+		f.lineup = l
+		return nil, nil
+	})
+}
+
+func (c *Catalog) saveLineup(l, old *lineup) {
+	defer c.turn(l.key)()
+	if old == nil {
+		old = new(lineup)
+	}
+	if !slices.Equal(l.Videos, old.Videos) || !slices.Equal(l.Sidecars, old.Sidecars) {
+		if err := c.store.putLineup(l); err != nil {
+			c.log.Error("cannot store what belongs to a title", "key", l.key, "err", err)
+		}
+	}
+	if l.isFolder() && l.isEmpty() { // any unknown key is such a folder
+		c.memory.forget(l.slot())
+	} else {
+		c.memory.put(l)
+	}
+}
+
+// findBeside returns the sidecars of a video.
+func (c *Catalog) findBeside(ctx context.Context, l *lineup) ([]sidecarFile, error) {
+	return c.sidecarsOf(ctx, stemOf(l.key))
+}
+
+// findInside fills in a folder's videos, and returns the sidecars that lie among
+// them or are named for the folder.
+func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, error) {
+	objects, err := c.glance(ctx, l.key)
+	if err != nil {
+		return nil, err
+	}
+	packaged := slices.ContainsFunc(objects, func(o archive.Object) bool { return isManifest(o.Key) })
+	for _, o := range objects {
+		if looksLikeMedia(o.Key) && (!packaged || !looksLikeSegment(o.Key)) {
+			l.Videos = append(l.Videos, o.Key)
+		}
+	}
+	if l.noLadder = ladder.Possible(l.Videos); l.noLadder != nil || len(l.Videos) == 0 {
+		l.Videos = nil
+		return nil, nil
+	}
+	folder := path.Dir(l.key)
+	files, err := c.sidecarsOf(ctx, folder)
+	for _, o := range objects {
+		if sidecar.Is(o.Key) {
+			label := sidecar.LabelOf(path.Base(stemOf(o.Key)))
+			label.Name = "" // the other words are most likely the film's name
+			files = append(files, sidecarFile{o, label})
+		}
+	}
+	return files, err
+}
+
+// sidecarsOf returns the subtitle files whose keys start with a stem and a dot,
+// but for those of a video with a longer stem: "a.2.en.srt" goes with "a.2.mp4".
+func (c *Catalog) sidecarsOf(ctx context.Context, stem string) (files []sidecarFile, err error) {
+	objects, err := c.glance(ctx, stem+".")
+	for _, o := range objects {
+		claims := func(rival archive.Object) bool {
+			s := stemOf(rival.Key)
+			return len(s) > len(stem) && strings.HasPrefix(o.Key, s+".") && looksLikeMedia(rival.Key)
+		}
+		if sidecar.Is(o.Key) && !slices.ContainsFunc(objects, claims) {
+			files = append(files, sidecarFile{o, sidecar.LabelOf(stemOf(o.Key)[len(stem):])})
+		}
+	}
+	return files, err
+}
+
+// glance takes a crowd of names for none, as no title has that many files.
+func (c *Catalog) glance(ctx context.Context, prefix string) ([]archive.Object, error) {
+	if err := c.checkers.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer c.checkers.Release(1)
+	objects, err := c.archive.Glance(ctx, prefix)
+	if errors.Is(err, archive.ErrCrowded) {
+		return nil, nil
+	}
+	return objects, err
+}
+
+func stemOf(key string) string { return strings.TrimSuffix(key, path.Ext(key)) }

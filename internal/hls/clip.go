@@ -1,0 +1,143 @@
+package hls
+
+import (
+	"fmt"
+	"net/url"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"origin/internal/media"
+)
+
+// A Clip is a stretch of play time. The zero Clip is the whole.
+type Clip struct{ Start, End time.Duration }
+
+var clockTime = regexp.MustCompile(`^(?:\d{1,7}|\d{1,3}(?::[0-5]\d){1,2})(?:\.\d{1,18})?$`)
+
+// ClipOf returns the whole GOPs of a stream that cover the times "start" and
+// "end" of a query. Its errors are for the client to read.
+func ClipOf(s *media.Stream, query url.Values) (Clip, error) {
+	start, err := timeIn(query, "start", 0)
+	if err != nil {
+		return Clip{}, err
+	}
+	end, err := timeIn(query, "end", s.Duration)
+	switch {
+	case err != nil:
+		return Clip{}, err
+	case start >= s.Duration:
+		return Clip{}, fmt.Errorf("start is %g s, and the title ends at %.3f s", start.Seconds(), s.Duration.Seconds())
+	case end <= start:
+		return Clip{}, fmt.Errorf("end is %g s, and must be after start, which is %g s", end.Seconds(), start.Seconds())
+	}
+
+	// A time that is an edge to the millisecond means that edge.
+	const slack = time.Millisecond
+	c := Clip{End: s.Duration}
+	for i := range s.Blocks {
+		if b := &s.Blocks[i]; b.Key && b.Start < start+slack {
+			c.Start = b.Start
+		} else if b.Key && b.Start > end-slack {
+			c.End = b.Start
+			break
+		}
+	}
+	if c == (Clip{End: s.Duration}) {
+		return Clip{}, nil
+	}
+	return Clip{c.Start.Truncate(slack), c.End.Truncate(slack) + slack}, nil
+}
+
+func timeIn(query url.Values, name string, otherwise time.Duration) (time.Duration, error) {
+	values := query[name]
+	switch {
+	case len(values) == 0:
+		return otherwise, nil
+	case len(values) > 1:
+		return 0, fmt.Errorf("%s is given %d times", name, len(values))
+	case !clockTime.MatchString(values[0]):
+		return 0, fmt.Errorf("%s is %.40q; give seconds, such as 90.5, or a time, such as 1:30", name, values[0])
+	}
+	var seconds float64
+	for field := range strings.SplitSeq(values[0], ":") {
+		n, _ := strconv.ParseFloat(field, 64) // it has matched
+		seconds = seconds*60 + n
+	}
+	return time.Duration(seconds * float64(time.Second)), nil
+}
+
+// of returns a stream with only the clip's segments, the outer ones cut short.
+// It takes the GOP edges nearest to the clip's, as those of alternate audio and
+// of other renditions are seldom quite the same.
+func (c Clip) of(s *media.Stream) *media.Stream {
+	if c == (Clip{}) {
+		return s
+	}
+	first := nearestEdge(s, 0, c.Start)
+	end := nearestEdge(s, first+1, c.End)
+	if end == len(s.Blocks) || (s.Duration-c.End).Abs() < (s.Blocks[end].Start-c.End).Abs() {
+		end = len(s.Blocks)
+	}
+	var segments []media.Span
+	for _, whole := range s.Segments {
+		if whole.End > first && whole.First < end {
+			part := spanOf(s, max(whole.First, first), min(whole.End, end))
+			part.Discontinuity = whole.Discontinuity && len(segments) > 0
+			segments = append(segments, part)
+		}
+	}
+	return withSegments(s, segments)
+}
+
+// nearestEdge returns the block, of those from a given one on, at which decoding
+// can start nearest to a time. If there is none it returns their number.
+func nearestEdge(s *media.Stream, from int, at time.Duration) int {
+	best := len(s.Blocks)
+	for i := from; i < len(s.Blocks); i++ {
+		if b := &s.Blocks[i]; (b.Key || i == 0) && (best == len(s.Blocks) || (b.Start-at).Abs() < (s.Blocks[best].Start-at).Abs()) {
+			best = i
+		}
+	}
+	return best
+}
+
+// keyPictures returns a stream whose segments are the key pictures of another's,
+// each lasting until the next (4.3.3.6). It may have none.
+func keyPictures(s *media.Stream) *media.Stream {
+	var pictures []media.Span
+	jumped := false
+	for _, segment := range s.Segments {
+		jumped = jumped || segment.Discontinuity
+		for i := segment.First; i < segment.End; i++ {
+			b := &s.Blocks[i]
+			if b.Key && b.KeySize > 0 {
+				pictures = append(pictures, media.Span{First: i, End: i + 1, Offset: b.Offset, Size: b.KeySize, Discontinuity: jumped})
+				jumped = false
+			}
+			if len(pictures) > 0 {
+				pictures[len(pictures)-1].Duration += b.Duration
+			}
+		}
+	}
+	return withSegments(s, pictures)
+}
+
+func withSegments(s *media.Stream, segments []media.Span) *media.Stream {
+	part := &media.Stream{Tracks: s.Tracks, Blocks: s.Blocks, Segments: segments}
+	for i := range segments {
+		part.Size += segments[i].Size
+		part.Duration += segments[i].Duration
+	}
+	return part
+}
+
+func spanOf(s *media.Stream, first, end int) media.Span {
+	a, z := &s.Blocks[first], &s.Blocks[end-1]
+	return media.Span{
+		First: first, End: end,
+		Offset: a.Offset, Size: z.Offset + z.Size - a.Offset,
+		Start: a.Start, Duration: z.Start + z.Duration - a.Start,
+	}
+}
