@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"context"
 	"net/http"
 	"strings"
 
@@ -43,7 +44,7 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 		d.Demand = demandOf(outlook)
 	}
 	if record.State == catalog.Ready {
-		t, err := o.Catalog.Version(r.Context(), key, record.Version)
+		t, err := o.firstRendition(r.Context(), record)
 		if err != nil {
 			writeError(w, statusOf(err), key+": "+err.Error())
 			return
@@ -57,4 +58,12 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 		d.Verdict = new(judge(o.Reader.Prospect(streams), d.Cache, d.Demand))
 	}
 	writeJSON(w, http.StatusOK, d)
+}
+
+// firstRendition returns a ready title itself, or the one that leads a ladder.
+func (o *Options) firstRendition(ctx context.Context, r catalog.Record) (*catalog.Title, error) {
+	if r.Summary != nil && r.Summary.Renditions != nil {
+		return o.Catalog.Title(ctx, r.Summary.Renditions[0])
+	}
+	return o.Catalog.Version(ctx, r.Key, r.Version)
 }

@@ -28,7 +28,7 @@ type Query struct {
 func (c *Catalog) Search(q Query) (records []Record, next string, err error) {
 	records, next, err = c.store.search(q, searchBudget)
 	for i := range records {
-		c.noteIndexing(&records[i])
+		c.complete(&records[i])
 	}
 	return records, next, err
 }
@@ -36,16 +36,32 @@ func (c *Catalog) Search(q Query) (records []Record, next string, err error) {
 // Record returns what is stored about a title, and asks the archive nothing.
 func (c *Catalog) Record(key string) (Record, bool) {
 	r, ok := c.store.record(key)
-	c.noteIndexing(&r)
+	if !ok {
+		r, ok = c.store.ladder(key)
+	}
+	c.complete(&r)
 	return r, ok
 }
 
-// Counts returns how many titles are in each state.
+// Counts returns how many titles are in each state. Of a ladder it counts the
+// renditions.
 func (c *Catalog) Counts() Counts { return c.store.counts() }
 
-func (c *Catalog) noteIndexing(r *Record) {
+// complete adds what is not stored in a record.
+func (c *Catalog) complete(r *Record) {
 	if job := c.jobs.find(r.Key); r.State == Pending && job != nil && job.working.Load() {
 		r.State = Indexing
+	}
+	if r.Summary == nil {
+		return
+	}
+	key := r.Key
+	if r.Summary.Renditions != nil {
+		key = folderKey(key)
+	}
+	for _, s := range c.store.sidecars(key) {
+		r.Summary.Sidecars = append(r.Summary.Sidecars, s.Key)
+		r.Summary.warn(s.Key, s.Warnings...)
 	}
 }
 
@@ -53,9 +69,9 @@ func (s *store) search(q Query, budget int) (records []Record, next string, err 
 	prefix, matches := []byte(q.Prefix), q.matcher()
 	err = s.db.view(func(tx *bbolt.Tx) error {
 		var last []byte
-		cursor := tx.Bucket(recordsBucket).Cursor()
-		k, v := cursor.Seek([]byte(max(q.After+"\x00", q.Prefix)))
-		for ; k != nil && bytes.HasPrefix(k, prefix) && budget > 0; k, v = cursor.Next() {
+		cursor := newTitleCursor(tx)
+		k, v := cursor.seek([]byte(max(q.After+"\x00", q.Prefix)))
+		for ; k != nil && bytes.HasPrefix(k, prefix) && budget > 0; k, v = cursor.next() {
 			if matches(k, v) {
 				if len(records) == q.Limit {
 					break

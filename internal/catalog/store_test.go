@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"fmt"
 	"log/slog"
 	"os"
 	"reflect"
@@ -43,11 +42,9 @@ func TestFormat1StillOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := storeIn(t, folder)
-	titles, _ := s.page(recordsBucket, "", "", 10)
-	ladder, _ := s.ladder("film")
+	titles, _, _ := s.search(Query{Limit: 10}, searchBudget)
 	for _, pair := range [][2]any{
-		{titles, []Record{storedTitle, storedPending}},
-		{ladder, storedLadder},
+		{titles, []Record{storedLadder, storedTitle, storedPending}},
 		{s.lineup("film/"), storedLineup},
 		{s.counts(), Counts{Pending: 1, Ready: 1}},
 	} {
@@ -57,22 +54,5 @@ func TestFormat1StillOpens(t *testing.T) {
 	}
 	if index, err := s.index(storedTitle.Key); err != nil || index.Streams[0].Duration != time.Second {
 		t.Errorf("the index is %+v, with the error %v", index, err)
-	}
-}
-
-func BenchmarkAPageOf100000Titles(b *testing.B) {
-	c := &Catalog{store: storeIn(b, b.TempDir())}
-	records := make([]Record, 100_000)
-	for i := range records {
-		records[i] = storedTitle
-		records[i].Key = fmt.Sprintf("%06d/film.ts", i)
-	}
-	if err := c.store.add(records); err != nil {
-		b.Fatal(err)
-	}
-	for b.Loop() {
-		if page, err := c.List("050000", 1000); err != nil || len(page) != 1000 {
-			b.Fatalf("got %d titles and %v", len(page), err)
-		}
 	}
 }
