@@ -22,7 +22,7 @@ func dubbedClock(t *testing.T, name string, height int) []byte {
 		"-f", "lavfi", "-i", fmt.Sprintf("color=size=16x16:rate=25:duration=40,geq=lum=16+3*T:cb=128:cr=128,scale=%d:%d,setsar=1", height*16/9, height),
 		"-f", "lavfi", "-i", tone(englishHertz), "-f", "lavfi", "-i", tone(frenchHertz),
 		"-map", "0", "-map", "1", "-map", "2", "-metadata:s:a:0", "language=eng", "-metadata:s:a:1", "language=fra",
-		"-c:v", "libx264", "-preset", "veryfast", "-g", "50", "-c:a", "aac", "-b:a", "24k"))
+		"-c:v", "libx264", "-preset", "veryfast", "-g", "50", "-sc_threshold", "0", "-c:a", "aac", "-b:a", "24k"))
 	if err != nil {
 		t.Fatal(err)
 	}
