@@ -23,9 +23,11 @@ const (
 var segmentName = regexp.MustCompile(`\d\.(?:ts|aac|ac3|ec3|mp3)$|\.(?:cmf[avt]|m4[fi]|fmp4|dash)$|` +
 	`(?:^\d+|(?:^|[^a-z])(?:init|seg|segment|chunk|frag|fragment|stream|dash|dashinit|audio|video)(?:[^a-z].*)?)\.(?:mp4|m4[av]|webm)$`)
 
+// isManifest leaves out a playlist such as "film1.ts.m3u8", which lists ranges of
+// one whole film.
 func isManifest(key string) bool {
-	extension := strings.ToLower(path.Ext(key))
-	return extension == ".m3u8" || extension == ".mpd"
+	name := strings.ToLower(path.Base(key))
+	return path.Ext(name) == ".mpd" || path.Ext(name) == ".m3u8" && !strings.Contains(name, ".ts.")
 }
 
 func looksLikeSegment(key string) bool {

@@ -112,7 +112,7 @@ func TestAPackagedFolderPlaysThroughRawAndHoldsNoTitles(t *testing.T) {
 		"hls/master.m3u8": "application/vnd.apple.mpegurl", "hls/720p/0.ts": "video/mp2t", "hls/audio/part1.aac": "audio/aac",
 		"dash/film.mpd": "application/dash+xml", "dash/init-stream0.mp4": "video/mp4", "dash/chunk-1.m4s": "video/iso.segment",
 	}
-	objects := map[string][]byte{"hls/Rocky 2.mp4": segment, "late/seg1.ts": segment, "list.m3u8": nil, "films/film1.ts": segment}
+	objects := map[string][]byte{"hls/Rocky 2.mp4": segment, "late/seg1.ts": segment, "list.m3u8": nil, "films/film1.ts": segment, "films/film1.ts.m3u8": nil}
 	for key := range types {
 		objects[key] = segment
 	}
