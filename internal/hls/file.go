@@ -78,8 +78,8 @@ func appendPair(b []byte, first, second int64) []byte {
 func ParseFile(name string) (f File, ok bool) {
 	stem, extension, _ := strings.Cut(name, ".")
 	head, options, _ := strings.Cut(stem, "_")
-	if head != "" && strings.Contains(string(IFrames+Text+Sidecar), head[:1]) {
-		f.Kind, head = Kind(head[:1]), head[1:]
+	if kind := Kind(head[:min(len(head), 1)]); kind == IFrames || kind == Text || kind == Sidecar {
+		f.Kind, head = kind, head[1:]
 	}
 	f.N, f.Playlist = number(head, 63), extension == "m3u8"
 	for option := range strings.SplitSeq(options, "_") {
