@@ -265,7 +265,7 @@ components:
 
     Counts:
       type: object
-      description: The whole catalogue, by state.
+      description: The whole catalogue, by state. A ladder counts as its renditions.
       required: [pending, ready, failed]
       properties:
         pending: {type: integer}
@@ -292,6 +292,8 @@ components:
         height: {type: integer}
         bandwidth: {type: integer, format: int64, description: "The mean, in bits a second."}
         warnings: {type: array, items: {type: string}, description: What was left out or may not play everywhere.}
+        renditions: {type: array, items: {type: string}, description: "The keys of a ladder's files. Pin, warm, purge and delete take these."}
+        sidecars: {type: array, items: {type: string}, description: The keys of its subtitle files.}
 
     Cache:
       type: object
@@ -316,8 +318,9 @@ components:
 
     Timeline:
       type: object
-      required: [stream, name, duration, bytes, disk, ram, windows, audience, viewers]
+      required: [key, stream, name, duration, bytes, disk, ram, windows, audience, viewers]
       properties:
+        key: {type: string, description: "The title's, or in a ladder the rendition's."}
         stream: {type: integer}
         name: {type: string}
         duration: {type: number}

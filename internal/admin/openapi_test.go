@@ -54,6 +54,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 	o.Put("notes.ts", []byte("no film"))
 	add(t, o, "film.ts", film(1))
 	watchTogether(t, o, "film.ts")
+	addLadder(t, o)
 
 	described := operations(t, o)
 	untried := maps.Clone(described)
@@ -72,6 +73,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 		{operation: "GET /titles", query: "q=FILM&prefix=f&state=ready&after=a&limit=1", status: 200},
 		{operation: "GET /titles", query: "state=lost", status: 400},
 		{operation: "GET /titles/{key}", status: 200},
+		{operation: "GET /titles/{key}", key: "dune", status: 200},
 		{operation: "GET /titles/{key}", key: "notes.ts", status: 200},
 		{operation: "GET /titles/{key}", key: "absent.ts", status: 404},
 		{operation: "GET /overview", status: 200},

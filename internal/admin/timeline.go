@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"origin/internal/catalog"
 	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/stream"
@@ -15,6 +16,7 @@ const maxMarks = 200
 
 // timeline is where one stream's parts and viewers are. Times are in seconds.
 type timeline struct {
+	Key      string  `json:"key"` // the title's, or in a ladder the rendition's
 	Stream   int     `json:"stream"`
 	Name     string  `json:"name"`
 	Duration float64 `json:"duration"`
@@ -42,9 +44,10 @@ type mark struct {
 	Role     string  `json:"role"`
 }
 
-func timelineOf(n int, s *media.Stream, from stream.Timeline) timeline {
+func timelineOf(title *catalog.Title, n int, from stream.Timeline) timeline {
+	s := &title.Index.Streams[n]
 	t := timeline{
-		Stream: n, Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size,
+		Key: title.Key, Stream: n, Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size,
 		Disk: spansOf(from.Disk), RAM: spansOf(from.RAM), Windows: []group{},
 	}
 	var marks []mark

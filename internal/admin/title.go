@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"origin/internal/catalog"
-	"origin/internal/runs"
 	"origin/internal/stream"
 )
 
@@ -39,31 +38,34 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 		writeError(w, http.StatusNotFound, key+": no such title is listed")
 		return
 	}
-	d := detail{title: o.titleOf(record, o.Reader.Watching()[key]), Timelines: []timeline{}}
-	if outlook, ok := o.Tier.Outlook(runs.TitleOf(key)); ok {
-		d.Demand = demandOf(outlook)
-	}
-	if record.State == catalog.Ready {
-		t, err := o.firstRendition(r.Context(), record)
-		if err != nil {
-			writeError(w, statusOf(err), key+": "+err.Error())
-			return
+	d := detail{title: o.titleOf(record, o.Reader.Watching()), Timelines: []timeline{}, Demand: o.demandOf(record)}
+	var streams []stream.Stream
+	for _, key := range filesOf(record) {
+		t := o.indexed(r.Context(), key)
+		if t == nil {
+			continue
 		}
-		var streams []stream.Stream
 		for n := range t.Index.Streams {
 			s := stream.Packaged(t, n)
 			streams = append(streams, s)
-			d.Timelines = append(d.Timelines, timelineOf(n, &t.Index.Streams[n], o.Reader.Timeline(&s)))
+			d.Timelines = append(d.Timelines, timelineOf(t, n, o.Reader.Timeline(&s)))
 		}
+	}
+	if len(streams) > 0 {
 		d.Verdict = new(judge(o.Reader.Prospect(streams), d.Cache, d.Demand))
 	}
 	writeJSON(w, http.StatusOK, d)
 }
 
-// firstRendition returns a ready title itself, or the one that leads a ladder.
-func (o *Options) firstRendition(ctx context.Context, r catalog.Record) (*catalog.Title, error) {
-	if r.Summary != nil && r.Summary.Renditions != nil {
-		return o.Catalog.Title(ctx, r.Summary.Renditions[0])
+// indexed returns nil for a file that is not ready, or has just been replaced.
+func (o *Options) indexed(ctx context.Context, key string) *catalog.Title {
+	r, _ := o.Catalog.Record(key)
+	if r.State != catalog.Ready {
+		return nil
 	}
-	return o.Catalog.Version(ctx, r.Key, r.Version)
+	t, err := o.Catalog.Version(ctx, key, r.Version)
+	if err != nil {
+		return nil
+	}
+	return t
 }

@@ -33,11 +33,15 @@ type title struct {
 	Cache   prefetch.Status `json:"cache"`
 }
 
-func (o *Options) titleOf(r catalog.Record, viewers int) title {
+func (o *Options) titleOf(r catalog.Record, watching map[string]int) title {
+	var viewers int
+	for _, key := range filesOf(r) {
+		viewers += watching[key]
+	}
 	return title{
 		Key: r.Key, State: r.State, Error: r.Error, Size: r.Size, Modified: r.Modified,
 		Version: r.Version, Playlist: o.Link(r.Key), Summary: r.Summary,
-		Viewers: viewers, Cache: o.Fetcher.Status(r.Key),
+		Viewers: viewers, Cache: o.cacheOf(r),
 	}
 }
 
@@ -55,7 +59,7 @@ func (o *Options) listTitles(w http.ResponseWriter, r *http.Request) {
 	page := titlePage{Titles: make([]title, len(records)), Next: next, Counts: o.Catalog.Counts()}
 	watching := o.Reader.Watching()
 	for i, r := range records {
-		page.Titles[i] = o.titleOf(r, watching[r.Key])
+		page.Titles[i] = o.titleOf(r, watching)
 	}
 	writeJSON(w, http.StatusOK, page)
 }

@@ -1,8 +1,6 @@
 package admin
 
 import (
-	"fmt"
-
 	"origin/internal/prefetch"
 	"origin/internal/tier"
 )
@@ -15,13 +13,6 @@ type demand struct {
 	Recent    float64 `json:"recent"`
 	Forecast  float64 `json:"forecast"`
 	Threshold float64 `json:"threshold"`
-}
-
-func demandOf(o tier.Outlook) *demand {
-	return &demand{
-		Viewings: o.Viewings, Earlier: max(o.Level-o.Trend, 0), Recent: o.Level,
-		Forecast: min(o.Forecast, 1), Threshold: min(o.Threshold, 1),
-	}
 }
 
 // verdict says why a title is or is not on disk.
@@ -58,7 +49,5 @@ func judge(p tier.Prospect, s prefetch.Status, d *demand) verdict {
 	case d.Viewings == 0:
 		return verdict{"unwatched", "The disks are full, and no one has watched it yet. Warm it if you expect viewers."}
 	}
-	return verdict{"outranked", fmt.Sprintf("The disks are full, and its missing parts would not save enough reads to pay for what they displace. "+
-		"It is forecast %.1f%% of viewings, and fewer reach each later part; the least valued part on disk gets %.1f%%.",
-		100*d.Forecast, 100*d.Threshold)}
+	return verdict{"outranked", "The disks are full, and too few viewers are forecast to reach its missing parts to displace what is there."}
 }

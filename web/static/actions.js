@@ -5,6 +5,7 @@
 /** @import { Title } from "./types.js" */
 import * as api from "./api.js";
 import { h } from "./dom.js";
+import * as format from "./format.js";
 import { icon } from "./icons.js";
 import { confirmed, toast } from "./notices.js";
 
@@ -24,7 +25,8 @@ const actions = {
  * @param {Title} title
  * @param {(deleted: boolean) => void} done Called when one has had its effect.
  */
-export function actionButtons({ key, state, cache }, done) {
+export function actionButtons(title, done) {
+  const { key, state, cache } = title;
   /**
    * @param {Action} action
    * @param {boolean} possible
@@ -35,7 +37,7 @@ export function actionButtons({ key, state, cache }, done) {
       title: `${action.name}: ${action.hint}`,
       "aria-label": `${action.name} ${key}`,
       disabled: !possible,
-      onclick: () => perform(action, key, done),
+      onclick: () => perform(action, title, done),
     }, icon(action.icon), h("span", {}, action.name));
 
   return h("div", { class: "actions" },
@@ -46,16 +48,18 @@ export function actionButtons({ key, state, cache }, done) {
 }
 
 /**
+ * Acts on a title's file, or on each of a ladder's.
  * @param {Action} action
- * @param {string} key
+ * @param {Title} title
  * @param {(deleted: boolean) => void} done
  */
-async function perform(action, key, done) {
+async function perform(action, { key, renditions }, done) {
   const deleting = action === actions.remove;
-  const consequence = "The file is removed from the archive, and whoever is watching it is cut off. This cannot be undone.";
+  const consequence = `This removes ${renditions ? `its ${format.count(renditions.length, "rendition")}` : "the file"} from the archive, ` +
+    "and cuts off whoever is watching. It cannot be undone.";
   if (deleting && !(await confirmed(`Delete ${key}?`, consequence, "Delete"))) return;
   try {
-    await action.run(key);
+    for (const file of renditions ?? [key]) await action.run(file);
     toast(`${action.did} ${key}`);
     done(deleting);
   } catch (error) {

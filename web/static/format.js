@@ -1,4 +1,9 @@
-// Numbers as people read them.
+// Numbers and names as people read them.
+
+/** @param {string} key */
+export function baseName(key) {
+  return key.slice(key.lastIndexOf("/") + 1);
+}
 
 /** @param {number} seconds */
 export function clock(seconds) {

@@ -46,7 +46,14 @@ function row(title, changed) {
 
 /** @param {Title} title */
 function summary(title) {
-  return [format.resolution(title), codecNames(title.codecs).join(", "), format.size(title.size)].filter(Boolean).join(" · ");
+  const { renditions, sidecars } = title;
+  return [
+    renditions && format.count(renditions.length, "rendition"),
+    format.resolution(title),
+    codecNames(title.codecs).join(", "),
+    sidecars && format.count(sidecars.length, "subtitle file"),
+    format.size(title.size),
+  ].filter(Boolean).join(" · ");
 }
 
 /**
@@ -58,8 +65,9 @@ function remark(tone, text) {
 }
 
 /** @param {Title} title */
-function cached({ duration, bandwidth, cache }) {
+function cached({ duration, bandwidth, renditions, size, cache }) {
   if (!duration || !bandwidth) return [];
   const bytes = cache.cached_bytes;
-  return [meter(bytes / ((bandwidth * duration) / 8), "disk"), h("span", { class: "small quiet" }, bytes ? format.size(bytes) : "None")];
+  const whole = renditions ? size : (bandwidth * duration) / 8; // near enough for a bar
+  return [meter(bytes / whole, "disk"), h("span", { class: "small quiet" }, bytes ? format.size(bytes) : "None")];
 }

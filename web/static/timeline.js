@@ -40,8 +40,8 @@ function timeline(t, named, screen) {
    */
   const lane = (kind, name, figure, ...marks) => [
     h("div", { class: "label" }, name, h("span", { class: "quiet" }, figure)),
-    h("div", { class: `lane ${kind}`, "aria-hidden": "true", onclick: seek }, ...marks,
-      position !== undefined && h("b", { class: "playhead", style: `left: ${at(position)}` })),
+    h("div", { class: `lane ${kind}`, "aria-hidden": "true", onclick: seek },
+      h("b", { class: "playhead", hidden: position === undefined, style: `left: ${at(position ?? 0)}` }), ...marks),
   ];
 
   /** @type {(kind: string, name: string, spans: Span[]) => Child[]} */
@@ -65,7 +65,7 @@ function timeline(t, named, screen) {
     h("i", { style: place(w), title: stretch(w) }, `${format.count(w.viewers)} share one read`));
 
   return h("div", { class: `timeline ${t.audience > 0 ? "watched" : ""}` },
-    named && h("h3", {}, t.name),
+    named && h("h3", {}, t.name, h("bdi", { class: "quiet" }, format.baseName(t.key))),
     ...lane("crowd", "Viewers", format.count(t.audience), ...viewers, t.audience === 0 && h("p", {}, "No one is watching")),
     ...lane("windows", "Windows", format.count(t.windows.length), ...windows),
     ...heldLane("ram", "In RAM", t.ram),

@@ -11,6 +11,7 @@ import { icon } from "./icons.js";
 import { toast } from "./notices.js";
 import { advice, badges, blank, card } from "./parts.js";
 import { poll } from "./poll.js";
+import { titleHref } from "./route.js";
 import { newScreen } from "./screen.js";
 import { timelineCard } from "./timeline.js";
 
@@ -45,13 +46,13 @@ export function titlePage(signal, server, key) {
     if (!title) return screen.stop();
 
     if (Date.now() > urls.until) urls = { ...links(server, title), until: Date.now() + linkMs };
-    const ready = title.state === "ready";
+    const ready = title.timelines.length > 0;
     screen.show(title, urls.playlist);
     patch(beside, ...(ready ? [cacheCard(title), demandCard(title, server)] : [factsCard(title)]));
     patch(across,
       ...(title.warnings ?? []).map((text) => h("p", { class: "notice warn" }, icon("warning"), advice(text))),
       ready && timelineCard(title.timelines, screen));
-    patch(below, ...(ready ? [linksCard(urls), factsCard(title)] : []));
+    patch(below, ...(ready ? [linksCard(title, urls), factsCard(title)] : []));
   }
 
   const refresh = poll(signal, 1000, () => getTitle(key).catch(nullIfAbsent), show);
@@ -71,19 +72,26 @@ function factsCard(title) {
     Picture: format.resolution(title),
     Codecs: codecNames(title.codecs).join(", "),
     "Bit rate": title.bandwidth ? format.rate(title.bandwidth) : "",
+    Subtitles: title.sidecars?.map(format.baseName).join(", "),
     Size: format.size(title.size),
     Modified: format.moment(title.modified),
     Version: title.version,
   }).filter(([, value]) => value);
-  return card("File", null,
+  return card(title.renditions ? "Ladder" : "File", null,
     h("dl", { class: "facts" }, ...facts.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)))));
 }
 
-/** @param {{playlist: string, raw: string}} urls */
-function linksCard({ playlist, raw }) {
+/**
+ * @param {Detail} title
+ * @param {{playlist: string, raw: string}} urls
+ */
+function linksCard({ renditions }, { playlist, raw }) {
   return card("Links", null,
     linkField("playlist", "Playlist, for any HLS player", playlist),
-    linkField("raw", "The file as it was uploaded", raw));
+    renditions
+      ? h("p", { class: "renditions" }, h("span", { class: "small quiet" }, "Each rendition is a title too"),
+        ...renditions.map((key) => h("a", { class: "button", href: titleHref(key) }, h("bdi", {}, format.baseName(key)))))
+      : linkField("raw", "The file as it was uploaded", raw));
 }
 
 /**

@@ -32,6 +32,8 @@ export interface Title {
   height?: number;
   bandwidth?: number;
   warnings?: string[];
+  renditions?: string[];
+  sidecars?: string[];
 }
 
 export interface Detail extends Title {
@@ -45,6 +47,7 @@ export interface Demand { viewings: number; earlier: number; recent: number; for
 export interface Span { from: number; to: number }
 
 export interface Timeline {
+  key: string;
   stream: number;
   name: string;
   duration: number;

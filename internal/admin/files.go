@@ -1,0 +1,54 @@
+package admin
+
+import (
+	"cmp"
+
+	"origin/internal/catalog"
+	"origin/internal/prefetch"
+	"origin/internal/runs"
+)
+
+// The caches and the scheduler know only files. What is said of a ladder is put
+// together here from what is said of its renditions.
+
+// filesOf returns the keys of a ladder's renditions, or else a title's own.
+func filesOf(r catalog.Record) []string {
+	if r.Summary != nil && len(r.Summary.Renditions) > 0 {
+		return r.Summary.Renditions
+	}
+	return []string{r.Key}
+}
+
+// cacheOf counts a ladder as pinned or warm only if all of it is.
+func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
+	files := filesOf(r)
+	all := o.Fetcher.Status(files[0])
+	for _, key := range files[1:] {
+		s := o.Fetcher.Status(key)
+		all.CachedBytes += s.CachedBytes
+		all.MissingBytes += s.MissingBytes
+		all.Error = cmp.Or(all.Error, s.Error)
+		if all.Pinned || !s.Pinned && s.WarmUntil.Before(all.WarmUntil) {
+			all.Pinned, all.WarmUntil = s.Pinned, s.WarmUntil // the hold that ends first
+		}
+	}
+	all.Key = r.Key
+	return all
+}
+
+// demandOf returns nil if no forecast is made.
+func (o *Options) demandOf(r catalog.Record) *demand {
+	var d demand
+	for _, key := range filesOf(r) {
+		outlook, ok := o.Tier.Outlook(runs.TitleOf(key))
+		if !ok {
+			return nil
+		}
+		d.Viewings += outlook.Viewings
+		d.Earlier = min(d.Earlier+max(outlook.Level-outlook.Trend, 0), 1)
+		d.Recent = min(d.Recent+outlook.Level, 1)
+		d.Forecast = min(d.Forecast+outlook.Forecast, 1)
+		d.Threshold = min(outlook.Threshold, 1)
+	}
+	return &d
+}

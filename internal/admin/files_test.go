@@ -1,0 +1,41 @@
+package admin_test
+
+import (
+	"net/http"
+	"testing"
+
+	"origin/internal/origintest"
+)
+
+// addLadder uploads "dune", with two renditions and a subtitle file.
+func addLadder(t *testing.T, o *origintest.Origin) {
+	t.Helper()
+	o.Put("dune/en.srt", []byte("1\n00:00:01,000 --> 00:00:02,000\nSand.\n"))
+	add(t, o, "dune/low.ts", film(1))
+	add(t, o, "dune/high.ts", film(2))
+	o.Await("dune", "ready")
+}
+
+func TestALadderIsTheSumOfItsRenditions(t *testing.T) {
+	t.Parallel()
+	o := origintest.Start(t, nil)
+	addLadder(t, o)
+	o.Play("dune").Segment(0).Want(t, http.StatusPartialContent)
+	if d := getJSON[detail](t, titleURL(o, "dune")); len(d.Timelines) != 2 || d.Viewers != 1 || d.Demand.Viewings < 0.99 {
+		t.Errorf("got %d timelines, %d viewers and the demand %+v; want 2, 1 and one viewing", len(d.Timelines), d.Viewers, d.Demand)
+	}
+
+	for _, step := range []struct{ method, path, verdict string }{
+		{http.MethodPut, "pins/dune/low.ts", "room"},
+		{http.MethodPost, "warm/dune/high.ts", "warm"},
+		{http.MethodPut, "pins/dune/high.ts", "pinned"},
+		{http.MethodDelete, "pins/dune/low.ts", "cached"},
+	} {
+		if a := o.Ask(step.method, "/api/v1/"+step.path); a.Status/100 != 2 {
+			t.Fatalf("%v: %d %s", step, a.Status, a.Body)
+		}
+		origintest.Eventually(t, "the ladder is "+step.verdict, func() bool {
+			return getJSON[detail](t, titleURL(o, "dune")).Verdict.Code == step.verdict
+		})
+	}
+}
