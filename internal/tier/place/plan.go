@@ -1,0 +1,47 @@
+package place
+
+// Moving titles costs disk time, and a forecast is never the same twice. So a
+// placement stands until it refuses tolerance times the goal, and another would
+// refuse no more than improvement times what it does.
+const tolerance, improvement = 5, 0.5
+
+// Plan returns the placement to move towards, which is the present one unless
+// that is over the budget or clearly worse. A title on no disk is given one.
+func (s Shelf) Plan(g Goal) Shelf {
+	working, _ := s.working()
+	present := make([]int, len(s.Titles))
+	for m, t := range s.Titles {
+		present[m] = max((t.On & working).Len(), 1)
+	}
+	kept := s.Greedy(present)
+	if kept.Extra() > g.Budget {
+		return s.afresh(g).Shelf
+	}
+	blocking := kept.Blocking()
+	if blocking <= tolerance*g.Blocking {
+		return kept
+	}
+	if fresh := s.afresh(g); fresh.blocking <= improvement*blocking {
+		return fresh.Shelf
+	}
+	return kept
+}
+
+type candidate struct {
+	Shelf
+	blocking float64
+}
+
+// afresh chooses the copies anew. A coarse search moves far fewer titles than a
+// fine one, so it is tried first.
+func (s Shelf) afresh(g Goal) candidate {
+	rough := s.Greedy(s.Copies(g)).improve(coarse)
+	if blocking := rough.Blocking(); blocking <= improvement*tolerance*g.Blocking {
+		return candidate{rough, blocking}
+	}
+	smooth := rough.Improve()
+	return candidate{smooth, smooth.Blocking()}
+}
+
+// Place gives each title its number of copies, and spreads them as well as it can.
+func (s Shelf) Place(copies []int) Shelf { return s.Greedy(copies).Improve() }
