@@ -33,12 +33,14 @@ func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
 
 	shortest := p.shortestBlock
 	p.shortestBlock = min(shortest, blockTime(c))
-	shares := p.needs(s, now)
-	for _, sh := range shares {
-		if !p.fits(sh.device, sh.device.needed, sh.needed) {
-			p.shortestBlock = shortest
-			return nil, &FullError{Cause: sh.device.Kind}
-		}
+	shares, full := p.route(s, now)
+	if full == nil {
+		s.starts, full = s.phase(now)
+		s.heard = s.starts
+	}
+	if full != nil {
+		p.shortestBlock = shortest
+		return nil, &FullError{Cause: full.Kind}
 	}
 	p.enrol(s)
 	p.book(s, shares, now)

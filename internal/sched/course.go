@@ -27,6 +27,11 @@ type Place struct {
 	Bytes  int64   // to be read from that device
 	Cached bool    // that device is a cache disk
 	InRAM  bool    // it is in RAM or on its way, so it need not be read now
+
+	// The other ways to a cached run.
+	Copies      []*Device // every disk that has it, if more than one does
+	Archive     *Device
+	SourceBytes int64 // to be read from the archive
 }
 
 // maxTurnBytes bounds how long one read keeps a device, and its share of RAM.
@@ -38,16 +43,18 @@ type turn struct {
 	device     *Device
 	bytes      int64
 	inRAM      bool // the first run is
+	detour     bool // the first run is cached, but read from the archive
 }
 
 // turnFrom returns the turn that starts at run first. It takes one cycle's
 // blocks, or more if that is needed to reach run want. It stops short of a run
 // for which skip is true.
-func (p *Planner) turnFrom(c Course, first, want int, skip func(n int, at Place) bool) turn {
-	at := c.Locate(first)
+func (p *Planner) turnFrom(c Course, home *Device, first, want int, skip func(n int, at Place) bool) turn {
+	at := c.Locate(first).from(home)
 	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM}
+	t.detour = home != nil && home == at.Archive
 	for ; t.end < c.Runs() && (t.end < want || p.withinTurn(c, first, t.end+1)); t.end++ {
-		at = c.Locate(t.end)
+		at = c.Locate(t.end).from(home)
 		if at.Device != t.device || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
 			break
 		}

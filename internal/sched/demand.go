@@ -43,10 +43,16 @@ func (p *Planner) needs(s *Stream, now time.Time) []share {
 		return nil
 	}
 	steps := p.steps(s)
+	var need demand
 	for _, st := range steps {
-		if !slices.ContainsFunc(shares, func(sh share) bool { return sh.device == st.device }) {
-			shares = append(shares, share{device: st.device, needed: p.need(s, steps, st.device, now)})
+		d := st.device
+		if slices.ContainsFunc(shares, func(sh share) bool { return sh.device == d }) {
+			continue
 		}
+		if len(shares) == 0 || !d.actsWith(shares[len(shares)-1].device) {
+			need = p.need(s, steps, d, now)
+		}
+		shares = append(shares, share{device: d, needed: need.times(d.part(steps))})
 	}
 	return shares
 }
@@ -62,7 +68,7 @@ func (p *Planner) steps(s *Stream) []step {
 			n++
 			continue
 		}
-		t := p.turnFrom(c, n, 0, held)
+		t := p.turnFrom(c, s.home, n, 0, held)
 		steps = append(steps, step{due: c.Start(n) - c.Start(s.next), device: t.device, bytes: t.bytes})
 		n = t.end
 	}
@@ -70,7 +76,7 @@ func (p *Planner) steps(s *Stream) []step {
 	return steps
 }
 
-// need returns a stream's demand on one device.
+// need returns a stream's demand on a device and those that it acts with.
 func (p *Planner) need(s *Stream, steps []step, d *Device, now time.Time) demand {
 	weight := p.weight(s.course)
 	if !s.playing(now) {
@@ -82,18 +88,14 @@ func (p *Planner) need(s *Stream, steps []step, d *Device, now time.Time) demand
 	strict := p.peak(s, steps, d, inHand, true).times(weight)
 	// A deadline that draws near is what the share was booked for. It is a
 	// reason to keep the share, and none to enlarge it.
-	var booked demand
-	if sh := s.shareOf(d); sh != nil {
-		booked = sh.booked
-	}
-	return strict.min(booked).max(p.peak(s, steps, d, max(s.deadline(s.next).Sub(now), p.cycle), true).times(weight))
+	return strict.min(s.bookedWith(d)).max(p.peak(s, steps, d, max(s.deadline(s.next).Sub(now), p.cycle), true).times(weight))
 }
 
 // peak returns the least steady rate at which a device keeps a stream fed,
 // if its next run is due after inHand.
 func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration, playing bool) demand {
 	cost := func(st step) demand {
-		if st.device != d {
+		if !d.actsWith(st.device) {
 			return demand{}
 		}
 		return demand{bytes: float64(st.bytes), seeks: 1}

@@ -29,6 +29,8 @@ type Spec struct {
 	// Overlaps is set if the device goes on transferring while a read waits for
 	// its first byte, as a network does and a disk's head does not.
 	Overlaps bool
+	// Striped is set on disks that titles go round, a run on each.
+	Striped bool
 }
 
 // Device is something with finite read capacity, and the reads that wait for it.
@@ -39,6 +41,7 @@ type Device struct {
 	queues      [queueCount]queue
 	running     []*Read
 	meter       meter
+	timetable   timetable
 	freeAt      time.Time     // when a paced device has had time for all it has granted
 	guestsSince time.Time     // since when guests have waited without a grant
 	busy        time.Duration // the time that finished reads should have taken
@@ -54,6 +57,9 @@ func NewDevice(spec Spec) *Device {
 }
 
 func (d *Device) learns() bool { return d.Bandwidth == 0 }
+
+// reads returns how many are waiting or under way.
+func (d *Device) reads() int { return d.queues[spareQueue].Len() + len(d.running) }
 
 func (d *Device) ceiling() float64 {
 	if d.learns() {
@@ -128,6 +134,7 @@ func (d *Device) Dispatch(now time.Time) (again time.Time) {
 		}
 		d.dequeue(r)
 		r.charge(withinShare, now)
+		d.granted(r, now)
 		r.granted, r.moved = now, now
 		if !d.learns() {
 			d.freeAt = later(d.freeAt, now.Add(-pacingSlack)).Add(d.cost(r.Bytes))

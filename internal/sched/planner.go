@@ -69,6 +69,7 @@ type Turn struct {
 	Stream *Stream
 	Course Course
 	First  int
+	Detour bool // as in Read
 	// Useless is when the player has either asked by itself or gone.
 	Useless time.Time
 }
@@ -113,7 +114,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 		}
 		if p.turnIsDue(s, now) {
 			first := s.upcoming.turn.first
-			turns = append(turns, Turn{Stream: s, Course: s.course, First: first, Useless: s.deadline(first)})
+			turns = append(turns, Turn{Stream: s, Course: s.course, First: first, Detour: s.upcoming.turn.detour, Useless: s.deadline(first)})
 			s.called = first + 1
 		}
 	}
@@ -126,7 +127,7 @@ func (p *Planner) rebook(now time.Time) {
 	p.examined = 0
 	refresh := func(s *Stream, after time.Duration) {
 		if p.examined < rebookRuns && now.Sub(s.bookedAt) >= after {
-			p.book(s, p.needs(s, now), now)
+			p.book(s, p.reroute(s, now), now)
 		}
 	}
 	for _, s := range p.streams {
@@ -169,7 +170,7 @@ func (p *Planner) nextTurn(s *Stream) *upcoming {
 	}
 	c := s.course
 	for n := s.ahead; n < c.Runs() && c.Start(n)-c.Start(s.next) <= horizon; n++ {
-		if t := p.turnFrom(c, n, 0, inRAM); !t.inRAM {
+		if t := p.turnFrom(c, s.payer().home, n, 0, inRAM); !t.inRAM {
 			paced, shareTime := s.epoch.Add(p.pacedStart(s, t)), p.shareTime(s, t)
 			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}
 		}

@@ -25,6 +25,8 @@ type Read struct {
 	Device     *Device
 	First, End int // the runs that it covers, if it is a stream's
 	Bytes      int64
+	// Detour is set if it reads the archive because the disks that have it are full.
+	Detour bool
 	// Deadline is when a playing viewer needs it, or zero.
 	Deadline time.Time
 	// Start is called when the device grants it. Device.Done must follow.
@@ -55,11 +57,13 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 		s = Guest(c)
 	}
 	if s.enrolled && s.stale && now.Sub(s.bookedAt) >= rebookAfter {
-		p.book(s, p.needs(s, now), now)
+		p.book(s, p.reroute(s, now), now)
 	}
-	t := p.turnFrom(c, first, want, func(n int, at Place) bool { return at.InRAM || !s.enrolled && n >= want })
+	t := p.turnFrom(c, p.homeFor(s, c, first), first, want, func(n int, at Place) bool {
+		return at.InRAM || !s.enrolled && n >= want
+	})
 	r := &Read{
-		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes,
+		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Detour: t.detour,
 		stream: s, payer: s.payer(), course: c.ID(), playTime: c.Start(t.end) - c.Start(first), burst: burstCycles * p.cycle,
 	}
 
@@ -105,14 +109,14 @@ func (p *Planner) shareTime(s *Stream, t turn) time.Duration {
 
 // sharePace returns the seconds that shareTime counts for a turn and for a byte.
 func (p *Planner) sharePace(s *Stream, d *Device) (each, perByte float64) {
-	sh := s.payer().shareOf(d)
-	if sh == nil || sh.booked.bytes < 1 {
+	booked := s.payer().bookedWith(d)
+	if booked.bytes < 1 {
 		return 0, 0
 	}
-	if use := p.use(d, sh.booked); use > 0 {
+	if use := p.use(d, booked); use > 0 {
 		return d.use(demand{seeks: 1}) / use, d.use(demand{bytes: 1}) / use
 	}
-	return 0, 1 / sh.booked.bytes
+	return 0, 1 / booked.bytes
 }
 
 // wait returns how long before its deadline a turn must be started. That is its
@@ -132,8 +136,8 @@ func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
 	each, perByte := p.sharePace(s, t.device)
 	var behind time.Duration
 	for n, last := t.end, start+horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
-		after := p.turnFrom(c, n, 0, inRAM)
-		if after.device == t.device && !after.inRAM {
+		after := p.turnFrom(c, s.home, n, 0, inRAM)
+		if t.device.actsWith(after.device) && !after.inRAM {
 			behind += seconds(each + perByte*float64(after.bytes))
 			start = min(start, c.Start(n)-behind)
 		}

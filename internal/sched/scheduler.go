@@ -76,7 +76,19 @@ const maxWaiting = 256
 
 // Admit is Planner.Admit. If the viewer does not fit, it tries again after each
 // Plan for as long as it may wait, in case room is freed or a window opens.
+// It returns when the viewer should start.
 func (sc *Scheduler) Admit(ctx context.Context, c Course, wait time.Duration) (*Stream, error) {
+	s, err := sc.admit(ctx, c, wait)
+	if err == nil && time.Until(s.Starts()) > 0 {
+		select {
+		case <-time.After(time.Until(s.Starts())):
+		case <-ctx.Done(): // its share lapses, like that of anyone who never plays
+		}
+	}
+	return s, err
+}
+
+func (sc *Scheduler) admit(ctx context.Context, c Course, wait time.Duration) (*Stream, error) {
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	sc.mu.Lock()

@@ -30,6 +30,8 @@ type Stream struct {
 	// Its standing. A guest is never entitled. An entitled stream is enrolled
 	// until its share lapses, and again when it returns.
 	entitled, enrolled bool
+	starts             time.Time
+	home               *Device
 	shares             []share
 	short              bool // it has booked less than it needs
 	egress             float64

@@ -196,6 +196,7 @@ func (p *Planner) changeLeaders(now time.Time) {
 func (s *Stream) bequeath(heir *Stream) {
 	s.shares, heir.shares = heir.shares, s.shares
 	s.short, heir.short = heir.short, s.short
+	s.home, heir.home = heir.home, s.home
 	s.shareClock, heir.shareClock = heir.shareClock, s.shareClock
 	s.stale, heir.stale = true, true
 }

@@ -23,6 +23,11 @@ func (h Hardware) Steady() func(time.Duration) Hardware {
 	return func(time.Duration) Hardware { return h }
 }
 
+type device struct {
+	*sched.Device
+	transfers []*transfer // granted, the oldest first
+}
+
 // transfer is a read that has been granted.
 type transfer struct {
 	read   *sched.Read
@@ -32,24 +37,24 @@ type transfer struct {
 }
 
 // work does one step's worth of the granted reads.
-func (s *simulation) work(h Hardware) {
+func (s *simulation) work(d *device, h Hardware) {
 	if h.Link {
-		s.workLink(h)
+		s.workLink(d, h)
 	} else {
-		s.workDisk(h)
+		s.workDisk(d, h)
 	}
-	s.transfers = slices.DeleteFunc(s.transfers, func(t *transfer) bool {
+	d.transfers = slices.DeleteFunc(d.transfers, func(t *transfer) bool {
 		if t.left == 0 {
-			s.device.Done(t.read, s.now)
+			d.Done(t.read, s.now)
 			s.at(s.now, t.done)
 		}
 		return t.left == 0
 	})
 }
 
-func (s *simulation) workDisk(h Hardware) {
+func (s *simulation) workDisk(d *device, h Hardware) {
 	budget := step
-	for _, t := range s.transfers {
+	for _, t := range d.transfers {
 		seek := min(h.Seek-t.sought, budget)
 		t.sought, budget = t.sought+seek, budget-seek
 		moved := s.move(t, h.Bandwidth*budget.Seconds())
@@ -60,9 +65,9 @@ func (s *simulation) workDisk(h Hardware) {
 	}
 }
 
-func (s *simulation) workLink(h Hardware) {
+func (s *simulation) workLink(d *device, h Hardware) {
 	var flowing []*transfer
-	for _, t := range s.transfers {
+	for _, t := range d.transfers {
 		if t.sought += step; t.sought > h.Seek {
 			flowing = append(flowing, t)
 		}
@@ -83,7 +88,7 @@ func (s *simulation) move(t *transfer, most float64) int64 {
 	bytes := min(t.left, int64(most))
 	if bytes > 0 {
 		t.left -= bytes
-		s.device.Progress(t.read, bytes, s.now)
+		t.read.Device.Progress(t.read, bytes, s.now)
 	}
 	return bytes
 }

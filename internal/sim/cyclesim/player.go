@@ -32,7 +32,11 @@ func (p *player) arrive() {
 		s.watching++
 	}
 	s.players[p.stream] = p
-	p.ask()
+	if start := p.stream.Starts(); start.After(s.now) {
+		s.at(start, p.ask)
+	} else {
+		p.ask()
+	}
 }
 
 func (p *player) ask() {
@@ -61,11 +65,12 @@ func (p *player) submit(first int) {
 			}
 			p.receive()
 		}
-		s.transfers = append(s.transfers, t)
+		d := s.deviceOf(r)
+		d.transfers = append(d.transfers, t)
 		s.at(s.now, p.withdraw)
 	}
 	p.queued = append(p.queued, r)
-	s.device.Submit(r, s.now)
+	r.Device.Submit(r, s.now)
 }
 
 // withdraw gives up the reads whose run another read has claimed.
@@ -75,14 +80,14 @@ func (p *player) withdraw() {
 		if p.course.state[r.First] == unread {
 			still = append(still, r)
 		} else if !p.sim.running(r) {
-			p.sim.device.Done(r, p.sim.now)
+			r.Device.Done(r, p.sim.now)
 		}
 	}
 	p.queued = still
 }
 
 func (s *simulation) running(r *sched.Read) bool {
-	for _, t := range s.transfers {
+	for _, t := range s.deviceOf(r).transfers {
 		if t.read == r {
 			return true
 		}

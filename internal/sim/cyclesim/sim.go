@@ -1,4 +1,4 @@
-// Package cyclesim plays a crowd of viewers against a modelled device, through
+// Package cyclesim plays a crowd of viewers against modelled devices, through
 // the server's own scheduler on a virtual clock.
 package cyclesim
 
@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"origin/internal/sched"
+	"origin/internal/tier/place"
 )
 
 // step is the resolution of the virtual clock.
@@ -32,6 +33,9 @@ type Viewer struct {
 	Buffer time.Duration
 	Guest  bool // it skips admission
 	Liar   bool // it claims to be about to stall with every request
+	// On returns the devices that have a run of its title. If it is nil, that is
+	// device 0. All devices are alike.
+	On func(run int) place.Set
 }
 
 // Outcome is what became of one viewer.
@@ -54,17 +58,18 @@ func Run(scene Scene) Result {
 	s := &simulation{
 		start:   time.Unix(1e9, 0),
 		planner: sched.NewPlanner(scene.Settings),
-		device:  sched.NewDevice(scene.Spec),
 		players: map[*sched.Stream]*player{},
 	}
 	result := Result{Viewers: make([]Outcome, len(scene.Viewers))}
 	for i, v := range scene.Viewers {
-		p := &player{Viewer: v, sim: s, outcome: &result.Viewers[i], course: newCourse(i, v.Title, s.device)}
+		p := &player{Viewer: v, sim: s, outcome: &result.Viewers[i], course: newCourse(i, v.Title, s.locate(v, scene.Spec))}
 		s.at(s.start.Add(v.Arrives), p.arrive)
 	}
 	for elapsed := time.Duration(0); elapsed <= scene.Length; elapsed += step {
 		s.now = s.start.Add(elapsed)
-		s.work(scene.Hardware(elapsed))
+		for _, d := range s.devices {
+			s.work(d, scene.Hardware(elapsed))
+		}
 		for len(s.events) > 0 && !s.events[0].at.After(s.now) {
 			heap.Pop(&s.events).(event).do()
 		}
@@ -72,10 +77,14 @@ func Run(scene Scene) Result {
 			for _, turn := range s.planner.Plan(s.now) {
 				s.players[turn.Stream].submit(turn.First)
 			}
-			result.LongestCycle = max(result.LongestCycle, s.planner.CycleLength(s.device))
+			for _, d := range s.devices {
+				result.LongestCycle = max(result.LongestCycle, s.planner.CycleLength(d.Device))
+			}
 			result.MostViewers = max(result.MostViewers, s.watching)
 		}
-		s.device.Dispatch(s.now)
+		for _, d := range s.devices {
+			d.Dispatch(s.now)
+		}
 	}
 	for _, p := range s.players {
 		p.finish()
@@ -118,10 +127,32 @@ type simulation struct {
 	start, now time.Time
 	events     events
 	planner    *sched.Planner
-	device     *sched.Device
-	transfers  []*transfer // granted, the oldest first
+	devices    []*device
 	players    map[*sched.Stream]*player
 	watching   int
+}
+
+// locate returns the devices that have each run of a viewer's title, and makes
+// those that no earlier viewer has needed.
+func (s *simulation) locate(v Viewer, spec sched.Spec) [][]*sched.Device {
+	where := make([][]*sched.Device, len(v.Title.Sizes))
+	for run := range where {
+		on := place.Only(0)
+		if v.On != nil {
+			on = v.On(run)
+		}
+		for j := range on.All() {
+			for len(s.devices) <= j {
+				s.devices = append(s.devices, &device{Device: sched.NewDevice(spec)})
+			}
+			where[run] = append(where[run], s.devices[j].Device)
+		}
+	}
+	return where
+}
+
+func (s *simulation) deviceOf(r *sched.Read) *device {
+	return s.devices[slices.IndexFunc(s.devices, func(d *device) bool { return d.Device == r.Device })]
 }
 
 func (s *simulation) at(when time.Time, do func()) { heap.Push(&s.events, event{when, do}) }

@@ -27,7 +27,7 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 type course struct {
 	id      runs.Stream
 	title   *Title
-	device  *sched.Device
+	where   [][]*sched.Device // for each run
 	offsets []int64
 	state   []runState
 }
@@ -40,8 +40,8 @@ const (
 	inRAM
 )
 
-func newCourse(n int, t *Title, d *sched.Device) *course {
-	c := &course{id: runs.Stream{Title: runs.Title(n)}, title: t, device: d, state: make([]runState, len(t.Sizes))}
+func newCourse(n int, t *Title, where [][]*sched.Device) *course {
+	c := &course{id: runs.Stream{Title: runs.Title(n)}, title: t, where: where, state: make([]runState, len(t.Sizes))}
 	c.offsets = make([]int64, len(t.Sizes)+1)
 	for i, size := range t.Sizes {
 		c.offsets[i+1] = c.offsets[i] + size
@@ -56,5 +56,9 @@ func (c *course) Blocks(n int) int          { return n }
 func (c *course) Offset(n int) int64        { return c.offsets[n] }
 
 func (c *course) Locate(n int) sched.Place {
-	return sched.Place{Device: c.device, Bytes: c.title.Sizes[n], InRAM: c.state[n] != unread}
+	at := sched.Place{Device: c.where[n][0], Bytes: c.title.Sizes[n], InRAM: c.state[n] != unread}
+	if len(c.where[n]) > 1 {
+		at.Cached, at.Copies = true, c.where[n]
+	}
+	return at
 }
