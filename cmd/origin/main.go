@@ -9,6 +9,7 @@ type commands struct {
 	Upload   uploadCmd   `cmd:"" help:"Check files, put them into the archive, and print their playlist URLs."`
 	Inspect  inspectCmd  `cmd:"" help:"Show how a file would be served, or why it cannot be."`
 	Load     loadCmd     `cmd:"" help:"Play HLS URLs with a crowd of real-time viewers, and report stalls."`
+	Plan     planCmd     `cmd:"" help:"Work out the disks and the RAM that an audience needs."`
 	Simulate simulateCmd `cmd:"" help:"Run the server's own policies on a model."`
 	Sign     signCmd     `cmd:"" help:"Print a signed URL of a title."`
 	Version  versionCmd  `cmd:"" help:"Print the version."`
