@@ -78,6 +78,11 @@ cache:
   # A CSV file to add each viewing to, for: origin simulate cache --trace FILE
   # It holds no client addresses. Empty means none is written.
   trace: ""
+  # How several disks are used; see docs/disks.md. replicate keeps titles whole,
+  # and copies the hot ones. stripe spreads every title over all disks.
+  layout: replicate
+  # The time in which every cached file is read and verified once. 0s means never.
+  scrub: 168h
   # A folder on each disk, and the most that it may hold. [] means no disk tier.
   # Like the archive, each may be given a bandwidth and a seek time.
   disks:

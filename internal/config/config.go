@@ -76,8 +76,16 @@ type Cache struct {
 	Period   time.Duration `yaml:"period"`   // of pfp-paper; for pfp, the longest
 	Prefetch Hours         `yaml:"prefetch"` // when rising titles may be fetched ahead
 	Trace    string        `yaml:"trace"`    // the file that viewings are added to, if any
+	Layout   string        `yaml:"layout"`   // LayoutReplicate or LayoutStripe
+	Scrub    time.Duration `yaml:"scrub"`    // in which every file is verified; 0 means never
 	Disks    []Disk        `yaml:"disks"`    // none means no disk tier
 }
+
+// The values of Cache.Layout.
+const (
+	LayoutReplicate = "replicate"
+	LayoutStripe    = "stripe"
+)
 
 // Disk is a folder that the cache may fill, up to a hard budget.
 type Disk struct {
@@ -144,6 +152,8 @@ func Default() Config {
 			Policy:   "pfp",
 			Period:   time.Hour,
 			Prefetch: Always,
+			Layout:   LayoutReplicate,
+			Scrub:    7 * 24 * time.Hour,
 			Disks:    []Disk{{Path: "./cache", Size: 10 * GiB}},
 		},
 		Window:  Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},

@@ -3,6 +3,8 @@ package config
 import (
 	"fmt"
 	"time"
+
+	shelf "origin/internal/tier/place"
 )
 
 // validate returns every fault in cfg.
@@ -25,6 +27,13 @@ func validate(cfg Config, given places) error {
 
 	c.oneOf("cache.policy", cfg.Cache.Policy, "pfp", "pfp-paper", "lru")
 	atLeast(&c, "cache.period", cfg.Cache.Period, time.Second)
+	c.oneOf("cache.layout", cfg.Cache.Layout, LayoutReplicate, LayoutStripe)
+	if cfg.Cache.Scrub != 0 {
+		atLeast(&c, "cache.scrub", cfg.Cache.Scrub, time.Second)
+	}
+	if n := len(cfg.Cache.Disks); n > shelf.MaxDisks {
+		c.failf("cache.disks", "has %d disks; the most is %d", n, shelf.MaxDisks)
+	}
 	for i, disk := range cfg.Cache.Disks {
 		atLeast(&c, fmt.Sprintf("cache.disks[%d].size", i), disk.Size, MiB)
 	}

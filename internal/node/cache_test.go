@@ -148,6 +148,9 @@ func TestCacheAndStateCanBeDeletedAtAnyTime(t *testing.T) {
 	must(t, os.RemoveAll(o.Config.Cache.Disks[0].Path))
 	must(t, os.RemoveAll(o.Config.State))
 	sameBytes(t, o.Play("film.ts").All(), want)
+	eventually(t, "the disk has been out and is back", func() bool {
+		return o.Metric("origin_cache_disk_outages_total") > 0 && o.Metric("origin_cache_disk_up") == 1
+	})
 	bucket.Put("new.ts", film(2))
 	sameBytes(t, o.Play("new.ts").All(), packaged(t, film(2)))
 	o.Settle()

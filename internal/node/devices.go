@@ -3,6 +3,7 @@ package node
 import (
 	"origin/internal/config"
 	"origin/internal/sched"
+	"origin/internal/tier"
 )
 
 // archiveGuess, 1 Gb/s, stands for the archive's bandwidth until reads show it.
@@ -15,16 +16,18 @@ func (n *Node) openScheduler() {
 		Kind: "archive", Name: "archive",
 		Bandwidth: float64(c.Archive.Bandwidth), Guess: archiveGuess, Seek: c.Archive.Seek, Overlaps: true,
 	})
+	devices := []*sched.Device{n.link}
 	for _, d := range c.Cache.Disks {
-		n.disks = append(n.disks, diskDevice(d))
+		device := sched.NewDevice(sched.Spec{
+			Kind: "disk", Name: "disk " + d.Path, Bandwidth: float64(d.Bandwidth), Seek: d.Seek, Striped: striped(c.Cache),
+		})
+		devices, n.disks = append(devices, device), append(n.disks, tier.Disk{Path: d.Path, Size: int64(d.Size), Device: device})
 	}
 	settings := sched.Settings{
 		Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle,
 		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory),
 	}
-	n.scheduler = sched.New(settings, append([]*sched.Device{n.link}, n.disks...), n.metrics)
+	n.scheduler = sched.New(settings, devices, n.metrics)
 }
 
-func diskDevice(d config.Disk) *sched.Device {
-	return sched.NewDevice(sched.Spec{Kind: "disk", Name: "disk " + d.Path, Bandwidth: float64(d.Bandwidth), Seek: d.Seek})
-}
+func striped(c config.Cache) bool { return c.Layout == config.LayoutStripe && len(c.Disks) > 1 }

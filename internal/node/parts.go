@@ -24,7 +24,7 @@ type parts struct {
 
 	scheduler *sched.Scheduler
 	link      *sched.Device
-	disks     []*sched.Device
+	disks     []tier.Disk
 }
 
 func (n *Node) openParts() (err error) {
@@ -37,12 +37,10 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.archive.Close)
 
-	var disks []tier.Disk
-	for _, d := range c.Cache.Disks {
-		disks = append(disks, tier.Disk{Path: d.Path, Size: int64(d.Size)})
-	}
+	n.openScheduler()
 	n.tier, err = tier.Open(tier.Options{
-		Disks: disks, Policy: c.Cache.Policy, Period: c.Cache.Period, State: c.State, Log: n.log, Metrics: n.metrics,
+		Disks: n.disks, Stripe: striped(c.Cache), Policy: c.Cache.Policy, Period: c.Cache.Period, Scrub: c.Cache.Scrub,
+		State: c.State, Scheduler: n.scheduler, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err
@@ -55,7 +53,6 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.pool.Close)
 
-	n.openScheduler()
 	n.catalog, err = catalog.Open(catalog.Options{
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
@@ -72,7 +69,7 @@ func (n *Node) openParts() (err error) {
 	}
 	n.reader = stream.NewReader(stream.Options{
 		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
-		Scheduler: n.scheduler, Link: n.link, Disks: n.disks, Wait: viewers.Moment(), Ended: ended,
+		Scheduler: n.scheduler, Link: n.link, Wait: viewers.Moment(), Ended: ended,
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {

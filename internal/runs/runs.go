@@ -47,6 +47,13 @@ type Stream struct {
 // Run returns the ID of the stream's nth run.
 func (s Stream) Run(n int) ID { return ID{Stream: s, N: uint32(n)} }
 
+// Replaces reports whether a stream makes another useless: it is of the same
+// title, but from another source or by another revision of the packager.
+func (s Stream) Replaces(old Stream) bool {
+	repackaged := s.Rendition != Raw && old.Rendition != Raw && s.Rendition>>16 != old.Rendition>>16
+	return s.Title == old.Title && (s.Source != old.Source || repackaged)
+}
+
 // ID names one run.
 type ID struct {
 	Stream

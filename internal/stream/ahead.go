@@ -12,7 +12,8 @@ func (r *Reader) takeTurn(turn sched.Turn) {
 	r.tasks.Go(func() {
 		t := transfer{Reader: r, viewer: turn.Stream, course: turn.Course.(*course)}
 		at := t.course.Locate(turn.First)
-		if at.Cached && !r.tier.Cold(t.course.ID().Run(turn.First)) || !at.Cached && at.Bytes > r.pool.RoomAhead() {
+		intoRAM := !at.Cached || turn.Detour
+		if at.Cached && !r.tier.Cold(t.course.ID().Run(turn.First)) || intoRAM && at.Bytes > r.pool.RoomAhead() {
 			return
 		}
 		ctx, cancel := context.WithDeadline(r.ctx, turn.Useless)

@@ -39,11 +39,16 @@ func (c *course) Offset(n int) int64 {
 func (c *course) Locate(n int) sched.Place {
 	r, id := c.reader, c.stream.id.Run(n)
 	start, end := c.stream.bounds(n)
-	at := sched.Place{Device: r.link, Bytes: end - start, InRAM: r.pool.Has(id)}
-	if disk, ok := r.tier.Locate(id); ok {
-		at.Device, at.Cached = r.disks[disk], true
-	} else if c.stream.spans != nil {
-		at.Bytes = c.stream.spans[n].SourceBytes
+	source, inRAM := end-start, r.pool.Has(id)
+	if c.stream.spans != nil {
+		source = c.stream.spans[n].SourceBytes
 	}
-	return at
+	disk, copies := r.tier.Locate(id)
+	if disk == nil {
+		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM}
+	}
+	return sched.Place{
+		Device: disk, Bytes: end - start, Cached: true, InRAM: inRAM,
+		Copies: copies, Archive: r.link, SourceBytes: source,
+	}
 }

@@ -43,7 +43,7 @@ func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetc
 		}
 		// A run reaches the disk before it leaves RAM. Looking at the disk after
 		// claiming RAM therefore cannot miss one that was moving.
-		if r.tier.Has(id) {
+		if r.tier.Has(id) && (!ticket.Detour || !r.tier.Cold(id)) {
 			b.Fail(errLookAgain)
 			break
 		}
@@ -135,7 +135,8 @@ func (f *fetch) Write(p []byte) (written int, err error) {
 		if full {
 			f.empty = f.empty[1:]
 			f.tasks.Go(func() {
-				b.Settle(f.tier.Offer(f.ctx, b.ID(), b.Pieces()))
+				// After a detour the disk has the run, but no time to read it.
+				b.Settle(f.tier.Offer(f.ctx, b.ID(), b.Pieces()) && !f.ticket.Detour)
 				f.endRun()
 			})
 		}
@@ -148,7 +149,7 @@ func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
 	defer ticket.Done()
 	for n := ticket.First; n < ticket.End; n++ {
 		if id := s.Run(n); r.tier.Cold(id) {
-			r.tier.Preload(id, func(bytes int) error { return ticket.Progress(r.ctx, bytes) })
+			r.tier.Preload(id, ticket.Device, func(bytes int) error { return ticket.Progress(r.ctx, bytes) })
 		}
 	}
 }

@@ -23,8 +23,7 @@ type Options struct {
 	Pool    *window.Pool
 
 	Scheduler *sched.Scheduler
-	Link      *sched.Device   // the archive's
-	Disks     []*sched.Device // in the tier's order
+	Link      *sched.Device // the archive's
 
 	// Wait is how long a new viewer may be kept waiting for room.
 	Wait time.Duration
@@ -42,7 +41,6 @@ type Reader struct {
 	pool    *window.Pool
 	sched   *sched.Scheduler
 	link    *sched.Device
-	disks   []*sched.Device
 	wait    time.Duration
 	ended   func(Viewing)
 	log     *slog.Logger
@@ -60,7 +58,7 @@ func NewReader(o Options) *Reader {
 	ctx, stop := context.WithCancel(context.Background())
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
-		sched: o.Scheduler, link: o.Link, disks: o.Disks,
+		sched: o.Scheduler, link: o.Link,
 		wait: o.Wait, ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}

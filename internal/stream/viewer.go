@@ -109,9 +109,8 @@ func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
 	return nil
 }
 
-// reach notes that a player has got to run n, and returns its lane.
-// The cache hears of each viewing and of each run in it once,
-// however often it is asked for.
+// reach notes that a player has got to run n, and returns its lane. The cache
+// hears of each viewing and of each run in it once, however often it is asked for.
 func (r *Reader) reach(p Player, c *course, n int) *lane {
 	s, now := &c.stream, time.Now()
 	key := keyOf(p, s)

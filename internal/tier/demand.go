@@ -15,6 +15,7 @@ func (t *Tier) Viewed(s runs.Stream) {
 	defer t.mu.Unlock()
 	t.advance(time.Now())
 	t.policy.Viewed(s)
+	t.viewings.Add(1)
 	t.unsaved = true
 }
 
@@ -28,9 +29,11 @@ func (t *Tier) Reached(id runs.ID) {
 	defer t.mu.Unlock()
 	t.policy.Reached(id)
 	t.unsaved = true
-	if e := t.titles[id.Title][id]; e != nil && e.prefetched > 0 {
-		t.metrics.prefetchedUsed.Add(float64(e.prefetched))
-		e.prefetched = 0
+	for e := range t.first(id).copies() {
+		if e.prefetched > 0 {
+			t.metrics.prefetchedUsed.Add(float64(e.prefetched))
+			e.prefetched = 0
+		}
 	}
 }
 
@@ -41,6 +44,7 @@ func (t *Tier) advance(now time.Time) {
 	if !ended {
 		return
 	}
+	t.replan = true
 	gone := t.evict(drop)
 	t.tasks.Go(func() {
 		t.delete(gone...)
@@ -68,7 +72,7 @@ func (t *Tier) Prefetched(id runs.ID, bytes int64) {
 	t.metrics.prefetched.Add(float64(bytes))
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if e := t.titles[id.Title][id]; e != nil {
+	if e := t.first(id); e != nil {
 		e.prefetched += bytes
 	}
 }

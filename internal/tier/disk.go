@@ -1,23 +1,22 @@
 package tier
 
 import (
-	"errors"
-	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
-	"syscall"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/semaphore"
+
+	"origin/internal/runs"
+	"origin/internal/sched"
+	"origin/internal/tier/place"
 )
 
-// diskWriters bounds the runs, and so the RAM, that a hung disk can hold up.
+// diskWriters bounds the writes and unlinks, and so the RAM, that a hung disk
+// can hold up.
 const diskWriters = 4
-
-var errInUse = errors.New("another process is using it; give each origin a cache folder of its own")
 
 // disk is one cache folder. It touches nothing outside its format's subfolder.
 type disk struct {
@@ -25,92 +24,88 @@ type disk struct {
 	path    string
 	root    string
 	size    int64
+	device  *sched.Device
 	writers *semaphore.Weighted
 	gauge   prometheus.Gauge
-	locked  *os.File // owned by whoever opens, tidies or closes the tier
 
-	used        int64 // by files, and by those being written or deleted
-	pausedUntil time.Time
+	out   atomic.Bool  // changed only under Tier.mu
+	calls atomic.Int32 // that have not returned
+
+	// These belong to whoever opens, watches or closes it.
+	locked *os.File
+	mount  string // where its file system was mounted when it was first locked
+
+	used      int64               // by files, and by those being written or deleted
+	undeleted []*entry            // detached, but still taking up room
+	limit     int64               // its size, or less while its file system is full
+	purged    map[runs.Title]bool // while it was out
+
+	pausedUntil, limitedUntil time.Time
+
+	faults           int
+	lastFault, outAt time.Time
+	outage           time.Duration // the least time that it stays out
 }
 
-func newDisk(config Disk, m *metrics) *disk {
-	m.capacity.WithLabelValues(config.Path).Set(float64(config.Size))
-	return &disk{
+// newDisk returns a disk that is out.
+func newDisk(number int, config Disk, m *metrics) *disk {
+	m.addDisk(config)
+	d := &disk{
+		number:  number,
 		path:    config.Path,
 		root:    filepath.Join(config.Path, formatFolder),
 		size:    config.Size,
+		limit:   config.Size,
+		device:  config.Device,
 		writers: semaphore.NewWeighted(diskWriters),
 		gauge:   m.used.WithLabelValues(config.Path),
+		purged:  map[runs.Title]bool{},
 	}
+	d.out.Store(true)
+	return d
 }
 
-func (d *disk) room() int64 { return d.size - d.used }
+func (d *disk) room() int64 { return d.limit - d.used }
 
 func (d *disk) charge(bytes int64) {
 	d.used += bytes
 	d.gauge.Set(float64(d.used))
 }
 
-// open locks the disk, deletes half-written files and lists the others. It
-// reads only folders, which keeps a start quick however much is stored.
-func (d *disk) open() ([]name, error) {
-	if err := d.lock(); err != nil {
-		return nil, err
-	}
-	shards, err := os.ReadDir(d.root)
-	var names []name
-	for _, shard := range shards {
-		if !shard.IsDir() {
-			continue
-		}
-		folder := filepath.Join(d.root, shard.Name())
-		files, listErr := os.ReadDir(folder)
-		err = errors.Join(err, listErr)
-		for _, file := range files {
-			whole, halfWritten := strings.CutSuffix(file.Name(), partSuffix)
-			switch n, ours := parseName(whole); {
-			case !ours || n.shard() != shard.Name():
-			case halfWritten:
-				err = errors.Join(err, os.Remove(filepath.Join(folder, file.Name())))
-			default:
-				names = append(names, n)
-			}
+func (t *Tier) inService() (disks place.Set) {
+	for _, d := range t.disks {
+		if !d.out.Load() {
+			disks = disks.With(d.number)
 		}
 	}
-	return names, err
+	return disks
 }
 
-func (d *disk) lockPath() string { return filepath.Join(d.root, "lock") }
-
-// lock creates the folder and keeps other processes out of it.
-func (d *disk) lock() error {
-	if err := os.MkdirAll(d.root, 0o750); err != nil {
-		return err
-	}
-	f, err := os.OpenFile(d.lockPath(), os.O_CREATE|os.O_RDONLY, 0o600)
-	if err != nil {
-		return err
-	}
-	if err := syscall.Flock(int(f.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
-		if errors.Is(err, syscall.EWOULDBLOCK) {
-			err = errInUse
+// writable returns the disks that could take a file if they had the room.
+func (t *Tier) writable(footprint int64) (disks place.Set) {
+	now := time.Now()
+	for j := range t.inService().All() {
+		if d := t.disks[j]; d.limit >= footprint && now.After(d.pausedUntil) {
+			disks = disks.With(j)
 		}
-		return errors.Join(fmt.Errorf("lock cache folder %s: %w", d.path, err), f.Close())
 	}
-	err = d.unlock()
-	d.locked = f
-	return err
+	return disks
 }
 
-func (d *disk) unlock() error {
-	if d.locked == nil {
-		return nil
+// roomiest returns the disk with the most room, or nil if there are none.
+func (t *Tier) roomiest(among place.Set) (best *disk) {
+	for j := range among.All() {
+		if d := t.disks[j]; best == nil || d.room() > best.room() {
+			best = d
+		}
 	}
-	return d.locked.Close()
+	return best
 }
 
-// replaced reports whether the folder that was locked has since been deleted.
-func (d *disk) replaced() bool {
-	_, err := os.Stat(d.lockPath())
-	return errors.Is(err, fs.ErrNotExist)
+// space returns the sums of some disks' limits and of their room.
+func (t *Tier) space(of place.Set) (limit, room int64) {
+	for j := range of.All() {
+		limit, room = limit+t.disks[j].limit, room+t.disks[j].room()
+	}
+	return limit, room
 }

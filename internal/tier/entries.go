@@ -1,30 +1,61 @@
 package tier
 
-import "origin/internal/runs"
+import (
+	"slices"
+
+	"origin/internal/runs"
+)
 
 // An entry leaves in two steps. detach, under the lock, makes it a miss. delete
 // then unlinks it and only afterwards returns its bytes to the budget, so that
 // the files on a disk never add up to more than its size.
+//
+// The policy knows of runs, and not of how many copies they have.
 
-func (t *Tier) attach(e *entry) {
-	title := t.titles[e.id.Title]
-	if title == nil {
-		title = map[runs.ID]*entry{}
-		t.titles[e.id.Title] = title
+// attach makes a file that its disk has been charged for a hit. It returns
+// false if the file should be deleted instead.
+func (t *Tier) attach(e *entry) bool {
+	first := t.first(e.id)
+	if same := first.on(e.disk); same != nil && same.name == e.name {
+		e.disk.charge(-e.footprint()) // the two are one file
+		return true
+	} else if same != nil || e.disk.out.Load() {
+		return false
 	}
-	title[e.id] = e
+	e.attached = true
+	t.unsettle(e.id.Title)
+	if first != nil {
+		e.twin, first.twin = first.twin, e
+		t.chargeCopies(e.footprint())
+		return true
+	}
+
+	own := t.titles[e.id.Title]
+	if own == nil {
+		own = &title{runs: map[runs.ID]*entry{}}
+		t.titles[e.id.Title] = own
+	}
+	own.runs[e.id] = e
+	own.bytes += e.footprint()
+	if !slices.Contains(own.streams, e.id.Stream) {
+		own.streams = append(own.streams, e.id.Stream)
+	}
 	if !t.held(e.id) {
 		t.policy.Stored(e.id, e.footprint())
 	}
 	t.metrics.runs.Inc()
+	return true
 }
-
-func (t *Tier) attached(e *entry) bool { return t.titles[e.id.Title][e.id] == e }
 
 func (t *Tier) detach(e *entry) {
 	title := t.titles[e.id.Title]
-	delete(title, e.id)
-	if len(title) == 0 {
+	title.unchain(e)
+	e.attached = false
+	if title.runs[e.id] != nil {
+		t.chargeCopies(-e.footprint())
+		return
+	}
+	if title.bytes -= e.footprint(); len(title.runs) == 0 {
 		delete(t.titles, e.id.Title)
 	}
 	if !t.held(e.id) {
@@ -33,47 +64,62 @@ func (t *Tier) detach(e *entry) {
 	t.metrics.runs.Dec()
 }
 
-// evict detaches the runs that the policy has given up.
+func (t *Tier) chargeCopies(bytes int64) {
+	t.copied += bytes
+	t.metrics.copies.Set(float64(t.copied))
+}
+
+// evict detaches every copy of the runs that the policy has given up.
 func (t *Tier) evict(ids []runs.ID) []*entry {
 	var gone []*entry
 	for _, id := range ids {
-		e := t.titles[id.Title][id]
-		t.detach(e)
-		t.metrics.evicted.Add(float64(e.size))
-		gone = append(gone, e)
-	}
-	return gone
-}
-
-func (t *Tier) detachTitle(title runs.Title) []*entry {
-	var gone []*entry
-	for _, e := range t.titles[title] {
-		t.detach(e)
-		gone = append(gone, e)
-	}
-	return gone
-}
-
-// detachStale detaches a title's runs if they were made from another source.
-// They would otherwise be kept for the demand that their successor enjoys.
-func (t *Tier) detachStale(s runs.Stream) []*entry {
-	for id := range t.titles[s.Title] {
-		if id.Source == s.Source {
-			return nil
+		for e := t.first(id); e != nil; e = t.first(id) {
+			t.detach(e)
+			t.metrics.evicted.Add(float64(e.size))
+			gone = append(gone, e)
 		}
-		break
 	}
-	return t.detachTitle(s.Title)
+	return gone
 }
 
-// delete unlinks detached entries. A reader that has one open reads on.
-func (t *Tier) delete(gone ...*entry) {
+// detachWhere detaches those of a title's entries that match.
+func (t *Tier) detachWhere(id runs.Title, match func(*entry) bool) []*entry {
+	gone := t.entries(id, match)
+	for _, e := range slices.Backward(gone) {
+		t.detach(e)
+	}
+	return gone
+}
+
+// detachStale detaches the runs of a title that a stream has replaced. They
+// would otherwise be kept for the demand that their successor enjoys.
+func (t *Tier) detachStale(s runs.Stream) []*entry {
+	title := t.titles[s.Title]
+	if title == nil || !slices.ContainsFunc(title.streams, s.Replaces) {
+		return nil
+	}
+	title.streams = slices.DeleteFunc(title.streams, s.Replaces)
+	return t.detachWhere(s.Title, func(e *entry) bool { return s.Replaces(e.id.Stream) })
+}
+
+// delete unlinks detached entries, and reports whether all are gone. A reader
+// that has one open reads on.
+func (t *Tier) delete(gone ...*entry) bool {
+	failed := map[*disk]bool{} // such a disk is not waited for again
 	for _, e := range gone {
-		if err := e.unlink(); err != nil {
-			t.fail(e.disk, "delete", err)
+		d := e.disk
+		if !failed[d] && !d.out.Load() {
+			if err := t.modify(d, e.unlink); err != nil {
+				t.fail(d, "delete", err)
+				failed[d] = true
+			}
 		}
 		t.mu.Lock()
-		e.disk.charge(-e.footprint())
+		if failed[d] {
+			d.undeleted = append(d.undeleted, e)
+		} else {
+			d.charge(-e.footprint()) // a disk that is out is counted afresh when it returns
+		}
 		f := e.file
 		unused := f != nil && f.readers == 0
 		if unused {
@@ -84,17 +130,21 @@ func (t *Tier) delete(gone ...*entry) {
 			f.close()
 		}
 	}
+	return len(failed) == 0
 }
 
-// remove takes both steps, unless someone else has begun to.
-func (t *Tier) remove(e *entry) {
+// discard drops a bad file, unless someone else has begun to. It is unlinked in
+// the background, as the caller is serving a viewer.
+func (t *Tier) discard(e *entry, cause error) {
 	t.mu.Lock()
-	ours := t.attached(e)
+	ours := e.attached
 	if ours {
 		t.detach(e)
+		t.unsettle(e.id.Title)
 	}
 	t.mu.Unlock()
 	if ours {
-		t.delete(e)
+		t.failRead(e, cause)
+		t.tasks.Go(func() { t.delete(e) })
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"container/list"
 	"errors"
 	"io"
-	"io/fs"
 	"os"
 	"sync"
 	"syscall"
@@ -42,8 +41,13 @@ type File struct {
 
 // Get returns the run's file, or nil on a miss. The caller must Release it.
 func (t *Tier) Get(id runs.ID) *File {
+	return t.acquire(func() *entry { return t.lookup(id) })
+}
+
+// acquire returns the file of the entry that is chosen under the lock, or nil.
+func (t *Tier) acquire(choose func() *entry) *File {
 	t.mu.Lock()
-	e := t.titles[id.Title][id]
+	e := choose()
 	if e == nil {
 		t.mu.Unlock()
 		return nil
@@ -66,17 +70,24 @@ func (t *Tier) Get(id runs.ID) *File {
 	return f
 }
 
-func (f *File) open() {
-	t, e := f.tier, f.entry
-	f.os, f.err = e.open()
+func (f *File) open() { f.os, f.err = f.tier.openFile(f.entry, f.entry.open) }
+
+// openFile opens an entry's file in a given way, and drops the entry if that
+// shows it to be bad.
+func (t *Tier) openFile(e *entry, open func() (*os.File, error)) (*os.File, error) {
+	f, err := call(t, e.disk, readPatience, open)
+	t.blame(e, err)
+	return f, err
+}
+
+// blame drops an entry if an error in reading it is the file's fault.
+func (t *Tier) blame(e *entry, err error) {
 	switch {
-	case f.err == nil:
-	case errors.Is(f.err, syscall.EMFILE), errors.Is(f.err, syscall.ENFILE):
-		t.closeIdle(time.Now()) // the file is not at fault
-	case errors.Is(f.err, fs.ErrNotExist):
-		t.remove(e)
+	case err == nil || e.disk.out.Load():
+	case errors.Is(err, syscall.EMFILE), errors.Is(err, syscall.ENFILE):
+		t.closeIdle(time.Now())
 	default:
-		f.discard(f.err)
+		t.discard(e, err)
 	}
 }
 
@@ -90,18 +101,12 @@ func (f *File) Section(offset, length int64) *io.SectionReader {
 // file, since sendfile does not say which end failed. If so, the run is
 // dropped from the cache.
 func (f *File) Broken(offset int64) bool {
-	_, err := f.os.ReadAt(make([]byte, 1), offset)
-	if err != nil {
-		f.discard(err)
-	}
+	err := f.tier.read(f.entry.disk, func() error {
+		_, err := f.os.ReadAt(make([]byte, 1), offset)
+		return err
+	})
+	f.tier.blame(f.entry, err)
 	return err != nil
-}
-
-func (f *File) discard(cause error) {
-	t, e := f.tier, f.entry
-	t.metrics.errors.WithLabelValues(e.disk.path, "read").Inc()
-	t.log.Warn("dropping a bad cache file", "file", e.path(), "err", cause)
-	t.remove(e)
 }
 
 // Release ends the caller's use of the file.
@@ -111,7 +116,7 @@ func (f *File) Release() {
 	t.mu.Lock()
 	switch f.readers--; {
 	case f.readers > 0:
-	case f.err != nil || !t.attached(f.entry):
+	case f.err != nil || !f.entry.attached:
 		unused = f
 	default:
 		f.idle, f.idleSince = t.idle.PushBack(f), time.Now()

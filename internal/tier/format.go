@@ -2,17 +2,10 @@ package tier
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
-
-	"golang.org/x/sys/unix"
 
 	"origin/internal/runs"
 )
@@ -85,90 +78,4 @@ func checksum(id runs.ID, pieces ...[]byte) uint32 {
 		sum = crc32.Update(sum, castagnoli, p)
 	}
 	return sum
-}
-
-func (e *entry) path() string { return filepath.Join(e.disk.root, e.shard(), e.String()) }
-
-func (e *entry) create(pieces [][]byte) error {
-	path := e.path()
-	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
-		return err
-	}
-	f, err := os.Create(path + partSuffix)
-	if err != nil {
-		return err
-	}
-	if err = errors.Join(writeAll(f, pieces), f.Close()); err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name()) // failing that, the next start removes it
-	}
-	return err
-}
-
-// writeAll writes in one system call where it can. The kernel then caches the
-// file in large folios, which sendfile handles far more cheaply than pages.
-func writeAll(f *os.File, pieces [][]byte) error {
-	const maxPieces = 1024 // IOV_MAX
-	n, err := unix.Writev(int(f.Fd()), pieces[:min(len(pieces), maxPieces)])
-	if err != nil {
-		n = 0 // the plain writes meet the error again, and name the file in it
-	}
-	for _, p := range pieces {
-		if n < len(p) {
-			if _, err := f.Write(p[n:]); err != nil {
-				return err
-			}
-		}
-		n = max(n-len(p), 0)
-	}
-	return nil
-}
-
-// open opens the run, and verifies it the first time. Calls do not overlap, as
-// an entry has one File at a time.
-func (e *entry) open() (*os.File, error) {
-	f, err := os.Open(e.path())
-	if err != nil || e.verified {
-		return f, err
-	}
-	if err := e.verify(f); err != nil {
-		return nil, errors.Join(err, f.Close())
-	}
-	e.verified = true
-	return f, nil
-}
-
-func (e *entry) verify(f *os.File) error {
-	sum := crcWriter(checksum(e.id))
-	size, err := io.Copy(&sum, io.NewSectionReader(f, 0, e.size+1))
-	switch {
-	case err != nil:
-		return err
-	case size != e.size:
-		return fmt.Errorf("its size is not %d bytes", e.size)
-	case uint32(sum) != e.sum:
-		return errors.New("its checksum does not match")
-	}
-	return nil
-}
-
-type crcWriter uint32
-
-func (w *crcWriter) Write(p []byte) (int, error) {
-	*w = crcWriter(crc32.Update(uint32(*w), castagnoli, p))
-	return len(p), nil
-}
-
-func (e *entry) exists() bool {
-	_, err := os.Stat(e.path())
-	return !errors.Is(err, fs.ErrNotExist)
-}
-
-func (e *entry) unlink() error {
-	if err := os.Remove(e.path()); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return nil
 }

@@ -13,11 +13,16 @@ import (
 func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, e := range t.titles[title] {
-		switch was, is := t.held(e.id), slices.Contains(streams, e.id.Stream); {
-		case is && !was:
+	changed := t.entries(title, func(e *entry) bool {
+		return e == t.first(e.id) && t.held(e.id) != slices.Contains(streams, e.id.Stream)
+	})
+	for _, e := range slices.Backward(changed) {
+		if !t.held(e.id) {
 			t.policy.Dropped(e.id)
-		case was && !is:
+		}
+	}
+	for _, e := range changed {
+		if t.held(e.id) {
 			t.policy.Stored(e.id, e.footprint())
 		}
 	}
@@ -33,7 +38,10 @@ func (t *Tier) held(id runs.ID) bool { return slices.Contains(t.holds[id.Title],
 func (t *Tier) Cached(title runs.Title) (all, held int64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, e := range t.titles[title] {
+	if t.titles[title] == nil {
+		return 0, 0
+	}
+	for _, e := range t.titles[title].runs {
 		if all += e.size; t.held(e.id) {
 			held += e.size
 		}

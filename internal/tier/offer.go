@@ -2,22 +2,12 @@ package tier
 
 import (
 	"context"
-	"time"
 
 	"origin/internal/runs"
 )
 
-const (
-	// writePatience is how long a run waits for a busy disk. It holds RAM that
-	// viewers need meanwhile.
-	writePatience = 2 * time.Second
-	// failurePause is how long a disk takes no writes after an error. Without
-	// it, each miss on a full disk would evict a good run for nothing.
-	failurePause = 5 * time.Second
-)
-
 // Offer stores a run, given in pieces, if it is held or the policy finds it worth
-// its room. It reports whether the disk took it. Only one Offer of a run may be
+// its room. It reports whether a disk took it. Only one Offer of a run may be
 // under way at a time.
 func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
@@ -26,35 +16,19 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	if t.Has(id) {
 		return true
 	}
-	e := &entry{name: name{id: id}, verified: true}
+	e := &entry{name: name{id: id}}
 	for _, p := range pieces {
 		e.size += int64(len(p))
 	}
-	if !t.reserve(e) {
-		t.metrics.bypassed.Add(float64(e.size))
-		return false
+	if ctx.Err() == nil && t.reserve(e) {
+		e.sum = checksum(id, pieces...)
+		if t.store(e, pieces) {
+			t.metrics.written.Add(float64(e.size))
+			return true
+		}
 	}
-	written := t.write(ctx, e, pieces)
-
-	t.mu.Lock()
-	delete(t.writing, e)
-	keep := written && !e.purged
-	if keep {
-		t.attach(e)
-	} else if !written {
-		e.disk.charge(-e.footprint())
-	}
-	t.mu.Unlock()
-
-	if !written {
-		t.metrics.bypassed.Add(float64(e.size))
-		return false
-	}
-	t.metrics.written.Add(float64(e.size))
-	if !keep {
-		t.delete(e)
-	}
-	return true
+	t.metrics.bypassed.Add(float64(e.size))
+	return false
 }
 
 // reserve picks a disk for e and charges it, evicting as the policy allows.
@@ -66,10 +40,9 @@ func (t *Tier) reserve(e *entry) bool {
 			gone = t.placeOrEvict(e)
 		}
 		t.mu.Unlock()
-		if len(gone) == 0 {
+		if len(gone) == 0 || !t.delete(gone...) {
 			return e.disk != nil
 		}
-		t.delete(gone...)
 	}
 }
 
@@ -78,11 +51,15 @@ func (t *Tier) reserve(e *entry) bool {
 func (t *Tier) placeOrEvict(e *entry) []*entry {
 	d, victims := t.admit(e.id, e.footprint())
 	if d != nil && len(victims) == 0 {
-		e.disk = d
-		d.charge(e.footprint())
-		t.writing[e] = struct{}{}
+		t.assign(e, d)
 	}
 	return t.evict(victims)
+}
+
+func (t *Tier) assign(e *entry, d *disk) {
+	e.disk = d
+	d.charge(e.footprint())
+	t.writing[e] = struct{}{}
 }
 
 // Wants reports whether an Offer of a run would now be taken.
@@ -93,21 +70,18 @@ func (t *Tier) Wants(id runs.ID, size int64) bool {
 	return d != nil
 }
 
-// admit returns the working disk with the most room and the runs that should go
-// first, or nil if the run should not be stored.
+// admit returns the disk for a run and the runs that should go first, or nil if
+// the run should not be stored. The layout has no say in that: if the disk where
+// the run belongs is full, it goes to another for now.
 func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID) {
-	now := time.Now()
-	for _, d := range t.disks {
-		if d.size >= footprint && now.After(d.pausedUntil) && (best == nil || d.room() > best.room()) {
-			best = d
-		}
-	}
-	if best == nil {
+	writable := t.writable(footprint)
+	if best = t.roomiest(writable); best == nil {
 		return nil, nil
 	}
 	need, ok := footprint-best.room(), true
 	if !t.held(id) {
-		victims, ok = t.policy.Admit(id, need)
+		limit, room := t.space(writable)
+		victims, ok = t.policy.Admit(id, max(need, footprint+t.slack(limit)/footprint*footprint-room))
 	} else if need > 0 {
 		var least runs.ID
 		least, ok = t.policy.Least()
@@ -116,34 +90,34 @@ func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID
 	if !ok {
 		return nil, nil
 	}
+	if own := t.roomiest(t.belongs(id) & writable); own != nil && own.room() >= footprint {
+		best = own
+	}
 	return best, victims
 }
 
-func (t *Tier) write(ctx context.Context, e *entry, pieces [][]byte) bool {
-	ctx, cancel := context.WithTimeout(ctx, writePatience)
-	defer cancel()
-	if e.disk.writers.Acquire(ctx, 1) != nil {
-		return false
-	}
-	defer e.disk.writers.Release(1)
-
-	e.sum = checksum(e.id, pieces...)
-	if err := e.create(pieces); err != nil {
+// store writes an entry that has been assigned a disk, and reports whether the
+// disk took it.
+func (t *Tier) store(e *entry, pieces [][]byte) bool {
+	err := t.modify(e.disk, func() error { return e.create(pieces) })
+	if err != nil {
+		t.unassign(e)
 		t.fail(e.disk, "write", err)
 		return false
+	}
+	t.mu.Lock()
+	delete(t.writing, e)
+	kept := !e.purged && t.attach(e)
+	t.mu.Unlock()
+	if !kept {
+		t.delete(e)
 	}
 	return true
 }
 
-// fail counts a disk's error and pauses writes to it.
-func (t *Tier) fail(d *disk, operation string, err error) {
-	t.metrics.errors.WithLabelValues(d.path, operation).Inc()
-	now := time.Now()
+func (t *Tier) unassign(e *entry) {
 	t.mu.Lock()
-	news := now.After(d.pausedUntil.Add(time.Minute))
-	d.pausedUntil = now.Add(failurePause)
-	t.mu.Unlock()
-	if news {
-		t.log.Warn("cache disk failed; serving without storing on it", "disk", d.path, "operation", operation, "err", err)
-	}
+	defer t.mu.Unlock()
+	delete(t.writing, e)
+	e.disk.charge(-e.footprint())
 }

@@ -25,22 +25,17 @@ func resident(f *os.File, size int64) bool {
 	return true
 }
 
-// preload sends the file to /dev/null, which reads it without copying it. The
-// first piece is one page, so that its time is the seek's.
-func preload(f *os.File, progress func(bytes int) error) {
+// preload sends a piece of a file to /dev/null, which reads it without copying it.
+func preload(f *os.File, offset int64, length int) (int, error) {
 	null, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0)
 	if err != nil {
-		return
+		return 0, nil // the file is not at fault, and can be sent without this
 	}
 	defer null.Close()
 	_ = unix.Fadvise(int(f.Fd()), 0, 0, unix.FADV_SEQUENTIAL) // only a hint
-	for piece := os.Getpagesize(); ; piece = 512 << 10 {
-		n, err := unix.Sendfile(int(null.Fd()), int(f.Fd()), nil, piece)
-		if errors.Is(err, unix.EINTR) {
-			continue
-		}
-		if n <= 0 || progress(n) != nil {
-			return
+	for {
+		if n, err := unix.Sendfile(int(null.Fd()), int(f.Fd()), &offset, length); !errors.Is(err, unix.EINTR) {
+			return n, err
 		}
 	}
 }

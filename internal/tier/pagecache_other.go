@@ -9,4 +9,4 @@ import "os"
 
 func resident(*os.File, int64) bool { return true }
 
-func preload(*os.File, func(int) error) {}
+func preload(*os.File, int64, int) (int, error) { return 0, nil }

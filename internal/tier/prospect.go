@@ -1,9 +1,6 @@
 package tier
 
 import (
-	"slices"
-	"time"
-
 	"origin/internal/runs"
 	"origin/internal/tier/forecast"
 	"origin/internal/tier/pfp"
@@ -18,7 +15,7 @@ const (
 	Fits                      // it would take free space
 	Displaces                 // it would take the place of others
 	Declined                  // the policy prefers what is there
-	Failing                   // every disk is paused after an error
+	Failing                   // every disk is out, or paused after an error
 	NoDisks
 )
 
@@ -37,7 +34,7 @@ func (t *Tier) Prospect(id runs.ID, size int64) Prospect {
 		return Displaces
 	case d != nil:
 		return Fits
-	case slices.ContainsFunc(t.disks, func(d *disk) bool { return time.Now().After(d.pausedUntil) }):
+	case t.writable(0) != 0:
 		return Declined
 	}
 	return Failing

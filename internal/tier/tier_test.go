@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -17,6 +18,7 @@ import (
 	"go.uber.org/goleak"
 
 	"origin/internal/runs"
+	"origin/internal/sched"
 	"origin/internal/tier/policy"
 )
 
@@ -36,7 +38,14 @@ func content(id runs.ID) []byte {
 
 func options(t *testing.T, disks ...Disk) Options {
 	t.Helper()
-	return Options{Disks: disks, Policy: policy.PFP, Period: time.Hour, Log: slog.New(slog.NewTextHandler(t.Output(), nil))}
+	o := Options{Disks: slices.Clone(disks), Policy: policy.PFP, Period: time.Hour, Log: slog.New(slog.NewTextHandler(t.Output(), nil))}
+	var devices []*sched.Device
+	for i, d := range disks {
+		o.Disks[i].Device = sched.NewDevice(sched.Spec{Name: d.Path})
+		devices = append(devices, o.Disks[i].Device)
+	}
+	o.Scheduler = sched.New(sched.Settings{Cycle: 6 * time.Second}, devices, nil)
+	return o
 }
 
 // with runs f on a tier that is closed afterwards.
@@ -102,6 +111,10 @@ func files(d Disk) (paths []string, total int64) {
 		return nil
 	})
 	return paths, total
+}
+
+func inBubble(t *testing.T, name string, f func(*testing.T)) {
+	t.Run(name, func(t *testing.T) { synctest.Test(t, f) })
 }
 
 func must(t *testing.T, err error) {
@@ -198,7 +211,7 @@ func TestDamageBetweenStartsIsAMiss(t *testing.T) {
 		"deleted":   os.Remove,
 		"half-made": func(path string) error { return os.Rename(path, path+partSuffix) },
 	} {
-		t.Run(name, func(t *testing.T) {
+		inBubble(t, name, func(t *testing.T) {
 			disks := oneDisk(t, 2)
 			with(t, disks, func(tier *Tier) {
 				offer(t, tier, id(1, 0))
@@ -210,6 +223,7 @@ func TestDamageBetweenStartsIsAMiss(t *testing.T) {
 				if hit(t, tier, id(1, 0)) || !hit(t, tier, id(1, 1)) {
 					t.Error("the damaged run is a hit, or its neighbour is not")
 				}
+				synctest.Wait()
 				if _, total := files(disks[0]); total != runSize {
 					t.Errorf("%d bytes are left on disk; want one run", total)
 				}

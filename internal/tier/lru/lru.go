@@ -64,5 +64,8 @@ func (p *Policy) Least() (runs.ID, bool) {
 // Advance never ends a period, as LRU has none.
 func (*Policy) Advance(time.Time) (drop []runs.ID, ended bool) { return nil, false }
 
+// Forecast returns 0, as LRU counts nothing.
+func (*Policy) Forecast(runs.Title) float64 { return 0 }
+
 // Ahead returns nothing, as LRU forecasts nothing.
 func (*Policy) Ahead() []runs.ID { return nil }

@@ -65,6 +65,14 @@ func (p *Policy) Viewed(s runs.Stream) {
 	p.rerank(t)
 }
 
+// Forecast returns N + W as of the last period's end.
+func (p *Policy) Forecast(id runs.Title) float64 {
+	if t := p.titles[id]; t != nil {
+		return float64(max(t.forecast, 0))
+	}
+	return 0
+}
+
 // Reached does nothing: the paper values whole titles.
 func (*Policy) Reached(runs.ID) {}
 

@@ -84,6 +84,14 @@ func (p *Policy) Reached(id runs.ID) {
 	}
 }
 
+// Forecast returns the chance that the next viewing is of a title.
+func (p *Policy) Forecast(id runs.Title) float64 {
+	if t := p.titles[id]; t != nil {
+		return p.model.Rate(&t.demand)
+	}
+	return 0
+}
+
 // Stored notes that a run is on disk.
 func (p *Policy) Stored(id runs.ID, size int64) {
 	t := p.title(id.Title)

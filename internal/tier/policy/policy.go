@@ -38,6 +38,10 @@ type Policy interface {
 	// Least returns the stored run that is worth least, or false if there is none.
 	Least() (runs.ID, bool)
 
+	// Forecast returns a title's demand in the next period, in any unit that is the
+	// same for all titles, or 0 if there is no telling.
+	Forecast(title runs.Title) float64
+
 	// Advance tells the time, and reports whether a period has ended. If so,
 	// the caller drops the given runs.
 	Advance(now time.Time) (drop []runs.ID, ended bool)

@@ -1,0 +1,241 @@
+package tier
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/tier/policy"
+)
+
+func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := shelf(t, 2, 50)
+		with(t, disks, func(tier *Tier) {
+			fill(t, tier, 4)
+			watched(tier, 1)
+			lost := wholeOn(t, tier, 2).Nth(0)
+			path := disks[lost].Path
+			must(t, os.Rename(path, path+".away"))
+			must(t, os.WriteFile(path, nil, 0o600))
+			time.Sleep(2 * checkEvery)
+			if wantAll(t, tier, 1); !tier.disks[lost].out.Load() || tier.Has(id(2, 0)) {
+				t.Error("the disk is still in service")
+			}
+
+			must(t, os.Remove(path))
+			must(t, os.Rename(path+".away", path))
+			time.Sleep(time.Minute)
+			wantAll(t, tier, 4)
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+func TestAHungDiskStaysOutUntilItAnswers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		with(t, oneDisk(t, 20), func(tier *Tier) {
+			fill(t, tier, 2)
+			d, answer := tier.disks[0], make(chan error)
+			if err := tier.read(d, func() error { return <-answer }); err == nil {
+				t.Error("a call that never ended succeeded")
+			}
+			time.Sleep(time.Hour)
+			if tier.Has(id(1, 0)) || offer(t, tier, id(3, 0)) {
+				t.Error("the disk is in use while it hangs")
+			}
+			tier.Purge(2)
+			close(answer)
+			time.Sleep(2 * checkEvery)
+			if wantAll(t, tier, 1); tier.Has(id(2, 0)) {
+				t.Error("a title that was purged meanwhile came back")
+			}
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+func TestADiskThatKeepsFailingStaysOutLongerEachTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		with(t, oneDisk(t, 20), func(tier *Tier) {
+			d := tier.disks[0]
+			var outages []time.Duration
+			for range 6 {
+				for range maxFaults {
+					tier.fail(d, "write", syscall.EIO)
+				}
+				began := time.Now()
+				for d.out.Load() {
+					time.Sleep(checkEvery)
+					synctest.Wait()
+				}
+				outages = append(outages, time.Since(began))
+			}
+			if !slices.IsSorted(outages) || outages[0] == 0 || outages[5] < 16*time.Second {
+				t.Errorf("the disk was out for %v", outages)
+			}
+		})
+	})
+}
+
+func TestAFolderIsNotMadeAgainWhereItsDiskWasMounted(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		config := oneDisk(t, 1)[0]
+		d := newDisk(0, config, newMetrics(nil))
+		d.mount = config.Path // which is now a plain folder
+		if err := d.lock(); err == nil {
+			t.Error("the cache moved onto the file system below")
+		}
+	})
+}
+
+func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := oneDisk(t, 100)
+		with(t, disks, func(tier *Tier) {
+			fill(t, tier, 1)
+			tier.fail(tier.disks[0], "write", syscall.ENOSPC)
+			time.Sleep(2 * failurePause)
+			view(tier, 2, 5)
+			if !offer(t, tier, id(2, 0)) || len(listing(disks)) > titleRuns {
+				t.Errorf("a wanted run did not displace others: %d files", len(listing(disks)))
+			}
+			time.Sleep(fullFor)
+			fill(t, tier, 3)
+		})
+	})
+}
+
+func TestAFileThatCannotBeUnlinkedKeepsItsRoom(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := oneDisk(t, 1)
+		with(t, disks, func(tier *Tier) {
+			offer(t, tier, id(1, 0))
+			path := listing(disks)[0]
+			must(t, os.Remove(path))
+			must(t, os.MkdirAll(filepath.Join(path, "obstacle"), 0o750))
+			tier.Purge(1)
+			time.Sleep(time.Minute)
+			tier.mu.Lock()
+			room := tier.disks[0].room()
+			tier.mu.Unlock()
+			if room != 0 {
+				t.Errorf("the budget has %d bytes back", room)
+			}
+			must(t, os.Remove(filepath.Join(path, "obstacle")))
+			if time.Sleep(time.Minute); !offer(t, tier, id(2, 0)) {
+				t.Error("the file was not tried again")
+			}
+		})
+	})
+}
+
+func TestAnOfferDoesNotWaitLongForAStuckDiskToEvict(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := oneDisk(t, titleRuns)
+		with(t, disks, func(tier *Tier) {
+			fill(t, tier, 1)
+			must(t, tier.disks[0].writers.Acquire(t.Context(), diskWriters))
+			view(tier, 2, 5)
+			began := time.Now()
+			if offer(t, tier, id(2, 0)) || time.Since(began) > queuePatience || len(listing(disks)) != titleRuns {
+				t.Errorf("after %v, %d files are left", time.Since(began), len(listing(disks)))
+			}
+			if !tier.Has(id(1, titleRuns-2)) {
+				t.Error("more runs were given up, though that frees nothing")
+			}
+			tier.disks[0].writers.Release(diskWriters)
+			time.Sleep(time.Minute)
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+// rot changes a file as a failing medium would, without a trace in its times.
+func rot(t *testing.T, path string) {
+	t.Helper()
+	was, err := os.Stat(path)
+	must(t, err)
+	must(t, os.WriteFile(path, make([]byte, was.Size()), 0o600))
+	must(t, os.Chtimes(path, was.ModTime(), was.ModTime()))
+}
+
+func TestTheScrubFindsRotThatNoOneReads(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, oneDisk(t, 20)...)
+		o.Scrub = 10 * time.Minute
+		withOptions(t, o, func(tier *Tier) {
+			fill(t, tier, 2)
+			rot(t, tier.find(id(2, 3)).path())
+			time.Sleep(o.Scrub * 6 / 5)
+			if tier.Has(id(2, 3)) || len(listing(o.Disks)) != 2*titleRuns-1 {
+				t.Errorf("%d files are left", len(listing(o.Disks)))
+			}
+		})
+	})
+}
+
+func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
+	with(t, oneDisk(t, 2), func(tier *Tier) {
+		offer(t, tier, id(1, 0))
+		offer(t, tier, id(1, 1))
+		hit(t, tier, id(1, 0)) // which keeps it open
+		for n := range 2 {
+			path := tier.find(id(1, n)).path()
+			rot(t, path)
+			must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
+			if tier.Cold(id(1, n)) || hit(t, tier, id(1, n)) {
+				t.Errorf("run %d is still cached", n)
+			}
+		}
+	})
+}
+
+func TestANewPackagerRevisionReplacesTheOldButNotTheRawObject(t *testing.T) {
+	with(t, oneDisk(t, 9), func(tier *Tier) {
+		as := func(r runs.Rendition) runs.ID {
+			run := id(1, 0)
+			run.Rendition = r
+			return run
+		}
+		for _, r := range []runs.Rendition{runs.Raw, runs.Packaged(1, 0), runs.Packaged(1, 1), runs.Packaged(2, 1), runs.Packaged(2, 0)} {
+			offer(t, tier, as(r))
+		}
+		if tier.Has(as(runs.Packaged(1, 0))) || tier.Has(as(runs.Packaged(1, 1))) {
+			t.Error("the old revision is still cached")
+		}
+		if !tier.Has(as(runs.Raw)) || !tier.Has(as(runs.Packaged(2, 0))) || !tier.Has(as(runs.Packaged(2, 1))) {
+			t.Error("a current stream was dropped")
+		}
+	})
+}
+
+type dropLog struct {
+	policy.Policy
+	runs []uint32
+}
+
+func (l *dropLog) Dropped(id runs.ID) {
+	l.runs = append(l.runs, id.N)
+	l.Policy.Dropped(id)
+}
+
+// In any other order, a policy's list of runs takes quadratic time to empty.
+func TestAPurgeDropsTheLastRunFirst(t *testing.T) {
+	with(t, oneDisk(t, titleRuns), func(tier *Tier) {
+		fill(t, tier, 1)
+		tier.mu.Lock()
+		log := &dropLog{Policy: tier.policy}
+		tier.policy = log
+		tier.mu.Unlock()
+		tier.Purge(1)
+		if want := []uint32{7, 6, 5, 4, 3, 2, 1, 0}; !slices.Equal(log.runs, want) {
+			t.Errorf("the runs went in the order %v", log.runs)
+		}
+	})
+}

@@ -1,0 +1,138 @@
+package tier
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sys/unix"
+)
+
+// These are the system calls on a run's file. Any may hang, so the tier makes
+// them through call.
+
+func (e *entry) path() string { return filepath.Join(e.disk.root, e.shard(), e.String()) }
+
+func (e *entry) create(pieces [][]byte) error {
+	path := e.path()
+	// Only the shard is made: a folder that has gone is the watcher's business.
+	if err := os.Mkdir(filepath.Dir(path), 0o750); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	f, err := os.Create(path + partSuffix)
+	if err != nil {
+		return err
+	}
+	if err = errors.Join(writeAll(f, pieces), e.noteVerified(f), f.Close()); err == nil {
+		err = os.Rename(f.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name()) // failing that, the next start removes it
+	}
+	return err
+}
+
+// writeAll writes in one system call where it can. The kernel then caches the
+// file in large folios, which sendfile handles far more cheaply than pages.
+func writeAll(f *os.File, pieces [][]byte) error {
+	const maxPieces = 1024 // IOV_MAX
+	n, err := unix.Writev(int(f.Fd()), pieces[:min(len(pieces), maxPieces)])
+	if err != nil {
+		n = 0 // the plain writes meet the error again, and name the file in it
+	}
+	for _, p := range pieces {
+		if n < len(p) {
+			if _, err := f.Write(p[n:]); err != nil {
+				return err
+			}
+		}
+		n = max(n-len(p), 0)
+	}
+	return nil
+}
+
+func (e *entry) openAsIs() (*os.File, error) { return os.Open(e.path()) }
+
+// open opens the run, and verifies it the first time.
+func (e *entry) open() (*os.File, error) {
+	f, err := e.openAsIs()
+	if err != nil {
+		return nil, err
+	}
+	if e.verifiedAt.Load() != 0 {
+		err = e.unchanged(f)
+	} else if err = e.verify(f, io.Discard); err == nil {
+		err = e.noteVerified(f)
+	}
+	if err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+func (e *entry) noteVerified(f *os.File) error {
+	info, err := f.Stat()
+	if err == nil {
+		e.verifiedAt.Store(info.ModTime().UnixNano())
+	}
+	return err
+}
+
+// unchanged fails if a file has been written to since it was verified.
+func (e *entry) unchanged(f *os.File) error {
+	info, err := f.Stat()
+	if err == nil && (info.Size() != e.size || info.ModTime().UnixNano() != e.verifiedAt.Load()) {
+		err = errors.New("another program has changed it")
+	}
+	return err
+}
+
+// readAll returns the run's bytes, verified.
+func (e *entry) readAll() ([]byte, error) {
+	data := bytes.NewBuffer(make([]byte, 0, e.size))
+	err := e.verifyTo(data)
+	return data.Bytes(), err
+}
+
+func (e *entry) verifyTo(w io.Writer) error {
+	f, err := e.openAsIs()
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return e.verify(f, w)
+}
+
+// verify reads the file, and copies it to w on the way.
+func (e *entry) verify(f *os.File, w io.Writer) error {
+	sum := crcWriter(checksum(e.id))
+	size, err := io.Copy(io.MultiWriter(&sum, w), io.NewSectionReader(f, 0, e.size+1))
+	switch {
+	case err != nil:
+		return err
+	case size != e.size:
+		return fmt.Errorf("its size is not %d bytes", e.size)
+	case uint32(sum) != e.sum:
+		return errors.New("its checksum does not match")
+	}
+	return nil
+}
+
+type crcWriter uint32
+
+func (w *crcWriter) Write(p []byte) (int, error) {
+	*w = crcWriter(crc32.Update(uint32(*w), castagnoli, p))
+	return len(p), nil
+}
+
+func (e *entry) unlink() error {
+	if err := os.Remove(e.path()); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,60 @@
+package tier
+
+import (
+	"origin/internal/runs"
+	"origin/internal/tier/place"
+)
+
+// slack returns how much of a capacity is kept free. Several disks need some,
+// or a run could seldom go where it belongs, and nothing could be moved.
+func (t *Tier) slack(capacity int64) int64 {
+	if len(t.disks) == 1 {
+		return 0
+	}
+	return capacity / 50
+}
+
+// belongs returns the disks in service that a run should be on. If there are
+// none, any will do.
+func (t *Tier) belongs(id runs.ID) place.Set {
+	if len(t.disks) == 1 {
+		return 0
+	}
+	if t.stripe != nil {
+		return place.Only(t.stripe.Disk(uint64(id.Title), int(id.N))) & t.inService()
+	}
+	if title := t.titles[id.Title]; title != nil {
+		return t.home(title)
+	}
+	for e := range t.writing {
+		if e.id.Title == id.Title {
+			return place.Only(e.disk.number)
+		}
+	}
+	return 0
+}
+
+// home returns the disks in service that should have all of a title. Until a
+// plan says otherwise, they are those that have most of it. So a placement
+// outlives the process without being stored.
+func (t *Tier) home(title *title) place.Set {
+	if title.home&t.inService() == 0 {
+		var counts [place.MaxDisks]int
+		title.home = 0
+		for _, e := range title.runs {
+			for j := range e.disks().All() {
+				if counts[j]++; 2*counts[j] > len(title.runs) {
+					title.home = title.home.With(j)
+				}
+			}
+		}
+	}
+	return title.home & t.inService()
+}
+
+// unsettle notes that some of a title's runs may not be where they belong.
+func (t *Tier) unsettle(id runs.Title) {
+	if len(t.disks) > 1 {
+		t.unsettled[id] = struct{}{}
+	}
+}

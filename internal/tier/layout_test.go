@@ -1,0 +1,256 @@
+package tier
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/sched"
+	"origin/internal/tier/place"
+)
+
+const titleRuns = 8
+
+// shelf returns disks that each have room for some runs.
+func shelf(t *testing.T, disks int, room int64) (all []Disk) {
+	t.Helper()
+	for range disks {
+		all = append(all, oneDisk(t, room)...)
+	}
+	return all
+}
+
+func striped(o Options) Options {
+	o.Stripe = true
+	return o
+}
+
+// fill stores titles 1 to n.
+func fill(t *testing.T, tier *Tier, titles runs.Title) {
+	t.Helper()
+	for title := range titles {
+		for n := range titleRuns {
+			if !offer(t, tier, id(title+1, n)) {
+				t.Fatalf("run %d of title %d was refused", n, title+1)
+			}
+		}
+	}
+}
+
+func wantAll(t *testing.T, tier *Tier, titles runs.Title) {
+	t.Helper()
+	for title := range titles {
+		for n := range titleRuns {
+			if !hit(t, tier, id(title+1, n)) {
+				t.Errorf("run %d of title %d is a miss", n, title+1)
+			}
+		}
+	}
+}
+
+func disksOf(tier *Tier, id runs.ID) place.Set {
+	tier.mu.Lock()
+	defer tier.mu.Unlock()
+	return tier.first(id).disks()
+}
+
+// wholeOn returns the disks that have a title, all of which must have all of it.
+func wholeOn(t *testing.T, tier *Tier, title runs.Title) place.Set {
+	t.Helper()
+	on := disksOf(tier, id(title, 0))
+	for n := range titleRuns {
+		if got := disksOf(tier, id(title, n)); got != on {
+			t.Errorf("title %d has run 0 on disks %b and run %d on %b", title, on, n, got)
+		}
+	}
+	return on
+}
+
+func wantStriped(t *testing.T, tier *Tier, titles runs.Title) {
+	t.Helper()
+	for title := range titles {
+		for n := range titleRuns {
+			if got, want := disksOf(tier, id(title+1, n)), place.Only((int(title)+1+n)%len(tier.disks)); got != want {
+				t.Errorf("run %d of title %d is on disks %b; want %b", n, title+1, got, want)
+			}
+		}
+	}
+}
+
+// wantAccounts checks that what each disk is charged is what it holds.
+func wantAccounts(t *testing.T, tier *Tier) {
+	t.Helper()
+	synctest.Wait()
+	tier.mu.Lock()
+	defer tier.mu.Unlock()
+	for _, d := range tier.disks {
+		if _, total := files(Disk{Path: d.path}); total != d.used || total > d.size {
+			t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", d.number, total, d.used, d.size)
+		}
+	}
+}
+
+func listing(disks []Disk) (all []string) {
+	for _, d := range disks {
+		paths, _ := files(d)
+		all = append(all, paths...)
+	}
+	return all
+}
+
+// watched gives title 1 most viewings, and lets the tier act on that.
+func watched(tier *Tier, titles runs.Title) {
+	for range 20 {
+		view(tier, 1, 20)
+		for title := range titles {
+			view(tier, title+1, 1)
+		}
+	}
+	time.Sleep(time.Minute)
+}
+
+func TestAHotTitleIsCopiedAndSteadyDemandThenMovesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := shelf(t, 4, 50)
+		var settled []string
+		with(t, disks, func(tier *Tier) {
+			fill(t, tier, 8)
+			for title := range runs.Title(8) {
+				if on := wholeOn(t, tier, title+1); on.Len() != 1 {
+					t.Errorf("title %d, which no one has watched, is on disks %b", title+1, on)
+				}
+			}
+			watched(tier, 8)
+			if on := wholeOn(t, tier, 1); on.Len() < 3 {
+				t.Errorf("the hot title is on disks %b", on)
+			}
+			if _, all := tier.Locate(id(1, 0)); len(all) < 3 {
+				t.Errorf("the scheduler is offered %d copies", len(all))
+			}
+			settled = listing(disks)
+			watched(tier, 8)
+			wantAccounts(t, tier)
+		})
+		with(t, disks, func(tier *Tier) {
+			watched(tier, 8)
+			wantAll(t, tier, 8)
+		})
+		if !slices.Equal(listing(disks), settled) {
+			t.Error("files moved under the same demand, or with a restart")
+		}
+	})
+}
+
+func TestCopiesYieldToTitlesWhileTheDisksAreIdle(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		with(t, shelf(t, 4, 50), func(tier *Tier) {
+			fill(t, tier, 8)
+			watched(tier, 8)
+			for title := range runs.Title(24) {
+				fill(t, tier, title+1)
+				time.Sleep(5 * time.Second)
+			}
+			wantAll(t, tier, 24)
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+// flatCourse is an hour at the nominal rate, all on one disk.
+type flatCourse struct{ on *sched.Device }
+
+func (flatCourse) ID() runs.Stream           { return runs.Stream{} }
+func (flatCourse) Runs() int                 { return 600 }
+func (flatCourse) Start(n int) time.Duration { return time.Duration(n) * 6 * time.Second }
+func (flatCourse) Blocks(n int) int          { return n }
+func (flatCourse) Offset(n int) int64        { return int64(n) * 6 * nominalRate }
+func (c flatCourse) Locate(int) sched.Place  { return sched.Place{Device: c.on, Bytes: 6 * nominalRate} }
+
+func TestCopiesDisplaceColdTitlesOnceADiskIsPressed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, shelf(t, 4, 49)...)
+		for _, d := range o.Disks {
+			d.Device.Bandwidth = 20 * nominalRate
+		}
+		withOptions(t, o, func(tier *Tier) {
+			fill(t, tier, 24)
+			if watched(tier, 4); disksOf(tier, id(1, 0)).Len() > 1 {
+				t.Error("titles were displaced for disks that no one reads")
+			}
+			for range 15 {
+				_, err := o.Scheduler.Admit(t.Context(), flatCourse{o.Disks[0].Device}, 0)
+				must(t, err)
+			}
+			if watched(tier, 4); wholeOn(t, tier, 1).Len() < 3 {
+				t.Error("the hot title lacks copies")
+			}
+			wantAll(t, tier, 4)
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+func TestChangingTheLayoutOrTheDisksKeepsWhatIsCached(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := shelf(t, 4, 30)
+		change := func(o Options, check func(*Tier)) {
+			withOptions(t, o, func(tier *Tier) {
+				wantAll(t, tier, 9)
+				time.Sleep(time.Minute)
+				check(tier)
+				wantAll(t, tier, 9)
+				wantAccounts(t, tier)
+			})
+		}
+		withOptions(t, striped(options(t, disks[:3]...)), func(tier *Tier) {
+			fill(t, tier, 9)
+			wantStriped(t, tier, 9)
+		})
+		change(options(t, disks[:3]...), func(tier *Tier) {
+			for title := range runs.Title(9) {
+				wholeOn(t, tier, title+1)
+			}
+		})
+		change(striped(options(t, disks...)), func(tier *Tier) { wantStriped(t, tier, 9) })
+
+		with(t, disks[1:], func(tier *Tier) {
+			if got := tier.titles[1].bytes; got != titleRuns*3/4*runSize {
+				t.Errorf("%d runs of a title are left on three of its four disks", got/runSize)
+			}
+		})
+	})
+}
+
+func TestANewDiskTakesItsShareOfTheTitles(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := shelf(t, 2, 100)
+		with(t, disks[:1], func(tier *Tier) { fill(t, tier, 8) })
+		with(t, disks, func(tier *Tier) {
+			time.Sleep(time.Minute)
+			if _, total := files(disks[1]); total < 3*titleRuns*runSize {
+				t.Errorf("the new disk has %d runs", total/runSize)
+			}
+			wantAll(t, tier, 8)
+		})
+	})
+}
+
+func TestARottenRunIsNotCopied(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := shelf(t, 2, 50)
+		with(t, disks, func(tier *Tier) {
+			fill(t, tier, 1)
+			for _, path := range listing(disks) {
+				must(t, os.WriteFile(path, fmt.Appendf(nil, "%*s", runSize, "rot"), 0o600))
+			}
+			if watched(tier, 1); len(listing(disks)) > 0 {
+				t.Errorf("these are left: %v", listing(disks))
+			}
+			wantAccounts(t, tier)
+		})
+	})
+}

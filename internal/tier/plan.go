@@ -1,0 +1,123 @@
+package tier
+
+import (
+	"cmp"
+	"slices"
+
+	"origin/internal/runs"
+	"origin/internal/tier/place"
+)
+
+const (
+	// maxPlanned bounds the titles that a plan places. The rest stay where they are.
+	maxPlanned = 10_000
+	// goodEnough is the share of refusals that copies aim for.
+	goodEnough = 0.001
+	// viewingsPerCopy is the evidence that it takes to make a copy.
+	viewingsPerCopy = 4
+)
+
+// candidate is a cached title, and how many of the viewings so far it would have
+// had at its forecast.
+type candidate struct {
+	place.Title
+	id       runs.Title
+	viewings float64
+}
+
+func (a *arranger) plan() {
+	a.mu.Lock()
+	serving := a.inService()
+	shelf := place.Shelf{Disks: make([]place.Disk, len(a.disks))}
+	var streams int
+	for j := range serving.All() {
+		limit := a.disks[j].limit
+		shelf.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams[j]}
+		streams += a.gauge.streams[j]
+	}
+	a.replan = false
+	a.mu.Unlock()
+
+	if serving != a.served {
+		a.served = serving
+		a.eachTitle(func(id runs.Title, _ *title) { a.unsettle(id) })
+	}
+	a.unblock()
+	load := a.gauge.load(streams)
+	switch {
+	case serving == 0:
+		a.metrics.placed(0, 0, 1)
+	case a.stripe != nil:
+		a.metrics.placed(0, 0, place.ErlangB(load, streams))
+	default:
+		shelf = a.replicate(shelf, load)
+		a.metrics.placed(shelf.LBI(), shelf.RSI(), shelf.Blocking())
+	}
+}
+
+// replicate gives every title its home, and returns the placement.
+func (a *arranger) replicate(shelf place.Shelf, load float64) place.Shelf {
+	titles := a.survey()
+	var capacity, cached int64
+	for _, d := range shelf.Disks {
+		capacity += d.Room
+	}
+	var viewings, traffic float64
+	for _, c := range titles {
+		cached, viewings, traffic = cached+c.Size, viewings+c.viewings, traffic+c.viewings*float64(c.Size)
+	}
+	budget := a.gauge.budget(capacity, capacity-cached-a.slack(capacity))
+	goal := place.Goal{Blocking: goodEnough, Budget: budget, Lightest: load * viewingsPerCopy / viewings}
+
+	// The least wanted titles are left out, to make the room that copies may take.
+	left := capacity - budget
+	for _, c := range titles[:min(len(titles), maxPlanned)] {
+		if left -= c.Size; left < 0 && len(shelf.Titles) > 0 {
+			break
+		}
+		c.Load = load * c.viewings * float64(c.Size) / traffic
+		shelf.Titles = append(shelf.Titles, c.Title)
+	}
+	shelf = shelf.Plan(goal)
+	a.adopt(titles, shelf.Titles)
+	return shelf
+}
+
+// survey lists the cached titles, the most wanted first.
+func (a *arranger) survey() (titles []candidate) {
+	var sum float64
+	a.eachTitle(func(id runs.Title, t *title) {
+		c := candidate{place.Title{Size: t.bytes, On: a.home(t)}, id, a.policy.Forecast(id)}
+		titles, sum = append(titles, c), sum+c.viewings
+	})
+	// One more for each keeps a handful of viewings from looking like a trend.
+	for i := range titles {
+		titles[i].viewings = 1 + float64(a.viewings.Load())*titles[i].viewings/cmp.Or(sum, 1)
+	}
+	slices.SortFunc(titles, func(x, y candidate) int { return cmp.Or(cmp.Compare(y.viewings, x.viewings), cmp.Compare(x.id, y.id)) })
+	return titles
+}
+
+// adopt makes the placement of the first titles their homes. The rest keep one copy.
+func (a *arranger) adopt(titles []candidate, placed []place.Title) {
+	var spare []runs.Title
+	a.rank = map[runs.Title]int{}
+	for i, c := range titles {
+		home := c.On
+		if i < len(placed) && placed[i].On != 0 {
+			home, a.rank[c.id] = placed[i].On, len(placed)-i
+		} else if home != 0 {
+			home = place.Only(home.Nth(0))
+		}
+		if i >= len(placed) {
+			spare = append(spare, c.id)
+		}
+		a.mu.Lock()
+		if title := a.titles[c.id]; title != nil && title.home != home {
+			title.home = home
+			a.unsettle(c.id)
+		}
+		a.mu.Unlock()
+	}
+	a.spare = slices.Repeat([][]runs.Title{spare}, len(a.disks))
+}

@@ -1,0 +1,37 @@
+package tier
+
+import (
+	"context"
+	"io"
+	"time"
+)
+
+// scrub verifies each of a disk's files about once in every period, at an even
+// pace and in the disk's spare time.
+func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
+	for pause(ctx, min(period/10, time.Minute)) {
+		for _, id := range t.titleIDs() {
+			t.mu.Lock()
+			files, used := t.entries(id, func(e *entry) bool { return e.disk == d }), d.used
+			t.mu.Unlock()
+			for _, e := range files {
+				if !pause(ctx, time.Duration(float64(period)*float64(e.footprint())/float64(used))) {
+					return
+				}
+				t.scrubFile(ctx, e)
+			}
+		}
+	}
+}
+
+func (t *Tier) scrubFile(ctx context.Context, e *entry) {
+	d := e.disk
+	err := t.scheduler.Spare(ctx, d.device, e.size, func() error {
+		err := t.read(d, func() error { return e.verifyTo(io.Discard) })
+		t.blame(e, err)
+		return err
+	})
+	if err == nil {
+		t.metrics.scrubbed.WithLabelValues(d.path).Add(float64(e.size))
+	}
+}

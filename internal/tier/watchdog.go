@@ -1,0 +1,91 @@
+package tier
+
+import (
+	"context"
+	"errors"
+	"io"
+	"time"
+)
+
+// A system call on a hung disk cannot be cancelled. So each runs on a goroutine
+// of its own, which is left behind if it takes too long. The disk is then taken
+// out, and is given no more calls until all of those have ended.
+
+const (
+	// A read hangs once it has used up half of a player's shortest buffer. Writes
+	// get longer, since the kernel holds them back while it flushes.
+	readPatience, writePatience = 3 * time.Second, 15 * time.Second
+	// queuePatience is how long a change waits for its turn on a busy disk. Its
+	// caller holds RAM that viewers need meanwhile.
+	queuePatience = 2 * time.Second
+)
+
+var (
+	errHung = errors.New("it does not answer")
+	errOut  = errors.New("it is out of service")
+	errBusy = errors.New("it is behind with its writes")
+)
+
+// await returns what op does, or errHung. A result that comes too late is
+// closed if it can be.
+func await[T any](d *disk, patience time.Duration, op func() (T, error)) (T, error) {
+	type result struct {
+		value T
+		err   error
+	}
+	done, abandoned := make(chan result), make(chan struct{})
+	d.calls.Add(1)
+	go func() {
+		value, err := op()
+		d.calls.Add(-1)
+		select {
+		case done <- result{value, err}:
+		case <-abandoned:
+			if late, ok := any(value).(io.Closer); ok && err == nil {
+				_ = late.Close() // no one is left to tell
+			}
+		}
+	}()
+	timer := time.NewTimer(patience)
+	defer timer.Stop()
+	select {
+	case r := <-done:
+		return r.value, r.err
+	case <-timer.C:
+		close(abandoned)
+		return *new(T), errHung
+	}
+}
+
+// call is await for a disk in service, which it takes out if it hangs.
+func call[T any](t *Tier, d *disk, patience time.Duration, op func() (T, error)) (value T, err error) {
+	if d.out.Load() {
+		return value, errOut
+	}
+	if value, err = await(d, patience, op); errors.Is(err, errHung) {
+		t.takeOut(d, err)
+	}
+	return value, err
+}
+
+// read is call for an operation with no result.
+func (t *Tier) read(d *disk, op func() error) error {
+	_, err := call(t, d, readPatience, noResult(op))
+	return err
+}
+
+// modify runs an operation that changes a disk, as one of its few writers.
+func (t *Tier) modify(d *disk, op func() error) error {
+	ctx, cancel := context.WithTimeout(context.Background(), queuePatience)
+	defer cancel()
+	if d.writers.Acquire(ctx, 1) != nil {
+		return errBusy
+	}
+	defer d.writers.Release(1)
+	_, err := call(t, d, writePatience, noResult(op))
+	return err
+}
+
+func noResult(op func() error) func() (struct{}, error) {
+	return func() (struct{}, error) { return struct{}{}, op() }
+}
