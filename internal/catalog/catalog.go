@@ -91,6 +91,7 @@ type Catalog struct {
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
 
+	lent      lent
 	turns     [256]sync.Mutex
 	checks    flights
 	checkers  *semaphore.Weighted

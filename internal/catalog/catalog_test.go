@@ -127,3 +127,18 @@ func TestASidecarShowsWithin30SecondsThoughTheVideoIsNotRead(t *testing.T) {
 		})
 	}
 }
+
+func TestAnIndexThatAViewerHoldsIsNotDecodedAgain(t *testing.T) {
+	c := open(t, newOneFilm(), t.TempDir(), true)
+	var titles [3]*Title
+	for i := range titles {
+		var err error
+		if titles[i], err = c.Title(t.Context(), "film.ts"); err != nil {
+			t.Fatal(err)
+		}
+		c.memory.remove("film.ts")
+	}
+	if titles[1].Index != titles[2].Index {
+		t.Error("there are two copies of the index")
+	}
+}

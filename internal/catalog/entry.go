@@ -81,8 +81,13 @@ func (c *Catalog) loadIndex(key string) *entry {
 	}
 	checked := *e.checked.Load()
 	if e.State == Ready {
-		index, err := c.store.index(key)
+		var err error
+		index := c.lent.find(e.Record)
+		if index == nil {
+			index, err = c.store.index(key)
+		}
 		if err == nil {
+			c.lent.add(e.Record, index)
 			e = newEntry(e.Record, index, checked)
 			c.memory.put(e)
 			return e

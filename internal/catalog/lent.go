@@ -1,0 +1,30 @@
+package catalog
+
+import (
+	"runtime"
+	"sync"
+	"weak"
+
+	"origin/internal/media"
+)
+
+// lent finds the indexes that viewers still hold after memory has let them go.
+// They take their RAM either way, and without this, more titles playing than
+// memory holds would have each request decode its index again.
+type lent struct{ indexes sync.Map } // from versioned to weak.Pointer[media.Index]
+
+type versioned struct{ key, version string }
+
+func (l *lent) add(r Record, index *media.Index) {
+	id, pointer := versioned{r.Key, r.Version}, weak.Make(index)
+	if old, _ := l.indexes.Swap(id, pointer); old != pointer {
+		runtime.AddCleanup(index, func(id versioned) { l.indexes.CompareAndDelete(id, pointer) }, id)
+	}
+}
+
+// find returns a record's index, or nil if no one holds it.
+func (l *lent) find(r Record) *media.Index {
+	pointer, _ := l.indexes.Load(versioned{r.Key, r.Version})
+	found, _ := pointer.(weak.Pointer[media.Index])
+	return found.Value()
+}
