@@ -30,7 +30,7 @@ test: player lint bin/versitygw
 	scripts/need gcc ffmpeg chromium python3 git prometheus promtool
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -timeout 30m ./...
-	go test ./internal/sim/cachesim
+	go test ./internal/sim/cachesim ./internal/sim/windowsim
 
 lint: bin/golangci-lint $(NODE_MODULES)
 	bin/golangci-lint run ./...

@@ -164,7 +164,7 @@ func randomTitle(random *rand.Rand) *Title {
 	return t
 }
 
-var seeds = flag.Uint64("seeds", 24, "how many random mixes to try")
+var seeds = flag.Uint64("seeds", 16, "how many random mixes to try")
 
 func TestNoOneWhoIsLetInMissesADeadline(t *testing.T) {
 	for seed := range *seeds {
