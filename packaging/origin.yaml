@@ -1,6 +1,7 @@
 # /usr/share/doc/origin/configs/origin.yaml explains every setting. After a change:
 #
-#   sudo -u origin origin check --config /etc/origin/origin.yaml
+#   sudo systemd-run -P --uid=origin -p EnvironmentFile=/etc/origin/environment \
+#     origin check --config /etc/origin/origin.yaml
 #   sudo systemctl restart origin
 
 listen: 127.0.0.1:8080

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/pprof"
+	"time"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
@@ -61,7 +62,7 @@ type ServerInfo struct {
 func Handler(o Options) http.Handler {
 	g := newGate(o.Token, o.Log)
 	r := chi.NewRouter()
-	r.Use(middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))
+	r.Use(limitBodyTime, middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))
 	r.Get("/healthz", check(func() error { return nil }))
 	r.Get("/readyz", check(o.Ready))
 	r.Post("/", g.signIn)
@@ -76,6 +77,17 @@ func Handler(o Options) http.Handler {
 	return r
 }
 
+// limitBodyTime ends a request whose body does not come, even one that has been
+// refused. An upload moves the deadline on as it goes.
+func limitBodyTime(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength != 0 {
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(uploadPatience)) // every real connection can
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
 // routeAPI adds the routes that openapi.yaml describes.
 func routeAPI(r chi.Router, o Options, g *gate) {
 	r.Get("/openapi.yaml", serveOpenAPI)
@@ -87,7 +99,7 @@ func routeAPI(r chi.Router, o Options, g *gate) {
 	r.Put("/titles/*", withKey(o.upload))
 	r.Delete("/titles/*", withKey(o.deleteTitle))
 	r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
-	routeCache(r, o.Fetcher)
+	routeCache(r, &o)
 	r.Delete("/session", g.signOut)
 	r.NotFound(func(w http.ResponseWriter, _ *http.Request) {
 		writeError(w, http.StatusNotFound, "no such route; /api/v1/openapi.yaml lists them")

@@ -20,19 +20,26 @@ const warmFor = time.Hour
 
 var errBadDuration = errors.New("give for as a duration such as 30m, 12h or 7d")
 
-// routeCache adds the routes that pin, warm and purge. Each answers with where
-// the title then stands.
-func routeCache(r chi.Router, f *prefetch.Fetcher) {
+// routeCache adds the routes that pin, warm and purge. Each acts on every
+// rendition of a ladder, and answers with where the title then stands.
+func routeCache(r chi.Router, o *Options) {
+	f := o.Fetcher
 	route := func(method, folder string, status int, act func(r *http.Request, key string) error) {
 		r.MethodFunc(method, folder+"*", func(w http.ResponseWriter, r *http.Request) {
 			_, key, _ := strings.Cut(r.URL.Path, folder)
 			if key == "" {
 				writeError(w, http.StatusBadRequest, "end the path with a title's key")
-			} else if err := act(r, key); err != nil {
-				writeError(w, statusOf(err), fmt.Sprintf("%s: %v", key, err))
-			} else {
-				writeJSON(w, status, f.Status(key))
+				return
 			}
+			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
+			record.Key = key
+			for _, file := range filesOf(record) {
+				if err := act(r, file); err != nil {
+					writeError(w, statusOf(err), fmt.Sprintf("%s: %v", file, err))
+					return
+				}
+			}
+			writeJSON(w, status, o.cacheOf(record))
 		})
 	}
 	r.Get("/pins", func(w http.ResponseWriter, _ *http.Request) {

@@ -292,7 +292,7 @@ components:
         height: {type: integer}
         bandwidth: {type: integer, format: int64, description: "The mean, in bits a second."}
         warnings: {type: array, items: {type: string}, description: What was left out or may not play everywhere.}
-        renditions: {type: array, items: {type: string}, description: "The keys of a ladder's files. Pin, warm, purge and delete take these."}
+        renditions: {type: array, items: {type: string}, description: "The keys of a ladder's files. To delete a ladder, delete these."}
         sidecars: {type: array, items: {type: string}, description: The keys of its subtitle files.}
 
     Cache:

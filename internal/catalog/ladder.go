@@ -39,6 +39,12 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	if err != nil {
 		return nil, err
 	}
+	if l.noLadder != nil {
+		if established {
+			c.list(folder, nil)
+		}
+		return nil, &NoLadderError{l.noLadder}
+	}
 	if established {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, rungPatience)
@@ -59,10 +65,10 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 		if established {
 			c.list(folder, nil)
 		}
-		if l.noLadder == nil && len(records) == 0 {
+		if len(records) == 0 {
 			return nil, ErrNotFound
 		}
-		return nil, &NoLadderError{cmp.Or(l.noLadder, reason)}
+		return nil, &NoLadderError{reason}
 	}
 	renditions := pick(titles, keys)
 	if listed.Version != ladderVersion(records) {

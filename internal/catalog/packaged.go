@@ -14,6 +14,8 @@ import (
 const (
 	// packageDepth is how many folders below its manifest a segment may lie.
 	packageDepth = 2
+	// longestSegment keeps a stray playlist from withdrawing films such as 1917.mp4.
+	longestSegment = 20 * time.Second
 	// maxPackages bounds the folders that are remembered to hold a manifest.
 	maxPackages = 1 << 20
 )
@@ -89,7 +91,7 @@ func (c *Catalog) noteManifest(key string) {
 	}
 	prefix, _ := path.Split(key)
 	for r := range c.store.all(c.ctx, recordsBucket, prefix) {
-		if c.packages.holds(r.Key) {
+		if film := r.Summary != nil && r.Summary.Duration > longestSegment.Seconds(); !film && c.packages.holds(r.Key) {
 			c.observe(r.Key, nil, time.Now())
 		}
 	}

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"path"
@@ -78,8 +79,12 @@ func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, err
 			l.Videos = append(l.Videos, o.Key)
 		}
 	}
-	if l.noLadder = ladder.Possible(l.Videos); l.noLadder != nil || len(l.Videos) == 0 {
-		l.Videos = nil
+	if l.noLadder = ladder.Possible(l.Videos); l.noLadder != nil {
+		// A stray file ends the ladder, but not the viewings that are under way.
+		old := cmp.Or(c.knownLineup(l.key), new(lineup))
+		l.Videos = slices.DeleteFunc(l.Videos, func(key string) bool { return !slices.Contains(old.Videos, key) })
+	}
+	if len(l.Videos) == 0 {
 		return nil, nil
 	}
 	folder := path.Dir(l.key)
@@ -95,7 +100,7 @@ func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, err
 }
 
 // sidecarsOf returns the subtitle files whose keys start with a stem and a dot,
-// but for those of a video with a longer stem: "a.2.en.srt" goes with "a.2.mp4".
+// but for those of a title with a longer stem: "a.2.en.srt" goes with "a.2.mp4".
 func (c *Catalog) sidecarsOf(ctx context.Context, stem string) (files []sidecarFile, err error) {
 	objects, err := c.glance(ctx, stem+".")
 	for _, o := range objects {
@@ -103,11 +108,22 @@ func (c *Catalog) sidecarsOf(ctx context.Context, stem string) (files []sidecarF
 			s := stemOf(rival.Key)
 			return len(s) > len(stem) && strings.HasPrefix(o.Key, s+".") && looksLikeMedia(rival.Key)
 		}
-		if sidecar.Is(o.Key) && !slices.ContainsFunc(objects, claims) {
+		if sidecar.Is(o.Key) && !slices.ContainsFunc(objects, claims) && !c.ladderClaims(o.Key, stem) {
 			files = append(files, sidecarFile{o, sidecar.LabelOf(stemOf(o.Key)[len(stem):])})
 		}
 	}
 	return files, err
+}
+
+// ladderClaims reports whether a subtitle file is named for a ladder whose folder
+// is longer than a stem.
+func (c *Catalog) ladderClaims(key, stem string) bool {
+	for folder := stemOf(key); len(folder) > len(stem) && path.Ext(folder) != ""; folder = stemOf(folder) {
+		if _, ok := c.store.ladder(folder); ok {
+			return true
+		}
+	}
+	return false
 }
 
 // glance takes a crowd of names for none, as no title has that many files.

@@ -131,3 +131,60 @@ func TestAPackagedFolderPlaysThroughRawAndHoldsNoTitles(t *testing.T) {
 		}
 	}
 }
+
+func TestAStrayFileEndsALadderButNotItsViewings(t *testing.T) {
+	t.Parallel()
+	objects := twoRungs()
+	o, bucket := onBucket(t, objects, quickRescan)
+	o.Await("a film", "ready")
+	before := fetchPlaylist(t, o.MasterURL("a film")).variants()
+	bucket.Put("a film/making-of-part1.ts", rung(3, 100, time.Second))
+	o.Await("a film", "")
+	get(t, o.MasterURL("a film")).Want(t, http.StatusNotFound)
+	sameBytes(t, fetchPlaylist(t, before[1].url.String()).content(), packaged(t, objects["a film/low.ts"]))
+
+	stray := o.Await("a film/making-of-part1.ts", "ready").Version
+	get(t, o.Public+"/hls/a%20film/"+stray+"/0.ts").Want(t, http.StatusNotFound)
+}
+
+func TestALaddersFolderCanBePinnedAndPurged(t *testing.T) {
+	t.Parallel()
+	o, _ := onBucket(t, twoRungs())
+	o.Await("a film", "ready")
+	wantText(t, string(do(t, http.MethodPut, o.Admin+"/api/v1/pins/a%20film").Want(t, http.StatusAccepted).Body), `"pinned":true`)
+	eventually(t, "both renditions are on disk", func() bool {
+		return strings.Contains(string(get(t, o.Admin+"/api/v1/cache/a%20film").Body), `"missing_bytes":0`) && o.Metric("origin_cache_runs") > 0
+	})
+	do(t, http.MethodDelete, o.Admin+"/api/v1/pins/a%20film").Want(t, http.StatusOK)
+	do(t, http.MethodDelete, o.Admin+"/api/v1/cache/a%20film").Want(t, http.StatusOK)
+	eventually(t, "nothing is on disk", func() bool { return o.Metric("origin_cache_runs") == 0 })
+}
+
+func TestALaddersSubtitlesAreNotAnotherFilms(t *testing.T) {
+	t.Parallel()
+	objects := map[string][]byte{"film.2/high.ts": rung(1, 300, time.Second), "film.2/low.ts": rung(2, 100, time.Second)}
+	objects["film.2.de.srt"] = []byte("1\n00:00:01,000 --> 00:00:02,000\nHallo\n")
+	o, bucket := onBucket(t, objects)
+	o.Await("film.2", "ready")
+	bucket.Put("film.ts", rung(3, 100, time.Second))
+	for key, want := range map[string]bool{"film.2": true, "film.ts": false} {
+		if text := fetchPlaylist(t, o.MasterURL(key)).text; strings.Contains(text, "SUBTITLES") != want {
+			t.Errorf("%s has:\n%s", key, text)
+		}
+	}
+}
+
+func TestAStrayPlaylistWithdrawsNoFilm(t *testing.T) {
+	t.Parallel()
+	short := mediatest.Film(mediatest.Options{Duration: time.Second})
+	o, bucket := onBucket(t, map[string][]byte{"films/Rocky 2.ts": film(1), "films/seg1.ts": short}, quickRescan)
+	o.Await("films/Rocky 2.ts", "ready")
+	o.Await("films/seg1.ts", "ready")
+	bucket.Put("films/favourites.m3u8", nil)
+	o.Await("films/seg1.ts", "")
+	bucket.ResetCounts()
+	eventually(t, "the bucket has been listed again", func() bool { return bucket.Counts().Lists > 2 })
+	if o.Titles()["films/Rocky 2.ts"].State != "ready" {
+		t.Error("the film is gone")
+	}
+}

@@ -16,12 +16,17 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	"golang.org/x/net/netutil"
 	"golang.org/x/sync/errgroup"
 
 	"origin/internal/admin"
 	"origin/internal/config"
 	"origin/internal/server"
 )
+
+// maxAdminConnections keeps the admin listener from taking the descriptors that
+// viewers need. Further connections wait in the kernel.
+const maxAdminConnections = 512
 
 // Node is an origin whose listeners are bound.
 type Node struct {
@@ -119,7 +124,7 @@ func (n *Node) Serve(ctx context.Context) error {
 		})
 	}
 	serve(n.public.Server, n.public.Listener(n.publicListener))
-	serve(n.admin, n.adminListener)
+	serve(n.admin, netutil.LimitListener(n.adminListener, maxAdminConnections))
 
 	<-ctx.Done()
 	n.log.Info("shutting down")
