@@ -9,12 +9,12 @@ import (
 
 const (
 	// PlanEvery is how often Plan should be called.
-	PlanEvery = 500 * time.Millisecond
+	PlanEvery = 600 * time.Millisecond
 	// rebookAfter is the least time between two bookings of one stream.
 	rebookAfter = time.Second
 	// rebookRuns bounds the runs that one Plan looks at to keep shares in step
 	// with the cache. With many streams, each is just looked at less often.
-	rebookRuns = 4000
+	rebookRuns = 3000
 	// greedyCycles is the buffer beyond which a player needs no reading ahead.
 	// It asks early by itself, so if it falls silent it has paused or left.
 	greedyCycles = 3
@@ -159,6 +159,11 @@ func (p *Planner) turnIsDue(s *Stream, now time.Time) bool {
 	}
 	u := s.upcoming
 	if u.turn.device == nil || u.turn.first < s.called || now.Before(u.soonest) || !s.playing(now) {
+		return false
+	}
+	// A player that has jumped and taken one run may be scrubbing. While the
+	// device is quick to answer, it is left to ask for the next.
+	if s.landed > 0 && s.next == s.landed+1 && p.CycleLength(u.turn.device) < margin/2 {
 		return false
 	}
 	return !now.Before(u.paced.Add(-p.wait(u.turn.device, u.shareTime) - margin))

@@ -173,7 +173,7 @@ func TestDeadlinesFollowThePlayer(t *testing.T) {
 		want    time.Duration
 	}{
 		"playing on":          {n: 3, want: 18 * time.Second},
-		"some time later":     {before: func(b *bench, _ *Stream) { b.pass(10 * time.Second) }, n: 3, want: 8 * time.Second},
+		"some time later":     {before: func(b *bench, _ *Stream) { b.pass(12 * time.Second) }, n: 3, want: 6 * time.Second},
 		"after a pause":       {before: func(b *bench, _ *Stream) { b.pass(20 * time.Second) }, n: 3, want: none},
 		"seeking forwards":    {n: 4, want: none},
 		"seeking back":        {before: func(b *bench, _ *Stream) { b.pass(10 * time.Second) }, n: 0, want: none},
@@ -206,8 +206,9 @@ func TestTurnsAreReadOnlyForPlayersThatNeedIt(t *testing.T) {
 	b := newBench(t, 100)
 	lean, greedy := b.admit(b.title()), b.admit(b.title())
 	b.get(lean, 0)
+	b.get(b.admit(b.title()), 50) // a scrubber
 	b.get(greedy, 0, 1, 2, 3, 4)
-	if turns := b.pass(3 * time.Second); len(turns) != 0 {
+	if turns := b.pass(2 * time.Second); len(turns) != 0 {
 		t.Errorf("an idle device reads %v long before the deadline", turns)
 	}
 	if turns := b.pass(time.Minute); len(turns) != 1 || turns[0].Stream != lean || turns[0].First != 1 {

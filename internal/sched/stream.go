@@ -22,6 +22,7 @@ type Stream struct {
 
 	// The player, as its requests reveal it.
 	next     int       // the first run that it lacks
+	landed   int       // the run that it last jumped to
 	epoch    time.Time // when it would have played time zero; zero if it is not playing
 	requests int       // under way
 	heard    time.Time
@@ -100,7 +101,7 @@ func (p *Planner) move(s *Stream, c Course, n int) {
 	switched := c.ID() != s.course.ID()
 	if switched || n != s.next-1 { // asking for a run in parts is no jump
 		s.follow(nil)
-		s.jumped, s.stale, s.ahead, s.called = true, true, n, n
+		s.jumped, s.stale, s.ahead, s.called, s.landed = true, true, n, n, n
 	}
 	s.course, s.next = c, n
 	if switched && s.enrolled {
