@@ -49,6 +49,8 @@ func (o *Options) upload(w http.ResponseWriter, r *http.Request, key string) {
 		writeError(w, http.StatusBadRequest, fmt.Sprintf("%s was not stored: %v", key, body.err))
 	case errors.Is(err, archive.ErrInvalidKey):
 		writeError(w, http.StatusBadRequest, err.Error())
+	case errors.Is(err, archive.ErrClash):
+		writeError(w, http.StatusConflict, err.Error())
 	case errors.Is(err, archive.ErrExists):
 		writeError(w, http.StatusConflict, key+" is in the archive already; add ?replace=true to replace it")
 	default:

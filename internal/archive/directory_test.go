@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -102,4 +103,16 @@ func TestUnreadableFolderHidesOnlyItself(t *testing.T) {
 	a.wantMetric(t, 1, "origin_archive_errors_total", "list", "denied")
 	_, err := a.Stat(t.Context(), "locked/b.ts")
 	wantFailure(t, err, "let the origin's user read it")
+}
+
+func TestAFileAndAFolderCannotShareAName(t *testing.T) {
+	w, err := archive.Open(archive.Options{URL: t.TempDir()})
+	must(t, err)
+	defer w.Close()
+	must(t, w.Put(t.Context(), "folder/film.ts", strings.NewReader("film"), archive.PutOptions{}))
+	for _, key := range []string{"folder", "folder/film.ts/below.ts"} {
+		if err := w.Put(t.Context(), key, strings.NewReader("film"), archive.PutOptions{Replace: true}); !errors.Is(err, archive.ErrClash) {
+			t.Errorf("%s: got %v, want ErrClash", key, err)
+		}
+	}
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"syscall"
 )
 
 // draftPrefix starts the name of a file that Put is still writing, or that a
@@ -41,6 +42,9 @@ func (d *directory) put(ctx context.Context, key string, body io.Reader, o PutOp
 	}
 	defer root.Close()
 
+	if info, err := root.Stat(key); errors.Is(err, syscall.ENOTDIR) || err == nil && info.IsDir() {
+		return ErrClash
+	}
 	// The origin may well run as another user than the uploader.
 	if err := root.MkdirAll(path.Dir(key), 0o755); err != nil {
 		return err

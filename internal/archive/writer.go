@@ -11,6 +11,8 @@ var (
 	// ErrExists means that a key is taken, and that Put was not asked to replace it.
 	ErrExists = errors.New("the archive already holds an object by this key")
 
+	// ErrClash means that a directory cannot hold a key beside those that it has.
+	ErrClash = errors.New("a directory cannot have a file and a folder by one name; choose another key")
 	// ErrInvalidKey means that no object can have a key.
 	ErrInvalidKey = fmt.Errorf(`a key is a UTF-8 path of at most %d bytes, with no empty, "." or ".." part`, maxKeyLength)
 )

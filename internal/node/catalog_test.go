@@ -176,6 +176,8 @@ func TestAStoreThatIsResetCatchesUpWithMemory(t *testing.T) {
 	eventually(t, "the title is listed as ready again", func() bool {
 		return strings.Contains(string(get(t, o.Admin+"/api/v1/titles").Body), `"ready"`)
 	})
+	o.Stop()
+	bucket.ResetCounts()
 	o.Restart().Play("film.ts")
 	wantReads(t, bucket, 0)
 }

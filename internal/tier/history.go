@@ -86,8 +86,13 @@ func (h history) save() error {
 		return nil
 	}
 	data, err := snapshot.MarshalBinary()
-	if err != nil {
-		return err
+	if err == nil {
+		err = statefile.Write(h.path, data)
 	}
-	return statefile.Write(h.path, data)
+	if err != nil {
+		h.mu.Lock()
+		h.unsaved = true // so that the next round tries again
+		h.mu.Unlock()
+	}
+	return err
 }
