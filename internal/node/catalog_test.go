@@ -174,7 +174,7 @@ func TestAStoreThatIsResetCatchesUpWithMemory(t *testing.T) {
 	o, bucket, _ := withFilm(t, quickRescan)
 	must(t, os.Truncate(filesUnder(t, o.Config.State)[0], 0))
 	eventually(t, "the title is listed as ready again", func() bool {
-		return strings.Contains(string(get(t, o.Admin+"/api/v1/titles").Body), `"ready"`)
+		return strings.Contains(string(get(t, o.Admin+"/api/v1/titles").Body), `"state":"ready"`)
 	})
 	o.Stop()
 	bucket.ResetCounts()
