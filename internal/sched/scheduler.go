@@ -155,9 +155,9 @@ func (sc *Scheduler) Request(s *Stream, c Course, first, want int) *Ticket {
 	return sc.submit(func(now time.Time) *Read { return sc.planner.ReadFor(s, c, first, want, now) })
 }
 
-// RequestChore queues the read of Planner.Chore.
-func (sc *Scheduler) RequestChore(d *Device, bytes int64, awaited bool) *Ticket {
-	return sc.submit(func(now time.Time) *Read { return sc.planner.Chore(d, bytes, awaited, now) })
+// RequestChore queues the read of a Planner.Chore that no one is waiting for.
+func (sc *Scheduler) RequestChore(d *Device, bytes int64) *Ticket {
+	return sc.submit(func(now time.Time) *Read { return sc.planner.Chore(d, bytes, false, now) })
 }
 
 func (sc *Scheduler) submit(read func(now time.Time) *Read) *Ticket {

@@ -36,7 +36,7 @@ func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err
 	if r.offerFromRAM(ctx, c, n) {
 		return 0, nil
 	}
-	ticket := r.sched.RequestChore(r.link, at.Bytes, false)
+	ticket := r.sched.RequestChore(r.link, at.Bytes)
 	if err := ticket.Wait(ctx); err != nil {
 		return 0, err
 	}
