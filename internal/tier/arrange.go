@@ -11,26 +11,40 @@ import (
 	"origin/internal/tier/place"
 )
 
+// retryEvery is how often the moves that were blocked are tried again.
+const retryEvery = time.Minute
+
 // arranger plans where titles belong, and moves them there. There is one, and
 // only if there are several disks.
 type arranger struct {
 	*Tier
-	gauge gauge
 
-	nextPlan time.Time
-	served   place.Set               // the disks in service at the last plan
-	rank     map[runs.Title]int      // of the titles in that plan: 1 for the least wanted, and up
-	spare    [][]runs.Title          // the others, which each disk may give up, the last first
-	blocked  map[runs.Title]struct{} // those that wait for room on some disk
+	nextPlan, nextRetry time.Time
+	nextLook            time.Time // at whether a plan is due, while moving
+
+	served    place.Set               // the disks in service at the last plan
+	rank      map[runs.Title]int      // of the titles in that plan: 1 for the least wanted, and up
+	marginal  runs.Title              // the least wanted of them
+	spare     [][]runs.Title          // the others, which each disk may give up, the last first
+	blocked   map[runs.Title]struct{} // those that wait for room or time on some disk
+	saturated place.Set               // the disks that have had no time to spare since the last retry
+}
+
+func newArranger(t *Tier) *arranger {
+	return &arranger{Tier: t, spare: make([][]runs.Title, len(t.disks)), blocked: map[runs.Title]struct{}{}}
 }
 
 func (t *Tier) arrange(ctx context.Context) {
-	a := &arranger{Tier: t, blocked: map[runs.Title]struct{}{}}
+	a := newArranger(t)
 	for pause(ctx, checkEvery) {
 		if a.planIsDue() {
 			began := time.Now()
 			a.plan()
 			a.nextPlan = time.Now().Add(20 * time.Since(began))
+		}
+		if now := time.Now(); now.After(a.nextRetry) {
+			a.saturated, a.nextRetry = 0, now.Add(retryEvery)
+			a.unblock()
 		}
 		a.settleAll(ctx)
 	}
@@ -39,12 +53,15 @@ func (t *Tier) arrange(ctx context.Context) {
 // planIsDue reports whether a period has ended, a disk has come or gone, or
 // copies are using room that the cache is about to need.
 func (a *arranger) planIsDue() bool {
-	a.gauge.sample(a.Tier)
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	limit, room := a.space(a.inService())
-	crowded := a.copied > a.gauge.budget(limit, room+a.copied-a.slack(limit))
-	return (a.replan || crowded) && !time.Now().Before(a.nextPlan)
+	return (a.replan || a.crowded()) && !time.Now().Before(a.nextPlan)
+}
+
+// interrupted reports whether moving should stop. It lets it go on for a while
+// each time, so that frequent plans do not starve it.
+func (a *arranger) interrupted(ctx context.Context) bool {
+	return ctx.Err() != nil || time.Now().After(a.nextLook) && a.planIsDue()
 }
 
 // settleAll works on the unsettled titles, the most wanted first, until they are
@@ -56,7 +73,7 @@ func (a *arranger) settleAll(ctx context.Context) {
 	slices.SortFunc(titles, func(x, y runs.Title) int { return cmp.Compare(a.rank[y], a.rank[x]) })
 
 	var changed bool
-	checked := time.Now()
+	a.nextLook = time.Now().Add(checkEvery)
 	for i, id := range titles {
 		a.metrics.unsettled.Set(float64(len(titles) - i + len(a.blocked)))
 		did, whole := a.settle(ctx, id)
@@ -65,10 +82,8 @@ func (a *arranger) settleAll(ctx context.Context) {
 		} else {
 			a.blocked[id] = struct{}{}
 		}
-		if time.Since(checked) >= checkEvery {
-			if checked = time.Now(); ctx.Err() != nil || a.planIsDue() {
-				return
-			}
+		if a.interrupted(ctx) {
+			return
 		}
 	}
 	a.metrics.unsettled.Set(float64(len(a.blocked)))
@@ -77,7 +92,7 @@ func (a *arranger) settleAll(ctx context.Context) {
 	}
 }
 
-// unblock gives the titles that lacked room another try.
+// unblock gives the blocked titles another try.
 func (a *arranger) unblock() {
 	a.mu.Lock()
 	defer a.mu.Unlock()

@@ -15,7 +15,7 @@ func (t *Tier) Viewed(s runs.Stream) {
 	defer t.mu.Unlock()
 	t.advance(time.Now())
 	t.policy.Viewed(s)
-	t.viewings.Add(1)
+	t.viewings++
 	t.unsaved = true
 }
 

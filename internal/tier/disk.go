@@ -33,14 +33,17 @@ type disk struct {
 
 	// These belong to whoever opens, watches or closes it.
 	locked *os.File
-	mount  string // where its file system was mounted when it was first locked
+	excuse string // why it could not come back, as last logged
 
-	used      int64               // by files, and by those being written or deleted
-	undeleted []*entry            // detached, but still taking up room
-	limit     int64               // its size, or less while its file system is full
-	purged    map[runs.Title]bool // while it was out
+	mount     string                   // where its file system was mounted when it was last locked
+	used      int64                    // by files, and by those being written or deleted
+	undeleted []*entry                 // detached, but still taking up room
+	limit     int64                    // its size, or less while its file system is full
+	purged    map[runs.Title]time.Time // when each recent purge ended; zero until then
 
-	pausedUntil, limitedUntil time.Time
+	frozen, hides          bool   // hides: some of its runs may be hidden from the policy
+	failedIn               string // the shard in which it last refused a change
+	failedAt, limitedUntil time.Time
 
 	faults           int
 	lastFault, outAt time.Time
@@ -59,7 +62,7 @@ func newDisk(number int, config Disk, m *metrics) *disk {
 		device:  config.Device,
 		writers: semaphore.NewWeighted(diskWriters),
 		gauge:   m.used.WithLabelValues(config.Path),
-		purged:  map[runs.Title]bool{},
+		purged:  map[runs.Title]time.Time{},
 	}
 	d.out.Store(true)
 	return d
@@ -83,9 +86,8 @@ func (t *Tier) inService() (disks place.Set) {
 
 // writable returns the disks that could take a file if they had the room.
 func (t *Tier) writable(footprint int64) (disks place.Set) {
-	now := time.Now()
 	for j := range t.inService().All() {
-		if d := t.disks[j]; d.limit >= footprint && now.After(d.pausedUntil) {
+		if d := t.disks[j]; d.limit >= footprint && !d.frozen {
 			disks = disks.With(j)
 		}
 	}

@@ -1,6 +1,7 @@
 package tier
 
 import (
+	"errors"
 	"slices"
 
 	"origin/internal/runs"
@@ -25,6 +26,7 @@ func (t *Tier) attach(e *entry) bool {
 	e.attached = true
 	t.unsettle(e.id.Title)
 	if first != nil {
+		t.setHidden(e.id, false)
 		e.twin, first.twin = first.twin, e
 		t.chargeCopies(e.footprint())
 		return true
@@ -58,7 +60,7 @@ func (t *Tier) detach(e *entry) {
 	if title.bytes -= e.footprint(); len(title.runs) == 0 {
 		delete(t.titles, e.id.Title)
 	}
-	if !t.held(e.id) {
+	if t.ranked(e) {
 		t.policy.Dropped(e.id)
 	}
 	t.metrics.runs.Dec()
@@ -69,14 +71,20 @@ func (t *Tier) chargeCopies(bytes int64) {
 	t.metrics.copies.Set(float64(t.copied))
 }
 
-// evict detaches every copy of the runs that the policy has given up.
+// evict detaches the runs that the policy has given up, but for their copies on
+// frozen disks. Either way the policy is rid of them.
 func (t *Tier) evict(ids []runs.ID) []*entry {
 	var gone []*entry
 	for _, id := range ids {
-		for e := t.first(id); e != nil; e = t.first(id) {
-			t.detach(e)
-			t.metrics.evicted.Add(float64(e.size))
-			gone = append(gone, e)
+		for _, e := range slices.Collect(t.first(id).copies()) {
+			if !e.disk.frozen {
+				t.detach(e)
+				t.metrics.evicted.Add(float64(e.size))
+				gone = append(gone, e)
+			}
+		}
+		if t.first(id) != nil {
+			t.setHidden(id, true)
 		}
 	}
 	return gone
@@ -102,16 +110,17 @@ func (t *Tier) detachStale(s runs.Stream) []*entry {
 	return t.detachWhere(s.Title, func(e *entry) bool { return s.Replaces(e.id.Stream) })
 }
 
-// delete unlinks detached entries, and reports whether all are gone. A reader
-// that has one open reads on.
+// delete unlinks detached entries. A reader that has one open reads on. It returns
+// false if a disk was too busy, so that evicting more would free nothing either.
 func (t *Tier) delete(gone ...*entry) bool {
+	var busy bool
 	failed := map[*disk]bool{} // such a disk is not waited for again
 	for _, e := range gone {
 		d := e.disk
 		if !failed[d] && !d.out.Load() {
 			if err := t.modify(d, e.unlink); err != nil {
-				t.fail(d, "delete", err)
-				failed[d] = true
+				t.fail(d, e.shard(), "delete", err)
+				failed[d], busy = true, busy || errors.Is(err, errBusy)
 			}
 		}
 		t.mu.Lock()
@@ -130,7 +139,7 @@ func (t *Tier) delete(gone ...*entry) bool {
 			f.close()
 		}
 	}
-	return len(failed) == 0
+	return !busy
 }
 
 // discard drops a bad file, unless someone else has begun to. It is unlinked in

@@ -8,8 +8,7 @@ import (
 )
 
 const (
-	// failurePause is how long a disk takes no writes after an error. Without
-	// it, each miss would evict a good run for nothing.
+	// failurePause is the least time that a disk is frozen after an error.
 	failurePause = 5 * time.Second
 	// fullFor is how long a disk counts as smaller once its file system has filled.
 	fullFor = time.Minute
@@ -19,17 +18,17 @@ const (
 	probation, longestOutage = 10 * time.Minute, 5 * time.Minute
 )
 
-// fail counts an error in changing a disk, and pauses writes to it. What the
-// disk holds may well be readable, as when it is full or has become read-only.
-func (t *Tier) fail(d *disk, operation string, err error) {
+// fail counts an error in changing a shard of a disk, and freezes the disk. What it
+// holds may well be readable, as when it is full or has become read-only.
+func (t *Tier) fail(d *disk, shard, operation string, err error) {
 	if errors.Is(err, errOut) || errors.Is(err, errBusy) {
 		return
 	}
 	t.metrics.errors.WithLabelValues(d.path, operation).Inc()
 	now := time.Now()
 	t.mu.Lock()
-	news := now.After(d.pausedUntil.Add(time.Minute))
-	d.pausedUntil = now.Add(failurePause)
+	news := now.Sub(d.failedAt) > time.Minute
+	d.frozen, d.failedAt, d.failedIn = true, now, shard
 	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
 		// With room to spare on paper, nothing would ever be evicted.
 		d.limit, d.limitedUntil = min(d.limit, d.used-d.used/64), now.Add(fullFor)

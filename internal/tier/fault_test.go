@@ -67,7 +67,7 @@ func TestADiskThatKeepsFailingStaysOutLongerEachTime(t *testing.T) {
 			var outages []time.Duration
 			for range 6 {
 				for range maxFaults {
-					tier.fail(d, "write", syscall.EIO)
+					tier.fail(d, "00", "write", syscall.EIO)
 				}
 				began := time.Now()
 				for d.out.Load() {
@@ -83,14 +83,20 @@ func TestADiskThatKeepsFailingStaysOutLongerEachTime(t *testing.T) {
 	})
 }
 
-func TestAFolderIsNotMadeAgainWhereItsDiskWasMounted(t *testing.T) {
+func TestADiskThatIsUnmountedInUseDoesNotFallBackOnAnOldCacheBelow(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		config := oneDisk(t, 1)[0]
-		d := newDisk(0, config, newMetrics(nil))
-		d.mount = config.Path // which is now a plain folder
-		if err := d.lock(); err == nil {
-			t.Error("the cache moved onto the file system below")
-		}
+		disks := oneDisk(t, 1)
+		with(t, disks, func(tier *Tier) {
+			d := tier.disks[0]
+			tier.mu.Lock()
+			d.mount = resolve(d.path) // which is now a plain folder
+			tier.mu.Unlock()
+			must(t, os.Remove(d.lockPath()))
+			must(t, os.WriteFile(d.lockPath(), nil, 0o600))
+			if time.Sleep(time.Minute); offer(t, tier, id(1, 0)) {
+				t.Error("the cache moved onto the file system below")
+			}
+		})
 	})
 }
 
@@ -99,7 +105,7 @@ func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
 		disks := oneDisk(t, 100)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
-			tier.fail(tier.disks[0], "write", syscall.ENOSPC)
+			tier.fail(tier.disks[0], "00", "write", syscall.ENOSPC)
 			time.Sleep(2 * failurePause)
 			view(tier, 2, 5)
 			if !offer(t, tier, id(2, 0)) || len(listing(disks)) > titleRuns {

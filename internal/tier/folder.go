@@ -18,25 +18,28 @@ var errInUse = errors.New("another process is using it; give each origin a cache
 
 func (d *disk) lockPath() string { return filepath.Join(d.root, "lock") }
 
-// lock creates the folder and keeps other processes out of it.
-func (d *disk) lock() error {
+// lock creates a disk's folder and keeps other processes out of it.
+func (t *Tier) lock(d *disk) error {
+	t.mu.Lock()
 	held, mount := d.locked, d.mount
+	t.mu.Unlock()
 	var mounted string
 	f, err := await(d, writePatience, func() (*os.File, error) {
 		if held != nil && d.stillHas(held) == nil {
 			return nil, nil
 		}
-		// The folder would otherwise be made again on the file system below.
-		if mount != "" && mountPoint(mount) != mount {
-			return nil, fmt.Errorf("nothing is mounted on %s", mount)
+		if err := d.unmounted(mount, held != nil); err != nil {
+			return nil, err
 		}
 		f, err := d.openLock()
-		mounted = mountPoint(d.root)
+		mounted = mountPoint(resolve(d.root))
 		return f, err
 	})
 	if f != nil {
 		_ = d.unlock() // that file is no longer in the folder
+		t.mu.Lock()
 		d.locked, d.mount = f, mounted
+		t.mu.Unlock()
 	}
 	return err
 }
@@ -78,26 +81,9 @@ func (d *disk) stillHas(lock *os.File) error {
 	return err
 }
 
-// mountPoint returns the topmost folder on the same file system as path, or ""
-// if there is no such path.
-func mountPoint(path string) string {
-	path, err := filepath.Abs(path)
-	if err == nil {
-		path, err = filepath.EvalSymlinks(path)
-	}
-	var own, above syscall.Stat_t
-	if err != nil || syscall.Stat(path, &own) != nil {
-		return ""
-	}
-	for parent := filepath.Dir(path); parent != path && syscall.Stat(parent, &above) == nil && above.Dev == own.Dev; {
-		path, parent = parent, filepath.Dir(parent)
-	}
-	return path
-}
-
-// probe stores a file and reads it back. A disk that is only full passes.
-func (d *disk) probe() error {
-	path, want := filepath.Join(d.root, "probe"), []byte(time.Now().String())
+// probe stores a file in a folder and reads it back. A disk that is only full passes.
+func probe(folder string) error {
+	path, want := filepath.Join(folder, "probe"), []byte(time.Now().String())
 	f, err := os.Create(path)
 	if err == nil {
 		_, err = f.Write(want)

@@ -2,6 +2,7 @@ package tier
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"time"
@@ -14,6 +15,8 @@ const (
 	nominalRate = 500_000
 	// nominalStreams stands for a disk's speed while no disk has shown a limit.
 	nominalStreams = 200
+	// mostStreams is more than any disk carries.
+	mostStreams = 1 << 24
 
 	// Titles are placed for the shelf's peak load, but for no less than lightest
 	// of what it can carry, so that they are ready before the crowd comes. Beyond
@@ -27,51 +30,81 @@ const (
 
 // gauge follows how fast the disks are and how much is asked of them.
 type gauge struct {
-	streams        []int // that each disk can carry
+	known          []int // the streams that each disk was last seen to carry, or 0
 	shelf, busiest peak  // as parts of what can be carried
 }
 
 // peak is the highest value of late.
 type peak struct {
-	value float64
-	at    time.Time
+	Value float64   `json:"value"`
+	At    time.Time `json:"at"`
 }
 
 func (p *peak) note(value float64, now time.Time) {
-	if value >= p.value || now.Sub(p.at) > peakMemory {
+	if value >= p.Value || now.Sub(p.At).Abs() > peakMemory {
 		*p = peak{value, now}
 	}
 }
 
-func (g *gauge) sample(t *Tier) {
+// rough returns a peak that seldom changes while the load is steady.
+func (p *peak) rough() peak { return peak{p.Value, p.At.Truncate(10 * time.Minute).UTC()} }
+
+func (t *Tier) measureUntil(ctx context.Context) {
+	for pause(ctx, checkEvery) {
+		t.measure()
+	}
+}
+
+func (t *Tier) measure() {
 	var asked, busiest, all float64
-	g.streams = g.streams[:0]
-	for _, d := range t.disks {
-		own, most := t.scheduler.Streams(d.device, nominalRate)
-		if g.streams = append(g.streams, int(math.Ceil(most))); most > 0 {
-			asked, busiest = asked+own, max(busiest, own/most)
+	seen := make([]int, len(t.disks))
+	for j, d := range t.disks {
+		if own, most := t.scheduler.Streams(d.device, nominalRate); most > 0 {
+			seen[j], asked, busiest = int(math.Ceil(most)), asked+own, max(busiest, own/most)
 		}
 	}
-	unknown := cmp.Or(slices.Max(g.streams), nominalStreams)
-	for j := range g.streams {
-		g.streams[j] = cmp.Or(g.streams[j], unknown)
-		all += float64(g.streams[j])
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	g, now := &t.gauge, time.Now()
+	for j := range seen {
+		g.known[j] = cmp.Or(seen[j], g.known[j])
 	}
-	now := time.Now()
+	for j := range seen {
+		all += float64(g.streams(j))
+	}
 	g.shelf.note(asked/all, now)
 	g.busiest.note(busiest, now)
 }
 
+// streams returns how many viewers a disk can carry.
+func (g *gauge) streams(disk int) int {
+	return cmp.Or(g.known[disk], slices.Max(g.known), nominalStreams)
+}
+
+// inferPeak stands in for a ledger that was lost: only a disk that was pressed
+// explains more copies than the free room allows.
+func (t *Tier) inferPeak() {
+	if t.gauge.busiest.At.IsZero() && t.crowded() {
+		t.gauge.busiest.note(pressed, time.Now())
+	}
+}
+
+// crowded reports whether copies take more room than they may.
+func (t *Tier) crowded() bool {
+	limit, room := t.space(t.inService())
+	return t.copied > t.gauge.budget(limit, room+t.copied-t.slack(limit))
+}
+
 // load returns the traffic to plan for on a shelf that carries so many streams.
 func (g *gauge) load(streams int) float64 {
-	return min(max(g.shelf.value, lightest), heaviest) * float64(streams)
+	return min(max(g.shelf.Value, lightest), heaviest) * float64(streams)
 }
 
 // budget returns the room that copies may take of a capacity, of which titles
 // leave some free.
 func (g *gauge) budget(capacity, free int64) int64 {
 	budget := max(free/2, 0)
-	if g.busiest.value >= pressed {
+	if g.busiest.Value >= pressed {
 		budget = max(budget, int64(place.CopyShare*float64(capacity)))
 	}
 	return budget

@@ -47,6 +47,7 @@ func (h history) load() error {
 		return err
 	}
 	h.pfp.Restore(&past)
+	h.viewings = past.Viewings()
 	return nil
 }
 

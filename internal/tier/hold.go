@@ -14,7 +14,7 @@ func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	changed := t.entries(title, func(e *entry) bool {
-		return e == t.first(e.id) && t.held(e.id) != slices.Contains(streams, e.id.Stream)
+		return e == t.first(e.id) && !e.hidden && t.held(e.id) != slices.Contains(streams, e.id.Stream)
 	})
 	for _, e := range slices.Backward(changed) {
 		if !t.held(e.id) {

@@ -6,9 +6,14 @@ import (
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/place"
 )
 
 // A run moves by being copied and then dropped, so it is a hit throughout.
+
+// sparePatience is how long a move waits for a disk's spare time. It is longer
+// than the scheduler's cycle, at whose end a busy disk is likeliest to have some.
+const sparePatience = 15 * time.Second
 
 var errNotStored = errors.New("the copy was not stored")
 
@@ -26,39 +31,58 @@ func (a *arranger) settle(ctx context.Context, id runs.Title) (changed, whole bo
 	})
 	a.mu.Unlock()
 
+	open := ^place.Set(0) // a disk that refuses one run is not asked to take the rest
 	whole = true
 	for _, e := range astray {
-		copied, there := a.spread(ctx, e.id)
-		dropped := a.dropSurplus(e.id)
-		changed, whole = changed || copied || dropped, whole && there
+		if a.interrupted(ctx) {
+			return changed, false
+		}
+		copied, lacking, refused := a.spread(ctx, e.id, open)
+		dropped, surplus := a.dropSurplus(e.id)
+		open &^= refused
+		changed, whole = changed || copied || dropped, whole && !lacking && !surplus
 	}
 	return changed, whole
 }
 
-// spread copies a run to the disks that should have it and do not.
-func (a *arranger) spread(ctx context.Context, id runs.ID) (copied, everywhere bool) {
+// spread copies a run to those of the open disks that should have it and do not.
+func (a *arranger) spread(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	a.mu.Lock()
-	missing := a.belongs(id) &^ a.first(id).disks()
+	want, have := a.belongs(id), a.first(id).disks()
+	// A copy on a frozen disk cannot be dropped, so it stands in for one that is missing.
+	stuck := (have &^ want &^ a.writable(0)).Len()
 	a.mu.Unlock()
-	everywhere = true
-	for j := range missing.All() {
-		from := a.find(id)
-		if from == nil || ctx.Err() != nil {
-			break
+	for j := range (want &^ have).All() {
+		from := a.source(id)
+		if stuck--; stuck >= 0 || from == nil || !(open &^ a.saturated).Has(j) {
+			lacking = true
+		} else if err := a.copy(ctx, from, a.disks[j]); err == nil {
+			copied = true
+		} else if lacking = true; errors.Is(err, errNotStored) {
+			refused = refused.With(j)
 		}
-		ok := a.copy(ctx, from, a.disks[j]) == nil
-		copied, everywhere = copied || ok, everywhere && ok
 	}
-	return copied, everywhere
+	return copied, lacking, refused
+}
+
+// source returns a copy of a run whose disk may have time to spare, or nil.
+func (a *arranger) source(id runs.ID) *entry {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if on := a.first(id).disks() &^ a.saturated; on != 0 {
+		return a.first(id).on(a.disks[on.Nth(0)])
+	}
+	return nil
 }
 
 // dropSurplus deletes a run from where it does not belong, as far as that leaves
-// it with as many copies as it should have.
-func (a *arranger) dropSurplus(id runs.ID) (dropped bool) {
+// it with as many copies as it should have. It reports whether any went, and
+// whether too many are left.
+func (a *arranger) dropSurplus(id runs.ID) (dropped, surplus bool) {
 	var gone []*entry
 	a.mu.Lock()
 	want, have := a.belongs(id), a.first(id).disks()
-	for j := range (have &^ want).All() {
+	for j := range (have &^ want & a.writable(0)).All() {
 		if want != 0 && have.Len()-len(gone) > want.Len() {
 			e := a.first(id).on(a.disks[j])
 			a.detach(e)
@@ -67,23 +91,29 @@ func (a *arranger) dropSurplus(id runs.ID) (dropped bool) {
 	}
 	a.mu.Unlock()
 	a.delete(gone...)
-	return len(gone) > 0
+	return len(gone) > 0, want != 0 && have.Len()-len(gone) > want.Len()
 }
 
 // copy takes only the spare time of both disks. It then rests for as long as it
 // has worked, as a disk whose limit is not known always seems to have some.
 func (a *arranger) copy(ctx context.Context, from *entry, to *disk) error {
 	e := &entry{name: from.name}
-	if !a.makeRoom(e, to) {
+	if !a.makeRoom(e, from, to) {
 		return errNotStored
 	}
 	var data []byte
 	var worked time.Duration
 	spare := func(d *disk, work func() error) error {
-		return a.scheduler.Spare(ctx, d.device, e.size, func() error {
+		ctx, cancel := context.WithTimeout(ctx, sparePatience)
+		defer cancel()
+		err := a.scheduler.Spare(ctx, d.device, e.size, func() error {
 			defer func(began time.Time) { worked += time.Since(began) }(time.Now())
 			return work()
 		})
+		if errors.Is(err, context.DeadlineExceeded) {
+			a.saturated, a.nextRetry = a.saturated.With(d.number), time.Now().Add(retryEvery)
+		}
+		return err
 	}
 	err := spare(from.disk, func() (err error) {
 		data, err = call(a.Tier, from.disk, readPatience, from.readAll)
@@ -106,27 +136,4 @@ func (a *arranger) copy(ctx context.Context, from *entry, to *disk) error {
 		a.unassign(e)
 	}
 	return err
-}
-
-// makeRoom assigns a copy to a disk, at the cost of titles that the plan has left out.
-func (a *arranger) makeRoom(e *entry, d *disk) bool {
-	for {
-		a.mu.Lock()
-		writable := a.writable(e.footprint()).Has(d.number)
-		if writable && d.room() >= e.footprint() {
-			a.assign(e, d)
-		}
-		if !writable || e.disk != nil || a.spare == nil || len(a.spare[d.number]) == 0 {
-			a.mu.Unlock()
-			return e.disk != nil
-		}
-		spare := a.spare[d.number]
-		a.spare[d.number] = spare[:len(spare)-1]
-		gone := a.detachWhere(spare[len(spare)-1], func(e *entry) bool { return e.disk == d && !a.held(e.id) })
-		a.mu.Unlock()
-		for _, e := range gone {
-			a.metrics.evicted.Add(float64(e.size))
-		}
-		a.delete(gone...)
-	}
 }

@@ -36,24 +36,25 @@ func (t *Tier) reserve(e *entry) bool {
 	for {
 		t.mu.Lock()
 		gone := t.detachStale(e.id.Stream)
-		if len(gone) == 0 {
-			gone = t.placeOrEvict(e)
+		again := len(gone) > 0
+		if !again {
+			gone, again = t.placeOrEvict(e)
 		}
 		t.mu.Unlock()
-		if len(gone) == 0 || !t.delete(gone...) {
+		if !again || !t.delete(gone...) {
 			return e.disk != nil
 		}
 	}
 }
 
 // placeOrEvict gives e a disk if one has room and the policy agrees. Otherwise
-// it returns the victims to delete before the next try, if there are any.
-func (t *Tier) placeOrEvict(e *entry) []*entry {
+// it says whether to try again, and returns the victims to delete first.
+func (t *Tier) placeOrEvict(e *entry) (gone []*entry, again bool) {
 	d, victims := t.admit(e.id, e.footprint())
 	if d != nil && len(victims) == 0 {
 		t.assign(e, d)
 	}
-	return t.evict(victims)
+	return t.evict(victims), len(victims) > 0
 }
 
 func (t *Tier) assign(e *entry, d *disk) {
@@ -102,7 +103,7 @@ func (t *Tier) store(e *entry, pieces [][]byte) bool {
 	err := t.modify(e.disk, func() error { return e.create(pieces) })
 	if err != nil {
 		t.unassign(e)
-		t.fail(e.disk, "write", err)
+		t.fail(e.disk, e.shard(), "write", err)
 		return false
 	}
 	t.mu.Lock()

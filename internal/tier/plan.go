@@ -32,10 +32,11 @@ func (a *arranger) plan() {
 	var streams int
 	for j := range serving.All() {
 		limit := a.disks[j].limit
-		shelf.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams[j]}
-		streams += a.gauge.streams[j]
+		shelf.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams(j)}
+		streams += shelf.Disks[j].Streams
 	}
 	a.replan = false
+	load := a.gauge.load(streams)
 	a.mu.Unlock()
 
 	if serving != a.served {
@@ -43,7 +44,6 @@ func (a *arranger) plan() {
 		a.eachTitle(func(id runs.Title, _ *title) { a.unsettle(id) })
 	}
 	a.unblock()
-	load := a.gauge.load(streams)
 	switch {
 	case serving == 0:
 		a.metrics.placed(0, 0, 1)
@@ -66,7 +66,9 @@ func (a *arranger) replicate(shelf place.Shelf, load float64) place.Shelf {
 	for _, c := range titles {
 		cached, viewings, traffic = cached+c.Size, viewings+c.viewings, traffic+c.viewings*float64(c.Size)
 	}
+	a.mu.Lock()
 	budget := a.gauge.budget(capacity, capacity-cached-a.slack(capacity))
+	a.mu.Unlock()
 	goal := place.Goal{Blocking: goodEnough, Budget: budget, Lightest: load * viewingsPerCopy / viewings}
 
 	// The least wanted titles are left out, to make the room that copies may take.
@@ -85,14 +87,15 @@ func (a *arranger) replicate(shelf place.Shelf, load float64) place.Shelf {
 
 // survey lists the cached titles, the most wanted first.
 func (a *arranger) survey() (titles []candidate) {
-	var sum float64
+	var sum, viewings float64
 	a.eachTitle(func(id runs.Title, t *title) {
 		c := candidate{place.Title{Size: t.bytes, On: a.home(t)}, id, a.policy.Forecast(id)}
-		titles, sum = append(titles, c), sum+c.viewings
+		titles, sum, viewings = append(titles, c), sum+c.viewings, float64(a.viewings)
 	})
-	// One more for each keeps a handful of viewings from looking like a trend.
-	for i := range titles {
-		titles[i].viewings = 1 + float64(a.viewings.Load())*titles[i].viewings/cmp.Or(sum, 1)
+	// One more for each copy keeps a handful of viewings from looking like a trend,
+	// and where the history is lost, takes the placement's word for what is hot.
+	for i, c := range titles {
+		titles[i].viewings = float64(max(c.On.Len(), 1)) + viewings*c.viewings/cmp.Or(sum, 1)
 	}
 	slices.SortFunc(titles, func(x, y candidate) int { return cmp.Or(cmp.Compare(y.viewings, x.viewings), cmp.Compare(x.id, y.id)) })
 	return titles
@@ -111,6 +114,8 @@ func (a *arranger) adopt(titles []candidate, placed []place.Title) {
 		}
 		if i >= len(placed) {
 			spare = append(spare, c.id)
+		} else {
+			a.marginal = c.id
 		}
 		a.mu.Lock()
 		if title := a.titles[c.id]; title != nil && title.home != home {

@@ -15,7 +15,7 @@ const (
 	Fits                      // it would take free space
 	Displaces                 // it would take the place of others
 	Declined                  // the policy prefers what is there
-	Failing                   // every disk is out, or paused after an error
+	Failing                   // every disk is out, or frozen after an error
 	NoDisks
 )
 

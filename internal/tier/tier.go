@@ -8,7 +8,7 @@
 // cannot be written is not stored.
 //
 // Locking: Tier.mu guards the directory of entries, every disk's accounts, the
-// open files, the holds and the policy. No I/O is done under it.
+// open files, the holds, the gauge and the policy. No I/O is done under it.
 package tier
 
 import (
@@ -43,7 +43,7 @@ type Options struct {
 	Policy string // as policy.New takes it
 	Period time.Duration
 	Scrub  time.Duration // in which every file is verified; with 0, none is
-	State  string        // the folder for the demand history; with none, it is not kept
+	State  string        // the folder for the demand history and the ledger; with none, they are not kept
 
 	Scheduler *sched.Scheduler // of the disks' devices
 	Log       *slog.Logger
@@ -59,7 +59,6 @@ type Tier struct {
 	metrics   *metrics
 	opened    time.Time
 	maxIdle   int // files kept open with no reader
-	viewings  atomic.Int64
 
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
@@ -74,6 +73,8 @@ type Tier struct {
 	policy  policy.Policy
 	unsaved bool // the policy has learned something since its history was saved
 
+	viewings  int64 // that the policy has heard of
+	gauge     gauge
 	copied    int64 // the room taken by all copies but each run's first
 	unsettled map[runs.Title]struct{}
 	replan    bool // a period has ended, or a disk has come or gone
@@ -85,6 +86,7 @@ type entry struct {
 	disk       *disk
 	twin       *entry // the run's next copy
 	attached   bool
+	hidden     bool  // from the policy, while its disk is frozen
 	file       *File // nil unless it is open
 	purged     bool  // while it was being written
 	prefetched int64 // archive bytes spent on it ahead of its first viewer
@@ -115,6 +117,7 @@ func Open(o Options) (*Tier, error) {
 		holds:     map[runs.Title][]runs.Stream{},
 		policy:    p,
 		unsettled: map[runs.Title]struct{}{},
+		gauge:     gauge{known: make([]int, len(o.Disks))},
 
 		periodEnded: make(chan struct{}, 1),
 	}
@@ -125,6 +128,7 @@ func Open(o Options) (*Tier, error) {
 	if o.Stripe {
 		t.stripe = place.NewStripe(sizes)
 	}
+	saveLedger := t.keepLedger(o.State)
 	var opening errgroup.Group
 	for _, d := range t.disks {
 		opening.Go(func() error { return t.open(d) })
@@ -133,6 +137,8 @@ func Open(o Options) (*Tier, error) {
 		return nil, errors.Join(err, t.Close())
 	}
 	t.keepHistory(ctx, o.State)
+	t.inferPeak()
+	t.tasks.Go(func() { saveLedger(ctx) })
 	for _, d := range t.disks {
 		t.shrink(d)
 		t.tasks.Go(func() { t.watch(ctx, d) })
@@ -141,6 +147,8 @@ func Open(o Options) (*Tier, error) {
 		}
 	}
 	if len(t.disks) > 1 {
+		t.measure()
+		t.tasks.Go(func() { t.measureUntil(ctx) })
 		t.tasks.Go(func() { t.arrange(ctx) })
 	}
 	t.tasks.Go(func() { t.tidy(ctx, min(o.Period, 5*time.Second)) })
@@ -161,22 +169,6 @@ func (t *Tier) Close() error {
 
 // Has reports whether a run is on disk.
 func (t *Tier) Has(id runs.ID) bool { return t.find(id) != nil }
-
-// Purge removes every run of a title, those being written included.
-func (t *Tier) Purge(title runs.Title) {
-	t.mu.Lock()
-	gone := t.detachWhere(title, func(*entry) bool { return true })
-	for e := range t.writing {
-		e.purged = e.purged || e.id.Title == title
-	}
-	for _, d := range t.disks {
-		if d.out.Load() {
-			d.purged[title] = true
-		}
-	}
-	t.mu.Unlock()
-	t.delete(gone...)
-}
 
 // tidy ends periods in which no one comes, and closes files that no one reads.
 func (t *Tier) tidy(ctx context.Context, every time.Duration) {

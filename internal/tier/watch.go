@@ -32,16 +32,14 @@ func (t *Tier) check(d *disk) {
 		return
 	}
 	now := time.Now()
-	var undeleted []*entry
 	t.mu.Lock()
 	if now.After(d.limitedUntil) {
 		d.limit = d.size
 	}
-	if now.After(d.pausedUntil) {
-		undeleted, d.undeleted = d.undeleted, nil
-	}
+	d.forgetPurges(now)
 	t.mu.Unlock()
-	t.delete(undeleted...)
+	t.thaw(d)
+	t.deleteAgain(d)
 }
 
 // clear forgets what is on a disk that is out, and touches no file of it.
@@ -68,19 +66,27 @@ func (t *Tier) revive(d *disk) {
 	if !due || d.calls.Load() > 0 {
 		return
 	}
-	if err := d.lock(); err != nil {
-		return
+	err := t.lock(d)
+	if err == nil {
+		_, err = await(d, writePatience, noResult(func() error { return probe(d.root) }))
 	}
-	if _, err := await(d, writePatience, noResult(d.probe)); err == nil && t.enlist(d) == nil {
+	if err == nil {
+		err = t.enlist(d)
+	}
+	if err == nil {
 		t.shrink(d)
 		t.log.Info("cache disk is back", "disk", d.path)
+		d.excuse = ""
+	} else if err.Error() != d.excuse {
+		t.log.Warn("cache disk stays out", "disk", d.path, "err", err)
+		d.excuse = err.Error()
 	}
 }
 
 // open puts a disk in service for the first time. If that fails it starts as one
 // that is out, unless the reason is that another process has it.
 func (t *Tier) open(d *disk) error {
-	err := d.lock()
+	err := t.lock(d)
 	if errors.Is(err, errInUse) {
 		return err
 	}
@@ -90,6 +96,7 @@ func (t *Tier) open(d *disk) error {
 	if err != nil {
 		t.metrics.errors.WithLabelValues(d.path, "open").Inc()
 		t.log.Warn("cannot open a cache disk; serving without it until it works", "disk", d.path, "err", err)
+		d.excuse = err.Error()
 	}
 	return nil
 }
@@ -106,7 +113,7 @@ func (t *Tier) enlist(d *disk) error {
 		d.charge(n.footprint())
 	}
 	d.out.Store(false)
-	d.pausedUntil = time.Time{}
+	d.frozen = false
 	t.metrics.up.WithLabelValues(d.path).Set(1)
 	t.mu.Unlock()
 
@@ -114,13 +121,12 @@ func (t *Tier) enlist(d *disk) error {
 	for _, n := range names {
 		e := &entry{name: n, disk: d}
 		t.mu.Lock()
-		if d.purged[n.id.Title] || !t.attach(e) {
+		if _, purged := d.purged[n.id.Title]; purged || !t.attach(e) {
 			unwanted = append(unwanted, e)
 		}
 		t.mu.Unlock()
 	}
 	t.mu.Lock()
-	clear(d.purged)
 	t.replan = true
 	t.mu.Unlock()
 	t.delete(unwanted...)

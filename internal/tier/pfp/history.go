@@ -56,6 +56,9 @@ func (p *Policy) History(pause func()) *History {
 	return h
 }
 
+// Viewings returns how many viewings a history has been learned from.
+func (h *History) Viewings() int64 { return int64(h.head.Lessons.Clock) }
+
 // Restore takes up a history. Call it before the first viewing but after the
 // runs on disk are known, so that their titles are not the ones to be forgotten.
 func (p *Policy) Restore(h *History) {

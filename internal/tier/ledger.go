@@ -1,0 +1,98 @@
+package tier
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/statefile"
+)
+
+// ledgerFile, in the state folder, holds a ledger as JSON.
+const ledgerFile = "shelf.v1.json"
+
+// ledger is what the next process cannot tell from the disks.
+type ledger struct {
+	Shelf   peak                  `json:"shelf"`
+	Busiest peak                  `json:"busiest"`
+	Disks   map[string]diskLedger `json:"disks"` // by absolute path
+}
+
+type diskLedger struct {
+	Mount   string       `json:"mount"`
+	Streams int          `json:"streams"`
+	Purged  []runs.Title `json:"purged,omitempty"` // that may still have files on it
+}
+
+// keepLedger takes up the last ledger, and returns a function that keeps it
+// current until its context ends.
+func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
+	if state == "" || len(t.disks) == 0 {
+		return func(context.Context) {}
+	}
+	path := filepath.Join(state, ledgerFile)
+	saved, err := os.ReadFile(path)
+	if err == nil {
+		err = t.restore(saved)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		t.log.Warn("cannot read what was known of the cache disks; starting afresh", "file", path, "err", err)
+	}
+	var failing bool
+	save := func() {
+		text, err := json.Marshal(t.ledger())
+		if err == nil && (!bytes.Equal(text, saved) || !exists(path)) {
+			err = statefile.Write(path, text)
+		}
+		if err == nil {
+			saved = text
+		} else if !failing {
+			t.log.Warn("cannot save what is known of the cache disks", "file", path, "err", err)
+		}
+		failing = err != nil
+	}
+	return func(ctx context.Context) {
+		for save(); pause(ctx, 10*time.Second); {
+			save()
+		}
+		save()
+	}
+}
+
+func (t *Tier) restore(text []byte) error {
+	var l ledger
+	if err := json.Unmarshal(text, &l); err != nil {
+		return err
+	}
+	t.gauge.shelf, t.gauge.busiest = l.Shelf, l.Busiest
+	for _, d := range t.disks {
+		was := l.Disks[absolute(d.path)]
+		d.mount, t.gauge.known[d.number] = was.Mount, min(max(was.Streams, 0), mostStreams)
+		for _, title := range was.Purged {
+			d.purged[title] = t.opened
+		}
+	}
+	return nil
+}
+
+func (t *Tier) ledger() ledger {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	l := ledger{Shelf: t.gauge.shelf.rough(), Busiest: t.gauge.busiest.rough(), Disks: map[string]diskLedger{}}
+	for _, d := range t.disks {
+		own := diskLedger{Mount: d.mount, Streams: t.gauge.known[d.number]}
+		if d.hasStrays() {
+			own.Purged = slices.Sorted(maps.Keys(d.purged))
+		}
+		l.Disks[absolute(d.path)] = own
+	}
+	return l
+}
