@@ -73,6 +73,7 @@ func (t *Tier) measure() {
 		all += float64(g.streams(j))
 	}
 	g.shelf.note(asked/all, now)
+	t.replan = t.replan || busiest >= pressed && g.busiest.Value < pressed
 	g.busiest.note(busiest, now)
 }
 

@@ -333,3 +333,19 @@ func TestLedgerFormat1StillOpensAndDamageIsHarmless(t *testing.T) {
 		})
 	}
 }
+
+func TestThePlanKnowsWhatIsHotAfterARestart(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, shelf(t, 2, 50)...)
+		o.State = t.TempDir()
+		withOptions(t, o, func(tier *Tier) {
+			fill(t, tier, 3)
+			view(tier, 3, 100)
+		})
+		withOptions(t, o, func(tier *Tier) {
+			if first := newArranger(tier).survey()[0]; first.id != 3 || first.viewings < 90 {
+				t.Errorf("the most wanted title is %+v", first)
+			}
+		})
+	})
+}

@@ -77,7 +77,7 @@ type Tier struct {
 	gauge     gauge
 	copied    int64 // the room taken by all copies but each run's first
 	unsettled map[runs.Title]struct{}
-	replan    bool // a period has ended, or a disk has come or gone
+	replan    bool // a period has ended, or a disk has come, gone or become pressed
 }
 
 // entry is a copy of a run, on one disk.
