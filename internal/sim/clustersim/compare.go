@@ -1,0 +1,103 @@
+package clustersim
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	maxServers = 1024
+	// maxSlots bounds a whole cluster, since staggering a herd takes time by the
+	// square of its size.
+	maxSlots = 1 << 16
+)
+
+// Comparison is one workload on clusters of several sizes.
+type Comparison struct {
+	Servers  []int
+	Slots    int     // the viewers that one server can feed
+	Load     float64 // viewers for each slot
+	Titles   int
+	Zipf     float64
+	Runs     int           // in each title
+	RunTime  time.Duration // how long a run plays
+	Jitter   time.Duration // the most by which a request is late
+	Herded   float64       // the share of viewers who come in herds
+	Herds    int
+	Patience time.Duration
+	Seed     uint64
+}
+
+// Report is the outcome of a Comparison.
+type Report struct {
+	Rows []Row `json:"rows"` // by placement, stagger and servers
+	Wait Wait  `json:"slot_wait"`
+	of   Comparison
+}
+
+// Run simulates each size under every placement and stagger, with one audience.
+func (c Comparison) Run() (Report, error) {
+	if err := c.check(); err != nil {
+		return Report{}, err
+	}
+	sizes := slices.Compact(slices.Sorted(slices.Values(c.Servers)))
+	placements, staggers := []Placement{RoundRobin, Hashed}, []Stagger{Off, Bounded, Unbounded}
+	r := Report{Rows: make([]Row, len(placements)*len(staggers)*len(sizes)), of: c}
+
+	var simulations sync.WaitGroup
+	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
+	for n, servers := range slices.Backward(sizes) {
+		audience := c.audience(servers)
+		for p, placement := range placements {
+			l := sync.OnceValue(func() *layout { return c.layout(placement, servers, audience) })
+			for s, stagger := range staggers {
+				cores <- struct{}{}
+				simulations.Go(func() {
+					r.Rows[(p*len(staggers)+s)*len(sizes)+n] = c.simulate(audience, l(), stagger)
+					<-cores
+				})
+			}
+		}
+	}
+	r.Wait = c.wait()
+	simulations.Wait()
+	return r, nil
+}
+
+func (c Comparison) check() error {
+	err := errors.Join(
+		within("the number of sizes in --servers", len(c.Servers), 1, 32),
+		within("--slots", c.Slots, 2, 1000),
+		within("--load", c.Load, 0.05, 0.95),
+		within("--titles", c.Titles, 1, 2000),
+		within("--zipf", c.Zipf, 0, 5),
+		within("--runs", c.Runs, 10, 5000),
+		within("--run-time", c.RunTime, 100*time.Millisecond, time.Minute),
+		within("--jitter", c.Jitter, 0, time.Minute),
+		within("--herded", c.Herded, 0, 1),
+		within("--herds", c.Herds, 1, 10_000),
+		within("--patience", c.Patience, 0, time.Hour),
+	)
+	for _, servers := range c.Servers {
+		err = errors.Join(err, within("--servers", servers, 1, maxServers))
+	}
+	if err != nil {
+		return err
+	}
+	if most := slices.Max(c.Servers); most*c.Slots > maxSlots {
+		return fmt.Errorf("%d servers of %d slots have %d in all, and the most is %d; give fewer --servers or --slots",
+			most, c.Slots, most*c.Slots, maxSlots)
+	}
+	return nil
+}
+
+func within[T int | float64 | time.Duration](flag string, value, least, most T) error {
+	if value >= least && value <= most {
+		return nil
+	}
+	return fmt.Errorf("%s is %v; it must be from %v to %v", flag, value, least, most)
+}

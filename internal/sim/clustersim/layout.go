@@ -1,0 +1,48 @@
+package clustersim
+
+import (
+	"strconv"
+
+	"origin/internal/cluster/owners"
+	"origin/internal/runs"
+)
+
+// Placement is how the runs of a title are striped over the servers.
+type Placement string
+
+// The placements. In both, a title begins on the owner of its first run.
+const (
+	RoundRobin Placement = "round-robin" // each run on the next server, as in the paper
+	Hashed     Placement = "hashed"      // each run on its owner, as the server does
+)
+
+// layout says where the runs lie.
+type layout struct {
+	placement Placement
+	servers   int
+	titles    [][]uint16 // the server of each run; nil for a title that no one watches
+}
+
+func (c Comparison) layout(p Placement, servers int, audience []viewer) *layout {
+	nodes := make([]owners.Node, servers)
+	for i := range nodes {
+		nodes[i] = owners.Node{ID: "node" + strconv.Itoa(i), Weight: 1}
+	}
+	table := owners.New(nodes)
+	l := &layout{placement: p, servers: servers, titles: make([][]uint16, c.Titles)}
+	for _, v := range audience {
+		if l.titles[v.title] != nil {
+			continue
+		}
+		stream, on := runs.Stream{Title: runs.TitleOf("title" + strconv.Itoa(v.title))}, make([]uint16, c.Runs)
+		for n := range on {
+			if p == Hashed || n == 0 {
+				on[n] = uint16(table.First(owners.Run(stream.Run(n))))
+			} else {
+				on[n] = (on[n-1] + 1) % uint16(servers)
+			}
+		}
+		l.titles[v.title] = on
+	}
+	return l
+}
