@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime"
 	"strings"
 	"sync"
 	"syscall"
@@ -16,6 +17,11 @@ import (
 	"origin/internal/demo"
 	"origin/internal/node"
 )
+
+// heapFloor is counted as live heap, though it is never touched and takes no RAM.
+// A node's own heap can be so small that, left alone, the collector would run
+// every thousand requests.
+const heapFloor = 16 << 20
 
 type serveCmd struct {
 	Config  string `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
@@ -60,6 +66,7 @@ func (s *serveCmd) Run() error {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
+	defer runtime.KeepAlive(make([]byte, heapFloor))
 	n, err := node.Open(c, version, newLogger(c.Log))
 	if err != nil {
 		return err

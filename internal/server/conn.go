@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"net"
@@ -21,11 +22,33 @@ const stallChecks = 4
 // conn sends files with sendfile, and gives up on a client that takes no byte for
 // sendTimeout, however long the whole answer lasts. It owns its write deadline,
 // and sets one only when a write would block.
+//
+// It takes one write at a time, which net/http and crypto/tls see to.
 type conn struct {
 	*net.TCPConn
 	raw         syscall.RawConn
 	sendTimeout time.Duration
-	more        bool // the next write is to wait in the kernel for the one after
+
+	reading reading
+	head    *head // if set, the next write is net/http's part of it
+	batch   batch
+
+	// These are fields, and not closures, so that a write allocates nothing.
+	out sending
+	try func(socket uintptr) (done bool)
+}
+
+// sending is a write under way, of data or else of a file from offset on.
+type sending struct {
+	data   []byte
+	flags  int
+	file   *os.File
+	offset int64
+
+	size, sent int64
+	failure    error
+	armed      bool // the write deadline is set
+	stalls     int
 }
 
 func newConn(tcp *net.TCPConn, sendTimeout time.Duration) (*conn, error) {
@@ -33,28 +56,42 @@ func newConn(tcp *net.TCPConn, sendTimeout time.Duration) (*conn, error) {
 	if err != nil {
 		return nil, errors.Join(err, tcp.Close())
 	}
-	return &conn{TCPConn: tcp, raw: raw, sendTimeout: sendTimeout}, nil
+	c := &conn{TCPConn: tcp, raw: raw, sendTimeout: sendTimeout}
+	c.try = c.sendWhatFits
+	return c, nil
 }
 
 type connKey struct{}
 
 func withConn(ctx context.Context, c net.Conn) context.Context {
+	if secure, ok := c.(*tls.Conn); ok {
+		c = secure.NetConn()
+	}
 	return context.WithValue(ctx, connKey{}, c)
 }
 
+// connOf returns a request's connection, or nil if others share it, as over HTTP/2.
 func connOf(r *http.Request) *conn {
+	if r.ProtoMajor > 1 {
+		return nil
+	}
 	c, _ := r.Context().Value(connKey{}).(*conn)
 	return c
 }
 
 func (c *conn) Write(p []byte) (int, error) {
-	flags := 0
-	if c.more {
-		flags = flagMore
+	switch {
+	case c.head != nil:
+		return c.writeHead(p)
+	case c.batch.open():
+		return c.writeBatched(p)
+	default:
+		return c.write(p, 0)
 	}
-	n, err := c.send(int64(len(p)), func(socket int, sent int64) (int, error) {
-		return unix.SendmsgN(socket, p[sent:], nil, nil, flags)
-	})
+}
+
+func (c *conn) write(p []byte, flags int) (int, error) {
+	n, err := c.send(sending{data: p, flags: flags, size: int64(len(p))})
 	return int(n), err
 }
 
@@ -65,10 +102,7 @@ func (c *conn) ReadFrom(src io.Reader) (int64, error) {
 		outer, start, size := section.Outer()
 		if file, ok := outer.(*os.File); ok {
 			at, _ := section.Seek(0, io.SeekCurrent) // neither Seek can fail
-			n, err := c.send(size-at, func(socket int, sent int64) (int, error) {
-				offset := start + at + sent
-				return unix.Sendfile(socket, int(file.Fd()), &offset, int(size-at-sent))
-			})
+			n, err := c.send(sending{file: file, offset: start + at, size: size - at})
 			_, _ = section.Seek(n, io.SeekCurrent)
 			if n > 0 || !errors.Is(err, unix.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
 				return n, err
@@ -79,46 +113,54 @@ func (c *conn) ReadFrom(src io.Reader) (int64, error) {
 	return io.Copy(struct{ io.Writer }{c}, src)
 }
 
-// send repeats a non-blocking system call until it has sent size bytes.
-func (c *conn) send(size int64, call func(socket int, sent int64) (int, error)) (int64, error) {
-	var (
-		sent    int64
-		failure error
-		armed   bool
-		stalls  int
-	)
-	try := func(socket uintptr) (done bool) {
-		for sent < size && failure == nil {
-			n, err := call(int(socket), sent)
-			if n > 0 {
-				sent, stalls = sent+int64(n), 0
-			}
-			switch {
-			case errors.Is(err, unix.EAGAIN):
-				if !armed {
-					armed, failure = true, c.SetWriteDeadline(time.Now().Add(c.sendTimeout/stallChecks))
-				}
-				return failure != nil
-			case errors.Is(err, unix.EINTR):
-			case err != nil:
-				failure = err
-			case n == 0:
-				failure = io.ErrUnexpectedEOF
-			}
-		}
-		return true
-	}
+// send waits on the socket until all is sent, and returns how much was.
+func (c *conn) send(s sending) (int64, error) {
+	out := &c.out
+	*out = s
+	defer func() { *out = sending{} }()
 	for {
-		err := c.raw.Write(try)
-		if armed {
-			armed = false
+		err := c.raw.Write(c.try)
+		if out.armed {
+			out.armed = false
 			_ = c.SetWriteDeadline(time.Time{}) // if it is closed, the next write says so
 		}
 		if err == nil {
-			return sent, failure
+			return out.sent, out.failure
 		}
-		if stalls++; stalls > stallChecks || !errors.Is(err, os.ErrDeadlineExceeded) {
-			return sent, err
+		if out.stalls++; out.stalls > stallChecks || !errors.Is(err, os.ErrDeadlineExceeded) {
+			return out.sent, err
 		}
 	}
+}
+
+// sendWhatFits repeats a non-blocking system call until it is done or would block.
+func (c *conn) sendWhatFits(socket uintptr) (done bool) {
+	out := &c.out
+	for out.sent < out.size && out.failure == nil {
+		n, err := out.call(int(socket))
+		if n > 0 {
+			out.sent, out.stalls = out.sent+int64(n), 0
+		}
+		switch {
+		case err == nil && n == 0:
+			out.failure = io.ErrUnexpectedEOF
+		case err == nil, errors.Is(err, unix.EINTR):
+		case errors.Is(err, unix.EAGAIN):
+			if !out.armed {
+				out.armed, out.failure = true, c.SetWriteDeadline(time.Now().Add(c.sendTimeout/stallChecks))
+			}
+			return out.failure != nil
+		default:
+			out.failure = err
+		}
+	}
+	return true
+}
+
+func (s *sending) call(socket int) (int, error) {
+	if s.file == nil {
+		return sendBytes(socket, s.data[s.sent:], s.flags)
+	}
+	offset := s.offset + s.sent
+	return unix.Sendfile(socket, int(s.file.Fd()), &offset, int(s.size-s.sent))
 }

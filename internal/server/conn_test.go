@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"testing"
 	"time"
@@ -93,5 +94,49 @@ func TestAFileThatEndsEarlyIsAnError(t *testing.T) {
 	c, _ := pair(t, time.Minute)
 	if n, err := io.Copy(c, io.NewSectionReader(fileOf(t, []byte("short")), 0, 100)); n != 5 || err == nil {
 		t.Errorf("sent %d bytes with error %v", n, err)
+	}
+}
+
+func TestAReadKeepsToTheLastDeadline(t *testing.T) {
+	c, client := pair(t, time.Minute)
+	read := func() error {
+		_, err := c.Read(make([]byte, 1))
+		return err
+	}
+	for _, past := range []time.Time{time.Unix(1, 0), time.Now().Add(time.Millisecond)} {
+		_ = c.SetDeadline(past)
+		if err := read(); !errors.Is(err, os.ErrDeadlineExceeded) {
+			t.Errorf("a read until %v gave %v", past, err)
+		}
+	}
+
+	_ = c.SetReadDeadline(time.Time{})
+	_, _ = client.Write([]byte{1})
+	if err := read(); err != nil {
+		t.Errorf("a read with no deadline gave %v", err)
+	}
+
+	result := make(chan error)
+	go func() { result <- read() }()
+	for waiting := false; !waiting; runtime.Gosched() {
+		c.reading.mu.Lock()
+		waiting = c.reading.active > 0
+		c.reading.mu.Unlock()
+	}
+	_ = c.SetReadDeadline(time.Unix(1, 0))
+	if err := <-result; !errors.Is(err, os.ErrDeadlineExceeded) {
+		t.Errorf("a read that was called off gave %v", err)
+	}
+}
+
+func TestAWriteAllocatesNothing(t *testing.T) {
+	c, _ := pair(t, time.Minute)
+	data, section := []byte("bytes"), io.NewSectionReader(fileOf(t, []byte("file")), 0, 4)
+	if n := testing.AllocsPerRun(20, func() {
+		_, _ = c.Write(data)
+		_, _ = section.Seek(0, io.SeekStart)
+		_, _ = c.ReadFrom(section)
+	}); n > 0 {
+		t.Errorf("%v allocations", n)
 	}
 }

@@ -24,9 +24,9 @@ type content struct {
 
 func (c *content) serve(w *response, r *http.Request) error {
 	h := w.Header()
-	h["Etag"] = []string{c.etag}
+	w.set("Etag", c.etag)
 	if !c.modified.IsZero() {
-		h["Last-Modified"] = []string{c.modified.UTC().Format(http.TimeFormat)}
+		w.set("Last-Modified", c.modified.UTC().Format(http.TimeFormat))
 	}
 	switch {
 	case c.changedFor(r.Header):
@@ -50,9 +50,9 @@ func (c *content) serve(w *response, r *http.Request) error {
 			return c.serveParts(w, ranges)
 		}
 		part = ranges[0]
-		h["Content-Range"] = []string{part.contentRange(c.size)}
+		w.set("Content-Range", part.contentRange(c.size))
 	}
-	h["Content-Length"] = []string{strconv.FormatInt(part.end-part.start, 10)}
+	w.set("Content-Length", strconv.FormatInt(part.end-part.start, 10))
 	if r.Method == http.MethodHead {
 		return nil
 	}

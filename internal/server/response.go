@@ -13,7 +13,8 @@ import (
 // hand, so that a read which fails at once can still be answered with an error.
 type response struct {
 	http.ResponseWriter
-	conn *conn // nil over TLS
+	conn   *conn // nil over HTTP/2
+	secure bool  // TLS lies between the response and conn
 	// streamTimeout bounds each write over HTTP/2, where a client can stop one
 	// answer and leave the connection moving.
 	streamTimeout time.Duration
@@ -25,22 +26,47 @@ type response struct {
 	status  int // to be sent; 0 means 200
 	sent    bool
 	bytes   int64
+
+	values [4]string // for set
+	used   int
+}
+
+// set is Header().Set for a canonical name, and spares the first few an allocation.
+func (w *response) set(name, value string) {
+	room := w.values[w.used:w.used:min(w.used+1, len(w.values))]
+	w.used += cap(room)
+	w.Header()[name] = append(room, value)
 }
 
 func (w *response) sendHeader() {
-	if w.sent {
-		return
+	if !w.sent {
+		w.settleHeader()
+		w.WriteHeader(w.status)
 	}
+}
+
+// settleHeader makes the status and the fields final, and returns the time.
+func (w *response) settleHeader() time.Time {
 	if h := w.Header(); w.pass != nil {
 		// A shared cache would go on serving it after its token has expired.
 		h.Set("Cache-Control", strings.Replace(h.Get("Cache-Control"), "public", "private", 1))
 	}
 	w.sent, w.status = true, cmp.Or(w.status, http.StatusOK)
-	w.WriteHeader(w.status)
-	w.metrics.answered(w.route, w.status, time.Since(w.start))
+	took := time.Since(w.start)
+	w.metrics.answered(w.route, w.status, took)
+	return w.start.Add(took)
 }
 
 func (w *response) Write(p []byte) (int, error) {
+	if len(p) > maxRecord && w.secure && w.conn != nil {
+		w.conn.batch.due.Store(int64(len(p)))
+		n, err := w.write(p)
+		return n, w.endBatch(err)
+	}
+	return w.write(p)
+}
+
+func (w *response) write(p []byte) (int, error) {
 	w.sendHeader()
 	if w.streamTimeout > 0 {
 		control := http.NewResponseController(w.ResponseWriter)
@@ -52,14 +78,22 @@ func (w *response) Write(p []byte) (int, error) {
 	return n, err
 }
 
-var copyBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
+// endBatch gets the rest of the bytes that are due out of net/http's buffers.
+// After an error they may never come, and the next write sends what is held.
+func (w *response) endBatch(err error) error {
+	if err == nil {
+		err = w.flush()
+	}
+	w.conn.batch.due.Store(0)
+	return err
+}
+
+func (w *response) flush() error { return http.NewResponseController(w.ResponseWriter).Flush() }
 
 // ReadFrom keeps the way to sendfile open.
 func (w *response) ReadFrom(src io.Reader) (int64, error) {
-	if w.conn == nil {
-		buffer := copyBuffers.Get().(*[64 << 10]byte)
-		defer copyBuffers.Put(buffer)
-		return io.CopyBuffer(struct{ io.Writer }{w}, src, buffer[:])
+	if w.conn == nil || w.secure {
+		return w.copyFrom(src)
 	}
 	if err := w.flushHeader(); err != nil {
 		return 0, err
@@ -69,15 +103,38 @@ func (w *response) ReadFrom(src io.Reader) (int64, error) {
 	return n, err
 }
 
+// flushHeader goes before sendfile. Otherwise net/http would copy the first 512
+// bytes through user space to sniff their type.
 func (w *response) flushHeader() error {
 	if w.sent {
 		return nil
 	}
-	// Unless the header is flushed first, net/http copies the first 512 bytes
-	// through user space to sniff their type. The kernel is told to hold the
-	// header back, so that it still shares a packet with the body.
-	w.sendHeader()
-	w.conn.more = true
-	defer func() { w.conn.more = false }()
-	return http.NewResponseController(w.ResponseWriter).Flush()
+	head := heads.Get().(*head)
+	defer heads.Put(head)
+	head.take(w.Header(), w.settleHeader())
+	w.WriteHeader(w.status)
+	w.conn.head = head
+	err := w.flush()
+	w.conn.head = nil
+	return err
 }
+
+const copySize = 2 * maxRecord
+
+var copyBuffers = sync.Pool{New: func() any { return new([copySize]byte) }}
+
+// copyFrom passes src through user space, where it is encrypted.
+func (w *response) copyFrom(src io.Reader) (n int64, err error) {
+	buffer := copyBuffers.Get().(*[copySize]byte)
+	defer copyBuffers.Put(buffer)
+	if section, ok := src.(*io.SectionReader); ok && w.conn != nil {
+		at, _ := section.Seek(0, io.SeekCurrent) // it cannot fail
+		w.conn.batch.due.Store(section.Size() - at)
+		defer func() { err = w.endBatch(err) }()
+	}
+	return io.CopyBuffer(writerFunc(w.write), src, buffer[:])
+}
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(p []byte) (int, error) { return f(p) }

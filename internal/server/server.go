@@ -121,7 +121,7 @@ func (s *Server) Wait() { s.conns.Wait() }
 // a short body for a whole one.
 func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 	return func(rw http.ResponseWriter, r *http.Request) {
-		w := &response{ResponseWriter: rw, conn: connOf(r), metrics: s.metrics, route: route, start: time.Now()}
+		w := &response{ResponseWriter: rw, conn: connOf(r), secure: r.TLS != nil, metrics: s.metrics, route: route, start: time.Now()}
 		if r.ProtoMajor > 1 {
 			w.streamTimeout = s.sendTimeout
 		}

@@ -1,0 +1,142 @@
+package server
+
+import (
+	"bytes"
+	"io"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"reflect"
+	"strconv"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+)
+
+// answering serves every request with one handler, and counts the writes that
+// reach a socket.
+func answering(t *testing.T, secure bool, serve handler) (get func() *http.Response, writes *atomic.Int64) {
+	t.Helper()
+	s := &Server{metrics: newMetrics(prometheus.NewRegistry()), maxConns: 10, sendTimeout: time.Minute}
+	ts := httptest.NewUnstartedServer(nil)
+	ts.Listener = listener{TCPListener: ts.Listener.(*net.TCPListener), server: s}
+	ts.Config.ConnContext = withConn
+	writes = new(atomic.Int64)
+	ts.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		c := connOf(r)
+		c.try = func(socket uintptr) bool {
+			if !c.out.armed {
+				writes.Add(1)
+			}
+			return c.sendWhatFits(socket)
+		}
+		s.handle(routeOther, serve)(w, r)
+	})
+	if secure {
+		ts.StartTLS()
+	} else {
+		ts.Start()
+	}
+	t.Cleanup(ts.Close)
+	ts.Client().Timeout = time.Minute
+	return func() *http.Response {
+		resp, err := ts.Client().Get(ts.URL)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = resp.Body.Close() })
+		return resp
+	}, writes
+}
+
+func noise(n int) []byte {
+	b := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(b)
+	return b
+}
+
+func TestAnAnswerFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
+	file := fileOf(t, []byte("body"))
+	var headers []http.Header
+	for _, src := range []io.Reader{bytes.NewReader([]byte("body")), io.NewSectionReader(file, 0, 4)} {
+		get, writes := answering(t, false, func(w *response, _ *http.Request) error {
+			for _, field := range [][2]string{
+				{"Content-Length", "4"},
+				{"Content-Type", "video/mp2t"},
+				{"Etag", `"1"`},
+				{"Cache-Control", "public\r\nSet-Cookie: a=b"},
+				{"Other", "field"},
+			} {
+				w.set(field[0], field[1])
+			}
+			w.Header()["Vary"] = []string{"Origin", "Accept-Encoding"}
+			_, err := io.Copy(w, src)
+			return err
+		})
+		resp := get()
+		if body, err := io.ReadAll(resp.Body); string(body) != "body" || err != nil || writes.Load() > 2 {
+			t.Errorf("got %q and %v in %d writes", body, err, writes.Load())
+		}
+		date, err := http.ParseTime(resp.Header.Get("Date"))
+		if err != nil || len(resp.Header["Date"]) != 1 || time.Since(date).Abs() > time.Minute {
+			t.Errorf("the date is %q", resp.Header["Date"])
+		}
+		resp.Header.Del("Date")
+		headers = append(headers, resp.Header)
+	}
+	if !reflect.DeepEqual(headers[0], headers[1]) {
+		t.Errorf("from RAM: %v\nfrom a file: %v", headers[0], headers[1])
+	}
+}
+
+func TestTheDateMovesOn(t *testing.T) {
+	for second := range 3 {
+		now := time.Date(2030, 1, 2, 4, 4, second, 0, time.FixedZone("", 3600))
+		if got, want := dateField(now), "Date: Wed, 02 Jan 2030 03:04:0"+strconv.Itoa(second)+" GMT\r\n"; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestTLSRecordsShareWritesAndNoneIsHeldBack(t *testing.T) {
+	for _, size := range []int{maxRecord + 1, 4 * maxRecord, 72_000, 1<<20 + 7} {
+		content := noise(size)
+		for name, src := range map[string]io.Reader{
+			"RAM": bytes.NewReader(content), "a file": io.NewSectionReader(fileOf(t, content), 0, int64(size)),
+		} {
+			received := make(chan struct{})
+			get, writes := answering(t, true, func(w *response, _ *http.Request) error {
+				w.set("Content-Length", strconv.Itoa(size))
+				_, err := io.Copy(w, src)
+				<-received // so the end of the answer flushes nothing
+				return err
+			})
+			body, err := io.ReadAll(get().Body)
+			n := writes.Load()
+			close(received)
+			if !bytes.Equal(body, content) || n > int64(size/(3*maxRecord)+2) {
+				t.Errorf("%d bytes from %s: got %d and %v in %d writes", size, name, len(body), err, n)
+			}
+		}
+	}
+}
+
+func TestAnAnswerGoesOnOverTLSAfterItsFileFails(t *testing.T) {
+	content := noise(200_000)
+	file := fileOf(t, content[:50_000])
+	get, _ := answering(t, true, func(w *response, _ *http.Request) error {
+		w.set("Content-Length", strconv.Itoa(len(content)))
+		n, _ := io.Copy(w, io.NewSectionReader(file, 0, int64(len(content))))
+		for _, end := range []int64{n + 5000, int64(len(content))} {
+			_, _ = w.Write(content[n:end])
+			n = end
+		}
+		return nil
+	})
+	if body, err := io.ReadAll(get().Body); !bytes.Equal(body, content) {
+		t.Errorf("got %d bytes and %v", len(body), err)
+	}
+}
