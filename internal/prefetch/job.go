@@ -58,6 +58,7 @@ func (f *Fetcher) stopJobs(ctx context.Context, title runs.Title) error {
 // fetchRun brings a run to disk, and returns the archive bytes that this took.
 // It reads nothing that the disk would not take.
 func (f *Fetcher) fetchRun(ctx context.Context, s *stream.Stream, n int) (int64, error) {
+	f.Tier.Await(ctx, s.ID().Title)
 	switch id := s.ID().Run(n); {
 	case ctx.Err() != nil:
 		return 0, ctx.Err()

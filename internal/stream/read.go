@@ -37,6 +37,7 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 	if offset >= end {
 		return nil
 	}
+	r.tier.Await(ctx, s.id.Title)
 	t := transfer{Reader: r, course: r.courseOf(s), w: w, last: s.runAt(end - 1)}
 	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)

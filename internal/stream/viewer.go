@@ -87,6 +87,7 @@ type progress struct {
 // Admit starts a viewer of a stream. If there is no room it waits a moment for
 // some, and then returns a *sched.FullError.
 func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
+	r.tier.Await(ctx, s.id.Title)
 	c := r.courseOf(s)
 	stream, err := r.sched.Admit(ctx, c, r.wait)
 	if err != nil {

@@ -37,6 +37,9 @@ func newArranger(t *Tier) *arranger {
 func (t *Tier) arrange(ctx context.Context) {
 	a := newArranger(t)
 	for pause(ctx, checkEvery) {
+		if a.enlisting.Load() > 0 {
+			continue
+		}
 		if a.planIsDue() {
 			began := time.Now()
 			a.plan()
@@ -61,7 +64,7 @@ func (a *arranger) planIsDue() bool {
 // interrupted reports whether moving should stop. It lets it go on for a while
 // each time, so that frequent plans do not starve it.
 func (a *arranger) interrupted(ctx context.Context) bool {
-	return ctx.Err() != nil || time.Now().After(a.nextLook) && a.planIsDue()
+	return ctx.Err() != nil || a.enlisting.Load() > 0 || time.Now().After(a.nextLook) && a.planIsDue()
 }
 
 // settleAll works on the unsettled titles, the most wanted first, until they are

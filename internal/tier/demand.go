@@ -29,11 +29,9 @@ func (t *Tier) Reached(id runs.ID) {
 	defer t.mu.Unlock()
 	t.policy.Reached(id)
 	t.unsaved = true
-	for e := range t.first(id).copies() {
-		if e.prefetched > 0 {
-			t.metrics.prefetchedUsed.Add(float64(e.prefetched))
-			e.prefetched = 0
-		}
+	if bytes, ok := t.prefetched[id]; ok {
+		t.metrics.prefetchedUsed.Add(float64(bytes))
+		delete(t.prefetched, id)
 	}
 }
 
@@ -72,7 +70,7 @@ func (t *Tier) Prefetched(id runs.ID, bytes int64) {
 	t.metrics.prefetched.Add(float64(bytes))
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if e := t.first(id); e != nil {
-		e.prefetched += bytes
+	if len(t.copies(id)) > 0 {
+		t.prefetched[id] += bytes
 	}
 }

@@ -35,9 +35,10 @@ type disk struct {
 	locked *os.File
 	excuse string // why it could not come back, as last logged
 
+	roll      *roll                    // nil unless it is enlisting
 	mount     string                   // where its file system was mounted when it was last locked
 	used      int64                    // by files, and by those being written or deleted
-	undeleted []*entry                 // detached, but still taking up room
+	undeleted []entry                  // detached, but still taking up room
 	limit     int64                    // its size, or less while its file system is full
 	purged    map[runs.Title]time.Time // when each recent purge ended; zero until then
 
@@ -70,6 +71,9 @@ func newDisk(number int, config Disk, m *metrics) *disk {
 
 func (d *disk) room() int64 { return d.limit - d.used }
 
+// changeable reports whether a disk may be given runs, or lose them to make room.
+func (d *disk) changeable() bool { return !d.frozen && d.roll == nil }
+
 func (d *disk) charge(bytes int64) {
 	d.used += bytes
 	d.gauge.Set(float64(d.used))
@@ -87,7 +91,7 @@ func (t *Tier) inService() (disks place.Set) {
 // writable returns the disks that could take a file if they had the room.
 func (t *Tier) writable(footprint int64) (disks place.Set) {
 	for j := range t.inService().All() {
-		if d := t.disks[j]; d.limit >= footprint && !d.frozen {
+		if d := t.disks[j]; d.limit >= footprint && d.changeable() {
 			disks = disks.With(j)
 		}
 	}

@@ -15,54 +15,48 @@ import (
 
 // attach makes a file that its disk has been charged for a hit. It returns
 // false if the file should be deleted instead.
-func (t *Tier) attach(e *entry) bool {
-	first := t.first(e.id)
-	if same := first.on(e.disk); same != nil && same.name == e.name {
+func (t *Tier) attach(e entry, verified stamp) bool {
+	if same, ok := t.on(e.id, e.disk); same == e {
 		e.disk.charge(-e.footprint()) // the two are one file
 		return true
-	} else if same != nil || e.disk.out.Load() {
+	} else if ok || e.disk.out.Load() {
 		return false
 	}
-	e.attached = true
-	t.unsettle(e.id.Title)
-	if first != nil {
-		t.setHidden(e.id, false)
-		e.twin, first.twin = first.twin, e
-		t.chargeCopies(e.footprint())
-		return true
-	}
-
 	own := t.titles[e.id.Title]
 	if own == nil {
-		own = &title{runs: map[runs.ID]*entry{}}
+		own = new(title)
 		t.titles[e.id.Title] = own
 	}
-	own.runs[e.id] = e
-	own.bytes += e.footprint()
-	if !slices.Contains(own.streams, e.id.Stream) {
-		own.streams = append(own.streams, e.id.Stream)
+	if len(t.copies(e.id)) > 0 {
+		t.setHidden(e.id, false)
+		t.chargeCopies(e.footprint())
+	} else {
+		own.bytes += e.footprint()
+		if !t.held(e.id) {
+			t.policy.Stored(e.id, e.footprint())
+		}
+		t.metrics.runs.Inc()
 	}
-	if !t.held(e.id) {
-		t.policy.Stored(e.id, e.footprint())
-	}
-	t.metrics.runs.Inc()
+	own.add(e.id.Stream, slot{n: e.id.N, size: uint32(e.size), sum: e.sum, verified: verified, disk: uint8(e.disk.number)})
+	t.unsettle(e.id.Title)
 	return true
 }
 
-func (t *Tier) detach(e *entry) {
-	title := t.titles[e.id.Title]
-	title.unchain(e)
-	e.attached = false
-	if title.runs[e.id] != nil {
+func (t *Tier) detach(e entry) {
+	title, ranked := t.titles[e.id.Title], t.ranked(e.id)
+	title.remove(e)
+	t.disown(e)
+	if len(t.copies(e.id)) > 0 {
 		t.chargeCopies(-e.footprint())
 		return
 	}
-	if title.bytes -= e.footprint(); len(title.runs) == 0 {
+	if title.bytes -= e.footprint(); len(title.streams) == 0 {
 		delete(t.titles, e.id.Title)
 	}
-	if t.ranked(e) {
+	if ranked {
 		t.policy.Dropped(e.id)
 	}
+	delete(t.prefetched, e.id)
 	t.metrics.runs.Dec()
 }
 
@@ -72,18 +66,18 @@ func (t *Tier) chargeCopies(bytes int64) {
 }
 
 // evict detaches the runs that the policy has given up, but for their copies on
-// frozen disks. Either way the policy is rid of them.
-func (t *Tier) evict(ids []runs.ID) []*entry {
-	var gone []*entry
+// disks that are not open to change. Either way the policy is rid of them.
+func (t *Tier) evict(ids []runs.ID) []entry {
+	var gone []entry
 	for _, id := range ids {
-		for _, e := range slices.Collect(t.first(id).copies()) {
-			if !e.disk.frozen {
+		for _, s := range slices.Clone(t.copies(id)) {
+			if e := t.entry(id.Stream, s); e.disk.changeable() {
 				t.detach(e)
 				t.metrics.evicted.Add(float64(e.size))
 				gone = append(gone, e)
 			}
 		}
-		if t.first(id) != nil {
+		if len(t.copies(id)) > 0 {
 			t.setHidden(id, true)
 		}
 	}
@@ -91,7 +85,7 @@ func (t *Tier) evict(ids []runs.ID) []*entry {
 }
 
 // detachWhere detaches those of a title's entries that match.
-func (t *Tier) detachWhere(id runs.Title, match func(*entry) bool) []*entry {
+func (t *Tier) detachWhere(id runs.Title, match func(entry) bool) []entry {
 	gone := t.entries(id, match)
 	for _, e := range slices.Backward(gone) {
 		t.detach(e)
@@ -101,24 +95,24 @@ func (t *Tier) detachWhere(id runs.Title, match func(*entry) bool) []*entry {
 
 // detachStale detaches the runs of a title that a stream has replaced. They
 // would otherwise be kept for the demand that their successor enjoys.
-func (t *Tier) detachStale(s runs.Stream) []*entry {
+func (t *Tier) detachStale(s runs.Stream) []entry {
 	title := t.titles[s.Title]
-	if title == nil || !slices.ContainsFunc(title.streams, s.Replaces) {
+	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return s.Replaces(old.id) }) {
 		return nil
 	}
-	title.streams = slices.DeleteFunc(title.streams, s.Replaces)
-	return t.detachWhere(s.Title, func(e *entry) bool { return s.Replaces(e.id.Stream) })
+	return t.detachWhere(s.Title, func(e entry) bool { return s.Replaces(e.id.Stream) })
 }
 
 // delete unlinks detached entries. A reader that has one open reads on. It returns
 // false if a disk was too busy, so that evicting more would free nothing either.
-func (t *Tier) delete(gone ...*entry) bool {
+func (t *Tier) delete(gone ...entry) bool {
+	t.closeDisowned()
 	var busy bool
 	failed := map[*disk]bool{} // such a disk is not waited for again
 	for _, e := range gone {
 		d := e.disk
 		if !failed[d] && !d.out.Load() {
-			if err := t.modify(d, e.unlink); err != nil {
+			if err := t.unlink(e); err != nil {
 				t.fail(d, e.shard(), "delete", err)
 				failed[d], busy = true, busy || errors.Is(err, errBusy)
 			}
@@ -129,24 +123,48 @@ func (t *Tier) delete(gone ...*entry) bool {
 		} else {
 			d.charge(-e.footprint()) // a disk that is out is counted afresh when it returns
 		}
-		f := e.file
-		unused := f != nil && f.readers == 0
-		if unused {
-			t.forget(f)
-		}
 		t.mu.Unlock()
-		if unused {
-			f.close()
-		}
 	}
 	return !busy
 }
 
+// unlink removes a detached entry's file, unless the run has been stored again
+// under that very name.
+func (t *Tier) unlink(e entry) error {
+	attached, end := t.turn(e)
+	defer end()
+	if attached {
+		return nil
+	}
+	return t.modify(e.disk, e.unlink)
+}
+
+// turn waits until no one else is writing or unlinking a file, which the watchdog
+// keeps short, and keeps them from it until end is called.
+func (t *Tier) turn(e entry) (attached bool, end func()) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for t.turns[e] != nil {
+		other := t.turns[e]
+		t.mu.Unlock()
+		<-other
+		t.mu.Lock()
+	}
+	over := make(chan struct{})
+	t.turns[e] = over
+	return t.slot(e) != nil, func() {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		delete(t.turns, e)
+		close(over)
+	}
+}
+
 // discard drops a bad file, unless someone else has begun to. It is unlinked in
 // the background, as the caller is serving a viewer.
-func (t *Tier) discard(e *entry, cause error) {
+func (t *Tier) discard(e entry, cause error) {
 	t.mu.Lock()
-	ours := e.attached
+	ours := t.slot(e) != nil
 	if ours {
 		t.detach(e)
 		t.unsettle(e.id.Title)

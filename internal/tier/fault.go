@@ -44,7 +44,7 @@ func (t *Tier) fail(d *disk, shard, operation string, err error) {
 
 // failRead counts a file that could not be read. One that is damaged or missing
 // says nothing against its disk, since a power cut leaves such files.
-func (t *Tier) failRead(e *entry, err error) {
+func (t *Tier) failRead(e entry, err error) {
 	if errors.Is(err, fs.ErrNotExist) || e.disk.out.Load() {
 		return
 	}

@@ -177,7 +177,7 @@ func TestTheScrubFindsRotThatNoOneReads(t *testing.T) {
 		o.Scrub = 10 * time.Minute
 		withOptions(t, o, func(tier *Tier) {
 			fill(t, tier, 2)
-			rot(t, tier.find(id(2, 3)).path())
+			rot(t, find(tier, id(2, 3)).path())
 			time.Sleep(o.Scrub * 6 / 5)
 			if tier.Has(id(2, 3)) || len(listing(o.Disks)) != 2*titleRuns-1 {
 				t.Errorf("%d files are left", len(listing(o.Disks)))
@@ -192,7 +192,7 @@ func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
 		offer(t, tier, id(1, 1))
 		hit(t, tier, id(1, 0)) // which keeps it open
 		for n := range 2 {
-			path := tier.find(id(1, n)).path()
+			path := find(tier, id(1, n)).path()
 			rot(t, path)
 			must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
 			if tier.Cold(id(1, n)) || hit(t, tier, id(1, n)) {

@@ -28,34 +28,37 @@ func idleFileLimit() int {
 // the next, so that a hit costs no system call but the one that sends it.
 type File struct {
 	tier  *Tier
-	entry *entry
+	entry entry
 
-	opened sync.Once
-	os     *os.File
-	err    error
+	opened   sync.Once
+	verified stamp
+	os       *os.File
+	err      error
 
 	readers   int
+	disowned  bool          // it is no longer in Tier.files
 	idle      *list.Element // its place in Tier.idle while readers is 0
 	idleSince time.Time
 }
 
 // Get returns the run's file, or nil on a miss. The caller must Release it.
 func (t *Tier) Get(id runs.ID) *File {
-	return t.acquire(func() *entry { return t.lookup(id) })
+	return t.acquire(func() (entry, *slot) { return t.lookup(id) })
 }
 
 // acquire returns the file of the entry that is chosen under the lock, or nil.
-func (t *Tier) acquire(choose func() *entry) *File {
+func (t *Tier) acquire(choose func() (entry, *slot)) *File {
 	t.mu.Lock()
-	e := choose()
-	if e == nil {
+	e, s := choose()
+	if s == nil {
 		t.mu.Unlock()
 		return nil
 	}
-	if e.file == nil {
-		e.file = &File{tier: t, entry: e}
+	f := t.files[e]
+	if f == nil {
+		f = &File{tier: t, entry: e, verified: s.verified}
+		t.files[e] = f
 	}
-	f := e.file
 	if f.readers++; f.idle != nil {
 		t.idle.Remove(f.idle)
 		f.idle = nil
@@ -70,18 +73,33 @@ func (t *Tier) acquire(choose func() *entry) *File {
 	return f
 }
 
-func (f *File) open() { f.os, f.err = f.tier.openFile(f.entry, f.entry.open) }
+// open opens the run, and verifies it the first time.
+func (f *File) open() {
+	t, e, known := f.tier, f.entry, f.verified
+	var found stamp
+	f.os, f.err = t.openFile(e, func() (file *os.File, err error) {
+		file, found, err = e.open(known)
+		return file, err
+	})
+	if f.err == nil && known == 0 {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		if f.verified = found; !f.disowned {
+			t.slot(e).verified = found
+		}
+	}
+}
 
 // openFile opens an entry's file in a given way, and drops the entry if that
 // shows it to be bad.
-func (t *Tier) openFile(e *entry, open func() (*os.File, error)) (*os.File, error) {
+func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error) {
 	f, err := call(t, e.disk, readPatience, open)
 	t.blame(e, err)
 	return f, err
 }
 
 // blame drops an entry if an error in reading it is the file's fault.
-func (t *Tier) blame(e *entry, err error) {
+func (t *Tier) blame(e entry, err error) {
 	switch {
 	case err == nil || e.disk.out.Load():
 	case errors.Is(err, syscall.EMFILE), errors.Is(err, syscall.ENFILE):
@@ -116,7 +134,7 @@ func (f *File) Release() {
 	t.mu.Lock()
 	switch f.readers--; {
 	case f.readers > 0:
-	case f.err != nil || !f.entry.attached:
+	case f.err != nil || f.disowned:
 		unused = f
 	default:
 		f.idle, f.idleSince = t.idle.PushBack(f), time.Now()
@@ -133,12 +151,34 @@ func (f *File) Release() {
 	}
 }
 
-// forget makes a file that has no reader unreachable, so that it can be closed.
+// forget makes a file unreachable, so that it can be closed once it has no reader.
 func (t *Tier) forget(f *File) {
 	if f.idle != nil {
 		t.idle.Remove(f.idle)
 	}
-	f.entry.file = nil
+	if !f.disowned {
+		delete(t.files, f.entry)
+	}
+}
+
+// disown lets go of an entry's file, for its last reader or closeDisowned to close.
+func (t *Tier) disown(e entry) {
+	if f := t.files[e]; f != nil {
+		t.forget(f)
+		if f.disowned = true; f.readers == 0 {
+			t.disowned = append(t.disowned, f)
+		}
+	}
+}
+
+func (t *Tier) closeDisowned() {
+	t.mu.Lock()
+	unused := t.disowned
+	t.disowned = nil
+	t.mu.Unlock()
+	for _, f := range unused {
+		f.close()
+	}
 }
 
 func (f *File) close() {
@@ -149,18 +189,14 @@ func (f *File) close() {
 
 // closeIdle closes the files that have had no reader since a given time.
 func (t *Tier) closeIdle(since time.Time) {
-	var unused []*File
 	t.mu.Lock()
 	for t.idle.Len() > 0 {
 		f := t.idle.Front().Value.(*File)
 		if f.idleSince.After(since) {
 			break
 		}
-		t.forget(f)
-		unused = append(unused, f)
+		t.disown(f.entry)
 	}
 	t.mu.Unlock()
-	for _, f := range unused {
-		f.close()
-	}
+	t.closeDisowned()
 }

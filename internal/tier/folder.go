@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
 )
 
-// listPatience is how long one of a disk's 256 folders may take to list.
+// listPatience is how long one of a disk's shards may take to list.
 const listPatience = time.Minute
 
 var errInUse = errors.New("another process is using it; give each origin a cache folder of its own")
@@ -99,35 +100,33 @@ func probe(folder string) error {
 	return err
 }
 
-// list deletes half-written files and returns the others. It reads only folders,
-// which keeps a start quick however much is stored.
-func (d *disk) list() (names []name, err error) {
-	shards, err := await(d, listPatience, func() ([]os.DirEntry, error) { return os.ReadDir(d.root) })
+// listShards tells which shards have a folder.
+func (d *disk) listShards() (present [shards]bool, err error) {
+	found, err := os.ReadDir(d.root)
+	for _, f := range found {
+		if shard, err := strconv.ParseUint(f.Name(), 16, 8); err == nil && f.IsDir() && f.Name() == shardName(uint8(shard)) {
+			present[shard] = true
+		}
+	}
+	return present, err
+}
+
+// listShard deletes half-written files and returns the others. It reads only the
+// folder, which keeps a start quick however much is stored.
+func (d *disk) listShard(shard uint8) ([]name, error) {
+	folder, err := os.Open(filepath.Join(d.root, shardName(shard)))
 	if err != nil {
 		return nil, err
 	}
-	for _, shard := range shards {
-		if !shard.IsDir() || len(shard.Name()) != len(name{}.shard()) {
-			continue
-		}
-		more, err := await(d, listPatience, func() ([]name, error) { return d.listShard(shard.Name()) })
-		if err != nil {
-			return nil, err
-		}
-		names = append(names, more...)
-	}
-	return names, nil
-}
-
-func (d *disk) listShard(shard string) (names []name, err error) {
-	folder := filepath.Join(d.root, shard)
-	files, err := os.ReadDir(folder)
+	defer folder.Close()
+	files, err := folder.Readdirnames(0)
+	names := make([]name, 0, len(files))
 	for _, file := range files {
-		whole, halfWritten := strings.CutSuffix(file.Name(), partSuffix)
+		whole, halfWritten := strings.CutSuffix(file, partSuffix)
 		switch n, ours := parseName(whole); {
-		case !ours || n.shard() != shard:
+		case !ours || shardOf(n.id.Title) != shard:
 		case halfWritten:
-			_ = os.Remove(filepath.Join(folder, file.Name())) // a read-only disk is still of use
+			_ = os.Remove(filepath.Join(folder.Name(), file)) // a read-only disk is still of use
 		default:
 			names = append(names, n)
 		}

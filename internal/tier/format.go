@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"strconv"
 	"strings"
 
 	"origin/internal/runs"
@@ -23,6 +22,7 @@ import (
 // pages in socket buffers, so reusing a file could alter bytes already "sent".
 const (
 	formatFolder = "v1"
+	shards       = 256
 	partSuffix   = ".part"
 	// allocationUnit is what common file systems round a file's size up to.
 	allocationUnit = 4096
@@ -42,29 +42,47 @@ func (n name) String() string {
 		n.id.Title, n.id.Source, n.id.Rendition, n.id.Runs, n.id.N, n.size, n.sum)
 }
 
-func (n name) shard() string { return fmt.Sprintf("%02x", uint8(n.id.Title>>56)) }
+func (n name) shard() string { return shardName(shardOf(n.id.Title)) }
+
+func shardOf(title runs.Title) uint8 { return uint8(title >> 56) }
+
+func shardName(shard uint8) string { return fmt.Sprintf("%02x", shard) }
 
 // footprint is what the run counts against a budget.
 func (n name) footprint() int64 {
 	return (n.size + allocationUnit - 1) / allocationUnit * allocationUnit
 }
 
+// hexDigits has one more than the value of each digit.
+var hexDigits = func() (table [256]uint8) {
+	for value, c := range "0123456789abcdef" {
+		table[c] = uint8(value + 1)
+	}
+	return table
+}()
+
+// parseName takes only what String gives, since the path is made from the name.
 func parseName(s string) (name, bool) {
 	var v [7]uint64
-	rest := s
-	for i := range v {
-		var field string
-		var err error
-		field, rest, _ = strings.Cut(rest, "-")
-		if v[i], err = strconv.ParseUint(field, 16, 64); err != nil {
+	for i, digits := range [len(v)]struct{ least, most int }{{16, 16}, {16, 16}, {1, 8}, {1, 8}, {1, 8}, {1, 8}, {8, 8}} {
+		field, rest, more := strings.Cut(s, "-")
+		padded := len(field) > digits.least && field[0] == '0'
+		if len(field) < digits.least || len(field) > digits.most || padded || more != (i < len(v)-1) {
 			return name{}, false
 		}
+		for _, c := range []byte(field) {
+			if hexDigits[c] == 0 {
+				return name{}, false
+			}
+			v[i] = v[i]<<4 | uint64(hexDigits[c]-1)
+		}
+		s = rest
 	}
 	stream := runs.Stream{
 		Title: runs.Title(v[0]), Source: runs.Source(v[1]), Rendition: runs.Rendition(v[2]), Runs: uint32(v[3]),
 	}
-	n := name{id: stream.Run(int(v[4])), size: int64(uint32(v[5])), sum: uint32(v[6])}
-	return n, n.id.N < n.id.Runs && n.size > 0 && n.String() == s
+	n := name{id: stream.Run(int(v[4])), size: int64(v[5]), sum: uint32(v[6])}
+	return n, n.id.N < n.id.Runs && n.size > 0
 }
 
 func checksum(id runs.ID, pieces ...[]byte) uint32 {

@@ -11,21 +11,40 @@ import (
 // and gives up none to make room, since that would free nothing. Those of its
 // runs that the policy chooses meanwhile are hidden from the policy instead.
 
-// ranked reports whether the policy knows of an entry's run.
-func (t *Tier) ranked(e *entry) bool { return !e.hidden && !t.held(e.id) }
+// ranked reports whether the policy knows of a stored run.
+func (t *Tier) ranked(id runs.ID) bool { return !t.copies(id)[0].hidden && !t.held(id) }
 
-// setHidden hides all copies of a run from the policy, or shows them again.
+// setHidden hides a run from the policy, or shows it again.
 func (t *Tier) setHidden(id runs.ID, hidden bool) {
-	first := t.first(id)
-	was := t.ranked(first)
-	for e := range first.copies() {
-		e.hidden = hidden
-		e.disk.hides = e.disk.hides || hidden
+	copies := t.copies(id)
+	if len(copies) == 0 || copies[0].hidden == hidden {
+		return
 	}
-	if is := t.ranked(first); is && !was {
-		t.policy.Stored(id, first.footprint())
-	} else if was && !is {
+	for i, s := range copies {
+		copies[i].hidden = hidden
+		t.disks[s.disk].hides = t.disks[s.disk].hides || hidden
+	}
+	switch {
+	case t.held(id):
+	case hidden:
 		t.policy.Dropped(id)
+	default:
+		t.policy.Stored(id, Footprint(int64(copies[0].size)))
+	}
+}
+
+// reveal shows the policy all of a disk's runs again.
+func (t *Tier) reveal(d *disk) {
+	t.mu.Lock()
+	hides := d.hides
+	d.hides = false
+	t.mu.Unlock()
+	if hides {
+		t.eachTitle(func(id runs.Title, _ *title) {
+			for _, e := range t.entries(id, func(e entry) bool { return e.disk == d }) {
+				t.setHidden(e.id, false)
+			}
+		})
 	}
 }
 
@@ -48,16 +67,9 @@ func (t *Tier) thaw(d *disk) {
 		return
 	}
 	t.mu.Lock()
-	hides := d.hides
-	d.frozen, d.hides = false, false
+	d.frozen = false
 	t.mu.Unlock()
-	if hides {
-		t.eachTitle(func(id runs.Title, _ *title) {
-			for _, e := range t.entries(id, func(e *entry) bool { return e.disk == d && e.hidden }) {
-				t.setHidden(e.id, false)
-			}
-		})
-	}
+	t.reveal(d)
 }
 
 // deleteAgain tries the files that could not be unlinked, up to the first that
@@ -70,13 +82,8 @@ func (t *Tier) deleteAgain(d *disk) {
 			return
 		}
 		e := d.undeleted[0]
-		reborn := t.first(e.id).on(d)
 		t.mu.Unlock()
-
-		var err error
-		if reborn == nil || reborn.name != e.name { // or else the two are one file
-			err = t.modify(d, e.unlink)
-		}
+		err := t.unlink(e)
 		t.mu.Lock()
 		if d.undeleted = d.undeleted[1:]; err != nil {
 			d.undeleted = append(d.undeleted, e)

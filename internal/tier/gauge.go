@@ -31,6 +31,7 @@ const (
 // gauge follows how fast the disks are and how much is asked of them.
 type gauge struct {
 	known          []int // the streams that each disk was last seen to carry, or 0
+	resumed        bool  // the peaks cover the time before the start
 	shelf, busiest peak  // as parts of what can be carried
 }
 
@@ -85,9 +86,10 @@ func (g *gauge) streams(disk int) int {
 // inferPeak stands in for a ledger that was lost: only a disk that was pressed
 // explains more copies than the free room allows.
 func (t *Tier) inferPeak() {
-	if t.gauge.busiest.At.IsZero() && t.crowded() {
+	if !t.gauge.resumed && t.crowded() {
 		t.gauge.busiest.note(pressed, time.Now())
 	}
+	t.gauge.resumed = true
 }
 
 // crowded reports whether copies take more room than they may.

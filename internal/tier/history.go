@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"time"
 
 	"origin/internal/statefile"
@@ -46,6 +45,7 @@ func (h history) load() error {
 	if err := past.UnmarshalBinary(data); err != nil {
 		return err
 	}
+	h.pfp.KeepAll(true) // until the disks are enlisted
 	h.pfp.Restore(&past)
 	h.viewings = past.Viewings()
 	return nil
@@ -76,11 +76,7 @@ func (h history) save() error {
 	var snapshot *pfp.History
 	if h.unsaved || missing != nil {
 		h.unsaved = false
-		snapshot = h.pfp.History(func() {
-			h.mu.Unlock()
-			runtime.Gosched() // to viewers who wait for the lock
-			h.mu.Lock()
-		})
+		snapshot = h.pfp.History(h.yield)
 	}
 	h.mu.Unlock()
 	if snapshot == nil {

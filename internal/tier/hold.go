@@ -13,8 +13,8 @@ import (
 func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	changed := t.entries(title, func(e *entry) bool {
-		return e == t.first(e.id) && !e.hidden && t.held(e.id) != slices.Contains(streams, e.id.Stream)
+	changed := t.entries(title, func(e entry) bool {
+		return t.isFirst(e) && !t.slot(e).hidden && t.held(e.id) != slices.Contains(streams, e.id.Stream)
 	})
 	for _, e := range slices.Backward(changed) {
 		if !t.held(e.id) {
@@ -41,9 +41,13 @@ func (t *Tier) Cached(title runs.Title) (all, held int64) {
 	if t.titles[title] == nil {
 		return 0, 0
 	}
-	for _, e := range t.titles[title].runs {
-		if all += e.size; t.held(e.id) {
-			held += e.size
+	for _, s := range t.titles[title].streams {
+		var own int64
+		for c := range s.firsts() {
+			own += int64(c.size)
+		}
+		if all += own; t.held(s.id.Run(0)) {
+			held += own
 		}
 	}
 	return all, held

@@ -16,25 +16,32 @@ import (
 // These are the system calls on a run's file. Any may hang, so the tier makes
 // them through call.
 
-func (e *entry) path() string { return filepath.Join(e.disk.root, e.shard(), e.String()) }
+func (e entry) path() string { return filepath.Join(e.disk.root, e.shard(), e.String()) }
 
-func (e *entry) create(pieces [][]byte) error {
+// stamp stands for a file's modification time. It is never 0.
+type stamp uint32
+
+func (e entry) create(pieces [][]byte) (stamp, error) {
 	path := e.path()
 	// Only the shard is made: a folder that has gone is the watcher's business.
 	if err := os.Mkdir(filepath.Dir(path), 0o750); err != nil && !errors.Is(err, fs.ErrExist) {
-		return err
+		return 0, err
 	}
 	f, err := os.Create(path + partSuffix)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	if err = errors.Join(writeAll(f, pieces), e.noteVerified(f), f.Close()); err == nil {
+	var written stamp
+	if err = writeAll(f, pieces); err == nil {
+		written, _, err = stat(f)
+	}
+	if err = errors.Join(err, f.Close()); err == nil {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {
 		_ = os.Remove(f.Name()) // failing that, the next start removes it
 	}
-	return err
+	return written, err
 }
 
 // writeAll writes in one system call where it can. The kernel then caches the
@@ -56,50 +63,51 @@ func writeAll(f *os.File, pieces [][]byte) error {
 	return nil
 }
 
-func (e *entry) openAsIs() (*os.File, error) { return os.Open(e.path()) }
+func (e entry) openAsIs() (*os.File, error) { return os.Open(e.path()) }
 
-// open opens the run, and verifies it the first time.
-func (e *entry) open() (*os.File, error) {
+// open opens the run, verifies it unless that has been done, and returns its stamp.
+func (e entry) open(verified stamp) (*os.File, stamp, error) {
 	f, err := e.openAsIs()
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	if e.verifiedAt.Load() != 0 {
-		err = e.unchanged(f)
+	if verified != 0 {
+		err = e.unchanged(f, verified)
 	} else if err = e.verify(f, io.Discard); err == nil {
-		err = e.noteVerified(f)
+		verified, _, err = stat(f)
 	}
 	if err != nil {
-		return nil, errors.Join(err, f.Close())
+		return nil, 0, errors.Join(err, f.Close())
 	}
-	return f, nil
+	return f, verified, nil
 }
 
-func (e *entry) noteVerified(f *os.File) error {
+func stat(f *os.File) (modified stamp, size int64, err error) {
 	info, err := f.Stat()
-	if err == nil {
-		e.verifiedAt.Store(info.ModTime().UnixNano())
+	if err != nil {
+		return 0, 0, err
 	}
-	return err
+	at := info.ModTime().UnixNano()
+	return max(stamp(at^at>>32), 1), info.Size(), nil
 }
 
 // unchanged fails if a file has been written to since it was verified.
-func (e *entry) unchanged(f *os.File) error {
-	info, err := f.Stat()
-	if err == nil && (info.Size() != e.size || info.ModTime().UnixNano() != e.verifiedAt.Load()) {
+func (e entry) unchanged(f *os.File, verified stamp) error {
+	modified, size, err := stat(f)
+	if err == nil && (size != e.size || modified != verified) {
 		err = errors.New("another program has changed it")
 	}
 	return err
 }
 
 // readAll returns the run's bytes, verified.
-func (e *entry) readAll() ([]byte, error) {
+func (e entry) readAll() ([]byte, error) {
 	data := bytes.NewBuffer(make([]byte, 0, e.size))
 	err := e.verifyTo(data)
 	return data.Bytes(), err
 }
 
-func (e *entry) verifyTo(w io.Writer) error {
+func (e entry) verifyTo(w io.Writer) error {
 	f, err := e.openAsIs()
 	if err != nil {
 		return err
@@ -109,7 +117,7 @@ func (e *entry) verifyTo(w io.Writer) error {
 }
 
 // verify reads the file, and copies it to w on the way.
-func (e *entry) verify(f *os.File, w io.Writer) error {
+func (e entry) verify(f *os.File, w io.Writer) error {
 	sum := crcWriter(checksum(e.id))
 	size, err := io.Copy(io.MultiWriter(&sum, w), io.NewSectionReader(f, 0, e.size+1))
 	switch {
@@ -130,7 +138,7 @@ func (w *crcWriter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (e *entry) unlink() error {
+func (e entry) unlink() error {
 	if err := os.Remove(e.path()); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

@@ -38,18 +38,29 @@ func (t *Tier) belongs(id runs.ID) place.Set {
 // plan says otherwise, they are those that have most of it. So a placement
 // outlives the process without being stored.
 func (t *Tier) home(title *title) place.Set {
-	if title.home&t.inService() == 0 {
-		var counts [place.MaxDisks]int
-		title.home = 0
-		for _, e := range title.runs {
-			for j := range e.disks().All() {
-				if counts[j]++; 2*counts[j] > len(title.runs) {
-					title.home = title.home.With(j)
-				}
-			}
+	if home := title.home & t.inService(); home != 0 {
+		return home
+	}
+	var counts [place.MaxDisks]int
+	var all int
+	for _, s := range title.streams {
+		for _, c := range s.slots {
+			counts[c.disk]++
+		}
+		for range s.firsts() {
+			all++
 		}
 	}
-	return title.home & t.inService()
+	var home place.Set
+	for j := range t.inService().All() {
+		if 2*counts[j] > all {
+			home = home.With(j)
+		}
+	}
+	if t.enlisting.Load() == 0 { // or else more of it may yet be found
+		title.home = home
+	}
+	return home
 }
 
 // unsettle notes that some of a title's runs may not be where they belong.

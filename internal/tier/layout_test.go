@@ -55,7 +55,14 @@ func wantAll(t *testing.T, tier *Tier, titles runs.Title) {
 func disksOf(tier *Tier, id runs.ID) place.Set {
 	tier.mu.Lock()
 	defer tier.mu.Unlock()
-	return tier.first(id).disks()
+	return tier.disksOf(id)
+}
+
+func find(tier *Tier, id runs.ID) entry {
+	tier.mu.Lock()
+	defer tier.mu.Unlock()
+	e, _ := tier.lookup(id)
+	return e
 }
 
 // wholeOn returns the disks that have a title, all of which must have all of it.

@@ -72,7 +72,7 @@ func (t *Tier) restore(text []byte) error {
 	if err := json.Unmarshal(text, &l); err != nil {
 		return err
 	}
-	t.gauge.shelf, t.gauge.busiest = l.Shelf, l.Busiest
+	t.gauge.shelf, t.gauge.busiest, t.gauge.resumed = l.Shelf, l.Busiest, true
 	for _, d := range t.disks {
 		was := l.Disks[absolute(d.path)]
 		d.mount, t.gauge.known[d.number] = was.Mount, min(max(was.Streams, 0), mostStreams)

@@ -17,11 +17,16 @@ import (
 // residentFor is how long a file is taken to stay in the page cache.
 const residentFor = 3 * time.Second
 
+// tick is the unit of a slot's time, which counts from the tier's opening.
+const tick = time.Second / 4
+
+func (t *Tier) ticks(from time.Duration) uint32 { return uint32((time.Since(t.opened) + from) / tick) }
+
 // Locate returns the device of a disk that has a run, or nil. If more than one
 // has it, it also returns them all.
 func (t *Tier) Locate(id runs.ID) (one *sched.Device, all []*sched.Device) {
 	t.mu.Lock()
-	on := t.first(id).disks()
+	on := t.disksOf(id)
 	t.mu.Unlock()
 	if on == 0 {
 		return nil, nil
@@ -36,26 +41,26 @@ func (t *Tier) Locate(id runs.ID) (one *sched.Device, all []*sched.Device) {
 
 // Cold reports whether a run is on disk and sending it would read a disk.
 func (t *Tier) Cold(id runs.ID) bool {
-	e := t.find(id)
-	if e == nil || time.Since(t.opened) < time.Duration(e.residentUntil.Load()) {
-		return false
-	}
+	now := t.ticks(0)
+	var copies []slot
 	t.mu.Lock()
-	copies := slices.Collect(e.copies())
+	if _, s := t.lookup(id); s != nil && now >= s.residentUntil {
+		copies = slices.Clone(t.copies(id))
+	}
 	t.mu.Unlock()
-	for _, c := range copies {
-		if t.resident(c) {
-			t.noteResident(c)
+	for _, s := range copies {
+		if e := t.entry(id.Stream, s); t.resident(e, s.verified != 0) {
+			t.noteResident(e)
 			return false
 		}
 	}
-	return t.Has(id) // which it may not, if the files turned out to be bad
+	return copies != nil && t.Has(id) // which it may not, if the files turned out to be bad
 }
 
 // resident reports whether a file is in the page cache. It drops one that has
 // been changed or cannot be opened.
-func (t *Tier) resident(e *entry) bool {
-	if e.verifiedAt.Load() == 0 { // opening it as a File would read it
+func (t *Tier) resident(e entry, verified bool) bool {
+	if !verified { // opening it as a File would read it
 		f, err := t.openFile(e, e.openAsIs)
 		if err != nil {
 			return false
@@ -63,12 +68,12 @@ func (t *Tier) resident(e *entry) bool {
 		defer f.Close()
 		return resident(f, e.size)
 	}
-	f := t.acquire(func() *entry { return e })
+	f := t.acquire(func() (entry, *slot) { return e, t.slot(e) })
 	if f == nil {
 		return false
 	}
 	defer f.Release()
-	if err := e.unchanged(f.os); err != nil {
+	if err := e.unchanged(f.os, f.verified); err != nil {
 		t.blame(e, err)
 		return false
 	}
@@ -79,14 +84,14 @@ func (t *Tier) resident(e *entry) bool {
 // calls progress with the size of each piece, and stops if that fails.
 func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) error) {
 	t.mu.Lock()
-	e := t.lookup(id)
-	for c := range e.copies() {
-		if c.disk.device == from {
-			e = c
+	e, found := t.lookup(id)
+	for _, s := range t.copies(id) {
+		if t.disks[s.disk].device == from {
+			e = t.entry(id.Stream, s)
 		}
 	}
 	t.mu.Unlock()
-	if e == nil {
+	if found == nil {
 		return
 	}
 	defer t.noteResident(e) // whatever happens, so that the caller moves on
@@ -105,17 +110,14 @@ func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) 
 	}
 }
 
-func (t *Tier) find(id runs.ID) *entry {
+// noteResident also makes an entry the first of its run's copies.
+func (t *Tier) noteResident(e entry) {
+	until := t.ticks(residentFor)
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.lookup(id)
-}
-
-func (t *Tier) noteResident(e *entry) {
-	e.residentUntil.Store(int64(time.Since(t.opened) + residentFor))
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if e.attached && t.first(e.id) != e {
-		t.prefer(e)
+	if s := t.slot(e); s != nil {
+		first := &t.copies(e.id)[0]
+		s.residentUntil = until
+		*first, *s = *s, *first
 	}
 }

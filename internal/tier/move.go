@@ -22,12 +22,13 @@ var errNotStored = errors.New("the copy was not stored")
 func (a *arranger) settle(ctx context.Context, id runs.Title) (changed, whole bool) {
 	a.mu.Lock()
 	delete(a.unsettled, id)
-	astray := a.entries(id, func(e *entry) bool {
-		if e != a.first(e.id) {
-			return false
+	home := a.belongs(runs.Stream{Title: id}.Run(0))
+	astray := a.entries(id, func(e entry) bool {
+		want := home
+		if a.stripe != nil {
+			want = a.belongs(e.id)
 		}
-		want := a.belongs(e.id)
-		return want != 0 && want != e.disks()
+		return want != 0 && want != a.disksOf(e.id) && a.isFirst(e)
 	})
 	a.mu.Unlock()
 
@@ -48,13 +49,13 @@ func (a *arranger) settle(ctx context.Context, id runs.Title) (changed, whole bo
 // spread copies a run to those of the open disks that should have it and do not.
 func (a *arranger) spread(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	a.mu.Lock()
-	want, have := a.belongs(id), a.first(id).disks()
+	want, have := a.belongs(id), a.disksOf(id)
 	// A copy on a frozen disk cannot be dropped, so it stands in for one that is missing.
 	stuck := (have &^ want &^ a.writable(0)).Len()
 	a.mu.Unlock()
 	for j := range (want &^ have).All() {
-		from := a.source(id)
-		if stuck--; stuck >= 0 || from == nil || !(open &^ a.saturated).Has(j) {
+		from, ok := a.source(id)
+		if stuck--; stuck >= 0 || !ok || !(open &^ a.saturated).Has(j) {
 			lacking = true
 		} else if err := a.copy(ctx, from, a.disks[j]); err == nil {
 			copied = true
@@ -65,26 +66,26 @@ func (a *arranger) spread(ctx context.Context, id runs.ID, open place.Set) (copi
 	return copied, lacking, refused
 }
 
-// source returns a copy of a run whose disk may have time to spare, or nil.
-func (a *arranger) source(id runs.ID) *entry {
+// source returns a copy of a run whose disk may have time to spare, if there is one.
+func (a *arranger) source(id runs.ID) (entry, bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if on := a.first(id).disks() &^ a.saturated; on != 0 {
-		return a.first(id).on(a.disks[on.Nth(0)])
+	if on := a.disksOf(id) &^ a.saturated; on != 0 {
+		return a.on(id, a.disks[on.Nth(0)])
 	}
-	return nil
+	return entry{}, false
 }
 
 // dropSurplus deletes a run from where it does not belong, as far as that leaves
 // it with as many copies as it should have. It reports whether any went, and
 // whether too many are left.
 func (a *arranger) dropSurplus(id runs.ID) (dropped, surplus bool) {
-	var gone []*entry
+	var gone []entry
 	a.mu.Lock()
-	want, have := a.belongs(id), a.first(id).disks()
+	want, have := a.belongs(id), a.disksOf(id)
 	for j := range (have &^ want & a.writable(0)).All() {
 		if want != 0 && have.Len()-len(gone) > want.Len() {
-			e := a.first(id).on(a.disks[j])
+			e, _ := a.on(id, a.disks[j])
 			a.detach(e)
 			gone = append(gone, e)
 		}
@@ -96,8 +97,8 @@ func (a *arranger) dropSurplus(id runs.ID) (dropped, surplus bool) {
 
 // copy takes only the spare time of both disks. It then rests for as long as it
 // has worked, as a disk whose limit is not known always seems to have some.
-func (a *arranger) copy(ctx context.Context, from *entry, to *disk) error {
-	e := &entry{name: from.name}
+func (a *arranger) copy(ctx context.Context, from entry, to *disk) error {
+	e := &write{entry: entry{name: from.name}}
 	if !a.makeRoom(e, from, to) {
 		return errNotStored
 	}

@@ -2,9 +2,16 @@ package tier
 
 import (
 	"context"
+	"math"
 
 	"origin/internal/runs"
 )
+
+// write is an entry on its way to a disk. It has none until room is found.
+type write struct {
+	entry
+	purged bool
+}
 
 // Offer stores a run, given in pieces, if it is held or the policy finds it worth
 // its room. It reports whether a disk took it. Only one Offer of a run may be
@@ -16,11 +23,11 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	if t.Has(id) {
 		return true
 	}
-	e := &entry{name: name{id: id}}
+	e := &write{entry: entry{name: name{id: id}}}
 	for _, p := range pieces {
 		e.size += int64(len(p))
 	}
-	if ctx.Err() == nil && t.reserve(e) {
+	if ctx.Err() == nil && e.size <= math.MaxUint32 && t.reserve(e) {
 		e.sum = checksum(id, pieces...)
 		if t.store(e, pieces) {
 			t.metrics.written.Add(float64(e.size))
@@ -32,7 +39,7 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 }
 
 // reserve picks a disk for e and charges it, evicting as the policy allows.
-func (t *Tier) reserve(e *entry) bool {
+func (t *Tier) reserve(e *write) bool {
 	for {
 		t.mu.Lock()
 		gone := t.detachStale(e.id.Stream)
@@ -49,7 +56,7 @@ func (t *Tier) reserve(e *entry) bool {
 
 // placeOrEvict gives e a disk if one has room and the policy agrees. Otherwise
 // it says whether to try again, and returns the victims to delete first.
-func (t *Tier) placeOrEvict(e *entry) (gone []*entry, again bool) {
+func (t *Tier) placeOrEvict(e *write) (gone []entry, again bool) {
 	d, victims := t.admit(e.id, e.footprint())
 	if d != nil && len(victims) == 0 {
 		t.assign(e, d)
@@ -57,7 +64,7 @@ func (t *Tier) placeOrEvict(e *entry) (gone []*entry, again bool) {
 	return t.evict(victims), len(victims) > 0
 }
 
-func (t *Tier) assign(e *entry, d *disk) {
+func (t *Tier) assign(e *write, d *disk) {
 	e.disk = d
 	d.charge(e.footprint())
 	t.writing[e] = struct{}{}
@@ -99,24 +106,30 @@ func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID
 
 // store writes an entry that has been assigned a disk, and reports whether the
 // disk took it.
-func (t *Tier) store(e *entry, pieces [][]byte) bool {
-	err := t.modify(e.disk, func() error { return e.create(pieces) })
+func (t *Tier) store(e *write, pieces [][]byte) bool {
+	_, endTurn := t.turn(e.entry)
+	var written stamp
+	err := t.modify(e.disk, func() (err error) {
+		written, err = e.create(pieces)
+		return err
+	})
 	if err != nil {
+		endTurn()
 		t.unassign(e)
 		t.fail(e.disk, e.shard(), "write", err)
 		return false
 	}
 	t.mu.Lock()
 	delete(t.writing, e)
-	kept := !e.purged && t.attach(e)
+	kept := !e.purged && t.attach(e.entry, written)
 	t.mu.Unlock()
-	if !kept {
-		t.delete(e)
+	if endTurn(); !kept {
+		t.delete(e.entry)
 	}
 	return true
 }
 
-func (t *Tier) unassign(e *entry) {
+func (t *Tier) unassign(e *write) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	delete(t.writing, e)

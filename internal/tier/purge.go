@@ -17,7 +17,7 @@ const purgeMemory = time.Minute
 // Purge removes every run of a title, those being written included.
 func (t *Tier) Purge(title runs.Title) {
 	t.mu.Lock()
-	gone := t.detachWhere(title, func(*entry) bool { return true })
+	gone := t.detachWhere(title, func(entry) bool { return true })
 	for e := range t.writing {
 		e.purged = e.purged || e.id.Title == title
 	}
@@ -37,7 +37,7 @@ func (t *Tier) notePurge(title runs.Title, ended time.Time) {
 }
 
 // hasStrays reports whether a disk may hold runs that the tier has no entry for.
-func (d *disk) hasStrays() bool { return d.out.Load() || len(d.undeleted) > 0 }
+func (d *disk) hasStrays() bool { return d.out.Load() || d.roll != nil || len(d.undeleted) > 0 }
 
 func (d *disk) forgetPurges(now time.Time) {
 	if !d.hasStrays() {

@@ -7,11 +7,11 @@ import (
 
 // makeRoom assigns a copy of a run to a disk, at the cost of titles that the plan
 // has left out.
-func (a *arranger) makeRoom(e, from *entry, d *disk) bool {
+func (a *arranger) makeRoom(e *write, from entry, d *disk) bool {
 	for {
-		var gone []*entry
+		var gone []entry
 		a.mu.Lock()
-		again := from.attached && a.writable(e.footprint()).Has(d.number)
+		again := a.slot(from) != nil && a.writable(e.footprint()).Has(d.number)
 		if again && d.room() >= e.footprint() {
 			a.assign(e, d)
 			again = false
@@ -31,13 +31,13 @@ func (a *arranger) makeRoom(e, from *entry, d *disk) bool {
 // giveWay has the next spare title leave a disk for another title's sake. If some
 // disk has room for it, it is sent there, which takes a while. Otherwise it is
 // detached. again says whether there is any point in calling once more.
-func (a *arranger) giveWay(d *disk, to runs.Title) (gone []*entry, again bool) {
+func (a *arranger) giveWay(d *disk, to runs.Title) (gone []entry, again bool) {
 	left := a.spare[d.number]
 	if len(left) == 0 {
 		return nil, false
 	}
 	id := left[len(left)-1]
-	title, here := a.titles[id], func(e *entry) bool { return e.disk == d && !a.held(e.id) }
+	title, here := a.titles[id], func(e entry) bool { return e.disk == d && !a.held(e.id) }
 	// Demand may have changed since the plan.
 	forecast := a.policy.Forecast(id)
 	risen := len(a.rank) > 0 && forecast > a.policy.Forecast(a.marginal)

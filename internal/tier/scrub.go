@@ -4,15 +4,23 @@ import (
 	"context"
 	"io"
 	"time"
+
+	"origin/internal/runs"
 )
 
 // scrub verifies each of a disk's files about once in every period, at an even
 // pace and in the disk's spare time.
 func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
 	for pause(ctx, min(period/10, time.Minute)) {
-		for _, id := range t.titleIDs() {
+		var ids []runs.Title
+		t.eachTitle(func(id runs.Title, title *title) {
+			if title.isOn(d) {
+				ids = append(ids, id)
+			}
+		})
+		for _, id := range ids {
 			t.mu.Lock()
-			files, used := t.entries(id, func(e *entry) bool { return e.disk == d }), d.used
+			files, used := t.entries(id, func(e entry) bool { return e.disk == d }), d.used
 			t.mu.Unlock()
 			for _, e := range files {
 				if !pause(ctx, time.Duration(float64(period)*float64(e.footprint())/float64(used))) {
@@ -24,7 +32,7 @@ func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
 	}
 }
 
-func (t *Tier) scrubFile(ctx context.Context, e *entry) {
+func (t *Tier) scrubFile(ctx context.Context, e entry) {
 	d := e.disk
 	err := t.scheduler.Spare(ctx, d.device, e.size, func() error {
 		err := t.read(d, func() error { return e.verifyTo(io.Discard) })

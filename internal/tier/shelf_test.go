@@ -265,7 +265,7 @@ func TestAPurgeIsForgottenOnceItIsDone(t *testing.T) {
 func TestAMoveDoesNotBringBackAPurgedRun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := crowded(t, policy.PFP, titleRuns, func(*Tier) {})
-		from := a.find(id(1, 0))
+		from := find(a.Tier, id(1, 0))
 		must(t, from.disk.writers.Acquire(t.Context(), diskWriters)) // so the file stays
 		a.Purge(1)
 		if _ = a.copy(t.Context(), from, a.disks[1]); a.Has(id(1, 0)) {

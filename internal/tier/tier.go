@@ -58,20 +58,27 @@ type Tier struct {
 	log       *slog.Logger
 	metrics   *metrics
 	opened    time.Time
-	maxIdle   int // files kept open with no reader
+	enlisting atomic.Int32 // disks
+	shrinking sync.Mutex   // taken before mu
+	maxIdle   int          // files kept open with no reader
 
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
 
 	periodEnded chan struct{}
 
-	mu      sync.Mutex
-	titles  map[runs.Title]*title
-	idle    list.List // of *File, the longest unused first
-	writing map[*entry]struct{}
-	holds   map[runs.Title][]runs.Stream
-	policy  policy.Policy
-	unsaved bool // the policy has learned something since its history was saved
+	mu       sync.Mutex
+	titles   map[runs.Title]*title
+	idle     list.List       // of *File, the longest unused first
+	files    map[entry]*File // those that are attached and open
+	disowned []*File         // unused, and still to be closed
+	writing  map[*write]struct{}
+	turns    map[entry]chan struct{} // the files that are being written or unlinked
+	holds    map[runs.Title][]runs.Stream
+	policy   policy.Policy
+	unsaved  bool // the policy has learned something since its history was saved
+
+	prefetched map[runs.ID]int64 // archive bytes spent on a run ahead of its first viewer
 
 	viewings  int64 // that the policy has heard of
 	gauge     gauge
@@ -80,25 +87,9 @@ type Tier struct {
 	replan    bool // a period has ended, or a disk has come, gone or become pressed
 }
 
-// entry is a copy of a run, on one disk.
-type entry struct {
-	name
-	disk       *disk
-	twin       *entry // the run's next copy
-	attached   bool
-	hidden     bool  // from the policy, while its disk is frozen
-	file       *File // nil unless it is open
-	purged     bool  // while it was being written
-	prefetched int64 // archive bytes spent on it ahead of its first viewer
-
-	// verifiedAt is the file's modification time when its checksum held or this
-	// process wrote it, in Unix nanoseconds, and 0 until then.
-	verifiedAt    atomic.Int64
-	residentUntil atomic.Int64 // as a time.Duration since Tier.opened
-}
-
-// Open takes over the disks and what earlier processes stored on them. It
-// fails only if another process is using one.
+// Open takes over the disks and what earlier processes stored on them. It does
+// not wait for the whole of a large cache to be listed; see Await. It fails only
+// if another process is using a disk.
 func Open(o Options) (*Tier, error) {
 	p, err := policy.New(o.Policy, o.Period, time.Now())
 	if err != nil {
@@ -106,18 +97,21 @@ func Open(o Options) (*Tier, error) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	t := &Tier{
-		scheduler: o.Scheduler,
-		log:       o.Log,
-		metrics:   newMetrics(o.Metrics),
-		opened:    time.Now(),
-		maxIdle:   idleFileLimit(),
-		stop:      stop,
-		titles:    map[runs.Title]*title{},
-		writing:   map[*entry]struct{}{},
-		holds:     map[runs.Title][]runs.Stream{},
-		policy:    p,
-		unsettled: map[runs.Title]struct{}{},
-		gauge:     gauge{known: make([]int, len(o.Disks))},
+		scheduler:  o.Scheduler,
+		log:        o.Log,
+		metrics:    newMetrics(o.Metrics),
+		opened:     time.Now(),
+		maxIdle:    idleFileLimit(),
+		stop:       stop,
+		titles:     map[runs.Title]*title{},
+		files:      map[entry]*File{},
+		writing:    map[*write]struct{}{},
+		turns:      map[entry]chan struct{}{},
+		prefetched: map[runs.ID]int64{},
+		holds:      map[runs.Title][]runs.Stream{},
+		policy:     p,
+		unsettled:  map[runs.Title]struct{}{},
+		gauge:      gauge{known: make([]int, len(o.Disks))},
 
 		periodEnded: make(chan struct{}, 1),
 	}
@@ -137,10 +131,16 @@ func Open(o Options) (*Tier, error) {
 		return nil, errors.Join(err, t.Close())
 	}
 	t.keepHistory(ctx, o.State)
-	t.inferPeak()
+	var underWay []chan struct{}
+	t.enlisting.Add(1) // so that this is ended even if no disk opened
+	for _, d := range t.disks {
+		if d.locked != nil {
+			underWay = append(underWay, t.putIn(d).underWay)
+		}
+	}
+	t.enlisted()
 	t.tasks.Go(func() { saveLedger(ctx) })
 	for _, d := range t.disks {
-		t.shrink(d)
 		t.tasks.Go(func() { t.watch(ctx, d) })
 		if o.Scrub > 0 {
 			t.tasks.Go(func() { t.scrub(ctx, d, o.Scrub) })
@@ -152,6 +152,7 @@ func Open(o Options) (*Tier, error) {
 		t.tasks.Go(func() { t.arrange(ctx) })
 	}
 	t.tasks.Go(func() { t.tidy(ctx, min(o.Period, 5*time.Second)) })
+	awaitAll(ctx, time.Now().Add(openPatience), underWay)
 	return t, nil
 }
 
@@ -168,7 +169,11 @@ func (t *Tier) Close() error {
 }
 
 // Has reports whether a run is on disk.
-func (t *Tier) Has(id runs.ID) bool { return t.find(id) != nil }
+func (t *Tier) Has(id runs.ID) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.disksOf(id) != 0
+}
 
 // tidy ends periods in which no one comes, and closes files that no one reads.
 func (t *Tier) tidy(ctx context.Context, every time.Duration) {

@@ -117,7 +117,7 @@ func inBubble(t *testing.T, name string, f func(*testing.T)) {
 	t.Run(name, func(t *testing.T) { synctest.Test(t, f) })
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -306,6 +306,9 @@ func TestFormat1StillOpens(t *testing.T) {
 
 func FuzzParseName(f *testing.F) {
 	f.Add(name{id: id(7, 3), size: 188, sum: 99}.String())
+	for _, field := range []string{"", "00", "01", "A", "+1", "100000000", "1-1"} {
+		f.Add("0000000000000007-0000000000000001-" + field + "-64-3-bc-00000063")
+	}
 	f.Fuzz(func(t *testing.T, s string) {
 		if n, ok := parseName(s); ok && (n.String() != s || n.footprint() < n.size || n.size <= 0) {
 			t.Errorf("%q was read as %+v", s, n)

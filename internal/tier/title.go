@@ -3,123 +3,203 @@ package tier
 import (
 	"cmp"
 	"iter"
-	"maps"
+	"runtime"
 	"slices"
 
 	"origin/internal/runs"
 	"origin/internal/tier/place"
+	"origin/internal/tier/snug"
 )
 
 // title is what the disks hold of one title.
 type title struct {
-	runs    map[runs.ID]*entry // the first of each run's copies
-	streams []runs.Stream      // that those runs may be of
-	bytes   int64              // counting one copy of each
-	home    place.Set          // under replication, the disks that should have all of it
+	streams []stream  // none of them empty
+	bytes   int64     // counting one copy of each run
+	home    place.Set // under replication, the disks that should have all of it
 }
 
-// copies yields an entry and its twins.
-func (e *entry) copies() iter.Seq[*entry] {
-	return func(yield func(*entry) bool) {
-		for c := e; c != nil && yield(c); {
-			c = c.twin
+type stream struct {
+	id    runs.Stream
+	slots []slot // in order of play; of a run's copies, the one to send is first
+}
+
+// slot is the directory's record of an entry. There may be millions, so it is
+// small and holds no pointer.
+type slot struct {
+	n, size, sum  uint32
+	verified      stamp  // of the file when its checksum held or this process wrote it; 0 until then
+	residentUntil uint32 // in ticks
+	disk          uint8
+	hidden        bool // from the policy; all of a run's copies are alike in this
+}
+
+// entry names a copy of a run on one disk, and so a file. It is attached while
+// the directory has a slot for it. The zero entry is none.
+type entry struct {
+	name
+	disk *disk
+}
+
+func (t *Tier) entry(of runs.Stream, s slot) entry {
+	return entry{name{id: runs.ID{Stream: of, N: s.n}, size: int64(s.size), sum: s.sum}, t.disks[s.disk]}
+}
+
+func (t *title) stream(id runs.Stream) *stream {
+	for i := 0; t != nil && i < len(t.streams); i++ {
+		if t.streams[i].id == id {
+			return &t.streams[i]
+		}
+	}
+	return nil
+}
+
+func (t *title) isOn(d *disk) bool {
+	return slices.ContainsFunc(t.streams, func(s stream) bool { return indexOn(s.slots, d) >= 0 })
+}
+
+// span returns where a run's slots are, or would be.
+func (s *stream) span(n uint32) (from, to int) {
+	from, _ = slices.BinarySearchFunc(s.slots, n, func(c slot, n uint32) int { return cmp.Compare(c.n, n) })
+	for to = from; to < len(s.slots) && s.slots[to].n == n; {
+		to++
+	}
+	return from, to
+}
+
+// firsts yields the first slot of each run.
+func (s *stream) firsts() iter.Seq[slot] {
+	return func(yield func(slot) bool) {
+		for i, c := range s.slots {
+			if (i == 0 || c.n != s.slots[i-1].n) && !yield(c) {
+				return
+			}
 		}
 	}
 }
 
-// disks returns those in service that have the entry or a twin.
-func (e *entry) disks() (on place.Set) {
-	for c := range e.copies() {
-		if !c.disk.out.Load() {
-			on = on.With(c.disk.number)
+// add puts a slot behind those of the run's other copies.
+func (t *title) add(id runs.Stream, c slot) {
+	if t.stream(id) == nil {
+		t.streams = snug.Insert(t.streams, len(t.streams), stream{id: id})
+	}
+	s := t.stream(id)
+	_, at := s.span(c.n)
+	s.slots = snug.Insert(s.slots, at, c)
+}
+
+func (t *title) remove(e entry) {
+	i := slices.IndexFunc(t.streams, func(s stream) bool { return s.id == e.id.Stream })
+	s := &t.streams[i]
+	from, to := s.span(e.id.N)
+	if s.slots = snug.Delete(s.slots, from+indexOn(s.slots[from:to], e.disk)); len(s.slots) == 0 {
+		t.streams = snug.Delete(t.streams, i)
+	}
+}
+
+// copies returns a run's slots, which are valid until the next attach or detach.
+func (t *Tier) copies(id runs.ID) []slot {
+	s := t.titles[id.Title].stream(id.Stream)
+	if s == nil {
+		return nil
+	}
+	from, to := s.span(id.N)
+	return s.slots[from:to]
+}
+
+func indexOn(copies []slot, d *disk) int {
+	return slices.IndexFunc(copies, func(s slot) bool { return int(s.disk) == d.number })
+}
+
+// on returns the entry of a run on a disk, if there is one.
+func (t *Tier) on(id runs.ID, d *disk) (entry, bool) {
+	copies := t.copies(id)
+	if i := indexOn(copies, d); i >= 0 {
+		return t.entry(id.Stream, copies[i]), true
+	}
+	return entry{}, false
+}
+
+// slot returns an entry's slot, or nil if it is not attached.
+func (t *Tier) slot(e entry) *slot {
+	copies := t.copies(e.id)
+	if i := indexOn(copies, e.disk); i >= 0 && t.entry(e.id.Stream, copies[i]) == e {
+		return &copies[i]
+	}
+	return nil
+}
+
+// disksOf returns the disks in service that have a run.
+func (t *Tier) disksOf(id runs.ID) (on place.Set) {
+	for _, s := range t.copies(id) {
+		if !t.disks[s.disk].out.Load() {
+			on = on.With(int(s.disk))
 		}
 	}
 	return on
 }
 
-// on returns the entry or twin that is on a disk, or nil.
-func (e *entry) on(d *disk) *entry {
-	for c := range e.copies() {
-		if c.disk == d {
-			return c
+// lookup returns the copy of a run that should be sent, or a nil slot on a miss.
+func (t *Tier) lookup(id runs.ID) (entry, *slot) {
+	copies := t.copies(id)
+	for i, s := range copies {
+		if !t.disks[s.disk].out.Load() {
+			return t.entry(id.Stream, s), &copies[i]
 		}
 	}
-	return nil
-}
-
-// first returns the first of a run's copies, or nil.
-func (t *Tier) first(id runs.ID) *entry {
-	if title := t.titles[id.Title]; title != nil {
-		return title.runs[id]
-	}
-	return nil
-}
-
-// lookup returns the copy of a run that should be sent, or nil on a miss.
-func (t *Tier) lookup(id runs.ID) *entry {
-	e := t.first(id)
-	for e != nil && e.disk.out.Load() {
-		e = e.twin
-	}
-	return e
-}
-
-// prefer makes an attached entry the first of its run's copies.
-func (t *Tier) prefer(e *entry) {
-	title := t.titles[e.id.Title]
-	title.unchain(e)
-	e.twin, title.runs[e.id] = title.runs[e.id], e
-}
-
-func (t *title) unchain(e *entry) {
-	first := t.runs[e.id]
-	for c := range first.copies() {
-		if c.twin == e {
-			c.twin = e.twin
-		}
-	}
-	if first == e && e.twin != nil {
-		t.runs[e.id] = e.twin
-	} else if first == e {
-		delete(t.runs, e.id)
-	}
-	e.twin = nil
+	return entry{}, nil
 }
 
 // entries returns those of a title's entries that match, in order of play. A
 // policy adds runs cheaply only in that order, and drops them only in reverse.
-func (t *Tier) entries(id runs.Title, match func(*entry) bool) (found []*entry) {
+func (t *Tier) entries(id runs.Title, match func(entry) bool) (found []entry) {
 	if title := t.titles[id]; title != nil {
-		for _, first := range title.runs {
-			for e := range first.copies() {
-				if match(e) {
+		for _, s := range title.streams {
+			for _, c := range s.slots {
+				if e := t.entry(s.id, c); match(e) {
 					found = append(found, e)
 				}
 			}
 		}
+		if len(title.streams) > 1 {
+			slices.SortFunc(found, func(a, b entry) int { return inPlayOrder(a.name, b.name) })
+		}
 	}
-	slices.SortFunc(found, func(a, b *entry) int { return inPlayOrder(a.name, b.name) })
 	return found
 }
 
+// isFirst reports whether an attached entry is the first of its run's copies.
+func (t *Tier) isFirst(e entry) bool { return indexOn(t.copies(e.id), e.disk) == 0 }
+
 func inPlayOrder(a, b name) int {
-	return cmp.Or(cmp.Compare(a.id.Title, b.id.Title), cmp.Compare(a.id.N, b.id.N), cmp.Compare(a.id.Rendition, b.id.Rendition))
-}
-
-// eachTitle calls visit under the lock, which it lets go of between titles so
-// that viewers do not wait for a walk of the whole cache.
-func (t *Tier) eachTitle(visit func(runs.Title, *title)) {
-	for _, id := range t.titleIDs() {
-		t.mu.Lock()
-		if title := t.titles[id]; title != nil {
-			visit(id, title)
-		}
-		t.mu.Unlock()
+	if a.id.Title != b.id.Title {
+		return cmp.Compare(a.id.Title, b.id.Title)
 	}
+	return cmp.Or(cmp.Compare(a.id.N, b.id.N), cmp.Compare(a.id.Rendition, b.id.Rendition))
 }
 
-func (t *Tier) titleIDs() []runs.Title {
+// stride is about how many runs a long job deals with before it yields the lock.
+const stride = 512
+
+// yield lets viewers have the lock, which the caller holds, for a moment.
+func (t *Tier) yield() {
+	t.mu.Unlock()
+	runtime.Gosched()
+	t.mu.Lock()
+}
+
+// eachTitle calls visit under the lock, which it yields between titles so that
+// viewers do not wait for a walk of the whole cache.
+func (t *Tier) eachTitle(visit func(runs.Title, *title)) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return slices.AppendSeq(make([]runs.Title, 0, len(t.titles)), maps.Keys(t.titles))
+	var work int
+	for id, title := range t.titles {
+		for _, s := range title.streams {
+			work += len(s.slots)
+		}
+		if visit(id, title); work >= stride {
+			t.yield()
+			work = 0
+		}
+	}
 }

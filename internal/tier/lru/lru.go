@@ -2,63 +2,55 @@
 package lru
 
 import (
-	"container/list"
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/recency"
 )
 
 // Policy implements policy.Policy.
-type Policy struct {
-	order  list.List // of run, the longest unused first
-	stored map[runs.ID]*list.Element
-}
-
-type run struct {
-	id   runs.ID
-	size int64
-}
+type Policy struct{ sizes *recency.List[runs.ID, int64] }
 
 // New returns a policy that knows of no run.
-func New() *Policy { return &Policy{stored: map[runs.ID]*list.Element{}} }
+func New() *Policy { return &Policy{recency.New[runs.ID, int64]()} }
 
 // Viewed does nothing: only runs count.
 func (*Policy) Viewed(runs.Stream) {}
 
 // Reached makes a stored run the last to go.
 func (p *Policy) Reached(id runs.ID) {
-	if e := p.stored[id]; e != nil {
-		p.order.MoveToBack(e)
+	if p.sizes.Find(id) != nil {
+		p.sizes.Use(id)
 	}
 }
 
 // Stored notes that a run is on disk.
-func (p *Policy) Stored(id runs.ID, size int64) { p.stored[id] = p.order.PushBack(run{id, size}) }
+func (p *Policy) Stored(id runs.ID, size int64) {
+	own, _ := p.sizes.Use(id)
+	*own = size
+}
 
 // Dropped notes that a stored run is gone.
-func (p *Policy) Dropped(id runs.ID) {
-	p.order.Remove(p.stored[id])
-	delete(p.stored, id)
-}
+func (p *Policy) Dropped(id runs.ID) { p.sizes.Remove(id) }
 
 // Admit takes any run for which room can be made.
 func (p *Policy) Admit(_ runs.ID, need int64) (victims []runs.ID, ok bool) {
-	for e := p.order.Front(); need > 0; e = e.Next() {
-		if e == nil {
-			return nil, false
+	for id, size := range p.sizes.All() {
+		if need <= 0 {
+			break
 		}
-		r := e.Value.(run)
-		victims, need = append(victims, r.id), need-r.size
+		victims, need = append(victims, id), need-size
+	}
+	if need > 0 {
+		return nil, false
 	}
 	return victims, true
 }
 
 // Least returns the run that was reached longest ago.
 func (p *Policy) Least() (runs.ID, bool) {
-	if e := p.order.Front(); e != nil {
-		return e.Value.(run).id, true
-	}
-	return runs.ID{}, false
+	id, _ := p.sizes.Oldest()
+	return id, p.sizes.Len() > 0
 }
 
 // Advance never ends a period, as LRU has none.

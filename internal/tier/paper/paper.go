@@ -12,6 +12,7 @@ import (
 
 	"origin/internal/runs"
 	"origin/internal/tier/ranking"
+	"origin/internal/tier/snug"
 )
 
 const (
@@ -80,7 +81,7 @@ func (*Policy) Reached(runs.ID) {}
 func (p *Policy) Stored(id runs.ID, size int64) {
 	t := p.title(id.Title)
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
-	t.stored = slices.Insert(t.stored, at, run{id, size})
+	t.stored = snug.Insert(t.stored, at, run{id, size})
 	p.rerank(t)
 }
 
@@ -88,7 +89,7 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 func (p *Policy) Dropped(id runs.ID) {
 	t := p.titles[id.Title]
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
-	t.stored = slices.Delete(t.stored, at, at+1)
+	t.stored = snug.Delete(t.stored, at)
 	p.rerank(t)
 }
 

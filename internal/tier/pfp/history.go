@@ -59,8 +59,8 @@ func (p *Policy) History(pause func()) *History {
 // Viewings returns how many viewings a history has been learned from.
 func (h *History) Viewings() int64 { return int64(h.head.Lessons.Clock) }
 
-// Restore takes up a history. Call it before the first viewing but after the
-// runs on disk are known, so that their titles are not the ones to be forgotten.
+// Restore takes up a history. Call it before the first viewing. The runs on disk
+// must be known, or KeepAll on, so that their titles are not the ones forgotten.
 func (p *Policy) Restore(h *History) {
 	p.model = forecast.Resume(&h.head.Lessons)
 	p.packaged, p.raw = curveOf(h.head.Packaged), curveOf(h.head.Raw)

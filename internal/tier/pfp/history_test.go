@@ -103,3 +103,16 @@ func FuzzHistory(f *testing.F) {
 		}
 	})
 }
+
+func TestKeepAllSparesTitlesWhoseRunsAreFoundLate(t *testing.T) {
+	p := New(time.Hour, epoch)
+	p.KeepAll(true)
+	p.Viewed(film(1))
+	for title := range maxUncached + 9 {
+		p.title(film(title + 2).Title)
+	}
+	p.Stored(film(1).Run(0), 1)
+	if p.KeepAll(false); p.Forecast(film(1).Title) == 0 || len(p.titles) != maxUncached+1 {
+		t.Errorf("%d titles are known, and the cached one's forecast is %v", len(p.titles), p.Forecast(film(1).Title))
+	}
+}

@@ -33,6 +33,7 @@ type Policy struct {
 	packaged, raw curve
 
 	titles   map[runs.Title]*title
+	keepAll  bool
 	uncached list.List // of *title with no run stored, the longest unviewed first
 
 	ranked ranking.Heap[*stream] // the streams with a run stored, by the value of their last
@@ -45,7 +46,7 @@ type Policy struct {
 func New(longest time.Duration, now time.Time) *Policy {
 	return &Policy{
 		titles: map[runs.Title]*title{},
-		rival:  rival{kept: map[runs.ID]*list.Element{}},
+		rival:  newRival(),
 		period: period{longest: longest, began: now},
 	}
 }

@@ -1,10 +1,11 @@
 package pfp
 
 import (
-	"container/list"
+	"hash/maphash"
 	"math"
 
 	"origin/internal/runs"
+	"origin/internal/tier/recency"
 )
 
 const (
@@ -26,44 +27,41 @@ const (
 // forecast. So the further LRU leads, the less those departures are trusted:
 // keeping a stream that LRU has let go, and declining a run to save a write.
 type rival struct {
-	room  int       // in runs
-	order list.List // of *rivalRun, the longest unread first
-	kept  map[runs.ID]*list.Element
-	lead  float64 // in viewings
-	doubt float64 // one less the trust
+	room  int // in runs
+	seed  maphash.Seed
+	kept  *recency.List[uint64, reading] // by a hash of the ID, which is a quarter of its size
+	clock uint64                         // the model's, at the last reading
+	lead  float64                        // in viewings
+	doubt float64                        // one less the trust
 }
 
-type rivalRun struct {
-	id runs.ID
-	at uint64 // the model's clock when it was last read
-	// spurned is set when the policy declines or drops the run. Being absent is
-	// not enough to count against it: the run may be pinned, or on its way.
-	spurned bool
-}
+// reading is twice the model's clock when a run was last read, as far as that
+// fits, and perhaps spurned.
+type reading uint32
+
+// spurned is set when the policy declines or drops the run. Being absent is not
+// enough to count against it: the run may be pinned, or on its way.
+const spurned reading = 1
+
+func newRival() rival { return rival{seed: maphash.MakeSeed(), kept: recency.New[uint64, reading]()} }
 
 func (r *rival) reached(id runs.ID, stored bool, clock uint64) {
-	for r.order.Len() > r.room {
-		delete(r.kept, r.order.Remove(r.order.Front()).(*rivalRun).id)
+	for r.kept.Len() > r.room {
+		oldest, _ := r.kept.Oldest()
+		r.kept.Remove(oldest)
 	}
-	e := r.kept[id]
-	if e == nil {
-		if stored {
-			r.score(-1 / float64(id.Runs))
-		}
-		r.kept[id] = r.order.PushBack(&rivalRun{id: id, at: clock})
-		return
-	}
-	run := e.Value.(*rivalRun)
-	if run.spurned && !stored {
+	last, added := r.kept.Use(maphash.Comparable(r.seed, id))
+	if added && stored {
+		r.score(-1 / float64(id.Runs))
+	} else if *last&spurned != 0 && !stored {
 		r.score(1 / float64(id.Runs))
 	}
-	run.at, run.spurned = clock, false
-	r.order.MoveToBack(e)
+	r.clock, *last = clock, reading(2*clock)
 }
 
 func (r *rival) spurn(id runs.ID) {
-	if e := r.kept[id]; e != nil {
-		e.Value.(*rivalRun).spurned = true
+	if last := r.kept.Find(maphash.Comparable(r.seed, id)); last != nil {
+		*last |= spurned
 	}
 }
 
@@ -86,7 +84,7 @@ func (r *rival) trust() float64 { return 1 - r.doubt }
 // discount returns what is left of the value of a stream that was last read at
 // some time on the model's clock.
 func (r *rival) discount(read uint64) float64 {
-	if oldest := r.order.Front(); r.doubt > 0 && read < oldest.Value.(*rivalRun).at {
+	if _, oldest := r.kept.Oldest(); r.doubt > 0 && r.clock-read > uint64(reading(2*r.clock)-oldest&^spurned)/2 {
 		return max(r.trust(), leastKept)
 	}
 	return 1

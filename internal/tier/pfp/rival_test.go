@@ -62,8 +62,8 @@ func TestTrustReturnsWhenPopularityMattersAgain(t *testing.T) {
 	if trust := d.rival.trust(); trust < 1 {
 		t.Errorf("the trust is %v", trust)
 	}
-	if len(d.rival.kept) > d.size+1 {
-		t.Errorf("the rival keeps %d runs for a disk of %d", len(d.rival.kept), d.size)
+	if d.rival.kept.Len() > d.size+1 {
+		t.Errorf("the rival keeps %d runs for a disk of %d", d.rival.kept.Len(), d.size)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"origin/internal/runs"
 	"origin/internal/tier/forecast"
 	"origin/internal/tier/ranking"
+	"origin/internal/tier/snug"
 )
 
 const (
@@ -62,7 +63,18 @@ func (p *Policy) file(t *title) {
 	case !cached && t.idle == nil:
 		t.idle = p.uncached.PushBack(t)
 	}
-	if p.uncached.Len() > maxUncached {
+	p.forget()
+}
+
+// KeepAll stops or resumes the forgetting of titles that have no run stored. It
+// is for the time in which the runs on disk are not all known.
+func (p *Policy) KeepAll(on bool) {
+	p.keepAll = on
+	p.forget()
+}
+
+func (p *Policy) forget() {
+	for !p.keepAll && p.uncached.Len() > maxUncached {
 		oldest := p.uncached.Remove(p.uncached.Front()).(*title)
 		p.model.Forget(&oldest.demand)
 		delete(p.titles, oldest.id)
@@ -122,12 +134,9 @@ func (s *stream) has(n uint32) bool {
 	return at < len(s.stored) && s.stored[at].n == n
 }
 
-func (s *stream) add(r run) { s.stored = slices.Insert(s.stored, s.find(r.n), r) }
+func (s *stream) add(r run) { s.stored = snug.Insert(s.stored, s.find(r.n), r) }
 
-func (s *stream) remove(n uint32) {
-	at := s.find(n)
-	s.stored = slices.Delete(s.stored, at, at+1)
-}
+func (s *stream) remove(n uint32) { s.stored = snug.Delete(s.stored, s.find(n)) }
 
 func (s *stream) find(n uint32) int {
 	at, _ := slices.BinarySearchFunc(s.stored, n, func(r run, n uint32) int { return cmp.Compare(r.n, n) })

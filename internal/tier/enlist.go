@@ -1,0 +1,233 @@
+package tier
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+	"origin/internal/tier/pfp"
+)
+
+// A disk is in service before it has been listed, which takes seconds for a
+// million files. All of a title is in one shard, and a shard that a viewer needs
+// is listed next. Until the last is done, the disk's use of room is not known, so
+// it takes no new run and gives up none.
+
+const (
+	// shardPatience is how long viewers wait for a shard before they do without.
+	shardPatience = time.Second
+	// Open waits for a disk until it has seen openFiles on it, or for openPatience.
+	openFiles, openPatience = 10_000, time.Second
+)
+
+// roll is the progress of a disk's enlisting.
+type roll struct {
+	wanted   chan uint8            // has room for every shard
+	askedAt  [shards]time.Time     // under Tier.mu
+	done     [shards]chan struct{} // closed once the shard's runs are attached
+	underWay chan struct{}         // closed at the end, or after openFiles
+}
+
+// Await returns once what the disks hold of a title is known. That takes no time
+// but just after a disk has come, and at most a second then. Until then its runs
+// may be misses, since no other method waits for a listing.
+func (t *Tier) Await(ctx context.Context, title runs.Title) {
+	if t.enlisting.Load() == 0 {
+		return
+	}
+	var waits []chan struct{}
+	var asked time.Time
+	shard := shardOf(title)
+	t.mu.Lock()
+	for _, d := range t.disks {
+		if r := d.roll; r != nil && !closed(r.done[shard]) {
+			if r.askedAt[shard].IsZero() {
+				r.askedAt[shard] = time.Now()
+				r.wanted <- shard
+			}
+			if waits = append(waits, r.done[shard]); r.askedAt[shard].After(asked) {
+				asked = r.askedAt[shard]
+			}
+		}
+	}
+	t.mu.Unlock()
+	awaitAll(ctx, asked.Add(shardPatience), waits)
+}
+
+func awaitAll(ctx context.Context, deadline time.Time, waits []chan struct{}) {
+	ctx, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	for _, c := range waits {
+		select {
+		case <-c:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// closed and shut are for channels that one goroutine closes and no one sends on.
+func closed(c chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}
+
+func shut(c chan struct{}) {
+	if !closed(c) {
+		close(c)
+	}
+}
+
+// putIn puts a locked disk in service. enlist must follow.
+func (t *Tier) putIn(d *disk) *roll {
+	r := &roll{wanted: make(chan uint8, shards), underWay: make(chan struct{})}
+	for shard := range r.done {
+		r.done[shard] = make(chan struct{})
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	d.roll, d.frozen = r, false
+	d.out.Store(false)
+	t.enlisting.Add(1)
+	t.metrics.up.WithLabelValues(d.path).Set(1)
+	return r
+}
+
+// enlist attaches the runs that are on a disk, and holds it to its budget. If the
+// disk cannot be listed, it is taken out again.
+func (t *Tier) enlist(ctx context.Context, d *disk, r *roll) error {
+	unwanted, err := t.attachAll(ctx, d, r)
+	if err != nil && ctx.Err() == nil {
+		t.metrics.errors.WithLabelValues(d.path, "open").Inc()
+		t.takeOut(d, err)
+	}
+	for _, done := range r.done {
+		shut(done)
+	}
+	t.delete(unwanted...)
+	if err == nil {
+		t.shrink(ctx, d)
+	}
+	t.mu.Lock()
+	if ctx.Err() == nil { // or else the ledger would lose the purges that are still to do
+		d.roll = nil
+	}
+	t.replan = true
+	t.mu.Unlock()
+	t.reveal(d)
+	t.enlisted()
+	shut(r.underWay)
+	return err
+}
+
+// enlisted counts one disk less as enlisting, and after the last does what takes
+// a knowledge of all runs.
+func (t *Tier) enlisted() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.enlisting.Add(-1) > 0 {
+		return
+	}
+	t.inferPeak()
+	if p, ok := t.policy.(*pfp.Policy); ok {
+		p.KeepAll(false)
+	}
+}
+
+func (t *Tier) attachAll(ctx context.Context, d *disk, r *roll) (unwanted []entry, err error) {
+	present, err := await(d, listPatience, d.listShards)
+	if err != nil {
+		return nil, err
+	}
+	for shard, done := range r.done {
+		if !present[shard] {
+			close(done)
+		}
+	}
+	var files int
+	for shard, ok := r.next(); ok; shard, ok = r.next() {
+		if ctx.Err() != nil || d.out.Load() {
+			return unwanted, errOut
+		}
+		names, err := await(d, listPatience, func() ([]name, error) { return d.listShard(shard) })
+		if err != nil {
+			return unwanted, err
+		}
+		slices.SortFunc(names, inPlayOrder)
+		unwanted = append(unwanted, t.attachListed(d, names)...)
+		close(r.done[shard])
+		if files += len(names); files >= openFiles {
+			shut(r.underWay)
+		}
+	}
+	return unwanted, nil
+}
+
+// next returns the shard to list, or false if there are no more.
+func (r *roll) next() (uint8, bool) {
+	for len(r.wanted) > 0 {
+		if shard := <-r.wanted; !closed(r.done[shard]) {
+			return shard, true
+		}
+	}
+	shard := slices.IndexFunc(r.done[:], func(done chan struct{}) bool { return !closed(done) })
+	return uint8(shard), shard >= 0
+}
+
+func (t *Tier) attachListed(d *disk, names []name) (unwanted []entry) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for i, n := range names {
+		d.charge(n.footprint())
+		if _, purged := d.purged[n.id.Title]; purged || !t.attach(entry{n, d}, 0) {
+			unwanted = append(unwanted, entry{n, d})
+		}
+		if (i+1)%stride == 0 {
+			t.yield()
+		}
+	}
+	return unwanted
+}
+
+// shrink evicts until a disk is within a budget that was lowered since it was
+// filled. The least valued runs go first, whichever disk they are on, so those
+// of other disks are hidden from the policy meanwhile.
+func (t *Tier) shrink(ctx context.Context, d *disk) {
+	var gone []entry
+	var hidden []runs.ID
+	t.shrinking.Lock()
+	t.reveal(d)
+	t.mu.Lock()
+	for excess := d.used - d.size; excess > 0; {
+		id, ok := t.policy.Least()
+		if !ok {
+			break
+		}
+		if e, ok := t.on(id, d); ok {
+			t.detach(e)
+			gone, excess = append(gone, e), excess-e.footprint()
+		} else {
+			t.setHidden(id, true)
+			hidden = append(hidden, id)
+		}
+		if (len(gone)+len(hidden))%stride == 0 {
+			t.yield()
+		}
+	}
+	for i, id := range slices.Backward(hidden) {
+		if t.setHidden(id, false); i%stride == 0 {
+			t.yield()
+		}
+	}
+	t.mu.Unlock()
+	t.shrinking.Unlock()
+	for some := range slices.Chunk(gone, stride) {
+		if ctx.Err() == nil { // or else the next start finds them again
+			t.delete(some...)
+		}
+	}
+}

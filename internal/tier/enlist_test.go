@@ -1,0 +1,98 @@
+package tier
+
+import (
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// unlisted runs f on a tier whose first disk has just been put in service. The
+// test is its watcher.
+func unlisted(t *testing.T, o Options, f func(*Tier, *roll)) {
+	t.Helper()
+	withOptions(t, o, func(tier *Tier) {
+		tier.stop()
+		tier.tasks.Wait()
+		d := tier.disks[0]
+		tier.takeOut(d, errHung)
+		tier.clear(d)
+		f(tier, tier.putIn(d))
+	})
+}
+
+func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const last runs.Title = 0xff << 56
+		disks := oneDisk(t, 20)
+		with(t, disks, func(tier *Tier) {
+			fill(t, tier, 1)
+			offer(t, tier, id(last, 0))
+		})
+		unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+			served := make(chan bool)
+			go func() {
+				tier.Await(t.Context(), last)
+				served <- hit(t, tier, id(last, 0))
+			}()
+			synctest.Wait()
+			if shard, _ := r.next(); shard != shardOf(last) {
+				t.Errorf("shard %d is next", shard)
+			}
+			must(t, tier.enlist(t.Context(), tier.disks[0], r))
+			if !<-served {
+				t.Error("a cached run was a miss")
+			}
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+func TestViewersWaitOnlyOnceForAShardThatIsNotListed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		unlisted(t, options(t, oneDisk(t, 1)...), func(tier *Tier, _ *roll) {
+			began := time.Now()
+			for range 2 * shards {
+				tier.Await(t.Context(), 1)
+			}
+			if waited := time.Since(began); waited != shardPatience {
+				t.Errorf("they waited for %v", waited)
+			}
+		})
+	})
+}
+
+func TestADiskThatIsEnlistingKeepsItsBudgetAndHearsOfPurges(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := oneDisk(t, 2*titleRuns)
+		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
+		unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+			if view(tier, 3, 9); offer(t, tier, id(3, 0)) {
+				t.Error("a run was stored before the room was known")
+			}
+			tier.Purge(2)
+			must(t, tier.enlist(t.Context(), tier.disks[0], r))
+			if wantAll(t, tier, 1); tier.Has(id(2, 0)) || !offer(t, tier, id(3, 0)) {
+				t.Error("the purged title is back, or its room is not")
+			}
+			wantAccounts(t, tier)
+		})
+	})
+}
+
+func TestAFileThatIsStoredAgainOutlivesItsOldEntry(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		with(t, oneDisk(t, 2), func(tier *Tier) {
+			offer(t, tier, id(1, 0))
+			tier.mu.Lock()
+			gone := tier.evict([]runs.ID{id(1, 0)})
+			tier.mu.Unlock()
+			offer(t, tier, id(1, 0))
+			if tier.delete(gone...); !hit(t, tier, id(1, 0)) {
+				t.Error("the new file was unlinked")
+			}
+			wantAccounts(t, tier)
+		})
+	})
+}

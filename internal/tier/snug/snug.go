@@ -1,0 +1,24 @@
+// Package snug changes slices and keeps their capacity close to their length.
+// The cache has several for each stream, and room for a whole film in each of
+// those that have lost all but its opening would outweigh everything else.
+package snug
+
+import "slices"
+
+// Insert is slices.Insert for one element.
+func Insert[T any](s []T, at int, v T) []T {
+	if len(s) == cap(s) {
+		s = refit(s)
+	}
+	return slices.Insert(s, at, v)
+}
+
+// Delete is slices.Delete for one element.
+func Delete[T any](s []T, at int) []T {
+	if s = slices.Delete(s, at, at+1); len(s) < cap(s)/2 {
+		s = refit(s)
+	}
+	return s
+}
+
+func refit[T any](s []T) []T { return append(slices.Grow([]T(nil), len(s)+len(s)/8+1), s...) }
