@@ -70,20 +70,26 @@ linters:
 
     # Imports point down the read path, never up:
     #
-    #   server, admin -> stream -> window, sched, tier, catalog -> archive, hls, media
+    #   server, admin -> cluster -> stream -> window, sched, tier, catalog -> archive, hls, media
     #
     # Tests may import what they like.
     depguard:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{prefetch,stream,window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
+            - "**/internal/{cluster,prefetch,stream,window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}
             - {pkg: origin/internal/server, desc: *up}
             - {pkg: origin/internal/admin, desc: *up}
             - {pkg: github.com/go-chi/chi, desc: routes belong to server and admin}
+        below-cluster:
+          files:
+            - "**/internal/{prefetch,stream,window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
+            - "!$test"
+          deny:
+            - {pkg: origin/internal/cluster, desc: "a read from another node must have no way back up, or it could loop"}
         below-stream:
           files:
             - "**/internal/{window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
@@ -110,6 +116,10 @@ linters:
           files: ["$all", "!**/internal/archive/**"]
           deny:
             - {pkg: github.com/minio, desc: SDK types stop in internal/archive}
+        etcd:
+          files: ["$all", "!$test", "!**/internal/cluster/**"]
+          deny:
+            - {pkg: go.etcd.io/etcd, desc: only internal/cluster talks to etcd}
         records:
           files: ["$all", "!**/internal/catalog/**"]
           deny:

@@ -27,7 +27,7 @@ player: $(NODE_MODULES)
 
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 test: player lint bin/versitygw
-	scripts/need gcc ffmpeg chromium python3 git prometheus promtool
+	scripts/need gcc ffmpeg chromium python3 git prometheus promtool etcd
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -timeout 30m ./...
 	go test ./internal/sim/cachesim ./internal/sim/windowsim

@@ -109,9 +109,47 @@ sched:
   cycle: 6s
   # The rate that all viewers together may be promised, such as 8Gb/s, or none.
   egress: none
+  # Send to a player that has 10 s in hand at only this multiple of its title's
+  # rate, such as 3, to spare its link the bursts. 0 sends at full speed.
+  smoothing: 0
   # Whether the URLs in playlists carry an id for each viewer. Turn it off behind
   # a CDN that includes the query in its cache key.
   viewer_ids: true
+
+# Several nodes as one origin; see docs/cluster.md.
+cluster:
+  # etcd's addresses, such as [http://10.0.0.2:2379]. [] means one node.
+  etcd: []
+  # This node's public listener as the others reach it, such as
+  # http://10.0.0.7:8080. It also names the node, so keep it across restarts.
+  # Empty means the address in listen.
+  url: ""
+  # The same on every node, which signs its requests to the others with it. Make
+  # one with: openssl rand -hex 32
+  secret: ""
+  # Clusters that share an etcd need different names.
+  name: default
+  # The node's part of all runs, against the others' weights. 0 means the GiB of
+  # its disks and RAM windows.
+  weight: 0
+  # relay suits a load balancer: any node answers, and reads from the owner.
+  # direct has playlists name each segment's owner, which players must reach.
+  routing: relay
+  # How players reach this node under direct routing. Empty means as in url.
+  direct_url: ""
+  # How long a node that is told to stop goes on answering after it has handed
+  # over, for the load balancer to notice.
+  drain: 5s
+  # An etcd user who may read and write the keys under /origin/.
+  username: ""
+  password: ""
+  tls:
+    # A PEM file of the authorities that sign etcd's certificates. Other nodes'
+    # may be signed by these or by the system's.
+    ca: ""
+    # PEM files for an etcd that asks its clients for a certificate.
+    certificate: ""
+    key: ""
 
 # Who may watch; see docs/access.md.
 signing:

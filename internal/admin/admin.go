@@ -16,6 +16,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/cluster"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -31,6 +32,8 @@ type Options struct {
 	Fetcher   *prefetch.Fetcher
 	Tier      *tier.Tier
 	Scheduler *sched.Scheduler
+	// Cluster is nil unless the node is one of several.
+	Cluster *cluster.Cluster
 	// Token, if set, guards everything but the health checks.
 	Token string
 	// Link returns the path of a title's playlist, with a token if it needs one.
@@ -94,6 +97,7 @@ func routeAPI(r chi.Router, o Options, g *gate) {
 	r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
 	r.Get("/overview", o.showOverview)
 	r.Get("/windows", listWindows(o.Reader))
+	r.Get("/cluster", o.showCluster)
 	r.Get("/titles", o.listTitles)
 	r.Get("/titles/*", withKey(o.showTitle))
 	r.Put("/titles/*", withKey(o.upload))

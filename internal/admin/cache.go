@@ -10,6 +10,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"origin/internal/catalog"
+	"origin/internal/cluster"
 	"origin/internal/config"
 	"origin/internal/media"
 	"origin/internal/prefetch"
@@ -21,10 +22,11 @@ const warmFor = time.Hour
 var errBadDuration = errors.New("give for as a duration such as 30m, 12h or 7d")
 
 // routeCache adds the routes that pin, warm and purge. Each acts on every
-// rendition of a ladder, and answers with where the title then stands.
+// rendition of a ladder and on every node, and answers
+// with where the title then stands.
 func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
-	route := func(method, folder string, status int, act func(r *http.Request, key string) error) {
+	route := func(method, folder string, status int, order cluster.Order, act func(r *http.Request, key string) error) {
 		r.MethodFunc(method, folder+"*", func(w http.ResponseWriter, r *http.Request) {
 			_, key, _ := strings.Cut(r.URL.Path, folder)
 			if key == "" {
@@ -39,20 +41,25 @@ func routeCache(r chi.Router, o *Options) {
 					return
 				}
 			}
-			writeJSON(w, status, o.cacheOf(record))
+			cache, err := o.spread(r.Context(), record, order)
+			if err != nil {
+				writeError(w, http.StatusServiceUnavailable, fmt.Sprintf("%s: %v", key, err))
+				return
+			}
+			writeJSON(w, status, cache)
 		})
 	}
 	r.Get("/pins", func(w http.ResponseWriter, _ *http.Request) {
 		writeJSON(w, http.StatusOK, map[string]any{"titles": f.Held()})
 	})
-	route(http.MethodPut, "/pins/", http.StatusAccepted, func(r *http.Request, key string) error {
+	route(http.MethodPut, "/pins/", http.StatusAccepted, cluster.Hold, func(r *http.Request, key string) error {
 		return f.Pin(r.Context(), key)
 	})
-	route(http.MethodDelete, "/pins/", http.StatusOK, func(_ *http.Request, key string) error {
+	route(http.MethodDelete, "/pins/", http.StatusOK, cluster.Hold, func(_ *http.Request, key string) error {
 		f.Release(key)
 		return nil
 	})
-	route(http.MethodPost, "/warm/", http.StatusAccepted, func(r *http.Request, key string) (err error) {
+	route(http.MethodPost, "/warm/", http.StatusAccepted, cluster.Hold, func(r *http.Request, key string) (err error) {
 		keep := warmFor
 		if query := r.URL.Query(); query.Has("for") {
 			if keep, err = config.ParseDuration(query.Get("for")); err != nil || keep <= 0 {
@@ -61,8 +68,8 @@ func routeCache(r chi.Router, o *Options) {
 		}
 		return f.Warm(r.Context(), key, keep)
 	})
-	route(http.MethodGet, "/cache/", http.StatusOK, func(*http.Request, string) error { return nil })
-	route(http.MethodDelete, "/cache/", http.StatusOK, func(r *http.Request, key string) error {
+	route(http.MethodGet, "/cache/", http.StatusOK, cluster.Look, func(*http.Request, string) error { return nil })
+	route(http.MethodDelete, "/cache/", http.StatusOK, cluster.Purge, func(r *http.Request, key string) error {
 		return f.Purge(r.Context(), key)
 	})
 }

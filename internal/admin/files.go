@@ -1,8 +1,6 @@
 package admin
 
 import (
-	"cmp"
-
 	"origin/internal/catalog"
 	"origin/internal/prefetch"
 	"origin/internal/runs"
@@ -25,9 +23,7 @@ func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 	all := o.Fetcher.Status(files[0])
 	for _, key := range files[1:] {
 		s := o.Fetcher.Status(key)
-		all.CachedBytes += s.CachedBytes
-		all.MissingBytes += s.MissingBytes
-		all.Error = cmp.Or(all.Error, s.Error)
+		all.Add(s)
 		if all.Pinned || !s.Pinned && s.WarmUntil.Before(all.WarmUntil) {
 			all.Pinned, all.WarmUntil = s.Pinned, s.WarmUntil // the hold that ends first
 		}

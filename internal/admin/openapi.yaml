@@ -148,6 +148,16 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Overview"}}}
         default: *error
 
+  /cluster:
+    get:
+      operationId: getCluster
+      summary: Describe the cluster as this node sees it
+      responses:
+        "200":
+          description: On one node, enabled is false and there are no nodes.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}
+        default: *error
+
   /windows:
     get:
       operationId: listWindows
@@ -414,6 +424,36 @@ components:
         ram: {$ref: "#/components/schemas/Store"}
         disks: {type: array, items: {$ref: "#/components/schemas/Store"}}
         devices: {type: array, items: {$ref: "#/components/schemas/Device"}}
+
+    Cluster:
+      type: object
+      required: [enabled, staggering, slots, slots_taken, hot_titles, nodes]
+      properties:
+        enabled: {type: boolean}
+        name: {type: string}
+        routing: {type: string, enum: [relay, direct]}
+        etcd_error: {type: string, description: "Why etcd is out of reach, if it is."}
+        staggering: {type: boolean, description: Whether new viewers wait for a free slot.}
+        slots: {type: integer, description: In a round; 0 unless starts are staggered.}
+        slots_taken: {type: integer}
+        hot_titles: {type: integer, description: Those whose runs have a second owner.}
+        nodes: {type: array, items: {$ref: "#/components/schemas/Node"}}
+
+    Node:
+      type: object
+      required: [url, direct_url, version, self, state, weight, share, fullness, viewers, sending]
+      properties:
+        url: {type: string}
+        direct_url: {type: string}
+        version: {type: string}
+        self: {type: boolean}
+        state: {type: string, enum: [up, draining, down]}
+        error: {type: string, description: Why it is down.}
+        weight: {type: number}
+        share: {type: number, description: The part of all runs that it owns.}
+        fullness: {type: number, description: "How much of what may be booked is, on its fullest device or its egress."}
+        viewers: {type: integer, description: The streams that it follows. Every node follows them all.}
+        sending: {type: integer, description: Ranges that it is sending now.}
 
     Store:
       type: object

@@ -78,6 +78,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 		{operation: "GET /titles/{key}", key: "absent.ts", status: 404},
 		{operation: "GET /overview", status: 200},
 		{operation: "GET /windows", status: 200},
+		{operation: "GET /cluster", status: 200},
 		{operation: "GET /server", status: 200},
 		{operation: "GET /openapi.yaml", status: 200},
 		{operation: "POST /events", body: []byte(`{"Records": []}`), status: 200},

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // kernelTick exceeds the step of the clock that stamps files, which is up to 10 ms.
@@ -33,7 +35,7 @@ func (v fileVersion) etag() string {
 func describeFile(ctx context.Context, key string, info fs.FileInfo) (Object, error) {
 	v := versionOf(info)
 	if age := time.Since(time.Unix(0, v.changed)); age.Abs() < kernelTick {
-		if err := sleep(ctx, kernelTick-age); err != nil {
+		if err := clock.Sleep(ctx, kernelTick-age); err != nil {
 			return Object{}, err
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // A player is waiting, and retries by itself if it must. So there are few
@@ -36,18 +38,9 @@ func (r *retrier) after(ctx context.Context, err error) error {
 		return fmt.Errorf("after %d attempts: %w", maxAttempts, err)
 	}
 	pause := firstPause << (r.failures - 1)
-	return sleep(ctx, pause/2+rand.N(pause/2))
+	return clock.Sleep(ctx, pause/2+rand.N(pause/2))
 }
 
 // progress forgives earlier failures, so that a long read survives any number
 // of breaks as long as it gets somewhere between them.
 func (r *retrier) progress() { r.failures = 0 }
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}

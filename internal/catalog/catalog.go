@@ -65,6 +65,9 @@ type Options struct {
 	Scheduler *sched.Scheduler
 	Link      *sched.Device
 
+	// Peers is nil unless the node is one of a cluster.
+	Peers Peers
+
 	State    string        // the folder for stored indexes
 	OnDemand bool          // never list; index only what is asked for
 	Rescan   time.Duration // the pause between listings, for each 10,000 objects
@@ -80,6 +83,7 @@ type Catalog struct {
 	archive  archive.Archive
 	sched    *sched.Scheduler
 	link     *sched.Device
+	peers    Peers
 	store    *store
 	memory   *memory
 	rescan   time.Duration
@@ -101,6 +105,7 @@ type Catalog struct {
 	nominated chan string // the folders that may be ladders
 	jobs      flights
 	urgent    *semaphore.Weighted
+	lending   *semaphore.Weighted
 	backlog   chan struct{}             // signals that a listing may have found work
 	announced chan string               // the keys that Changed wants indexed
 	listed    atomic.Pointer[time.Time] // the start of the last complete listing
@@ -118,6 +123,7 @@ func Open(o Options) (*Catalog, error) {
 		archive:   o.Archive,
 		sched:     o.Scheduler,
 		link:      o.Link,
+		peers:     o.Peers,
 		store:     store,
 		memory:    newMemory(o.Memory),
 		rescan:    o.Rescan,
@@ -130,6 +136,7 @@ func Open(o Options) (*Catalog, error) {
 		readers:   semaphore.NewWeighted(sidecarReaders),
 		nominated: make(chan string, maxNominated),
 		urgent:    semaphore.NewWeighted(urgentIndexers),
+		lending:   semaphore.NewWeighted(lendingIndexers),
 		backlog:   make(chan struct{}, 1),
 		announced: make(chan string, maxAnnounced),
 	}

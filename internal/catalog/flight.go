@@ -12,7 +12,7 @@ import (
 type flight struct {
 	started time.Time
 	cancel  context.CancelFunc
-	working atomic.Bool // it is past waiting for its turn
+	working atomic.Bool // it reads the archive, and waits for no turn and no other node
 	awaited atomic.Bool // a request has waited for it
 
 	done   chan struct{}

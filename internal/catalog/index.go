@@ -10,9 +10,11 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"origin/internal/archive"
 	"origin/internal/media"
+	"origin/internal/runs"
 )
 
 // Titles that someone is waiting for have indexers of their own, so that they
@@ -20,6 +22,7 @@ import (
 const (
 	backlogIndexers   = 2
 	announcedIndexers = 2
+	lendingIndexers   = 2 // for other nodes' backlogs
 	urgentIndexers    = 4
 	maxQueuedJobs     = 1024
 )
@@ -31,11 +34,7 @@ const maxRetryPause = 6 * time.Hour
 // job that does. It returns nil if too many are waiting already.
 func (c *Catalog) indexNow(key string) *flight {
 	return c.launch(&c.jobs, key, maxQueuedJobs, func(ctx context.Context, job *flight) (*entry, error) {
-		if c.urgent.Acquire(ctx, 1) != nil {
-			return nil, c.ctx.Err() // nil if only the object has changed
-		}
-		defer c.urgent.Release(1)
-		return nil, c.index(ctx, job, key)
+		return nil, c.index(ctx, job, key, c.urgent)
 	})
 }
 
@@ -48,43 +47,62 @@ func (c *Catalog) indexBacklog() {
 			return
 		case <-c.backlog:
 		}
-		if c.store.counts().Pending == 0 {
+		if c.peers != nil {
+			// Otherwise all nodes would wait for the same few titles.
+			c.indexPending(func(key string) bool { return c.peers.Indexes(runs.TitleOf(key)) })
+		}
+		c.indexPending(func(string) bool { return true })
+	}
+}
+
+func (c *Catalog) indexPending(chosen func(key string) bool) {
+	if c.store.counts().Pending == 0 {
+		return
+	}
+	var indexers errgroup.Group
+	indexers.SetLimit(backlogIndexers)
+	for r := range c.store.all(c.ctx, recordsBucket, "") {
+		if r.State != Pending || time.Now().Before(r.RetryAt) || !chosen(r.Key) {
 			continue
 		}
-		var indexers errgroup.Group
-		indexers.SetLimit(backlogIndexers)
-		for r := range c.store.all(c.ctx, recordsBucket, "") {
-			if r.State != Pending || time.Now().Before(r.RetryAt) {
-				continue
-			}
-			indexers.Go(func() error {
-				c.indexUnasked(r.Key)
-				return nil
-			})
-		}
-		_ = indexers.Wait() // a job records its own failure
+		indexers.Go(func() error {
+			c.indexUnasked(r.Key)
+			return nil
+		})
 	}
+	_ = indexers.Wait() // a job records its own failure
 }
 
 // indexUnasked indexes a title that no request is waiting for yet.
 func (c *Catalog) indexUnasked(key string) {
 	c.launch(&c.jobs, key, math.MaxInt, func(ctx context.Context, job *flight) (*entry, error) {
-		return nil, c.index(ctx, job, key)
+		return nil, c.index(ctx, job, key, nil)
 	}).wait(c.ctx)
 }
 
 // index makes a pending title ready or failed. It returns an error only if the
-// archive could not be read; the title then stays pending.
-func (c *Catalog) index(ctx context.Context, job *flight, key string) error {
+// archive could not be read; the title then stays pending. If indexers is not
+// nil, it waits for one of them before it reads.
+func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *semaphore.Weighted) error {
 	e := c.known(key)
 	if e == nil || e.State != Pending {
 		c.storeAgain(key)
 		return nil
 	}
 	defer c.nominate(path.Dir(key))
-	job.working.Store(true)
 	start := time.Now()
-	index, err := c.build(source{Catalog: c, ctx: ctx, job: job, object: e.object.Object})
+	index, err := c.borrow(ctx, job, e.Record) // with no indexer, as the lender may need ours
+	if index == nil && err == nil {
+		if indexers != nil {
+			if indexers.Acquire(ctx, 1) != nil {
+				return c.ctx.Err() // nil if only the object has changed
+			}
+			defer indexers.Release(1)
+		}
+		job.working.Store(true)
+		start = time.Now()
+		index, err = c.build(source{Catalog: c, ctx: ctx, job: job, object: e.object.Object})
+	}
 
 	r := recordOf(e.object.Object, Pending)
 	_, unplayable := errors.AsType[*media.UnplayableError](err)

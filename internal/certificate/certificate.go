@@ -39,12 +39,15 @@ func Open(chain, key string, log *slog.Logger) (*Files, error) {
 // Config returns a new configuration for a server.
 func (f *Files) Config() *tls.Config {
 	return &tls.Config{
-		MinVersion: tls.VersionTLS12,
-		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
-			f.reread()
-			return f.current.Load(), nil
-		},
+		MinVersion:     tls.VersionTLS12,
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return f.Current(), nil },
 	}
+}
+
+// Current returns the certificate to show now.
+func (f *Files) Current() *tls.Certificate {
+	f.reread()
+	return f.current.Load()
 }
 
 // Expires returns when the certificate in use does.

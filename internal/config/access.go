@@ -73,12 +73,8 @@ func (c *checker) access(cfg Config) {
 			c.failf(fmt.Sprintf("signing.keys[%d]", i), "is empty; make a key with: openssl rand -hex 32")
 		}
 	}
-	switch t := cfg.TLS; {
-	case t.Certificate != "" && t.Key == "":
-		c.failf("tls.certificate", "needs tls.key too")
-	case t.Certificate == "" && t.Key != "":
-		c.failf("tls.key", "needs tls.certificate too")
-	case t.Certificate == "" && t.Admin:
+	c.together("tls.certificate", cfg.TLS.Certificate, "tls.key", cfg.TLS.Key)
+	if cfg.TLS.Admin && cfg.TLS.Certificate == "" && cfg.TLS.Key == "" {
 		c.failf("tls.admin", "needs tls.certificate and tls.key")
 	}
 	for i, origin := range cfg.Access.Origins {

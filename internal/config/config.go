@@ -20,6 +20,7 @@ type Config struct {
 	Cache     Cache    `yaml:"cache"`
 	Window    Window   `yaml:"window"`
 	Sched     Sched    `yaml:"sched"`
+	Cluster   Cluster  `yaml:"cluster"`
 	Signing   Signing  `yaml:"signing"`
 	TLS       TLS      `yaml:"tls"`
 	Access    Access   `yaml:"access"`
@@ -107,6 +108,7 @@ type Sched struct {
 	Policy    string        `yaml:"policy"`
 	Cycle     time.Duration `yaml:"cycle"` // the play time that one turn reads
 	Egress    Limit         `yaml:"egress"`
+	Smoothing float64       `yaml:"smoothing"`  // a multiple of the title's rate; 0 means none
 	ViewerIDs bool          `yaml:"viewer_ids"` // whether URLs carry them
 }
 
@@ -158,6 +160,7 @@ func Default() Config {
 		},
 		Window:  Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
 		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
+		Cluster: Cluster{Etcd: []string{}, Name: "default", Routing: RoutingRelay, Drain: 5 * time.Second},
 		Signing: Signing{Keys: []string{}},
 		Access:  Access{Origins: []string{"*"}, TrustedProxies: []Network{}},
 		Limits:  Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600, Upload: 50 * GiB},

@@ -14,6 +14,7 @@ func validate(cfg Config, given places) error {
 	c.listeners(cfg.Listen, cfg.Admin)
 	c.folders(cfg)
 	c.access(cfg)
+	c.cluster(cfg)
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)
@@ -44,6 +45,9 @@ func validate(cfg Config, given places) error {
 
 	c.oneOf("sched.policy", cfg.Sched.Policy, "proportional", "round-robin")
 	between(&c, "sched.cycle", cfg.Sched.Cycle, 2*time.Second, 30*time.Second)
+	if cfg.Sched.Smoothing != 0 {
+		between(&c, "sched.smoothing", cfg.Sched.Smoothing, 1.5, 1000)
+	}
 
 	atLeast(&c, "timeouts.header", cfg.Timeouts.Header, time.Millisecond)
 	atLeast(&c, "timeouts.idle", cfg.Timeouts.Idle, time.Millisecond)

@@ -17,7 +17,11 @@ import (
 const header = "#EXTM3U\n#EXT-X-VERSION:4\n"
 
 // Media returns the playlist that a file is. The query ends every URI in it.
-func Media(x *media.Index, f File, query string) []byte {
+func Media(x *media.Index, f File, query string) []byte { return Scattered(x, f, query, nil) }
+
+// Scattered is Media with segments on different servers. folder returns the URL
+// of the version's folder on the one that has a given byte of the stream.
+func Scattered(x *media.Index, f File, query string, folder func(offset int64) string) []byte {
 	whole := f.stream(x)
 	s, target := f.Clip.of(whole), max(f.Target, whole.TargetDuration())
 	if f.Kind == IFrames {
@@ -41,6 +45,9 @@ func Media(x *media.Index, f File, query string) []byte {
 		} else {
 			b = strconv.AppendInt(append(b, "#EXT-X-BYTERANGE:"...), segment.Size, 10)
 			b = append(strconv.AppendInt(append(b, '@'), segment.Offset, 10), '\n')
+		}
+		if folder != nil {
+			b = append(b, folder(segment.Offset)...)
 		}
 		b = append(append(file.appendName(b), query...), '\n')
 	}

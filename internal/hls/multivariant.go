@@ -18,7 +18,15 @@ type Title struct {
 
 	Clip        Clip
 	SegmentURLs bool
-	Query       string // ends every URI
+	// The first pathway is the one to take, and any others are backups, for a
+	// player that it has failed. With none there is one, with relative URIs.
+	Pathways []Pathway
+}
+
+// A Pathway is one way to all of a title's playlists.
+type Pathway struct {
+	Folder string // begins every URI: the URL of the title's folder, or nothing
+	Query  string // ends every URI
 }
 
 // A Variant is one source. Its files lie in a folder named for its version.
@@ -39,10 +47,6 @@ func (t Title) anyVideo(has func(*media.Track) bool) bool {
 func (v Variant) video() *media.Track { return v.Index.Streams[0].Track(codec.Video) }
 
 // Multivariant returns the playlist that names a title's streams.
-//
-// A player ignores a variant unless it can play every codec in it. So if some
-// alternate audio is in another codec than the main audio, the variants are
-// listed once without that, and once more with everything.
 func Multivariant(t Title) []byte {
 	p := multivariant{Title: t, subtitles: subtitlesOf(t), buf: []byte(header)}
 	p.dubbed = t.richest(func(x *media.Index) int { return len(x.Streams) })
@@ -57,8 +61,30 @@ func Multivariant(t Title) []byte {
 	if t.anyVideo(func(t *media.Track) bool { return t.Captions }) {
 		p.printf(`#EXT-X-MEDIA:TYPE=CLOSED-CAPTIONS,GROUP-ID="captions",NAME="Captions",INSTREAM-ID="CC1"` + "\n")
 	}
-	p.subtitleRenditions()
+	pathways := t.Pathways
+	if len(pathways) == 0 {
+		pathways = []Pathway{{}}
+	}
+	for i, way := range pathways {
+		if p.pathway = way; i > 0 {
+			p.suffix = fmt.Sprintf("-backup%d", i)
+		}
+		p.subtitleRenditions()
+		p.allVariants()
+	}
+	p.pathway = pathways[0]
+	for _, v := range t.Variants {
+		p.iFrames(v)
+	}
+	return p.buf
+}
 
+// allVariants offers them with each group of audio that they need.
+//
+// A player ignores a variant unless it can play every codec in it. So if some
+// alternate audio is in another codec than the main audio, the variants are
+// listed once without that, and once more with everything.
+func (p *multivariant) allVariants() {
 	var all, alike []int
 	for i := range p.dubbed.Index.Streams {
 		if t := p.audio(i); t != nil {
@@ -71,15 +97,11 @@ func Multivariant(t Title) []byte {
 	case len(all) <= 1:
 		p.variants("", nil)
 	case len(alike) == len(all):
-		p.variants("audio", all)
+		p.variants("audio"+p.suffix, all)
 	default:
-		p.variants("audio", alike)
-		p.variants("all-audio", all)
+		p.variants("audio"+p.suffix, alike)
+		p.variants("all-audio"+p.suffix, all)
 	}
-	for _, v := range t.Variants {
-		p.iFrames(v)
-	}
-	return p.buf
 }
 
 type multivariant struct {
@@ -87,6 +109,8 @@ type multivariant struct {
 	dubbed    Variant       // the one whose alternate audio they all use
 	target    time.Duration // of every stream (6.2.4)
 	subtitles []Subtitles
+	pathway   Pathway // that is being written
+	suffix    string  // of its groups
 	buf       []byte
 }
 
@@ -96,7 +120,7 @@ func (p *multivariant) printf(format string, args ...any) {
 
 func (p *multivariant) uri(version string, f File) string {
 	f.Playlist, f.Clip, f.SegmentURLs = true, p.Clip, p.SegmentURLs && !f.IsSubtitles()
-	return version + "/" + f.String() + p.Query
+	return p.pathway.Folder + version + "/" + f.String() + p.pathway.Query
 }
 
 func (p *multivariant) streamURI(v Variant, stream int) string {
@@ -153,7 +177,7 @@ func (p *multivariant) variant(v Variant, group string, audio []int) {
 		p.printf(",AUDIO=%s", quote(group))
 	}
 	if len(p.subtitles) > 0 {
-		p.printf(`,SUBTITLES="subtitles"`)
+		p.printf(`,SUBTITLES="subtitles%s"`, p.suffix)
 	}
 	p.printf("\n%s\n", p.streamURI(v, 0))
 }

@@ -90,7 +90,7 @@ func (p *multivariant) subtitleRenditions() {
 			name = quote(fmt.Sprintf("%s %d", s.name(), n))
 		}
 		named[name] = true
-		p.printf(`#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME=%s`, name)
+		p.printf(`#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles%s",NAME=%s`, p.suffix, name)
 		if s.Language != "" {
 			p.printf(",LANGUAGE=%s", quote(s.Language))
 		}

@@ -38,7 +38,7 @@ func TestALadderHasOneTargetAndDistinctSubtitles(t *testing.T) {
 	compare(t, string(Multivariant(Title{
 		Variants: []Variant{{"a", film(2 * time.Second)}, {"b", film(3 * time.Second)}},
 		Sidecars: []Subtitles{{Language: "en", N: 77}, {Name: "x\"\n#TAG", Forced: true, N: 78}},
-		Query:    "?q",
+		Pathways: []Pathway{{Query: "?q"}},
 	})), header+`#EXT-X-INDEPENDENT-SEGMENTS
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="en",LANGUAGE="en",AUTOSELECT=YES,URI="a/s77.m3u8?q"
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="x#TAG (forced)",AUTOSELECT=YES,FORCED=YES,URI="a/s78.m3u8?q"

@@ -9,6 +9,8 @@ import (
 	"context"
 	"sync"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // Run lets the crowd watch until the duration is over, every viewer has left,
@@ -52,18 +54,10 @@ func (c *crowd) watch(ctx context.Context) {
 	defer viewers.Wait()
 	for i := range c.options.Viewers {
 		arrival := c.began.Add(time.Duration(i) * c.options.Interval)
-		if sleep(ctx, time.Until(arrival)) != nil {
+		if clock.Sleep(ctx, time.Until(arrival)) != nil {
 			return
 		}
 		v := c.arrive(i)
 		viewers.Go(func() { v.watch(ctx) })
 	}
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return ctx.Err()
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"origin/internal/clock"
 )
 
 // These follow hls.js's defaults for segments.
@@ -58,7 +60,7 @@ func (v *viewer) watch(ctx context.Context) {
 
 	switch p, _ := v.outcome(); {
 	case err == nil:
-		_ = sleep(ctx, p.playable()-p.position)
+		_ = clock.Sleep(ctx, p.playable()-p.position)
 	case !p.started.IsZero():
 		<-ctx.Done() // the buffer runs out, and the rest of the run is a stall
 	}
@@ -107,7 +109,7 @@ func (v *viewer) awaitRoom(ctx context.Context, track int) error {
 		if excess < 0 {
 			return nil
 		}
-		if err := sleep(ctx, max(excess, tick)); err != nil {
+		if err := clock.Sleep(ctx, max(excess, tick)); err != nil {
 			return err
 		}
 	}
@@ -124,7 +126,7 @@ func (v *viewer) retry(ctx context.Context, kind string, try func() error) error
 		if n == retries || permanent(err) {
 			return err
 		}
-		if err := sleep(ctx, min(firstDelay<<n, lastDelay)); err != nil {
+		if err := clock.Sleep(ctx, min(firstDelay<<n, lastDelay)); err != nil {
 			return err
 		}
 	}

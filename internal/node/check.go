@@ -28,8 +28,8 @@ type Finding struct {
 	Detail  string `json:"detail"`
 }
 
-// Check tries the archive, the folders and the certificate as the server would
-// use them. It changes nothing, so it can run beside a server.
+// Check tries the archive, the folders, etcd and the certificate as the server
+// would use them. It changes nothing, so it can run beside a server.
 func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 	return func(yield func(Finding) bool) {
 		more := true
@@ -47,6 +47,9 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		try("state "+c.State, func() (string, error) { return checkFolder(c.State, 0) })
 		for _, d := range c.Cache.Disks {
 			try("disk "+d.Path, func() (string, error) { return checkFolder(d.Path, d.Size) })
+		}
+		if len(c.Cluster.Etcd) > 0 {
+			try("etcd "+strings.Join(c.Cluster.Endpoints(), " "), func() (string, error) { return checkEtcd(ctx, c.Cluster) })
 		}
 		if c.TLS.Certificate != "" {
 			try("certificate "+c.TLS.Certificate, func() (string, error) { return checkCertificate(c.TLS) })

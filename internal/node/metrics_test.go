@@ -9,7 +9,9 @@ import (
 
 func TestEveryMetricIsDocumentedAndNamesNoTitle(t *testing.T) {
 	t.Parallel()
-	o, _, _ := withFilm(t)
+	f := newFleet(t, 1)
+	o := f.nodes[0]
+	f.put("film.ts", film(1))
 	o.Play("film.ts").All()
 	doc, err := os.ReadFile("../../docs/metrics.md")
 	must(t, err)

@@ -31,6 +31,7 @@ const maxAdminConnections = 512
 // Node is an origin whose listeners are bound.
 type Node struct {
 	config  config.Config
+	version string
 	log     *slog.Logger
 	metrics *prometheus.Registry
 	closers []func() error // in the order of opening
@@ -45,14 +46,14 @@ type Node struct {
 // Open binds the listeners and opens the state and the caches. Requests queue
 // until Serve, which must follow.
 func Open(c config.Config, version string, log *slog.Logger) (*Node, error) {
-	n := &Node{config: c, log: log, metrics: newRegistry(version)}
-	if err := n.open(version); err != nil {
+	n := &Node{config: c, version: version, log: log, metrics: newRegistry(version)}
+	if err := n.open(); err != nil {
 		return nil, errors.Join(err, n.close())
 	}
 	return n, nil
 }
 
-func (n *Node) open(version string) (err error) {
+func (n *Node) open() (err error) {
 	c := n.config
 	if n.publicListener, err = n.listen("listen", c.Listen); err != nil {
 		return err
@@ -69,7 +70,7 @@ func (n *Node) open(version string) (err error) {
 
 	public := n.publicListener.Addr().(*net.TCPAddr)
 	info := admin.ServerInfo{
-		Version: version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL,
+		Version: n.version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL,
 		CachePolicy: c.Cache.Policy, UploadLimit: int64(c.Limits.Upload), Guarded: c.Admin.Token != "",
 	}
 	if c.PublicURL != "" {
@@ -81,7 +82,7 @@ func (n *Node) open(version string) (err error) {
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
-			Token: c.Admin.Token, Link: n.playlistPath, Ready: n.ready, Server: info, Log: n.log, Metrics: n.metrics,
+			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Ready: n.ready, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,
@@ -104,8 +105,9 @@ func (n *Node) playlistPath(key string) string {
 // AdminURL returns where operators reach the node from this machine.
 func (n *Node) AdminURL() string { return localURL(n.adminListener, n.config.TLS.Admin) }
 
-// Serve answers requests until ctx ends. It then lets the answers under way
-// finish, for at most timeouts.shutdown, and closes everything.
+// Serve answers requests until ctx ends. It then hands over to the other nodes,
+// lets the answers under way finish, for at most timeouts.shutdown, and closes
+// everything.
 func (n *Node) Serve(ctx context.Context) error {
 	n.log.Info("serving", "public", n.PublicURL(), "admin", n.AdminURL(), "archive", n.config.Archive.URL)
 	servers, ctx := errgroup.WithContext(ctx)
@@ -129,6 +131,9 @@ func (n *Node) Serve(ctx context.Context) error {
 	<-ctx.Done()
 	n.log.Info("shutting down")
 	n.draining.Store(true)
+	if n.cluster != nil {
+		n.cluster.HandOver(n.config.Cluster.Drain)
+	}
 	n.drain(n.public.Server, n.config.Timeouts.Shutdown)
 	n.drain(n.admin, time.Second) // last, so that it can report the draining
 	err := servers.Wait()

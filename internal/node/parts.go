@@ -3,6 +3,7 @@ package node
 import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/cluster"
 	"origin/internal/config"
 	"origin/internal/prefetch"
 	"origin/internal/runs"
@@ -21,6 +22,7 @@ type parts struct {
 	catalog *catalog.Catalog
 	reader  *stream.Reader
 	fetcher *prefetch.Fetcher
+	cluster *cluster.Cluster // nil on one node
 
 	scheduler *sched.Scheduler
 	link      *sched.Device
@@ -53,8 +55,13 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.pool.Close)
 
+	peers, err := n.joinCluster()
+	if err != nil {
+		return err
+	}
+
 	n.catalog, err = catalog.Open(catalog.Options{
-		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, State: c.State,
+		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
 		Outdated: n.purge, Log: n.log, Metrics: n.metrics,
 	})
@@ -69,7 +76,7 @@ func (n *Node) openParts() (err error) {
 	}
 	n.reader = stream.NewReader(stream.Options{
 		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
-		Scheduler: n.scheduler, Link: n.link, Wait: viewers.Moment(), Ended: ended,
+		Scheduler: n.scheduler, Link: n.link, Part: peers.part, Smoothing: c.Sched.Smoothing, Wait: viewers.Moment(), Ended: ended,
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {
@@ -79,9 +86,13 @@ func (n *Node) openParts() (err error) {
 
 	n.fetcher = prefetch.Open(prefetch.Options{
 		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool,
-		State: c.State, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
+		State: c.State, Share: peers.share, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(n.fetcher.Close)
+
+	if n.cluster != nil {
+		n.onClose(n.cluster.Start(cluster.Parts{Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))
+	}
 	return nil
 }
 

@@ -29,6 +29,9 @@ func (n *Node) openPublic() error {
 		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle, SendTimeout: c.Timeouts.Send,
 		Log: n.log, Metrics: n.metrics,
 	}
+	if n.cluster != nil {
+		options.Reader, options.Cluster = n.cluster, n.cluster
+	}
 	for i, network := range c.Access.TrustedProxies {
 		options.TrustedProxies[i] = network.Prefix
 	}

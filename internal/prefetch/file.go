@@ -33,7 +33,7 @@ type streamRecord struct {
 func encodeHolds(holds []hold) ([]byte, error) {
 	records := []holdRecord{}
 	for _, h := range holds {
-		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.bytes, Footprint: h.footprint}
+		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.whole.bytes, Footprint: h.whole.footprint}
 		for _, s := range h.streams {
 			r.Streams = append(r.Streams, streamRecord{s.Source, s.Rendition, s.Runs})
 		}
@@ -51,7 +51,8 @@ func decodeHolds(data []byte) (holds []hold, err error) {
 		if r.Key == "" || r.Bytes < 1 || r.Footprint < r.Bytes {
 			return nil, errors.New("a pin lacks its key or its size")
 		}
-		h := hold{key: r.Key, until: r.Until, bytes: r.Bytes, footprint: r.Footprint}
+		whole := extent{r.Bytes, r.Footprint}
+		h := hold{key: r.Key, until: r.Until, whole: whole, own: whole, share: everything{}}
 		for _, s := range r.Streams {
 			h.streams = append(h.streams, runs.Stream{Title: runs.TitleOf(r.Key), Source: s.Source, Rendition: s.Rendition, Runs: s.Runs})
 		}

@@ -18,24 +18,32 @@ var ErrNoRoom = errors.New("no room on the cache's disks")
 // was warmed. Without that, a title that no one has watched yet would be the
 // very next victim.
 type hold struct {
-	key       string
-	until     time.Time // zero if it is pinned
-	streams   []runs.Stream
-	bytes     int64
-	footprint int64
-	err       error // why the last try left it incomplete
+	key     string
+	until   time.Time // zero if it is pinned
+	streams []runs.Stream
+	whole   extent
+	own     extent // what lies within share
+	share   Share
+	err     error // why the last try left it incomplete
+}
+
+type extent struct{ bytes, footprint int64 }
+
+func (e *extent) add(size int64) {
+	e.bytes, e.footprint = e.bytes+size, e.footprint+tier.Footprint(size)
 }
 
 func (h hold) pinned() bool { return h.until.IsZero() }
 
 // cover makes a hold be of a title's current version.
-func (h *hold) cover(t *catalog.Title) {
-	h.streams, h.bytes, h.footprint = nil, 0, 0
+func (h *hold) cover(t *catalog.Title, share Share) {
+	h.streams, h.whole, h.own, h.share = nil, extent{}, extent{}, share
 	for _, s := range streamsOf(t) {
 		h.streams = append(h.streams, s.ID())
-		h.bytes += s.Size()
 		for n := range int(s.ID().Runs) {
-			h.footprint += tier.Footprint(s.RunSize(n))
+			if h.whole.add(s.RunSize(n)); share.Keeps(s.ID().Run(n)) {
+				h.own.add(s.RunSize(n))
+			}
 		}
 	}
 }
@@ -46,7 +54,12 @@ func (f *Fetcher) Pin(ctx context.Context, key string) error { return f.hold(ctx
 // Warm has a title fetched and kept on disk for a while, after which the policy
 // judges it like any other. It never shortens a hold.
 func (f *Fetcher) Warm(ctx context.Context, key string, keep time.Duration) error {
-	return f.hold(ctx, key, time.Now().Add(keep))
+	return f.WarmUntil(ctx, key, time.Now().Add(keep))
+}
+
+// WarmUntil is Warm with an end in place of a length.
+func (f *Fetcher) WarmUntil(ctx context.Context, key string, until time.Time) error {
+	return f.hold(ctx, key, until)
 }
 
 func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
@@ -60,7 +73,7 @@ func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
 	if old, ok := f.holdOf(key); ok && !h.pinned() && (old.pinned() || old.until.After(until)) {
 		h.until = old.until
 	}
-	h.cover(title)
+	h.cover(title, f.Share())
 	if err := f.checkRoom(h); err != nil {
 		return err
 	}
@@ -77,12 +90,12 @@ func (f *Fetcher) checkRoom(h hold) error {
 	room := f.Tier.Capacity()
 	for _, other := range f.allHolds() {
 		if other.key != h.key {
-			room -= other.footprint
+			room -= other.own.footprint
 		}
 	}
-	if h.footprint > room {
+	if h.own.footprint > room {
 		return fmt.Errorf("%w: the title needs %d bytes, and %d are not pinned or warm; unpin another, or enlarge cache.disks",
-			ErrNoRoom, h.footprint, max(room, 0))
+			ErrNoRoom, h.own.footprint, max(room, 0))
 	}
 	return nil
 }
@@ -117,7 +130,7 @@ func (f *Fetcher) put(h hold) {
 	f.Tier.Hold(runs.TitleOf(h.key), h.streams)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.metrics.held.Add(float64(h.bytes - f.holds[h.key].bytes))
+	f.metrics.held.Add(float64(h.own.bytes - f.holds[h.key].own.bytes))
 	f.holds[h.key] = h
 }
 
@@ -125,6 +138,6 @@ func (f *Fetcher) remove(key string) {
 	f.Tier.Hold(runs.TitleOf(key), nil)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.metrics.held.Sub(float64(f.holds[key].bytes))
+	f.metrics.held.Sub(float64(f.holds[key].own.bytes))
 	delete(f.holds, key)
 }

@@ -62,7 +62,7 @@ func (f *Fetcher) fetchRun(ctx context.Context, s *stream.Stream, n int) (int64,
 	switch id := s.ID().Run(n); {
 	case ctx.Err() != nil:
 		return 0, ctx.Err()
-	case f.Tier.Has(id):
+	case f.Tier.Has(id), !f.Share().Keeps(id):
 		return 0, nil
 	case !f.Tier.Wants(id, s.RunSize(n)):
 		return 0, errDeclined

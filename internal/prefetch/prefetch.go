@@ -16,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/catalog"
+	"origin/internal/runs"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -28,12 +29,21 @@ type Options struct {
 	Tier    *tier.Tier
 	Pool    *window.Pool
 	State   string // the folder in which pins are kept
+	// Share, in a cluster, returns which runs are now this node's to keep.
+	Share func() Share
 	// OffPeak says when rising titles may be fetched. An operator's requests do
 	// not wait for it.
 	OffPeak func(time.Time) bool
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
+
+// Share is some of all runs. It is immutable, and equals another that is the same.
+type Share interface{ Keeps(runs.ID) bool }
+
+type everything struct{}
+
+func (everything) Keeps(runs.ID) bool { return true }
 
 // Fetcher is safe for concurrent use.
 type Fetcher struct {
@@ -54,6 +64,9 @@ type Fetcher struct {
 
 // Open restores the pins and starts to fetch. The Fetcher must be closed.
 func Open(o Options) *Fetcher {
+	if o.Share == nil {
+		o.Share = func() Share { return everything{} }
+	}
 	ctx, stop := context.WithCancel(context.Background())
 	f := &Fetcher{
 		Options: o, file: filepath.Join(o.State, holdsFile), metrics: newMetrics(o.Metrics),

@@ -21,12 +21,19 @@ type Status struct {
 	Error        string `json:"error,omitempty"`
 }
 
+// Add counts in another part of the same title.
+func (s *Status) Add(part Status) {
+	s.CachedBytes += part.CachedBytes
+	s.MissingBytes += part.MissingBytes
+	s.Error = cmp.Or(s.Error, part.Error)
+}
+
 // Status describes any key, whether or not the archive has it.
 func (f *Fetcher) Status(key string) Status {
 	all, held := f.Tier.Cached(runs.TitleOf(key))
 	s := Status{Key: key, CachedBytes: all}
 	if h, ok := f.holdOf(key); ok {
-		s.Pinned, s.WarmUntil, s.MissingBytes = h.pinned(), h.until, max(h.bytes-held, 0)
+		s.Pinned, s.WarmUntil, s.MissingBytes = h.pinned(), h.until, max(h.own.bytes-held, 0)
 		if h.err != nil && s.MissingBytes > 0 {
 			s.Error = h.err.Error()
 		}

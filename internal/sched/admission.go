@@ -24,7 +24,7 @@ func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
 	if len(p.streams) >= maxStreams {
 		return nil, &FullError{Cause: "viewers"}
 	}
-	if p.egress > 0 && p.egressBooked+rate(c) > p.egress {
+	if p.egress > 0 && p.egressBooked+egressOf(c) > p.egress {
 		return nil, &FullError{Cause: "egress"}
 	}
 	s := &Stream{course: c, entitled: true, heard: now}
@@ -56,7 +56,7 @@ func (p *Planner) fits(d *Device, taken, more demand) bool {
 	}
 	// A read cannot be interrupted, so where one turn is a large part of the cycle
 	// more must be left free.
-	return p.use(d, taken.plus(more)) <= min(d.ceiling(), 1-p.use(d, more)/3)
+	return p.peakUse(d, taken.plus(more)) <= min(d.ceiling(), 1-p.use(d, more)/3)
 }
 
 func (p *Planner) enrol(s *Stream) {
@@ -85,7 +85,7 @@ func (p *Planner) book(s *Stream, shares []share, now time.Time) {
 	}
 	p.egressBooked -= s.egress
 	if s.egress = 0; s.enrolled && s.next < s.course.Runs() {
-		s.egress = rate(s.course)
+		s.egress = egressOf(s.course)
 	}
 	p.egressBooked += s.egress
 	s.shares, s.bookedAt, s.stale, s.upcoming = shares, now, false, nil

@@ -27,6 +27,9 @@ type Place struct {
 	Bytes  int64   // to be read from that device
 	Cached bool    // that device is a cache disk
 	InRAM  bool    // it is in RAM or on its way, so it need not be read now
+	// Elsewhere is set if another node is to send it. The rest then says what it
+	// would take to stand in for that node.
+	Elsewhere bool
 
 	// The other ways to a cached run.
 	Copies      []*Device // every disk that has it, if more than one does
@@ -43,6 +46,7 @@ type turn struct {
 	device     *Device
 	bytes      int64
 	inRAM      bool // the first run is
+	elsewhere  bool // another node takes it
 	detour     bool // the first run is cached, but read from the archive
 }
 
@@ -51,11 +55,11 @@ type turn struct {
 // for which skip is true.
 func (p *Planner) turnFrom(c Course, home *Device, first, want int, skip func(n int, at Place) bool) turn {
 	at := c.Locate(first).from(home)
-	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM}
+	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM, elsewhere: at.Elsewhere}
 	t.detour = home != nil && home == at.Archive
 	for ; t.end < c.Runs() && (t.end < want || p.withinTurn(c, first, t.end+1)); t.end++ {
 		at = c.Locate(t.end).from(home)
-		if at.Device != t.device || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
+		if at.Device != t.device || at.Elsewhere != t.elsewhere || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
 			break
 		}
 		t.bytes += at.Bytes
@@ -72,6 +76,9 @@ func (p *Planner) withinTurn(c Course, first, end int) bool {
 	}
 	return c.Start(end)-c.Start(first) <= cycle
 }
+
+// toRead reports whether a turn is this node's, and still to be taken.
+func (t turn) toRead() bool { return !t.inRAM && !t.elsewhere }
 
 func inRAM(_ int, at Place) bool { return at.InRAM }
 

@@ -11,26 +11,39 @@ import (
 const horizon = 30 * time.Second
 
 // demand is the use of a device, in each second.
-type demand struct{ bytes, seeks float64 }
+type demand struct {
+	bytes, seeks float64
+	variance     float64 // of the bytes, where runs fall to the device by chance
+}
 
-func (d demand) plus(e demand) demand   { return demand{d.bytes + e.bytes, d.seeks + e.seeks} }
-func (d demand) minus(e demand) demand  { return demand{d.bytes - e.bytes, d.seeks - e.seeks} }
-func (d demand) times(f float64) demand { return demand{d.bytes * f, d.seeks * f} }
-func (d demand) max(e demand) demand    { return demand{max(d.bytes, e.bytes), max(d.seeks, e.seeks)} }
+func (d demand) plus(e demand) demand {
+	return demand{d.bytes + e.bytes, d.seeks + e.seeks, d.variance + e.variance}
+}
 
-func (d demand) min(e demand) demand { return demand{min(d.bytes, e.bytes), min(d.seeks, e.seeks)} }
+func (d demand) minus(e demand) demand { return d.plus(e.times(-1)) }
+
+func (d demand) times(f float64) demand { return demand{d.bytes * f, d.seeks * f, d.variance * f} }
+
+func (d demand) max(e demand) demand {
+	return demand{max(d.bytes, e.bytes), max(d.seeks, e.seeks), max(d.variance, e.variance)}
+}
+
+func (d demand) min(e demand) demand {
+	return demand{min(d.bytes, e.bytes), min(d.seeks, e.seeks), min(d.variance, e.variance)}
+}
 
 // share is a stream's part of one device. What is booked never exceeds what is
 // needed, and falls short of it only while the device has no room.
 type share struct {
 	device         *Device
 	needed, booked demand
+	part           float64 // of the stream, if it is striped over disks or nodes; else 1
 }
 
 // step is a turn that a stream has yet to take, due this long after the first.
 type step struct {
 	due    time.Duration
-	device *Device
+	device *Device // nil if it is another node's
 	bytes  int64
 }
 
@@ -46,13 +59,13 @@ func (p *Planner) needs(s *Stream, now time.Time) []share {
 	var need demand
 	for _, st := range steps {
 		d := st.device
-		if slices.ContainsFunc(shares, func(sh share) bool { return sh.device == d }) {
+		if d == nil || slices.ContainsFunc(shares, func(sh share) bool { return sh.device == d }) {
 			continue
 		}
 		if len(shares) == 0 || !d.actsWith(shares[len(shares)-1].device) {
 			need = p.need(s, steps, d, now)
 		}
-		shares = append(shares, share{device: d, needed: need.times(d.part(steps))})
+		shares = append(shares, p.shareFor(d, need, steps))
 	}
 	return shares
 }
@@ -69,6 +82,9 @@ func (p *Planner) steps(s *Stream) []step {
 			continue
 		}
 		t := p.turnFrom(c, s.home, n, 0, held)
+		if t.elsewhere {
+			t.device = nil
+		}
 		steps = append(steps, step{due: c.Start(n) - c.Start(s.next), device: t.device, bytes: t.bytes})
 		n = t.end
 	}
@@ -95,7 +111,7 @@ func (p *Planner) need(s *Stream, steps []step, d *Device, now time.Time) demand
 // if its next run is due after inHand.
 func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration, playing bool) demand {
 	cost := func(st step) demand {
-		if !d.actsWith(st.device) {
+		if st.device != nil && !d.actsWith(st.device) {
 			return demand{}
 		}
 		return demand{bytes: float64(st.bytes), seeks: 1}

@@ -58,7 +58,7 @@ func (d *Device) granted(r *Read, now time.Time) {
 // crowd is in the way for too long, it returns the disk instead.
 func (s *Stream) phase(now time.Time) (start time.Time, crowded *Device) {
 	at := s.course.Locate(0).from(s.home)
-	if s.leader != nil || !at.Device.Striped {
+	if s.leader != nil || at.Elsewhere || !at.Device.Striped {
 		return now, nil
 	}
 	start, ok := at.Device.timetable.gap(now)

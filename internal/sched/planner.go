@@ -175,7 +175,7 @@ func (p *Planner) nextTurn(s *Stream) *upcoming {
 	}
 	c := s.course
 	for n := s.ahead; n < c.Runs() && c.Start(n)-c.Start(s.next) <= horizon; n++ {
-		if t := p.turnFrom(c, s.payer().home, n, 0, inRAM); !t.inRAM {
+		if t := p.turnFrom(c, s.payer().home, n, 0, inRAM); t.toRead() {
 			paced, shareTime := s.epoch.Add(p.pacedStart(s, t)), p.shareTime(s, t)
 			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}
 		}

@@ -60,7 +60,7 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 		p.book(s, p.reroute(s, now), now)
 	}
 	t := p.turnFrom(c, p.homeFor(s, c, first), first, want, func(n int, at Place) bool {
-		return at.InRAM || !s.enrolled && n >= want
+		return at.InRAM || at.Elsewhere || !s.enrolled && n >= want
 	})
 	r := &Read{
 		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Detour: t.detour,
@@ -137,7 +137,7 @@ func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
 	var behind time.Duration
 	for n, last := t.end, start+horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
 		after := p.turnFrom(c, s.home, n, 0, inRAM)
-		if t.device.actsWith(after.device) && !after.inRAM {
+		if t.device.actsWith(after.device) && after.toRead() {
 			behind += seconds(each + perByte*float64(after.bytes))
 			start = min(start, c.Start(n)-behind)
 		}

@@ -52,7 +52,7 @@ func (p *Planner) route(s *Stream, now time.Time) (shares []share, full *Device)
 	if s.leader != nil || s.next == s.course.Runs() {
 		return nil, nil
 	}
-	homes := p.homes(s.course.Locate(s.next))
+	homes := p.homes(s.nextPlace())
 	for i, home := range homes {
 		s.home = home
 		wanted := p.needs(s, now)
@@ -89,7 +89,7 @@ func (p *Planner) reroute(s *Stream, now time.Time) []share {
 	if s.next == s.course.Runs() {
 		return nil
 	}
-	at, was := s.course.Locate(s.next), s.home
+	at, was := s.nextPlace(), s.home
 	if settled := slices.Contains(at.Copies, was) || was == nil && len(at.Copies) == 0; settled && !s.starved() {
 		return p.needs(s, now)
 	}

@@ -150,6 +150,14 @@ func (sc *Scheduler) End(s *Stream, c Course, n int, whole bool) {
 	sc.planner.End(s, c, n, whole, time.Now())
 }
 
+// InHand returns how long a stream's player can wait for run n. It is not above
+// 0 for one that is starting, has jumped or has stalled.
+func (sc *Scheduler) InHand(s *Stream, n int) time.Duration {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	return time.Until(s.deadline(min(n, s.course.Runs())))
+}
+
 // Request queues the read of Planner.ReadFor.
 func (sc *Scheduler) Request(s *Stream, c Course, first, want int) *Ticket {
 	return sc.submit(func(now time.Time) *Read { return sc.planner.ReadFor(s, c, first, want, now) })

@@ -78,7 +78,11 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) {
 	had := s.course.Start(s.next)
 	same := c.ID() == s.course.ID()
 	alongside := s.requests > 0 && same && n > s.next && n <= s.next+parallelRuns
-	if !alongside && (!same || n != s.next) {
+	switch {
+	case alongside, same && n == s.next:
+	case same && s.sentElsewhere(n):
+		s.next, s.ahead = n, max(s.ahead, n)
+	default:
 		if c.Start(n) > had+time.Second {
 			s.epoch = time.Time{} // it has jumped forwards
 		}

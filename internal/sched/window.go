@@ -92,6 +92,7 @@ func (p *Planner) bridge(c Course, from, to int, fraction float64) bool {
 	limit, sum := int64(fraction*float64(p.memory)), p.gaps
 	for n := from; n < to; n++ {
 		switch at, size := c.Locate(n), c.Offset(n+1)-c.Offset(n); {
+		case at.Elsewhere:
 		case at.Cached && sum.onDisk+size <= limit:
 			sum.onDisk += size
 		case at.InRAM && sum.inRAM+size <= limit:

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"origin/internal/catalog"
+	"origin/internal/cluster"
 	"origin/internal/media"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -50,6 +51,10 @@ func refusalFor(err error) *refusal {
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):
 		return &refusal{http.StatusNotFound, "the archive holds no such object, or not in this version"}
+	case errors.Is(err, cluster.ErrStranger):
+		return &refusal{http.StatusForbidden, err.Error()}
+	case errors.Is(err, cluster.ErrBadRequest):
+		return &refusal{http.StatusBadRequest, err.Error()}
 	case errors.Is(err, stream.ErrChanged):
 		return &refusal{http.StatusNotFound, err.Error()}
 	case errors.Is(err, catalog.ErrIndexing), errors.Is(err, catalog.ErrBusy):

@@ -28,7 +28,9 @@ var (
 const masterFile = "master.m3u8"
 
 // MasterPath returns the escaped path of a title's multivariant playlist.
-func MasterPath(key string) string { return "/hls/" + escapeKey(key) + "/" + masterFile }
+func MasterPath(key string) string { return folderOf(key) + masterFile }
+
+func folderOf(key string) string { return "/hls/" + escapeKey(key) + "/" }
 
 // serveHLS answers the two kinds of URL that a title has. A key may hold
 // slashes, so they are told apart from the end:
@@ -67,7 +69,11 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 		if player.ID != "" {
 			w.Header()["Cache-Control"] = cachePrivately
 		}
-		return serveText(w, r, typePlaylist, hls.Media(title.Index, file, w.childQuery(player.ID)))
+		owners := s.ownersOf(r, key, title, file)
+		if owners != nil {
+			w.Header()["Cache-Control"] = cacheNever
+		}
+		return serveText(w, r, typePlaylist, hls.Scattered(title.Index, file, w.childQuery(player.ID), owners))
 	case file.IsSubtitles():
 		return serveText(w, r, typeWebVTT, hls.WebVTT(title.Index, file, cues, lead))
 	case file.Kind == hls.IFrames:

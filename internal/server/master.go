@@ -35,7 +35,7 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 		}
 	}
 	w.startViewing(main.Duration)
-	offer.SegmentURLs, offer.Query = s.segmentURLs, w.childQuery(player.ID)
+	offer.SegmentURLs, offer.Pathways = s.segmentURLs, s.pathways(key, w.childQuery(player.ID))
 	return serveText(w, r, typePlaylist, hls.Multivariant(offer))
 }
 

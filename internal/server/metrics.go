@@ -16,11 +16,12 @@ const (
 	routePlaylist route = iota
 	routeStream
 	routeRaw
+	routePeer
 	routeOther
 	routeCount
 )
 
-var routeNames = [routeCount]string{"playlist", "stream", "raw", "other"}
+var routeNames = [routeCount]string{"playlist", "stream", "raw", "peer", "other"}
 
 type metrics struct {
 	requests    *prometheus.CounterVec

@@ -2,6 +2,8 @@
 package server
 
 import (
+	"context"
+	"io"
 	"log/slog"
 	"net"
 	"net/http"
@@ -15,14 +17,24 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/catalog"
+	"origin/internal/cluster"
 	"origin/internal/stream"
 	"origin/internal/token"
 )
 
+// Reader lets viewers in and sends them streams: a *stream.Reader, or the
+// *cluster.Cluster around one.
+type Reader interface {
+	Admit(ctx context.Context, p stream.Player, s *stream.Stream) error
+	Send(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error
+}
+
 // Options configure the public server.
 type Options struct {
 	Catalog *catalog.Catalog
-	Reader  *stream.Reader
+	Reader  Reader
+	// Cluster is nil unless the node is one of several.
+	Cluster *cluster.Cluster
 	// ViewerIDs puts an id for each viewer into the URLs in playlists.
 	ViewerIDs bool
 	// SegmentURLs gives each segment a URL of its own, in place of a byte range.
@@ -49,7 +61,8 @@ type Options struct {
 type Server struct {
 	*http.Server
 	catalog     *catalog.Catalog
-	reader      *stream.Reader
+	reader      Reader
+	cluster     *cluster.Cluster
 	viewerIDs   bool
 	segmentURLs bool
 	keys        token.Keys
@@ -69,7 +82,7 @@ type handler func(*response, *http.Request) error
 // New returns a server that is not listening yet.
 func New(o Options) *Server {
 	s := &Server{
-		catalog: o.Catalog, reader: o.Reader, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
+		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
 		keys: o.Keys, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
@@ -83,6 +96,9 @@ func New(o Options) *Server {
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)
+	}
+	if s.cluster != nil {
+		router.Post(cluster.Routes+"*", s.handle(routePeer, func(w *response, r *http.Request) error { return s.cluster.Answer(w, r) }))
 	}
 	router.NotFound(s.handle(routeOther, func(*response, *http.Request) error { return errNoRoute }))
 	router.MethodNotAllowed(s.handle(routeOther, func(w *response, _ *http.Request) error {

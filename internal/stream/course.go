@@ -43,12 +43,20 @@ func (c *course) Locate(n int) sched.Place {
 	if c.stream.spans != nil {
 		source = c.stream.spans[n].SourceBytes
 	}
+	elsewhere := r.part != nil && !r.part.Owns(id)
 	disk, copies := r.tier.Locate(id)
 	if disk == nil {
-		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM}
+		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}
 	}
 	return sched.Place{
-		Device: disk, Bytes: end - start, Cached: true, InRAM: inRAM,
+		Device: disk, Bytes: end - start, Cached: true, InRAM: inRAM, Elsewhere: elsewhere,
 		Copies: copies, Archive: r.link, SourceBytes: source,
 	}
+}
+
+func (c *course) Egress() float64 {
+	if c.reader.part == nil {
+		return 1
+	}
+	return c.reader.part.Egress()
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/sched"
 	"origin/internal/window"
 )
@@ -38,12 +39,12 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 		return nil
 	}
 	r.tier.Await(ctx, s.id.Title)
-	t := transfer{Reader: r, course: r.courseOf(s), w: w, last: s.runAt(end - 1)}
+	t := transfer{Reader: r, course: r.courseOf(s), last: s.runAt(end - 1)}
 	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)
 		l := r.reach(p, t.course, n)
-		t.viewer = l.stream
 		r.begin(l, t.course, n, p.Report)
+		t.viewer, t.w = l.stream, r.smooth(ctx, w, l.stream, s, n)
 		err := t.sendRun(ctx, n, max(offset, start)-start, min(end, stop)-start)
 		r.finish(l, t.course, n, err == nil && end >= stop)
 		if err != nil {
@@ -76,10 +77,8 @@ func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error 
 			return errLookAgain
 		}
 		if vain >= normal {
-			select {
-			case <-time.After(pause):
-			case <-ctx.Done():
-				return ctx.Err()
+			if err := clock.Sleep(ctx, pause); err != nil {
+				return err
 			}
 		}
 		sent, err := t.sendFromNearest(ctx, n, offset, end-offset)

@@ -25,6 +25,11 @@ type Options struct {
 	Scheduler *sched.Scheduler
 	Link      *sched.Device // the archive's
 
+	// Part is nil unless the node is one of a cluster.
+	Part Part
+	// Smoothing, if above 0, is the multiple of its title's rate at which a player
+	// with time in hand is sent to.
+	Smoothing float64
 	// Wait is how long a new viewer may be kept waiting for room.
 	Wait time.Duration
 	// Ended, if set, hears of each viewing some minutes after its last request.
@@ -46,7 +51,9 @@ type Reader struct {
 	log     *slog.Logger
 	metrics *metrics
 
-	viewers table
+	part      Part
+	smoothing float64
+	viewers   table
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
@@ -58,7 +65,7 @@ func NewReader(o Options) *Reader {
 	ctx, stop := context.WithCancel(context.Background())
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
-		sched: o.Scheduler, link: o.Link,
+		sched: o.Scheduler, link: o.Link, part: o.Part, smoothing: o.Smoothing,
 		wait: o.Wait, ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}

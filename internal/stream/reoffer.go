@@ -5,7 +5,7 @@ package stream
 // otherwise reach the disk only by being fetched again.
 func (r *Reader) reoffer(c *course, n int) {
 	id := c.ID().Run(n)
-	if !r.pool.Has(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.RunSize(n)) {
+	if !r.pool.Has(id) || r.part != nil && !r.part.Owns(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.RunSize(n)) {
 		return
 	}
 	r.metrics.fetching.Inc()

@@ -25,9 +25,10 @@ type Stream struct {
 	size   int64
 	object catalog.Object
 
-	index *media.Index // nil for a raw object
-	n     int
-	spans []media.Span
+	index   *media.Index // nil for a raw object
+	version string
+	n       int
+	spans   []media.Span
 }
 
 // Packaged returns a title's nth stream.
@@ -36,7 +37,7 @@ func Packaged(t *catalog.Title, n int) Stream {
 	return Stream{
 		id:   streamID(t.Object, runs.Packaged(t.Index.Revision, n), len(s.Runs)),
 		size: s.Size, object: t.Object,
-		index: t.Index, n: n, spans: s.Runs,
+		index: t.Index, version: t.Version, n: n, spans: s.Runs,
 	}
 }
 
@@ -54,6 +55,14 @@ func (s *Stream) ID() runs.Stream { return s.id }
 
 // Size returns the stream's length in bytes.
 func (s *Stream) Size() int64 { return s.size }
+
+// RunAt returns the number of the run that holds a byte, and where that run
+// starts and ends.
+func (s *Stream) RunAt(offset int64) (n int, start, end int64) {
+	n = s.runAt(offset)
+	start, end = s.bounds(n)
+	return n, start, end
+}
 
 // RunSize returns the length of run n in bytes.
 func (s *Stream) RunSize(n int) int64 {

@@ -87,12 +87,18 @@ type progress struct {
 // Admit starts a viewer of a stream. If there is no room it waits a moment for
 // some, and then returns a *sched.FullError.
 func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
+	_, err := r.Book(ctx, p, s)
+	return err
+}
+
+// Book is Admit for a caller who has more to do with the viewer's share.
+func (r *Reader) Book(ctx context.Context, p Player, s *Stream) (*sched.Stream, error) {
 	r.tier.Await(ctx, s.id.Title)
 	c := r.courseOf(s)
 	stream, err := r.sched.Admit(ctx, c, r.wait)
 	if err != nil {
 		r.pool.TurnAway(s.id)
-		return err
+		return nil, err
 	}
 	l := newLane(stream)
 	r.point(l, c, 0)
@@ -107,7 +113,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
 	}
 	r.viewers.mu.Unlock()
 	r.end(gone...)
-	return nil
+	return stream, nil
 }
 
 // reach notes that a player has got to run n, and returns its lane. The cache

@@ -15,6 +15,10 @@ import (
 	"origin/internal/runs"
 )
 
+// rawTogether is how many of a raw object's small runs go to one node, so that
+// a download still reads the archive in long requests.
+const rawTogether = 8
+
 // Node is a candidate. It owns in proportion to its weight, which is above 0.
 type Node struct {
 	ID     string
@@ -26,6 +30,9 @@ type Key uint64
 
 // Run returns the key of a run. A new version of a title keeps its owners.
 func Run(id runs.ID) Key {
+	if id.Rendition == runs.Raw {
+		id.N /= rawTogether
+	}
 	return Key(mix(uint64(id.Title) ^ mix(uint64(id.Rendition)<<32|uint64(id.N))))
 }
 

@@ -1,0 +1,122 @@
+// Package etcdtest runs a real etcd for a test, on free loopback ports.
+package etcdtest
+
+import (
+	"bytes"
+	"crypto/tls"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"origin/internal/archive/archivetest"
+	"origin/internal/tooltest"
+)
+
+// Etcd is a cluster of one member.
+type Etcd struct {
+	URL string
+
+	t      testing.TB
+	dir    string
+	flags  []string
+	client http.Client
+	stop   func()
+}
+
+// Start starts an etcd that lasts until the test ends.
+func Start(t testing.TB) *Etcd { return StartTLS(t, nil) }
+
+// StartTLS is Start with more flags, and HTTPS if client is not nil.
+func StartTLS(t testing.TB, client *tls.Config, flags ...string) *Etcd {
+	t.Helper()
+	e := &Etcd{t: t, dir: filepath.Join(t.TempDir(), "etcd"), flags: flags, stop: func() {}}
+	e.client = http.Client{Transport: &http.Transport{TLSClientConfig: client, DisableKeepAlives: true}, Timeout: time.Second}
+	t.Cleanup(e.Stop)
+	// Another process may take a port between choosing it and binding it.
+	var output string
+	for range 3 {
+		if e.URL = "http://" + e.freeAddress(); client != nil {
+			e.URL = "https://" + e.freeAddress()
+		}
+		if output = e.start(); output == "" {
+			return e
+		}
+	}
+	t.Fatalf("start etcd: %s", output)
+	return nil
+}
+
+// Stop kills it.
+func (e *Etcd) Stop() { e.stop() }
+
+// Restart brings it back at the same address, with what it held.
+func (e *Etcd) Restart() {
+	e.t.Helper()
+	e.Stop()
+	if output := e.start(); output != "" {
+		e.t.Fatalf("restart etcd: %s", output)
+	}
+}
+
+// Wipe stops it and deletes what it held.
+func (e *Etcd) Wipe() {
+	e.t.Helper()
+	e.Stop()
+	if err := os.RemoveAll(e.dir); err != nil {
+		e.t.Fatal(err)
+	}
+}
+
+// start returns what went wrong, if anything did.
+func (e *Etcd) start() string {
+	peer := "http://" + e.freeAddress()
+	cmd := exec.Command(tooltest.Tool(e.t, "etcd"), append([]string{
+		"--data-dir", e.dir, "--listen-client-urls", e.URL, "--advertise-client-urls", e.URL,
+		"--listen-peer-urls", peer, "--initial-advertise-peer-urls", peer, "--initial-cluster", "default=" + peer,
+		"--heartbeat-interval", "20", "--election-timeout", "200",
+	}, e.flags...)...)
+	var output bytes.Buffer
+	cmd.Env, cmd.Stderr = []string{"ETCD_UNSUPPORTED_ARCH=arm64"}, &output // etcd takes any flag from a variable too
+	if err := cmd.Start(); err != nil {
+		return err.Error()
+	}
+	exited := make(chan struct{})
+	go func() {
+		_ = cmd.Wait()
+		close(exited)
+	}()
+	e.stop = func() {
+		_ = cmd.Process.Kill()
+		<-exited
+	}
+	for deadline := time.After(time.Minute); !e.healthy(); {
+		select {
+		case <-exited:
+			return "it exited: " + output.String()
+		case <-deadline:
+			e.Stop()
+		case <-time.After(20 * time.Millisecond):
+		}
+	}
+	return ""
+}
+
+func (e *Etcd) healthy() bool {
+	res, err := e.client.Get(e.URL + "/health")
+	if err != nil {
+		return false
+	}
+	defer res.Body.Close()
+	return res.StatusCode == http.StatusOK
+}
+
+func (e *Etcd) freeAddress() string {
+	address, err := archivetest.FreeAddress()
+	if err != nil {
+		e.t.Fatal(err)
+	}
+	return address
+}

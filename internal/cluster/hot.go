@@ -1,0 +1,63 @@
+package cluster
+
+import (
+	"math/rand/v2"
+
+	"origin/internal/cluster/owners"
+	"origin/internal/runs"
+)
+
+// A crowd that moves through one title together loads one owner at a time. Such
+// a title's runs get a second owner, at the price of being fetched twice.
+
+// leastCrowd is the fewest viewers that make a title hot.
+const leastCrowd = 64
+
+// hotTitles is an immutable set.
+type hotTitles map[runs.Title]bool
+
+func (c *Cluster) isHot(title runs.Title) bool { return (*c.hot.Load())[title] }
+
+func (c *Cluster) findHot() {
+	c.hot.Store(new(c.hot.Load().next(c.parts.Reader.Watching(), len(c.view.Load().nodes))))
+}
+
+// next returns the titles that have a whole node's part of the viewers. One that
+// is hot already stays so down to half of that.
+func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
+	var all int
+	for _, viewers := range watching {
+		all += viewers
+	}
+	crowd, hot := max(all/nodes, leastCrowd), hotTitles{}
+	for key, viewers := range watching {
+		if 2*viewers < crowd || nodes == 1 {
+			continue
+		}
+		if title := runs.TitleOf(key); viewers >= crowd || was[title] {
+			hot[title] = true
+		}
+	}
+	return hot
+}
+
+// route returns the nodes to ask for a run, in order. Of a hot title's two owners
+// each comes first in inverse proportion to its load. Always taking the less busy
+// would send the whole crowd there before the news of that arrived.
+func (c *Cluster) route(v *view, id runs.ID) []node {
+	nodes := v.rank(owners.Run(id), 2)
+	if len(nodes) == 2 && c.isHot(id.Title) {
+		if first, second := c.busyness(nodes[0]), c.busyness(nodes[1]); rand.Float64()*(first+second) < first {
+			nodes[0], nodes[1] = nodes[1], nodes[0]
+		}
+	}
+	return nodes
+}
+
+func (c *Cluster) busyness(n node) float64 {
+	sending := c.sending.Load()
+	if n.peer != nil {
+		sending = max(n.peer.load().Sending, n.peer.relaying.Load())
+	}
+	return float64(sending+1) / n.Weight
+}

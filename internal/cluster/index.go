@@ -1,0 +1,95 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"origin/internal/catalog"
+	"origin/internal/clock"
+	"origin/internal/cluster/owners"
+	"origin/internal/media"
+	"origin/internal/runs"
+)
+
+const (
+	indexRoute = "index"
+	// lenders is how many of a title's owners are thought of. After a join or two,
+	// the one that indexed it is still among them.
+	lenders = 3
+	// maxDoubts is how often a node waits for the views to settle on an owner,
+	// before it reads the title itself.
+	maxDoubts  = 8
+	doubtPause = 250 * time.Millisecond
+)
+
+type indexQuestion struct {
+	Key, Version string
+	Awaited      bool
+}
+
+// indexAnswer has at most one field set, and none if the node has no index to lend.
+type indexAnswer struct {
+	Index      *media.Index
+	Unplayable string // the reason
+	Indexing   bool
+}
+
+// Indexes is of catalog.Peers.
+func (c *Cluster) Indexes(title runs.Title) bool {
+	v := c.view.Load()
+	return v.table.First(owners.Index(title)) == v.self
+}
+
+// Borrow is of catalog.Peers.
+func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
+	for range maxDoubts {
+		nodes := c.view.Load().rank(owners.Index(runs.TitleOf(key)), lenders)
+		ours, failed := nodes[0].peer == nil, false
+		for _, n := range nodes {
+			if n.peer == nil {
+				continue
+			}
+			a, err := c.borrowFrom(ctx, n.peer, key, version, awaited)
+			switch _, refused := errors.AsType[*refusalError](err); {
+			case a.Index != nil:
+				c.metrics.borrowed.Inc()
+				return a.Index, nil
+			case a.Unplayable != "":
+				return nil, &media.UnplayableError{Reason: a.Unplayable}
+			case refused:
+				failed = true // it has tried, and this node may fare better
+			}
+		}
+		if ours || failed {
+			break
+		}
+		if err := clock.Sleep(ctx, doubtPause); err != nil {
+			return nil, err
+		}
+	}
+	return nil, ctx.Err()
+}
+
+func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, awaited func() bool) (indexAnswer, error) {
+	for {
+		a, err := ask[indexAnswer](ctx, c, p, indexRoute, indexQuestion{key, version, awaited()})
+		if err != nil {
+			return indexAnswer{}, err
+		}
+		if !a.Indexing {
+			return a, nil
+		}
+	}
+}
+
+func (c *Cluster) answerIndex(ctx context.Context, q indexQuestion) (indexAnswer, error) {
+	index, err := c.parts.Catalog.Lend(ctx, q.Key, q.Version, q.Awaited)
+	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
+		return indexAnswer{Unplayable: unplayable.Reason}, nil
+	}
+	if indexing := errors.Is(err, catalog.ErrIndexing); indexing || errors.Is(err, catalog.ErrNotHere) {
+		return indexAnswer{Indexing: indexing}, nil
+	}
+	return indexAnswer{Index: index}, err
+}

@@ -1,0 +1,162 @@
+package cluster
+
+import (
+	"context"
+	"maps"
+	"sync"
+)
+
+// orderBook holds the orders that have come from etcd and are still to be obeyed.
+//
+// A hold says how things should be, so all are taken in again with each session.
+// A purge is an event, so the book remembers up to which revision it has obeyed.
+type orderBook struct {
+	arrived chan struct{} // signals that there is a batch
+
+	mu       sync.Mutex
+	staged   batch // until all orders of its revision are in
+	ready    batch
+	failed   map[string]failedHold
+	mark     mark
+	progress chan struct{} // closed and replaced when mark moves
+}
+
+// mark is a place in the history of one etcd.
+type mark struct {
+	Etcd     uint64 `json:"etcd,string"`
+	Revision int64  `json:"revision"`
+}
+
+// batch is the orders up to a mark. Its purges go first: each comes with a
+// release, so any other hold of the same title is the later order.
+type batch struct {
+	purges map[string]bool
+	holds  map[string]hold
+	mark   mark
+}
+
+func newBatch(m mark) batch { return batch{map[string]bool{}, map[string]hold{}, m} }
+
+type failedHold struct {
+	hold
+	err error
+}
+
+func newOrderBook() orderBook {
+	return orderBook{
+		arrived: make(chan struct{}, 1), progress: make(chan struct{}),
+		staged: newBatch(mark{}), ready: newBatch(mark{}), failed: map[string]failedHold{},
+	}
+}
+
+// restart begins a session. If etcd is another, or has been set back, its
+// revisions say nothing of what was obeyed.
+func (b *orderBook) restart(etcd uint64, revision int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.mark.Etcd != etcd || b.mark.Revision > revision {
+		b.mark = mark{Etcd: etcd}
+	}
+	b.staged = newBatch(b.mark)
+}
+
+func (b *orderBook) hold(key string, h hold) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.staged.holds[key] = h
+}
+
+func (b *orderBook) purge(key string, revision int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if revision > b.mark.Revision {
+		b.staged.purges[key] = true
+	}
+}
+
+// upTo says that all orders up to a revision are in.
+func (b *orderBook) upTo(revision int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	maps.Copy(b.ready.purges, b.staged.purges)
+	maps.Copy(b.ready.holds, b.staged.holds)
+	clear(b.staged.purges)
+	clear(b.staged.holds)
+	b.ready.mark = mark{b.staged.mark.Etcd, revision}
+	select {
+	case b.arrived <- struct{}{}:
+	default:
+	}
+}
+
+// retry puts the holds that failed into the next batch.
+func (b *orderBook) retry() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for key, f := range b.failed {
+		if _, newer := b.ready.holds[key]; !newer {
+			b.ready.holds[key] = f.hold
+		}
+	}
+}
+
+func (b *orderBook) next() (ready batch) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	ready, b.ready = b.ready, newBatch(mark{})
+	return ready
+}
+
+func (b *orderBook) pending(key string) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	_, ok := b.ready.holds[key]
+	return ok
+}
+
+func (b *orderBook) tried(key string, h hold, err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.failed[key] = (failedHold{h, err}); err == nil {
+		delete(b.failed, key)
+	}
+}
+
+func (b *orderBook) failure(key string) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.failed[key].err
+}
+
+func (b *orderBook) done(obeyed batch) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if obeyed.mark.Etcd == b.mark.Etcd && obeyed.mark.Revision > 0 {
+		b.mark = obeyed.mark
+		close(b.progress)
+		b.progress = make(chan struct{})
+	}
+}
+
+func (b *orderBook) obeyed() (mark, <-chan struct{}) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.mark, b.progress
+}
+
+// await reports whether the orders up to a revision were obeyed in time.
+func (b *orderBook) await(ctx context.Context, revision int64) bool {
+	ctx, cancel := context.WithTimeout(ctx, obeyPatience)
+	defer cancel()
+	for {
+		m, progress := b.obeyed()
+		if m.Revision >= revision {
+			return true
+		}
+		select {
+		case <-progress:
+		case <-ctx.Done():
+			return false
+		}
+	}
+}

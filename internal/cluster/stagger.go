@@ -1,0 +1,101 @@
+package cluster
+
+import (
+	"context"
+	"math/bits"
+	"strconv"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"origin/internal/cluster/owners"
+	"origin/internal/cluster/slots"
+	"origin/internal/stream"
+)
+
+const (
+	// busy is the fullness of some node from which starts are staggered.
+	busy = 0.5
+	// runTime is how long a run plays, as a rule.
+	runTime = 6 * time.Second
+	// claimPatience bounds what etcd may add to a start. Past it, a slot counts on
+	// this node alone.
+	claimPatience = 250 * time.Millisecond
+)
+
+// takeSlot returns when a viewer should start, and the slot that it must then be
+// given to hold. That is nil if the cluster is not busy, or if no slot is free
+// within the viewer's patience: whether it fits is for the nodes to say.
+func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream) (*slot, time.Time) {
+	now := time.Now()
+	round, ok := c.round(v)
+	if !ok {
+		return nil, now
+	}
+	ctx, cancel := context.WithTimeout(ctx, claimPatience)
+	defer cancel()
+	server := v.table.First(owners.Run(s.ID().Run(0)))
+	for {
+		sl, wait := c.slots.reserve(round, server, now, c.Patience)
+		if sl == nil || c.claim(ctx, sl) {
+			return sl, now.Add(wait)
+		}
+		c.slots.hold(sl, nil) // another node has it, and the watch will soon say so
+	}
+}
+
+// round cuts the schedule into as many slots as the fullest node suggests there is
+// room for. That is rounded up to a power of two, so that nodes mostly agree.
+func (c *Cluster) round(v *view) (_ slots.Round, isBusy bool) {
+	fullest := c.load()
+	for _, n := range v.nodes {
+		if n.peer != nil && n.peer.load().Fullness > fullest.Fullness {
+			fullest = n.peer.load()
+		}
+	}
+	if fullest.Fullness < busy {
+		return slots.Round{}, false
+	}
+	room := float64(fullest.Viewers) / fullest.Fullness / float64(len(v.nodes))
+	return slots.Round{Servers: len(v.nodes), Run: runTime, Slots: 1 << bits.Len(uint(room))}, true
+}
+
+// claim reports false if another node has the slot.
+func (c *Cluster) claim(ctx context.Context, sl *slot) bool {
+	s := c.session.Load()
+	if s == nil || ctx.Err() != nil {
+		return true
+	}
+	key := s.slotKey(sl.phase)
+	res, err := s.client.Txn(ctx).If(clientv3.Compare(clientv3.CreateRevision(key), "=", 0)).
+		Then(clientv3.OpPut(key, c.Self.URL, clientv3.WithLease(s.lease))).Commit()
+	if err == nil && !res.Succeeded {
+		return false
+	}
+	sl.session = s
+	return true
+}
+
+// freeSlots gives up the slots of viewers who have gone.
+func (c *Cluster) freeSlots() {
+	for _, sl := range c.slots.settled() {
+		if sl.viewer != nil && c.Scheduler.Watching(sl.viewer) {
+			continue
+		}
+		// The slots of an earlier session go with its lease.
+		if s := sl.session; s != nil && s == c.session.Load() {
+			ctx, cancel := context.WithTimeout(c.ctx, time.Second)
+			key := s.slotKey(sl.phase)
+			_, err := s.client.Txn(ctx).If(clientv3.Compare(clientv3.LeaseValue(key), "=", s.lease)).Then(clientv3.OpDelete(key)).Commit()
+			cancel()
+			if err != nil {
+				return // until the next time
+			}
+		}
+		c.slots.free(sl)
+	}
+}
+
+func (s *session) slotKey(p slots.Phase) string {
+	return s.prefix + slotsFolder + strconv.FormatInt(int64(p), 10)
+}

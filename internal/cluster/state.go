@@ -1,0 +1,68 @@
+package cluster
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"origin/internal/statefile"
+)
+
+// stateFile is in format 1: a stateRecord as JSON. It lets a node start while etcd
+// is out of reach, and spares it purges that it has done.
+const stateFile = "cluster.v1.json"
+
+type stateRecord struct {
+	Name    string   `json:"name"`
+	Members []Member `json:"members"`
+	Obeyed  mark     `json:"obeyed"`
+}
+
+type savedState struct {
+	mu       sync.Mutex // keeps an older state from being written last
+	newcomer bool       // the node had never reached this cluster's etcd
+}
+
+func (c *Cluster) restore() {
+	var r stateRecord
+	file := filepath.Join(c.State, stateFile)
+	data, err := os.ReadFile(file)
+	if err == nil {
+		err = json.Unmarshal(data, &r)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		c.Log.Warn("cannot read the last membership; waiting for etcd's", "file", file, "err", err)
+	}
+	if err != nil || r.Name != c.Name {
+		r = stateRecord{}
+	}
+	c.orders.mark, c.saved.newcomer = r.Obeyed, r.Obeyed == mark{}
+	c.review() // there is a view before any peer is called
+	for _, m := range r.Members {
+		if m.valid() {
+			c.register(m)
+		}
+	}
+	c.review()
+}
+
+func (c *Cluster) save() {
+	c.saved.mu.Lock()
+	defer c.saved.mu.Unlock()
+	r := stateRecord{Name: c.Name, Members: []Member{}}
+	r.Obeyed, _ = c.orders.obeyed()
+	for _, p := range c.members.peers() {
+		r.Members = append(r.Members, *p.member.Load())
+	}
+	file := filepath.Join(c.State, stateFile)
+	data, err := json.Marshal(r)
+	if err == nil {
+		err = statefile.Write(file, data)
+	}
+	if err != nil {
+		c.Log.Warn("cannot save the membership", "file", file, "err", err)
+	}
+}

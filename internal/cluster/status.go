@@ -1,0 +1,76 @@
+package cluster
+
+import (
+	"slices"
+	"strings"
+)
+
+// Status is the cluster as this node sees it.
+type Status struct {
+	Enabled bool   `json:"enabled"`
+	Name    string `json:"name,omitempty"`
+	Routing string `json:"routing,omitempty"`
+	// EtcdError is why etcd is out of reach, if it is.
+	EtcdError  string       `json:"etcd_error,omitempty"`
+	Staggering bool         `json:"staggering"`
+	Slots      int          `json:"slots"` // in a round, while starts are staggered
+	SlotsTaken int          `json:"slots_taken"`
+	HotTitles  int          `json:"hot_titles"`
+	Nodes      []NodeStatus `json:"nodes"`
+}
+
+// NodeStatus describes one member.
+type NodeStatus struct {
+	URL       string  `json:"url"`
+	DirectURL string  `json:"direct_url"`
+	Version   string  `json:"version"`
+	Self      bool    `json:"self"`
+	State     string  `json:"state"`           // one of nodeStates
+	Error     string  `json:"error,omitempty"` // why it is down
+	Weight    float64 `json:"weight"`
+	Share     float64 `json:"share"` // of all runs
+	Load
+}
+
+const (
+	stateUp       = "up"
+	stateDraining = "draining"
+	stateDown     = "down"
+)
+
+var nodeStates = []string{stateUp, stateDraining, stateDown}
+
+// Status describes the cluster, with its nodes in order of URL.
+func (c *Cluster) Status() Status {
+	v := c.view.Load()
+	round, busy := c.round(v)
+	s := Status{
+		Enabled: true, Name: c.Name, Routing: "relay", Staggering: busy,
+		Slots: round.Servers * round.Slots, SlotsTaken: c.slots.taken(), HotTitles: len(*c.hot.Load()),
+	}
+	if c.Direct {
+		s.Routing = "direct"
+	}
+	if c.session.Load() == nil {
+		s.EtcdError = c.etcdTrouble().Error()
+	}
+	describe := func(m Member, load Load, silence error) {
+		n := NodeStatus{
+			URL: m.URL, DirectURL: m.DirectURL, Version: m.Version, Self: m.URL == c.Self.URL,
+			State: stateUp, Weight: m.Weight, Share: v.share(m.URL), Load: load,
+		}
+		if silence != nil {
+			n.State, n.Error = stateDown, silence.Error()
+		} else if load.Draining {
+			n.State = stateDraining
+		}
+		s.Nodes = append(s.Nodes, n)
+	}
+	describe(c.Self, c.load(), nil)
+	for _, p := range c.members.peers() {
+		load, silence := p.state()
+		describe(*p.member.Load(), load, silence)
+	}
+	slices.SortFunc(s.Nodes, func(a, b NodeStatus) int { return strings.Compare(a.URL, b.URL) })
+	return s
+}

@@ -1,0 +1,106 @@
+package cluster
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"sync"
+
+	"origin/internal/cluster/owners"
+	"origin/internal/prefetch"
+	"origin/internal/runs"
+	"origin/internal/stream"
+)
+
+// view is the nodes that take requests, as this one sees them. Views that differ
+// cost some reads of the archive, and nothing else.
+type view struct {
+	nodes  []node // at least one, in order of URL
+	self   int    // -1 once this node has handed over
+	weight float64
+	table  *owners.Table
+}
+
+type node struct {
+	Member
+	peer *peer // nil for this node
+}
+
+func newView(nodes []node) *view {
+	slices.SortFunc(nodes, func(a, b node) int { return strings.Compare(a.URL, b.URL) })
+	v := &view{nodes: nodes, self: slices.IndexFunc(nodes, func(n node) bool { return n.peer == nil })}
+	var candidates []owners.Node
+	for _, n := range nodes {
+		candidates, v.weight = append(candidates, owners.Node{ID: n.URL, Weight: n.Weight}), v.weight+n.Weight
+	}
+	v.table = owners.New(candidates)
+	return v
+}
+
+// rank returns at most the first few of a key's owners.
+func (v *view) rank(k owners.Key, few int) (nodes []node) {
+	for _, i := range v.table.Rank(k)[:min(few, len(v.nodes))] {
+		nodes = append(nodes, v.nodes[i])
+	}
+	return nodes
+}
+
+// eachPeer calls f for all other nodes side by side, with their places in the view.
+func (v *view) eachPeer(f func(i int, p *peer)) {
+	var calls sync.WaitGroup
+	for i, n := range v.nodes {
+		if n.peer != nil {
+			calls.Go(func() { f(i, n.peer) })
+		}
+	}
+	calls.Wait()
+}
+
+// share returns the fraction of all runs that a node owns, if it is in the view.
+func (v *view) share(url string) float64 {
+	if i := slices.IndexFunc(v.nodes, func(n node) bool { return n.URL == url }); i >= 0 {
+		return v.nodes[i].Weight / v.weight
+	}
+	return 0
+}
+
+// Keeps makes a view a prefetch.Share.
+func (v *view) Keeps(id runs.ID) bool { return v.table.First(owners.Run(id)) == v.self }
+
+// Share returns the runs that are this node's to fetch ahead and to hold. A node
+// that is draining keeps them, for when it returns.
+func (c *Cluster) Share() prefetch.Share { return c.kept.Load() }
+
+// Owns reports whether a run is this node's to send.
+func (c *Cluster) Owns(id runs.ID) bool {
+	v := c.view.Load()
+	if c.isHot(id.Title) {
+		return slices.ContainsFunc(v.rank(owners.Run(id), 2), func(n node) bool { return n.peer == nil })
+	}
+	return v.Keeps(id)
+}
+
+// Egress returns the bytes that leave this node for each that a viewer plays. It
+// sends its own runs, and behind a fair load balancer relays its share of the rest.
+func (c *Cluster) Egress() float64 {
+	own := c.view.Load().share(c.Self.URL)
+	if c.Direct {
+		return own
+	}
+	return own + own*(1-own)
+}
+
+// Owner returns where a player should ask for a byte of a stream.
+func (c *Cluster) Owner(s *stream.Stream, offset int64) (url string) {
+	n, _, _ := s.RunAt(offset)
+	return c.route(c.view.Load(), s.ID().Run(n))[0].DirectURL
+}
+
+// Other returns where a player can reach some other node, if there is one.
+func (c *Cluster) Other() (url string, ok bool) {
+	others := slices.DeleteFunc(slices.Clone(c.view.Load().nodes), func(n node) bool { return n.peer == nil })
+	if len(others) == 0 {
+		return "", false
+	}
+	return others[rand.IntN(len(others))].DirectURL, true
+}

@@ -1,0 +1,115 @@
+package sched
+
+import "time"
+
+// In a cluster every node follows every viewer, and books what it is to send
+// itself. Runs that are Place.Elsewhere cost it nothing, and it learns of their
+// sending from the nodes that do it, a little late and in any order.
+
+// lateRuns is how far a player may get before the news of it arrives. It fills
+// its buffer in less time than that takes.
+const lateRuns = 12
+
+// SharedCourse is a Course of which a node sends only a part.
+type SharedCourse interface {
+	Course
+	// Egress returns the bytes that leave this node for each that a viewer plays.
+	Egress() float64
+}
+
+func egressOf(c Course) float64 {
+	if shared, ok := c.(SharedCourse); ok {
+		return rate(c) * shared.Egress()
+	}
+	return rate(c)
+}
+
+// Hear notes that another node has been asked for run n, or has sent it whole.
+func (p *Planner) Hear(s *Stream, c Course, n int, whole bool, r Report, now time.Time) {
+	if c.ID() != s.course.ID() || n >= s.next || n < s.next-lateRuns {
+		p.Begin(s, c, n, r, now)
+		p.End(s, c, n, whole, now)
+		return
+	}
+	// The news has been overtaken. It still shows that the player cannot have
+	// played this run any sooner.
+	if s.heard, s.upcoming = now, nil; whole {
+		s.epoch = later(s.epoch, now.Add(-c.Start(n)))
+	}
+}
+
+// sentElsewhere reports whether a player that asks for run n may have come
+// straight to it, with no request to this node.
+func (s *Stream) sentElsewhere(n int) bool {
+	if n < s.next || n > s.next+lateRuns {
+		return false
+	}
+	for skipped := s.next; skipped < n; skipped++ {
+		if !s.course.Locate(skipped).Elsewhere {
+			return false
+		}
+	}
+	return true
+}
+
+// nextPlace returns where the next run lies that this node is to send, or else
+// the last. The stream must have a run left.
+func (s *Stream) nextPlace() Place {
+	for n := s.next; ; n++ {
+		if at := s.course.Locate(n); !at.Elsewhere || n == s.course.Runs()-1 {
+			return at
+		}
+	}
+}
+
+// Withdraw frees the share of a viewer whom another node has refused.
+func (p *Planner) Withdraw(s *Stream, now time.Time) {
+	if s.enrolled && !s.started {
+		s.entitled, s.heard = false, time.Time{} // the next Plan forgets it
+		p.book(s, nil, now)
+		p.repay(now)
+	}
+}
+
+// Hear is Planner.Hear.
+func (sc *Scheduler) Hear(s *Stream, c Course, n int, whole bool, r Report) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	sc.planner.Hear(s, c, n, whole, r, time.Now())
+}
+
+// Withdraw is Planner.Withdraw.
+func (sc *Scheduler) Withdraw(s *Stream) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	sc.planner.Withdraw(s, time.Now())
+}
+
+// Postpone keeps the share of a viewer whose start is put off until some time.
+func (sc *Scheduler) Postpone(s *Stream, until time.Time) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	s.heard = later(s.heard, until)
+}
+
+// Watching reports whether a viewer still has its place, and something to play.
+func (sc *Scheduler) Watching(s *Stream) bool {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	return s.enrolled && s.watching(time.Now())
+}
+
+// Fullness returns how much of what may be booked is, on the device or the egress
+// that has least left, and for how many streams.
+func (sc *Scheduler) Fullness() (fraction float64, streams int) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	p := sc.planner
+	for d := range sc.timers {
+		fraction = max(fraction, p.peakUse(d, d.needed)/d.ceiling())
+	}
+	if p.egress > 0 {
+		fraction = max(fraction, p.egressBooked/p.egress)
+	}
+	return fraction, len(p.streams)
+}

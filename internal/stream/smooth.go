@@ -1,0 +1,82 @@
+package stream
+
+import (
+	"context"
+	"io"
+	"time"
+
+	"origin/internal/clock"
+	"origin/internal/sched"
+)
+
+const (
+	// fastStart is the buffer that a player gets at full speed, whenever it starts,
+	// jumps or has fallen behind.
+	fastStart = 10 * time.Second
+	// burstTime is how much of the smoothed rate leaves at once.
+	burstTime = 50 * time.Millisecond
+	// leastBurst keeps a slow title from costing a system call for each packet.
+	leastBurst = 16 << 10
+)
+
+// smooth returns the writer through which a viewer is to get run n.
+func (r *Reader) smooth(ctx context.Context, w io.Writer, viewer *sched.Stream, s *Stream, n int) io.Writer {
+	if r.smoothing == 0 || s.index == nil || r.sched.InHand(viewer, n) < fastStart {
+		return w
+	}
+	// A run that is denser than its title still arrives faster than it plays.
+	mean := float64(s.size) / s.start(len(s.spans)).Seconds()
+	rate := r.smoothing * max(mean, float64(s.spans[n].Size)/s.spans[n].Duration.Seconds())
+	return &smoother{ctx: ctx, w: w, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
+}
+
+// smoother passes bytes on in small bursts, at a steady rate.
+type smoother struct {
+	ctx   context.Context
+	w     io.Writer
+	rate  float64 // in bytes a second
+	burst int64
+	due   time.Time // when the next burst may leave
+}
+
+func (s *smoother) Write(p []byte) (int, error) {
+	n, err := s.pace(int64(len(p)), func(offset, length int64) (int64, error) {
+		n, err := s.w.Write(p[offset : offset+length])
+		return int64(n), err
+	})
+	return int(n), err
+}
+
+// ReadFrom cuts a section of a file into smaller sections of the same file, which
+// keeps the way to sendfile open.
+func (s *smoother) ReadFrom(src io.Reader) (int64, error) {
+	section, ok := src.(*io.SectionReader)
+	if !ok {
+		return io.Copy(struct{ io.Writer }{s}, src)
+	}
+	file, start, size := section.Outer()
+	at, _ := section.Seek(0, io.SeekCurrent) // it cannot fail
+	return s.pace(size-at, func(offset, length int64) (int64, error) {
+		return io.Copy(s.w, io.NewSectionReader(file, start+at+offset, length))
+	})
+}
+
+// pace has send deliver size bytes, until it fails or falls short.
+func (s *smoother) pace(size int64, send func(offset, length int64) (int64, error)) (sent int64, err error) {
+	for sent < size {
+		if err := clock.Sleep(s.ctx, time.Until(s.due)); err != nil {
+			return sent, err
+		}
+		length := min(s.burst, size-sent)
+		n, err := send(sent, length)
+		if sent += n; err != nil || n < length {
+			return sent, err
+		}
+		// Time lost to the source or the client is not made up with a flood.
+		if behind := time.Now().Add(-burstTime); s.due.Before(behind) {
+			s.due = behind
+		}
+		s.due = s.due.Add(time.Duration(float64(n) / s.rate * float64(time.Second)))
+	}
+	return sent, nil
+}
