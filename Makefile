@@ -3,7 +3,7 @@
 # make lint     lint the Go and the JavaScript
 # make fmt      format the Go
 # make fuzz     run each fuzz target for FUZZTIME
-# make bench    measure the origin beside nginx and Varnish; see docs/benchmarks.md
+# make bench    measure the origin beside nginx, Varnish and Traffic Server; see docs/benchmarks.md
 # make dist     build archives for Linux and macOS, and Debian packages, in dist/
 # make clean    remove what the others built
 
@@ -43,7 +43,7 @@ fuzz:
 	scripts/fuzz $(FUZZTIME)
 
 bench: build
-	scripts/need ffmpeg nginx varnishd wrk taskset time
+	scripts/need ffmpeg nginx varnishd traffic_server wrk taskset time
 	go run ./bench -origin bin/origin $(if $(SCENES),-scenes $(SCENES)) $(BENCHFLAGS)
 
 dist: player

@@ -13,7 +13,7 @@ import (
 
 // client opens a connection for each request, as a player that has just arrived does.
 var client = &http.Client{
-	Transport: &http.Transport{DisableKeepAlives: true, DisableCompression: true},
+	Transport: &http.Transport{DisableKeepAlives: true, DisableCompression: true, TLSClientConfig: clientTLS},
 	Timeout:   time.Minute,
 }
 
@@ -45,24 +45,37 @@ func get(ctx context.Context, url string) ([]byte, error) {
 // and leaves the bytes to [title.check], which need not be timed.
 func (t title) fetch(ctx context.Context, body []byte, offset int64) error {
 	want := span{offset, int64(len(body))}
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, t.url, http.NoBody)
+	req, err := t.request(ctx, want)
 	if err != nil {
 		return err
 	}
-	req.Header.Set("Range", "bytes="+want.String())
 	resp, err := client.Do(req)
 	if err != nil {
 		return err
 	}
 	defer resp.Body.Close()
+	if err := t.checkHead(resp, want); err != nil {
+		return err
+	}
+	_, err = io.ReadFull(resp.Body, body)
+	return err
+}
 
+func (t title) request(ctx context.Context, want span) (*http.Request, error) {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, t.url, http.NoBody)
+	if err == nil {
+		req.Header.Set("Range", "bytes="+want.String())
+	}
+	return req, err
+}
+
+func (t title) checkHead(resp *http.Response, want span) error {
 	got := resp.Header.Get("Content-Range")
 	if resp.StatusCode != http.StatusPartialContent || resp.ContentLength != want.length ||
 		!strings.HasPrefix(got, "bytes "+want.String()+"/") {
 		return fmt.Errorf("asked %s for bytes %v, and got %s with %q in %d bytes", t.url, want, resp.Status, got, resp.ContentLength)
 	}
-	_, err = io.ReadFull(resp.Body, body)
-	return err
+	return nil
 }
 
 // verify fetches the spans one by one, and checks every answer in full.

@@ -2,21 +2,19 @@
 
 package main
 
-import (
-	"context"
-	"time"
-)
+import "context"
 
 // cold measures how long one viewer waits for a segment that no cache holds.
 func cold(ctx context.Context, s *stage) error {
-	m, err := measureMisses(ctx, s, 1)
+	m, err := measureMisses(ctx, s, rush{keepers: 1})
 	if err != nil {
 		return err
 	}
-	limit := bucketLatency + time.Duration(m.segment.length)*time.Second/bucketBandwidth
-	s.report.heading("Cold: one %.1f MB segment from mid-title, bucket %v away at %d MB/s (the limit is %d ms)",
-		float64(m.segment.length)/1e6, bucketLatency, bucketBandwidth/1_000_000, limit.Milliseconds())
-	s.report.table(m.table())
-	s.report.atMost("cold time, to nginx's", m.timeRatio(), 0.7)
+	rounds := m.rounds[0]
+	s.report.heading("Cold: one %.1f MB segment from mid-title, bucket %v away at %d MB/s (the limit is %.0f ms)",
+		float64(m.segment.length)/1e6, bucketLatency, bucketBandwidth/1_000_000, m.limit())
+	s.report.table(m.table(rounds))
+	s.report.atMost("cold time, to the limit", rounds[originAt].milliseconds.median()/m.limit(), nearLimit)
+	s.report.atMost("cold time, to nginx's", timeRatio(rounds), 0.7)
 	return nil
 }

@@ -18,7 +18,7 @@ import (
 
 // contenders are the servers that a crowd is let loose on. The first two are
 // the origin, told the bandwidth of its link and left to learn it.
-var contenders = []string{"set", "auto", "nginx", "Varnish"}
+var contenders = []string{"set", "auto", "nginx", "Varnish", "ATS"}
 
 func (o options) includes(contender string) bool {
 	return o.only == "" || slices.Contains(strings.Split(o.only, ","), contender)
@@ -32,7 +32,9 @@ type crowd struct {
 	viewers  int
 	interval time.Duration
 	duration time.Duration
-	link     int64 // bytes a second
+	link     int64 // bytes a second, or 0 for no limit
+
+	eachSecond func(load.Report) // may be nil
 }
 
 func (c crowd) scaled(by float64) crowd {
@@ -59,7 +61,7 @@ type showing struct {
 
 // show lets the crowd watch the playlists at some paths of a server.
 func (s *stage) show(ctx context.Context, c crowd, srv *server, paths []string, verify func(load.Piece) error) (showing, error) {
-	o := load.Options{Viewers: c.viewers, Interval: c.interval, Duration: c.duration, Buffer: viewerBuffer, Verify: verify}
+	o := load.Options{Viewers: c.viewers, Interval: c.interval, Duration: c.duration, Buffer: viewerBuffer, Verify: verify, Progress: c.eachSecond}
 	for _, path := range paths {
 		o.URLs = append(o.URLs, "http://"+srv.site.addr+path)
 	}

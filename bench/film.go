@@ -18,21 +18,25 @@ const (
 	packetSize  = 188
 )
 
-// A film is the MPEG-TS file behind every title: H.264 and AAC at 4.3 Mb/s,
-// with a GOP of 2 s.
+// A film is an MPEG-TS file of H.264 and AAC, with a GOP of 2 s.
 type film struct {
 	path    string
 	content []byte
 }
 
+// makeFilm makes the one that scenes share, at 4.3 Mb/s.
 func makeFilm(ctx context.Context, dir string) (film, error) {
-	f := film{path: filepath.Join(dir, "film.ts")}
+	return encodeFilm(ctx, filepath.Join(dir, "film.ts"), "640x360", "4000k", "128k")
+}
+
+func encodeFilm(ctx context.Context, path, picture, videoRate, audioRate string) (film, error) {
+	f := film{path: path}
 	// The noise makes the encoder spend its whole rate on pictures, not on filler.
-	args := strings.Fields(`-v error -nostdin
-		-f lavfi -i testsrc2=size=640x360:rate=25,noise=alls=12:allf=t
+	args := strings.Fields(fmt.Sprintf(`-v error -nostdin
+		-f lavfi -i testsrc2=size=%[1]s:rate=25,noise=alls=12:allf=t
 		-f lavfi -i sine=frequency=440:sample_rate=48000
-		-c:v libx264 -preset ultrafast -g 50 -sc_threshold 0 -b:v 4000k -maxrate 4000k -bufsize 4000k
-		-c:a aac -b:a 128k`)
+		-c:v libx264 -preset ultrafast -g 50 -sc_threshold 0 -b:v %[2]s -maxrate %[2]s -bufsize %[2]s
+		-c:a aac -b:a %[3]s`, picture, videoRate, audioRate))
 	if _, err := output(ctx, "ffmpeg", append(args, "-t", strconv.Itoa(filmSeconds), f.path)...); err != nil {
 		return film{}, err
 	}

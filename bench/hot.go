@@ -10,6 +10,13 @@ import (
 
 // hot measures the CPU that a server spends on each GB it sends from its cache.
 func hot(ctx context.Context, s *stage) error {
+	return measureHits(ctx, s, "Hot", nil, hitTargets{large: 1, small: 1.4})
+}
+
+// hitTargets are how many times nginx's CPU the origin may spend, by size of range.
+type hitTargets struct{ large, small float64 }
+
+func measureHits(ctx context.Context, s *stage, name string, secured *certificate, targets hitTargets) error {
 	serverCore, loadCore, err := twoCores()
 	if err != nil {
 		return err
@@ -18,7 +25,7 @@ func hot(ctx context.Context, s *stage) error {
 	if err != nil {
 		return err
 	}
-	servers, err := s.startServers(ctx, serverCore, keys)
+	servers, err := s.startServers(ctx, site{core: serverCore, keys: keys, certificate: secured})
 	if err != nil {
 		return err
 	}
@@ -34,15 +41,15 @@ func hot(ctx context.Context, s *stage) error {
 		length int64
 		target float64
 	}{
-		{"2 MB", 2_000_000, 1.3},
-		{"72 kB", 72_000, 1.8},
+		{"2 MB", 2_000_000, targets.large},
+		{"72 kB", 72_000, targets.small},
 	} {
 		h := hotScene{stage: s, servers: servers, titles: titles, loadCore: loadCore, spans: scatter(size, c.length)}
 		cost, rate, err := h.measure(ctx)
 		if err != nil {
 			return err
 		}
-		s.report.heading("Hot: %s ranges, %d connections, one core", c.name, connections)
+		s.report.heading("%s: %s ranges, %d connections, one core", name, c.name, connections)
 		rows := [][]string{{"", "CPU s/GB", "range", "to nginx", "GB/s"}}
 		for i, srv := range servers {
 			rows = append(rows, []string{
@@ -50,7 +57,7 @@ func hot(ctx context.Context, s *stage) error {
 			})
 		}
 		s.report.table(rows)
-		s.report.atMost("CPU per byte at "+c.name+", to nginx's", cost[originAt].median()/cost[nginxAt].median(), c.target)
+		s.report.atMost(name+": CPU per byte at "+c.name+", to nginx's", cost[originAt].median()/cost[nginxAt].median(), c.target)
 	}
 	return nil
 }

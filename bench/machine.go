@@ -28,6 +28,14 @@ func (c core) pin(command ...string) []string {
 	return append([]string{"taskset", "--cpu-list", strconv.Itoa(int(c))}, command...)
 }
 
+// count returns how many cores a command that is pinned to c may use.
+func (c core) count() int {
+	if c == anyCore {
+		return runtime.NumCPU()
+	}
+	return 1
+}
+
 // twoCores returns the first and the last core that this process may use.
 func twoCores() (first, last core, err error) {
 	var allowed unix.CPUSet
@@ -56,14 +64,15 @@ func describeMachine(ctx context.Context, origin string) string {
 		text, _ := output(ctx, program, arg)
 		return find(text, pattern)
 	}
-	return fmt.Sprintf("machine: %d cores of %s, Linux %s, load %s\nservers: %s, nginx %s, Varnish %s",
+	return fmt.Sprintf("machine: %d cores of %s, Linux %s, load %s\nservers: %s, nginx %s, Varnish %s, Traffic Server (ATS) %s",
 		runtime.NumCPU(),
 		read("/proc/cpuinfo", `model name\s*: (.*)`),
 		read("/proc/sys/kernel/osrelease", `(\S+)`),
 		read("/proc/loadavg", `(\S+)`),
 		ask(origin, "version", `(.+)`),
 		ask(daemon("nginx"), "-v", `nginx/(\S+)`),
-		ask(daemon("varnishd"), "-V", `varnish-(\S+)`))
+		ask(daemon("varnishd"), "-V", `varnish-(\S+)`),
+		ask("traffic_server", "-V", `Traffic Server (\d\S+)`))
 }
 
 // find returns what the pattern's one group matches in text.

@@ -1,7 +1,7 @@
 //go:build linux
 
-// Bench measures the origin's binary beside nginx and Varnish, in one run on
-// loopback. Run it with make bench; docs/benchmarks.md gives the method.
+// Bench measures the origin's binary beside nginx, Varnish and Traffic Server, in
+// one run on loopback. Run it with make bench; docs/benchmarks.md gives the method.
 package main
 
 import (
@@ -24,10 +24,12 @@ type scene func(context.Context, *stage) error
 
 var scenes = map[string]scene{
 	"hot":      hot,
+	"tls":      secure,
 	"cold":     cold,
 	"herd":     herd,
 	"index":    index,
 	"package":  packaging,
+	"viewers":  viewers,
 	"overload": overload,
 	"premiere": premiere,
 }
@@ -46,13 +48,13 @@ type options struct {
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,cold,herd,index,package,overload,premiere", "the scenes to run, in order")
+	names := flag.String("scenes", "hot,tls,cold,herd,index,package,viewers,overload,premiere", "the scenes to run, in order")
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")
-	flag.DurationVar(&o.duration, "duration", 4*time.Second, "the length of a round of the hot scene, in whole seconds")
+	flag.DurationVar(&o.duration, "duration", 4*time.Second, "the length of a round of the hot and tls scenes, in whole seconds")
 	flag.Float64Var(&o.bigTitle, "big-title", 10, "the size in GB of the title that indexing memory is measured on")
-	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of overload and premiere; below 1, their targets are not judged")
-	flag.StringVar(&o.only, "only", "", "runs overload and premiere on only some of set,auto,nginx,Varnish")
+	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of viewers, overload and premiere; below 1, their targets are not judged")
+	flag.StringVar(&o.only, "only", "", "runs overload and premiere on only some of set,auto,nginx,Varnish,ATS")
 	flag.Parse()
 
 	if err := run(o, strings.Split(*names, ",")); err != nil {

@@ -3,13 +3,9 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // Where the bucket is in the cold and herd scenes.
@@ -17,6 +13,9 @@ const (
 	bucketLatency   = 50 * time.Millisecond
 	bucketBandwidth = 100_000_000
 )
+
+// nearLimit is how many times [misses.limit] the origin may take.
+const nearLimit = 1.3
 
 // misses is what the cold and herd scenes have in common: clients ask at once
 // for the middle segment of a title that no one has played.
@@ -26,54 +25,75 @@ type misses struct {
 	// lone is a first round with one client. It opens each server's connection
 	// to the bucket, and shows what one viewer costs there.
 	lone   []missSamples
-	rounds []missSamples
+	rounds [][]missSamples // for each kind of rush
 }
 
 // missSamples belong to one server.
 type missSamples struct {
 	milliseconds, reads, megabytes samples
+	serverCPU, benchCPU            samples // in milliseconds
 }
 
-func measureMisses(ctx context.Context, s *stage, clients int) (*misses, error) {
-	keys, err := s.upload(1 + s.rounds)
+func measureMisses(ctx context.Context, s *stage, kinds ...rush) (*misses, error) {
+	keys, err := s.upload(1 + s.rounds*len(kinds))
 	if err != nil {
 		return nil, err
 	}
-	servers, err := s.startServers(ctx, anyCore, keys)
+	servers, err := s.startServers(ctx, site{core: anyCore, keys: keys})
 	if err != nil {
 		return nil, err
 	}
 	s.bucket.SetLatency(bucketLatency)
 	s.bucket.SetBandwidth(bucketBandwidth)
 
-	m := &misses{servers: servers, lone: make([]missSamples, len(servers)), rounds: make([]missSamples, len(servers))}
+	m := &misses{servers: servers}
+	if m.lone, err = m.measure(ctx, s, rush{keepers: 1}, keys[:1]); err != nil {
+		return nil, err
+	}
+	for i, kind := range kinds {
+		rounds, err := m.measure(ctx, s, kind, keys[1+i*s.rounds:][:s.rounds])
+		if err != nil {
+			return nil, err
+		}
+		m.rounds = append(m.rounds, rounds)
+	}
+	return m, nil
+}
+
+// measure plays a round on each key, and returns each server's samples.
+func (m *misses) measure(ctx context.Context, s *stage, r rush, keys []string) ([]missSamples, error) {
+	all := make([]missSamples, len(m.servers))
 	for round, key := range keys {
-		titles, err := locateAll(ctx, servers, key)
+		titles, err := locateAll(ctx, m.servers, key)
 		if err != nil {
 			return nil, err
 		}
 		segments := titles[originAt].segments
 		m.segment = segments[len(segments)/2]
-		into, n := m.rounds, clients
-		if round == 0 {
-			into, n = m.lone, 1
+		if err := s.settle(ctx); err != nil {
+			return nil, err
 		}
-		for i := range inTurn(round, len(servers)) {
-			if err := into[i].measure(ctx, s, titles[i], m.segment, n); err != nil {
-				return nil, fmt.Errorf("%s: %w", servers[i].name, err)
+		for i := range inTurn(round, len(m.servers)) {
+			if err := all[i].add(ctx, s, r, m.servers[i], titles[i], m.segment); err != nil {
+				return nil, fmt.Errorf("%s: %w", m.servers[i].name, err)
 			}
 		}
 	}
-	return m, nil
+	return all, nil
 }
 
-// measure adds one sample.
-func (m *missSamples) measure(ctx context.Context, s *stage, t title, segment span, clients int) error {
-	if err := s.settle(ctx); err != nil {
+// add takes one sample. The bucket must be idle, and is left so.
+func (m *missSamples) add(ctx context.Context, s *stage, r rush, srv *server, t title, segment span) error {
+	s.bucket.ResetCounts()
+	before, err := srv.process.cpu()
+	if err != nil {
 		return err
 	}
-	s.bucket.ResetCounts()
-	elapsed, err := rush(ctx, t, segment, clients)
+	elapsed, cpu, err := r.run(ctx, t, segment)
+	if err != nil {
+		return err
+	}
+	after, err := srv.process.cpu()
 	if err != nil {
 		return err
 	}
@@ -85,48 +105,30 @@ func (m *missSamples) measure(ctx context.Context, s *stage, t title, segment sp
 		return fmt.Errorf("the cache was not cold: the bucket sent %d bytes for a segment of %d", counts.Bytes, segment.length)
 	}
 	m.milliseconds = append(m.milliseconds, elapsed.Seconds()*1e3)
+	m.serverCPU = append(m.serverCPU, (after-before).Seconds()*1e3)
+	m.benchCPU = append(m.benchCPU, cpu.Seconds()*1e3)
 	m.reads = append(m.reads, float64(counts.Reads))
 	m.megabytes = append(m.megabytes, float64(counts.Bytes)/1e6)
 	return nil
 }
 
-// rush returns how long it takes until the last client has the segment.
-func rush(ctx context.Context, t title, segment span, clients int) (time.Duration, error) {
-	bodies := make([][]byte, clients)
-	for i := range bodies {
-		bodies[i] = bytes.Repeat([]byte{0xff}, int(segment.length)) // written to, so that page faults are not timed
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	start := time.Now()
-	for _, body := range bodies {
-		group.Go(func() error { return t.fetch(ctx, body, segment.offset) })
-	}
-	if err := group.Wait(); err != nil {
-		return 0, err
-	}
-	elapsed := time.Since(start)
-
-	for _, body := range bodies[1:] {
-		if !bytes.Equal(body, bodies[0]) {
-			return 0, errors.New("the clients got different bytes")
-		}
-	}
-	return elapsed, t.check(bodies[0], segment.offset)
+// limit is one round trip to the bucket and the segment's transfer, in milliseconds.
+func (m *misses) limit() float64 {
+	return 1e3 * (bucketLatency.Seconds() + float64(m.segment.length)/bucketBandwidth)
 }
 
-func (m *misses) table() [][]string {
-	rows := [][]string{{"", "ms", "range", "to nginx", "bucket reads", "bucket MB"}}
-	for i, srv := range m.servers {
-		r := m.rounds[i]
+func (m *misses) table(all []missSamples) [][]string {
+	rows := [][]string{{"", "ms", "range", "to nginx", "server CPU ms", "bench CPU ms", "bucket reads", "bucket MB"}}
+	for i, r := range all {
 		rows = append(rows, []string{
-			srv.name, r.milliseconds.format("%.0f"), r.milliseconds.spread("%.0f"),
-			r.milliseconds.ratio(m.rounds[nginxAt].milliseconds), r.reads.format("%.0f"), r.megabytes.format("%.2f"),
+			m.servers[i].name, r.milliseconds.format("%.0f"), r.milliseconds.spread("%.0f"), r.milliseconds.ratio(all[nginxAt].milliseconds),
+			r.serverCPU.format("%.0f"), r.benchCPU.format("%.0f"), r.reads.format("%.0f"), r.megabytes.format("%.2f"),
 		})
 	}
 	return rows
 }
 
 // timeRatio is the origin's time over nginx's.
-func (m *misses) timeRatio() float64 {
-	return m.rounds[originAt].milliseconds.median() / m.rounds[nginxAt].milliseconds.median()
+func timeRatio(all []missSamples) float64 {
+	return all[originAt].milliseconds.median() / all[nginxAt].milliseconds.median()
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
 )
 
 // nginxConfig is nginx's own recipe for caching byte ranges, with connections
@@ -33,7 +32,7 @@ http {
 
 	upstream bucket { server %s; keepalive 256; }
 	server {
-		listen %s;
+		%s
 		location / {
 			slice 1m;
 			proxy_cache films;
@@ -49,17 +48,23 @@ http {
 }
 `
 
+const nginxTLS = `listen %s ssl;
+		ssl_certificate %q;
+		ssl_certificate_key %q;
+		ssl_protocols TLSv1.3;
+		ssl_conf_command Ciphersuites %s;`
+
 func (s *stage) startNginx(ctx context.Context, at site) (*server, error) {
-	workers := 1
-	if at.core == anyCore {
-		workers = runtime.NumCPU()
+	listen := "listen " + at.addr + ";"
+	if c := at.certificate; c != nil {
+		listen = fmt.Sprintf(nginxTLS, at.addr, c.chain, c.key, cipherName)
 	}
 	user := ""
 	if os.Geteuid() == 0 {
 		user = "user root;" // as nobody, the workers could not enter the benchmark's folder
 	}
 	path := filepath.Join(at.dir, "nginx.conf")
-	if err := os.WriteFile(path, fmt.Appendf(nil, nginxConfig, user, workers, s.bucketAddr, at.addr), 0o644); err != nil {
+	if err := os.WriteFile(path, fmt.Appendf(nil, nginxConfig, user, at.core.count(), s.bucketAddr, listen), 0o644); err != nil {
 		return nil, err
 	}
 	return s.startPeer(ctx, at, daemon("nginx"), "-p", at.dir, "-c", path, "-e", "stderr")

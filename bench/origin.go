@@ -36,16 +36,19 @@ func (s *stage) startOrigin(ctx context.Context, at site) (*server, error) {
 		return nil, err
 	}
 	env := slices.DeleteFunc(archivetest.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORIGIN_") })
+	if c := at.certificate; c != nil {
+		env = append(env, "ORIGIN_TLS_CERTIFICATE="+c.chain, "ORIGIN_TLS_KEY="+c.key)
+	}
 	p, err := s.start(at.dir, append(env, at.settings...), at.core.pin(s.origin, "serve", "--config", path))
 	if err != nil {
 		return nil, err
 	}
 	locate := func(ctx context.Context, key string) (title, error) {
-		t, err := followPlaylists(ctx, "http://"+at.addr+"/hls/"+key+"/master.m3u8")
+		t, err := followPlaylists(ctx, at.url()+"/hls/"+key+"/master.m3u8")
 		t.check = checkPackets
 		return t, err
 	}
-	return &server{process: p, locate: locate}, p.await(ctx, func(ctx context.Context) error {
+	return &server{process: p, admin: admin, locate: locate}, p.await(ctx, func(ctx context.Context) error {
 		return indexed(ctx, "http://"+admin, len(at.keys))
 	})
 }

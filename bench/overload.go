@@ -50,10 +50,7 @@ func overloadPeers(ctx context.Context, s *stage, c crowd, keys []string) ([]sho
 		return nil, err
 	}
 	var all []showing
-	for _, peer := range []struct {
-		name  string
-		start starter
-	}{{"nginx", s.startNginx}, {"Varnish", s.startVarnish}} {
+	for _, peer := range s.peers() {
 		if !s.includes(peer.name) {
 			continue
 		}

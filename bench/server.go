@@ -16,6 +16,7 @@ type server struct {
 	name    string
 	site    site
 	process *process
+	admin   string // the origin's address for that
 	// locate returns where a player finds the bytes of a title.
 	locate func(ctx context.Context, key string) (title, error)
 }
@@ -35,19 +36,26 @@ const (
 	nginxAt
 )
 
-// startServers starts the origin and then its peers. When it returns, the
-// origin has indexed the keys.
-func (s *stage) startServers(ctx context.Context, on core, keys []string) ([]*server, error) {
+// A program is a kind of server.
+type program struct {
+	name   string
+	start  starter
+	hasTLS bool
+}
+
+func (s *stage) peers() []program {
+	return []program{{"nginx", s.startNginx, true}, {"Varnish", s.startVarnish, false}, {"ATS", s.startTrafficServer, true}}
+}
+
+// startServers starts the origin and then the peers that can serve such a site.
+// When it returns, the origin has indexed the keys.
+func (s *stage) startServers(ctx context.Context, at site) ([]*server, error) {
 	var servers []*server
-	for _, entry := range []struct {
-		name  string
-		start starter
-	}{
-		{"origin", s.startOrigin},
-		{"nginx", s.startNginx},
-		{"Varnish", s.startVarnish},
-	} {
-		srv, err := s.startServer(ctx, entry.name, entry.start, site{core: on, keys: keys})
+	for _, p := range append([]program{{"origin", s.startOrigin, true}}, s.peers()...) {
+		if at.certificate != nil && !p.hasTLS {
+			continue
+		}
+		srv, err := s.startServer(ctx, p.name, p.start, at)
 		if err != nil {
 			return nil, err
 		}
@@ -81,6 +89,15 @@ type site struct {
 	keys []string
 	// settings are ORIGIN_ variables, which override the origin's file.
 	settings []string
+	// certificate, if set, turns HTTPS on.
+	certificate *certificate
+}
+
+func (at site) url() string {
+	if at.certificate != nil {
+		return "https://" + at.addr
+	}
+	return "http://" + at.addr
 }
 
 // startPeer starts a byte cache, which serves the film as it lies in the bucket.
@@ -90,7 +107,7 @@ func (s *stage) startPeer(ctx context.Context, at site, command ...string) (*ser
 		return nil, err
 	}
 	locate := func(_ context.Context, key string) (title, error) {
-		return title{url: "http://" + at.addr + "/" + archivetest.BucketName + "/" + key, check: s.film.check}, nil
+		return title{url: at.url() + "/" + archivetest.BucketName + "/" + key, check: s.film.check}, nil
 	}
 	return &server{process: p, locate: locate}, p.await(ctx, func(ctx context.Context) error {
 		conn, err := new(net.Dialer).DialContext(ctx, "tcp", at.addr)
