@@ -186,6 +186,20 @@ func TestTheScrubFindsRotThatNoOneReads(t *testing.T) {
 	})
 }
 
+func TestAnOpenFileThatIsOverwrittenIsNotSentAgain(t *testing.T) {
+	with(t, oneDisk(t, 2), func(tier *Tier) {
+		offer(t, tier, id(1, 0))
+		tier.Cold(id(1, 0)) // which is not asked again for a while
+		hit(t, tier, id(1, 0))
+		path := tier.find(id(1, 0)).path()
+		rot(t, path)
+		must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
+		if time.Sleep(trustedFor); hit(t, tier, id(1, 0)) {
+			t.Error("it is still a hit")
+		}
+	})
+}
+
 func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
 	with(t, oneDisk(t, 2), func(tier *Tier) {
 		offer(t, tier, id(1, 0))

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -14,6 +15,10 @@ import (
 
 // idleFileTime is how long a file stays open with no reader.
 const idleFileTime = 30 * time.Second
+
+// trustedFor spares a hot file an fstat for each hit. A change that comes while the
+// bytes are on their way cannot be caught anyway, and that takes about as long.
+const trustedFor = 10 * time.Millisecond
 
 // idleFileLimit leaves most of the process's descriptors to connections.
 func idleFileLimit() int {
@@ -35,6 +40,8 @@ type File struct {
 	os       *os.File
 	err      error
 
+	trustedUntil atomic.Int64 // as a time.Duration since Tier.opened
+
 	readers   int
 	disowned  bool          // it is no longer in Tier.files
 	idle      *list.Element // its place in Tier.idle while readers is 0
@@ -43,7 +50,26 @@ type File struct {
 
 // Get returns the run's file, or nil on a miss. The caller must Release it.
 func (t *Tier) Get(id runs.ID) *File {
-	return t.acquire(func() (entry, *slot) { return t.lookup(id) })
+	f := t.acquire(func() (entry, *slot) { return t.lookup(id) })
+	if f != nil && f.changed() {
+		f.Release()
+		return nil
+	}
+	return f
+}
+
+// changed reports whether another program has written to the file, and if so drops it.
+func (f *File) changed() bool {
+	now := time.Since(f.tier.opened)
+	if now < time.Duration(f.trustedUntil.Load()) {
+		return false
+	}
+	if err := f.entry.unchanged(f.os, f.verified); err != nil {
+		f.tier.blame(f.entry, err)
+		return true
+	}
+	f.trustedUntil.Store(int64(now + trustedFor))
+	return false
 }
 
 // acquire returns the file of the entry that is chosen under the lock, or nil.
