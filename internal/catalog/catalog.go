@@ -150,6 +150,7 @@ func Open(o Options) (*Catalog, error) {
 	}
 	if o.OnDemand {
 		c.tasks.Go(c.probe)
+		c.tasks.Go(func() { c.catchUpEvery(o.Rescan) })
 	} else {
 		c.tasks.Go(func() { c.scanEvery(o.Rescan) })
 		c.tasks.Go(c.indexBacklog)

@@ -3,12 +3,14 @@ package catalog
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"sync"
+	"sync/atomic"
+	"syscall"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -18,134 +20,156 @@ import (
 // lockPatience lets a process that is shutting down release the file.
 const lockPatience = 2 * time.Second
 
-var errCorrupt = errors.New("the file is corrupt")
+var errNoFile = errors.New("the state file cannot be opened at the moment")
 
-// database is a bbolt file that starts afresh when it turns out to be corrupt.
-// bbolt reports a damaged page by panicking and a truncated file by a memory
-// fault, and neither is worth an outage.
+// database keeps a boltFile at a path, whatever happens to it. One that is deleted
+// is written again, one that is corrupt starts afresh, and where there is no room
+// for one, every transaction fails until there is. None is worth an outage.
 type database struct {
 	path    string
 	buckets [][]byte
 	log     *slog.Logger
 
-	mu   sync.RWMutex // held for writing only to change files
-	bolt *bbolt.DB
+	// lapsed is set when a change has failed or may have been lost.
+	lapsed atomic.Bool
+
+	changing sync.Mutex // held to write to the file, or to put another in its place
+	file     atomic.Pointer[boltFile]
 }
 
 func openDatabase(path string, log *slog.Logger, buckets ...[]byte) (*database, error) {
 	d := &database{path: path, buckets: buckets, log: log}
-	err := d.open()
-	if _, ok := errors.AsType[*fs.PathError](err); err != nil && !ok && !errors.Is(err, bolterrors.ErrTimeout) {
-		err = d.startAfresh(err)
-	}
-	if errors.Is(err, bolterrors.ErrTimeout) {
-		err = errors.New("another process is using it; give each origin a state folder of its own")
-	}
-	if err != nil {
+	err := d.open(lockPatience)
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
+		log.Error("no room for the state file; titles are indexed on request until there is", "file", path, "err", err)
+	} else if err != nil {
 		return nil, fmt.Errorf("open state %s: %w", path, err)
 	}
 	return d, nil
 }
 
-func (d *database) open() error {
-	if err := os.MkdirAll(filepath.Dir(d.path), 0o750); err != nil {
-		return err
+func (d *database) open(patience time.Duration) error {
+	f, err := openBoltFile(d.path, patience, d.buckets)
+	if errors.Is(err, errCorrupt) {
+		d.discard(err)
+		f, err = openBoltFile(d.path, patience, d.buckets)
 	}
-	return guard(func() error {
-		db, err := bbolt.Open(d.path, 0o600, &bbolt.Options{Timeout: lockPatience, FreelistType: bbolt.FreelistMapType})
-		if err != nil {
-			return err
-		}
-		err = db.Update(func(tx *bbolt.Tx) error {
-			for _, name := range d.buckets {
-				if _, err := tx.CreateBucketIfNotExists(name); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return errors.Join(err, db.Close())
-		}
-		d.bolt = db
-		return nil
-	})
+	d.file.Store(f)
+	return err
 }
 
-func (d *database) startAfresh(cause error) error {
+func (d *database) discard(cause error) {
 	d.log.Error("state file is damaged; starting it afresh, so titles will be indexed again", "file", d.path, "err", cause)
-	if err := os.Remove(d.path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return d.open()
+	_ = os.Remove(d.path) // if it stays, opening it fails
 }
 
-func (d *database) close() error { return d.bolt.Close() }
+// reopen gives up the file in use for whatever is at the path. It needs d.changing.
+func (d *database) reopen() {
+	d.lapsed.Store(true)
+	old := d.file.Load()
+	if old != nil {
+		_ = old.close() // all that it has written is synced
+	}
+	if err := d.open(0); err != nil && old != nil {
+		d.log.Error("cannot open the state file; titles are indexed on request until it opens", "file", d.path, "err", err)
+	}
+}
 
-func (d *database) view(fn func(*bbolt.Tx) error) error { return d.run((*bbolt.DB).View, fn) }
+func (d *database) close() error {
+	if f := d.file.Load(); f != nil {
+		return f.close()
+	}
+	return nil
+}
+
+func (d *database) view(fn func(*bbolt.Tx) error) error {
+	f := d.file.Load()
+	if f == nil {
+		return errNoFile
+	}
+	err := bolterrors.ErrDatabaseNotOpen
+	if !f.touched() {
+		err = f.view(fn)
+	}
+	if !errors.Is(err, bolterrors.ErrDatabaseNotOpen) && !errors.Is(err, errCorrupt) {
+		return err
+	}
+	d.changing.Lock()
+	defer d.changing.Unlock()
+	if errors.Is(err, errCorrupt) { // fn may have run in part, and cannot run again
+		return d.condemn(f, err)
+	}
+	if f = d.current(); f == nil {
+		return errNoFile
+	}
+	return d.condemn(f, f.view(fn))
+}
 
 func (d *database) update(fn func(*bbolt.Tx) error) error {
-	d.restore()
-	return d.run((*bbolt.DB).Update, fn)
-}
-
-// restore writes the file again if it has been deleted. The open handle still
-// has the content, which would otherwise be lost at the next start.
-func (d *database) restore() {
-	deleted := func() bool {
-		_, err := os.Stat(d.path)
-		return errors.Is(err, fs.ErrNotExist)
-	}
-	if !deleted() {
-		return
-	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if !deleted() {
-		return
-	}
-	old := d.bolt
-	err := os.MkdirAll(filepath.Dir(d.path), 0o750)
-	if err == nil {
-		err = guard(func() error { return old.View(func(tx *bbolt.Tx) error { return tx.CopyFile(d.path, 0o600) }) })
-	}
-	if err == nil {
-		err = d.open()
+	d.changing.Lock()
+	defer d.changing.Unlock()
+	err := errNoFile
+	if f := d.current(); f != nil {
+		err = d.condemn(f, f.update(fn))
 	}
 	if err != nil {
-		_ = os.Remove(d.path) // so that the next change tries again
-		d.log.Error("state file was deleted and cannot be written again", "file", d.path, "err", err)
-		return
+		d.lapsed.Store(true)
 	}
-	_ = old.Close() // its file is gone
-	d.log.Warn("state file was deleted; it has been written again", "file", d.path)
+	return err
 }
 
-func (d *database) run(begin func(*bbolt.DB, func(*bbolt.Tx) error) error, fn func(*bbolt.Tx) error) error {
-	d.mu.RLock()
-	db := d.bolt
-	err := guard(func() error { return begin(db, fn) })
-	d.mu.RUnlock()
-	if !errors.Is(err, errCorrupt) {
-		return err
+// condemn starts afresh if an error shows a file to be corrupt, and returns the
+// error. It needs d.changing.
+func (d *database) condemn(f *boltFile, err error) error {
+	if errors.Is(err, errCorrupt) && d.file.Load() == f {
+		d.discard(err)
+		d.reopen()
 	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if d.bolt != db {
-		return err
-	}
-	// The old handle is abandoned, not closed: the panic may have left its
-	// locks held, and Close would wait for them.
-	return errors.Join(err, d.startAfresh(err))
+	return err
 }
 
-// guard turns a panic or a memory fault in fn into errCorrupt.
-func guard(fn func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("%w: %v", errCorrupt, fault)
+// mend does what the next change would, for a time in which there is none.
+func (d *database) mend() {
+	d.changing.Lock()
+	defer d.changing.Unlock()
+	d.current()
+}
+
+// current returns the file once it is in order, or nil. It needs d.changing.
+func (d *database) current() *boltFile {
+	f := d.file.Load()
+	if f == nil {
+		d.reopen()
+		return d.file.Load()
+	}
+	switch info, err := os.Stat(d.path); {
+	case errors.Is(err, fs.ErrNotExist) && d.restore(f):
+		d.reopen()
+	case f.touched(), err == nil && !f.is(info):
+		d.log.Warn("another program has changed the state file; checking it", "file", d.path)
+		d.reopen()
+	}
+	return d.file.Load()
+}
+
+// restore writes a deleted file again, and reports whether it could. The open one
+// still has the content, which would otherwise be lost at the next start.
+func (d *database) restore(f *boltFile) bool {
+	var copied *os.File
+	err := os.MkdirAll(filepath.Dir(d.path), 0o750)
+	if err == nil {
+		copied, err = os.OpenFile(d.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	}
+	if err == nil {
+		_, err = io.Copy(copied, f.content())
+		if err = errors.Join(err, copied.Sync(), copied.Close()); err != nil {
+			_ = os.Remove(d.path) // so that the next change tries again
 		}
-	}()
-	return fn()
+	}
+	if err != nil {
+		d.log.Error("state file was deleted and cannot be written again", "file", d.path, "err", err)
+		return false
+	}
+	d.log.Warn("state file was deleted; it has been written again", "file", d.path)
+	return true
 }

@@ -27,9 +27,6 @@ const (
 	maxQueuedJobs     = 1024
 )
 
-// maxRetryPause is where the doubling pause between reads of a title ends.
-const maxRetryPause = 6 * time.Hour
-
 // indexNow starts to index a title that a request is waiting for, or joins the
 // job that does. It returns nil if too many are waiting already.
 func (c *Catalog) indexNow(key string) *flight {
@@ -62,7 +59,7 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 	var indexers errgroup.Group
 	indexers.SetLimit(backlogIndexers)
 	for r := range c.store.all(c.ctx, recordsBucket, "") {
-		if r.State != Pending || time.Now().Before(r.RetryAt) || !chosen(r.Key) {
+		if r.State != Pending || !c.due(r) || !chosen(r.Key) {
 			continue
 		}
 		indexers.Go(func() error {
@@ -122,8 +119,8 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *
 		r.State, r.Error, err = Failed, err.Error(), nil
 		c.log.Warn("title cannot be played", "key", key, "reason", r.Error)
 	default:
-		r.Error, r.Attempts = err.Error(), e.Attempts+1
-		r.RetryAt = time.Now().Add(min(c.rescan<<min(e.Attempts, 12), maxRetryPause))
+		r.Error = err.Error()
+		r.Attempts, r.RetryAt = c.postpone(e.Record)
 		if r.Error != e.Error {
 			c.log.Warn("cannot read a title; it will be tried again", "key", key, "err", err)
 		}
@@ -135,24 +132,6 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *
 		c.save(r, index, *now.checked.Load())
 	}
 	return err
-}
-
-// storeAgain stores a title that memory has indexed while the store, which
-// failed or was reset meanwhile, has it as pending.
-func (c *Catalog) storeAgain(key string) {
-	defer c.turn(key)()
-	e := c.memory.get(key)
-	if r, ok := c.store.record(key); !ok || r.State != Pending || e == nil {
-		return
-	}
-	switch {
-	case e.title != nil:
-		c.save(e.Record, e.title.Index, *e.checked.Load())
-	case e.State == Failed:
-		c.save(e.Record, nil, *e.checked.Load())
-	default:
-		c.memory.remove(key) // its index went with the store
-	}
 }
 
 // build indexes an object. A fault in a parser fails that title, not the server.

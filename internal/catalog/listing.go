@@ -36,7 +36,7 @@ type listing struct {
 // A listing is older than what a request may have learned meanwhile, so it is
 // trusted only for new keys. For changed and missing ones, it prompts a check.
 func (c *Catalog) scan() (objects int, listErr error) {
-	c.store.db.restore()
+	c.catchUp()
 	start := time.Now()
 	l := &listing{Catalog: c, stale: map[string]bool{}}
 	l.questions.SetLimit(scanChecks)
@@ -58,7 +58,9 @@ func (c *Catalog) scan() (objects int, listErr error) {
 	}
 	_ = l.questions.Wait() // they return no error
 	if listErr == nil {
-		c.listed.Store(&start)
+		if !c.store.db.lapsed.Load() {
+			c.listed.Store(&start)
+		}
 		c.metrics.listed.Set(float64(start.Unix()))
 	}
 	if objects > 0 {
@@ -103,11 +105,14 @@ func (l *listing) flush() {
 }
 
 // review goes through the store after a complete listing, for titles that have
-// gone and folders that have become or ceased to be ladders.
+// gone, folders that have become or ceased to be ladders, and damaged records.
 func (l *listing) review() {
 	slices.Sort(l.seen)
 	var folder string
+	var counted Counts
+	stated := l.store.counts()
 	for r := range l.store.all(l.ctx, recordsBucket, "") {
+		counted.add(r.State, 1)
 		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(r.Key)); !ok {
 			l.ask(&l.checks, r.Key, l.check)
 		}
@@ -115,6 +120,9 @@ func (l *listing) review() {
 			folder = next
 			l.nominate(folder)
 		}
+	}
+	if l.ctx.Err() == nil && counted != stated && l.store.counts() == stated {
+		l.store.recount()
 	}
 	for r := range l.store.all(l.ctx, laddersBucket, "") {
 		if _, ok := l.store.record(r.Summary.Renditions[0]); !ok {

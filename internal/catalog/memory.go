@@ -52,6 +52,18 @@ func (m *memory) find(s slot) any {
 	return el.Value
 }
 
+// keys returns those of the entries, from the one used longest ago.
+func (m *memory) keys() (keys []string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for el := m.recent.Back(); el != nil; el = el.Prev() {
+		if e, ok := el.Value.(*entry); ok {
+			keys = append(keys, e.Key)
+		}
+	}
+	return keys
+}
+
 // KeyOf returns the key that an ID stands for, if that was asked for lately.
 func (c *Catalog) KeyOf(id runs.Title) (string, bool) {
 	c.memory.mu.Lock()

@@ -180,6 +180,14 @@ func (s *store) remove(key string) error {
 	})
 }
 
+// recount puts the counts right after a record has been damaged, and so lost.
+func (s *store) recount() {
+	s.db.lapsed.Store(true)
+	_ = s.db.update(func(tx *bbolt.Tx) error { // the next listing tries again
+		return putJSON(tx.Bucket(metaBucket), countsKey, countRecords(tx))
+	})
+}
+
 func (s *store) update(change func(*writer) error) error {
 	return s.db.update(func(tx *bbolt.Tx) error {
 		w := &writer{records: tx.Bucket(recordsBucket), indexes: tx.Bucket(indexesBucket), counts: readCounts(tx)}
@@ -220,6 +228,10 @@ func readCounts(tx *bbolt.Tx) (n Counts) {
 	if getJSON(countsKey, tx.Bucket(metaBucket).Get(countsKey), &n) == nil {
 		return n
 	}
+	return countRecords(tx)
+}
+
+func countRecords(tx *bbolt.Tx) (n Counts) {
 	cursor := tx.Bucket(recordsBucket).Cursor()
 	for k, v := cursor.First(); k != nil; k, v = cursor.Next() {
 		r, _ := decodeRecord(k, v)

@@ -191,7 +191,7 @@ func TestAnOpenFileThatIsOverwrittenIsNotSentAgain(t *testing.T) {
 		offer(t, tier, id(1, 0))
 		tier.Cold(id(1, 0)) // which is not asked again for a while
 		hit(t, tier, id(1, 0))
-		path := tier.find(id(1, 0)).path()
+		path := find(tier, id(1, 0)).path()
 		rot(t, path)
 		must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
 		if time.Sleep(trustedFor); hit(t, tier, id(1, 0)) {

@@ -1,0 +1,46 @@
+package catalog
+
+import "time"
+
+// Memory goes ahead of a store that fails or loses changes. A listing is compared
+// with the store alone, so it cannot speak for memory until the store has caught up.
+
+// catchUp stores again what memory knows, if the store may lack any of it.
+func (c *Catalog) catchUp() {
+	db := c.store.db
+	if db.mend(); !db.lapsed.Swap(false) {
+		return
+	}
+	for _, key := range c.memory.keys() {
+		if c.storeAgain(key); db.lapsed.Load() || c.ctx.Err() != nil {
+			return
+		}
+	}
+}
+
+// catchUpEvery is for a catalogue that has no listings to do so.
+func (c *Catalog) catchUpEvery(pause time.Duration) {
+	for {
+		select {
+		case <-c.ctx.Done():
+			return
+		case <-time.After(pause):
+			c.catchUp()
+		}
+	}
+}
+
+// storeAgain makes the store agree with memory about a key.
+func (c *Catalog) storeAgain(key string) {
+	defer c.turn(key)()
+	e := c.memory.get(key)
+	switch r, _ := c.store.record(key); {
+	case e == nil, r.State == e.State && (r.State == "" || r.Version == e.Version):
+	case e.title != nil:
+		c.save(e.Record, e.title.Index, *e.checked.Load())
+	case e.State == Pending, e.State == Failed:
+		c.save(e.Record, nil, *e.checked.Load())
+	default:
+		c.memory.remove(key) // it was only a raw object, or its index went with the store
+	}
+}
