@@ -100,6 +100,7 @@ func hlsjsSite(t *testing.T) string {
 	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("/{$}", func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, "testdata/hlsjs.html") })
+	mux.Handle("/", http.FileServer(http.Dir("testdata")))
 	mux.HandleFunc("/hls.js", func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, library) })
 	site := httptest.NewServer(mux)
 	t.Cleanup(site.Close)
