@@ -43,7 +43,7 @@ fuzz:
 	scripts/fuzz $(FUZZTIME)
 
 bench: build
-	scripts/need ffmpeg nginx varnishd traffic_server wrk taskset time
+	scripts/need ffmpeg nginx varnishd traffic_server wrk taskset time etcd
 	go run ./bench -origin bin/origin $(if $(SCENES),-scenes $(SCENES)) $(BENCHFLAGS)
 
 dist: player

@@ -32,6 +32,7 @@ var scenes = map[string]scene{
 	"viewers":  viewers,
 	"overload": overload,
 	"premiere": premiere,
+	"cluster":  cluster,
 }
 
 // sceneLimit ends a scene that hangs.
@@ -48,7 +49,7 @@ type options struct {
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,tls,cold,herd,index,package,viewers,overload,premiere", "the scenes to run, in order")
+	names := flag.String("scenes", "hot,tls,cold,herd,index,package,viewers,overload,premiere,cluster", "the scenes to run, in order")
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")
 	flag.DurationVar(&o.duration, "duration", 4*time.Second, "the length of a round of the hot and tls scenes, in whole seconds")

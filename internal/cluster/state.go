@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 
 	"origin/internal/statefile"
@@ -27,26 +29,29 @@ type savedState struct {
 }
 
 func (c *Cluster) restore() {
-	var r stateRecord
-	file := filepath.Join(c.State, stateFile)
+	r := readState(filepath.Join(c.State, stateFile), c.Name, c.Log)
+	c.orders.mark, c.saved.newcomer = r.Obeyed, r.Obeyed == mark{}
+	c.review() // there is a view before any peer is called
+	for _, m := range r.Members {
+		c.register(m)
+	}
+	c.review()
+}
+
+// readState returns nothing of a file that is damaged, or another cluster's.
+func readState(file, name string, log *slog.Logger) (r stateRecord) {
 	data, err := os.ReadFile(file)
 	if err == nil {
 		err = json.Unmarshal(data, &r)
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		c.Log.Warn("cannot read the last membership; waiting for etcd's", "file", file, "err", err)
+		log.Warn("cannot read the last membership; waiting for etcd's", "file", file, "err", err)
 	}
-	if err != nil || r.Name != c.Name {
-		r = stateRecord{}
+	if err != nil || r.Name != name {
+		return stateRecord{}
 	}
-	c.orders.mark, c.saved.newcomer = r.Obeyed, r.Obeyed == mark{}
-	c.review() // there is a view before any peer is called
-	for _, m := range r.Members {
-		if m.valid() {
-			c.register(m)
-		}
-	}
-	c.review()
+	r.Members = slices.DeleteFunc(r.Members, func(m Member) bool { return !m.valid() })
+	return r
 }
 
 func (c *Cluster) save() {

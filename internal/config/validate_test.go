@@ -17,6 +17,8 @@ func TestValidSettings(t *testing.T) {
 		"state: ./archive-state",
 		"state: data\ncache: {disks: [{path: data/cache, size: 1GB}]}",
 		"timeouts: {shutdown: 0}",
+		"cluster: {etcd: ['etcd:2379', 'http://10.0.0.2:2379/'], secret: a}",
+		"listen: ':8080'\ncluster: {etcd: ['https://etcd:2379'], secret: a, url: 'http://[fd00::7]:8080/'}",
 	} {
 		if _, err := load(t, text); err != nil {
 			t.Errorf("%q: %v", text, err)
@@ -44,6 +46,17 @@ func TestInvalidSettings(t *testing.T) {
 
 		"catalog:\n  mode: lazy": `2: catalog.mode: "lazy" is not one of: scan, on-demand`,
 		"timeouts:\n  send: -1s": "2: timeouts.send: must be at least 1ms, not -1s",
+
+		"sched:\n  smoothing: 1":                               "2: sched.smoothing: must be from 1.5 to 1000, not 1",
+		"cluster:\n  etcd: [a:2379]":                           "2: cluster.etcd: needs cluster.secret too",
+		"listen: :80\ncluster:\n  etcd: [a:2379]\n  secret: a": "3: cluster.etcd: needs cluster.url too",
+		"cluster:\n  etcd: [a]\n  secret: a":                   "2: cluster.etcd[0]: must be an address with a port",
+		"cluster:\n  etcd: ['http://u:p@a:1']\n  secret: a":    "2: cluster.etcd[0]: must not hold credentials",
+		"cluster:\n  etcd: [a:1, 'https://b:1']\n  secret: a":  "2: cluster.etcd[1]: is https and the first is not",
+		"cluster:\n  url: 10.0.0.7:8080":                       "2: cluster.url: must be an http:// or https:// address",
+		"cluster:\n  direct_url: http://a/b c":                 "2: cluster.direct_url: must be an http:// or https:// address",
+		"cluster:\n  name: a/b":                                `2: cluster.name: "a/b" must be`,
+		"cluster:\n  password: a":                              "2: cluster.password: needs cluster.username too",
 
 		"state: ~/state":         `1: state: only a shell expands the ~ in "~/state"`,
 		"state: s3://films/a":    "1: state: must be a local folder",

@@ -129,3 +129,25 @@ func FuzzRequest(f *testing.F) {
 		}
 	})
 }
+
+func TestEachPathwayHasItsOwnVariantsAndGroups(t *testing.T) {
+	x := &media.Index{Streams: []media.Stream{steady(video, audio("mp4a.40.2", "en")), steady(audio("mp4a.40.2", "fr"))}}
+	text := string(Multivariant(Title{
+		Variants: []Variant{{Version: "v", Index: x}}, Sidecars: []Subtitles{{Language: "en", N: 7}},
+		Pathways: []Pathway{{Query: "?direct=1"}, {Folder: "http://b/hls/film/"}},
+	}))
+	first, backup, _ := strings.Cut(text, `#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles-backup1"`)
+	for _, want := range []string{`URI="v/s7.m3u8?direct=1"`, `URI="v/1.m3u8?direct=1"`, `AUDIO="audio",SUBTITLES="subtitles"` + "\nv/0.m3u8?direct=1\n"} {
+		if !strings.Contains(first, want) {
+			t.Errorf("the first pathway lacks %s:\n%s", want, text)
+		}
+	}
+	for _, want := range []string{
+		`URI="http://b/hls/film/v/s7.m3u8"`, `URI="http://b/hls/film/v/1.m3u8"`,
+		`AUDIO="audio-backup1",SUBTITLES="subtitles-backup1"` + "\nhttp://b/hls/film/v/0.m3u8\n",
+	} {
+		if !strings.Contains(backup, want) {
+			t.Errorf("the backup lacks %s:\n%s", want, text)
+		}
+	}
+}

@@ -70,14 +70,19 @@ func (e *Etcd) Wipe() {
 	}
 }
 
+// Flags returns those for a lone member that is quick to elect itself.
+func Flags(dir, clientURL, peerURL string) []string {
+	return []string{
+		"--data-dir", dir, "--listen-client-urls", clientURL, "--advertise-client-urls", clientURL,
+		"--listen-peer-urls", peerURL, "--initial-advertise-peer-urls", peerURL, "--initial-cluster", "default=" + peerURL,
+		"--heartbeat-interval", "20", "--election-timeout", "200",
+	}
+}
+
 // start returns what went wrong, if anything did.
 func (e *Etcd) start() string {
-	peer := "http://" + e.freeAddress()
-	cmd := exec.Command(tooltest.Tool(e.t, "etcd"), append([]string{
-		"--data-dir", e.dir, "--listen-client-urls", e.URL, "--advertise-client-urls", e.URL,
-		"--listen-peer-urls", peer, "--initial-advertise-peer-urls", peer, "--initial-cluster", "default=" + peer,
-		"--heartbeat-interval", "20", "--election-timeout", "200",
-	}, e.flags...)...)
+	flags := Flags(e.dir, e.URL, "http://"+e.freeAddress())
+	cmd := exec.Command(tooltest.Tool(e.t, "etcd"), append(flags, e.flags...)...)
 	var output bytes.Buffer
 	cmd.Env, cmd.Stderr = []string{"ETCD_UNSUPPORTED_ARCH=arm64"}, &output // etcd takes any flag from a variable too
 	if err := cmd.Start(); err != nil {

@@ -1,0 +1,40 @@
+package cluster
+
+import (
+	"errors"
+	"testing"
+)
+
+func TestAPurgeIsObeyedOnceUnlessEtcdIsAnother(t *testing.T) {
+	b := newOrderBook()
+	session := func(etcd uint64, revision int64) (purged bool) {
+		b.restart(etcd, revision)
+		b.purge("a.ts", 5)
+		b.upTo(revision)
+		orders := b.next()
+		b.done(orders)
+		return orders.purges["a.ts"]
+	}
+	for i, c := range []struct {
+		etcd     uint64
+		revision int64
+		purged   bool
+	}{{1, 9, true}, {1, 12, false}, {1, 6, true}, {2, 20, true}, {2, 20, false}} {
+		if got := session(c.etcd, c.revision); got != c.purged {
+			t.Errorf("session %d: purged is %v", i, got)
+		}
+	}
+}
+
+func TestAHoldThatFailedIsTriedAgainUnlessOneHasComeSince(t *testing.T) {
+	b := newOrderBook()
+	full := errors.New("no room")
+	b.tried("a.ts", hold{Pinned: true}, full)
+	b.tried("b.ts", hold{Pinned: true}, full)
+	b.hold("b.ts", hold{})
+	b.upTo(2)
+	b.retry()
+	if holds := b.next().holds; len(holds) != 2 || !holds["a.ts"].Pinned || holds["b.ts"].Pinned || !errors.Is(b.failure("a.ts"), full) {
+		t.Errorf("got %+v", holds)
+	}
+}

@@ -1,0 +1,95 @@
+package sched
+
+import (
+	"testing"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// striped returns a title of which this node has every nth run, from a given one.
+func (b *bench) striped(nodes, own int) *flat {
+	c := b.title()
+	for n := range c.runs {
+		if n%nodes != own {
+			c.elsewhere[n] = Place{Device: b.device, Bytes: runBytes, Elsewhere: true}
+		}
+	}
+	return c
+}
+
+func (b *bench) hear(s *Stream, ns ...int) {
+	for _, n := range ns {
+		b.Hear(s, s.course, n, true, Report{}, b.now)
+	}
+}
+
+func TestANodeBooksItsPartWithRoomForChance(t *testing.T) {
+	// The larger the node, the less its load wanders against its size.
+	for room, want := range map[float64][2]float64{44: {3.6, 3.85}, 400: {3.85, 3.95}} {
+		b := newBench(t, room)
+		titles := []*flat{b.striped(4, 0), b.striped(4, 1), b.striped(4, 2), b.striped(4, 3)}
+		var in int
+		for ; ; in++ {
+			c := *titles[in%4]
+			c.title, c.runs = runs.Title(in), 100
+			if _, err := b.Admit(&c, b.now); err != nil {
+				break
+			}
+		}
+		if times := float64(in) / room; times < want[0] || times > want[1] {
+			t.Errorf("a quarter of each of %d viewers fills a node with room for %v whole ones; want %v times as many", in, room, want)
+		}
+	}
+}
+
+func TestAViewerKeepsItsShareWhileOtherNodesFeedIt(t *testing.T) {
+	b := newBench(t, 4)
+	s := b.admit(b.striped(20, 19))
+	for n := range 19 {
+		b.hear(s, n)
+		for _, turn := range b.pass(runTime) {
+			if turn.First != 19 {
+				t.Fatalf("run %d was read ahead, which is another node's", turn.First)
+			}
+		}
+	}
+	if !s.enrolled || s.called != 20 {
+		t.Errorf("after two minutes, enrolled is %v and the turns go up to run %d", s.enrolled, s.called)
+	}
+}
+
+func TestLateNewsGivesTheSameDeadline(t *testing.T) {
+	b := newBench(t, 4)
+	s := b.admit(b.striped(4, 3))
+	b.get(s, 3)
+	b.hear(s, 4, 2, 0, 1)
+	if got := s.deadline(5).Sub(b.now); got != 30*time.Second || s.next != 5 || s.jumped {
+		t.Errorf("run %d is next and run 5 due in %v; jumped is %v", s.next, got, s.jumped)
+	}
+}
+
+func TestAJumpIsNoticedWhicheverNodeServesIt(t *testing.T) {
+	b := newBench(t, 4)
+	s := b.admit(b.striped(4, 3))
+	b.hear(s, 0, 1, 100)
+	if got := s.deadline(101).Sub(b.now); got != runTime {
+		t.Errorf("after a jump forwards, the next run is due in %v", got)
+	}
+	b.hear(s, 40)
+	if got := s.deadline(41).Sub(b.now); got != runTime || s.next != 41 {
+		t.Errorf("after a jump back, run %d is due in %v", s.next, got)
+	}
+}
+
+func TestAWithdrawnShareIsFreeAtOnce(t *testing.T) {
+	b := newBench(t, 2)
+	b.admit(b.title())
+	refusedElsewhere := b.admit(b.title())
+	b.wantFull("beside two")
+	b.Withdraw(refusedElsewhere, b.now)
+	b.admit(b.title())
+	if b.pass(time.Second); refusedElsewhere.enrolled {
+		t.Error("it is still enrolled")
+	}
+}
