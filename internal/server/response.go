@@ -90,9 +90,12 @@ func (w *response) endBatch(err error) error {
 
 func (w *response) flush() error { return http.NewResponseController(w.ResponseWriter).Flush() }
 
+// SendsFiles makes a response a window.FileSender.
+func (w *response) SendsFiles() bool { return w.conn != nil && !w.secure }
+
 // ReadFrom keeps the way to sendfile open.
 func (w *response) ReadFrom(src io.Reader) (int64, error) {
-	if w.conn == nil || w.secure {
+	if !w.SendsFiles() {
 		return w.copyFrom(src)
 	}
 	if err := w.flushHeader(); err != nil {

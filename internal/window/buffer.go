@@ -3,7 +3,7 @@ package window
 import (
 	"context"
 	"errors"
-	"slices"
+	"fmt"
 	"time"
 
 	"origin/internal/runs"
@@ -63,7 +63,18 @@ func (b *Buffer) Reserve(ctx context.Context) error {
 	if b.pages != nil {
 		return nil
 	}
-	return b.pool.allocate(ctx, b)
+	if err := b.pool.allocate(ctx, b); err != nil {
+		return err
+	}
+	for _, pg := range b.pages { // which no one else can reach before they are filled
+		if pg.lent {
+			if err := renew(pg.bytes); err != nil {
+				return fmt.Errorf("renew a page of window.memory: %w", err)
+			}
+			pg.lent = false
+		}
+	}
+	return nil
 }
 
 // Fill appends as much of p as fits, and passes it on to waiting readers.
@@ -123,9 +134,7 @@ func (b *Buffer) drop(cause error) {
 	delete(p.buffers, b.id)
 	p.ranking.Remove(&b.rank)
 	b.markRead()
-	for _, pg := range slices.Backward(b.pages) {
-		p.unref(pg)
-	}
+	p.unrefAll(b.pages)
 	b.pages, b.settled, b.err = nil, false, cause
 	b.changed.notify()
 }

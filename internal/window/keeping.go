@@ -37,7 +37,7 @@ func (p *Pool) TurnAway(s runs.Stream) {
 func (p *Pool) RoomAhead() int64 {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return int64(aheadFraction*float64(len(p.arena))) - p.unreadBytes
+	return int64(aheadFraction*float64(len(p.arena.bytes))) - p.unreadBytes
 }
 
 // Purge drops every complete run of a title. Their readers look again.

@@ -4,8 +4,8 @@
 // Package keep decides which.
 //
 // The memory is mapped outside the Go heap and handed out in pages. A reader
-// pins only the page that it is sending, so one that stalls can lose its run
-// to eviction but cannot keep more than that page from others.
+// pins only the pages that it is sending, so one that stalls can lose its run
+// to eviction and keeps little from others.
 //
 // Locking: Pool.mu guards the pool and all of its buffers and pages. Bytes are
 // copied and sent outside it: the filler alone writes beyond Buffer.filled,
@@ -16,13 +16,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"golang.org/x/sync/semaphore"
-	"golang.org/x/sys/unix"
 
 	"origin/internal/runs"
 	"origin/internal/window/keep"
@@ -42,7 +42,7 @@ var errNoMemory = errors.New("all of window.memory is taken by reads that are un
 
 // Pool is the RAM that all runs share.
 type Pool struct {
-	arena       []byte
+	arena       arena
 	interrupted prometheus.Counter
 	saved       prometheus.Counter
 	turn        *semaphore.Weighted // serves those who wait for pages in order
@@ -54,18 +54,23 @@ type Pool struct {
 	expected    map[runs.ID]*expectation
 	ranking     *keep.Ranking[*Buffer] // of the settled buffers
 	unreadBytes int64
+	stretched   int    // pages that readers pin beyond one each
 	loosened    signal // pages were freed, or may now be
 }
 
 type page struct {
-	bytes []byte
-	refs  int // one for its buffer, and one for each reader sending it
+	bytes  []byte
+	offset int64 // in the arena
+	refs   int   // one for its buffer, and one for each reader sending it
+	// lent means that it has gone out by sendfile. A socket may still refer to its
+	// memory, which must therefore be renewed before other bytes go there.
+	lent bool
 }
 
 // NewPool maps a pool of the given size, which must hold the largest run.
 func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool, error) {
 	count := int(size / pageSize)
-	arena, err := unix.Mmap(-1, 0, count*pageSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	arena, err := newArena(count * pageSize)
 	if err != nil {
 		return nil, fmt.Errorf("map %d bytes for window.memory: %w", size, err)
 	}
@@ -78,13 +83,13 @@ func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool,
 		expected: map[runs.ID]*expectation{},
 	}
 	for i := count - 1; i >= 0; i-- {
-		p.pages[i].bytes = arena[i*pageSize:][:pageSize]
+		p.pages[i] = page{bytes: arena.bytes[i*pageSize:][:pageSize], offset: int64(i) * pageSize}
 		p.free = append(p.free, &p.pages[i])
 	}
 	with := promauto.With(metrics)
 	with.NewGauge(prometheus.GaugeOpts{
 		Name: "origin_window_capacity_bytes", Help: "The budget of RAM for blocks.",
-	}).Set(float64(len(arena)))
+	}).Set(float64(len(arena.bytes)))
 	with.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "origin_window_used_bytes", Help: "RAM that holds blocks.",
 	}, func() float64 { return float64(p.Used()) })
@@ -98,7 +103,7 @@ func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool,
 }
 
 // Close unmaps the pool. Nothing may be reading or filling a buffer.
-func (p *Pool) Close() error { return unix.Munmap(p.arena) }
+func (p *Pool) Close() error { return p.arena.close() }
 
 // Used returns the bytes of the pages that are taken.
 func (p *Pool) Used() int64 {
@@ -197,9 +202,12 @@ func (p *Pool) take(b *Buffer, need int) <-chan struct{} {
 	return nil
 }
 
-func (p *Pool) unref(pg *page) {
-	if pg.refs--; pg.refs == 0 {
-		p.free = append(p.free, pg)
-		p.loosened.notify()
+// unrefAll frees backwards, so that neighbours are handed out again in order.
+func (p *Pool) unrefAll(pages []*page) {
+	for _, pg := range slices.Backward(pages) {
+		if pg.refs--; pg.refs == 0 {
+			p.free = append(p.free, pg)
+			p.loosened.notify()
+		}
 	}
 }
