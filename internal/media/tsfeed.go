@@ -36,7 +36,9 @@ func openTSFeed(src Source, x *Index, s *Stream, recipes []recipe) (_ *tsFeed, e
 			from := in.part.from
 			from.Config = x.configs[in.part.config]
 			t := newTap(&s.Tracks[i], from, func(s *sample) { f.admit(i, s) })
-			t.hasty = s.Tracks[i].Kind() == codec.Video
+			if s.Tracks[i].Kind() == codec.Video {
+				t.hasten()
+			}
 			taps = append(taps, t)
 		}
 	}

@@ -131,7 +131,7 @@ func (r *tsReader) hurry(t *tap) error {
 	if r.nextMap < len(r.layout.maps) {
 		end = min(end, r.layout.maps[r.nextMap].offset)
 	}
-	data, last := t.unpacker.Continue(r.packets, t.pid, end)
+	data, last := t.unpacker.Continue(t.splitter.Room(), r.packets, t.pid, end)
 	if len(data) == 0 {
 		return nil
 	}

@@ -17,6 +17,7 @@ type tap struct {
 	// hasty lets it take packets in runs. That changes when it emits a sample,
 	// on which an index depends, but not what it emits.
 	hasty bool
+	next  *sample // the one that the splitter is building in, if any
 
 	heard      int64 // the offset of its last packet
 	lostAt     int64 // and of the last that followed a loss
@@ -29,13 +30,38 @@ type tap struct {
 func newTap(track *Track, from codec.Checkpoint, emit func(*sample)) *tap {
 	t := &tap{number: track.number, start: from.Origin, pid: mpegts.NullPID}
 	t.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
-		s := newSample(cs)
+		s := t.own(cs)
 		s.end = min(t.reader.offset+mpegts.Lookahead, t.reader.size)
 		s.afterLoss, t.lastOrigin = t.lostAt > t.lastOrigin, s.From.Origin
 		t.reader.emitted = true
 		emit(s)
 	})
 	return t
+}
+
+// hasten makes the tap hasty, and spares each of its samples a copy.
+func (t *tap) hasten() {
+	t.hasty = true
+	if builder, ok := t.splitter.(codec.Builder); ok {
+		builder.BuildIn(func(n int) []byte {
+			t.next = emptySample(n)
+			return t.next.Data
+		})
+	}
+}
+
+// own returns a sample that stays valid.
+func (t *tap) own(from *codec.Sample) *sample {
+	s := t.next
+	if t.next = nil; s == nil {
+		return newSample(from)
+	}
+	if len(from.Data) > cap(s.Data) { // so it has moved out
+		s.release()
+		return newSample(from)
+	}
+	s.Sample, s.size = *from, len(from.Data)
+	return s
 }
 
 // flush leaves alone a splitter that has yet to reach its checkpoint.

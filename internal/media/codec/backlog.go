@@ -1,6 +1,9 @@
 package codec
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // A backlog holds the bytes that a Splitter has yet to emit, and remembers
 // which chunks they came in. Positions count from the start of the stream, so
@@ -50,16 +53,31 @@ func (b *backlog) Begin(c Chunk) {
 	b.advance(b.head)
 }
 
+func (b *backlog) Room() []byte {
+	const least = 4 << 10
+	b.compact()
+	b.data = slices.Grow(b.data, least)
+	return b.data[len(b.data):cap(b.data)]
+}
+
 func (b *backlog) add(p []byte) {
 	if b.skip > 0 {
 		n := min(b.skip, len(p))
 		p, b.skip = p[n:], b.skip-n
 	}
+	b.compact()
+	if room := b.data[len(b.data):cap(b.data)]; len(p) > 0 && len(p) <= len(room) && &p[0] == &room[0] {
+		b.data = b.data[:len(b.data)+len(p)]
+	} else {
+		b.data = append(b.data, p...)
+	}
+}
+
+func (b *backlog) compact() {
 	if b.head > b.base {
 		b.data = b.data[:copy(b.data, b.from(b.head))]
 		b.base = b.head
 	}
-	b.data = append(b.data, p...)
 }
 
 func (b *backlog) end() int64 { return b.base + int64(len(b.data)) }

@@ -19,6 +19,8 @@ type Splitter interface {
 	Begin(Chunk)
 	// Write takes the chunk's next bytes.
 	Write([]byte) error
+	// Room returns memory for the bytes of the next Write, which then need no copying.
+	Room() []byte
 	// Lose notes that bytes are missing here.
 	Lose()
 	// Flush emits what it can, as the stream ends or pauses.
@@ -29,6 +31,13 @@ type Splitter interface {
 	Format() Format
 	// Release gives up the Splitter's memory.
 	Release()
+}
+
+// A Builder is a Splitter that can make its samples in its caller's memory.
+type Builder interface {
+	// BuildIn has each sample appended to an empty slice that room returns, which is
+	// to have a capacity of n or more. A sample may yet outgrow it, or be dropped.
+	BuildIn(room func(n int) []byte)
 }
 
 // NewSplitter returns a Splitter for a stream that starts with the chunk that

@@ -1,6 +1,13 @@
 package codec
 
-// skipPlain is skipPlainWords in SSE2, which every amd64 processor has.
-//
+import "golang.org/x/sys/cpu"
+
+func skipPlain(b []byte) int {
+	if cpu.X86.HasAVX2 {
+		return skipPlainAVX2(b)
+	}
+	return skipPlainWords(b)
+}
+
 //go:noescape
-func skipPlain(b []byte) int
+func skipPlainAVX2(b []byte) int

@@ -58,6 +58,7 @@ type videoSplitter struct {
 	backlog
 	syntax videoSyntax
 	emit   func(*Sample)
+	room   func(n int) []byte // if nil, samples are made in out
 
 	scanned int64   // start codes before this are in starts
 	eager   bool    // a chunk has begun, and most likely a frame with it
@@ -66,7 +67,7 @@ type videoSplitter struct {
 	next    int     // the index in starts of a prefix after the picture, or zero
 	units   [][]byte
 
-	// A frame waits in out while its second field may follow.
+	// A frame waits here while its second field may follow.
 	frame   Sample
 	stamp   Stamp
 	first   picture
@@ -79,6 +80,8 @@ func newVideoSplitter(syntax videoSyntax, from Checkpoint, emit func(*Sample)) *
 }
 
 func (v *videoSplitter) Format() Format { return v.syntax.format() }
+
+func (v *videoSplitter) BuildIn(room func(n int) []byte) { v.room = room }
 
 func (v *videoSplitter) Begin(c Chunk) {
 	v.backlog.Begin(c)
@@ -96,7 +99,7 @@ func (v *videoSplitter) Write(p []byte) error {
 	v.scan()
 	size := v.end() - v.head
 	if v.waiting {
-		size += int64(len(v.out))
+		size += int64(len(v.frame.Data))
 	}
 	// The margin is for what rewrite adds and what is not yet scanned.
 	if size > MaxSample-maxConfig-4*scanRun || len(v.starts) > maxParts || len(v.chunks) > maxParts {
@@ -176,14 +179,19 @@ func (v *videoSplitter) finish(n int, end int64) {
 	if v.waiting && p.parity != wholeFrame && p.parity != v.first.parity && p.frameNum == v.first.frameNum {
 		v.claim(v.head)
 		p.entry = NoEntry
-		v.out = v.syntax.rewrite(v.out, v.units, p)
+		v.build(v.frame.Data, p)
 		v.release()
 	} else {
 		v.release()
 		v.frame = Sample{Entry: p.entry, Captions: p.captions}
 		v.frame.From, v.stamp = v.claim(v.head)
 		v.frame.From.Config = config
-		v.out = v.syntax.rewrite(v.out[:0], v.units, p)
+		if v.room == nil {
+			v.build(v.out[:0], p)
+		} else {
+			const delimiterSize = 8
+			v.build(v.room(int(end-v.head)+len(v.units)+len(config)+delimiterSize), p)
+		}
 		v.first, v.waiting = p, true
 		if p.parity == wholeFrame {
 			v.release()
@@ -195,6 +203,13 @@ func (v *videoSplitter) finish(n int, end int64) {
 	v.sliced, v.next = false, 0
 }
 
+// build makes the frame's data of what it had before, and the units at hand.
+func (v *videoSplitter) build(before []byte, p picture) {
+	if v.frame.Data = v.syntax.rewrite(before, v.units, p); v.room == nil {
+		v.out = v.frame.Data
+	}
+}
+
 // release emits the waiting frame, if there is one.
 func (v *videoSplitter) release() {
 	if !v.waiting {
@@ -203,9 +218,8 @@ func (v *videoSplitter) release() {
 	v.waiting = false
 	v.clock.Reordered = v.clock.Reordered || v.first.bipred
 	if !v.clock.timeFrame(&v.frame, v.stamp, v.syntax.format().FrameRate) {
-		v.dropped += int64(len(v.out))
+		v.dropped += int64(len(v.frame.Data))
 		return
 	}
-	v.frame.Data = v.out
 	v.emit(&v.frame)
 }

@@ -88,18 +88,25 @@ func (r *Reader) Next() (*Packet, int64, error) {
 }
 
 // takeRun takes the packets at hand, before the offset end, that do nothing but
-// bring a PID's next bytes. It moves their payloads together and returns them,
-// with the offset of the last packet.
-func (r *Reader) takeRun(pid PID, counter uint8, end int64) (payloads []byte, last int64) {
-	payloads = r.unread[:0]
-	for header := syncByte<<24 | uint32(pid)<<8 | payloadFlag; r.Ready() && r.offset < end; {
-		if counter++; binary.BigEndian.Uint32(r.unread) != header|uint32(counter&0x0F) {
+// bring a PID's next bytes. It puts as many payloads in room as fit, and returns
+// how many those are, with the last packet and its offset.
+func (r *Reader) takeRun(room []byte, pid PID, counter uint8, end int64) (n int, last *Packet, offset int64) {
+	if !r.locked || r.offset >= end {
+		return 0, nil, 0
+	}
+	b, stride, header := r.unread, r.stride, syncByte<<24|uint32(pid)<<8|payloadFlag
+	most := int(min(int64(len(room)/payloadSize), (end-r.offset-1)/int64(stride)+1))
+	for at := 0; n < most && at+stride < len(b) && b[at+stride] == syncByte; n, at = n+1, at+stride {
+		if counter++; binary.BigEndian.Uint32(b[at:at+headerSize]) != header|uint32(counter&0x0F) {
 			break
 		}
-		payloads, last = append(payloads, r.unread[headerSize:PacketSize]...), r.offset
-		r.unread, r.offset = r.unread[r.stride:], r.offset+int64(r.stride)
 	}
-	return payloads, last
+	if n == 0 {
+		return 0, nil, 0
+	}
+	copyPayloads(room, payloadSize, b[headerSize:], stride, n)
+	r.unread, r.offset = b[n*stride:], r.offset+int64(n*stride)
+	return n, (*Packet)(b[(n-1)*stride:]), r.offset - int64(stride)
 }
 
 func (r *Reader) search() (*Packet, int64, error) {

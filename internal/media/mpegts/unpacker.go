@@ -65,16 +65,18 @@ func (u *Unpacker) Unpack(p *Packet, offset int64) (data []byte, event Event) {
 }
 
 // Continue is Unpack for all the packets that r has at hand, before the offset
-// end, that would bring data and no event. It returns the offset of the last, if
-// there are any. How many there are depends on how r's reads were cut.
-func (u *Unpacker) Continue(r *Reader, pid PID, end int64) (data []byte, last int64) {
+// end, that would bring data and no event. It puts their data in room, and returns
+// the offset of the last, if there are any. How many there are depends on the room,
+// and on how r's reads were cut.
+func (u *Unpacker) Continue(room []byte, r *Reader, pid PID, end int64) (data []byte, last int64) {
 	if !u.inPayload {
 		return nil, 0
 	}
-	if data, last = r.takeRun(pid, u.counter, end); len(data) > 0 {
-		u.counter, u.last = (u.counter+uint8(len(data)/payloadSize))&0x0F, data[len(data)-payloadSize:]
+	n, p, last := r.takeRun(room, pid, u.counter, end)
+	if n > 0 {
+		u.counter, u.last = p.Counter(), p[headerSize:]
 	}
-	return data, last
+	return room[:n*payloadSize], last
 }
 
 // readHeader gathers a header, which may span packets, and returns the rest.

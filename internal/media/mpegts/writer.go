@@ -82,7 +82,7 @@ func (w *Writer) WritePES(out *Output, h PESHeader, signals Signals, payload []b
 }
 
 // fill writes as many full packets of payload as the buffer has room for, and
-// returns the rest. Nearly every byte of a stream goes through its loop.
+// returns the rest.
 func (w *Writer) fill(out *Output, payload []byte) []byte {
 	if len(w.buf) == cap(w.buf) {
 		w.err = w.Flush()
@@ -90,14 +90,13 @@ func (w *Writer) fill(out *Output, payload []byte) []byte {
 	room := w.buf[len(w.buf):cap(w.buf)]
 	n := min(len(room)/PacketSize, len(payload)/payloadSize)
 	header, counter := syncByte<<24|uint32(out.PID)<<8|payloadFlag, out.Counter
-	for range n {
-		binary.BigEndian.PutUint32(room, header|uint32(counter&0x0F))
-		copy(room[headerSize:PacketSize], payload)
-		room, payload, counter = room[PacketSize:], payload[payloadSize:], counter+1
+	copyPayloads(room[headerSize:], PacketSize, payload, payloadSize, n)
+	for at := 0; at < n*PacketSize; at, counter = at+PacketSize, counter+1 {
+		binary.BigEndian.PutUint32(room[at:at+headerSize], header|uint32(counter&0x0F))
 	}
 	w.buf, out.Counter = w.buf[:len(w.buf)+n*PacketSize], counter&0x0F
 	w.packets += int64(n)
-	return payload
+	return payload[n*payloadSize:]
 }
 
 // CountPES is WritePES for a payload of n bytes that is not at hand. It writes
