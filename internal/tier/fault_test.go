@@ -200,6 +200,31 @@ func TestAnOpenFileThatIsOverwrittenIsNotSentAgain(t *testing.T) {
 	})
 }
 
+// Whenever the write comes, it must fail the checksum or else change the stamp.
+func TestAWriteDuringVerificationIsNoticed(t *testing.T) {
+	data := make([]byte, 32<<20)
+	e := entry{disk: &disk{root: t.TempDir()}, name: name{id: id(1, 0), size: int64(len(data)), sum: checksum(id(1, 0), data)}}
+	must(t, os.Mkdir(filepath.Dir(e.path()), 0o750))
+	must(t, os.WriteFile(e.path(), data, 0o600))
+	must(t, os.Chtimes(e.path(), time.Time{}, time.Now().Add(-time.Hour)))
+	other, err := os.OpenFile(e.path(), os.O_WRONLY, 0)
+	must(t, err)
+	defer other.Close()
+	written := make(chan error)
+	time.AfterFunc(2*time.Millisecond, func() {
+		_, err := other.WriteString("rot")
+		written <- err
+	})
+	f, verified, err := e.open(0)
+	must(t, <-written)
+	if err == nil {
+		defer f.Close()
+		if e.unchanged(f, verified) == nil {
+			t.Error("the damaged file counts as verified")
+		}
+	}
+}
+
 func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
 	with(t, oneDisk(t, 2), func(tier *Tier) {
 		offer(t, tier, id(1, 0))

@@ -73,8 +73,8 @@ func (e entry) open(verified stamp) (*os.File, stamp, error) {
 	}
 	if verified != 0 {
 		err = e.unchanged(f, verified)
-	} else if err = e.verify(f, io.Discard); err == nil {
-		verified, _, err = stat(f)
+	} else if verified, _, err = stat(f); err == nil { // first, so that a write during the check changes it
+		err = e.verify(f, io.Discard)
 	}
 	if err != nil {
 		return nil, 0, errors.Join(err, f.Close())
