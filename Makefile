@@ -3,18 +3,23 @@
 # make lint     lint the Go and the JavaScript
 # make fmt      format the Go
 # make fuzz     run each fuzz target for FUZZTIME
+# make campaign strike the origin with faults for DURATION, by SEED; see docs/faults.md
 # make bench    measure the origin beside nginx, Varnish and Traffic Server; see docs/benchmarks.md
 # make dist     build archives for Linux and macOS, and Debian packages, in dist/
 # make clean    remove what the others built
 
 VERSION    ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 FUZZTIME   ?= 30s
+DURATION   ?= 30m
+SEED       ?= $(shell date +%s)
 SCENES     ?=
 BENCHFLAGS ?=
 
 NODE_MODULES := web/node_modules/.package-lock.json
+# The campaign runs on Linux alone.
+CAMPAIGN_TOOLS := $(if $(filter Linux,$(shell uname)),unshare nsenter prlimit)
 
-.PHONY: build player test lint fmt fuzz bench dist clean
+.PHONY: build player test lint fmt fuzz campaign bench dist clean
 .DELETE_ON_ERROR:
 # Two steps at once would fight over apt's lock. Go is parallel by itself.
 .NOTPARALLEL:
@@ -27,7 +32,7 @@ player: $(NODE_MODULES)
 
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 test: player lint bin/versitygw
-	scripts/need gcc ffmpeg chromium python3 git prometheus promtool etcd
+	scripts/need gcc ffmpeg chromium python3 git prometheus promtool etcd $(CAMPAIGN_TOOLS)
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -timeout 30m ./...
 	go test ./internal/sim/cachesim ./internal/sim/windowsim
@@ -41,6 +46,10 @@ fmt: bin/golangci-lint
 
 fuzz:
 	scripts/fuzz $(FUZZTIME)
+
+campaign:
+	scripts/need $(CAMPAIGN_TOOLS)
+	REQUIRE_TOOLS=1 go test ./e2e/campaign -run '^TestCampaign$$' -v -count 1 -timeout 0 -seed $(SEED) -duration $(DURATION)
 
 bench: build
 	scripts/need ffmpeg nginx varnishd traffic_server wrk taskset time etcd

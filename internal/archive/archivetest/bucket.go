@@ -30,6 +30,7 @@ type Bucket struct {
 	mu       sync.Mutex
 	objects  map[string]object
 	latency  time.Duration
+	skew     time.Duration
 	pageSize int
 	script   []Fault
 	standing Fault
@@ -89,7 +90,7 @@ func (b *Bucket) put(key string, obj object) {
 	if b.objects == nil {
 		b.objects = make(map[string]object)
 	}
-	obj.modified = time.Now().UTC()
+	obj.modified = time.Now().Add(b.skew).UTC()
 	b.objects[key] = obj
 }
 
@@ -107,6 +108,14 @@ func (b *Bucket) SetLatency(d time.Duration) {
 	b.latency = d
 }
 
+// SetSkew puts the bucket's clock ahead, or if d is negative behind. That shows
+// in the Date of its answers, and in the times of the objects put from now on.
+func (b *Bucket) SetSkew(d time.Duration) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.skew = d
+}
+
 // SetBandwidth limits all answers together. Zero lifts the limit.
 func (b *Bucket) SetBandwidth(bytesPerSecond int64) { b.link.setRate(bytesPerSecond) }
 
@@ -115,8 +124,9 @@ func (b *Bucket) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	b.mu.Lock()
 	entry := newLogEntry(r)
 	b.log = append(b.log, entry)
-	latency, fault := b.latency, b.nextFault()
+	latency, skew, fault := b.latency, b.skew, b.nextFault()
 	b.mu.Unlock()
+	w.Header().Set("Date", time.Now().Add(skew).UTC().Format(http.TimeFormat))
 
 	if wait(r.Context(), latency) != nil {
 		return

@@ -1,6 +1,9 @@
 package archivetest
 
-import "net/http"
+import (
+	"net"
+	"net/http"
+)
 
 // A Fault answers a request in place of a [Bucket]. It may change the request
 // or the writer, and call on the bucket's proper answer.
@@ -81,6 +84,20 @@ func OnReads(f Fault) Fault {
 // CutAfter closes the connection after n bytes of the body.
 func CutAfter(n int) Fault {
 	return interruptAfter(n, func(*http.Request) { panic(http.ErrAbortHandler) })
+}
+
+// ResetAfter sends a TCP reset after n bytes of the body. Unlike a close, that
+// may cost the client bytes that it has received and not yet read.
+func ResetAfter(n int) Fault {
+	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		interruptAfter(n, func(*http.Request) {
+			if conn, _, err := http.NewResponseController(w).Hijack(); err == nil {
+				_ = conn.(*net.TCPConn).SetLinger(0) // without it, this is CutAfter
+				_ = conn.Close()
+			}
+			panic(http.ErrAbortHandler)
+		})(w, r, proper)
+	}
 }
 
 // StallAfter sends n bytes of the body, and the rest once release is closed.
