@@ -1,4 +1,5 @@
 # make          build bin/origin, a static binary with the player built in
+# make cluster  run NODES nodes and an etcd on this machine, with CROWD viewers
 # make test     install what is missing, lint, and run every test
 # make lint     lint the Go and the JavaScript
 # make fmt      format the Go
@@ -14,12 +15,14 @@ DURATION   ?= 30m
 SEED       ?= $(shell date +%s)
 SCENES     ?=
 BENCHFLAGS ?=
+NODES      ?= 3
+CROWD      ?= 0
 
 NODE_MODULES := web/node_modules/.package-lock.json
 # The campaign runs on Linux alone.
 CAMPAIGN_TOOLS := $(if $(filter Linux,$(shell uname)),unshare nsenter prlimit)
 
-.PHONY: build player test lint fmt fuzz campaign bench dist clean
+.PHONY: build player cluster test lint fmt fuzz campaign bench dist clean
 .DELETE_ON_ERROR:
 # Two steps at once would fight over apt's lock. Go is parallel by itself.
 .NOTPARALLEL:
@@ -29,6 +32,10 @@ build: player
 
 player: $(NODE_MODULES)
 	cd web && npm run --silent vendor
+
+cluster: build
+	scripts/need etcd
+	bin/origin cluster --nodes $(NODES) --crowd $(CROWD)
 
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 test: player lint bin/versitygw

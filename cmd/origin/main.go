@@ -5,6 +5,7 @@ import "github.com/alecthomas/kong"
 
 type commands struct {
 	Serve    serveCmd    `cmd:"" help:"Run the origin."`
+	Cluster  clusterCmd  `cmd:"" help:"Try a cluster on this machine: an etcd, some nodes and the sample titles."`
 	Check    checkCmd    `cmd:"" help:"Check the settings, and try the archive and the disks."`
 	Upload   uploadCmd   `cmd:"" help:"Check files, put them into the archive, and print their playlist URLs."`
 	Inspect  inspectCmd  `cmd:"" help:"Show how a file would be served, or why it cannot be."`

@@ -17,9 +17,12 @@ type title struct {
 	appeal int           // to the crowd, against that of the others
 }
 
+// Feature is the key of the longest title.
+const Feature = "ripples.ts"
+
 var titles = []title{
 	{"first-light.ts", 32 * time.Second, 2},
-	{"ripples.ts", 3*time.Minute + 4*time.Second, 6},
+	{Feature, 3*time.Minute + 4*time.Second, 6},
 	{"shorts/still-water.ts", 56 * time.Second, 1},
 	{"Été à Tromsø.ts", 2 * time.Minute, 3},
 }
