@@ -59,10 +59,13 @@ type ServerInfo struct {
 	UploadLimit int64  `json:"upload_limit"` // in bytes
 	// Guarded says that a token is needed, and so that one can sign out.
 	Guarded bool `json:"guarded"`
+	// Clustered is set by Handler.
+	Clustered bool `json:"clustered"`
 }
 
 // Handler returns the admin listener's routes.
 func Handler(o Options) http.Handler {
+	o.Server.Clustered = o.Cluster != nil
 	g := newGate(o.Token, o.Log)
 	r := chi.NewRouter()
 	r.Use(limitBodyTime, middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))

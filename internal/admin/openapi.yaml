@@ -131,7 +131,7 @@ paths:
     parameters: *key
     get:
       operationId: getCache
-      summary: Say how much of a key is on disk
+      summary: Say how much of a key is on disk, on all nodes together
       responses: *status
     delete:
       operationId: purge
@@ -261,7 +261,7 @@ components:
 
     Server:
       type: object
-      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded]
+      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded, clustered]
       properties:
         version: {type: string}
         public_url: {type: string, description: "The setting. If it is empty, use the scheme, host and port."}
@@ -272,6 +272,7 @@ components:
         cache_policy: {type: string}
         upload_limit: {type: integer, format: int64}
         guarded: {type: boolean, description: Whether admin.token is set.}
+        clustered: {type: boolean, description: Whether cluster.etcd is set.}
 
     Counts:
       type: object

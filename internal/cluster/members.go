@@ -17,6 +17,7 @@ type Member struct {
 	Weight    float64 `json:"weight"`
 	Version   string  `json:"version"`
 	Instance  string  `json:"instance"` // new at each start
+	Console   string  `json:"console"`  // the origin of its console's pages
 }
 
 // valid reports whether a stored member is fit for a table and for playlists.

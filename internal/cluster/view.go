@@ -104,3 +104,10 @@ func (c *Cluster) Other() (url string, ok bool) {
 	}
 	return others[rand.IntN(len(others))].DirectURL, true
 }
+
+// HasConsole reports whether the pages from an origin are some node's console,
+// whose player may be sent to any node.
+func (c *Cluster) HasConsole(origin string) bool {
+	origin = strings.Replace(origin, "//localhost:", "//127.0.0.1:", 1)
+	return origin != "" && slices.ContainsFunc(c.view.Load().nodes, func(n node) bool { return n.Console == origin })
+}

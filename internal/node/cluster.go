@@ -33,7 +33,7 @@ func (n *Node) joinCluster() (p peers, err error) {
 		Etcd: etcdOf(c.Cluster), Name: c.Cluster.Name, Secret: c.Cluster.Secret,
 		Self: cluster.Member{
 			URL: url, DirectURL: strings.TrimRight(cmp.Or(c.Cluster.DirectURL, url), "/"),
-			Weight: cmp.Or(c.Cluster.Weight, cacheGiB(c)), Version: n.version,
+			Weight: cmp.Or(c.Cluster.Weight, cacheGiB(c)), Version: n.version, Console: n.AdminURL(),
 		},
 		Direct: c.Cluster.Routing == config.RoutingDirect, Patience: c.Window.Patience,
 		State: c.State, Scheduler: n.scheduler, Tier: n.tier, Log: n.log, Metrics: n.metrics,

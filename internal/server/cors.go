@@ -16,7 +16,8 @@ var (
 
 // cors lets pages from the given origins, or from any if "*" is one, read every
 // answer. That includes errors: a player that cannot see a 503 cannot retry it.
-func cors(origins []string) func(http.Handler) http.Handler {
+// The consoles of a cluster's nodes are let in too.
+func (s *Server) cors(origins []string) func(http.Handler) http.Handler {
 	open := slices.Contains(origins, "*")
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -27,7 +28,8 @@ func cors(origins []string) func(http.Handler) http.Handler {
 			} else {
 				h.Set("Vary", "Origin")
 				from := r.Header.Get("Origin")
-				if slices.ContainsFunc(origins, func(o string) bool { return strings.EqualFold(o, from) }) {
+				if slices.ContainsFunc(origins, func(o string) bool { return strings.EqualFold(o, from) }) ||
+					s.cluster != nil && s.cluster.HasConsole(from) {
 					h.Set("Access-Control-Allow-Origin", from)
 				}
 			}

@@ -89,7 +89,7 @@ func New(o Options) *Server {
 	}
 
 	router := chi.NewRouter()
-	router.Use(forwarded(o.TrustedProxies), cors(o.Origins))
+	router.Use(forwarded(o.TrustedProxies), s.cors(o.Origins))
 	for pattern, h := range map[string]http.Handler{
 		"/hls/*": s.handle(routePlaylist, s.signed(s.limitStarts(s.serveHLS))),
 		"/raw/*": s.handle(routeRaw, s.signed(s.serveRaw)),

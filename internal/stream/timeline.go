@@ -41,10 +41,13 @@ func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 }
 
 // Prospect returns what the disks would do with the first run that they lack of
-// the given streams.
+// the given streams. Those of other nodes do not count.
 func (r *Reader) Prospect(streams []Stream) tier.Prospect {
 	for _, s := range streams {
 		for n := range int(s.id.Runs) {
+			if r.part != nil && !r.part.Owns(s.id.Run(n)) {
+				continue
+			}
 			start, end := s.bounds(n)
 			if p := r.tier.Prospect(s.id.Run(n), end-start); p != tier.Stored {
 				return p

@@ -1,6 +1,6 @@
 // The admin API. URLs are relative, so the console works under a proxy's prefix.
 
-/** @import { Detail, Overview, Page, Server, Title } from "./types.js" */
+/** @import { Cache, Cluster, Detail, Overview, Page, Server, Title } from "./types.js" */
 
 const timeoutMs = 15_000;
 
@@ -22,11 +22,17 @@ export const getServer = () => ask("GET", "server");
 /** @type {() => Promise<Overview>} */
 export const getOverview = () => ask("GET", "overview");
 
+/** @type {() => Promise<Cluster>} */
+export const getCluster = () => ask("GET", "cluster");
+
 /** @type {(query: Record<string, string>) => Promise<Page>} */
 export const getTitles = (query) => ask("GET", `titles?${new URLSearchParams(query)}`);
 
 /** @type {(key: string) => Promise<Detail>} */
 export const getTitle = (key) => ask("GET", route("titles", key));
+
+/** @type {(key: string) => Promise<Cache>} Unlike a title's own, it sums over all nodes. */
+export const getCache = (key) => ask("GET", route("cache", key));
 
 /** @typedef {(key: string) => Promise<unknown>} Command */
 

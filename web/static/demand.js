@@ -1,17 +1,22 @@
 // Why a title is or is not cached, and the demand that decides it.
 
-/** @import { Demand, Detail, Server } from "./types.js" */
+/** @import { Cache, Demand, Detail, Server } from "./types.js" */
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { card, meter } from "./parts.js";
 
-/** @param {Detail} title */
-export function cacheCard({ cache, timelines, verdict }) {
+/**
+ * @param {Detail} title
+ * @param {Cache} [everywhere] What all the nodes of a cluster hold of it.
+ */
+export function cacheCard({ cache, timelines, verdict }, everywhere) {
   const whole = timelines.reduce((sum, { bytes }) => sum + bytes, 0);
-  const held = Math.min(cache.cached_bytes, whole); // The file as it was uploaded may be cached too.
+  const held = Math.min((everywhere ?? cache).cached_bytes, whole); // The file as it was uploaded may be cached too.
   return card("Cache", h("span", { class: "small quiet" }, `${format.size(held)} of ${format.size(whole)}`),
-    h("p", { class: "figure" }, format.percent(held / whole), h("span", {}, " on disk")),
+    h("p", { class: "figure" }, format.percent(held / whole), h("span", {}, everywhere ? " on disk, over all nodes" : " on disk")),
     meter(held / whole, "disk"),
+    everywhere?.error && everywhere.error !== cache.error && h("p", { class: "remark bad" }, everywhere.error),
+    everywhere && h("strong", { class: "small" }, `This node’s part: ${format.size(cache.cached_bytes)} on disk`),
     h("p", { id: "verdict", class: verdict?.code.endsWith("error") ? "remark bad" : "quiet" },
       verdict?.text, cache.warm_until && ` It is held until ${format.moment(cache.warm_until)}.`));
 }

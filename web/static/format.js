@@ -39,7 +39,7 @@ export function rate(bitsPerSecond) {
 /** @param {number} share From 0 to 1. */
 export function percent(share) {
   if (share > 0 && share < 0.001) return "<0.1%";
-  return `${Number((100 * share).toFixed(share < 0.1 || share > 0.99 ? 1 : 0))}%`;
+  return `${Number((100 * share).toFixed(share < 0.1 || (share > 0.99 && share < 1) ? 1 : 0))}%`;
 }
 
 /**

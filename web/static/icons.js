@@ -9,6 +9,7 @@ const paths = {
   copy: "M9 9h11v11H9zM5 15H4V4h11v1",
   film: "M4 4h16v16H4zM8 4v16M16 4v16M4 9h4M4 15h4M16 9h4M16 15h4",
   moon: "M20 14.5A8.5 8.5 0 0 1 9.5 4a8.5 8.5 0 1 0 10.5 10.5z",
+  nodes: "M9 3h6v6H9zM3 15h6v6H3zM15 15h6v6h-6zM12 9v3M6 15v-3h12v3",
   pin: "M8 3h8M9.5 3v6L6 14h12l-3.5-5V3M12 14v7",
   play: "M8 5l11 7-11 7z",
   purge: "M9 20l-5-5L14 5l7 7-8 8H9zM9 10l7 7M13 20h7",

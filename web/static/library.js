@@ -33,7 +33,7 @@ export function libraryPage(signal, server) {
   const refresh = poll(signal, 1500, () => load(currentRoute().filter), ({ filter, page }) => {
     patch(tabs, ...stateTabs(filter, page.counts));
     if (page.titles.length === 0) patch(list, nothing(filter, page.counts, server));
-    else patch(list, titleTable(page.titles, () => refresh()), pager(filter, page));
+    else patch(list, titleTable(page.titles, server, () => refresh()), pager(filter, page));
   });
 
   let typing = 0;

@@ -2,6 +2,7 @@
 
 /** @import { Server } from "./types.js" */
 import { getServer, signOut } from "./api.js";
+import { clusterPage } from "./cluster.js";
 import { byId, patch } from "./dom.js";
 import * as format from "./format.js";
 import { libraryPage } from "./library.js";
@@ -21,8 +22,9 @@ let shown = "";
 
 /** @param {Server} server */
 function navigate(server) {
-  const { overview, title } = currentRoute();
-  const wanted = overview ? "overview" : title ? `title ${title}` : "library";
+  const { overview, cluster, title } = currentRoute();
+  const section = overview ? "Overview" : cluster ? "Cluster" : "";
+  const wanted = section || (title ? `title ${title}` : "library");
   if (wanted === shown) return; // The library follows its own filter.
   const first = shown === "";
   shown = wanted;
@@ -30,10 +32,13 @@ function navigate(server) {
   leaving = new AbortController();
 
   const { signal } = leaving;
-  document.title = `${overview ? "Overview" : title || "Library"} · origin`;
-  byId("to-library").ariaCurrent = overview ? null : "page";
-  byId("to-overview").ariaCurrent = overview ? "page" : null;
-  if (overview) page.replaceChildren(...overviewPage(signal));
+  document.title = `${section || title || "Library"} · origin`;
+  byId("to-library").ariaCurrent = section ? null : "page";
+  byId("to-overview").ariaCurrent = section === "Overview" ? "page" : null;
+  byId("to-cluster").ariaCurrent = section === "Cluster" ? "page" : null;
+  byId("to-cluster").hidden = !server.clustered && section !== "Cluster";
+  if (overview) page.replaceChildren(...overviewPage(signal, server));
+  else if (cluster) page.replaceChildren(...clusterPage(signal));
   else if (title) page.replaceChildren(...titlePage(signal, server, title));
   else page.replaceChildren(...libraryPage(signal, server));
   if (!first) page.focus({ preventScroll: true });

@@ -1,23 +1,26 @@
 // The whole server at a glance.
 
-/** @import { Device, Overview, Store } from "./types.js" */
+/** @import { Device, Overview, Server, Store } from "./types.js" */
 import { throughputCard } from "./chart.js";
 import { h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { icon } from "./icons.js";
-import { card, meter } from "./parts.js";
+import { card, meter, tile } from "./parts.js";
 import { rates, sent, watchPulse } from "./pulse.js";
 import { titleHref } from "./route.js";
 
 /** @type {Record<string, string>} */
 const causes = { archive: "the archive link", disk: "a disk", egress: "sched.egress", viewers: "the table of viewers" };
 
-/** @param {AbortSignal} signal Aborts when the page is left. */
-export function overviewPage(signal) {
+/**
+ * @param {AbortSignal} signal Aborts when the page is left.
+ * @param {Server} server
+ */
+export function overviewPage(signal, { clustered }) {
   const body = h("div", { class: "overview" });
   watchPulse(signal, (o) =>
     patch(body,
-      h("div", { class: "tiles" }, ...tiles(o)),
+      h("div", { class: "tiles" }, ...tiles(o, clustered)),
       strain(o),
       throughputCard(rates()),
       h("div", { class: "pair" },
@@ -25,24 +28,26 @@ export function overviewPage(signal) {
         h("div", { class: "stack" },
           card("Watched now", null, watched(o)),
           card("Space", null, h("ul", { class: "gauges" }, store(o.ram), ...o.disks.map(store)))))));
-  return [h("header", { class: "heading" }, h("h1", {}, "Overview"), h("p", { class: "quiet" }, "Totals run from the server’s start")), body];
+  const scope = clustered ? "Viewers are the whole cluster’s. The rest is this node’s part, from its start." : "Totals run from the server’s start";
+  return [h("header", { class: "heading" }, h("h1", {}, "Overview"), h("p", { class: "quiet" }, scope)), body];
 }
 
-/** @param {Overview} o */
-function tiles(o) {
+/**
+ * @param {Overview} o
+ * @param {boolean} clustered
+ */
+function tiles(o, clustered) {
   const { playing, following, windows, admitted, refused } = o.viewers;
   const refusals = Object.entries(refused).filter(([, n]) => n > 0);
   const now = rates().at(-1);
-  /** @type {(name: string, figure: string, note: string) => HTMLElement} */
-  const tile = (name, figure, note) =>
-    h("section", { class: "card" }, h("h2", {}, name), h("p", { class: "figure" }, figure), h("p", { class: "small quiet" }, note));
+  const [everywhere, here] = clustered ? [", all nodes", " here"] : ["", ""];
   return [
-    tile("Viewers", format.count(playing),
+    tile(`Viewers${everywhere}`, format.count(playing),
       following > 0 ? `${format.count(following)} following in ${format.count(windows, "window")}` : "None is following in a window"),
-    tile("Refused", format.count(refusals.reduce((sum, [, n]) => sum + n, 0)),
+    tile(`Refused${here}`, format.count(refusals.reduce((sum, [, n]) => sum + n, 0)),
       [`${format.count(admitted)} let in`, ...refusals.map(([cause, n]) => `${format.count(n)} refused by ${causes[cause] ?? cause}`)].join(" · ")),
-    tile("Throughput", now ? format.rate(now.ram + now.disk + now.archive) : "…", `${format.size(sent(o))} sent`),
-    tile("Bucket reads saved", format.percent(o.bytes.saved / (sent(o) || 1)),
+    tile(`Throughput${here}`, now ? format.rate(now.ram + now.disk + now.archive) : "…", `${format.size(sent(o))} sent`),
+    tile(`Bucket reads saved${here}`, format.percent(o.bytes.saved / (sent(o) || 1)),
       `${format.size(o.bytes.saved)} saved · ${format.size(o.bytes.archive_read)} read`),
   ];
 }

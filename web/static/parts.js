@@ -19,6 +19,16 @@ export function card(heading, aside, ...children) {
 }
 
 /**
+ * One figure, in a row of them.
+ * @param {string} name
+ * @param {string} figure
+ * @param {string} note
+ */
+export function tile(name, figure, note) {
+  return h("section", { class: "card" }, h("h2", {}, name), h("p", { class: "figure" }, figure), h("p", { class: "small quiet" }, note));
+}
+
+/**
  * What a page shows in place of its content.
  * @param {IconName} picture
  * @param {string} heading

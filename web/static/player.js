@@ -61,5 +61,7 @@ function explain(data, url) {
   if (data.response?.code) {
     return `The server answered ${data.response.code}. Its log has the reason.`;
   }
-  return `This browser cannot reach ${new URL(url).origin}. Check the listen and public_url settings, the allowed origins, and any firewall or proxy.`;
+  const { origin } = new URL(data.frag?.url ?? data.url ?? url); // Under direct routing it may be another node.
+  const settings = origin === new URL(url).origin ? "the listen and public_url settings" : "that node’s cluster.direct_url";
+  return `This browser cannot reach ${origin}. Check ${settings}, the allowed origins, and any firewall or proxy.`;
 }

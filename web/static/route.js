@@ -20,6 +20,7 @@ export function currentRoute() {
   const get = (/** @type {string} */ name) => params.get(name) ?? "";
   return {
     overview: params.has("overview"),
+    cluster: params.has("cluster"),
     title: get("title"),
     filter: { q: get("q"), state: get("state"), after: get("after") },
   };

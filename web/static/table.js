@@ -1,6 +1,6 @@
 // One page of the library.
 
-/** @import { Title } from "./types.js" */
+/** @import { Server, Title } from "./types.js" */
 import { actionButtons } from "./actions.js";
 import { codecNames } from "./codecs.js";
 import { h } from "./dom.js";
@@ -13,12 +13,14 @@ const columns = { about: "Title", state: "State", length: "Length", cached: "On 
 
 /**
  * @param {Title[]} titles
+ * @param {Server} server
  * @param {() => void} changed Called when an action has changed one.
  */
-export function titleTable(titles, changed) {
+export function titleTable(titles, server, changed) {
+  const headings = server.clustered ? { ...columns, cached: "On this node’s disks" } : columns;
   return h("table", { id: "titles" },
     h("thead", {}, h("tr", {},
-      ...Object.entries(columns).map(([name, text]) => h("th", { class: name, scope: "col" }, text)),
+      ...Object.entries(headings).map(([name, text]) => h("th", { class: name, scope: "col" }, text)),
       h("th", { class: "do", scope: "col", "aria-label": "Actions" }))),
     h("tbody", {}, ...titles.map((title) => row(title, changed))));
 }

@@ -15,11 +15,13 @@ const maxTicks = 8;
 /**
  * @param {Timeline[]} timelines
  * @param {Screen} screen
+ * @param {boolean} clustered
  */
-export function timelineCard(timelines, screen) {
+export function timelineCard(timelines, screen, clustered) {
   const legend = h("div", { class: "legend" },
     ...Object.entries(roles).map(([role, text]) => swatch(`dot ${role}`, text)), swatch("buffer", "Buffered"));
-  return card("Timeline", legend, ...timelines.map((t) => timeline(t, timelines.length > 1, screen)));
+  return card("Timeline", legend, ...timelines.map((t) => timeline(t, timelines.length > 1, screen)),
+    clustered && h("p", { class: "small quiet" }, "Viewers and windows are the whole cluster’s. RAM and disk are this node’s, so the gaps may be on other nodes."));
 }
 
 /**

@@ -1,8 +1,8 @@
 // A title's page.
 
-/** @import { Detail, Server } from "./types.js" */
+/** @import { Cache, Detail, Server } from "./types.js" */
 import { actionButtons } from "./actions.js";
-import { ApiError, getTitle, links } from "./api.js";
+import { ApiError, getCache, getTitle, links } from "./api.js";
 import { codecNames } from "./codecs.js";
 import { cacheCard, demandCard } from "./demand.js";
 import { byId, h, patch } from "./dom.js";
@@ -37,8 +37,8 @@ export function titlePage(signal, server, key) {
   /** A signed link differs in every answer, so one is kept for long enough to copy it. */
   let urls = { playlist: "", raw: "", until: 0 };
 
-  /** @param {Detail | null} title */
-  function show(title) {
+  /** @param {[Detail | null, Cache | undefined]} answers */
+  function show([title, everywhere]) {
     [body.hidden, absent.hidden] = [!title, Boolean(title)];
     patch(heading,
       h("div", { class: "named" }, h("h1", { id: "key" }, h("bdi", {}, key)), ...(title ? badges(title) : [])),
@@ -48,14 +48,15 @@ export function titlePage(signal, server, key) {
     if (Date.now() > urls.until) urls = { ...links(server, title), until: Date.now() + linkMs };
     const ready = title.timelines.length > 0;
     screen.show(title, urls.playlist);
-    patch(beside, ...(ready ? [cacheCard(title), demandCard(title, server)] : [factsCard(title)]));
+    patch(beside, ...(ready ? [cacheCard(title, everywhere), demandCard(title, server)] : [factsCard(title)]));
     patch(across,
       ...(title.warnings ?? []).map((text) => h("p", { class: "notice warn" }, icon("warning"), advice(text))),
-      ready && timelineCard(title.timelines, screen));
+      ready && timelineCard(title.timelines, screen, server.clustered));
     patch(below, ...(ready ? [linksCard(title, urls), factsCard(title)] : []));
   }
 
-  const refresh = poll(signal, 1000, () => getTitle(key).catch(nullIfAbsent), show);
+  const load = () => Promise.all([getTitle(key).catch(nullIfAbsent), server.clustered ? getCache(key) : undefined]);
+  const refresh = poll(signal, 1000, load, show);
   return [h("a", { class: "crumb", href: "#" }, icon("back"), "Library"), heading, body, absent];
 }
 

@@ -10,6 +10,7 @@ export interface Server {
   cache_policy: string;
   upload_limit: number;
   guarded: boolean;
+  clustered: boolean;
 }
 
 export interface Counts { pending: number; ready: number; failed: number }
@@ -25,7 +26,7 @@ export interface Title {
   version: string;
   playlist: string;
   viewers: number;
-  cache: { cached_bytes: number; pinned: boolean; warm_until?: string; missing_bytes: number };
+  cache: Cache;
   duration?: number;
   codecs?: string;
   width?: number;
@@ -35,6 +36,8 @@ export interface Title {
   renditions?: string[];
   sidecars?: string[];
 }
+
+export interface Cache { cached_bytes: number; pinned: boolean; warm_until?: string; missing_bytes: number; error?: string }
 
 export interface Detail extends Title {
   timelines: Timeline[];
@@ -91,4 +94,30 @@ export interface Device {
   booked: number;
   headroom: number;
   waiting: number;
+}
+
+export interface Cluster {
+  enabled: boolean;
+  name?: string;
+  routing?: "relay" | "direct";
+  etcd_error?: string;
+  staggering: boolean;
+  slots: number;
+  slots_taken: number;
+  hot_titles: number;
+  nodes: Member[];
+}
+
+/** The API's Node, a name that the DOM has taken. */
+export interface Member {
+  url: string;
+  direct_url: string;
+  version: string;
+  self: boolean;
+  state: "up" | "draining" | "down";
+  error?: string;
+  weight: number;
+  share: number;
+  fullness: number;
+  sending: number;
 }
