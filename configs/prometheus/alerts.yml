@@ -56,3 +56,34 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The certificate of {{ $labels.instance }} expires within a week."
+
+      - alert: OriginNodeUnreachable
+        expr: origin_cluster_nodes{state="down"} > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} gets no answer from {{ $value }} of the other nodes."
+
+      # A dead node is "down" only until its lease ends, and service discovery may
+      # drop it before OriginDown fires.
+      - alert: OriginNodeLost
+        expr: max by (job) (origin_cluster_nodes{state="up"}) < max by (job) (max_over_time(origin_cluster_nodes{state="up"}[1h]))
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "The cluster is down to {{ $value }} nodes, from more within the hour."
+
+      - alert: OriginEtcdUnreachable
+        expr: origin_cluster_etcd_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach etcd, and goes on with the nodes that it knows."
+
+      # The loss of a node gives one burst, which is over before this fires.
+      - alert: OriginPeerReadsFailing
+        expr: rate(origin_cluster_fallbacks_total[5m]) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Reads from other nodes keep failing on {{ $labels.instance }}, and go to the next owner or the archive."

@@ -23,7 +23,24 @@ tests:
       - {series: 'origin_titles{instance="good",state="failed"}', values: 3x40}
       - {series: 'origin_certificate_expiry_timestamp_seconds{instance="bad"}', values: 86400x40}
       - {series: 'origin_certificate_expiry_timestamp_seconds{instance="good"}', values: 864000x40}
+      - {series: 'origin_cluster_nodes{instance="bad",state="down"}', values: 1x40}
+      - {series: 'origin_cluster_nodes{instance="good",state="down"}', values: 0x39 1}
+      - {series: 'origin_cluster_etcd_up{instance="bad"}', values: 0x40}
+      - {series: 'origin_cluster_etcd_up{instance="good"}', values: 1x37 0x2}
+      - {series: 'origin_cluster_fallbacks_total{instance="bad"}', values: 0+10x40}
+      - {series: 'origin_cluster_fallbacks_total{instance="good"}', values: 0x36 500x3}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 40m
-        exp_samples: [{labels: '{instance="bad"}', value: 8}]
+        exp_samples: [{labels: '{instance="bad"}', value: 11}]
+
+  # One cluster has lost a node for good, and the other restarts its nodes in turn.
+  - interval: 1m
+    input_series:
+      - {series: 'origin_cluster_nodes{job="bad",instance="a",state="up"}', values: 3x20 2x19}
+      - {series: 'origin_cluster_nodes{job="bad",instance="b",state="up"}', values: 3x20 stale}
+      - {series: 'origin_cluster_nodes{job="good",instance="c",state="up"}', values: 3x28 2x4 3 2x5}
+    promql_expr_test:
+      - expr: count by (job) (ALERTS{alertstate="firing"})
+        eval_time: 40m
+        exp_samples: [{labels: '{job="bad"}', value: 1}]
