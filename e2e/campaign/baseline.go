@@ -19,7 +19,7 @@ const (
 	heapSlack = 3 << 20
 	// viewerHeap is allowed for each viewer of the last viewerMemory, as the origin
 	// keeps a silent viewer's place for that long.
-	viewerHeap, viewerMemory = 1500, 11 * time.Minute
+	viewerHeap, viewerMemory = 1500, 10*time.Minute + 30*time.Second
 	// residentSlack covers window.memory, whose pages stay once they are touched, and
 	// what Go's runtime has freed and is slow to give back.
 	residentSlack = (32 + 64) << 20

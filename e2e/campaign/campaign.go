@@ -14,6 +14,9 @@ import (
 	"time"
 )
 
+// restFrom is the duration from which a campaign ends with a rest.
+const restFrom = 10 * time.Minute
+
 // Options describe a campaign.
 type Options struct {
 	Binary string
@@ -47,6 +50,9 @@ func Run(t testing.TB, o Options) {
 	t.Logf("seed %d, layout %s; baseline: %v", o.Seed, layout, c.base)
 	for n := 0; c.err() == nil && (n == 0 || time.Now().Before(c.end)); n++ {
 		c.round(n)
+	}
+	if o.Duration >= restFrom {
+		c.rest()
 	}
 	if c.err() == nil {
 		c.stop(syscall.SIGTERM)
@@ -85,6 +91,18 @@ func (c *campaign) round(n int) {
 			n, time.Since(c.events.began).Round(time.Second), now, c.arrivals.recent())
 	}
 	c.abandoned.close()
+}
+
+// rest waits until the origin has forgotten its viewers, so that the allowance for
+// them can hide no leak.
+func (c *campaign) rest() {
+	c.events.printf("rest")
+	if !sleep(c.ctx, viewerMemory) {
+		return
+	}
+	if now := c.requireBaseline(c.base); c.err() == nil {
+		c.t.Logf("at rest: %v", now)
+	}
 }
 
 // step strikes with some faults at once. As a rule the origin must then recover,
