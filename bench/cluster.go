@@ -50,7 +50,7 @@ func cluster(ctx context.Context, s *stage) error {
 		return err
 	}
 	fewer := all
-	fewer.viewers = four.Smooth * 2 / 3
+	fewer.viewers = max(clusterNodes*single.Smooth*3/5, 1) // four fifths of what three can feed
 	killed, err := f.show(ctx, "4, one killed", clusterNodes, fewer, all.duration/3)
 	if err != nil {
 		return err

@@ -55,7 +55,7 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, s *stream.Stream) 
 		return err
 	}
 	c.metrics.admitted.Inc()
-	c.slots.hold(slot, viewer)
+	c.slots.hold(slot, viewer.Stream)
 	c.metrics.staggered.Observe(max(q.Wait, 0).Seconds())
 	return clock.Sleep(ctx, time.Until(start))
 }
@@ -83,13 +83,13 @@ func (c *Cluster) answerBook(ctx context.Context, q bookQuestion) (bookAnswer, e
 	return bookAnswer{}, err
 }
 
-func (c *Cluster) book(ctx context.Context, s *stream.Stream, q bookQuestion) (*sched.Stream, error) {
+func (c *Cluster) book(ctx context.Context, s *stream.Stream, q bookQuestion) (*stream.Booking, error) {
 	start := time.Now().Add(q.Wait)
 	viewer, err := c.parts.Reader.Book(ctx, q.Player, s)
 	if err != nil {
 		return nil, err
 	}
-	c.Scheduler.Postpone(viewer, start)
+	c.Scheduler.Postpone(viewer.Stream, start)
 	c.bookings.Store(q.Number, viewer)
 	time.AfterFunc(withdrawable, func() { c.bookings.Delete(q.Number) })
 	return viewer, nil
@@ -106,7 +106,7 @@ func (c *Cluster) withdraw(ctx context.Context, v *view, number uint64) {
 func (c *Cluster) answerWithdraw(_ context.Context, number uint64) (found bool, _ error) {
 	viewer, found := c.bookings.LoadAndDelete(number)
 	if found {
-		c.Scheduler.Withdraw(viewer.(*sched.Stream))
+		c.parts.Reader.Withdraw(viewer.(*stream.Booking))
 	}
 	return found, nil
 }

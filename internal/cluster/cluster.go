@@ -8,9 +8,9 @@
 // taken, and the operators' pins and purges. All else passes directly between
 // nodes, so with etcd gone they go on as they were.
 //
-// Locking: each of members, slotBook, orderBook and peer has a lock of its own,
-// under which no other is taken. The read path takes none but a peer's: it goes
-// by an immutable view.
+// Locking: members, slotBook, orderBook, peer and gate each have a lock. Only
+// under that of members is another taken. The scheduler asks about owners under
+// its own lock, and is answered from an immutable view.
 package cluster
 
 import (
@@ -24,6 +24,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/clock"
 	"origin/internal/prefetch"
@@ -54,8 +55,10 @@ type Options struct {
 	Metrics   prometheus.Registerer
 }
 
-// Parts are those that need the Cluster in order to open.
+// Parts are what the Cluster works on. Most need it in order to open.
 type Parts struct {
+	Archive archive.Archive
+	Link    *sched.Device // the archive's
 	Catalog *catalog.Catalog
 	Reader  *stream.Reader
 	Fetcher *prefetch.Fetcher
@@ -76,11 +79,12 @@ type Cluster struct {
 	trouble  atomic.Pointer[error]   // why it is
 	slots    slotBook
 	orders   orderBook
-	saved    savedState
-	bookings sync.Map // the latest, by number, as *sched.Stream
+	saving   sync.Mutex // keeps an older state from being written last
+	bookings sync.Map   // the latest, by number, as *stream.Booking
 
 	sending  atomic.Int64 // ranges on their way out of the read path
 	draining atomic.Bool
+	archive  gate
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
@@ -118,6 +122,7 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 	tasks.Go(func() { c.obey(ctx) })
 	tasks.Go(func() { clock.Every(ctx, time.Second, c.findHot) })
 	tasks.Go(func() { clock.Every(ctx, time.Second, c.freeSlots) })
+	tasks.Go(func() { clock.Every(ctx, probeEvery, func() { c.watchArchive(ctx) }) })
 	return func() error {
 		cancel()
 		tasks.Wait()

@@ -21,7 +21,9 @@ func TestATitleIsHotFromANodesPartOfTheViewersDownToHalfOfThat(t *testing.T) {
 
 func TestOfAHotTitlesOwnersTheLessBusyIsAskedMore(t *testing.T) {
 	var c Cluster
-	busy, idle := &peer{last: Load{Sending: 89}}, &peer{last: Load{Sending: 9}}
+	busy, idle := new(peer), new(peer)
+	busy.last.Store(&Load{Sending: 89})
+	idle.last.Store(&Load{Sending: 9})
 	v := newView([]node{{Member{URL: "a", Weight: 1}, busy}, {Member{URL: "b", Weight: 1}, idle}})
 	c.hot.Store(&hotTitles{1: true})
 	share := func(title runs.Title) (ofBusy float64) {

@@ -84,9 +84,14 @@ func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, 
 }
 
 func (c *Cluster) answerIndex(ctx context.Context, q indexQuestion) (indexAnswer, error) {
+	ctx, cancel := c.archive.whileUp(ctx) // what is stored is lent all the same
+	defer cancel()
 	index, err := c.parts.Catalog.Lend(ctx, q.Key, q.Version, q.Awaited)
 	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
 		return indexAnswer{Unplayable: unplayable.Reason}, nil
+	}
+	if index == nil && c.archive.err() != nil {
+		return indexAnswer{}, errArchiveSilent
 	}
 	if indexing := errors.Is(err, catalog.ErrIndexing); indexing || errors.Is(err, catalog.ErrNotHere) {
 		return indexAnswer{Indexing: indexing}, nil

@@ -89,8 +89,8 @@ func (c *Cluster) giveNews(p *peer, notices []notice) bool {
 	if c.ctx.Err() != nil {
 		return true
 	}
-	was := p.load()
-	switch changed := p.answered(c.ctx, load, err); {
+	was := p.last.Swap(&load)
+	switch changed := p.set(err); {
 	case changed && err == nil:
 		c.Log.Info("a node is up again", "node", p.url)
 	case changed && !was.Draining:
@@ -104,7 +104,7 @@ func (c *Cluster) giveNews(p *peer, notices []notice) bool {
 
 func (c *Cluster) answerNews(ctx context.Context, q news) (Load, error) {
 	if p := c.members.find(q.From); p != nil && q.Draining && p.serves() {
-		p.answered(c.ctx, Load{Draining: true}, nil)
+		p.last.Store(&Load{Draining: true})
 		c.review()
 	}
 	// A title that is not at hand is sent for, but the caller is not kept waiting.

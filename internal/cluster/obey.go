@@ -18,7 +18,6 @@ const (
 
 // obey follows the orders that come from etcd, until ctx ends.
 func (c *Cluster) obey(ctx context.Context) {
-	c.handInHolds(ctx)
 	for retry := time.Tick(retryHolds); ; {
 		select {
 		case <-ctx.Done():
@@ -28,6 +27,7 @@ func (c *Cluster) obey(ctx context.Context) {
 			c.orders.retry()
 		}
 		b := c.orders.next()
+		handedIn := c.handIn(ctx, b)
 		for key := range b.purges {
 			if c.parts.Fetcher.Purge(ctx, key) != nil {
 				return // ctx has ended, and the next start purges again
@@ -36,7 +36,7 @@ func (c *Cluster) obey(ctx context.Context) {
 		for key, h := range b.holds {
 			c.orders.tried(key, h, c.keep(ctx, key, h))
 		}
-		if c.orders.done(b); len(b.purges) > 0 {
+		if c.orders.done(b); handedIn || len(b.purges) > 0 {
 			c.save()
 		}
 	}
@@ -63,18 +63,30 @@ func (c *Cluster) keep(ctx context.Context, key string, h hold) (err error) {
 	return err
 }
 
-// handInHolds publishes the pins that a node had before it was first in a cluster,
-// unless the cluster has orders of its own for those titles.
-func (c *Cluster) handInHolds(ctx context.Context) {
-	if !c.saved.newcomer || c.session.Load() == nil {
-		return
-	}
-	for _, held := range c.parts.Fetcher.Held() {
-		if c.orders.pending(held.Key) {
-			continue
+// handIn publishes what etcd lacks, and takes it out of a batch that is older: the
+// orders that were given here while etcd was out of reach and, if this etcd is new
+// to the node, those of its holds that etcd has no word on. It reports whether
+// there is a change to save.
+func (c *Cluster) handIn(ctx context.Context, b batch) (changed bool) {
+	if obeyed, _ := c.orders.obeyed(); obeyed.Revision == 0 && b.mark.Revision > 0 {
+		changed = true
+		for _, held := range c.parts.Fetcher.Held() {
+			if _, ordered := b.holds[held.Key]; !ordered {
+				c.orders.keepUnsent(held.Key, false)
+			}
 		}
-		if _, err := c.publish(ctx, held.Key, false); err != nil {
-			c.Log.Warn("cannot tell the other nodes of a pin; pin the title again", "key", held.Key, "err", err)
+	}
+	var err error
+	for key, purged := range c.orders.allUnsent() {
+		delete(b.holds, key)
+		delete(b.purges, key)
+		if err == nil {
+			_, err = c.publish(ctx, key, purged)
+		}
+		if err == nil {
+			c.orders.sent(key)
+			changed = true
 		}
 	}
+	return changed
 }

@@ -17,18 +17,19 @@ type orderBook struct {
 	staged   batch // until all orders of its revision are in
 	ready    batch
 	failed   map[string]failedHold
+	unsent   map[string]bool // the keys of orders given here that etcd lacks, and whether each was purged
 	mark     mark
 	progress chan struct{} // closed and replaced when mark moves
 }
 
 // mark is a place in the history of one etcd.
 type mark struct {
-	Etcd     uint64 `json:"etcd,string"`
+	Epoch    string `json:"epoch"`
 	Revision int64  `json:"revision"`
 }
 
-// batch is the orders up to a mark. Its purges go first: each comes with a
-// release, so any other hold of the same title is the later order.
+// batch is the orders up to a mark. Its purges go first: each is written with
+// the hold that is to follow it.
 type batch struct {
 	purges map[string]bool
 	holds  map[string]hold
@@ -45,17 +46,17 @@ type failedHold struct {
 func newOrderBook() orderBook {
 	return orderBook{
 		arrived: make(chan struct{}, 1), progress: make(chan struct{}),
-		staged: newBatch(mark{}), ready: newBatch(mark{}), failed: map[string]failedHold{},
+		staged: newBatch(mark{}), ready: newBatch(mark{}), failed: map[string]failedHold{}, unsent: map[string]bool{},
 	}
 }
 
 // restart begins a session. If etcd is another, or has been set back, its
 // revisions say nothing of what was obeyed.
-func (b *orderBook) restart(etcd uint64, revision int64) {
+func (b *orderBook) restart(epoch string, revision int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.mark.Etcd != etcd || b.mark.Revision > revision {
-		b.mark = mark{Etcd: etcd}
+	if b.mark.Epoch != epoch || b.mark.Revision > revision {
+		b.mark = mark{Epoch: epoch}
 	}
 	b.staged = newBatch(b.mark)
 }
@@ -82,7 +83,7 @@ func (b *orderBook) upTo(revision int64) {
 	maps.Copy(b.ready.holds, b.staged.holds)
 	clear(b.staged.purges)
 	clear(b.staged.holds)
-	b.ready.mark = mark{b.staged.mark.Etcd, revision}
+	b.ready.mark = mark{b.staged.mark.Epoch, revision}
 	select {
 	case b.arrived <- struct{}{}:
 	default:
@@ -107,11 +108,24 @@ func (b *orderBook) next() (ready batch) {
 	return ready
 }
 
-func (b *orderBook) pending(key string) bool {
+// keepUnsent notes an order that is still to be published.
+func (b *orderBook) keepUnsent(key string, purged bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	_, ok := b.ready.holds[key]
-	return ok
+	b.unsent[key] = b.unsent[key] || purged
+	delete(b.failed, key)
+}
+
+func (b *orderBook) allUnsent() map[string]bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return maps.Clone(b.unsent)
+}
+
+func (b *orderBook) sent(key string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	delete(b.unsent, key)
 }
 
 func (b *orderBook) tried(key string, h hold, err error) {
@@ -131,7 +145,7 @@ func (b *orderBook) failure(key string) error {
 func (b *orderBook) done(obeyed batch) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if obeyed.mark.Etcd == b.mark.Etcd && obeyed.mark.Revision > 0 {
+	if obeyed.mark.Epoch == b.mark.Epoch && obeyed.mark.Revision > 0 {
 		b.mark = obeyed.mark
 		close(b.progress)
 		b.progress = make(chan struct{})

@@ -7,7 +7,7 @@ import (
 
 func TestAPurgeIsObeyedOnceUnlessEtcdIsAnother(t *testing.T) {
 	b := newOrderBook()
-	session := func(etcd uint64, revision int64) (purged bool) {
+	session := func(etcd string, revision int64) (purged bool) {
 		b.restart(etcd, revision)
 		b.purge("a.ts", 5)
 		b.upTo(revision)
@@ -16,10 +16,10 @@ func TestAPurgeIsObeyedOnceUnlessEtcdIsAnother(t *testing.T) {
 		return orders.purges["a.ts"]
 	}
 	for i, c := range []struct {
-		etcd     uint64
+		etcd     string
 		revision int64
 		purged   bool
-	}{{1, 9, true}, {1, 12, false}, {1, 6, true}, {2, 20, true}, {2, 20, false}} {
+	}{{"A", 9, true}, {"A", 12, false}, {"A", 6, true}, {"B", 20, true}, {"B", 20, false}} {
 		if got := session(c.etcd, c.revision); got != c.purged {
 			t.Errorf("session %d: purged is %v", i, got)
 		}

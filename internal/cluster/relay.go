@@ -2,9 +2,11 @@ package cluster
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -25,17 +27,23 @@ type rangeQuestion struct {
 // failing that from the next owner, or failing that from this node. Every node
 // makes the same bytes, so one can go on where another broke off.
 func (c *Cluster) Send(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
+	p.Admitted = c.parts.Reader.Admitted(p, s)
 	for offset < end {
 		nodes, stop := c.nextStretch(s, offset, end)
 		for _, n := range nodes {
-			if n.peer == nil || offset == stop {
-				break
+			var sent int64
+			var err error
+			if n.peer != nil {
+				sent, err = c.relay(ctx, w, n.peer, rangeQuestion{s.Name(), p, offset, stop})
+			} else {
+				sent, err = c.offerOwn(ctx, w, p, s, offset, stop)
 			}
-			sent, err := c.relay(ctx, w, n.peer, rangeQuestion{s.Name(), p, offset, stop})
-			if err != nil {
+			if err != nil && !errors.Is(err, errArchiveSilent) {
 				return err
 			}
-			offset += sent
+			if offset += sent; offset == stop {
+				break
+			}
 		}
 		if err := c.sendOwn(ctx, w, p, s, offset, stop); err != nil {
 			return err
@@ -52,10 +60,11 @@ func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node
 	for ; stop < end && owners.Run(s.ID().Run(n+1)) == owners.Run(id); n++ {
 		stop += s.RunSize(n + 1)
 	}
-	if c.Owns(id) { // so a hot title's second owner relays none of its own
-		return nil, min(stop, end)
+	nodes = c.route(c.view.Load(), id)
+	if len(nodes) == 2 && nodes[1].peer == nil && c.isHot(id.Title) {
+		slices.Reverse(nodes) // an owner relays none of its own
 	}
-	return c.route(c.view.Load(), id), min(stop, end)
+	return nodes, min(stop, end)
 }
 
 var relayBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
@@ -110,29 +119,7 @@ func (c *Cluster) answerRange(ctx context.Context, w http.ResponseWriter, q rang
 		return ErrBadRequest
 	}
 	w.Header().Set("Content-Length", strconv.FormatInt(q.End-q.Offset, 10))
-	return c.sendOwn(ctx, w, q.Player, s, q.Offset, q.End)
-}
-
-// sendOwn sends a range by this node's read path, and lets the others know.
-func (c *Cluster) sendOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
-	if offset == end {
-		return nil
-	}
-	c.sending.Add(1)
-	defer c.sending.Add(-1)
-	news := notice{Stream: s.Name(), Player: p}
-	if n, start, _ := s.RunAt(offset); start == offset {
-		news.Run = n
-		c.tellAll(news)
-	}
-	if err := c.parts.Reader.Send(ctx, w, p, s, offset, end); err != nil {
-		return err
-	}
-	news.Whole, news.Player.Report.Known = true, false // it is stale by now
-	for offset < end {
-		if news.Run, _, offset = s.RunAt(offset); offset <= end {
-			c.tellAll(news)
-		}
-	}
-	return nil
+	q.Player.Admitted = c.parts.Reader.Admitted(q.Player, s)
+	_, err = c.offerOwn(ctx, w, q.Player, s, q.Offset, q.End)
+	return err
 }

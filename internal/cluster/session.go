@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ const (
 	slotsFolder  = "slots/"  // + phase in nanoseconds: the URL of its node, under that one's lease
 	holdsFolder  = "holds/"  // + key: a hold
 	purgesFolder = "purges/" // + key: nothing; its revision is the order
+	epochKey     = "epoch"   // random text, which tells this history of revisions from any other
 )
 
 func prefixOf(name string) string { return "/origin/v1/" + name + "/" }
@@ -106,8 +108,14 @@ func (s *session) begin(ctx context.Context, self Member) (*clientv3.GetResponse
 	if _, err := s.client.Put(ctx, s.prefix+nodesFolder+self.URL, string(record), clientv3.WithLease(s.lease)); err != nil {
 		return nil, fmt.Errorf("register below %s: %w", s.prefix, err)
 	}
+	epoch := s.prefix + epochKey
+	if _, err := s.client.Txn(ctx).If(absent(epoch)).Then(clientv3.OpPut(epoch, rand.Text())).Commit(); err != nil {
+		return nil, err
+	}
 	return s.client.Get(ctx, s.prefix, clientv3.WithPrefix())
 }
+
+func absent(key string) clientv3.Cmp { return clientv3.Compare(clientv3.CreateRevision(key), "=", 0) }
 
 func (s *session) revoke() {
 	if s.lease != clientv3.NoLease {
@@ -118,7 +126,11 @@ func (s *session) revoke() {
 }
 
 func (c *Cluster) takeAll(s *session, all *clientv3.GetResponse) {
-	c.orders.restart(all.Header.ClusterId, all.Header.Revision)
+	for _, kv := range all.Kvs {
+		if string(kv.Key) == s.prefix+epochKey {
+			c.orders.restart(string(kv.Value), all.Header.Revision)
+		}
+	}
 	present := map[string]bool{}
 	for _, kv := range all.Kvs {
 		c.take(s, kv, true)

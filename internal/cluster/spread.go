@@ -48,11 +48,18 @@ type cacheQuestion struct {
 func (c *Cluster) Spread(ctx context.Context, order Order, keys []string) ([]prefetch.Status, error) {
 	q := cacheQuestion{Keys: keys}
 	if order != Look {
+		var err error
 		for _, key := range keys {
-			var err error
-			if q.Revision, err = c.publish(ctx, key, order == Purge); err != nil {
-				return nil, fmt.Errorf("it is done on this node alone; repeat it when etcd is in reach: %w", err)
+			if err == nil {
+				q.Revision, err = c.publish(ctx, key, order == Purge)
 			}
+			if err != nil {
+				c.orders.keepUnsent(key, order == Purge)
+			}
+		}
+		if err != nil {
+			c.save()
+			return nil, fmt.Errorf("it is done on this node alone, and the others will follow when etcd is in reach: %w", err)
 		}
 	}
 
@@ -83,24 +90,23 @@ func (c *Cluster) publish(ctx context.Context, key string, purged bool) (int64, 
 	ctx, cancel := context.WithTimeout(ctx, etcdPatience)
 	defer cancel()
 	status := c.parts.Fetcher.Status(key)
-	lease := clientv3.NoLease
-	if !status.Pinned || purged {
-		granted, err := s.client.Grant(ctx, int64((max(time.Until(status.WarmUntil), 0) + orderLife).Seconds()))
-		if err != nil {
-			return 0, err
-		}
-		lease = granted.ID
-	}
-	var h hold
-	ops := []clientv3.Op{clientv3.OpPut(s.prefix+purgesFolder+key, "", clientv3.WithLease(lease))}
-	if !purged {
-		h, ops = hold{Pinned: status.Pinned, Until: status.WarmUntil}, nil
-	}
-	record, err := json.Marshal(h)
+	record, err := json.Marshal(hold{Pinned: status.Pinned, Until: status.WarmUntil})
 	if err != nil {
 		return 0, err
 	}
-	res, err := s.client.Txn(ctx).Then(append(ops, clientv3.OpPut(s.prefix+holdsFolder+key, string(record), clientv3.WithLease(lease)))...).Commit()
+	life, err := s.client.Grant(ctx, int64((max(time.Until(status.WarmUntil), 0) + orderLife).Seconds()))
+	if err != nil {
+		return 0, err
+	}
+	expiring := clientv3.WithLease(life.ID)
+	ops := []clientv3.Op{clientv3.OpPut(s.prefix+holdsFolder+key, string(record), expiring)}
+	if status.Pinned {
+		ops[0] = clientv3.OpPut(s.prefix+holdsFolder+key, string(record))
+	}
+	if purged {
+		ops = append(ops, clientv3.OpPut(s.prefix+purgesFolder+key, "", expiring))
+	}
+	res, err := s.client.Txn(ctx).Then(ops...).Commit()
 	if err != nil {
 		return 0, err
 	}

@@ -67,7 +67,7 @@ func (c *Cluster) claim(ctx context.Context, sl *slot) bool {
 		return true
 	}
 	key := s.slotKey(sl.phase)
-	res, err := s.client.Txn(ctx).If(clientv3.Compare(clientv3.CreateRevision(key), "=", 0)).
+	res, err := s.client.Txn(ctx).If(absent(key)).
 		Then(clientv3.OpPut(key, c.Self.URL, clientv3.WithLease(s.lease))).Commit()
 	if err == nil && !res.Succeeded {
 		return false

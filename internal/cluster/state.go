@@ -8,29 +8,33 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"sync"
 
 	"origin/internal/statefile"
 )
 
 // stateFile is in format 1: a stateRecord as JSON. It lets a node start while etcd
-// is out of reach, and spares it purges that it has done.
+// is out of reach, spares it purges that it has done, and keeps the orders that
+// etcd has yet to hear of.
 const stateFile = "cluster.v1.json"
 
 type stateRecord struct {
-	Name    string   `json:"name"`
-	Members []Member `json:"members"`
-	Obeyed  mark     `json:"obeyed"`
+	Name    string         `json:"name"`
+	Members []Member       `json:"members"`
+	Obeyed  mark           `json:"obeyed"`
+	Unsent  []unsentRecord `json:"unsent,omitempty"`
 }
 
-type savedState struct {
-	mu       sync.Mutex // keeps an older state from being written last
-	newcomer bool       // the node had never reached this cluster's etcd
+type unsentRecord struct {
+	Key    string `json:"key"`
+	Purged bool   `json:"purged,omitempty"`
 }
 
 func (c *Cluster) restore() {
 	r := readState(filepath.Join(c.State, stateFile), c.Name, c.Log)
-	c.orders.mark, c.saved.newcomer = r.Obeyed, r.Obeyed == mark{}
+	c.orders.mark = r.Obeyed
+	for _, order := range r.Unsent {
+		c.orders.keepUnsent(order.Key, order.Purged)
+	}
 	c.review() // there is a view before any peer is called
 	for _, m := range r.Members {
 		c.register(m)
@@ -55,10 +59,13 @@ func readState(file, name string, log *slog.Logger) (r stateRecord) {
 }
 
 func (c *Cluster) save() {
-	c.saved.mu.Lock()
-	defer c.saved.mu.Unlock()
+	c.saving.Lock()
+	defer c.saving.Unlock()
 	r := stateRecord{Name: c.Name, Members: []Member{}}
 	r.Obeyed, _ = c.orders.obeyed()
+	for key, purged := range c.orders.allUnsent() {
+		r.Unsent = append(r.Unsent, unsentRecord{key, purged})
+	}
 	for _, p := range c.members.peers() {
 		r.Members = append(r.Members, *p.member.Load())
 	}

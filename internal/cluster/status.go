@@ -68,8 +68,7 @@ func (c *Cluster) Status() Status {
 	}
 	describe(c.Self, c.load(), nil)
 	for _, p := range c.members.peers() {
-		load, silence := p.state()
-		describe(*p.member.Load(), load, silence)
+		describe(*p.member.Load(), p.load(), p.err())
 	}
 	slices.SortFunc(s.Nodes, func(a, b NodeStatus) int { return strings.Compare(a.URL, b.URL) })
 	return s

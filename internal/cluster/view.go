@@ -83,11 +83,12 @@ func (c *Cluster) Owns(id runs.ID) bool {
 // Egress returns the bytes that leave this node for each that a viewer plays. It
 // sends its own runs, and behind a fair load balancer relays its share of the rest.
 func (c *Cluster) Egress() float64 {
-	own := c.view.Load().share(c.Self.URL)
+	v := c.view.Load()
+	own := v.share(c.Self.URL)
 	if c.Direct {
 		return own
 	}
-	return own + own*(1-own)
+	return own + (1-own)/float64(len(v.nodes))
 }
 
 // Owner returns where a player should ask for a byte of a stream.

@@ -45,7 +45,7 @@ func (c *checker) cluster(cfg Config) {
 	s := cfg.Cluster
 	c.oneOf("cluster.routing", s.Routing, RoutingRelay, RoutingDirect)
 	between(c, "cluster.weight", s.Weight, 0, 1e9)
-	between(c, "cluster.drain", s.Drain, 0, time.Hour)
+	between(c, "cluster.drain", s.Drain, 0, 24*time.Hour)
 	if !clusterName.MatchString(s.Name) {
 		c.failf("cluster.name", "%q must be 1 to 64 letters, digits, dots, dashes or underscores", s.Name)
 	}

@@ -82,6 +82,14 @@ func TestStartsAreStaggeredOnlyUnderLoadAndWithinPatience(t *testing.T) {
 		taken := f.nodes[0].Cluster().SlotsTaken
 		return taken >= 4 && taken == f.nodes[1].Cluster().SlotsTaken
 	})
+
+	// A slot goes with its viewer's share.
+	taken := f.nodes[0].Cluster().SlotsTaken
+	eventually(t, "one who will never play has a slot", func() bool {
+		get(t, f.nodes[0].MasterURL("film.ts"))
+		return f.nodes[1].Cluster().SlotsTaken > taken
+	})
+	eventually(t, "that slot is free again", func() bool { return f.nodes[1].Cluster().SlotsTaken <= taken })
 }
 
 func TestDirectRoutingNamesOwnersAndOffersBackups(t *testing.T) {
@@ -155,5 +163,33 @@ func TestAVeryHotTitleGetsASecondOwner(t *testing.T) {
 	eventually(t, "every node finds it hot", func() bool { return f.sum("origin_cluster_hot_titles") == 3 })
 	if crowd(12); senders() != 2 {
 		t.Errorf("%d nodes have sent the run of a hot title", senders())
+	}
+}
+
+func TestANodeThatRestartsLearnsWhoWasLetIn(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, 2, func(c *config.Config) { c.Sched.ViewerIDs = false })
+	f.put("film.ts", longFilm())
+	p := f.nodes[0].Play("film.ts")
+	p.Segment(0).Want(t, http.StatusPartialContent)
+	f.nodes[1] = f.nodes[1].Restart()
+	origintest.Meet(f.nodes...)
+	eventually(t, "it has booked the viewer", func() bool {
+		p.Segment(1).Want(t, http.StatusPartialContent)
+		return f.nodes[1].Metric("origin_viewers ") == 1
+	})
+}
+
+func TestViewersWithoutIDsAreCountedOnceOnEveryNode(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, 3, func(c *config.Config) { c.Sched.ViewerIDs = false })
+	f.put("film.ts", longFilm())
+	for range 4 {
+		get(t, f.nodes[0].MasterURL("film.ts")).Want(t, http.StatusOK)
+	}
+	f.nodes[0].Play("film.ts").Segment(0).Want(t, http.StatusPartialContent)
+	eventually(t, "the shares of those who never played have lapsed", func() bool { return f.sum("origin_viewers ") == 3 })
+	if viewings := f.sum("origin_viewings_total"); viewings != 3 {
+		t.Errorf("three nodes count %v viewings for one", viewings)
 	}
 }

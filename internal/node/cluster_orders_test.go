@@ -86,6 +86,34 @@ func TestPinsFromBeforeTheClusterAreSpreadOverIt(t *testing.T) {
 	eventually(t, "it is all on disk", func() bool { return veteran.Metric("origin_cache_runs") == 40 })
 
 	veteran.Config.Cluster.Etcd = []string{f.etcd.URL}
+	f.etcd.Stop() // so that it joins only some time after its start
 	f.nodes[1] = veteran.Restart()
+	f.etcd.Restart()
 	f.awaitPinned(stream)
+}
+
+func TestAPurgeWhileEtcdIsAwayOutlastsThePinThatEtcdHolds(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, 2)
+	stream := f.put("film.ts", longFilm())
+	f.order(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
+	f.awaitPinned(stream)
+
+	f.etcd.Stop()
+	f.order(1, http.MethodDelete, "/cache/film.ts", http.StatusServiceUnavailable)
+	f.nodes[1] = f.nodes[1].Restart()
+	f.etcd.Restart()
+	eventually(t, "both have purged", func() bool { return f.sum("origin_cache_held_bytes")+f.sum("origin_cache_runs") == 0 })
+}
+
+func TestDeletingATitleEndsItsPinOnEveryNode(t *testing.T) {
+	t.Parallel()
+	archive := t.TempDir()
+	f := newFleet(t, 2, func(c *config.Config) { c.Archive.URL, c.Archive.Endpoint = archive, "" })
+	f.nodes[0].Put("film.ts", film(1))
+	f.order(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
+	f.nodes[0].Ask(http.MethodDelete, "/api/v1/titles/film.ts").Want(t, http.StatusNoContent)
+	if s := f.order(1, http.MethodGet, "/cache/film.ts", http.StatusOK); s.Pinned {
+		t.Errorf("got %+v", s)
+	}
 }

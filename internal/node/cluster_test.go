@@ -3,9 +3,15 @@ package node_test
 import (
 	"bytes"
 	"fmt"
+	"io"
+	"log"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -241,6 +247,7 @@ func TestWithoutEtcdTheLastMembershipHolds(t *testing.T) {
 	f.etcd.Restart()
 	f.add()
 	origintest.Meet(f.nodes...)
+	f.awaitPinned(stream)
 }
 
 func TestOneNodeSaysThatItIsNoCluster(t *testing.T) {
@@ -250,4 +257,62 @@ func TestOneNodeSaysThatItIsNoCluster(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 	do(t, http.MethodPost, o.Public+"/cluster/v1/range").Want(t, http.StatusNotFound)
+}
+
+func TestANodeThatLosesTheBucketLeavesFetchingToTheOthers(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, 2)
+	link := archivetest.StartBucket(t)
+	link.Put("film.ts", longFilm())
+	cutOff := f.add(func(c *config.Config) {
+		c.Archive.Endpoint, c.Archive.Timeouts.FirstByte = link.Endpoint, time.Hour
+	})
+	origintest.Meet(f.nodes...)
+	stream := f.put("film.ts", longFilm())
+
+	link.SetFault(archivetest.Hang)
+	for _, o := range []*origintest.Origin{f.nodes[0], cutOff} {
+		wantStream(t, o.Play("film.ts").All(), stream)
+	}
+	for i := range 8 { // some of which are its to index
+		f.bucket.Put(key(i), film(1))
+		do(t, http.MethodHead, f.nodes[0].MasterURL(key(i))).Want(t, http.StatusOK)
+	}
+
+	link.SetFault(nil)
+	eventually(t, "it fetches again", func() bool {
+		cutOff.Ask(http.MethodDelete, "/api/v1/cache/film.ts")
+		f.nodes[0].Play("film.ts").All()
+		return cutOff.Metric("origin_served_bytes_total") > 0
+	})
+}
+
+func TestANodeThatHangsIsPassedOverAndTakenBack(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, 1)
+	var frozen atomic.Bool
+	var behind atomic.Pointer[url.URL]
+	proxy := &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(behind.Load()) }, ErrorLog: log.New(t.Output(), "", 0)}
+	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if frozen.Load() || behind.Load() == nil {
+			_, _ = io.Copy(io.Discard, r.Body)
+			<-r.Context().Done()
+			return
+		}
+		proxy.ServeHTTP(w, r)
+	}))
+	t.Cleanup(front.Close)
+	t.Cleanup(f.nodes[0].Stop)
+	address, err := url.Parse(f.add(func(c *config.Config) { c.Cluster.URL = front.URL }).Public)
+	must(t, err)
+	behind.Store(address)
+	origintest.Meet(f.nodes...)
+	stream := f.put("film.ts", longFilm())
+	p := f.nodes[0].Play("film.ts")
+
+	frozen.Store(true)
+	wantStream(t, p.All(), stream)
+	origintest.Meet(f.nodes[0])
+	frozen.Store(false)
+	origintest.Meet(f.nodes...)
 }

@@ -91,7 +91,7 @@ func (n *Node) openParts() (err error) {
 	n.onClose(n.fetcher.Close)
 
 	if n.cluster != nil {
-		n.onClose(n.cluster.Start(cluster.Parts{Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))
+		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))
 	}
 	return nil
 }

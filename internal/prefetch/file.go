@@ -52,7 +52,7 @@ func decodeHolds(data []byte) (holds []hold, err error) {
 			return nil, errors.New("a pin lacks its key or its size")
 		}
 		whole := extent{r.Bytes, r.Footprint}
-		h := hold{key: r.Key, until: r.Until, whole: whole, own: whole, share: everything{}}
+		h := hold{key: r.Key, until: r.Until, whole: whole, own: whole, swept: everything{}}
 		for _, s := range r.Streams {
 			h.streams = append(h.streams, runs.Stream{Title: runs.TitleOf(r.Key), Source: s.Source, Rendition: s.Rendition, Runs: s.Runs})
 		}

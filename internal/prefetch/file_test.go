@@ -14,10 +14,10 @@ const format1 = `[{"key":"a.ts","bytes":5000,"footprint":8192,"streams":[{"sourc
 
 func TestFormat1StillOpens(t *testing.T) {
 	want := []hold{
-		{key: "a.ts", whole: extent{5000, 8192}, own: extent{5000, 8192}, share: everything{}, streams: []runs.Stream{
+		{key: "a.ts", whole: extent{5000, 8192}, own: extent{5000, 8192}, swept: everything{}, streams: []runs.Stream{
 			{Title: runs.TitleOf("a.ts"), Source: 1<<64 - 1, Rendition: runs.Packaged(1, 0), Runs: 2},
 		}},
-		{key: "b.ts", until: time.Date(2026, 3, 1, 20, 0, 0, 0, time.UTC), whole: extent{1, 4096}, own: extent{1, 4096}, share: everything{}, streams: []runs.Stream{
+		{key: "b.ts", until: time.Date(2026, 3, 1, 20, 0, 0, 0, time.UTC), whole: extent{1, 4096}, own: extent{1, 4096}, swept: everything{}, streams: []runs.Stream{
 			{Title: runs.TitleOf("b.ts"), Source: 7, Rendition: runs.Packaged(1, 1), Runs: 1},
 		}},
 	}

@@ -22,9 +22,9 @@ type hold struct {
 	until   time.Time // zero if it is pinned
 	streams []runs.Stream
 	whole   extent
-	own     extent // what lies within share
-	share   Share
-	err     error // why the last try left it incomplete
+	own     extent // what is this node's
+	swept   Share  // outside of which its runs were last dropped, if they have been
+	err     error  // why the last try left it incomplete
 }
 
 type extent struct{ bytes, footprint int64 }
@@ -37,7 +37,7 @@ func (h hold) pinned() bool { return h.until.IsZero() }
 
 // cover makes a hold be of a title's current version.
 func (h *hold) cover(t *catalog.Title, share Share) {
-	h.streams, h.whole, h.own, h.share = nil, extent{}, extent{}, share
+	h.streams, h.whole, h.own = nil, extent{}, extent{}
 	for _, s := range streamsOf(t) {
 		h.streams = append(h.streams, s.ID())
 		for n := range int(s.ID().Runs) {

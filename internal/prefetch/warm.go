@@ -19,7 +19,7 @@ func (f *Fetcher) keepWarm(ctx context.Context) {
 		next := f.expire(time.Now())
 		f.saveIfMissing()
 		for _, h := range f.allHolds() {
-			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 && h.share == f.Share() {
+			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 && h.swept == f.Share() {
 				continue
 			}
 			err := f.asJob(ctx, runs.TitleOf(h.key), func(ctx context.Context) error { return f.warm(ctx, h.key) })
@@ -57,7 +57,10 @@ func (f *Fetcher) warm(ctx context.Context, key string) error {
 		return err
 	}
 	share := f.Share()
-	f.update(key, func(h *hold) { h.cover(title, share) })
+	f.update(key, func(h *hold) {
+		h.cover(title, share)
+		h.swept = share
+	})
 	for _, s := range streamsOf(title) {
 		for n := range int(s.ID().Runs) {
 			if id := s.ID().Run(n); !share.Keeps(id) {

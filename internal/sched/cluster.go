@@ -1,6 +1,9 @@
 package sched
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // In a cluster every node follows every viewer, and books what it is to send
 // itself. Runs that are Place.Elsewhere cost it nothing, and it learns of their
@@ -97,6 +100,14 @@ func (sc *Scheduler) Watching(s *Stream) bool {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	return s.enrolled && s.watching(time.Now())
+}
+
+// Hanging reports whether some read of a device has made no progress for long.
+func (sc *Scheduler) Hanging(d *Device) bool {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	now := time.Now()
+	return slices.ContainsFunc(d.running, func(r *Read) bool { return d.meter.hung(r, now) })
 }
 
 // Fullness returns how much of what may be booked is, on the device or the egress

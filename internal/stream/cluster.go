@@ -2,10 +2,12 @@ package stream
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
 	"origin/internal/catalog"
 	"origin/internal/runs"
+	"origin/internal/sched"
 )
 
 // Part is a node's part in a cluster. Send sends whatever it is asked to, but
@@ -60,10 +62,45 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {
 	c := r.courseOf(s)
-	l := r.reach(p, c, n)
-	r.sched.Hear(l.stream, c, n, whole, p.Report)
+	next := n
 	if whole {
-		n++
+		next++
 	}
-	r.point(l, c, n)
+	l := r.reach(p, c, n, next)
+	r.sched.Hear(l.stream, c, n, whole, p.Report)
+	r.point(l, c, next)
+}
+
+// Admitted reports whether a player is known to have been let in.
+func (r *Reader) Admitted(p Player, s *Stream) bool {
+	r.viewers.mu.Lock()
+	defer r.viewers.mu.Unlock()
+	row := r.viewers.rows[keyOf(p, s)]
+	return p.Admitted || row != nil && row.entitled
+}
+
+// Booking is a viewer who has been let in on this node.
+type Booking struct {
+	*sched.Stream
+	key    viewerKey
+	viewer *viewer
+}
+
+// Withdraw undoes a booking for a viewer whom another node has refused.
+func (r *Reader) Withdraw(b *Booking) {
+	r.sched.Withdraw(b.Stream)
+	r.viewers.mu.Lock()
+	defer r.viewers.mu.Unlock()
+	row := r.viewers.rows[b.key]
+	switch {
+	case row == nil || len(b.viewer.viewings) > 0: // a player who looks alike has been taken for it
+	case row.viewer != b.viewer:
+		row.elders = slices.DeleteFunc(row.elders, func(e *viewer) bool { return e == b.viewer })
+	case len(row.elders) == 0:
+		r.viewers.remove(row)
+	default:
+		last := len(row.elders) - 1
+		row.elders[last].elders = row.elders[:last]
+		row.viewer = row.elders[last]
+	}
 }

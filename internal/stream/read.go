@@ -42,7 +42,7 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 	t := transfer{Reader: r, course: r.courseOf(s), last: s.runAt(end - 1)}
 	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)
-		l := r.reach(p, t.course, n)
+		l := r.reach(p, t.course, n, n)
 		r.begin(l, t.course, n, p.Report)
 		t.viewer, t.w = l.stream, r.smooth(ctx, w, l.stream, s, n)
 		err := t.sendRun(ctx, n, max(offset, start)-start, min(end, stop)-start)

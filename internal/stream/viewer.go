@@ -27,6 +27,8 @@ type Player struct {
 	// Scrubbing marks a look at a key picture, which says nothing of where the
 	// viewer at that Address is playing.
 	Scrubbing bool
+	// Admitted is another node's word that the player was let in.
+	Admitted bool
 }
 
 // Viewing is a playback that is over.
@@ -92,7 +94,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
 }
 
 // Book is Admit for a caller who has more to do with the viewer's share.
-func (r *Reader) Book(ctx context.Context, p Player, s *Stream) (*sched.Stream, error) {
+func (r *Reader) Book(ctx context.Context, p Player, s *Stream) (*Booking, error) {
 	r.tier.Await(ctx, s.id.Title)
 	c := r.courseOf(s)
 	stream, err := r.sched.Admit(ctx, c, r.wait)
@@ -113,12 +115,13 @@ func (r *Reader) Book(ctx context.Context, p Player, s *Stream) (*sched.Stream, 
 	}
 	r.viewers.mu.Unlock()
 	r.end(gone...)
-	return stream, nil
+	return &Booking{Stream: stream, key: key, viewer: v}, nil
 }
 
 // reach notes that a player has got to run n, and returns its lane. The cache
 // hears of each viewing and of each run in it once, however often it is asked for.
-func (r *Reader) reach(p Player, c *course, n int) *lane {
+// Among players who look alike, it is taken to be the one who needs run next.
+func (r *Reader) reach(p Player, c *course, n, next int) *lane {
 	s, now := &c.stream, time.Now()
 	key := keyOf(p, s)
 
@@ -129,7 +132,7 @@ func (r *Reader) reach(p Player, c *course, n int) *lane {
 		v = new(viewer)
 		gone = r.viewers.put(key, v, now)
 	}
-	v = v.nearest(n)
+	v = v.nearest(next)
 	v.heard = now
 	seen, starts := v.progressOf(s, now)
 	first := seen.reach(n)
@@ -138,7 +141,7 @@ func (r *Reader) reach(p Player, c *course, n int) *lane {
 	if *slot == nil {
 		*slot = newLane(sched.Guest(c))
 	}
-	if !v.entitled && p.ID != "" && s.index != nil && seen.streak >= provingRuns {
+	if !v.entitled && (p.Admitted || p.ID != "" && s.index != nil && seen.streak >= provingRuns) {
 		v.entitled, entitle = true, true
 		r.viewers.put(key, v, now) // among the viewers now
 	}

@@ -1,0 +1,83 @@
+package cluster
+
+import (
+	"context"
+	"io"
+
+	"origin/internal/cluster/owners"
+	"origin/internal/runs"
+	"origin/internal/stream"
+)
+
+// offerOwn is sendOwn for a range that another node could send instead. It gives
+// errArchiveSilent if that would be quicker.
+func (c *Cluster) offerOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) (int64, error) {
+	if !c.cached(s, offset, end) {
+		var cancel context.CancelFunc
+		ctx, cancel = c.archive.whileUp(ctx)
+		defer cancel()
+	}
+	if ctx.Err() != nil {
+		return 0, context.Cause(ctx)
+	}
+	out := counter{w: w}
+	err := c.sendOwn(ctx, &out, p, s, offset, end)
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return out.bytes, err
+}
+
+func (c *Cluster) cached(s *stream.Stream, offset, end int64) bool {
+	for n := 0; offset < end; {
+		if n, _, offset = s.RunAt(offset); !c.Tier.Has(s.ID().Run(n)) {
+			return false
+		}
+	}
+	return true
+}
+
+// sendOwn sends a range by this node's read path, and lets the others know.
+func (c *Cluster) sendOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
+	if offset == end {
+		return nil
+	}
+	c.sending.Add(1)
+	defer c.sending.Add(-1)
+	if id := s.ID(); id.Rendition == runs.Raw && owners.Run(id.Run(0)) == owners.Run(id.Run(int(id.Runs)-1)) {
+		return c.parts.Reader.Send(ctx, w, p, s, offset, end) // no other node has a part in it
+	}
+	news := notice{Stream: s.Name(), Player: p}
+	if n, start, _ := s.RunAt(offset); start == offset {
+		news.Run = n
+		c.tellAll(news)
+	}
+	if err := c.parts.Reader.Send(ctx, w, p, s, offset, end); err != nil {
+		return err
+	}
+	news.Whole, news.Player.Report.Known = true, false // it is stale by now
+	for offset < end {
+		if news.Run, _, offset = s.RunAt(offset); offset <= end {
+			c.tellAll(news)
+		}
+	}
+	return nil
+}
+
+// counter counts what is written, and keeps the way to sendfile open.
+type counter struct {
+	w     io.Writer
+	bytes int64
+}
+
+func (c *counter) Write(p []byte) (int, error) {
+	n, err := c.w.Write(p)
+	c.bytes += int64(n)
+	return n, err
+}
+
+func (c *counter) ReadFrom(src io.Reader) (int64, error) {
+	n, err := io.Copy(c.w, src)
+	c.bytes += n
+	return n, err
+}
