@@ -42,9 +42,11 @@ CONFIG proxy.config.cache.read_while_writer.max_retries INT 500
 CONFIG proxy.config.cache.read_while_writer_retry.delay INT 10
 `
 
-// trafficServerRemap caches slices of 1 MiB, as nginx does. Without --ref-relative,
-// every request would fetch its title's first slice too.
-const trafficServerRemap = "map %s/ http://%s/ @plugin=slice.so @pparam=--ref-relative @plugin=cache_range_requests.so\n"
+// trafficServerRemap caches slices of 1 MiB, as nginx does, and fetches a segment's
+// slices side by side. Without --ref-relative, every request would read its title's
+// first slice too.
+const trafficServerRemap = "map %s/ http://%s/ " +
+	"@plugin=slice.so @pparam=--ref-relative @pparam=--prefetch-count=3 @plugin=cache_range_requests.so\n"
 
 // trafficServerLayout keeps every file but the plugins in one folder.
 const trafficServerLayout = `
