@@ -21,7 +21,7 @@ var clientFaults = []fault{
 	{"clients never read", neverRead},
 	{"clients vanish", vanish},
 	{"flood of playlist requests", flood(func(ctx context.Context, c *client, n int) {
-		_, _ = c.open(ctx, c.library.titles[n%len(c.library.titles)])
+		_, _ = c.open(ctx, c.library.titles[n%(len(c.library.titles)-1)]) // all but the unwatched one
 	})},
 	{"flood of unknown keys", flood(func(ctx context.Context, c *client, n int) {
 		forms := []string{"/hls/%x.ts/master.m3u8", "/hls/%x/0123456789abcdef/0.ts", "/raw/no/such/%x"}

@@ -41,7 +41,7 @@ func clockJump(years int) func(*step) {
 // leaveRetry has the origin store when it will next try to read a title.
 func (s *step) leaveRetry() {
 	s.bucket.SetFault(archivetest.OnReads(archivetest.Refuse(http.StatusForbidden, "RequestTimeTooSkewed")))
-	o := s.library.titles[len(s.library.titles)-1]
+	o := s.library.unwatched
 	s.library.replace(o)
 	s.eventually(errOperator, func() error {
 		text, err := s.ask(http.MethodGet, "/api/v1/titles?state=pending&prefix="+o.key)

@@ -81,7 +81,8 @@ func (s *step) harm(h harm, files []string) {
 	}
 }
 
-// overwriting marks the time in which a running origin's cache files are changed.
+// overwriting marks the time in which cache files are changed in place. An answer
+// can be under way even if its origin is dead, since the kernel still delivers it.
 func overwriting(harm func(*step)) func(*step) {
 	return func(s *step) {
 		s.overwrites.Add(1)

@@ -13,8 +13,8 @@ var restartFaults = []fault{
 	{"kill -9", whileDown(syscall.SIGKILL, func(*step) {})},
 	{"kill -9 while starting", whileDown(syscall.SIGKILL, killWhileStarting)},
 	{"SIGTERM", whileDown(syscall.SIGTERM, func(*step) {})},
-	{"cache files truncated while down", whileDown(syscall.SIGKILL, harmCache(truncate))},
-	{"cache files flipped while down", whileDown(syscall.SIGKILL, harmCache(flip))},
+	{"cache files truncated while down", whileDown(syscall.SIGKILL, overwriting(harmCache(truncate)))},
+	{"cache files flipped while down", whileDown(syscall.SIGKILL, overwriting(harmCache(flip)))},
 	{"cache files deleted while down", whileDown(syscall.SIGKILL, harmCache(remove))},
 	// A stop by SIGTERM leaves the demand history to be harmed too.
 	{"state files truncated while down", whileDown(syscall.SIGTERM, harmState(truncate))},

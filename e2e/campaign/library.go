@@ -44,6 +44,7 @@ func (o *object) isTitle() bool { return o.cuts[0].stream != nil }
 type library struct {
 	bucket                    *archivetest.Bucket
 	objects, titles, changing []*object
+	unwatched                 *object // the crowd never asks for it, so no request mends it
 	large                     *object // it does not fit in a socket's buffers
 
 	mu     sync.Mutex
@@ -93,7 +94,7 @@ func newLibrary(bucket *archivetest.Bucket) (*library, error) {
 		}
 		l.replace(&o)
 	}
-	l.large, l.titles = l.objects[0], l.objects[1:]
+	l.large, l.titles, l.unwatched = l.objects[0], l.objects[1:], l.objects[len(l.objects)-1]
 	return l, nil
 }
 
@@ -130,10 +131,10 @@ func (l *library) current(o *object) *cut {
 // choose favours the object that was replaced last. It is the one that has to be
 // read from the bucket and written to the disks, which is when faults matter.
 func (l *library) choose(rng *rand.Rand) *object {
-	if rng.IntN(3) > 0 {
-		return pick(rng, l.objects)
-	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if rng.IntN(3) > 0 || l.latest == l.unwatched {
+		return pick(rng, l.objects[:len(l.objects)-1])
+	}
 	return l.latest
 }

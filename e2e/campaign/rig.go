@@ -60,7 +60,7 @@ type rig struct {
 	tally      tally
 	events     *journal
 	crowdIsOut atomic.Bool
-	// overwrites is odd while a running origin's cache file is changed in place.
+	// overwrites is odd while cache files are changed in place.
 	// sendfile gives a socket the file's own pages, so nothing can protect the answers
 	// that are under way then. Those alone are excused.
 	overwrites atomic.Int64
@@ -74,7 +74,7 @@ func newRig(t testing.TB, binary string, extra ...string) *rig {
 	began := time.Now()
 	r := &rig{
 		ctx: ctx, fail: fail, patience: 2 * time.Minute, bucket: new(archivetest.Bucket), volume: newVolume(t),
-		oracle: oracle{possible: map[name][]*cut{}}, events: &journal{began: began, keep: 60},
+		oracle: oracle{possible: map[name][]*cut{}}, events: &journal{began: began, keep: 60, ctx: ctx},
 	}
 	var err error
 	if r.library, err = newLibrary(r.bucket); err != nil {
@@ -94,7 +94,7 @@ func newRig(t testing.TB, binary string, extra ...string) *rig {
 			"ORIGIN_STATE=" + filepath.Join(r.volume.inside, "state"),
 			fmt.Sprintf("ORIGIN_CACHE_DISKS=[{path: %q, size: 8MiB}, {path: %q, size: 8MiB}]", filepath.Join(r.volume.inside, "cache"), second),
 		}, extra),
-		log: &journal{began: began, keep: 40}, fail: fail,
+		log: &journal{began: began, keep: 40, ctx: ctx}, fail: fail,
 	}
 	r.admin = &http.Client{Transport: &http.Transport{DialContext: r.origin.dialAdmin, DisableKeepAlives: true}, Timeout: time.Minute}
 	t.Cleanup(func() {
