@@ -70,9 +70,10 @@ func withConn(ctx context.Context, c net.Conn) context.Context {
 	return context.WithValue(ctx, connKey{}, c)
 }
 
-// connOf returns a request's connection, or nil if others share it, as over HTTP/2.
+// connOf returns the connection that gets what is written to a request's answer,
+// and nothing else meanwhile. HTTP/2 has none, and nor has HEAD.
 func connOf(r *http.Request) *conn {
-	if r.ProtoMajor > 1 {
+	if r.ProtoMajor > 1 || r.Method == http.MethodHead {
 		return nil
 	}
 	c, _ := r.Context().Value(connKey{}).(*conn)

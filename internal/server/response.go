@@ -13,7 +13,7 @@ import (
 // hand, so that a read which fails at once can still be answered with an error.
 type response struct {
 	http.ResponseWriter
-	conn   *conn // nil over HTTP/2
+	conn   *conn // may be nil
 	secure bool  // TLS lies between the response and conn
 	// streamTimeout bounds each write over HTTP/2, where a client can stop one
 	// answer and leave the connection moving.
