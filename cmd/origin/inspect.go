@@ -36,7 +36,7 @@ func (c *inspectCmd) write(w io.Writer) error {
 		return fmt.Errorf("%q: %w", c.File, err)
 	}
 	if c.JSON {
-		return report.New(index).WriteJSON(w)
+		return writeJSON(w, report.New(index))
 	}
 	return report.New(index).WriteText(w)
 }

@@ -46,7 +46,7 @@ func (c *loadCmd) Run() error {
 func (c *loadCmd) write(w io.Writer, r load.Report) error {
 	write := r.WriteText
 	if c.JSON {
-		write = r.WriteJSON
+		write = func(w io.Writer) error { return writeJSON(w, r) }
 	}
 	if err := write(w); err != nil {
 		return err

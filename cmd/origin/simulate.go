@@ -1,11 +1,5 @@
 package main
 
-import (
-	"encoding/json"
-	"io"
-	"os"
-)
-
 type simulateCmd struct {
 	Cache   simulateCacheCmd   `cmd:"" help:"Replay viewings against a disk cache, to choose its size."`
 	Cluster simulateClusterCmd `cmd:"" help:"Measure delay against the number of servers, with and without staggering."`
@@ -13,12 +7,4 @@ type simulateCmd struct {
 	Disks   simulateDisksCmd   `cmd:"" help:"Count the viewers that a placement of copies on many disks refuses."`
 	Layouts simulateLayoutsCmd `cmd:"" help:"Compare one modelled disk with a shelf of them, replicated and striped."`
 	Windows simulateWindowsCmd `cmd:"" help:"Compare LRU, fixed windows and dynamic windows over a day."`
-}
-
-func printJSON(v any) error { return writeJSON(os.Stdout, v) }
-
-func writeJSON(w io.Writer, v any) error {
-	out := json.NewEncoder(w)
-	out.SetIndent("", "  ")
-	return out.Encode(v)
 }

@@ -74,7 +74,7 @@ func (c *simulateCacheCmd) run(stdout, stderr io.Writer) error {
 	report := cachesim.Report{Demand: demand, Sized: t.Sized, Results: results}
 	show := report.WriteTable
 	if c.JSON {
-		show = report.WriteJSON
+		show = func(w io.Writer) error { return writeJSON(w, results) }
 	}
 	return errors.Join(show(stdout), writeIfNamed(c.SVG, report.WriteSVG))
 }

@@ -75,12 +75,16 @@ func (o *Options) showOverview(w http.ResponseWriter, _ *http.Request) {
 		writeError(w, http.StatusInternalServerError, err.Error())
 		return
 	}
+	admitted := m.total("origin_admissions_total")
+	if o.Cluster != nil { // where those include bookings that another node's refusal undid
+		admitted = m["origin_cluster_starts_total"]["admitted"]
+	}
 	writeJSON(w, http.StatusOK, overview{
 		Time: time.Now().UTC(), Titles: o.Catalog.Counts(),
 		Viewers: audience{
 			Playing: m.total("origin_viewers"), Following: m.total("origin_window_followers"),
 			Short: m.total("origin_viewers_short"), Windows: m.total("origin_windows"),
-			Admitted: m.total("origin_admissions_total"), Refused: m["origin_refusals_total"],
+			Admitted: admitted, Refused: m["origin_refusals_total"],
 			MissedDeadlines: m.total("origin_deadlines_missed_total"),
 		},
 		Watched: mostWatched(o.Reader.Watching()),

@@ -104,7 +104,9 @@ func (c *Cluster) giveNews(p *peer, notices []notice) bool {
 
 func (c *Cluster) answerNews(ctx context.Context, q news) (Load, error) {
 	if p := c.members.find(q.From); p != nil && q.Draining && p.serves() {
-		p.last.Store(&Load{Draining: true})
+		last := p.load()
+		last.Draining = true
+		p.last.Store(&last)
 		c.review()
 	}
 	// A title that is not at hand is sent for, but the caller is not kept waiting.

@@ -7,6 +7,7 @@ import (
 	"origin/internal/cluster/owners"
 	"origin/internal/runs"
 	"origin/internal/stream"
+	"origin/internal/window"
 )
 
 // offerOwn is sendOwn for a range that another node could send instead. It gives
@@ -80,4 +81,10 @@ func (c *counter) ReadFrom(src io.Reader) (int64, error) {
 	n, err := io.Copy(c.w, src)
 	c.bytes += n
 	return n, err
+}
+
+// SendsFiles makes it a window.FileSender.
+func (c *counter) SendsFiles() bool {
+	sender, ok := c.w.(window.FileSender)
+	return ok && sender.SendsFiles()
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/load"
 )
 
@@ -26,13 +27,8 @@ func Crowd(ctx context.Context, n int, playlist func(key string) string) {
 	var seats sync.WaitGroup
 	for seat := range n {
 		seats.Go(func() {
-			for pause := arrivals * time.Duration(seat) / time.Duration(n); ; pause = rest {
-				select {
-				case <-ctx.Done():
-					return
-				case <-time.After(pause):
-					watch(ctx, playlist)
-				}
+			for pause := arrivals * time.Duration(seat) / time.Duration(n); clock.Sleep(ctx, pause) == nil; pause = rest {
+				watch(ctx, playlist)
 			}
 		})
 	}

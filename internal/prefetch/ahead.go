@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/stream"
 )
@@ -31,10 +32,8 @@ func (f *Fetcher) awaitPlan(ctx context.Context) []runs.ID {
 	case <-f.Tier.PeriodEnded():
 	}
 	for !f.OffPeak(time.Now()) {
-		select {
-		case <-ctx.Done():
+		if clock.Sleep(ctx, time.Minute) != nil {
 			return nil
-		case <-time.After(time.Minute):
 		}
 	}
 	f.mu.Lock()

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+
+	"origin/internal/clock"
 )
 
 // Scheduler runs a Planner and its devices on the real clock. It is safe for
@@ -42,14 +44,7 @@ func New(s Settings, devices []*Device, metrics prometheus.Registerer) *Schedule
 // Run plans until ctx ends, and passes each turn that falls due to take, which
 // must not block.
 func (sc *Scheduler) Run(ctx context.Context, take func(Turn)) {
-	tick := time.NewTicker(PlanEvery)
-	defer tick.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick.C:
-		}
+	clock.Every(ctx, PlanEvery, func() {
 		sc.mu.Lock()
 		now := time.Now()
 		turns := sc.planner.Plan(now)
@@ -62,7 +57,7 @@ func (sc *Scheduler) Run(ctx context.Context, take func(Turn)) {
 		for _, t := range turns {
 			take(t)
 		}
-	}
+	})
 }
 
 func (sc *Scheduler) dispatch(d *Device, now time.Time) {
@@ -79,11 +74,8 @@ const maxWaiting = 256
 // It returns when the viewer should start.
 func (sc *Scheduler) Admit(ctx context.Context, c Course, wait time.Duration) (*Stream, error) {
 	s, err := sc.admit(ctx, c, wait)
-	if err == nil && time.Until(s.Starts()) > 0 {
-		select {
-		case <-time.After(time.Until(s.Starts())):
-		case <-ctx.Done(): // its share lapses, like that of anyone who never plays
-		}
+	if err == nil {
+		_ = clock.Sleep(ctx, time.Until(s.Starts())) // if ctx ends, the share lapses like that of anyone who never plays
 	}
 	return s, err
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"io"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // Ticket is a read that has been put to a Scheduler. Its holder waits for
@@ -57,12 +59,7 @@ func (t *Ticket) Progress(ctx context.Context, bytes int) error {
 	if early <= 0 {
 		return nil
 	}
-	select {
-	case <-time.After(early):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+	return clock.Sleep(ctx, early)
 }
 
 // Meter returns body, with every read reported to Progress.

@@ -69,11 +69,12 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 		if player.ID != "" {
 			w.Header()["Cache-Control"] = cachePrivately
 		}
-		owners := s.ownersOf(r, key, title, file)
-		if owners != nil {
+		query := w.childQuery(player.ID)
+		if owners := s.ownersOf(r, key, title, file); owners != nil {
 			w.Header()["Cache-Control"] = cacheNever
+			return serveText(w, r, typePlaylist, hls.Scattered(title.Index, file, query, owners))
 		}
-		return serveText(w, r, typePlaylist, hls.Scattered(title.Index, file, w.childQuery(player.ID), owners))
+		return serveText(w, r, typePlaylist, hls.Media(title.Index, file, query))
 	case file.IsSubtitles():
 		return serveText(w, r, typeWebVTT, hls.WebVTT(title.Index, file, cues, lead))
 	case file.Kind == hls.IFrames:

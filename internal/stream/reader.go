@@ -10,6 +10,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/clock"
 	"origin/internal/sched"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -71,7 +72,7 @@ func NewReader(o Options) *Reader {
 	}
 	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })
 	r.tasks.Go(func() { r.pool.Run(ctx) })
-	r.tasks.Go(r.forgetSilent)
+	r.tasks.Go(func() { clock.Every(ctx, forgetAfter/60, func() { r.forget(time.Now().Add(-forgetAfter)) }) })
 	return r
 }
 
@@ -81,19 +82,6 @@ func (r *Reader) Close() {
 	r.stop()
 	r.tasks.Wait()
 	r.forget(time.Now())
-}
-
-func (r *Reader) forgetSilent() {
-	tick := time.NewTicker(forgetAfter / 60)
-	defer tick.Stop()
-	for {
-		select {
-		case <-r.ctx.Done():
-			return
-		case now := <-tick.C:
-			r.forget(now.Add(-forgetAfter))
-		}
-	}
 }
 
 func (r *Reader) forget(since time.Time) {

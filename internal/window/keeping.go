@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/window/keep"
 )
@@ -53,16 +54,7 @@ func (p *Pool) Purge(title runs.Title) {
 
 // Run keeps the pool's ranking current until ctx ends.
 func (p *Pool) Run(ctx context.Context) {
-	tick := time.NewTicker(keep.RefreshEvery)
-	defer tick.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case now := <-tick.C:
-			p.refresh(now)
-		}
-	}
+	clock.Every(ctx, keep.RefreshEvery, func() { p.refresh(time.Now()) })
 }
 
 func (p *Pool) refresh(now time.Time) {

@@ -1,7 +1,6 @@
 package cachesim
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"text/tabwriter"
@@ -16,13 +15,6 @@ type Report struct {
 	Demand  *Demand
 	Sized   bool // if not, each title is one byte, and amounts are shown as counts
 	Results []Result
-}
-
-// WriteJSON writes the results as an array.
-func (r Report) WriteJSON(w io.Writer) error {
-	out := json.NewEncoder(w)
-	out.SetIndent("", "  ")
-	return out.Encode(r.Results)
 }
 
 // WriteTable writes the results for a person to read.

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
+
+	"origin/internal/zipf"
 )
 
 // Each use of chance has a stream of its own, so that one does not shift another.
@@ -36,14 +38,10 @@ func (c Comparison) arrivalTime() time.Duration { return time.Duration(c.Runs) *
 // RunTime. The herds are the same for every cluster, but for their size.
 func (c Comparison) audience(servers int) []viewer {
 	random := rand.New(rand.NewPCG(c.Seed, audienceStream))
-	popularity, sum := make([]float64, c.Titles), 0.0
-	for i := range popularity {
-		sum += math.Pow(float64(i+1), -c.Zipf)
-		popularity[i] = sum
-	}
+	popularity := zipf.New(c.Titles, c.Zipf)
 	within := func(d time.Duration) time.Duration { return time.Duration(random.Int64N(int64(d))) }
 	draw := func() viewer {
-		title, _ := slices.BinarySearch(popularity, random.Float64()*sum)
+		title := popularity.Draw(random.Float64())
 		return viewer{within(c.arrivalTime()), title}
 	}
 

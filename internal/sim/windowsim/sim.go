@@ -3,15 +3,14 @@
 package windowsim
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
 	"time"
 
 	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/window/keep"
+	"origin/internal/zipf"
 )
 
 // blockBytes is arbitrary, since RAM and devices are both sized in blocks.
@@ -72,7 +71,7 @@ func (w Workload) run(policy string, m memory, budget int) Result {
 			s.courses = append(s.courses, &course{simulation: s, title: title, device: device})
 		}
 	}
-	random, popularity := rand.New(rand.NewPCG(w.Seed, 0)), cumulativeZipf(w.Titles, w.Zipf)
+	random, popularity := rand.New(rand.NewPCG(w.Seed, 0)), zipf.New(w.Titles, w.Zipf)
 	start := time.Unix(1e9, 0)
 	for at := -w.WarmUp.Truncate(w.BlockTime); at < w.Length; at += w.BlockTime {
 		if at == 0 {
@@ -81,7 +80,7 @@ func (w Workload) run(policy string, m memory, budget int) Result {
 		now := start.Add(at)
 		for sum := random.ExpFloat64(); sum < w.Arrivals(at); sum += random.ExpFloat64() {
 			patience := time.Duration(random.ExpFloat64() * float64(w.Viewers.Patience))
-			title := sort.SearchFloat64s(popularity, random.Float64())
+			title := popularity.Draw(random.Float64())
 			s.waiting = append(s.waiting, &viewer{block: block{title: title}, givesUp: now.Add(patience)})
 			s.result.Viewers++
 		}
@@ -131,18 +130,6 @@ func (s *simulation) play(now time.Time) {
 		s.planner.Plan(now)
 		s.result.Short += s.planner.Short()
 	}
-}
-
-func cumulativeZipf(titles int, exponent float64) []float64 {
-	sums, total := make([]float64, titles), 0.0
-	for i := range sums {
-		total += math.Pow(float64(i+1), -exponent)
-		sums[i] = total
-	}
-	for i := range sums {
-		sums[i] /= total
-	}
-	return sums
 }
 
 // course is a title as a sched.Course.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"origin/internal/trace"
+	"origin/internal/zipf"
 )
 
 const (
@@ -79,25 +80,14 @@ func Generate(o Options) ([]trace.Viewing, error) {
 type generator struct {
 	Options
 	*rand.Rand
-	cumulative []float64 // popularity of the titles up to each rank
+	titles zipf.Titles
 }
 
 func newGenerator(o Options) *generator {
-	g := &generator{Options: o, Rand: rand.New(rand.NewPCG(o.Seed, 0))}
-	sum := 0.0
-	for rank := range o.Titles {
-		sum += g.popularity(rank)
-		g.cumulative = append(g.cumulative, sum)
-	}
-	return g
+	return &generator{Options: o, Rand: rand.New(rand.NewPCG(o.Seed, 0)), titles: zipf.New(o.Titles, o.Skew)}
 }
 
-func (g *generator) popularity(rank int) float64 { return math.Pow(float64(rank+1), -g.Skew) }
-
-func (g *generator) zipf() int {
-	rank, _ := slices.BinarySearch(g.cumulative, g.Float64()*g.cumulative[g.Titles-1])
-	return rank
-}
+func (g *generator) zipf() int { return g.titles.Draw(g.Float64()) }
 
 // watched has one viewer in five stay to the end. Of the others, half have left
 // after a tenth of the title.
