@@ -82,13 +82,14 @@ func (c *campaign) round(n int) {
 	}
 	dismiss()
 
+	calm := time.Now()
 	c.events.printf("verdict of round %d", n)
 	c.requireListed()
 	c.requirePlayable()
 	c.requireCaching()
 	if now := c.requireBaseline(c.base); c.err() == nil {
-		c.t.Logf("round %d passed at %v: %v, with %d recent viewers",
-			n, time.Since(c.events.began).Round(time.Second), now, c.arrivals.recent())
+		c.t.Logf("round %d passed at %v, %v after its faults: %v, with %d recent viewers",
+			n, time.Since(c.events.began).Round(time.Second), time.Since(calm).Round(time.Second), now, c.arrivals.recent())
 	}
 	c.abandoned.close()
 }
