@@ -33,6 +33,7 @@ var scenes = map[string]scene{
 	"overload": overload,
 	"premiere": premiere,
 	"cluster":  cluster,
+	"scale":    scale,
 }
 
 // sceneLimit ends a scene that hangs.
@@ -49,12 +50,12 @@ type options struct {
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,tls,cold,herd,index,package,viewers,overload,premiere,cluster", "the scenes to run, in order")
+	names := flag.String("scenes", "hot,tls,cold,herd,index,package,viewers,overload,premiere,cluster,scale", "the scenes to run, in order")
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")
 	flag.DurationVar(&o.duration, "duration", 3*time.Second, "the length of a round of the hot and tls scenes, in whole seconds")
 	flag.Float64Var(&o.bigTitle, "big-title", 10, "the size in GB of the title that indexing memory is measured on")
-	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of viewers, overload and premiere; below 1, their targets are not judged")
+	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of viewers, overload and premiere, and the sizes of scale; below 1, their targets are not judged")
 	flag.StringVar(&o.only, "only", "", "runs overload and premiere on only some of set,auto,nginx,Varnish,ATS")
 	flag.Parse()
 

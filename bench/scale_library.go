@@ -1,0 +1,142 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"origin/internal/archive/archivetest"
+	"origin/internal/catalog"
+	"origin/internal/runs"
+	"origin/internal/tier"
+	"origin/internal/tier/policy"
+)
+
+const runsPerTitle = 10
+
+// A library is a bucket of many tiny titles and the film, with the folders of an
+// origin that has indexed, served and cached them all.
+type library struct {
+	*stage
+	dir, addr string
+	clip      []byte // behind every tiny title
+	titles    int
+	film      title
+}
+
+func (s *stage) newLibrary(ctx context.Context) (l *library, err error) {
+	l = &library{stage: s, dir: filepath.Join(s.dir, "library")}
+	if l.addr, err = archivetest.FreeAddress(); err != nil {
+		return nil, err
+	}
+	path := filepath.Join(s.dir, "clip.ts")
+	if err := errors.Join(os.Mkdir(l.dir, 0o750), makeThinFilm(ctx, path, 2), s.bucket.PutFile("film.ts", s.film.path)); err != nil {
+		return nil, err
+	}
+	if l.clip, err = os.ReadFile(path); err != nil {
+		return nil, err
+	}
+	s.bucket.Put(libraryKey(0), l.clip)
+	return l, l.index(ctx)
+}
+
+// makeThinFilm writes a film of a very low bit rate, with as many pictures, audio
+// frames and GOPs in a second as any other.
+func makeThinFilm(ctx context.Context, path string, seconds int) error {
+	args := strings.Fields(`-v error -nostdin
+		-f lavfi -i testsrc2=size=64x36:rate=25 -f lavfi -i sine=frequency=440:sample_rate=48000
+		-c:v libx264 -preset ultrafast -g 50 -sc_threshold 0 -b:v 16k -c:a aac -b:a 16k`)
+	_, err := output(ctx, "ffmpeg", append(args, "-t", strconv.Itoa(seconds), path)...)
+	return err
+}
+
+func libraryKey(n int) string {
+	return fmt.Sprintf("series-%04d/episode-%c%c.ts", n/100, 'a'+n/10%10, 'a'+n%10)
+}
+
+func libraryStream(n int) runs.Stream {
+	return runs.Stream{Title: runs.TitleOf(libraryKey(n)), Rendition: runs.Packaged(1, 0), Runs: runsPerTitle}
+}
+
+// grow adds titles until there are so many.
+func (l *library) grow(ctx context.Context, titles int) error {
+	from, began := l.titles, time.Now()
+	var keys []string
+	for ; l.titles < titles; l.titles++ {
+		keys = append(keys, libraryKey(l.titles))
+		l.bucket.Put(libraryKey(l.titles), l.clip)
+	}
+	if err := errors.Join(catalog.Clone(filepath.Join(l.dir, "state"), libraryKey(0), keys), l.view(from), l.stock(ctx, from)); err != nil {
+		return err
+	}
+	syscall.Sync() // or the start would wait for the writing of all this
+	l.report.note("%d titles added in %.0f s", len(keys), time.Since(began).Seconds())
+	return nil
+}
+
+// index has an origin index the first title, and cache the film.
+func (l *library) index(ctx context.Context) error {
+	o, err := l.launch(l.dir, l.addr)
+	if err != nil {
+		return err
+	}
+	defer o.stop()
+	if err := o.poll(ctx, 100*time.Millisecond, o.hasIndexed(2)); err != nil {
+		return err
+	}
+	if l.film, err = followPlaylists(ctx, "http://"+l.addr+"/hls/film.ts/master.m3u8"); err != nil {
+		return err
+	}
+	l.film.check = checkPackets
+	if err := l.film.verify(ctx, l.film.segments); err != nil {
+		return err
+	}
+	return o.poll(ctx, 100*time.Millisecond, o.reaches("origin_cache_runs", len(l.film.segments)))
+}
+
+// view adds a viewing of each new title to the demand history.
+func (l *library) view(from int) error {
+	t, err := tier.Open(tier.Options{
+		Disks: []tier.Disk{{Path: filepath.Join(l.dir, "unused")}}, Policy: policy.PFP, Period: time.Hour,
+		State: filepath.Join(l.dir, "state"), Log: slog.Default(),
+	})
+	if err != nil {
+		return err
+	}
+	for n := from; n < l.titles; n++ {
+		t.Viewed(libraryStream(n))
+	}
+	return t.Close()
+}
+
+// stock gives each new title its runs, named as format 1 of the cache has it. No
+// one reads them, so they are links to a few files and take no room.
+func (l *library) stock(ctx context.Context, from int) error {
+	var original string
+	for n := from; n < l.titles && ctx.Err() == nil; n++ {
+		s := libraryStream(n)
+		shard := filepath.Join(l.dir, "cache", "v1", fmt.Sprintf("%02x", uint8(s.Title>>56)))
+		err := os.MkdirAll(shard, 0o750)
+		if (n-from)%1000 == 0 {
+			original = filepath.Join(l.dir, fmt.Sprint("run-", n))
+			err = errors.Join(err, os.WriteFile(original, make([]byte, packetSize), 0o600))
+		}
+		for run := range runsPerTitle {
+			name := fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x", s.Title, s.Source, s.Rendition, s.Runs, run, packetSize, 0)
+			err = errors.Join(err, os.Link(original, filepath.Join(shard, name)))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

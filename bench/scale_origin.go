@@ -1,0 +1,81 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"origin/internal/archive/archivetest"
+)
+
+// A timedOrigin is one that has only just been started, so that what it does
+// first can be timed.
+type timedOrigin struct {
+	*process
+	admin string
+	began time.Time
+}
+
+// launch starts an origin on a folder that may have been used before.
+func (s *stage) launch(dir, addr string) (*timedOrigin, error) {
+	admin, err := archivetest.FreeAddress()
+	if err != nil {
+		return nil, err
+	}
+	path := filepath.Join(dir, "origin.yaml")
+	config := fmt.Appendf(nil, originConfig, addr, filepath.Join(dir, "state"), admin,
+		s.bucket.URL(), "http://"+s.bucketAddr, filepath.Join(dir, "cache"))
+	if err := os.WriteFile(path, config, 0o644); err != nil {
+		return nil, err
+	}
+	env := slices.DeleteFunc(archivetest.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORIGIN_") })
+	o := &timedOrigin{admin: "http://" + admin, began: time.Now()}
+	o.process, err = s.start(dir, env, []string{s.origin, "serve", "--config", path})
+	return o, err
+}
+
+// poll is process.await at a chosen pace, for as long as the scene may last.
+func (o *timedOrigin) poll(ctx context.Context, every time.Duration, condition func(context.Context) error) error {
+	for err := condition(ctx); err != nil; err = condition(ctx) {
+		select {
+		case <-time.After(every):
+		case <-o.exited:
+			return o.await(ctx, condition) // which quotes its output
+		case <-ctx.Done():
+			return fmt.Errorf("gave up waiting: %w", err)
+		}
+	}
+	return nil
+}
+
+func (o *timedOrigin) ready(ctx context.Context) error {
+	_, err := get(ctx, o.admin+"/readyz")
+	return err
+}
+
+// reaches returns a condition: that a series of the metrics is at least some value.
+func (o *timedOrigin) reaches(series string, least int) func(context.Context) error {
+	return func(ctx context.Context) error {
+		text, err := get(ctx, o.admin+"/metrics")
+		if err != nil {
+			return err
+		}
+		_, rest, _ := strings.Cut(string(text), "\n"+series+" ")
+		line, _, _ := strings.Cut(rest, "\n")
+		if value, err := strconv.ParseFloat(line, 64); err != nil || value < float64(least) {
+			return fmt.Errorf("%s is %q, and not yet %d", series, line, least)
+		}
+		return nil
+	}
+}
+
+func (o *timedOrigin) hasIndexed(titles int) func(context.Context) error {
+	return o.reaches(`origin_titles{state="ready"}`, titles)
+}
