@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"syscall"
@@ -21,7 +22,11 @@ import (
 // heapFloor is counted as live heap, though it is never touched and takes no RAM.
 // A node's own heap can be so small that, left alone, the collector would run
 // every thousand requests.
-const heapFloor = 16 << 20
+const heapFloor = 40 << 20
+
+// gcPercent stands in for GOGC if that is not set. A large heap is mostly the
+// directory of a large cache, which makes no garbage and needs no room to double.
+const gcPercent = 50
 
 type serveCmd struct {
 	Config  string `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
@@ -66,6 +71,9 @@ func (s *serveCmd) Run() error {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	defer runtime.KeepAlive(make([]byte, heapFloor))
 	n, err := node.Open(c, version, newLogger(c.Log))
 	if err != nil {

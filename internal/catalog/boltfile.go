@@ -23,6 +23,9 @@ var (
 	errInUse   = errors.New("another process is using it; give each origin a state folder of its own")
 )
 
+// shedEvery is the least time between two calls of shed.
+const shedEvery = 20 * time.Millisecond
+
 // A boltFile is an open bbolt file that reports damage as errCorrupt. bbolt itself
 // reports a bad page by panicking and a truncated file by a memory fault, and some
 // damage it would not survive at all; see checkPages.
@@ -33,6 +36,7 @@ type boltFile struct {
 	db   *bbolt.DB
 
 	left    atomic.Pointer[fs.FileInfo] // as this process last left it
+	shedAt  atomic.Int64                // in Unix nanoseconds
 	writing atomic.Bool
 	checked bool // in full
 
@@ -122,8 +126,15 @@ func (f *boltFile) view(fn func(*bbolt.Tx) error) error {
 			return err
 		}
 		defer func() { _ = tx.Rollback() }() // it is open
+		defer f.shedIfDue(tx)
 		return fn(tx)
 	})
+}
+
+func (f *boltFile) shedIfDue(tx *bbolt.Tx) {
+	if now, last := time.Now().UnixNano(), f.shedAt.Load(); time.Duration(now-last).Abs() >= shedEvery && f.shedAt.CompareAndSwap(last, now) {
+		shed(tx)
+	}
 }
 
 // update does without bbolt's Update, which after a panic reads the file again, and

@@ -49,6 +49,7 @@ type pageCheck struct {
 	full     bool
 	pageSize uint64
 	taken    []bool
+	read     int // pages
 }
 
 func require(holds bool, otherwise string) {
@@ -101,6 +102,9 @@ func (c *pageCheck) take(id uint64) {
 
 // page takes a page and its overflow, and returns them.
 func (c *pageCheck) page(id uint64) []byte {
+	if c.read++; c.read%256 == 0 {
+		_ = unix.Madvise(c.data, unix.MADV_DONTNEED) // so that the whole file is never resident
+	}
 	c.take(id)
 	page := c.data[id*c.pageSize:]
 	require(native.Uint64(page) == id, "a page has the wrong number")

@@ -18,7 +18,8 @@ var errDamaged = errors.New("the demand history is damaged, or of an unknown for
 
 // MarshalBinary implements encoding.BinaryMarshaler.
 func (h *History) MarshalBinary() (data []byte, err error) {
-	data = []byte(magic)
+	size := len(magic) + binary.Size(&h.head) + binary.Size(h.titles) + binary.Size(h.streams) + crc32.Size
+	data = append(make([]byte, 0, size), magic...)
 	for _, part := range []any{&h.head, h.titles, h.streams} {
 		if data, err = binary.Append(data, binary.LittleEndian, part); err != nil {
 			return nil, err
