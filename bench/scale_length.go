@@ -24,8 +24,8 @@ func scaleLength(ctx context.Context, s *stage) error {
 	f := lengthFigures{
 		indexed:   figure{name: "seconds to index", floor: 0.25},
 		cpu:       figure{name: "CPU seconds to index", floor: 0.1},
-		playlists: figure{name: "seconds to the media playlist", target: 1, floor: 0.01},
-		segment:   figure{name: "seconds to the last segment but one", target: 1, floor: 0.01},
+		playlists: figure{name: "seconds to the media playlist", target: 1, floor: 0.025},
+		segment:   figure{name: "seconds to the last segment but one", target: 1, floor: 0.025},
 		memory:    figure{name: "peak resident MB with a long title", target: 300},
 	}
 	const seconds = 96

@@ -49,7 +49,7 @@ func (a *arranger) giveWay(d *disk, to runs.Title) (gone []entry, again bool) {
 		return nil, true
 	}
 	other := a.roomiest(a.writable(0).Without(d.number))
-	if a.stripe == nil && other != nil && other.room()-a.slack(other.limit) >= title.bytes {
+	if other != nil && other.room()-a.slack(other.limit) >= title.bytes {
 		title.home = place.Only(other.number)
 		a.unsettle(id)
 		return nil, false
