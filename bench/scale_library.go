@@ -4,8 +4,10 @@ package main
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -118,25 +120,32 @@ func (l *library) view(from int) error {
 	return t.Close()
 }
 
-// stock gives each new title its runs, named as format 1 of the cache has it. No
-// one reads them, so they are links to a few files and take no room.
+// stock gives each new title its runs. They are links to a few tiny files, so that
+// they take no room.
 func (l *library) stock(ctx context.Context, from int) error {
 	var original string
+	content := make([]byte, packetSize)
 	for n := from; n < l.titles && ctx.Err() == nil; n++ {
 		s := libraryStream(n)
 		shard := filepath.Join(l.dir, "cache", "v1", fmt.Sprintf("%02x", uint8(s.Title>>56)))
 		err := os.MkdirAll(shard, 0o750)
 		if (n-from)%1000 == 0 {
 			original = filepath.Join(l.dir, fmt.Sprint("run-", n))
-			err = errors.Join(err, os.WriteFile(original, make([]byte, packetSize), 0o600))
+			err = errors.Join(err, os.WriteFile(original, content, 0o600))
 		}
 		for run := range runsPerTitle {
-			name := fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x", s.Title, s.Source, s.Rendition, s.Runs, run, packetSize, 0)
-			err = errors.Join(err, os.Link(original, filepath.Join(shard, name)))
+			err = errors.Join(err, os.Link(original, filepath.Join(shard, runName(s.Run(run), content))))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return ctx.Err()
+}
+
+// runName follows format 1 of the cache. The scrub would drop a file with a wrong checksum.
+func runName(id runs.ID, content []byte) string {
+	summed, _ := binary.Append(nil, binary.BigEndian, id) // it is of a fixed size
+	sum := crc32.Checksum(append(summed, content...), crc32.MakeTable(crc32.Castagnoli))
+	return fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x", id.Title, id.Source, id.Rendition, id.Runs, id.N, len(content), sum)
 }

@@ -41,8 +41,10 @@ func (s *stage) launch(dir, addr string) (*timedOrigin, error) {
 	return o, err
 }
 
-// poll is process.await at a chosen pace, for as long as the scene may last.
+// poll is process.await at a chosen pace.
 func (o *timedOrigin) poll(ctx context.Context, every time.Duration, condition func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Minute)
+	defer cancel()
 	for err := condition(ctx); err != nil; err = condition(ctx) {
 		select {
 		case <-time.After(every):
