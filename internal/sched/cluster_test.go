@@ -26,7 +26,7 @@ func (b *bench) hear(s *Stream, ns ...int) {
 
 func TestANodeBooksItsPartWithRoomForChance(t *testing.T) {
 	// The larger the node, the less its load wanders against its size.
-	for room, want := range map[float64][2]float64{44: {3.6, 3.85}, 400: {3.85, 3.95}} {
+	for room, want := range map[float64][2]float64{44: {3.75, 3.9}, 400: {3.96, 3.99}} {
 		b := newBench(t, room)
 		titles := []*flat{b.striped(4, 0), b.striped(4, 1), b.striped(4, 2), b.striped(4, 3)}
 		var in int

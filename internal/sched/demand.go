@@ -65,7 +65,7 @@ func (p *Planner) needs(s *Stream, now time.Time) []share {
 		if len(shares) == 0 || !d.actsWith(shares[len(shares)-1].device) {
 			need = p.need(s, steps, d, now)
 		}
-		shares = append(shares, p.shareFor(d, need, steps))
+		shares = append(shares, d.shareOf(need, steps))
 	}
 	return shares
 }

@@ -11,16 +11,17 @@ import "math"
 // devices. There runs fall by a hash and not in rotation, so a node's load
 // wanders about its mean, and room is left for that.
 
-// wanderings is how many standard deviations of a device's load are left free.
-// Players' buffers absorb the rest, and the slack below the ceiling refills them.
-const wanderings = 1.3
+// spareStreams is how many whole streams' worth of a device is left free, if all
+// of each stream's other runs are elsewhere. As in any queue, the room that
+// keeps waits short goes by the size of a job and not by their number.
+const spareStreams = 3.0
 
 // actsWith reports whether two devices are the same, or part of the stripe.
 func (d *Device) actsWith(other *Device) bool { return d == other || d.Striped && other.Striped }
 
-// shareFor returns what falls to a device of a need that it meets together with
+// shareOf returns what falls to a device of a need that it meets together with
 // those that it acts with, and with other nodes.
-func (p *Planner) shareFor(d *Device, need demand, steps []step) share {
+func (d *Device) shareOf(need demand, steps []step) share {
 	var own, here, elsewhere float64
 	for _, st := range steps {
 		switch bytes := float64(st.bytes); {
@@ -34,15 +35,18 @@ func (p *Planner) shareFor(d *Device, need demand, steps []step) share {
 	}
 	sh := share{device: d, part: max(own, 1) / max(here+elsewhere, 1)}
 	sh.needed = need.times(sh.part)
-	if elsewhere > 0 { // each turn within the horizon is a draw
-		sh.needed.variance = need.bytes * need.bytes * sh.part * (1 - sh.part) * p.cycle.Seconds() / horizon.Seconds()
+	if elsewhere > 0 { // each turn is a draw
+		sh.needed.variance = need.bytes * need.bytes * sh.part * (1 - sh.part)
 	}
 	return sh
 }
 
 // peakUse is use, with room for the load to wander.
 func (p *Planner) peakUse(d *Device, of demand) float64 {
-	of.bytes += wanderings * math.Sqrt(max(of.variance, 0))
+	if of.variance >= 1 && of.bytes >= 1 {
+		// The second bound leaves some use to a device that feeds only a few.
+		of.bytes += min(spareStreams*of.variance/of.bytes, math.Sqrt(of.variance))
+	}
 	return p.use(d, of)
 }
 

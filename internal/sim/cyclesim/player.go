@@ -12,7 +12,8 @@ type player struct {
 	sim     *simulation
 	outcome *Outcome
 	course  *course
-	stream  *sched.Stream
+	parts   []*part // one for each node
+	nodes   []int   // the owner of each run
 
 	next    int       // the run that it wants
 	waiting bool      // it has asked for that
@@ -22,17 +23,14 @@ type player struct {
 
 func (p *player) arrive() {
 	s := p.sim
-	p.stream = sched.Guest(p.course)
+	if !p.book() {
+		p.outcome.Refused = true
+		return
+	}
 	if !p.Guest {
-		var err error
-		if p.stream, err = s.planner.Admit(p.course, s.now); err != nil {
-			p.outcome.Refused = true
-			return
-		}
 		s.watching++
 	}
-	s.players[p.stream] = p
-	if start := p.stream.Starts(); start.After(s.now) {
+	if start := p.owner(0).stream.Starts(); start.After(s.now) {
 		s.at(start, p.ask)
 	} else {
 		p.ask()
@@ -41,18 +39,21 @@ func (p *player) arrive() {
 
 func (p *player) ask() {
 	p.waiting = true
-	p.sim.planner.Begin(p.stream, p.course, p.next, sched.Report{Left: time.Millisecond, Known: p.Liar}, p.sim.now)
-	p.submit(p.next)
+	at, report := p.owner(p.next), sched.Report{Left: time.Millisecond, Known: p.Liar}
+	at.planner.Begin(at.stream, at, p.next, report, p.sim.now)
+	p.tell(p.next, false, report)
+	at.submit(p.next)
 	p.receive()
 }
 
 // submit queues a read from run first on, unless that run has been claimed.
-func (p *player) submit(first int) {
+func (at *part) submit(first int) {
+	p := at.player
 	s, state := p.sim, p.course.state
 	if state[first] != unread {
 		return
 	}
-	r := s.planner.ReadFor(p.stream, p.course, first, first+1, s.now)
+	r := at.planner.ReadFor(at.stream, at, first, first+1, s.now)
 	r.Start = func() {
 		t := &transfer{read: r}
 		end := first
@@ -102,7 +103,9 @@ func (p *player) receive() {
 		return
 	}
 	p.finish()
-	s.planner.End(p.stream, p.course, p.next, true, s.now)
+	at := p.owner(p.next)
+	at.planner.End(at.stream, at, p.next, true, s.now)
+	p.tell(p.next, true, sched.Report{})
 	p.outcome.Bytes += p.Title.Sizes[p.next]
 	if p.dry.Before(s.now) {
 		p.dry = s.now

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/cluster/owners"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 )
@@ -54,16 +55,22 @@ type Result struct {
 }
 
 // Run plays a scene.
-func Run(scene Scene) Result {
-	s := &simulation{
-		start:   time.Unix(1e9, 0),
-		planner: sched.NewPlanner(scene.Settings),
-		players: map[*sched.Stream]*player{},
+func Run(scene Scene) Result { return RunCluster(scene, 1) }
+
+// RunCluster plays a scene on some nodes. If there are several, each has one
+// device, and runs lie on their owners whatever Viewer.On says.
+func RunCluster(scene Scene, nodes int) Result {
+	s := &simulation{start: time.Unix(1e9, 0), parts: map[*sched.Stream]*part{}}
+	for range nodes {
+		s.planners = append(s.planners, sched.NewPlanner(scene.Settings))
 	}
-	result := Result{Viewers: make([]Outcome, len(scene.Viewers))}
+	if nodes > 1 {
+		s.owners = equalOwners(nodes)
+	}
+	result, players := Result{Viewers: make([]Outcome, len(scene.Viewers))}, make([]*player, len(scene.Viewers))
 	for i, v := range scene.Viewers {
-		p := &player{Viewer: v, sim: s, outcome: &result.Viewers[i], course: newCourse(i, v.Title, s.locate(v, scene.Spec))}
-		s.at(s.start.Add(v.Arrives), p.arrive)
+		players[i] = s.newPlayer(i, v, scene.Spec, &result.Viewers[i])
+		s.at(s.start.Add(v.Arrives), players[i].arrive)
 	}
 	for elapsed := time.Duration(0); elapsed <= scene.Length; elapsed += step {
 		s.now = s.start.Add(elapsed)
@@ -74,11 +81,9 @@ func Run(scene Scene) Result {
 			heap.Pop(&s.events).(event).do()
 		}
 		if elapsed%sched.PlanEvery == 0 {
-			for _, turn := range s.planner.Plan(s.now) {
-				s.players[turn.Stream].submit(turn.First)
-			}
+			s.plan()
 			for _, d := range s.devices {
-				result.LongestCycle = max(result.LongestCycle, s.planner.CycleLength(d.Device))
+				result.LongestCycle = max(result.LongestCycle, s.planners[0].CycleLength(d.Device))
 			}
 			result.MostViewers = max(result.MostViewers, s.watching)
 		}
@@ -86,7 +91,7 @@ func Run(scene Scene) Result {
 			d.Dispatch(s.now)
 		}
 	}
-	for _, p := range s.players {
+	for _, p := range players {
 		p.finish()
 	}
 	return result
@@ -126,10 +131,19 @@ func (r Result) MedianStartUp() time.Duration {
 type simulation struct {
 	start, now time.Time
 	events     events
-	planner    *sched.Planner
+	planners   []*sched.Planner // one for each node
 	devices    []*device
-	players    map[*sched.Stream]*player
+	parts      map[*sched.Stream]*part
+	owners     *owners.Table // nil on one node
 	watching   int
+}
+
+func (s *simulation) plan() {
+	for _, planner := range s.planners {
+		for _, turn := range planner.Plan(s.now) {
+			s.parts[turn.Stream].submit(turn.First)
+		}
+	}
 }
 
 // locate returns the devices that have each run of a viewer's title, and makes
