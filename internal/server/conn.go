@@ -129,6 +129,8 @@ func (c *conn) send(s sending) (int64, error) {
 			return out.sent, out.failure
 		}
 		if out.stalls++; out.stalls > stallChecks || !errors.Is(err, os.ErrDeadlineExceeded) {
+			// After an orderly close, the kernel would hold megabytes for this client.
+			_ = c.SetLinger(0) // it fails only if the connection is closed already
 			return out.sent, err
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -59,9 +60,13 @@ func TestAClientThatTakesNothingIsCut(t *testing.T) {
 	for name, src := range map[string]io.Reader{
 		"write": bytes.NewReader(content), "sendfile": io.NewSectionReader(fileOf(t, content), 0, 8<<20),
 	} {
-		c, _ := pair(t, 100*time.Millisecond)
+		c, client := pair(t, 100*time.Millisecond)
 		if _, err := io.Copy(c, src); !errors.Is(err, os.ErrDeadlineExceeded) {
 			t.Errorf("%s gave %v", name, err)
+		}
+		_ = c.Close()
+		if _, err := io.Copy(io.Discard, client); !errors.Is(err, syscall.ECONNRESET) {
+			t.Errorf("after %s the kernel kept what was unsent, and the client got %v", name, err)
 		}
 	}
 }
