@@ -13,7 +13,7 @@ import (
 )
 
 // viewersCrowd stays until the last to arrive has played more than one buffer.
-var viewersCrowd = crowd{viewers: 5000, interval: 4 * time.Millisecond, duration: time.Minute}
+var viewersCrowd = crowd{viewers: 5000, interval: 8 * time.Millisecond, duration: 80 * time.Second}
 
 const viewersTitles = 50
 
@@ -21,7 +21,7 @@ const viewersTitles = 50
 // so that loopback and the viewers' own reading leave the server a core.
 func viewers(ctx context.Context, s *stage) error {
 	c := viewersCrowd.scaled(s.scale)
-	thin, err := encodeFilm(ctx, filepath.Join(s.dir, "thin.ts"), "160x90", "200k", "48k")
+	thin, err := encodeFilm(ctx, filepath.Join(s.dir, "thin.ts"), "160x90", "100k", "32k")
 	if err != nil {
 		return err
 	}
