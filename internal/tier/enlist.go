@@ -133,6 +133,7 @@ func (t *Tier) enlisted() {
 		return
 	}
 	t.inferPeak()
+	t.heldBefore = nil
 	if p, ok := t.policy.(*pfp.Policy); ok {
 		p.KeepAll(false)
 	}
@@ -191,43 +192,4 @@ func (t *Tier) attachListed(d *disk, names []name) (unwanted []entry) {
 		}
 	}
 	return unwanted
-}
-
-// shrink evicts until a disk is within a budget that was lowered since it was
-// filled. The least valued runs go first, whichever disk they are on, so those
-// of other disks are hidden from the policy meanwhile.
-func (t *Tier) shrink(ctx context.Context, d *disk) {
-	var gone []entry
-	var hidden []runs.ID
-	t.shrinking.Lock()
-	t.reveal(d)
-	t.mu.Lock()
-	for excess := d.used - d.size; excess > 0; {
-		id, ok := t.policy.Least()
-		if !ok {
-			break
-		}
-		if e, ok := t.on(id, d); ok {
-			t.detach(e)
-			gone, excess = append(gone, e), excess-e.footprint()
-		} else {
-			t.setHidden(id, true)
-			hidden = append(hidden, id)
-		}
-		if (len(gone)+len(hidden))%stride == 0 {
-			t.yield()
-		}
-	}
-	for i, id := range slices.Backward(hidden) {
-		if t.setHidden(id, false); i%stride == 0 {
-			t.yield()
-		}
-	}
-	t.mu.Unlock()
-	t.shrinking.Unlock()
-	for some := range slices.Chunk(gone, stride) {
-		if ctx.Err() == nil { // or else the next start finds them again
-			t.delete(some...)
-		}
-	}
 }

@@ -23,6 +23,7 @@ const ledgerFile = "shelf.v1.json"
 type ledger struct {
 	Shelf   peak                  `json:"shelf"`
 	Busiest peak                  `json:"busiest"`
+	Held    []runs.Title          `json:"held,omitempty"`
 	Disks   map[string]diskLedger `json:"disks"` // by absolute path
 }
 
@@ -73,6 +74,10 @@ func (t *Tier) restore(text []byte) error {
 		return err
 	}
 	t.gauge.shelf, t.gauge.busiest, t.gauge.resumed = l.Shelf, l.Busiest, true
+	t.heldBefore = map[runs.Title]bool{}
+	for _, title := range l.Held {
+		t.heldBefore[title] = true
+	}
 	for _, d := range t.disks {
 		was := l.Disks[absolute(d.path)]
 		d.mount, t.gauge.known[d.number] = was.Mount, min(max(was.Streams, 0), mostStreams)
@@ -87,6 +92,7 @@ func (t *Tier) ledger() ledger {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	l := ledger{Shelf: t.gauge.shelf.rough(), Busiest: t.gauge.busiest.rough(), Disks: map[string]diskLedger{}}
+	l.Held = slices.Sorted(maps.Keys(t.holds))
 	for _, d := range t.disks {
 		own := diskLedger{Mount: d.mount, Streams: t.gauge.known[d.number]}
 		if d.hasStrays() {

@@ -78,6 +78,10 @@ type Tier struct {
 	policy   policy.Policy
 	unsaved  bool // the policy has learned something since its history was saved
 
+	// heldBefore has the last process's holds, until the disks are enlisted. A disk
+	// may have to shrink before the caller of Open can make them again.
+	heldBefore map[runs.Title]bool
+
 	prefetched map[runs.ID]int64 // archive bytes spent on a run ahead of its first viewer
 
 	viewings  int64 // that the policy has heard of

@@ -1,0 +1,39 @@
+package tier
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func writeLedger(t *testing.T, o Options, text string) {
+	t.Helper()
+	must(t, os.MkdirAll(o.State, 0o750))
+	must(t, os.WriteFile(filepath.Join(o.State, "shelf.v1.json"), []byte(strings.ReplaceAll(text, "PATH", o.Disks[0].Path)), 0o600))
+}
+
+// The text is spelled out, as every release must read it.
+func TestEveryFieldOfLedgerFormat1IsRead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, oneDisk(t, 3*titleRuns)...)
+		withOptions(t, o, func(tier *Tier) { fill(t, tier, 3) })
+		o.State, o.Disks[0].Size = t.TempDir(), titleRuns*runSize
+		writeLedger(t, o, `{"shelf":{"value":0.8,"at":"2000-01-01T00:00:00Z"},"busiest":{"value":0.6,"at":"1999-12-31T23:50:00Z"},
+				"held":[1],"disks":{"PATH":{"mount":"/","streams":20,"purged":[2]}}}`)
+		withOptions(t, o, func(tier *Tier) {
+			wantAll(t, tier, 1)
+			l, now := tier.ledger(), time.Now().UTC()
+			if l.Shelf != (peak{0.8, now}) || l.Busiest != (peak{0.6, now.Add(-10 * time.Minute)}) || l.Disks[o.Disks[0].Path].Streams != 20 {
+				t.Errorf("the ledger was read as %+v", l)
+			}
+			tier.mu.Lock()
+			defer tier.mu.Unlock()
+			if _, ok := tier.disks[0].purged[2]; !ok {
+				t.Error("the purge was not read")
+			}
+		})
+	})
+}

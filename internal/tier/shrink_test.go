@@ -1,0 +1,54 @@
+package tier
+
+import (
+	"testing"
+	"testing/synctest"
+
+	"origin/internal/runs"
+)
+
+func hold(tier *Tier, title runs.Title) { tier.Hold(title, []runs.Stream{id(title, 0).Stream}) }
+
+func TestALoweredSizeSparesTheTitlesThatWereHeld(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, oneDisk(t, 3*titleRuns)...)
+		o.State = t.TempDir()
+		withOptions(t, o, func(tier *Tier) {
+			hold(tier, 1)
+			fill(t, tier, 3)
+			view(tier, 2, 9)
+			view(tier, 3, 20)
+		})
+		o.Disks[0].Size = 2 * titleRuns * runSize
+		withOptions(t, o, func(tier *Tier) {
+			if wantAll(t, tier, 1); !tier.Has(id(3, titleRuns-1)) {
+				t.Error("the most wanted title was evicted")
+			}
+			wantAccounts(t, tier)
+		})
+		// It was not held again, and so is like any other.
+		o.Disks[0].Size = titleRuns * runSize
+		withOptions(t, o, func(tier *Tier) {
+			if tier.Has(id(1, titleRuns-1)) {
+				t.Error("a hold that has ended still counts")
+			}
+		})
+	})
+}
+
+func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disks := oneDisk(t, 2*titleRuns)
+		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
+		unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+			d := tier.disks[0]
+			d.size = 3 * runSize
+			hold(tier, 1)
+			must(t, tier.enlist(t.Context(), d, r))
+			if all, _ := tier.Cached(1); all != d.size || !hit(t, tier, id(1, 0)) {
+				t.Errorf("%d runs of the held title are left; want its first 3", all/runSize)
+			}
+			wantAccounts(t, tier)
+		})
+	})
+}
