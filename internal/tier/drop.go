@@ -1,15 +1,30 @@
 package tier
 
-import "origin/internal/runs"
+import (
+	"slices"
+
+	"origin/internal/runs"
+)
 
 // Drop removes a run that has become another node's. The policy would keep it, as
-// it goes on hearing of the run's viewers.
+// it goes on hearing of the run's viewers. No one asks twice for a held run, so
+// this reaches even a disk that is frozen or enlisting.
 func (t *Tier) Drop(id runs.ID) {
-	if !t.Has(id) {
-		return
-	}
+	var gone []entry
 	t.mu.Lock()
-	gone := t.evict([]runs.ID{id})
+	for _, d := range t.disks {
+		if r := d.roll; r != nil && !closed(r.done[shardOf(id.Title)]) {
+			r.dropped[id] = true
+		}
+	}
+	for _, s := range slices.Clone(t.copies(id)) {
+		e := t.entry(id.Stream, s)
+		t.detach(e)
+		t.metrics.evicted.Add(float64(e.size))
+		gone = append(gone, e)
+	}
 	t.mu.Unlock()
-	t.tasks.Go(func() { t.delete(gone...) })
+	if len(gone) > 0 {
+		t.tasks.Go(func() { t.delete(gone...) })
+	}
 }

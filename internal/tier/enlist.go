@@ -25,6 +25,7 @@ const (
 type roll struct {
 	wanted   chan uint8            // has room for every shard
 	askedAt  [shards]time.Time     // under Tier.mu
+	dropped  map[runs.ID]bool      // before their shard was listed; under Tier.mu
 	done     [shards]chan struct{} // closed once the shard's runs are attached
 	underWay chan struct{}         // closed at the end, or after openFiles
 }
@@ -84,7 +85,7 @@ func shut(c chan struct{}) {
 
 // putIn puts a locked disk in service. enlist must follow.
 func (t *Tier) putIn(d *disk) *roll {
-	r := &roll{wanted: make(chan uint8, shards), underWay: make(chan struct{})}
+	r := &roll{wanted: make(chan uint8, shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
 	for shard := range r.done {
 		r.done[shard] = make(chan struct{})
 	}
@@ -184,7 +185,7 @@ func (t *Tier) attachListed(d *disk, names []name) (unwanted []entry) {
 	defer t.mu.Unlock()
 	for i, n := range names {
 		d.charge(n.footprint())
-		if _, purged := d.purged[n.id.Title]; purged || !t.attach(entry{n, d}, 0) {
+		if _, purged := d.purged[n.id.Title]; purged || d.roll.dropped[n.id] || !t.attach(entry{n, d}, 0) {
 			unwanted = append(unwanted, entry{n, d})
 		}
 		if (i+1)%stride == 0 {

@@ -1,0 +1,30 @@
+package tier
+
+import (
+	"testing"
+	"testing/synctest"
+)
+
+func TestADropReachesADiskThatIsEnlisting(t *testing.T) {
+	for name, listed := range map[string]bool{"before its shard": false, "after": true} {
+		inBubble(t, name, func(t *testing.T) {
+			disks := oneDisk(t, titleRuns)
+			with(t, disks, func(tier *Tier) { fill(t, tier, 1) })
+			unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+				d := tier.disks[0]
+				if hold(tier, 1); listed {
+					names, err := d.listShard(0)
+					must(t, err)
+					tier.attachListed(d, names)
+				}
+				tier.Drop(id(1, 2))
+				synctest.Wait()
+				must(t, tier.enlist(t.Context(), d, r))
+				if tier.Has(id(1, 2)) || len(listing(disks)) != titleRuns-1 {
+					t.Errorf("%d of %d files are left", len(listing(disks)), titleRuns)
+				}
+				wantAccounts(t, tier)
+			})
+		})
+	}
+}
