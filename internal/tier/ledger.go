@@ -61,11 +61,27 @@ func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
 		failing = err != nil
 	}
 	return func(ctx context.Context) {
-		for save(); pause(ctx, 10*time.Second); {
+		for save(); t.awaitLedger(ctx); {
 			save()
 		}
 		save()
 	}
+}
+
+// awaitLedger waits until the ledger should be saved again, and reports false if
+// ctx ends first. A run of purges shares a save.
+func (t *Tier) awaitLedger(ctx context.Context) bool {
+	const least, most = time.Second, 10 * time.Second
+	if !pause(ctx, least) {
+		return false
+	}
+	select {
+	case <-ctx.Done():
+		return false
+	case <-t.ledgerDue:
+	case <-time.After(most - least):
+	}
+	return true
 }
 
 func (t *Tier) restore(text []byte) error {

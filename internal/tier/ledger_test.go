@@ -37,3 +37,25 @@ func TestEveryFieldOfLedgerFormat1IsRead(t *testing.T) {
 		})
 	})
 }
+
+func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, oneDisk(t, titleRuns)...)
+		o.State = t.TempDir()
+		var atKill []byte
+		withOptions(t, o, func(tier *Tier) {
+			fill(t, tier, 1)
+			time.Sleep(7 * checkEvery / 2)
+			tier.takeOut(tier.disks[0], errHung)
+			tier.Purge(1)
+			synctest.Wait()
+			atKill, _ = os.ReadFile(filepath.Join(o.State, ledgerFile))
+		})
+		writeLedger(t, o, string(atKill))
+		withOptions(t, o, func(tier *Tier) {
+			if tier.Has(id(1, 0)) {
+				t.Error("the title is back after a kill")
+			}
+		})
+	})
+}

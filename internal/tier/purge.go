@@ -2,6 +2,7 @@ package tier
 
 import (
 	"maps"
+	"slices"
 	"time"
 
 	"origin/internal/runs"
@@ -28,6 +29,12 @@ func (t *Tier) Purge(title runs.Title) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.notePurge(title, time.Now())
+	if slices.ContainsFunc(t.disks, (*disk).hasStrays) {
+		select {
+		case t.ledgerDue <- struct{}{}:
+		default:
+		}
+	}
 }
 
 func (t *Tier) notePurge(title runs.Title, ended time.Time) {

@@ -66,6 +66,7 @@ type Tier struct {
 	tasks sync.WaitGroup
 
 	periodEnded chan struct{}
+	ledgerDue   chan struct{} // signals that a disk has missed a purge
 
 	mu       sync.Mutex
 	titles   map[runs.Title]*title
@@ -118,6 +119,7 @@ func Open(o Options) (*Tier, error) {
 		gauge:      gauge{known: make([]int, len(o.Disks))},
 
 		periodEnded: make(chan struct{}, 1),
+		ledgerDue:   make(chan struct{}, 1),
 	}
 	var sizes []int64
 	for number, d := range o.Disks {
