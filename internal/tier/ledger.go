@@ -42,7 +42,7 @@ func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
 	path := filepath.Join(state, ledgerFile)
 	saved, err := os.ReadFile(path)
 	if err == nil {
-		err = t.restore(saved)
+		err = t.restore(saved, resolve(state))
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		t.log.Warn("cannot read what was known of the cache disks; starting afresh", "file", path, "err", err)
@@ -84,7 +84,7 @@ func (t *Tier) awaitLedger(ctx context.Context) bool {
 	return true
 }
 
-func (t *Tier) restore(text []byte) error {
+func (t *Tier) restore(text []byte, state string) error {
 	var l ledger
 	if err := json.Unmarshal(text, &l); err != nil {
 		return err
@@ -96,7 +96,10 @@ func (t *Tier) restore(text []byte) error {
 	}
 	for _, d := range t.disks {
 		was := l.Disks[absolute(d.path)]
-		d.mount, t.gauge.known[d.number] = was.Mount, min(max(was.Streams, 0), mostStreams)
+		if !within(state, was.Mount) { // or else the ledger would have gone with the disk
+			d.mount = was.Mount
+		}
+		t.gauge.known[d.number] = min(max(was.Streams, 0), mostStreams)
 		for _, title := range was.Purged {
 			d.purged[title] = t.opened
 		}

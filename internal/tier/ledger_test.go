@@ -59,3 +59,15 @@ func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
 		})
 	})
 }
+
+func TestADiskIsNotMissedWhereTheStateFolderHasMovedWithoutIt(t *testing.T) {
+	volume := resolve(t.TempDir())
+	o := options(t, Disk{Path: filepath.Join(volume, "cache"), Size: runSize})
+	o.State = filepath.Join(volume, "state")
+	writeLedger(t, o, `{"disks":{"PATH":{"mount":"`+volume+`"}}}`)
+	withOptions(t, o, func(tier *Tier) {
+		if !offer(t, tier, id(1, 0)) {
+			t.Error("the disk is out")
+		}
+	})
+}
