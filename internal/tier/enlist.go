@@ -109,7 +109,7 @@ func (t *Tier) enlist(ctx context.Context, d *disk, r *roll) error {
 	for _, done := range r.done {
 		shut(done)
 	}
-	t.delete(unwanted...)
+	t.deleteUntil(ctx, unwanted)
 	if err == nil {
 		t.shrink(ctx, d)
 	}
@@ -141,7 +141,7 @@ func (t *Tier) enlisted() {
 }
 
 func (t *Tier) attachAll(ctx context.Context, d *disk, r *roll) (unwanted []entry, err error) {
-	present, err := await(d, listPatience, d.listShards)
+	present, err := awaitUnless(ctx.Done(), d, listPatience, d.listShards)
 	if err != nil {
 		return nil, err
 	}
@@ -155,7 +155,7 @@ func (t *Tier) attachAll(ctx context.Context, d *disk, r *roll) (unwanted []entr
 		if ctx.Err() != nil || d.out.Load() {
 			return unwanted, errOut
 		}
-		names, err := await(d, listPatience, func() ([]name, error) { return d.listShard(shard) })
+		names, err := awaitUnless(ctx.Done(), d, listPatience, func() ([]name, error) { return d.listShard(shard) })
 		if err != nil {
 			return unwanted, err
 		}

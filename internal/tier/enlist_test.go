@@ -1,6 +1,12 @@
 package tier
 
 import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -94,5 +100,42 @@ func TestAFileThatIsStoredAgainOutlivesItsOldEntry(t *testing.T) {
 			}
 			wantAccounts(t, tier)
 		})
+	})
+}
+
+// Opening a named pipe hangs as a dead disk does. That takes real time.
+func TestAListingThatHangsCanBeCancelled(t *testing.T) {
+	disks := oneDisk(t, 2)
+	with(t, disks, func(tier *Tier) {
+		offer(t, tier, id(1, 0))
+		offer(t, tier, id(1<<56, 0))
+	})
+	unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+		d, ended := tier.disks[0], make(chan struct{})
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		tier.mu.Lock() // which keeps it from the second shard
+		go func() {
+			defer close(ended)
+			_ = tier.enlist(ctx, d, r)
+		}()
+		<-r.done[shards-1]
+		pipe := filepath.Join(d.root, shardName(1))
+		err := errors.Join(os.RemoveAll(pipe), syscall.Mkfifo(pipe, 0o600))
+		tier.mu.Unlock()
+		must(t, err)
+		for <-r.done[0]; d.calls.Load() == 0; {
+			runtime.Gosched()
+		}
+		cancel()
+		select {
+		case <-ended:
+		case <-time.After(listPatience / 6):
+			t.Error("it is still waiting")
+		}
+		other, err := os.OpenFile(pipe, os.O_WRONLY, 0)
+		must(t, err)
+		must(t, other.Close())
+		<-ended
 	})
 }

@@ -29,6 +29,12 @@ var (
 // await returns what op does, or errHung. A result that comes too late is
 // closed if it can be.
 func await[T any](d *disk, patience time.Duration, op func() (T, error)) (T, error) {
+	return awaitUnless(nil, d, patience, op)
+}
+
+// awaitUnless is await that gives up with context.Canceled once stop is closed. It
+// is not for an op that stores, as the folder may then pass to another process.
+func awaitUnless[T any](stop <-chan struct{}, d *disk, patience time.Duration, op func() (T, error)) (T, error) {
 	type result struct {
 		value T
 		err   error
@@ -54,6 +60,9 @@ func await[T any](d *disk, patience time.Duration, op func() (T, error)) (T, err
 	case <-timer.C:
 		close(abandoned)
 		return *new(T), errHung
+	case <-stop:
+		close(abandoned)
+		return *new(T), context.Canceled
 	}
 }
 
