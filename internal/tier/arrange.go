@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/tier/place"
 )
@@ -36,7 +37,7 @@ func newArranger(t *Tier) *arranger {
 
 func (t *Tier) arrange(ctx context.Context) {
 	a := newArranger(t)
-	for pause(ctx, checkEvery) {
+	for clock.Sleep(ctx, checkEvery) == nil {
 		if a.enlisting.Load() > 0 {
 			continue
 		}

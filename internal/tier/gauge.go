@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/tier/place"
 )
 
@@ -51,7 +52,7 @@ func (p *peak) note(value float64, now time.Time) {
 func (p *peak) rough() peak { return peak{p.Value, p.At.Truncate(10 * time.Minute).UTC()} }
 
 func (t *Tier) measureUntil(ctx context.Context) {
-	for pause(ctx, checkEvery) {
+	for clock.Sleep(ctx, checkEvery) == nil {
 		t.measure()
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/statefile"
 	"origin/internal/tier/pfp"
 )
@@ -56,11 +57,7 @@ func (h history) load() error {
 func (h history) saveUntil(ctx context.Context) {
 	const least, most = 10 * time.Second, 10 * time.Minute
 	for pause, closing := least, false; !closing; {
-		select {
-		case <-ctx.Done():
-			closing = true
-		case <-time.After(pause):
-		}
+		closing = clock.Sleep(ctx, pause) != nil
 		began := time.Now()
 		err := h.save()
 		if pause = min(max(1000*time.Since(began), least), most); err != nil {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/statefile"
 )
@@ -72,7 +73,7 @@ func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
 // ctx ends first. A run of purges shares a save.
 func (t *Tier) awaitLedger(ctx context.Context) bool {
 	const least, most = time.Second, 10 * time.Second
-	if !pause(ctx, least) {
+	if clock.Sleep(ctx, least) != nil {
 		return false
 	}
 	select {

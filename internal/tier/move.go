@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/tier/place"
 )
@@ -132,7 +133,7 @@ func (a *arranger) copy(ctx context.Context, from entry, to *disk) error {
 	switch {
 	case err == nil:
 		a.metrics.moved.WithLabelValues(to.path).Add(float64(e.size))
-		pause(ctx, worked)
+		_ = clock.Sleep(ctx, worked) // the copy is made, even if the rest is cut short
 	case !errors.Is(err, errNotStored):
 		a.unassign(e)
 	}

@@ -5,13 +5,14 @@ import (
 	"io"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 )
 
 // scrub verifies each of a disk's files about once in every period, at an even
 // pace and in the disk's spare time.
 func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
-	for pause(ctx, min(period/10, time.Minute)) {
+	for clock.Sleep(ctx, min(period/10, time.Minute)) == nil {
 		var ids []runs.Title
 		t.eachTitle(func(id runs.Title, title *title) {
 			if title.isOn(d) {
@@ -23,7 +24,7 @@ func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
 			files, used := t.entries(id, func(e entry) bool { return e.disk == d }), d.used
 			t.mu.Unlock()
 			for _, e := range files {
-				if !pause(ctx, time.Duration(float64(period)*float64(e.footprint())/float64(used))) {
+				if clock.Sleep(ctx, time.Duration(float64(period)*float64(e.footprint())/float64(used))) != nil {
 					return
 				}
 				t.scrubFile(ctx, e)

@@ -23,6 +23,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/errgroup"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
@@ -183,7 +184,7 @@ func (t *Tier) Has(id runs.ID) bool {
 
 // tidy ends periods in which no one comes, and closes files that no one reads.
 func (t *Tier) tidy(ctx context.Context, every time.Duration) {
-	for pause(ctx, every) {
+	for clock.Sleep(ctx, every) == nil {
 		t.mu.Lock()
 		t.advance(time.Now())
 		t.mu.Unlock()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 )
 
@@ -16,7 +17,7 @@ func (t *Tier) watch(ctx context.Context, d *disk) {
 	if r := d.roll; r != nil {
 		_ = t.enlist(ctx, d, r) // it takes the disk out, and says why
 	}
-	for pause(ctx, checkEvery) {
+	for clock.Sleep(ctx, checkEvery) == nil {
 		if !d.out.Load() {
 			t.check(d)
 		}
@@ -97,14 +98,4 @@ func (t *Tier) open(d *disk) error {
 		d.excuse = err.Error()
 	}
 	return nil
-}
-
-// pause waits, and reports false if ctx ends first.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }
