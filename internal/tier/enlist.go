@@ -119,8 +119,9 @@ func (t *Tier) enlist(ctx context.Context, d *disk, r *roll) error {
 	}
 	t.replan = true
 	t.mu.Unlock()
-	t.reveal(d)
-	t.enlisted()
+	if t.reveal(d); ctx.Err() == nil { // or else the history would lose the titles that were not found
+		t.enlisted()
+	}
 	shut(r.underWay)
 	return err
 }

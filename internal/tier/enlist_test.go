@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/pfp"
 )
 
 // unlisted runs f on a tier whose first disk has just been put in service. The
@@ -137,5 +138,24 @@ func TestAListingThatHangsCanBeCancelled(t *testing.T) {
 		must(t, err)
 		must(t, other.Close())
 		<-ended
+	})
+}
+
+func TestClosingDuringAListingForgetsNoTitlesDemand(t *testing.T) {
+	disks := oneDisk(t, 1)
+	with(t, disks, func(tier *Tier) { offer(t, tier, id(1, 0)) })
+	unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+		const uncached = 200_000 // as many as the history keeps
+		tier.policy.(*pfp.Policy).KeepAll(true)
+		view(tier, 1, 1)
+		for title := range runs.Title(uncached) {
+			tier.policy.Stored(id(title+2, 0), runSize) // which is quicker than a viewing
+			tier.policy.Dropped(id(title+2, 0))
+		}
+		ctx, cancel := context.WithCancel(t.Context())
+		cancel()
+		if _ = tier.enlist(ctx, tier.disks[0], r); tier.policy.Forecast(1) == 0 {
+			t.Error("a title that is on disk was forgotten before the history's last save")
+		}
 	})
 }
