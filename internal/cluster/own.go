@@ -7,12 +7,11 @@ import (
 	"origin/internal/cluster/owners"
 	"origin/internal/runs"
 	"origin/internal/stream"
-	"origin/internal/window"
 )
 
-// offerOwn is sendOwn for a range that another node could send instead. It gives
+// tryOwn is sendOwn for a range that another node could send instead. It gives
 // errArchiveSilent if that would be quicker.
-func (c *Cluster) offerOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) (int64, error) {
+func (c *Cluster) tryOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) (int64, error) {
 	if !c.cached(s, offset, end) {
 		var cancel context.CancelFunc
 		ctx, cancel = c.archive.whileUp(ctx)
@@ -29,6 +28,7 @@ func (c *Cluster) offerOwn(ctx context.Context, w io.Writer, p stream.Player, s 
 	return out.bytes, err
 }
 
+// cached reports whether all of a range is on this node's disks.
 func (c *Cluster) cached(s *stream.Stream, offset, end int64) bool {
 	for n := 0; offset < end; {
 		if n, _, offset = s.RunAt(offset); !c.Tier.Has(s.ID().Run(n)) {
@@ -63,28 +63,4 @@ func (c *Cluster) sendOwn(ctx context.Context, w io.Writer, p stream.Player, s *
 		}
 	}
 	return nil
-}
-
-// counter counts what is written, and keeps the way to sendfile open.
-type counter struct {
-	w     io.Writer
-	bytes int64
-}
-
-func (c *counter) Write(p []byte) (int, error) {
-	n, err := c.w.Write(p)
-	c.bytes += int64(n)
-	return n, err
-}
-
-func (c *counter) ReadFrom(src io.Reader) (int64, error) {
-	n, err := io.Copy(c.w, src)
-	c.bytes += n
-	return n, err
-}
-
-// SendsFiles makes it a window.FileSender.
-func (c *counter) SendsFiles() bool {
-	sender, ok := c.w.(window.FileSender)
-	return ok && sender.SendsFiles()
 }

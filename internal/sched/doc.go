@@ -14,4 +14,7 @@
 //
 // Planner and Device are the policy: they do no I/O, hold no lock and take the
 // time as an argument. Scheduler runs them on the real clock.
+//
+// A request calls Begin and End around each run that it sends. For a run that
+// needs a device it calls Request, which queues a Read and returns its Ticket.
 package sched

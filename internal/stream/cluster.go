@@ -2,12 +2,10 @@ package stream
 
 import (
 	"context"
-	"slices"
 	"strconv"
 
 	"origin/internal/catalog"
 	"origin/internal/runs"
-	"origin/internal/sched"
 )
 
 // Part is a node's part in a cluster. Send sends whatever it is asked to, but
@@ -61,46 +59,8 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {
-	c := r.courseOf(s)
-	next := n
-	if whole {
-		next++
-	}
-	l := r.reach(p, c, n, next)
+	c, at := r.courseOf(s), position{run: n, sent: whole}
+	l := r.reach(p, c, at)
 	r.sched.Hear(l.stream, c, n, whole, p.Report)
-	r.point(l, c, next)
-}
-
-// Admitted reports whether a player is known to have been let in.
-func (r *Reader) Admitted(p Player, s *Stream) bool {
-	r.viewers.mu.Lock()
-	defer r.viewers.mu.Unlock()
-	row := r.viewers.rows[keyOf(p, s)]
-	return p.Admitted || row != nil && row.entitled
-}
-
-// Booking is a viewer who has been let in on this node.
-type Booking struct {
-	*sched.Stream
-	key    viewerKey
-	viewer *viewer
-}
-
-// Withdraw undoes a booking for a viewer whom another node has refused.
-func (r *Reader) Withdraw(b *Booking) {
-	r.sched.Withdraw(b.Stream)
-	r.viewers.mu.Lock()
-	defer r.viewers.mu.Unlock()
-	row := r.viewers.rows[b.key]
-	switch {
-	case row == nil || len(b.viewer.viewings) > 0: // a player who looks alike has been taken for it
-	case row.viewer != b.viewer:
-		row.elders = slices.DeleteFunc(row.elders, func(e *viewer) bool { return e == b.viewer })
-	case len(row.elders) == 0:
-		r.viewers.remove(row)
-	default:
-		last := len(row.elders) - 1
-		row.elders[last].elders = row.elders[:last]
-		row.viewer = row.elders[last]
-	}
+	r.moveCursor(l, c, at.next())
 }

@@ -19,7 +19,7 @@ func (c *course) ID() runs.Stream { return c.stream.id }
 
 func (c *course) Runs() int { return int(c.stream.id.Runs) }
 
-func (c *course) Start(n int) time.Duration { return c.stream.start(n) }
+func (c *course) Start(n int) time.Duration { return c.stream.timeBefore(n) }
 
 func (c *course) Blocks(n int) int {
 	if c.stream.spans == nil || n == 0 {

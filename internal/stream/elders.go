@@ -17,6 +17,8 @@ func (v *viewer) nearest(n int) *viewer {
 	return best
 }
 
+// score is higher the likelier v is to ask for run n: it had the one before, has
+// not started, or asks again.
 func (v *viewer) score(n int) int {
 	if len(v.viewings) == 0 {
 		return 2

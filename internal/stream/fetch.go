@@ -37,7 +37,7 @@ func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetc
 		if n > first && stop-start > r.pool.RoomAhead() {
 			break
 		}
-		b := r.pool.Claim(id, stop-start, s.start(n))
+		b := r.pool.Claim(id, stop-start, s.timeBefore(n))
 		if b == nil {
 			break
 		}

@@ -42,7 +42,7 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 	t := transfer{Reader: r, course: r.courseOf(s), last: s.runAt(end - 1)}
 	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)
-		l := r.reach(p, t.course, n, n)
+		l := r.reach(p, t.course, position{run: n})
 		r.begin(l, t.course, n, p.Report)
 		t.viewer, t.w = l.stream, r.smooth(ctx, w, l.stream, s, n)
 		err := t.sendRun(ctx, n, max(offset, start)-start, min(end, stop)-start)
@@ -92,6 +92,9 @@ func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error 
 	return nil
 }
 
+// sendFromNearest sends part of run n from the page cache, or else from RAM, into
+// which it has the run fetched if need be. A run that lies cold on a disk is only
+// read in its turn: that gives errLookAgain, and the next look finds it.
 func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length int64) (int64, error) {
 	id := t.course.ID().Run(n)
 	if !t.tier.Cold(id) {
@@ -121,17 +124,17 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 	return sent, err
 }
 
-// obtain waits for the device that has run n, and reads from there: up to run
-// want, or a whole turn for a viewer. It returns a reader of the run if it is
-// being fetched for this transfer, and otherwise errLookAgain.
+// obtain waits for the device that has run n, and reads from there: the runs
+// before wantEnd, or a whole turn for a viewer. It returns a reader of the run if
+// it is being fetched for this transfer, and otherwise errLookAgain.
 //
 // A run is claimed only once a read of it is granted. So each request queues
 // with its own urgency, the first in line fetches for all, and one that gives
 // up leaves nothing behind.
-func (t *transfer) obtain(ctx context.Context, n, want int) (*window.Reader, error) {
+func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, error) {
 	claimed, forget := t.pool.Expect(t.course.ID().Run(n))
 	defer forget()
-	ticket := t.sched.Request(t.viewer, t.course, n, want)
+	ticket := t.sched.Request(t.viewer, t.course, n, wantEnd)
 	select {
 	case <-ticket.Granted():
 	case <-claimed:

@@ -85,5 +85,5 @@ func (r *Reader) Close() {
 }
 
 func (r *Reader) forget(since time.Time) {
-	r.end(r.viewers.expire(since)...)
+	r.reportEnded(r.viewers.expire(since)...)
 }

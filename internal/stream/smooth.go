@@ -25,7 +25,7 @@ func (r *Reader) smooth(ctx context.Context, w io.Writer, viewer *sched.Stream, 
 		return w
 	}
 	// A run that is denser than its title still arrives faster than it plays.
-	mean := float64(s.size) / s.start(len(s.spans)).Seconds()
+	mean := float64(s.size) / s.timeBefore(len(s.spans)).Seconds()
 	rate := r.smoothing * max(mean, float64(s.spans[n].Size)/s.spans[n].Duration.Seconds())
 	return &smoother{ctx: ctx, w: w, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
 }

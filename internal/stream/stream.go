@@ -86,8 +86,8 @@ func (s *Stream) bounds(n int) (start, end int64) {
 	return s.spans[n].Offset, s.spans[n].Offset + s.spans[n].Size
 }
 
-// start returns the play time before run n, which may be one past the last.
-func (s *Stream) start(n int) time.Duration {
+// timeBefore returns the play time before run n, which may be one past the last.
+func (s *Stream) timeBefore(n int) time.Duration {
 	switch {
 	case s.index == nil:
 		return time.Duration(n) * rawBlockTime

@@ -29,7 +29,7 @@ func (r *Reader) Timeline(s *Stream) Timeline {
 // neighbours joined.
 func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 	for n := range int(s.id.Runs) {
-		switch from, to := s.start(n), s.start(n+1); {
+		switch from, to := s.timeBefore(n), s.timeBefore(n+1); {
 		case !has(n):
 		case len(all) > 0 && all[len(all)-1].To == from:
 			all[len(all)-1].To = to

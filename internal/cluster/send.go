@@ -1,0 +1,56 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"origin/internal/cluster/owners"
+	"origin/internal/stream"
+)
+
+// Send is stream.Reader.Send for a cluster. Each run comes from its owner, or
+// failing that from the next owner, or failing that from this node. Every node
+// makes the same bytes, so one can go on where another broke off.
+func (c *Cluster) Send(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
+	p.Admitted = c.parts.Reader.Admitted(p, s)
+	for offset < end {
+		nodes, stop := c.nextStretch(s, offset, end)
+		for _, n := range nodes {
+			var sent int64
+			var err error
+			if n.peer != nil {
+				sent, err = c.relay(ctx, w, n.peer, rangeQuestion{s.Name(), p, offset, stop})
+			} else {
+				sent, err = c.tryOwn(ctx, w, p, s, offset, stop)
+			}
+			if err != nil && !errors.Is(err, errArchiveSilent) {
+				return err
+			}
+			if offset += sent; offset == stop {
+				break
+			}
+		}
+		// What no owner has sent, which as a rule is nothing.
+		if err := c.sendOwn(ctx, w, p, s, offset, stop); err != nil {
+			return err
+		}
+		offset, p.Report.Known = stop, false // the report was about the first run
+	}
+	return nil
+}
+
+// nextStretch returns whom to ask for the bytes from offset, and where those end.
+func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node, stop int64) {
+	n, _, stop := s.RunAt(offset)
+	id := s.ID().Run(n)
+	for ; stop < end && owners.Run(s.ID().Run(n+1)) == owners.Run(id); n++ {
+		stop += s.RunSize(n + 1)
+	}
+	nodes = c.route(c.view.Load(), id)
+	if len(nodes) == 2 && nodes[1].peer == nil && c.isHot(id.Title) {
+		slices.Reverse(nodes) // an owner relays none of its own
+	}
+	return nodes, min(stop, end)
+}

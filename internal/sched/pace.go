@@ -1,0 +1,49 @@
+package sched
+
+import "time"
+
+// shareTime returns how long a turn takes at the rate that is booked for its
+// stream, or 0 if that is none.
+func (p *Planner) shareTime(s *Stream, t turn) time.Duration {
+	each, perByte := p.sharePace(s, t.device)
+	return seconds(each + perByte*float64(t.bytes))
+}
+
+// sharePace returns the seconds that shareTime counts for a turn and for a byte.
+func (p *Planner) sharePace(s *Stream, d *Device) (each, perByte float64) {
+	booked := s.payer().bookedWith(d)
+	if booked.bytes < 1 {
+		return 0, 0
+	}
+	if use := p.use(d, booked); use > 0 {
+		return d.use(demand{seeks: 1}) / use, d.use(demand{bytes: 1}) / use
+	}
+	return 0, 1 / booked.bytes
+}
+
+// wait returns how long before its deadline a turn must be started. That is its
+// time at the booked rate, unless the device is so lightly loaded that all turns
+// together fit in the margin. Reading is then put off, as the viewer may leave.
+func (p *Planner) wait(d *Device, shareTime time.Duration) time.Duration {
+	return seconds(shareTime.Seconds() * min(2*p.CycleLength(d).Seconds()/margin.Seconds(), 1))
+}
+
+// pacedStart returns the play time by which a turn must be read so that the
+// turns after it, read at the booked rate, are in time too.
+func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
+	c, start := s.course, s.course.Start(t.first)
+	if s.leader != nil {
+		return start // its leader reads ahead of the peaks
+	}
+	each, perByte := p.sharePace(s, t.device)
+	var behind time.Duration
+	for n, last := t.end, start+horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
+		after := p.turnFrom(c, s.home, n, 0, inRAM)
+		if t.device.actsWith(after.device) && after.toRead() {
+			behind += seconds(each + perByte*float64(after.bytes))
+			start = min(start, c.Start(n)-behind)
+		}
+		n = after.end
+	}
+	return max(start, c.Start(t.first)-horizon)
+}

@@ -1,0 +1,68 @@
+package stream
+
+import (
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// maxRenditions bounds the streams that one viewer's progress is kept for.
+const maxRenditions = 8
+
+// Viewing is a playback that is over.
+type Viewing struct {
+	Key     string
+	Start   time.Time
+	Bytes   int64   // the size of the whole stream
+	Watched float64 // the share of its runs that were reached
+}
+
+// progress is how far a viewer has got with one stream.
+type progress struct {
+	Viewing
+	id      runs.Stream
+	reached map[int]uint64 // a bit for each run, in words of 64
+	last    int            // the run asked for last
+	streak  int            // how many in a row lead up to it
+}
+
+// progressOf returns the viewer's progress in a stream, and whether it is new.
+func (v *viewer) progressOf(s *Stream, now time.Time) (*progress, bool) {
+	if i := slices.IndexFunc(v.viewings, func(p *progress) bool { return p.id == s.id }); i >= 0 {
+		return v.viewings[i], false
+	}
+	p := &progress{Viewing: Viewing{Key: s.object.Key, Start: now, Bytes: s.size}, id: s.id, reached: map[int]uint64{}}
+	v.viewings = append(v.viewings[max(len(v.viewings)+1-maxRenditions, 0):], p)
+	return p, true
+}
+
+// mark notes a request for run n, and reports whether it is the first.
+func (p *progress) mark(n int) bool {
+	if n == p.last+1 {
+		p.streak++
+	} else if n != p.last || p.streak == 0 {
+		p.streak = 1
+	}
+	p.last = n
+	word, bit := n/64, uint64(1)<<(n%64)
+	if p.reached[word]&bit != 0 {
+		return false
+	}
+	p.reached[word] |= bit
+	p.Watched = min(p.Watched+1/float64(p.id.Runs), 1)
+	return true
+}
+
+// reportEnded reports the viewings of viewers who have left the table. Some may be nil.
+func (r *Reader) reportEnded(viewers ...*viewer) {
+	for _, v := range viewers {
+		if v == nil || r.ended == nil {
+			continue
+		}
+		r.reportEnded(v.elders...)
+		for _, p := range v.viewings {
+			r.ended(p.Viewing)
+		}
+	}
+}
