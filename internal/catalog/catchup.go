@@ -1,6 +1,10 @@
 package catalog
 
-import "time"
+import (
+	"time"
+
+	"origin/internal/clock"
+)
 
 // Memory goes ahead of a store that fails or loses changes. A listing is compared
 // with the store alone, so it cannot speak for memory until the store has caught up.
@@ -20,13 +24,8 @@ func (c *Catalog) catchUp() {
 
 // catchUpEvery is for a catalogue that has no listings to do so.
 func (c *Catalog) catchUpEvery(pause time.Duration) {
-	for {
-		select {
-		case <-c.ctx.Done():
-			return
-		case <-time.After(pause):
-			c.catchUp()
-		}
+	for clock.Sleep(c.ctx, pause) == nil {
+		c.catchUp()
 	}
 }
 

@@ -35,27 +35,13 @@ func (c *Catalog) current(ctx context.Context, key string, maxAge, patience time
 		return e, nil
 	}
 	check := c.check(key)
-	switch {
-	case e == nil && check == nil:
-		return nil, ErrBusy
-	case e != nil && (check == nil || patience == 0):
+	switch answered, err := awaitRefresh(ctx, check, e != nil, patience); {
+	case err != nil:
+		return nil, err
+	case !answered, e != nil && check.err != nil && !errors.Is(check.err, ErrNotFound):
 		return e, nil
 	}
-	var late <-chan time.Time
-	if e != nil {
-		late = time.After(time.Until(check.started.Add(patience)))
-	}
-	select {
-	case <-check.done:
-		if e != nil && check.err != nil && !errors.Is(check.err, ErrNotFound) {
-			return e, nil
-		}
-		return check.entry, check.err
-	case <-late:
-		return e, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
+	return check.entry, check.err
 }
 
 // age is how long ago the archive confirmed an entry. A complete listing

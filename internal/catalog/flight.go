@@ -28,6 +28,29 @@ func (f *flight) wait(ctx context.Context) {
 	}
 }
 
+// awaitRefresh waits for a flight, which is nil if there was no room to launch it.
+// A caller who knows an older answer waits only until patience after the flight's
+// start. One who does not gets the flight's answer or an error.
+func awaitRefresh(ctx context.Context, f *flight, known bool, patience time.Duration) (answered bool, _ error) {
+	var late <-chan time.Time
+	switch {
+	case known && (f == nil || patience == 0):
+		return false, nil
+	case known:
+		late = time.After(time.Until(f.started.Add(patience)))
+	case f == nil:
+		return false, ErrBusy
+	}
+	select {
+	case <-f.done:
+		return true, nil
+	case <-late:
+		return false, nil
+	case <-ctx.Done():
+		return false, ctx.Err()
+	}
+}
+
 // afresh waits for a flight that starts from now on. One that is under way may
 // have had its answer before the change that the caller knows of.
 func afresh(ctx context.Context, fs *flights, key string, start func(key string) *flight) (*entry, error) {

@@ -76,25 +76,11 @@ func (c *Catalog) lineup(ctx context.Context, key string, maxAge, patience time.
 		l = blank
 	}
 	survey := c.survey(key)
-	switch {
-	case l == nil && survey == nil:
-		return nil, ErrBusy
-	case l != nil && (survey == nil || patience == 0):
+	switch answered, err := awaitRefresh(ctx, survey, l != nil, patience); {
+	case err != nil:
+		return nil, err
+	case !answered, l != nil && survey.err != nil:
 		return l, nil
 	}
-	var late <-chan time.Time
-	if l != nil {
-		late = time.After(time.Until(survey.started.Add(patience)))
-	}
-	select {
-	case <-survey.done:
-		if l != nil && survey.err != nil {
-			return l, nil
-		}
-		return survey.lineup, survey.err
-	case <-late:
-		return l, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
+	return survey.lineup, survey.err
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"origin/internal/archive"
+	"origin/internal/clock"
 )
 
 const (
@@ -27,10 +28,8 @@ func (c *Catalog) probe() {
 		} else if before := c.unreached.Load(); before != nil {
 			c.unreached.CompareAndSwap(before, &err)
 		}
-		select {
-		case <-c.ctx.Done():
+		if clock.Sleep(c.ctx, retryScan) != nil {
 			return
-		case <-time.After(retryScan):
 		}
 	}
 }
@@ -54,10 +53,8 @@ func (c *Catalog) scanEvery(pause time.Duration) {
 				wait = min(wait, retryScan)
 			}
 		}
-		select {
-		case <-c.ctx.Done():
+		if clock.Sleep(c.ctx, wait) != nil {
 			return
-		case <-time.After(wait):
 		}
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // BucketName is the only bucket that a [Bucket] knows.
@@ -128,7 +130,7 @@ func (b *Bucket) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	b.mu.Unlock()
 	w.Header().Set("Date", time.Now().Add(skew).UTC().Format(http.TimeFormat))
 
-	if wait(r.Context(), latency) != nil {
+	if clock.Sleep(r.Context(), latency) != nil {
 		return
 	}
 	paced := &pacedWriter{ResponseWriter: w, ctx: r.Context(), link: &b.link, began: time.Now(), sent: &entry.sent}

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // catchUp is how much lost time a sender may make up for. Timers fire late, and
@@ -54,7 +56,7 @@ type pacedWriter struct {
 }
 
 func (w *pacedWriter) Write(p []byte) (int, error) {
-	if err := wait(w.ctx, w.link.book(len(p), w.began)); err != nil {
+	if err := clock.Sleep(w.ctx, w.link.book(len(p), w.began)); err != nil {
 		return 0, err
 	}
 	w.sent.Add(int64(len(p))) // first, so that a client never holds bytes that are not counted
@@ -62,15 +64,3 @@ func (w *pacedWriter) Write(p []byte) (int, error) {
 }
 
 func (w *pacedWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
-
-func wait(ctx context.Context, d time.Duration) error {
-	if d <= 0 {
-		return nil
-	}
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
