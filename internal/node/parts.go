@@ -63,7 +63,7 @@ func (n *Node) openParts() (err error) {
 	n.catalog, err = catalog.Open(catalog.Options{
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
-		Outdated: n.purge, Log: n.log, Metrics: n.metrics,
+		Outdated: func(title runs.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err
@@ -94,12 +94,6 @@ func (n *Node) openParts() (err error) {
 		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))
 	}
 	return nil
-}
-
-// purge clears a title from the disks and from RAM.
-func (p *parts) purge(title runs.Title) {
-	p.pool.Purge(title)
-	p.tier.Purge(title)
 }
 
 // ArchiveOptions returns how to open the archive that the settings name.

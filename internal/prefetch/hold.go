@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/catalog"
 	"origin/internal/runs"
+	"origin/internal/stream"
 	"origin/internal/tier"
 )
 
@@ -119,8 +120,7 @@ func (f *Fetcher) Purge(ctx context.Context, key string) error {
 	f.purged.add(title)
 	f.mu.Unlock()
 	err := f.stopJobs(ctx, title)
-	f.Pool.Purge(title) // first, as a run can move from RAM to disk
-	f.Tier.Purge(title)
+	stream.Purge(title, f.Pool, f.Tier)
 	return err
 }
 
