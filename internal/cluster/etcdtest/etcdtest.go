@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"origin/internal/archive/archivetest"
+	"origin/internal/cluster/etcdflags"
 	"origin/internal/tooltest"
 )
 
@@ -70,14 +71,8 @@ func (e *Etcd) Wipe() {
 	}
 }
 
-// Flags returns those for a lone member that is quick to elect itself.
-func Flags(dir, clientURL, peerURL string) []string {
-	return []string{
-		"--data-dir", dir, "--listen-client-urls", clientURL, "--advertise-client-urls", clientURL,
-		"--listen-peer-urls", peerURL, "--initial-advertise-peer-urls", peerURL, "--initial-cluster", "default=" + peerURL,
-		"--heartbeat-interval", "20", "--election-timeout", "200",
-	}
-}
+// Flags is etcdflags.Lone.
+func Flags(dir, clientURL, peerURL string) []string { return etcdflags.Lone(dir, clientURL, peerURL) }
 
 // start returns what went wrong, if anything did.
 func (e *Etcd) start() string {

@@ -24,6 +24,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"origin/internal/cluster/etcdflags"
 	"origin/internal/config"
 	"origin/internal/demo"
 	"origin/internal/server"
@@ -103,11 +104,8 @@ func (c *cluster) plan(folder string) error {
 	clients, peers := "http://"+addresses[0], "http://"+addresses[1]
 	c.etcd = &process{
 		name: "etcd", url: clients, probe: clients + "/health",
-		command: []string{
-			etcd, "--data-dir", filepath.Join(folder, "etcd"), "--listen-client-urls", clients, "--advertise-client-urls", clients,
-			"--listen-peer-urls", peers, "--initial-advertise-peer-urls", peers, "--initial-cluster", "default=" + peers,
-			"--heartbeat-interval", "20", "--election-timeout", "200", "--logger", "zap", "--log-level", "error",
-		},
+		command: slices.Concat([]string{etcd, "--logger", "zap", "--log-level", "error"},
+			etcdflags.Lone(filepath.Join(folder, "etcd"), clients, peers)),
 		environ: []string{}, // it would take any flag from a variable too
 	}
 	if runtime.GOARCH != "amd64" { // or etcd 3.4 refuses to start
