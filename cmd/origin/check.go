@@ -28,7 +28,7 @@ func (c *checkCmd) Run() error {
 		}
 	}
 	if c.JSON {
-		err = printJSON(findings)
+		err = writeJSON(os.Stdout, findings)
 	}
 	if slices.ContainsFunc(findings, func(f node.Finding) bool { return !f.OK }) {
 		return errors.New("the server would not work as it should with these settings")

@@ -44,11 +44,7 @@ func (c *loadCmd) Run() error {
 }
 
 func (c *loadCmd) write(w io.Writer, r load.Report) error {
-	write := r.WriteText
-	if c.JSON {
-		write = func(w io.Writer) error { return writeJSON(w, r) }
-	}
-	if err := write(w); err != nil {
+	if err := writeReport(w, c.JSON, r, r.WriteText); err != nil {
 		return err
 	}
 	if r.NeverStarted == r.Viewers && len(r.Errors) > 0 {

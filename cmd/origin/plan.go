@@ -50,8 +50,5 @@ func (c *planCmd) Run() error {
 	if err != nil {
 		return err
 	}
-	if c.JSON {
-		return printJSON(answer)
-	}
-	return answer.Write(os.Stdout)
+	return writeReport(os.Stdout, c.JSON, answer, answer.Write)
 }

@@ -72,11 +72,7 @@ func (c *simulateCacheCmd) run(stdout, stderr io.Writer) error {
 	}
 
 	report := cachesim.Report{Demand: demand, Sized: t.Sized, Results: results}
-	show := report.WriteTable
-	if c.JSON {
-		show = func(w io.Writer) error { return writeJSON(w, results) }
-	}
-	return errors.Join(show(stdout), writeIfNamed(c.SVG, report.WriteSVG))
+	return errors.Join(writeReport(stdout, c.JSON, results, report.WriteTable), writeIfNamed(c.SVG, report.WriteSVG))
 }
 
 func (c *simulateCacheCmd) period() (time.Duration, error) {

@@ -34,8 +34,5 @@ func (c *simulateClusterCmd) run(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if c.JSON {
-		return writeJSON(out, report)
-	}
-	return report.WriteTable(out)
+	return writeReport(out, c.JSON, report, report.WriteTable)
 }

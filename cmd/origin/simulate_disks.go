@@ -1,10 +1,6 @@
 package main
 
-import (
-	"os"
-
-	"origin/internal/sim/disksim"
-)
+import "origin/internal/sim/disksim"
 
 type simulateDisksCmd struct {
 	Disks    int     `default:"20" help:"How many disks there are, up to 64."`
@@ -27,8 +23,5 @@ func (c *simulateDisksCmd) Run() error {
 	if err != nil {
 		return err
 	}
-	if c.JSON {
-		return printJSON(rows)
-	}
-	return disksim.WriteTable(os.Stdout, rows)
+	return printRows(c.JSON, rows, disksim.WriteTable)
 }

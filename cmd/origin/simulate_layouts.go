@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"time"
 
 	"origin/internal/config"
@@ -26,8 +25,5 @@ func (c *simulateLayoutsCmd) Run() error {
 	if err != nil {
 		return err
 	}
-	if c.JSON {
-		return printJSON(rows)
-	}
-	return cyclesim.WriteLayouts(os.Stdout, rows)
+	return printRows(c.JSON, rows, cyclesim.WriteLayouts)
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"time"
 
 	"origin/internal/config"
@@ -51,8 +50,5 @@ func (c *simulateWindowsCmd) Run() error {
 		Viewers:  keep.Settings{Patience: c.Patience, Loss: c.Loss},
 		Streams:  c.Streams, WarmUp: c.Length, Length: 24 * time.Hour, Seed: c.Seed,
 	}.Compare(room)
-	if c.JSON {
-		return printJSON(results)
-	}
-	return windowsim.WriteTable(os.Stdout, results)
+	return printRows(c.JSON, results, windowsim.WriteTable)
 }
