@@ -46,17 +46,6 @@ func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAb
 // Hang says nothing until the client gives up.
 func Hang(_ http.ResponseWriter, r *http.Request, _ http.Handler) { <-r.Context().Done() }
 
-// Hold answers properly once release is closed.
-func Hold(release <-chan struct{}) Fault {
-	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
-		select {
-		case <-release:
-			proper.ServeHTTP(w, r)
-		case <-r.Context().Done():
-		}
-	}
-}
-
 // Refuse answers with an S3 error, such as 503 SlowDown.
 func Refuse(status int, code string) Fault {
 	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { writeError(w, status, code) }

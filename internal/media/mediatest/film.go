@@ -4,7 +4,6 @@ package mediatest
 import (
 	"bytes"
 	"cmp"
-	"io"
 	"iter"
 	"time"
 
@@ -59,9 +58,6 @@ func (o Options) withDefaults() Options {
 // Film returns a film as MPEG-TS, with its tables only at the start.
 func Film(o Options) []byte { return Mux(PMT(o), Units(o)) }
 
-// Write writes what Film returns, in constant memory.
-func Write(w io.Writer, o Options) error { return mux(w, PMT(o), Units(o)) }
-
 // PMT returns the table that declares a film's tracks.
 func PMT(o Options) mpegts.PMT {
 	const h264, aac = 0x1B, 0x0F
@@ -80,13 +76,8 @@ func PMT(o Options) mpegts.PMT {
 // changing what PMT and Units return.
 func Mux(pmt mpegts.PMT, units iter.Seq[Unit]) []byte {
 	var b bytes.Buffer
-	_ = mux(&b, pmt, units) // a Buffer does not fail
-	return b.Bytes()
-}
-
-func mux(w io.Writer, pmt mpegts.PMT, units iter.Seq[Unit]) error {
-	ts := mpegts.NewWriter(make([]byte, 512*mpegts.PacketSize), func(b []byte) error {
-		_, err := w.Write(b)
+	ts := mpegts.NewWriter(make([]byte, 512*mpegts.PacketSize), func(packets []byte) error {
+		_, err := b.Write(packets)
 		return err
 	})
 	ts.WriteSection(&mpegts.Output{PID: mpegts.PATPID}, mpegts.PAT{{Number: pmt.Program, PMT: PMTPID}}.Section())
@@ -99,9 +90,8 @@ func mux(w io.Writer, pmt mpegts.PMT, units iter.Seq[Unit]) error {
 		}
 		h := mpegts.PESHeader{StreamID: u.StreamID, Size: len(u.Data), Timed: !u.Untimed, PTS: u.PTS, DTS: u.DTS}
 		signals := mpegts.Signals{HasPCR: u.PID == pmt.PCR && !u.Untimed, PCR: u.DTS}
-		if ts.WritePES(outputs[u.PID], h, signals, u.Data); ts.Err() != nil {
-			break
-		}
+		ts.WritePES(outputs[u.PID], h, signals, u.Data)
 	}
-	return ts.Flush()
+	_ = ts.Flush() // a Buffer does not fail
+	return b.Bytes()
 }
