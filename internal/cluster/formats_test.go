@@ -36,7 +36,6 @@ var messages = map[string]any{
 
 func TestMessagesOfEarlierReleasesAreUnderstood(t *testing.T) {
 	for name, want := range messages {
-		_ = os.WriteFile("testdata/"+name+".v1.gob", encode(want), 0o644) // GEN
 		sent, err := os.ReadFile("testdata/" + name + ".v1.gob")
 		if err != nil {
 			t.Fatal(err)
