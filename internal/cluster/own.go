@@ -30,10 +30,12 @@ func (c *Cluster) tryOwn(ctx context.Context, w io.Writer, p stream.Player, s *s
 
 // cached reports whether all of a range is on this node's disks.
 func (c *Cluster) cached(s *stream.Stream, offset, end int64) bool {
-	for n := 0; offset < end; {
-		if n, _, offset = s.RunAt(offset); !c.Tier.Has(s.ID().Run(n)) {
+	for offset < end {
+		n, _, next := s.RunAt(offset)
+		if !c.Tier.Has(s.ID().Run(n)) {
 			return false
 		}
+		offset = next
 	}
 	return true
 }
