@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"origin/internal/clock"
 )
 
 const (
@@ -106,7 +108,7 @@ func (l *library) measureStart(ctx context.Context, f *startFigures, job int) er
 	reach(&f.enlisted, 50*time.Millisecond, o.reaches("origin_cache_runs", l.titles*runsPerTitle+len(l.film.segments)))
 	reach(&f.scanned, 200*time.Millisecond, o.reaches("origin_archive_listed_timestamp_seconds", 1))
 	if err == nil {
-		err = pause(ctx, time.Duration(l.scale*float64(scaleWatch))-time.Since(o.began))
+		err = clock.Sleep(ctx, time.Duration(l.scale*float64(scaleWatch))-time.Since(o.began))
 	}
 	if err == nil {
 		_, err = followPlaylists(ctx, "http://"+l.addr+"/hls/"+libraryKey(l.titles/2)+"/master.m3u8")

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"origin/internal/archive/archivetest"
+	"origin/internal/clock"
 )
 
 // A stage is what one scene runs on: a folder, a bucket and the film. It owns
@@ -68,20 +69,11 @@ func (s *stage) uploadFile(path string, n int) ([]string, error) {
 func (s *stage) settle(ctx context.Context) error {
 	for {
 		before := s.bucket.Counts()
-		if err := pause(ctx, 200*time.Millisecond); err != nil {
+		if err := clock.Sleep(ctx, 200*time.Millisecond); err != nil {
 			return err
 		}
 		if s.bucket.Counts() == before {
 			return nil
 		}
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }
