@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"origin/internal/archive/archivetest"
-	"origin/internal/cluster/etcdtest"
+	"origin/internal/cluster/etcdflags"
 	"origin/internal/load"
 )
 
@@ -30,13 +30,10 @@ func cluster(ctx context.Context, s *stage) error {
 	if err != nil {
 		return err
 	}
-	// A set bandwidth would limit indexing too, so an origin without one does that.
-	indexer, err := s.startServer(ctx, "origin", s.startOrigin, site{core: anyCore, keys: keys})
-	if err != nil {
+	f := fleet{stage: s, keys: keys}
+	if f.restart, err = s.indexed(ctx, keys); err != nil {
 		return err
 	}
-	indexer.process.stop()
-	f := fleet{stage: s, keys: keys, state: filepath.Join(indexer.site.dir, "state")}
 	if f.etcd, err = s.startEtcd(ctx); err != nil {
 		return err
 	}
@@ -69,8 +66,9 @@ func cluster(ctx context.Context, s *stage) error {
 // A fleet starts nodes that know the keys, and have nothing cached.
 type fleet struct {
 	*stage
-	keys        []string
-	state, etcd string
+	keys    []string
+	restart starter
+	etcd    string
 }
 
 // show lets a crowd loose on some nodes, each with a link of its own. Viewers go
@@ -122,12 +120,7 @@ func (f fleet) startNode(ctx context.Context, link *archivetest.Bucket, endpoint
 	if clustered {
 		settings = slices.Concat(settings, []string{"ORIGIN_CLUSTER_ETCD=[" + f.etcd + "]", "ORIGIN_CLUSTER_SECRET=bench", "ORIGIN_CLUSTER_DRAIN=0"})
 	}
-	return f.startServer(ctx, "origin", func(ctx context.Context, at site) (*server, error) {
-		if err := os.CopyFS(filepath.Join(at.dir, "state"), os.DirFS(f.state)); err != nil {
-			return nil, err
-		}
-		return f.startOrigin(ctx, at)
-	}, site{core: anyCore, keys: f.keys, settings: settings})
+	return f.startServer(ctx, "origin", f.restart, site{core: anyCore, keys: f.keys, settings: settings})
 }
 
 // startEtcd returns its URL.
@@ -137,7 +130,7 @@ func (s *stage) startEtcd(ctx context.Context) (string, error) {
 		if err != nil {
 			return nil, err
 		}
-		p, err := s.start(at.dir, []string{}, append([]string{"etcd"}, etcdtest.Flags(filepath.Join(at.dir, "data"), "http://"+at.addr, "http://"+peer)...))
+		p, err := s.start(at.dir, []string{}, append([]string{"etcd"}, etcdflags.Lone(filepath.Join(at.dir, "data"), "http://"+at.addr, "http://"+peer)...))
 		if err != nil {
 			return nil, err
 		}

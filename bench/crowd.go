@@ -83,20 +83,9 @@ func (s *stage) withOrigins(ctx context.Context, c crowd, keys, settings []strin
 	if len(names) == 0 {
 		return nil
 	}
-	// A set bandwidth would limit indexing too, so an origin without one does that.
-	indexer, err := s.startServer(ctx, "origin", s.startOrigin, site{core: anyCore, keys: keys})
+	restart, err := s.indexed(ctx, keys)
 	if err != nil {
 		return err
-	}
-	indexer.process.stop()
-	state := os.DirFS(filepath.Join(indexer.site.dir, "state"))
-
-	// Each has a copy of the state, so that neither learns from the other's crowd.
-	restart := func(ctx context.Context, at site) (*server, error) {
-		if err := os.CopyFS(filepath.Join(at.dir, "state"), state); err != nil {
-			return nil, err
-		}
-		return s.startOrigin(ctx, at)
 	}
 	for _, name := range names {
 		at := site{core: anyCore, keys: keys, settings: slices.Clone(settings)}
@@ -113,6 +102,24 @@ func (s *stage) withOrigins(ctx context.Context, c crowd, keys, settings []strin
 		srv.process.stop()
 	}
 	return nil
+}
+
+// indexed returns a starter of origins that know some keys. A set bandwidth would
+// limit indexing too, so an origin without one does that. Each that is started
+// has a copy of its state, so that none learns from another's crowd.
+func (s *stage) indexed(ctx context.Context, keys []string) (starter, error) {
+	indexer, err := s.startServer(ctx, "origin", s.startOrigin, site{core: anyCore, keys: keys})
+	if err != nil {
+		return nil, err
+	}
+	indexer.process.stop()
+	state := os.DirFS(filepath.Join(indexer.site.dir, "state"))
+	return func(ctx context.Context, at site) (*server, error) {
+		if err := os.CopyFS(filepath.Join(at.dir, "state"), state); err != nil {
+			return nil, err
+		}
+		return s.startOrigin(ctx, at)
+	}, nil
 }
 
 func masterPaths(keys []string) []string {

@@ -71,12 +71,9 @@ func (e *Etcd) Wipe() {
 	}
 }
 
-// Flags is etcdflags.Lone.
-func Flags(dir, clientURL, peerURL string) []string { return etcdflags.Lone(dir, clientURL, peerURL) }
-
 // start returns what went wrong, if anything did.
 func (e *Etcd) start() string {
-	flags := Flags(e.dir, e.URL, "http://"+e.freeAddress())
+	flags := etcdflags.Lone(e.dir, e.URL, "http://"+e.freeAddress())
 	cmd := exec.Command(tooltest.Tool(e.t, "etcd"), append(flags, e.flags...)...)
 	var output bytes.Buffer
 	cmd.Env, cmd.Stderr = []string{"ETCD_UNSUPPORTED_ARCH=arm64"}, &output // etcd takes any flag from a variable too
