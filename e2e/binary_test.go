@@ -16,12 +16,33 @@ import (
 	"origin/internal/tooltest"
 )
 
+// built is the command, once a test has needed it.
+var built struct {
+	once           sync.Once
+	folder, binary string
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	_ = os.RemoveAll(built.folder)
+}
+
 // buildOrigin compiles the command, as a user does.
 func buildOrigin(t *testing.T) string {
 	t.Helper()
-	binary := filepath.Join(t.TempDir(), "origin")
-	run(t, tooltest.Checkout(t), "go", "build", "-trimpath", "-o", binary, "./cmd/origin")
-	return binary
+	built.once.Do(func() {
+		var err error
+		if built.folder, err = os.MkdirTemp("", "origin-e2e-"); err != nil { //nolint:usetesting // it outlives this test
+			t.Fatal(err)
+		}
+		binary := filepath.Join(built.folder, "origin")
+		run(t, tooltest.Checkout(t), "go", "build", "-trimpath", "-o", binary, "./cmd/origin")
+		built.binary = binary
+	})
+	if built.binary == "" {
+		t.Fatal("the command could not be built; the first test that needed it says why")
+	}
+	return built.binary
 }
 
 // process is an origin in a process of its own.

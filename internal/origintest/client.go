@@ -63,10 +63,12 @@ func (a Answer) Want(t testing.TB, status int) Answer {
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
 	deadline := time.Now().Add(time.Minute)
-	for poll := time.Tick(10 * time.Millisecond); !holds(); <-poll {
+	// The pauses grow, or a long wait would keep a core busy with looking.
+	for pause := 10 * time.Millisecond; !holds(); pause = min(pause*3/2, 250*time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting until %s", what)
 		}
+		time.Sleep(pause)
 	}
 }
 

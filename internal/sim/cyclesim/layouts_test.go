@@ -1,3 +1,8 @@
+//go:build !race
+
+// These simulate long scenes, each on one goroutine. The race detector would find
+// nothing and take ten times as long, so make test runs them without it.
+
 package cyclesim
 
 import (
