@@ -42,7 +42,7 @@ cluster: build
 test: player lint bin/versitygw
 	scripts/need gcc ffmpeg chromium python3 git prometheus promtool etcd $(CAMPAIGN_TOOLS)
 	go mod tidy -diff
-	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -p 3 -parallel 4 -timeout 30m ./...
+	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -p 3 -timeout 30m ./...
 	CGO_ENABLED=0 go test -trimpath ./internal/capacity ./internal/sim/cachesim ./internal/sim/cyclesim ./internal/sim/windowsim
 
 lint: bin/golangci-lint $(NODE_MODULES)

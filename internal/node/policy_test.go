@@ -104,8 +104,8 @@ func opening(t *testing.T, offPeakIn time.Duration) (o *origintest.Origin, strea
 	from := time.Now().Add(offPeakIn)
 	hours := from.Format("15:04") + "-" + from.Add(4*time.Hour).Format("15:04")
 	o, _, stream = withFilm(t, func(c *config.Config) { must(t, c.Cache.Prefetch.UnmarshalText([]byte(hours))) })
-	for range 65 {
-		o.Play("film.ts").Segment(0).Want(t, http.StatusPartialContent)
+	for range 65 { // none gets enough to play, or its next run would be read for it
+		get(t, o.Play("film.ts").StreamURL, "Range", "bytes=0-187").Want(t, http.StatusPartialContent)
 	}
 	return o, stream
 }
