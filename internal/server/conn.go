@@ -30,7 +30,7 @@ type conn struct {
 	sendTimeout time.Duration
 
 	reading reading
-	head    *head // if set, the next write is net/http's part of it
+	head    head // if set, the next write is net/http's part of it
 	batch   batch
 
 	// These are fields, and not closures, so that a write allocates nothing.
@@ -82,7 +82,7 @@ func connOf(r *http.Request) *conn {
 
 func (c *conn) Write(p []byte) (int, error) {
 	switch {
-	case c.head != nil:
+	case c.head.fields != nil:
 		return c.writeHead(p)
 	case c.batch.open():
 		return c.writeBatched(p)

@@ -9,8 +9,6 @@ import (
 	"time"
 )
 
-var acceptBytes = []string{"bytes"}
-
 // content is a representation in the sense of RFC 9110. It does the work of
 // http.ServeContent, which needs a seekable reader, sends the header before it
 // has read anything, and returns normally when a read fails in mid-body.
@@ -18,15 +16,14 @@ type content struct {
 	size      int64
 	etag      string    // strong, with its quotes
 	modified  time.Time // may be zero
-	mediaType []string
+	mediaType string
 	send      func(offset, end int64) error // writes those bytes to the response
 }
 
 func (c *content) serve(w *response, r *http.Request) error {
-	h := w.Header()
-	w.set("Etag", c.etag)
+	w.fields[etag] = c.etag
 	if !c.modified.IsZero() {
-		w.set("Last-Modified", c.modified.UTC().Format(http.TimeFormat))
+		w.fields[lastModified] = c.modified.UTC().Format(http.TimeFormat)
 	}
 	switch {
 	case c.changedFor(r.Header):
@@ -35,12 +32,11 @@ func (c *content) serve(w *response, r *http.Request) error {
 		w.status = http.StatusNotModified
 		return nil
 	}
-	h["Accept-Ranges"] = acceptBytes
-	h["Content-Type"] = c.mediaType
+	w.fields[acceptRanges], w.fields[contentType] = "bytes", c.mediaType
 
 	ranges, err := c.rangesFor(r)
 	if err != nil {
-		h.Set("Content-Range", "bytes */"+strconv.FormatInt(c.size, 10))
+		w.fields[contentRange] = "bytes */" + strconv.FormatInt(c.size, 10)
 		return err
 	}
 	part := byteRange{0, c.size}
@@ -50,9 +46,9 @@ func (c *content) serve(w *response, r *http.Request) error {
 			return c.serveParts(w, ranges)
 		}
 		part = ranges[0]
-		w.set("Content-Range", part.contentRange(c.size))
+		w.fields[contentRange] = part.contentRange(c.size)
 	}
-	w.set("Content-Length", strconv.FormatInt(part.end-part.start, 10))
+	w.setLength(part.end - part.start)
 	if r.Method == http.MethodHead {
 		return nil
 	}
@@ -117,12 +113,12 @@ func (c *content) serveParts(w *response, ranges []byteRange) error {
 	tail := "\r\n--" + boundary + "--\r\n"
 	length := int64(len(tail))
 	for i, part := range ranges {
-		heads[i] = "\r\n--" + boundary + "\r\nContent-Type: " + c.mediaType[0] +
+		heads[i] = "\r\n--" + boundary + "\r\nContent-Type: " + c.mediaType +
 			"\r\nContent-Range: " + part.contentRange(c.size) + "\r\n\r\n"
 		length += int64(len(heads[i])) + part.end - part.start
 	}
-	w.Header().Set("Content-Type", "multipart/byteranges; boundary="+boundary)
-	w.Header().Set("Content-Length", strconv.FormatInt(length, 10))
+	w.fields[contentType] = "multipart/byteranges; boundary=" + boundary
+	w.setLength(length)
 	for i, part := range ranges {
 		if _, err := io.WriteString(w, heads[i]); err != nil {
 			return err

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"strconv"
 
 	"origin/internal/catalog"
 	"origin/internal/cluster"
@@ -13,8 +12,8 @@ import (
 	"origin/internal/stream"
 )
 
-// retryAfter is the pause, in seconds, that every 503 asks for.
-const retryAfter = "2"
+// retrySeconds is the pause that every 503 asks for.
+const retrySeconds = "2"
 
 // refusal is an error that the client is told as it stands.
 type refusal struct {
@@ -67,15 +66,14 @@ func refusalFor(err error) *refusal {
 // fail answers with an error in place of whatever had been prepared.
 func (w *response) fail(err error) {
 	r := refusalFor(err)
-	h := w.Header()
 	w.unprepare(r == errRange)
 	if r.status == http.StatusServiceUnavailable {
-		h.Set("Retry-After", retryAfter)
+		w.fields[retryAfter] = retrySeconds
 	}
-	h.Set("Cache-Control", "no-store")
-	h.Set("Content-Type", "text/plain; charset=utf-8")
-	h.Set("Content-Length", strconv.Itoa(len(r.text)+1))
-	h.Set("X-Content-Type-Options", "nosniff")
+	w.fields[cacheControl] = cacheNever
+	w.fields[contentType] = "text/plain; charset=utf-8"
+	w.fields[contentTypeOptions] = "nosniff"
+	w.setLength(int64(len(r.text) + 1))
 	w.status = r.status
 	_, _ = io.WriteString(w, r.text+"\n") // there is no one left to tell
 }
@@ -83,10 +81,8 @@ func (w *response) fail(err error) {
 // unprepare takes back the status and headers of content that will not be sent.
 func (w *response) unprepare(keepRange bool) {
 	w.status = 0
-	for _, name := range []string{"Etag", "Last-Modified", "Content-Encoding"} {
-		delete(w.Header(), name)
-	}
+	w.fields[etag], w.fields[lastModified], w.fields[contentEncoding] = "", "", ""
 	if !keepRange {
-		delete(w.Header(), "Content-Range")
+		w.fields[contentRange] = ""
 	}
 }

@@ -12,17 +12,17 @@ import (
 	"origin/internal/stream"
 )
 
-var (
+const (
 	// A version's URLs never change their meaning.
-	cacheForever = []string{"public, max-age=31536000, immutable"}
+	cacheForever = "public, max-age=31536000, immutable"
 	// These name whichever version is current, so a CDN must soon ask again.
-	cacheBriefly = []string{"public, max-age=5"}
+	cacheBriefly = "public, max-age=5"
 	// A playlist that holds a viewer's id is that viewer's alone.
-	cachePrivately = []string{"private, max-age=86400"}
-	cacheNever     = []string{"no-store"}
+	cachePrivately = "private, max-age=86400"
+	cacheNever     = "no-store"
 
-	typeStream = []string{"video/mp2t"}
-	typeWebVTT = []string{"text/vtt; charset=utf-8"}
+	typeStream = "video/mp2t"
+	typeWebVTT = "text/vtt; charset=utf-8"
 )
 
 const masterFile = "master.m3u8"
@@ -62,16 +62,16 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 		return err
 	}
 
-	w.Header()["Cache-Control"] = cacheForever
+	w.fields[cacheControl] = cacheForever
 	player := playerOf(r)
 	switch {
 	case file.Playlist:
 		if player.ID != "" {
-			w.Header()["Cache-Control"] = cachePrivately
+			w.fields[cacheControl] = cachePrivately
 		}
 		query := w.childQuery(player.ID)
 		if owners := s.ownersOf(r, key, title, file); owners != nil {
-			w.Header()["Cache-Control"] = cacheNever
+			w.fields[cacheControl] = cacheNever
 			return serveText(w, r, typePlaylist, hls.Scattered(title.Index, file, query, owners))
 		}
 		return serveText(w, r, typePlaylist, hls.Media(title.Index, file, query))

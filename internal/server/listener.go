@@ -10,7 +10,7 @@ import (
 const tooManyConnections = "the origin has too many connections\n"
 
 var refusedConnection = []byte("HTTP/1.1 503 Service Unavailable\r\n" +
-	"Connection: close\r\nRetry-After: " + retryAfter + "\r\nAccess-Control-Allow-Origin: *\r\nCache-Control: no-store\r\n" +
+	"Connection: close\r\nRetry-After: " + retrySeconds + "\r\nAccess-Control-Allow-Origin: *\r\nCache-Control: no-store\r\n" +
 	"Content-Length: " + strconv.Itoa(len(tooManyConnections)) + "\r\n\r\n" + tooManyConnections)
 
 // descriptorsForConnections leaves a quarter of the process's descriptors to

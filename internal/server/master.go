@@ -24,10 +24,10 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 
 	player := playerOf(r)
 	player.ID = ""
-	w.Header()["Cache-Control"] = cacheBriefly
+	w.fields[cacheControl] = cacheBriefly
 	if s.viewerIDs {
 		player.ID = newViewerID()
-		w.Header()["Cache-Control"] = cacheNever
+		w.fields[cacheControl] = cacheNever
 	}
 	if r.Method == http.MethodGet {
 		if err := s.reader.Admit(r.Context(), player, new(stream.Packaged(first, 0))); err != nil {

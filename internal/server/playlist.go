@@ -11,10 +11,9 @@ import (
 	"sync"
 )
 
-var (
-	typePlaylist = []string{"application/vnd.apple.mpegurl"}
-	etagTable    = crc64.MakeTable(crc64.ECMA)
-)
+const typePlaylist = "application/vnd.apple.mpegurl"
+
+var etagTable = crc64.MakeTable(crc64.ECMA)
 
 var gzippers = sync.Pool{New: func() any {
 	w, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
@@ -22,11 +21,11 @@ var gzippers = sync.Pool{New: func() any {
 }}
 
 // serveText serves a playlist or subtitles, compressed if the client can take that.
-func serveText(w *response, r *http.Request, mediaType []string, body []byte) error {
-	w.Header().Add("Vary", "Accept-Encoding")
+func serveText(w *response, r *http.Request, mediaType string, body []byte) error {
+	w.fields.add(vary, "Accept-Encoding")
 	// Players that send a Range with every request mean the plain text.
 	if acceptsGzip(r.Header.Values("Accept-Encoding")) && r.Header.Get("Range") == "" {
-		w.Header().Set("Content-Encoding", "gzip")
+		w.fields[contentEncoding] = "gzip"
 		body = compress(body)
 	}
 	c := content{

@@ -27,8 +27,6 @@ var mediaTypes = map[string]string{
 	".json": "application/json", ".txt": "text/plain",
 }
 
-var nosniff = []string{"nosniff"}
-
 // serveRaw answers /raw/{key} with the object as it is. No type that a browser
 // would run is ever named, so an upload cannot become a page of this site.
 func (s *Server) serveRaw(w *response, r *http.Request) error {
@@ -51,12 +49,12 @@ func (s *Server) serveObject(w *response, r *http.Request, key string) error {
 	if !ok {
 		mediaType = "application/octet-stream"
 	}
-	w.Header()["Cache-Control"] = cacheBriefly
-	w.Header()["X-Content-Type-Options"] = nosniff
+	w.fields[cacheControl] = cacheBriefly
+	w.fields[contentTypeOptions] = "nosniff"
 	return s.serveStream(w, r, playerOf(r), stream.Raw(object), 0, content{
 		size:      object.Size,
 		etag:      `"` + strconv.FormatUint(uint64(object.Source), 16) + `"`,
 		modified:  object.Modified,
-		mediaType: []string{mediaType},
+		mediaType: mediaType,
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"net/http"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -27,29 +28,28 @@ type response struct {
 	sent    bool
 	bytes   int64
 
-	values [4]string // for set
-	used   int
+	fields fields
+	length [1]string // the value of Content-Length, which net/http frames the answer by
 }
 
-// set is Header().Set for a canonical name, and spares the first few an allocation.
-func (w *response) set(name, value string) {
-	room := w.values[w.used:w.used:min(w.used+1, len(w.values))]
-	w.used += cap(room)
-	w.Header()[name] = append(room, value)
+func (w *response) setLength(n int64) {
+	w.length[0] = strconv.FormatInt(n, 10)
+	w.Header()["Content-Length"] = w.length[:]
 }
 
 func (w *response) sendHeader() {
 	if !w.sent {
 		w.settleHeader()
+		w.fields.copyTo(w.Header())
 		w.WriteHeader(w.status)
 	}
 }
 
 // settleHeader makes the status and the fields final, and returns the time.
 func (w *response) settleHeader() time.Time {
-	if h := w.Header(); w.pass != nil {
+	if w.pass != nil {
 		// A shared cache would go on serving it after its token has expired.
-		h.Set("Cache-Control", strings.Replace(h.Get("Cache-Control"), "public", "private", 1))
+		w.fields[cacheControl] = strings.Replace(w.fields[cacheControl], "public", "private", 1)
 	}
 	w.sent, w.status = true, cmp.Or(w.status, http.StatusOK)
 	took := time.Since(w.start)
@@ -112,13 +112,11 @@ func (w *response) flushHeader() error {
 	if w.sent {
 		return nil
 	}
-	head := heads.Get().(*head)
-	defer heads.Put(head)
-	head.take(w.Header(), w.settleHeader())
+	w.conn.head = head{&w.fields, w.settleHeader()}
+	w.Header()["Date"] = nil // which keeps net/http from adding its own
 	w.WriteHeader(w.status)
-	w.conn.head = head
 	err := w.flush()
-	w.conn.head = nil
+	w.conn.head = head{}
 	return err
 }
 

@@ -63,16 +63,12 @@ func TestAnAnswerFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
 	var headers []http.Header
 	for _, src := range []io.Reader{bytes.NewReader([]byte("body")), io.NewSectionReader(file, 0, 4)} {
 		get, writes := answering(t, false, func(w *response, _ *http.Request) error {
-			for _, field := range [][2]string{
-				{"Content-Length", "4"},
-				{"Content-Type", "video/mp2t"},
-				{"Etag", `"1"`},
-				{"Cache-Control", "public\r\nSet-Cookie: a=b"},
-				{"Other", "field"},
-			} {
-				w.set(field[0], field[1])
+			w.setLength(4)
+			for f := range fieldCount {
+				w.fields[f] = "value " + strconv.Itoa(int(f))
 			}
-			w.Header()["Vary"] = []string{"Origin", "Accept-Encoding"}
+			w.fields[cacheControl] = "public\r\nSet-Cookie: a=b"
+			w.Header().Set("Other", "field")
 			_, err := io.Copy(w, src)
 			return err
 		})
@@ -87,7 +83,7 @@ func TestAnAnswerFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
 		resp.Header.Del("Date")
 		headers = append(headers, resp.Header)
 	}
-	if !reflect.DeepEqual(headers[0], headers[1]) {
+	if !reflect.DeepEqual(headers[0], headers[1]) || len(headers[0]) != int(fieldCount)+2 {
 		t.Errorf("from RAM: %v\nfrom a file: %v", headers[0], headers[1])
 	}
 }
@@ -109,7 +105,7 @@ func TestTLSRecordsShareWritesAndNoneIsHeldBack(t *testing.T) {
 		} {
 			received := make(chan struct{})
 			get, writes := answering(t, true, func(w *response, _ *http.Request) error {
-				w.set("Content-Length", strconv.Itoa(size))
+				w.setLength(int64(size))
 				_, err := io.Copy(w, src)
 				<-received // so the end of the answer flushes nothing
 				return err
@@ -128,7 +124,7 @@ func TestAnAnswerGoesOnOverTLSAfterItsFileFails(t *testing.T) {
 	content := noise(200_000)
 	file := fileOf(t, content[:50_000])
 	get, _ := answering(t, true, func(w *response, _ *http.Request) error {
-		w.set("Content-Length", strconv.Itoa(len(content)))
+		w.setLength(int64(len(content)))
 		n, _ := io.Copy(w, io.NewSectionReader(file, 0, int64(len(content))))
 		for _, end := range []int64{n + 5000, int64(len(content))} {
 			_, _ = w.Write(content[n:end])

@@ -66,6 +66,7 @@ type Server struct {
 	viewerIDs   bool
 	segmentURLs bool
 	keys        token.Keys
+	origins     []string
 	starts      *starts
 	sendTimeout time.Duration
 	log, access *slog.Logger
@@ -83,13 +84,13 @@ type handler func(*response, *http.Request) error
 func New(o Options) *Server {
 	s := &Server{
 		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		keys: o.Keys, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		keys: o.Keys, origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
 	}
 
 	router := chi.NewRouter()
-	router.Use(forwarded(o.TrustedProxies), s.cors(o.Origins))
+	router.Use(forwarded(o.TrustedProxies), s.preflights)
 	for pattern, h := range map[string]http.Handler{
 		"/hls/*": s.handle(routePlaylist, s.signed(s.limitStarts(s.serveHLS))),
 		"/raw/*": s.handle(routeRaw, s.signed(s.serveRaw)),
@@ -102,7 +103,7 @@ func New(o Options) *Server {
 	}
 	router.NotFound(s.handle(routeOther, func(*response, *http.Request) error { return errNoRoute }))
 	router.MethodNotAllowed(s.handle(routeOther, func(w *response, _ *http.Request) error {
-		w.Header().Set("Allow", allowedMethods)
+		w.fields[allow] = allowedMethods
 		return errMethod
 	}))
 
@@ -141,6 +142,7 @@ func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 		if r.ProtoMajor > 1 {
 			w.streamTimeout = s.sendTimeout
 		}
+		s.share(&w.fields, r)
 		err := s.survive(serve, w, r)
 		switch {
 		case err == nil:

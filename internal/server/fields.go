@@ -1,0 +1,82 @@
+package server
+
+import (
+	"net/http"
+	"strings"
+)
+
+// A field is one of the header fields that the origin's answers have.
+type field int
+
+const (
+	acceptRanges field = iota
+	allow
+	allowOrigin
+	cacheControl
+	contentEncoding
+	contentRange
+	contentType
+	contentTypeOptions
+	etag
+	exposeHeaders
+	lastModified
+	retryAfter
+	vary
+	fieldCount
+)
+
+var fieldNames = [fieldCount]string{
+	acceptRanges:       "Accept-Ranges",
+	allow:              "Allow",
+	allowOrigin:        "Access-Control-Allow-Origin",
+	cacheControl:       "Cache-Control",
+	contentEncoding:    "Content-Encoding",
+	contentRange:       "Content-Range",
+	contentType:        "Content-Type",
+	contentTypeOptions: "X-Content-Type-Options",
+	etag:               "Etag",
+	exposeHeaders:      "Access-Control-Expose-Headers",
+	lastModified:       "Last-Modified",
+	retryAfter:         "Retry-After",
+	vary:               "Vary",
+}
+
+// fields are an answer's header; an empty one is left out. They stand in for an
+// http.Header, which net/http would hash, copy, sort and scrub for each answer.
+// For a small range that costs half as much as the sendfile.
+type fields [fieldCount]string
+
+// add appends an item to a field that is a list.
+func (f *fields) add(list field, item string) {
+	if f[list] != "" {
+		item = f[list] + ", " + item
+	}
+	f[list] = item
+}
+
+// copyTo leaves the fields to net/http.
+func (f *fields) copyTo(h http.Header) {
+	for i, value := range f {
+		if value != "" {
+			h[fieldNames[i]] = f[i : i+1 : i+1]
+		}
+	}
+}
+
+// lineBreaks are made spaces, as net/http does, so that no value can start a field.
+var lineBreaks = strings.NewReplacer("\r", " ", "\n", " ")
+
+// appendTo writes the fields as HTTP/1.1 has them.
+func (f *fields) appendTo(b []byte) []byte {
+	for i := range f {
+		value := f[i]
+		if value == "" {
+			continue
+		}
+		if strings.IndexByte(value, '\n') >= 0 || strings.IndexByte(value, '\r') >= 0 {
+			value = lineBreaks.Replace(value)
+		}
+		b = append(append(append(append(b, fieldNames[i]...), ": "...), value...), "\r\n"...)
+	}
+	return b
+}
