@@ -40,7 +40,7 @@ func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err
 	if err := ticket.Wait(ctx); err != nil {
 		return 0, err
 	}
-	f := r.newFetch(ticket, &c.stream, n, n+1)
+	f := r.newFetch(ticket, c.stream, n, n+1)
 	if f == nil {
 		return 0, nil
 	}

@@ -9,11 +9,11 @@ import (
 
 // course is a Stream as a sched.Course.
 type course struct {
-	stream Stream
+	stream *Stream
 	reader *Reader
 }
 
-func (r *Reader) courseOf(s *Stream) *course { return &course{stream: *s, reader: r} }
+func (r *Reader) courseOf(s *Stream) *course { return &course{stream: s, reader: r} }
 
 func (c *course) ID() runs.Stream { return c.stream.id }
 

@@ -160,7 +160,7 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 // readAhead starts to fetch what is missing of the range just beyond run n, if
 // that takes no waiting.
 func (t *transfer) readAhead(n int) {
-	s := &t.course.stream
+	s := t.course.stream
 	_, end := s.bounds(n)
 	for t.looked = max(t.looked, n+1); t.looked <= t.last; t.looked++ {
 		if start, _ := s.bounds(t.looked); start-end >= aheadBytes {
@@ -186,7 +186,7 @@ func (t *transfer) readAhead(n int) {
 
 // claim takes on the runs that a granted ticket covers.
 func (t *transfer) claim(ticket *sched.Ticket) *fetch {
-	f := t.newFetch(ticket, &t.course.stream, ticket.First, ticket.End)
+	f := t.newFetch(ticket, t.course.stream, ticket.First, ticket.End)
 	if f != nil {
 		end := ticket.First + len(f.empty)
 		t.looked, t.began = max(t.looked, end), max(t.began, end)
@@ -196,7 +196,7 @@ func (t *transfer) claim(ticket *sched.Ticket) *fetch {
 
 // batchEnd returns the run after the last of a batch that starts at first.
 func (t *transfer) batchEnd(first int) int {
-	s := &t.course.stream
+	s := t.course.stream
 	start, _ := s.bounds(first)
 	if start+batchBytes >= s.size {
 		return t.last + 1

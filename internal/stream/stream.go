@@ -19,7 +19,7 @@ const (
 )
 
 // Stream is a virtual file that is cut into runs: a packaged rendition of a
-// title, or an object as it is.
+// title, or an object as it is. It is immutable.
 type Stream struct {
 	id     runs.Stream
 	size   int64

@@ -62,7 +62,7 @@ func (r *Reader) Prospect(streams []Stream) tier.Prospect {
 func (r *Reader) Watching() map[string]int {
 	watching := map[string]int{}
 	r.sched.Audiences(func(c sched.Course, viewers int) {
-		if s := &c.(*course).stream; s.n == 0 {
+		if s := c.(*course).stream; s.n == 0 {
 			watching[s.object.Key] += viewers
 		}
 	})

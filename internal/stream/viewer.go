@@ -53,7 +53,7 @@ func (at position) next() int {
 // hears of each viewing and of each run in it once, however often it is asked for.
 // Among players who look alike, it is taken to be the one nearest to that position.
 func (r *Reader) reach(p Player, c *course, at position) *lane {
-	s, n, now := &c.stream, at.run, time.Now()
+	s, n, now := c.stream, at.run, time.Now()
 	key := keyOf(p, s)
 
 	r.viewers.mu.Lock()
