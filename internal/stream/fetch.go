@@ -1,16 +1,28 @@
 package stream
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"runtime/debug"
 	"sync"
+	"time"
 
 	"origin/internal/archive"
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/window"
+)
+
+const (
+	// idleAfter is how long a fetch waits for the archive before it puts the wait to
+	// use. Until then its request, and those that came with it, need the processor.
+	idleAfter = 10 * time.Millisecond
+	// crowdFirst is the head start that a crowd has on the disk. Writing a run costs
+	// as much as sending it to several viewers, and no one waits for it.
+	crowdFirst = 100 * time.Millisecond
 )
 
 // fetch fills the buffers of neighbouring runs with one read of the archive.
@@ -20,6 +32,9 @@ type fetch struct {
 	stream *Stream
 	ticket *sched.Ticket
 	empty  []*window.Buffer // those that are not full yet
+
+	endPreparing func()
+	crowded      bool // one of its runs has been
 
 	ended    sync.WaitGroup // until every run has failed or been offered to the disk
 	err      error
@@ -79,11 +94,34 @@ func (f *fetch) fill() (err error) {
 	if err := f.empty[0].Reserve(f.ctx); err != nil {
 		return err
 	}
+	f.endPreparing = prepare(f.ctx, f.empty)
+	defer f.endPreparing()
 	first := int(f.empty[0].ID().N)
 	if err = f.stream.produce(f, f, first, first+len(f.empty)-1); err == nil && len(f.empty) > 0 {
 		err = io.ErrUnexpectedEOF
 	}
 	return err
+}
+
+// prepare gets buffers ready while the archive is silent. They belong to it until
+// end has returned.
+func prepare(ctx context.Context, buffers []*window.Buffer) (end func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var preparing sync.WaitGroup
+	preparing.Go(func() {
+		if clock.Sleep(ctx, idleAfter) != nil {
+			return
+		}
+		for _, b := range buffers {
+			if !b.Prepare(ctx) {
+				return
+			}
+		}
+	})
+	return sync.OnceFunc(func() {
+		cancel()
+		preparing.Wait()
+	})
 }
 
 func (f *fetch) fail(err error) {
@@ -122,6 +160,7 @@ func (f *fetch) Open(offset, length int64) (io.ReadCloser, error) {
 
 // Write spreads the packager's output over the buffers.
 func (f *fetch) Write(p []byte) (written int, err error) {
+	f.endPreparing()
 	for written < len(p) {
 		if len(f.empty) == 0 {
 			return written, io.ErrShortWrite
@@ -134,14 +173,24 @@ func (f *fetch) Write(p []byte) (written int, err error) {
 		written += n
 		if full {
 			f.empty = f.empty[1:]
-			f.tasks.Go(func() {
-				// After a detour the disk has the run, but no time to read it.
-				b.Settle(f.tier.Offer(f.ctx, b.ID(), b.Pieces()) && !f.ticket.Detour)
-				f.endRun()
-			})
+			f.store(b)
 		}
 	}
 	return written, nil
+}
+
+// store offers a full buffer to the disk, and then leaves it to the pool.
+func (f *fetch) store(b *window.Buffer) {
+	f.crowded = f.crowded || b.Crowded()
+	crowded := f.crowded
+	f.tasks.Go(func() {
+		if crowded {
+			_ = clock.Sleep(f.ctx, crowdFirst) // Offer heeds ctx too
+		}
+		// After a detour the disk has the run, but no time to read it.
+		b.Settle(f.tier.Offer(f.ctx, b.ID(), b.Pieces()) && !f.ticket.Detour)
+		f.endRun()
+	})
 }
 
 // preload reads a granted ticket's runs from disk into the page cache.

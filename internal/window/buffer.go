@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 
 	"origin/internal/runs"
@@ -21,6 +22,7 @@ type Buffer struct {
 	size int64
 
 	pages     []*page
+	reserved  bool // its pages are fit to be filled
 	filled    int64
 	err       error // why it was dropped
 	changed   signal
@@ -60,11 +62,13 @@ func (b *Buffer) markRead() {
 
 // Reserve waits until the pool has given the buffer its memory.
 func (b *Buffer) Reserve(ctx context.Context) error {
-	if b.pages != nil {
+	if b.reserved {
 		return nil
 	}
-	if err := b.pool.allocate(ctx, b); err != nil {
-		return err
+	if b.pages == nil {
+		if err := b.pool.allocate(ctx, b); err != nil {
+			return err
+		}
 	}
 	for _, pg := range b.pages { // which no one else can reach before they are filled
 		if pg.lent {
@@ -74,7 +78,34 @@ func (b *Buffer) Reserve(ctx context.Context) error {
 			pg.lent = false
 		}
 	}
+	b.reserved = true
 	return nil
+}
+
+// Prepare spends a filler's idle time on what would slow down Fill: it reserves an
+// empty buffer, and takes the faults of pages that are new or renewed. It reports
+// false if ctx has ended, or if the pool has no memory to spare for that.
+func (b *Buffer) Prepare(ctx context.Context) bool {
+	spare := b.pool.Used()+b.size <= int64(len(b.pool.arena.bytes))/2
+	if !b.reserved && (!spare || b.Reserve(ctx) != nil) {
+		return false
+	}
+	for _, pg := range b.pages {
+		if ctx.Err() != nil {
+			return false
+		}
+		for i := 0; i < pageSize; i += os.Getpagesize() {
+			pg.bytes[i] = 0
+		}
+	}
+	return true
+}
+
+// Crowded reports whether many are reading the run at once.
+func (b *Buffer) Crowded() bool {
+	b.pool.mu.Lock()
+	defer b.pool.mu.Unlock()
+	return b.readers >= crowd
 }
 
 // Fill appends as much of p as fits, and passes it on to waiting readers.
