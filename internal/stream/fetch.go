@@ -169,8 +169,10 @@ func (f *fetch) Write(p []byte) (written int, err error) {
 		if err := b.Reserve(f.ctx); err != nil {
 			return written, err
 		}
-		n, full := b.Fill(p[written:])
-		written += n
+		n, full, err := b.Fill(p[written:])
+		if written += n; err != nil {
+			return written, err
+		}
 		if full {
 			f.empty = f.empty[1:]
 			f.store(b)

@@ -26,7 +26,11 @@ func (w *pipeEnd) ReadFrom(src io.Reader) (int64, error) {
 
 func TestBytesSentToACrowdOutliveTheirPage(t *testing.T) {
 	const offset, length = pageSize - 10_000, 20_000
-	for readers, lent := range map[int]int64{crowd - 1: 0, crowd: length} {
+	for _, c := range []struct {
+		readers  int
+		lent     int64
+		prepared bool
+	}{{crowd - 1, 0, false}, {crowd, length, false}, {crowd, length, true}} {
 		p := newPool(t, 4)
 		if p.arena.file == nil {
 			t.Skip("this kernel has no memfd")
@@ -39,21 +43,25 @@ func TestBytesSentToACrowdOutliveTheirPage(t *testing.T) {
 
 		load(t, p, id(0))
 		var all []*Reader
-		for range readers {
+		for range c.readers {
 			all = append(all, p.Join(id(0)))
 		}
 		w := &pipeEnd{File: in}
-		if _, err := all[0].Send(t.Context(), w, offset, length); err != nil || w.lent != lent {
-			t.Fatalf("%d readers: %d bytes went by sendfile, with %v", readers, w.lent, err)
+		if _, err := all[0].Send(t.Context(), w, offset, length); err != nil || w.lent != c.lent {
+			t.Fatalf("%d readers: %d bytes went by sendfile, with %v", c.readers, w.lent, err)
 		}
 		for _, r := range all {
 			r.Close()
 		}
-		load(t, p, id(1)) // into the same pages
+		next := reserve(t, p, id(1)) // the same pages
+		if c.prepared && !next.Prepare(t.Context()) {
+			t.Fatal("the next run was not prepared")
+		}
+		fill(t, next, content(id(1)))
 
 		_ = in.Close()
 		if got, err := io.ReadAll(out); !bytes.Equal(got, content(id(0))[offset:][:length]) {
-			t.Errorf("%d readers: the bytes changed after they were sent (%v)", readers, err)
+			t.Errorf("%+v: the bytes changed after they were sent (%v)", c, err)
 		}
 	}
 }

@@ -3,7 +3,6 @@ package window
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"time"
 
@@ -22,7 +21,6 @@ type Buffer struct {
 	size int64
 
 	pages     []*page
-	reserved  bool // its pages are fit to be filled
 	filled    int64
 	err       error // why it was dropped
 	changed   signal
@@ -62,36 +60,22 @@ func (b *Buffer) markRead() {
 
 // Reserve waits until the pool has given the buffer its memory.
 func (b *Buffer) Reserve(ctx context.Context) error {
-	if b.reserved {
+	if b.pages != nil {
 		return nil
 	}
-	if b.pages == nil {
-		if err := b.pool.allocate(ctx, b); err != nil {
-			return err
-		}
-	}
-	for _, pg := range b.pages { // which no one else can reach before they are filled
-		if pg.lent {
-			if err := renew(pg.bytes); err != nil {
-				return fmt.Errorf("renew a page of window.memory: %w", err)
-			}
-			pg.lent = false
-		}
-	}
-	b.reserved = true
-	return nil
+	return b.pool.allocate(ctx, b)
 }
 
 // Prepare spends a filler's idle time on what would slow down Fill: it reserves an
-// empty buffer, and takes the faults of pages that are new or renewed. It reports
-// false if ctx has ended, or if the pool has no memory to spare for that.
+// empty buffer, renews its pages and takes their faults. It reports false if ctx
+// has ended, or if the pool has no memory to spare for a buffer that can wait.
 func (b *Buffer) Prepare(ctx context.Context) bool {
 	spare := b.pool.Used()+b.size <= int64(len(b.pool.arena.bytes))/2
-	if !b.reserved && (!spare || b.Reserve(ctx) != nil) {
+	if b.pages == nil && (!spare || b.Reserve(ctx) != nil) {
 		return false
 	}
 	for _, pg := range b.pages {
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || pg.reclaim() != nil { // Fill meets the error again
 			return false
 		}
 		for i := 0; i < pageSize; i += os.Getpagesize() {
@@ -109,17 +93,23 @@ func (b *Buffer) Crowded() bool {
 }
 
 // Fill appends as much of p as fits, and passes it on to waiting readers.
-func (b *Buffer) Fill(p []byte) (n int, full bool) {
+func (b *Buffer) Fill(p []byte) (n int, full bool, err error) {
 	p = p[:min(int64(len(p)), b.size-b.filled)]
 	for n < len(p) {
 		at := b.filled + int64(n)
-		n += copy(b.pages[at/pageSize].bytes[at%pageSize:], p[n:])
+		pg := b.pages[at/pageSize]
+		if at%pageSize == 0 {
+			if err := pg.reclaim(); err != nil {
+				return 0, false, err
+			}
+		}
+		n += copy(pg.bytes[at%pageSize:], p[n:])
 	}
 	b.pool.mu.Lock()
 	defer b.pool.mu.Unlock()
 	b.filled += int64(n)
 	b.changed.notify()
-	return n, b.filled == b.size
+	return n, b.filled == b.size, nil
 }
 
 // Pieces returns the bytes of a full buffer. They are valid until Settle.

@@ -67,6 +67,18 @@ type page struct {
 	lent bool
 }
 
+// reclaim makes a page fit for new bytes. Only the filler of a page that is still
+// empty may call it, as no one else can reach such a page.
+func (pg *page) reclaim() error {
+	if pg.lent {
+		if err := renew(pg.bytes); err != nil {
+			return fmt.Errorf("renew a page of window.memory: %w", err)
+		}
+		pg.lent = false
+	}
+	return nil
+}
+
 // NewPool maps a pool of the given size, which must hold the largest run.
 func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool, error) {
 	count := int(size / pageSize)

@@ -46,10 +46,17 @@ func reserve(t *testing.T, p *Pool, id runs.ID) *Buffer {
 	return b
 }
 
+func fill(t *testing.T, b *Buffer, p []byte) {
+	t.Helper()
+	if n, _, err := b.Fill(p); n != len(p) || err != nil {
+		t.Errorf("Fill took %d of %d bytes, with %v", n, len(p), err)
+	}
+}
+
 func load(t *testing.T, p *Pool, id runs.ID) {
 	t.Helper()
 	b := reserve(t, p, id)
-	b.Fill(content(id))
+	fill(t, b, content(id))
 	b.Settle(false)
 }
 
@@ -75,11 +82,11 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 			defer r.Close()
 			_, _ = r.Send(t.Context(), got, 10, runSize-20)
 		}()
-		b.Fill(want[:500])
+		fill(t, b, want[:500])
 		if first := <-got; !bytes.Equal(first, want[10:500]) {
 			t.Errorf("the first write has %d bytes; want the 490 that are ready", len(first))
 		}
-		b.Fill(want[500:])
+		fill(t, b, want[500:])
 		b.Settle(true)
 		var rest []byte
 		for piece := range got {
@@ -153,6 +160,19 @@ func TestTheRunWhoseViewerIsFarthestGoesFirst(t *testing.T) {
 	}
 }
 
+func TestPreparingTakesOnlyMemoryThatCanBeSpared(t *testing.T) {
+	p := newPool(t, 16)
+	first, second, third := reserve(t, p, id(0)), claim(p, id(1)), claim(p, id(2))
+	if !second.Prepare(t.Context()) || third.Prepare(t.Context()) || p.Used() != 8*pageSize {
+		t.Errorf("preparing took %d of 16 pages; want half", p.Used()/pageSize)
+	}
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	if !first.Prepare(t.Context()) || first.Prepare(ended) {
+		t.Error("a buffer that has its memory is to be prepared for as long as there is time")
+	}
+}
+
 func TestAWaitForMemoryEnds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPool(t, 4)
@@ -200,7 +220,7 @@ func fillOrFail(t *testing.T, b *Buffer, luck int) {
 		b.Fail(ErrGone)
 		return
 	}
-	b.Fill(content(b.ID()))
+	fill(t, b, content(b.ID()))
 	b.Settle(luck == 1)
 }
 

@@ -28,7 +28,7 @@ func TestReadersWriteManyPagesAtOnceButPinFewInAll(t *testing.T) {
 		var sending sync.WaitGroup
 		for n := range readers {
 			b := reserve(t, p, id(n))
-			b.Fill(content(id(n)))
+			fill(t, b, content(id(n)))
 			r := b.Join()
 			sending.Go(func() {
 				client := &stalled{letGo: letGo}
