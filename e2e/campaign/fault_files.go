@@ -88,7 +88,6 @@ func overwriting(harm func(*step)) func(*step) {
 		s.overwrites.Add(1)
 		defer s.overwrites.Add(1)
 		harm(s)
-		sleep(s.ctx, 10*time.Millisecond) // for which the origin trusts a file that it has just looked at
 	}
 }
 

@@ -194,7 +194,7 @@ func TestAnOpenFileThatIsOverwrittenIsNotSentAgain(t *testing.T) {
 		path := find(tier, id(1, 0)).path()
 		rot(t, path)
 		must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
-		if time.Sleep(trustedFor); hit(t, tier, id(1, 0)) {
+		if hit(t, tier, id(1, 0)) {
 			t.Error("it is still a hit")
 		}
 	})

@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"sync"
-	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -15,10 +14,6 @@ import (
 
 // idleFileTime is how long a file stays open with no reader.
 const idleFileTime = 30 * time.Second
-
-// trustedFor spares a hot file an fstat for each hit. A change that comes while the
-// bytes are on their way cannot be caught anyway, and that takes about as long.
-const trustedFor = 10 * time.Millisecond
 
 // idleFileLimit leaves most of the process's descriptors to connections.
 func idleFileLimit() int {
@@ -30,7 +25,7 @@ func idleFileLimit() int {
 }
 
 // File is an open run. All readers of a run share one, and it is kept open for
-// the next, so that a hit costs no system call but the one that sends it.
+// the next, so that a hit costs only the system calls that check it and send it.
 type File struct {
 	tier  *Tier
 	entry entry
@@ -39,8 +34,6 @@ type File struct {
 	verified stamp
 	os       *os.File
 	err      error
-
-	trustedUntil atomic.Int64 // as a time.Duration since Tier.opened
 
 	readers   int
 	disowned  bool          // it is no longer in Tier.files
@@ -60,16 +53,9 @@ func (t *Tier) Get(id runs.ID) *File {
 
 // changed reports whether another program has written to the file, and if so drops it.
 func (f *File) changed() bool {
-	now := time.Since(f.tier.opened)
-	if now < time.Duration(f.trustedUntil.Load()) {
-		return false
-	}
-	if err := f.entry.unchanged(f.os, f.verified); err != nil {
-		f.tier.blame(f.entry, err)
-		return true
-	}
-	f.trustedUntil.Store(int64(now + trustedFor))
-	return false
+	err := f.entry.unchanged(f.os, f.verified)
+	f.tier.blame(f.entry, err)
+	return err != nil
 }
 
 // acquire returns the file of the entry that is chosen under the lock, or nil.

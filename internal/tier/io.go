@@ -83,12 +83,15 @@ func (e entry) open(verified stamp) (*os.File, stamp, error) {
 }
 
 func stat(f *os.File) (modified stamp, size int64, err error) {
-	info, err := f.Stat()
-	if err != nil {
-		return 0, 0, err
+	var info unix.Stat_t // each hit comes here, and f.Stat would allocate
+	for err = unix.EINTR; errors.Is(err, unix.EINTR); {
+		err = unix.Fstat(int(f.Fd()), &info)
 	}
-	at := info.ModTime().UnixNano()
-	return max(stamp(at^at>>32), 1), info.Size(), nil
+	if err != nil {
+		return 0, 0, &fs.PathError{Op: "stat", Path: f.Name(), Err: err}
+	}
+	at := info.Mtim.Nano()
+	return max(stamp(at^at>>32), 1), info.Size, nil
 }
 
 // unchanged fails if a file has been written to since it was verified.

@@ -73,11 +73,7 @@ func (t *Tier) resident(e entry, verified bool) bool {
 		return false
 	}
 	defer f.Release()
-	if err := e.unchanged(f.os, f.verified); err != nil {
-		t.blame(e, err)
-		return false
-	}
-	return resident(f.os, e.size)
+	return !f.changed() && resident(f.os, e.size)
 }
 
 // Preload reads a run into the page cache, from a given disk if that has it. It
