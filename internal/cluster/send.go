@@ -49,7 +49,7 @@ func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node
 		stop += s.RunSize(n + 1)
 	}
 	nodes = c.route(c.view.Load(), id)
-	if len(nodes) == 2 && nodes[1].peer == nil && c.isHot(id.Title) {
+	if len(nodes) == 2 && nodes[1].peer == nil && c.Owns(id) {
 		slices.Reverse(nodes) // an owner relays none of its own
 	}
 	return nodes, min(stop, end)
