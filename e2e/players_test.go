@@ -65,7 +65,7 @@ func TestHLSJSStartsMidTitleAndSeeks(t *testing.T) {
 	}
 }
 
-// A viewing is a second of playback, as testdata/hlsjs.html reports it.
+// A viewing is a second of playback, as testdata/index.html reports it.
 type viewing struct {
 	Pictures []struct {
 		Time float64 `json:"time"`
@@ -99,7 +99,6 @@ func hlsjsSite(t *testing.T) string {
 		tooltest.Missing(t, "hls.js is not installed; `make player` installs it")
 	}
 	mux := http.NewServeMux()
-	mux.HandleFunc("/{$}", func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, "testdata/hlsjs.html") })
 	mux.Handle("/", http.FileServer(http.Dir("testdata")))
 	mux.HandleFunc("/hls.js", func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, library) })
 	site := httptest.NewServer(mux)
