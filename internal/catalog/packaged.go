@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"origin/internal/clock"
 	"origin/internal/runs"
 )
 
@@ -39,12 +40,13 @@ func looksLikeSegment(key string) bool {
 // packages are the folders that hold an HLS or DASH manifest. They play through
 // /raw, and their segments are no titles.
 type packages struct {
-	mu   sync.Mutex
-	seen map[runs.Title]int64 // when last, in Unix nanoseconds
+	mu    sync.Mutex
+	clock clock.Steady
+	seen  map[runs.Title]int64 // when last, in the clock's Unix nanoseconds
 }
 
 // add reports whether a folder is new.
-func (p *packages) add(folder string) bool {
+func (p *packages) add(folder string, now time.Time) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	id := runs.TitleOf(folder)
@@ -55,7 +57,7 @@ func (p *packages) add(folder string) bool {
 	if p.seen == nil {
 		p.seen = map[runs.Title]int64{}
 	}
-	p.seen[id] = time.Now().UnixNano()
+	p.seen[id] = p.clock.At(now).UnixNano()
 	return !known
 }
 
@@ -63,7 +65,8 @@ func (p *packages) add(folder string) bool {
 func (p *packages) expire(since time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	maps.DeleteFunc(p.seen, func(_ runs.Title, seen int64) bool { return seen < since.UnixNano() })
+	oldest := p.clock.At(since).UnixNano()
+	maps.DeleteFunc(p.seen, func(_ runs.Title, seen int64) bool { return seen < oldest })
 }
 
 // holds reports whether a key is a segment of one. A manifest at the top of the
@@ -86,7 +89,7 @@ func (p *packages) holds(key string) bool {
 // noteManifest withdraws the segments that were taken for titles before their
 // manifest was seen, which is as a rule uploaded last.
 func (c *Catalog) noteManifest(key string) {
-	if !c.packages.add(path.Dir(key)) {
+	if !c.packages.add(path.Dir(key), time.Now()) {
 		return
 	}
 	prefix, _ := path.Split(key)

@@ -1,6 +1,10 @@
 package sched
 
-import "time"
+import (
+	"time"
+
+	"origin/internal/clock"
+)
 
 // Streams that need a striped disk at the same moment will meet again on every
 // other. So a newcomer starts only when its first disk is not about to be needed
@@ -15,21 +19,26 @@ const (
 
 // timetable is how much of a device's time is needed for the deadlines in each
 // second, from a little before now to as far ahead as players read.
-type timetable [128]struct {
-	second int64
-	needed time.Duration
+type timetable struct {
+	clock clock.Steady
+	slots [128]struct {
+		second int64
+		needed time.Duration
+	}
 }
 
 func (t *timetable) add(at time.Time, cost time.Duration) {
-	slot := &t[uint64(at.Unix())%uint64(len(t))]
-	if slot.second != at.Unix() {
-		slot.second, slot.needed = at.Unix(), 0
+	second := t.clock.At(at).Unix()
+	slot := &t.slots[uint64(second)%uint64(len(t.slots))]
+	if slot.second != second {
+		slot.second, slot.needed = second, 0
 	}
 	slot.needed += cost
 }
 
 func (t *timetable) needed(at time.Time) time.Duration {
-	if slot := t[uint64(at.Unix())%uint64(len(t))]; slot.second == at.Unix() {
+	second := t.clock.At(at).Unix()
+	if slot := t.slots[uint64(second)%uint64(len(t.slots))]; slot.second == second {
 		return slot.needed
 	}
 	return 0
