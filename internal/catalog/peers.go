@@ -65,7 +65,7 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 		return nil, &media.UnplayableError{Reason: e.Error}
 	case ours && awaited:
 		job = c.indexNow(key)
-	case ours && job == nil && time.Now().Before(e.RetryAt):
+	case ours && job == nil && !c.due(e.Record):
 		return nil, errors.New(e.Error)
 	case ours && job == nil:
 		job = c.indexToLend(key)
