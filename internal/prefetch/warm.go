@@ -45,7 +45,7 @@ func (f *Fetcher) expire(now time.Time) (next time.Time) {
 		case !h.until.After(now):
 			f.remove(h.key) // the file can wait, as restoring it ends the same way
 		case h.until.Before(next):
-			next = h.until
+			next = now.Add(h.until.Sub(now)) // a stored end has no monotonic reading to wait by
 		}
 	}
 	return next
