@@ -52,9 +52,16 @@ func (c *credentialChain) RetrieveWithCredContext(cc *credentials.CredContext) (
 	if value.Expiration.IsZero() {
 		c.SetExpiration(time.Now().Add(rereadAfter), 0)
 	} else {
-		c.SetExpiration(value.Expiration, credentials.DefaultExpiryWindow)
+		c.renewBefore(value.Expiration, time.Now())
 	}
 	return value, nil
+}
+
+// renewBefore leaves a fifth of the credentials' life as a margin. minio-go's own
+// is negative while the clock is ahead, so once that has been set right, they
+// would be used long past their end.
+func (c *credentialChain) renewBefore(end, now time.Time) {
+	c.SetExpiration(end, max(end.Sub(now)/5, 0))
 }
 
 func (c *credentialChain) find(cc *credentials.CredContext) (credentials.Value, error) {
