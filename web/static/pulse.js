@@ -20,8 +20,9 @@ const watchers = new Set();
 /** @param {AbortSignal} signal */
 export function startPulse(signal) {
   poll(signal, 1000, getOverview, (latest) => {
-    const restarted = samples.some((old) => sent(old) > sent(latest));
-    samples = [...samples.filter((old) => !restarted && between(old, latest) <= memory + smoothing), latest];
+    // The server has restarted, or its clock has been set back.
+    const afresh = samples.some((old) => sent(old) > sent(latest) || between(old, latest) < 0);
+    samples = [...samples.filter((old) => !afresh && between(old, latest) <= memory + smoothing), latest];
     watchers.forEach((watch) => watch(latest));
   });
 }
