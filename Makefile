@@ -57,7 +57,7 @@ fuzz:
 
 campaign:
 	scripts/need $(CAMPAIGN_TOOLS)
-	REQUIRE_TOOLS=1 go test ./e2e/campaign -run '^TestCampaign$$' -v -count 1 -timeout 0 -seed $(SEED) -duration $(DURATION)
+	REQUIRE_TOOLS=1 go test ./e2e/campaign -run '^TestCampaign$$' -v -count 1 -timeout 0 -steps -seed $(SEED) -duration $(DURATION)
 
 bench: build
 	scripts/need ffmpeg nginx varnishd traffic_server wrk taskset time etcd

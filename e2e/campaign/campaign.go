@@ -20,6 +20,8 @@ const restFrom = 10 * time.Minute
 // Options describe a campaign.
 type Options struct {
 	Binary string
+	// Steppable says that the binary was built so that its wall clock can be stepped.
+	Steppable bool
 	// Seed decides the cache's layout, and the order and the measure of
 	// the faults. What each one hits depends on timing too.
 	Seed uint64
@@ -32,10 +34,12 @@ type Options struct {
 type campaign struct {
 	*rig
 	Options
-	t      testing.TB
-	rng    *rand.Rand
-	end    time.Time
-	base   usage
+	t    testing.TB
+	rng  *rand.Rand
+	end  time.Time
+	base usage
+	// kinds are the faults of a running origin. One of each kind can strike at once.
+	kinds  [][]fault
 	struck map[string]int
 }
 
@@ -45,6 +49,12 @@ func Run(t testing.TB, o Options) {
 	c := &campaign{
 		rig: newRig(t, o.Binary, "ORIGIN_CACHE_LAYOUT="+layout), Options: o, t: t,
 		rng: rand.New(rand.NewPCG(o.Seed, 1)), end: time.Now().Add(o.Duration), struck: map[string]int{},
+	}
+	c.kinds = [][]fault{machineFaults, bucketFaults, clientFaults}
+	if o.Steppable {
+		c.kinds = append(c.kinds, stepFaults)
+	} else {
+		t.Log("steps of the wall clock are left out: they need the binary that -steps builds, and no -origin")
 	}
 	c.base = c.baseline()
 	t.Logf("seed %d, layout %s; baseline: %v", o.Seed, layout, c.base)
@@ -71,9 +81,16 @@ func (c *campaign) round(n int) {
 		c.step(n, f, pick(c.rng, clientFaults))
 	}
 	for pass := 0; pass < 1<<n && c.err() == nil && (pass == 0 || time.Now().Before(c.end)); pass++ {
-		machine, bucket, clients := shuffled(c.rng, machineFaults), shuffled(c.rng, bucketFaults), shuffled(c.rng, clientFaults)
-		for i := range max(len(machine), len(bucket), len(clients)) {
-			faults := []fault{machine[i%len(machine)], bucket[i%len(bucket)], clients[i%len(clients)]}
+		var kinds [][]fault
+		steps := 0
+		for _, kind := range c.kinds {
+			kinds, steps = append(kinds, shuffled(c.rng, kind)), max(steps, len(kind))
+		}
+		for i := range steps {
+			var faults []fault
+			for _, kind := range kinds {
+				faults = append(faults, kind[i%len(kind)])
+			}
 			if n > 0 { // one fault can hide another, so they also come alone and in pairs
 				faults = shuffled(c.rng, faults)[:1+c.rng.IntN(len(faults))]
 			}
@@ -146,7 +163,7 @@ func (c *campaign) requireServing() {
 func (c *campaign) summary() string {
 	var counts []string
 	total := 0
-	for _, f := range slices.Concat(restartFaults, machineFaults, bucketFaults, clientFaults) {
+	for _, f := range slices.Concat(restartFaults, slices.Concat(c.kinds...)) {
 		counts, total = append(counts, fmt.Sprintf("%6d %s", c.struck[f.name], f.name)), total+c.struck[f.name]
 	}
 	n := &c.tally

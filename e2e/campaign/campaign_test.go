@@ -20,6 +20,7 @@ var (
 	seed     = flag.Uint64("seed", 1, "decides the faults")
 	duration = flag.Duration("duration", 0, "how long the faults go on; with 0, each comes once")
 	given    = flag.String("origin", "", "a binary to test, in place of one built from this checkout")
+	steps    = flag.Bool("steps", false, "also step the wall clock of the running origin, which takes a slow build of its own")
 	viewers  = flag.Int("viewers", 6, "the size of the crowd")
 )
 
@@ -37,7 +38,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestCampaign(t *testing.T) {
-	Run(t, Options{Binary: build(t), Seed: *seed, Duration: *duration, Viewers: *viewers})
+	Run(t, Options{Binary: build(t), Steppable: *steps && *given == "", Seed: *seed, Duration: *duration, Viewers: *viewers})
 }
 
 func TestWhatWasCachedOutlivesAKill(t *testing.T) {
@@ -67,10 +68,18 @@ func TestWhatWasCachedOutlivesAKill(t *testing.T) {
 func quietRig(t *testing.T, settings ...string) *rig { return newRig(t, build(t), settings...) }
 
 var compile = sync.OnceValues(func() ([]byte, error) {
-	return exec.Command("go", "build", "-trimpath", "-o", binaryPath, "origin/cmd/origin").CombinedOutput()
+	args := []string{"-trimpath", "-o", binaryPath, "origin/cmd/origin"}
+	if !*steps {
+		return exec.Command("go", append([]string{"build"}, args...)...).CombinedOutput()
+	}
+	command, err := steppableBuild(filepath.Dir(binaryPath), args...)
+	if err != nil {
+		return nil, err
+	}
+	return command.CombinedOutput()
 })
 
-// build compiles the command, as a user does.
+// build compiles the command, as a user does unless its clock is to be stepped.
 func build(t *testing.T) string {
 	for _, program := range []string{"unshare", "nsenter", "prlimit"} {
 		tooltest.Tool(t, program)

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
+
+	"origin/internal/clock"
 )
 
 // fork returns a generator for another goroutine, so that however much that draws,
@@ -26,10 +28,4 @@ func between(rng *rand.Rand, least, most time.Duration) time.Duration {
 }
 
 // sleep reports false if ctx has ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
-}
+func sleep(ctx context.Context, d time.Duration) bool { return clock.Sleep(ctx, d) == nil }

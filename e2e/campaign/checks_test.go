@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -64,6 +65,11 @@ func TestEachCheckCanFail(t *testing.T) {
 			r.patience = brief
 			r.eventually(errOperator, func() error { return r.cachedSince(nil, 0) })
 		}, errOperator, "nothing new is cached"},
+
+		"a step of the clock has no effect": {func(r *rig) {
+			r.wall.seconds, r.patience = new(atomic.Int64), brief
+			r.moveClock(time.Hour)
+		}, errNoStep, "it says"},
 
 		"connections are never closed": {func(r *rig) {
 			base, err := r.idleUsage()

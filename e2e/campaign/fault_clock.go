@@ -20,9 +20,9 @@ import (
 	"origin/internal/archive/archivetest"
 )
 
-// The system's clock is not the campaign's to set. To a process that starts after
-// it has been set back, all that was stored lies in the future. So the campaign
-// moves what was stored.
+// To a process that starts after the clock has been set back, all that was stored
+// lies in the future. Moving what was stored has that effect on any binary, and
+// on the times of files too.
 
 // clockJump moves every stored time by some years.
 func clockJump(years int) func(*step) {

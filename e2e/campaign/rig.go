@@ -52,6 +52,7 @@ type rig struct {
 	admin   *http.Client
 	bucket  *archivetest.Bucket
 	library *library
+	wall    wallClock
 	volume  volume
 	state   string   // on the volume
 	disks   []string // the first is on the volume
@@ -73,7 +74,7 @@ func newRig(t testing.TB, binary string, extra ...string) *rig {
 	ctx, fail := context.WithCancelCause(t.Context())
 	began := time.Now()
 	r := &rig{
-		ctx: ctx, fail: fail, patience: 2 * time.Minute, bucket: new(archivetest.Bucket), volume: newVolume(t),
+		ctx: ctx, fail: fail, patience: 2 * time.Minute, bucket: new(archivetest.Bucket), wall: newWallClock(t), volume: newVolume(t),
 		oracle: oracle{possible: map[name][]*cut{}}, events: &journal{began: began, keep: 60, ctx: ctx},
 	}
 	var err error
@@ -91,7 +92,7 @@ func newRig(t testing.TB, binary string, extra ...string) *rig {
 		command: slices.Concat(r.volume.enter, []string{binary, "serve"}),
 		environment: slices.Concat(slices.DeleteFunc(archivetest.Environ(), foreign), settings, []string{
 			"ORIGIN_ARCHIVE_URL=" + r.bucket.URL(), "ORIGIN_ARCHIVE_ENDPOINT=" + server.URL,
-			"ORIGIN_STATE=" + filepath.Join(r.volume.inside, "state"),
+			"ORIGIN_STATE=" + filepath.Join(r.volume.inside, "state"), r.wall.variable,
 			fmt.Sprintf("ORIGIN_CACHE_DISKS=[{path: %q, size: 8MiB}, {path: %q, size: 8MiB}]", filepath.Join(r.volume.inside, "cache"), second),
 		}, extra),
 		log: &journal{began: began, keep: 40, ctx: ctx}, fail: fail,
