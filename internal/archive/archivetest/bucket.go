@@ -31,6 +31,7 @@ type Bucket struct {
 
 	mu       sync.Mutex
 	objects  map[string]object
+	sorted   []string // the keys of objects, or nil until a listing needs them
 	latency  time.Duration
 	skew     time.Duration
 	pageSize int
@@ -93,7 +94,7 @@ func (b *Bucket) put(key string, obj object) {
 		b.objects = make(map[string]object)
 	}
 	obj.modified = time.Now().Add(b.skew).UTC()
-	b.objects[key] = obj
+	b.objects[key], b.sorted = obj, nil
 }
 
 // Delete removes an object.
@@ -101,6 +102,7 @@ func (b *Bucket) Delete(key string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	delete(b.objects, key)
+	b.sorted = nil
 }
 
 // SetLatency delays the start of every answer.

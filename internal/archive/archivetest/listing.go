@@ -3,9 +3,11 @@ package archivetest
 import (
 	"cmp"
 	"encoding/xml"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 )
@@ -46,13 +48,14 @@ func (b *Bucket) page(prefix, after string) listing {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 
-	var keys []string
-	for key := range b.objects {
-		if strings.HasPrefix(key, prefix) && key > after {
-			keys = append(keys, key)
-		}
+	// Sorting for each page would make a listing cost the square of its length,
+	// which a benchmark would put down to the client.
+	if b.sorted == nil {
+		b.sorted = slices.Sorted(maps.Keys(b.objects))
 	}
-	slices.Sort(keys)
+	first, _ := slices.BinarySearch(b.sorted, max(prefix, after+"\x00"))
+	keys := b.sorted[first:]
+	keys = keys[:sort.Search(len(keys), func(i int) bool { return !strings.HasPrefix(keys[i], prefix) })]
 
 	page := listing{EncodingType: "url"}
 	if size := cmp.Or(b.pageSize, 1000); len(keys) > size {
