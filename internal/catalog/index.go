@@ -58,14 +58,16 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 	}
 	var indexers errgroup.Group
 	indexers.SetLimit(backlogIndexers)
-	for r := range c.store.all(c.ctx, recordsBucket, "") {
-		if r.State != Pending || !c.due(r) || !chosen(r.Key) {
+	for b := range c.store.all(c.ctx, recordsBucket, "") {
+		if b.state != Pending || !chosen(b.key) {
 			continue
 		}
-		indexers.Go(func() error {
-			c.indexUnasked(r.Key)
-			return nil
-		})
+		if r, ok := c.store.record(b.key); ok && c.due(r) {
+			indexers.Go(func() error {
+				c.indexUnasked(r.Key)
+				return nil
+			})
+		}
 	}
 	_ = indexers.Wait() // a job records its own failure
 }

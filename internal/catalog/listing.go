@@ -79,8 +79,8 @@ func (l *listing) take(o archive.Object) {
 	} else if sidecar.Is(o.Key) && len(l.stale) < scanSurveys {
 		l.sidecars = append(l.sidecars, o)
 	}
-	switch r, stored := l.store.record(o.Key); {
-	case stored && r.Version != versionOf(o):
+	switch b, stored := l.store.brief(o.Key); {
+	case stored && b.version != versionOf(o):
 		l.ask(&l.checks, o.Key, l.check)
 	case stored:
 	case looksLikeMedia(o.Key) && !l.packages.holds(o.Key):
@@ -111,12 +111,12 @@ func (l *listing) review() {
 	var folder string
 	var counted Counts
 	stated := l.store.counts()
-	for r := range l.store.all(l.ctx, recordsBucket, "") {
-		counted.add(r.State, 1)
-		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(r.Key)); !ok {
-			l.ask(&l.checks, r.Key, l.check)
+	for b := range l.store.all(l.ctx, recordsBucket, "") {
+		counted.add(b.state, 1)
+		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(b.key)); !ok {
+			l.ask(&l.checks, b.key, l.check)
 		}
-		if next := path.Dir(r.Key); next != folder {
+		if next := path.Dir(b.key); next != folder {
 			folder = next
 			l.nominate(folder)
 		}
@@ -124,9 +124,11 @@ func (l *listing) review() {
 	if l.ctx.Err() == nil && counted != stated && l.store.counts() == stated {
 		l.store.recount()
 	}
-	for r := range l.store.all(l.ctx, laddersBucket, "") {
-		if _, ok := l.store.record(r.Summary.Renditions[0]); !ok {
-			l.nominate(r.Key)
+	for b := range l.store.all(l.ctx, laddersBucket, "") {
+		if r, listed := l.store.ladder(b.key); listed {
+			if _, ok := l.store.brief(r.Summary.Renditions[0]); !ok {
+				l.nominate(b.key)
+			}
 		}
 	}
 }

@@ -17,10 +17,22 @@ func (c *Catalog) nominate(folder string) {
 	if folder == "." {
 		return
 	}
-	records := slices.DeleteFunc(c.store.children(folder, ladder.MaxFiles+1), func(r Record) bool { return !looksLikeMedia(r.Key) })
-	if listed, ok := c.store.ladder(folder); ok && listed.Version == ladderVersion(records) {
+	videos := c.store.videos(folder, ladder.MaxFiles+1)
+	listed, established := c.store.ladder(folder)
+	// Each listing brings every folder here, and names alone rule most of them out.
+	if !established && (len(videos) < 2 || ladder.Possible(videos) != nil) {
 		return
-	} else if keys, _ := arrange(records); !ok && len(keys) < 2 {
+	}
+	var records []Record
+	for _, key := range videos {
+		if r, ok := c.store.record(key); ok {
+			records = append(records, r)
+		}
+	}
+	if established && listed.Version == ladderVersion(records) {
+		return
+	}
+	if keys, _ := arrange(records); !established && len(keys) < 2 {
 		return
 	}
 	if slices.ContainsFunc(records, func(r Record) bool { return r.State == Pending }) {

@@ -93,9 +93,12 @@ func (c *Catalog) noteManifest(key string) {
 		return
 	}
 	prefix, _ := path.Split(key)
-	for r := range c.store.all(c.ctx, recordsBucket, prefix) {
-		if film := r.Summary != nil && r.Summary.Duration > longestSegment.Seconds(); !film && c.packages.holds(r.Key) {
-			c.observe(r.Key, nil, time.Now())
+	for b := range c.store.all(c.ctx, recordsBucket, prefix) {
+		if !c.packages.holds(b.key) {
+			continue
+		}
+		if r, _ := c.store.record(b.key); r.Summary == nil || r.Summary.Duration <= longestSegment.Seconds() {
+			c.observe(b.key, nil, time.Now())
 		}
 	}
 }

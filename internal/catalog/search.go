@@ -94,8 +94,6 @@ func (s *store) search(q Query, budget int) (records []Record, next string, err 
 // decode the record, which would cost many times as much.
 func (q Query) matcher() func(key, record []byte) bool {
 	text := fold(nil, []byte(q.Text))
-	// No other field can hold this, as quotes within a string are escaped.
-	state := []byte(`state":"` + q.State + `"`)
 	var folded []byte
 	return func(key, record []byte) bool {
 		if len(text) > 0 {
@@ -103,7 +101,7 @@ func (q Query) matcher() func(key, record []byte) bool {
 				return false
 			}
 		}
-		return q.State == "" || bytes.Contains(record, state)
+		return q.State == "" || string(encodedState(record)) == string(q.State)
 	}
 }
 

@@ -112,36 +112,44 @@ func (s *store) counts() (n Counts) {
 	return n
 }
 
-// page returns up to limit of a bucket's records whose keys have a prefix and
+// brief is like record, at a fraction of the cost.
+func (s *store) brief(key string) (b brief, ok bool) {
+	err := s.db.view(func(tx *bbolt.Tx) (err error) {
+		b, err = readBrief([]byte(key), tx.Bucket(recordsBucket).Get([]byte(key)))
+		return err
+	})
+	return b, err == nil
+}
+
+// page returns up to scanBatch of a bucket's records whose keys have a prefix and
 // sort after a given one.
-func (s *store) page(bucket []byte, prefix, after string, limit int) ([]Record, error) {
-	var records []Record
-	err := s.db.view(func(tx *bbolt.Tx) error {
+func (s *store) page(bucket []byte, prefix, after string) (briefs []brief) {
+	_ = s.db.view(func(tx *bbolt.Tx) error {
 		cursor := tx.Bucket(bucket).Cursor()
 		k, v := cursor.Seek([]byte(max(prefix, after+"\x00")))
-		for ; k != nil && bytes.HasPrefix(k, []byte(prefix)) && len(records) < limit; k, v = cursor.Next() {
-			if r, err := decodeRecord(k, v); err == nil {
-				records = append(records, r)
+		for ; k != nil && bytes.HasPrefix(k, []byte(prefix)) && len(briefs) < scanBatch; k, v = cursor.Next() {
+			if b, err := readBrief(k, v); err == nil {
+				briefs = append(briefs, b)
 			}
 		}
 		return nil
 	})
-	return records, err
+	return briefs
 }
 
 // all yields the records of every page. It holds no transaction while the
 // caller runs.
-func (s *store) all(ctx context.Context, bucket []byte, prefix string) iter.Seq[Record] {
-	return func(yield func(Record) bool) {
+func (s *store) all(ctx context.Context, bucket []byte, prefix string) iter.Seq[brief] {
+	return func(yield func(brief) bool) {
 		for after := ""; ; {
-			records, _ := s.page(bucket, prefix, after, scanBatch)
-			for _, r := range records {
-				if ctx.Err() != nil || !yield(r) {
+			briefs := s.page(bucket, prefix, after)
+			for _, b := range briefs {
+				if ctx.Err() != nil || !yield(b) {
 					return
 				}
-				after = r.Key
+				after = b.key
 			}
-			if len(records) < scanBatch {
+			if len(briefs) < scanBatch {
 				return
 			}
 		}
@@ -205,8 +213,8 @@ type writer struct {
 }
 
 func (w *writer) state(key string) State {
-	r, _ := decodeRecord([]byte(key), w.records.Get([]byte(key)))
-	return r.State
+	b, _ := readBrief([]byte(key), w.records.Get([]byte(key)))
+	return b.state
 }
 
 func (w *writer) remove(key string) error {
@@ -234,8 +242,8 @@ func readCounts(tx *bbolt.Tx) (n Counts) {
 func countRecords(tx *bbolt.Tx) (n Counts) {
 	cursor := tx.Bucket(recordsBucket).Cursor()
 	for k, v := cursor.First(); k != nil; k, v = cursor.Next() {
-		r, _ := decodeRecord(k, v)
-		n.add(r.State, 1)
+		b, _ := readBrief(k, v)
+		n.add(b.state, 1)
 	}
 	return n
 }

@@ -66,22 +66,23 @@ func (s *store) putLadder(folder string, r *Record) error {
 	})
 }
 
-// children returns up to limit records of the titles directly in a folder.
-func (s *store) children(folder string, limit int) (records []Record) {
-	s.glance(folderKey(folder), func(key, value []byte) bool {
-		if r, err := decodeRecord(key, value); err == nil {
-			records = append(records, r)
+// videos returns up to limit keys of the titles directly in a folder, of those
+// that look like media.
+func (s *store) videos(folder string, limit int) (keys []string) {
+	s.glance(folderKey(folder), func(key string) bool {
+		if looksLikeMedia(key) {
+			keys = append(keys, key)
 		}
-		return len(records) < limit
+		return len(keys) < limit
 	})
-	return records
+	return keys
 }
 
 // withStem returns the keys of the titles that are a stem and an extension.
 func (s *store) withStem(stem string) (keys []string) {
-	s.glance(stem+".", func(key, _ []byte) bool {
-		if !strings.Contains(string(key[len(stem)+1:]), ".") && looksLikeMedia(string(key)) {
-			keys = append(keys, string(key))
+	s.glance(stem+".", func(key string) bool {
+		if !strings.Contains(key[len(stem)+1:], ".") && looksLikeMedia(key) {
+			keys = append(keys, key)
 		}
 		return true
 	})
@@ -90,15 +91,15 @@ func (s *store) withStem(stem string) (keys []string) {
 
 // glance is to the records what archive.Glance is to objects. It stops early if
 // visit returns false, or among too many names.
-func (s *store) glance(prefix string, visit func(key, value []byte) bool) {
+func (s *store) glance(prefix string, visit func(key string) bool) {
 	_ = s.db.view(func(tx *bbolt.Tx) error {
 		cursor := tx.Bucket(recordsBucket).Cursor()
-		k, v := cursor.Seek([]byte(prefix))
+		k, _ := cursor.Seek([]byte(prefix))
 		for names := 0; names < archive.MaxGlance && bytes.HasPrefix(k, []byte(prefix)); names++ {
 			if slash := bytes.IndexByte(k[len(prefix):], '/'); slash >= 0 {
-				k, v = cursor.Seek(append(bytes.Clone(k[:len(prefix)+slash]), '/'+1)) // past that folder
-			} else if visit(k, v) {
-				k, v = cursor.Next()
+				k, _ = cursor.Seek(append(bytes.Clone(k[:len(prefix)+slash]), '/'+1)) // past that folder
+			} else if visit(string(k)) {
+				k, _ = cursor.Next()
 			} else {
 				break
 			}

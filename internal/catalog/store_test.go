@@ -45,6 +45,7 @@ func TestFormat1StillOpens(t *testing.T) {
 	titles, _, _ := s.search(Query{Limit: 10}, searchBudget)
 	for _, pair := range [][2]any{
 		{titles, []Record{storedLadder, storedTitle, storedPending}},
+		{s.page(recordsBucket, "", ""), []brief{{storedTitle.Key, "v1", Ready}, {storedPending.Key, "v2", Pending}}},
 		{s.lineup("film/"), storedLineup},
 		{s.counts(), Counts{Pending: 1, Ready: 1}},
 	} {

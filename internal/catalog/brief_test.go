@@ -1,0 +1,30 @@
+package catalog
+
+import (
+	"encoding/json"
+	"errors"
+	"testing"
+)
+
+// FuzzBrief puts one text in every field of a record that the archive or a file can fill.
+func FuzzBrief(f *testing.F) {
+	for _, text := range []string{"", `","version":"other","state":"failed`, `version":"`, `state`, `version\`, `\","state\":\"`} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		key := []byte(text)
+		record, err := json.Marshal(Record{
+			ETag: text, Version: "0123abcd", State: Ready, Error: text,
+			Summary: &Summary{Codecs: text, Warnings: []string{text, text}, Renditions: []string{text}},
+		})
+		must(t, err)
+		sealed := seal(key, record)
+		if got, err := readBrief(key, sealed); err != nil || got != (brief{key: text, version: "0123abcd", state: Ready}) {
+			t.Errorf("%s gives %+v and %v", record, got, err)
+		}
+		sealed[0] ^= 1
+		if _, err := readBrief(key, sealed); !errors.Is(err, errDamaged) {
+			t.Errorf("a damaged record gives %v", err)
+		}
+	})
+}
