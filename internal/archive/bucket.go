@@ -61,19 +61,15 @@ func (b *bucket) Stat(ctx context.Context, key string) (Object, error) {
 		return Object{}, opStat.failed(key, ErrNotFound)
 	}
 	ctx, retry := b.begin(ctx, opStat)
-	for {
-		var info minio.ObjectInfo
-		err := b.client.do(func(s3 *minio.Core) (err error) {
-			info, err = s3.StatObject(ctx, b.name, b.prefix+key, minio.StatObjectOptions{})
-			return b.explainHead(ctx, s3, key, err)
-		})
-		if err == nil {
-			return describeObject(key, info), nil
-		}
-		if err := retry.after(ctx, err); err != nil {
-			return Object{}, opStat.failed(key, err)
-		}
+	var info minio.ObjectInfo
+	err := retry.run(ctx, b.client, func(s3 *minio.Core) (err error) {
+		info, err = s3.StatObject(ctx, b.name, b.prefix+key, minio.StatObjectOptions{})
+		return b.explainHead(ctx, s3, key, err)
+	})
+	if err != nil {
+		return Object{}, opStat.failed(key, err)
 	}
+	return describeObject(key, info), nil
 }
 
 // explainHead finds out why a HEAD was refused. The answer to a HEAD has no

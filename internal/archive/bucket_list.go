@@ -19,29 +19,21 @@ func (b *bucket) List(ctx context.Context) iter.Seq2[Object, error] {
 func (b *bucket) list(ctx context.Context, yield func(Object, error) bool) error {
 	ctx, retry := b.begin(ctx, opList)
 	opts := minio.ListObjectsOptions{Prefix: b.prefix, Recursive: true, FetchOwner: new(false)}
-	for {
-		err := b.client.do(func(s3 *minio.Core) error {
-			for info := range s3.ListObjectsIter(ctx, b.name, opts) {
-				if info.Err != nil {
-					return info.Err
-				}
-				retry.progress()
-				opts.StartAfter = info.Key // where a retry goes on
-				key, inside := strings.CutPrefix(info.Key, b.prefix)
-				if inside && b.holds(key) && !yield(describeObject(key, info), nil) {
-					return nil
-				}
-				if ctx.Err() != nil {
-					break
-				}
+	return retry.run(ctx, b.client, func(s3 *minio.Core) error {
+		for info := range s3.ListObjectsIter(ctx, b.name, opts) {
+			if info.Err != nil {
+				return info.Err
 			}
-			return ctx.Err() // minio-go ends a cancelled listing as if it were complete
-		})
-		if err == nil {
-			return nil
+			retry.progress()
+			opts.StartAfter = info.Key // where a retry goes on
+			key, inside := strings.CutPrefix(info.Key, b.prefix)
+			if inside && b.holds(key) && !yield(describeObject(key, info), nil) {
+				return nil
+			}
+			if ctx.Err() != nil {
+				break
+			}
 		}
-		if err := retry.after(ctx, err); err != nil {
-			return err
-		}
-	}
+		return ctx.Err() // minio-go ends a cancelled listing as if it were complete
+	})
 }

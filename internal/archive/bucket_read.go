@@ -83,17 +83,7 @@ func (r *objectReader) resume(broken error) error {
 }
 
 // connect opens a body for what is left of the range.
-func (r *objectReader) connect() error {
-	for {
-		err := r.bucket.client.do(r.get)
-		if err == nil {
-			return nil
-		}
-		if err := r.retry.after(r.ctx, err); err != nil {
-			return err
-		}
-	}
-}
+func (r *objectReader) connect() error { return r.retry.run(r.ctx, r.bucket.client, r.get) }
 
 func (r *objectReader) get(s3 *minio.Core) error {
 	var opts minio.GetObjectOptions

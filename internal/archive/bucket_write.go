@@ -191,18 +191,18 @@ func (b *bucket) Delete(ctx context.Context, key string) error {
 // write makes one request that changes the bucket, with retries.
 func (b *bucket) write(ctx context.Context, op operation, request func(context.Context, *minio.Core) error) error {
 	ctx, retry := b.begin(ctx, op)
-	for {
+	err := retry.run(ctx, b.writer, func(s3 *minio.Core) error {
 		attempt, cancel := context.WithTimeout(ctx, writePatience)
-		err := b.writer.do(func(s3 *minio.Core) error { return request(attempt, s3) })
-		cancel()
-		if err == nil {
-			return nil
-		}
-		if err := retry.after(ctx, err); causeOf(err) == causeDenied {
-			return fmt.Errorf("%w; to write, they must also allow s3:PutObject, s3:AbortMultipartUpload and s3:DeleteObject", err)
-		} else if err != nil {
-			return cmp.Or(context.Cause(ctx), err)
-		}
+		defer cancel()
+		return request(attempt, s3)
+	})
+	switch {
+	case err == nil:
+		return nil
+	case causeOf(err) == causeDenied:
+		return fmt.Errorf("%w; to write, they must also allow s3:PutObject, s3:AbortMultipartUpload and s3:DeleteObject", err)
+	default:
+		return cmp.Or(context.Cause(ctx), err)
 	}
 }
 

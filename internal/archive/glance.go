@@ -22,22 +22,15 @@ func (b *bucket) Glance(ctx context.Context, prefix string) ([]Object, error) {
 		return nil, nil
 	}
 	ctx, retry := b.begin(ctx, opList)
-	for {
-		var objects []Object
-		err := b.client.do(func(s3 *minio.Core) (err error) {
-			objects, err = b.glance(ctx, s3, prefix)
-			return err
-		})
-		if err == nil {
-			return objects, nil
-		}
-		if !errors.Is(err, ErrCrowded) {
-			err = retry.after(ctx, err)
-		}
-		if err != nil {
-			return nil, opList.failed(prefix, err)
-		}
+	var objects []Object
+	err := retry.run(ctx, b.client, func(s3 *minio.Core) (err error) {
+		objects, err = b.glance(ctx, s3, prefix)
+		return err
+	})
+	if err != nil {
+		return nil, opList.failed(prefix, err)
 	}
+	return objects, nil
 }
 
 func (b *bucket) glance(ctx context.Context, s3 *minio.Core, prefix string) (objects []Object, err error) {

@@ -2,7 +2,6 @@ package archive
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -74,7 +73,7 @@ func (m *metrics) request(op operation) (answered func()) {
 
 // failure counts err, unless it is a plain answer or the caller gave up.
 func (m *metrics) failure(ctx context.Context, op operation, err error) {
-	if ctx.Err() == nil && !errors.Is(err, ErrNotFound) {
+	if ctx.Err() == nil && !isAnswer(err) {
 		m.errors.WithLabelValues(string(op), string(causeOf(err))).Inc()
 	}
 }

@@ -2,10 +2,11 @@ package archive
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
+
+	"github.com/minio/minio-go/v7"
 
 	"origin/internal/clock"
 )
@@ -24,6 +25,19 @@ type retrier struct {
 	failures int // since the last progress
 }
 
+// run repeats a call until it succeeds, or its error is the one to report.
+func (r *retrier) run(ctx context.Context, c *client, call func(*minio.Core) error) error {
+	for {
+		err := c.do(call)
+		if err == nil {
+			return nil
+		}
+		if err := r.after(ctx, err); err != nil {
+			return err
+		}
+	}
+}
+
 // after takes the error of an attempt. It pauses and returns nil if another
 // attempt should follow, and otherwise returns the error to report.
 func (r *retrier) after(ctx context.Context, err error) error {
@@ -31,7 +45,7 @@ func (r *retrier) after(ctx context.Context, err error) error {
 		return ctx.Err()
 	}
 	r.metrics.failure(ctx, r.op, err)
-	if c := causeOf(err); errors.Is(err, ErrNotFound) || (c != causeTimeout && c != causeUnavailable) {
+	if c := causeOf(err); isAnswer(err) || (c != causeTimeout && c != causeUnavailable) {
 		return err
 	}
 	if r.failures++; r.failures == maxAttempts {
