@@ -30,8 +30,13 @@ const (
 // indexNow starts to index a title that a request is waiting for, or joins the
 // job that does. It returns nil if too many are waiting already.
 func (c *Catalog) indexNow(key string) *flight {
-	return c.launch(&c.jobs, key, maxQueuedJobs, func(ctx context.Context, job *flight) (*entry, error) {
-		return nil, c.index(ctx, job, key, c.urgent)
+	return c.startJob(key, maxQueuedJobs, c.urgent)
+}
+
+// startJob runs index as a key's job, unless it has one or there are limit in all.
+func (c *Catalog) startJob(key string, limit int, indexers *semaphore.Weighted) *flight {
+	return c.launch(&c.jobs, key, limit, func(ctx context.Context, job *flight) (*entry, error) {
+		return nil, c.index(ctx, job, key, indexers)
 	})
 }
 
@@ -74,9 +79,7 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 
 // indexUnasked indexes a title that no request is waiting for yet.
 func (c *Catalog) indexUnasked(key string) {
-	c.launch(&c.jobs, key, math.MaxInt, func(ctx context.Context, job *flight) (*entry, error) {
-		return nil, c.index(ctx, job, key, nil)
-	}).wait(c.ctx)
+	c.startJob(key, math.MaxInt, nil).wait(c.ctx)
 }
 
 // index makes a pending title ready or failed. It returns an error only if the

@@ -93,9 +93,7 @@ func (c *Catalog) indexToLend(key string) *flight {
 	if !c.lending.TryAcquire(1) {
 		return nil
 	}
-	job := c.launch(&c.jobs, key, math.MaxInt, func(ctx context.Context, job *flight) (*entry, error) {
-		return nil, c.index(ctx, job, key, nil)
-	})
+	job := c.startJob(key, math.MaxInt, nil)
 	c.tasks.Go(func() {
 		<-job.done
 		c.lending.Release(1)

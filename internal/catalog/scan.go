@@ -25,13 +25,20 @@ func (c *Catalog) probe() {
 	for c.Ready() != nil {
 		if _, err := c.archive.Stat(c.ctx, ".origin-probe"); err == nil || errors.Is(err, archive.ErrNotFound) {
 			c.unreached.Store(nil)
-		} else if before := c.unreached.Load(); before != nil {
-			c.unreached.CompareAndSwap(before, &err)
+		} else {
+			c.stillUnreached(err)
 		}
 		if clock.Sleep(c.ctx, retryScan) != nil {
 			return
 		}
 	}
+}
+
+// stillUnreached makes err the reason that Ready gives, and reports whether it
+// could. It cannot undo an answer that the archive has given anyone meanwhile.
+func (c *Catalog) stillUnreached(err error) bool {
+	before := c.unreached.Load()
+	return before != nil && c.unreached.CompareAndSwap(before, &err)
 }
 
 func (c *Catalog) scanEvery(pause time.Duration) {
@@ -48,8 +55,7 @@ func (c *Catalog) scanEvery(pause time.Duration) {
 			if failures++; failures%30 == 1 {
 				c.log.Error("cannot list the archive; known titles still play", "err", err)
 			}
-			if c.Ready() != nil {
-				c.unreached.Store(&err)
+			if c.stillUnreached(err) {
 				wait = min(wait, retryScan)
 			}
 		}
