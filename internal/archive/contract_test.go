@@ -136,6 +136,7 @@ func testLongListing(t *testing.T, f fixture) {
 		f.put(keys[i], nil)
 	}
 	f.wantKeys(t, keys...)
+	defer f.wantMetric(t, 0, "origin_archive_errors_total") // a crowd is an answer
 	if _, err := f.Glance(t.Context(), "film"); !errors.Is(err, archive.ErrCrowded) {
 		t.Errorf("a glance at them all gives %v, want ErrCrowded", err)
 	}

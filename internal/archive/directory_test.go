@@ -73,6 +73,17 @@ func TestVanishedDirectoryIsAnOutage(t *testing.T) {
 	a.wantKeys(t, "back.ts")
 }
 
+func TestAGlanceThatFailsIsCounted(t *testing.T) {
+	dir := t.TempDir()
+	a := open(t, archive.Options{URL: dir})
+	_, err := a.Glance(t.Context(), "no/such/folder/")
+	must(t, err)
+	must(t, os.Remove(dir))
+	_, err = a.Glance(t.Context(), "film.")
+	wantFailure(t, err, "archive.url")
+	a.wantMetric(t, 1, "origin_archive_errors_total", "list")
+}
+
 func TestDirectoryThatVanishesInMidListingFailsIt(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "archive")
 	writeFile(t, filepath.Join(dir, "a/1.ts"), nil)

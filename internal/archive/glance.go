@@ -54,19 +54,27 @@ func (d *directory) Glance(ctx context.Context, prefix string) ([]Object, error)
 	if !d.holds(prefix + "x") {
 		return nil, nil
 	}
+	objects, err := d.glance(ctx, prefix)
+	if err != nil {
+		d.metrics.failure(ctx, opList, err)
+		return nil, opList.failed(prefix, err)
+	}
+	return objects, nil
+}
+
+func (d *directory) glance(ctx context.Context, prefix string) (objects []Object, _ error) {
 	answered := d.metrics.request(opList)
 	keys, err := d.keysFrom(ctx, prefix)
 	answered()
 	if err != nil && !errors.Is(err, ErrNotFound) {
-		return nil, opList.failed(prefix, err)
+		return nil, err
 	}
-	var objects []Object
 	for _, key := range keys {
 		switch o, err := d.stat(ctx, key); {
 		case err == nil:
 			objects = append(objects, o)
 		case !errors.Is(err, ErrNotFound):
-			return nil, opList.failed(prefix, err)
+			return nil, err
 		}
 	}
 	return sortedByKey(objects), nil
