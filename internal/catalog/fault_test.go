@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -168,6 +169,31 @@ func TestAShortOutageMeansAShortPause(t *testing.T) {
 			}
 		})
 	}
+}
+
+// inconsistent is an archive that lists one version, and takes a read of it for another's.
+type inconsistent struct{ *oneFilm }
+
+func (a inconsistent) Read(context.Context, archive.Object, int64, int64) (io.ReadCloser, error) {
+	a.reads.Add(1)
+	return nil, archive.ErrChanged
+}
+
+func TestAVersionThatIsListedButRefusedSaysSoAndIsReadLessAndLess(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a := inconsistent{newOneFilm()}
+		c := open(t, a, t.TempDir(), false)
+		time.Sleep(10 * time.Minute) // 40 listings
+		if r, _ := c.Record("film.ts"); r.State != Pending || !strings.Contains(r.Error, "refuses to read") {
+			t.Errorf("the record is %+v", r)
+		}
+		if reads := a.reads.Load(); reads > 8 {
+			t.Errorf("it was read %d times", reads)
+		}
+		if _, err := c.Title(t.Context(), "film.ts"); err == nil || errors.Is(err, archive.ErrChanged) {
+			t.Errorf("a request gives %v", err)
+		}
+	})
 }
 
 // manyRecords fill enough pages to need a branch.

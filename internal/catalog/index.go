@@ -114,15 +114,17 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *
 		c.log.Info("indexed", "key", key, "version", r.Version, "took", time.Since(start).Round(time.Millisecond))
 	case ctx.Err() != nil:
 		return c.ctx.Err()
-	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
-		c.Recheck(c.ctx, key)
-		if now := c.known(key); now != nil && now.Version == e.Version {
-			return fmt.Errorf("the archive refuses to read the version that it lists: %s", err.Error())
-		}
-		return nil
 	case unplayable:
 		r.State, r.Error, err = Failed, err.Error(), nil
 		c.log.Warn("title cannot be played", "key", key, "reason", r.Error)
+	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
+		c.Recheck(c.ctx, key)
+		if now := c.known(key); now == nil || now.Version != e.Version {
+			return nil
+		}
+		// Not wrapped, or a caller would take the title for replaced or deleted.
+		err = fmt.Errorf("the archive refuses to read the version that it lists: %s", err.Error())
+		fallthrough
 	default:
 		r.Error = err.Error()
 		r.Attempts, r.RetryAt = c.postpone(e.Record)
