@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"origin/internal/clock"
 )
 
@@ -97,17 +99,22 @@ func (l *library) measureStart(ctx context.Context, f *startFigures, job int) er
 		return err
 	}
 	defer o.stop()
+	var marks errgroup.Group // each is watched by itself, since they may come in any order
 	reach := func(f *figure, every time.Duration, condition func(context.Context) error) {
-		if err == nil {
-			err = o.poll(ctx, every, condition)
+		marks.Go(func() error {
+			err := o.poll(ctx, every, condition)
 			f.add(job, time.Since(o.began).Seconds())
-		}
+			return err
+		})
 	}
 	reach(&f.segment, time.Millisecond, func(ctx context.Context) error { return l.film.verify(ctx, l.film.segments[:1]) })
 	reach(&f.ready, time.Millisecond, o.ready)
+	if err := marks.Wait(); err != nil { // before reading the metrics takes time from them
+		return err
+	}
 	reach(&f.enlisted, 50*time.Millisecond, o.reaches("origin_cache_runs", l.titles*runsPerTitle+len(l.film.segments)))
 	reach(&f.scanned, 200*time.Millisecond, o.reaches("origin_archive_listed_timestamp_seconds", 1))
-	if err == nil {
+	if err = marks.Wait(); err == nil {
 		err = clock.Sleep(ctx, time.Duration(l.scale*float64(scaleWatch))-time.Since(o.began))
 	}
 	if err == nil {
