@@ -68,10 +68,9 @@ func (b *Buffer) Reserve(ctx context.Context) error {
 
 // Prepare spends a filler's idle time on what would slow down Fill: it reserves an
 // empty buffer, renews its pages and takes their faults. It reports false if ctx
-// has ended, or if the pool has no memory to spare for a buffer that can wait.
+// has ended, or if the pool has no memory to spare. It never waits for memory.
 func (b *Buffer) Prepare(ctx context.Context) bool {
-	spare := b.pool.Used()+b.size <= int64(len(b.pool.arena.bytes))/2
-	if b.pages == nil && (!spare || b.Reserve(ctx) != nil) {
+	if b.pages == nil && (ctx.Err() != nil || !b.pool.spare(b)) {
 		return false
 	}
 	for _, pg := range b.pages {

@@ -168,8 +168,7 @@ func (p *Pool) Join(id runs.ID) *Reader {
 // allocate gives a buffer all of its pages at once; fillers that each held
 // some could wait for one another for ever.
 func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
-	need := int((b.size + pageSize - 1) / pageSize)
-	if need > len(p.pages) {
+	if b.need() > len(p.pages) {
 		return fmt.Errorf("a run of %d bytes does not fit in window.memory", b.size)
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, memoryPatience, errNoMemory)
@@ -179,7 +178,7 @@ func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
 	}
 	defer p.turn.Release(1)
 	for {
-		loosened := p.take(b, need)
+		loosened := p.take(b)
 		if loosened == nil {
 			return nil
 		}
@@ -193,10 +192,10 @@ func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
 }
 
 // take moves pages to a buffer, or returns a channel to wait on for more.
-func (p *Pool) take(b *Buffer, need int) <-chan struct{} {
+func (p *Pool) take(b *Buffer) <-chan struct{} {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for len(p.free) < need {
+	for len(p.free) < b.need() {
 		victim := p.victim(time.Now())
 		if victim == nil {
 			return p.loosened.wait()
@@ -206,13 +205,37 @@ func (p *Pool) take(b *Buffer, need int) <-chan struct{} {
 		}
 		victim.drop(ErrGone)
 	}
-	for range need {
+	p.give(b)
+	return nil
+}
+
+// spare gives its pages to a buffer that can do without them for now, if no one is
+// waiting for pages and half of the pool stays free. That half is all that others
+// can count on while the archive hangs.
+func (p *Pool) spare(b *Buffer) bool {
+	if !p.turn.TryAcquire(1) {
+		return false
+	}
+	defer p.turn.Release(1)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if 2*(len(p.free)-b.need()) < len(p.pages) {
+		return false
+	}
+	p.give(b)
+	return true
+}
+
+func (p *Pool) give(b *Buffer) {
+	for range b.need() {
 		last := len(p.free) - 1
 		p.free[last].refs = 1
 		b.pages, p.free = append(b.pages, p.free[last]), p.free[:last]
 	}
-	return nil
 }
+
+// need returns how many pages the buffer takes.
+func (b *Buffer) need() int { return int((b.size + pageSize - 1) / pageSize) }
 
 // unrefAll frees backwards, so that neighbours are handed out again in order.
 func (p *Pool) unrefAll(pages []*page) {

@@ -173,6 +173,25 @@ func TestPreparingTakesOnlyMemoryThatCanBeSpared(t *testing.T) {
 	}
 }
 
+func TestPreparingNeverQueuesForMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPool(t, 16)
+		first, large := reserve(t, p, id(0)), p.Claim(id(1), 13*pageSize, 0)
+		reserved := make(chan error)
+		go func() { reserved <- large.Reserve(t.Context()) }()
+		synctest.Wait()
+		time.AfterFunc(time.Second, func() { first.Fail(ErrGone) })
+
+		start := time.Now()
+		if claim(p, id(2)).Prepare(t.Context()) || time.Since(start) > 0 {
+			t.Errorf("behind a fetch that needs memory, preparing took %d pages and %v", p.Used()/pageSize, time.Since(start))
+		}
+		if err := <-reserved; err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestAWaitForMemoryEnds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPool(t, 4)
