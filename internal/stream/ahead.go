@@ -54,7 +54,7 @@ func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err
 func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
 	id := c.ID().Run(n)
 	if b := r.pool.Unsettle(id); b != nil {
-		b.Settle(r.tier.Offer(ctx, id, b.Pieces()))
+		b.Settle(r.offer(ctx, b))
 		return true
 	}
 	return r.pool.Has(id)

@@ -190,9 +190,14 @@ func (f *fetch) store(b *window.Buffer) {
 			_ = clock.Sleep(f.ctx, crowdFirst) // Offer heeds ctx too
 		}
 		// After a detour the disk has the run, but no time to read it.
-		b.Settle(f.tier.Offer(f.ctx, b.ID(), b.Pieces()) && !f.ticket.Detour)
+		b.Settle(f.offer(f.ctx, b) && !f.ticket.Detour)
 		f.endRun()
 	})
+}
+
+// offer reports whether the disk takes the run in a full buffer.
+func (r *Reader) offer(ctx context.Context, b *window.Buffer) bool {
+	return !b.Purged() && r.tier.Offer(ctx, b.ID(), b.Pieces())
 }
 
 // preload reads a granted ticket's runs from disk into the page cache.

@@ -27,6 +27,7 @@ type Buffer struct {
 	readers   int
 	onDisk    bool
 	unread    bool // it has had no reader yet
+	purged    bool // while it was full, but not settled
 	settled   bool
 	rank      keep.Run[*Buffer]
 	settledAt time.Time
@@ -91,6 +92,14 @@ func (b *Buffer) Crowded() bool {
 	return b.readers >= crowd
 }
 
+// Purged reports whether the run's title has been purged since the buffer became
+// full. It is then not to be stored, and Settle drops it.
+func (b *Buffer) Purged() bool {
+	b.pool.mu.Lock()
+	defer b.pool.mu.Unlock()
+	return b.purged
+}
+
 // Fill appends as much of p as fits, and passes it on to waiting readers.
 func (b *Buffer) Fill(p []byte) (n int, full bool, err error) {
 	p = p[:min(int64(len(p)), b.size-b.filled)]
@@ -126,6 +135,10 @@ func (b *Buffer) Settle(onDisk bool) {
 	p := b.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if b.purged {
+		b.drop(ErrGone)
+		return
+	}
 	b.onDisk, b.settled, b.settledAt = onDisk, true, time.Now()
 	p.ranking.Add(&b.rank, b.settledAt)
 	b.loosen()

@@ -41,13 +41,18 @@ func (p *Pool) RoomAhead() int64 {
 	return int64(aheadFraction*float64(len(p.arena.bytes))) - p.unreadBytes
 }
 
-// Purge drops every complete run of a title. Their readers look again.
+// Purge drops every complete run of a title. Their readers look again. A run that
+// its filler still holds is marked instead; see Buffer.Purged.
 func (p *Pool) Purge(title runs.Title) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for id, b := range p.buffers {
-		if id.Title == title && b.settled {
+		switch {
+		case id.Title != title:
+		case b.settled:
 			b.drop(ErrGone)
+		case b.filled == b.size:
+			b.purged = true
 		}
 	}
 }

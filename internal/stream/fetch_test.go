@@ -1,0 +1,174 @@
+package stream
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"math/rand/v2"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"origin/internal/archive"
+	"origin/internal/catalog"
+	"origin/internal/sched"
+	"origin/internal/tier"
+	"origin/internal/tier/policy"
+	"origin/internal/window"
+	"origin/internal/window/keep"
+)
+
+const (
+	objectRuns = 3
+	memory     = 8 * rawBlock
+	crowd      = 4
+)
+
+// silentArchive has one object, and answers a read when it is told how.
+type silentArchive struct {
+	archive.Archive
+	content []byte
+	answer  chan error
+}
+
+func (a *silentArchive) Read(ctx context.Context, _ archive.Object, offset, length int64) (io.ReadCloser, error) {
+	select {
+	case err := <-a.answer:
+		return io.NopCloser(bytes.NewReader(a.content[offset:][:length])), err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// rig is a Reader with one disk, and a raw object in a silentArchive.
+type rig struct {
+	*Reader
+	*silentArchive
+	object Stream
+}
+
+// withRig runs a test on a fake clock.
+func withRig(t *testing.T, test func(*testing.T, rig)) {
+	synctest.Test(t, func(t *testing.T) {
+		log := slog.New(slog.NewTextHandler(t.Output(), nil))
+		link, disk := sched.NewDevice(sched.Spec{Name: "archive"}), sched.NewDevice(sched.Spec{Name: "disk"})
+		scheduler := sched.New(sched.Settings{Policy: sched.Proportional, Cycle: 6 * time.Second}, []*sched.Device{link, disk}, nil)
+		disks, err := tier.Open(tier.Options{
+			Disks:  []tier.Disk{{Path: t.TempDir(), Size: memory, Device: disk}},
+			Policy: policy.PFP, Period: time.Hour, Scheduler: scheduler, Log: log,
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer disks.Close()
+		pool, err := window.NewPool(memory, keep.Settings{}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer pool.Close()
+		a := &silentArchive{content: make([]byte, objectRuns*rawBlock), answer: make(chan error)}
+		_, _ = rand.NewChaCha8([32]byte{}).Read(a.content)
+		r := NewReader(Options{Archive: a, Tier: disks, Pool: pool, Scheduler: scheduler, Link: link, Log: log})
+		defer r.Close()
+		test(t, rig{r, a, Raw(catalog.Object{Object: archive.Object{Key: "a", Size: int64(len(a.content))}, ID: 1, Source: 1})})
+	})
+}
+
+// download has clients ask for the object, and returns once its fetch has prepared
+// every run. wait waits until each has had the object, or the given error.
+func (r rig) download(t *testing.T, clients int, want error) (wait func()) {
+	var sending sync.WaitGroup
+	for range clients {
+		sending.Go(func() {
+			var got bytes.Buffer
+			err := r.Send(t.Context(), &got, Player{}, &r.object, 0, r.object.size)
+			if !errors.Is(err, want) || err == nil && !bytes.Equal(got.Bytes(), r.content) {
+				t.Errorf("a client got %d bytes and %v; want the object's bytes, or %v", got.Len(), err, want)
+			}
+		})
+		synctest.Wait()
+	}
+	if used := r.pool.Used(); used != rawBlock {
+		t.Errorf("a fetch starts with %d bytes; want one run", used)
+	}
+	time.Sleep(idleAfter)
+	synctest.Wait()
+	if used := r.pool.Used(); used != r.object.size {
+		t.Errorf("a fetch that waits has prepared %d bytes of %d", used, r.object.size)
+	}
+	return sending.Wait
+}
+
+// wantAfter lets time pass, and checks where the object is then.
+func (r rig) wantAfter(t *testing.T, wait time.Duration, onDisk, inRAM int64) {
+	t.Helper()
+	time.Sleep(wait)
+	synctest.Wait()
+	var stored int64
+	for n := range objectRuns {
+		if r.tier.Has(r.object.id.Run(n)) {
+			stored++
+		}
+	}
+	if used := r.pool.Used(); stored != onDisk || used != inRAM*rawBlock {
+		t.Errorf("%d runs are on disk and %d bytes in RAM; want %d and %d runs", stored, used, onDisk, inRAM)
+	}
+}
+
+func TestTheRunsOfAFewGoToDiskAtOnce(t *testing.T) {
+	withRig(t, func(t *testing.T, r rig) {
+		wait := r.download(t, crowd-1, nil)
+		r.answer <- nil
+		wait()
+		r.wantAfter(t, 0, objectRuns, 0)
+	})
+}
+
+func TestACrowdsRunsReachTheDiskAfterItsHeadStart(t *testing.T) {
+	withRig(t, func(t *testing.T, r rig) {
+		wait := r.download(t, crowd, nil)
+		r.answer <- nil
+		wait()
+		r.wantAfter(t, crowdFirst-1, 0, objectRuns)
+		r.wantAfter(t, 1, objectRuns, 0)
+	})
+}
+
+func TestAPurgeDuringACrowdsHeadStartLeavesNothing(t *testing.T) {
+	withRig(t, func(t *testing.T, r rig) {
+		wait := r.download(t, crowd, nil)
+		r.answer <- nil
+		wait()
+		Purge(r.object.id.Title, r.pool, r.tier)
+		r.wantAfter(t, crowdFirst, 0, 0)
+	})
+}
+
+func TestAFetchThatEndsUnansweredGivesBackWhatItPrepared(t *testing.T) {
+	down := errors.New("the bucket is down")
+	for cause, end := range map[error]func(rig){
+		down:             func(r rig) { r.answer <- down },
+		context.Canceled: func(r rig) { r.stop() },
+	} {
+		withRig(t, func(t *testing.T, r rig) {
+			wait := r.download(t, 1, cause)
+			end(r)
+			wait()
+			r.wantAfter(t, 0, 0, 0)
+		})
+	}
+}
+
+func TestAFetchThatFailsAtOncePreparesNothingAfterwards(t *testing.T) {
+	withRig(t, func(t *testing.T, r rig) {
+		down := errors.New("the bucket is down")
+		go func() { r.answer <- down }()
+		if err := r.Send(t.Context(), io.Discard, Player{}, &r.object, 0, r.object.size); !errors.Is(err, down) {
+			t.Errorf("Send gave %v", err)
+		}
+		r.wantAfter(t, 2*idleAfter, 0, 0)
+	})
+}
