@@ -12,6 +12,9 @@ import (
 
 // response holds back the status line until the first byte of the body is in
 // hand, so that a read which fails at once can still be answered with an error.
+//
+// Handlers here set its fields. Header is for those of other packages. An answer
+// from a file must not have a name in both, as it would carry the two.
 type response struct {
 	http.ResponseWriter
 	conn   *conn // may be nil

@@ -48,14 +48,3 @@ func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err
 	f.ended.Wait() // the archive's timeouts bound it
 	return f.received, f.err
 }
-
-// offerFromRAM offers the disk a run that RAM has kept since the disk last
-// declined it, and reports whether the run is in RAM at all.
-func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
-	id := c.ID().Run(n)
-	if b := r.pool.Unsettle(id); b != nil {
-		b.Settle(r.offer(ctx, b))
-		return true
-	}
-	return r.pool.Has(id)
-}

@@ -7,7 +7,7 @@ import (
 	"origin/internal/sched"
 )
 
-// course is a Stream as a sched.Course.
+// course is a Stream as a sched.Course. The scheduler keeps it after the request.
 type course struct {
 	stream *Stream
 	reader *Reader
@@ -38,8 +38,8 @@ func (c *course) Offset(n int) int64 {
 
 func (c *course) Locate(n int) sched.Place {
 	r, id := c.reader, c.stream.id.Run(n)
-	start, end := c.stream.bounds(n)
-	source, inRAM := end-start, r.pool.Has(id)
+	size := c.stream.RunSize(n)
+	source, inRAM := size, r.pool.Has(id)
 	if c.stream.spans != nil {
 		source = c.stream.spans[n].SourceBytes
 	}
@@ -49,7 +49,7 @@ func (c *course) Locate(n int) sched.Place {
 		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}
 	}
 	return sched.Place{
-		Device: disk, Bytes: end - start, Cached: true, InRAM: inRAM, Elsewhere: elsewhere,
+		Device: disk, Bytes: size, Cached: true, InRAM: inRAM, Elsewhere: elsewhere,
 		Copies: copies, Archive: r.link, SourceBytes: source,
 	}
 }

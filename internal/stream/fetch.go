@@ -11,19 +11,13 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/window"
 )
 
-const (
-	// idleAfter is how long a fetch waits for the archive before it puts the wait to
-	// use. Until then its request, and those that came with it, need the processor.
-	idleAfter = 10 * time.Millisecond
-	// crowdFirst is the head start that a crowd has on the disk. Writing a run costs
-	// as much as sending it to several viewers, and no one waits for it.
-	crowdFirst = 100 * time.Millisecond
-)
+// idleAfter is how long a fetch waits for the archive before it puts the wait to
+// use. Until then its request, and those that came with it, need the processor.
+const idleAfter = 10 * time.Millisecond
 
 // fetch fills the buffers of neighbouring runs with one read of the archive.
 // It belongs to the Reader, so it goes on when the request that began it ends.
@@ -34,7 +28,7 @@ type fetch struct {
 	empty  []*window.Buffer // those that are not full yet
 
 	endPreparing func()
-	crowded      bool // one of its runs has been
+	crowded      bool // a crowd was reading one of its runs, and so will want the next
 
 	ended    sync.WaitGroup // until every run has failed or been offered to the disk
 	err      error
@@ -47,12 +41,11 @@ type fetch struct {
 func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
 	f := &fetch{Reader: r, stream: s, ticket: ticket}
 	for n := first; n < end; n++ {
-		id := s.id.Run(n)
-		start, stop := s.bounds(n)
-		if n > first && stop-start > r.pool.RoomAhead() {
+		id, size := s.id.Run(n), s.RunSize(n)
+		if n > first && size > r.pool.RoomAhead() {
 			break
 		}
-		b := r.pool.Claim(id, stop-start, s.timeBefore(n))
+		b := r.pool.Claim(id, size, s.timeBefore(n))
 		if b == nil {
 			break
 		}
@@ -179,33 +172,4 @@ func (f *fetch) Write(p []byte) (written int, err error) {
 		}
 	}
 	return written, nil
-}
-
-// store offers a full buffer to the disk, and then leaves it to the pool.
-func (f *fetch) store(b *window.Buffer) {
-	f.crowded = f.crowded || b.Crowded()
-	crowded := f.crowded
-	f.tasks.Go(func() {
-		if crowded {
-			_ = clock.Sleep(f.ctx, crowdFirst) // Offer heeds ctx too
-		}
-		// After a detour the disk has the run, but no time to read it.
-		b.Settle(f.offer(f.ctx, b) && !f.ticket.Detour)
-		f.endRun()
-	})
-}
-
-// offer reports whether the disk takes the run in a full buffer.
-func (r *Reader) offer(ctx context.Context, b *window.Buffer) bool {
-	return !b.Purged() && r.tier.Offer(ctx, b.ID(), b.Pieces())
-}
-
-// preload reads a granted ticket's runs from disk into the page cache.
-func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
-	defer ticket.Done()
-	for n := ticket.First; n < ticket.End; n++ {
-		if id := s.Run(n); r.tier.Cold(id) {
-			r.tier.Preload(id, ticket.Device, func(bytes int) error { return ticket.Progress(r.ctx, bytes) })
-		}
-	}
 }

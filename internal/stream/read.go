@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"origin/internal/clock"
+	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/window"
 )
@@ -155,6 +156,16 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 	}
 	defer f.start()
 	return f.empty[0].Join(), nil
+}
+
+// preload reads a granted ticket's runs from disk into the page cache.
+func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
+	defer ticket.Done()
+	for n := ticket.First; n < ticket.End; n++ {
+		if id := s.Run(n); r.tier.Cold(id) {
+			r.tier.Preload(id, ticket.Device, func(bytes int) error { return ticket.Progress(r.ctx, bytes) })
+		}
+	}
 }
 
 // readAhead starts to fetch what is missing of the range just beyond run n, if

@@ -19,7 +19,8 @@ const (
 )
 
 // Stream is a virtual file that is cut into runs: a packaged rendition of a
-// title, or an object as it is. It is immutable.
+// title, or an object as it is. It is immutable, and a Reader keeps the pointers
+// that it is given: never assign to one that it has seen.
 type Stream struct {
 	id     runs.Stream
 	size   int64

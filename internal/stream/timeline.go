@@ -48,8 +48,7 @@ func (r *Reader) Prospect(streams []Stream) tier.Prospect {
 			if r.part != nil && !r.part.Owns(s.id.Run(n)) {
 				continue
 			}
-			start, end := s.bounds(n)
-			if p := r.tier.Prospect(s.id.Run(n), end-start); p != tier.Stored {
+			if p := r.tier.Prospect(s.id.Run(n), s.RunSize(n)); p != tier.Stored {
 				return p
 			}
 		}

@@ -14,7 +14,8 @@ import (
 var ErrGone = errors.New("the run has left RAM")
 
 // Buffer is one run in RAM. Its exported methods are for the filler, who calls
-// Reserve, then Fill until it is full, then Settle; or Fail at any point.
+// Reserve, then Fill until it is full, then Settle; or Fail at any point. It may
+// Prepare before the first Fill. No two of those calls may overlap.
 type Buffer struct {
 	pool *Pool
 	id   runs.ID

@@ -1,0 +1,58 @@
+package stream
+
+import (
+	"context"
+	"time"
+
+	"origin/internal/clock"
+	"origin/internal/window"
+)
+
+// crowdFirst is the head start that a crowd has on the disk. Writing a run costs
+// as much as sending it to several viewers, and no one waits for it.
+const crowdFirst = 100 * time.Millisecond
+
+// store offers a full buffer to the disk, and then leaves it to the pool.
+func (f *fetch) store(b *window.Buffer) {
+	f.crowded = f.crowded || b.Crowded()
+	crowded := f.crowded
+	f.tasks.Go(func() {
+		if crowded {
+			_ = clock.Sleep(f.ctx, crowdFirst) // the offer heeds ctx too
+		}
+		// After a detour the disk has the run, but no time to read it.
+		b.Settle(f.offer(f.ctx, b) && !f.ticket.Detour)
+		f.endRun()
+	})
+}
+
+// offer reports whether the disk takes the run in a full buffer.
+func (r *Reader) offer(ctx context.Context, b *window.Buffer) bool {
+	return !b.Purged() && r.tier.Offer(ctx, b.ID(), b.Pieces())
+}
+
+// reoffer gives the disk another look at a run that a new viewer finds in RAM.
+// Its title may have become worth storing since the run was fetched, and would
+// otherwise reach the disk only by being fetched again.
+func (r *Reader) reoffer(c *course, n int) {
+	id := c.ID().Run(n)
+	if !r.pool.Has(id) || r.part != nil && !r.part.Owns(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.RunSize(n)) {
+		return
+	}
+	r.metrics.fetching.Inc()
+	r.tasks.Go(func() {
+		defer r.metrics.fetching.Dec()
+		r.offerFromRAM(r.ctx, c, n)
+	})
+}
+
+// offerFromRAM offers the disk a run that RAM has kept since the disk last
+// declined it, and reports whether the run is in RAM at all.
+func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
+	id := c.ID().Run(n)
+	if b := r.pool.Unsettle(id); b != nil {
+		b.Settle(r.offer(ctx, b))
+		return true
+	}
+	return r.pool.Has(id)
+}
