@@ -16,9 +16,10 @@ import (
 const (
 	// scaleWatch is how long after a start its memory is followed.
 	scaleWatch = 30 * time.Second
-	// mostGrowth is what ten times the job may cost, with room for noise and for
-	// what no longer fits in the processor's caches.
-	mostGrowth = 20
+	// mostGrowth is what ten times the job may cost. Linear work comes to as much as
+	// 11.5 times, since the floor under the origin's heap spares only the smaller job
+	// most of its collections. The rest is for noise, of about a third.
+	mostGrowth = 15
 )
 
 // scale measures a large library and a long title, each beside one a tenth of the size.
