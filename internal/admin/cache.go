@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -27,12 +26,7 @@ var errBadDuration = errors.New("give for as a duration such as 30m, 12h or 7d")
 func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
 	route := func(method, folder string, status int, order cluster.Order, act func(r *http.Request, key string) error) {
-		r.MethodFunc(method, folder+"*", func(w http.ResponseWriter, r *http.Request) {
-			_, key, _ := strings.Cut(r.URL.Path, folder)
-			if key == "" {
-				writeError(w, http.StatusBadRequest, "end the path with a title's key")
-				return
-			}
+		r.MethodFunc(method, folder+"*", withKey(folder, func(w http.ResponseWriter, r *http.Request, key string) {
 			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
 			record.Key = key
 			for _, file := range filesOf(record) {
@@ -47,7 +41,7 @@ func routeCache(r chi.Router, o *Options) {
 				return
 			}
 			writeJSON(w, status, cache)
-		})
+		}))
 	}
 	r.Get("/pins", func(w http.ResponseWriter, _ *http.Request) {
 		writeJSON(w, http.StatusOK, map[string]any{"titles": f.Held()})

@@ -18,11 +18,11 @@ type detail struct {
 	Verdict   *verdict   `json:"verdict,omitempty"`
 }
 
-// withKey passes on what follows /titles/. The router's own wildcard is escaped
+// withKey passes on what follows a folder. The router's own wildcard is escaped
 // or not depending on the request, so the path is cut instead.
-func withKey(handle func(w http.ResponseWriter, r *http.Request, key string)) http.HandlerFunc {
+func withKey(folder string, handle func(w http.ResponseWriter, r *http.Request, key string)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		_, key, _ := strings.Cut(r.URL.Path, "/titles/")
+		_, key, _ := strings.Cut(r.URL.Path, folder)
 		if key == "" {
 			writeError(w, http.StatusBadRequest, "end the path with a title's key")
 			return
