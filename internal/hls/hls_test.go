@@ -105,6 +105,26 @@ v/0.m3u8
 `)
 }
 
+func TestAACBesideMainAC3HasAVariantWithoutIt(t *testing.T) {
+	ac3, aac := audio("ac-3", "en"), audio("mp4a.40.2", "en")
+	got := multivariantOf(steady(video, ac3), steady(ac3), steady(aac))
+	_, last, _ := strings.Cut(got, `AUDIO="all-audio"`+"\nv/0.m3u8\n")
+	compare(t, last, `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="aac-audio",NAME="en 3",LANGUAGE="en",CHANNELS="2",URI="v/2.m3u8"
+#EXT-X-STREAM-INF:BANDWIDTH=16000,AVERAGE-BANDWIDTH=16000,CODECS="avc1.64001f,mp4a.40.2",RESOLUTION=1280x720,FRAME-RATE=29.970,AUDIO="aac-audio"
+v/0.m3u8
+`)
+	for name, streams := range map[string][]media.Stream{
+		"main AAC":    {steady(video, aac), steady(ac3), steady(aac)},
+		"main E-AC-3": {steady(video, audio("ec-3", "en")), steady(aac)},
+		"no AAC":      {steady(video, ac3), steady(audio("ec-3", "en"))},
+		"no video":    {steady(ac3), steady(aac)},
+	} {
+		if got := multivariantOf(streams...); strings.Contains(got, "aac-audio") {
+			t.Errorf("%s:\n%s", name, got)
+		}
+	}
+}
+
 func TestALanguageCannotBreakOutOfItsQuotes(t *testing.T) {
 	got := multivariantOf(steady(audio("mp4a.40.2", "en")), steady(audio("mp4a.40.2", "x\"\r\n#TAG")))
 	if !strings.Contains(got, `NAME="x#TAG",LANGUAGE="x#TAG",`) {

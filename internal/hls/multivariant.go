@@ -101,6 +101,25 @@ func (p *multivariant) allVariants() {
 	default:
 		p.variants("audio"+p.suffix, alike)
 		p.variants("all-audio"+p.suffix, all)
+		p.aacVariants(all)
+	}
+}
+
+// aacVariants offers the video with only the alternate AAC, to a player that
+// cannot decode the main stream's AC-3 and so ignores every other variant.
+//
+// Their CODECS leave out the AC-3 that the segments still hold, against the RFC:
+// a player takes its audio from the group, and passes over that track. They come
+// last and have no default, so a player that decodes AC-3 prefers the others.
+//
+// E-AC-3 would gain nothing, since hls.js fails on any segment that declares it.
+func (p *multivariant) aacVariants(all []int) {
+	if main := p.audio(0); main == nil || p.dubbed.video() == nil || main.RFC6381 != "ac-3" {
+		return
+	}
+	aac := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return p.audio(i).RFC6381 != "mp4a.40.2" })
+	if len(aac) > 0 {
+		p.variants("aac-audio"+p.suffix, aac)
 	}
 }
 
@@ -145,10 +164,12 @@ func (p *multivariant) variants(group string, audio []int) {
 func (p *multivariant) variant(v Variant, group string, audio []int) {
 	main := p.Clip.of(&v.Index.Streams[0])
 	var codecs []string
-	for _, kind := range []codec.Kind{codec.Video, codec.Audio} {
-		if t := main.Track(kind); t != nil {
-			codecs = append(codecs, t.RFC6381)
-		}
+	if t := v.video(); t != nil {
+		codecs = append(codecs, t.RFC6381)
+	}
+	replaced := len(audio) > 0 && audio[0] > 0 && p.audio(0) != nil // the group leaves out the main audio
+	if t := main.Track(codec.Audio); t != nil && !replaced {
+		codecs = append(codecs, t.RFC6381)
 	}
 	var extraPeak, extraAverage int64
 	for _, i := range audio {
