@@ -62,9 +62,25 @@ func (d *directory) put(ctx context.Context, key string, body io.Reader, o PutOp
 		return err
 	}
 	if o.Replace {
-		return root.Rename(draft, key)
+		err = root.Rename(draft, key)
+	} else {
+		err = renameIfVacant(root, draft, key)
 	}
-	return renameIfVacant(root, draft, key)
+	if err == nil {
+		syncFolders(root, key)
+	}
+	return err
+}
+
+// syncFolders has the names that lead to a key outlast a power cut, as its uploader
+// may now delete the original. Some file systems cannot do that, which is no failure.
+func syncFolders(root *os.Root, key string) {
+	for name := key; name != "."; {
+		name = path.Dir(name)
+		if folder, err := root.Open(name); err == nil {
+			_, _ = folder.Sync(), folder.Close()
+		}
+	}
 }
 
 // renameIfVacant uses a hard link, which fails if its name is taken. Where the
