@@ -24,22 +24,28 @@ cache:
   disks: [{path: %q, size: 10GiB}]
 `
 
-func (s *stage) startOrigin(ctx context.Context, at site) (*server, error) {
-	admin, err := archivetest.FreeAddress()
-	if err != nil {
-		return nil, err
+// launchOrigin starts an origin, in a folder that may have been used before, and
+// returns its admin address without waiting for it.
+func (s *stage) launchOrigin(at site) (p *process, admin string, err error) {
+	if admin, err = archivetest.FreeAddress(); err != nil {
+		return nil, "", err
 	}
 	path := filepath.Join(at.dir, "origin.yaml")
 	config := fmt.Appendf(nil, originConfig, at.addr, filepath.Join(at.dir, "state"), admin,
 		s.bucket.URL(), "http://"+s.bucketAddr, filepath.Join(at.dir, "cache"))
 	if err := os.WriteFile(path, config, 0o644); err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	env := slices.DeleteFunc(archivetest.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORIGIN_") })
 	if c := at.certificate; c != nil {
 		env = append(env, "ORIGIN_TLS_CERTIFICATE="+c.chain, "ORIGIN_TLS_KEY="+c.key)
 	}
-	p, err := s.start(at.dir, append(env, at.settings...), at.core.pin(s.origin, "serve", "--config", path))
+	p, err = s.start(at.dir, append(env, at.settings...), at.core.pin(s.origin, "serve", "--config", path))
+	return p, admin, err
+}
+
+func (s *stage) startOrigin(ctx context.Context, at site) (*server, error) {
+	p, admin, err := s.launchOrigin(at)
 	if err != nil {
 		return nil, err
 	}

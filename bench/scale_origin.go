@@ -5,14 +5,9 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"origin/internal/archive/archivetest"
 )
 
 // A timedOrigin is one that has only just been started, so that what it does
@@ -23,22 +18,10 @@ type timedOrigin struct {
 	began time.Time
 }
 
-// launch starts an origin on a folder that may have been used before.
 func (s *stage) launch(dir, addr string) (*timedOrigin, error) {
-	admin, err := archivetest.FreeAddress()
-	if err != nil {
-		return nil, err
-	}
-	path := filepath.Join(dir, "origin.yaml")
-	config := fmt.Appendf(nil, originConfig, addr, filepath.Join(dir, "state"), admin,
-		s.bucket.URL(), "http://"+s.bucketAddr, filepath.Join(dir, "cache"))
-	if err := os.WriteFile(path, config, 0o644); err != nil {
-		return nil, err
-	}
-	env := slices.DeleteFunc(archivetest.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORIGIN_") })
-	o := &timedOrigin{admin: "http://" + admin, began: time.Now()}
-	o.process, err = s.start(dir, env, []string{s.origin, "serve", "--config", path})
-	return o, err
+	began := time.Now()
+	p, admin, err := s.launchOrigin(site{dir: dir, addr: addr, core: anyCore})
+	return &timedOrigin{process: p, admin: "http://" + admin, began: began}, err
 }
 
 // poll is process.await at a chosen pace.
