@@ -65,13 +65,20 @@ func (s *Stream) nextPlace() Place {
 	}
 }
 
-// Withdraw frees the share of a viewer whom another node has refused.
+// Withdraw frees what was booked for a viewer whom another node has refused. If
+// it leads a window, its share stays for the next Plan to hand to a follower.
 func (p *Planner) Withdraw(s *Stream, now time.Time) {
-	if s.enrolled && !s.started {
-		s.entitled, s.heard = false, time.Time{} // the next Plan forgets it
+	if !s.enrolled || s.started {
+		return
+	}
+	s.entitled, s.heard = false, time.Time{} // the next Plan forgets it
+	follows := func(other *Stream) bool { return other.leader == s && other.entitled }
+	if s.leader != nil || !slices.ContainsFunc(s.audience.members, follows) {
+		s.jumped = true // so that no newcomer follows it meanwhile
 		p.book(s, nil, now)
 		p.repay(now)
 	}
+	p.egressBooked, s.egress = p.egressBooked-s.egress, 0
 }
 
 // Hear is Planner.Hear.

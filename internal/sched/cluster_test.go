@@ -93,3 +93,35 @@ func TestAWithdrawnShareIsFreeAtOnce(t *testing.T) {
 		t.Error("it is still enrolled")
 	}
 }
+
+func TestWithdrawnEgressIsFreeAtOnce(t *testing.T) {
+	b := newBench(t, 10)
+	b.egress = 1.5 * runRate
+	refusedElsewhere := b.admit(b.title())
+	b.wantFull("beside one")
+	b.Withdraw(refusedElsewhere, b.now)
+	b.admit(b.title())
+	b.pass(time.Second)
+	b.wantFull("after the withdrawn viewer was forgotten")
+}
+
+func TestNoOneFollowsAWithdrawnViewer(t *testing.T) {
+	b, c := premiere(t, 10)
+	b.Withdraw(b.admit(c), b.now)
+	b.admit(b.title())
+	if _, err := b.Admit(c, b.now); err == nil {
+		t.Error("a viewer was let in on a full device, behind a leader with no share")
+	}
+}
+
+func TestAWithdrawnLeaderLeavesItsShareToItsFollowers(t *testing.T) {
+	b, c := premiere(t, 10)
+	leader, follower := b.admit(c), b.admit(c)
+	b.Withdraw(leader, b.now)
+	b.wantFull("on the share that feeds a follower")
+	b.pass(time.Second)
+	wantLeaders(t, b, follower)
+	if len(b.streams) != 1 || b.Short() != 0 {
+		t.Errorf("%d streams are enrolled, and %d lack a share", len(b.streams), b.Short())
+	}
+}
