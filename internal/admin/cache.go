@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -21,19 +22,25 @@ const warmFor = time.Hour
 var errBadDuration = errors.New("give for as a duration such as 30m, 12h or 7d")
 
 // routeCache adds the routes that pin, warm and purge. Each acts on every
-// rendition of a ladder and on every node, and answers
-// with where the title then stands.
+// rendition of a ladder and on every node, and answers with where the title then
+// stands.
 func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
 	route := func(method, folder string, status int, order cluster.Order, act func(r *http.Request, key string) error) {
 		r.MethodFunc(method, folder+"*", withKey(folder, func(w http.ResponseWriter, r *http.Request, key string) {
 			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
 			record.Key = key
+			var before []prefetch.Status // of the files that are done
 			for _, file := range filesOf(record) {
+				was := f.Status(file)
 				if err := act(r, file); err != nil {
+					if order == cluster.Hold {
+						o.restoreHolds(context.WithoutCancel(r.Context()), before)
+					}
 					writeError(w, statusOf(err), fmt.Sprintf("%s: %v", file, err))
 					return
 				}
+				before = append(before, was)
 			}
 			cache, err := o.spread(r.Context(), record, order)
 			if err != nil {
@@ -66,6 +73,22 @@ func routeCache(r chi.Router, o *Options) {
 	route(http.MethodDelete, "/cache/", http.StatusOK, cluster.Purge, func(r *http.Request, key string) error {
 		return f.Purge(r.Context(), key)
 	})
+}
+
+// restoreHolds undoes the pinning or warming of a ladder's first renditions when
+// a later one is refused.
+func (o *Options) restoreHolds(ctx context.Context, before []prefetch.Status) {
+	for _, was := range before {
+		if was.Pinned {
+			continue
+		}
+		o.Fetcher.Release(was.Key) // warming alone never shortens a hold
+		if was.WarmUntil.After(time.Now()) {
+			if err := o.Fetcher.WarmUntil(ctx, was.Key, was.WarmUntil); err != nil {
+				o.Log.Warn("a refused request has ended a warming; warm the title again", "key", was.Key, "err", err)
+			}
+		}
+	}
 }
 
 func statusOf(err error) int {

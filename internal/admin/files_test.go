@@ -4,7 +4,9 @@ import (
 	"net/http"
 	"testing"
 
+	"origin/internal/config"
 	"origin/internal/origintest"
+	"origin/internal/prefetch"
 )
 
 // addLadder uploads "dune", with two renditions and a subtitle file.
@@ -37,5 +39,27 @@ func TestALadderIsTheSumOfItsRenditions(t *testing.T) {
 		origintest.Eventually(t, "the ladder is "+step.verdict, func() bool {
 			return getJSON[detail](t, titleURL(o, "dune")).Verdict.Code == step.verdict
 		})
+	}
+}
+
+func TestALadderThatDoesNotFitKeepsTheHoldsThatItHad(t *testing.T) {
+	t.Parallel()
+	o := origintest.Start(t, func(c *config.Config) { c.Cache.Disks[0].Size = config.Size(len(film(1))) * 3 / 2 })
+	addLadder(t, o)
+	first := o.Titles()["dune"].Renditions[0]
+	status := func() prefetch.Status { return getJSON[prefetch.Status](t, o.Admin+"/api/v1/cache/"+first) }
+
+	for _, before := range []struct{ method, folder string }{
+		{http.MethodDelete, "pins/"}, {http.MethodPost, "warm/"}, {http.MethodPut, "pins/"},
+	} {
+		if a := o.Ask(before.method, "/api/v1/"+before.folder+first); a.Status/100 != 2 {
+			t.Fatalf("%v: %d %s", before, a.Status, a.Body)
+		}
+		want := status()
+		o.Ask(http.MethodPost, "/api/v1/warm/dune?for=7d").Want(t, http.StatusConflict)
+		o.Ask(http.MethodPut, "/api/v1/pins/dune").Want(t, http.StatusConflict)
+		if got := status(); got.Pinned != want.Pinned || !got.WarmUntil.Equal(want.WarmUntil) {
+			t.Errorf("after %v and two refusals, a rendition has %+v; want %+v", before, got, want)
+		}
 	}
 }
