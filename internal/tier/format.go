@@ -48,10 +48,12 @@ func shardOf(title runs.Title) uint8 { return uint8(title >> 56) }
 
 func shardName(shard uint8) string { return fmt.Sprintf("%02x", shard) }
 
-// footprint is what the run counts against a budget.
-func (n name) footprint() int64 {
-	return (n.size + allocationUnit - 1) / allocationUnit * allocationUnit
+// Footprint returns what a run of some size counts against a budget.
+func Footprint(size int64) int64 {
+	return (size + allocationUnit - 1) / allocationUnit * allocationUnit
 }
+
+func (n name) footprint() int64 { return Footprint(n.size) }
 
 // hexDigits has one more than the value of each digit.
 var hexDigits = func() (table [256]uint8) {

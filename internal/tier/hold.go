@@ -60,6 +60,3 @@ func (t *Tier) Capacity() (bytes int64) {
 	}
 	return bytes
 }
-
-// Footprint returns what a run of some size counts against a budget.
-func Footprint(size int64) int64 { return name{size: size}.footprint() }
