@@ -14,8 +14,8 @@ import (
 )
 
 // These are the system calls on a run's file. Any may hang, so the tier makes
-// them through call. The exception is the fstat of a file that is open, which each
-// hit makes directly.
+// them through call. The exceptions are what a hit asks about a file that is open:
+// its fstat, and whether the page cache has it.
 
 func (e entry) path() string { return filepath.Join(e.disk.root, e.shard(), e.String()) }
 
