@@ -29,7 +29,7 @@ func (t *Tier) fail(d *disk, shard, operation string, err error) {
 	t.mu.Lock()
 	news := now.Sub(d.failedAt) > time.Minute
 	d.frozen, d.failedAt, d.failedIn = true, now, shard
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+	if outOfSpace(err) {
 		// With room to spare on paper, nothing would ever be evicted.
 		d.limit, d.limitedUntil = min(d.limit, d.used-d.used/64), now.Add(fullFor)
 	}
@@ -40,6 +40,10 @@ func (t *Tier) fail(d *disk, shard, operation string, err error) {
 	if errors.Is(err, syscall.EIO) {
 		t.fault(d, err)
 	}
+}
+
+func outOfSpace(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
 }
 
 // failRead counts a file that could not be read. One that is damaged or missing

@@ -117,6 +117,15 @@ func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
 	})
 }
 
+// A quota takes privileges to set up, so this has only the errors that a probe would meet.
+func TestADiskOverItsQuotaIsOnlyFull(t *testing.T) {
+	for errno, want := range map[syscall.Errno]bool{syscall.ENOSPC: true, syscall.EDQUOT: true, syscall.EROFS: false, syscall.EIO: false} {
+		if got := outOfSpace(&os.PathError{Op: "write", Path: "probe", Err: errno}); got != want {
+			t.Errorf("%q counts as full: %v; want %v", errno, got, want)
+		}
+	}
+}
+
 func TestAFileThatCannotBeUnlinkedKeepsItsRoom(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disks := oneDisk(t, 1)

@@ -94,7 +94,7 @@ func probe(folder string) error {
 		}
 		err = errors.Join(err, os.Remove(path))
 	}
-	if errors.Is(err, syscall.ENOSPC) {
+	if outOfSpace(err) {
 		return nil
 	}
 	return err
