@@ -10,10 +10,13 @@ import (
 // Rate is a number of bytes a second.
 type Rate int64
 
-var bitRateSyntax = regexp.MustCompile(`^(\d+(?:\.\d+)?)\s*([kKmMgG]?)(?:b/s|bps|bit/s)$`)
+// bitRateSyntax allows every space that ParseSize does. That ignores case, so it
+// would take the Mb of a rate that slipped past this for MB.
+var bitRateSyntax = regexp.MustCompile(`^(\d+(?:\.\d+)?)[\s\p{Zs}]*([kKmMgGT]?)(?:b[\s\p{Zs}]*/s|bps|bit/s)$`)
 
 // ParseRate reads a rate in bytes, such as 25MB/s, or in bits, such as 200Mb/s,
-// 200Mbps or 1Gbit/s. Unlike in a size, the case of the B matters.
+// 200Mbps or 1Gbit/s. Unlike in a size, the case of the B matters, except that
+// a binary unit such as MiB is always bytes.
 func ParseRate(text string) (Rate, error) {
 	text = strings.TrimSpace(text)
 	if bits := bitRateSyntax.FindStringSubmatch(text); bits != nil {
