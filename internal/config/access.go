@@ -50,7 +50,7 @@ func (c Config) BaseURL() string {
 		return strings.TrimRight(c.PublicURL, "/")
 	}
 	host, port, _ := net.SplitHostPort(c.Listen) // it has been validated
-	if address, err := netip.ParseAddr(host); host == "" || err == nil && address.IsUnspecified() {
+	if isEveryInterface(host) {
 		host = "localhost"
 	}
 	return c.TLS.Scheme() + "://" + net.JoinHostPort(host, port)
@@ -87,8 +87,4 @@ func (c *checker) access(cfg Config) {
 	between(c, "limits.header", cfg.Limits.Header, 4*KiB, MiB)
 	between(c, "limits.new_viewers", cfg.Limits.NewViewers, 1, 10_000_000)
 	atLeast(c, "limits.upload", cfg.Limits.Upload, MiB)
-}
-
-func isWeb(u *url.URL) bool {
-	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" && u.User == nil
 }

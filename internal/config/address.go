@@ -41,6 +41,15 @@ func isLoopback(host string) bool {
 	return (err == nil && ip.IsLoopback()) || strings.EqualFold(host, "localhost")
 }
 
+func isEveryInterface(host string) bool {
+	ip, err := netip.ParseAddr(host)
+	return (err == nil && ip.IsUnspecified()) || host == ""
+}
+
+func isWeb(u *url.URL) bool {
+	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" && u.User == nil
+}
+
 // archiveURL and endpoint never quote a URL, which may hold credentials.
 func (c *checker) archiveURL(key, text string) {
 	scheme, rest, isURL := strings.Cut(text, "://")
@@ -62,7 +71,7 @@ func (c *checker) endpoint(key, text string) {
 	case text == "":
 	case strings.Contains(text, "@"):
 		c.failf(key, noCredentials)
-	case err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "":
+	case err != nil || !isWeb(u):
 		c.failf(key, "must be an http:// or https:// address, such as http://127.0.0.1:9000")
 	case strings.Trim(u.Path, "/") != "" || u.RawQuery != "":
 		c.failf(key, "must have no path; the bucket goes in archive.url, as s3://bucket/prefix")

@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"net"
-	"net/netip"
 	"net/url"
 	"regexp"
 	"strings"
@@ -71,8 +70,7 @@ func (c *checker) cluster(cfg Config) {
 	if s.Secret == "" {
 		c.failf("cluster.etcd", "needs cluster.secret too, the same on every node; make one with: openssl rand -hex 32")
 	}
-	host, _, _ := net.SplitHostPort(cfg.Listen)
-	if address, err := netip.ParseAddr(host); s.URL == "" && (host == "" || err == nil && address.IsUnspecified()) {
+	if host, _, _ := net.SplitHostPort(cfg.Listen); s.URL == "" && isEveryInterface(host) {
 		c.failf("cluster.etcd", "needs cluster.url too, since listen does not say how other nodes reach this one; write one such as http://10.0.0.7:8080")
 	}
 }
