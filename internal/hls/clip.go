@@ -103,27 +103,6 @@ func nearestEdge(s *media.Stream, from int, at time.Duration) int {
 	return best
 }
 
-// keyPictures returns a stream whose segments are the key pictures of another's,
-// each lasting until the next (4.3.3.6). It may have none.
-func keyPictures(s *media.Stream) *media.Stream {
-	var pictures []media.Span
-	jumped := false
-	for _, segment := range s.Segments {
-		jumped = jumped || segment.Discontinuity
-		for i := segment.First; i < segment.End; i++ {
-			b := &s.Blocks[i]
-			if b.Key && b.KeySize > 0 {
-				pictures = append(pictures, media.Span{First: i, End: i + 1, Offset: b.Offset, Size: b.KeySize, Discontinuity: jumped})
-				jumped = false
-			}
-			if len(pictures) > 0 {
-				pictures[len(pictures)-1].Duration += b.Duration
-			}
-		}
-	}
-	return withSegments(s, pictures)
-}
-
 func withSegments(s *media.Stream, segments []media.Span) *media.Stream {
 	part := &media.Stream{Tracks: s.Tracks, Blocks: s.Blocks, Segments: segments}
 	for i := range segments {

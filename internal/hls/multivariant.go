@@ -203,18 +203,6 @@ func (p *multivariant) variant(v Variant, group string, audio []int) {
 	p.printf("\n%s\n", p.streamURI(v, 0))
 }
 
-// iFrames offers a variant's key pictures (4.3.4.3).
-func (p *multivariant) iFrames(v Variant) {
-	s := keyPictures(p.Clip.of(&v.Index.Streams[0]))
-	if v.video() == nil || len(s.Segments) == 0 {
-		return
-	}
-	p.printf("#EXT-X-I-FRAME-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
-		s.PeakBitrate(), s.AverageBitrate(), quote(v.video().RFC6381))
-	p.picture(v.video())
-	p.printf(",URI=%s\n", quote(p.uri(v.Version, File{Kind: IFrames})))
-}
-
 func (p *multivariant) picture(t *media.Track) {
 	if t.Width > 0 && t.Height > 0 {
 		p.printf(",RESOLUTION=%dx%d", t.Width, t.Height)
