@@ -6,27 +6,25 @@ import "bytes"
 var foreignContainers = []struct {
 	name    string
 	offset  int
-	marks   []string
+	mark    string
 	command string
 }{
-	{"FLV", 0, []string{"FLV\x01"}, remuxCommand + " or, if its video is not H.264, with: " + convertCommand},
-	{"MPEG program stream", 0, []string{"\x00\x00\x01\xBA"}, convertCommand},
-	{"AVI", 8, []string{"AVI LIST"}, convertCommand},
-	{"WAV", 8, []string{"WAVE"}, convertCommand},
-	{"ASF", 0, []string{"\x30\x26\xB2\x75"}, convertCommand},
-	{"MXF", 0, []string{"\x06\x0E\x2B\x34"}, convertCommand},
-	{"Ogg", 0, []string{"OggS"}, convertCommand},
-	{"FLAC", 0, []string{"fLaC"}, convertCommand},
+	{"FLV", 0, "FLV\x01", remuxCommand + " or, if its video is not H.264, with: " + convertCommand},
+	{"MPEG program stream", 0, "\x00\x00\x01\xBA", convertCommand},
+	{"AVI", 8, "AVI LIST", convertCommand},
+	{"WAV", 8, "WAVE", convertCommand},
+	{"ASF", 0, "\x30\x26\xB2\x75", convertCommand},
+	{"MXF", 0, "\x06\x0E\x2B\x34", convertCommand},
+	{"Ogg", 0, "OggS", convertCommand},
+	{"FLAC", 0, "fLaC", convertCommand},
 }
 
 // refuseForeign returns an error if head begins a file of a known kind that no
 // reader takes.
 func refuseForeign(head []byte) error {
 	for _, c := range foreignContainers {
-		for _, mark := range c.marks {
-			if len(head) > c.offset && bytes.HasPrefix(head[c.offset:], []byte(mark)) {
-				return unplayable("the container is %s, which is not read; change it with: %s", c.name, c.command)
-			}
+		if len(head) > c.offset && bytes.HasPrefix(head[c.offset:], []byte(c.mark)) {
+			return unplayable("the container is %s, which is not read; change it with: %s", c.name, c.command)
 		}
 	}
 	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
