@@ -15,7 +15,7 @@ type Cluster struct {
 	URL       string        `yaml:"url"` // of the public listener, as other nodes reach it
 	Secret    string        `yaml:"secret"`
 	Name      string        `yaml:"name"`       // tells apart clusters that share an etcd
-	Weight    float64       `yaml:"weight"`     // 0 means the cache's size in GiB
+	Weight    float64       `yaml:"weight"`     // 0 means the GiB of its disks and window
 	Routing   string        `yaml:"routing"`    // RoutingRelay or RoutingDirect
 	DirectURL string        `yaml:"direct_url"` // as players reach this node, if not by URL
 	Drain     time.Duration `yaml:"drain"`      // for which a node goes on answering once it has handed over

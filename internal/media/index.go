@@ -102,7 +102,7 @@ type Block struct {
 	recipe         string // encoded, since few are ever needed
 }
 
-// A Span is a run of neighbouring blocks.
+// A Span is neighbouring blocks, such as a segment or a run.
 type Span struct {
 	First, End      int   // blocks [First, End)
 	Offset, Size    int64 // in the stream

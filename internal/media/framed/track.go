@@ -43,7 +43,7 @@ type Track struct {
 
 	// These count what is left out.
 	Missing   int // frames beyond the end of the file
-	Oversized int // frames, or cues beyond MaxText
+	Oversized int // frames or cues over a limit of size or number
 
 	file      *File
 	inspector *codec.Inspector
