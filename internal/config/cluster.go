@@ -56,6 +56,7 @@ func (c *checker) cluster(cfg Config) {
 		return
 	}
 
+	var scheme string // of the first that is valid
 	for i, endpoint := range s.Etcd {
 		key := fmt.Sprintf("cluster.etcd[%d]", i)
 		switch u, err := url.Parse(s.endpoint(endpoint)); {
@@ -63,7 +64,9 @@ func (c *checker) cluster(cfg Config) {
 			c.failf(key, "must not hold credentials; set cluster.username and cluster.password instead")
 		case err != nil || !isWeb(u) || u.Port() == "" || strings.Trim(u.Path, "/") != "":
 			c.failf(key, "must be an address with a port, such as http://127.0.0.1:2379")
-		case !strings.HasPrefix(s.endpoint(s.Etcd[0]), u.Scheme+"://"):
+		case scheme == "":
+			scheme = u.Scheme
+		case u.Scheme != scheme:
 			c.failf(key, "is %s and the first is not; etcd's client uses one scheme for all", u.Scheme)
 		}
 	}
@@ -84,9 +87,9 @@ func (c Cluster) Endpoints() (urls []string) {
 }
 
 func (c Cluster) endpoint(text string) string {
-	switch {
-	case strings.Contains(text, "://"):
-		return strings.TrimSuffix(text, "/")
+	switch scheme, rest, found := strings.Cut(text, "://"); {
+	case found:
+		return strings.ToLower(scheme) + "://" + strings.TrimSuffix(rest, "/")
 	case c.TLS != ClusterTLS{}:
 		return "https://" + text
 	}

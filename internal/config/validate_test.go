@@ -17,6 +17,7 @@ func TestValidSettings(t *testing.T) {
 		"state: ./archive-state",
 		"state: data\ncache: {disks: [{path: data/cache, size: 1GB}]}",
 		"timeouts: {shutdown: 0}",
+		"cluster: {etcd: ['HTTP://a:2379', 'b:2379'], secret: a}",
 		"cluster: {etcd: ['etcd:2379', 'http://10.0.0.2:2379/'], secret: a}",
 		"listen: ':8080'\ncluster: {etcd: ['https://etcd:2379'], secret: a, url: 'http://[fd00::7]:8080/'}",
 	} {
