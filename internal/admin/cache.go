@@ -28,6 +28,12 @@ func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
 	route := func(method, folder string, status int, order cluster.Order, act func(r *http.Request, key string) error) {
 		r.MethodFunc(method, folder+"*", withKey(folder, func(w http.ResponseWriter, r *http.Request, key string) {
+			if order == cluster.Hold && method != http.MethodDelete {
+				if err := o.findLadder(r.Context(), key); err != nil {
+					writeError(w, statusOf(err), fmt.Sprintf("%s: %v", key, err))
+					return
+				}
+			}
 			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
 			record.Key = key
 			var before []prefetch.Status // of the files that are done
@@ -73,6 +79,19 @@ func routeCache(r chi.Router, o *Options) {
 	route(http.MethodDelete, "/cache/", http.StatusOK, cluster.Purge, func(r *http.Request, key string) error {
 		return f.Purge(r.Context(), key)
 	})
+}
+
+// findLadder has a key that is neither listed nor an object looked at as a folder.
+// A ladder is listed only after a scan or a request has met it.
+func (o *Options) findLadder(ctx context.Context, key string) error {
+	if _, listed := o.Catalog.Record(key); listed {
+		return nil
+	}
+	_, err := o.Catalog.Object(ctx, key)
+	if errors.Is(err, catalog.ErrNotFound) {
+		_, err = o.Catalog.Presentation(ctx, key)
+	}
+	return err
 }
 
 // restoreHolds undoes the pinning or warming of a ladder's first renditions when

@@ -63,3 +63,17 @@ func TestALadderThatDoesNotFitKeepsTheHoldsThatItHad(t *testing.T) {
 		}
 	}
 }
+
+func TestALadderCanBeHeldBeforeAnyoneHasAskedForIt(t *testing.T) {
+	t.Parallel()
+	for folder, method := range map[string]string{"pins/": http.MethodPut, "warm/": http.MethodPost} {
+		o := origintest.Start(t, func(c *config.Config) { c.Catalog.Mode = config.ModeOnDemand })
+		o.Put("dune/low.ts", film(1))
+		o.Put("dune/high.ts", film(2))
+		o.Ask(method, "/api/v1/"+folder+"absent").Want(t, http.StatusNotFound)
+		o.Ask(method, "/api/v1/"+folder+"dune").Want(t, http.StatusAccepted)
+		if held := getJSON[struct{ Titles []prefetch.Status }](t, o.Admin+"/api/v1/pins").Titles; len(held) != 2 {
+			t.Errorf("after %s, %+v are held; want both renditions", folder, held)
+		}
+	}
+}
