@@ -69,8 +69,15 @@ func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
 	}
 }
 
+func (t *Tier) saveLedgerSoon() {
+	select {
+	case t.ledgerDue <- struct{}{}:
+	default:
+	}
+}
+
 // awaitLedger waits until the ledger should be saved again, and reports false if
-// ctx ends first. A run of purges shares a save.
+// ctx ends first. A run of changes shares a save.
 func (t *Tier) awaitLedger(ctx context.Context) bool {
 	const least, most = time.Second, 10 * time.Second
 	if clock.Sleep(ctx, least) != nil {

@@ -30,10 +30,7 @@ func (t *Tier) Purge(title runs.Title) {
 	defer t.mu.Unlock()
 	t.notePurge(title, time.Now())
 	if slices.ContainsFunc(t.disks, (*disk).hasStrays) {
-		select {
-		case t.ledgerDue <- struct{}{}:
-		default:
-		}
+		t.saveLedgerSoon()
 	}
 }
 

@@ -1,8 +1,13 @@
 package tier
 
 import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"origin/internal/runs"
 )
@@ -49,6 +54,27 @@ func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
 				t.Errorf("%d runs of the held title are left; want its first 3", all/runSize)
 			}
 			wantAccounts(t, tier)
+		})
+	})
+}
+
+// Each process starts with no holds, and is then given them. One that is killed
+// early must not leave a ledger that has none.
+func TestAHoldIsInTheLedgerWithinASecond(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := options(t, oneDisk(t, titleRuns)...)
+		o.State = t.TempDir()
+		withOptions(t, o, func(tier *Tier) {
+			synctest.Wait()
+			hold(tier, 1)
+			time.Sleep(time.Second)
+			synctest.Wait()
+			text, err := os.ReadFile(filepath.Join(o.State, ledgerFile))
+			must(t, err)
+			var saved ledger
+			if must(t, json.Unmarshal(text, &saved)); !slices.Equal(saved.Held, []runs.Title{1}) {
+				t.Errorf("the ledger has the holds %v", saved.Held)
+			}
 		})
 	})
 }

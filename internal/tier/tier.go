@@ -67,7 +67,7 @@ type Tier struct {
 	tasks sync.WaitGroup
 
 	periodEnded chan struct{}
-	ledgerDue   chan struct{} // signals that a disk has missed a purge
+	ledgerDue   chan struct{} // signals a change of holds, or that a disk has missed a purge
 
 	mu       sync.Mutex
 	titles   map[runs.Title]*title
