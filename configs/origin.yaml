@@ -12,8 +12,8 @@ listen: 127.0.0.1:8080
 # a CDN is in front. It only goes into the links that the origin prints.
 public_url: ""
 
-# The folder for indexes, demand history and pins. Deleting it loses nothing but
-# speed: every title is then read once more.
+# The folder for indexes, demand history and pins. Deleting it loses the pins, and
+# some speed: every title is then read once more.
 state: ./state
 
 admin:
