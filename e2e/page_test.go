@@ -187,3 +187,29 @@ func TestConsoleSignsInAndOut(t *testing.T) {
 	c.leave(func() { c.press("Sign out") })
 	c.awaitText("Sign in to origin")
 }
+
+func TestConsoleChartStartsAfreshWhenTheServersClockGoesBack(t *testing.T) {
+	o := origintest.Start(t, nil)
+	c := console{newBrowser(t)}
+	c.beforeEachPage(`{
+		window.behind = 0;
+		const { json } = Response.prototype;
+		Response.prototype.json = async function () {
+			const body = await json.call(this);
+			if (this.url.endsWith("/overview")) body.time = new Date(Date.parse(body.time) - behind).toISOString();
+			return body;
+		};
+	}`)
+	c.do(chromedp.Navigate(o.Admin))
+	eval[bool](c.browser, `import("/pulse.js").then((module) => {
+		window.pulse = module;
+		pulse.watchPulse(new AbortController().signal, ({ time }) => (window.stepped = Date.now() - Date.parse(time) > 1800e3));
+		return true;
+	})`)
+	c.await(`pulse.rates().length > 0`)
+	eval[float64](c.browser, `behind = 3600e3`)
+	c.await(`stepped && pulse.rates().length > 0`)
+	if ahead := eval[[]float64](c.browser, `pulse.rates().map(({ ago }) => ago).filter((ago) => ago < 0)`); len(ahead) > 0 {
+		t.Errorf("the chart has points at %v s ago", ahead)
+	}
+}
