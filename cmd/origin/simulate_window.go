@@ -1,10 +1,11 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 	"time"
 
 	"origin/internal/config"
+	"origin/internal/sim/limit"
 	"origin/internal/sim/windowsim"
 	"origin/internal/window/keep"
 )
@@ -27,22 +28,17 @@ func (c *simulateWindowsCmd) Run() error {
 	const blockTime = 12 * time.Second
 	blocks := int(c.Length / blockTime)
 	room := int(float64(c.Memory) / (float64(max(c.Rate, 1)) * blockTime.Seconds()))
-	for _, limit := range []struct {
-		what               string
-		value, least, most float64
-	}{
-		{"--length, in minutes,", c.Length.Minutes(), 1, 240},
-		{"--memory, in blocks of 12 s at --rate,", float64(room), 4, 100_000},
-		{"--streams", float64(c.Streams), 1, 5000},
-		{"--peak", float64(c.Peak), 1, 10_000},
-		{"--titles", float64(c.Titles), 1, 100_000},
-		{"--zipf", c.Zipf, 0, 5},
-		{"--patience, in seconds,", c.Patience.Seconds(), 0, 600},
-		{"--loss", c.Loss, 0, 1},
-	} {
-		if !(limit.value >= limit.least && limit.value <= limit.most) {
-			return fmt.Errorf("%s is %v; it must be from %v to %v", limit.what, limit.value, limit.least, limit.most)
-		}
+	if err := errors.Join(
+		limit.Within("--length, in minutes,", c.Length.Minutes(), 1, 240),
+		limit.Within("--memory, in blocks of 12 s at --rate,", room, 4, 100_000),
+		limit.Within("--streams", c.Streams, 1, 5000),
+		limit.Within("--peak", c.Peak, 1, 10_000),
+		limit.Within("--titles", c.Titles, 1, 100_000),
+		limit.Within("--zipf", c.Zipf, 0, 5),
+		limit.Within("--patience, in seconds,", c.Patience.Seconds(), 0, 600),
+		limit.Within("--loss", c.Loss, 0, 1),
+	); err != nil {
+		return err
 	}
 	results := windowsim.Workload{
 		Titles: c.Titles, Blocks: blocks, BlockTime: blockTime, Zipf: c.Zipf,

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"origin/internal/sim/limit"
 )
 
 const (
@@ -70,20 +72,20 @@ func (c Comparison) Run() (Report, error) {
 
 func (c Comparison) check() error {
 	err := errors.Join(
-		within("the number of sizes in --servers", len(c.Servers), 1, 32),
-		within("--slots", c.Slots, 2, 1000),
-		within("--load", c.Load, 0.05, 0.95),
-		within("--titles", c.Titles, 1, 2000),
-		within("--zipf", c.Zipf, 0, 5),
-		within("--runs", c.Runs, 10, 5000),
-		within("--run-time", c.RunTime, 100*time.Millisecond, time.Minute),
-		within("--jitter", c.Jitter, 0, time.Minute),
-		within("--herded", c.Herded, 0, 1),
-		within("--herds", c.Herds, 1, 10_000),
-		within("--patience", c.Patience, 0, time.Hour),
+		limit.Within("the number of sizes in --servers", len(c.Servers), 1, 32),
+		limit.Within("--slots", c.Slots, 2, 1000),
+		limit.Within("--load", c.Load, 0.05, 0.95),
+		limit.Within("--titles", c.Titles, 1, 2000),
+		limit.Within("--zipf", c.Zipf, 0, 5),
+		limit.Within("--runs", c.Runs, 10, 5000),
+		limit.Within("--run-time", c.RunTime, 100*time.Millisecond, time.Minute),
+		limit.Within("--jitter", c.Jitter, 0, time.Minute),
+		limit.Within("--herded", c.Herded, 0, 1),
+		limit.Within("--herds", c.Herds, 1, 10_000),
+		limit.Within("--patience", c.Patience, 0, time.Hour),
 	)
 	for _, servers := range c.Servers {
-		err = errors.Join(err, within("--servers", servers, 1, maxServers))
+		err = errors.Join(err, limit.Within("--servers", servers, 1, maxServers))
 	}
 	if err != nil {
 		return err
@@ -93,11 +95,4 @@ func (c Comparison) check() error {
 			most, c.Slots, most*c.Slots, maxSlots)
 	}
 	return nil
-}
-
-func within[T int | float64 | time.Duration](flag string, value, least, most T) error {
-	if value >= least && value <= most {
-		return nil
-	}
-	return fmt.Errorf("%s is %v; it must be from %v to %v", flag, value, least, most)
 }

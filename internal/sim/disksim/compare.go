@@ -10,6 +10,7 @@ import (
 	"sync"
 	"text/tabwriter"
 
+	"origin/internal/sim/limit"
 	"origin/internal/tier/place"
 )
 
@@ -67,19 +68,16 @@ func (c Comparison) Run() ([]Row, error) {
 	return rows, nil
 }
 
-func (c Comparison) check() (err error) {
-	within := func(flag string, value, least, most float64) {
-		if !(value >= least && value <= most) {
-			err = errors.Join(err, fmt.Errorf("%s is %.10g; it must be from %.10g to %.10g", flag, value, least, most))
-		}
-	}
-	within("--disks", float64(c.Disks), 1, place.MaxDisks)
-	within("--slots", float64(c.Slots), 1, 100_000)
-	within("--streams", float64(c.Streams), 1, 5000)
-	within("--titles", float64(c.Titles), 1, 100_000)
-	within("--zipf", c.Zipf, 0, 5)
-	within("--load", c.Load, 0.001, 1_000_000)
-	within("--arrivals", float64(c.Arrivals), 1000, 1e9)
+func (c Comparison) check() error {
+	err := errors.Join(
+		limit.Within("--disks", c.Disks, 1, place.MaxDisks),
+		limit.Within("--slots", c.Slots, 1, 100_000),
+		limit.Within("--streams", c.Streams, 1, 5000),
+		limit.Within("--titles", c.Titles, 1, 100_000),
+		limit.Within("--zipf", c.Zipf, 0, 5),
+		limit.Within("--load", c.Load, 0.001, 1_000_000),
+		limit.Within("--arrivals", c.Arrivals, 1000, 1e9),
+	)
 	if err == nil && c.Titles > c.Disks*c.Slots {
 		err = fmt.Errorf("%d titles do not fit in %d slots; give more --slots", c.Titles, c.Disks*c.Slots)
 	}
