@@ -3,6 +3,7 @@
 package workload
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"strconv"
 	"time"
 
+	"origin/internal/sim/limit"
 	"origin/internal/trace"
 	"origin/internal/zipf"
 )
@@ -17,6 +19,8 @@ import (
 const (
 	titleSize = 1_000_000_000
 	meanGap   = time.Second / 2 // between viewings
+	// maxCount bounds the titles and the viewings, which are all held in RAM.
+	maxCount = 1_000_000_000
 )
 
 // Options describe a workload. The same options give the same viewings.
@@ -55,13 +59,15 @@ func Names() (names []string) {
 // Generate returns a workload's viewings in order of time. Each title is 1 GB.
 func Generate(o Options) ([]trace.Viewing, error) {
 	at := slices.Index(Names(), o.Name)
-	switch {
-	case at < 0:
+	if at < 0 {
 		return nil, fmt.Errorf("no workload is called %q; choose among %v", o.Name, Names())
-	case o.Titles < 1 || o.Viewings < 1:
-		return nil, fmt.Errorf("a workload needs titles and viewings, but has %d and %d", o.Titles, o.Viewings)
-	case !(o.Skew >= 0 && o.Skew <= 10):
-		return nil, fmt.Errorf("the skew is %v; give one from 0 to 10, such as 0.8", o.Skew)
+	}
+	if err := errors.Join(
+		limit.Within("--titles", o.Titles, 1, maxCount),
+		limit.Within("--viewings", o.Viewings, 1, maxCount),
+		limit.Within("--skew", o.Skew, 0, 10),
+	); err != nil {
+		return nil, err
 	}
 	g := newGenerator(o)
 	choose := workloads[at].pattern(g)

@@ -3,6 +3,7 @@ package workload
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"origin/internal/trace"
@@ -79,6 +80,17 @@ func TestEachWorkloadIsRepeatableAndHasItsShape(t *testing.T) {
 		}
 		if got := s.measure(all); math.Abs(got-s.want) > s.want/8 {
 			t.Errorf("%s: %s is %.3f; want about %v", name, s.what, got, s.want)
+		}
+	}
+}
+
+func TestAWorkloadThatNoMachineCouldHoldIsRefused(t *testing.T) {
+	for flag, o := range map[string]Options{
+		"--titles":   {Name: "zipf", Titles: math.MaxInt, Viewings: 1},
+		"--viewings": {Name: "zipf", Titles: 1, Viewings: math.MaxInt},
+	} {
+		if _, err := Generate(o); err == nil || !strings.Contains(err.Error(), flag) {
+			t.Errorf("got %v, want a mention of %s", err, flag)
 		}
 	}
 }
