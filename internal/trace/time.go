@@ -84,7 +84,11 @@ func parseDate(cell string, parts []string) (time.Time, clock, error) {
 		return t, zoneless, nil
 	}
 	offset, _ := strconv.Atoi((zone + "0000")[:5]) // zero for the names of UTC
-	return t.Add(-time.Duration(offset/100*60+offset%100) * time.Minute), zoned, nil
+	hours, minutes := time.Duration(offset/100)*time.Hour, time.Duration(offset%100)*time.Minute
+	if hours.Abs() >= 24*time.Hour || minutes.Abs() >= time.Hour {
+		return time.Time{}, "", fmt.Errorf("time %q is in no time zone; write one such as Z or +02:00", cell)
+	}
+	return t.Add(-hours - minutes), zoned, nil
 }
 
 var (
