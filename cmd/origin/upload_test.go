@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/archive"
 	"origin/internal/config"
 	"origin/internal/media/mediatest"
 )
@@ -54,5 +56,21 @@ func TestUpload(t *testing.T) {
 	first.Replace = true
 	if err := first.run(t.Context(), c, io.Discard, io.Discard); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestUploadSendsNothingIfANameCannotBeAKey(t *testing.T) {
+	t.Chdir(t.TempDir())
+	batch := uploadCmd{Files: []string{"good.ts", "caf\xe9.ts"}}
+	for _, name := range batch.Files {
+		if err := os.WriteFile(name, mediatest.Film(mediatest.Options{Duration: time.Second}), 0o600); err != nil {
+			t.Skipf("this file system takes no such name: %v", err)
+		}
+	}
+	if err := batch.run(t.Context(), config.Default(), io.Discard, io.Discard); !errors.Is(err, archive.ErrInvalidKey) {
+		t.Errorf("got %v, want ErrInvalidKey", err)
+	}
+	if stored, _ := filepath.Glob("archive/*"); len(stored) > 0 {
+		t.Errorf("the archive holds %q", stored)
 	}
 }

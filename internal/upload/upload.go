@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
@@ -64,6 +65,10 @@ func (b Batch) check(ctx context.Context, f *File) (err error) {
 	}
 	if f.Size = f.checked.Size(); !f.checked.Mode().IsRegular() {
 		return errors.New("it is not a regular file")
+	}
+	// The archive's Stat takes such a key for a free one, and only Put refuses it.
+	if !fs.ValidPath(f.Key) {
+		return fmt.Errorf("%q cannot be its key: %w", f.Key, archive.ErrInvalidKey)
 	}
 	switch _, err := b.Archive.Stat(ctx, f.Key); {
 	case err == nil && !b.Replace:
