@@ -27,9 +27,6 @@ func (p *player) arrive() {
 		p.outcome.Refused = true
 		return
 	}
-	if !p.Guest {
-		s.watching++
-	}
 	if start := p.owner(0).stream.Starts(); start.After(s.now) {
 		s.at(start, p.ask)
 	} else {
@@ -113,8 +110,6 @@ func (p *player) receive() {
 	p.dry, p.waiting = p.dry.Add(p.Title.BlockTime), false
 	if p.next++; p.next < p.course.Runs() {
 		s.at(p.dry.Add(-max(p.Buffer, step)), p.ask)
-	} else if !p.Guest {
-		s.at(p.dry, func() { s.watching-- })
 	}
 }
 

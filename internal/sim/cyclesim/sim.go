@@ -51,7 +51,6 @@ type Outcome struct {
 type Result struct {
 	Viewers      []Outcome
 	LongestCycle time.Duration
-	MostViewers  int // let in and playing at one time
 }
 
 // Run plays a scene.
@@ -85,7 +84,6 @@ func RunCluster(scene Scene, nodes int) Result {
 			for _, d := range s.devices {
 				result.LongestCycle = max(result.LongestCycle, s.planners[0].CycleLength(d.Device))
 			}
-			result.MostViewers = max(result.MostViewers, s.watching)
 		}
 		for _, d := range s.devices {
 			d.Dispatch(s.now)
@@ -135,7 +133,6 @@ type simulation struct {
 	devices    []*device
 	parts      map[*sched.Stream]*part
 	owners     *owners.Table // nil on one node
-	watching   int
 }
 
 func (s *simulation) plan() {
