@@ -147,6 +147,57 @@ func TestAPurgeDuringACrowdsHeadStartLeavesNothing(t *testing.T) {
 	})
 }
 
+func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
+	withRig(t, func(t *testing.T, r rig) {
+		ctx, leave := context.WithCancel(t.Context())
+		go func() { _ = r.Send(ctx, io.Discard, Player{}, &r.object, 0, r.object.size) }()
+		synctest.Wait()
+		leave() // its fetch goes on
+		slow := r.pool.Join(r.object.id.Run(0))
+
+		Purge(r.object.id.Title, r.pool, r.tier)
+		synctest.Wait()
+		r.answer <- nil
+		r.wantAfter(t, 0, 0, 1)
+		var got bytes.Buffer
+		if _, err := slow.Send(t.Context(), &got, 0, rawBlock); err != nil || !bytes.Equal(got.Bytes(), r.content[:rawBlock]) {
+			t.Errorf("a reader got %d bytes and %v; want its run", got.Len(), err)
+		}
+		slow.Close()
+		r.wantAfter(t, 0, 0, 0)
+
+		wait := r.download(t, 1, nil)
+		go func() { r.answer <- nil }()
+		wait()
+		r.wantAfter(t, 0, objectRuns, 0)
+	})
+}
+
+// interrupting is a context that calls a function whenever it is consulted.
+type interrupting struct {
+	context.Context
+	interrupt func()
+}
+
+func (c interrupting) Err() error {
+	c.interrupt()
+	return c.Context.Err()
+}
+
+func TestAPurgeBeforeTheDiskHasFoundRoomLeavesNothing(t *testing.T) {
+	withRig(t, func(t *testing.T, r rig) {
+		b := r.pool.Claim(r.object.id.Run(0), rawBlock, 0)
+		if err := b.Reserve(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if _, _, err := b.Fill(r.content); err != nil {
+			t.Fatal(err)
+		}
+		b.Settle(r.offer(interrupting{t.Context(), func() { Purge(r.object.id.Title, r.pool, r.tier) }}, b))
+		r.wantAfter(t, 0, 0, 0)
+	})
+}
+
 func TestAFetchThatEndsUnansweredGivesBackWhatItPrepared(t *testing.T) {
 	down := errors.New("the bucket is down")
 	for cause, end := range map[error]func(rig){

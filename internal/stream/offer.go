@@ -28,7 +28,15 @@ func (f *fetch) store(b *window.Buffer) {
 
 // offer reports whether the disk takes the run in a full buffer.
 func (r *Reader) offer(ctx context.Context, b *window.Buffer) bool {
-	return !b.Purged() && r.tier.Offer(ctx, b.ID(), b.Pieces())
+	if b.Purged() || !r.tier.Offer(ctx, b.ID(), b.Pieces()) {
+		return false
+	}
+	// The tier's own purge misses a run for which it is still making room.
+	if b.Purged() {
+		r.tier.Drop(b.ID())
+		return false
+	}
+	return true
 }
 
 // reoffer gives the disk another look at a run that a new viewer finds in RAM.

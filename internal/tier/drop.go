@@ -6,8 +6,8 @@ import (
 	"origin/internal/runs"
 )
 
-// Drop removes a run that has become another node's. The policy would keep it, as
-// it goes on hearing of the run's viewers. No one asks twice for a held run, so
+// Drop removes a run that the policy would keep: one that has become another node's,
+// or was stored just after its title's purge. No one asks twice for a held run, so
 // this reaches even a disk that is frozen or enlisting.
 func (t *Tier) Drop(id runs.ID) {
 	var gone []entry

@@ -26,9 +26,9 @@ type Buffer struct {
 	err       error // why it was dropped
 	changed   signal
 	readers   int
-	onDisk    bool
+	leaving   bool // with its last reader
 	unread    bool // it has had no reader yet
-	purged    bool // while it was full, but not settled
+	purged    bool // while its filler held it
 	settled   bool
 	rank      keep.Run[*Buffer]
 	settledAt time.Time
@@ -93,8 +93,8 @@ func (b *Buffer) Crowded() bool {
 	return b.readers >= crowd
 }
 
-// Purged reports whether the run's title has been purged since the buffer became
-// full. It is then not to be stored, and Settle drops it.
+// Purged reports whether the run's title has been purged while its filler held the
+// buffer. The run is then not to be stored.
 func (b *Buffer) Purged() bool {
 	b.pool.mu.Lock()
 	defer b.pool.mu.Unlock()
@@ -132,15 +132,12 @@ func (b *Buffer) Pieces() [][]byte {
 
 // Settle hands a full buffer over to the pool. A run that is on disk leaves
 // RAM with its last reader, since sendfile serves it more cheaply from there.
+// So does a purged one: were it dropped at once, they would fetch it again.
 func (b *Buffer) Settle(onDisk bool) {
 	p := b.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if b.purged {
-		b.drop(ErrGone)
-		return
-	}
-	b.onDisk, b.settled, b.settledAt = onDisk, true, time.Now()
+	b.leaving, b.settled, b.settledAt = onDisk || b.purged, true, time.Now()
 	p.ranking.Add(&b.rank, b.settledAt)
 	b.loosen()
 }
@@ -156,7 +153,7 @@ func (b *Buffer) Fail(err error) {
 func (b *Buffer) loosen() {
 	switch {
 	case !b.settled || b.readers > 0:
-	case b.onDisk:
+	case b.leaving:
 		b.drop(ErrGone)
 	default:
 		b.pool.loosened.notify()

@@ -41,7 +41,7 @@ func (p *Pool) RoomAhead() int64 {
 	return int64(aheadFraction*float64(len(p.arena.bytes))) - p.unreadBytes
 }
 
-// Purge drops every complete run of a title. Their readers look again. A run that
+// Purge drops every settled run of a title. Their readers look again. A run that
 // its filler still holds is marked instead; see Buffer.Purged.
 func (p *Pool) Purge(title runs.Title) {
 	p.mu.Lock()
@@ -51,7 +51,7 @@ func (p *Pool) Purge(title runs.Title) {
 		case id.Title != title:
 		case b.settled:
 			b.drop(ErrGone)
-		case b.filled == b.size:
+		default:
 			b.purged = true
 		}
 	}

@@ -112,7 +112,7 @@ func (p *Pool) Unsettle(id runs.ID) *Buffer {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b := p.buffers[id]
-	if b == nil || !b.settled || b.onDisk {
+	if b == nil || !b.settled || b.leaving {
 		return nil
 	}
 	p.ranking.Remove(&b.rank)
