@@ -6,10 +6,12 @@ import (
 	"context"
 	"crypto/md5"
 	"encoding/base64"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/minio/minio-go/v7"
@@ -57,10 +59,14 @@ func (b *bucket) put(ctx context.Context, key string, body io.Reader, o PutOptio
 	if int64(len(first)) == size {
 		return u.inParts(ctx, first, body)
 	}
-	return u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
+	err = u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
 		_, err := s3.PutObject(ctx, b.name, u.key, bytes.NewReader(first), int64(len(first)), digest(first), "", opts)
 		return err
 	})
+	if err != nil && !u.arrived(ctx, fmt.Sprintf("%x", md5.Sum(first))) {
+		return err
+	}
+	return nil
 }
 
 // An upload is the state of one Put.
@@ -69,6 +75,7 @@ type upload struct {
 	key     string // with the prefix
 	replace bool
 	id      string
+	commits int // attempts at the request that lets the object appear
 }
 
 // inParts sends a multipart upload, which S3 shows only once it is completed.
@@ -88,7 +95,10 @@ func (u *upload) inParts(ctx context.Context, first []byte, rest io.Reader) erro
 		})
 	}
 	if err != nil {
-		return errors.Join(err, u.abort(ctx))
+		// The abort comes first, as the same bytes may have arrived by another upload.
+		if err = errors.Join(err, u.abort(ctx)); !u.arrived(ctx, etagOfParts(parts)) {
+			return err
+		}
 	}
 	return nil
 }
@@ -147,6 +157,7 @@ func (u *upload) sendPart(ctx context.Context, receipt *minio.CompletePart, data
 // no conditional writes, the look before the upload has to do.
 func (u *upload) commit(ctx context.Context, request func(context.Context, *minio.Core, minio.PutObjectOptions) error) error {
 	err := u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) error {
+		u.commits++
 		if !u.replace {
 			ifVacant := minio.PutObjectOptions{DisableContentSha256: true}
 			ifVacant.SetMatchETagExcept("*")
@@ -160,6 +171,26 @@ func (u *upload) commit(ctx context.Context, request func(context.Context, *mini
 		return ErrExists
 	}
 	return err
+}
+
+// arrived reports whether a commit that failed has stored the object all the same.
+// If the reply to one attempt is lost, the next finds the key taken or the upload gone.
+func (u *upload) arrived(ctx context.Context, etag string) bool {
+	if u.commits < 2 {
+		return false
+	}
+	obj, err := u.Stat(ctx, strings.TrimPrefix(u.key, u.prefix))
+	return err == nil && obj.ETag == etag
+}
+
+// etagOfParts returns the ETag that S3 gives the object made of some parts.
+func etagOfParts(parts []minio.CompletePart) string {
+	var sums []byte
+	for _, part := range parts {
+		sum, _ := hex.DecodeString(strings.Trim(part.ETag, `"`)) // if it is no MD5, the result matches nothing
+		sums = append(sums, sum...)
+	}
+	return fmt.Sprintf("%x-%d", md5.Sum(sums), len(parts))
 }
 
 // abort frees the parts, which a bucket would otherwise keep and charge for.

@@ -24,6 +24,8 @@ type Writer interface {
 	// whole or not at all: until Put succeeds the key holds what it held before,
 	// even if the process is killed. An error from body is wrapped. A taken key
 	// is refused before body is read, and again when the object would appear.
+	// If a bucket's reply is lost and its ETag does not show whose object it
+	// holds, Put can fail although the object has appeared.
 	Put(ctx context.Context, key string, body io.Reader, o PutOptions) error
 
 	// Delete removes an object, or returns ErrNotFound.
