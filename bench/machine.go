@@ -64,10 +64,11 @@ func describeMachine(ctx context.Context, origin string) string {
 		text, _ := output(ctx, program, arg)
 		return find(text, pattern)
 	}
-	return fmt.Sprintf("machine: %d cores of %s, Linux %s, load %s\nservers: %s, nginx %s, Varnish %s, Traffic Server (ATS) %s",
+	return fmt.Sprintf("machine: %d cores of %s, Linux %s with TCP %s, load %s\nservers: %s, nginx %s, Varnish %s, Traffic Server (ATS) %s",
 		runtime.NumCPU(),
 		read("/proc/cpuinfo", `model name\s*: (.*)`),
 		read("/proc/sys/kernel/osrelease", `(\S+)`),
+		read("/proc/sys/net/ipv4/tcp_congestion_control", `(\S+)`),
 		read("/proc/loadavg", `(\S+)`),
 		ask(origin, "version", `(.+)`),
 		ask(daemon("nginx"), "-v", `nginx/(\S+)`),
