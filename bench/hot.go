@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"syscall"
 )
 
 // hot measures the CPU that a server spends on each GB it sends from its cache.
@@ -45,19 +46,22 @@ func measureHits(ctx context.Context, s *stage, name string, secured *certificat
 		{"72 kB", 72_000, targets.small},
 	} {
 		h := hotScene{stage: s, servers: servers, titles: titles, loadCore: loadCore, spans: scatter(size, c.length)}
-		cost, rate, err := h.measure(ctx)
+		hits, err := h.measure(ctx)
 		if err != nil {
 			return err
 		}
 		s.report.heading("%s: %s ranges, %d connections, one core", name, c.name, connections)
-		rows := [][]string{{"", "CPU s/GB", "range", "to nginx", "GB/s"}}
+		rows := [][]string{{"", "CPU s/GB", "range", "to nginx", "with wrk's", "to nginx", "GB/s"}}
+		nginx := hits[nginxAt]
 		for i, srv := range servers {
+			f := hits[i]
 			rows = append(rows, []string{
-				srv.name, cost[i].format("%.3f"), cost[i].spread("%.3f"), cost[i].ratio(cost[nginxAt]), rate[i].format("%.2f"),
+				srv.name, f.cost.format("%.3f"), f.cost.spread("%.3f"), f.cost.ratio(nginx.cost),
+				f.withClient.format("%.3f"), f.withClient.ratio(nginx.withClient), f.rate.format("%.2f"),
 			})
 		}
 		s.report.table(rows)
-		s.report.atMost(name+": CPU per byte at "+c.name+", to nginx's", cost[originAt].median()/cost[nginxAt].median(), c.target)
+		s.report.atMost(name+": CPU per byte at "+c.name+", to nginx's", hits[originAt].cost.median()/nginx.cost.median(), c.target)
 	}
 	return nil
 }
@@ -83,47 +87,59 @@ type hotScene struct {
 	spans    []span
 }
 
-// measure returns each server's CPU seconds per GB, and its GB per second.
-func (h hotScene) measure(ctx context.Context) (cost, rate []samples, err error) {
+// hitFigures are what the rounds show of one server.
+type hitFigures struct {
+	cost samples // its CPU seconds per GB
+	// withClient adds wrk's. On loopback, TCP's work falls to whichever of the two
+	// sets it off, so only the sum shows whether any was saved.
+	withClient samples
+	rate       samples // GB per second
+}
+
+func (h hotScene) measure(ctx context.Context) ([]hitFigures, error) {
 	if err := h.verify(ctx); err != nil { // which fills the caches
-		return nil, nil, err
+		return nil, err
 	}
 	if err := h.settle(ctx); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	h.bucket.ResetCounts()
 
-	cost, rate = make([]samples, len(h.servers)), make([]samples, len(h.servers))
+	figures := make([]hitFigures, len(h.servers))
 	for round := range h.rounds {
 		for i := range inTurn(round, len(h.servers)) {
-			c, r, err := h.round(ctx, i)
-			if err != nil {
-				return nil, nil, fmt.Errorf("%s: %w", h.servers[i].name, err)
+			if err := h.round(ctx, i, &figures[i]); err != nil {
+				return nil, fmt.Errorf("%s: %w", h.servers[i].name, err)
 			}
-			cost[i], rate[i] = append(cost[i], c), append(rate[i], r)
 		}
 	}
-	return cost, rate, h.verify(ctx)
+	return figures, h.verify(ctx)
 }
 
-func (h hotScene) round(ctx context.Context, i int) (cost, rate float64, err error) {
+// round loads server i, and adds a sample to each of its figures.
+func (h hotScene) round(ctx context.Context, i int, f *hitFigures) error {
 	before, err := h.servers[i].process.cpu()
 	if err != nil {
-		return 0, 0, err
+		return err
 	}
+	ended := usedCPU(syscall.RUSAGE_CHILDREN) // which leaves out the servers, as they still run
 	l, err := h.runWrk(ctx, h.loadCore, h.titles[i].url, h.spans)
 	if err != nil {
-		return 0, 0, err
+		return err
 	}
+	client := usedCPU(syscall.RUSAGE_CHILDREN) - ended
 	after, err := h.servers[i].process.cpu()
 	if err != nil {
-		return 0, 0, err
+		return err
 	}
 	if reads := h.bucket.Counts().Reads; reads > 0 {
-		return 0, 0, fmt.Errorf("the cache was not hot: the bucket was read %d times", reads)
+		return fmt.Errorf("the cache was not hot: the bucket was read %d times", reads)
 	}
 	gigabytes := float64(l.bytes) / 1e9
-	return (after - before).Seconds() / gigabytes, gigabytes / (float64(l.microseconds) / 1e6), nil
+	f.cost = append(f.cost, (after-before).Seconds()/gigabytes)
+	f.withClient = append(f.withClient, (after-before+client).Seconds()/gigabytes)
+	f.rate = append(f.rate, gigabytes/(float64(l.microseconds)/1e6))
+	return nil
 }
 
 func (h hotScene) verify(ctx context.Context) error {
