@@ -21,12 +21,15 @@ const warmFor = time.Hour
 
 var errBadDuration = errors.New("give for as a duration such as 30m, 12h or 7d")
 
+// A fileAction does what a request asks to one file of a title.
+type fileAction func(r *http.Request, key string) error
+
 // routeCache adds the routes that pin, warm and purge. Each acts on every
 // rendition of a ladder and on every node, and answers with where the title then
 // stands.
 func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
-	route := func(method, folder string, status int, order cluster.Order, act func(r *http.Request, key string) error) {
+	route := func(method, folder string, status int, order cluster.Order, act fileAction) {
 		r.MethodFunc(method, folder+"*", withKey(folder, func(w http.ResponseWriter, r *http.Request, key string) {
 			if order == cluster.Hold && method != http.MethodDelete {
 				if err := o.findLadder(r.Context(), key); err != nil {
@@ -36,17 +39,9 @@ func routeCache(r chi.Router, o *Options) {
 			}
 			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
 			record.Key = key
-			var before []prefetch.Status // of the files that are done
-			for _, file := range filesOf(record) {
-				was := f.Status(file)
-				if err := act(r, file); err != nil {
-					if order == cluster.Hold {
-						o.restoreHolds(context.WithoutCancel(r.Context()), before)
-					}
-					writeError(w, statusOf(err), fmt.Sprintf("%s: %v", file, err))
-					return
-				}
-				before = append(before, was)
+			if err := o.actOnFiles(r, record, order, act); err != nil {
+				writeError(w, statusOf(err), err.Error())
+				return
 			}
 			cache, err := o.spread(r.Context(), record, order)
 			if err != nil {
@@ -92,6 +87,22 @@ func (o *Options) findLadder(ctx context.Context, key string) error {
 		_, err = o.Catalog.Presentation(ctx, key)
 	}
 	return err
+}
+
+// actOnFiles acts on each file of a title, up to the first that refuses.
+func (o *Options) actOnFiles(r *http.Request, record catalog.Record, order cluster.Order, act fileAction) error {
+	var before []prefetch.Status // of the files that are done
+	for _, file := range filesOf(record) {
+		was := o.Fetcher.Status(file)
+		if err := act(r, file); err != nil {
+			if order == cluster.Hold {
+				o.restoreHolds(context.WithoutCancel(r.Context()), before)
+			}
+			return fmt.Errorf("%s: %w", file, err)
+		}
+		before = append(before, was)
+	}
+	return nil
 }
 
 // restoreHolds undoes the pinning or warming of a ladder's first renditions when
