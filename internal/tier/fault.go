@@ -16,6 +16,8 @@ const (
 	maxFaults, faultMemory = 3, time.Minute
 	// A disk that fails again within probation stays out twice as long each time.
 	probation, longestOutage = 10 * time.Minute, 5 * time.Minute
+	// shortOutage is where that ends if the cause says nothing against the disk.
+	shortOutage = 4 * time.Second
 )
 
 // fail counts an error in changing a shard of a disk, and freezes the disk. What it
@@ -44,6 +46,10 @@ func (t *Tier) fail(d *disk, shard, operation string, err error) {
 
 func outOfSpace(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
+}
+
+func outOfDescriptors(err error) bool {
+	return errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE)
 }
 
 // failRead counts a file that could not be read. One that is damaged or missing
@@ -79,7 +85,7 @@ func (t *Tier) takeOut(d *disk, cause error) {
 	t.mu.Lock()
 	news := !d.out.Swap(true)
 	if news {
-		if d.outage = min(max(2*d.outage, checkEvery), longestOutage); now.Sub(d.outAt) > probation {
+		if d.outage = min(max(2*d.outage, checkEvery), outageLimit(cause)); now.Sub(d.outAt) > probation {
 			d.outage = 0
 		}
 		d.outAt, d.faults, t.replan = now, 0, true
@@ -90,4 +96,13 @@ func (t *Tier) takeOut(d *disk, cause error) {
 		t.metrics.outages.WithLabelValues(d.path).Inc()
 		t.log.Warn("cache disk taken out; serving from other copies and the archive", "disk", d.path, "err", cause)
 	}
+}
+
+// outageLimit returns the longest that a disk stays out for a cause once it works
+// again. An operator may empty a sound disk as often as they like.
+func outageLimit(cause error) time.Duration {
+	if errors.Is(cause, fs.ErrNotExist) || errors.Is(cause, errReplaced) || outOfDescriptors(cause) {
+		return shortOutage
+	}
+	return longestOutage
 }

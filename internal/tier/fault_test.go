@@ -1,7 +1,10 @@
 package tier
 
 import (
+	"errors"
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"syscall"
@@ -69,17 +72,65 @@ func TestADiskThatKeepsFailingStaysOutLongerEachTime(t *testing.T) {
 				for range maxFaults {
 					tier.fail(d, "00", "write", syscall.EIO)
 				}
-				began := time.Now()
-				for d.out.Load() {
-					time.Sleep(checkEvery)
-					synctest.Wait()
-				}
-				outages = append(outages, time.Since(began))
+				outages = append(outages, awaitReturn(d))
 			}
 			if !slices.IsSorted(outages) || outages[0] == 0 || outages[5] < 16*time.Second {
 				t.Errorf("the disk was out for %v", outages)
 			}
 		})
+	})
+}
+
+func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.T) {
+	for name, strike := range map[string]func(*Tier, *disk) error{
+		"its folder is deleted": func(_ *Tier, d *disk) error { return os.RemoveAll(d.path) },
+		"its folder is replaced": func(_ *Tier, d *disk) error {
+			return errors.Join(os.Remove(d.lockPath()), os.WriteFile(d.lockPath(), nil, 0o600))
+		},
+		"there is no descriptor to list it with": func(tier *Tier, d *disk) error {
+			tier.takeOut(d, &os.PathError{Op: "open", Path: d.root, Err: syscall.EMFILE})
+			return nil
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				with(t, oneDisk(t, 20), func(tier *Tier) {
+					d := tier.disks[0]
+					for n := range runs.Title(12) {
+						synctest.Wait()
+						struck := time.Now()
+						must(t, strike(tier, d))
+						time.Sleep(checkEvery)
+						if synctest.Wait(); d.outAt.Before(struck) {
+							t.Fatal("it was not taken out")
+						}
+						if out := awaitReturn(d); out > 5*time.Second || !offer(t, tier, id(n+1, 0)) {
+							t.Fatalf("after %d times, it stored nothing for %v", n+1, out)
+						}
+					}
+				})
+			})
+		})
+	}
+}
+
+// awaitReturn waits until a disk is in service, and returns how long that took.
+func awaitReturn(d *disk) time.Duration {
+	began := time.Now()
+	for d.out.Load() {
+		time.Sleep(checkEvery)
+		synctest.Wait()
+	}
+	return time.Since(began)
+}
+
+func TestAPauseOfTheProcessIsNotTakenForAHungDisk(t *testing.T) {
+	with(t, oneDisk(t, 20), func(tier *Tier) {
+		// The call outlasts the pause, as one does that the pause has kept from starting.
+		pause := fmt.Sprintf("kill -STOP $PPID; sleep %v; kill -CONT $PPID; sleep 0.1", readPatience.Seconds())
+		if err := tier.read(tier.disks[0], exec.Command("sh", "-c", pause).Run); err != nil {
+			t.Error(err)
+		}
 	})
 }
 

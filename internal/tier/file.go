@@ -2,7 +2,6 @@ package tier
 
 import (
 	"container/list"
-	"errors"
 	"io"
 	"os"
 	"sync"
@@ -114,7 +113,7 @@ func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error
 func (t *Tier) blame(e entry, err error) {
 	switch {
 	case err == nil || e.disk.out.Load():
-	case errors.Is(err, syscall.EMFILE), errors.Is(err, syscall.ENFILE):
+	case outOfDescriptors(err):
 		t.closeIdle(time.Now())
 	default:
 		t.discard(e, err)

@@ -15,7 +15,10 @@ import (
 // listPatience is how long one of a disk's shards may take to list.
 const listPatience = time.Minute
 
-var errInUse = errors.New("another process is using it; give each origin a cache folder of its own")
+var (
+	errInUse    = errors.New("another process is using it; give each origin a cache folder of its own")
+	errReplaced = errors.New("its folder has been replaced")
+)
 
 func (d *disk) lockPath() string { return filepath.Join(d.root, "lock") }
 
@@ -77,7 +80,7 @@ func (d *disk) stillHas(lock *os.File) error {
 	}
 	is, err := os.Stat(d.lockPath())
 	if err == nil && !os.SameFile(was, is) {
-		err = errors.New("its folder has been replaced")
+		err = errReplaced
 	}
 	return err
 }

@@ -18,6 +18,9 @@ const (
 	// queuePatience is how long a change waits for its turn on a busy disk. Its
 	// caller holds RAM that viewers need meanwhile.
 	queuePatience = 2 * time.Second
+	// Patience is counted in ticks. A pause of the whole process, however long,
+	// uses up two at most, and so is not taken for a hang.
+	patienceTicks = 3
 )
 
 var (
@@ -40,6 +43,7 @@ func awaitUnless[T any](stop <-chan struct{}, d *disk, patience time.Duration, o
 		err   error
 	}
 	done, abandoned := make(chan result), make(chan struct{})
+	defer close(abandoned)
 	d.calls.Add(1)
 	go func() {
 		value, err := op()
@@ -52,18 +56,18 @@ func awaitUnless[T any](stop <-chan struct{}, d *disk, patience time.Duration, o
 			}
 		}
 	}()
-	timer := time.NewTimer(patience)
-	defer timer.Stop()
-	select {
-	case r := <-done:
-		return r.value, r.err
-	case <-timer.C:
-		close(abandoned)
-		return *new(T), errHung
-	case <-stop:
-		close(abandoned)
-		return *new(T), context.Canceled
+	ticker := time.NewTicker(patience / patienceTicks)
+	defer ticker.Stop()
+	for range patienceTicks {
+		select {
+		case r := <-done:
+			return r.value, r.err
+		case <-ticker.C:
+		case <-stop:
+			return *new(T), context.Canceled
+		}
 	}
+	return *new(T), errHung
 }
 
 // call is await for a disk in service, which it takes out if it hangs.
