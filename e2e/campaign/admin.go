@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -45,4 +46,11 @@ func (r *rig) metrics() (metrics, error) {
 		}
 	}
 	return m, err
+}
+
+// diskMetrics returns the series that have a disk's label, one to a line.
+func (r *rig) diskMetrics() string {
+	text, _ := r.ask(http.MethodGet, "/metrics") // it may be past answering
+	other := func(line string) bool { return !strings.Contains(line, `disk="`) }
+	return strings.Join(slices.DeleteFunc(strings.Split(string(text), "\n"), other), "\n")
 }

@@ -173,8 +173,8 @@ func (c *campaign) summary() string {
 
 // account tells of a failure.
 func (r *rig) account(seed uint64) string {
-	text := fmt.Sprintf("%v\n\nTo repeat it: make campaign SEED=%d\n\nThe last events:\n%v\n\nThe origin's last warnings:\n%v",
-		r.err(), seed, r.events, r.origin.log)
+	text := fmt.Sprintf("%v\n\nTo repeat it: make campaign SEED=%d\n\nThe last events:\n%v\n\nThe origin's last warnings:\n%v\n\nIts disks:\n%s",
+		r.err(), seed, r.events, r.origin.log, r.diskMetrics())
 	if errors.Is(r.err(), errLeak) || errors.Is(r.err(), errOperator) {
 		stacks, _ := r.stacks() // it may be past answering
 		text += fmt.Sprintf("\n\nIts goroutines:\n%.20000s", stacks)
