@@ -3,6 +3,7 @@ package stream
 import (
 	"container/list"
 	"hash/maphash"
+	"maps"
 	"sync"
 	"time"
 
@@ -46,6 +47,7 @@ func keyOf(p Player, s *Stream) viewerKey {
 type table struct {
 	mu              sync.Mutex
 	rows            map[viewerKey]*row
+	most            int       // rows that the map has held
 	viewers, guests list.List // of *row, the latest heard first
 }
 
@@ -82,6 +84,7 @@ func (t *table) put(key viewerKey, v *viewer, now time.Time) (gone *viewer) {
 		t.rows = map[viewerKey]*row{}
 	}
 	t.rows[key], r.element = r, r.list.PushFront(r)
+	t.most = max(t.most, len(t.rows))
 	return gone
 }
 
@@ -99,6 +102,9 @@ func (t *table) expire(since time.Time) (gone []*viewer) {
 		for l.Len() > 0 && !l.Back().Value.(*row).heard.After(since) {
 			gone = append(gone, t.remove(l.Back().Value.(*row)))
 		}
+	}
+	if len(t.rows) < t.most/4 { // a map never shrinks, nor does its clone
+		t.rows, t.most = maps.Collect(maps.All(t.rows)), len(t.rows)
 	}
 	return gone
 }

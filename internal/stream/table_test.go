@@ -1,0 +1,33 @@
+package stream
+
+import (
+	"runtime"
+	"testing"
+	"time"
+)
+
+func TestTheTableGivesBackTheMemoryOfACrowdThatHasGone(t *testing.T) {
+	var viewers table
+	came, before := time.Now(), liveHeap()
+	for key := range viewerKey(maxViewers) {
+		viewers.put(key, &viewer{entitled: true}, came)
+	}
+	stays := viewers.get(7, came.Add(time.Minute))
+
+	if gone := len(viewers.expire(came)); gone != maxViewers-1 {
+		t.Errorf("%d viewers are forgotten", gone)
+	}
+	if kept := liveHeap() - before; kept > 200_000 {
+		t.Errorf("%d bytes are kept for one viewer", kept)
+	}
+	if viewers.get(7, came.Add(time.Minute)) != stays {
+		t.Error("the one who stayed is forgotten too")
+	}
+}
+
+func liveHeap() int64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
