@@ -68,7 +68,7 @@ func (r *rig) idleUsage() (u usage, err error) {
 		}
 	}
 	for range 2 { // a sync.Pool takes two collections to empty
-		if _, err := r.ask(http.MethodGet, "/debug/pprof/heap?gc=1"); err != nil {
+		if u.heap, err = r.liveHeap(); err != nil {
 			return u, err
 		}
 	}
@@ -76,7 +76,7 @@ func (r *rig) idleUsage() (u usage, err error) {
 	if err != nil {
 		return u, err
 	}
-	u.heap, u.window = int(m["origin_go_memstats_heap_alloc_bytes"]), int(m["origin_window_used_bytes"])
+	u.window = int(m["origin_window_used_bytes"])
 
 	stacks, errStacks := r.stacks()
 	_, errCount := fmt.Sscanf(stacks, "goroutine profile: total %d", &u.goroutines)
@@ -89,6 +89,18 @@ func (r *rig) idleUsage() (u usage, err error) {
 	_, errResident := fmt.Sscan(anonymous, &u.resident)
 	u.resident <<= 10
 	return u, errors.Join(errStacks, errCount, errOpen, errMapped, errStatus, errResident)
+}
+
+// liveHeap has the garbage collected, and takes the size from the profile's own
+// statistics. The metrics would add the garbage of making that profile, which grows
+// with every call stack that the process has ever allocated in.
+func (r *rig) liveHeap() (size int, err error) {
+	profile, err := r.ask(http.MethodGet, "/debug/pprof/heap?gc=1&debug=1")
+	if err == nil {
+		_, stat, _ := strings.Cut(string(profile), "# HeapAlloc =")
+		_, err = fmt.Sscan(stat, &size)
+	}
+	return size, err
 }
 
 func (r *rig) stacks() (string, error) {
