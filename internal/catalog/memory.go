@@ -83,7 +83,22 @@ func (m *memory) put(it item) {
 	if e, ok := it.(*entry); ok {
 		m.byID[e.object.ID] = e
 	}
-	m.room -= size
+	m.chargeLocked(size)
+}
+
+// Charge counts bytes that the caller holds against the budget for indexes, and
+// evicts cached ones to make room. A negative count gives them back. It waits for
+// nothing, and may be called from any goroutine, even after Close.
+func (c *Catalog) Charge(bytes int64) { c.memory.charge(bytes) }
+
+func (m *memory) charge(bytes int64) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.chargeLocked(bytes)
+}
+
+func (m *memory) chargeLocked(bytes int64) {
+	m.room -= bytes
 	for m.room < 0 && m.recent.Len() > 1 {
 		m.drop(m.recent.Back())
 	}
