@@ -19,7 +19,12 @@ type source struct {
 func (s source) Size() int64 { return s.object.Size }
 
 func (s source) Open(offset, length int64) (io.ReadCloser, error) {
-	return s.sched.OpenChore(s.ctx, s.link, length, s.job.awaited.Load, func() (io.ReadCloser, error) {
-		return s.archive.Read(s.ctx, s.object, offset, length)
+	return s.sched.OpenChore(s.ctx, s.link, length, s, func(from, length int64) (io.ReadCloser, error) {
+		return s.archive.Read(s.ctx, s.object, offset+from, length)
 	})
+}
+
+// Next makes a source a sched.Job.
+func (s source) Next(context.Context, int64) (awaited bool, _ error) {
+	return s.job.awaited.Load(), nil
 }

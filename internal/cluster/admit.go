@@ -1,10 +1,10 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -25,67 +25,105 @@ const (
 
 type bookQuestion struct {
 	Number uint64
-	Stream stream.Name
+	Stream stream.Name // the first rendition
 	Player stream.Player
 	Wait   time.Duration // until the viewer starts
+
+	// A node that does not know these books the first rendition, from its opening.
+	Renditions []rendition
+	Start, End time.Duration
+}
+
+type rendition struct {
+	Stream  stream.Name
+	Bitrate int64
 }
 
 type bookAnswer struct {
-	Full string // the cause of a refusal
+	Full    string // the cause of a refusal
+	Offered []bool // for each rendition; empty if the node has no objection to any
 }
 
 // Admit is stream.Reader.Admit for a cluster. The viewer takes a start slot if
-// the cluster is busy, and is let in if every node has room for its part. Admit
-// returns when the viewer should start.
-func (c *Cluster) Admit(ctx context.Context, p stream.Player, s *stream.Stream) error {
-	v := c.view.Load()
-	slot, start := c.takeSlot(ctx, v, s)
-	q := bookQuestion{Number: rand.Uint64(), Stream: s.Name(), Player: p, Wait: time.Until(start)}
+// the cluster is busy, and is offered the renditions for which every node has room
+// for its part. Admit returns when the viewer should start.
+func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Request) ([]bool, error) {
+	v, first := c.view.Load(), want.Renditions[0].Stream
+	slot, start := c.takeSlot(ctx, v, first, want.Start)
+	q := bookQuestion{Number: rand.Uint64(), Stream: first.Name(), Player: p, Wait: time.Until(start), Start: want.Start, End: want.End}
+	for _, r := range want.Renditions {
+		q.Renditions = append(q.Renditions, rendition{r.Stream.Name(), r.Bitrate})
+	}
 
-	refusals := make([]error, len(v.nodes))
+	// A node that cannot say gives the zero answer. Its runs will come from another,
+	// and it is better to let a viewer in than to turn all away.
+	answers := make([]bookAnswer, len(v.nodes))
 	var asking sync.WaitGroup
-	asking.Go(func() { v.eachPeer(func(i int, p *peer) { refusals[i] = c.bookAt(ctx, p, q) }) })
-	viewer, err := c.book(ctx, s, q)
+	asking.Go(func() { v.eachPeer(func(i int, p *peer) { answers[i], _ = ask[bookAnswer](ctx, c, p, bookRoute, q) }) })
+	viewer, err := c.book(ctx, want, q)
 	asking.Wait()
 
-	if err := cmp.Or(err, cmp.Or(refusals...)); err != nil {
+	var offered []bool
+	if err == nil {
+		offered, err = agree(viewer.Offered, answers)
+	}
+	if err != nil {
 		c.metrics.refused.Inc()
 		c.slots.hold(slot, nil)
 		c.withdraw(ctx, v, q.Number)
-		return err
+		return nil, err
 	}
 	c.metrics.admitted.Inc()
 	c.slots.hold(slot, viewer.Stream)
 	c.metrics.staggered.Observe(max(q.Wait, 0).Seconds())
-	return clock.Sleep(ctx, time.Until(start))
+	return offered, clock.Sleep(ctx, time.Until(start))
 }
 
-// bookAt returns only a refusal. The runs of a node that cannot say will come
-// from another, and it is better to let a viewer in than to turn all away.
-func (c *Cluster) bookAt(ctx context.Context, p *peer, q bookQuestion) error {
-	a, err := ask[bookAnswer](ctx, c, p, bookRoute, q)
-	if err == nil && a.Full != "" {
-		return &sched.FullError{Cause: a.Full}
+// agree returns those of this node's offers that the others make too.
+func agree(own []bool, answers []bookAnswer) ([]bool, error) {
+	offered := slices.Clone(own)
+	for _, a := range answers {
+		if a.Full != "" {
+			return nil, &sched.FullError{Cause: a.Full}
+		}
+		for n := range min(len(offered), len(a.Offered)) {
+			offered[n] = offered[n] && a.Offered[n]
+		}
 	}
-	return nil
+	if !slices.Contains(offered, true) {
+		return nil, &sched.FullError{Cause: "archive"}
+	}
+	return offered, nil
 }
 
 func (c *Cluster) answerBook(ctx context.Context, q bookQuestion) (bookAnswer, error) {
+	if len(q.Renditions) == 0 {
+		q.Renditions = []rendition{{Stream: q.Stream}}
+	}
 	finding, cancel := context.WithTimeout(ctx, findPatience)
 	defer cancel()
-	s, err := c.parts.Reader.Find(finding, q.Stream)
-	if err == nil {
-		_, err = c.book(ctx, s, q)
+	want := stream.Request{Start: q.Start, End: q.End}
+	for _, r := range q.Renditions {
+		s, err := c.parts.Reader.Find(finding, r.Stream)
+		if err != nil {
+			return bookAnswer{}, err
+		}
+		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(s.Outline()), Bitrate: r.Bitrate})
 	}
+	viewer, err := c.book(ctx, want, q)
 	if full, ok := errors.AsType[*sched.FullError](err); ok {
 		return bookAnswer{Full: full.Cause}, nil
+	} else if err != nil {
+		return bookAnswer{}, err
 	}
-	return bookAnswer{}, err
+	return bookAnswer{Offered: viewer.Offered}, nil
 }
 
-func (c *Cluster) book(ctx context.Context, s *stream.Stream, q bookQuestion) (*stream.Booking, error) {
-	start := time.Now().Add(q.Wait)
-	viewer, err := c.parts.Reader.Book(ctx, q.Player, s)
+// book keeps the viewer's share until its start, which another node may put off
+// by holding it. A share outlasts its start by some seconds in any case.
+func (c *Cluster) book(ctx context.Context, want stream.Request, q bookQuestion) (*stream.Booking, error) {
+	start := time.Now().Add(max(q.Wait, c.Scheduler.Hold()/2))
+	viewer, err := c.parts.Reader.Book(ctx, q.Player, want)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package cluster
 import (
 	"io"
 
+	"origin/internal/stream"
 	"origin/internal/window"
 )
 
@@ -22,6 +23,13 @@ func (c *counter) ReadFrom(src io.Reader) (int64, error) {
 	n, err := io.Copy(c.w, src)
 	c.bytes += n
 	return n, err
+}
+
+// LimitBacklog makes it a stream.BacklogLimiter.
+func (c *counter) LimitBacklog() {
+	if w, ok := c.w.(stream.BacklogLimiter); ok {
+		w.LimitBacklog()
+	}
 }
 
 // SendsFiles makes it a window.FileSender.

@@ -20,13 +20,13 @@ var (
 	aPlayer = stream.Player{ID: "ABC", Session: "s", Address: "192.0.2.7", Report: sched.Report{Left: time.Second, Known: true}, Scrubbing: true, Admitted: true}
 )
 
-// messages has every field set, but for an index, which has a format of its own.
+// messages has every field of version 1 set, but for an index, which has a format of its own.
 // testdata holds them as version 1 of the protocol sends them.
 var messages = map[string]any{
 	"range":        rangeQuestion{aStream, aPlayer, 188, 376},
 	"news":         news{From: "http://a", Draining: true, Notices: []notice{{aStream, aPlayer, 3, true}}},
 	"news-answer":  Load{Draining: true, Fullness: 0.5, Viewers: 2, Sending: 3},
-	"book":         bookQuestion{7, aStream, aPlayer, time.Second},
+	"book":         bookQuestion{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
 	"book-answer":  bookAnswer{Full: "archive"},
 	"index":        indexQuestion{"a.ts", "5d41402abc4b2a76", true},
 	"index-answer": indexAnswer{Unplayable: "no video", Indexing: true},

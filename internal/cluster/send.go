@@ -41,6 +41,12 @@ func (c *Cluster) Send(ctx context.Context, w io.Writer, p stream.Player, s *str
 	return nil
 }
 
+// MaxBitrate is stream.Reader.MaxBitrate, as this node sees it. Runs are spread
+// evenly, so the others are about as full.
+func (c *Cluster) MaxBitrate(p stream.Player, s *stream.Stream) int64 {
+	return c.parts.Reader.MaxBitrate(p, s)
+}
+
 // nextStretch returns whom to ask for the bytes from offset, and where those end.
 func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node, stop int64) {
 	n, _, stop := s.RunAt(offset)

@@ -26,7 +26,7 @@ const (
 // takeSlot returns when a viewer should start, and the slot that it must then be
 // given to hold. That is nil if the cluster is not busy, or if no slot is free
 // within the viewer's patience: whether it fits is for the nodes to say.
-func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream) (*slot, time.Time) {
+func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream, from time.Duration) (*slot, time.Time) {
 	now := time.Now()
 	round, ok := c.round(v)
 	if !ok {
@@ -34,7 +34,7 @@ func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream) (*slo
 	}
 	ctx, cancel := context.WithTimeout(ctx, claimPatience)
 	defer cancel()
-	server := v.table.First(owners.Run(s.ID().Run(0)))
+	server := v.table.First(owners.Run(s.ID().Run(s.RunPlayedAt(from))))
 	for {
 		sl, wait := c.slots.reserve(round, server, now, c.Patience)
 		if sl == nil || c.claim(ctx, sl) {

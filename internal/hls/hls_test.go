@@ -31,7 +31,7 @@ func steady(tracks ...media.Track) media.Stream {
 }
 
 func multivariantOf(streams ...media.Stream) string {
-	return string(Multivariant(Title{Variants: []Variant{{"v", &media.Index{Streams: streams}}}}))
+	return string(Multivariant(Title{Variants: []Variant{{Version: "v", Index: &media.Index{Streams: streams}}}}))
 }
 
 func compare(t *testing.T, got, want string) {
@@ -140,7 +140,7 @@ func BenchmarkPlaylistsOfADay(b *testing.B) {
 	x := &media.Index{Streams: []media.Stream{stream([]media.Track{video}, segments...)}}
 	b.ReportAllocs()
 	for b.Loop() {
-		Multivariant(Title{Variants: []Variant{{"v", x}}})
+		Multivariant(Title{Variants: []Variant{{Version: "v", Index: x}}})
 		Media(x, File{}, "")
 	}
 }

@@ -33,6 +33,30 @@ type Pathway struct {
 type Variant struct {
 	Version string
 	Index   *media.Index
+	// Withheld leaves out its video. Its alternate audio and texts are still offered.
+	Withheld bool
+}
+
+// Bandwidths returns the highest BANDWIDTH with which each variant is listed.
+func (t Title) Bandwidths() []int64 {
+	var audio int64
+	streams := t.dubbed().Index.Streams
+	for i := 1; i < len(streams); i++ {
+		audio = max(audio, t.Clip.of(&streams[i]).PeakBitrate())
+	}
+	all := make([]int64, len(t.Variants))
+	for i, v := range t.Variants {
+		all[i] = t.Clip.of(&v.Index.Streams[0]).PeakBitrate() + audio
+	}
+	return all
+}
+
+// dubbed returns the variant whose alternate audio they all use.
+func (t Title) dubbed() Variant { return t.richest(func(x *media.Index) int { return len(x.Streams) }) }
+
+// offered returns the variants that are not withheld.
+func (t Title) offered() []Variant {
+	return slices.DeleteFunc(slices.Clone(t.Variants), func(v Variant) bool { return v.Withheld })
 }
 
 // richest returns the first variant that has the most of something.
@@ -48,8 +72,7 @@ func (v Variant) video() *media.Track { return v.Index.Streams[0].Track(codec.Vi
 
 // Multivariant returns the playlist that names a title's streams.
 func Multivariant(t Title) []byte {
-	p := multivariant{Title: t, subtitles: subtitlesOf(t), buf: []byte(header)}
-	p.dubbed = t.richest(func(x *media.Index) int { return len(x.Streams) })
+	p := multivariant{Title: t, dubbed: t.dubbed(), subtitles: subtitlesOf(t), buf: []byte(header)}
 	for _, v := range t.Variants {
 		for i := range v.Index.Streams {
 			p.target = max(p.target, v.Index.Streams[i].TargetDuration())
@@ -73,7 +96,7 @@ func Multivariant(t Title) []byte {
 		p.allVariants()
 	}
 	p.pathway = pathways[0]
-	for _, v := range t.Variants {
+	for _, v := range t.offered() {
 		p.iFrames(v)
 	}
 	return p.buf
@@ -125,7 +148,7 @@ func (p *multivariant) aacVariants(all []int) {
 
 type multivariant struct {
 	Title
-	dubbed    Variant       // the one whose alternate audio they all use
+	dubbed    Variant
 	target    time.Duration // of every stream (6.2.4)
 	subtitles []Subtitles
 	pathway   Pathway // that is being written
@@ -155,7 +178,7 @@ func (p *multivariant) variants(group string, audio []int) {
 	for _, stream := range audio {
 		p.audioRendition(group, stream)
 	}
-	for _, v := range p.Variants {
+	for _, v := range p.offered() {
 		p.variant(v, group, audio)
 	}
 }

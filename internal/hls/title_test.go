@@ -36,7 +36,7 @@ func playlist(t *testing.T, name string) string {
 
 func TestALadderHasOneTargetAndDistinctSubtitles(t *testing.T) {
 	compare(t, string(Multivariant(Title{
-		Variants: []Variant{{"a", film(2 * time.Second)}, {"b", film(3 * time.Second)}},
+		Variants: []Variant{{Version: "a", Index: film(2 * time.Second)}, {Version: "b", Index: film(3 * time.Second)}},
 		Sidecars: []Subtitles{{Language: "en", N: 77}, {Name: "x\"\n#TAG", Forced: true, N: 78}},
 		Pathways: []Pathway{{Query: "?q"}},
 	})), header+`#EXT-X-INDEPENDENT-SEGMENTS

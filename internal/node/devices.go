@@ -1,6 +1,9 @@
 package node
 
 import (
+	"path/filepath"
+	"time"
+
 	"origin/internal/config"
 	"origin/internal/sched"
 	"origin/internal/tier"
@@ -25,9 +28,12 @@ func (n *Node) openScheduler() {
 	}
 	settings := sched.Settings{
 		Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle,
-		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory),
+		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory), Patience: c.Window.Patience,
 	}
+	memo := linkMemo{path: filepath.Join(c.State, linkFile), archive: c.Archive.Endpoint + " " + c.Archive.URL, log: n.log}
+	n.link.Recall(memo.load(time.Now()), time.Now())
 	n.scheduler = sched.New(settings, devices, n.metrics)
+	n.onClose(memo.keep(func() sched.Knowledge { return n.scheduler.Knowledge(n.link) }))
 }
 
 func striped(c config.Cache) bool { return c.Layout == config.LayoutStripe && len(c.Disks) > 1 }

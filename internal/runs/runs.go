@@ -32,6 +32,9 @@ type Rendition uint32
 // Raw is the source itself, byte for byte.
 const Raw Rendition = 0
 
+// RawSlices is the source too, cut into smaller runs. They are never stored.
+const RawSlices Rendition = 1
+
 // Packaged returns the Rendition of a title's nth stream as a given revision
 // of the packager makes it. Revisions start at 1.
 func Packaged(revision, n int) Rendition { return Rendition(revision<<16 | n) }

@@ -1,12 +1,18 @@
 package sched
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
 
-// maxStreams bounds the streams that are enrolled.
-const maxStreams = 100_000
+const (
+	// maxStreams bounds the streams that are enrolled.
+	maxStreams = 100_000
+	// higherFraction is how much of what may be booked on a device goes to viewers
+	// who could have had a lower rendition. The rest lets more in on the lowest.
+	higherFraction = 0.85
+)
 
 // FullError refuses a viewer.
 type FullError struct {
@@ -17,109 +23,170 @@ func (e *FullError) Error() string {
 	return "the origin is full (" + e.Cause + "), and those who are playing go first"
 }
 
-// Admit lets a new viewer of a course into a window, or else books its share of
-// every device that it needs, or else returns a *FullError. Streams that are
-// already waiting for room go first.
-func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
-	if len(p.streams) >= maxStreams {
-		return nil, &FullError{Cause: "viewers"}
-	}
-	if p.egress > 0 && p.egressBooked+egressOf(c) > p.egress {
-		return nil, &FullError{Cause: "egress"}
-	}
-	s := &Stream{course: c, entitled: true, heard: now}
-	s.follow(p.windowFor(c))
-	s.inWindow = s.leader != nil
+// Request is what a new viewer wants to play.
+type Request struct {
+	// Renditions are those that its player may choose from. There is at least one.
+	Renditions []Rendition
+	// Start and End are a clip's play times. An End of 0 is the title's.
+	Start, End time.Duration
+	// Speed is its playback rate, or 0 for the normal one.
+	Speed float64
+}
 
-	shortest := p.shortestBlock
-	p.shortestBlock = min(shortest, blockTime(c))
-	shares, full := p.route(s, now)
-	if full == nil {
-		s.starts, full = s.phase(now)
-		s.heard = s.starts
+// Rendition is a course, and the bits a second that a playlist declares for it.
+type Rendition struct {
+	Course  Course
+	Bitrate int64
+}
+
+// Whole returns the request for all of one course.
+func Whole(c Course) Request { return Request{Renditions: []Rendition{{Course: c}}} }
+
+// option is a rendition as admission has weighed it.
+type option struct {
+	n      int     // its place in the Request
+	stream *Stream // the viewer, if it were to play this
+	shares []share // what it needs of devices by itself
+	window bool    // it could follow a window instead
+	lack   lack
+}
+
+// lack is the first thing that keeps an option from being offered.
+type lack struct {
+	room     room
+	cause    string
+	device   *Device // nil unless that is the cause
+	demand   demand
+	fraction float64 // as for roomOn
+	higher   bool    // it has to fit beside the loans too
+}
+
+// roomNow is roomOn for a lack of some device.
+func (p *Planner) roomNow(l lack, now time.Time) room {
+	taken := l.device.needed
+	if l.higher {
+		taken = taken.plus(l.device.lent)
 	}
-	if full != nil {
-		p.shortestBlock = shortest
-		return nil, &FullError{Cause: full.Kind}
+	return p.roomOn(l.device, taken, l.demand, l.fraction, now)
+}
+
+// Admit lets a new viewer of a course in at once, or returns a *FullError.
+func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
+	r := Whole(c)
+	return p.admit(r, p.weigh(r, now), now)
+}
+
+// weigh returns a request's options, the lowest rate first. Streams that are
+// already waiting for room go before any of them.
+func (p *Planner) weigh(r Request, now time.Time) []option {
+	options := make([]option, len(r.Renditions))
+	for i, rendition := range r.Renditions {
+		s := Guest(rendition.Course)
+		s.entitled, s.heard, s.clip = true, now, clip{r.Start, r.End}
+		s.next, s.end = s.clip.runs(s.course)
+		s.ahead, s.called = s.next, s.next
+		s.setSpeed(r.Speed, now)
+		options[i] = option{n: i, stream: s}
+	}
+	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.stream.course), rate(b.stream.course)) })
+
+	shortest, higher := p.shortestBlock, false
+	for i := range options {
+		o := &options[i]
+		p.shortestBlock = min(shortest, blockTime(o.stream.course))
+		p.weighOption(o, higher, len(options) == 1, now)
+		higher = higher || o.lack.room == enough
+	}
+	p.shortestBlock = shortest
+	return options
+}
+
+// weighOption finds out what an option lacks. higher is set if a lower one is to be had.
+func (p *Planner) weighOption(o *option, higher, only bool, now time.Time) {
+	s := o.stream
+	if len(p.streams) >= maxStreams {
+		o.lack = lack{room: none, cause: "viewers"}
+		return
+	}
+	gaps := p.gaps
+	o.window = p.windowFor(s) != nil
+	p.gaps = gaps
+	if !o.window || !only {
+		o.shares, o.lack = p.routeNew(s, higher, only, now)
+	}
+	if p.egress > 0 && p.egressBooked+s.speed*egressOf(s.course) > p.egress {
+		o.window, o.lack = false, lack{room: none, cause: "egress"}
+	} else if o.window {
+		o.lack = lack{}
+	}
+}
+
+// routeNew is route for a viewer who has not been promised anything yet.
+func (p *Planner) routeNew(s *Stream, higher, only bool, now time.Time) ([]share, lack) {
+	return p.route(s, now, func(sh share) lack {
+		d := sh.device
+		l := lack{cause: d.Kind, device: d, demand: sh.needed, fraction: 1, higher: higher}
+		if higher {
+			l.fraction = higherFraction
+		}
+		l.room = p.roomNow(l, now)
+		// The first viewer of an idle link need not wait to see what it carries,
+		// unless there is a choice to make or a reason to doubt.
+		if only && l.room == unsure && d.needed.plus(d.returning.at(now)).bytes < 1 && p.fitsBeside(d, demand{}, sh.needed, 1) {
+			l.room = enough
+		}
+		return l
+	})
+}
+
+// admit enrols a viewer with the options that lack nothing: in a window if it can,
+// and with shares that cover whichever of the others it takes.
+func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, error) {
+	var chosen *option
+	var floor []share
+	var count int
+	offered := make([]bool, len(options))
+	for i := range options {
+		o := &options[i]
+		if o.lack.room != enough {
+			continue
+		}
+		if offered[o.n], count = true, count+1; !o.window {
+			floor = covering(floor, o.shares)
+		}
+		if chosen == nil || o.window || !chosen.window {
+			chosen = o
+		}
+	}
+	if chosen == nil {
+		return nil, &FullError{Cause: options[0].lack.cause}
+	}
+
+	s, shares := chosen.stream, slices.Clone(chosen.shares)
+	if chosen.window {
+		s.follow(p.windowFor(s))
+		s.inWindow, s.home, shares = true, nil, nil
+	}
+	var crowded *Device
+	if s.starts, crowded = s.phase(now); crowded != nil {
+		return nil, &FullError{Cause: crowded.Kind}
+	}
+	s.heard, p.shortestBlock = s.starts, min(p.shortestBlock, blockTime(s.course))
+	s.entry = entry{s.id, s.course.Start(s.next)}
+	s.decide()
+	if count > 1 {
+		s.undecided, s.floor = true, floor
+		for _, sh := range floor {
+			sh.device.undecided++
+		}
+	}
+	if len(options) > 1 {
+		s.offered = offered
+		for _, o := range options {
+			s.rungs = append(s.rungs, rung{bitrate: r.Renditions[o.n].Bitrate, rate: rate(o.stream.course), shares: o.shares})
+		}
 	}
 	p.enrol(s)
 	p.book(s, shares, now)
 	return s, nil
-}
-
-// fits reports whether the continuity inequality holds with more demand. Both
-// sides are divided by the cycle, which makes it a sum of shares of time.
-func (p *Planner) fits(d *Device, taken, more demand) bool {
-	// A learned bandwidth can only be corrected by reads, so someone must get in.
-	if taken.bytes < 1 {
-		return d.learns() || p.use(d, more) <= d.ceiling()
-	}
-	// A read cannot be interrupted, so where one turn is a large part of the cycle
-	// more must be left free.
-	return p.peakUse(d, taken.plus(more)) <= min(d.ceiling(), 1-p.use(d, more)/3)
-}
-
-func (p *Planner) enrol(s *Stream) {
-	s.enrolled, s.stale = true, true
-	p.streams = append(p.streams, s)
-	p.join(s)
-}
-
-// book replaces a stream's shares. It keeps what the stream had booked, as far
-// as that is still needed, and adds what there is room for.
-func (p *Planner) book(s *Stream, shares []share, now time.Time) {
-	for i := range shares {
-		sh := &shares[i]
-		if old := s.shareOf(sh.device); old != nil {
-			sh.booked = old.booked.min(sh.needed)
-			old.booked = old.booked.minus(sh.booked)
-		}
-		sh.device.needed = sh.device.needed.plus(sh.needed)
-	}
-	for _, old := range s.shares {
-		d := old.device
-		d.needed = d.needed.minus(old.needed).plus(old.booked)
-		if old.booked != (demand{}) {
-			p.owed = append(p.owed, debt{device: d, demand: old.booked, until: s.shareClock})
-		}
-	}
-	p.egressBooked -= s.egress
-	if s.egress = 0; s.enrolled && s.next < s.course.Runs() {
-		s.egress = egressOf(s.course)
-	}
-	p.egressBooked += s.egress
-	s.shares, s.bookedAt, s.stale, s.upcoming = shares, now, false, nil
-	p.topUp(s)
-}
-
-// debt is a part of a share that its stream no longer needs, but has already
-// had the use of: a turn that is served early borrows the time of the others,
-// and they get it back only if no newcomer takes the share at once.
-type debt struct {
-	device *Device
-	demand demand
-	until  time.Time
-}
-
-// repay frees the shares whose time has passed.
-func (p *Planner) repay(now time.Time) {
-	p.owed = slices.DeleteFunc(p.owed, func(o debt) bool {
-		if o.until.After(now) {
-			return false
-		}
-		o.device.needed, o.device.booked = o.device.needed.minus(o.demand), o.device.booked.minus(o.demand)
-		return true
-	})
-}
-
-// topUp books what a stream still lacks, wherever there is room.
-func (p *Planner) topUp(s *Stream) {
-	s.short = false
-	for i := range s.shares {
-		sh := &s.shares[i]
-		if lack := sh.needed.minus(sh.booked); lack != (demand{}) && p.fits(sh.device, sh.device.booked, lack) {
-			sh.device.booked, sh.booked = sh.device.booked.plus(lack), sh.needed
-		}
-		s.short = s.short || sh.booked != sh.needed
-	}
 }

@@ -2,26 +2,25 @@ package sched
 
 import (
 	"context"
+	"errors"
 	"io"
 	"time"
 )
 
-// choreSlice is how much of a long read is granted at a time.
-const choreSlice = 1 << 20
+// Job is the work that a background read is for.
+type Job interface {
+	// Next is called before each slice, with the bytes that the read has left. It
+	// may wait, and reports whether a request is waiting for the job.
+	Next(ctx context.Context, left int64) (awaited bool, err error)
+}
 
 // OpenChore opens a read of any length that uses only a device's spare time. It
-// asks again for each slice, so viewers can pass it in mid-body. awaited says
-// whether someone is waiting for it by then.
+// calls open for each slice, with an offset from the start of the read.
 func (sc *Scheduler) OpenChore(
-	ctx context.Context, d *Device, length int64, awaited func() bool, open func() (io.ReadCloser, error),
+	ctx context.Context, d *Device, length int64, job Job, open func(offset, length int64) (io.ReadCloser, error),
 ) (io.ReadCloser, error) {
-	c := &chore{ctx: ctx, scheduler: sc, device: d, awaited: awaited, left: length}
-	err := c.next()
-	if err != nil {
-		return nil, err
-	}
-	if c.body, err = open(); err != nil {
-		c.ticket.Done()
+	c := &chore{ctx: ctx, scheduler: sc, device: d, job: job, open: open, length: length}
+	if err := c.next(); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -31,44 +30,63 @@ type chore struct {
 	ctx       context.Context
 	scheduler *Scheduler
 	device    *Device
-	awaited   func() bool
-	body      io.ReadCloser
+	job       Job
+	open      func(offset, length int64) (io.ReadCloser, error)
 
-	ticket  *Ticket
-	granted int64 // what the ticket still covers
-	left    int64 // what lies beyond that
+	offset, length int64 // offset is where the next slice starts
+	ticket         *Ticket
+	body           io.ReadCloser // nil between slices
 }
 
 func (c *chore) next() error {
-	slice, awaited := min(c.left, choreSlice), c.awaited()
+	left := c.length - c.offset
+	awaited, err := c.job.Next(c.ctx, left)
+	if err != nil {
+		return err
+	}
 	c.ticket = c.scheduler.submit(func(now time.Time) *Read {
-		r := c.scheduler.planner.Chore(c.device, slice, awaited, now)
-		r.continues = c.body != nil
+		r := c.scheduler.planner.Chore(c.device, min(left, c.device.SliceBytes(false)), awaited, now)
+		if awaited && c.offset == 0 {
+			r.paced = opening(left, now)
+		}
 		return r
 	})
 	if err := c.ticket.Wait(c.ctx); err != nil {
 		return err
 	}
-	c.granted, c.left = slice, c.left-slice
+	body, err := c.open(c.offset, c.ticket.Bytes)
+	if err != nil {
+		c.ticket.Done()
+		return err
+	}
+	c.body, c.offset = c.ticket.Meter(c.ctx, body), c.offset+c.ticket.Bytes
 	return nil
 }
 
-func (c *chore) Read(p []byte) (int, error) {
-	if c.granted == 0 {
-		if c.left == 0 {
-			return c.body.Read(p) // for its verdict on the end
+func (c *chore) Read(p []byte) (n int, err error) {
+	for n == 0 && err == nil && len(p) > 0 {
+		if c.body == nil {
+			if c.offset == c.length {
+				return 0, io.EOF
+			}
+			if err := c.next(); err != nil {
+				return 0, err
+			}
 		}
-		c.ticket.Done()
-		if err := c.next(); err != nil {
-			return 0, err
+		if n, err = c.body.Read(p); errors.Is(err, io.EOF) {
+			err = c.Close()
 		}
 	}
-	n, err := c.ticket.Meter(c.ctx, c.body).Read(p[:min(int64(len(p)), c.granted)])
-	c.granted -= int64(n)
 	return n, err
 }
 
+// Close ends the slice that is being read.
 func (c *chore) Close() error {
+	if c.body == nil {
+		return nil
+	}
+	body := c.body
+	c.body = nil
 	c.ticket.Done()
-	return c.body.Close()
+	return body.Close()
 }

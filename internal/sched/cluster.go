@@ -29,15 +29,16 @@ func egressOf(c Course) float64 {
 
 // Hear notes that another node has been asked for run n, or has sent it whole.
 func (p *Planner) Hear(s *Stream, c Course, n int, whole bool, r Report, now time.Time) {
-	if c.ID() != s.course.ID() || n >= s.next || n < s.next-lateRuns {
+	if c.ID() != s.id || n >= s.next || n < s.next-lateRuns {
 		p.Begin(s, c, n, r, now)
 		p.End(s, c, n, whole, now)
+		s.relayed = !whole
 		return
 	}
 	// The news has been overtaken. It still shows that the player cannot have
 	// played this run any sooner.
 	if s.heard, s.upcoming = now, nil; whole {
-		s.epoch = later(s.epoch, now.Add(-c.Start(n)))
+		s.epoch = later(s.epoch, now.Add(-s.atSpeed(c.Start(n))))
 	}
 }
 
@@ -59,7 +60,7 @@ func (s *Stream) sentElsewhere(n int) bool {
 // the last. The stream must have a run left.
 func (s *Stream) nextPlace() Place {
 	for n := s.next; ; n++ {
-		if at := s.course.Locate(n); !at.Elsewhere || n == s.course.Runs()-1 {
+		if at := s.course.Locate(n); !at.Elsewhere || n >= s.end-1 {
 			return at
 		}
 	}
@@ -75,7 +76,7 @@ func (p *Planner) Withdraw(s *Stream, now time.Time) {
 	follows := func(other *Stream) bool { return other.leader == s && other.entitled }
 	if s.leader != nil || !slices.ContainsFunc(s.audience.members, follows) {
 		s.jumped = true // so that no newcomer follows it meanwhile
-		p.book(s, nil, now)
+		p.unbook(s, now)
 		p.repay(now)
 	}
 	p.egressBooked, s.egress = p.egressBooked-s.egress, 0

@@ -32,14 +32,6 @@ func (d demand) min(e demand) demand {
 	return demand{min(d.bytes, e.bytes), min(d.seeks, e.seeks), min(d.variance, e.variance)}
 }
 
-// share is a stream's part of one device. What is booked never exceeds what is
-// needed, and falls short of it only while the device has no room.
-type share struct {
-	device         *Device
-	needed, booked demand
-	part           float64 // of the stream, if it is striped over disks or nodes; else 1
-}
-
 // step is a turn that a stream has yet to take, due this long after the first.
 type step struct {
 	due    time.Duration
@@ -76,7 +68,7 @@ func (p *Planner) needs(s *Stream, now time.Time) []share {
 func (p *Planner) steps(s *Stream) []step {
 	c, steps := s.course, p.scratch[:0]
 	held := func(n int, at Place) bool { return at.InRAM && n < s.ahead }
-	for n := s.next; n < c.Runs(); {
+	for n := s.next; n < s.end; {
 		if n < s.ahead && held(n, c.Locate(n)) {
 			n++
 			continue
@@ -85,10 +77,10 @@ func (p *Planner) steps(s *Stream) []step {
 		if t.elsewhere {
 			t.device = nil
 		}
-		steps = append(steps, step{due: c.Start(n) - c.Start(s.next), device: t.device, bytes: t.bytes})
+		steps = append(steps, step{due: s.start(n) - s.start(s.next), device: t.device, bytes: t.bytes})
 		n = t.end
 	}
-	p.scratch, p.examined = steps, p.examined+c.Runs()-s.next
+	p.scratch, p.examined = steps, p.examined+max(s.end-s.next, 0)
 	return steps
 }
 
@@ -97,14 +89,14 @@ func (p *Planner) need(s *Stream, steps []step, d *Device, now time.Time) demand
 	weight := p.weight(s.course)
 	if !s.playing(now) {
 		// It can wait for its first turn, but plays as soon as it has that.
-		return p.peak(s, steps, d, 2*p.cycle, false).times(weight)
+		return p.peak(s, steps, d, s.atSpeed(2*p.cycle), false).times(weight)
 	}
 	// Time that the stream has gained by running ahead of its share is owed.
 	inHand := s.deadline(s.next).Sub(later(now, s.shareClock))
 	strict := p.peak(s, steps, d, inHand, true).times(weight)
 	// A deadline that draws near is what the share was booked for. It is a
 	// reason to keep the share, and none to enlarge it.
-	return strict.min(s.bookedWith(d)).max(p.peak(s, steps, d, max(s.deadline(s.next).Sub(now), p.cycle), true).times(weight))
+	return strict.min(s.bookedWith(d)).max(p.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(p.cycle)), true).times(weight))
 }
 
 // peak returns the least steady rate at which a device keeps a stream fed,
@@ -137,7 +129,7 @@ func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration,
 			peak = peak.max(over(recent, span))
 		}
 	}
-	rest := s.course.Start(s.course.Runs()) - s.course.Start(s.next)
+	rest := s.start(s.end) - s.start(s.next)
 	return peak.max(over(total, max(rest, p.cycle)))
 }
 

@@ -1,9 +1,6 @@
 package sched
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 const (
 	// SetCeiling is the fraction of a device's time that may be booked. The rest
@@ -13,8 +10,6 @@ const (
 
 	// maxReads bounds the reads under way on one device.
 	maxReads = 256
-	// pacingSlack is how much time a paced device may make up after a late timer.
-	pacingSlack = 20 * time.Millisecond
 )
 
 // Spec describes a device.
@@ -22,7 +17,8 @@ type Spec struct {
 	Kind string // "archive" or "disk"
 	Name string
 	// Bandwidth is in bytes a second, and is also a ceiling. If it is 0 it is
-	// learned, and Guess stands in until then; a Guess of 0 means no limit.
+	// learned, and Guess stands in until then. A device with no Guess is taken to
+	// have no limit. One with a Guess must show room for the viewers it is to feed.
 	Bandwidth, Guess float64
 	// Seek is the time to a read's first byte. If it is 0 it is learned.
 	Seek time.Duration
@@ -37,12 +33,16 @@ type Spec struct {
 type Device struct {
 	Spec
 	needed, booked demand // summed over the streams' shares
+	lent           demand // to streams that have climbed past their shares
+	undecided      int    // streams with a share here for a rendition they may not choose
+	returning      returning
 
 	queues      [queueCount]queue
 	running     []*Read
 	meter       meter
 	timetable   timetable
 	freeAt      time.Time     // when a paced device has had time for all it has granted
+	dueFreeAt   time.Time     // the same, for only the reads within a share
 	guestsSince time.Time     // since when guests have waited without a grant
 	busy        time.Duration // the time that finished reads should have taken
 }
@@ -100,101 +100,29 @@ func (d *Device) cost(bytes int64) time.Duration {
 	return seconds(d.use(demand{bytes: float64(bytes), seeks: 1}))
 }
 
-// Submit queues a read. Call Dispatch next.
-func (d *Device) Submit(r *Read, now time.Time) {
-	d.queues[spareQueue].add(r, r.rank())
-	switch guests := &d.queues[guestQueue]; {
-	case r.shareTime > 0:
-		d.queues[earlyQueue].add(r, r.due())
-	case !r.unawaited:
-		if guests.Len() == 0 {
-			d.guestsSince = now
-		}
-		guests.add(r, now)
+// timeFor is cost, but no less than at the rate that reads have just had. The
+// bandwidth may still be a guess.
+func (d *Device) timeFor(bytes int64) time.Duration {
+	if rate := d.recentRate(); rate > 0 {
+		return max(d.cost(bytes), seconds(float64(bytes)/rate))
 	}
+	return d.cost(bytes)
 }
 
-// Dispatch starts the reads that the device has room for. It returns when it
-// must be called again even if nothing happens, or zero.
-//
-// Reads are not interrupted, so it starts only as many as keep the device busy.
-// The others wait here, where a more urgent one can still pass them.
-func (d *Device) Dispatch(now time.Time) (again time.Time) {
-	for d.queues[spareQueue].Len() > 0 {
-		if d.freeAt.After(now) {
-			return d.freeAt
-		}
-		if !d.hasRoom(now) {
-			d.meter.held = true
-			return time.Time{}
-		}
-		r, withinShare := d.pick(now)
-		if r.places[guestQueue].index > 0 {
-			d.guestsSince = now
-		}
-		d.dequeue(r)
-		r.charge(withinShare, now)
-		d.granted(r, now)
-		r.granted, r.moved = now, now
-		if !d.learns() {
-			d.freeAt = later(d.freeAt, now.Add(-pacingSlack)).Add(d.cost(r.Bytes))
-		}
-		d.meter.advance(d.running, now)
-		r.flowing = r.continues
-		d.running = append(d.running, r)
-		r.Start()
+// slowdown returns how much sooner a read must start because it will share the
+// device with others. The margin covers that for all but large ones.
+func (d *Device) slowdown(bytes int64) time.Duration {
+	if !d.learns() || !d.Overlaps {
+		return 0
 	}
-	return time.Time{}
+	return min(max(seconds(d.cost(bytes).Seconds()*d.meter.fewest)-margin/2, 0), 2*margin)
 }
 
-// hasRoom reports whether the reads under way are too few to fill the device.
-// One that has hung does not count.
-func (d *Device) hasRoom(now time.Time) bool {
-	if len(d.running) >= maxReads {
-		return false
+// recentRate returns the bandwidth as set, or else what reads have just had. It
+// is 0 if there have been too few to tell.
+func (d *Device) recentRate() float64 {
+	if d.learns() {
+		return d.meter.recentRate()
 	}
-	var reads int
-	var bytes int64
-	for _, r := range d.running {
-		if !d.meter.hung(r, now) {
-			reads, bytes = reads+1, bytes+max(r.Bytes-r.got, 0)
-		}
-	}
-	return d.meter.hasRoom(reads, bytes)
-}
-
-func (d *Device) dequeue(r *Read) {
-	for kind := range d.queues {
-		d.queues[kind].remove(r)
-	}
-}
-
-// Progress notes that a read has received more bytes.
-func (d *Device) Progress(r *Read, bytes int64, now time.Time) {
-	d.meter.advance(d.running, now)
-	if r.flowing {
-		d.meter.received(bytes)
-	} else if d.Overlaps || len(d.running) == 1 {
-		d.meter.answered(now.Sub(r.granted))
-	}
-	r.got, r.moved, r.flowing = r.got+bytes, now, true
-}
-
-// Done ends a read, or withdraws one that is still waiting. Call Dispatch next.
-func (d *Device) Done(r *Read, now time.Time) {
-	d.dequeue(r)
-	i := slices.Index(d.running, r)
-	if i < 0 {
-		return
-	}
-	d.meter.advance(d.running, now)
-	d.running = slices.Delete(d.running, i, i+1)
-	var took time.Duration
-	if r.got > 0 {
-		took = d.cost(r.got)
-	}
-	d.busy += took
-	if !d.learns() {
-		d.freeAt = d.freeAt.Add(took - d.cost(r.Bytes))
-	}
+	return d.Bandwidth
 }

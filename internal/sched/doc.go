@@ -12,6 +12,10 @@
 // carries the same load, and lets a newcomer start at once when the others have
 // time to spare.
 //
+// Admission goes by what a link has just been seen to carry. Where that is too
+// little, a Newcomer is held while its first runs are read. On a ladder it is
+// offered the renditions that fit, and its share follows the one that it plays.
+//
 // Planner and Device are the policy: they do no I/O, hold no lock and take the
 // time as an argument. Scheduler runs them on the real clock.
 //

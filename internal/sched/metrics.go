@@ -30,6 +30,8 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 		func() float64 { return float64(len(p.streams)) })
 	gauge("origin_viewers_short", "Those of them who wait for more of a device than they have booked.", nil,
 		func() float64 { return float64(p.lacking) })
+	gauge("origin_viewers_held", "Newcomers whose playlist is held until it is known whether there is room.", nil,
+		func() float64 { return float64(p.Held()) })
 	gauge("origin_egress_booked_bytes_per_second", "The sum of the viewers' rates.", nil,
 		func() float64 { return max(p.egressBooked, 0) })
 	gauge("origin_windows", "Groups of viewers who are fed by one read.", nil,

@@ -12,7 +12,7 @@ func (p *Planner) shareTime(s *Stream, t turn) time.Duration {
 // sharePace returns the seconds that shareTime counts for a turn and for a byte.
 func (p *Planner) sharePace(s *Stream, d *Device) (each, perByte float64) {
 	booked := s.payer().bookedWith(d)
-	if booked.bytes < 1 {
+	if booked.bytes < 1 || s.payer().unfunded() {
 		return 0, 0
 	}
 	if use := p.use(d, booked); use > 0 {
@@ -31,19 +31,34 @@ func (p *Planner) wait(d *Device, shareTime time.Duration) time.Duration {
 // pacedStart returns the play time by which a turn must be read so that the
 // turns after it, read at the booked rate, are in time too.
 func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {
-	c, start := s.course, s.course.Start(t.first)
+	c, start := s.course, s.start(t.first)
 	if s.leader != nil {
 		return start // its leader reads ahead of the peaks
 	}
 	each, perByte := p.sharePace(s, t.device)
 	var behind time.Duration
-	for n, last := t.end, start+horizon; perByte > 0 && n < c.Runs() && c.Start(n) <= last; {
+	for n, last := t.end, start+horizon; perByte > 0 && n < s.end && s.start(n) <= last; {
 		after := p.turnFrom(c, s.home, n, 0, inRAM)
 		if t.device.actsWith(after.device) && after.toRead() {
 			behind += seconds(each + perByte*float64(after.bytes))
-			start = min(start, c.Start(n)-behind)
+			start = min(start, s.start(n)-behind)
 		}
 		n = after.end
 	}
-	return max(start, c.Start(t.first)-horizon)
+	return max(start, s.start(t.first)-horizon)
+}
+
+// startsShort reports whether a player is about to start on run n with too little
+// in hand to wait for the next. Either its clip begins late in the run, or the next
+// is so large a read that a busy link may take as long over it as it plays.
+func (p *Planner) startsShort(s *Stream, n int) bool {
+	if !s.epoch.IsZero() || !s.enrolled || n+1 >= s.end {
+		return false
+	}
+	c := s.course
+	inHand, at := s.atSpeed(c.Start(n+1)-s.clip.firstPlayed(c, n)), c.Locate(n+1).from(s.payer().home)
+	if d := at.Device; !at.Elsewhere && d.slowdown(at.Bytes) > inHand/4 {
+		return p.use(d, d.booked.minus(s.payer().bookedWith(d))) > d.ceiling()/4
+	}
+	return !at.Elsewhere && 4*inHand < 3*(s.start(n+1)-s.start(n))
 }

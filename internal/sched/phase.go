@@ -66,7 +66,7 @@ func (d *Device) granted(r *Read, now time.Time) {
 // phase reserves a new stream's first read, and returns when it may start. If a
 // crowd is in the way for too long, it returns the disk instead.
 func (s *Stream) phase(now time.Time) (start time.Time, crowded *Device) {
-	at := s.course.Locate(0).from(s.home)
+	at := s.course.Locate(s.next).from(s.home)
 	if s.leader != nil || at.Elsewhere || !at.Device.Striped {
 		return now, nil
 	}

@@ -2,6 +2,7 @@ package sched
 
 import (
 	"cmp"
+	"slices"
 	"time"
 )
 
@@ -11,30 +12,45 @@ const (
 	guestShare = 0.025
 	// guestPatience is how long they wait for more, if viewers have time to lend.
 	guestPatience = 3 * time.Second
+	// lookedAt is how many reads from the top of a queue are checked before one passes them.
+	lookedAt = 64
+	// SmallRead is the bytes of a read that no viewer will notice.
+	SmallRead = 256 << 10
 )
 
-// pick returns the read to start next, and whether it counts against a share.
-// A stream's clocks may have moved on since its read was queued, so each
-// candidate is checked against them, and put back if it has lost its place.
-func (d *Device) pick(now time.Time) (r *Read, withinShare bool) {
+// pick returns the read to start next, and its priority. If none can start, it
+// returns when to look again, or zero.
+func (d *Device) pick(now time.Time) (r *Read, as priority, again time.Time) {
 	urgent := d.mostUrgent(now)
 	if guest, _ := d.queues[guestQueue].top(); guest != nil && d.owesGuest(guest, now) {
-		return guest, false
+		return guest, bestEffort, time.Time{}
 	}
-	if urgent != nil {
-		return urgent, true
+	if r, as = urgent, withinShare; r == nil {
+		r = d.firstInRank()
+		as = r.priority
 	}
+	if ok, again := d.roomFor(r, as, now); !ok {
+		return nil, 0, again
+	}
+	return r, as, time.Time{}
+}
+
+// firstInRank returns the read that has the best claim to spare capacity. A
+// stream's clocks may have moved on since its read was queued, so each candidate
+// is checked against them, and put back if it has lost its place.
+func (d *Device) firstInRank() *Read {
 	for spare := &d.queues[spareQueue]; ; {
 		r, rank := spare.top()
 		if !r.rank().After(rank) {
-			return r, false
+			return r
 		}
 		spare.add(r, r.rank())
 	}
 }
 
 // mostUrgent returns the read within a share that has the earliest deadline. A
-// start may be late where play may not, so it yields to a deadline that is near.
+// start may be late where play may not, so it yields unless all that is due could
+// follow it in time.
 func (d *Device) mostUrgent(now time.Time) *Read {
 	early := &d.queues[earlyQueue]
 	for r, at := early.top(); r != nil && !at.After(now); r, at = early.top() {
@@ -57,27 +73,52 @@ func (d *Device) mostUrgent(now time.Time) *Read {
 	if starting == nil || playing == nil {
 		return cmp.Or(playing, starting)
 	}
-	if near := now.Add(margin + 2*d.cost(starting.Bytes)); playing.paced.Before(later(starting.paced, near)) {
+	if playing.paced.Before(starting.paced) || !d.canLend(starting, now) {
 		return playing
 	}
 	return starting
 }
 
-// owesGuest reports whether the guest who has waited longest goes before all.
+// owesGuest reports whether the first of the guests goes before all. A small read
+// then starts at once, and a large one as soon as a viewer's could.
 func (d *Device) owesGuest(guest *Read, now time.Time) bool {
-	waited, cost := now.Sub(d.guestsSince), d.cost(guest.Bytes)
-	if guestShare*waited.Seconds() >= cost.Seconds() {
+	waited := now.Sub(d.guestsSince)
+	earned := d.recentRate() > 0 && guestShare*waited.Seconds() >= d.timeFor(guest.Bytes).Seconds()
+	if earned && guest.Bytes <= SmallRead {
 		return true
 	}
-	if waited < guestPatience {
+	if !earned && (waited < guestPatience || !d.canLend(guest, now)) {
 		return false
 	}
-	// Viewers have time to lend if the guest and all that is due fit before the
-	// first deadline.
-	due := &d.queues[dueQueue]
-	for _, r := range due.reads {
-		cost += d.cost(r.Bytes)
+	if slices.ContainsFunc(d.running, func(r *Read) bool { return r.shareTime == 0 && r.Bytes > SmallRead && !d.meter.hung(r, now) }) {
+		return false // guests have their part of the device already
 	}
-	first, deadline := due.top()
-	return first == nil || deadline.After(now.Add(cost+margin))
+	ok, _ := d.roomFor(guest, withinShare, now)
+	return ok
+}
+
+// canLend reports whether the reads that are due would all still be in time, by
+// their deadlines, if another went first.
+func (d *Device) canLend(r *Read, now time.Time) bool {
+	bytes := r.Bytes
+	for _, other := range d.running {
+		bytes += max(other.Bytes-other.got, 0)
+	}
+	due := slices.Clone(d.queues[dueQueue].reads[:min(d.queues[dueQueue].Len(), lookedAt)])
+	spare := margin / 2
+	if r.shareTime == 0 { // it is not paid back, so those that fall due later count too
+		spare = margin
+		due = append(due, d.queues[earlyQueue].reads[:min(d.queues[earlyQueue].Len(), lookedAt)]...)
+		due = append(due, d.running...)
+	}
+	slices.SortFunc(due, func(a, b *Read) int { return a.paced.Compare(b.paced) })
+	for _, other := range due {
+		if other.granted.IsZero() {
+			bytes += other.Bytes
+		}
+		if other.shareTime > 0 && !other.Deadline.IsZero() && now.Add(d.timeFor(bytes)+spare).After(other.paced) {
+			return false
+		}
+	}
+	return true
 }

@@ -15,6 +15,8 @@ const (
 	// rebookRuns bounds the runs that one Plan looks at to keep shares in step
 	// with the cache. With many streams, each is just looked at less often.
 	rebookRuns = 3000
+	// mostMakeWay bounds the streams for which one Plan looks through all the others in vain.
+	mostMakeWay = 16
 	// greedyCycles is the buffer beyond which a player needs no reading ahead.
 	// It asks early by itself, so if it falls silent it has paused or left.
 	greedyCycles = 3
@@ -30,6 +32,8 @@ type Settings struct {
 	Egress float64
 	// Memory is the budget of RAM, in bytes. With 0 there are no windows.
 	Memory int64
+	// Patience is how long viewers wait for a playlist. With 0 none is held.
+	Patience time.Duration
 }
 
 // Planner keeps the streams that have been let in, and their shares.
@@ -37,6 +41,10 @@ type Planner struct {
 	policy Policy
 	cycle  time.Duration
 	memory int64
+
+	held         []*Newcomer   // in the order in which they came
+	hold, moment time.Duration // for how long, if there may be room and if there is none
+	plans        int
 
 	egress, egressBooked float64
 
@@ -58,7 +66,7 @@ type Planner struct {
 // NewPlanner returns a planner with no streams.
 func NewPlanner(s Settings) *Planner {
 	return &Planner{
-		policy: s.Policy, cycle: s.Cycle, memory: s.Memory, egress: s.Egress,
+		policy: s.Policy, cycle: s.Cycle, memory: s.Memory, egress: s.Egress, hold: min(s.Patience, longestHold), moment: s.Patience / 10,
 		shortestBlock: s.Cycle, audiences: map[runs.Stream]*audience{},
 	}
 }
@@ -86,9 +94,9 @@ type upcoming struct {
 // those who lack it, and returns the turns that have fallen due.
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	var gone []*Stream
-	lately := now.Add(-shortSilence)
+	p.plans++
 	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
-		if s.led = nil; (!s.started || s.heard.Before(lately)) && s.lapsed(now) {
+		if s.led = nil; s.lapsed(now) {
 			s.enrolled, gone = false, append(gone, s)
 		}
 		return !s.enrolled
@@ -98,8 +106,12 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	p.changeLeaders(now)
 	for _, s := range gone {
 		s.follow(nil)
-		s.inWindow = false
-		p.book(s, nil, now)
+		// The others have had its silence to make up for what it borrowed.
+		s.inWindow, s.shareClock = false, earlier(s.shareClock, now)
+		p.unbook(s, now)
+		s.rungs = nil
+		s.maxBitrate.Store(0)
+		s.release()
 	}
 	p.rebook(now)
 	p.repay(now)
@@ -107,10 +119,19 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	p.lacking, p.shortestBlock = 0, p.fastest()
 	for _, s := range p.streams {
 		if s.short {
-			if p.topUp(s); s.short {
+			if p.topUp(s, now); s.short && s.returned && p.lacking < mostMakeWay && !s.away(now) {
+				p.makeWay(s, now)
+			}
+			if s.short && !s.away(now) {
 				p.lacking++
 				s.audience.short = s.audience.shared
 			}
+		}
+		if s.climbed {
+			p.lend(s, now)
+		}
+		if s.rungs != nil && s.started {
+			p.advise(s)
 		}
 		if p.turnIsDue(s, now) {
 			first := s.upcoming.turn.first
@@ -170,11 +191,11 @@ func (p *Planner) turnIsDue(s *Stream, now time.Time) bool {
 }
 
 func (p *Planner) nextTurn(s *Stream) *upcoming {
-	if s.epoch.IsZero() || s.deadline(s.next).Sub(s.heard) > greedyCycles*p.cycle {
+	if s.epoch.IsZero() || s.payer().unfunded() || s.deadline(s.next).Sub(s.heard) > greedyCycles*p.cycle {
 		return &noTurn
 	}
 	c := s.course
-	for n := s.ahead; n < c.Runs() && c.Start(n)-c.Start(s.next) <= horizon; n++ {
+	for n := s.ahead; n < s.end && s.start(n)-s.start(s.next) <= horizon; n++ {
 		if t := p.turnFrom(c, s.payer().home, n, 0, inRAM); t.toRead() {
 			paced, shareTime := s.epoch.Add(p.pacedStart(s, t)), p.shareTime(s, t)
 			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"cmp"
 	"testing"
 	"time"
 
@@ -21,6 +22,7 @@ const (
 type flat struct {
 	title     runs.Title
 	runs      int
+	bytes     int64 // of each run, if not runBytes
 	device    *Device
 	elsewhere map[int]Place
 }
@@ -29,13 +31,13 @@ func (c *flat) ID() runs.Stream           { return runs.Stream{Title: c.title} }
 func (c *flat) Runs() int                 { return c.runs }
 func (c *flat) Start(n int) time.Duration { return time.Duration(n) * runTime }
 func (c *flat) Blocks(n int) int          { return 3 * n }
-func (c *flat) Offset(n int) int64        { return int64(n) * runBytes }
+func (c *flat) Offset(n int) int64        { return int64(n) * cmp.Or(c.bytes, runBytes) }
 
 func (c *flat) Locate(n int) Place {
 	if at, ok := c.elsewhere[n]; ok {
 		return at
 	}
-	return Place{Device: c.device, Bytes: runBytes}
+	return Place{Device: c.device, Bytes: c.Offset(1)}
 }
 
 // bench is a planner, a device with room for some viewers, and a clock.
@@ -45,7 +47,8 @@ type bench struct {
 	device   *Device
 	now      time.Time
 	titles   runs.Title
-	planning time.Duration // of real time
+	planning time.Duration      // of real time
+	courses  map[*Stream]Course // that each was last sent
 }
 
 func newBench(t testing.TB, room float64) *bench {
@@ -54,6 +57,7 @@ func newBench(t testing.TB, room float64) *bench {
 		t:       t,
 		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * runRate / SetCeiling, Overlaps: true}),
 		now:     time.Unix(1e9, 0),
+		courses: map[*Stream]Course{},
 	}
 }
 
@@ -68,6 +72,7 @@ func (b *bench) admit(c Course) *Stream {
 	if err != nil {
 		b.t.Fatal(err)
 	}
+	b.courses[s] = c
 	return s
 }
 
@@ -81,9 +86,22 @@ func (b *bench) wantFull(when string) {
 // get sends a stream some runs at once.
 func (b *bench) get(s *Stream, ns ...int) {
 	for _, n := range ns {
-		b.Begin(s, s.course, n, Report{}, b.now)
-		b.End(s, s.course, n, true, b.now)
+		b.getOf(s, b.courseOf(s), n)
 	}
+}
+
+func (b *bench) getOf(s *Stream, c Course, n int) {
+	b.Begin(s, c, n, Report{}, b.now)
+	b.End(s, c, n, true, b.now)
+	b.courses[s] = c
+}
+
+// courseOf knows the course of a stream that has lapsed too.
+func (b *bench) courseOf(s *Stream) Course {
+	if s.course != nil {
+		b.courses[s] = s.course
+	}
+	return b.courses[s]
 }
 
 // pass moves the clock on, while the given streams play.
@@ -91,7 +109,7 @@ func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
 	for end := b.now.Add(d); b.now.Before(end); {
 		b.now = b.now.Add(PlanEvery)
 		for _, s := range playing {
-			if !s.deadline(s.next).After(b.now.Add(runTime)) {
+			if s.course == nil || !s.deadline(s.next).After(b.now.Add(runTime)) {
 				b.get(s, s.next)
 			}
 		}
@@ -105,20 +123,41 @@ func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
 
 func TestAShareLapses(t *testing.T) {
 	for name, c := range map[string]struct {
-		runs []int
-		kept time.Duration
+		before func(b *bench, s *Stream)
+		kept   time.Duration
 	}{
-		"if playback never starts": {nil, 5 * time.Second},
-		"after a silence":          {[]int{0}, 30 * time.Second},
-		"when the buffer is dry":   {[]int{0, 1, 2, 3, 4, 5, 6}, 42 * time.Second},
+		"if nothing is asked for":  {func(*bench, *Stream) {}, 5 * time.Second},
+		"after the first run":      {func(b *bench, s *Stream) { b.get(s, 0) }, 8 * time.Second},
+		"after a player's preload": {func(b *bench, s *Stream) { b.get(s, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9) }, 8 * time.Second},
+		"after a preload in a queue": {func(b *bench, s *Stream) {
+			for n := range 5 {
+				b.pass(2 * time.Second)
+				b.get(s, n)
+			}
+		}, 8 * time.Second},
+		"after a pause": {func(b *bench, s *Stream) {
+			b.get(s, 0, 1, 2, 3, 4)
+			b.pass(runTime)
+			b.get(s, 5)
+		}, 135 * time.Second},
+		"if the player says that it is not playing": {func(b *bench, s *Stream) {
+			b.get(s, 0, 1, 2, 3, 4)
+			b.pass(runTime)
+			b.Begin(s, s.course, 5, Report{Stopped: true}, b.now)
+			b.End(s, s.course, 5, true, b.now)
+		}, 8 * time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := newBench(t, 1)
-			b.get(b.admit(b.title()), c.runs...)
+			s := b.admit(b.title())
+			c.before(b, s)
 			b.pass(c.kept - time.Second)
 			b.wantFull("too soon")
 			b.pass(2 * time.Second)
 			b.admit(b.title())
+			if s.course != nil {
+				t.Error("the stream keeps its title in memory")
+			}
 		})
 	}
 }
@@ -135,7 +174,7 @@ func TestAReturningViewerGoesBeforeANewOne(t *testing.T) {
 	if b.lacking != 1 || b.ReadFor(other, other.course, other.next, 0, b.now).shareTime == 0 {
 		t.Fatal("the returning viewer took a share that was booked, or does not wait for one")
 	}
-	for range 60 {
+	for range 150 {
 		b.pass(time.Second, paused)
 		b.wantFull("ahead of the returning viewer")
 	}
@@ -189,7 +228,7 @@ func TestDeadlinesFollowThePlayer(t *testing.T) {
 			if c.before != nil {
 				c.before(b, s)
 			}
-			course := s.course
+			course := b.courseOf(s)
 			if c.another {
 				course = b.title()
 			}

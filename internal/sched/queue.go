@@ -12,7 +12,7 @@ const (
 	earlyQueue        // not yet within its share, by when it will be
 	dueQueue          // within its share, by paced deadline
 	startQueue        // the same, for a player that is not playing yet
-	guestQueue        // with no share, by arrival
+	guestQueue        // with no share, by arrival, but the first bytes of a response before the rest
 	queueCount
 )
 

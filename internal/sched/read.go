@@ -14,7 +14,10 @@ const (
 	// must to start or to seek.
 	burstCycles = 2
 	// guestCycles is how much buffer viewers may build before a guest's turn.
-	guestCycles = 2
+	guestCycles = 3
+	// shortestShare is how many times its play time a read may take at the rate of
+	// a share that falls short. Beyond that it goes by spare capacity alone.
+	shortestShare = 4
 	// maxLead caps how far off a deadline counts as, so that waiting brings
 	// every read to the front in the end.
 	maxLead = time.Minute
@@ -40,50 +43,64 @@ type Read struct {
 	shareTime time.Duration // how long it takes at the booked rate; 0 if none is
 	playTime  time.Duration
 	burst     time.Duration
-	unawaited bool // it is a chore that no request waits for
-	continues bool // it goes on with an open request, so it has no seek
+	priority  priority // on spare capacity while it waits, and then what it was started as
 
 	places  [queueCount]place
 	granted time.Time
 	moved   time.Time // when it last made progress
 	got     int64
-	flowing bool
+	charged time.Duration // to its payer's share
 }
 
 // ReadFor returns the read that brings a stream run first, and the runs before
 // want if it can. A viewer's read is at least a turn.
 func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *Read {
-	if c.ID() != s.course.ID() { // another of its requests has switched renditions meanwhile
+	if s.download {
+		s.course, s.id = c, c.ID()
+	}
+	if c.ID() != s.id || s.course == nil { // it has switched renditions or lapsed meanwhile
 		s = Guest(c)
 	}
-	if s.enrolled && s.stale && now.Sub(s.bookedAt) >= rebookAfter {
+	// One that has left a window keeps its shares for the next Plan to hand over.
+	if s.enrolled && s.stale && now.Sub(s.bookedAt) >= rebookAfter && (!s.jumped || !s.inWindow) {
 		p.book(s, p.reroute(s, now), now)
 	}
+	if p.startsShort(s, first) {
+		want = max(want, first+2)
+	}
 	t := p.turnFrom(c, p.homeFor(s, c, first), first, want, func(n int, at Place) bool {
-		return at.InRAM || at.Elsewhere || !s.enrolled && n >= want
+		return at.InRAM || at.Elsewhere || n >= want && (!s.enrolled || n >= s.end)
 	})
 	r := &Read{
-		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Detour: t.detour,
-		stream: s, payer: s.payer(), course: c.ID(), playTime: c.Start(t.end) - c.Start(first), burst: burstCycles * p.cycle,
+		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Detour: t.detour, priority: bestEffort,
+		stream: s, payer: s.payer(), course: c.ID(), playTime: s.start(t.end) - s.start(first), burst: burstCycles * p.cycle,
 	}
 
 	var wait time.Duration // the longest that a turn waits once it is due
-	if r.shareTime = p.shareTime(s, t); r.shareTime > 0 {
+	if r.shareTime = p.shareTime(s, t); r.payer.short && r.shareTime > shortestShare*r.playTime {
+		r.shareTime = 0
+	}
+	if r.shareTime > 0 {
 		wait = p.wait(t.device, r.shareTime)
 	}
 	switch {
+	case s.download && s.spareClock.IsZero():
+		r.paced = opening(c.Offset(c.Runs())-c.Offset(first), now)
+		return r
+	case s.download:
+		r.paced = now
 	case s.playing(now) && first >= s.next:
-		r.paced = s.epoch.Add(p.pacedStart(s, t))
+		r.paced = s.epoch.Add(p.pacedStart(s, t) - t.device.slowdown(t.bytes))
 		if s.entitled {
 			r.Deadline = s.deadline(first)
 		}
 	default:
 		// A player that is not playing has no deadline. It is given one
 		// that its share could nearly meet, and yields to any that is close.
-		r.paced = now.Add(wait*2/3 + max(c.Start(first)-c.Start(s.next), 0))
+		r.paced = now.Add(wait*2/3 + max(s.start(first)-s.start(s.next), 0))
 	}
 	r.urgent = r.paced.Add(-wait - margin)
-	if !s.entitled {
+	if !s.entitled || r.payer.unfunded() {
 		r.paced = r.paced.Add(guestCycles * p.cycle)
 	}
 	r.paced = earlier(r.paced, now.Add(maxLead))
@@ -93,11 +110,10 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 // Chore returns a read that no viewer is playing, such as indexing. It goes
 // after all others unless someone is waiting for it, when it is like a guest's.
 func (p *Planner) Chore(d *Device, bytes int64, awaited bool, now time.Time) *Read {
-	lead := 2 * maxLead
 	if awaited {
-		lead = guestCycles * p.cycle
+		return &Read{Device: d, Bytes: bytes, paced: now.Add(guestCycles * p.cycle), priority: bestEffort}
 	}
-	return &Read{Device: d, Bytes: bytes, paced: now.Add(lead), unawaited: !awaited}
+	return &Read{Device: d, Bytes: bytes, paced: now.Add(2 * maxLead), priority: background}
 }
 
 // due returns when the read comes within its stream's share.
@@ -115,18 +131,22 @@ func (r *Read) rank() time.Time {
 }
 
 // charge notes in its stream that a read has been granted.
-func (r *Read) charge(withinShare bool, now time.Time) {
+func (r *Read) charge(now time.Time) {
 	s := r.stream
 	if s == nil {
 		return
 	}
-	if r.course == s.course.ID() && r.First <= s.ahead && s.ahead < r.End {
+	if r.course == s.id && r.First <= s.ahead && s.ahead < r.End {
 		s.ahead, s.upcoming = r.End, nil
 	}
 	s.spareClock = earlier(later(s.spareClock, now).Add(r.playTime), now.Add(maxLead))
-	if withinShare {
+	if r.priority != withinShare {
+		return
+	}
+	if r.charged = r.shareTime; !r.payer.short {
 		// A title that is nearly all cached books next to nothing. The limit
 		// keeps one read at that rate from holding up the next.
-		r.payer.shareClock = later(r.payer.shareClock, now).Add(min(r.shareTime, 2*r.playTime))
+		r.charged = min(r.charged, 2*r.playTime)
 	}
+	r.payer.shareClock = later(r.payer.shareClock, now).Add(r.charged)
 }

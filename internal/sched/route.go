@@ -46,55 +46,56 @@ func (p *Planner) lessBusy(a, b *Device) int {
 		cmp.Compare(a.reads(), b.reads()))
 }
 
-// route gives a stream the best home that has room, and returns its shares. If
-// there is none it returns the shares of the best, and the device that is full.
-func (p *Planner) route(s *Stream, now time.Time) (shares []share, full *Device) {
-	if s.leader != nil || s.next == s.course.Runs() {
-		return nil, nil
+// route gives a stream the best home for whose shares nothing is lacking, and
+// returns them. If there is none, it does so for the best of those that lack least.
+func (p *Planner) route(s *Stream, now time.Time, lacks func(share) lack) (shares []share, least lack) {
+	if s.leader != nil || s.finished() {
+		return nil, lack{}
 	}
-	homes := p.homes(s.nextPlace())
-	for i, home := range homes {
+	var best *Device
+	for i, home := range p.homes(s.nextPlace()) {
 		s.home = home
-		wanted := p.needs(s, now)
-		d := p.tooFull(s, wanted)
-		if d == nil {
-			return wanted, nil
+		wanted, worst := p.needs(s, now), lack{}
+		for _, sh := range wanted {
+			if l := lacks(sh); l.room > worst.room {
+				worst = l
+			}
 		}
-		if i == 0 {
-			shares, full = wanted, d
+		if worst.room == enough {
+			return wanted, worst
+		}
+		if i == 0 || worst.room < least.room {
+			best, shares, least = home, wanted, worst
 		}
 	}
-	s.home = homes[0]
-	return shares, full
+	s.home = best
+	return shares, least
 }
 
-// tooFull returns a device on which the shares would not fit in place of those
-// that the stream has, or nil.
-func (p *Planner) tooFull(s *Stream, shares []share) *Device {
-	for _, sh := range shares {
-		taken := sh.device.needed
-		if old := s.shareOf(sh.device); old != nil {
-			taken = taken.minus(old.needed)
-		}
-		if !p.fits(sh.device, taken, sh.needed) {
-			return sh.device
-		}
+// inPlace returns what is lacking for a share in place of the one that a stream has.
+func (p *Planner) inPlace(s *Stream, sh share) lack {
+	taken := sh.device.needed
+	if old := s.shareOf(sh.device); old != nil {
+		taken = taken.minus(old.needed)
 	}
-	return nil
+	if p.fits(sh.device, taken, sh.needed, 1) {
+		return lack{}
+	}
+	return lack{room: none}
 }
 
 // reroute returns a stream's shares as they should be now. It stays at a home
 // that feeds it, except at the archive, which it leaves once a disk has room.
 func (p *Planner) reroute(s *Stream, now time.Time) []share {
-	if s.next == s.course.Runs() {
+	if s.finished() {
 		return nil
 	}
 	at, was := s.nextPlace(), s.home
 	if settled := slices.Contains(at.Copies, was) || was == nil && len(at.Copies) == 0; settled && !s.starved() {
 		return p.needs(s, now)
 	}
-	shares, full := p.route(s, now)
-	if full != nil && was != nil && was != s.home && at.from(was).Device == was {
+	shares, l := p.route(s, now, func(sh share) lack { return p.inPlace(s, sh) })
+	if l.room != enough && was != nil && was != s.home && at.from(was).Device == was {
 		s.home = was // what it has booked there is better than nothing
 		return p.needs(s, now)
 	}

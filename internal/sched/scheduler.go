@@ -18,17 +18,16 @@ import (
 // methods of a Course are called under it, and must not call back.
 type Scheduler struct {
 	metrics *metrics
+	arrived chan struct{} // tells Run that a newcomer is held
 
 	mu      sync.Mutex
 	planner *Planner
-	planned chan struct{}           // closed and replaced after each Plan
-	waiting int                     // newcomers
 	timers  map[*Device]*time.Timer // each dispatches its device
 }
 
 // New returns a scheduler of the given devices. Run must be called.
 func New(s Settings, devices []*Device, metrics prometheus.Registerer) *Scheduler {
-	sc := &Scheduler{planner: NewPlanner(s), planned: make(chan struct{}), timers: map[*Device]*time.Timer{}}
+	sc := &Scheduler{planner: NewPlanner(s), arrived: make(chan struct{}, 1), timers: map[*Device]*time.Timer{}}
 	for _, d := range devices {
 		sc.timers[d] = time.AfterFunc(time.Hour, func() {
 			sc.mu.Lock()
@@ -44,20 +43,39 @@ func New(s Settings, devices []*Device, metrics prometheus.Registerer) *Schedule
 // Run plans until ctx ends, and passes each turn that falls due to take, which
 // must not block.
 func (sc *Scheduler) Run(ctx context.Context, take func(Turn)) {
-	clock.Every(ctx, PlanEvery, func() {
-		sc.mu.Lock()
-		now := time.Now()
-		turns := sc.planner.Plan(now)
-		for d := range sc.timers {
-			sc.dispatch(d, now) // a read that has hung no longer takes up room
+	var review <-chan time.Time
+	for plan := time.Tick(PlanEvery); ; {
+		planning := false
+		select {
+		case <-plan:
+			planning = true
+		case <-review:
+		case <-sc.arrived:
+		case <-ctx.Done():
+			return
 		}
-		close(sc.planned)
-		sc.planned = make(chan struct{})
-		sc.mu.Unlock()
+		turns, held := sc.step(planning)
 		for _, t := range turns {
 			take(t)
 		}
-	})
+		if review = nil; held {
+			review = time.After(ReviewEvery)
+		}
+	}
+}
+
+// step returns the turns that are due, and whether any newcomer is still held.
+func (sc *Scheduler) step(planning bool) (turns []Turn, held bool) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	now := time.Now()
+	if planning {
+		turns = sc.planner.Plan(now)
+		for d := range sc.timers {
+			sc.dispatch(d, now) // a read that has hung no longer takes up room
+		}
+	}
+	return append(turns, sc.planner.Review(now)...), sc.planner.Held() > 0
 }
 
 func (sc *Scheduler) dispatch(d *Device, now time.Time) {
@@ -66,52 +84,53 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 	}
 }
 
-// maxWaiting bounds the newcomers who wait for room.
-const maxWaiting = 256
-
-// Admit is Planner.Admit. If the viewer does not fit, it tries again after each
-// Plan for as long as it may wait, in case room is freed or a window opens.
-// It returns when the viewer should start.
-func (sc *Scheduler) Admit(ctx context.Context, c Course, wait time.Duration) (*Stream, error) {
-	s, err := sc.admit(ctx, c, wait)
-	if err == nil {
-		_ = clock.Sleep(ctx, time.Until(s.Starts())) // if ctx ends, the share lapses like that of anyone who never plays
+// Admit lets a viewer in as Planner.Arrive decides, and returns when it should
+// start. Run must be running, unless the settings hold no one.
+func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
+	decided := make(chan struct{})
+	sc.mu.Lock()
+	n := sc.planner.Arrive(r, func() { close(decided) }, time.Now())
+	if first := sc.planner.Held() == 1; first {
+		select {
+		case sc.arrived <- struct{}{}:
+		default:
+		}
 	}
-	return s, err
+	sc.mu.Unlock()
+
+	// If ctx ends, a share lapses like that of anyone who never plays.
+	select {
+	case <-decided:
+	case <-ctx.Done():
+		sc.mu.Lock()
+		defer sc.mu.Unlock()
+		sc.planner.Abandon(n)
+		return nil, ctx.Err()
+	}
+	if full, refused := errors.AsType[*FullError](n.Err); refused {
+		sc.metrics.refused.WithLabelValues(full.Cause).Inc()
+		return nil, n.Err
+	}
+	sc.metrics.admitted.Inc()
+	_ = clock.Sleep(ctx, time.Until(n.Stream.Starts()))
+	return n.Stream, nil
 }
 
-func (sc *Scheduler) admit(ctx context.Context, c Course, wait time.Duration) (*Stream, error) {
-	ctx, cancel := context.WithTimeout(ctx, wait)
-	defer cancel()
+// Hold returns the longest that Admit holds a viewer before it decides.
+func (sc *Scheduler) Hold() time.Duration { return sc.planner.hold }
+
+// Knowledge is Planner.Knowledge.
+func (sc *Scheduler) Knowledge(d *Device) Knowledge {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	for {
-		s, err := sc.planner.Admit(c, time.Now())
-		full, refused := errors.AsType[*FullError](err)
-		if !refused {
-			sc.metrics.admitted.Inc()
-			return s, nil
-		}
-		if sc.waiting >= maxWaiting || !sc.awaitPlan(ctx) {
-			sc.metrics.refused.WithLabelValues(full.Cause).Inc()
-			return nil, err
-		}
-	}
+	return sc.planner.Knowledge(d, time.Now())
 }
 
-// awaitPlan lets go of the lock until the next Plan, or else until ctx ends.
-func (sc *Scheduler) awaitPlan(ctx context.Context) (planned bool) {
-	next := sc.planned
-	sc.waiting++
-	sc.mu.Unlock()
-	select {
-	case <-next:
-		planned = true
-	case <-ctx.Done():
-	}
+// SliceBytes is Device.SliceBytes.
+func (sc *Scheduler) SliceBytes(d *Device, first bool) int64 {
 	sc.mu.Lock()
-	sc.waiting--
-	return planned
+	defer sc.mu.Unlock()
+	return d.SliceBytes(first)
 }
 
 // Windows is Planner.Windows.
@@ -129,10 +148,10 @@ func (sc *Scheduler) Entitle(s *Stream) {
 }
 
 // Begin is Planner.Begin.
-func (sc *Scheduler) Begin(s *Stream, c Course, n int, r Report) {
+func (sc *Scheduler) Begin(s *Stream, c Course, n int, r Report) (withNext bool) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	sc.planner.Begin(s, c, n, r, time.Now())
+	return sc.planner.Begin(s, c, n, r, time.Now())
 }
 
 // End is Planner.End.

@@ -49,11 +49,20 @@ func TestASetBandwidthIsACeiling(t *testing.T) {
 	})
 }
 
-func TestAViewerPassesAChoreInMidBody(t *testing.T) {
+type unawaited struct{}
+
+func (unawaited) Next(context.Context, int64) (bool, error) { return false, nil }
+
+func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
-		const size = 20e6
-		chore, err := sc.OpenChore(t.Context(), d, size, func() bool { return false }, func() (io.ReadCloser, error) {
-			return body(size), nil
+		const size = 30e6
+		var opened int64
+		chore, err := sc.OpenChore(t.Context(), d, size, unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
+			if offset != opened || length > 10e6 {
+				t.Errorf("after %d bytes, a slice of %d is read from %d", opened, length, offset)
+			}
+			opened += length
+			return body(int(length)), nil
 		})
 		if err != nil {
 			t.Fatal(err)
@@ -67,10 +76,17 @@ func TestAViewerPassesAChoreInMidBody(t *testing.T) {
 			}
 		})
 		time.Sleep(500 * time.Millisecond)
-		start := time.Now()
-		readRun(t, sc, &flat{runs: 1, device: d})
-		if took := time.Since(start); took > 420*time.Millisecond {
-			t.Errorf("the run took %v; it and one slice of the chore need 405ms", took)
+		c := &flat{runs: 1, device: d}
+		s, err := sc.Admit(t.Context(), Whole(c))
+		if err != nil {
+			t.Fatal(err)
+		}
+		ticket := sc.Request(s, c, 0, 1)
+		defer ticket.Done()
+		select {
+		case <-ticket.Granted():
+		default:
+			t.Error("the viewer's read waits")
 		}
 	})
 }

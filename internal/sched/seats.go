@@ -57,14 +57,24 @@ func (sc *Scheduler) Audiences(count func(c Course, viewers int)) {
 	}
 }
 
+// Runs returns how many runs there are in the courses that are kept for viewers.
+func (sc *Scheduler) Runs() (sum int) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	for _, a := range sc.planner.audiences {
+		sum += a.members[0].course.Runs()
+	}
+	return sum
+}
+
 // watching is false for a stream that has played to its end, and is enrolled
 // only until its silence is noticed.
-func (s *Stream) watching(now time.Time) bool { return s.next < s.course.Runs() || s.playing(now) }
+func (s *Stream) watching(now time.Time) bool { return !s.finished() || s.playing(now) }
 
 func (s *Stream) seat(now time.Time) Seat {
 	sent := s.course.Start(s.next)
 	if !s.playing(now) {
 		return Seat{Position: sent, Sent: sent}
 	}
-	return Seat{Position: max(now.Sub(s.epoch), 0), Sent: sent}
+	return Seat{Position: max(seconds(now.Sub(s.epoch).Seconds()*s.speed), 0), Sent: sent}
 }

@@ -3,41 +3,49 @@ package sched
 import (
 	"sync/atomic"
 	"time"
+
+	"origin/internal/runs"
 )
 
 const (
-	// startPatience is how long a share is kept for a viewer who never plays.
-	startPatience = 5 * time.Second
-	// A playing viewer's share is kept through a silence of shortSilence, and up
-	// to longSilence for as long as its buffer should last.
-	shortSilence = 30 * time.Second
-	longSilence  = 60 * time.Second
 	// parallelRuns is how far ahead a player's other connections may ask.
 	parallelRuns = 3
+	// maxSpeed is the highest playback rate that is reserved for.
+	maxSpeed = 4
 )
 
 // Stream is one viewer's way through one course.
 type Stream struct {
+	// course is nil while the stream is neither enrolled nor being sent, so that
+	// one which is only remembered keeps no title in memory. had is then the play
+	// time at next.
 	course Course
+	id     runs.Stream
+	had    time.Duration
 
 	// The player, as its requests reveal it.
-	next     int       // the first run that it lacks
-	landed   int       // the run that it last jumped to
-	epoch    time.Time // when it would have played time zero; zero if it is not playing
-	requests int       // under way
-	heard    time.Time
-	started  bool // it has asked for a run
+	next, end int       // the first run that it lacks, and the one after its last
+	clip      clip      // which sets end
+	speed     float64   // its playback rate, at least 1
+	landed    int       // the run that it last jumped to
+	epoch     time.Time // when it would have played time zero; zero if it is not playing
+	activity
 
 	// Its standing. A guest is never entitled. An entitled stream is enrolled
 	// until its share lapses, and again when it returns.
 	entitled, enrolled bool
+	download           bool      // it is no player, and reads as fast as its client takes
+	probesFor          *Newcomer // if it is a probe
 	starts             time.Time
+	entry              entry
 	home               *Device
 	shares             []share
 	short              bool // it has booked less than it needs
 	egress             float64
 	bookedAt           time.Time
 	stale              bool // the shares are for another position
+	ladder
+	maxBitrate atomic.Int64
 
 	// Its window.
 	audience *audience
@@ -51,6 +59,7 @@ type Stream struct {
 	ahead    int       // runs from next to here have been read for it
 	called   int       // no turn is to be called for a run before this one
 	upcoming *upcoming // nil if it must be worked out again
+	fetched  bool      // some read for it has ended
 
 	// Two clocks keep it to its share, whatever deadlines it claims. Each runs
 	// ahead of the real time by how long what was read for it should last.
@@ -59,7 +68,24 @@ type Stream struct {
 }
 
 // Guest returns a stream that books nothing, and is served from spare capacity.
-func Guest(c Course) *Stream { return &Stream{course: c} }
+func Guest(c Course) *Stream { return &Stream{course: c, id: c.ID(), end: c.Runs(), speed: 1} }
+
+// Download returns a guest for one response with an object that is not played.
+// It needs no Begin or End.
+func Download(c Course) *Stream {
+	s := Guest(c)
+	s.download = true
+	return s
+}
+
+// entry is the course and the play time at which a viewer was expected to start.
+type entry struct {
+	id runs.Stream
+	at time.Duration
+}
+
+// Entry returns where a viewer who was let in was expected to start.
+func (s *Stream) Entry() (runs.Stream, time.Duration) { return s.entry.id, s.entry.at }
 
 // Entitle makes a guest a viewer who has been let in before. It gets a share as
 // soon as there is room, and ahead of any newcomer.
@@ -70,89 +96,143 @@ type Report struct {
 	// Left is how long it can wait for what it asks, if Known.
 	Left  time.Duration
 	Known bool
+	// Speed is its playback rate, or 0 if it does not say. Stopped is set if it
+	// says that it is not playing.
+	Speed   float64
+	Stopped bool
 }
 
 // Begin notes that a stream's player asks for run n of a course, which may be
 // another rendition than before. End must follow.
-func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) {
-	had := s.course.Start(s.next)
-	same := c.ID() == s.course.ID()
+//
+// If it returns true, the run after it must be at hand before the last byte of
+// n is sent, or the player would start and then run dry.
+func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (withNext bool) {
+	same := c.ID() == s.id
+	if s.course != nil {
+		s.had = s.course.Start(s.next)
+	}
+	if same {
+		s.course = c
+	}
 	alongside := s.requests > 0 && same && n > s.next && n <= s.next+parallelRuns
 	switch {
 	case alongside, same && n == s.next:
 	case same && s.sentElsewhere(n):
 		s.next, s.ahead = n, max(s.ahead, n)
 	default:
-		if c.Start(n) > had+time.Second {
+		if c.Start(n) > s.had+time.Second {
 			s.epoch = time.Time{} // it has jumped forwards
 		}
 		p.move(s, c, n)
 	}
+	if n >= s.end {
+		s.clip, s.end, s.stale = clip{}, c.Runs(), true
+	}
+	s.setSpeed(r.Speed, now)
 	if r.Known && r.Left > 0 {
-		s.epoch = now.Add(r.Left - c.Start(n))
+		s.epoch = now.Add(r.Left - s.start(n))
 	} else if r.Known || !s.deadline(n).After(now) {
 		s.epoch = time.Time{} // it has paused, stalled or jumped back
 	}
-	s.requests++
-	s.heard, s.started, s.upcoming = now, true, nil
-	if s.entitled && !s.enrolled && len(p.streams) < maxStreams {
+	s.asks(n, r, now)
+	s.upcoming = nil
+
+	switch {
+	case s.enrolled && s.undecided:
+		s.decide()
+		p.book(s, p.reroute(s, now), now)
+	case s.entitled && !s.enrolled && len(p.streams) < maxStreams:
+		s.ladder = ladder{returned: true}
+		if s.decide(); s.epoch.IsZero() && !r.Known && s.taken == 0 && n > 0 {
+			// It played on while the origin restarted, and has some buffer left.
+			s.epoch = now.Add(margin - s.start(n))
+		}
 		p.enrol(s)
+		p.book(s, p.reroute(s, now), now)
+		s.welcomeBack(now)
 	}
+	return p.startsShort(s, n)
 }
 
 // move puts a stream somewhere else than where it was heading.
 func (p *Planner) move(s *Stream, c Course, n int) {
-	switched := c.ID() != s.course.ID()
+	switched := c.ID() != s.id
 	if switched || n != s.next-1 { // asking for a run in parts is no jump
 		s.follow(nil)
 		s.jumped, s.stale, s.ahead, s.called, s.landed = true, true, n, n, n
 	}
-	s.course, s.next = c, n
-	if switched && s.enrolled {
+	s.course, s.id, s.next = c, c.ID(), n
+	if !switched {
+		return
+	}
+	_, s.end = s.clip.runs(c)
+	if s.enrolled {
+		s.switchRendition()
 		p.leave(s)
 		p.join(s)
 	}
 }
 
+// setSpeed takes in a playback rate. One below 1 changes nothing, as the viewer
+// may go back to normal speed at any time.
+func (s *Stream) setSpeed(speed float64, now time.Time) {
+	if speed == 0 {
+		return
+	}
+	if speed = min(max(speed, 1), maxSpeed); speed == s.speed {
+		return
+	}
+	if !s.epoch.IsZero() {
+		s.epoch = now.Add(-seconds(now.Sub(s.epoch).Seconds() * s.speed / speed))
+	}
+	s.speed, s.stale = speed, true
+}
+
 // End notes that a request for run n is over, and whether the run's last byte
 // went out.
 func (p *Planner) End(s *Stream, c Course, n int, whole bool, now time.Time) {
+	defer s.release()
 	s.requests--
 	s.heard, s.upcoming = now, nil
-	if !whole || c.ID() != s.course.ID() || n < s.next || n > s.next+parallelRuns {
+	whole = whole || n == s.end-1 && s.clip.end > 0 // a clip may end within a run
+	if !whole || c.ID() != s.id || n < s.next || n > s.next+parallelRuns {
 		return
 	}
 	if s.epoch.IsZero() || now.After(s.deadline(n)) {
-		s.epoch = now.Add(-c.Start(n)) // it has waited for this run, and plays it now
+		// It has waited for this run, and plays it now.
+		s.epoch = now.Add(-s.atSpeed(s.clip.firstPlayed(c, n)))
 	}
-	s.next = n + 1
+	s.next, s.taken = n+1, s.taken+c.Start(n+1)-c.Start(n)
 	s.ahead = max(s.ahead, s.next)
-	s.stale = s.stale || s.next == c.Runs()
+	s.stale = s.stale || s.finished()
+	s.settle()
 }
 
+// release lets go of the course, unless the stream has a use for it.
+func (s *Stream) release() {
+	if !s.enrolled && s.requests == 0 && s.course != nil {
+		s.had, s.course = s.course.Start(s.next), nil
+	}
+}
+
+// atSpeed returns how long the player takes over some play time.
+func (s *Stream) atSpeed(d time.Duration) time.Duration {
+	if s.speed == 1 {
+		return d
+	}
+	return time.Duration(float64(d) / s.speed)
+}
+
+// start returns how long the player takes from time zero to run n.
+func (s *Stream) start(n int) time.Duration { return s.atSpeed(s.course.Start(n)) }
+
 // deadline is when the player gets to run n. It is long past unless it plays.
-func (s *Stream) deadline(n int) time.Time { return s.epoch.Add(s.course.Start(n)) }
+func (s *Stream) deadline(n int) time.Time { return s.epoch.Add(s.start(n)) }
 
 func (s *Stream) playing(now time.Time) bool { return s.deadline(s.next).After(now) }
 
-func (s *Stream) lapsed(now time.Time) bool {
-	switch silence := now.Sub(s.heard); {
-	case s.requests > 0:
-		return false
-	case s.next == s.course.Runs() && s.inWindow && s.leader == nil:
-		return false // it marks the end of a window that others are still in
-	case !s.started:
-		return silence > startPatience
-	default:
-		return silence > longSilence || silence > shortSilence && !s.playing(now)
-	}
-}
+// finished reports whether the player has been sent all that it is to play.
+func (s *Stream) finished() bool { return s.next >= s.end }
 
-func (s *Stream) shareOf(d *Device) *share {
-	for i := range s.shares {
-		if s.shares[i].device == d {
-			return &s.shares[i]
-		}
-	}
-	return nil
-}
+func (s *Stream) shareOf(d *Device) *share { return shareOn(s.shares, d) }

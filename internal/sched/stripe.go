@@ -56,7 +56,9 @@ func (s *Stream) bookedWith(d *Device) (sum demand) {
 	var part float64
 	for _, sh := range s.shares {
 		if d.actsWith(sh.device) {
-			sum, part = sum.plus(sh.booked), part+sh.part
+			if sum, part = sum.plus(sh.booked), part+sh.part; s.lent {
+				sum = sum.plus(sh.extra)
+			}
 		}
 	}
 	if part == 0 {

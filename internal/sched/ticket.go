@@ -44,7 +44,8 @@ func (t *Ticket) Done() {
 }
 
 // Progress reports bytes received. If the device's bandwidth is set, it then
-// waits for as long as they should have taken.
+// waits for as long as they should have taken. It gives ErrUnwanted if the
+// read should be broken off.
 func (t *Ticket) Progress(ctx context.Context, bytes int) error {
 	sc, d := t.scheduler, t.Device
 	sc.mu.Lock()
@@ -54,8 +55,12 @@ func (t *Ticket) Progress(ctx context.Context, bytes int) error {
 	if !d.learns() {
 		early = t.granted.Add(seconds(float64(t.got)/d.Bandwidth) - pacingSlack).Sub(now)
 	}
+	unwanted := t.Unwanted()
 	sc.dispatch(d, now)
 	sc.mu.Unlock()
+	if unwanted {
+		return ErrUnwanted
+	}
 	if early <= 0 {
 		return nil
 	}

@@ -34,9 +34,9 @@ type audience struct {
 type gaps struct{ inRAM, onDisk int64 }
 
 func (p *Planner) join(s *Stream) {
-	a := p.audiences[s.course.ID()]
+	a := p.audiences[s.id]
 	if a == nil {
-		a = &audience{id: s.course.ID()}
+		a = &audience{id: s.id}
 		p.audiences[a.id] = a
 	}
 	if a.members = append(a.members, s); len(a.members) > 1 && !a.shared {
@@ -71,17 +71,32 @@ func (s *Stream) follow(leader *Stream) {
 // payer returns the stream whose share feeds s.
 func (s *Stream) payer() *Stream { return cmp.Or(s.leader, s) }
 
-// windowFor returns the leader of a window that a new viewer of a course can
-// join, and books its gap. It returns nil if there is none.
-func (p *Planner) windowFor(c Course) *Stream {
-	a := p.audiences[c.ID()]
-	// A newcomer is taken to start at the opening. If others have not, and now
-	// lack a share, that is no longer a safe bet.
+// canLead reports whether what is read for s would go on feeding another stream.
+func (s *Stream) canLead(other *Stream) bool {
+	return !s.undecided && (!s.climbed || other.climbed) && s.speed >= other.speed && s.end >= other.end
+}
+
+// windowFor returns the leader of a window that a new viewer can join, and books
+// its gap. It returns nil if there is none.
+func (p *Planner) windowFor(s *Stream) *Stream {
+	a := p.audiences[s.id]
+	// A newcomer is taken to start where its playlist does. If others have not,
+	// and now lack a share, that is no longer a safe bet.
 	if a == nil || a.short {
 		return nil
 	}
-	last := a.members[len(a.members)-1]
-	if leader := last.payer(); !leader.short && !leader.jumped && p.bridge(c, 0, last.next, joinFraction) {
+	var nearest *Stream
+	for _, m := range slices.Backward(a.members) {
+		if m.next >= s.next && (nearest == nil || m.next < nearest.next) && m.payer().canLead(s) {
+			if nearest = m; m.next == s.next {
+				break
+			}
+		}
+	}
+	if nearest == nil {
+		return nil
+	}
+	if leader := nearest.payer(); !leader.short && !leader.jumped && p.bridge(s.course, s.next, nearest.next, joinFraction) {
 		return leader
 	}
 	return nil
@@ -149,8 +164,8 @@ func (p *Planner) formWindows() {
 	for _, a := range p.shared {
 		var leader *Stream
 		for i, s := range a.members {
-			if s.led == nil {
-				leader = s
+			if s.led == nil || !leader.canLead(s) {
+				s.led, leader = nil, s
 				continue
 			}
 			s.led = leader
@@ -167,7 +182,7 @@ func (p *Planner) formWindows() {
 func (p *Planner) changeLeaders(now time.Time) {
 	for _, s := range p.streams {
 		if old := s.leader; old != nil && s.led == nil {
-			if !old.enrolled || old.jumped || old.led != nil {
+			if (!old.enrolled || old.jumped || old.led != nil) && !s.climbed && len(s.shares) <= len(old.shares) {
 				old.bequeath(s)
 			}
 			s.follow(nil)
@@ -176,7 +191,7 @@ func (p *Planner) changeLeaders(now time.Time) {
 	}
 	for _, s := range p.streams {
 		if s.led != nil && s.led != s.leader {
-			if unfed := len(s.led.shares) == 0 || s.led.short; unfed && s.leader == nil && !s.short {
+			if unfed := len(s.led.shares) == 0 || s.led.short; unfed && s.leader == nil && !s.short && !s.climbed {
 				s.bequeath(s.led)
 			}
 			if s.leader == nil {
@@ -195,6 +210,8 @@ func (p *Planner) changeLeaders(now time.Time) {
 
 // bequeath swaps two streams' shares, and has both worked out again.
 func (s *Stream) bequeath(heir *Stream) {
+	s.recall()
+	heir.recall()
 	s.shares, heir.shares = heir.shares, s.shares
 	s.short, heir.short = heir.short, s.short
 	s.home, heir.home = heir.home, s.home

@@ -71,7 +71,7 @@ func TestTheNextViewerTakesOverTheShare(t *testing.T) {
 			b, c := premiere(t, 100)
 			viewers := line(b, c, 3)
 			leave(b, viewers)
-			for range 90 {
+			for range 150 {
 				b.pass(time.Second, viewers[1:]...)
 				b.wantFull("while the window lives")
 				if next := viewers[1]; b.ReadFor(next, c, next.next+25, 0, b.now).shareTime == 0 {
@@ -93,7 +93,7 @@ func TestAViewerWhoFallsOutGoesBeforeNewcomers(t *testing.T) {
 	if b.Short() != 1 {
 		t.Fatalf("%d streams lack a share; want the one that left the window", b.Short())
 	}
-	for range 60 {
+	for range 150 {
 		b.pass(time.Second, viewers...)
 		b.wantFull("ahead of the viewer who fell out")
 	}
@@ -124,22 +124,28 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 		b := newBench(t, 4)
 		b.memory, b.egress = 30*runBytes, 1e12
 		var titles []Course
-		for range 3 {
+		for i := range 3 {
 			c := &shared{flat: b.title(), bench: b}
-			c.runs = 40
+			c.runs, c.bytes = 40, runBytes>>i
 			titles = append(titles, c)
 		}
 		var viewers []*Stream
 		for range 600 {
 			c := titles[random.IntN(len(titles))]
-			if s, err := b.Admit(c, b.now); err == nil && random.IntN(4) > 0 {
+			r := Request{Renditions: []Rendition{{Course: c}}, Start: time.Duration(random.IntN(2)) * time.Minute}
+			if other := titles[random.IntN(len(titles))]; other != c {
+				r.Renditions = append(r.Renditions, Rendition{Course: other})
+			}
+			if s := b.Arrive(r, func() {}, b.now).Stream; s != nil && random.IntN(4) > 0 {
+				b.courseOf(s)
 				viewers = append(viewers[max(len(viewers)-20, 0):], s)
 			}
 			for _, s := range viewers {
 				switch n := random.IntN(100); {
 				case n < 2:
-					b.Begin(s, c, n*20, Report{}, b.now)
+					b.Begin(s, c, n*20, Report{Speed: float64(random.IntN(3))}, b.now)
 					b.End(s, c, n*20, n == 0, b.now)
+					b.courses[s] = c
 				case n < 25 && s.next < 40:
 					b.get(s, s.next)
 				}
@@ -150,7 +156,8 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 			}
 		}
 		b.pass(5 * time.Minute)
-		left := math.Abs(b.device.booked.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressBooked)
+		left := math.Abs(b.device.booked.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressBooked) +
+			math.Abs(b.device.lent.bytes) + float64(b.device.undecided)
 		if left > 0.01 || len(b.streams)+len(b.audiences)+len(b.shared)+len(b.owed) > 0 {
 			t.Errorf("seed %d: %v B/s are left booked, for %d streams", seed, left, len(b.streams))
 		}

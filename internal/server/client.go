@@ -87,7 +87,7 @@ func (s *starts) allow(client netip.Addr, now time.Time) bool {
 // allowance, so that one client cannot book every device.
 func (s *Server) limitStarts(serve handler) handler {
 	return func(w *response, r *http.Request) error {
-		if strings.HasSuffix(r.URL.Path, "/"+masterFile) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
+		if strings.HasSuffix(r.URL.Path, "/"+masterFile) && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
 			s.metrics.limited.WithLabelValues("new_viewers").Inc()
 			return errTooManyViewers
 		}

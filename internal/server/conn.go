@@ -167,3 +167,11 @@ func (s *sending) call(socket int) (int, error) {
 	offset := s.offset + s.sent
 	return unix.Sendfile(socket, int(s.file.Fd()), &offset, int(s.size-s.sent))
 }
+
+// limitUnsent bounds the bytes that wait in the socket, apart from those in flight.
+// 0 restores the system's default. Failing costs only some reads made early.
+func (c *conn) limitUnsent(bytes int) {
+	_ = c.raw.Control(func(socket uintptr) {
+		_ = unix.SetsockoptInt(int(socket), unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, bytes)
+	})
+}

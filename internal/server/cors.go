@@ -12,7 +12,7 @@ const allowedMethods = "GET, HEAD, OPTIONS"
 // answer. That goes for errors too: a player that cannot see a 503 cannot retry it.
 // The consoles of a cluster's nodes are let in as well.
 func (s *Server) share(f *fields, r *http.Request) {
-	f[exposeHeaders] = "Accept-Ranges, Content-Length, Content-Range, Date, ETag, Retry-After"
+	f[exposeHeaders] = "Accept-Ranges, CMSD-Dynamic, Content-Length, Content-Range, Date, ETag, Retry-After"
 	if slices.Contains(s.origins, "*") {
 		f[allowOrigin] = "*"
 		return

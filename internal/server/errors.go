@@ -28,6 +28,7 @@ var (
 	errMethod         = &refusal{http.StatusMethodNotAllowed, "only " + allowedMethods + " are allowed"}
 	errPrecondition   = &refusal{http.StatusPreconditionFailed, "the precondition does not hold"}
 	errTooManyViewers = &refusal{http.StatusServiceUnavailable, "this client has started too many viewers in the last minute"}
+	errReplaced       = &refusal{http.StatusServiceUnavailable, "the title has just been replaced"}
 	errRange          = &refusal{http.StatusRequestedRangeNotSatisfiable, "the range is invalid or lies beyond the end"}
 )
 

@@ -13,6 +13,7 @@ const (
 	allow
 	allowOrigin
 	cacheControl
+	cmsdDynamic
 	contentEncoding
 	contentRange
 	contentType
@@ -30,6 +31,7 @@ var fieldNames = [fieldCount]string{
 	allow:              "Allow",
 	allowOrigin:        "Access-Control-Allow-Origin",
 	cacheControl:       "Cache-Control",
+	cmsdDynamic:        "Cmsd-Dynamic",
 	contentEncoding:    "Content-Encoding",
 	contentRange:       "Content-Range",
 	contentType:        "Content-Type",

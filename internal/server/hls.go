@@ -81,7 +81,11 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 		player = stream.Player{Address: player.Address, Scrubbing: true}
 	}
 	offset, size := file.Bytes(title.Index)
-	return s.serveStream(w, r, player, stream.Packaged(title, int(file.N)), offset, content{
+	st := stream.Packaged(title, int(file.N))
+	if ladder := title.Key != key; ladder && player.ID != "" { // without an id, a CDN would pass it on to all
+		w.adviseBitrate(s.reader.MaxBitrate(player, new(st)))
+	}
+	return s.serveStream(w, r, player, st, offset, content{
 		size: size, etag: `"` + version + "-" + strings.TrimSuffix(name, ".ts") + `"`, mediaType: typeStream,
 	})
 }

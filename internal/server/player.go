@@ -26,39 +26,73 @@ func newViewerID() string { return rand.Text()[:idLength] }
 // taken, as it is written back into playlists.
 func playerOf(r *http.Request) (p stream.Player) {
 	p.Address, _, _ = net.SplitHostPort(r.RemoteAddr)
+	var data cmcd
 	for pair := range strings.SplitSeq(r.URL.RawQuery, "&") {
 		switch name, value, _ := strings.Cut(pair, "="); {
 		case name == viewerParam && len(value) == idLength && strings.Trim(value, idAlphabet) == "":
 			p.ID = value
 		case name == "CMCD":
-			data, _ := url.QueryUnescape(value) // what is malformed is not there
-			readCMCD(&p, data)
+			list, _ := url.QueryUnescape(value) // what is malformed is not there
+			data.read(list)
 		}
 	}
 	for _, name := range [...]string{"Cmcd-Session", "Cmcd-Request"} {
-		for _, data := range r.Header[name] {
-			readCMCD(&p, data)
+		for _, list := range r.Header[name] {
+			data.read(list)
 		}
 	}
+	p.Session, p.Report = data.session, data.report()
 	return p
 }
 
-// readCMCD takes the session id, the buffer length and the deadline from Common
-// Media Client Data (CTA-5004). Its keys come in alphabetical order, so the
-// deadline, which allows for the playback rate, replaces the buffer length.
-func readCMCD(p *stream.Player, data string) {
-	for data != "" {
+// cmcd is what the origin uses of Common Media Client Data (CTA-5004).
+type cmcd struct {
+	session                string
+	buffer, deadline       time.Duration
+	hasBuffer, hasDeadline bool
+	rate                   float64
+	hasRate                bool
+}
+
+func (c *cmcd) read(list string) {
+	for list != "" {
 		var item string
-		item, data = cutItem(data)
+		item, list = cutItem(list)
 		switch key, value, _ := strings.Cut(strings.TrimSpace(item), "="); key {
 		case "sid":
-			p.Session = strings.Trim(value, `"`)
-		case "bl", "dl":
-			if ms, err := strconv.ParseUint(value, 10, 31); err == nil {
-				p.Report = sched.Report{Left: time.Duration(ms) * time.Millisecond, Known: true}
-			}
+			c.session = strings.Trim(value, `"`)
+		case "bl":
+			c.buffer, c.hasBuffer = milliseconds(value)
+		case "dl":
+			c.deadline, c.hasDeadline = milliseconds(value)
+		case "pr":
+			rate, err := strconv.ParseFloat(value, 64)
+			c.rate, c.hasRate = rate, err == nil && rate >= 0
 		}
 	}
+}
+
+func milliseconds(value string) (time.Duration, bool) {
+	ms, err := strconv.ParseUint(value, 10, 31)
+	return time.Duration(ms) * time.Millisecond, err == nil
+}
+
+// report prefers the deadline to the buffer's length, which is in play time. A
+// player sends its playback rate only while that is not 1, and 0 if it is not playing.
+func (c *cmcd) report() (r sched.Report) {
+	switch {
+	case c.hasRate:
+		r.Speed, r.Stopped = c.rate, c.rate == 0
+	case c.session != "":
+		r.Speed = 1
+	}
+	switch {
+	case c.hasDeadline:
+		r.Left, r.Known = c.deadline, true
+	case c.hasBuffer:
+		r.Left, r.Known = time.Duration(float64(c.buffer)/max(r.Speed, 1)), true
+	}
+	return r
 }
 
 // cutItem cuts at the first comma that is not within quotes.

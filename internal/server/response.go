@@ -10,6 +10,9 @@ import (
 	"time"
 )
 
+// downloadBacklog is how much a socket may hold for a download before it is sent.
+const downloadBacklog = 128 << 10
+
 // response holds back the status line until the first byte of the body is in
 // hand, so that a read which fails at once can still be answered with an error.
 //
@@ -23,6 +26,7 @@ type response struct {
 	// answer and leave the connection moving.
 	streamTimeout time.Duration
 	pass          *pass // nil unless URLs are signed
+	limited       bool  // LimitBacklog is in force
 
 	metrics *metrics
 	route   route
@@ -92,6 +96,21 @@ func (w *response) endBatch(err error) error {
 }
 
 func (w *response) flush() error { return http.NewResponseController(w.ResponseWriter).Flush() }
+
+// LimitBacklog makes a response a stream.BacklogLimiter.
+func (w *response) LimitBacklog() {
+	if w.conn != nil && !w.limited {
+		w.limited = true
+		w.conn.limitUnsent(downloadBacklog)
+	}
+}
+
+// restoreBacklog spares the connection's next responses the wake-ups of a limit.
+func (w *response) restoreBacklog() {
+	if w.limited {
+		w.conn.limitUnsent(0)
+	}
+}
 
 // SendsFiles makes a response a window.FileSender.
 func (w *response) SendsFiles() bool { return w.conn != nil && !w.secure }

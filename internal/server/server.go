@@ -26,7 +26,8 @@ import (
 // Reader lets viewers in and sends them streams: a *stream.Reader, or the
 // *cluster.Cluster around one.
 type Reader interface {
-	Admit(ctx context.Context, p stream.Player, s *stream.Stream) error
+	Admit(ctx context.Context, p stream.Player, want stream.Request) (offered []bool, err error)
+	MaxBitrate(p stream.Player, s *stream.Stream) int64
 	Send(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error
 }
 
@@ -149,6 +150,7 @@ func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 		}
 		s.share(&w.fields, r)
 		err := s.survive(serve, w, r)
+		w.restoreBacklog()
 		switch {
 		case err == nil:
 			w.sendHeader()

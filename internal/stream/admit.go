@@ -2,49 +2,81 @@ package stream
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	"origin/internal/sched"
 )
 
-// Admit starts a viewer of a stream. If there is no room it waits a moment for
-// some, and then returns a *sched.FullError.
-func (r *Reader) Admit(ctx context.Context, p Player, s *Stream) error {
-	_, err := r.Book(ctx, p, s)
-	return err
+// Request is what a new viewer wants to play.
+type Request struct {
+	// Renditions are the main streams that its player may choose from.
+	Renditions []Rendition
+	// Start and End are a clip's play times. An End of 0 is the title's.
+	Start, End time.Duration
+}
+
+// Rendition is the Outline of a stream, and the bits a second that a playlist declares for it.
+type Rendition struct {
+	Stream  *Stream
+	Bitrate int64
+}
+
+// Admit starts a viewer, and reports for each rendition whether it may be offered.
+// It may hold the viewer for some seconds first. If there is room for none, it
+// returns a *sched.FullError.
+func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []bool, _ error) {
+	b, err := r.Book(ctx, p, want)
+	if err != nil {
+		return nil, err
+	}
+	return b.Offered, nil
 }
 
 // Book is Admit for a caller who has more to do with the viewer's share.
-func (r *Reader) Book(ctx context.Context, p Player, s *Stream) (*Booking, error) {
-	r.tier.Await(ctx, s.id.Title)
-	c := r.courseOf(s)
-	stream, err := r.sched.Admit(ctx, c, r.wait)
+func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, error) {
+	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed}
+	for _, each := range want.Renditions {
+		r.tier.Await(ctx, each.Stream.id.Title)
+		request.Renditions = append(request.Renditions, sched.Rendition{Course: r.courseOf(each.Stream), Bitrate: each.Bitrate})
+	}
+	stream, err := r.sched.Admit(ctx, request)
+	if _, refused := errors.AsType[*sched.FullError](err); refused {
+		for _, each := range want.Renditions {
+			r.pool.TurnAway(each.Stream.id)
+		}
+	}
 	if err != nil {
-		r.pool.TurnAway(s.id)
 		return nil, err
 	}
-	l := newLane(stream)
-	r.moveCursor(l, c, 0)
-	key, now := keyOf(p, s), time.Now()
+	b := &Booking{Stream: stream, key: keyOf(p, want.Renditions[0].Stream)}
+	for n := range want.Renditions {
+		b.Offered = append(b.Offered, stream.Offered(n))
+	}
+	l, now := newLane(stream), time.Now()
+	id, at := stream.Entry()
+	r.pool.Move(&l.cursor, id, at)
 	v := &viewer{lanes: [2]*lane{l}, entitled: true, heard: now}
+	b.viewer = v
 
 	r.viewers.mu.Lock()
-	old := r.viewers.get(key, now)
-	gone := []*viewer{r.viewers.put(key, v, now)}
+	old := r.viewers.get(b.key, now)
+	gone := []*viewer{r.viewers.put(b.key, v, now)}
 	if old != nil {
 		gone = v.succeed(old, now)
 	}
 	r.viewers.mu.Unlock()
 	r.reportEnded(gone...)
-	return &Booking{Stream: stream, key: key, viewer: v}, nil
+	return b, nil
 }
 
 // Booking is a viewer who has been let in on this node.
 type Booking struct {
-	*sched.Stream
-	key    viewerKey
-	viewer *viewer
+	Stream  *sched.Stream
+	Offered []bool // for each rendition of the Request
+	key     viewerKey
+	viewer  *viewer
 }
 
 // Withdraw undoes a booking for a viewer whom another node has refused.
@@ -72,4 +104,15 @@ func (r *Reader) Admitted(p Player, s *Stream) bool {
 	defer r.viewers.mu.Unlock()
 	row := r.viewers.rows[keyOf(p, s)]
 	return p.Admitted || row != nil && row.entitled
+}
+
+// MaxBitrate returns the highest bitrate that a player of a ladder should choose
+// at present, or 0 if there is room for any.
+func (r *Reader) MaxBitrate(p Player, s *Stream) int64 {
+	r.viewers.mu.Lock()
+	defer r.viewers.mu.Unlock()
+	if row := r.viewers.rows[keyOf(p, s)]; row != nil && row.lanes[0] != nil {
+		return row.lanes[0].stream.MaxBitrate()
+	}
+	return 0
 }

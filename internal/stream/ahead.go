@@ -18,6 +18,10 @@ func (r *Reader) takeTurn(turn sched.Turn) {
 		}
 		ctx, cancel := context.WithDeadline(r.ctx, turn.Useless)
 		defer cancel()
+		var err error
+		if t.stream, err = r.Find(ctx, t.course.stream.Name()); err != nil {
+			return
+		}
 		if held, err := t.obtain(ctx, turn.First, turn.First+1); err == nil {
 			held.Close()
 		}
@@ -40,7 +44,7 @@ func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err
 	if err := ticket.Wait(ctx); err != nil {
 		return 0, err
 	}
-	f := r.newFetch(ticket, c.stream, n, n+1)
+	f := r.newFetch(ticket, s, n, n+1)
 	if f == nil {
 		return 0, nil
 	}

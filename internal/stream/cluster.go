@@ -26,7 +26,7 @@ type Name struct {
 
 // Name returns what Find takes.
 func (s *Stream) Name() Name {
-	if s.index == nil {
+	if s.isRaw() {
 		return Name{Key: s.object.Key, Version: strconv.FormatUint(uint64(s.id.Source), 16), Raw: true}
 	}
 	return Name{Key: s.object.Key, Version: s.version, N: s.n}

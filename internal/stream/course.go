@@ -7,13 +7,14 @@ import (
 	"origin/internal/sched"
 )
 
-// course is a Stream as a sched.Course. The scheduler keeps it after the request.
+// course is a Stream as a sched.Course. The scheduler keeps it after the request,
+// so it holds only the outline.
 type course struct {
-	stream *Stream
+	stream Stream
 	reader *Reader
 }
 
-func (r *Reader) courseOf(s *Stream) *course { return &course{stream: s, reader: r} }
+func (r *Reader) courseOf(s *Stream) *course { return &course{stream: s.Outline(), reader: r} }
 
 func (c *course) ID() runs.Stream { return c.stream.id }
 
@@ -22,7 +23,7 @@ func (c *course) Runs() int { return int(c.stream.id.Runs) }
 func (c *course) Start(n int) time.Duration { return c.stream.timeBefore(n) }
 
 func (c *course) Blocks(n int) int {
-	if c.stream.spans == nil || n == 0 {
+	if c.stream.isRaw() || n == 0 {
 		return n
 	}
 	return c.stream.spans[n-1].End
@@ -40,10 +41,10 @@ func (c *course) Locate(n int) sched.Place {
 	r, id := c.reader, c.stream.id.Run(n)
 	size := c.stream.RunSize(n)
 	source, inRAM := size, r.pool.Has(id)
-	if c.stream.spans != nil {
+	if !c.stream.isRaw() {
 		source = c.stream.spans[n].SourceBytes
 	}
-	elsewhere := r.part != nil && !r.part.Owns(id)
+	elsewhere := r.part != nil && id.Rendition != runs.RawSlices && !r.part.Owns(id)
 	disk, copies := r.tier.Locate(id)
 	if disk == nil {
 		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}

@@ -123,6 +123,8 @@ func (f *fetch) fail(err error) {
 	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
 		f.catalog.Recheck(f.ctx, key)
 		err = ErrChanged
+	case errors.Is(err, sched.ErrUnwanted):
+		err = errLookAgain
 	case f.ctx.Err() == nil:
 		f.log.Warn("cannot fetch from the archive", "key", key, "err", err)
 	}

@@ -193,7 +193,7 @@ func TestAPurgeBeforeTheDiskHasFoundRoomLeavesNothing(t *testing.T) {
 		if _, _, err := b.Fill(r.content); err != nil {
 			t.Fatal(err)
 		}
-		b.Settle(r.offer(interrupting{t.Context(), func() { Purge(r.object.id.Title, r.pool, r.tier) }}, b))
+		b.Settle(r.offer(interrupting{t.Context(), func() { Purge(r.object.id.Title, r.pool, r.tier) }}, b.ID(), b))
 		r.wantAfter(t, 0, 0, 0)
 	})
 }

@@ -16,10 +16,12 @@ func newLane(s *sched.Stream) *lane {
 	return &lane{stream: s, cursor: keep.Cursor{Promised: s.Follows}}
 }
 
-// begin notes that run n is about to be sent. finish must follow.
-func (r *Reader) begin(l *lane, c *course, n int, report sched.Report) {
-	r.sched.Begin(l.stream, c, n, report)
+// begin notes that run n is about to be sent. finish must follow. Its result is
+// that of sched.Planner.Begin.
+func (r *Reader) begin(l *lane, c *course, n int, report sched.Report) (withNext bool) {
+	withNext = r.sched.Begin(l.stream, c, n, report)
 	r.moveCursor(l, c, n)
+	return withNext
 }
 
 // finish moves the lane on, if run n was sent to its last byte.

@@ -1,6 +1,8 @@
 package stream
 
 import (
+	"io"
+
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 )
@@ -33,6 +35,9 @@ func newMetrics(r prometheus.Registerer) *metrics {
 // count books bytes of run n to the place they were sent from, or to the
 // archive if this transfer had them fetched.
 func (t *transfer) count(n int, from prometheus.Counter, bytes int64) {
+	if t.w == io.Discard {
+		return
+	}
 	if n < t.began {
 		from = t.metrics.fromArchive
 	}

@@ -2,9 +2,11 @@ package stream
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"origin/internal/clock"
+	"origin/internal/runs"
 	"origin/internal/window"
 )
 
@@ -14,6 +16,10 @@ const crowdFirst = 100 * time.Millisecond
 
 // store offers a full buffer to the disk, and then leaves it to the pool.
 func (f *fetch) store(b *window.Buffer) {
+	if f.stream.id.Rendition == runs.RawSlices {
+		f.storeSlice(b)
+		return
+	}
 	f.crowded = f.crowded || b.Crowded()
 	crowded := f.crowded
 	f.tasks.Go(func() {
@@ -21,19 +27,36 @@ func (f *fetch) store(b *window.Buffer) {
 			_ = clock.Sleep(f.ctx, crowdFirst) // the offer heeds ctx too
 		}
 		// After a detour the disk has the run, but no time to read it.
-		b.Settle(f.offer(f.ctx, b) && !f.ticket.Detour)
+		b.Settle(f.offer(f.ctx, b.ID(), b) && !f.ticket.Detour)
 		f.endRun()
 	})
 }
 
-// offer reports whether the disk takes the run in a full buffer.
-func (r *Reader) offer(ctx context.Context, b *window.Buffer) bool {
-	if b.Purged() || !r.tier.Offer(ctx, b.ID(), b.Pieces()) {
+// storeSlice leaves a slice to the pool. The last of a fetch may complete its run.
+func (f *fetch) storeSlice(b *window.Buffer) {
+	if b.Settle(false); len(f.empty) > 0 {
+		f.endRun()
+		return
+	}
+	f.tasks.Go(func() {
+		f.offerSlices(f.ctx, f.stream, int(b.ID().N))
+		f.endRun()
+	})
+}
+
+// offer reports whether the disk takes the run that some full buffers hold.
+func (r *Reader) offer(ctx context.Context, id runs.ID, buffers ...*window.Buffer) bool {
+	var pieces [][]byte
+	for _, b := range buffers {
+		pieces = append(pieces, b.Pieces()...)
+	}
+	purged := func() bool { return slices.ContainsFunc(buffers, (*window.Buffer).Purged) }
+	if purged() || !r.tier.Offer(ctx, id, pieces) {
 		return false
 	}
 	// The tier's own purge misses a run for which it is still making room.
-	if b.Purged() {
-		r.tier.Drop(b.ID())
+	if purged() {
+		r.tier.Drop(id)
 		return false
 	}
 	return true
@@ -59,7 +82,7 @@ func (r *Reader) reoffer(c *course, n int) {
 func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
 	id := c.ID().Run(n)
 	if b := r.pool.Unsettle(id); b != nil {
-		b.Settle(r.offer(ctx, b))
+		b.Settle(r.offer(ctx, id, b))
 		return true
 	}
 	return r.pool.Has(id)

@@ -40,18 +40,19 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 		return nil
 	}
 	r.tier.Await(ctx, s.id.Title)
-	t := transfer{Reader: r, course: r.courseOf(s), last: s.runAt(end - 1)}
+	t := transfer{Reader: r, stream: s, course: r.courseOf(s), last: s.runAt(end - 1), batch: batchBytes}
+	defer t.end()
 	for n := s.runAt(offset); n <= t.last; n++ {
 		start, stop := s.bounds(n)
 		l := r.reach(p, t.course, position{run: n})
-		r.begin(l, t.course, n, p.Report)
-		t.viewer, t.w = l.stream, r.smooth(ctx, w, l.stream, s, n)
-		err := t.sendRun(ctx, n, max(offset, start)-start, min(end, stop)-start)
+		withNext := r.begin(l, t.course, n, p.Report)
+		t.w = r.smooth(ctx, w, l.stream, s, n)
+		err := t.send(ctx, l, n, max(offset, start)-start, min(end, stop)-start, withNext)
 		r.finish(l, t.course, n, err == nil && end >= stop)
 		if err != nil {
 			return err
 		}
-		p.Report = sched.Report{} // it was about the first run
+		p.Report.Known = false // it was about the first run
 	}
 	return nil
 }
@@ -60,11 +61,42 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 type transfer struct {
 	*Reader
 	viewer *sched.Stream
+	stream *Stream
 	course *course
 	w      io.Writer
 	last   int // the range's last run
 	looked int // runs before this one are known to be cached or on their way
 	began  int // runs before this one count as fetched for this transfer
+
+	batch    int64     // bytes to fetch at once
+	download *download // nil until a raw object has needed the archive
+}
+
+func (t *transfer) end() {
+	if t.download != nil {
+		t.downloads.Add(-1)
+	}
+}
+
+// send sends bytes [offset, end) of run n for a lane. withNext keeps the last of
+// them back until the next run is at hand.
+func (t *transfer) send(ctx context.Context, l *lane, n int, offset, end int64, withNext bool) error {
+	if t.stream.isRaw() {
+		if t.viewer == nil {
+			t.viewer = sched.Download(t.course)
+		}
+		return t.sendRaw(ctx, n, offset, end)
+	}
+	if t.viewer = l.stream; withNext {
+		if err := t.sendRun(ctx, n, offset, end-1); err != nil {
+			return err
+		}
+		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, course: t.course, w: io.Discard, last: n + 1}
+		size := t.stream.RunSize(n + 1)
+		_ = next.sendRun(ctx, n+1, size-1, size) // a failure shows when it is asked for
+		offset = end - 1
+	}
+	return t.sendRun(ctx, n, offset, end)
 }
 
 // sendRun sends bytes [offset, end) of run n, following the run if it moves. A
@@ -74,7 +106,7 @@ func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error 
 	const normal, most, pause = 5, 50, 20 * time.Millisecond
 	for vain := 0; offset < end; vain++ {
 		if vain == most {
-			t.log.Error("cannot get hold of a run; is the process out of file descriptors?", "key", t.course.stream.object.Key)
+			t.log.Error("cannot get hold of a run; is the process out of file descriptors?", "key", t.stream.object.Key)
 			return errLookAgain
 		}
 		if vain >= normal {
@@ -171,16 +203,22 @@ func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
 // readAhead starts to fetch what is missing of the range just beyond run n, if
 // that takes no waiting.
 func (t *transfer) readAhead(n int) {
-	s := t.course.stream
+	s := t.stream
 	_, end := s.bounds(n)
 	for t.looked = max(t.looked, n+1); t.looked <= t.last; t.looked++ {
-		if start, _ := s.bounds(t.looked); start-end >= aheadBytes {
+		start, _ := s.bounds(t.looked)
+		if start-end >= aheadBytes {
 			return
 		}
 		if at := t.course.Locate(t.looked); at.InRAM || at.Cached {
 			continue
 		} else if at.Bytes > t.pool.RoomAhead() {
 			return
+		}
+		if s.isRaw() {
+			if t.batch = t.readSize(); t.batch < s.block || start-end >= t.batch/2 {
+				return
+			}
 		}
 		ticket := t.sched.Request(t.viewer, t.course, t.looked, t.batchEnd(t.looked))
 		select {
@@ -197,7 +235,7 @@ func (t *transfer) readAhead(n int) {
 
 // claim takes on the runs that a granted ticket covers.
 func (t *transfer) claim(ticket *sched.Ticket) *fetch {
-	f := t.newFetch(ticket, t.course.stream, ticket.First, ticket.End)
+	f := t.newFetch(ticket, t.stream, ticket.First, ticket.End)
 	if f != nil {
 		end := ticket.First + len(f.empty)
 		t.looked, t.began = max(t.looked, end), max(t.began, end)
@@ -207,10 +245,10 @@ func (t *transfer) claim(ticket *sched.Ticket) *fetch {
 
 // batchEnd returns the run after the last of a batch that starts at first.
 func (t *transfer) batchEnd(first int) int {
-	s := t.course.stream
+	s := t.stream
 	start, _ := s.bounds(first)
-	if start+batchBytes >= s.size {
+	if start+t.batch >= s.size {
 		return t.last + 1
 	}
-	return min(max(s.runAt(start+batchBytes), first+1), t.last+1)
+	return min(max(s.runAt(start+max(t.batch, 0)), first+1), t.last+1)
 }

@@ -4,13 +4,16 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
+	"unsafe"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/clock"
+	"origin/internal/media"
 	"origin/internal/sched"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -31,8 +34,6 @@ type Options struct {
 	// Smoothing, if above 0, is the multiple of its title's rate at which a player
 	// with time in hand is sent to.
 	Smoothing float64
-	// Wait is how long a new viewer may be kept waiting for room.
-	Wait time.Duration
 	// Ended, if set, hears of each viewing some minutes after its last request.
 	Ended   func(Viewing)
 	Log     *slog.Logger
@@ -47,7 +48,6 @@ type Reader struct {
 	pool    *window.Pool
 	sched   *sched.Scheduler
 	link    *sched.Device
-	wait    time.Duration
 	ended   func(Viewing)
 	log     *slog.Logger
 	metrics *metrics
@@ -55,6 +55,8 @@ type Reader struct {
 	part      Part
 	smoothing float64
 	viewers   table
+	started   time.Time
+	downloads atomic.Int64 // transfers of raw objects that need the archive
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
@@ -67,13 +69,26 @@ func NewReader(o Options) *Reader {
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
 		sched: o.Scheduler, link: o.Link, part: o.Part, smoothing: o.Smoothing,
-		wait: o.Wait, ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
-		ctx: ctx, stop: stop,
+		ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
+		started: time.Now(), ctx: ctx, stop: stop,
 	}
 	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })
 	r.tasks.Go(func() { r.pool.Run(ctx) })
 	r.tasks.Go(func() { clock.Every(ctx, forgetAfter/60, func() { r.forget(time.Now().Add(-forgetAfter)) }) })
+	if r.catalog != nil {
+		r.tasks.Go(func() { r.chargeOutlines(ctx) })
+	}
 	return r
+}
+
+// chargeOutlines counts the memory that viewers keep against the catalogue's.
+func (r *Reader) chargeOutlines(ctx context.Context) {
+	var charged int64
+	clock.Every(ctx, sched.PlanEvery, func() {
+		bytes := int64(r.sched.Runs()) * int64(unsafe.Sizeof(media.Span{}))
+		r.catalog.Charge(bytes - charged)
+		charged = bytes
+	})
 }
 
 // Close ends the fetches and viewings that are under way. No other call may be

@@ -21,7 +21,7 @@ const (
 
 // smooth returns the writer through which a viewer is to get run n.
 func (r *Reader) smooth(ctx context.Context, w io.Writer, viewer *sched.Stream, s *Stream, n int) io.Writer {
-	if r.smoothing == 0 || s.index == nil || r.sched.InHand(viewer, n) < fastStart {
+	if r.smoothing == 0 || s.isRaw() || r.sched.InHand(viewer, n) < fastStart {
 		return w
 	}
 	// A run that is denser than its title still arrives faster than it plays.

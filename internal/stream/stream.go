@@ -8,6 +8,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/media"
 	"origin/internal/runs"
+	"origin/internal/sched"
 )
 
 const (
@@ -26,7 +27,9 @@ type Stream struct {
 	size   int64
 	object catalog.Object
 
-	index   *media.Index // nil for a raw object
+	block int64 // the size of a raw object's runs; 0 for a rendition
+
+	index   *media.Index // nil in an outline
 	version string
 	n       int
 	spans   []media.Span
@@ -44,8 +47,24 @@ func Packaged(t *catalog.Title, n int) Stream {
 
 // Raw returns an object's own bytes.
 func Raw(o catalog.Object) Stream {
-	return Stream{id: streamID(o, runs.Raw, int((o.Size+rawBlock-1)/rawBlock)), size: o.Size, object: o}
+	return cut(o, runs.Raw, rawBlock)
 }
+
+// sliced returns a raw object's bytes in runs of one slice.
+func (s *Stream) sliced() *Stream { return new(cut(s.object, runs.RawSlices, sched.MinSlice)) }
+
+func cut(o catalog.Object, r runs.Rendition, block int64) Stream {
+	return Stream{id: streamID(o, r, int((o.Size+block-1)/block)), size: o.Size, object: o, block: block}
+}
+
+// Outline returns the stream without its index, which is most of a title's memory.
+// An outline can be admitted and scheduled, but not sent.
+func (s Stream) Outline() Stream {
+	s.index = nil
+	return s
+}
+
+func (s *Stream) isRaw() bool { return s.block > 0 }
 
 func streamID(o catalog.Object, r runs.Rendition, count int) runs.Stream {
 	return runs.Stream{Title: o.ID, Source: o.Source, Rendition: r, Runs: uint32(count)}
@@ -65,6 +84,11 @@ func (s *Stream) RunAt(offset int64) (n int, start, end int64) {
 	return n, start, end
 }
 
+// RunPlayedAt returns the number of the run that holds a play time.
+func (s *Stream) RunPlayedAt(at time.Duration) int {
+	return max(sort.Search(int(s.id.Runs), func(n int) bool { return s.timeBefore(n) > at })-1, 0)
+}
+
 // RunSize returns the length of run n in bytes.
 func (s *Stream) RunSize(n int) int64 {
 	start, end := s.bounds(n)
@@ -73,16 +97,16 @@ func (s *Stream) RunSize(n int) int64 {
 
 // runAt returns the number of the run that holds a byte.
 func (s *Stream) runAt(offset int64) int {
-	if s.index == nil {
-		return int(offset / rawBlock)
+	if s.isRaw() {
+		return int(offset / s.block)
 	}
 	return sort.Search(len(s.spans), func(n int) bool { return s.spans[n].Offset > offset }) - 1
 }
 
 // bounds returns where a run starts and ends.
 func (s *Stream) bounds(n int) (start, end int64) {
-	if s.index == nil {
-		return int64(n) * rawBlock, min(int64(n+1)*rawBlock, s.size)
+	if s.isRaw() {
+		return int64(n) * s.block, min(int64(n+1)*s.block, s.size)
 	}
 	return s.spans[n].Offset, s.spans[n].Offset + s.spans[n].Size
 }
@@ -90,8 +114,8 @@ func (s *Stream) bounds(n int) (start, end int64) {
 // timeBefore returns the play time before run n, which may be one past the last.
 func (s *Stream) timeBefore(n int) time.Duration {
 	switch {
-	case s.index == nil:
-		return time.Duration(n) * rawBlockTime
+	case s.isRaw():
+		return time.Duration(n) * (rawBlockTime / time.Duration(rawBlock/s.block))
 	case n == len(s.spans):
 		return s.spans[n-1].Start + s.spans[n-1].Duration
 	default:
@@ -101,7 +125,7 @@ func (s *Stream) timeBefore(n int) time.Duration {
 
 // produce makes runs first to last from the source.
 func (s *Stream) produce(w io.Writer, src media.Source, first, last int) error {
-	if s.index != nil {
+	if !s.isRaw() {
 		return s.index.Package(w, src, s.n, s.spans[first].First, s.spans[last].End)
 	}
 	start, _ := s.bounds(first)

@@ -31,7 +31,7 @@ func keyOf(p Player, s *Stream) viewerKey {
 		raw, scrubbing       bool
 	}
 	who.scrubbing = p.Scrubbing
-	switch who.raw = s.index == nil; {
+	switch who.raw = s.isRaw(); {
 	case p.ID != "" && !who.raw:
 		who.id = p.ID
 	case p.Session != "":

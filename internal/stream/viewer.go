@@ -53,7 +53,7 @@ func (at position) next() int {
 // hears of each viewing and of each run in it once, however often it is asked for.
 // Among players who look alike, it is taken to be the one nearest to that position.
 func (r *Reader) reach(p Player, c *course, at position) *lane {
-	s, n, now := c.stream, at.run, time.Now()
+	s, n, now := &c.stream, at.run, time.Now()
 	key := keyOf(p, s)
 
 	r.viewers.mu.Lock()
@@ -72,7 +72,7 @@ func (r *Reader) reach(p Player, c *course, at position) *lane {
 	if *slot == nil {
 		*slot = newLane(sched.Guest(c))
 	}
-	if !v.entitled && (p.Admitted || p.ID != "" && s.index != nil && seen.streak >= provingRuns) {
+	if !v.entitled && (p.Admitted || p.ID != "" && !s.isRaw() && r.wasLetIn(seen, now)) {
 		v.entitled, entitle = true, true
 		r.viewers.put(key, v, now) // among the viewers now
 	}
@@ -97,6 +97,13 @@ func (r *Reader) reach(p Player, c *course, at position) *lane {
 		r.reoffer(c, n)
 	}
 	return l
+}
+
+// wasLetIn reports whether a player with an id that the origin does not know is
+// taken for one that it let in before a restart. Just after one, it is enough to be
+// in mid-title: a newcomer would otherwise take its place.
+func (r *Reader) wasLetIn(seen *progress, now time.Time) bool {
+	return seen.streak >= provingRuns || seen.last > 0 && now.Sub(r.started) < sched.PauseSilence
 }
 
 // outlasts reports whether a viewer has been at a stream for much longer than

@@ -189,7 +189,7 @@ func TestCopiesDisplaceColdTitlesOnceADiskIsPressed(t *testing.T) {
 				t.Error("titles were displaced for disks that no one reads")
 			}
 			for range 15 {
-				_, err := o.Scheduler.Admit(t.Context(), flatCourse{o.Disks[0].Device}, 0)
+				_, err := o.Scheduler.Admit(t.Context(), sched.Whole(flatCourse{o.Disks[0].Device}))
 				must(t, err)
 			}
 			if watched(tier, 4); wholeOn(t, tier, 1).Len() < 3 {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/policy"
 )
@@ -26,7 +27,7 @@ func slow(o Options, state string) Options {
 func press(t *testing.T, o Options) {
 	t.Helper()
 	for range 15 {
-		_, err := o.Scheduler.Admit(t.Context(), flatCourse{o.Disks[0].Device}, 0)
+		_, err := o.Scheduler.Admit(t.Context(), sched.Whole(flatCourse{o.Disks[0].Device}))
 		must(t, err)
 	}
 }

@@ -16,6 +16,10 @@ type Hardware struct {
 	Link bool
 	// PerRead, if set, is the most that one read gets of a link.
 	PerRead float64
+	// Jitter is the most that a link adds to Seek, at random for each read.
+	Jitter time.Duration
+	// Burst is how long a link saves up what it does not carry, as a shaper does.
+	Burst time.Duration
 }
 
 // Steady returns hardware that never changes, for Scene.Hardware.
@@ -26,6 +30,7 @@ func (h Hardware) Steady() func(time.Duration) Hardware {
 type device struct {
 	*sched.Device
 	transfers []*transfer // granted, the oldest first
+	credit    float64     // the bytes that a link has saved up
 }
 
 // transfer is a read that has been granted.
@@ -33,7 +38,17 @@ type transfer struct {
 	read   *sched.Read
 	sought time.Duration
 	left   int64
-	done   func()
+	done   func(whole bool)
+}
+
+// transfer moves the bytes of a read that has been granted.
+func (s *simulation) transfer(r *sched.Read, bytes int64, done func(whole bool)) {
+	t := &transfer{read: r, left: bytes, done: done}
+	if jitter := s.scene.Hardware(s.now.Sub(s.start)).Jitter; jitter > 0 {
+		t.sought = -time.Duration(s.random.Int64N(int64(jitter)))
+	}
+	d := s.devices[slices.IndexFunc(s.devices, func(d *device) bool { return d.Device == r.Device })]
+	d.transfers = append(d.transfers, t)
 }
 
 // work does one step's worth of the granted reads.
@@ -44,11 +59,12 @@ func (s *simulation) work(d *device, h Hardware) {
 		s.workDisk(d, h)
 	}
 	d.transfers = slices.DeleteFunc(d.transfers, func(t *transfer) bool {
-		if t.left == 0 {
+		over := t.left == 0 || t.read.Unwanted()
+		if over {
 			d.Done(t.read, s.now)
-			s.at(s.now, t.done)
+			s.at(s.now, func() { t.done(t.left == 0) })
 		}
-		return t.left == 0
+		return over
 	})
 }
 
@@ -74,7 +90,7 @@ func (s *simulation) workLink(d *device, h Hardware) {
 	}
 	// The shortest go first, so that what they leave of their part is used.
 	slices.SortStableFunc(flowing, func(a, b *transfer) int { return int(a.left - b.left) })
-	budget := h.Bandwidth * step.Seconds()
+	budget := h.Bandwidth*step.Seconds() + d.credit
 	for i, t := range flowing {
 		part := budget / float64(len(flowing)-i)
 		if h.PerRead > 0 {
@@ -82,6 +98,7 @@ func (s *simulation) workLink(d *device, h Hardware) {
 		}
 		budget -= float64(s.move(t, part))
 	}
+	d.credit = min(budget, h.Bandwidth*h.Burst.Seconds())
 }
 
 func (s *simulation) move(t *transfer, most float64) int64 {

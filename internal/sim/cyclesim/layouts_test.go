@@ -40,7 +40,7 @@ func TestNewcomersOnAStripeStartOutOfPhaseWithACrowd(t *testing.T) {
 		}
 	}
 	spec := sched.Spec{Bandwidth: spinning.Bandwidth, Seek: spinning.Seek, Striped: true}
-	r := Run(Scene{proportional, spec, spinning.Steady(), viewers, 2 * time.Minute})
+	r := Run(scene(proportional, spec, spinning.Steady(), viewers, 2*time.Minute))
 	wantSmooth(t, r, herd+20)
 	for i, v := range r.Viewers {
 		if v.StartUp > 8*time.Second {

@@ -13,17 +13,25 @@ import (
 // newsTime is how long one node takes to hear what another has sent.
 const newsTime = 100 * time.Millisecond
 
-// part is a viewer as one node follows it, and its course as that node sees it.
+// part is a viewer as one node follows it.
 type part struct {
-	*course
-	player  *player
-	planner *sched.Planner
-	stream  *sched.Stream
+	player *player
+	node   int
+	views  []*view // of each rendition
+	stream *sched.Stream
 }
 
-func (at *part) Locate(n int) sched.Place {
-	where := at.course.Locate(n)
-	where.Elsewhere = at.player.owner(n) != at
+func (at *part) planner() *sched.Planner { return at.player.sim.planners[at.node] }
+
+// view is a course as one node sees it.
+type view struct {
+	*course
+	part *part
+}
+
+func (v *view) Locate(n int) sched.Place {
+	where := v.course.Locate(n)
+	where.Elsewhere = v.part.player.owner(n) != v.part
 	return where
 }
 
@@ -35,8 +43,9 @@ func equalOwners(count int) *owners.Table {
 	return owners.New(nodes)
 }
 
-func (s *simulation) newPlayer(n int, v Viewer, spec sched.Spec, outcome *Outcome) *player {
+func (s *simulation) newPlayer(n int, v Viewer, outcome *Outcome) *player {
 	p := &player{Viewer: v, sim: s, outcome: outcome, nodes: make([]int, len(v.Title.Sizes))}
+	p.Speed = max(v.Speed, 1)
 	if s.owners != nil {
 		id := runs.Stream{Title: runs.Title(n), Rendition: runs.Packaged(1, 0)}
 		for run := range p.nodes {
@@ -44,44 +53,72 @@ func (s *simulation) newPlayer(n int, v Viewer, spec sched.Spec, outcome *Outcom
 		}
 		v.On = func(run int) place.Set { return place.Only(p.nodes[run]) }
 	}
-	p.course = newCourse(n, v.Title, s.locate(v, spec))
-	for _, planner := range s.planners {
-		p.parts = append(p.parts, &part{course: p.course, player: p, planner: planner})
+	for _, title := range append([]*Title{v.Title}, v.Lower...) {
+		p.courses = append(p.courses, s.newCourse(title, v.On))
+	}
+	if v.Cached {
+		p.courses[0].disk = sched.NewDevice(sched.Spec{Kind: "disk"})
+	}
+	for node := range s.planners {
+		at := &part{player: p, node: node}
+		for _, c := range p.courses {
+			at.views = append(at.views, &view{course: c, part: at})
+		}
+		p.parts = append(p.parts, at)
 	}
 	return p
 }
 
 func (p *player) owner(run int) *part { return p.parts[p.nodes[run]] }
 
-// book reports whether every node has room for the viewer.
-func (p *player) book() bool {
-	s := p.sim
-	for i, at := range p.parts {
-		var err error
-		if at.stream = sched.Guest(at); !p.Guest {
-			at.stream, err = at.planner.Admit(at, s.now)
-		}
-		if err != nil {
-			for _, booked := range p.parts[:i] {
-				booked.planner.Withdraw(booked.stream, s.now)
-			}
-			return false
-		}
-		s.parts[at.stream] = at
+// book asks every node from a given one on for room, and then starts or refuses
+// the viewer.
+func (p *player) book(node int) {
+	if node == len(p.parts) {
+		p.begin()
+		return
 	}
-	return true
+	s, at := p.sim, p.parts[node]
+	if p.Guest {
+		at.stream = sched.Guest(at.views[0])
+		p.book(node + 1)
+		return
+	}
+	request := sched.Request{Start: p.From, Speed: p.Speed}
+	for _, v := range at.views {
+		request.Renditions = append(request.Renditions, sched.Rendition{Course: v, Bitrate: v.bitrate()})
+	}
+	var n *sched.Newcomer
+	decided := func() {
+		if at.stream = n.Stream; n.Err == nil {
+			p.book(node + 1)
+			return
+		}
+		for _, booked := range p.parts[:node] {
+			booked.planner().Withdraw(booked.stream, s.now)
+		}
+		p.refuse()
+	}
+	held := true
+	if n = at.planner().Arrive(request, func() {
+		if held = false; n != nil {
+			p.after(0, decided)
+		}
+	}, s.now); !held {
+		decided()
+	}
 }
 
 // tell has the other nodes hear of a request for a run, or of its end.
 func (p *player) tell(run int, whole bool, r sched.Report) {
-	s := p.sim
 	if len(p.parts) == 1 {
 		return
 	}
+	s, rendition := p.sim, p.rendition
 	s.at(s.now.Add(newsTime), func() {
 		for _, at := range p.parts {
 			if at != p.owner(run) {
-				at.planner.Hear(at.stream, at, run, whole, r, s.now)
+				at.planner().Hear(at.stream, at.views[rendition], run, whole, r, s.now)
 			}
 		}
 	})

@@ -4,54 +4,16 @@ package cyclesim
 
 import (
 	"container/heap"
+	"math/rand/v2"
 	"slices"
 	"time"
 
 	"origin/internal/cluster/owners"
 	"origin/internal/sched"
-	"origin/internal/tier/place"
 )
 
 // step is the resolution of the virtual clock.
 const step = 5 * time.Millisecond
-
-// Scene is one simulation.
-type Scene struct {
-	Settings sched.Settings
-	Spec     sched.Spec // what the scheduler is told about the device
-	// Hardware returns what the device really is at a given time.
-	Hardware func(at time.Duration) Hardware
-	Viewers  []Viewer
-	Length   time.Duration
-}
-
-// Viewer is one player, who watches a title of its own from start to end.
-type Viewer struct {
-	Title   *Title
-	Arrives time.Duration
-	// Buffer is how much it likes to have in hand. With 0 it asks for each run
-	// at the last moment, and depends wholly on reading ahead.
-	Buffer time.Duration
-	Guest  bool // it skips admission
-	Liar   bool // it claims to be about to stall with every request
-	// On returns the devices that have a run of its title. If it is nil, that is
-	// device 0. All devices are alike.
-	On func(run int) place.Set
-}
-
-// Outcome is what became of one viewer.
-type Outcome struct {
-	Refused bool
-	StartUp time.Duration // until its first run came
-	Stalled time.Duration
-	Bytes   int64
-}
-
-// Result is what became of all, in the order of Scene.Viewers.
-type Result struct {
-	Viewers      []Outcome
-	LongestCycle time.Duration
-}
 
 // Run plays a scene.
 func Run(scene Scene) Result { return RunCluster(scene, 1) }
@@ -59,111 +21,109 @@ func Run(scene Scene) Result { return RunCluster(scene, 1) }
 // RunCluster plays a scene on some nodes. If there are several, each has one
 // device, and runs lie on their owners whatever Viewer.On says.
 func RunCluster(scene Scene, nodes int) Result {
-	s := &simulation{start: time.Unix(1e9, 0), parts: map[*sched.Stream]*part{}}
+	s := &simulation{scene: scene, start: time.Unix(1e9, 0), random: rand.New(rand.NewPCG(1, 1))}
+	s.now = s.start
 	for range nodes {
 		s.planners = append(s.planners, sched.NewPlanner(scene.Settings))
 	}
 	if nodes > 1 {
 		s.owners = equalOwners(nodes)
 	}
-	result, players := Result{Viewers: make([]Outcome, len(scene.Viewers))}, make([]*player, len(scene.Viewers))
-	for i, v := range scene.Viewers {
-		players[i] = s.newPlayer(i, v, scene.Spec, &result.Viewers[i])
-		s.at(s.start.Add(v.Arrives), players[i].arrive)
-	}
+	result := Result{Viewers: make([]Outcome, len(scene.Viewers)), FirstBytes: make([]time.Duration, len(scene.Downloads))}
+	s.populate(&result)
+
 	for elapsed := time.Duration(0); elapsed <= scene.Length; elapsed += step {
-		s.now = s.start.Add(elapsed)
+		if s.now = s.start.Add(elapsed); slices.Contains(scene.Restarts, elapsed) {
+			s.restart()
+		}
 		for _, d := range s.devices {
 			s.work(d, scene.Hardware(elapsed))
 		}
 		for len(s.events) > 0 && !s.events[0].at.After(s.now) {
 			heap.Pop(&s.events).(event).do()
 		}
-		if elapsed%sched.PlanEvery == 0 {
-			s.plan()
-			for _, d := range s.devices {
-				result.LongestCycle = max(result.LongestCycle, s.planners[0].CycleLength(d.Device))
-			}
-		}
+		s.plan(elapsed)
 		for _, d := range s.devices {
+			result.LongestCycle = max(result.LongestCycle, s.planners[0].CycleLength(d.Device))
 			d.Dispatch(s.now)
 		}
 	}
-	for _, p := range players {
+	for _, p := range s.players {
 		p.finish()
 	}
+	result.Known = s.planners[0].Knowledge(s.devices[0].Device, s.now)
 	return result
 }
 
-// Count returns how many viewers were refused, and of the others how many
-// played smoothly and how many stalled.
-func (r Result) Count() (refused, smooth, stalled int) {
-	for _, v := range r.Viewers {
-		switch {
-		case v.Refused:
-			refused++
-		case v.Stalled > 0:
-			stalled++
-		default:
-			smooth++
-		}
-	}
-	return refused, smooth, stalled
-}
-
-// MedianStartUp returns the median wait of those who were let in.
-func (r Result) MedianStartUp() time.Duration {
-	var waits []time.Duration
-	for _, v := range r.Viewers {
-		if !v.Refused {
-			waits = append(waits, v.StartUp)
-		}
-	}
-	if len(waits) == 0 {
-		return 0
-	}
-	slices.Sort(waits)
-	return waits[len(waits)/2]
-}
-
 type simulation struct {
+	scene      Scene
+	random     *rand.Rand
 	start, now time.Time
 	events     events
 	planners   []*sched.Planner // one for each node
 	devices    []*device
-	parts      map[*sched.Stream]*part
 	owners     *owners.Table // nil on one node
+
+	courses []*course
+	players []*player
 }
 
-func (s *simulation) plan() {
+func (s *simulation) populate(result *Result) {
+	s.device(0).Recall(s.scene.Known, s.now)
+	for i, v := range s.scene.Viewers {
+		p := s.newPlayer(i, v, &result.Viewers[i])
+		s.players = append(s.players, p)
+		s.at(s.start.Add(v.Arrives), p.arrive)
+	}
+	for i, d := range s.scene.Downloads {
+		each := s.newDownloader(d, &result.FirstBytes[i])
+		s.at(s.start.Add(d.Arrives), func() { s.download(each) })
+	}
+	for range s.scene.Indexers {
+		s.index()
+	}
+}
+
+// restart replaces the node by one that has only what the server stores.
+// Downloads whose read is lost break off.
+func (s *simulation) restart() {
+	d := s.devices[0]
+	known := s.planners[0].Knowledge(d.Device, s.now)
+	s.planners[0], *d = sched.NewPlanner(s.scene.Settings), device{Device: sched.NewDevice(s.scene.Spec)}
+	d.Recall(known, s.now)
+	for _, c := range s.courses {
+		clear(c.state)
+		c.queued = nil
+	}
+	for _, p := range s.players {
+		p.reconnect()
+	}
+	for range s.scene.Indexers {
+		s.index()
+	}
+}
+
+func (s *simulation) plan(elapsed time.Duration) {
 	for _, planner := range s.planners {
-		for _, turn := range planner.Plan(s.now) {
-			s.parts[turn.Stream].submit(turn.First)
+		var turns []sched.Turn
+		if elapsed%sched.PlanEvery == 0 {
+			turns = planner.Plan(s.now)
+		}
+		if elapsed%sched.ReviewEvery == 0 && planner.Held() > 0 {
+			turns = append(turns, planner.Review(s.now)...)
+		}
+		for _, turn := range turns {
+			s.submit(turn.Stream, turn.Course.(*view), turn.First)
 		}
 	}
 }
 
-// locate returns the devices that have each run of a viewer's title, and makes
-// those that no earlier viewer has needed.
-func (s *simulation) locate(v Viewer, spec sched.Spec) [][]*sched.Device {
-	where := make([][]*sched.Device, len(v.Title.Sizes))
-	for run := range where {
-		on := place.Only(0)
-		if v.On != nil {
-			on = v.On(run)
-		}
-		for j := range on.All() {
-			for len(s.devices) <= j {
-				s.devices = append(s.devices, &device{Device: sched.NewDevice(spec)})
-			}
-			where[run] = append(where[run], s.devices[j].Device)
-		}
+// device returns the nth, and makes it if nothing has needed it yet.
+func (s *simulation) device(n int) *device {
+	for len(s.devices) <= n {
+		s.devices = append(s.devices, &device{Device: sched.NewDevice(s.scene.Spec)})
 	}
-	return where
-}
-
-func (s *simulation) deviceOf(r *sched.Read) *device {
-	return s.devices[slices.IndexFunc(s.devices, func(d *device) bool { return d.Device == r.Device })]
+	return s.devices[n]
 }
 
 func (s *simulation) at(when time.Time, do func()) { heap.Push(&s.events, event{when, do}) }

@@ -17,12 +17,16 @@ import (
 const filmRate = 4.3e6 / 8
 
 var (
-	proportional = sched.Settings{Policy: sched.Proportional, Cycle: 6 * time.Second}
+	proportional = sched.Settings{Policy: sched.Proportional, Cycle: 6 * time.Second, Patience: 6 * time.Second}
 	link         = Hardware{Bandwidth: 25e6, Seek: 50 * time.Millisecond, Link: true}
 	setLink      = sched.Spec{Bandwidth: link.Bandwidth, Overlaps: true}
 	learnedLink  = sched.Spec{Guess: 125e6, Overlaps: true}
 	film         = Constant(filmRate, 6*time.Second, 10*time.Minute)
 )
+
+func scene(s sched.Settings, spec sched.Spec, h func(time.Duration) Hardware, viewers []Viewer, length time.Duration) Scene {
+	return Scene{Settings: s, Spec: spec, Hardware: h, Viewers: viewers, Length: length}
+}
 
 // crowd returns n viewers of the film who keep 30 s in hand.
 func crowd(n int, from, apart time.Duration) (viewers []Viewer) {
@@ -54,7 +58,7 @@ func TestOverload(t *testing.T) {
 		"guessed far out":  {sched.Spec{Guess: 2e9, Overlaps: true}, 250 * time.Millisecond, 38},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := Run(Scene{proportional, c.spec, link.Steady(), crowd(92, 0, c.apart), 92*c.apart + 75*time.Second})
+			r := Run(scene(proportional, c.spec, link.Steady(), crowd(92, 0, c.apart), 92*c.apart+75*time.Second))
 			wantSmooth(t, r, c.least)
 			if c.apart > 0 && r.MedianStartUp() >= time.Second {
 				t.Errorf("median start-up is %v", r.MedianStartUp())
@@ -65,7 +69,7 @@ func TestOverload(t *testing.T) {
 
 func TestAnIdleDeviceServesAtFullSpeed(t *testing.T) {
 	for _, spec := range []sched.Spec{setLink, learnedLink} {
-		r := Run(Scene{proportional, spec, link.Steady(), crowd(1, 0, 0), time.Second})
+		r := Run(scene(proportional, spec, link.Steady(), crowd(1, 0, 0), time.Second))
 		if limit := link.Seek + 130*time.Millisecond + 2*step; r.Viewers[0].StartUp > limit {
 			t.Errorf("the first run took %v; the link needs %v", r.Viewers[0].StartUp, limit)
 		}
@@ -74,7 +78,7 @@ func TestAnIdleDeviceServesAtFullSpeed(t *testing.T) {
 
 func TestALinkFasterThanItsConnectionsIsFilled(t *testing.T) {
 	wide := Hardware{Bandwidth: 100e6, PerRead: 4e6, Seek: 50 * time.Millisecond, Link: true}
-	wantSmooth(t, Run(Scene{proportional, learnedLink, wide.Steady(), crowd(200, 0, 200*time.Millisecond), time.Minute}), 145)
+	wantSmooth(t, Run(scene(proportional, learnedLink, wide.Steady(), crowd(200, 0, 200*time.Millisecond), time.Minute)), 145)
 }
 
 func TestALearnedBandwidthFollowsTheDevice(t *testing.T) {
@@ -87,13 +91,13 @@ func TestALearnedBandwidthFollowsTheDevice(t *testing.T) {
 	for i := range viewers {
 		viewers[i].Title = short
 	}
-	r := Run(Scene{proportional, learnedLink, func(at time.Duration) Hardware {
+	r := Run(scene(proportional, learnedLink, func(at time.Duration) Hardware {
 		h := link
 		if at/(2*time.Minute) != 1 {
 			h.Bandwidth *= 4
 		}
 		return h
-	}, viewers, 6 * time.Minute})
+	}, viewers, 6*time.Minute))
 	for wave, least := range []int{92, 38, 92} {
 		wantSmooth(t, Result{Viewers: r.Viewers[wave*92:][:92]}, least)
 	}
@@ -109,7 +113,7 @@ func TestGuestsAndLiarsHurtNoViewerAndAreNotStarved(t *testing.T) {
 		viewers = append(viewers, Viewer{Title: long, Buffer: time.Hour, Guest: true, Liar: true})
 	}
 	const length = 5 * time.Minute
-	r := Run(Scene{proportional, setLink, link.Steady(), viewers, length})
+	r := Run(scene(proportional, setLink, link.Steady(), viewers, length))
 	wantSmooth(t, Result{Viewers: r.Viewers[5:45]}, 39)
 	for i, v := range r.Viewers {
 		if share := filmRate * length.Seconds(); i < 5 && float64(v.Bytes) > 1.25*share {
@@ -138,7 +142,7 @@ func TestHowLongAGuestWaits(t *testing.T) {
 		"for little, on a narrow link": {narrow, narrow.Bandwidth, 4, small, 2 * time.Second},
 	} {
 		viewers := append(crowd(c.viewers, 0, 0), Viewer{Title: c.title, Arrives: 20 * time.Second, Guest: true})
-		r := Run(Scene{proportional, sched.Spec{Bandwidth: c.told, Overlaps: true}, c.hardware.Steady(), viewers, time.Minute})
+		r := Run(scene(proportional, sched.Spec{Bandwidth: c.told, Overlaps: true}, c.hardware.Steady(), viewers, time.Minute))
 		if waited := r.Viewers[c.viewers].StartUp; waited > c.most {
 			t.Errorf("%s, a guest waits %v; want at most %v", name, waited, c.most)
 		}
@@ -151,7 +155,7 @@ func TestGuestsDoNotStallViewersOnANarrowLink(t *testing.T) {
 	for i := 2; i < 5; i++ {
 		viewers[i].Guest = true
 	}
-	r := Run(Scene{proportional, sched.Spec{Bandwidth: narrow.Bandwidth, Overlaps: true}, narrow.Steady(), viewers, 5 * time.Minute})
+	r := Run(scene(proportional, sched.Spec{Bandwidth: narrow.Bandwidth, Overlaps: true}, narrow.Steady(), viewers, 5*time.Minute))
 	wantSmooth(t, Result{Viewers: r.Viewers[:2]}, 2)
 }
 
@@ -190,7 +194,7 @@ func TestNoOneWhoIsLetInMissesADeadline(t *testing.T) {
 				Buffer: []time.Duration{0, 0, 10 * time.Second, 30 * time.Second}[random.IntN(4)],
 			}
 		}
-		r := Run(Scene{settings, sched.Spec{Bandwidth: h.Bandwidth, Seek: h.Seek, Overlaps: h.Link}, h.Steady(), viewers, 3 * time.Minute})
+		r := Run(scene(settings, sched.Spec{Bandwidth: h.Bandwidth, Seek: h.Seek, Overlaps: h.Link}, h.Steady(), viewers, 3*time.Minute))
 		if refused, smooth, stalled := r.Count(); stalled > 0 || refused == 0 || smooth == 0 {
 			t.Errorf("seed %d, %s, %+v within %v: %d refused, %d smooth, %d stalled", seed, settings.Policy, h, within, refused, smooth, stalled)
 		}

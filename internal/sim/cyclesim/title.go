@@ -5,6 +5,7 @@ import (
 
 	"origin/internal/runs"
 	"origin/internal/sched"
+	"origin/internal/tier/place"
 )
 
 // Title is content whose blocks all last alike. Each is a run of its own, so
@@ -27,9 +28,11 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 type course struct {
 	id      runs.Stream
 	title   *Title
-	where   [][]*sched.Device // for each run
+	where   [][]*device   // for each run
+	disk    *sched.Device // if set, it has every run, and takes no time
 	offsets []int64
 	state   []runState
+	queued  []*sched.Read
 }
 
 type runState uint8
@@ -40,12 +43,23 @@ const (
 	inRAM
 )
 
-func newCourse(n int, t *Title, where [][]*sched.Device) *course {
-	c := &course{id: runs.Stream{Title: runs.Title(n)}, title: t, where: where, state: make([]runState, len(t.Sizes))}
-	c.offsets = make([]int64, len(t.Sizes)+1)
-	for i, size := range t.Sizes {
-		c.offsets[i+1] = c.offsets[i] + size
+// newCourse lays a title out as Viewer.On says.
+func (s *simulation) newCourse(t *Title, on func(run int) place.Set) *course {
+	c := &course{
+		id: runs.Stream{Title: runs.Title(len(s.courses))}, title: t,
+		where: make([][]*device, len(t.Sizes)), offsets: make([]int64, len(t.Sizes)+1), state: make([]runState, len(t.Sizes)),
 	}
+	for run, size := range t.Sizes {
+		c.offsets[run+1] = c.offsets[run] + size
+		devices := place.Only(0)
+		if on != nil {
+			devices = on(run)
+		}
+		for j := range devices.All() {
+			c.where[run] = append(c.where[run], s.device(j))
+		}
+	}
+	s.courses = append(s.courses, c)
 	return c
 }
 
@@ -56,9 +70,20 @@ func (c *course) Blocks(n int) int          { return n }
 func (c *course) Offset(n int) int64        { return c.offsets[n] }
 
 func (c *course) Locate(n int) sched.Place {
-	at := sched.Place{Device: c.where[n][0], Bytes: c.title.Sizes[n], InRAM: c.state[n] != unread}
-	if len(c.where[n]) > 1 {
-		at.Cached, at.Copies = true, c.where[n]
+	if c.disk != nil {
+		return sched.Place{Device: c.disk, Bytes: c.title.Sizes[n], Cached: true}
+	}
+	at := sched.Place{Device: c.where[n][0].Device, Bytes: c.title.Sizes[n], InRAM: c.state[n] != unread}
+	if at.Cached = len(c.where[n]) > 1; at.Cached {
+		for _, d := range c.where[n] {
+			at.Copies = append(at.Copies, d.Device)
+		}
 	}
 	return at
+}
+
+func (c *course) has(n int) bool { return c.disk != nil || c.state[n] == inRAM }
+
+func (c *course) bitrate() int64 {
+	return int64(8 * float64(c.Offset(c.Runs())) / c.Start(c.Runs()).Seconds())
 }

@@ -76,7 +76,3 @@ func (s Settings) Opening(apart time.Duration) time.Duration {
 	}
 	return time.Duration(float64(apart) * (1 - s.Loss/p))
 }
-
-// Moment returns how long a newcomer may be held in the hope of room. It is a
-// tenth of the mean patience, by when one in ten would have left.
-func (s Settings) Moment() time.Duration { return s.Patience / 10 }

@@ -1,0 +1,162 @@
+package sched
+
+import (
+	"slices"
+	"testing"
+	"time"
+)
+
+func (b *bench) arrive(r Request) *Stream {
+	b.t.Helper()
+	n := b.Arrive(r, func() {}, b.now)
+	if n.Stream == nil {
+		b.t.Fatalf("the viewer was not let in: %v", n.Err)
+	}
+	return n.Stream
+}
+
+// ladder returns a title of runRate and one of a tenth of that.
+func (b *bench) ladder() (r Request, high, low *flat) {
+	high, low = b.title(), b.title()
+	low.bytes = runBytes / 10
+	return Request{Renditions: []Rendition{{high, 4_000_000}, {low, 400_000}}}, high, low
+}
+
+func (b *bench) wantNeeded(what string, viewers float64) {
+	b.t.Helper()
+	if got := b.device.needed.bytes / runRate; got < viewers-0.01 || got > viewers+0.01 {
+		b.t.Errorf("%s, %.2f viewers' worth is reserved; want %.2f", what, got, viewers)
+	}
+}
+
+func TestAShareFollowsTheRenditionThatIsPlayed(t *testing.T) {
+	b := newBench(t, 4)
+	r, high, low := b.ladder()
+	s := b.arrive(r)
+	b.wantNeeded("before the choice", 1)
+	b.getOf(s, low, 0)
+	b.wantNeeded("on the lowest", 0.1)
+
+	s = b.arrive(r)
+	b.getOf(s, high, 0)
+	b.getOf(s, low, 0)
+	b.getOf(s, low, 1)
+	b.pass(2 * time.Second)
+	b.wantNeeded("after a look at the lowest", 1.1)
+	b.getOf(s, low, 2)
+	b.pass(2 * time.Second)
+	b.wantNeeded("with both on the lowest, one behind the other", 0.2)
+}
+
+func TestAViewerWhoClimbsGivesWayAndCanStepBackDown(t *testing.T) {
+	b := newBench(t, 2)
+	r, high, low := b.ladder()
+	s := b.arrive(r)
+	b.getOf(s, low, 0)
+	b.getOf(s, high, 1)
+	if b.pass(2*time.Second, s); b.nextRead(s).shareTime == 0 || s.MaxBitrate() != 0 {
+		t.Fatalf("with room to spare it has no share, or is told to keep to %d b/s", s.MaxBitrate())
+	}
+	others := []*Stream{s, b.admit(b.title()), b.admit(b.title())}
+	if b.pass(2*time.Second, others...); b.nextRead(s).shareTime > 0 || s.MaxBitrate() != 400_000 {
+		t.Errorf("on a full link it keeps a share of the highest, or is told %d b/s", s.MaxBitrate())
+	}
+	b.getOf(s, low, s.next)
+	if got := b.nextRead(s).shareTime; got == 0 || got > runTime+time.Millisecond {
+		t.Errorf("back on the lowest, a read takes %v of its share", got)
+	}
+}
+
+func TestOnlyRenditionsThatFitOrAreCachedAreOffered(t *testing.T) {
+	b := newBench(t, 1)
+	b.admit(b.title())
+	r, high, _ := b.ladder()
+	if s := b.arrive(r); s.Offered(0) || !s.Offered(1) {
+		t.Errorf("beside one viewer, the offers are %v", s.offered)
+	}
+	b.device.Bandwidth /= 2
+	r.Renditions[0].Course = &copied{high, []*Device{diskFor(5)}}
+	if s := b.arrive(r); !s.Offered(0) || s.Offered(1) {
+		t.Errorf("on a full link with the highest cached, the offers are %v", s.offered)
+	}
+}
+
+func TestAClipIsReservedFromItsStartToItsEnd(t *testing.T) {
+	b, c := premiere(t, 100)
+	b.device.Bandwidth *= 3
+	clip := func(from time.Duration) Request {
+		return Request{Renditions: []Rendition{{Course: c}}, Start: from, End: from + time.Minute}
+	}
+	first, apart, same := b.arrive(clip(time.Minute)), b.arrive(clip(time.Hour)), b.arrive(clip(time.Minute))
+	if first.Follows() || apart.Follows() || !same.Follows() {
+		t.Errorf("who follows: %v, %v and %v; want only the viewer of the same clip", first.Follows(), apart.Follows(), same.Follows())
+	}
+	b.wantNeeded("for two clips", 2)
+	for range 10 {
+		b.get(apart, apart.next)
+	}
+	b.pass(2 * time.Second)
+	b.wantNeeded("when one has been sent whole", 1)
+}
+
+func TestAClipThatStartsLateInARunWaitsForTheNext(t *testing.T) {
+	for from, want := range map[time.Duration]bool{0: false, 60 * time.Second: false, 64 * time.Second: true} {
+		b := newBench(t, 5)
+		s := b.arrive(Request{Renditions: []Rendition{{Course: b.title()}}, Start: from})
+		n := s.next
+		if got := b.Begin(s, s.course, n, Report{}, b.now); got != want {
+			t.Errorf("from %v, waiting for the next run is %v", from, got)
+		}
+		if b.End(s, s.course, n, true, b.now); s.deadline(n+1).Sub(b.now) != runTime-from%runTime {
+			t.Errorf("from %v, the next run is due in %v", from, s.deadline(n+1).Sub(b.now))
+		}
+	}
+}
+
+func TestThePlaybackRateScalesSharesAndDeadlines(t *testing.T) {
+	b := newBench(t, 5)
+	s := b.admit(b.title())
+	b.get(s, 0, 1)
+	for _, speed := range []float64{2, 100, 0.5} {
+		b.Begin(s, s.course, 2, Report{Speed: speed}, b.now)
+		speed = min(max(speed, 1), maxSpeed)
+		if got := s.deadline(2).Sub(b.now).Seconds(); got != 12/speed {
+			t.Errorf("at a rate of %v, 12 s last %v s", speed, got)
+		}
+		b.End(s, s.course, 2, false, b.now)
+		b.book(s, b.reroute(s, b.now), b.now)
+		b.wantNeeded("at another rate", speed)
+	}
+}
+
+func TestBytesThatArriveAtOnceProveLittle(t *testing.T) {
+	var link throughput
+	now := time.Unix(1e9, 0)
+	link.add(4e6, now) // a socket's buffer
+	for range 300 {
+		now = now.Add(10 * time.Millisecond)
+		link.add(25e3, now)
+	}
+	if got := link.proven(now); got < 2.5e6 || got > 3.1e6 {
+		t.Errorf("a link of 2.5 MB/s has proved %.0f B/s", got)
+	}
+	if got := link.proven(now.Add(provenFor * time.Second)); got != 0 {
+		t.Errorf("long afterwards it still counts for %.0f B/s", got)
+	}
+}
+
+func TestAProbeForARefusedViewerIsBrokenOff(t *testing.T) {
+	b := newBench(t, 1)
+	b.hold, b.device = runTime, NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
+	b.admit(b.title())
+	n := b.Arrive(Whole(b.title()), func() {}, b.now)
+	turns := b.Review(b.now)
+	if b.Held() != 1 || len(turns) != 1 || turns[0].First != 0 {
+		t.Fatalf("%d are held on a link that has shown nothing, and the probes are %v", b.Held(), turns)
+	}
+	r := b.ReadFor(turns[0].Stream, turns[0].Course, 0, 1, b.now)
+	before := r.Unwanted()
+	if b.Abandon(n); !slices.Equal([]bool{before, r.Unwanted()}, []bool{false, true}) {
+		t.Errorf("it is unwanted: %v while the viewer waits, and %v afterwards", before, r.Unwanted())
+	}
+}

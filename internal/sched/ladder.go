@@ -1,0 +1,172 @@
+package sched
+
+import (
+	"slices"
+	"time"
+
+	"origin/internal/runs"
+)
+
+// A viewer of a ladder has a share for one rendition, its base. Until its first
+// request that could be any that it was offered, so the share covers each of them.
+//
+// It keeps that share when it climbs, and so can step back down. The rest of what
+// it then needs is only lent to it: while there is room, and until a newcomer wants
+// that. Without the loan it is served like a guest.
+
+// settleRuns is how many runs of a lower rendition make that the base. Fewer may
+// be a look at each, as ffmpeg takes before it plays the highest.
+const settleRuns = 3
+
+// ladder is a stream's standing among the renditions of its title.
+type ladder struct {
+	undecided bool // it has a choice, and has not made it
+	returned  bool // its base is only the rendition that it came back on
+	base      runs.Stream
+	baseRate  float64
+	floor     []share // what it needs for its base, while it is not on that
+	climbed   bool    // it is on a higher rendition than its base
+	lent      bool    // it has the extra part of each of its shares
+
+	rungs   []rung // all of the title's, the lowest first; nil if there is only one
+	offered []bool // in the order of the Request
+}
+
+// rung is a rendition, and what it took of each device when the viewer started.
+type rung struct {
+	bitrate int64
+	rate    float64
+	shares  []share
+}
+
+// Offered reports whether a viewer who has just been let in has a share for the
+// nth rendition of its Request.
+func (s *Stream) Offered(n int) bool { return s.offered == nil || s.offered[n] }
+
+// MaxBitrate returns the highest rendition's bitrate that there is room for, or 0
+// if there is room for all. It may be called at any time.
+func (s *Stream) MaxBitrate() int64 { return s.maxBitrate.Load() }
+
+// decide makes the rendition that the stream is on its base.
+func (s *Stream) decide() {
+	if s.undecided {
+		for _, sh := range s.floor {
+			sh.device.undecided--
+		}
+	}
+	s.undecided, s.floor, s.climbed, s.stale = false, nil, false, true
+	s.base, s.baseRate = s.id, rate(s.course)
+}
+
+// switchRendition follows a stream that has moved to another course.
+func (s *Stream) switchRendition() {
+	switch {
+	case s.undecided:
+	case s.id == s.base, s.returned && rate(s.course) < s.baseRate:
+		s.decide()
+	default:
+		if s.floor == nil {
+			s.floor = append([]share{}, s.shares...)
+		}
+		s.climbed = rate(s.course) > s.baseRate
+	}
+	s.recall()
+}
+
+// settle lowers the base once the stream has stayed below it.
+func (s *Stream) settle() {
+	if s.floor != nil && !s.undecided && !s.climbed && s.next-s.landed >= settleRuns {
+		s.decide()
+	}
+}
+
+// bound returns the shares that a stream is to have, given those that its course
+// needs: at least its floor and, if it has climbed, no more.
+func (s *Stream) bound(shares []share) []share {
+	if s.climbed {
+		for i := range shares {
+			shares[i].extra, shares[i].needed = shares[i].needed, demand{}
+		}
+	}
+	if !s.finished() {
+		shares = covering(shares, s.floor)
+	}
+	for i := range shares {
+		shares[i].extra = shares[i].extra.minus(shares[i].needed).max(demand{})
+	}
+	return shares
+}
+
+// covering returns shares that need at least as much of each device as others do.
+func covering(shares, others []share) []share {
+	for _, other := range others {
+		if sh := shareOn(shares, other.device); sh != nil {
+			sh.needed = sh.needed.max(other.needed)
+		} else {
+			shares = append(shares, share{device: other.device, needed: other.needed, part: other.part})
+		}
+	}
+	return shares
+}
+
+// unfunded reports whether the stream has climbed past what it has.
+func (s *Stream) unfunded() bool { return s.climbed && !s.lent }
+
+// lend gives a stream that has climbed the rest of what it needs, if there is room
+// for that now, and takes it away if not.
+func (p *Planner) lend(s *Stream, now time.Time) {
+	was := s.lent
+	s.recall()
+	s.lent = s.climbed && !s.stale && !slices.ContainsFunc(s.shares, func(sh share) bool {
+		return sh.extra.bytes >= 1 && p.roomOn(sh.device, sh.device.needed.plus(sh.device.lent), sh.extra, 1, now) != enough
+	})
+	if s.lent {
+		for _, sh := range s.shares {
+			sh.device.lent = sh.device.lent.plus(sh.extra)
+		}
+	}
+	if s.lent != was {
+		s.upcoming = nil
+	}
+}
+
+// recall ends a stream's loan.
+func (s *Stream) recall() {
+	if s.lent {
+		for _, sh := range s.shares {
+			sh.device.lent = sh.device.lent.minus(sh.extra)
+		}
+	}
+	s.lent = false
+}
+
+// advise works out the stream's MaxBitrate.
+func (p *Planner) advise(s *Stream) {
+	top := len(s.rungs) - 1
+	n := top
+	for n > 0 && !p.mayPlay(s, s.rungs[n]) {
+		n--
+	}
+	if n == top {
+		s.maxBitrate.Store(0)
+	} else {
+		s.maxBitrate.Store(s.rungs[n].bitrate)
+	}
+}
+
+// mayPlay reports whether a stream has what a rung takes, or could be lent it.
+func (p *Planner) mayPlay(s *Stream, r rung) bool {
+	if r.rate <= s.baseRate || r.rate == rate(s.course) && (s.lent || s.leader != nil) {
+		return true
+	}
+	return !slices.ContainsFunc(r.shares, func(sh share) bool {
+		d := sh.device
+		taken := d.needed.plus(d.lent)
+		if own := s.shareOf(d); own != nil {
+			if taken = taken.minus(own.needed); s.lent {
+				taken = taken.minus(own.extra)
+			}
+		}
+		return p.peakUse(d, taken.plus(sh.needed)) > d.ceiling()
+	})
+}

@@ -1,0 +1,75 @@
+package sched
+
+import "time"
+
+// A player that falls silent may have paused, left, or never played at all: a
+// page's players load their first segments by themselves. So a share is kept for
+// long only once the requests have shown that someone is watching.
+
+const (
+	// startSilence is how long a share is kept for a viewer who asks for no run.
+	startSilence = 5 * time.Second
+	// preloadSilence is how long for one who has not been seen to play. A player
+	// asks again within a run's time, so it is longer for long runs.
+	preloadSilence = 8 * time.Second
+	// PauseSilence is how long for one who has: a pause of two minutes, and the time
+	// before and after it in which the player's buffer is full.
+	PauseSilence = 135 * time.Second
+	// awaySilence is the silence after which a viewer is surely not playing.
+	awaySilence = 30 * time.Second
+
+	// A player is seen to play when it has had leastTaken of the title and asks at
+	// the pace of play, give or take paceSlack. On a full device it never gets to
+	// wait between requests, so more than mostPreloaded is proof too.
+	leastTaken, mostPreloaded = 17 * time.Second, 45 * time.Second
+	paceSlack                 = 1500 * time.Millisecond
+)
+
+// activity is what a player's requests show of whether anyone is watching.
+type activity struct {
+	requests int // under way
+	heard    time.Time
+	started  bool // it has asked for a run
+	relayed  bool // another node is sending it one
+	plays    bool // it has been seen to play
+
+	taken   time.Duration // the play time that it has been sent
+	asked   int           // the run that it asked for last
+	askedAt time.Time     // when it first did
+}
+
+// asks notes the start of a request for run n.
+func (s *Stream) asks(n int, r Report, now time.Time) {
+	if !s.plays && !r.Stopped && n > 0 && n == s.asked+1 {
+		waited := s.requests == 0 && now.Sub(s.heard) >= time.Second
+		paced := waited && now.Sub(s.askedAt) >= s.start(n)-s.start(n-1)-paceSlack
+		s.plays = paced && s.taken >= leastTaken || s.taken > mostPreloaded && s.deadline(n).Sub(now) < mostPreloaded
+	}
+	if n != s.asked || !s.started {
+		s.asked, s.askedAt = n, now
+	}
+	s.requests++
+	s.heard, s.started, s.relayed = now, true, false
+}
+
+// away reports whether the viewer has paused for a while, or left.
+func (s *Stream) away(now time.Time) bool { return s.requests == 0 && now.Sub(s.heard) > awaySilence }
+
+func (s *Stream) lapsed(now time.Time) bool {
+	switch silence := now.Sub(s.heard); {
+	case silence <= startSilence, s.requests > 0:
+		return false
+	case !s.started:
+		return true
+	case s.finished() && s.inWindow && s.leader == nil:
+		return false // it marks the end of a window that others are still in
+	case s.finished():
+		return silence > 2*awaySilence || silence > awaySilence && !s.playing(now)
+	case s.plays:
+		return silence > PauseSilence
+	case s.relayed:
+		return silence > awaySilence
+	default:
+		return silence > max(preloadSilence, s.start(s.next+1)-s.start(s.next)+paceSlack)
+	}
+}

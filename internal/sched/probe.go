@@ -1,0 +1,98 @@
+package sched
+
+import (
+	"errors"
+	"time"
+)
+
+// A link shows what it carries only when it is read. So while a newcomer is held
+// for want of that knowledge, its first runs are read with spare capacity. That
+// costs it no time, as it then finds them in RAM.
+
+const (
+	// probeRuns is how many of a newcomer's runs may be read before it is let in.
+	// Those after the first follow when that has come, or after probeAgain.
+	probeRuns, probeAgain = 4, time.Second
+	// probeQueue is how many reads may wait for a device before no probe is added,
+	// beyond one for each that is under way.
+	probeQueue = 4
+)
+
+// ErrUnwanted ends a read for a viewer who will not play it after all.
+var ErrUnwanted = errors.New("no viewer wants this read any more")
+
+// probe reads one rendition for a newcomer.
+type probe struct {
+	*Stream // a guest, at the next run to read
+	lack    lack
+	runs    int // that have been called for
+	at      time.Time
+}
+
+// chooseProbe has the lowest rendition probed for which a link may have room.
+func (n *Newcomer) chooseProbe(options []option, now time.Time) {
+	for _, o := range options {
+		d := o.lack.device
+		if o.lack.room != unsure || !d.mustProve() || d.meter.isConfirmed(now) && d.returning.at(now) == (demand{}) {
+			continue
+		}
+		if n.probe == nil || n.probe.id != o.stream.id {
+			s := Guest(o.stream.course)
+			s.next, s.end, s.probesFor = o.stream.next, o.stream.end, n
+			n.probe = &probe{Stream: s}
+		}
+		n.probe.lack = o.lack
+		return
+	}
+	n.probe = nil
+}
+
+// probes returns the next reads for those who are held: first runs before others.
+func (p *Planner) probes(now time.Time) (turns []Turn) {
+	called := map[*Device]int{}
+	for _, most := range []int{1, probeRuns} {
+		for _, n := range p.held {
+			pr := n.probe
+			if pr == nil || most > 1 && !pr.wantsMore(now) {
+				continue
+			}
+			d := pr.lack.device
+			for ; pr.runs < most && !pr.finished() && d.queues[spareQueue].Len()+called[d] < probeQueue+len(d.running); pr.next++ {
+				if at := pr.course.Locate(pr.next); at.Device == d && !at.InRAM && !at.Elsewhere {
+					turns = append(turns, Turn{Stream: pr.Stream, Course: pr.course, First: pr.next, Useless: n.until})
+					called[d], pr.runs, pr.at = called[d]+1, pr.runs+1, now
+				}
+			}
+			pr.fetched = pr.fetched || pr.runs == 0 && pr.finished() // there is nothing to read
+		}
+	}
+	return turns
+}
+
+func (pr *probe) wantsMore(now time.Time) bool {
+	return pr.runs > 0 && (pr.fetched || now.Sub(pr.at) >= probeAgain) && !pr.lack.device.meter.isConfirmed(now)
+}
+
+// assumeRoom takes a link for as fast as a newcomer needs, if reading for it has
+// shown no sign of a limit. A busy link can never show much more than is asked of
+// it, and less is asked of it than is booked. If there are such signs and nothing
+// more will be learned in time, the link is taken for what it was last found to be.
+func (p *Planner) assumeRoom(pr *probe, due bool, now time.Time) {
+	switch l, d := pr.lack, pr.lack.device; {
+	case d.meter.isCalm(now):
+		asked := d.needed.plus(d.lent).plus(d.returning.at(now)).plus(l.demand)
+		d.meter.assume(d.rate()*(p.peakUse(d, asked)/l.fraction+p.use(d, l.demand)/3)/d.ceiling(), now)
+	case (due || pr.runs == 0) && now.Sub(d.meter.confirmed) < calmAfterLimit:
+		d.meter.delivered.note(d.rate(), now)
+	}
+}
+
+// Unwanted reports whether a read is a probe that had better be broken off: much
+// of it is left, and its newcomer has been refused or plays another rendition.
+func (r *Read) Unwanted() bool {
+	if r.stream == nil || r.stream.probesFor == nil || r.Bytes-r.got <= SmallRead {
+		return false
+	}
+	n := r.stream.probesFor
+	return n.Err != nil || n.Stream != nil && !n.Stream.undecided && n.Stream.id != r.course
+}
