@@ -91,17 +91,14 @@ func (s *store) record(key string) (r Record, ok bool) {
 }
 
 func (s *store) index(key string) (*media.Index, error) {
-	var encoded []byte
-	err := s.db.view(func(tx *bbolt.Tx) error {
-		value, err := unseal([]byte(key), tx.Bucket(indexesBucket).Get([]byte(key)))
-		encoded = bytes.Clone(value)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
 	index := new(media.Index)
-	return index, index.UnmarshalBinary(encoded)
+	return index, s.db.view(func(tx *bbolt.Tx) error {
+		encoded, err := unseal([]byte(key), tx.Bucket(indexesBucket).Get([]byte(key)))
+		if err != nil {
+			return err
+		}
+		return index.UnmarshalBinary(encoded)
+	})
 }
 
 func (s *store) counts() (n Counts) {

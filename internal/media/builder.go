@@ -174,6 +174,7 @@ func (b *builder) finish() (*Index, error) {
 			s.Tracks[i] = b.surveys[t.number].Track
 		}
 		s.Blocks = slices.Clone(s.Blocks)
+		s.packRecipes()
 		markSegments(s.Blocks)
 		if !s.valid() {
 			return nil, unplayable("the timestamps are damaged; try: %s", convertCommand)

@@ -3,6 +3,8 @@ package media
 import (
 	"encoding/binary"
 	"math"
+	"slices"
+	"unsafe"
 )
 
 // A coder encodes or decodes one record. Each stored type has a single function
@@ -83,10 +85,23 @@ func text[T ~string](c *coder, v *T) {
 	}
 }
 
+// textInPlace is text without the copy: a decoded string points into the input,
+// and the caller must replace it before the input can change.
+func textInPlace(c *coder, v *string) {
+	if !c.decoding {
+		text(c, v)
+		return
+	}
+	n := c.count(0)
+	*v, c.buf = unsafe.String(unsafe.SliceData(c.buf), n), c.buf[n:]
+}
+
 func (c *coder) record(fields func(*coder)) {
 	if !c.decoding {
-		body := string(encode(nil, fields))
-		text(c, &body)
+		start := len(c.buf)
+		fields(c)
+		var length [binary.MaxVarintLen64]byte
+		c.buf = slices.Insert(c.buf, start, binary.AppendVarint(length[:0], int64(len(c.buf)-start))...)
 		return
 	}
 	n := c.count(0)

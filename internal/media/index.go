@@ -47,7 +47,8 @@ type Stream struct {
 	Blocks []Block
 	// Segments are what a playlist lists. Runs are what a server fetches and
 	// caches: a segment, or a part of one that is over MaxRun. Both tile the
-	// stream exactly.
+	// stream exactly. Each is an allocation of its own with no pointers, so
+	// keeping one keeps nothing else of the index alive.
 	Segments []Span
 	Runs     []Span
 	Size     int64

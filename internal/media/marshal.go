@@ -24,7 +24,9 @@ var errDamagedIndex = errors.New("the stored index is damaged")
 
 // MarshalBinary encodes the index for storage. Equal indexes give equal bytes.
 func (x *Index) MarshalBinary() ([]byte, error) {
-	b := encode(append([]byte(indexMagic), indexFormat), x.code)
+	// The encoding is smaller than the footprint, so the buffer need not grow.
+	b := append(make([]byte, 0, x.Footprint()), indexMagic...)
+	b = encode(append(b, indexFormat), x.code)
 	return binary.BigEndian.AppendUint32(b, checksum(b)), nil
 }
 
@@ -45,6 +47,7 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 		return errDamagedIndex
 	}
 	for i := range y.Streams {
+		y.Streams[i].packRecipes()
 		y.Streams[i].measure()
 	}
 	*x = y
@@ -73,7 +76,7 @@ func codeStream(c *coder, s *Stream) {
 		integer(c, &b.Duration)
 		integer(c, &b.Pictures)
 		c.flags(&b.Key, &b.Discontinuity, &b.opensSegment)
-		text(c, &b.recipe)
+		textInPlace(c, &b.recipe) // until packRecipes
 		integer(c, &b.KeySize)
 		integer(c, &b.runSourceBytes)
 	})

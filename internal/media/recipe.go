@@ -3,6 +3,7 @@ package media
 import (
 	"hash/crc32"
 	"slices"
+	"strings"
 
 	"origin/internal/media/codec"
 	"origin/internal/media/mpegts"
@@ -54,6 +55,22 @@ func (r *recipe) code(c *coder) {
 		integer(c, &clock.Delay)
 	})
 	list(c, &r.sums, MaxRun/pieceSize+1, integer)
+}
+
+// packRecipes copies the blocks' recipes into one allocation. That spares the
+// collector an object for each block, and wastes nothing on size classes.
+func (s *Stream) packRecipes() {
+	size := 0
+	for i := range s.Blocks {
+		size += len(s.Blocks[i].recipe)
+	}
+	var all strings.Builder
+	all.Grow(size)
+	for i := range s.Blocks {
+		b, start := &s.Blocks[i], all.Len()
+		all.WriteString(b.recipe)
+		b.recipe = all.String()[start:]
+	}
 }
 
 // recipes decodes those of blocks [first, end), and reports whether they are valid.

@@ -99,7 +99,13 @@ func everyInterval(keys []keyBlock, interval time.Duration) []keyBlock {
 
 // measure lays the blocks end to end, and groups them into segments and runs.
 func (s *Stream) measure() {
-	s.Size, s.Duration, s.Segments, s.Runs = 0, 0, nil, nil
+	segments := 0
+	for i := range s.Blocks {
+		if s.Blocks[i].opensSegment {
+			segments++
+		}
+	}
+	s.Size, s.Duration, s.Segments, s.Runs = 0, 0, make([]Span, 0, segments), make([]Span, 0, segments)
 	for i := range s.Blocks {
 		b := &s.Blocks[i]
 		b.Offset, b.Start = s.Size, s.Duration
