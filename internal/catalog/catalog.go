@@ -9,10 +9,12 @@
 //
 // Locking: all changes to what is known about one key take that key's turn,
 // which makes a change to the store and to memory one step. Requests for
-// titles that are in memory take no turn.
+// titles that are in memory take no turn. The order of locks is a key's turn,
+// then the indexing queue's, then memory's.
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -71,7 +73,7 @@ type Options struct {
 	State    string        // the folder for stored indexes
 	OnDemand bool          // never list; index only what is asked for
 	Rescan   time.Duration // the pause between listings, for each 10,000 objects
-	Memory   int64         // bytes of indexes to keep in RAM
+	Memory   int64         // bytes for indexes in RAM, those being built included
 	// Outdated is called when an object has been replaced or deleted.
 	Outdated func(runs.Title)
 	Log      *slog.Logger
@@ -103,9 +105,8 @@ type Catalog struct {
 	readers   *semaphore.Weighted // of sidecars
 	packages  packages
 	nominated chan string // the folders that may be ladders
-	jobs      flights
-	urgent    *semaphore.Weighted
-	lending   *semaphore.Weighted
+	jobs      *queue
+	loads     *loads
 	backlog   chan struct{}             // signals that a listing may have found work
 	announced chan string               // the keys that Changed wants indexed
 	listed    atomic.Pointer[time.Time] // the start of the last complete listing
@@ -135,11 +136,10 @@ func Open(o Options) (*Catalog, error) {
 		checkers:  semaphore.NewWeighted(maxChecks),
 		readers:   semaphore.NewWeighted(sidecarReaders),
 		nominated: make(chan string, maxNominated),
-		urgent:    semaphore.NewWeighted(urgentIndexers),
-		lending:   semaphore.NewWeighted(lendingIndexers),
 		backlog:   make(chan struct{}, 1),
 		announced: make(chan string, maxAnnounced),
 	}
+	c.jobs, c.loads = newQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
 	c.listed.Store(&time.Time{})
 	if store.counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))
@@ -223,10 +223,12 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		return e.title, nil
 	}
 	key := e.object.Key
-	patience := time.NewTimer(indexPatience)
-	defer patience.Stop()
+	patience, cancel := context.WithTimeout(ctx, indexPatience)
+	defer cancel()
 	for {
-		switch e = c.loadIndex(key); {
+		switch e, err := c.loadIndex(ctx, key); {
+		case err != nil:
+			return nil, err
 		case e == nil:
 			return nil, ErrNotFound
 		case e.title != nil:
@@ -234,20 +236,15 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		case e.State == Failed:
 			return nil, &media.UnplayableError{Reason: e.Error}
 		}
-		job := c.indexNow(key)
+		job := c.startJob(key, requested)
 		if job == nil {
 			return nil, ErrIndexing
 		}
-		job.awaited.Store(true)
-		select {
-		case <-job.done:
-			if job.err != nil {
-				return nil, job.err
-			}
-		case <-patience.C:
-			return nil, ErrIndexing
-		case <-ctx.Done():
-			return nil, ctx.Err()
+		switch job.wait(patience, true); {
+		case patience.Err() != nil:
+			return nil, cmp.Or(ctx.Err(), ErrIndexing)
+		case job.err != nil:
+			return nil, job.err
 		}
 	}
 }

@@ -71,10 +71,15 @@ func (*oneFilm) Close() error { return nil }
 
 func open(t *testing.T, a archive.Archive, state string, onDemand bool) *Catalog {
 	t.Helper()
-	link := sched.NewDevice(sched.Spec{})
+	return openOn(t, a, sched.Spec{}, Options{State: state, OnDemand: onDemand, Memory: 1 << 20})
+}
+
+func openOn(t *testing.T, a archive.Archive, spec sched.Spec, o Options) *Catalog {
+	t.Helper()
+	link := sched.NewDevice(spec)
 	c, err := Open(Options{
 		Archive: a, Scheduler: sched.New(sched.Settings{Cycle: time.Second}, []*sched.Device{link}, nil), Link: link,
-		State: state, OnDemand: onDemand, Rescan: 15 * time.Second, Memory: 1 << 20,
+		State: o.State, OnDemand: o.OnDemand, Rescan: 15 * time.Second, Memory: o.Memory, Peers: o.Peers,
 		Outdated: func(runs.Title) {}, Log: slog.New(slog.NewTextHandler(t.Output(), nil)),
 	})
 	if err != nil {
@@ -128,7 +133,7 @@ func TestASidecarShowsWithin30SecondsThoughTheVideoIsNotRead(t *testing.T) {
 	}
 }
 
-func TestAnIndexThatAViewerHoldsIsNotDecodedAgain(t *testing.T) {
+func TestAnIndexThatARequestHoldsIsNotDecodedAgain(t *testing.T) {
 	c := open(t, newOneFilm(), t.TempDir(), true)
 	var titles [3]*Title
 	for i := range titles {

@@ -45,7 +45,7 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 func (c *Catalog) announce(e *entry) {
 	key := e.Key
 	if e.State == "" && looksLikeMedia(key) && !c.packages.holds(key) {
-		e = c.loadIndex(key)
+		e, _ = c.loadIndex(c.ctx, key) // it fails only at Close
 	}
 	if e != nil && e.State == Pending {
 		select {
@@ -55,8 +55,8 @@ func (c *Catalog) announce(e *entry) {
 	}
 }
 
-// indexAnnounced is one of the indexers that Changed feeds. A request for a
-// title that is still in their queue passes it.
+// indexAnnounced hands the titles that Changed has announced to the indexing
+// queue, one after another. A request for one that is still waiting passes it.
 func (c *Catalog) indexAnnounced() {
 	for {
 		select {
@@ -64,9 +64,9 @@ func (c *Catalog) indexAnnounced() {
 			return
 		case key := <-c.announced:
 			if earlier := c.jobs.find(key); earlier != nil {
-				earlier.wait(c.ctx) // it may be for the version before
+				earlier.wait(c.ctx, false) // it may be for the version before
 			}
-			c.indexUnasked(key)
+			c.startJob(key, announced).wait(c.ctx, false)
 		}
 	}
 }

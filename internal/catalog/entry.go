@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"context"
 	"path"
 	"sync/atomic"
 	"time"
@@ -72,12 +73,20 @@ func (c *Catalog) load(key string) *entry {
 }
 
 // loadIndex returns a key's entry with its title if it is ready. Otherwise it
-// sees to it that the key is listed as a title.
-func (c *Catalog) loadIndex(key string) *entry {
+// sees to it that the key is listed as a title. It fails only if ctx ends.
+func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
+	release := func() {}
+	if e := c.known(key); e != nil && e.State == Ready && e.title == nil && c.lent.find(e.Record) == nil {
+		var err error
+		if release, err = c.loads.reserve(ctx, c.store.indexSize(key)); err != nil {
+			return nil, err
+		}
+		defer release()
+	}
 	defer c.turn(key)()
 	e := c.load(key)
 	if e == nil || e.title != nil || e.State == Pending || e.State == Failed {
-		return e
+		return e, nil
 	}
 	checked := *e.checked.Load()
 	if e.State == Ready {
@@ -87,14 +96,15 @@ func (c *Catalog) loadIndex(key string) *entry {
 			index, err = c.store.index(key)
 		}
 		if err == nil {
+			release() // or the index would count twice, and evict one that fits
 			c.lent.add(e.Record, index)
 			e = newEntry(e.Record, index, checked)
 			c.memory.put(e)
-			return e
+			return e, nil
 		}
 		c.log.Warn("stored index is unreadable; indexing again", "key", key, "err", err)
 	}
-	return c.save(recordOf(e.object.Object, Pending), nil, checked)
+	return c.save(recordOf(e.object.Object, Pending), nil, checked), nil
 }
 
 // save makes a record the one for its key. The caller has the key's turn. If

@@ -3,7 +3,6 @@ package catalog
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
@@ -11,9 +10,6 @@ import (
 // belongs to the catalogue, so it outlives them all.
 type flight struct {
 	started time.Time
-	cancel  context.CancelFunc
-	working atomic.Bool // it reads the archive, and waits for no turn and no other node
-	awaited atomic.Bool // a request has waited for it
 
 	done   chan struct{}
 	entry  *entry  // set before done is closed
@@ -79,12 +75,6 @@ func (fs *flights) find(key string) *flight {
 	return fs.byKey[key]
 }
 
-func (fs *flights) cancel(key string) {
-	if f := fs.find(key); f != nil {
-		f.cancel()
-	}
-}
-
 // launch returns a key's flight, and starts work as that flight if there is
 // none. It returns nil if that would make more than limit.
 func (c *Catalog) launch(fs *flights, key string, limit int, work func(context.Context, *flight) (*entry, error)) *flight {
@@ -93,15 +83,13 @@ func (c *Catalog) launch(fs *flights, key string, limit int, work func(context.C
 	if f := fs.byKey[key]; f != nil || len(fs.byKey) >= limit {
 		return f
 	}
-	ctx, cancel := context.WithCancel(c.ctx)
-	f := &flight{started: time.Now(), cancel: cancel, done: make(chan struct{})}
+	f := &flight{started: time.Now(), done: make(chan struct{})}
 	if fs.byKey == nil {
 		fs.byKey = map[string]*flight{}
 	}
 	fs.byKey[key] = f
 	c.tasks.Go(func() {
-		defer cancel()
-		f.entry, f.err = work(ctx, f)
+		f.entry, f.err = work(c.ctx, f)
 		fs.mu.Lock()
 		delete(fs.byKey, key)
 		fs.mu.Unlock()

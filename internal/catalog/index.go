@@ -4,41 +4,26 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"path"
 	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
 
 	"origin/internal/archive"
 	"origin/internal/media"
 	"origin/internal/runs"
 )
 
-// Titles that someone is waiting for have indexers of their own, so that they
-// never queue behind a backlog. The counts bound the memory of indexing.
+// The backlog and the announced titles enter the queue a few at a time.
 const (
 	backlogIndexers   = 2
 	announcedIndexers = 2
-	lendingIndexers   = 2 // for other nodes' backlogs
-	urgentIndexers    = 4
-	maxQueuedJobs     = 1024
 )
 
-// indexNow starts to index a title that a request is waiting for, or joins the
-// job that does. It returns nil if too many are waiting already.
-func (c *Catalog) indexNow(key string) *flight {
-	return c.startJob(key, maxQueuedJobs, c.urgent)
-}
-
-// startJob runs index as a key's job, unless it has one or there are limit in all.
-func (c *Catalog) startJob(key string, limit int, indexers *semaphore.Weighted) *flight {
-	return c.launch(&c.jobs, key, limit, func(ctx context.Context, job *flight) (*entry, error) {
-		return nil, c.index(ctx, job, key, indexers)
-	})
-}
+// startJob queues a title to be indexed, or returns the job that it has. It
+// returns nil if the queue is full.
+func (c *Catalog) startJob(key string, why cause) *job { return c.jobs.start(key, why, c.index) }
 
 // indexBacklog works through the pending titles after each listing. The store
 // is the queue, so a backlog of any length takes no memory.
@@ -69,7 +54,7 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 		}
 		if r, ok := c.store.record(b.key); ok && c.due(r) {
 			indexers.Go(func() error {
-				c.indexUnasked(r.Key)
+				c.startJob(r.Key, listed).wait(c.ctx, false)
 				return nil
 			})
 		}
@@ -77,15 +62,10 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 	_ = indexers.Wait() // a job records its own failure
 }
 
-// indexUnasked indexes a title that no request is waiting for yet.
-func (c *Catalog) indexUnasked(key string) {
-	c.startJob(key, math.MaxInt, nil).wait(c.ctx)
-}
-
 // index makes a pending title ready or failed. It returns an error only if the
-// archive could not be read; the title then stays pending. If indexers is not
-// nil, it waits for one of them before it reads.
-func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *semaphore.Weighted) error {
+// archive could not be read; the title then stays pending.
+func (c *Catalog) index(ctx context.Context, job *job) error {
+	key := job.key
 	e := c.known(key)
 	if e == nil || e.State != Pending {
 		c.storeAgain(key)
@@ -93,17 +73,13 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *
 	}
 	defer c.nominate(path.Dir(key))
 	start := time.Now()
-	index, err := c.borrow(ctx, job, e.Record) // with no indexer, as the lender may need ours
-	if index == nil && err == nil {
-		if indexers != nil {
-			if indexers.Acquire(ctx, 1) != nil {
-				return c.ctx.Err() // nil if only the object has changed
-			}
-			defer indexers.Release(1)
+	index, err := c.borrow(ctx, job, e.Record)
+	for again := index == nil && err == nil; again; again = errors.Is(err, errPutOff) {
+		if job.enter(ctx, e.Size) != nil {
+			return c.ctx.Err() // nil if only the job was cancelled
 		}
-		job.working.Store(true)
 		start = time.Now()
-		index, err = c.build(source{Catalog: c, ctx: ctx, job: job, object: e.object.Object})
+		index, err = c.build(jobSource{source{Catalog: c, ctx: ctx, job: job, object: e.object.Object}, job})
 	}
 
 	r := recordOf(e.object.Object, Pending)
@@ -142,12 +118,12 @@ func (c *Catalog) index(ctx context.Context, job *flight, key string, indexers *
 }
 
 // build indexes an object. A fault in a parser fails that title, not the server.
-func (c *Catalog) build(src source) (index *media.Index, err error) {
+func (c *Catalog) build(src jobSource) (index *media.Index, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			c.log.Error("indexer panicked", "key", src.object.Key, "panic", fault, "stack", string(debug.Stack()))
 			err = &media.UnplayableError{Reason: fmt.Sprintf("the indexer crashed on this file (%v); please report it", fault)}
 		}
 	}()
-	return media.Build(src)
+	return media.BuildWithin(src, src.job)
 }

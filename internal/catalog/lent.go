@@ -8,9 +8,9 @@ import (
 	"origin/internal/media"
 )
 
-// lent finds the indexes that viewers still hold after memory has let them go.
-// They take their RAM either way, and without this, more titles playing than
-// memory holds would have each request decode its index again.
+// lent finds the indexes that memory has let go but the collector has not, as a
+// request still holds them. They take their RAM either way, and without this, a
+// title could be in RAM once for each request.
 type lent struct{ indexes sync.Map } // from versioned to weak.Pointer[media.Index]
 
 type versioned struct{ key, version string }

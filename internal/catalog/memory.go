@@ -7,14 +7,19 @@ import (
 	"origin/internal/runs"
 )
 
-// memory holds the entries and lineups used last, up to a budget of bytes. It
-// always keeps the newest, however large.
+// memory holds the entries and lineups used last, in what is left of a budget of
+// bytes once indexing, decoding and viewers have been charged to it. They always
+// have a quarter, or a long title being indexed would have every request go to
+// the store and the archive. It always keeps the newest, however large.
 type memory struct {
-	mu     sync.Mutex
-	room   int64
-	bySlot map[slot]*list.Element
-	byID   map[runs.Title]*entry
-	recent list.List // of item, the latest first
+	budget int64
+
+	mu      sync.Mutex
+	cached  int64
+	charged int64
+	bySlot  map[slot]*list.Element
+	byID    map[runs.Title]*entry
+	recent  list.List // of item, the latest first
 }
 
 type item interface {
@@ -28,7 +33,7 @@ type slot struct {
 }
 
 func newMemory(budget int64) *memory {
-	return &memory{room: budget, bySlot: map[slot]*list.Element{}, byID: map[runs.Title]*entry{}}
+	return &memory{budget: budget, bySlot: map[slot]*list.Element{}, byID: map[runs.Title]*entry{}}
 }
 
 func (m *memory) get(key string) *entry {
@@ -83,7 +88,8 @@ func (m *memory) put(it item) {
 	if e, ok := it.(*entry); ok {
 		m.byID[e.object.ID] = e
 	}
-	m.chargeLocked(size)
+	m.cached += size
+	m.evictLocked()
 }
 
 // Charge counts bytes that the caller holds against the budget for indexes, and
@@ -94,12 +100,19 @@ func (c *Catalog) Charge(bytes int64) { c.memory.charge(bytes) }
 func (m *memory) charge(bytes int64) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.chargeLocked(bytes)
+	m.charged += bytes
+	m.evictLocked()
 }
 
-func (m *memory) chargeLocked(bytes int64) {
-	m.room -= bytes
-	for m.room < 0 && m.recent.Len() > 1 {
+// spare returns how much more can be charged within the budget. It may be negative.
+func (m *memory) spare() int64 {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.budget - m.budget/4 - m.charged
+}
+
+func (m *memory) evictLocked() {
+	for m.cached > max(m.budget-m.charged, m.budget/4) && m.recent.Len() > 1 {
 		m.drop(m.recent.Back())
 	}
 }
@@ -125,5 +138,5 @@ func (m *memory) drop(el *list.Element) {
 	if e, ok := it.(*entry); ok {
 		delete(m.byID, e.object.ID)
 	}
-	m.room += it.footprint()
+	m.cached -= it.footprint()
 }

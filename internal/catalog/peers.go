@@ -3,7 +3,6 @@ package catalog
 import (
 	"context"
 	"errors"
-	"math"
 	"time"
 
 	"origin/internal/media"
@@ -27,11 +26,11 @@ const lendPatience = 500 * time.Millisecond
 // ErrNotHere means that a node has no index to lend, and is not making one.
 var ErrNotHere = errors.New("this node is not indexing the title")
 
-func (c *Catalog) borrow(ctx context.Context, job *flight, r Record) (*media.Index, error) {
+func (c *Catalog) borrow(ctx context.Context, job *job, r Record) (*media.Index, error) {
 	if c.peers == nil {
 		return nil, nil
 	}
-	index, err := c.peers.Borrow(ctx, r.Key, r.Version, job.awaited.Load)
+	index, err := c.peers.Borrow(ctx, r.Key, r.Version, job.awaited)
 	if index != nil && (index.Revision != media.Revision || index.SourceSize != r.Size) {
 		return nil, nil
 	}
@@ -40,7 +39,7 @@ func (c *Catalog) borrow(ctx context.Context, job *flight, r Record) (*media.Ind
 
 // Lend returns a version's index to another node, or ErrIndexing if that should
 // ask again. It starts to index only what is this node's to index, and otherwise
-// waits only for a job that is reading. So two nodes that each take the other for
+// waits only for a job that is local. So two nodes that each take the other for
 // the owner cannot wait for one another.
 func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (*media.Index, error) {
 	ours := c.peers.Indexes(runs.TitleOf(key))
@@ -56,7 +55,9 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	}
 
 	job := c.jobs.find(key) // before the index, which a job saves before it ends
-	switch e = c.loadIndex(key); {
+	switch e, err := c.loadIndex(ctx, key); {
+	case err != nil:
+		return nil, err
 	case e == nil || e.Version != version:
 		return nil, ErrNotHere
 	case e.title != nil:
@@ -64,39 +65,22 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	case e.State == Failed:
 		return nil, &media.UnplayableError{Reason: e.Error}
 	case ours && awaited:
-		job = c.indexNow(key)
+		job = c.startJob(key, requested)
 	case ours && job == nil && !c.due(e.Record):
 		return nil, errors.New(e.Error)
 	case ours && job == nil:
-		job = c.indexToLend(key)
-	case !ours && (job == nil || !job.working.Load()):
+		job = c.startJob(key, lentOut)
+	case !ours && (job == nil || !job.isLocal()):
 		return nil, ErrNotHere
 	}
 	ctx, cancel := context.WithTimeout(ctx, lendPatience)
 	defer cancel()
-	if job == nil { // every indexer is busy
+	if job == nil { // the queue is full
 		<-ctx.Done()
 		return nil, ErrIndexing
 	}
-	if awaited {
-		job.awaited.Store(true)
-	}
-	if job.wait(ctx); ctx.Err() == nil && job.err != nil {
+	if job.wait(ctx, awaited); ctx.Err() == nil && job.err != nil {
 		return nil, job.err
 	}
 	return nil, ErrIndexing
-}
-
-// indexToLend starts a job for another node's backlog, if it need not queue: a
-// viewer who then asked for the title would be stuck behind that backlog.
-func (c *Catalog) indexToLend(key string) *flight {
-	if !c.lending.TryAcquire(1) {
-		return nil
-	}
-	job := c.startJob(key, math.MaxInt, nil)
-	c.tasks.Go(func() {
-		<-job.done
-		c.lending.Release(1)
-	})
-	return job
 }

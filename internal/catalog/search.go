@@ -49,7 +49,7 @@ func (c *Catalog) Counts() Counts { return c.store.counts() }
 
 // complete adds what is not stored in a record.
 func (c *Catalog) complete(r *Record) {
-	if job := c.jobs.find(r.Key); r.State == Pending && job != nil && job.working.Load() {
+	if job := c.jobs.find(r.Key); r.State == Pending && job != nil && job.hasStarted() {
 		r.State = Indexing
 	}
 	if r.Summary == nil {

@@ -52,9 +52,14 @@ func (s *Sidecar) footprint() int64 {
 	return int64(size)
 }
 
+// sidecarJob is the sched.Job of subtitle files. They are small, and as a rule a
+// request is waiting, so they are not queued.
+type sidecarJob struct{}
+
+func (sidecarJob) Next(context.Context, int64) (awaited bool, err error) { return true, nil }
+
 // readSidecars reads the files that an old lineup, if any, lacks in this version.
-func (c *Catalog) readSidecars(ctx context.Context, survey *flight, files []sidecarFile, old *lineup) []*Sidecar {
-	survey.awaited.Store(true) // they are small, and as a rule a request is waiting
+func (c *Catalog) readSidecars(ctx context.Context, files []sidecarFile, old *lineup) []*Sidecar {
 	before := map[string]*Sidecar{}
 	if old != nil {
 		for _, s := range old.Sidecars {
@@ -77,7 +82,7 @@ func (c *Catalog) readSidecars(ctx context.Context, survey *flight, files []side
 			sidecars[i] = earlier
 		default:
 			readers.Go(func() error {
-				if err := c.readSidecar(source{Catalog: c, ctx: ctx, job: survey, object: f.Object}, s); err != nil {
+				if err := c.readSidecar(source{Catalog: c, ctx: ctx, job: sidecarJob{}, object: f.Object}, s); err != nil {
 					s.ID, s.Warnings = 0, []string{"it cannot be read at the moment: " + err.Error()}
 				}
 				if len(s.Warnings) > 0 && ctx.Err() == nil {

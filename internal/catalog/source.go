@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"origin/internal/archive"
+	"origin/internal/sched"
 )
 
 // source is one version of an object as a media.Source for an indexing job. It
@@ -12,19 +13,14 @@ import (
 type source struct {
 	*Catalog
 	ctx    context.Context
-	job    *flight
+	job    sched.Job
 	object archive.Object
 }
 
 func (s source) Size() int64 { return s.object.Size }
 
 func (s source) Open(offset, length int64) (io.ReadCloser, error) {
-	return s.sched.OpenChore(s.ctx, s.link, length, s, func(from, length int64) (io.ReadCloser, error) {
+	return s.sched.OpenChore(s.ctx, s.link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
 		return s.archive.Read(s.ctx, s.object, offset+from, length)
 	})
-}
-
-// Next makes a source a sched.Job.
-func (s source) Next(context.Context, int64) (awaited bool, _ error) {
-	return s.job.awaited.Load(), nil
 }

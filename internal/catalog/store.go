@@ -101,6 +101,15 @@ func (s *store) index(key string) (*media.Index, error) {
 	})
 }
 
+// indexSize returns how many bytes a key's stored index has.
+func (s *store) indexSize(key string) (size int64) {
+	_ = s.db.view(func(tx *bbolt.Tx) error {
+		size = int64(len(tx.Bucket(indexesBucket).Get([]byte(key))))
+		return nil
+	})
+	return size
+}
+
 func (s *store) counts() (n Counts) {
 	_ = s.db.view(func(tx *bbolt.Tx) error {
 		n = readCounts(tx)

@@ -34,7 +34,7 @@ func (c *Catalog) survey(key string) *flight {
 			}
 			return nil, err
 		}
-		l.Sidecars = c.readSidecars(ctx, f, files, old)
+		l.Sidecars = c.readSidecars(ctx, files, old)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}

@@ -15,11 +15,14 @@ import (
 //
 // Content that cannot be played gives an *UnplayableError. A failure of src is
 // wrapped, and is never one.
-func Build(src Source) (*Index, error) {
+func Build(src Source) (*Index, error) { return BuildWithin(src, unlimited{}) }
+
+// BuildWithin is Build for a caller who keeps a budget.
+func BuildWithin(src Source, budget Budget) (*Index, error) {
 	if src.Size() == 0 {
 		return nil, unplayable("the file is empty")
 	}
-	pass, err := firstLook(src)
+	pass, err := firstLook(src, &costMeter{budget: budget})
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +44,8 @@ func Build(src Source) (*Index, error) {
 type pass func(present []bool) (*builder, error)
 
 // firstLook tells a source's container, and finds its tracks.
-func firstLook(src Source) (pass, error) {
-	file, err := readFramed(src)
+func firstLook(src Source, meter *costMeter) (pass, error) {
+	file, err := readFramed(src, meter)
 	if fault, ok := errors.AsType[framed.Error](err); ok {
 		return nil, unplayable("%s; if it plays elsewhere, try: %s", fault, remuxCommand)
 	}
@@ -51,15 +54,18 @@ func firstLook(src Source) (pass, error) {
 	}
 	if file != nil {
 		program, err := newFramedProgram(file)
-		return program.build, err
+		return func(present []bool) (*builder, error) { return program.build(present, meter) }, err
+	}
+	if err := meter.Begin(src.Size(), 0); err != nil {
+		return nil, err
 	}
 	probe, err := probeTS(src)
-	return func(present []bool) (*builder, error) { return buildTS(src, probe, present) }, err
+	return func(present []bool) (*builder, error) { return buildTS(src, probe, present, meter) }, err
 }
 
 // readFramed returns no File for a source that may be MPEG-TS. That has no
 // signature, and may begin with anything that no other container does.
-func readFramed(src Source) (*framed.File, error) {
+func readFramed(src Source, meter *costMeter) (*framed.File, error) {
 	const signatureSize, firstRequest = 16, 4 << 10
 	in := framed.NewCursor(src)
 	defer in.Close()
@@ -67,11 +73,11 @@ func readFramed(src Source) (*framed.File, error) {
 	case err != nil:
 		return nil, err
 	case mp4.Begins(head):
-		return mp4.Read(in)
+		return mp4.Read(in, meter)
 	case matroska.Begins(head):
-		return matroska.Read(in)
+		return matroska.Read(in, meter)
 	case rawaudio.MayBegin(head):
-		return rawaudio.Read(in)
+		return rawaudio.Read(in, meter)
 	default:
 		return nil, refuseForeign(head)
 	}

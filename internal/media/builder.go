@@ -19,6 +19,9 @@ type builder struct {
 	elapsed  codec.Time
 	warnings warnings
 	texts    []*framed.Track
+
+	meter       *costMeter
+	indexMemory int64 // of the blocks so far
 }
 
 // A streamBuilder writes the blocks of a stream only to measure them.
@@ -29,8 +32,8 @@ type streamBuilder struct {
 	audible []bool   // by block: it has audio
 }
 
-func newBuilder(container string, tracks []Track, present []bool) *builder {
-	b := &builder{present: present, used: make([]bool, len(tracks)), configs: map[string]int{}}
+func newBuilder(container string, tracks []Track, present []bool, meter *costMeter) *builder {
+	b := &builder{present: present, used: make([]bool, len(tracks)), configs: map[string]int{}, meter: meter}
 	b.index.Container = container
 	for _, t := range tracks {
 		b.surveys = append(b.surveys, survey{Track: t})
@@ -49,6 +52,7 @@ func (b *builder) release() {
 func (b *builder) add(track int, s *sample, from codec.Splitter) {
 	b.surveys[track].see(s, from)
 	b.cutter.add(track, s)
+	b.meter.need(int64(b.cutter.memory()) + indexCopies*b.indexMemory)
 }
 
 // wanted reports whether a track belongs in a stream, given whether it has
@@ -145,6 +149,7 @@ func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 	if block.Key {
 		block.KeySize = s.writer.keySize
 	}
+	b.indexMemory += blockMemory + int64(len(block.recipe))
 	s.Blocks, s.audible = append(s.Blocks, block), append(s.audible, audible)
 }
 

@@ -115,6 +115,14 @@ func (c *cutter) seesEnough() bool {
 	return memory > maxLookahead || memory > minLookahead && first.len() > lookaheadSamples
 }
 
+// memory returns about how many bytes the samples that it holds take.
+func (c *cutter) memory() (n int) {
+	for i := range c.lanes {
+		n += c.lanes[i].memory + c.cut.samples[i].memory
+	}
+	return n
+}
+
 // finish deals what is left at the end of the source.
 func (c *cutter) finish() {
 	for lead := c.leader(); lead >= 0 && !c.isTail(lead); lead = c.leader() {

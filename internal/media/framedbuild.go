@@ -20,7 +20,7 @@ type frameLane struct {
 
 // build is a pass. It deals the frames in order of time, wherever in the file
 // they lie, as samples that have a size and no data.
-func (p *framedProgram) build(present []bool) (*builder, error) {
+func (p *framedProgram) build(present []bool, meter *costMeter) (*builder, error) {
 	tracks, lanes := make([]Track, len(p.tracks)), make([]frameLane, len(p.tracks))
 	for i, t := range p.tracks {
 		tracks[i] = newFramedTrack(t, i)
@@ -29,7 +29,7 @@ func (p *framedProgram) build(present []bool) (*builder, error) {
 		l.more = l.Next()
 		l.clock = l.DTS
 	}
-	b := newBuilder(p.file.Container, tracks, present)
+	b := newBuilder(p.file.Container, tracks, present, meter)
 	defer b.release()
 
 	for n := int64(0); ; n++ {

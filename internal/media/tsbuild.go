@@ -9,12 +9,12 @@ import (
 )
 
 // buildTS makes one pass over a transport stream.
-func buildTS(src Source, probe *tsProbe, present []bool) (*builder, error) {
+func buildTS(src Source, probe *tsProbe, present []bool, meter *costMeter) (*builder, error) {
 	program, err := newTSProgram(probe)
 	if err != nil {
 		return nil, err
 	}
-	b := newBuilder(containerTS, program.tracks, present)
+	b := newBuilder(containerTS, program.tracks, present, meter)
 	defer b.release()
 
 	taps := make([]*tap, len(program.tracks))

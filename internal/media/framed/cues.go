@@ -35,4 +35,5 @@ func (t *Track) AddCue(start, duration codec.Time, text string) {
 	}
 	t.file.textBytes += cueOverhead + len(text)
 	t.Cues = append(t.Cues, cue)
+	t.file.report()
 }

@@ -31,19 +31,15 @@ type Cursor struct {
 	window []byte // in buf: the last bytes that body gave
 	offset int64  // of window
 	buf    []byte
-	pooled *[bufferSize]byte
+	pooled *[bufferSize]byte // held only while a request is open, as Open may wait long
 }
 
 // NewCursor returns a Cursor that has yet to make a request.
-func NewCursor(src Source) *Cursor {
-	pooled, _ := buffers.Get().(*[bufferSize]byte)
-	return &Cursor{Source: src, buf: pooled[:], pooled: pooled}
-}
+func NewCursor(src Source) *Cursor { return &Cursor{Source: src} }
 
 // Close ends the request and gives up the Cursor's memory.
 func (c *Cursor) Close() {
 	c.hangUp()
-	buffers.Put(c.pooled)
 	*c = Cursor{}
 }
 
@@ -51,7 +47,13 @@ func (c *Cursor) hangUp() {
 	if c.body != nil {
 		_ = c.body.Close() // nothing was written, so nothing can be lost
 	}
-	c.body, c.window, c.end = nil, nil, 0
+	if c.pooled != nil {
+		buffers.Put(c.pooled)
+	}
+	if len(c.buf) == bufferSize {
+		c.buf = nil
+	}
+	c.body, c.window, c.end, c.pooled = nil, nil, 0, nil
 }
 
 // Read returns the n bytes at offset, or as many as the Source has there. They
@@ -88,18 +90,23 @@ func (c *Cursor) Read(offset int64, n int, until int64) ([]byte, error) {
 // Keep is Read for bytes that stay valid.
 func (c *Cursor) Keep(offset int64, n int, until int64) ([]byte, error) {
 	b, err := c.Read(offset, n, until)
-	if len(c.buf) == bufferSize {
+	if len(c.buf) <= bufferSize {
 		return append([]byte(nil), b...), err
 	}
 	c.hangUp()
-	c.buf = c.pooled[:]
+	c.buf = nil
 	return b, err
 }
 
 // fill adds to the window what has arrived, in a buffer that holds n bytes.
 func (c *Cursor) fill(n int) error {
 	if len(c.window) == 0 || cap(c.window) < n {
-		if len(c.buf) < n {
+		switch {
+		case len(c.buf) >= n:
+		case n <= bufferSize:
+			c.pooled, _ = buffers.Get().(*[bufferSize]byte)
+			c.buf = c.pooled[:]
+		default:
 			c.buf = make([]byte, n+min(n/4, bufferSize))
 		}
 		c.window = c.buf[:copy(c.buf, c.window)]

@@ -28,6 +28,16 @@ func (e Error) Error() string { return string(e) }
 // Errorf formats an Error.
 func Errorf(format string, args ...any) error { return Error(fmt.Sprintf(format, args...)) }
 
+// A Meter is told what reading a File costs.
+type Meter interface {
+	// Begin comes before the reader reads or holds more than a few kilobytes. It
+	// gives the bytes that are to be read, and how many of them are tables that
+	// list every frame. An error ends the reading. Only the first call counts.
+	Begin(read, tables int64) error
+	// Listed gives the frames so far, and the bytes of cues and parameter sets.
+	Listed(frames, other int64)
+}
+
 // A File is what a reader finds in a container.
 type File struct {
 	Container string
@@ -35,9 +45,18 @@ type File struct {
 	Tracks    []*Track // in the container's order
 	Warnings  []string // of what is not particular to a track
 
+	Meter Meter // may be nil
+
 	frames, frameBytes int64
 	configBytes        int
 	textBytes          int
+}
+
+// report tells the Meter what the file holds.
+func (f *File) report() {
+	if f.Meter != nil {
+		f.Meter.Listed(f.frames, int64(f.configBytes+f.textBytes))
+	}
 }
 
 // Warn adds a warning, unless the file has it already.

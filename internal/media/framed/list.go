@@ -3,6 +3,7 @@ package framed
 import (
 	"encoding/binary"
 	"iter"
+	"slices"
 
 	"origin/internal/media/codec"
 )
@@ -50,6 +51,13 @@ func (l *List) Len() int { return l.n }
 
 // Encoding returns the list as NewReader takes it.
 func (l *List) Encoding() []byte { return l.data }
+
+// Grow makes room for about n more frames, which spares a long list the copies
+// of growing by steps.
+func (l *List) Grow(n int) {
+	const frameBytes = 6
+	l.data = slices.Grow(l.data, n*frameBytes)
+}
 
 // Append adds a frame.
 func (l *List) Append(f Frame) {

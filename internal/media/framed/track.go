@@ -83,6 +83,7 @@ func (t *Track) Add(f Frame) error {
 	if file.frameBytes += int64(f.Size); file.frameBytes > file.Size {
 		return Errorf("the file lists frames that overlap")
 	}
+	file.report()
 	return t.Put(f)
 }
 
@@ -142,5 +143,6 @@ func (t *Track) Inspect(f *Frame, data []byte) error {
 func (t *Track) Rewind() *List {
 	old := t.Frames
 	t.Frames, t.inspector = List{}, nil
+	t.Frames.Grow(old.Len())
 	return &old
 }

@@ -37,8 +37,11 @@ type reader struct {
 }
 
 // Read lists the tracks and frames of a file.
-func Read(in *framed.Cursor) (*framed.File, error) {
-	r := reader{in: in, file: &framed.File{Container: "Matroska", Size: in.Size()}, scale: time.Millisecond}
+func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
+	if err := meter.Begin(in.Size(), 0); err != nil {
+		return nil, err
+	}
+	r := reader{in: in, file: &framed.File{Container: "Matroska", Size: in.Size(), Meter: meter}, scale: time.Millisecond}
 	for offset := int64(0); offset < r.file.Size; {
 		var err error
 		if offset, err = r.step(offset); err != nil {

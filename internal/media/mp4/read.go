@@ -17,6 +17,8 @@ const (
 	// each hour.
 	maxMovie    = 128 << 20
 	maxFragment = 16 << 20
+	// smallMovie is more than a moov box takes if it lists no frames.
+	smallMovie = 16 << 10
 
 	// glance is how much is asked for to see a box's header or a frame's.
 	glance = 4 << 10
@@ -42,8 +44,8 @@ type reader struct {
 }
 
 // Read lists the tracks and frames of a file.
-func Read(in *framed.Cursor) (*framed.File, error) {
-	r := reader{in: in, file: &framed.File{Container: "MP4", Size: in.Size()}}
+func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
+	r := reader{in: in, file: &framed.File{Container: "MP4", Size: in.Size(), Meter: meter}}
 	if err := r.walk(); err != nil {
 		return nil, err
 	}
@@ -101,7 +103,7 @@ func (r *reader) take(name string, offset, start, size, until int64) (more bool,
 	case name == "moov" && size > maxMovie, name == "moof" && size > maxFragment:
 		return false, framed.Errorf("the %s box has %d MiB; the limits are %d MiB for moov and %d MiB for moof", name, size>>20, maxMovie>>20, maxFragment>>20)
 	case name == "moov":
-		moov, err := r.in.Keep(start, int(size), until)
+		moov, err := r.fetchMovie(start, size, until)
 		if err != nil {
 			return false, err
 		}
@@ -122,6 +124,26 @@ func (r *reader) take(name string, offset, start, size, until int64) (more bool,
 		r.file.Warn("event messages are left out")
 	}
 	return true, nil
+}
+
+// fetchMovie reads the content of a moov box, and tells the Meter what the file
+// costs. A small box may be that of a fragmented file, which has to be gone
+// through to its end, so that is looked into first.
+func (r *reader) fetchMovie(start, size, until int64) (box, error) {
+	if size > smallMovie {
+		if err := r.file.Meter.Begin(size, size); err != nil {
+			return nil, err
+		}
+	}
+	moov, err := r.in.Keep(start, int(size), until)
+	switch {
+	case err != nil:
+		return nil, err
+	case box(moov).find("mvex") != nil:
+		return moov, r.file.Meter.Begin(r.file.Size, 0)
+	default:
+		return moov, r.file.Meter.Begin(0, size)
+	}
 }
 
 func (r *reader) finish(t *track) error {

@@ -46,6 +46,8 @@ func (t *track) readTables(stbl box) error {
 	keys := stbl.find("stss").table(4)
 	allKeys := len(keys) == 0
 
+	t.Frames.Grow(min(int(sizes.count), len(sizes.entries)/4)) // a count alone proves nothing
+
 	var s sample
 	var n, nextKey, perChunk int64
 	for chunk := int64(1); len(offsets) > 0; chunk++ {

@@ -37,8 +37,11 @@ func tagSize(b []byte) (size int64) {
 }
 
 // Read lists the frames of a file. It returns no File if it is of another kind.
-func Read(in *framed.Cursor) (*framed.File, error) {
-	file := &framed.File{Container: "raw audio", Size: in.Size()}
+func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
+	if err := meter.Begin(in.Size(), 0); err != nil {
+		return nil, err
+	}
+	file := &framed.File{Container: "raw audio", Size: in.Size(), Meter: meter}
 	var start int64
 	for {
 		b, err := in.Read(start, readSize, in.Size())
