@@ -97,6 +97,15 @@ func (j *job) hasStarted() bool {
 	return j.started
 }
 
+// isOversized reports whether the job alone holds more than a usual budget, and
+// more than this one.
+func (j *job) isOversized() bool {
+	const usualBudget = 64 << 20
+	j.queue.mu.Lock()
+	defer j.queue.mu.Unlock()
+	return j.held > max(j.queue.memory.budget, usualBudget)
+}
+
 // workLocked returns about how many bytes the job has left to read.
 func (j *job) workLocked() int64 {
 	return max(j.left, j.expected) + max(j.requests-usualRequests, 0)*requestWork

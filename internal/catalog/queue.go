@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"context"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -102,6 +103,11 @@ func (q *queue) dropIdleLocked() bool {
 }
 
 func (q *queue) finish(j *job) {
+	if j.isOversized() {
+		// Its buffers are large and of odd sizes, so the next job would not reuse
+		// their pages, but take as many again.
+		debug.FreeOSMemory()
+	}
 	q.change(func(time.Time) {
 		isJob := func(other *job) bool { return other == j }
 		delete(q.byKey, j.key)
