@@ -25,8 +25,11 @@ func newLoads(m *memory) *loads {
 // when it is decoded.
 func (l *loads) reserve(ctx context.Context, stored int64) (release func(), _ error) {
 	size := stored + stored/2 // decoded
-	if err := l.room.Acquire(ctx, min(size, l.limit)); err != nil {
-		return nil, err
+	// A caller who will not wait at all passes a context that has ended.
+	if !l.room.TryAcquire(min(size, l.limit)) {
+		if err := l.room.Acquire(ctx, min(size, l.limit)); err != nil {
+			return nil, err
+		}
 	}
 	l.memory.charge(size)
 	return sync.OnceFunc(func() {

@@ -49,7 +49,10 @@ func TestAnIndexIsDecodedOnlyWhenThereIsRoom(t *testing.T) {
 			t.Errorf("beside a load that takes all the room, a request gets %v", err)
 		}
 		release()
-		insist(t, c, keys[0])
+		r, _ := c.Record(keys[0])
+		if _, err := c.Version(ctx, r.Key, r.Version); err != nil {
+			t.Errorf("with room, a caller who will not wait gets %v", err)
+		}
 		if left := idle - c.memory.spare(); left != 0 {
 			t.Errorf("%d bytes stay reserved", left)
 		}
