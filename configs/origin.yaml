@@ -56,7 +56,8 @@ catalog:
   mode: scan
   # The pause between listings, for each 10,000 objects in the archive.
   rescan: 15s
-  # RAM for the indexes in use. The others are read from the state folder.
+  # RAM for the indexes in use and those being built. The others are read from the
+  # state folder. A title that needs more than this to index is indexed by itself.
   memory: 64MiB
 
 hls:
