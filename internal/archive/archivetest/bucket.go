@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -29,15 +30,16 @@ type Bucket struct {
 
 	link link
 
-	mu       sync.Mutex
-	objects  map[string]object
-	sorted   []string // the keys of objects, or nil until a listing needs them
-	latency  time.Duration
-	skew     time.Duration
-	pageSize int
-	script   []Fault
-	standing Fault
-	log      []*logEntry
+	mu             sync.Mutex
+	objects        map[string]object
+	sorted         []string // the keys of objects, or nil until a listing needs them
+	latency        latency
+	connectionRate int64
+	skew           time.Duration
+	pageSize       int
+	script         []Fault
+	standing       Fault
+	log            []*logEntry
 }
 
 // An object's content is a file if it has a path, and otherwise data.
@@ -106,10 +108,14 @@ func (b *Bucket) Delete(key string) {
 }
 
 // SetLatency delays the start of every answer.
-func (b *Bucket) SetLatency(d time.Duration) {
+func (b *Bucket) SetLatency(d time.Duration) { b.SetLatencyRange(d, d, 0) }
+
+// SetLatencyRange delays the start of each answer by a time drawn evenly from
+// least to most. The same seed gives the same delays, in order of arrival.
+func (b *Bucket) SetLatencyRange(least, most time.Duration, seed uint64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.latency = d
+	b.latency = latency{least: least, most: most, random: rand.New(rand.NewPCG(seed, 0))}
 }
 
 // SetSkew puts the bucket's clock ahead, or if d is negative behind. That shows
@@ -123,19 +129,32 @@ func (b *Bucket) SetSkew(d time.Duration) {
 // SetBandwidth limits all answers together. Zero lifts the limit.
 func (b *Bucket) SetBandwidth(bytesPerSecond int64) { b.link.setRate(bytesPerSecond) }
 
+// SetBurst makes the shared link a token bucket, as a traffic shaper is: it saves
+// up to so many bytes of unused bandwidth, and sends those with no delay.
+func (b *Bucket) SetBurst(size int64) { b.link.setBurst(size) }
+
+// SetConnectionBandwidth limits each answer that starts from now on, and so each
+// HTTP/1.1 connection. Zero lifts the limit.
+func (b *Bucket) SetConnectionBandwidth(bytesPerSecond int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.connectionRate = bytesPerSecond
+}
+
 // ServeHTTP logs a request, delays it, and answers it through the next fault.
 func (b *Bucket) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	b.mu.Lock()
 	entry := newLogEntry(r)
 	b.log = append(b.log, entry)
-	latency, skew, fault := b.latency, b.skew, b.nextFault()
+	delay, skew, fault := b.latency.draw(), b.skew, b.nextFault()
+	connection := &link{rate: b.connectionRate}
 	b.mu.Unlock()
 	w.Header().Set("Date", time.Now().Add(skew).UTC().Format(http.TimeFormat))
 
-	if clock.Sleep(r.Context(), latency) != nil {
+	if clock.Sleep(r.Context(), delay) != nil {
 		return
 	}
-	paced := &pacedWriter{ResponseWriter: w, ctx: r.Context(), link: &b.link, began: time.Now(), sent: &entry.sent}
+	paced := &pacedWriter{ResponseWriter: w, ctx: r.Context(), shared: &b.link, connection: connection, began: time.Now(), sent: &entry.sent}
 	fault(paced, r.Clone(r.Context()), http.HandlerFunc(b.answer))
 }
 
