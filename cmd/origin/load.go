@@ -10,6 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"origin/internal/config"
 	"origin/internal/load"
 )
 
@@ -19,8 +20,17 @@ type loadCmd struct {
 	Interval time.Duration `default:"250ms" help:"The time between arrivals."`
 	Duration time.Duration `short:"d" default:"1m" help:"How long the run lasts from the first arrival."`
 	Buffer   time.Duration `default:"30s" help:"How much each viewer fetches ahead."`
-	CMCD     bool          `help:"Send Common Media Client Data (sid, bl, dl) in the query."`
+	CMCD     bool          `help:"Send Common Media Client Data (sid, bl, dl, pr) in the query."`
 	JSON     bool          `help:"Write the report as JSON."`
+
+	Retry     bool           `help:"Have a refused viewer ask again after Retry-After."`
+	Probe     load.Probe     `default:"none" enum:"none,head,range" help:"Precede the playlist with a HEAD, or a range of two bytes: none, head or range."`
+	Rendition load.Rendition `default:"first" enum:"first,lowest,highest,adaptive" help:"The variant to play: first, lowest, highest or adaptive."`
+	Speed     float64        `default:"1" help:"The playback rate."`
+	PauseAt   time.Duration  `placeholder:"POSITION" help:"Where in the title each viewer pauses."`
+	PauseFor  time.Duration  `placeholder:"DURATION" help:"How long each viewer pauses."`
+	Preload   int            `placeholder:"SEGMENTS" help:"Take this many segments, and leave without playing."`
+	Download  config.Rate    `placeholder:"RATE" help:"Read the URLs as files at this rate, such as 30kB/s, in place of playing them."`
 }
 
 func (c *loadCmd) Run() error {
@@ -30,6 +40,8 @@ func (c *loadCmd) Run() error {
 	show, erase := c.progress(os.Stderr)
 	report, err := load.Run(ctx, load.Options{
 		URLs: c.URLs, Viewers: c.Viewers, Interval: c.Interval, Duration: c.Duration, Buffer: c.Buffer, CMCD: c.CMCD,
+		Retry: c.Retry, Probe: c.Probe, Rendition: c.Rendition, Speed: c.Speed,
+		PauseAt: c.PauseAt, PauseFor: c.PauseFor, Preload: c.Preload, Download: int64(c.Download),
 		Progress: show,
 	})
 	erase()

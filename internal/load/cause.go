@@ -16,14 +16,18 @@ var (
 	errWrongBytes = errors.New("wrong bytes")
 )
 
-type statusError int
+// A statusError is a response without content.
+type statusError struct {
+	code       int
+	retryAfter string // the header's value
+}
 
-func (s statusError) Error() string { return "HTTP " + strconv.Itoa(int(s)) }
+func (s statusError) Error() string { return "HTTP " + strconv.Itoa(s.code) }
 
 // permanent reports whether asking again is pointless. hls.js retries no 4xx.
 func permanent(err error) bool {
 	if status, ok := errors.AsType[statusError](err); ok {
-		return status < 500
+		return status.code < 500
 	}
 	return errors.Is(err, errUnplayable) || errors.Is(err, errWrongRange) || errors.Is(err, errWrongBytes)
 }

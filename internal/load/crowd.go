@@ -35,9 +35,11 @@ func (c *crowd) arrive(n int) *viewer {
 		playlist: c.options.URLs[n%len(c.options.URLs)],
 		client:   http.Client{Transport: transport},
 		arrived:  time.Now(),
+		session:  session{speed: c.options.speed()},
+		playback: playback{speed: c.options.speed(), pauseAt: c.options.PauseAt, pauseLeft: c.options.PauseFor},
 	}
 	if c.options.CMCD {
-		v.session = session(rand.Text())
+		v.session.id = rand.Text()
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -67,30 +69,32 @@ func (c *crowd) report() Report {
 		r.Throughput = float64(r.Bytes) / float64(r.Elapsed)
 	}
 
-	var waits []time.Duration
+	var startups, admissions, firstBytes []time.Duration
+	var bits, media float64
 	for _, v := range c.viewers {
-		p, refused := v.outcome()
-		switch {
-		case refused:
-			r.Refused++
-			continue
-		case p.started.IsZero():
-			r.NeverStarted++
-			continue
-		case p.stalls == 0:
-			r.Smooth++
-		default:
-			r.Stalled++
-			r.Stalls += p.stalls
-			r.StallTime += seconds(p.stalled)
-		}
-		waits = append(waits, p.started.Sub(v.arrived))
+		p, t := v.outcome()
+		r.count(p, t)
+		startups = appendWait(startups, v.arrived, p.started)
+		admissions = appendWait(admissions, v.arrived, t.admitted)
+		firstBytes = appendWait(firstBytes, v.arrived, t.firstByte)
+		bits, media = bits+float64(t.bytes)*8, media+t.media.Seconds()
 	}
-	r.Startup = summarize(waits)
+	r.Startup, r.Admission, r.FirstByte = summarize(startups), summarize(admissions), summarize(firstBytes)
+	if media > 0 {
+		r.Bitrate = bits / media
+	}
 
 	r.Errors = slices.AppendSeq([]Failure{}, maps.Values(c.failures))
 	slices.SortFunc(r.Errors, func(a, b Failure) int {
 		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Cause, b.Cause))
 	})
 	return r
+}
+
+// appendWait adds the time to an event, if that has happened.
+func appendWait(waits []time.Duration, from, event time.Time) []time.Duration {
+	if event.IsZero() {
+		return waits
+	}
+	return append(waits, event.Sub(from))
 }

@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-	"time"
+	"sync/atomic"
 )
 
 func (v *viewer) getPlaylist(ctx context.Context, address string) (*playlist, error) {
@@ -47,6 +47,30 @@ func (v *viewer) getPlaylist(ctx context.Context, address string) (*playlist, er
 	return p, nil
 }
 
+// probe asks about the viewer's playlist without fetching it, if that is its habit.
+func (v *viewer) probe(ctx context.Context) error {
+	req, err := newRequest(ctx, v.playlist)
+	if err != nil {
+		return err
+	}
+	switch v.crowd.options.Probe {
+	case ProbeHead:
+		req.Method = http.MethodHead
+	case ProbeRange:
+		req.Header.Set("Range", "bytes=0-1")
+	default:
+		return nil
+	}
+	v.session.markPlaylist(req.URL)
+	resp, err := v.do(req)
+	if err != nil {
+		return err
+	}
+	defer resp.Body.Close()
+	_, err = io.Copy(io.Discard, io.LimitReader(resp.Body, MaxPlaylist)) // a server may ignore the range
+	return err
+}
+
 func (v *viewer) getMediaPlaylist(ctx context.Context, address string) (*playlist, error) {
 	p, err := v.getPlaylist(ctx, address)
 	if err == nil && len(p.segments) == 0 {
@@ -55,8 +79,9 @@ func (v *viewer) getMediaPlaylist(ctx context.Context, address string) (*playlis
 	return p, err
 }
 
-// getSegment reads a segment through scratch, and keeps none of it.
-func (v *viewer) getSegment(ctx context.Context, base *url.URL, s segment, buffered time.Duration, scratch []byte) error {
+// getSegment reads a segment through the track's scratch, and keeps none of it.
+func (t *track) getSegment(ctx context.Context, base *url.URL, s segment, progress *transfer) error {
+	v := t.viewer
 	u, err := base.Parse(s.uri)
 	if err != nil {
 		return fmt.Errorf("%w: %w", errUnplayable, err)
@@ -69,7 +94,7 @@ func (v *viewer) getSegment(ctx context.Context, base *url.URL, s segment, buffe
 	if s.length > 0 {
 		req.Header.Set("Range", "bytes="+span)
 	}
-	v.session.markSegment(req.URL, buffered)
+	v.session.markSegment(req.URL, v.ahead(t.number))
 	resp, err := v.do(req)
 	if err != nil {
 		return err
@@ -79,7 +104,10 @@ func (v *viewer) getSegment(ctx context.Context, base *url.URL, s segment, buffe
 	if got := resp.Header.Get("Content-Range"); s.length > 0 && !strings.HasPrefix(got, "bytes "+span+"/") {
 		return fmt.Errorf("%s: %w: asked for %s, and got HTTP %d with %q", u.Path, errWrongRange, span, resp.StatusCode, got)
 	}
-	n, err := io.CopyBuffer(&sink{v.crowd, Piece{Playlist: v.playlist, URL: u, Offset: s.offset}}, resp.Body, scratch)
+	if resp.ContentLength > 0 {
+		progress.size.Store(resp.ContentLength)
+	}
+	n, err := io.CopyBuffer(&sink{v.crowd, progress, Piece{Playlist: v.playlist, URL: u, Offset: s.offset}}, resp.Body, t.scratch)
 	if err != nil {
 		return fmt.Errorf("%s: %w", u.Path, err)
 	}
@@ -106,19 +134,27 @@ func (v *viewer) do(req *http.Request) (*http.Response, error) {
 	}
 	if resp.StatusCode != http.StatusOK && resp.StatusCode != http.StatusPartialContent {
 		resp.Body.Close()
-		return nil, fmt.Errorf("%s: %w", req.URL.Path, statusError(resp.StatusCode))
+		return nil, fmt.Errorf("%s: %w", req.URL.Path, statusError{resp.StatusCode, resp.Header.Get("Retry-After")})
+	}
+	if bitrate, ok := suggestedBitrate(resp.Header); ok {
+		v.suggested.Store(bitrate)
 	}
 	return resp, nil
 }
 
+// A transfer is the progress of one request, in bytes, for others to watch.
+type transfer struct{ size, received atomic.Int64 }
+
 // A sink counts and verifies a segment's bytes.
 type sink struct {
-	crowd *crowd
-	next  Piece
+	crowd    *crowd
+	progress *transfer
+	next     Piece
 }
 
 func (s *sink) Write(p []byte) (int, error) {
 	s.crowd.received.Add(int64(len(p)))
+	s.progress.received.Add(int64(len(p)))
 	if verify := s.crowd.options.Verify; verify != nil {
 		s.next.Data = p
 		if err := verify(s.next); err != nil {

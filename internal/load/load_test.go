@@ -2,6 +2,7 @@ package load_test
 
 import (
 	"context"
+	"math"
 	"net/http"
 	"reflect"
 	"slices"
@@ -21,7 +22,7 @@ func TestViewerFillsItsBufferAndThenKeepsPace(t *testing.T) {
 			"0s /film.ts bytes=0-9", "0s /film.ts bytes=10-19", "0s /film.ts bytes=20-29",
 			"0s /film.ts bytes=30-39", "0s /film.ts bytes=40-49", "100ms /film.ts bytes=50-59",
 			"6.1s /film.ts bytes=60-69", "12.1s /film.ts bytes=70-79", "18.1s /film.ts bytes=80-89", "24.1s /film.ts bytes=90-99")
-		want := load.Report{Elapsed: 60, Viewers: 1, Smooth: 1, Bytes: 100, Throughput: 100.0 / 60, Errors: []load.Failure{}}
+		want := load.Report{Elapsed: 60, Viewers: 1, Smooth: 1, Bitrate: 800.0 / 60, Bytes: 100, Throughput: 100.0 / 60, Errors: []load.Failure{}}
 		if !reflect.DeepEqual(r, want) {
 			t.Errorf("got %+v, want %+v", r, want)
 		}
@@ -118,13 +119,23 @@ func TestInterruptedRunReportsSoFar(t *testing.T) {
 
 func TestBadOptionsAreExplained(t *testing.T) {
 	for want, spoil := range map[string]func(*load.Options){
-		"no URL":            func(o *load.Options) { o.URLs = nil },
-		"not an http":       func(o *load.Options) { o.URLs = []string{"film.m3u8"} },
-		"give 1 to 10000":   func(o *load.Options) { o.Viewers = load.MaxViewers + 1 },
-		"duration is 0s":    func(o *load.Options) { o.Duration = 0 },
-		"buffer is 0s":      func(o *load.Options) { o.Buffer = 0 },
-		"interval is -1ns":  func(o *load.Options) { o.Interval = -1 },
-		"do not all arrive": func(o *load.Options) { o.Viewers, o.Interval = 101, time.Second },
+		"no URL":                  func(o *load.Options) { o.URLs = nil },
+		"not an http":             func(o *load.Options) { o.URLs = []string{"film.m3u8"} },
+		"give 1 to 10000":         func(o *load.Options) { o.Viewers = load.MaxViewers + 1 },
+		"duration is 0s":          func(o *load.Options) { o.Duration = 0 },
+		"buffer is 0s":            func(o *load.Options) { o.Buffer = 0 },
+		"interval is -1ns":        func(o *load.Options) { o.Interval = -1 },
+		"none, head or range":     func(o *load.Options) { o.Probe = "get" },
+		"highest or adaptive":     func(o *load.Options) { o.Rendition = "best" },
+		"speed is -1":             func(o *load.Options) { o.Speed = -1 },
+		"speed is NaN":            func(o *load.Options) { o.Speed = math.NaN() },
+		"pause is at 0s for -1ns": func(o *load.Options) { o.PauseFor = -1 },
+		"has no length":           func(o *load.Options) { o.PauseAt = time.Second },
+		"-1 segments":             func(o *load.Options) { o.Preload = -1 },
+		"download rate is -1":     func(o *load.Options) { o.Download = -1 },
+		"never plays":             func(o *load.Options) { o.Preload, o.Speed = 1, 2 },
+		"is not played":           func(o *load.Options) { o.Download, o.Rendition = 1, load.Lowest },
+		"do not all arrive":       func(o *load.Options) { o.Viewers, o.Interval = 101, time.Second },
 	} {
 		o := newSite().options()
 		spoil(&o)

@@ -1,11 +1,17 @@
 package load
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // A playback moves a position through buffered media in real time. It needs no
 // timer: between two segments, all that happens follows from the time passed.
 type playback struct {
 	tracks []buffer
+	speed  float64
+	// pauseLeft is what remains of the pause at the position pauseAt.
+	pauseAt, pauseLeft time.Duration
 
 	now      time.Time
 	started  time.Time // zero until every track has a segment
@@ -29,16 +35,44 @@ func (p *playback) advance(now time.Time) {
 	if p.started.IsZero() {
 		return
 	}
-	played := min(passed, p.playable()-p.position)
-	p.position += played
-	if played == passed || p.complete() {
+	if p.pauseLeft > 0 && p.pauseAt <= p.playable() {
+		passed = p.playTo(p.pauseAt, passed)
+		paused := min(passed, p.pauseLeft)
+		p.pauseLeft -= paused
+		passed -= paused
+	}
+	passed = p.playTo(p.playable(), passed)
+	if passed == 0 || p.complete() {
 		return
 	}
-	p.stalled += passed - played
+	p.stalled += passed
 	if !p.stalling {
 		p.stalling = true
 		p.stalls++
 	}
+}
+
+// playTo spends time on playing up to a position, and returns what is left of it.
+func (p *playback) playTo(end, spend time.Duration) (left time.Duration) {
+	if needed := timeToPlay(end-p.position, p.speed); needed <= spend {
+		p.position = end
+		return spend - needed
+	}
+	p.position = min(end, p.position+time.Duration(float64(spend)*p.speed))
+	return 0
+}
+
+// until returns how long it takes to reach a position, if nothing stalls.
+func (p *playback) until(position time.Duration) time.Duration {
+	d := timeToPlay(position-p.position, p.speed)
+	if p.pauseAt < position {
+		d += p.pauseLeft
+	}
+	return d
+}
+
+func timeToPlay(media time.Duration, speed float64) time.Duration {
+	return time.Duration(math.Ceil(float64(media) / speed))
 }
 
 // add appends a whole segment to a track.

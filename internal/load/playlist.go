@@ -2,10 +2,13 @@ package load
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"net/url"
+	"slices"
+	"sort"
 	"time"
 
 	m3u8 "github.com/bluenviron/gohlslib/v2/pkg/playlist"
@@ -18,21 +21,28 @@ const (
 )
 
 // A playlist is what a viewer takes from one of either kind (RFC 8216). A
-// multivariant playlist has tracks, and a media playlist has segments.
+// multivariant playlist has variants, and a media playlist has segments.
 type playlist struct {
 	base *url.URL
 
-	tracks []string // the URLs of media playlists
+	variants []variant
 
 	header   *segment // EXT-X-MAP
 	segments []segment
+}
+
+type variant struct {
+	url       string // of its media playlist
+	audio     string // the same for its default audio, if that comes apart
+	bandwidth int64  // in bits a second
 }
 
 type segment struct {
 	uri            string // relative to the playlist's base
 	offset, length int64  // a length of zero means the whole resource
 	duration       time.Duration
-	gap            bool // there is nothing to fetch
+	end            time.Duration // from the start of the playlist
+	gap            bool          // there is nothing to fetch
 }
 
 func parsePlaylist(base *url.URL, text []byte) (*playlist, error) {
@@ -48,35 +58,63 @@ func parsePlaylist(base *url.URL, text []byte) (*playlist, error) {
 	p := &playlist{base: base}
 	switch parsed := parsed.(type) {
 	case *m3u8.Multivariant:
-		err = p.chooseTracks(parsed)
+		err = p.listVariants(parsed)
 	case *m3u8.Media:
 		err = p.listSegments(parsed)
 	}
 	return p, err
 }
 
-// chooseTracks takes the first variant, and its audio if that comes apart.
-func (p *playlist) chooseTracks(m *m3u8.Multivariant) error {
-	variant := m.Variants[0]
-	var audio *m3u8.MultivariantRendition
+func (p *playlist) listVariants(m *m3u8.Multivariant) error {
+	audio := make(map[string]*m3u8.MultivariantRendition) // each group's default, or else its first
 	for _, r := range m.Renditions {
-		offered := r.Type == m3u8.MultivariantRenditionTypeAudio && r.GroupID == variant.Audio
-		if offered && (audio == nil || r.Default && !audio.Default) {
-			audio = r
+		if chosen := audio[r.GroupID]; r.Type == m3u8.MultivariantRenditionTypeAudio && (chosen == nil || r.Default && !chosen.Default) {
+			audio[r.GroupID] = r
 		}
 	}
-	uris := []string{variant.URI}
-	if audio != nil && audio.URI != nil && *audio.URI != variant.URI {
-		uris = append(uris, *audio.URI)
-	}
-	for _, uri := range uris {
-		u, err := p.base.Parse(uri)
+	for _, listed := range m.Variants {
+		u, err := p.base.Parse(listed.URI)
 		if err != nil {
 			return err
 		}
-		p.tracks = append(p.tracks, u.String())
+		v := variant{url: u.String(), bandwidth: int64(listed.Bandwidth)}
+		if r := audio[listed.Audio]; r != nil && r.URI != nil && *r.URI != listed.URI {
+			if u, err = p.base.Parse(*r.URI); err != nil {
+				return err
+			}
+			v.audio = u.String()
+		}
+		p.variants = append(p.variants, v)
 	}
 	return nil
+}
+
+// choose returns the variants that a viewer may play, from the lowest up. They
+// have the same audio playlist, or none.
+func (p *playlist) choose(r Rendition) []variant {
+	byBandwidth := func(a, b variant) int { return cmp.Compare(a.bandwidth, b.bandwidth) }
+	switch r {
+	case Lowest:
+		return []variant{slices.MinFunc(p.variants, byBandwidth)}
+	case Highest:
+		return []variant{slices.MaxFunc(p.variants, byBandwidth)}
+	case Adaptive:
+		ladder := slices.SortedStableFunc(slices.Values(p.variants), byBandwidth)
+		audio := ladder[0].audio
+		return slices.DeleteFunc(ladder, func(v variant) bool { return v.audio != audio })
+	default:
+		return p.variants[:1]
+	}
+}
+
+// segmentAfter returns the number of the segment that continues a buffer. Segments
+// of two variants need not line up, so one that adds next to nothing is passed over.
+func (p *playlist) segmentAfter(end time.Duration) int {
+	const tolerance = 250 * time.Millisecond // hls.js's maxFragLookUpTolerance
+	return sort.Search(len(p.segments)-1, func(i int) bool {
+		s := p.segments[i]
+		return s.end-min(tolerance, s.duration/2) > end
+	})
 }
 
 func (p *playlist) listSegments(m *m3u8.Media) error {
@@ -100,7 +138,8 @@ func (p *playlist) listSegments(m *m3u8.Media) error {
 		if err := s.setRange(listed.ByteRangeLength, listed.ByteRangeStart, end); err != nil {
 			return err
 		}
-		p.segments[i], total, end = s, total+s.duration, s.offset+s.length
+		s.end = total + s.duration
+		p.segments[i], total, end = s, s.end, s.offset+s.length
 	}
 	return nil
 }

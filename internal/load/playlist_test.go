@@ -24,8 +24,8 @@ func FuzzParsePlaylist(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if (len(p.tracks) == 0) == (len(p.segments) == 0) || len(p.tracks) > 2 {
-			t.Fatalf("%d tracks and %d segments", len(p.tracks), len(p.segments))
+		if (len(p.variants) == 0) == (len(p.segments) == 0) {
+			t.Fatalf("%d variants and %d segments", len(p.variants), len(p.segments))
 		}
 		var total time.Duration
 		for _, s := range p.segments {

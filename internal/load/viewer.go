@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -20,106 +21,94 @@ const (
 	lastDelay  = 8 * time.Second
 )
 
-// A viewer is one playback, with connections of its own.
+// A viewer is one playback or download, with connections of its own.
 type viewer struct {
 	crowd    *crowd
 	playlist string
 	client   http.Client
 	session  session
 	arrived  time.Time
+	// suggested is the server's latest maximum bitrate, or zero for none.
+	suggested atomic.Int64
 
 	mu       sync.Mutex
 	playback playback
-	refused  bool
+	tally    tally
+}
+
+// A tally is what has happened to a viewer, apart from its playback.
+type tally struct {
+	refusals  int
+	refused   bool      // it has had a refusal, and nothing better since
+	admitted  time.Time // when its first request succeeded
+	preloaded bool
+	firstByte time.Time // of a download
+
+	switches, abandoned int
+	// bytes and media are the size and the length of the segments in its buffer
+	// or played. Separate audio adds to the size alone.
+	bytes int64
+	media time.Duration
 }
 
 // watch returns when the title has played to its end, ctx has ended, or it is
 // clear that the title will not start.
 func (v *viewer) watch(ctx context.Context) {
 	defer v.client.CloseIdleConnections()
-
-	first, err := v.getPlaylist(ctx, v.playlist)
-	switch {
-	case ctx.Err() != nil:
-		return
-	case errors.Is(err, statusError(http.StatusServiceUnavailable)):
-		v.update(func(*playback) { v.refused = true })
-		return
-	case err != nil:
-		v.crowd.count("playlist", err)
+	if v.crowd.options.Download > 0 {
+		v.download(ctx)
 		return
 	}
 
-	tracks := max(1, len(first.tracks))
-	v.update(func(p *playback) { p.tracks = make([]buffer, tracks) })
+	var first *playlist
+	if !v.enter(ctx, "playlist", func() (err error) {
+		if err = v.probe(ctx); err == nil {
+			first, err = v.getPlaylist(ctx, v.playlist)
+		}
+		return err
+	}) {
+		return
+	}
+
+	tracks := v.tracksOf(first)
+	v.update(func(p *playback) { p.tracks = make([]buffer, len(tracks)) })
 	group, fetching := errgroup.WithContext(ctx)
-	for track := range tracks {
-		group.Go(func() error { return v.follow(fetching, first, track) })
+	for _, t := range tracks {
+		group.Go(func() error { return t.follow(fetching) })
 	}
-	err = group.Wait()
+	err := group.Wait()
 
 	switch p, _ := v.outcome(); {
+	case v.crowd.options.Preload > 0:
+		v.note(func(t *tally) { t.preloaded = err == nil })
 	case err == nil:
-		_ = clock.Sleep(ctx, p.playable()-p.position)
+		_ = clock.Sleep(ctx, p.until(p.playable()))
 	case !p.started.IsZero():
 		<-ctx.Done() // the buffer runs out, and the rest of the run is a stall
 	}
 }
 
-// follow fetches one track to its end, as fast as the buffer has room.
-func (v *viewer) follow(ctx context.Context, first *playlist, track int) error {
-	list := first
-	if len(first.tracks) > 0 {
-		if err := v.retry(ctx, "playlist", func() (err error) {
-			list, err = v.getMediaPlaylist(ctx, first.tracks[track])
-			return err
-		}); err != nil {
-			return err
-		}
+// tracksOf returns the main track, and the audio if that comes apart.
+func (v *viewer) tracksOf(first *playlist) []*track {
+	if len(first.variants) == 0 {
+		only := newTrack(v, 0, []variant{{url: v.playlist}})
+		only.playlists[0] = first
+		return []*track{only}
 	}
-
-	scratch := make([]byte, 64<<10)
-	fetch := func(s segment) error {
-		return v.retry(ctx, "segment", func() error {
-			return v.getSegment(ctx, list.base, s, v.ahead(track), scratch)
-		})
+	ladder := first.choose(v.crowd.options.Rendition)
+	tracks := []*track{newTrack(v, 0, ladder)}
+	if audio := ladder[0].audio; audio != "" {
+		tracks = append(tracks, newTrack(v, 1, []variant{{url: audio}}))
 	}
-	if list.header != nil {
-		if err := fetch(*list.header); err != nil {
-			return err
-		}
-	}
-	for i, s := range list.segments {
-		if err := v.awaitRoom(ctx, track); err != nil {
-			return err
-		}
-		if !s.gap {
-			if err := fetch(s); err != nil {
-				return err
-			}
-		}
-		v.update(func(p *playback) { p.add(track, s.duration, i == len(list.segments)-1) })
-	}
-	return nil
+	return tracks
 }
 
-func (v *viewer) awaitRoom(ctx context.Context, track int) error {
-	for {
-		excess := v.ahead(track) - v.crowd.options.Buffer
-		if excess < 0 {
-			return nil
-		}
-		if err := clock.Sleep(ctx, max(excess, tick)); err != nil {
-			return err
-		}
-	}
-}
-
-// retry counts each failure of try, other than one that the end of ctx caused.
+// retry counts each failure of try, other than one that the end of ctx or the
+// viewer itself caused.
 func (v *viewer) retry(ctx context.Context, kind string, try func() error) error {
 	for n := 0; ; n++ {
 		err := try()
-		if err == nil || ctx.Err() != nil {
+		if err == nil || ctx.Err() != nil || errors.Is(err, errAbandoned) {
 			return err
 		}
 		v.crowd.count(kind, err)
@@ -145,9 +134,16 @@ func (v *viewer) ahead(track int) (d time.Duration) {
 	return d
 }
 
-// outcome returns the playback so far. Its tracks are shared, and may be read
-// only when none is being fetched.
-func (v *viewer) outcome() (sofar playback, refused bool) {
-	v.update(func(p *playback) { sofar, refused = *p, v.refused })
-	return sofar, refused
+// note calls f under the lock.
+func (v *viewer) note(f func(*tally)) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	f(&v.tally)
+}
+
+// outcome returns what has happened so far. The playback's tracks are shared, and
+// may be read only when none is being fetched.
+func (v *viewer) outcome() (sofar playback, t tally) {
+	v.update(func(p *playback) { sofar, t = *p, v.tally })
+	return sofar, t
 }

@@ -25,8 +25,23 @@ func (r Report) WriteText(w io.Writer) error {
 	}
 	line("never started", "%d", r.NeverStarted)
 	line("refused", "%d", r.Refused)
+	if r.Preloaded > 0 {
+		line("preloaded", "%d", r.Preloaded)
+	}
+	if r.Downloads > 0 {
+		line("downloads", "%d", r.Downloads)
+		line("first byte", "%v", r.FirstByte)
+	}
+	if r.Refusals > r.Refused {
+		line("refusals", "%d", r.Refusals)
+		line("admission", "%v", r.Admission)
+	}
 	if r.Smooth+r.Stalled > 0 {
-		line("start-up", "median %v, p95 %v, worst %v", r.Startup.Median, r.Startup.P95, r.Startup.Worst)
+		line("start-up", "%v", r.Startup)
+		line("bitrate", "mean %.2f Mb/s", r.Bitrate/1e6)
+	}
+	if r.Switches+r.Abandoned > 0 {
+		line("switches", "%d; segments abandoned: %d", r.Switches, r.Abandoned)
 	}
 	line("received", "%.1f MB at %.1f MB/s", float64(r.Bytes)/1e6, r.Throughput/1e6)
 	line("errors", "%d", r.Failures())
@@ -39,6 +54,12 @@ func (r Report) WriteText(w io.Writer) error {
 
 // Status sums up a run that is under way, in one line.
 func (r Report) Status() string {
-	return fmt.Sprintf("%d smooth, %d stalled, %d not started, %d refused, %d errors",
-		r.Smooth, r.Stalled, r.NeverStarted, r.Refused, r.Failures())
+	served := fmt.Sprintf("%d smooth, %d stalled", r.Smooth, r.Stalled)
+	switch {
+	case r.Preloaded > 0:
+		served = fmt.Sprintf("%d preloaded", r.Preloaded)
+	case r.Downloads > 0:
+		served = fmt.Sprintf("%d downloads", r.Downloads)
+	}
+	return fmt.Sprintf("%s, %d not started, %d refused, %d errors", served, r.NeverStarted, r.Refused, r.Failures())
 }
