@@ -6,6 +6,7 @@
 # make fuzz     run each fuzz target for FUZZTIME
 # make campaign strike the origin with faults for DURATION, by SEED; see docs/faults.md
 # make bench    measure the origin beside nginx, Varnish and Traffic Server; see docs/benchmarks.md
+#               SCENES=admission runs only the scenes of real use; see docs/load.md
 # make dist     build archives for Linux and macOS, and Debian packages, in dist/
 # make clean    remove what the others built
 

@@ -26,23 +26,34 @@ type film struct {
 
 // makeFilm makes the one that scenes share, at 4.3 Mb/s.
 func makeFilm(ctx context.Context, dir string) (film, error) {
-	return encodeFilm(ctx, filepath.Join(dir, "film.ts"), "640x360", "4000k", "128k")
+	path := filepath.Join(dir, "film.ts")
+	if err := makeOnce(path, func(draft string) error { return encode(ctx, draft, "640x360", "4000k", "128k", filmSeconds) }); err != nil {
+		return film{}, err
+	}
+	return readFilm(path)
 }
 
 func encodeFilm(ctx context.Context, path, picture, videoRate, audioRate string) (film, error) {
-	f := film{path: path}
+	if err := encode(ctx, path, picture, videoRate, audioRate, filmSeconds); err != nil {
+		return film{}, err
+	}
+	return readFilm(path)
+}
+
+func readFilm(path string) (film, error) {
+	content, err := os.ReadFile(path)
+	return film{path: path, content: content}, err
+}
+
+func encode(ctx context.Context, path, resolution, videoBitrate, audioBitrate string, seconds int) error {
 	// The noise makes the encoder spend its whole rate on pictures, not on filler.
 	args := strings.Fields(fmt.Sprintf(`-v error -nostdin
 		-f lavfi -i testsrc2=size=%[1]s:rate=25,noise=alls=12:allf=t
 		-f lavfi -i sine=frequency=440:sample_rate=48000
 		-c:v libx264 -preset ultrafast -g 50 -sc_threshold 0 -b:v %[2]s -maxrate %[2]s -bufsize %[2]s
-		-c:a aac -b:a %[3]s`, picture, videoRate, audioRate))
-	if _, err := output(ctx, "ffmpeg", append(args, "-t", strconv.Itoa(filmSeconds), f.path)...); err != nil {
-		return film{}, err
-	}
-	var err error
-	f.content, err = os.ReadFile(f.path)
-	return f, err
+		-c:a aac -b:a %[3]s`, resolution, videoBitrate, audioBitrate))
+	_, err := output(ctx, "ffmpeg", append(args, "-t", strconv.Itoa(seconds), path)...)
+	return err
 }
 
 // repeat writes a title that plays the film n times over, on one timeline.

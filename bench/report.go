@@ -49,6 +49,12 @@ func (r *report) note(format string, args ...any) {
 	fmt.Fprintf(r.out, "   %s\n", fmt.Sprintf(format, args...))
 }
 
+// include prints a report that was written to a buffer, and takes on its misses.
+func (r *report) include(text fmt.Stringer, missed []string) {
+	fmt.Fprint(r.out, text)
+	r.missed = append(r.missed, missed...)
+}
+
 func (r *report) verdict() error {
 	if len(r.missed) > 0 {
 		return fmt.Errorf("targets missed: %s", strings.Join(r.missed, "; "))
