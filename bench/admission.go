@@ -23,7 +23,7 @@ type admissionScene struct {
 
 // The longest comes first, so that the others run beside it.
 var admissionScenes = []admissionScene{
-	{name: "pause", run: pause, about: "3 viewers pause for two minutes on a link for 10, while 17 others play or retry"},
+	{name: "pause", run: pause, about: "6 viewers pause for two minutes on a link for 10, while 14 others play or retry"},
 	{name: "backlog", run: backlog, about: "40 viewers who retry, on 20 Mb/s with 200 files waiting to be indexed"},
 	{name: "restart", run: restartWithLinkFor(20), about: "a link for 20, a restart, and 40 viewers within 2 s"},
 	{name: "restart-slower", run: restartWithLinkFor(10), about: "a link for 20, a restart on one for 10, and 40 viewers within 2 s"},

@@ -22,13 +22,13 @@ func clips(ctx context.Context, t *testbed) error {
 	}
 	var urls []string
 	for i := range 30 {
-		urls = append(urls, fmt.Sprintf("%s?start=%d", film[0], (i+1)*apart))
+		urls = append(urls, fmt.Sprintf("%s?start=%d", film[0], i*apart))
 	}
 	if err := t.firstStart(ctx, 12*each); err != nil {
 		return err
 	}
-	return t.watchAndJudge(ctx, 60*time.Second, threeQuarters(12),
-		audience{name: "clips", Options: load.Options{URLs: urls, Interval: time.Second}})
+	return t.watchAndJudge(ctx, 50*time.Second, threeQuarters(12),
+		audience{name: "clips", Options: load.Options{URLs: urls, Interval: 500 * time.Millisecond}})
 }
 
 // preload brings the viewers in as the last preloading player's last request ends.
@@ -55,6 +55,7 @@ func preload(ctx context.Context, t *testbed) error {
 }
 
 // pause goes on until those who paused have played out the buffer that they filled.
+// They are too many to be fed from spare capacity if they have lost their places.
 func pause(ctx context.Context, t *testbed) error {
 	urls, each, err := t.putTitles(ctx, "film", standardTitle.lasting(360), 20)
 	if err != nil {
@@ -63,10 +64,10 @@ func pause(ctx context.Context, t *testbed) error {
 	if err := t.firstStart(ctx, 10*each); err != nil {
 		return err
 	}
-	pausing := load.Options{URLs: urls[:3], Interval: time.Second, PauseAt: 10 * time.Second, PauseFor: 2 * time.Minute}
+	pausing := load.Options{URLs: urls[:6], Interval: time.Second, PauseAt: 10 * time.Second, PauseFor: 2 * time.Minute}
 	reports, err := t.watch(ctx, 190*time.Second,
 		audience{name: "pausing", Options: pausing},
-		audience{name: "others", after: 5 * time.Second, Options: load.Options{URLs: urls[3:], Interval: time.Second, Retry: true}})
+		audience{name: "others", after: 8 * time.Second, Options: load.Options{URLs: urls[6:], Interval: time.Second, Retry: true}})
 	if err != nil {
 		return err
 	}

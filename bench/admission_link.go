@@ -99,8 +99,8 @@ func latency(ctx context.Context, t *testbed) error {
 	if err := t.startOn(ctx, 0); err != nil {
 		return err
 	}
-	return t.watchAndJudge(ctx, 60*time.Second, len(urls),
-		audience{name: "viewers", Options: load.Options{URLs: urls, Interval: time.Second}})
+	return t.watchAndJudge(ctx, 45*time.Second, len(urls),
+		audience{name: "viewers", Options: load.Options{URLs: urls, Interval: 400 * time.Millisecond}})
 }
 
 func burst(ctx context.Context, t *testbed) error {

@@ -35,8 +35,8 @@ func downloads(ctx context.Context, t *testbed) error {
 		return err
 	}
 	reports, err := t.watch(ctx, 65*time.Second,
-		audience{name: "viewers", Options: load.Options{URLs: urls, Interval: time.Second}},
-		audience{name: "downloads", after: 8 * time.Second, Options: load.Options{URLs: files, Interval: 50 * time.Millisecond, Download: 30e3}},
+		audience{name: "viewers", Options: load.Options{URLs: urls, Interval: 3 * time.Second}},
+		audience{name: "downloads", after: 2 * time.Second, Options: load.Options{URLs: files, Interval: 20 * time.Millisecond, Download: 30e3}},
 		audience{name: "posters", after: 18 * time.Second, Options: load.Options{URLs: posters, Interval: 10 * time.Second, Download: 10e6}})
 	if err != nil {
 		return err
