@@ -54,8 +54,8 @@ func preload(ctx context.Context, t *testbed) error {
 	return nil
 }
 
-// pause goes on until those who paused have played out the buffer that they filled.
-// They are too many to be fed from spare capacity if they have lost their places.
+// pause goes on until an overbooked link would have drained the viewers' buffers.
+// Those who pause are too many to be fed from spare capacity.
 func pause(ctx context.Context, t *testbed) error {
 	urls, each, err := t.putTitles(ctx, "film", standardTitle.lasting(360), 20)
 	if err != nil {
@@ -65,13 +65,14 @@ func pause(ctx context.Context, t *testbed) error {
 		return err
 	}
 	pausing := load.Options{URLs: urls[:6], Interval: time.Second, PauseAt: 10 * time.Second, PauseFor: 2 * time.Minute}
-	reports, err := t.watch(ctx, 190*time.Second,
+	reports, err := t.watch(ctx, 250*time.Second,
 		audience{name: "pausing", Options: pausing},
 		audience{name: "others", after: 8 * time.Second, Options: load.Options{URLs: urls[6:], Interval: time.Second, Retry: true}})
 	if err != nil {
 		return err
 	}
 	t.judge(threeQuarters(10), reports...)
+	t.atMost("viewers let in", float64(len(urls)-reports[0].Refused-reports[1].Refused), 10)
 	t.atMost("viewers refused before they could pause", float64(reports[0].Refused), 0)
 	return nil
 }

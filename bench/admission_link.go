@@ -83,6 +83,8 @@ func restartPlaying(ctx context.Context, t *testbed) error {
 	return nil
 }
 
+// latency begins with a light load, under which the link can pass for a slow one.
+// The rush comes as soon as the origin takes it for too slow to feed them all.
 func latency(ctx context.Context, t *testbed) error {
 	urls, err := t.putFiles("film", t.film.path, 45)
 	if err != nil {
@@ -99,8 +101,14 @@ func latency(ctx context.Context, t *testbed) error {
 	if err := t.startOn(ctx, 0); err != nil {
 		return err
 	}
+	needed := float64(len(urls)*len(t.film.content)) / filmSeconds
+	misjudged := func(ctx context.Context) bool {
+		learned, _ := t.bandwidth.sample(ctx)
+		return learned > 0 && learned < needed
+	}
 	return t.watchAndJudge(ctx, 45*time.Second, len(urls),
-		audience{name: "viewers", Options: load.Options{URLs: urls, Interval: 400 * time.Millisecond}})
+		audience{name: "first", Options: load.Options{URLs: urls[:15], Interval: time.Second}},
+		audience{name: "rush", after: 20 * time.Second, soonerIf: misjudged, Options: load.Options{URLs: urls[15:]}})
 }
 
 func burst(ctx context.Context, t *testbed) error {

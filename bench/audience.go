@@ -25,6 +25,20 @@ type audience struct {
 	name string
 	// after is when the first arrives, from the start of the watch.
 	after time.Duration
+	// soonerIf, if set, brings the first in as soon as it holds.
+	soonerIf func(context.Context) bool
+}
+
+func (a audience) awaitArrival(ctx context.Context) error {
+	if a.soonerIf == nil {
+		return clock.Sleep(ctx, a.after)
+	}
+	for latest := time.Now().Add(a.after); time.Now().Before(latest) && !a.soonerIf(ctx); {
+		if err := clock.Sleep(ctx, 100*time.Millisecond); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // watch lets audiences loose at once, for at most so long, and prints what they saw.
@@ -34,12 +48,13 @@ func (t *testbed) watch(ctx context.Context, length time.Duration, audiences ...
 	reports := make([]load.Report, len(audiences))
 	group, running := errgroup.WithContext(ctx)
 	for i, a := range audiences {
-		a.Viewers, a.Duration, a.Buffer = len(a.URLs), length-a.after, viewerBuffer
+		a.Viewers, a.Buffer = len(a.URLs), viewerBuffer
 		if a.Download == 0 {
 			a.Verify = func(p load.Piece) error { return checkPackets(p.Data, p.Offset) }
 		}
 		group.Go(func() (err error) {
-			if err = clock.Sleep(running, a.after); err == nil {
+			if err = a.awaitArrival(running); err == nil {
+				a.Duration = length - time.Since(began)
 				reports[i], err = load.Run(running, a.Options)
 			}
 			return err

@@ -20,6 +20,14 @@ type bandwidthLog struct {
 
 func (l *bandwidthLog) follow(admin string) { l.admin.Store(admin) }
 
+// sample returns the present figure. An origin that is restarting gives none.
+func (l *bandwidthLog) sample(ctx context.Context) (bytesPerSecond float64, ok bool) {
+	metrics, _ := get(ctx, fmt.Sprint(l.admin.Load(), "/metrics"))
+	text := find(string(metrics), `\norigin_device_bandwidth_bytes_per_second\{device="archive"\} (\S+)`)
+	value, err := strconv.ParseFloat(text, 64)
+	return value, err == nil
+}
+
 // record takes samples until stop is called.
 func (l *bandwidthLog) record(ctx context.Context) (stop func() bandwidths) {
 	ctx, cancel := context.WithCancel(ctx)
@@ -27,9 +35,7 @@ func (l *bandwidthLog) record(ctx context.Context) (stop func() bandwidths) {
 	go func() {
 		var seen bandwidths
 		clock.Every(ctx, 500*time.Millisecond, func() {
-			metrics, _ := get(ctx, fmt.Sprint(l.admin.Load(), "/metrics")) // it may be restarting
-			text := find(string(metrics), `\norigin_device_bandwidth_bytes_per_second\{device="archive"\} (\S+)`)
-			if value, err := strconv.ParseFloat(text, 64); err == nil {
+			if value, ok := l.sample(ctx); ok {
 				seen = append(seen, value)
 			}
 		})
