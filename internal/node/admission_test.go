@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"origin/internal/config"
 	"origin/internal/origintest"
@@ -104,7 +105,7 @@ func TestAViewerFromBeforeARestartGetsAShareAgain(t *testing.T) {
 	p := o.Play("film.ts")
 	next := o.Restart()
 	p.StreamURL = strings.Replace(p.StreamURL, o.Public, next.Public, 1)
-	for n, want := range []float64{0, 0, 1} {
+	for n, want := range []float64{0, 1, 1} {
 		p.Segment(n).Want(t, http.StatusPartialContent)
 		if got := next.Metric("origin_viewers "); got != want {
 			t.Errorf("after segment %d there are %v viewers; want %v", n, got, want)
@@ -165,5 +166,72 @@ func TestRawNeverTakesAShare(t *testing.T) {
 	get(t, o.Public+"/raw/object.zip?v=AAAAAAAAAAAAAAAA").Want(t, http.StatusOK)
 	if got := o.Metric("origin_viewers "); got != 0 {
 		t.Errorf("there are %v viewers", got)
+	}
+}
+
+func TestALookAtThePlaylistStartsNoViewerAndUsesNoAllowance(t *testing.T) {
+	t.Parallel()
+	o, _, _ := withFilm(t, behindProxy, func(c *config.Config) { c.Limits.NewViewers = 1 })
+	master, client := o.MasterURL("film.ts"), []string{"X-Forwarded-For", "192.0.2.1"}
+	for range 3 {
+		do(t, http.MethodHead, master, client...).Want(t, http.StatusOK)
+		if body := get(t, master, append(client, "Range", "bytes=0-1")...).Want(t, http.StatusPartialContent).Body; string(body) != "#E" {
+			t.Errorf("two bytes of the playlist are %q", body)
+		}
+	}
+	if got := o.Metric("origin_admissions_total"); got != 0 {
+		t.Errorf("%v viewers were let in", got)
+	}
+	get(t, master, append(client, "Range", "bytes=0-")...).Want(t, http.StatusPartialContent) // as ffmpeg asks
+	get(t, master, client...).Want(t, http.StatusServiceUnavailable)
+	if got := o.Metric("origin_admissions_total"); got != 1 {
+		t.Errorf("%v viewers were let in; want the one who took the whole playlist", got)
+	}
+}
+
+func TestAShortLinkOffersTheRenditionsThatFit(t *testing.T) {
+	t.Parallel()
+	objects := map[string][]byte{"a film/low.ts": rung(1, 150, 2*time.Second), "a film/high.ts": rung(2, 3000, 2*time.Second)}
+	o, _ := onBucket(t, objects)
+	o.Await("a film", "ready")
+	if answer := get(t, o.MasterURL("a film")); strings.Count(string(answer.Body), "#EXT-X-STREAM-INF") != 2 || answer.Header.Get("CMSD-Dynamic") != "" {
+		t.Errorf("with room to spare, the answer is %v and\n%s", answer.Header, answer.Body)
+	}
+
+	o.Config.Archive.Bandwidth = 1e6 / 8
+	o = o.Restart()
+	answer := get(t, o.MasterURL("a film")).Want(t, http.StatusOK)
+	var bandwidth, most int
+	_, listed, _ := strings.Cut(string(answer.Body), "#EXT-X-STREAM-INF:")
+	_, _ = fmt.Sscanf(listed, "BANDWIDTH=%d", &bandwidth)
+	_, _ = fmt.Sscanf(answer.Header.Get("CMSD-Dynamic"), `"origin";mb=%d`, &most)
+	if strings.Contains(listed, "#EXT-X-STREAM-INF") || bandwidth > 1e6 || most != (bandwidth+999)/1000 {
+		t.Errorf("on 1 Mb/s, the answer is %v and\n%s", answer.Header, answer.Body)
+	}
+	wantText(t, answer.Header.Get("Access-Control-Expose-Headers"), "CMSD-Dynamic")
+
+	p := o.Play("a film")
+	eventually(t, "a segment names the highest bitrate", func() bool {
+		return p.Segment(0).Want(t, http.StatusPartialContent).Header.Get("CMSD-Dynamic") == answer.Header.Get("CMSD-Dynamic")
+	})
+}
+
+func TestAClipThatStartsLateInASegmentHasTheNextReadWithIt(t *testing.T) {
+	t.Parallel()
+	o, bucket, want := withFilm(t, noDisk)
+	p := o.PlayURL(o.MasterURL("film.ts") + "?start=10")
+	for n := range 2 {
+		var from, to int
+		_, _ = fmt.Sscanf(p.Segments[n], "bytes=%d-%d", &from, &to)
+		sameBytes(t, p.Segment(n).Want(t, http.StatusPartialContent).Body, want[from:to+1])
+	}
+	var bytes int64
+	for _, r := range bucket.Requests() {
+		if r.IsRead() && bytes == 0 {
+			bytes = r.Sent
+		}
+	}
+	if segment := int64(len(want) / 5); bytes < segment*3/2 {
+		t.Errorf("the first read was of %d bytes; a segment has about %d", bytes, segment)
 	}
 }

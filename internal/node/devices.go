@@ -31,8 +31,8 @@ func (n *Node) openScheduler() {
 		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory), Patience: c.Window.Patience,
 	}
 	memo := linkMemo{path: filepath.Join(c.State, linkFile), archive: c.Archive.Endpoint + " " + c.Archive.URL, log: n.log}
-	n.link.Recall(memo.load(time.Now()), time.Now())
 	n.scheduler = sched.New(settings, devices, n.metrics)
+	n.scheduler.Recall(n.link, memo.load(time.Now()))
 	n.onClose(memo.keep(func() sched.Knowledge { return n.scheduler.Knowledge(n.link) }))
 }
 

@@ -30,6 +30,8 @@ type linkRecord struct {
 	Saved     time.Time `json:"saved"`
 	Bandwidth float64   `json:"bandwidth"` // in bytes a second, like the next
 	Playing   float64   `json:"playing"`
+	// Bases are the rate and the need of each sched.Base, by a hash of the viewer's id.
+	Bases map[uint64][2]float64 `json:"bases,omitempty"`
 }
 
 // linkMemo keeps what is known of the archive's link across a restart.
@@ -55,6 +57,12 @@ func (m linkMemo) load(now time.Time) (k sched.Knowledge) {
 	}
 	if now.Sub(r.Saved).Abs() < longestOutage {
 		k.Playing = max(r.Playing, 0)
+		for name, base := range r.Bases {
+			if k.Bases == nil {
+				k.Bases = map[uint64]sched.Base{}
+			}
+			k.Bases[name] = sched.Base{Rate: max(base[0], 0), Need: max(base[1], 0)}
+		}
 	}
 	return k
 }
@@ -68,7 +76,11 @@ func (m linkMemo) keep(known func() sched.Knowledge) (stop func() error) {
 		if k.Playing == 0 && last.Playing == 0 && math.Abs(k.Bandwidth-last.Bandwidth) <= last.Bandwidth/20 {
 			return
 		}
-		data, err := json.Marshal(linkRecord{Archive: m.archiveHash(), Saved: time.Now(), Bandwidth: k.Bandwidth, Playing: k.Playing})
+		r := linkRecord{Archive: m.archiveHash(), Saved: time.Now(), Bandwidth: k.Bandwidth, Playing: k.Playing, Bases: map[uint64][2]float64{}}
+		for name, base := range k.Bases {
+			r.Bases[name] = [2]float64{base.Rate, base.Need}
+		}
+		data, err := json.Marshal(r)
 		if err == nil {
 			err = statefile.Write(m.path, data)
 		}

@@ -29,6 +29,8 @@ type Request struct {
 	Renditions []Rendition
 	// Start and End are a clip's play times. An End of 0 is the title's.
 	Start, End time.Duration
+	// Name tells the viewer from others, also after a restart. It may be 0.
+	Name uint64
 	// Speed is its playback rate, or 0 for the normal one.
 	Speed float64
 }
@@ -82,7 +84,8 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 	options := make([]option, len(r.Renditions))
 	for i, rendition := range r.Renditions {
 		s := Guest(rendition.Course)
-		s.entitled, s.heard, s.clip = true, now, clip{r.Start, r.End}
+		s.Entitle(r.Name)
+		s.heard, s.clip = now, clip{r.Start, r.End}
 		s.next, s.end = s.clip.runs(s.course)
 		s.ahead, s.called = s.next, s.next
 		s.setSpeed(r.Speed, now)
@@ -181,7 +184,7 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, er
 		}
 	}
 	if len(options) > 1 {
-		s.offered = offered
+		s.hasChoice, s.offered = true, offered
 		for _, o := range options {
 			s.rungs = append(s.rungs, rung{bitrate: r.Renditions[o.n].Bitrate, rate: rate(o.stream.course), shares: o.shares})
 		}

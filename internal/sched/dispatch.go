@@ -99,8 +99,8 @@ func (d *Device) roomFor(r *Read, as priority, now time.Time) (ok bool, again ti
 	return ok, time.Time{}
 }
 
-// wouldDelay reports whether starting r could make a more urgent read late. Those
-// under way divide a full link evenly, which may be too little for a large one.
+// wouldDelay reports whether starting r could make a more urgent read late, or slower
+// than its share. Those under way divide a full link evenly, which may be too little for a large one.
 func (d *Device) wouldDelay(r *Read, as priority, now time.Time) bool {
 	if !d.learns() || !d.Overlaps || !d.meter.isFull(d.running, now) {
 		return false
@@ -110,10 +110,15 @@ func (d *Device) wouldDelay(r *Read, as priority, now time.Time) bool {
 	}
 	each := d.meter.recentRate() / float64(len(d.running)+1)
 	return slices.ContainsFunc(d.running, func(other *Read) bool {
-		plays := !other.Deadline.IsZero()
-		ahead := plays && other.paced.Before(r.paced) || other.priority > as
-		ends := now.Add(seconds(float64(other.Bytes-other.got)/each) + margin/2)
-		return other.shareTime > 0 && ahead && !d.meter.hung(other, now) && ends.After(other.paced.Add(d.slowdown(other.Bytes)/2))
+		if other.shareTime == 0 || d.meter.hung(other, now) {
+			return false
+		}
+		ends := now.Add(seconds(float64(other.Bytes-other.got) / each))
+		late := ends.Add(margin / 2).After(other.paced.Add(d.slowdown(other.Bytes) / 2))
+		if other.priority > as {
+			return late || ends.After(other.granted.Add(other.shareTime))
+		}
+		return late && !other.Deadline.IsZero() && other.paced.Before(r.paced)
 	})
 }
 
@@ -129,7 +134,7 @@ func (d *Device) Progress(r *Read, bytes int64, now time.Time) {
 	if r.got == 0 && (d.Overlaps || len(d.running) == 1) {
 		d.meter.answered(now.Sub(r.granted))
 	}
-	d.meter.received(bytes, r.got == 0, now)
+	d.meter.received(bytes, now)
 	r.got, r.moved = r.got+bytes, now
 }
 

@@ -20,8 +20,8 @@ const settleRuns = 3
 
 // ladder is a stream's standing among the renditions of its title.
 type ladder struct {
-	undecided bool // it has a choice, and has not made it
-	returned  bool // its base is only the rendition that it came back on
+	hasChoice bool // its title has several renditions
+	undecided bool // it has been offered several, and has not chosen
 	base      runs.Stream
 	baseRate  float64
 	floor     []share // what it needs for its base, while it is not on that
@@ -62,7 +62,7 @@ func (s *Stream) decide() {
 func (s *Stream) switchRendition() {
 	switch {
 	case s.undecided:
-	case s.id == s.base, s.returned && rate(s.course) < s.baseRate:
+	case s.id == s.base:
 		s.decide()
 	default:
 		if s.floor == nil {

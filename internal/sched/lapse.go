@@ -11,7 +11,7 @@ const (
 	startSilence = 5 * time.Second
 	// preloadSilence is how long for one who has not been seen to play. A player
 	// asks again within a run's time, so it is longer for long runs.
-	preloadSilence = 8 * time.Second
+	preloadSilence = 7500 * time.Millisecond
 	// PauseSilence is how long for one who has: a pause of two minutes, and the time
 	// before and after it in which the player's buffer is full.
 	PauseSilence = 135 * time.Second
@@ -20,9 +20,10 @@ const (
 
 	// A player is seen to play when it has had leastTaken of the title and asks at
 	// the pace of play, give or take paceSlack. On a full device it never gets to
-	// wait between requests, so more than mostPreloaded is proof too.
-	leastTaken, mostPreloaded = 17 * time.Second, 45 * time.Second
-	paceSlack                 = 1500 * time.Millisecond
+	// wait between requests. So it is proof too if it has had more than the usual
+	// buffer, and has been at it long enough to hold no more than that.
+	leastTaken, usualBuffer = 17 * time.Second, 30 * time.Second
+	paceSlack               = 1500 * time.Millisecond
 )
 
 // activity is what a player's requests show of whether anyone is watching.
@@ -43,7 +44,8 @@ func (s *Stream) asks(n int, r Report, now time.Time) {
 	if !s.plays && !r.Stopped && n > 0 && n == s.asked+1 {
 		waited := s.requests == 0 && now.Sub(s.heard) >= time.Second
 		paced := waited && now.Sub(s.askedAt) >= s.start(n)-s.start(n-1)-paceSlack
-		s.plays = paced && s.taken >= leastTaken || s.taken > mostPreloaded && s.deadline(n).Sub(now) < mostPreloaded
+		filled := s.taken > usualBuffer+2*paceSlack && s.deadline(n).Sub(now) < usualBuffer+paceSlack
+		s.plays = paced && s.taken >= leastTaken || filled
 	}
 	if n != s.asked || !s.started {
 		s.asked, s.askedAt = n, now
@@ -70,6 +72,6 @@ func (s *Stream) lapsed(now time.Time) bool {
 	case s.relayed:
 		return silence > awaySilence
 	default:
-		return silence > max(preloadSilence, s.start(s.next+1)-s.start(s.next)+paceSlack)
+		return silence > max(preloadSilence, s.start(s.next)-s.start(max(s.next-1, 0))+paceSlack)
 	}
 }

@@ -61,6 +61,7 @@ type meter struct {
 	readTime time.Duration // that time, for each read that was
 	sizeTime float64       // and for each of their bytes, in seconds
 	bytes    int64
+	busy     bool // some read was receiving at the last event
 	held     bool // some read had to wait for room
 }
 
@@ -162,23 +163,23 @@ func (m *meter) advance(running []*Read, now time.Time) {
 			reads, size = reads+1, size+r.Bytes
 		}
 	}
-	if reads > 0 {
+	if m.busy = reads > 0; m.busy {
 		m.flowing += elapsed
 		m.readTime += time.Duration(reads * int64(elapsed))
 		m.sizeTime += float64(size) * elapsed.Seconds()
 	}
 }
 
-// received counts bytes. A read's first are left out of the sample, as no time
-// was counted for them.
+// received counts bytes. The first that arrive on an idle device are left out of
+// the sample, as no time was counted for them.
 //
 // A sample also ends once it has the bytes that should have filled it, so that a
 // device that has more to give is soon found out.
-func (m *meter) received(bytes int64, first bool, now time.Time) {
+func (m *meter) received(bytes int64, now time.Time) {
 	if rate := m.delivered.add(bytes, now); m.bandwidth > 0 {
 		m.bandwidth = max(m.bandwidth, rate)
 	}
-	if first {
+	if !m.busy {
 		return
 	}
 	m.bytes += bytes

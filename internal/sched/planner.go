@@ -15,8 +15,6 @@ const (
 	// rebookRuns bounds the runs that one Plan looks at to keep shares in step
 	// with the cache. With many streams, each is just looked at less often.
 	rebookRuns = 3000
-	// mostMakeWay bounds the streams for which one Plan looks through all the others in vain.
-	mostMakeWay = 16
 	// greedyCycles is the buffer beyond which a player needs no reading ahead.
 	// It asks early by itself, so if it falls silent it has paused or left.
 	greedyCycles = 3
@@ -53,6 +51,9 @@ type Planner struct {
 	shortestBlock time.Duration
 	lacking       int // streams with less than they need
 	cursor        int // the next stream to rebook
+
+	link  *Device         // that bases are about
+	bases map[uint64]Base // of viewers from before a restart
 
 	audiences          map[runs.Stream]*audience
 	shared             []*audience // those with more than one member
@@ -119,10 +120,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	p.lacking, p.shortestBlock = 0, p.fastest()
 	for _, s := range p.streams {
 		if s.short {
-			if p.topUp(s, now); s.short && s.returned && p.lacking < mostMakeWay && !s.away(now) {
-				p.makeWay(s, now)
-			}
-			if s.short && !s.away(now) {
+			if p.topUp(s, now); s.short && !s.away(now) {
 				p.lacking++
 				s.audience.short = s.audience.shared
 			}

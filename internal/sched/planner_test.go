@@ -140,6 +140,13 @@ func TestAShareLapses(t *testing.T) {
 			b.pass(runTime)
 			b.get(s, 5)
 		}, 135 * time.Second},
+		"after a pause on a full link": {func(b *bench, s *Stream) {
+			for n := range 7 {
+				b.Begin(s, s.course, n, Report{}, b.now)
+				b.pass(3 * time.Second)
+				b.End(s, s.course, n, true, b.now)
+			}
+		}, 135 * time.Second},
 		"if the player says that it is not playing": {func(b *bench, s *Stream) {
 			b.get(s, 0, 1, 2, 3, 4)
 			b.pass(runTime)

@@ -25,8 +25,8 @@ var ErrUnwanted = errors.New("no viewer wants this read any more")
 type probe struct {
 	*Stream // a guest, at the next run to read
 	lack    lack
-	runs    int // that have been called for
-	at      time.Time
+	runs    int       // that have been called for
+	at      time.Time // when the first was
 }
 
 // chooseProbe has the lowest rendition probed for which a link may have room.
@@ -48,29 +48,42 @@ func (n *Newcomer) chooseProbe(options []option, now time.Time) {
 }
 
 // probes returns the next reads for those who are held: first runs before others.
+// On a link whose limit is known, they are only for those who could be let in.
 func (p *Planner) probes(now time.Time) (turns []Turn) {
 	called := map[*Device]int{}
-	for _, most := range []int{1, probeRuns} {
+	for _, most := range []int{1, 2, probeRuns} {
+		asked := map[*Device]demand{}
 		for _, n := range p.held {
 			pr := n.probe
-			if pr == nil || most > 1 && !pr.wantsMore(now) {
+			if pr == nil {
 				continue
 			}
 			d := pr.lack.device
-			for ; pr.runs < most && !pr.finished() && d.queues[spareQueue].Len()+called[d] < probeQueue+len(d.running); pr.next++ {
-				if at := pr.course.Locate(pr.next); at.Device == d && !at.InRAM && !at.Elsewhere {
-					turns = append(turns, Turn{Stream: pr.Stream, Course: pr.course, First: pr.next, Useless: n.until})
-					called[d], pr.runs, pr.at = called[d]+1, pr.runs+1, now
-				}
+			if d.meter.isConfirmed(now) && !p.fitsBeside(d, d.needed.plus(asked[d]), pr.lack.demand, 1) {
+				continue
 			}
-			pr.fetched = pr.fetched || pr.runs == 0 && pr.finished() // there is nothing to read
+			if asked[d] = asked[d].plus(pr.lack.demand); most == 1 || pr.runs > 0 && (pr.fetched || now.Sub(pr.at) >= probeAgain) {
+				before := len(turns)
+				turns = pr.call(turns, min(most-pr.runs, probeQueue+len(d.running)-d.queues[spareQueue].Len()-called[d]), n.until, now)
+				called[d] += len(turns) - before
+			}
 		}
 	}
 	return turns
 }
 
-func (pr *probe) wantsMore(now time.Time) bool {
-	return pr.runs > 0 && (pr.fetched || now.Sub(pr.at) >= probeAgain) && !pr.lack.device.meter.isConfirmed(now)
+// call adds the turns for up to count more runs.
+func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
+	for ; count > 0 && !pr.finished(); pr.next++ {
+		if at := pr.course.Locate(pr.next); at.Device == pr.lack.device && !at.InRAM && !at.Elsewhere {
+			turns = append(turns, Turn{Stream: pr.Stream, Course: pr.course, First: pr.next, Useless: until})
+			if count, pr.runs = count-1, pr.runs+1; pr.runs == 1 {
+				pr.at = now
+			}
+		}
+	}
+	pr.fetched = pr.fetched || pr.runs == 0 && pr.finished() // there is nothing to read
+	return turns
 }
 
 // assumeRoom takes a link for as fast as a newcomer needs, if reading for it has

@@ -1,6 +1,10 @@
 package sched
 
-import "time"
+import (
+	"time"
+
+	"origin/internal/runs"
+)
 
 const (
 	// returnTime is how long after a restart room is kept for those who were playing.
@@ -12,16 +16,26 @@ const (
 	stragglerTime = 15 * time.Second
 )
 
+// maxBases bounds Knowledge.Bases.
+const maxBases = 10_000
+
 // Knowledge is what a device is worth remembering by across a restart.
 type Knowledge struct {
 	Bandwidth float64 // as learned, in bytes a second; 0 if it is set or only guessed
 	Playing   float64 // the bytes a second that viewers who are playing need of it
+	// Bases are those of viewers of ladders, by name. Without them, one who had
+	// climbed would come back with a claim to the higher rendition.
+	Bases map[uint64]Base
 }
+
+// Base is the rendition that a viewer has a share for: its mean rate, and what it
+// needs of a device, both in bytes a second.
+type Base struct{ Rate, Need float64 }
 
 // returning is demand that is expected back.
 type returning struct {
-	demand demand
-	since, until  time.Time
+	demand       demand
+	since, until time.Time
 }
 
 func (r returning) at(now time.Time) demand {
@@ -31,13 +45,14 @@ func (r returning) at(now time.Time) demand {
 	return r.demand
 }
 
-// Recall tells an unused device what was known before a restart. The bandwidth
+// Recall tells a new planner what was known of its link before a restart. The bandwidth
 // takes the place of the guess, and is no more relied on.
-func (d *Device) Recall(k Knowledge, now time.Time) {
+func (p *Planner) Recall(d *Device, k Knowledge, now time.Time) {
 	if d.learns() && k.Bandwidth > 0 {
 		d.meter.bandwidth = k.Bandwidth
 	}
 	d.returning = returning{demand: demand{bytes: k.Playing}, since: now, until: now.Add(returnTime)}
+	p.link, p.bases = d, k.Bases
 }
 
 // Knowledge returns what Recall takes.
@@ -47,43 +62,38 @@ func (p *Planner) Knowledge(d *Device, now time.Time) (k Knowledge) {
 	}
 	k.Playing = d.returning.at(now).bytes
 	for _, s := range p.streams {
-		if sh := s.shareOf(d); sh != nil && s.started && (s.requests > 0 || now.Sub(s.heard) < preloadSilence) {
-			if k.Playing += sh.needed.bytes; s.lent {
-				k.Playing += sh.extra.bytes
+		sh := s.shareOf(d)
+		if sh == nil || !s.started {
+			continue
+		}
+		if s.requests > 0 || now.Sub(s.heard) < preloadSilence {
+			k.Playing += sh.needed.bytes
+		}
+		if s.hasChoice && s.name != 0 && len(k.Bases) < maxBases {
+			if k.Bases == nil {
+				k.Bases = map[uint64]Base{}
 			}
+			k.Bases[s.name] = Base{Rate: s.baseRate, Need: sh.needed.bytes}
 		}
 	}
 	return k
 }
 
-// welcomeBack counts a stream's shares as demand that has returned.
-func (s *Stream) welcomeBack(now time.Time) {
+// readmit enrols a viewer whose share has lapsed, or was lost in a restart.
+func (p *Planner) readmit(s *Stream, now time.Time) {
+	s.ladder = ladder{}
+	s.decide()
+	p.enrol(s)
+	if base, known := p.bases[s.name]; known {
+		delete(p.bases, s.name)
+		if s.hasChoice = true; base.Rate < s.baseRate {
+			s.base, s.baseRate, s.climbed = runs.Stream{}, base.Rate, true
+			s.floor = []share{{device: p.link, needed: demand{bytes: base.Need}, part: 1}}
+		}
+	}
+	p.book(s, p.reroute(s, now), now)
 	for _, sh := range s.shares {
 		r := &sh.device.returning
 		r.demand, r.until = r.at(now).minus(sh.needed).max(demand{}), r.since.Add(stragglerTime)
-	}
-}
-
-// makeWay takes the share of the largest stream that has returned, for a much
-// smaller one that lacks its own. More can come back than were let in, since those
-// who had climbed are not known as such. Slowing them has them step down again.
-func (p *Planner) makeWay(s *Stream, now time.Time) {
-	for _, sh := range s.shares {
-		if sh.booked == sh.needed {
-			continue
-		}
-		var largest *Stream
-		most := 2 * sh.needed.bytes
-		for _, other := range p.streams {
-			if theirs := other.shareOf(sh.device); other.returned && theirs != nil && theirs.booked.bytes > most {
-				largest, most = other, theirs.booked.bytes
-			}
-		}
-		if largest != nil {
-			theirs := largest.shareOf(sh.device)
-			sh.device.booked, theirs.booked = sh.device.booked.minus(theirs.booked), demand{}
-			largest.short, largest.upcoming = true, nil
-			p.topUp(s, now)
-		}
 	}
 }

@@ -119,6 +119,13 @@ func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
 // Hold returns the longest that Admit holds a viewer before it decides.
 func (sc *Scheduler) Hold() time.Duration { return sc.planner.hold }
 
+// Recall is Planner.Recall.
+func (sc *Scheduler) Recall(d *Device, k Knowledge) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	sc.planner.Recall(d, k, time.Now())
+}
+
 // Knowledge is Planner.Knowledge.
 func (sc *Scheduler) Knowledge(d *Device) Knowledge {
 	sc.mu.Lock()
@@ -141,10 +148,10 @@ func (sc *Scheduler) Windows() []Window {
 }
 
 // Entitle is Stream.Entitle.
-func (sc *Scheduler) Entitle(s *Stream) {
+func (sc *Scheduler) Entitle(s *Stream, name uint64) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	s.Entitle()
+	s.Entitle(name)
 }
 
 // Begin is Planner.Begin.

@@ -34,6 +34,7 @@ type Stream struct {
 	// Its standing. A guest is never entitled. An entitled stream is enrolled
 	// until its share lapses, and again when it returns.
 	entitled, enrolled bool
+	name               uint64
 	download           bool      // it is no player, and reads as fast as its client takes
 	probesFor          *Newcomer // if it is a probe
 	starts             time.Time
@@ -88,8 +89,8 @@ type entry struct {
 func (s *Stream) Entry() (runs.Stream, time.Duration) { return s.entry.id, s.entry.at }
 
 // Entitle makes a guest a viewer who has been let in before. It gets a share as
-// soon as there is room, and ahead of any newcomer.
-func (s *Stream) Entitle() { s.entitled = true }
+// soon as there is room, and ahead of any newcomer. name is as in a Request.
+func (s *Stream) Entitle(name uint64) { s.entitled, s.name = true, name }
 
 // Report is what a player says about itself with a request.
 type Report struct {
@@ -143,14 +144,11 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 		s.decide()
 		p.book(s, p.reroute(s, now), now)
 	case s.entitled && !s.enrolled && len(p.streams) < maxStreams:
-		s.ladder = ladder{returned: true}
-		if s.decide(); s.epoch.IsZero() && !r.Known && s.taken == 0 && n > 0 {
+		if s.epoch.IsZero() && !r.Known && s.taken == 0 && n > 0 {
 			// It played on while the origin restarted, and has some buffer left.
 			s.epoch = now.Add(margin - s.start(n))
 		}
-		p.enrol(s)
-		p.book(s, p.reroute(s, now), now)
-		s.welcomeBack(now)
+		p.readmit(s, now)
 	}
 	return p.startsShort(s, n)
 }

@@ -86,10 +86,11 @@ func startsViewer(r *http.Request) bool {
 }
 
 // adviseBitrate tells a player to choose no rendition above some bits a second,
-// by Common Media Server Data (CTA-5006). With 0 it says nothing.
+// by Common Media Server Data (CTA-5006). A player keeps to that until it hears
+// otherwise, so 0 is said too, as a field with no limit.
 func (w *response) adviseBitrate(most int64) {
-	if most > 0 {
-		w.fields[cmsdDynamic] = `"origin";mb=` + strconv.FormatInt((most+999)/1000, 10)
+	if w.fields[cmsdDynamic] = `"origin"`; most > 0 {
+		w.fields[cmsdDynamic] += ";mb=" + strconv.FormatInt((most+999)/1000, 10)
 	}
 }
 

@@ -36,7 +36,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []b
 
 // Book is Admit for a caller who has more to do with the viewer's share.
 func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, error) {
-	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed}
+	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.name()}
 	for _, each := range want.Renditions {
 		r.tier.Await(ctx, each.Stream.id.Title)
 		request.Renditions = append(request.Renditions, sched.Rendition{Course: r.courseOf(each.Stream), Bitrate: each.Bitrate})

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"hash/fnv"
 	"time"
 
 	"origin/internal/sched"
@@ -21,6 +22,16 @@ type Player struct {
 	Scrubbing bool
 	// Admitted is another node's word that the player was let in.
 	Admitted bool
+}
+
+// name returns a hash of the player's ID that a restart does not change, or 0.
+func (p Player) name() uint64 {
+	if p.ID == "" {
+		return 0
+	}
+	h := fnv.New64a()
+	_, _ = h.Write([]byte(p.ID)) // it cannot fail
+	return h.Sum64()
 }
 
 // viewer is one playback. A player reads a main stream, and may read alternate
@@ -80,10 +91,11 @@ func (r *Reader) reach(p Player, c *course, at position) *lane {
 	r.viewers.mu.Unlock()
 
 	r.reportEnded(gone)
-	for _, each := range lanes {
-		if entitle && each != nil {
-			r.sched.Entitle(each.stream)
-		}
+	if main := lanes[0]; entitle && main != nil {
+		r.sched.Entitle(main.stream, p.name())
+	}
+	if audio := lanes[1]; entitle && audio != nil {
+		r.sched.Entitle(audio.stream, 0)
 	}
 	if newViewing && s.n == 0 { // alternate audio only goes along with a viewing
 		r.metrics.viewings.Inc()

@@ -44,7 +44,7 @@ func equalOwners(count int) *owners.Table {
 }
 
 func (s *simulation) newPlayer(n int, v Viewer, outcome *Outcome) *player {
-	p := &player{Viewer: v, sim: s, outcome: outcome, nodes: make([]int, len(v.Title.Sizes))}
+	p := &player{Viewer: v, sim: s, outcome: outcome, name: uint64(n + 1), nodes: make([]int, len(v.Title.Sizes))}
 	p.Speed = max(v.Speed, 1)
 	if s.owners != nil {
 		id := runs.Stream{Title: runs.Title(n), Rendition: runs.Packaged(1, 0)}
@@ -84,7 +84,7 @@ func (p *player) book(node int) {
 		p.book(node + 1)
 		return
 	}
-	request := sched.Request{Start: p.From, Speed: p.Speed}
+	request := sched.Request{Start: p.From, Speed: p.Speed, Name: p.name}
 	for _, v := range at.views {
 		request.Renditions = append(request.Renditions, sched.Rendition{Course: v, Bitrate: v.bitrate()})
 	}

@@ -19,6 +19,7 @@ type player struct {
 	Viewer
 	sim     *simulation
 	outcome *Outcome
+	name    uint64
 	courses []*course // the highest first
 	parts   []*part   // one for each node
 	nodes   []int     // the owner of each run
@@ -189,7 +190,7 @@ func (p *player) reconnect() {
 		at := p.parts[0]
 		p.outcome.InHand = max(p.dry.Sub(p.clock()), 0)
 		at.stream = sched.Guest(at.views[p.rendition])
-		at.stream.Entitle()
+		at.stream.Entitle(p.name)
 		p.goOn(reconnect)
 	case p.arrived:
 		p.after(reconnect, p.arrive)

@@ -69,7 +69,7 @@ type simulation struct {
 }
 
 func (s *simulation) populate(result *Result) {
-	s.device(0).Recall(s.scene.Known, s.now)
+	s.planners[0].Recall(s.device(0).Device, s.scene.Known, s.now)
 	for i, v := range s.scene.Viewers {
 		p := s.newPlayer(i, v, &result.Viewers[i])
 		s.players = append(s.players, p)
@@ -90,7 +90,7 @@ func (s *simulation) restart() {
 	d := s.devices[0]
 	known := s.planners[0].Knowledge(d.Device, s.now)
 	s.planners[0], *d = sched.NewPlanner(s.scene.Settings), device{Device: sched.NewDevice(s.scene.Spec)}
-	d.Recall(known, s.now)
+	s.planners[0].Recall(d.Device, known, s.now)
 	for _, c := range s.courses {
 		clear(c.state)
 		c.queued = nil
