@@ -187,8 +187,14 @@ func TestViewersWithoutIDsAreCountedOnceOnEveryNode(t *testing.T) {
 	for range 4 {
 		get(t, f.nodes[0].MasterURL("film.ts")).Want(t, http.StatusOK)
 	}
-	f.nodes[0].Play("film.ts").Segment(0).Want(t, http.StatusPartialContent)
-	eventually(t, "the shares of those who never played have lapsed", func() bool { return f.sum("origin_viewers ") == 3 })
+	p, began, next := f.nodes[0].Play("film.ts"), time.Now(), 0
+	eventually(t, "the shares of those who never played have lapsed", func() bool {
+		if time.Since(began) >= time.Duration(next)*3*time.Second { // it plays on, and so keeps its own
+			p.Segment(next).Want(t, http.StatusPartialContent)
+			next++
+		}
+		return f.sum("origin_viewers ") == 3
+	})
 	if viewings := f.sum("origin_viewings_total"); viewings != 3 {
 		t.Errorf("three nodes count %v viewings for one", viewings)
 	}

@@ -109,6 +109,16 @@ func (d *Device) timeFor(bytes int64) time.Duration {
 	return d.cost(bytes)
 }
 
+// readTime returns how long a read has lately taken on a link, which may be much
+// slower for one connection than for all. It is 0 on other devices.
+func (d *Device) readTime(bytes int64) time.Duration {
+	if samples := d.meter.samples; d.Overlaps && d.learns() && len(samples) > 0 {
+		latest := samples[len(samples)-1]
+		return d.latency() + seconds(float64(bytes)*latest.reads/latest.rate)
+	}
+	return 0
+}
+
 // slowdown returns how much sooner a read must start because it will share the
 // device with others. The margin covers that for all but large ones.
 func (d *Device) slowdown(bytes int64) time.Duration {

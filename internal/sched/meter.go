@@ -42,6 +42,7 @@ const (
 // load on the link.
 type meter struct {
 	bandwidth float64 // in bytes a second; 0 if no limit has been found
+	limited   bool    // it has at some time been found to be the limit
 	latency   time.Duration
 	delivered throughput
 
@@ -116,7 +117,7 @@ func (m *meter) isFull(running []*Read, now time.Time) bool {
 	}
 	var reads, bytes float64
 	for _, r := range running {
-		if r.got > 0 && !m.hung(r, now) {
+		if !m.hung(r, now) {
 			reads, bytes = reads+1, bytes+float64(r.Bytes-r.got)
 		}
 	}
@@ -141,7 +142,9 @@ func (m *meter) isCalm(now time.Time) bool {
 
 // assume takes the device for at least as fast as a given rate.
 func (m *meter) assume(rate float64, now time.Time) {
-	m.bandwidth = max(m.bandwidth, growth*rate)
+	if rate > m.bandwidth {
+		m.bandwidth = growth * rate
+	}
 	m.delivered.note(rate, now)
 }
 
@@ -221,9 +224,10 @@ func (m *meter) take(s sample, now time.Time) {
 	}
 	if len(limits) >= evidence {
 		m.bandwidth = slices.Sorted(slices.Values(limits[len(limits)-evidence:]))[evidence/2]
-		m.confirmed = now
+		m.confirmed, m.limited = now, true
 	}
-	if m.bandwidth > gain*s.rate {
-		m.confirmed = time.Time{} // it may be slowing
+	// It may be slowing, or the samples may have been a shaper's burst.
+	if m.bandwidth > gain*min(s.rate, m.delivered.proven(now)) {
+		m.confirmed = time.Time{}
 	}
 }

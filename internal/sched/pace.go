@@ -28,6 +28,12 @@ func (p *Planner) wait(d *Device, shareTime time.Duration) time.Duration {
 	return seconds(shareTime.Seconds() * min(2*p.CycleLength(d).Seconds()/margin.Seconds(), 1))
 }
 
+// lead returns how much sooner still a turn must be started, if it is so slow to read
+// that a player which asks for one run at a time would never gain on its deadlines.
+func (p *Planner) lead(t turn) time.Duration {
+	return min(max(2*(t.device.readTime(t.bytes)-margin), 0), burstCycles*p.cycle)
+}
+
 // pacedStart returns the play time by which a turn must be read so that the
 // turns after it, read at the booked rate, are in time too.
 func (p *Planner) pacedStart(s *Stream, t turn) time.Duration {

@@ -195,7 +195,7 @@ func (p *Planner) nextTurn(s *Stream) *upcoming {
 	c := s.course
 	for n := s.ahead; n < s.end && s.start(n)-s.start(s.next) <= horizon; n++ {
 		if t := p.turnFrom(c, s.payer().home, n, 0, inRAM); t.toRead() {
-			paced, shareTime := s.epoch.Add(p.pacedStart(s, t)), p.shareTime(s, t)
+			paced, shareTime := s.epoch.Add(p.pacedStart(s, t)-p.lead(t)), p.shareTime(s, t)
 			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}
 		}
 	}

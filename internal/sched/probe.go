@@ -88,15 +88,20 @@ func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 
 // assumeRoom takes a link for as fast as a newcomer needs, if reading for it has
 // shown no sign of a limit. A busy link can never show much more than is asked of
-// it, and less is asked of it than is booked. If there are such signs and nothing
-// more will be learned in time, the link is taken for what it was last found to be.
+// it, and less is asked of it than is booked. A limit that was once found stands
+// until the link is at least half that busy: viewers may only have paused.
+//
+// If there are signs of a limit and nothing more will be learned in time, the link
+// is taken for what it was last found to be.
 func (p *Planner) assumeRoom(pr *probe, due bool, now time.Time) {
-	switch l, d := pr.lack, pr.lack.device; {
-	case d.meter.isCalm(now):
-		asked := d.needed.plus(d.lent).plus(d.returning.at(now)).plus(l.demand)
-		d.meter.assume(d.rate()*(p.peakUse(d, asked)/l.fraction+p.use(d, l.demand)/3)/d.ceiling(), now)
-	case (due || pr.runs == 0) && now.Sub(d.meter.confirmed) < calmAfterLimit:
-		d.meter.delivered.note(d.rate(), now)
+	l, d := pr.lack, pr.lack.device
+	m, asked := &d.meter, d.needed.plus(d.lent).plus(l.demand)
+	needed := d.rate() * (p.peakUse(d, asked)/l.fraction + p.use(d, l.demand)/3) / d.ceiling()
+	switch {
+	case m.isCalm(now) && d.returning.at(now) == (demand{}) && (!m.limited || needed <= d.rate() || 2*m.delivered.proven(now) >= needed):
+		m.assume(needed, now)
+	case (due || pr.runs == 0) && now.Sub(m.confirmed) < calmAfterLimit:
+		m.delivered.note(d.rate(), now)
 	}
 }
 

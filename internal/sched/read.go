@@ -99,7 +99,7 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 		// that its share could nearly meet, and yields to any that is close.
 		r.paced = now.Add(wait*2/3 + max(s.start(first)-s.start(s.next), 0))
 	}
-	r.urgent = r.paced.Add(-wait - margin)
+	r.urgent = r.paced.Add(-wait - margin - p.lead(t))
 	if !s.entitled || r.payer.unfunded() {
 		r.paced = r.paced.Add(guestCycles * p.cycle)
 	}

@@ -49,7 +49,7 @@ func (r returning) at(now time.Time) demand {
 // takes the place of the guess, and is no more relied on.
 func (p *Planner) Recall(d *Device, k Knowledge, now time.Time) {
 	if d.learns() && k.Bandwidth > 0 {
-		d.meter.bandwidth = k.Bandwidth
+		d.meter.bandwidth, d.meter.limited = k.Bandwidth, true
 	}
 	d.returning = returning{demand: demand{bytes: k.Playing}, since: now, until: now.Add(returnTime)}
 	p.link, p.bases = d, k.Bases
@@ -63,7 +63,7 @@ func (p *Planner) Knowledge(d *Device, now time.Time) (k Knowledge) {
 	k.Playing = d.returning.at(now).bytes
 	for _, s := range p.streams {
 		sh := s.shareOf(d)
-		if sh == nil || !s.started {
+		if sh == nil || !s.started || s.finished() {
 			continue
 		}
 		if s.requests > 0 || now.Sub(s.heard) < preloadSilence {

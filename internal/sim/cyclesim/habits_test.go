@@ -87,16 +87,27 @@ func TestABurstIsLetInAsFarAsReadsShowRoom(t *testing.T) {
 	}
 }
 
+func TestNewcomersWaitAfterARestartToSeeWhoComesBack(t *testing.T) {
+	for megabits := 6.0; megabits <= 40; megabits += 2 {
+		for _, apart := range []time.Duration{0, 50 * time.Millisecond} {
+			s := learning(linkOf(megabits), like(Viewer{Title: ofRate(1.04), Arrives: 100 * time.Millisecond}, 40, apart), time.Minute)
+			s.Known = sched.Knowledge{Bandwidth: 20 * megabit, Playing: 12 * megabit}
+			wantSmooth(t, Run(s), int(0.72*megabits/1.04))
+		}
+	}
+}
+
 func TestALinkWithNoLimitRefusesNoOne(t *testing.T) {
 	near := Hardware{Bandwidth: 1e9, Seek: 20 * time.Millisecond, Link: true}
 	for name, c := range map[string]struct {
 		link    Hardware
 		viewers []Viewer
 	}{
-		"slow first bytes":          {distant, like(Viewer{Title: film}, 45, time.Second)},
-		"a burst":                   {near, like(Viewer{Title: film}, 200, 10*time.Millisecond)},
-		"a burst, slow first bytes": {distant, like(Viewer{Title: film}, 200, 10*time.Millisecond)},
-		"more than was guessed":     {distant, like(Viewer{Title: film}, 600, 100*time.Millisecond)},
+		"slow first bytes":               {distant, like(Viewer{Title: film}, 45, time.Second)},
+		"a burst":                        {near, like(Viewer{Title: film}, 200, 10*time.Millisecond)},
+		"a burst, slow first bytes":      {distant, like(Viewer{Title: film}, 200, 10*time.Millisecond)},
+		"titles as fast as a connection": {distant, like(Viewer{Title: ofRate(50)}, 10, time.Second)},
+		"more than was guessed":          {distant, like(Viewer{Title: film}, 600, 100*time.Millisecond)},
 	} {
 		t.Run(name, func(t *testing.T) { wantSmooth(t, Run(learning(c.link, c.viewers, 80*time.Second)), len(c.viewers)) })
 	}
