@@ -159,7 +159,12 @@ func (p *Planner) formWindows() {
 			s.led = s
 		}
 	}
+	p.chooseLeaders()
+}
 
+// chooseLeaders gives each stream that is linked to the one before it the first of
+// their chain for a leader. One whom that cannot feed starts a window of its own.
+func (p *Planner) chooseLeaders() {
 	p.windows, p.followers = 0, 0
 	for _, a := range p.shared {
 		var leader *Stream
