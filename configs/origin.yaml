@@ -95,7 +95,8 @@ window:
   memory: 256MiB
   # How long viewers wait on average before they give up. When the devices are
   # full, a newcomer is held for a tenth of this in case room turns up. While
-  # it is not known what the link carries, it is held for up to this, or 7s.
+  # it is not known what the link carries, it is held for up to this, kept
+  # between 3s and 7s.
   patience: 6s
   # The share of a hot title's viewers that may be lost for want of a window. It
   # and the patience decide how much of the title's opening stays in RAM.

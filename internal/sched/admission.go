@@ -50,6 +50,7 @@ type option struct {
 	stream *Stream // the viewer, if it were to play this
 	shares []share // what it needs of devices by itself
 	window bool    // it could follow a window instead
+	shared bool    // or share what is kept for a viewer who has not chosen yet
 	lack   lack
 }
 
@@ -63,8 +64,14 @@ type lack struct {
 	higher   bool    // it has to fit beside the loans too
 }
 
-// roomNow is roomOn for a lack of some device.
+// roomNow returns the room that there is now for what was lacking.
 func (p *Planner) roomNow(l lack, now time.Time) room {
+	if l.device == nil {
+		if len(p.streams) >= maxStreams || p.egress > 0 && p.egressBooked+l.demand.bytes > p.egress {
+			return none
+		}
+		return enough
+	}
 	taken := l.device.needed
 	if l.higher {
 		taken = taken.plus(l.device.lent)
@@ -107,20 +114,17 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 // weighOption finds out what an option lacks. higher is set if a lower one is to be had.
 func (p *Planner) weighOption(o *option, higher, only bool, now time.Time) {
 	s := o.stream
+	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.course)}}
 	if len(p.streams) >= maxStreams {
-		o.lack = lack{room: none, cause: "viewers"}
-		return
+		whole.cause = "viewers"
 	}
-	gaps := p.gaps
-	o.window = p.windowFor(s) != nil
-	p.gaps = gaps
-	if !o.window || !only {
+	whole.room = p.roomNow(whole, now)
+	o.window = p.hasWindow(s)
+	if o.shared = !o.window && p.sharesChoice(s); !o.window || !only {
 		o.shares, o.lack = p.routeNew(s, higher, only, now)
 	}
-	if p.egress > 0 && p.egressBooked+s.speed*egressOf(s.course) > p.egress {
-		o.window, o.lack = false, lack{room: none, cause: "egress"}
-	} else if o.window {
-		o.lack = lack{}
+	if whole.room != enough || o.window || o.shared {
+		o.lack = whole
 	}
 }
 
@@ -148,16 +152,17 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, er
 	var chosen *option
 	var floor []share
 	var count int
+	var egress float64
 	offered := make([]bool, len(options))
 	for i := range options {
 		o := &options[i]
 		if o.lack.room != enough {
 			continue
 		}
-		if offered[o.n], count = true, count+1; !o.window {
+		if offered[o.n], count = true, count+1; !o.window && !o.shared {
 			floor = covering(floor, o.shares)
 		}
-		if chosen == nil || o.window || !chosen.window {
+		if egress = egressOf(o.stream.course); chosen == nil || o.window || !chosen.window {
 			chosen = o
 		}
 	}
@@ -177,14 +182,12 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, er
 	s.heard, p.shortestBlock = s.starts, min(p.shortestBlock, blockTime(s.course))
 	s.entry = entry{s.id, s.course.Start(s.next)}
 	s.decide()
-	if count > 1 {
-		s.undecided, s.floor = true, floor
-		for _, sh := range floor {
-			sh.device.undecided++
-		}
+	if count > 1 || chosen.shared {
+		p.leaveChoice(s, options, floor)
+		shares = nil
 	}
 	if len(options) > 1 {
-		s.hasChoice, s.offered = true, offered
+		s.hasChoice, s.offered, s.mostEgress = true, offered, egress
 		for _, o := range options {
 			s.rungs = append(s.rungs, rung{bitrate: r.Renditions[o.n].Bitrate, rate: rate(o.stream.course), shares: o.shares})
 		}

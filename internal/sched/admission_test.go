@@ -129,6 +129,126 @@ func TestThePlaybackRateScalesSharesAndDeadlines(t *testing.T) {
 	}
 }
 
+func TestClimbingNeverExceedsTheEgressBudget(t *testing.T) {
+	b := newBench(t, 1000)
+	b.egress = 4.5 * runRate
+	for i := range 5 {
+		r, _, low := b.ladder()
+		s := b.arrive(r)
+		if b.getOf(s, low, 0); s.Offered(0) != (i < 4) {
+			t.Errorf("viewer %d is offered %v", i, s.offered)
+		}
+	}
+}
+
+func TestViewersWhoStartALadderTogetherAreAllOfferedTheWhole(t *testing.T) {
+	b, high := premiere(t, 100)
+	low := &shared{flat: b.title(), bench: b}
+	low.bytes = runBytes / 10
+	var viewers []*Stream
+	for range 50 {
+		viewers = append(viewers, b.arrive(Request{Renditions: []Rendition{{high, 4_000_000}, {low, 400_000}}}))
+	}
+	b.wantNeeded("before anyone has chosen", 1)
+	for i, s := range viewers {
+		if b.getOf(s, []Course{high, low}[i%2], 0); !s.Offered(0) || !s.Offered(1) {
+			t.Fatalf("viewer %d is offered %v", i, s.offered)
+		}
+	}
+	b.pass(2 * time.Second)
+	if b.wantNeeded("for a window on each rendition", 1.1); b.Short() > 0 {
+		t.Errorf("%d lack a share", b.Short())
+	}
+}
+
+func TestAViewerWhoHadClimbedComesBackWithItsOwnShare(t *testing.T) {
+	for name, comeBack := range map[string]func(*bench, *Stream) *Stream{
+		"after a lapse": func(b *bench, s *Stream) *Stream {
+			b.pass(20 * time.Second)
+			return s
+		},
+		"after a restart": func(b *bench, s *Stream) *Stream {
+			known := b.Knowledge(b.device, b.now)
+			b.Planner, *b.device = newBench(t, 2).Planner, *NewDevice(b.device.Spec)
+			b.Recall(b.device, known, b.now)
+			again := Guest(s.course)
+			again.Entitle(s.name)
+			return again
+		},
+	} {
+		b := newBench(t, 2)
+		r, high, low := b.ladder()
+		r.Name = 7
+		s := b.arrive(r)
+		b.getOf(s, low, 0)
+		b.getOf(s, high, 1)
+		b.getOf(comeBack(b, s), high, 2)
+		b.wantNeeded(name, 0.1)
+	}
+}
+
+func TestASegmentOfSeveralRunsIsWaitedForWhole(t *testing.T) {
+	b := newBench(t, 1)
+	s := b.admit(b.title())
+	for n := range 4 {
+		b.Begin(s, s.course, n, Report{Continues: n%2 == 1}, b.now)
+		b.End(s, s.course, n, true, b.now)
+	}
+	b.pass(2 * runTime)
+	b.wantFull("while a player played a segment of 12 s")
+}
+
+// counting is a title that counts how often its runs are looked up.
+type counting struct {
+	*flat
+	lookups *int
+}
+
+func (c counting) Locate(n int) Place {
+	*c.lookups++
+	return c.flat.Locate(n)
+}
+
+func TestHeldViewersAreNotWeighedAgainInVain(t *testing.T) {
+	b := newBench(t, 1)
+	b.device = NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
+	c := counting{b.title(), new(int)}
+	b.get(b.admit(c), 600)
+	for range 200 {
+		b.Arrive(Whole(c), func() {}, b.now)
+	}
+	b.pass(PlanEvery)
+	*c.lookups = 0
+	if b.Review(b.now); b.Held() != 200 || *c.lookups > 2*c.runs {
+		t.Errorf("%d are held, and one review looks up %d runs", b.Held(), *c.lookups)
+	}
+}
+
+func TestAFastLinkLetsNewcomersInWithNoPatienceAndAfterARestart(t *testing.T) {
+	b := newBench(t, 1)
+	b.device = NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
+	b.Recall(b.device, Knowledge{Playing: 40 * runRate}, b.now)
+	c := b.title()
+	back := Guest(c)
+	back.Entitle(1)
+	b.getOf(back, c, 50)
+
+	arrived, n := b.now, b.Arrive(Whole(b.title()), func() {}, b.now)
+	for ; b.Held() > 0; b.now = b.now.Add(ReviewEvery) {
+		for _, turn := range b.Review(b.now) {
+			r := b.ReadFor(turn.Stream, turn.Course, turn.First, turn.First+1, b.now)
+			r.Start = func() {}
+			b.device.Submit(r, b.now)
+			b.device.Dispatch(b.now)
+			b.device.Progress(r, r.Bytes, b.now)
+			b.device.Done(r, b.now)
+		}
+	}
+	if held := b.now.Sub(arrived); n.Err != nil || held > 5*ReviewEvery {
+		t.Errorf("after %v the newcomer gets %v", held, n.Err)
+	}
+}
+
 func TestBytesThatArriveAtOnceProveLittle(t *testing.T) {
 	var link throughput
 	now := time.Unix(1e9, 0)
@@ -147,7 +267,7 @@ func TestBytesThatArriveAtOnceProveLittle(t *testing.T) {
 
 func TestAProbeForARefusedViewerIsBrokenOff(t *testing.T) {
 	b := newBench(t, 1)
-	b.hold, b.device = runTime, NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
+	b.device = NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
 	b.admit(b.title())
 	n := b.Arrive(Whole(b.title()), func() {}, b.now)
 	turns := b.Review(b.now)

@@ -54,7 +54,7 @@ func (p *Planner) book(s *Stream, shares []share, now time.Time) {
 	}
 	p.egressBooked -= s.egress
 	if s.egress = 0; s.enrolled && !s.finished() {
-		s.egress = s.speed * egressOf(s.course)
+		s.egress = s.speed * max(egressOf(s.course), s.mostEgress)
 	}
 	p.egressBooked += s.egress
 	s.shares, s.bookedAt, s.stale, s.upcoming = shares, now, false, nil

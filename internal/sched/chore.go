@@ -46,7 +46,11 @@ func (c *chore) next() error {
 	}
 	c.ticket = c.scheduler.submit(func(now time.Time) *Read {
 		r := c.scheduler.planner.Chore(c.device, min(left, c.device.SliceBytes(false)), awaited, now)
-		if awaited && c.offset == 0 {
+		if c.offset > 0 {
+			return r
+		}
+		// A job may want only the first bytes of what it opens.
+		if r.Bytes = min(r.Bytes, firstSlice); awaited {
 			r.paced = opening(left, now)
 		}
 		return r

@@ -41,10 +41,10 @@ type step struct {
 
 // needs returns what a stream requires of each device to play from its position
 // to the end. Cached runs cost the archive nothing, and a follower costs no
-// device anything.
+// device anything. One who has not chosen a rendition has only its floor.
 func (p *Planner) needs(s *Stream, now time.Time) []share {
 	var shares []share
-	if s.leader != nil {
+	if s.leader != nil || s.undecided {
 		return nil
 	}
 	steps := p.steps(s)

@@ -28,6 +28,10 @@ type ladder struct {
 	climbed   bool    // it is on a higher rendition than its base
 	lent      bool    // it has the extra part of each of its shares
 
+	// mostEgress is that of the highest that it was offered. Nothing holds back a
+	// player that climbs to a cached one, so it is reserved throughout.
+	mostEgress float64
+
 	rungs   []rung // all of the title's, the lowest first; nil if there is only one
 	offered []bool // in the order of the Request
 }
@@ -46,6 +50,44 @@ func (s *Stream) Offered(n int) bool { return s.offered == nil || s.offered[n] }
 // MaxBitrate returns the highest rendition's bitrate that there is room for, or 0
 // if there is room for all. It may be called at any time.
 func (s *Stream) MaxBitrate() int64 { return s.maxBitrate.Load() }
+
+// choice is a rendition that is reserved for a viewer who has not chosen yet, and
+// the runs that it would play of it.
+type choice struct {
+	holder    *Stream
+	next, end int
+}
+
+// leaveChoice has a new viewer's share be a floor that covers its options.
+func (p *Planner) leaveChoice(s *Stream, options []option, floor []share) {
+	s.undecided, s.floor = true, floor
+	for _, sh := range floor {
+		sh.device.undecided++
+	}
+	for _, o := range options {
+		if o.lack.room == enough && !o.window && !o.shared {
+			p.choices[o.stream.id] = choice{holder: s, next: o.stream.next, end: o.stream.end}
+		}
+	}
+}
+
+// sharesChoice reports whether what a new viewer would play is reserved already, for
+// another who has not chosen. All who then take that rendition form one window.
+func (p *Planner) sharesChoice(s *Stream) bool {
+	c, ok := p.choices[s.id]
+	return ok && p.memory > 0 && c.holder.undecided && c.next == s.next && c.end >= s.end && c.holder.speed >= s.speed
+}
+
+// remembered returns the standing that a stream has when it comes back after a lapse.
+func (s *Stream) remembered() ladder {
+	kept := s.ladder
+	if kept.lent, kept.undecided = false, false; s.undecided || !s.hasChoice {
+		kept.floor = nil
+	} else if kept.floor == nil {
+		kept.floor = append([]share{}, s.shares...)
+	}
+	return kept
+}
 
 // decide makes the rendition that the stream is on its base.
 func (s *Stream) decide() {

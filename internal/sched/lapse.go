@@ -10,7 +10,7 @@ const (
 	// startSilence is how long a share is kept for a viewer who asks for no run.
 	startSilence = 5 * time.Second
 	// preloadSilence is how long for one who has not been seen to play. A player
-	// asks again within a run's time, so it is longer for long runs.
+	// asks again within a segment's time, so it is longer for long segments.
 	preloadSilence = 7500 * time.Millisecond
 	// PauseSilence is how long for one who has: a pause of two minutes, and the time
 	// before and after it in which the player's buffer is full.
@@ -34,22 +34,24 @@ type activity struct {
 	relayed  bool // another node is sending it one
 	plays    bool // it has been seen to play
 
-	taken   time.Duration // the play time that it has been sent
-	asked   int           // the run that it asked for last
-	askedAt time.Time     // when it first did
+	// The play time that it has been sent in all, and in its latest response.
+	taken, lastTaken time.Duration
+	asked            int       // the run that it asked for last
+	askedAt          time.Time // when it first did
 }
 
 // asks notes the start of a request for run n.
 func (s *Stream) asks(n int, r Report, now time.Time) {
-	if !s.plays && !r.Stopped && n > 0 && n == s.asked+1 {
+	if !s.plays && !r.Stopped && !r.Continues && n > 0 && n == s.asked+1 {
 		waited := s.requests == 0 && now.Sub(s.heard) >= time.Second
-		paced := waited && now.Sub(s.askedAt) >= s.start(n)-s.start(n-1)-paceSlack
+		paced := waited && now.Sub(s.askedAt) >= s.atSpeed(s.lastTaken)-paceSlack
 		filled := s.taken > usualBuffer+2*paceSlack && s.deadline(n).Sub(now) < usualBuffer+paceSlack
 		s.plays = paced && s.taken >= leastTaken || filled
 	}
-	if n != s.asked || !s.started {
-		s.asked, s.askedAt = n, now
+	if (n != s.asked || !s.started) && !r.Continues {
+		s.askedAt, s.lastTaken = now, 0
 	}
+	s.asked = n
 	s.requests++
 	s.heard, s.started, s.relayed = now, true, false
 }
@@ -72,6 +74,6 @@ func (s *Stream) lapsed(now time.Time) bool {
 	case s.relayed:
 		return silence > awaySilence
 	default:
-		return silence > max(preloadSilence, s.start(s.next)-s.start(max(s.next-1, 0))+paceSlack)
+		return silence > max(preloadSilence, min(s.atSpeed(s.lastTaken)+paceSlack, awaySilence))
 	}
 }

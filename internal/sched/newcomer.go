@@ -14,9 +14,9 @@ const (
 	ReviewEvery = 20 * time.Millisecond
 	// maxHeld bounds the newcomers who are held. More are decided at once.
 	maxHeld = 2048
-	// longestHold bounds the patience that viewers are credited with. ExoPlayer
-	// gives up on a request after 8 s.
-	longestHold = 7 * time.Second
+	// These bound the patience that viewers are credited with. A link needs some
+	// round trips to show anything, and ExoPlayer gives up on a request after 8 s.
+	shortestHold, longestHold = 3 * time.Second, 7 * time.Second
 )
 
 // Newcomer is a viewer who has asked to be let in.
@@ -30,17 +30,17 @@ type Newcomer struct {
 	arrived time.Time
 
 	// As it was last weighed.
-	lacks []lack
-	until time.Time // when it is decided in any case
-	plans int       // Planner.plans
-	probe *probe    // nil unless a link is in doubt
+	options []option
+	until   time.Time // when it is decided in any case
+	plans   int       // Planner.plans
+	probe   *probe    // nil unless a link is in doubt
 }
 
 // Arrive takes a new viewer, and calls decided once it is let in or refused: at
 // once, or from a later Review.
 func (p *Planner) Arrive(r Request, decided func(), now time.Time) *Newcomer {
-	n := &Newcomer{request: r, decided: decided, arrived: now}
-	if !p.consider(n, len(p.held) < maxHeld, now) {
+	n := &Newcomer{request: r, decided: decided, arrived: now, options: p.weigh(r, now), plans: p.plans}
+	if !p.decide(n, len(p.held) < maxHeld, now) {
 		p.held = append(p.held, n)
 	}
 	return n
@@ -49,7 +49,7 @@ func (p *Planner) Arrive(r Request, decided func(), now time.Time) *Newcomer {
 // Abandon forgets a newcomer who has not waited for the decision.
 func (p *Planner) Abandon(n *Newcomer) {
 	if i := slices.Index(p.held, n); i >= 0 {
-		p.held, n.Err = slices.Delete(p.held, i, i+1), &FullError{Cause: n.lacks[0].cause}
+		p.held, n.Err = slices.Delete(p.held, i, i+1), &FullError{Cause: n.options[0].lack.cause}
 	}
 }
 
@@ -64,46 +64,58 @@ func (p *Planner) Review(now time.Time) []Turn {
 		if n.probe != nil && (n.probe.fetched || due) {
 			p.assumeRoom(n.probe, due, now)
 		}
-		return (due || p.changed(n, now)) && p.consider(n, true, now)
+		// Weighing goes through whole titles, so it is done only for one who may get in.
+		if p.refresh(n, now) || p.overdue(n, now) && n.offers() {
+			n.options = p.weigh(n.request, now)
+		}
+		return p.decide(n, true, now)
 	})
 	return p.probes(now)
 }
 
-// changed reports whether weighing a newcomer again could give another result.
-// That goes through whole titles, so it is not done on every Review.
-func (p *Planner) changed(n *Newcomer, now time.Time) bool {
-	watched := func(r Rendition) bool { return p.audiences[r.Course.ID()] != nil }
-	return n.plans != p.plans && slices.ContainsFunc(n.request.Renditions, watched) ||
-		slices.ContainsFunc(n.lacks, func(l lack) bool { return l.device != nil && p.roomNow(l, now) != l.room })
-}
-
-// consider weighs a newcomer, and reports whether it has been decided. One who
-// could have some renditions waits to hear of the others too, as its playlist
-// cannot be changed afterwards.
-func (p *Planner) consider(n *Newcomer, mayHold bool, now time.Time) bool {
-	options := p.weigh(n.request, now)
-	n.lacks, n.plans = n.lacks[:0], p.plans
-	var doubts bool
-	for _, o := range options {
-		if o.lack.room != enough {
-			n.lacks, doubts = append(n.lacks, o.lack), doubts || o.lack.room == unsure
+// refresh brings what a newcomer lacks up to date, and reports whether it now lacks
+// nothing for some rendition that it did.
+func (p *Planner) refresh(n *Newcomer, now time.Time) (gained bool) {
+	planned := n.plans != p.plans
+	n.plans = p.plans
+	for i := range n.options {
+		if o := &n.options[i]; o.lack.room != enough {
+			o.lack.room = p.roomNow(o.lack, now)
+			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.sharesChoice(o.stream) || planned && p.hasWindow(o.stream))
 		}
 	}
-	n.chooseProbe(options, now)
+	return gained
+}
 
-	switch offers := len(n.lacks) < len(options); {
-	case !mayHold, offers && !doubts:
+func (n *Newcomer) has(r room) bool {
+	return slices.ContainsFunc(n.options, func(o option) bool { return o.lack.room == r })
+}
+
+func (n *Newcomer) offers() bool { return n.has(enough) }
+
+// overdue works out until when a newcomer is held, and reports whether that has come.
+// One who could have some renditions waits to hear of the others too, as its
+// playlist cannot be changed afterwards.
+func (p *Planner) overdue(n *Newcomer, now time.Time) bool {
+	switch n.chooseProbe(now); {
+	case n.offers() && !n.has(unsure):
 		n.until = now
-	case doubts && (!offers || n.probe != nil):
+	case n.has(unsure) && (!n.offers() || n.probe != nil):
 		n.until = n.arrived.Add(p.hold - ReviewEvery)
 	default:
 		n.until = n.arrived.Add(p.moment)
 	}
-	if now.Before(n.until) {
+	return !now.Before(n.until)
+}
+
+// decide lets a newcomer in or refuses it, by its options as they are, unless it is
+// to be held. It reports whether it did.
+func (p *Planner) decide(n *Newcomer, mayHold bool, now time.Time) bool {
+	if mayHold && !p.overdue(n, now) {
 		return false
 	}
-	n.Stream, n.Err = p.admit(n.request, options, now)
-	n.request, n.lacks, n.probe = Request{}, nil, nil
+	n.Stream, n.Err = p.admit(n.request, n.options, now)
+	n.request, n.options, n.probe = Request{}, nil, nil
 	n.decided()
 	return true
 }

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -30,7 +31,7 @@ type Settings struct {
 	Egress float64
 	// Memory is the budget of RAM, in bytes. With 0 there are no windows.
 	Memory int64
-	// Patience is how long viewers wait for a playlist. With 0 none is held.
+	// Patience is how long viewers wait for a playlist.
 	Patience time.Duration
 }
 
@@ -55,6 +56,8 @@ type Planner struct {
 	link  *Device         // that bases are about
 	bases map[uint64]Base // of viewers from before a restart
 
+	choices map[runs.Stream]choice // by rendition
+
 	audiences          map[runs.Stream]*audience
 	shared             []*audience // those with more than one member
 	gaps               gaps
@@ -67,8 +70,8 @@ type Planner struct {
 // NewPlanner returns a planner with no streams.
 func NewPlanner(s Settings) *Planner {
 	return &Planner{
-		policy: s.Policy, cycle: s.Cycle, memory: s.Memory, egress: s.Egress, hold: min(s.Patience, longestHold), moment: s.Patience / 10,
-		shortestBlock: s.Cycle, audiences: map[runs.Stream]*audience{},
+		policy: s.Policy, cycle: s.Cycle, memory: s.Memory, egress: s.Egress, hold: min(max(s.Patience, shortestHold), longestHold), moment: s.Patience / 10,
+		shortestBlock: s.Cycle, audiences: map[runs.Stream]*audience{}, choices: map[runs.Stream]choice{},
 	}
 }
 
@@ -96,6 +99,7 @@ type upcoming struct {
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	var gone []*Stream
 	p.plans++
+	maps.DeleteFunc(p.choices, func(_ runs.Stream, c choice) bool { return !c.holder.undecided })
 	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
 		if s.led = nil; s.lapsed(now) {
 			s.enrolled, gone = false, append(gone, s)
@@ -109,9 +113,9 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 		s.follow(nil)
 		// The others have had its silence to make up for what it borrowed.
 		s.inWindow, s.shareClock = false, earlier(s.shareClock, now)
+		kept := s.remembered()
 		p.unbook(s, now)
-		s.rungs = nil
-		s.maxBitrate.Store(0)
+		s.ladder = kept
 		s.release()
 	}
 	p.rebook(now)

@@ -30,8 +30,8 @@ type probe struct {
 }
 
 // chooseProbe has the lowest rendition probed for which a link may have room.
-func (n *Newcomer) chooseProbe(options []option, now time.Time) {
-	for _, o := range options {
+func (n *Newcomer) chooseProbe(now time.Time) {
+	for _, o := range n.options {
 		d := o.lack.device
 		if o.lack.room != unsure || !d.mustProve() || d.meter.isConfirmed(now) && d.returning.at(now) == (demand{}) {
 			continue
@@ -95,10 +95,11 @@ func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 // is taken for what it was last found to be.
 func (p *Planner) assumeRoom(pr *probe, due bool, now time.Time) {
 	l, d := pr.lack, pr.lack.device
-	m, asked := &d.meter, d.needed.plus(d.lent).plus(l.demand)
+	m, returning := &d.meter, d.returning.at(now)
+	asked := d.needed.plus(d.lent).plus(returning).plus(l.demand)
 	needed := d.rate() * (p.peakUse(d, asked)/l.fraction + p.use(d, l.demand)/3) / d.ceiling()
 	switch {
-	case m.isCalm(now) && d.returning.at(now) == (demand{}) && (!m.limited || needed <= d.rate() || 2*m.delivered.proven(now) >= needed):
+	case m.isCalm(now) && (!m.limited || needed <= d.rate() || returning == (demand{}) && 2*m.delivered.proven(now) >= needed):
 		m.assume(needed, now)
 	case (due || pr.runs == 0) && now.Sub(m.confirmed) < calmAfterLimit:
 		m.delivered.note(d.rate(), now)

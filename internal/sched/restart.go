@@ -81,8 +81,9 @@ func (p *Planner) Knowledge(d *Device, now time.Time) (k Knowledge) {
 
 // readmit enrols a viewer whose share has lapsed, or was lost in a restart.
 func (p *Planner) readmit(s *Stream, now time.Time) {
-	s.ladder = ladder{}
-	s.decide()
+	if s.climbed = rate(s.course) > s.baseRate; s.floor == nil || !s.climbed {
+		s.decide()
+	}
 	p.enrol(s)
 	if base, known := p.bases[s.name]; known {
 		delete(p.bases, s.name)

@@ -85,7 +85,7 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 }
 
 // Admit lets a viewer in as Planner.Arrive decides, and returns when it should
-// start. Run must be running, unless the settings hold no one.
+// start. Run must be running.
 func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
 	decided := make(chan struct{})
 	sc.mu.Lock()

@@ -101,6 +101,8 @@ type Report struct {
 	// says that it is not playing.
 	Speed   float64
 	Stopped bool
+	// Continues is set for each run of a response but the first.
+	Continues bool
 }
 
 // Begin notes that a stream's player asks for run n of a course, which may be
@@ -201,7 +203,8 @@ func (p *Planner) End(s *Stream, c Course, n int, whole bool, now time.Time) {
 		// It has waited for this run, and plays it now.
 		s.epoch = now.Add(-s.atSpeed(s.clip.firstPlayed(c, n)))
 	}
-	s.next, s.taken = n+1, s.taken+c.Start(n+1)-c.Start(n)
+	played := c.Start(n+1) - c.Start(n)
+	s.next, s.taken, s.lastTaken = n+1, s.taken+played, s.lastTaken+played
 	s.ahead = max(s.ahead, s.next)
 	s.stale = s.stale || s.finished()
 	s.settle()

@@ -76,6 +76,14 @@ func (s *Stream) canLead(other *Stream) bool {
 	return !s.undecided && (!s.climbed || other.climbed) && s.speed >= other.speed && s.end >= other.end
 }
 
+// hasWindow reports whether a new viewer could join a window, and books nothing.
+func (p *Planner) hasWindow(s *Stream) bool {
+	before := p.gaps
+	leader := p.windowFor(s)
+	p.gaps = before
+	return leader != nil
+}
+
 // windowFor returns the leader of a window that a new viewer can join, and books
 // its gap. It returns nil if there is none.
 func (p *Planner) windowFor(s *Stream) *Stream {

@@ -52,7 +52,7 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, off
 		if err != nil {
 			return err
 		}
-		p.Report.Known = false // it was about the first run
+		p.Report.Known, p.Report.Continues = false, true // the deadline was the first run's
 	}
 	return nil
 }
