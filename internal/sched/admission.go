@@ -72,11 +72,16 @@ func (p *Planner) roomNow(l lack, now time.Time) room {
 		}
 		return enough
 	}
+	return p.model.roomFor(l, now)
+}
+
+// roomFor is roomOn for a lack of some device.
+func (m *model) roomFor(l lack, now time.Time) room {
 	taken := l.device.needed
 	if l.higher {
 		taken = taken.plus(l.device.lent)
 	}
-	return p.roomOn(l.device, taken, l.demand, l.fraction, now)
+	return m.roomOn(l.device, taken, l.demand, l.fraction, now)
 }
 
 // Admit lets a new viewer of a course in at once, or returns a *FullError.
@@ -100,14 +105,14 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 	}
 	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.stream.course), rate(b.stream.course)) })
 
-	shortest, higher := p.shortestBlock, false
+	shortest, higher := p.model.shortestBlock, false
 	for i := range options {
 		o := &options[i]
-		p.shortestBlock = min(shortest, blockTime(o.stream.course))
+		p.model.shortestBlock = min(shortest, blockTime(o.stream.course))
 		p.weighOption(o, higher, len(options) == 1, now)
 		higher = higher || o.lack.room == enough
 	}
-	p.shortestBlock = shortest
+	p.model.shortestBlock = shortest
 	return options
 }
 
@@ -119,9 +124,9 @@ func (p *Planner) weighOption(o *option, higher, only bool, now time.Time) {
 		whole.cause = "viewers"
 	}
 	whole.room = p.roomNow(whole, now)
-	o.window = p.hasWindow(s)
+	o.window = p.sharing.hasWindow(s)
 	if o.shared = !o.window && p.sharesChoice(s); !o.window || !only {
-		o.shares, o.lack = p.routeNew(s, higher, only, now)
+		o.shares, o.lack = p.model.routeNew(s, higher, only, now)
 	}
 	if whole.room != enough || o.window || o.shared {
 		o.lack = whole
@@ -129,17 +134,17 @@ func (p *Planner) weighOption(o *option, higher, only bool, now time.Time) {
 }
 
 // routeNew is route for a viewer who has not been promised anything yet.
-func (p *Planner) routeNew(s *Stream, higher, only bool, now time.Time) ([]share, lack) {
-	return p.route(s, now, func(sh share) lack {
+func (m *model) routeNew(s *Stream, higher, only bool, now time.Time) ([]share, lack) {
+	return m.route(s, now, func(sh share) lack {
 		d := sh.device
 		l := lack{cause: d.Kind, device: d, demand: sh.needed, fraction: 1, higher: higher}
 		if higher {
 			l.fraction = higherFraction
 		}
-		l.room = p.roomNow(l, now)
+		l.room = m.roomFor(l, now)
 		// The first viewer of an idle link need not wait to see what it carries,
 		// unless there is a choice to make or a reason to doubt.
-		if only && l.room == unsure && d.needed.plus(d.returning.at(now)).bytes < 1 && p.fitsBeside(d, demand{}, sh.needed, 1) {
+		if only && l.room == unsure && d.needed.plus(d.returning.at(now)).bytes < 1 && m.fitsBeside(d, demand{}, sh.needed, 1) {
 			l.room = enough
 		}
 		return l
@@ -172,14 +177,14 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, er
 
 	s, shares := chosen.stream, slices.Clone(chosen.shares)
 	if chosen.window {
-		s.follow(p.windowFor(s))
+		s.follow(p.sharing.windowFor(s))
 		s.inWindow, s.home, shares = true, nil, nil
 	}
 	var crowded *Device
 	if s.starts, crowded = s.phase(now); crowded != nil {
 		return nil, &FullError{Cause: crowded.Kind}
 	}
-	s.heard, p.shortestBlock = s.starts, min(p.shortestBlock, blockTime(s.course))
+	s.heard, p.model.shortestBlock = s.starts, min(p.model.shortestBlock, blockTime(s.course))
 	s.entry = entry{s.id, s.course.Start(s.next)}
 	s.decide()
 	if count > 1 || chosen.shared {

@@ -124,7 +124,7 @@ func TestThePlaybackRateScalesSharesAndDeadlines(t *testing.T) {
 			t.Errorf("at a rate of %v, 12 s last %v s", speed, got)
 		}
 		b.End(s, s.course, 2, false, b.now)
-		b.book(s, b.reroute(s, b.now), b.now)
+		b.book(s, b.model.reroute(s, b.now), b.now)
 		b.wantNeeded("at another rate", speed)
 	}
 }

@@ -26,7 +26,7 @@ func shareOn(shares []share, d *Device) *share {
 func (p *Planner) enrol(s *Stream) {
 	s.enrolled, s.stale = true, true
 	p.streams = append(p.streams, s)
-	p.join(s)
+	p.sharing.join(s)
 }
 
 // book replaces a stream's shares. It keeps what the stream had booked, as far
@@ -58,8 +58,8 @@ func (p *Planner) book(s *Stream, shares []share, now time.Time) {
 	}
 	p.egressBooked += s.egress
 	s.shares, s.bookedAt, s.stale, s.upcoming = shares, now, false, nil
-	p.topUp(s, now)
-	p.lend(s, now)
+	p.model.topUp(s, now)
+	p.model.lend(s, now)
 }
 
 // unbook frees all that a stream has, except what it has had the use of.
@@ -91,12 +91,12 @@ func (p *Planner) repay(now time.Time) {
 // topUp books what a stream still lacks, wherever there is room. One who has been
 // let in may have the part of a device that is left free for error in learning it.
 // One who is away books nothing, so that those who are playing can.
-func (p *Planner) topUp(s *Stream, now time.Time) {
+func (m *model) topUp(s *Stream, now time.Time) {
 	s.short = false
 	for i := range s.shares {
 		sh := &s.shares[i]
 		lack, d := sh.needed.minus(sh.booked), sh.device
-		if lack != (demand{}) && !s.away(now) && p.fits(d, d.booked, lack, SetCeiling/d.ceiling()) {
+		if lack != (demand{}) && !s.away(now) && m.fits(d, d.booked, lack, SetCeiling/d.ceiling()) {
 			d.booked, sh.booked = d.booked.plus(lack), sh.needed
 		}
 		s.short = s.short || sh.booked != sh.needed

@@ -125,7 +125,7 @@ func (sc *Scheduler) Fullness() (fraction float64, streams int) {
 	defer sc.mu.Unlock()
 	p := sc.planner
 	for d := range sc.timers {
-		fraction = max(fraction, p.peakUse(d, d.needed)/d.ceiling())
+		fraction = max(fraction, p.model.peakUse(d, d.needed)/d.ceiling())
 	}
 	if p.egress > 0 {
 		fraction = max(fraction, p.egressBooked/p.egress)

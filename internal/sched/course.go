@@ -53,11 +53,11 @@ type turn struct {
 // turnFrom returns the turn that starts at run first. It takes one cycle's
 // blocks, or more if that is needed to reach run want. It stops short of a run
 // for which skip is true.
-func (p *Planner) turnFrom(c Course, home *Device, first, want int, skip func(n int, at Place) bool) turn {
+func (m *model) turnFrom(c Course, home *Device, first, want int, skip func(n int, at Place) bool) turn {
 	at := c.Locate(first).from(home)
 	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM, elsewhere: at.Elsewhere}
 	t.detour = home != nil && home == at.Archive
-	for ; t.end < c.Runs() && (t.end < want || p.withinTurn(c, first, t.end+1)); t.end++ {
+	for ; t.end < c.Runs() && (t.end < want || m.withinTurn(c, first, t.end+1)); t.end++ {
 		at = c.Locate(t.end).from(home)
 		if at.Device != t.device || at.Elsewhere != t.elsewhere || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
 			break
@@ -68,11 +68,11 @@ func (p *Planner) turnFrom(c Course, home *Device, first, want int, skip func(n 
 }
 
 // withinTurn reports whether runs [first, end) are no more than a turn's worth.
-func (p *Planner) withinTurn(c Course, first, end int) bool {
+func (m *model) withinTurn(c Course, first, end int) bool {
 	// The allowance keeps 30 frames at 29.97 Hz from counting as over a second.
-	cycle := p.cycle + p.cycle/50
-	if p.policy == RoundRobin {
-		return c.Blocks(end)-c.Blocks(first) <= int(cycle/p.shortestBlock)
+	cycle := m.cycle + m.cycle/50
+	if m.policy == RoundRobin {
+		return c.Blocks(end)-c.Blocks(first) <= int(cycle/m.shortestBlock)
 	}
 	return c.Start(end)-c.Start(first) <= cycle
 }

@@ -10,6 +10,17 @@ import (
 // instead of the rate of its largest segment.
 const horizon = 30 * time.Second
 
+// model is the arithmetic of service cycles: what one stream needs of the devices,
+// whether that fits, and when its turns fall due. It keeps no streams.
+type model struct {
+	policy        Policy
+	cycle         time.Duration
+	shortestBlock time.Duration // of any stream, which sets round robin's pace
+
+	scratch  []step
+	examined int // runs, since the Planner last reset it
+}
+
 // demand is the use of a device, in each second.
 type demand struct {
 	bytes, seeks float64
@@ -42,12 +53,12 @@ type step struct {
 // needs returns what a stream requires of each device to play from its position
 // to the end. Cached runs cost the archive nothing, and a follower costs no
 // device anything. One who has not chosen a rendition has only its floor.
-func (p *Planner) needs(s *Stream, now time.Time) []share {
+func (m *model) needs(s *Stream, now time.Time) []share {
 	var shares []share
 	if s.leader != nil || s.undecided {
 		return nil
 	}
-	steps := p.steps(s)
+	steps := m.steps(s)
 	var need demand
 	for _, st := range steps {
 		d := st.device
@@ -55,7 +66,7 @@ func (p *Planner) needs(s *Stream, now time.Time) []share {
 			continue
 		}
 		if len(shares) == 0 || !d.actsWith(shares[len(shares)-1].device) {
-			need = p.need(s, steps, d, now)
+			need = m.need(s, steps, d, now)
 		}
 		shares = append(shares, d.shareOf(need, steps))
 	}
@@ -65,43 +76,43 @@ func (p *Planner) needs(s *Stream, now time.Time) []share {
 // steps lists the turns that a stream has left. RAM counts only for what has
 // been read for this stream, since anything else may be evicted before it is
 // reached.
-func (p *Planner) steps(s *Stream) []step {
-	c, steps := s.course, p.scratch[:0]
+func (m *model) steps(s *Stream) []step {
+	c, steps := s.course, m.scratch[:0]
 	held := func(n int, at Place) bool { return at.InRAM && n < s.ahead }
 	for n := s.next; n < s.end; {
 		if n < s.ahead && held(n, c.Locate(n)) {
 			n++
 			continue
 		}
-		t := p.turnFrom(c, s.home, n, 0, held)
+		t := m.turnFrom(c, s.home, n, 0, held)
 		if t.elsewhere {
 			t.device = nil
 		}
 		steps = append(steps, step{due: s.start(n) - s.start(s.next), device: t.device, bytes: t.bytes})
 		n = t.end
 	}
-	p.scratch, p.examined = steps, p.examined+max(s.end-s.next, 0)
+	m.scratch, m.examined = steps, m.examined+max(s.end-s.next, 0)
 	return steps
 }
 
 // need returns a stream's demand on a device and those that it acts with.
-func (p *Planner) need(s *Stream, steps []step, d *Device, now time.Time) demand {
-	weight := p.weight(s.course)
+func (m *model) need(s *Stream, steps []step, d *Device, now time.Time) demand {
+	weight := m.weight(s.course)
 	if !s.playing(now) {
 		// It can wait for its first turn, but plays as soon as it has that.
-		return p.peak(s, steps, d, s.atSpeed(2*p.cycle), false).times(weight)
+		return m.peak(s, steps, d, s.atSpeed(2*m.cycle), false).times(weight)
 	}
 	// Time that the stream has gained by running ahead of its share is owed.
 	inHand := s.deadline(s.next).Sub(later(now, s.shareClock))
-	strict := p.peak(s, steps, d, inHand, true).times(weight)
+	strict := m.peak(s, steps, d, inHand, true).times(weight)
 	// A deadline that draws near is what the share was booked for. It is a
 	// reason to keep the share, and none to enlarge it.
-	return strict.min(s.bookedWith(d)).max(p.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(p.cycle)), true).times(weight))
+	return strict.min(s.bookedWith(d)).max(m.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(m.cycle)), true).times(weight))
 }
 
 // peak returns the least steady rate at which a device keeps a stream fed,
 // if its next run is due after inHand.
-func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration, playing bool) demand {
+func (m *model) peak(s *Stream, steps []step, d *Device, inHand time.Duration, playing bool) demand {
 	cost := func(st step) demand {
 		if st.device != nil && !d.actsWith(st.device) {
 			return demand{}
@@ -130,26 +141,26 @@ func (p *Planner) peak(s *Stream, steps []step, d *Device, inHand time.Duration,
 		}
 	}
 	rest := s.start(s.end) - s.start(s.next)
-	return peak.max(over(total, max(rest, p.cycle)))
+	return peak.max(over(total, max(rest, m.cycle)))
 }
 
 // Round robin reads for every stream at the pace of the one with the shortest
 // blocks. So a stream's demand is booked for one of its blocks, by weight, and
 // scaled to the current pace when it is used, by pace.
 
-func (p *Planner) weight(c Course) float64 {
-	if p.policy == RoundRobin {
+func (m *model) weight(c Course) float64 {
+	if m.policy == RoundRobin {
 		return blockTime(c).Seconds()
 	}
 	return 1
 }
 
-func (p *Planner) pace() float64 {
-	if p.policy == RoundRobin {
-		return 1 / p.shortestBlock.Seconds()
+func (m *model) pace() float64 {
+	if m.policy == RoundRobin {
+		return 1 / m.shortestBlock.Seconds()
 	}
 	return 1
 }
 
 // use returns the fraction of a device's time that a booked demand takes.
-func (p *Planner) use(d *Device, of demand) float64 { return d.use(of.times(p.pace())) }
+func (m *model) use(d *Device, of demand) float64 { return d.use(of.times(m.pace())) }

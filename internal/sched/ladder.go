@@ -75,7 +75,7 @@ func (p *Planner) leaveChoice(s *Stream, options []option, floor []share) {
 // another who has not chosen. All who then take that rendition form one window.
 func (p *Planner) sharesChoice(s *Stream) bool {
 	c, ok := p.choices[s.id]
-	return ok && p.memory > 0 && c.holder.undecided && c.next == s.next && c.end >= s.end && c.holder.speed >= s.speed
+	return ok && p.sharing.memory > 0 && c.holder.undecided && c.next == s.next && c.end >= s.end && c.holder.speed >= s.speed
 }
 
 // remembered returns the standing that a stream has when it comes back after a lapse.
@@ -156,11 +156,11 @@ func (s *Stream) unfunded() bool { return s.climbed && !s.lent }
 
 // lend gives a stream that has climbed the rest of what it needs, if there is room
 // for that now, and takes it away if not.
-func (p *Planner) lend(s *Stream, now time.Time) {
+func (m *model) lend(s *Stream, now time.Time) {
 	was := s.lent
 	s.recall()
 	s.lent = s.climbed && !s.stale && !slices.ContainsFunc(s.shares, func(sh share) bool {
-		return sh.extra.bytes >= 1 && p.roomOn(sh.device, sh.device.needed.plus(sh.device.lent), sh.extra, 1, now) != enough
+		return sh.extra.bytes >= 1 && m.roomOn(sh.device, sh.device.needed.plus(sh.device.lent), sh.extra, 1, now) != enough
 	})
 	if s.lent {
 		for _, sh := range s.shares {
@@ -183,10 +183,10 @@ func (s *Stream) recall() {
 }
 
 // advise works out the stream's MaxBitrate.
-func (p *Planner) advise(s *Stream) {
+func (m *model) advise(s *Stream) {
 	top := len(s.rungs) - 1
 	n := top
-	for n > 0 && !p.mayPlay(s, s.rungs[n]) {
+	for n > 0 && !m.mayPlay(s, s.rungs[n]) {
 		n--
 	}
 	if n == top {
@@ -197,7 +197,7 @@ func (p *Planner) advise(s *Stream) {
 }
 
 // mayPlay reports whether a stream has what a rung takes, or could be lent it.
-func (p *Planner) mayPlay(s *Stream, r rung) bool {
+func (m *model) mayPlay(s *Stream, r rung) bool {
 	if r.rate <= s.baseRate || r.rate == rate(s.course) && (s.lent || s.leader != nil) {
 		return true
 	}
@@ -209,6 +209,6 @@ func (p *Planner) mayPlay(s *Stream, r rung) bool {
 				taken = taken.minus(own.extra)
 			}
 		}
-		return p.peakUse(d, taken.plus(sh.needed)) > d.ceiling()
+		return m.peakUse(d, taken.plus(sh.needed)) > d.ceiling()
 	})
 }

@@ -27,10 +27,10 @@ func (sc *Scheduler) Loads() []Load {
 	defer sc.mu.Unlock()
 	var loads []Load
 	for d := range sc.timers {
-		booked := max(sc.planner.use(d, d.booked), 0)
+		booked := max(sc.planner.model.use(d, d.booked), 0)
 		loads = append(loads, Load{
 			Kind: d.Kind, Name: d.Name, Bandwidth: d.rate(), Learned: d.learns(), Seek: d.latency(),
-			Cycle: sc.planner.CycleLength(d), Period: sc.planner.cycle,
+			Cycle: sc.planner.CycleLength(d), Period: sc.planner.model.cycle,
 			Booked: booked, Headroom: max(d.ceiling()-booked, 0), Waiting: d.queues[spareQueue].Len(),
 		})
 	}

@@ -35,18 +35,18 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 	gauge("origin_egress_booked_bytes_per_second", "The sum of the viewers' rates.", nil,
 		func() float64 { return max(p.egressBooked, 0) })
 	gauge("origin_windows", "Groups of viewers who are fed by one read.", nil,
-		func() float64 { return float64(p.windows) })
+		func() float64 { return float64(p.sharing.windows) })
 	gauge("origin_window_followers", "Viewers who are fed by another's reads, and book no device.", nil,
-		func() float64 { return float64(p.followers) })
+		func() float64 { return float64(p.sharing.followers) })
 	gauge("origin_window_span_bytes", "Bytes between those viewers and their leaders, in RAM or the page cache.", nil,
-		func() float64 { return float64(p.gaps.inRAM + p.gaps.onDisk) })
+		func() float64 { return float64(p.sharing.gaps.inRAM + p.sharing.gaps.onDisk) })
 	for _, d := range devices {
 		labels := prometheus.Labels{"device": d.Name}
 		gauge("origin_device_bandwidth_bytes_per_second", "As set or learned; 0 while no limit has been found.", labels, d.rate)
 		gauge("origin_device_seek_seconds", "Time to a read's first byte, as set or learned.", labels,
 			func() float64 { return d.latency().Seconds() })
 		gauge("origin_device_booked_ratio", "The part of the device's time that viewers have booked.", labels,
-			func() float64 { return max(p.use(d, d.booked), 0) })
+			func() float64 { return max(p.model.use(d, d.booked), 0) })
 		gauge("origin_device_cycle_seconds", "How long the device takes to give every stream one turn.", labels,
 			func() float64 { return p.CycleLength(d).Seconds() })
 		gauge("origin_device_waiting_reads", "Reads that wait for the device.", labels,

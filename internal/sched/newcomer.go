@@ -62,7 +62,7 @@ func (p *Planner) Review(now time.Time) []Turn {
 	p.held = slices.DeleteFunc(p.held, func(n *Newcomer) bool {
 		due := !now.Before(n.until)
 		if n.probe != nil && (n.probe.fetched || due) {
-			p.assumeRoom(n.probe, due, now)
+			p.model.assumeRoom(n.probe, due, now)
 		}
 		// Weighing goes through whole titles, so it is done only for one who may get in.
 		if p.refresh(n, now) || p.overdue(n, now) && n.offers() {
@@ -81,7 +81,7 @@ func (p *Planner) refresh(n *Newcomer, now time.Time) (gained bool) {
 	for i := range n.options {
 		if o := &n.options[i]; o.lack.room != enough {
 			o.lack.room = p.roomNow(o.lack, now)
-			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.sharesChoice(o.stream) || planned && p.hasWindow(o.stream))
+			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.sharesChoice(o.stream) || planned && p.sharing.hasWindow(o.stream))
 		}
 	}
 	return gained

@@ -268,7 +268,7 @@ func BenchmarkPlan(b *testing.B) {
 	for name, titles := range map[string]int{"distinct titles": streams, "one title": 1} {
 		b.Run(name, func(b *testing.B) {
 			p := newBench(b, streams)
-			p.memory = 256 << 20
+			p.sharing.memory = 256 << 20
 			var playing []*Stream
 			for i := range streams {
 				c := p.title()

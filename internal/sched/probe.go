@@ -59,7 +59,7 @@ func (p *Planner) probes(now time.Time) (turns []Turn) {
 				continue
 			}
 			d := pr.lack.device
-			if d.meter.isConfirmed(now) && !p.fitsBeside(d, d.needed.plus(asked[d]), pr.lack.demand, 1) {
+			if d.meter.isConfirmed(now) && !p.model.fitsBeside(d, d.needed.plus(asked[d]), pr.lack.demand, 1) {
 				continue
 			}
 			if asked[d] = asked[d].plus(pr.lack.demand); most == 1 || pr.runs > 0 && (pr.fetched || now.Sub(pr.at) >= probeAgain) {
@@ -93,16 +93,16 @@ func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 //
 // If there are signs of a limit and nothing more will be learned in time, the link
 // is taken for what it was last found to be.
-func (p *Planner) assumeRoom(pr *probe, due bool, now time.Time) {
+func (m *model) assumeRoom(pr *probe, due bool, now time.Time) {
 	l, d := pr.lack, pr.lack.device
-	m, returning := &d.meter, d.returning.at(now)
+	meter, returning := &d.meter, d.returning.at(now)
 	asked := d.needed.plus(d.lent).plus(returning).plus(l.demand)
-	needed := d.rate() * (p.peakUse(d, asked)/l.fraction + p.use(d, l.demand)/3) / d.ceiling()
+	needed := d.rate() * (m.peakUse(d, asked)/l.fraction + m.use(d, l.demand)/3) / d.ceiling()
 	switch {
-	case m.isCalm(now) && (!m.limited || needed <= d.rate() || returning == (demand{}) && 2*m.delivered.proven(now) >= needed):
-		m.assume(needed, now)
-	case (due || pr.runs == 0) && now.Sub(m.confirmed) < calmAfterLimit:
-		m.delivered.note(d.rate(), now)
+	case meter.isCalm(now) && (!meter.limited || needed <= d.rate() || returning == (demand{}) && 2*meter.delivered.proven(now) >= needed):
+		meter.assume(needed, now)
+	case (due || pr.runs == 0) && now.Sub(meter.confirmed) < calmAfterLimit:
+		meter.delivered.note(d.rate(), now)
 	}
 }
 

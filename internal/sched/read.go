@@ -63,25 +63,25 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 	}
 	// One that has left a window keeps its shares for the next Plan to hand over.
 	if s.enrolled && s.stale && now.Sub(s.bookedAt) >= rebookAfter && (!s.jumped || !s.inWindow) {
-		p.book(s, p.reroute(s, now), now)
+		p.book(s, p.model.reroute(s, now), now)
 	}
-	if p.startsShort(s, first) {
+	if p.model.startsShort(s, first) {
 		want = max(want, first+2)
 	}
-	t := p.turnFrom(c, p.homeFor(s, c, first), first, want, func(n int, at Place) bool {
+	t := p.model.turnFrom(c, p.model.homeFor(s, c, first), first, want, func(n int, at Place) bool {
 		return at.InRAM || at.Elsewhere || n >= want && (!s.enrolled || n >= s.end)
 	})
 	r := &Read{
 		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Detour: t.detour, priority: bestEffort,
-		stream: s, payer: s.payer(), course: c.ID(), playTime: s.start(t.end) - s.start(first), burst: burstCycles * p.cycle,
+		stream: s, payer: s.payer(), course: c.ID(), playTime: s.start(t.end) - s.start(first), burst: burstCycles * p.model.cycle,
 	}
 
 	var wait time.Duration // the longest that a turn waits once it is due
-	if r.shareTime = p.shareTime(s, t); r.payer.short && r.shareTime > shortestShare*r.playTime {
+	if r.shareTime = p.model.shareTime(s, t); r.payer.short && r.shareTime > shortestShare*r.playTime {
 		r.shareTime = 0
 	}
 	if r.shareTime > 0 {
-		wait = p.wait(t.device, r.shareTime)
+		wait = p.model.wait(t.device, r.shareTime)
 	}
 	switch {
 	case s.download && s.spareClock.IsZero():
@@ -90,7 +90,7 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 	case s.download:
 		r.paced = now
 	case s.playing(now) && first >= s.next:
-		r.paced = s.epoch.Add(p.pacedStart(s, t) - t.device.slowdown(t.bytes))
+		r.paced = s.epoch.Add(p.model.pacedStart(s, t) - t.device.slowdown(t.bytes))
 		if s.entitled {
 			r.Deadline = s.deadline(first)
 		}
@@ -99,9 +99,9 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 		// that its share could nearly meet, and yields to any that is close.
 		r.paced = now.Add(wait*2/3 + max(s.start(first)-s.start(s.next), 0))
 	}
-	r.urgent = r.paced.Add(-wait - margin - p.lead(t))
+	r.urgent = r.paced.Add(-wait - margin - p.model.lead(t))
 	if !s.entitled || r.payer.unfunded() {
-		r.paced = r.paced.Add(guestCycles * p.cycle)
+		r.paced = r.paced.Add(guestCycles * p.model.cycle)
 	}
 	r.paced = earlier(r.paced, now.Add(maxLead))
 	return r
@@ -111,7 +111,7 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 // after all others unless someone is waiting for it, when it is like a guest's.
 func (p *Planner) Chore(d *Device, bytes int64, awaited bool, now time.Time) *Read {
 	if awaited {
-		return &Read{Device: d, Bytes: bytes, paced: now.Add(guestCycles * p.cycle), priority: bestEffort}
+		return &Read{Device: d, Bytes: bytes, paced: now.Add(guestCycles * p.model.cycle), priority: bestEffort}
 	}
 	return &Read{Device: d, Bytes: bytes, paced: now.Add(2 * maxLead), priority: background}
 }

@@ -92,7 +92,7 @@ func (p *Planner) readmit(s *Stream, now time.Time) {
 			s.floor = []share{{device: p.link, needed: demand{bytes: base.Need}, part: 1}}
 		}
 	}
-	p.book(s, p.reroute(s, now), now)
+	p.book(s, p.model.reroute(s, now), now)
 	for _, sh := range s.shares {
 		r := &sh.device.returning
 		r.demand, r.until = r.at(now).minus(sh.needed).max(demand{}), r.since.Add(stragglerTime)

@@ -16,21 +16,21 @@ const (
 // fits reports whether the continuity inequality holds with more demand, on a
 // device that is some multiple of what it is taken for. Both sides are divided by
 // the cycle, which makes it a sum of shares of time.
-func (p *Planner) fits(d *Device, taken, more demand, multiple float64) bool {
+func (m *model) fits(d *Device, taken, more demand, multiple float64) bool {
 	// A learned bandwidth can only be corrected by reads, so someone must get in.
 	if taken.bytes < 1 && d.learns() {
 		return true
 	}
-	return p.fitsBeside(d, taken, more, multiple)
+	return m.fitsBeside(d, taken, more, multiple)
 }
 
-func (p *Planner) fitsBeside(d *Device, taken, more demand, multiple float64) bool {
+func (m *model) fitsBeside(d *Device, taken, more demand, multiple float64) bool {
 	if taken.bytes < 1 {
-		return p.use(d, more) <= multiple*d.ceiling()
+		return m.use(d, more) <= multiple*d.ceiling()
 	}
 	// A read cannot be interrupted, so where one turn is a large part of the cycle
 	// more must be left free.
-	return p.peakUse(d, taken.plus(more)) <= min(multiple*d.ceiling(), multiple-p.use(d, more)/3)
+	return m.peakUse(d, taken.plus(more)) <= min(multiple*d.ceiling(), multiple-m.use(d, more)/3)
 }
 
 // mustProve reports whether a device's bandwidth counts only as far as reads bear
@@ -40,10 +40,10 @@ func (d *Device) mustProve() bool { return d.learns() && d.Guess > 0 }
 
 // roomOn is fits for demand that is to be promised. On a device that others use,
 // the total must also stay within a fraction of the ceiling.
-func (p *Planner) roomOn(d *Device, taken, more demand, fraction float64, now time.Time) room {
+func (m *model) roomOn(d *Device, taken, more demand, fraction float64, now time.Time) room {
 	fitsIn := func(taken demand, multiple float64) bool {
-		return p.fitsBeside(d, taken, more, multiple) &&
-			(taken.bytes < 1 || p.peakUse(d, taken.plus(more)) <= fraction*multiple*d.ceiling())
+		return m.fitsBeside(d, taken, more, multiple) &&
+			(taken.bytes < 1 || m.peakUse(d, taken.plus(more)) <= fraction*multiple*d.ceiling())
 	}
 	multiple, doubt := 1.0, d.undecided > 0
 	if d.mustProve() && !d.meter.isConfirmed(now) {

@@ -26,10 +26,10 @@ func (at Place) from(home *Device) Place {
 }
 
 // homes returns the choices that a place offers, the best first.
-func (p *Planner) homes(at Place) []*Device {
+func (m *model) homes(at Place) []*Device {
 	homes := []*Device{nil}
 	if len(at.Copies) > 0 {
-		homes = slices.SortedStableFunc(slices.Values(at.Copies), p.lessBusy)
+		homes = slices.SortedStableFunc(slices.Values(at.Copies), m.lessBusy)
 	}
 	if at.Archive != nil {
 		homes = append(homes, at.Archive)
@@ -39,23 +39,23 @@ func (p *Planner) homes(at Place) []*Device {
 
 // lessBusy orders devices by the time that viewers need of them. The later terms
 // tell apart those whose limit is not known, and those that only guests read.
-func (p *Planner) lessBusy(a, b *Device) int {
+func (m *model) lessBusy(a, b *Device) int {
 	return cmp.Or(
-		cmp.Compare(p.use(a, a.needed), p.use(b, b.needed)),
+		cmp.Compare(m.use(a, a.needed), m.use(b, b.needed)),
 		cmp.Compare(a.needed.bytes, b.needed.bytes),
 		cmp.Compare(a.reads(), b.reads()))
 }
 
 // route gives a stream the best home for whose shares nothing is lacking, and
 // returns them. If there is none, it does so for the best of those that lack least.
-func (p *Planner) route(s *Stream, now time.Time, lacks func(share) lack) (shares []share, least lack) {
+func (m *model) route(s *Stream, now time.Time, lacks func(share) lack) (shares []share, least lack) {
 	if s.leader != nil || s.finished() {
 		return nil, lack{}
 	}
 	var best *Device
-	for i, home := range p.homes(s.nextPlace()) {
+	for i, home := range m.homes(s.nextPlace()) {
 		s.home = home
-		wanted, worst := p.needs(s, now), lack{}
+		wanted, worst := m.needs(s, now), lack{}
 		for _, sh := range wanted {
 			if l := lacks(sh); l.room > worst.room {
 				worst = l
@@ -73,12 +73,12 @@ func (p *Planner) route(s *Stream, now time.Time, lacks func(share) lack) (share
 }
 
 // inPlace returns what is lacking for a share in place of the one that a stream has.
-func (p *Planner) inPlace(s *Stream, sh share) lack {
+func (m *model) inPlace(s *Stream, sh share) lack {
 	taken := sh.device.needed
 	if old := s.shareOf(sh.device); old != nil {
 		taken = taken.minus(old.needed)
 	}
-	if p.fits(sh.device, taken, sh.needed, 1) {
+	if m.fits(sh.device, taken, sh.needed, 1) {
 		return lack{}
 	}
 	return lack{room: none}
@@ -86,18 +86,18 @@ func (p *Planner) inPlace(s *Stream, sh share) lack {
 
 // reroute returns a stream's shares as they should be now. It stays at a home
 // that feeds it, except at the archive, which it leaves once a disk has room.
-func (p *Planner) reroute(s *Stream, now time.Time) []share {
+func (m *model) reroute(s *Stream, now time.Time) []share {
 	if s.finished() {
 		return nil
 	}
 	at, was := s.nextPlace(), s.home
 	if settled := slices.Contains(at.Copies, was) || was == nil && len(at.Copies) == 0; settled && !s.starved() {
-		return p.needs(s, now)
+		return m.needs(s, now)
 	}
-	shares, l := p.route(s, now, func(sh share) lack { return p.inPlace(s, sh) })
+	shares, l := m.route(s, now, func(sh share) lack { return m.inPlace(s, sh) })
 	if l.room != enough && was != nil && was != s.home && at.from(was).Device == was {
 		s.home = was // what it has booked there is better than nothing
-		return p.needs(s, now)
+		return m.needs(s, now)
 	}
 	return shares
 }
@@ -112,9 +112,9 @@ func (s *Stream) starved() bool {
 
 // homeFor returns the home for a read that starts at run first. A guest has
 // booked none, and takes the least busy copy each time.
-func (p *Planner) homeFor(s *Stream, c Course, first int) *Device {
+func (m *model) homeFor(s *Stream, c Course, first int) *Device {
 	if !s.enrolled {
-		return p.homes(c.Locate(first))[0]
+		return m.homes(c.Locate(first))[0]
 	}
 	return s.payer().home
 }

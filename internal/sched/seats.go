@@ -19,7 +19,7 @@ type Seat struct {
 // furthest along come before the others.
 func (sc *Scheduler) Parties(id runs.Stream) (parties [][]Seat) {
 	sc.mu.Lock()
-	a, now := sc.planner.audiences[id], time.Now()
+	a, now := sc.planner.sharing.audiences[id], time.Now()
 	fed := map[*Stream][]Seat{}
 	if a != nil {
 		for _, s := range a.members {
@@ -44,7 +44,7 @@ func (sc *Scheduler) Audiences(count func(c Course, viewers int)) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	now := time.Now()
-	for _, a := range sc.planner.audiences {
+	for _, a := range sc.planner.sharing.audiences {
 		var viewers int
 		for _, s := range a.members {
 			if s.watching(now) {
@@ -61,7 +61,7 @@ func (sc *Scheduler) Audiences(count func(c Course, viewers int)) {
 func (sc *Scheduler) Runs() (sum int) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	for _, a := range sc.planner.audiences {
+	for _, a := range sc.planner.sharing.audiences {
 		sum += a.members[0].course.Runs()
 	}
 	return sum

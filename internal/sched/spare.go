@@ -24,8 +24,8 @@ func (sc *Scheduler) Streams(d *Device, rate float64) (asked, most float64) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	p := sc.planner
-	if use := d.use(demand{bytes: rate, seeks: 1 / p.cycle.Seconds()}); use > 0 {
+	if use := d.use(demand{bytes: rate, seeks: 1 / p.model.cycle.Seconds()}); use > 0 {
 		most = d.ceiling() / use
 	}
-	return max(d.needed.bytes*p.pace()/rate, 0), most
+	return max(d.needed.bytes*p.model.pace()/rate, 0), most
 }

@@ -144,7 +144,7 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 	switch {
 	case s.enrolled && s.undecided:
 		s.decide()
-		p.book(s, p.reroute(s, now), now)
+		p.book(s, p.model.reroute(s, now), now)
 	case s.entitled && !s.enrolled && len(p.streams) < maxStreams:
 		if s.epoch.IsZero() && !r.Known && s.taken == 0 && n > 0 {
 			// It played on while the origin restarted, and has some buffer left.
@@ -152,7 +152,7 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 		}
 		p.readmit(s, now)
 	}
-	return p.startsShort(s, n)
+	return p.model.startsShort(s, n)
 }
 
 // move puts a stream somewhere else than where it was heading.
@@ -169,8 +169,8 @@ func (p *Planner) move(s *Stream, c Course, n int) {
 	_, s.end = s.clip.runs(c)
 	if s.enrolled {
 		s.switchRendition()
-		p.leave(s)
-		p.join(s)
+		p.sharing.leave(s)
+		p.sharing.join(s)
 	}
 }
 

@@ -42,12 +42,12 @@ func (d *Device) shareOf(need demand, steps []step) share {
 }
 
 // peakUse is use, with room for the load to wander.
-func (p *Planner) peakUse(d *Device, of demand) float64 {
+func (m *model) peakUse(d *Device, of demand) float64 {
 	if of.variance >= 1 && of.bytes >= 1 {
 		// The second bound leaves some use to a device that feeds only a few.
 		of.bytes += min(spareStreams*of.variance/of.bytes, math.Sqrt(of.variance))
 	}
-	return p.use(d, of)
+	return m.use(d, of)
 }
 
 // bookedWith returns the pace that a stream has booked of a device and of those

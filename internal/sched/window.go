@@ -21,11 +21,20 @@ const (
 	stayFraction = 0.85
 )
 
+// sharing keeps who watches what, and the memory that their windows take.
+type sharing struct {
+	memory             int64
+	audiences          map[runs.Stream]*audience
+	shared             []*audience // those with more than one member
+	gaps               gaps
+	windows, followers int
+}
+
 // audience is the enrolled streams of one course.
 type audience struct {
 	id      runs.Stream
 	members []*Stream // as of the last Plan the farthest first, then those who came since
-	shared  bool      // it is in Planner.shared
+	shared  bool      // it is in sharing.shared
 	short   bool      // a member lacks its share
 }
 
@@ -33,20 +42,20 @@ type audience struct {
 // is left to the page cache, and is assumed to have as much room as RAM does.
 type gaps struct{ inRAM, onDisk int64 }
 
-func (p *Planner) join(s *Stream) {
-	a := p.audiences[s.id]
+func (sh *sharing) join(s *Stream) {
+	a := sh.audiences[s.id]
 	if a == nil {
 		a = &audience{id: s.id}
-		p.audiences[a.id] = a
+		sh.audiences[a.id] = a
 	}
 	if a.members = append(a.members, s); len(a.members) > 1 && !a.shared {
-		a.shared, p.shared = true, append(p.shared, a)
+		a.shared, sh.shared = true, append(sh.shared, a)
 	}
 	s.audience = a
 }
 
 // leave takes streams out of their audiences, going through each only once.
-func (p *Planner) leave(streams ...*Stream) {
+func (sh *sharing) leave(streams ...*Stream) {
 	left := map[*audience]bool{}
 	for _, s := range streams {
 		left[s.audience], s.audience = true, nil
@@ -54,7 +63,7 @@ func (p *Planner) leave(streams ...*Stream) {
 	for a := range left {
 		a.members = slices.DeleteFunc(a.members, func(s *Stream) bool { return s.audience == nil })
 		if len(a.members) == 0 {
-			delete(p.audiences, a.id)
+			delete(sh.audiences, a.id)
 		}
 	}
 }
@@ -77,26 +86,26 @@ func (s *Stream) canLead(other *Stream) bool {
 }
 
 // hasWindow reports whether a new viewer could join a window, and books nothing.
-func (p *Planner) hasWindow(s *Stream) bool {
-	before := p.gaps
-	leader := p.windowFor(s)
-	p.gaps = before
+func (sh *sharing) hasWindow(s *Stream) bool {
+	before := sh.gaps
+	leader := sh.windowFor(s)
+	sh.gaps = before
 	return leader != nil
 }
 
 // windowFor returns the leader of a window that a new viewer can join, and books
 // its gap. It returns nil if there is none.
-func (p *Planner) windowFor(s *Stream) *Stream {
-	a := p.audiences[s.id]
+func (sh *sharing) windowFor(s *Stream) *Stream {
+	a := sh.audiences[s.id]
 	// A newcomer is taken to start where its playlist does. If others have not,
 	// and now lack a share, that is no longer a safe bet.
 	if a == nil || a.short {
 		return nil
 	}
 	var nearest *Stream
-	for _, m := range slices.Backward(a.members) {
-		if m.next >= s.next && (nearest == nil || m.next < nearest.next) && m.payer().canLead(s) {
-			if nearest = m; m.next == s.next {
+	for _, other := range slices.Backward(a.members) {
+		if other.next >= s.next && (nearest == nil || other.next < nearest.next) && other.payer().canLead(s) {
+			if nearest = other; other.next == s.next {
 				break
 			}
 		}
@@ -104,15 +113,15 @@ func (p *Planner) windowFor(s *Stream) *Stream {
 	if nearest == nil {
 		return nil
 	}
-	if leader := nearest.payer(); !leader.short && !leader.jumped && p.bridge(s.course, s.next, nearest.next, joinFraction) {
+	if leader := nearest.payer(); !leader.short && !leader.jumped && sh.bridge(s.course, s.next, nearest.next, joinFraction) {
 		return leader
 	}
 	return nil
 }
 
 // bridge books runs [from, to) as a gap, if all are in memory and there is room.
-func (p *Planner) bridge(c Course, from, to int, fraction float64) bool {
-	limit, sum := int64(fraction*float64(p.memory)), p.gaps
+func (sh *sharing) bridge(c Course, from, to int, fraction float64) bool {
+	limit, sum := int64(fraction*float64(sh.memory)), sh.gaps
 	for n := from; n < to; n++ {
 		switch at, size := c.Locate(n), c.Offset(n+1)-c.Offset(n); {
 		case at.Elsewhere:
@@ -124,8 +133,8 @@ func (p *Planner) bridge(c Course, from, to int, fraction float64) bool {
 			return false
 		}
 	}
-	p.gaps = sum
-	return p.memory > 0
+	sh.gaps = sum
+	return sh.memory > 0
 }
 
 // link is a viewer who could follow the one before it.
@@ -137,44 +146,44 @@ type link struct {
 
 // formWindows decides afresh who follows whom, and sets each Stream.led.
 // Followers keep their place before others get one, and small gaps go first.
-func (p *Planner) formWindows() {
-	p.shared = slices.DeleteFunc(p.shared, func(a *audience) bool {
+func (sh *sharing) formWindows() {
+	sh.shared = slices.DeleteFunc(sh.shared, func(a *audience) bool {
 		a.shared, a.short = len(a.members) > 1, false
 		return !a.shared
 	})
 	var links []link
-	for _, a := range p.shared {
+	for _, a := range sh.shared {
 		slices.SortStableFunc(a.members, func(x, y *Stream) int { return y.next - x.next })
 		for i, s := range a.members[1:] {
 			to := a.members[i].next
-			if bytes := s.course.Offset(to) - s.course.Offset(s.next); bytes == 0 && p.memory > 0 {
+			if bytes := s.course.Offset(to) - s.course.Offset(s.next); bytes == 0 && sh.memory > 0 {
 				s.led = s
-			} else if bytes <= p.memory {
+			} else if bytes <= sh.memory {
 				links = append(links, link{stream: s, to: to, bytes: bytes})
 			}
 		}
 	}
 	slices.SortFunc(links, func(x, y link) int { return cmp.Compare(x.bytes, y.bytes) })
-	p.gaps = gaps{}
+	sh.gaps = gaps{}
 	for _, l := range links {
 		// A leader whom a follower has just passed is still in its window.
-		if s := l.stream; s.inWindow && p.bridge(s.course, s.next, l.to, stayFraction) {
+		if s := l.stream; s.inWindow && sh.bridge(s.course, s.next, l.to, stayFraction) {
 			s.led = s
 		}
 	}
 	for _, l := range links {
-		if s := l.stream; !s.inWindow && p.bridge(s.course, s.next, l.to, joinFraction) {
+		if s := l.stream; !s.inWindow && sh.bridge(s.course, s.next, l.to, joinFraction) {
 			s.led = s
 		}
 	}
-	p.chooseLeaders()
+	sh.chooseLeaders()
 }
 
 // chooseLeaders gives each stream that is linked to the one before it the first of
 // their chain for a leader. One whom that cannot feed starts a window of its own.
-func (p *Planner) chooseLeaders() {
-	p.windows, p.followers = 0, 0
-	for _, a := range p.shared {
+func (sh *sharing) chooseLeaders() {
+	sh.windows, sh.followers = 0, 0
+	for _, a := range sh.shared {
 		var leader *Stream
 		for i, s := range a.members {
 			if s.led == nil || !leader.canLead(s) {
@@ -182,8 +191,8 @@ func (p *Planner) chooseLeaders() {
 				continue
 			}
 			s.led = leader
-			if p.followers++; a.members[i-1] == leader {
-				p.windows++
+			if sh.followers++; a.members[i-1] == leader {
+				sh.windows++
 			}
 		}
 	}
@@ -242,8 +251,10 @@ type Window struct {
 }
 
 // Windows lists the windows.
-func (p *Planner) Windows() (windows []Window) {
-	for _, a := range p.shared {
+func (p *Planner) Windows() []Window { return p.sharing.list() }
+
+func (sh *sharing) list() (windows []Window) {
+	for _, a := range sh.shared {
 		members := map[*Stream][]int{}
 		for _, s := range a.members {
 			members[s.payer()] = append(members[s.payer()], s.next)

@@ -12,7 +12,7 @@ import (
 // title in which every run counts as in RAM once someone has passed it.
 func premiere(t *testing.T, ram int64) (*bench, *shared) {
 	b := newBench(t, 1)
-	b.memory = ram * runBytes
+	b.sharing.memory = ram * runBytes
 	return b, &shared{flat: b.title(), bench: b}
 }
 
@@ -23,7 +23,7 @@ type shared struct {
 
 func (c *shared) Locate(n int) Place {
 	at := c.flat.Locate(n)
-	if a := c.bench.audiences[c.ID()]; a != nil {
+	if a := c.bench.sharing.audiences[c.ID()]; a != nil {
 		at.InRAM = slices.ContainsFunc(a.members, func(s *Stream) bool { return n < s.next && n >= s.next-20 })
 	}
 	return at
@@ -122,7 +122,7 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		b := newBench(t, 4)
-		b.memory, b.egress = 30*runBytes, 1e12
+		b.sharing.memory, b.egress = 30*runBytes, 1e12
 		var titles []Course
 		for i := range 3 {
 			c := &shared{flat: b.title(), bench: b}
@@ -151,14 +151,14 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 				}
 			}
 			b.pass(time.Second)
-			if use := b.use(b.device, b.device.booked); use > SetCeiling+1e-9 || b.gaps.inRAM > b.memory {
-				t.Fatalf("seed %d: %.3f of the device and %d bytes are booked", seed, use, b.gaps.inRAM)
+			if use := b.model.use(b.device, b.device.booked); use > SetCeiling+1e-9 || b.sharing.gaps.inRAM > b.sharing.memory {
+				t.Fatalf("seed %d: %.3f of the device and %d bytes are booked", seed, use, b.sharing.gaps.inRAM)
 			}
 		}
 		b.pass(5 * time.Minute)
 		left := math.Abs(b.device.booked.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressBooked) +
 			math.Abs(b.device.lent.bytes) + float64(b.device.undecided)
-		if left > 0.01 || len(b.streams)+len(b.audiences)+len(b.shared)+len(b.owed) > 0 {
+		if left > 0.01 || len(b.streams)+len(b.sharing.audiences)+len(b.sharing.shared)+len(b.owed) > 0 {
 			t.Errorf("seed %d: %v B/s are left booked, for %d streams", seed, left, len(b.streams))
 		}
 	}

@@ -1,0 +1,58 @@
+package sched
+
+import "time"
+
+// greedyCycles is the buffer beyond which a player needs no reading ahead.
+// It asks early by itself, so if it falls silent it has paused or left.
+const greedyCycles = 3
+
+// Turn tells the planner's owner to read for a stream whose player has not
+// asked yet, from run First on.
+type Turn struct {
+	Stream *Stream
+	Course Course
+	First  int
+	Detour bool // as in Read
+	// Useless is when the player has either asked by itself or gone.
+	Useless time.Time
+}
+
+// upcoming is the next turn that a stream needs.
+type upcoming struct {
+	turn      turn // with no device if there is none to take
+	paced     time.Time
+	shareTime time.Duration
+	soonest   time.Time // that it can fall due
+}
+
+func (m *model) turnIsDue(s *Stream, now time.Time) bool {
+	if s.upcoming == nil {
+		s.upcoming = m.nextTurn(s)
+	}
+	u := s.upcoming
+	if u.turn.device == nil || u.turn.first < s.called || now.Before(u.soonest) || !s.playing(now) {
+		return false
+	}
+	// A player that has jumped and taken one run may be scrubbing. While the
+	// device is quick to answer, it is left to ask for the next.
+	if s.landed > 0 && s.next == s.landed+1 && m.cycleLength(u.turn.device) < margin/2 {
+		return false
+	}
+	return !now.Before(u.paced.Add(-m.wait(u.turn.device, u.shareTime) - margin))
+}
+
+func (m *model) nextTurn(s *Stream) *upcoming {
+	if s.epoch.IsZero() || s.payer().unfunded() || s.deadline(s.next).Sub(s.heard) > greedyCycles*m.cycle {
+		return &noTurn
+	}
+	c := s.course
+	for n := s.ahead; n < s.end && s.start(n)-s.start(s.next) <= horizon; n++ {
+		if t := m.turnFrom(c, s.payer().home, n, 0, inRAM); t.toRead() {
+			paced, shareTime := s.epoch.Add(m.pacedStart(s, t)-m.lead(t)), m.shareTime(s, t)
+			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}
+		}
+	}
+	return &noTurn
+}
+
+var noTurn upcoming
