@@ -23,36 +23,15 @@ const (
 	withdrawable = 10 * time.Second
 )
 
-type bookQuestion struct {
-	Number uint64
-	Stream stream.Name // the first rendition
-	Player stream.Player
-	Wait   time.Duration // until the viewer starts
-
-	// A node that does not know these books the first rendition, from its opening.
-	Renditions []rendition
-	Start, End time.Duration
-}
-
-type rendition struct {
-	Stream  stream.Name
-	Bitrate int64
-}
-
-type bookAnswer struct {
-	Full    string // the cause of a refusal
-	Offered []bool // for each rendition; empty if the node has no objection to any
-}
-
 // Admit is stream.Reader.Admit for a cluster. The viewer takes a start slot if
 // the cluster is busy, and is offered the renditions for which every node has room
 // for its part. Admit returns when the viewer should start.
 func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Request) ([]bool, error) {
 	v, first := c.view.Load(), want.Renditions[0].Stream
 	slot, start := c.takeSlot(ctx, v, first, want.Start)
-	q := bookQuestion{Number: rand.Uint64(), Stream: first.Name(), Player: p, Wait: time.Until(start), Start: want.Start, End: want.End}
+	q := bookQuestion{Number: rand.Uint64(), Stream: streamToWire(first.Name()), Player: playerToWire(p), Wait: time.Until(start), Start: want.Start, End: want.End}
 	for _, r := range want.Renditions {
-		q.Renditions = append(q.Renditions, rendition{r.Stream.Name(), r.Bitrate})
+		q.Renditions = append(q.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
 	}
 
 	// A node that cannot say gives the zero answer. Its runs will come from another,
@@ -104,7 +83,7 @@ func (c *Cluster) answerBook(ctx context.Context, q bookQuestion) (bookAnswer, e
 	defer cancel()
 	want := stream.Request{Start: q.Start, End: q.End}
 	for _, r := range q.Renditions {
-		s, err := c.parts.Reader.Find(finding, r.Stream)
+		s, err := c.parts.Reader.Find(finding, streamFromWire(r.Stream))
 		if err != nil {
 			return bookAnswer{}, err
 		}
@@ -123,7 +102,7 @@ func (c *Cluster) answerBook(ctx context.Context, q bookQuestion) (bookAnswer, e
 // by holding it. A share outlasts its start by some seconds in any case.
 func (c *Cluster) book(ctx context.Context, want stream.Request, q bookQuestion) (*stream.Booking, error) {
 	start := time.Now().Add(max(q.Wait, c.Scheduler.Hold()/2))
-	viewer, err := c.parts.Reader.Book(ctx, q.Player, want)
+	viewer, err := c.parts.Reader.Book(ctx, playerFromWire(q.Player), want)
 	if err != nil {
 		return nil, err
 	}

@@ -9,43 +9,7 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"origin/internal/prefetch"
-	"origin/internal/sched"
-	"origin/internal/stream"
 )
-
-var (
-	aStream = stream.Name{Key: "caf\xe9.ts", Version: "5d41402abc4b2a76", Raw: true, N: 1}
-	aPlayer = stream.Player{ID: "ABC", Session: "s", Address: "192.0.2.7", Report: sched.Report{Left: time.Second, Known: true}, Scrubbing: true, Admitted: true}
-)
-
-// messages has every field of version 1 set, but for an index, which has a format of its own.
-// testdata holds them as version 1 of the protocol sends them.
-var messages = map[string]any{
-	"range":        rangeQuestion{aStream, aPlayer, 188, 376},
-	"news":         news{From: "http://a", Draining: true, Notices: []notice{{aStream, aPlayer, 3, true}}},
-	"news-answer":  Load{Draining: true, Fullness: 0.5, Viewers: 2, Sending: 3},
-	"book":         bookQuestion{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
-	"book-answer":  bookAnswer{Full: "archive"},
-	"index":        indexQuestion{"a.ts", "5d41402abc4b2a76", true},
-	"index-answer": indexAnswer{Unplayable: "no video", Indexing: true},
-	"cache":        cacheQuestion{[]string{"a.ts"}, 9},
-	"cache-answer": []prefetch.Status{{Key: "a.ts", CachedBytes: 1, Pinned: true, WarmUntil: time.Unix(1e9, 0).UTC(), MissingBytes: 2, Error: "e"}},
-}
-
-func TestMessagesOfEarlierReleasesAreUnderstood(t *testing.T) {
-	for name, want := range messages {
-		sent, err := os.ReadFile("testdata/" + name + ".v1.gob")
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := reflect.New(reflect.TypeOf(want))
-		if err := decode(sent, got.Interface()); err != nil || !reflect.DeepEqual(got.Elem().Interface(), want) {
-			t.Errorf("%s: got %+v, %v; want %+v", name, got.Elem(), err, want)
-		}
-	}
-}
 
 func TestSignaturesAreThoseOfEarlierReleases(t *testing.T) {
 	c := &Cluster{Options: Options{Name: "default", Secret: "the secret"}}

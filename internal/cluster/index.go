@@ -23,18 +23,6 @@ const (
 	doubtPause = 250 * time.Millisecond
 )
 
-type indexQuestion struct {
-	Key, Version string
-	Awaited      bool
-}
-
-// indexAnswer has at most one field set, and none if the node has no index to lend.
-type indexAnswer struct {
-	Index      *media.Index
-	Unplayable string // the reason
-	Indexing   bool
-}
-
 // Indexes is of catalog.Peers.
 func (c *Cluster) Indexes(title runs.Title) bool {
 	v := c.view.Load()

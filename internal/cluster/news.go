@@ -3,8 +3,6 @@ package cluster
 import (
 	"context"
 	"time"
-
-	"origin/internal/stream"
 )
 
 // Every node calls every other a few times a second. A call carries notices of
@@ -20,20 +18,6 @@ const (
 	// newsPatience is how long a node may take to answer before it counts as down.
 	newsPatience = 2 * time.Second
 )
-
-type news struct {
-	From     string
-	Draining bool
-	Notices  []notice
-}
-
-// notice says that a player has asked for a run, or has been sent it whole.
-type notice struct {
-	Stream stream.Name
-	Player stream.Player
-	Run    int
-	Whole  bool
-}
 
 // Load is how a node says it is doing.
 type Load struct {
@@ -85,10 +69,11 @@ func (c *Cluster) keepInTouch(p *peer) {
 func (c *Cluster) giveNews(p *peer, notices []notice) bool {
 	ctx, cancel := context.WithTimeout(c.ctx, newsPatience)
 	defer cancel()
-	load, err := call[Load](ctx, c, p, newsRoute, news{From: c.Self.URL, Draining: c.draining.Load(), Notices: notices})
+	answered, err := call[wireLoad](ctx, c, p, newsRoute, news{From: c.Self.URL, Draining: c.draining.Load(), Notices: notices})
 	if c.ctx.Err() != nil {
 		return true
 	}
+	load := loadFromWire(answered)
 	was := p.last.Swap(&load)
 	switch changed := p.set(err); {
 	case changed && err == nil:
@@ -102,7 +87,7 @@ func (c *Cluster) giveNews(p *peer, notices []notice) bool {
 	return err == nil
 }
 
-func (c *Cluster) answerNews(ctx context.Context, q news) (Load, error) {
+func (c *Cluster) answerNews(ctx context.Context, q news) (wireLoad, error) {
 	if p := c.members.find(q.From); p != nil && q.Draining && p.serves() {
 		last := p.load()
 		last.Draining = true
@@ -113,14 +98,14 @@ func (c *Cluster) answerNews(ctx context.Context, q news) (Load, error) {
 	now, cancel := context.WithCancel(ctx)
 	cancel()
 	for _, n := range q.Notices {
-		s, err := c.parts.Reader.Find(now, n.Stream)
+		s, err := c.parts.Reader.Find(now, streamFromWire(n.Stream))
 		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Runs) {
 			continue
 		}
-		c.parts.Reader.Hear(n.Player, s, n.Run, n.Whole)
+		c.parts.Reader.Hear(playerFromWire(n.Player), s, n.Run, n.Whole)
 		if id := s.ID().Run(n.Run); n.Whole && !c.draining.Load() && !c.Owns(id) {
 			c.Tier.Drop(id)
 		}
 	}
-	return c.load(), nil
+	return loadToWire(c.load()), nil
 }

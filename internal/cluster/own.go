@@ -50,7 +50,7 @@ func (c *Cluster) sendOwn(ctx context.Context, w io.Writer, p stream.Player, s *
 	if id := s.ID(); id.Rendition == runs.Raw && owners.Run(id.Run(0)) == owners.Run(id.Run(int(id.Runs)-1)) {
 		return c.parts.Reader.Send(ctx, w, p, s, offset, end) // no other node has a part in it
 	}
-	news := notice{Stream: s.Name(), Player: p}
+	news := notice{Stream: streamToWire(s.Name()), Player: playerToWire(p)}
 	if n, start, _ := s.RunAt(offset); start == offset {
 		news.Run = n
 		c.tellAll(news)

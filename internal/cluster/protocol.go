@@ -21,8 +21,7 @@ import (
 
 // Nodes POST to one another's public listeners, below Routes. Questions and
 // answers are in gob, which carries keys that are not UTF-8 and lets fields be
-// added. Nodes of different releases talk during an upgrade, so no field of a
-// message, or of a type within one, may be renamed.
+// added. messages.go defines them.
 //
 // A request is signed for the node that it is meant for, so the secret is never
 // sent and an answer cannot come from the wrong node. It bears no time, as nodes

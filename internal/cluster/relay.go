@@ -7,18 +7,9 @@ import (
 	"net/http"
 	"strconv"
 	"sync"
-
-	"origin/internal/stream"
 )
 
 const rangeRoute = "range"
-
-// rangeQuestion is answered with the bytes.
-type rangeQuestion struct {
-	Stream      stream.Name
-	Player      stream.Player
-	Offset, End int64
-}
 
 var relayBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
 
@@ -65,7 +56,7 @@ func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, q rangeQuesti
 
 // answerRange is the owner's side of relay. It never asks another node.
 func (c *Cluster) answerRange(ctx context.Context, w http.ResponseWriter, q rangeQuestion) error {
-	s, err := c.parts.Reader.Find(ctx, q.Stream)
+	s, err := c.parts.Reader.Find(ctx, streamFromWire(q.Stream))
 	if err != nil {
 		return err
 	}
@@ -73,7 +64,8 @@ func (c *Cluster) answerRange(ctx context.Context, w http.ResponseWriter, q rang
 		return ErrBadRequest
 	}
 	w.Header().Set("Content-Length", strconv.FormatInt(q.End-q.Offset, 10))
-	q.Player.Admitted = c.parts.Reader.Admitted(q.Player, s)
-	_, err = c.tryOwn(ctx, w, q.Player, s, q.Offset, q.End)
+	p := playerFromWire(q.Player)
+	p.Admitted = c.parts.Reader.Admitted(p, s)
+	_, err = c.tryOwn(ctx, w, p, s, q.Offset, q.End)
 	return err
 }

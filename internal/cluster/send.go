@@ -21,7 +21,7 @@ func (c *Cluster) Send(ctx context.Context, w io.Writer, p stream.Player, s *str
 			var sent int64
 			var err error
 			if n.peer != nil {
-				sent, err = c.relay(ctx, w, n.peer, rangeQuestion{s.Name(), p, offset, stop})
+				sent, err = c.relay(ctx, w, n.peer, rangeQuestion{streamToWire(s.Name()), playerToWire(p), offset, stop})
 			} else {
 				sent, err = c.tryOwn(ctx, w, p, s, offset, stop)
 			}

@@ -38,11 +38,6 @@ type hold struct {
 	Until  time.Time `json:"until,omitzero"`
 }
 
-type cacheQuestion struct {
-	Keys     []string
-	Revision int64 // of the order that must have been obeyed
-}
-
 // Spread has the other nodes follow an order, and returns where the titles then
 // stand on each. It goes by etcd, so that it also reaches those that are away.
 func (c *Cluster) Spread(ctx context.Context, order Order, keys []string) ([]prefetch.Status, error) {
@@ -66,15 +61,15 @@ func (c *Cluster) Spread(ctx context.Context, order Order, keys []string) ([]pre
 	v := c.view.Load()
 	answers := make([][]prefetch.Status, len(v.nodes))
 	v.eachPeer(func(i int, p *peer) {
-		statuses, err := ask[[]prefetch.Status](ctx, c, p, cacheRoute, q)
+		statuses, err := ask[[]wireCacheStatus](ctx, c, p, cacheRoute, q)
 		if err != nil {
-			statuses = []prefetch.Status{{Error: err.Error()}}
+			statuses = []wireCacheStatus{{Error: err.Error()}}
 		}
 		for _, s := range statuses {
 			if s.Error != "" {
 				s.Error = p.url + ": " + s.Error
 			}
-			answers[i] = append(answers[i], s)
+			answers[i] = append(answers[i], cacheStatusFromWire(s))
 		}
 	})
 	c.orders.await(ctx, q.Revision) // so that its echo undoes nothing that follows
@@ -120,7 +115,7 @@ func (c *Cluster) etcdTrouble() error {
 	return errors.New("etcd has not answered yet")
 }
 
-func (c *Cluster) answerCache(ctx context.Context, q cacheQuestion) (all []prefetch.Status, _ error) {
+func (c *Cluster) answerCache(ctx context.Context, q cacheQuestion) (all []wireCacheStatus, _ error) {
 	obeyed := c.orders.await(ctx, q.Revision)
 	for _, key := range q.Keys {
 		s := c.parts.Fetcher.Status(key)
@@ -129,7 +124,7 @@ func (c *Cluster) answerCache(ctx context.Context, q cacheQuestion) (all []prefe
 		} else if !obeyed {
 			s.Error = "it has not had the order from etcd yet, and will follow it when it does"
 		}
-		all = append(all, s)
+		all = append(all, cacheStatusToWire(s))
 	}
 	return all, nil
 }

@@ -1,0 +1,115 @@
+package cluster
+
+import (
+	"time"
+
+	"origin/internal/media"
+)
+
+// These types are the wire format. Gob matches fields by name, and nodes of
+// different releases talk during an upgrade, so a field may be added but never
+// renamed or given another meaning. A type's own name does not matter.
+//
+// No message holds a struct of another package, where a rename would look
+// harmless; convert.go copies to and from those. Each field has a sample in testdata.
+
+// wireStream names one stream of a title, or with Raw the object itself.
+type wireStream struct {
+	Key, Version string
+	Raw          bool
+	N            int
+}
+
+// wirePlayer says who sent a request.
+type wirePlayer struct {
+	ID, Session, Address string
+	Report               wireReport
+	Scrubbing, Admitted  bool
+}
+
+// wireReport is what a player said about its buffer and its playback rate.
+type wireReport struct {
+	Left    time.Duration
+	Known   bool
+	Speed   float64
+	Stopped bool
+}
+
+// rangeQuestion is answered with the bytes.
+type rangeQuestion struct {
+	Stream      wireStream
+	Player      wirePlayer
+	Offset, End int64
+}
+
+// news is answered with a wireLoad.
+type news struct {
+	From     string
+	Draining bool
+	Notices  []notice
+}
+
+// notice says that a player has asked for a run, or has been sent it whole.
+type notice struct {
+	Stream wireStream
+	Player wirePlayer
+	Run    int
+	Whole  bool
+}
+
+// wireLoad is how busy a node is.
+type wireLoad struct {
+	Draining bool
+	Fullness float64
+	Viewers  int
+	Sending  int64
+}
+
+type bookQuestion struct {
+	Number uint64
+	Stream wireStream // the first rendition
+	Player wirePlayer
+	Wait   time.Duration // until the viewer starts
+
+	// A node that does not know these books the first rendition, from its opening.
+	Renditions []rendition
+	Start, End time.Duration
+}
+
+type rendition struct {
+	Stream  wireStream
+	Bitrate int64
+}
+
+type bookAnswer struct {
+	Full    string // the cause of a refusal
+	Offered []bool // for each rendition; empty if the node has no objection to any
+}
+
+type indexQuestion struct {
+	Key, Version string
+	Awaited      bool
+}
+
+// indexAnswer has at most one field set, and none if the node has no index to lend.
+type indexAnswer struct {
+	Index      *media.Index // sent in its stored format, by MarshalBinary
+	Unplayable string       // the reason
+	Indexing   bool
+}
+
+// cacheQuestion is answered with a wireCacheStatus for each key.
+type cacheQuestion struct {
+	Keys     []string
+	Revision int64 // of the order that must have been obeyed
+}
+
+// wireCacheStatus is how much of a title a node has cached, and whether it is pinned or warm.
+type wireCacheStatus struct {
+	Key          string
+	CachedBytes  int64
+	Pinned       bool
+	WarmUntil    time.Time
+	MissingBytes int64
+	Error        string
+}

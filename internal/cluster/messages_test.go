@@ -1,0 +1,97 @@
+package cluster
+
+import (
+	"encoding"
+	"os"
+	"reflect"
+	"testing"
+	"time"
+)
+
+var (
+	aStream      = wireStream{Key: "caf\xe9.ts", Version: "5d41402abc4b2a76", Raw: true, N: 1}
+	aPlayer      = wirePlayer{ID: "ABC", Session: "s", Address: "192.0.2.7", Report: wireReport{Left: time.Second, Known: true}, Scrubbing: true, Admitted: true}
+	aFastPlayer  = wirePlayer{ID: "ABC", Report: wireReport{Speed: 1.5, Stopped: true}}
+	aLoad        = wireLoad{Draining: true, Fullness: 0.5, Viewers: 2, Sending: 3}
+	aCacheStatus = wireCacheStatus{Key: "a.ts", CachedBytes: 1, Pinned: true, WarmUntil: time.Unix(1e9, 0).UTC(), MissingBytes: 2, Error: "e"}
+)
+
+// samples are the messages in testdata. A file there is never written again: a new
+// field gets a new sample. Gob matches names alike in both directions, so the node
+// that wrote a sample also understands those fields when this one sends them.
+var samples = map[string]any{
+	"range":                  rangeQuestion{aStream, aPlayer, 188, 376},
+	"range-playback-rate":    rangeQuestion{aStream, aFastPlayer, 188, 376},
+	"news":                   news{From: "http://a", Draining: true, Notices: []notice{{aStream, aPlayer, 3, true}}},
+	"news-answer":            aLoad,
+	"book":                   bookQuestion{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
+	"book-renditions":        bookQuestion{Number: 7, Stream: aStream, Renditions: []rendition{{aStream, 800_000}}},
+	"book-clip":              bookQuestion{Number: 7, Stream: aStream, Start: 4 * time.Second, End: 14 * time.Second},
+	"book-answer":            bookAnswer{Full: "archive"},
+	"book-answer-renditions": bookAnswer{Offered: []bool{false, true}},
+	"index":                  indexQuestion{"a.ts", "5d41402abc4b2a76", true},
+	"index-answer":           indexAnswer{Unplayable: "no video", Indexing: true},
+	"cache":                  cacheQuestion{[]string{"a.ts"}, 9},
+	"cache-answer":           []wireCacheStatus{aCacheStatus},
+}
+
+func TestMessagesOfEarlierReleasesAreUnderstood(t *testing.T) {
+	for name, want := range samples {
+		sent, err := os.ReadFile("testdata/" + name + ".v1.gob")
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := reflect.New(reflect.TypeOf(want))
+		if err := decode(sent, got.Interface()); err != nil || !reflect.DeepEqual(got.Elem().Interface(), want) {
+			t.Errorf("%s: got %+v, %v; want %+v", name, got.Elem(), err, want)
+		}
+	}
+}
+
+func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
+	// An index has a format of its own. e2e/promises sends one between releases.
+	sampled := map[string]bool{"indexAnswer.Index": true}
+	var visit func(v reflect.Value)
+	visit = func(v reflect.Value) {
+		switch kind := v.Kind(); {
+		case v.Type().Implements(reflect.TypeFor[encoding.BinaryMarshaler]()): // gob does not see its fields
+		case kind == reflect.Pointer && !v.IsNil():
+			visit(v.Elem())
+		case kind == reflect.Slice:
+			for i := range v.Len() {
+				visit(v.Index(i))
+			}
+		case kind == reflect.Struct:
+			if v.Type().PkgPath() != reflect.TypeFor[news]().PkgPath() {
+				t.Errorf("a message holds a %s; give it a type in messages.go", v.Type())
+			}
+			for i := range v.NumField() {
+				name := v.Type().Name() + "." + v.Type().Field(i).Name
+				sampled[name] = sampled[name] || !v.Field(i).IsZero()
+				visit(v.Field(i))
+			}
+		}
+	}
+	for _, message := range samples {
+		visit(reflect.ValueOf(message))
+	}
+	for name, ok := range sampled {
+		if !ok {
+			t.Errorf("no sample sets %s, so a rename of it would go unnoticed", name)
+		}
+	}
+}
+
+func TestConversionsKeepEveryField(t *testing.T) {
+	for _, c := range []struct{ got, want any }{
+		{streamToWire(streamFromWire(aStream)), aStream},
+		{playerToWire(playerFromWire(aPlayer)), aPlayer},
+		{playerToWire(playerFromWire(aFastPlayer)), aFastPlayer},
+		{loadToWire(loadFromWire(aLoad)), aLoad},
+		{cacheStatusToWire(cacheStatusFromWire(aCacheStatus)), aCacheStatus},
+	} {
+		if c.got != c.want {
+			t.Errorf("got %+v; want %+v", c.got, c.want)
+		}
+	}
+}
