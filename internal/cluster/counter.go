@@ -1,39 +1,25 @@
 package cluster
 
 import (
-	"io"
+	"os"
 
-	"origin/internal/stream"
-	"origin/internal/window"
+	"origin/internal/body"
 )
 
-// counter counts what is written, and keeps the way to sendfile open.
+// counter counts what is written.
 type counter struct {
-	w     io.Writer
+	body.Writer
 	bytes int64
 }
 
 func (c *counter) Write(p []byte) (int, error) {
-	n, err := c.w.Write(p)
+	n, err := c.Writer.Write(p)
 	c.bytes += int64(n)
 	return n, err
 }
 
-func (c *counter) ReadFrom(src io.Reader) (int64, error) {
-	n, err := io.Copy(c.w, src)
+func (c *counter) WriteFile(f *os.File, offset, length int64) (int64, error) {
+	n, err := c.Writer.WriteFile(f, offset, length)
 	c.bytes += n
 	return n, err
-}
-
-// LimitBacklog makes it a stream.BacklogLimiter.
-func (c *counter) LimitBacklog() {
-	if w, ok := c.w.(stream.BacklogLimiter); ok {
-		w.LimitBacklog()
-	}
-}
-
-// SendsFiles makes it a window.FileSender.
-func (c *counter) SendsFiles() bool {
-	sender, ok := c.w.(window.FileSender)
-	return ok && sender.SendsFiles()
 }

@@ -2,8 +2,8 @@ package cluster
 
 import (
 	"context"
-	"io"
 
+	"origin/internal/body"
 	"origin/internal/cluster/owners"
 	"origin/internal/runs"
 	"origin/internal/stream"
@@ -11,7 +11,7 @@ import (
 
 // tryOwn is sendOwn for a range that another node could send instead. It gives
 // errArchiveSilent if that would be quicker.
-func (c *Cluster) tryOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) (int64, error) {
+func (c *Cluster) tryOwn(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) (int64, error) {
 	if !c.cached(s, offset, end) {
 		var cancel context.CancelFunc
 		ctx, cancel = c.archive.whileUp(ctx)
@@ -20,7 +20,7 @@ func (c *Cluster) tryOwn(ctx context.Context, w io.Writer, p stream.Player, s *s
 	if ctx.Err() != nil {
 		return 0, context.Cause(ctx)
 	}
-	out := counter{w: w}
+	out := counter{Writer: w}
 	err := c.sendOwn(ctx, &out, p, s, offset, end)
 	if err != nil && ctx.Err() != nil {
 		err = context.Cause(ctx)
@@ -41,7 +41,7 @@ func (c *Cluster) cached(s *stream.Stream, offset, end int64) bool {
 }
 
 // sendOwn sends a range by this node's read path, and lets the others know.
-func (c *Cluster) sendOwn(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
+func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
 	if offset == end {
 		return nil
 	}

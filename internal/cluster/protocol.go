@@ -17,6 +17,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"origin/internal/body"
 )
 
 // Nodes POST to one another's public listeners, below Routes. Questions and
@@ -46,19 +48,25 @@ var (
 	ErrBadRequest = errors.New("this node does not understand the request")
 )
 
+// Response is the response to another node's request.
+type Response interface {
+	http.ResponseWriter
+	body.Writer
+}
+
 // Answer serves another node's request. It writes nothing but a 200, and leaves
 // any error to the caller.
-func (c *Cluster) Answer(w http.ResponseWriter, r *http.Request) error {
+func (c *Cluster) Answer(w Response, r *http.Request) error {
 	route := strings.TrimPrefix(r.URL.Path, Routes)
 	digest, signature, _ := strings.Cut(r.Header.Get(signatureHeader), ".")
 	if !hmac.Equal([]byte(signature), []byte(c.sign(c.Self.URL, route, digest))) {
 		return ErrStranger // before the body, which is then no cost
 	}
-	body, err := io.ReadAll(io.LimitReader(r.Body, maxQuestion))
+	message, err := io.ReadAll(io.LimitReader(r.Body, maxQuestion))
 	if err != nil {
 		return err
 	}
-	if digestOf(body) != digest {
+	if digestOf(message) != digest {
 		return ErrStranger
 	}
 
@@ -66,27 +74,27 @@ func (c *Cluster) Answer(w http.ResponseWriter, r *http.Request) error {
 	switch ctx := r.Context(); route {
 	case rangeRoute:
 		var q rangeQuestion
-		if err := decode(body, &q); err != nil {
+		if err := decode(message, &q); err != nil {
 			return err
 		}
 		return c.answerRange(ctx, w, q)
 	case newsRoute:
-		return answer(ctx, w, body, c.answerNews)
+		return answer(ctx, w, message, c.answerNews)
 	case bookRoute:
-		return answer(ctx, w, body, c.answerBook)
+		return answer(ctx, w, message, c.answerBook)
 	case withdrawRoute:
-		return answer(ctx, w, body, c.answerWithdraw)
+		return answer(ctx, w, message, c.answerWithdraw)
 	case indexRoute:
-		return answer(ctx, w, body, c.answerIndex)
+		return answer(ctx, w, message, c.answerIndex)
 	case cacheRoute:
-		return answer(ctx, w, body, c.answerCache)
+		return answer(ctx, w, message, c.answerCache)
 	}
 	return ErrBadRequest
 }
 
-func answer[Q, A any](ctx context.Context, w http.ResponseWriter, body []byte, serve func(context.Context, Q) (A, error)) error {
+func answer[Q, A any](ctx context.Context, w http.ResponseWriter, message []byte, serve func(context.Context, Q) (A, error)) error {
 	var q Q
-	if err := decode(body, &q); err != nil {
+	if err := decode(message, &q); err != nil {
 		return err
 	}
 	a, err := serve(ctx, q)
@@ -113,11 +121,11 @@ func call[A any](ctx context.Context, c *Cluster, p *peer, route string, questio
 		return a, err
 	}
 	defer res.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(res.Body, maxAnswer))
+	message, err := io.ReadAll(io.LimitReader(res.Body, maxAnswer))
 	if err != nil {
 		return a, err
 	}
-	return a, decode(body, &a)
+	return a, decode(message, &a)
 }
 
 // refusalError is an error that a peer answered with.
@@ -127,12 +135,12 @@ func (e *refusalError) Error() string { return fmt.Sprintf("it answered %s: %q",
 
 // post returns a node's 200, or an error.
 func (c *Cluster) post(ctx context.Context, p *peer, route string, question any) (*http.Response, error) {
-	body := encode(question)
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, p.url+Routes+route, bytes.NewReader(body))
+	message := encode(question)
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, p.url+Routes+route, bytes.NewReader(message))
 	if err != nil {
 		return nil, err
 	}
-	digest := digestOf(body)
+	digest := digestOf(message)
 	req.Header.Set(signatureHeader, digest+"."+c.sign(p.url, route, digest))
 	req.Header["Idempotency-Key"] = nil // lets net/http try again if a kept connection has closed
 	res, err := c.client.Do(req)
@@ -156,8 +164,8 @@ func (c *Cluster) sign(to, route, digest string) string {
 	return hex.EncodeToString(mac.Sum(nil))
 }
 
-func digestOf(body []byte) string {
-	sum := sha256.Sum256(body)
+func digestOf(message []byte) string {
+	sum := sha256.Sum256(message)
 	return hex.EncodeToString(sum[:])
 }
 
@@ -169,8 +177,8 @@ func encode(message any) []byte {
 	return b.Bytes()
 }
 
-func decode(body []byte, message any) error {
-	if err := gob.NewDecoder(bytes.NewReader(body)).Decode(message); err != nil {
+func decode(encoded []byte, message any) error {
+	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(message); err != nil {
 		return fmt.Errorf("%w: %w", ErrBadRequest, err)
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net/http"
 	"strconv"
 	"sync"
 )
@@ -55,7 +54,7 @@ func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, q rangeQuesti
 }
 
 // answerRange is the owner's side of relay. It never asks another node.
-func (c *Cluster) answerRange(ctx context.Context, w http.ResponseWriter, q rangeQuestion) error {
+func (c *Cluster) answerRange(ctx context.Context, w Response, q rangeQuestion) error {
 	s, err := c.parts.Reader.Find(ctx, streamFromWire(q.Stream))
 	if err != nil {
 		return err

@@ -3,9 +3,9 @@ package cluster
 import (
 	"context"
 	"errors"
-	"io"
 	"slices"
 
+	"origin/internal/body"
 	"origin/internal/cluster/owners"
 	"origin/internal/stream"
 )
@@ -13,7 +13,7 @@ import (
 // Send is stream.Reader.Send for a cluster. Each run comes from its owner, or
 // failing that from the next owner, or failing that from this node. Every node
 // makes the same bytes, so one can go on where another broke off.
-func (c *Cluster) Send(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
+func (c *Cluster) Send(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
 	p.Admitted = c.parts.Reader.Admitted(p, s)
 	for offset < end {
 		nodes, stop := c.nextStretch(s, offset, end)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"net/http"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -97,7 +98,7 @@ func (w *response) endBatch(err error) error {
 
 func (w *response) flush() error { return http.NewResponseController(w.ResponseWriter).Flush() }
 
-// LimitBacklog makes a response a stream.BacklogLimiter.
+// LimitBacklog is of body.Writer.
 func (w *response) LimitBacklog() {
 	if w.conn != nil && !w.limited {
 		w.limited = true
@@ -112,18 +113,20 @@ func (w *response) restoreBacklog() {
 	}
 }
 
-// SendsFiles makes a response a window.FileSender.
+// SendsFiles is of body.Writer.
 func (w *response) SendsFiles() bool { return w.conn != nil && !w.secure }
 
-// ReadFrom keeps the way to sendfile open.
-func (w *response) ReadFrom(src io.Reader) (int64, error) {
+// WriteFile is of body.Writer. net/http has to count the bytes, so they go by its
+// ReadFrom, which passes the section on to conn's.
+func (w *response) WriteFile(f *os.File, offset, length int64) (int64, error) {
+	section := io.NewSectionReader(f, offset, length)
 	if !w.SendsFiles() {
-		return w.copyFrom(src)
+		return w.copyFrom(section)
 	}
 	if err := w.flushHeader(); err != nil {
 		return 0, err
 	}
-	n, err := io.Copy(w.ResponseWriter, src)
+	n, err := io.Copy(w.ResponseWriter, section)
 	w.bytes += n
 	return n, err
 }
@@ -147,12 +150,11 @@ const copySize = 2 * maxRecord
 var copyBuffers = sync.Pool{New: func() any { return new([copySize]byte) }}
 
 // copyFrom passes src through user space, where it is encrypted.
-func (w *response) copyFrom(src io.Reader) (n int64, err error) {
+func (w *response) copyFrom(src *io.SectionReader) (n int64, err error) {
 	buffer := copyBuffers.Get().(*[copySize]byte)
 	defer copyBuffers.Put(buffer)
-	if section, ok := src.(*io.SectionReader); ok && w.conn != nil {
-		at, _ := section.Seek(0, io.SeekCurrent) // it cannot fail
-		w.conn.batch.due.Store(section.Size() - at)
+	if w.conn != nil {
+		w.conn.batch.due.Store(src.Size())
 		defer func() { err = w.endBatch(err) }()
 	}
 	return io.CopyBuffer(writerFunc(w.write), src, buffer[:])

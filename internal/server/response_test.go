@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"reflect"
 	"strconv"
 	"sync/atomic"
@@ -58,6 +59,17 @@ func noise(n int) []byte {
 	return b
 }
 
+// send writes src as the read path would: as a part of a file if it is one.
+func send(w *response, src io.Reader) (err error) {
+	if section, ok := src.(*io.SectionReader); ok {
+		file, offset, length := section.Outer()
+		_, err = w.WriteFile(file.(*os.File), offset, length)
+	} else {
+		_, err = io.Copy(w, src)
+	}
+	return err
+}
+
 func TestAnAnswerFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
 	file := fileOf(t, []byte("body"))
 	var headers []http.Header
@@ -69,8 +81,7 @@ func TestAnAnswerFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
 			}
 			w.fields[cacheControl] = "public\r\nSet-Cookie: a=b"
 			w.Header().Set("Other", "field")
-			_, err := io.Copy(w, src)
-			return err
+			return send(w, src)
 		})
 		resp := get()
 		if body, err := io.ReadAll(resp.Body); string(body) != "body" || err != nil || writes.Load() > 2 {
@@ -106,7 +117,7 @@ func TestTLSRecordsShareWritesAndNoneIsHeldBack(t *testing.T) {
 			received := make(chan struct{})
 			get, writes := answering(t, true, func(w *response, _ *http.Request) error {
 				w.setLength(int64(size))
-				_, err := io.Copy(w, src)
+				err := send(w, src)
 				<-received // so the end of the answer flushes nothing
 				return err
 			})
@@ -125,7 +136,7 @@ func TestAnAnswerGoesOnOverTLSAfterItsFileFails(t *testing.T) {
 	file := fileOf(t, content[:50_000])
 	get, _ := answering(t, true, func(w *response, _ *http.Request) error {
 		w.setLength(int64(len(content)))
-		n, _ := io.Copy(w, io.NewSectionReader(file, 0, int64(len(content))))
+		n, _ := w.WriteFile(file, 0, int64(len(content)))
 		for _, end := range []int64{n + 5000, int64(len(content))} {
 			_, _ = w.Write(content[n:end])
 			n = end

@@ -3,7 +3,6 @@ package server
 
 import (
 	"context"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
@@ -17,6 +16,7 @@ import (
 	"github.com/go-chi/chi/v5"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"origin/internal/body"
 	"origin/internal/catalog"
 	"origin/internal/cluster"
 	"origin/internal/stream"
@@ -28,7 +28,7 @@ import (
 type Reader interface {
 	Admit(ctx context.Context, p stream.Player, want stream.Request) (offered []bool, err error)
 	MaxBitrate(p stream.Player, s *stream.Stream) int64
-	Send(ctx context.Context, w io.Writer, p stream.Player, s *stream.Stream, offset, end int64) error
+	Send(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) error
 }
 
 // Options configure the public server.

@@ -21,10 +21,6 @@ const (
 	drainMemory = 0.75
 )
 
-// A BacklogLimiter is a writer that can keep its socket from taking much more
-// than the client has. Otherwise a slow client seems fast for megabytes.
-type BacklogLimiter interface{ LimitBacklog() }
-
 // download is the state of a transfer of a raw object that has needed the archive.
 type download struct {
 	bytes, seconds float64 // what has lately been sent, and how long that took
@@ -38,9 +34,7 @@ func (t *transfer) readSize() int64 {
 		d = new(download)
 		t.download = d
 		t.downloads.Add(1)
-		if w, ok := t.w.(BacklogLimiter); ok {
-			w.LimitBacklog()
-		}
+		t.w.LimitBacklog()
 	}
 	size := min(batchBytes, t.sched.SliceBytes(t.link, opening), t.pool.RoomAhead()/t.downloads.Load())
 	if d.seconds > 0 {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"origin/internal/archive"
+	"origin/internal/body"
 	"origin/internal/sched"
 )
 
@@ -31,6 +32,7 @@ func (a *loggingArchive) Read(_ context.Context, _ archive.Object, offset, lengt
 
 // slowClient takes 30 kB a second.
 type slowClient struct {
+	body.Writer
 	got     []byte
 	limited bool
 }
@@ -49,6 +51,7 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 		r.archive = a
 		r.downloads.Add(3) // so that RAM allows the first read only one run
 		var client slowClient
+		client.Writer = body.Copying(&client)
 		if err := r.Send(t.Context(), &client, Player{}, &r.object, 0, r.object.size); err != nil {
 			t.Fatal(err)
 		}
@@ -69,7 +72,7 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 
 		a.lengths = nil
 		var again bytes.Buffer
-		if err := r.Send(t.Context(), &again, Player{}, &r.object, 0, r.object.size); err != nil || !bytes.Equal(again.Bytes(), r.content) {
+		if err := r.Send(t.Context(), body.Copying(&again), Player{}, &r.object, 0, r.object.size); err != nil || !bytes.Equal(again.Bytes(), r.content) {
 			t.Errorf("the next client got %d bytes and %v; want the object", again.Len(), err)
 		}
 		if last := r.object.id.Run(objectRuns - 1); !r.tier.Has(last) || a.lengths != nil {
@@ -84,7 +87,7 @@ func TestSlicesGiveExactlyTheRangeThatIsAskedFor(t *testing.T) {
 		r.downloads.Add(1000) // so that each read is one slice
 		for _, span := range [][2]int64{{0, 1}, {sched.MinSlice - 1, sched.MinSlice + 1}, {rawBlock - 100, rawBlock + 200_000}, {r.object.size - 5, r.object.size}} {
 			var got bytes.Buffer
-			if err := r.Send(t.Context(), &got, Player{}, &r.object, span[0], span[1]); err != nil || !bytes.Equal(got.Bytes(), r.content[span[0]:span[1]]) {
+			if err := r.Send(t.Context(), body.Copying(&got), Player{}, &r.object, span[0], span[1]); err != nil || !bytes.Equal(got.Bytes(), r.content[span[0]:span[1]]) {
 				t.Errorf("for %v, got %d other bytes and %v", span, got.Len(), err)
 			}
 		}

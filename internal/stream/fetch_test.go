@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"origin/internal/archive"
+	"origin/internal/body"
 	"origin/internal/catalog"
 	"origin/internal/sched"
 	"origin/internal/tier"
@@ -84,7 +85,7 @@ func (r rig) download(t *testing.T, clients int, want error) (wait func()) {
 	for range clients {
 		sending.Go(func() {
 			var got bytes.Buffer
-			err := r.Send(t.Context(), &got, Player{}, &r.object, 0, r.object.size)
+			err := r.Send(t.Context(), body.Copying(&got), Player{}, &r.object, 0, r.object.size)
 			if !errors.Is(err, want) || err == nil && !bytes.Equal(got.Bytes(), r.content) {
 				t.Errorf("a client got %d bytes and %v; want the object's bytes, or %v", got.Len(), err, want)
 			}
@@ -150,7 +151,7 @@ func TestAPurgeDuringACrowdsHeadStartLeavesNothing(t *testing.T) {
 func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		ctx, leave := context.WithCancel(t.Context())
-		go func() { _ = r.Send(ctx, io.Discard, Player{}, &r.object, 0, r.object.size) }()
+		go func() { _ = r.Send(ctx, body.Discard, Player{}, &r.object, 0, r.object.size) }()
 		synctest.Wait()
 		leave() // its fetch goes on
 		slow := r.pool.Join(r.object.id.Run(0))
@@ -160,7 +161,7 @@ func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 		r.answer <- nil
 		r.wantAfter(t, 0, 0, 1)
 		var got bytes.Buffer
-		if _, err := slow.Send(t.Context(), &got, 0, rawBlock); err != nil || !bytes.Equal(got.Bytes(), r.content[:rawBlock]) {
+		if _, err := slow.Send(t.Context(), body.Copying(&got), 0, rawBlock); err != nil || !bytes.Equal(got.Bytes(), r.content[:rawBlock]) {
 			t.Errorf("a reader got %d bytes and %v; want its run", got.Len(), err)
 		}
 		slow.Close()
@@ -217,7 +218,7 @@ func TestAFetchThatFailsAtOncePreparesNothingAfterwards(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		down := errors.New("the bucket is down")
 		go func() { r.answer <- down }()
-		if err := r.Send(t.Context(), io.Discard, Player{}, &r.object, 0, r.object.size); !errors.Is(err, down) {
+		if err := r.Send(t.Context(), body.Discard, Player{}, &r.object, 0, r.object.size); !errors.Is(err, down) {
 			t.Errorf("Send gave %v", err)
 		}
 		r.wantAfter(t, 2*idleAfter, 0, 0)

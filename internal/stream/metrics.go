@@ -1,10 +1,10 @@
 package stream
 
 import (
-	"io"
-
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"origin/internal/body"
 )
 
 type metrics struct {
@@ -35,7 +35,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 // count books bytes of run n to the place they were sent from, or to the
 // archive if this transfer had them fetched.
 func (t *transfer) count(n int, from prometheus.Counter, bytes int64) {
-	if t.w == io.Discard {
+	if t.w == body.Discard {
 		return
 	}
 	if n < t.began {

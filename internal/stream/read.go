@@ -6,9 +6,9 @@ package stream
 import (
 	"context"
 	"errors"
-	"io"
 	"time"
 
+	"origin/internal/body"
 	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/sched"
@@ -32,10 +32,7 @@ var errLookAgain = window.ErrGone
 // Send writes bytes [offset, end) of a stream to w, for a player. Whatever it
 // has written when it fails is a true prefix of them. It never refuses a
 // player, though it makes one without a share wait for spare capacity.
-//
-// Runs on disk reach w through io.Copy from an *io.SectionReader of a file, so
-// a w that implements io.ReaderFrom can use sendfile.
-func (r *Reader) Send(ctx context.Context, w io.Writer, p Player, s *Stream, offset, end int64) error {
+func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, offset, end int64) error {
 	if offset >= end {
 		return nil
 	}
@@ -63,7 +60,7 @@ type transfer struct {
 	viewer *sched.Stream
 	stream *Stream
 	course *course
-	w      io.Writer
+	w      body.Writer
 	last   int // the range's last run
 	looked int // runs before this one are known to be cached or on their way
 	began  int // runs before this one count as fetched for this transfer
@@ -91,7 +88,7 @@ func (t *transfer) send(ctx context.Context, l *lane, n int, offset, end int64, 
 		if err := t.sendRun(ctx, n, offset, end-1); err != nil {
 			return err
 		}
-		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, course: t.course, w: io.Discard, last: n + 1}
+		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, course: t.course, w: body.Discard, last: n + 1}
 		size := t.stream.RunSize(n + 1)
 		_ = next.sendRun(ctx, n+1, size-1, size) // a failure shows when it is asked for
 		offset = end - 1
@@ -134,7 +131,7 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 		if file := t.tier.Get(id); file != nil {
 			defer file.Release()
 			t.readAhead(n)
-			sent, err := io.Copy(t.w, file.Section(offset, length))
+			sent, err := file.Send(t.w, offset, length)
 			t.count(n, t.metrics.fromDisk, sent)
 			if sent < length && file.Broken(offset+sent) {
 				err = errLookAgain

@@ -2,9 +2,10 @@ package stream
 
 import (
 	"context"
-	"io"
+	"os"
 	"time"
 
+	"origin/internal/body"
 	"origin/internal/clock"
 	"origin/internal/sched"
 )
@@ -20,20 +21,20 @@ const (
 )
 
 // smooth returns the writer through which a viewer is to get run n.
-func (r *Reader) smooth(ctx context.Context, w io.Writer, viewer *sched.Stream, s *Stream, n int) io.Writer {
+func (r *Reader) smooth(ctx context.Context, w body.Writer, viewer *sched.Stream, s *Stream, n int) body.Writer {
 	if r.smoothing == 0 || s.isRaw() || r.sched.InHand(viewer, n) < fastStart {
 		return w
 	}
 	// A run that is denser than its title still arrives faster than it plays.
 	mean := float64(s.size) / s.timeBefore(len(s.spans)).Seconds()
 	rate := r.smoothing * max(mean, float64(s.spans[n].Size)/s.spans[n].Duration.Seconds())
-	return &smoother{ctx: ctx, w: w, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
+	return &smoother{Writer: w, ctx: ctx, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
 }
 
 // smoother passes bytes on in small bursts, at a steady rate.
 type smoother struct {
+	body.Writer
 	ctx   context.Context
-	w     io.Writer
 	rate  float64 // in bytes a second
 	burst int64
 	due   time.Time // when the next burst may leave
@@ -41,24 +42,14 @@ type smoother struct {
 
 func (s *smoother) Write(p []byte) (int, error) {
 	n, err := s.pace(int64(len(p)), func(offset, length int64) (int64, error) {
-		n, err := s.w.Write(p[offset : offset+length])
+		n, err := s.Writer.Write(p[offset : offset+length])
 		return int64(n), err
 	})
 	return int(n), err
 }
 
-// ReadFrom cuts a section of a file into smaller sections of the same file, which
-// keeps the way to sendfile open.
-func (s *smoother) ReadFrom(src io.Reader) (int64, error) {
-	section, ok := src.(*io.SectionReader)
-	if !ok {
-		return io.Copy(struct{ io.Writer }{s}, src)
-	}
-	file, start, size := section.Outer()
-	at, _ := section.Seek(0, io.SeekCurrent) // it cannot fail
-	return s.pace(size-at, func(offset, length int64) (int64, error) {
-		return io.Copy(s.w, io.NewSectionReader(file, start+at+offset, length))
-	})
+func (s *smoother) WriteFile(f *os.File, start, size int64) (int64, error) {
+	return s.pace(size, func(offset, length int64) (int64, error) { return s.Writer.WriteFile(f, start+offset, length) })
 }
 
 // pace has send deliver size bytes, until it fails or falls short.

@@ -2,55 +2,77 @@ package stream
 
 import (
 	"bytes"
-	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"origin/internal/body"
 )
 
 // link records what it is sent, and how.
 type link struct {
-	got     bytes.Buffer
-	largest int64
-	sources map[io.ReaderAt]bool // of the sections that it was given
+	body.Writer
+	largest  int64
+	fromFile int64
 }
 
 func (l *link) Write(p []byte) (int, error) {
 	l.largest = max(l.largest, int64(len(p)))
-	return l.got.Write(p)
+	return l.Writer.Write(p)
 }
 
-func (l *link) ReadFrom(src io.Reader) (int64, error) {
-	file, _, size := src.(*io.SectionReader).Outer()
-	l.largest, l.sources[file] = max(l.largest, size), true
-	return l.got.ReadFrom(src)
+func (l *link) WriteFile(f *os.File, offset, length int64) (int64, error) {
+	l.largest, l.fromFile = max(l.largest, length), l.fromFile+length
+	return l.Writer.WriteFile(f, offset, length)
+}
+
+func (*link) SendsFiles() bool { return true }
+
+func fileOf(t *testing.T, content string) *os.File {
+	path := filepath.Join(t.TempDir(), "file")
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { f.Close() })
+	return f
 }
 
 func TestSmoothingKeepsTheRateAndTheWayToSendfile(t *testing.T) {
 	content := strings.Repeat("0123456789", 100_000)
-	file := strings.NewReader("skipped" + content)
-	for name, src := range map[string]func() io.Reader{
-		"RAM":  func() io.Reader { return bytes.NewReader([]byte(content)) },
-		"disk": func() io.Reader { return io.NewSectionReader(file, 7, int64(len(content))) },
-	} {
+	file := fileOf(t, "skipped"+content)
+	for _, fromFile := range []int64{0, int64(len(content))} {
 		synctest.Test(t, func(t *testing.T) {
-			l, start := &link{sources: map[io.ReaderAt]bool{}}, time.Now()
-			_, err := io.Copy(&smoother{ctx: t.Context(), w: l, rate: 500_000, burst: 25_000, due: start}, src())
-			if took := time.Since(start); err != nil || l.got.String() != content || took != 2*time.Second-burstTime || l.largest != 25_000 {
-				t.Errorf("%s: %d bytes took %v, in bursts of up to %d: %v", name, l.got.Len(), took, l.largest, err)
+			var got bytes.Buffer
+			l, start := &link{Writer: body.Copying(&got)}, time.Now()
+			s := &smoother{Writer: l, ctx: t.Context(), rate: 500_000, burst: 25_000, due: start}
+			var err error
+			if fromFile > 0 {
+				_, err = s.WriteFile(file, 7, fromFile)
+			} else {
+				_, err = s.Write([]byte(content))
 			}
-			if l.sources[file] != (name == "disk") {
-				t.Errorf("%s: the link was given sections of %v", name, l.sources)
+			if took := time.Since(start); err != nil || got.String() != content || took != 2*time.Second-burstTime || l.largest != 25_000 {
+				t.Errorf("%d bytes took %v, in bursts of up to %d: %v", got.Len(), took, l.largest, err)
+			}
+			if l.fromFile != fromFile || !s.SendsFiles() {
+				t.Errorf("the link was given %d bytes as parts of a file; want %d", l.fromFile, fromFile)
 			}
 		})
 	}
 }
 
 func TestSmoothingStopsAtAFileThatIsShort(t *testing.T) {
+	file := fileOf(t, "0123456789")
 	synctest.Test(t, func(t *testing.T) {
-		s := &smoother{ctx: t.Context(), w: io.Discard, rate: 100, burst: 4}
-		if n, err := io.Copy(s, io.NewSectionReader(strings.NewReader("0123456789"), 0, 100)); n != 10 || err != nil {
+		s := &smoother{Writer: body.Discard, ctx: t.Context(), rate: 100, burst: 4}
+		if n, err := s.WriteFile(file, 0, 100); n != 10 || err != nil {
 			t.Errorf("got %d, %v", n, err)
 		}
 	})

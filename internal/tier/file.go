@@ -8,6 +8,7 @@ import (
 	"syscall"
 	"time"
 
+	"origin/internal/body"
 	"origin/internal/runs"
 )
 
@@ -124,6 +125,11 @@ func (t *Tier) blame(e entry, err error) {
 // which lets a connection send it with sendfile.
 func (f *File) Section(offset, length int64) *io.SectionReader {
 	return io.NewSectionReader(f.os, offset, length)
+}
+
+// Send writes part of the run to w.
+func (f *File) Send(w body.Writer, offset, length int64) (int64, error) {
+	return w.WriteFile(f.os, offset, length)
 }
 
 // Broken reports whether a copy that stopped at offset did so because of the

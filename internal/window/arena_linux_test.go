@@ -17,9 +17,10 @@ type pipeEnd struct {
 
 func (*pipeEnd) SendsFiles() bool { return true }
 
-func (w *pipeEnd) ReadFrom(src io.Reader) (int64, error) {
-	file, offset, size := src.(*io.SectionReader).Outer()
-	n, err := unix.Sendfile(int(w.Fd()), int(file.(*os.File).Fd()), &offset, int(size))
+func (*pipeEnd) LimitBacklog() {}
+
+func (w *pipeEnd) WriteFile(f *os.File, offset, length int64) (int64, error) {
+	n, err := unix.Sendfile(int(w.Fd()), int(f.Fd()), &offset, int(length))
 	w.lent += int64(n)
 	return int64(n), err
 }

@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"origin/internal/body"
 	"origin/internal/runs"
 	"origin/internal/window/keep"
 )
@@ -80,7 +81,7 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 		go func() {
 			defer close(got)
 			defer r.Close()
-			_, _ = r.Send(t.Context(), got, 10, runSize-20)
+			_, _ = r.Send(t.Context(), body.Copying(got), 10, runSize-20)
 		}()
 		fill(t, b, want[:500])
 		if first := <-got; !bytes.Equal(first, want[10:500]) {
@@ -114,7 +115,7 @@ func TestAFailedFetchReachesItsReaders(t *testing.T) {
 	r := b.Join()
 	defer r.Close()
 	go b.Fail(cause)
-	if _, err := r.Send(t.Context(), io.Discard, 0, 1); !errors.Is(err, cause) {
+	if _, err := r.Send(t.Context(), body.Discard, 0, 1); !errors.Is(err, cause) {
 		t.Errorf("Send gave %v", err)
 	}
 	if p.Used() != 0 || claim(p, id(0)) == nil {
@@ -130,7 +131,7 @@ func TestAStalledReaderKeepsOnePageAndItsBytes(t *testing.T) {
 		r := p.Join(id(0))
 		go func() {
 			defer r.Close()
-			_, err := r.Send(t.Context(), fast, 0, runSize)
+			_, err := r.Send(t.Context(), body.Copying(fast), 0, runSize)
 			fast.CloseWithError(err)
 		}()
 		synctest.Wait()
@@ -221,7 +222,7 @@ func TestNoPageIsLostOrReusedTooSoon(t *testing.T) {
 						fillOrFail(t, b, random.IntN(8))
 					}
 					if r := p.Join(id); r != nil {
-						_, _ = r.Send(t.Context(), &dawdler{t: t, want: content(id), random: random}, 0, runSize)
+						_, _ = r.Send(t.Context(), body.Copying(&dawdler{t: t, want: content(id), random: random}), 0, runSize)
 						r.Close()
 					}
 				}

@@ -2,7 +2,8 @@ package window
 
 import (
 	"context"
-	"io"
+
+	"origin/internal/body"
 )
 
 const (
@@ -17,22 +18,14 @@ const (
 	stretchShare = 16
 )
 
-// A FileSender is a writer that may be able to send a section of a file without
-// copying it.
-type FileSender interface {
-	io.ReaderFrom
-	SendsFiles() bool
-}
-
 // Reader is one request's hold on a run in RAM. It must be closed.
 type Reader struct{ buffer *Buffer }
 
 // Send writes part of the run to w, straight from the pool's memory and as the
 // bytes arrive. It returns how many it wrote.
-func (r *Reader) Send(ctx context.Context, w io.Writer, offset, length int64) (int64, error) {
+func (r *Reader) Send(ctx context.Context, w body.Writer, offset, length int64) (int64, error) {
 	p := r.buffer.pool
-	sender, ok := w.(FileSender)
-	mayLend := ok && p.arena.file != nil && sender.SendsFiles()
+	mayLend := p.arena.file != nil && w.SendsFiles()
 
 	var sent int64
 	for sent < length {
@@ -42,7 +35,7 @@ func (r *Reader) Send(ctx context.Context, w io.Writer, offset, length int64) (i
 		}
 		var n int64
 		if s.lent {
-			n, err = sender.ReadFrom(io.NewSectionReader(p.arena.file, s.offset, s.length))
+			n, err = w.WriteFile(p.arena.file, s.offset, s.length)
 		} else {
 			var written int
 			written, err = w.Write(p.arena.bytes[s.offset:][:s.length])
