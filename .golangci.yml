@@ -77,7 +77,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{cluster,prefetch,stream,window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
+            - "**/internal/{cluster,prefetch,stream,session,window,sched,tier,catalog,archive,hls,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}
@@ -86,19 +86,19 @@ linters:
             - {pkg: github.com/go-chi/chi, desc: routes belong to server and admin}
         below-cluster:
           files:
-            - "**/internal/{prefetch,stream,window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
+            - "**/internal/{prefetch,stream,session,window,sched,tier,catalog,archive,hls,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/cluster, desc: "a read from another node must have no way back up, or it could loop"}
         below-stream:
           files:
-            - "**/internal/{window,sched,tier,catalog,archive,hls,ladder,sidecar,media,runs}/**"
+            - "**/internal/{session,window,sched,tier,catalog,archive,hls,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/stream, desc: *up}
         leaves:
           files:
-            - "**/internal/{archive,hls,ladder,sidecar,media,runs}/**"
+            - "**/internal/{archive,hls,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/window, desc: *up}
@@ -107,7 +107,7 @@ linters:
             - {pkg: origin/internal/catalog, desc: *up}
         packaging:
           files:
-            - "**/internal/{hls,ladder,sidecar,media}/**"
+            - "**/internal/{hls,ladder,sidecar,body,packager,media}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/archive, desc: packaging knows only io.Reader}

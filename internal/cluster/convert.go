@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"origin/internal/packager"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -10,11 +11,15 @@ import (
 // on both sides, and so invite a rename of the message's field too.
 
 func streamToWire(n stream.Name) wireStream {
-	return wireStream{Key: n.Key, Version: n.Version, Raw: n.Raw, N: n.N}
+	return wireStream{Key: n.Key, Version: n.Version, Raw: n.Spec.Format == packager.Raw, N: n.Spec.Stream}
 }
 
 func streamFromWire(w wireStream) stream.Name {
-	return stream.Name{Key: w.Key, Version: w.Version, Raw: w.Raw, N: w.N}
+	name := stream.Name{Key: w.Key, Version: w.Version, Spec: packager.TSSpec(w.N)}
+	if w.Raw {
+		name.Spec = packager.Spec{Format: packager.Raw}
+	}
+	return name
 }
 
 func playerToWire(p stream.Player) wirePlayer {

@@ -52,7 +52,7 @@ func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node
 	n, _, stop := s.RunAt(offset)
 	id := s.ID().Run(n)
 	for ; stop < end && owners.Run(s.ID().Run(n+1)) == owners.Run(id); n++ {
-		stop += s.RunSize(n + 1)
+		stop += s.SizeOf(n + 1)
 	}
 	nodes = c.route(c.view.Load(), id)
 	if len(nodes) == 2 && nodes[1].peer == nil && c.Owns(id) {

@@ -34,7 +34,7 @@ func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream, from 
 	}
 	ctx, cancel := context.WithTimeout(ctx, claimPatience)
 	defer cancel()
-	server := v.table.First(owners.Run(s.ID().Run(s.RunPlayedAt(from))))
+	server := v.table.First(owners.Run(s.ID().Run(s.PlayedAt(from))))
 	for {
 		sl, wait := c.slots.reserve(round, server, now, c.Patience)
 		if sl == nil || c.claim(ctx, sl) {

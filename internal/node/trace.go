@@ -1,12 +1,12 @@
 package node
 
 import (
-	"origin/internal/stream"
+	"origin/internal/session"
 	"origin/internal/trace"
 )
 
 // openTrace returns what to call when a viewing ends, or nil if no trace is kept.
-func (n *Node) openTrace() (func(stream.Viewing), error) {
+func (n *Node) openTrace() (func(session.Viewing), error) {
 	if n.config.Cache.Trace == "" {
 		return nil, nil
 	}
@@ -15,7 +15,7 @@ func (n *Node) openTrace() (func(stream.Viewing), error) {
 		return nil, err
 	}
 	n.onClose(log.Close)
-	return func(v stream.Viewing) {
+	return func(v session.Viewing) {
 		log.Add(trace.Viewing{Time: v.Start, Title: v.Key, Bytes: v.Bytes, Watched: v.Watched})
 	}, nil
 }

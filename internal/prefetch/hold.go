@@ -42,8 +42,8 @@ func (h *hold) cover(t *catalog.Title, share Share) {
 	for _, s := range streamsOf(t) {
 		h.streams = append(h.streams, s.ID())
 		for n := range int(s.ID().Runs) {
-			if h.whole.add(s.RunSize(n)); share.Keeps(s.ID().Run(n)) {
-				h.own.add(s.RunSize(n))
+			if h.whole.add(s.SizeOf(n)); share.Keeps(s.ID().Run(n)) {
+				h.own.add(s.SizeOf(n))
 			}
 		}
 	}

@@ -64,7 +64,7 @@ func (f *Fetcher) fetchRun(ctx context.Context, s *stream.Stream, n int) (int64,
 		return 0, ctx.Err()
 	case f.Tier.Has(id), !f.Share().Keeps(id):
 		return 0, nil
-	case !f.Tier.Wants(id, s.RunSize(n)):
+	case !f.Tier.Wants(id, s.SizeOf(n)):
 		return 0, errDeclined
 	}
 	return f.Reader.Warm(ctx, s, n)

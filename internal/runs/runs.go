@@ -35,9 +35,9 @@ const Raw Rendition = 0
 // RawSlices is the source too, cut into smaller runs. They are never stored.
 const RawSlices Rendition = 1
 
-// Packaged returns the Rendition of a title's nth stream as a given revision
-// of the packager makes it. Revisions start at 1.
-func Packaged(revision, n int) Rendition { return Rendition(revision<<16 | n) }
+// Packaged returns the Rendition of a title's nth stream as some muxer makes it.
+// The muxer's low byte is its revision, from 1, and the byte above is its format.
+func Packaged(muxer, n int) Rendition { return Rendition(muxer<<16 | n) }
 
 // Stream names an immutable sequence of bytes.
 type Stream struct {
@@ -51,9 +51,10 @@ type Stream struct {
 func (s Stream) Run(n int) ID { return ID{Stream: s, N: uint32(n)} }
 
 // Replaces reports whether a stream makes another useless: it is of the same
-// title, but from another source or by another revision of the packager.
+// title, but from another source or by another revision of the same muxer.
 func (s Stream) Replaces(old Stream) bool {
-	repackaged := s.Rendition != Raw && old.Rendition != Raw && s.Rendition>>16 != old.Rendition>>16
+	muxer, oldMuxer := s.Rendition>>16, old.Rendition>>16
+	repackaged := muxer != 0 && oldMuxer != 0 && muxer>>8 == oldMuxer>>8 && muxer != oldMuxer
 	return s.Title == old.Title && (s.Source != old.Source || repackaged)
 }
 

@@ -3,10 +3,10 @@ package stream
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"origin/internal/sched"
+	"origin/internal/session"
 )
 
 // Request is what a new viewer wants to play.
@@ -36,7 +36,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []b
 
 // Book is Admit for a caller who has more to do with the viewer's share.
 func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, error) {
-	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.name()}
+	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name()}
 	for _, each := range want.Renditions {
 		r.tier.Await(ctx, each.Stream.id.Title)
 		request.Renditions = append(request.Renditions, sched.Rendition{Course: r.courseOf(each.Stream), Bitrate: each.Bitrate})
@@ -50,24 +50,13 @@ func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, er
 	if err != nil {
 		return nil, err
 	}
-	b := &Booking{Stream: stream, key: keyOf(p, want.Renditions[0].Stream)}
+	track := session.NewTrack(stream)
+	id, at := stream.Entry()
+	r.pool.Move(&track.Cursor, id, at)
+	b := &Booking{Stream: stream, session: r.sessions.Start(p, want.Renditions[0].Stream.content(), track)}
 	for n := range want.Renditions {
 		b.Offered = append(b.Offered, stream.Offered(n))
 	}
-	l, now := newLane(stream), time.Now()
-	id, at := stream.Entry()
-	r.pool.Move(&l.cursor, id, at)
-	v := &viewer{lanes: [2]*lane{l}, entitled: true, heard: now}
-	b.viewer = v
-
-	r.viewers.mu.Lock()
-	old := r.viewers.get(b.key, now)
-	gone := []*viewer{r.viewers.put(b.key, v, now)}
-	if old != nil {
-		gone = v.succeed(old, now)
-	}
-	r.viewers.mu.Unlock()
-	r.reportEnded(gone...)
 	return b, nil
 }
 
@@ -75,44 +64,25 @@ func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, er
 type Booking struct {
 	Stream  *sched.Stream
 	Offered []bool // for each rendition of the Request
-	key     viewerKey
-	viewer  *viewer
+	session *session.Session
 }
 
 // Withdraw undoes a booking for a viewer whom another node has refused.
 func (r *Reader) Withdraw(b *Booking) {
 	r.sched.Withdraw(b.Stream)
-	r.viewers.mu.Lock()
-	defer r.viewers.mu.Unlock()
-	row := r.viewers.rows[b.key]
-	switch {
-	case row == nil || len(b.viewer.viewings) > 0: // a player who looks alike has been taken for it
-	case row.viewer != b.viewer:
-		row.elders = slices.DeleteFunc(row.elders, func(e *viewer) bool { return e == b.viewer })
-	case len(row.elders) == 0:
-		r.viewers.remove(row)
-	default:
-		last := len(row.elders) - 1
-		row.elders[last].elders = row.elders[:last]
-		row.viewer = row.elders[last]
-	}
+	r.sessions.Withdraw(b.session)
 }
 
 // Admitted reports whether a player is known to have been let in.
 func (r *Reader) Admitted(p Player, s *Stream) bool {
-	r.viewers.mu.Lock()
-	defer r.viewers.mu.Unlock()
-	row := r.viewers.rows[keyOf(p, s)]
-	return p.Admitted || row != nil && row.entitled
+	return p.Admitted || r.sessions.Admitted(p, s.content())
 }
 
 // MaxBitrate returns the highest bitrate that a player of a ladder should choose
 // at present, or 0 if there is room for any.
 func (r *Reader) MaxBitrate(p Player, s *Stream) int64 {
-	r.viewers.mu.Lock()
-	defer r.viewers.mu.Unlock()
-	if row := r.viewers.rows[keyOf(p, s)]; row != nil && row.lanes[0] != nil {
-		return row.lanes[0].stream.MaxBitrate()
+	if main := r.sessions.Main(p, s.content()); main != nil {
+		return main.Flow.MaxBitrate()
 	}
 	return 0
 }

@@ -5,7 +5,9 @@ import (
 	"strconv"
 
 	"origin/internal/catalog"
+	"origin/internal/packager"
 	"origin/internal/runs"
+	"origin/internal/session"
 )
 
 // Part is a node's part in a cluster. Send sends whatever it is asked to, but
@@ -17,25 +19,25 @@ type Part interface {
 	Egress() float64
 }
 
-// Name tells another node which stream is meant.
+// Name says which stream is meant, to another node or to a later read.
 type Name struct {
 	Key, Version string
-	Raw          bool
-	N            int
+	Spec         packager.Spec
 }
 
 // Name returns what Find takes.
 func (s *Stream) Name() Name {
-	if s.isRaw() {
-		return Name{Key: s.object.Key, Version: strconv.FormatUint(uint64(s.id.Source), 16), Raw: true}
+	name := Name{Key: s.object.Key, Version: s.version, Spec: s.Spec}
+	if s.Spec.Format == packager.Raw {
+		name.Version = strconv.FormatUint(uint64(s.id.Source), 16)
 	}
-	return Name{Key: s.object.Key, Version: s.version, N: s.n}
+	return name
 }
 
-// Find returns the stream that has a name. A name holds all that decides a
-// stream's bytes, so nodes that both find it have the same.
+// Find returns the stream that has a name. A name decides all of a stream's bytes,
+// so nodes that both find it have the same.
 func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
-	if name.Raw {
+	if name.Spec.Format == packager.Raw {
 		object, err := r.catalog.Object(ctx, name.Key)
 		if err != nil {
 			return nil, err
@@ -49,18 +51,19 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	if name.N < 0 || name.N >= len(title.Index.Streams) {
+	output, err := packager.Open(title.Index, name.Spec)
+	if err != nil {
 		return nil, catalog.ErrNotFound
 	}
-	return new(Packaged(title, name.N)), nil
+	return new(Of(title, output)), nil
 }
 
 // Hear notes that another node has been asked for run n by a player, or has sent
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {
-	c, at := r.courseOf(s), position{run: n, sent: whole}
-	l := r.reach(p, c, at)
-	r.sched.Hear(l.stream, c, n, whole, p.Report)
-	r.moveCursor(l, c, at.next())
+	c, at := r.courseOf(s), session.Position{Run: n, Sent: whole}
+	track := r.reach(p, c, at)
+	r.sched.Hear(track.Flow, c, n, whole, p.Report)
+	r.moveCursor(track, c, at.Next())
 }

@@ -20,30 +20,21 @@ func (c *course) ID() runs.Stream { return c.stream.id }
 
 func (c *course) Runs() int { return int(c.stream.id.Runs) }
 
-func (c *course) Start(n int) time.Duration { return c.stream.timeBefore(n) }
+func (c *course) Start(n int) time.Duration { return c.stream.TimeBefore(n) }
 
-func (c *course) Blocks(n int) int {
-	if c.stream.isRaw() || n == 0 {
-		return n
-	}
-	return c.stream.spans[n-1].End
-}
+func (c *course) Blocks(n int) int { return c.stream.BlocksBefore(n) }
 
 func (c *course) Offset(n int) int64 {
 	if n == c.Runs() {
-		return c.stream.size
+		return c.stream.Size()
 	}
-	start, _ := c.stream.bounds(n)
+	start, _ := c.stream.Bounds(n)
 	return start
 }
 
 func (c *course) Locate(n int) sched.Place {
 	r, id := c.reader, c.stream.id.Run(n)
-	size := c.stream.RunSize(n)
-	source, inRAM := size, r.pool.Has(id)
-	if !c.stream.isRaw() {
-		source = c.stream.spans[n].SourceBytes
-	}
+	size, source, inRAM := c.stream.SizeOf(n), c.stream.SourceBytes(n), r.pool.Has(id)
 	elsewhere := r.part != nil && id.Rendition != runs.RawSlices && !r.part.Owns(id)
 	disk, copies := r.tier.Locate(id)
 	if disk == nil {

@@ -52,10 +52,10 @@ func (d *download) drained(bytes int64, since time.Time) {
 // sendRaw is sendRun for a raw object.
 func (t *transfer) sendRaw(ctx context.Context, n int, offset, end int64) error {
 	s, began := t.stream, time.Now()
-	if id, size := s.id.Run(n), s.RunSize(n); size > sched.SmallRead && !t.tier.Has(id) && !t.pool.Has(id) {
-		start, _ := s.bounds(n)
+	if id, size := s.id.Run(n), s.SizeOf(n); size > sched.SmallRead && !t.tier.Has(id) && !t.pool.Has(id) {
+		start, _ := s.Bounds(n)
 		slices := s.sliced()
-		if t.batch = t.readSize(); t.batch < size || t.pool.Has(slices.id.Run(slices.runAt(start+offset))) {
+		if t.batch = t.readSize(); t.batch < size || t.pool.Has(slices.id.Run(slices.At(start+offset))) {
 			return t.sendSlices(ctx, slices, start+offset, start+end)
 		}
 	}
@@ -70,29 +70,29 @@ func (t *transfer) sendRaw(ctx context.Context, n int, offset, end int64) error 
 func (t *transfer) sendSlices(ctx context.Context, s *Stream, offset, end int64) error {
 	part := transfer{
 		Reader: t.Reader, viewer: t.viewer, stream: s, course: t.courseOf(s), w: t.w,
-		last: s.runAt(end - 1), batch: t.batch, download: t.download,
+		last: s.At(end - 1), batch: t.batch, download: t.download,
 	}
 	part.looked = part.last + 1 // slices are not read ahead
-	for n := s.runAt(offset); n <= part.last; n++ {
-		start, stop := s.bounds(n)
+	for n := s.At(offset); n <= part.last; n++ {
+		start, stop := s.Bounds(n)
 		from, to, began := max(offset, start), min(end, stop), time.Now()
-		t.pool.Move(&t.download.cursor, s.id, s.timeBefore(n))
+		t.pool.Move(&t.download.cursor, s.id, s.TimeBefore(n))
 		if err := part.sendRun(ctx, n, from-start, to-start); err != nil {
 			return err
 		}
 		t.download.drained(to-from, began)
 		part.batch = part.readSize()
 	}
-	t.pool.Move(&t.download.cursor, s.id, s.timeBefore(part.last+1))
+	t.pool.Move(&t.download.cursor, s.id, s.TimeBefore(part.last+1))
 	return nil
 }
 
 // offerSlices offers the disk the run that a slice belongs to, if RAM has all of it.
 func (r *Reader) offerSlices(ctx context.Context, s *Stream, slice int) {
 	whole := Raw(s.object)
-	offset, _ := s.bounds(slice)
+	offset, _ := s.Bounds(slice)
 	n, start, end := whole.RunAt(offset)
-	first, last := s.runAt(start), s.runAt(end-1)
+	first, last := s.At(start), s.At(end-1)
 	if !r.pool.Has(s.id.Run(first)) || !r.pool.Has(s.id.Run(last)) {
 		return
 	}

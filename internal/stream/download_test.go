@@ -11,6 +11,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/body"
+	"origin/internal/packager"
 	"origin/internal/sched"
 )
 
@@ -52,7 +53,7 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 		r.downloads.Add(3) // so that RAM allows the first read only one run
 		var client slowClient
 		client.Writer = body.Copying(&client)
-		if err := r.Send(t.Context(), &client, Player{}, &r.object, 0, r.object.size); err != nil {
+		if err := r.Send(t.Context(), &client, Player{}, &r.object, 0, r.object.Size()); err != nil {
 			t.Fatal(err)
 		}
 		synctest.Wait()
@@ -61,18 +62,18 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 		}
 		var read int64
 		for _, length := range a.lengths {
-			if read >= 2*rawBlock && length > sched.SmallRead {
+			if read >= 2*packager.RawChunk && length > sched.SmallRead {
 				t.Errorf("after %d bytes, %d are read at once", read, length)
 			}
 			read += length
 		}
-		if read != r.object.size {
-			t.Errorf("%d bytes were read for an object of %d", read, r.object.size)
+		if read != r.object.Size() {
+			t.Errorf("%d bytes were read for an object of %d", read, r.object.Size())
 		}
 
 		a.lengths = nil
 		var again bytes.Buffer
-		if err := r.Send(t.Context(), body.Copying(&again), Player{}, &r.object, 0, r.object.size); err != nil || !bytes.Equal(again.Bytes(), r.content) {
+		if err := r.Send(t.Context(), body.Copying(&again), Player{}, &r.object, 0, r.object.Size()); err != nil || !bytes.Equal(again.Bytes(), r.content) {
 			t.Errorf("the next client got %d bytes and %v; want the object", again.Len(), err)
 		}
 		if last := r.object.id.Run(objectRuns - 1); !r.tier.Has(last) || a.lengths != nil {
@@ -85,7 +86,7 @@ func TestSlicesGiveExactlyTheRangeThatIsAskedFor(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		r.archive = &loggingArchive{content: r.content}
 		r.downloads.Add(1000) // so that each read is one slice
-		for _, span := range [][2]int64{{0, 1}, {sched.MinSlice - 1, sched.MinSlice + 1}, {rawBlock - 100, rawBlock + 200_000}, {r.object.size - 5, r.object.size}} {
+		for _, span := range [][2]int64{{0, 1}, {sched.MinSlice - 1, sched.MinSlice + 1}, {packager.RawChunk - 100, packager.RawChunk + 200_000}, {r.object.Size() - 5, r.object.Size()}} {
 			var got bytes.Buffer
 			if err := r.Send(t.Context(), body.Copying(&got), Player{}, &r.object, span[0], span[1]); err != nil || !bytes.Equal(got.Bytes(), r.content[span[0]:span[1]]) {
 				t.Errorf("for %v, got %d other bytes and %v", span, got.Len(), err)

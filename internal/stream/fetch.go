@@ -41,11 +41,11 @@ type fetch struct {
 func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
 	f := &fetch{Reader: r, stream: s, ticket: ticket}
 	for n := first; n < end; n++ {
-		id, size := s.id.Run(n), s.RunSize(n)
+		id, size := s.id.Run(n), s.SizeOf(n)
 		if n > first && size > r.pool.RoomAhead() {
 			break
 		}
-		b := r.pool.Claim(id, size, s.timeBefore(n))
+		b := r.pool.Claim(id, size, s.TimeBefore(n))
 		if b == nil {
 			break
 		}
@@ -90,7 +90,7 @@ func (f *fetch) fill() (err error) {
 	f.endPreparing = prepare(f.ctx, f.empty)
 	defer f.endPreparing()
 	first := int(f.empty[0].ID().N)
-	if err = f.stream.produce(f, f, first, first+len(f.empty)-1); err == nil && len(f.empty) > 0 {
+	if err = f.stream.Muxer.Mux(f, f, &f.stream.Output, first, first+len(f.empty)); err == nil && len(f.empty) > 0 {
 		err = io.ErrUnexpectedEOF
 	}
 	return err

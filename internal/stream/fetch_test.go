@@ -15,6 +15,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/body"
 	"origin/internal/catalog"
+	"origin/internal/packager"
 	"origin/internal/sched"
 	"origin/internal/tier"
 	"origin/internal/tier/policy"
@@ -24,7 +25,7 @@ import (
 
 const (
 	objectRuns = 3
-	memory     = 8 * rawBlock
+	memory     = 8 * packager.RawChunk
 	crowd      = 4
 )
 
@@ -70,7 +71,7 @@ func withRig(t *testing.T, test func(*testing.T, rig)) {
 			t.Fatal(err)
 		}
 		defer pool.Close()
-		a := &silentArchive{content: make([]byte, objectRuns*rawBlock), answer: make(chan error)}
+		a := &silentArchive{content: make([]byte, objectRuns*packager.RawChunk), answer: make(chan error)}
 		_, _ = rand.NewChaCha8([32]byte{}).Read(a.content)
 		r := NewReader(Options{Archive: a, Tier: disks, Pool: pool, Scheduler: scheduler, Link: link, Log: log})
 		defer r.Close()
@@ -85,20 +86,20 @@ func (r rig) download(t *testing.T, clients int, want error) (wait func()) {
 	for range clients {
 		sending.Go(func() {
 			var got bytes.Buffer
-			err := r.Send(t.Context(), body.Copying(&got), Player{}, &r.object, 0, r.object.size)
+			err := r.Send(t.Context(), body.Copying(&got), Player{}, &r.object, 0, r.object.Size())
 			if !errors.Is(err, want) || err == nil && !bytes.Equal(got.Bytes(), r.content) {
 				t.Errorf("a client got %d bytes and %v; want the object's bytes, or %v", got.Len(), err, want)
 			}
 		})
 		synctest.Wait()
 	}
-	if used := r.pool.Used(); used != rawBlock {
+	if used := r.pool.Used(); used != packager.RawChunk {
 		t.Errorf("a fetch starts with %d bytes; want one run", used)
 	}
 	time.Sleep(idleAfter)
 	synctest.Wait()
-	if used := r.pool.Used(); used != r.object.size {
-		t.Errorf("a fetch that waits has prepared %d bytes of %d", used, r.object.size)
+	if used := r.pool.Used(); used != r.object.Size() {
+		t.Errorf("a fetch that waits has prepared %d bytes of %d", used, r.object.Size())
 	}
 	return sending.Wait
 }
@@ -114,7 +115,7 @@ func (r rig) wantAfter(t *testing.T, wait time.Duration, onDisk, inRAM int64) {
 			stored++
 		}
 	}
-	if used := r.pool.Used(); stored != onDisk || used != inRAM*rawBlock {
+	if used := r.pool.Used(); stored != onDisk || used != inRAM*packager.RawChunk {
 		t.Errorf("%d runs are on disk and %d bytes in RAM; want %d and %d runs", stored, used, onDisk, inRAM)
 	}
 }
@@ -151,7 +152,7 @@ func TestAPurgeDuringACrowdsHeadStartLeavesNothing(t *testing.T) {
 func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		ctx, leave := context.WithCancel(t.Context())
-		go func() { _ = r.Send(ctx, body.Discard, Player{}, &r.object, 0, r.object.size) }()
+		go func() { _ = r.Send(ctx, body.Discard, Player{}, &r.object, 0, r.object.Size()) }()
 		synctest.Wait()
 		leave() // its fetch goes on
 		slow := r.pool.Join(r.object.id.Run(0))
@@ -161,7 +162,7 @@ func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 		r.answer <- nil
 		r.wantAfter(t, 0, 0, 1)
 		var got bytes.Buffer
-		if _, err := slow.Send(t.Context(), body.Copying(&got), 0, rawBlock); err != nil || !bytes.Equal(got.Bytes(), r.content[:rawBlock]) {
+		if _, err := slow.Send(t.Context(), body.Copying(&got), 0, packager.RawChunk); err != nil || !bytes.Equal(got.Bytes(), r.content[:packager.RawChunk]) {
 			t.Errorf("a reader got %d bytes and %v; want its run", got.Len(), err)
 		}
 		slow.Close()
@@ -187,7 +188,7 @@ func (c interrupting) Err() error {
 
 func TestAPurgeBeforeTheDiskHasFoundRoomLeavesNothing(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
-		b := r.pool.Claim(r.object.id.Run(0), rawBlock, 0)
+		b := r.pool.Claim(r.object.id.Run(0), packager.RawChunk, 0)
 		if err := b.Reserve(t.Context()); err != nil {
 			t.Fatal(err)
 		}
@@ -218,7 +219,7 @@ func TestAFetchThatFailsAtOncePreparesNothingAfterwards(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		down := errors.New("the bucket is down")
 		go func() { r.answer <- down }()
-		if err := r.Send(t.Context(), body.Discard, Player{}, &r.object, 0, r.object.size); !errors.Is(err, down) {
+		if err := r.Send(t.Context(), body.Discard, Player{}, &r.object, 0, r.object.Size()); !errors.Is(err, down) {
 			t.Errorf("Send gave %v", err)
 		}
 		r.wantAfter(t, 2*idleAfter, 0, 0)

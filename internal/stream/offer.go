@@ -67,7 +67,7 @@ func (r *Reader) offer(ctx context.Context, id runs.ID, buffers ...*window.Buffe
 // otherwise reach the disk only by being fetched again.
 func (r *Reader) reoffer(c *course, n int) {
 	id := c.ID().Run(n)
-	if !r.pool.Has(id) || r.part != nil && !r.part.Owns(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.RunSize(n)) {
+	if !r.pool.Has(id) || r.part != nil && !r.part.Owns(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.SizeOf(n)) {
 		return
 	}
 	r.metrics.fetching.Inc()

@@ -1,5 +1,5 @@
-// Package stream is the read path, and knows the viewers who take it. Send, in
-// this file, goes through a byte range run by run: from disk, from RAM, or from
+// Package stream is the read path. Send, in this file,
+// goes through a byte range run by run: from disk, from RAM, or from
 // the archive by way of RAM, each device being read when the scheduler says so.
 package stream
 
@@ -12,6 +12,7 @@ import (
 	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/sched"
+	"origin/internal/session"
 	"origin/internal/window"
 )
 
@@ -37,15 +38,15 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 		return nil
 	}
 	r.tier.Await(ctx, s.id.Title)
-	t := transfer{Reader: r, stream: s, course: r.courseOf(s), last: s.runAt(end - 1), batch: batchBytes}
+	t := transfer{Reader: r, stream: s, course: r.courseOf(s), last: s.At(end - 1), batch: batchBytes}
 	defer t.end()
-	for n := s.runAt(offset); n <= t.last; n++ {
-		start, stop := s.bounds(n)
-		l := r.reach(p, t.course, position{run: n})
-		withNext := r.begin(l, t.course, n, p.Report)
-		t.w = r.smooth(ctx, w, l.stream, s, n)
-		err := t.send(ctx, l, n, max(offset, start)-start, min(end, stop)-start, withNext)
-		r.finish(l, t.course, n, err == nil && end >= stop)
+	for n := s.At(offset); n <= t.last; n++ {
+		start, stop := s.Bounds(n)
+		track := r.reach(p, t.course, session.Position{Run: n})
+		withNext := r.begin(track, t.course, n, p.Report)
+		t.w = r.smooth(ctx, w, track.Flow, s, n)
+		err := t.send(ctx, track.Flow, n, max(offset, start)-start, min(end, stop)-start, withNext)
+		r.finish(track, t.course, n, err == nil && end >= stop)
 		if err != nil {
 			return err
 		}
@@ -75,21 +76,21 @@ func (t *transfer) end() {
 	}
 }
 
-// send sends bytes [offset, end) of run n for a lane. withNext keeps the last of
+// send sends bytes [offset, end) of run n for a viewer. withNext keeps the last of
 // them back until the next run is at hand.
-func (t *transfer) send(ctx context.Context, l *lane, n int, offset, end int64, withNext bool) error {
-	if t.stream.isRaw() {
+func (t *transfer) send(ctx context.Context, viewer *sched.Stream, n int, offset, end int64, withNext bool) error {
+	if t.stream.isDownload() {
 		if t.viewer == nil {
 			t.viewer = sched.Download(t.course)
 		}
 		return t.sendRaw(ctx, n, offset, end)
 	}
-	if t.viewer = l.stream; withNext {
+	if t.viewer = viewer; withNext {
 		if err := t.sendRun(ctx, n, offset, end-1); err != nil {
 			return err
 		}
 		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, course: t.course, w: body.Discard, last: n + 1}
-		size := t.stream.RunSize(n + 1)
+		size := t.stream.SizeOf(n + 1)
 		_ = next.sendRun(ctx, n+1, size-1, size) // a failure shows when it is asked for
 		offset = end - 1
 	}
@@ -201,9 +202,9 @@ func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
 // that takes no waiting.
 func (t *transfer) readAhead(n int) {
 	s := t.stream
-	_, end := s.bounds(n)
+	_, end := s.Bounds(n)
 	for t.looked = max(t.looked, n+1); t.looked <= t.last; t.looked++ {
-		start, _ := s.bounds(t.looked)
+		start, _ := s.Bounds(t.looked)
 		if start-end >= aheadBytes {
 			return
 		}
@@ -212,8 +213,8 @@ func (t *transfer) readAhead(n int) {
 		} else if at.Bytes > t.pool.RoomAhead() {
 			return
 		}
-		if s.isRaw() {
-			if t.batch = t.readSize(); t.batch < s.block || start-end >= t.batch/2 {
+		if s.isDownload() {
+			if t.batch = t.readSize(); t.batch < s.SizeOf(t.looked) || start-end >= t.batch/2 {
 				return
 			}
 		}
@@ -243,9 +244,9 @@ func (t *transfer) claim(ticket *sched.Ticket) *fetch {
 // batchEnd returns the run after the last of a batch that starts at first.
 func (t *transfer) batchEnd(first int) int {
 	s := t.stream
-	start, _ := s.bounds(first)
-	if start+t.batch >= s.size {
+	start, _ := s.Bounds(first)
+	if start+t.batch >= s.Size() {
 		return t.last + 1
 	}
-	return min(max(s.runAt(start+max(t.batch, 0)), first+1), t.last+1)
+	return min(max(s.At(start+max(t.batch, 0)), first+1), t.last+1)
 }

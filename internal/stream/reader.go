@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"sync"
 	"sync/atomic"
-	"time"
 	"unsafe"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -15,6 +14,7 @@ import (
 	"origin/internal/clock"
 	"origin/internal/media"
 	"origin/internal/sched"
+	"origin/internal/session"
 	"origin/internal/tier"
 	"origin/internal/window"
 )
@@ -35,7 +35,7 @@ type Options struct {
 	// with time in hand is sent to.
 	Smoothing float64
 	// Ended, if set, hears of each viewing some minutes after its last request.
-	Ended   func(Viewing)
+	Ended   func(session.Viewing)
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
@@ -48,14 +48,12 @@ type Reader struct {
 	pool    *window.Pool
 	sched   *sched.Scheduler
 	link    *sched.Device
-	ended   func(Viewing)
 	log     *slog.Logger
 	metrics *metrics
 
 	part      Part
 	smoothing float64
-	viewers   table
-	started   time.Time
+	sessions  *session.Table
 	downloads atomic.Int64 // transfers of raw objects that need the archive
 
 	ctx   context.Context // ends at Close
@@ -69,12 +67,12 @@ func NewReader(o Options) *Reader {
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
 		sched: o.Scheduler, link: o.Link, part: o.Part, smoothing: o.Smoothing,
-		ended: o.Ended, log: o.Log, metrics: newMetrics(o.Metrics),
-		started: time.Now(), ctx: ctx, stop: stop,
+		sessions: session.NewTable(o.Ended), log: o.Log, metrics: newMetrics(o.Metrics),
+		ctx: ctx, stop: stop,
 	}
 	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })
 	r.tasks.Go(func() { r.pool.Run(ctx) })
-	r.tasks.Go(func() { clock.Every(ctx, forgetAfter/60, func() { r.forget(time.Now().Add(-forgetAfter)) }) })
+	r.tasks.Go(func() { r.sessions.Run(ctx) })
 	if r.catalog != nil {
 		r.tasks.Go(func() { r.chargeOutlines(ctx) })
 	}
@@ -96,9 +94,5 @@ func (r *Reader) chargeOutlines(ctx context.Context) {
 func (r *Reader) Close() {
 	r.stop()
 	r.tasks.Wait()
-	r.forget(time.Now())
-}
-
-func (r *Reader) forget(since time.Time) {
-	r.reportEnded(r.viewers.expire(since)...)
+	r.sessions.EndAll()
 }

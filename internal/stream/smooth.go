@@ -22,12 +22,12 @@ const (
 
 // smooth returns the writer through which a viewer is to get run n.
 func (r *Reader) smooth(ctx context.Context, w body.Writer, viewer *sched.Stream, s *Stream, n int) body.Writer {
-	if r.smoothing == 0 || s.isRaw() || r.sched.InHand(viewer, n) < fastStart {
+	if r.smoothing == 0 || s.isDownload() || r.sched.InHand(viewer, n) < fastStart {
 		return w
 	}
 	// A run that is denser than its title still arrives faster than it plays.
-	mean := float64(s.size) / s.timeBefore(len(s.spans)).Seconds()
-	rate := r.smoothing * max(mean, float64(s.spans[n].Size)/s.spans[n].Duration.Seconds())
+	mean := float64(s.Size()) / s.TimeBefore(s.Count()).Seconds()
+	rate := r.smoothing * max(mean, float64(s.SizeOf(n))/(s.TimeBefore(n+1)-s.TimeBefore(n)).Seconds())
 	return &smoother{Writer: w, ctx: ctx, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
 }
 

@@ -3,6 +3,7 @@ package stream
 import (
 	"time"
 
+	"origin/internal/packager"
 	"origin/internal/sched"
 	"origin/internal/tier"
 )
@@ -29,7 +30,7 @@ func (r *Reader) Timeline(s *Stream) Timeline {
 // neighbours joined.
 func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 	for n := range int(s.id.Runs) {
-		switch from, to := s.timeBefore(n), s.timeBefore(n+1); {
+		switch from, to := s.TimeBefore(n), s.TimeBefore(n+1); {
 		case !has(n):
 		case len(all) > 0 && all[len(all)-1].To == from:
 			all[len(all)-1].To = to
@@ -48,7 +49,7 @@ func (r *Reader) Prospect(streams []Stream) tier.Prospect {
 			if r.part != nil && !r.part.Owns(s.id.Run(n)) {
 				continue
 			}
-			if p := r.tier.Prospect(s.id.Run(n), s.RunSize(n)); p != tier.Stored {
+			if p := r.tier.Prospect(s.id.Run(n), s.SizeOf(n)); p != tier.Stored {
 				return p
 			}
 		}
@@ -61,7 +62,7 @@ func (r *Reader) Prospect(streams []Stream) tier.Prospect {
 func (r *Reader) Watching() map[string]int {
 	watching := map[string]int{}
 	r.sched.Audiences(func(c sched.Course, viewers int) {
-		if s := c.(*course).stream; s.n == 0 {
+		if s := c.(*course).stream; s.Role == packager.Main {
 			watching[s.object.Key] += viewers
 		}
 	})

@@ -20,7 +20,7 @@ func (r *Reader) Windows() []Window {
 	var windows []Window
 	for _, w := range r.sched.Windows() {
 		s := w.Course.(*course).stream
-		windows = append(windows, Window{Key: s.object.Key, Stream: s.n, Bytes: w.Bytes, Positions: w.Positions})
+		windows = append(windows, Window{Key: s.object.Key, Stream: s.Spec.Stream, Bytes: w.Bytes, Positions: w.Positions})
 	}
 	slices.SortStableFunc(windows, func(a, b Window) int {
 		return cmp.Or(len(b.Positions)-len(a.Positions), cmp.Compare(a.Key, b.Key))

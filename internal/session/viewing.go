@@ -1,4 +1,4 @@
-package stream
+package session
 
 import (
 	"slices"
@@ -7,7 +7,7 @@ import (
 	"origin/internal/runs"
 )
 
-// maxRenditions bounds the streams that one viewer's progress is kept for.
+// maxRenditions bounds the streams that one session's progress is kept for.
 const maxRenditions = 8
 
 // Viewing is a playback that is over.
@@ -27,13 +27,13 @@ type progress struct {
 	streak  int            // how many in a row lead up to it
 }
 
-// progressOf returns the viewer's progress in a stream, and whether it is new.
-func (v *viewer) progressOf(s *Stream, now time.Time) (*progress, bool) {
-	if i := slices.IndexFunc(v.viewings, func(p *progress) bool { return p.id == s.id }); i >= 0 {
-		return v.viewings[i], false
+// progressOf returns the session's progress in a stream, and whether it is new.
+func (s *Session) progressOf(c Content, now time.Time) (*progress, bool) {
+	if i := slices.IndexFunc(s.viewings, func(p *progress) bool { return p.id == c.ID }); i >= 0 {
+		return s.viewings[i], false
 	}
-	p := &progress{Viewing: Viewing{Key: s.object.Key, Start: now, Bytes: s.size}, id: s.id, reached: map[int]uint64{}}
-	v.viewings = append(v.viewings[max(len(v.viewings)+1-maxRenditions, 0):], p)
+	p := &progress{Viewing: Viewing{Key: c.Key, Start: now, Bytes: c.Size}, id: c.ID, reached: map[int]uint64{}}
+	s.viewings = append(s.viewings[max(len(s.viewings)+1-maxRenditions, 0):], p)
 	return p, true
 }
 
@@ -52,17 +52,4 @@ func (p *progress) mark(n int) bool {
 	p.reached[word] |= bit
 	p.Watched = min(p.Watched+1/float64(p.id.Runs), 1)
 	return true
-}
-
-// reportEnded reports the viewings of viewers who have left the table. Some may be nil.
-func (r *Reader) reportEnded(viewers ...*viewer) {
-	for _, v := range viewers {
-		if v == nil || r.ended == nil {
-			continue
-		}
-		r.reportEnded(v.elders...)
-		for _, p := range v.viewings {
-			r.ended(p.Viewing)
-		}
-	}
 }

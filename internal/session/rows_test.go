@@ -1,4 +1,4 @@
-package stream
+package session
 
 import (
 	"runtime"
@@ -7,10 +7,10 @@ import (
 )
 
 func TestTheTableGivesBackTheMemoryOfACrowdThatHasGone(t *testing.T) {
-	var viewers table
+	var viewers rows
 	came, before := time.Now(), liveHeap()
-	for key := range viewerKey(maxViewers) {
-		viewers.put(key, &viewer{entitled: true}, came)
+	for k := range key(maxViewers) {
+		viewers.put(&Session{key: k, entitled: true}, came)
 	}
 	stays := viewers.get(7, came.Add(time.Minute))
 

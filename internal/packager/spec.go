@@ -1,0 +1,31 @@
+package packager
+
+import "origin/internal/runs"
+
+// Format is a kind of output. Its number is part of cache files' names.
+type Format uint8
+
+// The formats.
+const (
+	TS Format = iota
+	Raw
+)
+
+// Spec names one output of a source, in URLs, cache keys and messages between
+// nodes. With the source's version it decides every byte.
+type Spec struct {
+	Format Format
+	// Revision is that of the format's muxer, from 1 to 255. It grows whenever the
+	// same source would give other bytes or chunks. Raw has none.
+	Revision int
+	// Stream is the place in media.Index.Streams of the tracks that it holds.
+	Stream int
+}
+
+// Rendition returns the name that the caches know the output by.
+func (s Spec) Rendition() runs.Rendition {
+	if s.Format == Raw {
+		return runs.Raw
+	}
+	return runs.Packaged(int(s.Format)<<8|s.Revision, s.Stream)
+}

@@ -1,0 +1,25 @@
+package packager
+
+import (
+	"io"
+
+	"origin/internal/media"
+)
+
+// TSSpec names the MPEG-TS output of an index's nth stream.
+func TSSpec(n int) Spec { return Spec{Format: TS, Revision: media.Revision, Stream: n} }
+
+// OpenTS returns that output. The index must have such a stream.
+func OpenTS(x *media.Index, n int) Output {
+	o := Output{Spec: TSSpec(n), Chunks: ChunksOf(x.Streams[n].Runs), Muxer: tsMuxer{x}}
+	if n > 0 {
+		o.Role = AlternateAudio
+	}
+	return o
+}
+
+type tsMuxer struct{ index *media.Index }
+
+func (m tsMuxer) Mux(w io.Writer, src media.Source, o *Output, first, end int) error {
+	return m.index.Package(w, src, o.Spec.Stream, o.BlocksBefore(first), o.BlocksBefore(end))
+}

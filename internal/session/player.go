@@ -1,0 +1,66 @@
+package session
+
+import (
+	"hash/fnv"
+	"hash/maphash"
+	"time"
+
+	"origin/internal/packager"
+	"origin/internal/runs"
+	"origin/internal/sched"
+)
+
+// Player is what a request says about who sent it.
+type Player struct {
+	// ID is the one that the origin put in the URLs, and Session is one that the
+	// player chose. Failing both, players are told apart by Address and title.
+	ID, Session, Address string
+	Report               sched.Report
+	// Scrubbing marks a look at a key picture, which says nothing of where the
+	// viewer at that Address is playing.
+	Scrubbing bool
+	// Admitted is another node's word that the player was let in.
+	Admitted bool
+}
+
+// Name returns a hash of the player's ID that a restart does not change, or 0.
+func (p Player) Name() uint64 {
+	if p.ID == "" {
+		return 0
+	}
+	h := fnv.New64a()
+	_, _ = h.Write([]byte(p.ID)) // it cannot fail
+	return h.Sum64()
+}
+
+// Content describes what a player asks for.
+type Content struct {
+	ID     runs.Stream
+	Key    string
+	Role   packager.Role
+	Size   int64
+	Length time.Duration
+}
+
+// key is a hash, which keeps what clients send out of memory.
+type key uint64
+
+var keySeed = maphash.MakeSeed()
+
+func keyOf(p Player, c Content) key {
+	var who struct {
+		id, session, address string
+		title                runs.Title
+		download, scrubbing  bool
+	}
+	who.scrubbing = p.Scrubbing
+	switch who.download = c.Role == packager.Download; {
+	case p.ID != "" && !who.download:
+		who.id = p.ID
+	case p.Session != "":
+		who.session, who.title = p.Session, c.ID.Title
+	default:
+		who.address, who.title = p.Address, c.ID.Title
+	}
+	return key(maphash.Comparable(keySeed, who))
+}
