@@ -23,7 +23,7 @@ type verdict struct {
 
 // judge explains the tier's prospect for a title. d is nil under a policy that
 // makes no forecast.
-func judge(p tier.Prospect, s prefetch.Status, d *demand) verdict {
+func judge(p tier.Admission, s prefetch.Status, d *demand) verdict {
 	held := s.Pinned || !s.WarmUntil.IsZero()
 	switch {
 	case p == tier.NoDisks:

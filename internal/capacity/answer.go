@@ -122,7 +122,7 @@ func (q Question) replicate(d *Design) bool {
 		return false
 	}
 	room := int64(d.Disks) * q.Disk.Size
-	empty := place.Shelf{Disks: slices.Repeat([]place.Disk{{Room: q.Disk.Size, Streams: d.Streams}}, d.Disks), Titles: q.titles()}
+	empty := place.Placement{Disks: slices.Repeat([]place.Disk{{Room: q.Disk.Size, Streams: d.Streams}}, d.Disks), Titles: q.titles()}
 	shelf := empty.Place(empty.Copies(place.Goal{
 		Blocking: q.Refusal / 2,
 		Budget:   min(room-int64(q.Titles)*q.titleSize(), int64(place.CopyShare*float64(room))),

@@ -43,7 +43,7 @@ func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 
 // Prospect returns what the disks would do with the first run that they lack of
 // the given streams. Those of other nodes do not count.
-func (r *Reader) Prospect(streams []Stream) tier.Prospect {
+func (r *Reader) Prospect(streams []Stream) tier.Admission {
 	for _, s := range streams {
 		for n := range int(s.id.Runs) {
 			if r.part != nil && !r.part.Owns(s.id.Run(n)) {

@@ -28,7 +28,7 @@ type candidate struct {
 func (a *arranger) plan() {
 	a.mu.Lock()
 	serving := a.inService()
-	shelf := place.Shelf{Disks: make([]place.Disk, len(a.disks))}
+	shelf := place.Placement{Disks: make([]place.Disk, len(a.disks))}
 	var streams int
 	for j := range serving.All() {
 		limit := a.disks[j].limit
@@ -56,7 +56,7 @@ func (a *arranger) plan() {
 }
 
 // replicate gives every title its home, and returns the placement.
-func (a *arranger) replicate(shelf place.Shelf, load float64) place.Shelf {
+func (a *arranger) replicate(shelf place.Placement, load float64) place.Placement {
 	titles := a.survey()
 	var capacity, cached int64
 	for _, d := range shelf.Disks {

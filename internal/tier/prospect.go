@@ -6,21 +6,21 @@ import (
 	"origin/internal/tier/pfp"
 )
 
-// Prospect is what would come of offering a run.
-type Prospect int
+// Admission is what would come of offering a run.
+type Admission int
 
 // The prospects of a run.
 const (
-	Stored    Prospect = iota // it is on disk already
-	Fits                      // it would take free space
-	Displaces                 // it would take the place of others
-	Declined                  // the policy prefers what is there
-	Failing                   // every disk is out, or frozen after an error
+	Stored    Admission = iota // it is on disk already
+	Fits                       // it would take free space
+	Displaces                  // it would take the place of others
+	Declined                   // the policy prefers what is there
+	Failing                    // every disk is out, or frozen after an error
 	NoDisks
 )
 
 // Prospect tells what an Offer of a run would now do, and stores nothing.
-func (t *Tier) Prospect(id runs.ID, size int64) Prospect {
+func (t *Tier) Prospect(id runs.ID, size int64) Admission {
 	if len(t.disks) == 0 {
 		return NoDisks
 	}
@@ -40,19 +40,19 @@ func (t *Tier) Prospect(id runs.ID, size int64) Prospect {
 	return Failing
 }
 
-// Outlook is a title's demand, and what it competes with.
-type Outlook struct {
-	forecast.Outlook
+// Forecast is a title's demand, and what it competes with.
+type Forecast struct {
+	forecast.Summary
 	Threshold float64 // as pfp.Policy.Threshold
 }
 
 // Outlook returns a title's forecast, or false if none is made: under another
 // policy than PFP, or with no disks.
-func (t *Tier) Outlook(title runs.Title) (Outlook, bool) {
+func (t *Tier) Outlook(title runs.Title) (Forecast, bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if p, ok := t.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
-		return Outlook{Outlook: p.Outlook(title), Threshold: p.Threshold()}, true
+		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold()}, true
 	}
-	return Outlook{}, false
+	return Forecast{}, false
 }

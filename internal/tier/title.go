@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"origin/internal/runs"
+	"origin/internal/tier/compact"
 	"origin/internal/tier/place"
-	"origin/internal/tier/snug"
 )
 
 // title is what the disks hold of one title.
@@ -80,19 +80,19 @@ func (s *stream) firsts() iter.Seq[slot] {
 // add puts a slot behind those of the run's other copies.
 func (t *title) add(id runs.Stream, c slot) {
 	if t.stream(id) == nil {
-		t.streams = snug.Insert(t.streams, len(t.streams), stream{id: id})
+		t.streams = compact.Insert(t.streams, len(t.streams), stream{id: id})
 	}
 	s := t.stream(id)
 	_, at := s.span(c.n)
-	s.slots = snug.Insert(s.slots, at, c)
+	s.slots = compact.Insert(s.slots, at, c)
 }
 
 func (t *title) remove(e entry) {
 	i := slices.IndexFunc(t.streams, func(s stream) bool { return s.id == e.id.Stream })
 	s := &t.streams[i]
 	from, to := s.span(e.id.N)
-	if s.slots = snug.Delete(s.slots, from+indexOn(s.slots[from:to], e.disk)); len(s.slots) == 0 {
-		t.streams = snug.Delete(t.streams, i)
+	if s.slots = compact.Delete(s.slots, from+indexOn(s.slots[from:to], e.disk)); len(s.slots) == 0 {
+		t.streams = compact.Delete(t.streams, i)
 	}
 }
 

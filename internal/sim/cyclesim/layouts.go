@@ -53,7 +53,7 @@ func (l Layouts) Run() ([]LayoutRow, error) {
 	} else if viewers := l.Disks * l.streams(); viewers > mostViewers {
 		return nil, fmt.Errorf("these disks would carry %d viewers; at most %d can be simulated", viewers, mostViewers)
 	}
-	shelf := place.Shelf{
+	shelf := place.Placement{
 		Disks:  slices.Repeat([]place.Disk{{Room: int64((shelfTitles+shelfCopies)/l.Disks + 2), Streams: l.streams()}}, l.Disks),
 		Titles: place.Zipf(shelfTitles, 1, shelfZipf, float64(l.Disks*l.streams())),
 	}.Plan(place.Goal{Budget: shelfCopies})

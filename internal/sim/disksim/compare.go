@@ -38,7 +38,7 @@ func (c Comparison) Run() ([]Row, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
-	empty := place.Shelf{
+	empty := place.Placement{
 		Disks:  slices.Repeat([]place.Disk{{Room: int64(c.Slots), Streams: c.Streams}}, c.Disks),
 		Titles: place.Zipf(c.Titles, 1, c.Zipf, c.Load),
 	}
@@ -46,8 +46,8 @@ func (c Comparison) Run() ([]Row, error) {
 	if err != nil {
 		return nil, err
 	}
-	shelf := empty.Place(copies)
-	for m, t := range shelf.Titles {
+	placement := empty.Place(copies)
+	for m, t := range placement.Titles {
 		if t.On.Len() < copies[m] {
 			return nil, fmt.Errorf("only %d disks have a slot left for title %d; give more --slots or fewer --copies", t.On.Len(), m+1)
 		}
@@ -58,11 +58,11 @@ func (c Comparison) Run() ([]Row, error) {
 		{Name: "srt", about: "one random try"},
 		{Name: "rrt", about: "random tries until a disk has room"},
 		{Name: "lbf", about: "the least busy disk, as the server does"},
-		{"clb", place.Bound(c.Disks, c.Streams, shelf.Loads(copies)), "the same under ideal balance, by the fixed point"},
+		{"clb", place.Bound(c.Disks, c.Streams, placement.Loads(copies)), "the same under ideal balance, by the fixed point"},
 	}
 	var simulations sync.WaitGroup
 	for i, r := range []Routing{SingleTry, RepeatedTry, LeastBusy} {
-		simulations.Go(func() { rows[1+i].Blocking = Blocking(shelf, r, c.Arrivals, c.Seed) })
+		simulations.Go(func() { rows[1+i].Blocking = Blocking(placement, r, c.Arrivals, c.Seed) })
 	}
 	simulations.Wait()
 	return rows, nil
@@ -84,7 +84,7 @@ func (c Comparison) check() error {
 	return err
 }
 
-func (c Comparison) copies(s place.Shelf) ([]int, error) {
+func (c Comparison) copies(s place.Placement) ([]int, error) {
 	spare := c.Disks*c.Slots - c.Titles
 	if c.Copies == "auto" {
 		return s.Copies(place.Goal{Budget: int64(spare)}), nil

@@ -20,13 +20,13 @@ const (
 
 // Blocking returns the share of viewers that a placement refuses, from a number
 // of arrivals. Disks must be alike.
-func Blocking(s place.Shelf, r Routing, arrivals int, seed uint64) float64 {
+func Blocking(s place.Placement, r Routing, arrivals int, seed uint64) float64 {
 	return newSimulation(s, r, seed).run(arrivals)
 }
 
 // IdealBlocking is Blocking under ideal CLB, where each viewer finds the copies
 // of its title on a group of disks drawn afresh.
-func IdealBlocking(s place.Shelf, r Routing, arrivals int, seed uint64) float64 {
+func IdealBlocking(s place.Placement, r Routing, arrivals int, seed uint64) float64 {
 	sim := newSimulation(s, r, seed)
 	sim.ideal = true
 	return sim.run(arrivals)
@@ -35,7 +35,7 @@ func IdealBlocking(s place.Shelf, r Routing, arrivals int, seed uint64) float64 
 // simulation is a Markov chain: viewings have exponential lengths of mean 1, so
 // only the order of events matters, and no clock is needed.
 type simulation struct {
-	place.Shelf
+	place.Placement
 	routing Routing
 	ideal   bool
 	random  *rand.PCG
@@ -47,8 +47,8 @@ type simulation struct {
 	viewers []uint8 // the disk of each
 }
 
-func newSimulation(s place.Shelf, r Routing, seed uint64) *simulation {
-	sim := &simulation{Shelf: s, routing: r, random: rand.NewPCG(seed, 0), busy: make([]int, len(s.Disks))}
+func newSimulation(s place.Placement, r Routing, seed uint64) *simulation {
+	sim := &simulation{Placement: s, routing: r, random: rand.NewPCG(seed, 0), busy: make([]int, len(s.Disks))}
 	loads := make([]float64, len(s.Titles))
 	for m, t := range s.Titles {
 		loads[m] = t.Load

@@ -29,13 +29,13 @@ func TestTheFourDiskExample(t *testing.T) {
 }
 
 func TestThePlacementIsCloseToIdealBalance(t *testing.T) {
-	empty := place.Shelf{Disks: slices.Repeat([]place.Disk{{Room: 14, Streams: 30}}, 20), Titles: place.Zipf(200, 1, 0.271, 440)}
+	empty := place.Placement{Disks: slices.Repeat([]place.Disk{{Room: 14, Streams: 30}}, 20), Titles: place.Zipf(200, 1, 0.271, 440)}
 	copies, err := Comparison{Disks: 20, Slots: 14, Titles: 200, Copies: "3x4,22x3,25x2"}.copies(empty)
 	if err != nil {
 		t.Fatal(err)
 	}
-	shelf := empty.Place(copies)
-	ideal, ours := IdealBlocking(shelf, LeastBusy, *arrivals, 1), Blocking(shelf, LeastBusy, *arrivals, 1)
+	placement := empty.Place(copies)
+	ideal, ours := IdealBlocking(placement, LeastBusy, *arrivals, 1), Blocking(placement, LeastBusy, *arrivals, 1)
 	if ours > 1.17*ideal {
 		t.Errorf("the placement refuses %.2f times as many as ideal balance", ours/ideal)
 	}

@@ -35,7 +35,7 @@ type Model struct {
 
 // score is the record of each scale on one kind of title.
 type score struct {
-	surprise
+	changeDetector
 	held     perScale // the smoothed viewings of the titles that are now of this kind
 	promised perScale // the viewings that each level alone would have forecast
 	credited perScale // the viewings that came and were put down to it
@@ -97,7 +97,7 @@ func (m *Model) tick() {
 	keep := 1 - 1/min(memory, 64+float64(m.clock)/8)
 	for i := range m.kinds {
 		s := &m.kinds[i]
-		s.check()
+		s.detectChange()
 		for k := range scales {
 			s.promised[k] = flush(s.promised[k]*keep + s.held[k]/max(m.total[k], 1))
 			s.credited[k] = flush(s.credited[k] * keep)

@@ -67,10 +67,10 @@ func TestTrend(t *testing.T) {
 			w.view(falling)
 		}
 	}
-	if o := w.Outlook(w.titles[rising]); o.Trend <= 0 || o.Falling() {
+	if o := w.Summary(w.titles[rising]); o.Trend <= 0 || o.Falling() {
 		t.Errorf("the rising title has %+v", o)
 	}
-	if o := w.Outlook(w.titles[falling]); !o.Falling() {
+	if o := w.Summary(w.titles[falling]); !o.Falling() {
 		t.Errorf("the falling title has %+v", o)
 	}
 }

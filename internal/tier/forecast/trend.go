@@ -42,23 +42,23 @@ func (m *Model) holt(counts *perScale) (level, trend float64) {
 	return level, level - counts[k+1]/m.total[k+1]
 }
 
-// Outlook is a title's demand, in shares of all viewings.
-type Outlook struct {
+// Summary is a title's demand, in shares of all viewings.
+type Summary struct {
 	Viewings float64 // how many it has had, but for the very old
 	Level    float64 // its recent share
 	Trend    float64 // the change from its share before that
 	Forecast float64 // as Rate
 }
 
-// Outlook describes a title's demand.
-func (m *Model) Outlook(d *Demand) Outlook {
+// Summary describes a title's demand.
+func (m *Model) Summary(d *Demand) Summary {
 	if d.At == 0 {
-		return Outlook{}
+		return Summary{}
 	}
 	counts := m.counts(d)
 	level, trend := m.holt(&counts)
-	return Outlook{Viewings: counts[scales-1], Level: level, Trend: trend, Forecast: m.kinds[d.Kind].rate(&counts)}
+	return Summary{Viewings: counts[scales-1], Level: level, Trend: trend, Forecast: m.kinds[d.Kind].rate(&counts)}
 }
 
 // Falling reports whether the trend is downwards by more than rounding.
-func (o Outlook) Falling() bool { return o.Trend < -o.Level/1000 }
+func (o Summary) Falling() bool { return o.Trend < -o.Level/1000 }

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/compact"
 	"origin/internal/tier/ranking"
-	"origin/internal/tier/snug"
 )
 
 const (
@@ -81,7 +81,7 @@ func (*Policy) Reached(runs.ID) {}
 func (p *Policy) Stored(id runs.ID, size int64) {
 	t := p.title(id.Title)
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
-	t.stored = snug.Insert(t.stored, at, run{id, size})
+	t.stored = compact.Insert(t.stored, at, run{id, size})
 	p.rerank(t)
 }
 
@@ -89,7 +89,7 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 func (p *Policy) Dropped(id runs.ID) {
 	t := p.titles[id.Title]
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
-	t.stored = snug.Delete(t.stored, at)
+	t.stored = compact.Delete(t.stored, at)
 	p.rerank(t)
 }
 

@@ -18,7 +18,7 @@ func (p *Policy) Admit(id runs.ID, need int64) (victims []runs.ID, ok bool) {
 	}
 	reach := p.reach(t.stream(id.Stream), id.N)
 	worth := func(displaced float64) bool {
-		return reach > 0 && reach*p.model.Surplus(&t.demand, displaced/reach) > writeCost*p.rival.trust()
+		return reach > 0 && reach*p.model.Surplus(&t.demand, displaced/reach) > writeCost*p.shadow.trust()
 	}
 
 	var lost float64 // value times bytes, of the victims so far
@@ -30,7 +30,7 @@ func (p *Policy) Admit(id runs.ID, need int64) (victims []runs.ID, ok bool) {
 		last := s.last()
 		// No later victim is worth less than this one.
 		if !worth((lost + s.Value()*float64(left)) / float64(need)) {
-			p.rival.spurn(id)
+			p.shadow.bypass(id)
 			return nil, false
 		}
 		victims = append(victims, s.id.Run(int(last.n)))

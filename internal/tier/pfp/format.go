@@ -52,9 +52,9 @@ func (h *History) UnmarshalBinary(data []byte) error {
 }
 
 func (h *History) valid() bool {
-	valid := h.head.Lessons.Valid() && forecast.Counts(h.head.Packaged[:]...) && forecast.Counts(h.head.Raw[:]...)
+	valid := h.head.Model.Valid() && forecast.Counts(h.head.Packaged[:]...) && forecast.Counts(h.head.Raw[:]...)
 	for _, r := range h.titles {
-		valid = valid && h.head.Lessons.Fits(&r.Demand)
+		valid = valid && h.head.Model.Fits(&r.Demand)
 	}
 	for _, r := range h.streams {
 		valid = valid && r.ID.Runs > 0 && forecast.Counts(r.Watched)

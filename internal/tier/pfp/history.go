@@ -18,7 +18,7 @@ type History struct {
 // These are stored field by field, so changing one makes a new format.
 type (
 	historyHead struct {
-		Lessons         forecast.Lessons
+		Model           forecast.State
 		Packaged, Raw   [marks]float64
 		Titles, Streams uint32
 	}
@@ -50,19 +50,19 @@ func (p *Policy) History(pause func()) *History {
 		}
 	}
 	h.head = historyHead{
-		Lessons: p.model.Lessons(), Packaged: p.packaged.passed, Raw: p.raw.passed,
+		Model: p.model.State(), Packaged: p.packaged.passed, Raw: p.raw.passed,
 		Titles: uint32(len(h.titles)), Streams: uint32(len(h.streams)),
 	}
 	return h
 }
 
 // Viewings returns how many viewings a history has been learned from.
-func (h *History) Viewings() int64 { return int64(h.head.Lessons.Clock) }
+func (h *History) Viewings() int64 { return int64(h.head.Model.Clock) }
 
 // Restore takes up a history. Call it before the first viewing. The runs on disk
 // must be known, or KeepAll on, so that their titles are not the ones forgotten.
 func (p *Policy) Restore(h *History) {
-	p.model = forecast.Resume(&h.head.Lessons)
+	p.model = forecast.Resume(&h.head.Model)
 	p.packaged, p.raw = curveOf(h.head.Packaged), curveOf(h.head.Raw)
 	slices.SortFunc(h.titles, func(a, b titleRecord) int { return cmp.Compare(a.Demand.At, b.Demand.At) })
 	for _, r := range h.titles {
@@ -89,10 +89,10 @@ func curveOf(passed [marks]float64) curve {
 	return c
 }
 
-// Outlook returns a title's demand and forecast.
-func (p *Policy) Outlook(id runs.Title) forecast.Outlook {
+// Summary returns a title's demand and forecast.
+func (p *Policy) Summary(id runs.Title) forecast.Summary {
 	if t := p.titles[id]; t != nil {
-		return p.model.Outlook(&t.demand)
+		return p.model.Summary(&t.demand)
 	}
-	return forecast.Outlook{}
+	return forecast.Summary{}
 }

@@ -68,7 +68,7 @@ func TestFormat1StillOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	least, _ := p.Least()
-	viewings, share := p.Outlook(1).Viewings, p.titles[1].stream(film(1)).share()
+	viewings, share := p.Summary(1).Viewings, p.titles[1].stream(film(1)).share()
 	if least.Title != 2 || math.Round(viewings) != 25 || math.Abs(share-0.53) > 0.01 || p.packaged.at(9, length) != 9.0/32 {
 		t.Errorf("the least is title %d; title 1 has %v viewings, %v of them in its first rendition; %v reach the end",
 			least.Title, viewings, share, p.packaged.at(9, length))

@@ -78,12 +78,12 @@ func (p *Policy) Ahead() []runs.ID {
 		if t == nil || viewings <= sureViewers {
 			continue
 		}
-		outlook := p.model.Outlook(&t.demand)
-		if outlook.Falling() {
+		summary := p.model.Summary(&t.demand)
+		if summary.Falling() {
 			continue
 		}
 		// As with the paper's N + W, demand at most doubles in a period.
-		viewers := min(outlook.Forecast*float64(p.period.unplanned), 2*float64(viewings))
+		viewers := min(summary.Forecast*float64(p.period.unplanned), 2*float64(viewings))
 		for _, s := range t.streams {
 			sure := sort.Search(int(s.id.Runs), func(n int) bool { return viewers*p.reach(s, uint32(n)) < sureViewers })
 			if s.find(uint32(sure)) < sure {

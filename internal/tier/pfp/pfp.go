@@ -29,7 +29,7 @@ const revalued = 16
 type Policy struct {
 	model         forecast.Model
 	audit         audit
-	rival         rival
+	shadow        shadowLRU
 	packaged, raw curve
 
 	titles   map[runs.Title]*title
@@ -46,7 +46,7 @@ type Policy struct {
 func New(longest time.Duration, now time.Time) *Policy {
 	return &Policy{
 		titles: map[runs.Title]*title{},
-		rival:  newRival(),
+		shadow: newShadowLRU(),
 		period: period{longest: longest, began: now},
 	}
 }
@@ -56,7 +56,7 @@ func (p *Policy) Viewed(id runs.Stream) {
 	t := p.title(id.Title)
 	p.auditViewing(t)
 	p.model.View(&t.demand)
-	p.rival.fade()
+	p.shadow.fade()
 	t.start(id)
 	p.period.note(t)
 	if t.idle != nil {
@@ -74,7 +74,7 @@ func (p *Policy) Viewed(id runs.Stream) {
 func (p *Policy) Reached(id runs.ID) {
 	s := p.title(id.Title).stream(id.Stream)
 	s.read = p.model.Clock()
-	p.rival.reached(id, s.has(id.N), s.read)
+	p.shadow.reached(id, s.has(id.N), s.read)
 	// Only a later viewing can hit, and a scan says nothing of how those go.
 	if s.title.demand.Repeated() {
 		p.curve(id.Stream).reached(id)
@@ -98,7 +98,7 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 	t := p.title(id.Title)
 	s := t.stream(id.Stream)
 	s.add(run{id.N, size})
-	p.rival.room++
+	p.shadow.room++
 	if t.idle != nil {
 		t.audited = p.audit.repeats
 	}
@@ -113,8 +113,8 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 func (p *Policy) Dropped(id runs.ID) {
 	t := p.titles[id.Title]
 	s := t.stream(id.Stream)
-	p.rival.room--
-	p.rival.spurn(id)
+	p.shadow.room--
+	p.shadow.bypass(id)
 	if s.remove(id.N); len(s.stored) > 0 {
 		p.revalue(s)
 		return
@@ -133,7 +133,7 @@ func (p *Policy) revalue(s *stream) {
 }
 
 func (p *Policy) value(s *stream, n uint32) float64 {
-	return p.rate(s.title) * p.rival.discount(s.read) * p.reach(s, n)
+	return p.rate(s.title) * p.shadow.discount(s.read) * p.reach(s, n)
 }
 
 // reach returns the share of a title's viewings that read a run.

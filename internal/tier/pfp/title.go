@@ -6,17 +6,17 @@ import (
 	"slices"
 
 	"origin/internal/runs"
+	"origin/internal/tier/compact"
 	"origin/internal/tier/forecast"
 	"origin/internal/tier/ranking"
-	"origin/internal/tier/snug"
 )
 
 const (
 	// maxUncached bounds the titles that are remembered with no run on disk.
 	maxUncached = 200_000
-	// tasteKept is what a viewing leaves of the record of which renditions of
+	// mixKept is what a viewing leaves of the record of which renditions of
 	// its title were watched.
-	tasteKept = 31.0 / 32
+	mixKept = 31.0 / 32
 )
 
 type title struct {
@@ -105,7 +105,7 @@ func (t *title) stream(id runs.Stream) *stream {
 func (t *title) start(id runs.Stream) {
 	t.stream(id).started = true
 	for _, s := range t.streams {
-		s.watched *= tasteKept
+		s.watched *= mixKept
 	}
 }
 
@@ -134,9 +134,9 @@ func (s *stream) has(n uint32) bool {
 	return at < len(s.stored) && s.stored[at].n == n
 }
 
-func (s *stream) add(r run) { s.stored = snug.Insert(s.stored, s.find(r.n), r) }
+func (s *stream) add(r run) { s.stored = compact.Insert(s.stored, s.find(r.n), r) }
 
-func (s *stream) remove(n uint32) { s.stored = snug.Delete(s.stored, s.find(n)) }
+func (s *stream) remove(n uint32) { s.stored = compact.Delete(s.stored, s.find(n)) }
 
 func (s *stream) find(n uint32) int {
 	at, _ := slices.BinarySearchFunc(s.stored, n, func(r run, n uint32) int { return cmp.Compare(r.n, n) })

@@ -13,7 +13,7 @@ const maxStreams = 256
 // Blocking estimates the share of viewers that this very placement refuses, if
 // each goes to the least busy disk with a copy. It is Bound's fixed point with
 // an occupancy for every disk, and shares its optimism about few disks.
-func (s Shelf) Blocking() float64 {
+func (s Placement) Blocking() float64 {
 	total := s.load()
 	if total == 0 {
 		return 0
@@ -52,7 +52,7 @@ type diskEstimate struct {
 	arrivals  []float64
 }
 
-func newEstimate(s Shelf) *estimate {
+func newEstimate(s Placement) *estimate {
 	e := &estimate{disks: make([]diskEstimate, len(s.Disks))}
 	for _, d := range s.Disks {
 		e.levels = max(e.levels, d.Streams)
@@ -89,7 +89,7 @@ func (e *estimate) step() (gap float64) {
 	}
 	product := make([]float64, e.levels)
 	for _, g := range e.groups {
-		e.offer(g, product)
+		e.extraCopy(g, product)
 	}
 	for _, d := range e.disks {
 		if d.occupancy != nil {
@@ -112,9 +112,9 @@ func (d *diskEstimate) begin() {
 	}
 }
 
-// offer spreads a group's traffic over its disks. Counting a tie as half a win
+// extraCopy spreads a group's traffic over its disks. Counting a tie as half a win
 // is exact only for two disks, so the chances are scaled to add up.
-func (e *estimate) offer(g group, product []float64) {
+func (e *estimate) extraCopy(g group, product []float64) {
 	for level := range product {
 		product[level] = 1
 	}

@@ -48,7 +48,7 @@ func offered(loads []float64, equal, busier float64) (sum float64) {
 }
 
 // Loads returns the traffic of the titles by their number of copies, for Bound.
-func (s Shelf) Loads(copies []int) []float64 {
+func (s Placement) Loads(copies []int) []float64 {
 	loads := []float64{0}
 	for m, t := range s.Titles {
 		for len(loads) <= copies[m] {

@@ -22,17 +22,17 @@ type Goal struct {
 
 // Copies returns how many copies each title should have: the fewest with which
 // Bound meets the goal, or else comes within a tenth of what the budget can buy.
-func (s Shelf) Copies(g Goal) []int {
+func (s Placement) Copies(g Goal) []int {
 	working, streams := s.working()
 	if working == 0 {
 		return make([]int, len(s.Titles))
 	}
 	each := float64(streams) / float64(working.Len())
 	scale := min(maxStreams/each, 1)
-	offers, needed := s.offers(g, working.Len(), heaviest*each)
+	extraCopies, needed := s.extraCopies(g, working.Len(), heaviest*each)
 	first := func(n int) []int {
 		copies := slices.Repeat([]int{1}, len(s.Titles))
-		for _, o := range offers[:n] {
+		for _, o := range extraCopies[:n] {
 			copies[o.title]++
 		}
 		return copies
@@ -44,20 +44,20 @@ func (s Shelf) Copies(g Goal) []int {
 		}
 		return Bound(working.Len(), int(each*scale), loads)
 	}
-	enough := max(g.Blocking, 1.1*bound(len(offers)))
-	return first(needed + sort.Search(len(offers)-needed, func(n int) bool { return bound(needed+n) <= enough }))
+	enough := max(g.Blocking, 1.1*bound(len(extraCopies)))
+	return first(needed + sort.Search(len(extraCopies)-needed, func(n int) bool { return bound(needed+n) <= enough }))
 }
 
-// offer is one more copy that a title could have.
-type offer struct {
+// extraCopy is one more copy that a title could have.
+type extraCopy struct {
 	title  int
 	needed bool    // without it the others would be too heavy
 	worth  float64 // the load on each of the others, for each byte
 }
 
-// offers lists the copies that the budget allows, the best first, and says how
+// extraCopies lists the copies that the budget allows, the best first, and says how
 // many of those are needed whatever Bound says.
-func (s Shelf) offers(g Goal, disks int, heavy float64) (offers []offer, needed int) {
+func (s Placement) extraCopies(g Goal, disks int, heavy float64) (extraCopies []extraCopy, needed int) {
 	const plenty = 4 // more copies than this do next to nothing for a light title
 	for m, t := range s.Titles {
 		for has := 1; has < disks && t.Load/float64(has+1) > g.Lightest; has++ {
@@ -65,10 +65,10 @@ func (s Shelf) offers(g Goal, disks int, heavy float64) (offers []offer, needed 
 			if load <= heavy && has >= plenty {
 				break
 			}
-			offers = append(offers, offer{m, load > heavy, load / float64(max(t.Size, 1))})
+			extraCopies = append(extraCopies, extraCopy{m, load > heavy, load / float64(max(t.Size, 1))})
 		}
 	}
-	slices.SortStableFunc(offers, func(a, b offer) int {
+	slices.SortStableFunc(extraCopies, func(a, b extraCopy) int {
 		switch {
 		case a.needed == b.needed:
 			return cmp.Compare(b.worth, a.worth)
@@ -77,8 +77,8 @@ func (s Shelf) offers(g Goal, disks int, heavy float64) (offers []offer, needed 
 		}
 		return 1
 	})
-	left, affordable := g.Budget, offers[:0]
-	for _, o := range offers {
+	left, affordable := g.Budget, extraCopies[:0]
+	for _, o := range extraCopies {
 		if size := s.Titles[o.title].Size; size <= left {
 			left, affordable = left-size, append(affordable, o)
 			if o.needed {

@@ -9,7 +9,7 @@ import (
 // with several go first, and the busiest copies first among those. Copies that
 // exist stay where they are, unless their disk is overfull. A title for which
 // there is no room gets fewer.
-func (s Shelf) Greedy(copies []int) Shelf {
+func (s Placement) Greedy(copies []int) Placement {
 	t := newTraffic(s)
 	for m, title := range t.Titles {
 		for on := title.On; on.Len() > copies[m]; {
@@ -32,7 +32,7 @@ func (s Shelf) Greedy(copies []int) Shelf {
 			}
 		}
 	}
-	return t.Shelf
+	return t.Placement
 }
 
 func (t *traffic) add(m, copies int) {

@@ -16,12 +16,12 @@ const (
 // Besides LBI and RSI it lowers two things that neither index sees. One is the
 // spread of single-copy traffic, where nearly all refusals are. The other is
 // sharing in triangles, which keeps a surge among three disks.
-func (s Shelf) Improve() Shelf { return s.improve(fine) }
+func (s Placement) Improve() Placement { return s.improve(fine) }
 
-func (s Shelf) improve(negligible float64) Shelf {
+func (s Placement) improve(negligible float64) Placement {
 	t := newTraffic(s)
 	if t.working.Len() < 2 || t.mean == 0 {
-		return t.Shelf
+		return t.Placement
 	}
 	worthwhile := -square(negligible * t.mean)
 	order := s.ranked(func(m int) float64 { return s.Titles[m].Load })
@@ -39,7 +39,7 @@ func (s Shelf) improve(negligible float64) Shelf {
 			t.trySwap(m, n, disk(a.On&^b.On), disk(b.On&^a.On), worthwhile)
 		}
 	}
-	return t.Shelf
+	return t.Placement
 }
 
 func (t *traffic) tryMove(m, from, to int, worthwhile float64) {

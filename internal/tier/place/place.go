@@ -27,21 +27,21 @@ type Title struct {
 	On   Set // the disks that have a copy
 }
 
-// Shelf is a placement: disks, and the titles on them. No method changes it.
-type Shelf struct {
+// Placement is a placement: disks, and the titles on them. No method changes it.
+type Placement struct {
 	Disks  []Disk
 	Titles []Title
 }
 
 // Extra returns the room taken by all copies but each title's first.
-func (s Shelf) Extra() (bytes int64) {
+func (s Placement) Extra() (bytes int64) {
 	for _, t := range s.Titles {
 		bytes += t.Size * int64(max(t.On.Len()-1, 0))
 	}
 	return bytes
 }
 
-func (s Shelf) working() (disks Set, streams int) {
+func (s Placement) working() (disks Set, streams int) {
 	for j, d := range s.Disks {
 		if d.Streams > 0 {
 			disks, streams = disks.With(j), streams+d.Streams
@@ -50,7 +50,7 @@ func (s Shelf) working() (disks Set, streams int) {
 	return disks, streams
 }
 
-func (s Shelf) load() (sum float64) {
+func (s Placement) load() (sum float64) {
 	for _, t := range s.Titles {
 		sum += t.Load
 	}
@@ -58,7 +58,7 @@ func (s Shelf) load() (sum float64) {
 }
 
 // ranked returns the numbers of the titles, by falling key.
-func (s Shelf) ranked(key func(m int) float64) []int {
+func (s Placement) ranked(key func(m int) float64) []int {
 	order := make([]int, len(s.Titles))
 	for m := range order {
 		order[m] = m

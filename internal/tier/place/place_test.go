@@ -23,8 +23,8 @@ func counts(pairs ...int) (copies []int) {
 
 // The paper's two examples.
 var (
-	small, smallCopies = Shelf{alike(4, 8, 10), Zipf(20, 1, 0.271, 24)}, counts(12, 2, 8, 1)
-	large, largeCopies = Shelf{alike(20, 14, 30), Zipf(200, 1, 0.271, 440)}, counts(3, 4, 22, 3, 25, 2, 150, 1)
+	small, smallCopies = Placement{alike(4, 8, 10), Zipf(20, 1, 0.271, 24)}, counts(12, 2, 8, 1)
+	large, largeCopies = Placement{alike(20, 14, 30), Zipf(200, 1, 0.271, 440)}, counts(3, 4, 22, 3, 25, 2, 150, 1)
 )
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
@@ -44,7 +44,7 @@ func TestThePapersValuesAreReproduced(t *testing.T) {
 
 func TestWithoutCopiesBothEstimatesAreErlangs(t *testing.T) {
 	near(t, "the bound", Bound(3, 2000, []float64{0, 5900}), ErlangB(5900.0/3, 2000), 1e-9)
-	s := Shelf{[]Disk{{1, 10}, {1, 40}}, []Title{{1, 8, Only(0)}, {1, 32, Only(1)}}}
+	s := Placement{[]Disk{{1, 10}, {1, 40}}, []Title{{1, 8, Only(0)}, {1, 32, Only(1)}}}
 	near(t, "the blocking", s.Blocking(), 0.2*ErlangB(8, 10)+0.8*ErlangB(32, 40), 1e-9)
 }
 
@@ -55,7 +55,7 @@ func TestAGoodPlacementIsEstimatedCloseToTheBound(t *testing.T) {
 
 // The paper's figure 1: equal loads, but only two of six pairs share any.
 func TestTheIndicesTellBalanceFromSharing(t *testing.T) {
-	s := Shelf{alike(4, 9, 10), []Title{{1, 6, 0b0011}, {1, 6, 0b1100}}}
+	s := Placement{alike(4, 9, 10), []Title{{1, 6, 0b0011}, {1, 6, 0b1100}}}
 	near(t, "LBI", s.LBI(), 0, 1e-12)
 	near(t, "RSI", s.RSI(), math.Sqrt((2*square(3-1)+4*square(0-1))/6), 1e-12)
 
@@ -74,7 +74,7 @@ func TestLocalSearchBeatsTheGreedyMethod(t *testing.T) {
 }
 
 func TestFasterDisksGetMoreOfTheLoad(t *testing.T) {
-	s := Shelf{[]Disk{{100, 20}, {100, 20}, {100, 60}}, Zipf(100, 1, 0.5, 75)}
+	s := Placement{[]Disk{{100, 20}, {100, 20}, {100, 60}}, Zipf(100, 1, 0.5, 75)}
 	loads := newTraffic(s.Place(counts(10, 2, 90, 1))).total
 	for j, want := range []float64{15, 15, 45} {
 		near(t, "a disk's load", loads[j], want, want/10)
@@ -90,11 +90,11 @@ func TestCopiesAreMadeOnlyAsNeeded(t *testing.T) {
 	if !slices.IsSortedFunc(copies, func(a, b int) int { return b - a }) {
 		t.Errorf("a title has more copies than a more popular one: %v", copies)
 	}
-	quiet := Shelf{large.Disks, Zipf(200, 1, 0.271, 100)}
+	quiet := Placement{large.Disks, Zipf(200, 1, 0.271, 100)}
 	if most := slices.Max(quiet.Copies(goal)); most > 1 {
 		t.Errorf("a title has %d copies on a shelf that refuses no one", most)
 	}
-	hit := Shelf{large.Disks, []Title{{Size: 1, Load: 100}}}
+	hit := Placement{large.Disks, []Title{{Size: 1, Load: 100}}}
 	if got := hit.Plan(goal).Blocking(); got > goal.Blocking {
 		t.Errorf("a title that outweighs three disks has blocking %.3g", got)
 	}
@@ -102,9 +102,9 @@ func TestCopiesAreMadeOnlyAsNeeded(t *testing.T) {
 
 func TestSteadyDemandMovesNothingAndANewHitDoes(t *testing.T) {
 	goal := Goal{Blocking: 0.001, Budget: 100}
-	settled := Shelf{alike(8, 40, 100), Zipf(200, 1, 0.8, 600)}.Plan(goal)
+	settled := Placement{alike(8, 40, 100), Zipf(200, 1, 0.8, 600)}.Plan(goal)
 	moved := func(load func(m int, was float64) float64) (count int) {
-		s := Shelf{settled.Disks, slices.Clone(settled.Titles)}
+		s := Placement{settled.Disks, slices.Clone(settled.Titles)}
 		for m := range s.Titles {
 			s.Titles[m].Load = load(m, s.Titles[m].Load)
 		}
@@ -132,7 +132,7 @@ func TestSteadyDemandMovesNothingAndANewHitDoes(t *testing.T) {
 
 func TestAnyPlanKeepsToRoomAndBudget(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		var s Shelf
+		var s Placement
 		for range rapid.IntRange(1, 6).Draw(t, "disks") {
 			s.Disks = append(s.Disks, Disk{rapid.Int64Range(0, 40).Draw(t, "room"), rapid.IntRange(0, 300).Draw(t, "streams")})
 		}
@@ -175,7 +175,7 @@ func TestAStripeGoesRoundInProportionToRoom(t *testing.T) {
 
 // BenchmarkPlan chooses copies for 10,000 titles and places them on 36 disks.
 func BenchmarkPlan(b *testing.B) {
-	s := Shelf{alike(36, 340, 150), Zipf(10_000, 1, 0.8, 0.9*36*150)}
+	s := Placement{alike(36, 340, 150), Zipf(10_000, 1, 0.8, 0.9*36*150)}
 	for b.Loop() {
 		s.Plan(Goal{Blocking: 0.001, Budget: 2000})
 	}

@@ -7,7 +7,7 @@ const tolerance, improvement = 5, 0.5
 
 // Plan returns the placement to move towards, which is the present one unless
 // that is over the budget or clearly worse. A title on no disk is given one.
-func (s Shelf) Plan(g Goal) Shelf {
+func (s Placement) Plan(g Goal) Placement {
 	working, _ := s.working()
 	present := make([]int, len(s.Titles))
 	for m, t := range s.Titles {
@@ -15,26 +15,26 @@ func (s Shelf) Plan(g Goal) Shelf {
 	}
 	kept := s.Greedy(present)
 	if kept.Extra() > g.Budget {
-		return s.afresh(g).Shelf
+		return s.afresh(g).Placement
 	}
 	blocking := kept.Blocking()
 	if blocking <= tolerance*g.Blocking {
 		return kept
 	}
 	if fresh := s.afresh(g); fresh.blocking <= improvement*blocking {
-		return fresh.Shelf
+		return fresh.Placement
 	}
 	return kept
 }
 
 type candidate struct {
-	Shelf
+	Placement
 	blocking float64
 }
 
 // afresh chooses the copies anew. A coarse search moves far fewer titles than a
 // fine one, so it is tried first.
-func (s Shelf) afresh(g Goal) candidate {
+func (s Placement) afresh(g Goal) candidate {
 	rough := s.Greedy(s.Copies(g)).improve(coarse)
 	if blocking := rough.Blocking(); blocking <= improvement*tolerance*g.Blocking {
 		return candidate{rough, blocking}
@@ -44,4 +44,4 @@ func (s Shelf) afresh(g Goal) candidate {
 }
 
 // Place gives each title its number of copies, and spreads them as well as it can.
-func (s Shelf) Place(copies []int) Shelf { return s.Greedy(copies).Improve() }
+func (s Placement) Place(copies []int) Placement { return s.Greedy(copies).Improve() }

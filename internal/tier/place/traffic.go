@@ -8,7 +8,7 @@ import (
 // traffic is a placement that is being worked on, with the paper's tallies. Each
 // copy counts for an equal part of its title's load.
 type traffic struct {
-	Shelf
+	Placement
 	working Set
 	speed   []float64 // of each disk, as a multiple of the mean
 	mean    float64   // the load on a disk
@@ -19,11 +19,11 @@ type traffic struct {
 	shared [][]float64 // S: the part of total from titles that are on the other disk too
 }
 
-func newTraffic(s Shelf) *traffic {
+func newTraffic(s Placement) *traffic {
 	disks := len(s.Disks)
 	working, streams := s.working()
 	t := &traffic{
-		Shelf: Shelf{s.Disks, slices.Clone(s.Titles)}, working: working, mean: s.load() / float64(working.Len()),
+		Placement: Placement{s.Disks, slices.Clone(s.Titles)}, working: working, mean: s.load() / float64(working.Len()),
 		total: make([]float64, disks), single: make([]float64, disks),
 	}
 	for _, d := range s.Disks {
@@ -63,7 +63,7 @@ func (t *traffic) count(title Title, sign int64) {
 
 // LBI returns the load balancing index of equation 4: the standard deviation of
 // the disks' loads, each from what is due to its speed.
-func (s Shelf) LBI() float64 {
+func (s Placement) LBI() float64 {
 	t := newTraffic(s)
 	disks := float64(t.working.Len())
 	var sum, squares float64
@@ -78,7 +78,7 @@ func (s Shelf) LBI() float64 {
 
 // RSI returns the resource sharing index of equation 5: the same for the traffic
 // that each pair of disks has in common. Under CLB both indices are 0.
-func (s Shelf) RSI() float64 {
+func (s Placement) RSI() float64 {
 	t := newTraffic(s)
 	eachPair := func(f func(shared, speed float64) float64) (sum float64) {
 		for i := range t.working.All() {

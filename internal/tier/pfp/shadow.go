@@ -20,13 +20,13 @@ const (
 	leadMemory = 16384
 )
 
-// rival follows what LRU would keep in as many runs as are stored, and scores
+// shadowLRU follows what LRU would keep in as many runs as are stored, and scores
 // the reads that only one of the two would have had on disk.
 //
 // Where only recency matters, every departure from LRU is an error of the
 // forecast. So the further LRU leads, the less those departures are trusted:
 // keeping a stream that LRU has let go, and declining a run to save a write.
-type rival struct {
+type shadowLRU struct {
 	room  int // in runs
 	seed  maphash.Seed
 	kept  *recency.List[uint64, reading] // by a hash of the ID, which is a quarter of its size
@@ -36,16 +36,18 @@ type rival struct {
 }
 
 // reading is twice the model's clock when a run was last read, as far as that
-// fits, and perhaps spurned.
+// fits, and perhaps bypassed.
 type reading uint32
 
-// spurned is set when the policy declines or drops the run. Being absent is not
+// bypassed is set when the policy declines or drops the run. Being absent is not
 // enough to count against it: the run may be pinned, or on its way.
-const spurned reading = 1
+const bypassed reading = 1
 
-func newRival() rival { return rival{seed: maphash.MakeSeed(), kept: recency.New[uint64, reading]()} }
+func newShadowLRU() shadowLRU {
+	return shadowLRU{seed: maphash.MakeSeed(), kept: recency.New[uint64, reading]()}
+}
 
-func (r *rival) reached(id runs.ID, stored bool, clock uint64) {
+func (r *shadowLRU) reached(id runs.ID, stored bool, clock uint64) {
 	for r.kept.Len() > r.room {
 		oldest, _ := r.kept.Oldest()
 		r.kept.Remove(oldest)
@@ -53,38 +55,38 @@ func (r *rival) reached(id runs.ID, stored bool, clock uint64) {
 	last, added := r.kept.Use(maphash.Comparable(r.seed, id))
 	if added && stored {
 		r.score(-1 / float64(id.Runs))
-	} else if *last&spurned != 0 && !stored {
+	} else if *last&bypassed != 0 && !stored {
 		r.score(1 / float64(id.Runs))
 	}
 	r.clock, *last = clock, reading(2*clock)
 }
 
-func (r *rival) spurn(id runs.ID) {
+func (r *shadowLRU) bypass(id runs.ID) {
 	if last := r.kept.Find(maphash.Comparable(r.seed, id)); last != nil {
-		*last |= spurned
+		*last |= bypassed
 	}
 }
 
-func (r *rival) score(viewings float64) {
+func (r *shadowLRU) score(viewings float64) {
 	r.lead = min(max(r.lead+viewings, -maxLag), maxLead)
 	r.doubt = 1 - math.Exp2(-max(r.lead, 0))
 }
 
 // fade is called at each viewing. A policy that does as LRU does can win
 // nothing back, so it has to be trusted again in time.
-func (r *rival) fade() {
+func (r *shadowLRU) fade() {
 	if r.lead > 0 {
 		r.score(-r.lead / leadMemory)
 	}
 }
 
 // trust is 1 unless LRU leads.
-func (r *rival) trust() float64 { return 1 - r.doubt }
+func (r *shadowLRU) trust() float64 { return 1 - r.doubt }
 
 // discount returns what is left of the value of a stream that was last read at
 // some time on the model's clock.
-func (r *rival) discount(read uint64) float64 {
-	if _, oldest := r.kept.Oldest(); r.doubt > 0 && r.clock-read > uint64(reading(2*r.clock)-oldest&^spurned)/2 {
+func (r *shadowLRU) discount(read uint64) float64 {
+	if _, oldest := r.kept.Oldest(); r.doubt > 0 && r.clock-read > uint64(reading(2*r.clock)-oldest&^bypassed)/2 {
 		return max(r.trust(), leastKept)
 	}
 	return 1

@@ -25,11 +25,11 @@ func (d *disk) watchByRecency(t *testing.T) {
 		if i%3 == 0 {
 			d.watchWhole(i % 5)
 		}
-		if i > 2000 && d.rival.lead > maxLead-1 {
+		if i > 2000 && d.shadow.lead > maxLead-1 {
 			return
 		}
 	}
-	t.Fatalf("LRU leads by only %v", d.rival.lead)
+	t.Fatalf("LRU leads by only %v", d.shadow.lead)
 }
 
 // watchWhole views a title of one run.
@@ -59,11 +59,11 @@ func TestTrustReturnsWhenPopularityMattersAgain(t *testing.T) {
 	for range 3000 {
 		d.watchWhole(-int(math.Pow(1000, random.Float64())))
 	}
-	if trust := d.rival.trust(); trust < 1 {
+	if trust := d.shadow.trust(); trust < 1 {
 		t.Errorf("the trust is %v", trust)
 	}
-	if d.rival.kept.Len() > d.size+1 {
-		t.Errorf("the rival keeps %d runs for a disk of %d", d.rival.kept.Len(), d.size)
+	if d.shadow.kept.Len() > d.size+1 {
+		t.Errorf("the rival keeps %d runs for a disk of %d", d.shadow.kept.Len(), d.size)
 	}
 }
 
@@ -78,7 +78,7 @@ func TestAPinnedTitleIsNoWinForLRU(t *testing.T) {
 			d.Reached(film(3).Run(n))
 		}
 	}
-	if d.rival.lead > 0 {
-		t.Errorf("LRU leads by %v", d.rival.lead)
+	if d.shadow.lead > 0 {
+		t.Errorf("LRU leads by %v", d.shadow.lead)
 	}
 }

@@ -5,45 +5,45 @@ import (
 	"slices"
 )
 
-// Lessons are what a Model knows apart from the Demand of each title.
-type Lessons struct {
+// State are what a Model knows apart from the Demand of each title.
+type State struct {
 	Clock              uint64
 	Total              [scales]float64
 	Promised, Credited [Kinds][scales]float64
 }
 
-// Lessons returns a copy of what has been learned.
-func (m *Model) Lessons() Lessons {
-	l := Lessons{Clock: m.clock, Total: m.total}
+// State returns a copy of what has been learned.
+func (m *Model) State() State {
+	st := State{Clock: m.clock, Total: m.total}
 	for i, s := range m.kinds {
-		l.Promised[i], l.Credited[i] = s.promised, s.credited
+		st.Promised[i], st.Credited[i] = s.promised, s.credited
 	}
-	return l
+	return st
 }
 
 // Resume returns a Model that goes on from its lessons. It must Adopt each
 // Demand that is carried over with them.
-func Resume(l *Lessons) Model {
-	m := Model{clock: l.Clock, total: l.Total}
+func Resume(st *State) Model {
+	m := Model{clock: st.Clock, total: st.Total}
 	for i := range m.kinds {
-		m.kinds[i].promised, m.kinds[i].credited = l.Promised[i], l.Credited[i]
+		m.kinds[i].promised, m.kinds[i].credited = st.Promised[i], st.Credited[i]
 	}
 	m.weigh()
 	return m
 }
 
 // Valid reports whether a Model could have learned this.
-func (l *Lessons) Valid() bool {
-	valid := Counts(l.Total[:]...)
+func (st *State) Valid() bool {
+	valid := Counts(st.Total[:]...)
 	for i := range Kinds {
-		valid = valid && Counts(l.Promised[i][:]...) && Counts(l.Credited[i][:]...)
+		valid = valid && Counts(st.Promised[i][:]...) && Counts(st.Credited[i][:]...)
 	}
 	return valid
 }
 
 // Fits reports whether a Demand could have come with these lessons.
-func (l *Lessons) Fits(d *Demand) bool {
-	return d.At <= l.Clock && int(d.Kind) < Kinds && Counts(d.Counts[:]...)
+func (st *State) Fits(d *Demand) bool {
+	return d.At <= st.Clock && int(d.Kind) < Kinds && Counts(d.Counts[:]...)
 }
 
 // Counts reports whether all of some numbers could be counts of viewings.

@@ -1,7 +1,7 @@
-// Package snug changes slices and keeps their capacity close to their length.
+// Package compact changes slices and keeps their capacity close to their length.
 // The cache has several for each stream, and room for a whole film in each of
 // those that have lost all but its opening would outweigh everything else.
-package snug
+package compact
 
 import "slices"
 

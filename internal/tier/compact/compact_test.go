@@ -1,4 +1,4 @@
-package snug
+package compact
 
 import (
 	"slices"
