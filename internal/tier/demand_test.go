@@ -48,7 +48,7 @@ func TestHistoryIsSavedWhileRunning(t *testing.T) {
 				time.Sleep(time.Minute)
 				synctest.Wait()
 				must(t, os.Remove(filepath.Join(o.State, historyFile)))
-				must(t, os.Remove(filepath.Join(o.State, ledgerFile)))
+				must(t, os.Remove(filepath.Join(o.State, diskStateFile)))
 				must(t, os.Remove(o.State))
 			}
 		})

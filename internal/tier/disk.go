@@ -28,27 +28,27 @@ type disk struct {
 	writers *semaphore.Weighted
 	gauge   prometheus.Gauge
 
-	out   atomic.Bool  // changed only under Tier.mu
-	calls atomic.Int32 // that have not returned
+	offline atomic.Bool  // changed only under Tier.mu
+	calls   atomic.Int32 // that have not returned
 
 	// These belong to whoever opens, watches or closes it.
-	locked *os.File
-	excuse string // why it could not come back, as last logged
+	locked    *os.File
+	lastError string // why it could not come back, as last logged
 
-	roll      *roll                    // nil unless it is enlisting
+	scan      *scanProgress            // nil unless it is enlisting
 	mount     string                   // where its file system was mounted when it was last locked
 	used      int64                    // by files, and by those being written or deleted
 	undeleted []entry                  // detached, but still taking up room
 	limit     int64                    // its size, or less while its file system is full
 	purged    map[runs.Title]time.Time // when each recent purge ended; zero until then
 
-	frozen, hides          bool   // hides: some of its runs may be hidden from the policy
+	readOnly, hides        bool   // hides: some of its runs may be hidden from the policy
 	failedIn               string // the shard in which it last refused a change
 	failedAt, limitedUntil time.Time
 
-	faults           int
-	lastFault, outAt time.Time
-	outage           time.Duration // the least time that it stays out
+	faults               int
+	lastFault, offlineAt time.Time
+	outage               time.Duration // the least time that it stays out
 }
 
 // newDisk returns a disk that is out.
@@ -65,14 +65,14 @@ func newDisk(number int, config Disk, m *metrics) *disk {
 		gauge:   m.used.WithLabelValues(config.Path),
 		purged:  map[runs.Title]time.Time{},
 	}
-	d.out.Store(true)
+	d.offline.Store(true)
 	return d
 }
 
 func (d *disk) room() int64 { return d.limit - d.used }
 
 // changeable reports whether a disk may be given runs, or lose them to make room.
-func (d *disk) changeable() bool { return !d.frozen && d.roll == nil }
+func (d *disk) changeable() bool { return !d.readOnly && d.scan == nil }
 
 func (d *disk) charge(bytes int64) {
 	d.used += bytes
@@ -81,7 +81,7 @@ func (d *disk) charge(bytes int64) {
 
 func (t *Tier) inService() (disks place.Set) {
 	for _, d := range t.disks {
-		if !d.out.Load() {
+		if !d.offline.Load() {
 			disks = disks.With(d.number)
 		}
 	}

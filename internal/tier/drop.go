@@ -13,7 +13,7 @@ func (t *Tier) Drop(id runs.ID) {
 	var gone []entry
 	t.mu.Lock()
 	for _, d := range t.disks {
-		if r := d.roll; r != nil && !closed(r.done[shardOf(id.Title)]) {
+		if r := d.scan; r != nil && !closed(r.done[shardOf(id.Title)]) {
 			r.dropped[id] = true
 		}
 	}

@@ -5,12 +5,12 @@ import (
 	"testing/synctest"
 )
 
-func TestADropReachesADiskThatIsEnlisting(t *testing.T) {
+func TestADropReachesADiskThatIsScanning(t *testing.T) {
 	for name, listed := range map[string]bool{"before its shard": false, "after": true} {
 		inBubble(t, name, func(t *testing.T) {
 			disks := oneDisk(t, titleRuns)
 			with(t, disks, func(tier *Tier) { fill(t, tier, 1) })
-			unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+			unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 				d := tier.disks[0]
 				if hold(tier, 1); listed {
 					names, err := d.listShard(0)
@@ -19,7 +19,7 @@ func TestADropReachesADiskThatIsEnlisting(t *testing.T) {
 				}
 				tier.Drop(id(1, 2))
 				synctest.Wait()
-				must(t, tier.enlist(t.Context(), d, r))
+				must(t, tier.scan(t.Context(), d, r))
 				if tier.Has(id(1, 2)) || len(listing(disks)) != titleRuns-1 {
 					t.Errorf("%d of %d files are left", len(listing(disks)), titleRuns)
 				}

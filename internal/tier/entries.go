@@ -19,7 +19,7 @@ func (t *Tier) attach(e entry, verified stamp) bool {
 	if same, ok := t.on(e.id, e.disk); same == e {
 		e.disk.charge(-e.footprint()) // the two are one file
 		return true
-	} else if ok || e.disk.out.Load() {
+	} else if ok || e.disk.offline.Load() {
 		return false
 	}
 	own := t.titles[e.id.Title]
@@ -38,7 +38,7 @@ func (t *Tier) attach(e entry, verified stamp) bool {
 		t.metrics.runs.Inc()
 	}
 	own.add(e.id.Stream, slot{n: e.id.N, size: uint32(e.size), sum: e.sum, verified: verified, disk: uint8(e.disk.number)})
-	t.unsettle(e.id.Title)
+	t.markMisplaced(e.id.Title)
 	return true
 }
 
@@ -111,7 +111,7 @@ func (t *Tier) delete(gone ...entry) bool {
 	failed := map[*disk]bool{} // such a disk is not waited for again
 	for _, e := range gone {
 		d := e.disk
-		if !failed[d] && !d.out.Load() {
+		if !failed[d] && !d.offline.Load() {
 			if err := t.unlink(e); err != nil {
 				t.fail(d, e.shard(), "delete", err)
 				failed[d], busy = true, busy || errors.Is(err, errBusy)
@@ -167,7 +167,7 @@ func (t *Tier) discard(e entry, cause error) {
 	ours := t.slot(e) != nil
 	if ours {
 		t.detach(e)
-		t.unsettle(e.id.Title)
+		t.markMisplaced(e.id.Title)
 	}
 	t.mu.Unlock()
 	if ours {

@@ -23,14 +23,14 @@ const (
 // fail counts an error in changing a shard of a disk, and freezes the disk. What it
 // holds may well be readable, as when it is full or has become read-only.
 func (t *Tier) fail(d *disk, shard, operation string, err error) {
-	if errors.Is(err, errOut) || errors.Is(err, errBusy) {
+	if errors.Is(err, errOffline) || errors.Is(err, errBusy) {
 		return
 	}
 	t.metrics.errors.WithLabelValues(d.path, operation).Inc()
 	now := time.Now()
 	t.mu.Lock()
 	news := now.Sub(d.failedAt) > time.Minute
-	d.frozen, d.failedAt, d.failedIn = true, now, shard
+	d.readOnly, d.failedAt, d.failedIn = true, now, shard
 	if outOfSpace(err) {
 		// With room to spare on paper, nothing would ever be evicted.
 		d.limit, d.limitedUntil = min(d.limit, d.used-d.used/64), now.Add(fullFor)
@@ -55,7 +55,7 @@ func outOfDescriptors(err error) bool {
 // failRead counts a file that could not be read. One that is damaged or missing
 // says nothing against its disk, since a power cut leaves such files.
 func (t *Tier) failRead(e entry, err error) {
-	if errors.Is(err, fs.ErrNotExist) || e.disk.out.Load() {
+	if errors.Is(err, fs.ErrNotExist) || e.disk.offline.Load() {
 		return
 	}
 	t.metrics.errors.WithLabelValues(e.disk.path, "read").Inc()
@@ -75,20 +75,20 @@ func (t *Tier) fault(d *disk, err error) {
 	sick := d.faults >= maxFaults
 	t.mu.Unlock()
 	if sick {
-		t.takeOut(d, err)
+		t.takeOffline(d, err)
 	}
 }
 
-// takeOut makes all that a disk holds a miss, at once. Its watcher does the rest.
-func (t *Tier) takeOut(d *disk, cause error) {
+// takeOffline makes all that a disk holds a miss, at once. Its watcher does the rest.
+func (t *Tier) takeOffline(d *disk, cause error) {
 	now := time.Now()
 	t.mu.Lock()
-	news := !d.out.Swap(true)
+	news := !d.offline.Swap(true)
 	if news {
-		if d.outage = min(max(2*d.outage, checkEvery), outageLimit(cause)); now.Sub(d.outAt) > probation {
+		if d.outage = min(max(2*d.outage, checkEvery), outageLimit(cause)); now.Sub(d.offlineAt) > probation {
 			d.outage = 0
 		}
-		d.outAt, d.faults, t.replan = now, 0, true
+		d.offlineAt, d.faults, t.replan = now, 0, true
 		t.metrics.up.WithLabelValues(d.path).Set(0)
 	}
 	t.mu.Unlock()

@@ -18,7 +18,7 @@ import (
 
 func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := shelf(t, 2, 50)
+		disks := equalDisks(t, 2, 50)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 4)
 			watched(tier, 1)
@@ -27,7 +27,7 @@ func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
 			must(t, os.Rename(path, path+".away"))
 			must(t, os.WriteFile(path, nil, 0o600))
 			time.Sleep(2 * checkEvery)
-			if wantAll(t, tier, 1); !tier.disks[lost].out.Load() || tier.Has(id(2, 0)) {
+			if wantAll(t, tier, 1); !tier.disks[lost].offline.Load() || tier.Has(id(2, 0)) {
 				t.Error("the disk is still in service")
 			}
 
@@ -40,7 +40,7 @@ func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
 	})
 }
 
-func TestAHungDiskStaysOutUntilItAnswers(t *testing.T) {
+func TestAHungDiskStaysOfflineUntilItAnswers(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		with(t, oneDisk(t, 20), func(tier *Tier) {
 			fill(t, tier, 2)
@@ -63,7 +63,7 @@ func TestAHungDiskStaysOutUntilItAnswers(t *testing.T) {
 	})
 }
 
-func TestADiskThatKeepsFailingStaysOutLongerEachTime(t *testing.T) {
+func TestADiskThatKeepsFailingStaysOfflineLongerEachTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		with(t, oneDisk(t, 20), func(tier *Tier) {
 			d := tier.disks[0]
@@ -88,7 +88,7 @@ func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.
 			return errors.Join(os.Remove(d.lockPath()), os.WriteFile(d.lockPath(), nil, 0o600))
 		},
 		"there is no descriptor to list it with": func(tier *Tier, d *disk) error {
-			tier.takeOut(d, &os.PathError{Op: "open", Path: d.root, Err: syscall.EMFILE})
+			tier.takeOffline(d, &os.PathError{Op: "open", Path: d.root, Err: syscall.EMFILE})
 			return nil
 		},
 	} {
@@ -101,7 +101,7 @@ func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.
 						struck := time.Now()
 						must(t, strike(tier, d))
 						time.Sleep(checkEvery)
-						if synctest.Wait(); d.outAt.Before(struck) {
+						if synctest.Wait(); d.offlineAt.Before(struck) {
 							t.Fatal("it was not taken out")
 						}
 						if out := awaitReturn(d); out > 5*time.Second || !offer(t, tier, id(n+1, 0)) {
@@ -117,7 +117,7 @@ func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.
 // awaitReturn waits until a disk is in service, and returns how long that took.
 func awaitReturn(d *disk) time.Duration {
 	began := time.Now()
-	for d.out.Load() {
+	for d.offline.Load() {
 		time.Sleep(checkEvery)
 		synctest.Wait()
 	}
@@ -127,7 +127,7 @@ func awaitReturn(d *disk) time.Duration {
 func TestAPauseOfTheProcessIsNotTakenForAHungDisk(t *testing.T) {
 	with(t, oneDisk(t, 20), func(tier *Tier) {
 		// The call outlasts the pause, as one does that the pause has kept from starting.
-		pause := fmt.Sprintf("kill -STOP $PPID; sleep %v; kill -CONT $PPID; sleep 0.1", readPatience.Seconds())
+		pause := fmt.Sprintf("kill -STOP $PPID; sleep %v; kill -CONT $PPID; sleep 0.1", readTimeout.Seconds())
 		if err := tier.read(tier.disks[0], exec.Command("sh", "-c", pause).Run); err != nil {
 			t.Error(err)
 		}
@@ -209,7 +209,7 @@ func TestAnOfferDoesNotWaitLongForAStuckDiskToEvict(t *testing.T) {
 			must(t, tier.disks[0].writers.Acquire(t.Context(), diskWriters))
 			view(tier, 2, 5)
 			began := time.Now()
-			if offer(t, tier, id(2, 0)) || time.Since(began) > queuePatience || len(listing(disks)) != titleRuns {
+			if offer(t, tier, id(2, 0)) || time.Since(began) > queueTimeout || len(listing(disks)) != titleRuns {
 				t.Errorf("after %v, %d files are left", time.Since(began), len(listing(disks)))
 			}
 			if !tier.Has(id(1, titleRuns-2)) {

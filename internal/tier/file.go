@@ -105,7 +105,7 @@ func (f *File) open() {
 // openFile opens an entry's file in a given way, and drops the entry if that
 // shows it to be bad.
 func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error) {
-	f, err := call(t, e.disk, readPatience, open)
+	f, err := call(t, e.disk, readTimeout, open)
 	t.blame(e, err)
 	return f, err
 }
@@ -113,7 +113,7 @@ func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error
 // blame drops an entry if an error in reading it is the file's fault.
 func (t *Tier) blame(e entry, err error) {
 	switch {
-	case err == nil || e.disk.out.Load():
+	case err == nil || e.disk.offline.Load():
 	case outOfDescriptors(err):
 		t.closeIdle(time.Now())
 	default:

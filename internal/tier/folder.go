@@ -12,8 +12,8 @@ import (
 	"time"
 )
 
-// listPatience is how long one of a disk's shards may take to list.
-const listPatience = time.Minute
+// listTimeout is how long one of a disk's shards may take to list.
+const listTimeout = time.Minute
 
 var (
 	errInUse    = errors.New("another process is using it; give each origin a cache folder of its own")
@@ -28,7 +28,7 @@ func (t *Tier) lock(d *disk) error {
 	held, mount := d.locked, d.mount
 	t.mu.Unlock()
 	var mounted string
-	f, err := await(d, writePatience, func() (*os.File, error) {
+	f, err := await(d, writeTimeout, func() (*os.File, error) {
 		if held != nil && d.stillHas(held) == nil {
 			return nil, nil
 		}

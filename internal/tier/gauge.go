@@ -33,7 +33,7 @@ const (
 type gauge struct {
 	known          []int // the streams that each disk was last seen to carry, or 0
 	resumed        bool  // the peaks cover the time before the start
-	shelf, busiest peak  // as parts of what can be carried
+	total, busiest peak  // as parts of what can be carried
 }
 
 // peak is the highest value of late.
@@ -74,7 +74,7 @@ func (t *Tier) measure() {
 	for j := range seen {
 		all += float64(g.streams(j))
 	}
-	g.shelf.note(asked/all, now)
+	g.total.note(asked/all, now)
 	t.replan = t.replan || busiest >= pressed && g.busiest.Value < pressed
 	g.busiest.note(busiest, now)
 }
@@ -101,7 +101,7 @@ func (t *Tier) crowded() bool {
 
 // load returns the traffic to plan for on a shelf that carries so many streams.
 func (g *gauge) load(streams int) float64 {
-	return min(max(g.shelf.Value, lightest), heaviest) * float64(streams)
+	return min(max(g.total.Value, lightest), heaviest) * float64(streams)
 }
 
 // budget returns the room that copies may take of a capacity, of which titles

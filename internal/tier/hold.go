@@ -29,7 +29,7 @@ func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 	if t.holds[title] = streams; len(streams) == 0 {
 		delete(t.holds, title)
 	}
-	t.saveLedgerSoon()
+	t.saveSoon()
 }
 
 func (t *Tier) held(id runs.ID) bool { return slices.Contains(t.holds[id.Title], id.Stream) }

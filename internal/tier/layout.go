@@ -57,15 +57,15 @@ func (t *Tier) home(title *title) place.Set {
 			home = home.With(j)
 		}
 	}
-	if t.enlisting.Load() == 0 { // or else more of it may yet be found
+	if t.scanning.Load() == 0 { // or else more of it may yet be found
 		title.home = home
 	}
 	return home
 }
 
-// unsettle notes that some of a title's runs may not be where they belong.
-func (t *Tier) unsettle(id runs.Title) {
+// markMisplaced notes that some of a title's runs may not be where they belong.
+func (t *Tier) markMisplaced(id runs.Title) {
 	if len(t.disks) > 1 {
-		t.unsettled[id] = struct{}{}
+		t.misplaced[id] = struct{}{}
 	}
 }

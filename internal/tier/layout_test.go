@@ -15,8 +15,8 @@ import (
 
 const titleRuns = 8
 
-// shelf returns disks that each have room for some runs.
-func shelf(t *testing.T, disks int, room int64) (all []Disk) {
+// equalDisks returns disks that each have room for some runs.
+func equalDisks(t *testing.T, disks int, room int64) (all []Disk) {
 	t.Helper()
 	for range disks {
 		all = append(all, oneDisk(t, room)...)
@@ -122,7 +122,7 @@ func watched(tier *Tier, titles runs.Title) {
 
 func TestAHotTitleIsCopiedAndSteadyDemandThenMovesNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := shelf(t, 4, 50)
+		disks := equalDisks(t, 4, 50)
 		var settled []string
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 8)
@@ -154,7 +154,7 @@ func TestAHotTitleIsCopiedAndSteadyDemandThenMovesNothing(t *testing.T) {
 
 func TestCopiesYieldToTitlesWhileTheDisksAreIdle(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		with(t, shelf(t, 4, 50), func(tier *Tier) {
+		with(t, equalDisks(t, 4, 50), func(tier *Tier) {
 			fill(t, tier, 8)
 			watched(tier, 8)
 			for title := range runs.Title(24) {
@@ -179,7 +179,7 @@ func (c flatCourse) Locate(int) sched.Place  { return sched.Place{Device: c.on, 
 
 func TestCopiesDisplaceColdTitlesOnceADiskIsPressed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		o := options(t, shelf(t, 4, 49)...)
+		o := options(t, equalDisks(t, 4, 49)...)
 		for _, d := range o.Disks {
 			d.Device.Bandwidth = 20 * nominalRate
 		}
@@ -203,7 +203,7 @@ func TestCopiesDisplaceColdTitlesOnceADiskIsPressed(t *testing.T) {
 
 func TestChangingTheLayoutOrTheDisksKeepsWhatIsCached(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := shelf(t, 4, 30)
+		disks := equalDisks(t, 4, 30)
 		change := func(o Options, check func(*Tier)) {
 			withOptions(t, o, func(tier *Tier) {
 				wantAll(t, tier, 9)
@@ -234,7 +234,7 @@ func TestChangingTheLayoutOrTheDisksKeepsWhatIsCached(t *testing.T) {
 
 func TestANewDiskTakesItsShareOfTheTitles(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := shelf(t, 2, 100)
+		disks := equalDisks(t, 2, 100)
 		with(t, disks[:1], func(tier *Tier) { fill(t, tier, 8) })
 		with(t, disks, func(tier *Tier) {
 			time.Sleep(time.Minute)
@@ -248,7 +248,7 @@ func TestANewDiskTakesItsShareOfTheTitles(t *testing.T) {
 
 func TestARottenRunIsNotCopied(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := shelf(t, 2, 50)
+		disks := equalDisks(t, 2, 50)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
 			for _, path := range listing(disks) {

@@ -98,7 +98,7 @@ func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) 
 	defer f.Close()
 	// The first piece is one page, so that its time is the seek's.
 	for offset, piece := int64(0), os.Getpagesize(); offset < e.size; piece = 512 << 10 {
-		n, err := call(t, e.disk, readPatience, func() (int, error) { return preload(f, offset, piece) })
+		n, err := call(t, e.disk, readTimeout, func() (int, error) { return preload(f, offset, piece) })
 		if t.blame(e, err); n <= 0 || progress(n) != nil {
 			return
 		}

@@ -14,7 +14,7 @@ type metrics struct {
 
 	up                       *prometheus.GaugeVec
 	outages, moved, scrubbed *prometheus.CounterVec
-	copies, unsettled        prometheus.Gauge
+	copies, misplaced        prometheus.Gauge
 	lbi, rsi, blocking       prometheus.Gauge
 }
 
@@ -62,7 +62,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		moved:     byDisk("origin_cache_moved_bytes_total", "Bytes copied to a cache disk from another."),
 		scrubbed:  byDisk("origin_cache_scrubbed_bytes_total", "Bytes that the scrub has read and found good."),
 		copies:    gauge("origin_cache_copies_bytes", "The room taken by all copies but each run's first."),
-		unsettled: gauge("origin_placement_unsettled_titles", "Titles that are still to be moved, or checked for it."),
+		misplaced: gauge("origin_placement_unsettled_titles", "Titles that are still to be moved, or checked for it."),
 		lbi:       gauge("origin_placement_lbi", "The load balancing index of the last plan, in viewers of 4 Mb/s."),
 		rsi:       gauge("origin_placement_rsi", "Its resource sharing index."),
 		blocking:  gauge("origin_placement_blocking_ratio", "The share of viewers for whom it expects no disk to have room."),

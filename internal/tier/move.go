@@ -12,19 +12,19 @@ import (
 
 // A run moves by being copied and then dropped, so it is a hit throughout.
 
-// sparePatience is how long a move waits for a disk's spare time. It is longer
+// spareTimeout is how long a move waits for a disk's spare time. It is longer
 // than the scheduler's cycle, at whose end a busy disk is likeliest to have some.
-const sparePatience = 15 * time.Second
+const spareTimeout = 15 * time.Second
 
 var errNotStored = errors.New("the copy was not stored")
 
-// settle puts a title's runs where they belong. It reports whether it changed
+// migrate puts a title's runs where they belong. It reports whether it changed
 // anything, and whether it got all of them there.
-func (a *arranger) settle(ctx context.Context, id runs.Title) (changed, whole bool) {
+func (a *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole bool) {
 	a.mu.Lock()
-	delete(a.unsettled, id)
+	delete(a.misplaced, id)
 	home := a.belongs(runs.Stream{Title: id}.Run(0))
-	astray := a.entries(id, func(e entry) bool {
+	misplaced := a.entries(id, func(e entry) bool {
 		want := home
 		if a.stripe != nil {
 			want = a.belongs(e.id)
@@ -35,11 +35,11 @@ func (a *arranger) settle(ctx context.Context, id runs.Title) (changed, whole bo
 
 	open := ^place.Set(0) // a disk that refuses one run is not asked to take the rest
 	whole = true
-	for _, e := range astray {
+	for _, e := range misplaced {
 		if a.interrupted(ctx) {
 			return changed, false
 		}
-		copied, lacking, refused := a.spread(ctx, e.id, open)
+		copied, lacking, refused := a.addCopies(ctx, e.id, open)
 		dropped, surplus := a.dropSurplus(e.id)
 		open &^= refused
 		changed, whole = changed || copied || dropped, whole && !lacking && !surplus
@@ -47,8 +47,8 @@ func (a *arranger) settle(ctx context.Context, id runs.Title) (changed, whole bo
 	return changed, whole
 }
 
-// spread copies a run to those of the open disks that should have it and do not.
-func (a *arranger) spread(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
+// addCopies copies a run to those of the open disks that should have it and do not.
+func (a *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	a.mu.Lock()
 	want, have := a.belongs(id), a.disksOf(id)
 	// A copy on a frozen disk cannot be dropped, so it stands in for one that is missing.
@@ -68,7 +68,7 @@ func (a *arranger) spread(ctx context.Context, id runs.ID, open place.Set) (copi
 }
 
 // source returns a copy of a run whose disk may have time to spare, if there is one.
-func (a *arranger) source(id runs.ID) (entry, bool) {
+func (a *rebalancer) source(id runs.ID) (entry, bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if on := a.disksOf(id) &^ a.saturated; on != 0 {
@@ -80,7 +80,7 @@ func (a *arranger) source(id runs.ID) (entry, bool) {
 // dropSurplus deletes a run from where it does not belong, as far as that leaves
 // it with as many copies as it should have. It reports whether any went, and
 // whether too many are left.
-func (a *arranger) dropSurplus(id runs.ID) (dropped, surplus bool) {
+func (a *rebalancer) dropSurplus(id runs.ID) (dropped, surplus bool) {
 	var gone []entry
 	a.mu.Lock()
 	want, have := a.belongs(id), a.disksOf(id)
@@ -98,7 +98,7 @@ func (a *arranger) dropSurplus(id runs.ID) (dropped, surplus bool) {
 
 // copy takes only the spare time of both disks. It then rests for as long as it
 // has worked, as a disk whose limit is not known always seems to have some.
-func (a *arranger) copy(ctx context.Context, from entry, to *disk) error {
+func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	e := &write{entry: entry{name: from.name}}
 	if !a.makeRoom(e, from, to) {
 		return errNotStored
@@ -106,7 +106,7 @@ func (a *arranger) copy(ctx context.Context, from entry, to *disk) error {
 	var data []byte
 	var worked time.Duration
 	spare := func(d *disk, work func() error) error {
-		ctx, cancel := context.WithTimeout(ctx, sparePatience)
+		ctx, cancel := context.WithTimeout(ctx, spareTimeout)
 		defer cancel()
 		err := a.scheduler.Spare(ctx, d.device, e.size, func() error {
 			defer func(began time.Time) { worked += time.Since(began) }(time.Now())
@@ -118,7 +118,7 @@ func (a *arranger) copy(ctx context.Context, from entry, to *disk) error {
 		return err
 	}
 	err := spare(from.disk, func() (err error) {
-		data, err = call(a.Tier, from.disk, readPatience, from.readAll)
+		data, err = call(a.Tier, from.disk, readTimeout, from.readAll)
 		a.blame(from, err)
 		return err
 	})

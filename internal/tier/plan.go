@@ -25,15 +25,15 @@ type candidate struct {
 	viewings float64
 }
 
-func (a *arranger) plan() {
+func (a *rebalancer) plan() {
 	a.mu.Lock()
 	serving := a.inService()
-	shelf := place.Placement{Disks: make([]place.Disk, len(a.disks))}
+	placement := place.Placement{Disks: make([]place.Disk, len(a.disks))}
 	var streams int
 	for j := range serving.All() {
 		limit := a.disks[j].limit
-		shelf.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams(j)}
-		streams += shelf.Disks[j].Streams
+		placement.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams(j)}
+		streams += placement.Disks[j].Streams
 	}
 	a.replan = false
 	load := a.gauge.load(streams)
@@ -41,7 +41,7 @@ func (a *arranger) plan() {
 
 	if serving != a.served {
 		a.served = serving
-		a.eachTitle(func(id runs.Title, _ *title) { a.unsettle(id) })
+		a.eachTitle(func(id runs.Title, _ *title) { a.markMisplaced(id) })
 	}
 	a.unblock()
 	switch {
@@ -50,16 +50,16 @@ func (a *arranger) plan() {
 	case a.stripe != nil:
 		a.metrics.placed(0, 0, place.ErlangB(load, streams))
 	default:
-		shelf = a.replicate(shelf, load)
-		a.metrics.placed(shelf.LBI(), shelf.RSI(), shelf.Blocking())
+		placement = a.replicate(placement, load)
+		a.metrics.placed(placement.LBI(), placement.RSI(), placement.Blocking())
 	}
 }
 
 // replicate gives every title its home, and returns the placement.
-func (a *arranger) replicate(shelf place.Placement, load float64) place.Placement {
-	titles := a.survey()
+func (a *rebalancer) replicate(placement place.Placement, load float64) place.Placement {
+	titles := a.candidates()
 	var capacity, cached int64
-	for _, d := range shelf.Disks {
+	for _, d := range placement.Disks {
 		capacity += d.Room
 	}
 	var viewings, traffic float64
@@ -74,19 +74,19 @@ func (a *arranger) replicate(shelf place.Placement, load float64) place.Placemen
 	// The least wanted titles are left out, to make the room that copies may take.
 	left := capacity - budget
 	for _, c := range titles[:min(len(titles), maxPlanned)] {
-		if left -= c.Size; left < 0 && len(shelf.Titles) > 0 {
+		if left -= c.Size; left < 0 && len(placement.Titles) > 0 {
 			break
 		}
 		c.Load = load * c.viewings * float64(c.Size) / traffic
-		shelf.Titles = append(shelf.Titles, c.Title)
+		placement.Titles = append(placement.Titles, c.Title)
 	}
-	shelf = shelf.Plan(goal)
-	a.adopt(titles, shelf.Titles)
-	return shelf
+	placement = placement.Plan(goal)
+	a.adopt(titles, placement.Titles)
+	return placement
 }
 
-// survey lists the cached titles, the most wanted first.
-func (a *arranger) survey() (titles []candidate) {
+// candidates lists the cached titles, the most wanted first.
+func (a *rebalancer) candidates() (titles []candidate) {
 	var sum, viewings float64
 	a.eachTitle(func(id runs.Title, t *title) {
 		c := candidate{place.Title{Size: t.bytes, On: a.home(t)}, id, a.policy.Forecast(id)}
@@ -102,7 +102,7 @@ func (a *arranger) survey() (titles []candidate) {
 }
 
 // adopt makes the placement of the first titles their homes. The rest keep one copy.
-func (a *arranger) adopt(titles []candidate, placed []place.Title) {
+func (a *rebalancer) adopt(titles []candidate, placed []place.Title) {
 	var spare []runs.Title
 	a.rank = map[runs.Title]int{}
 	for i, c := range titles {
@@ -120,7 +120,7 @@ func (a *arranger) adopt(titles []candidate, placed []place.Title) {
 		a.mu.Lock()
 		if title := a.titles[c.id]; title != nil && title.home != home {
 			title.home = home
-			a.unsettle(c.id)
+			a.markMisplaced(c.id)
 		}
 		a.mu.Unlock()
 	}

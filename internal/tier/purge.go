@@ -30,7 +30,7 @@ func (t *Tier) Purge(title runs.Title) {
 	defer t.mu.Unlock()
 	t.notePurge(title, time.Now())
 	if slices.ContainsFunc(t.disks, (*disk).hasStrays) {
-		t.saveLedgerSoon()
+		t.saveSoon()
 	}
 }
 
@@ -41,7 +41,7 @@ func (t *Tier) notePurge(title runs.Title, ended time.Time) {
 }
 
 // hasStrays reports whether a disk may hold runs that the tier has no entry for.
-func (d *disk) hasStrays() bool { return d.out.Load() || d.roll != nil || len(d.undeleted) > 0 }
+func (d *disk) hasStrays() bool { return d.offline.Load() || d.scan != nil || len(d.undeleted) > 0 }
 
 func (d *disk) forgetPurges(now time.Time) {
 	if !d.hasStrays() {

@@ -7,7 +7,7 @@ import (
 
 // makeRoom assigns a copy of a run to a disk, at the cost of titles that the plan
 // has left out.
-func (a *arranger) makeRoom(e *write, from entry, d *disk) bool {
+func (a *rebalancer) makeRoom(e *write, from entry, d *disk) bool {
 	for {
 		var gone []entry
 		a.mu.Lock()
@@ -31,7 +31,7 @@ func (a *arranger) makeRoom(e *write, from entry, d *disk) bool {
 // giveWay has the next spare title leave a disk for another title's sake. If some
 // disk has room for it, it is sent there, which takes a while. Otherwise it is
 // detached. again says whether there is any point in calling once more.
-func (a *arranger) giveWay(d *disk, to runs.Title) (gone []entry, again bool) {
+func (a *rebalancer) giveWay(d *disk, to runs.Title) (gone []entry, again bool) {
 	left := a.spare[d.number]
 	if len(left) == 0 {
 		return nil, false
@@ -51,7 +51,7 @@ func (a *arranger) giveWay(d *disk, to runs.Title) (gone []entry, again bool) {
 	other := a.roomiest(a.writable(0).Without(d.number))
 	if other != nil && other.room()-a.slack(other.limit) >= title.bytes {
 		title.home = place.Only(other.number)
-		a.unsettle(id)
+		a.markMisplaced(id)
 		return nil, false
 	}
 	return a.detachWhere(id, here), true

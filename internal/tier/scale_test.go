@@ -85,7 +85,7 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 	}
 	f.Release()
 	figures["first-hit-ms"] = millis(time.Since(began))
-	for tier.enlisting.Load() > 0 {
+	for tier.scanning.Load() > 0 {
 		time.Sleep(time.Millisecond)
 	}
 	figures["enlisted-ms"], figures["enlisted-cpu-ms"] = millis(time.Since(began)), millis(cpuTime(b)-cpu)
@@ -100,7 +100,7 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 			tier.Reached(s.Run(n))
 		}
 	}
-	a := newArranger(tier)
+	a := newRebalancer(tier)
 	figures["period-cpu-ms"], figures["period-wait-ms"] = beside(b, tier, func() {
 		tier.mu.Lock()
 		tier.advance(time.Now().Add(o.Period))

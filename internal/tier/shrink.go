@@ -12,7 +12,7 @@ import (
 func (t *Tier) shrink(ctx context.Context, d *disk) {
 	t.shrinking.Lock()
 	t.reveal(d)
-	gone, excess := t.shedLeast(d)
+	gone, excess := t.detachLeast(d)
 	t.shrinking.Unlock()
 	if excess > 0 {
 		t.eachTitle(func(id runs.Title, _ *title) {
@@ -27,10 +27,10 @@ func (t *Tier) shrink(ctx context.Context, d *disk) {
 	t.deleteUntil(ctx, gone)
 }
 
-// shedLeast detaches a disk's least valued runs, and returns them and the bytes
+// detachLeast detaches a disk's least valued runs, and returns them and the bytes
 // by which it is still too full. The policy ranks the runs of all disks together,
 // so those that must stay are hidden from it meanwhile.
-func (t *Tier) shedLeast(d *disk) (gone []entry, excess int64) {
+func (t *Tier) detachLeast(d *disk) (gone []entry, excess int64) {
 	var hidden []runs.ID
 	t.mu.Lock()
 	defer t.mu.Unlock()

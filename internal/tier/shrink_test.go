@@ -45,11 +45,11 @@ func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disks := oneDisk(t, 2*titleRuns)
 		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
-		unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+		unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 			d := tier.disks[0]
 			d.size = 3 * runSize
 			hold(tier, 1)
-			must(t, tier.enlist(t.Context(), d, r))
+			must(t, tier.scan(t.Context(), d, r))
 			if all, _ := tier.Cached(1); all != d.size || !hit(t, tier, id(1, 0)) {
 				t.Errorf("%d runs of the held title are left; want its first 3", all/runSize)
 			}
@@ -59,8 +59,8 @@ func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
 }
 
 // Each process starts with no holds, and is then given them. One that is killed
-// early must not leave a ledger that has none.
-func TestAHoldIsInTheLedgerWithinASecond(t *testing.T) {
+// early must not leave a saved state that has none.
+func TestAHoldIsInTheDiskStateWithinASecond(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o := options(t, oneDisk(t, titleRuns)...)
 		o.State = t.TempDir()
@@ -69,11 +69,11 @@ func TestAHoldIsInTheLedgerWithinASecond(t *testing.T) {
 			hold(tier, 1)
 			time.Sleep(time.Second)
 			synctest.Wait()
-			text, err := os.ReadFile(filepath.Join(o.State, ledgerFile))
+			text, err := os.ReadFile(filepath.Join(o.State, diskStateFile))
 			must(t, err)
-			var saved ledger
+			var saved savedState
 			if must(t, json.Unmarshal(text, &saved)); !slices.Equal(saved.Held, []runs.Title{1}) {
-				t.Errorf("the ledger has the holds %v", saved.Held)
+				t.Errorf("the saved state has the holds %v", saved.Held)
 			}
 		})
 	})

@@ -1,7 +1,7 @@
 // Package tier is the disk cache. It keeps each run in a file of its own,
 // within a hard budget of bytes, and asks a policy what to keep once that
 // budget is spent. With several disks, a layout says where each run belongs, and
-// an arranger moves it there in the background.
+// an rebalancer moves it there in the background.
 //
 // Nothing here is the only copy of anything, so no method reports a disk's
 // failure to its caller: a run that cannot be read is a miss, and one that
@@ -59,7 +59,7 @@ type Tier struct {
 	log       *slog.Logger
 	metrics   *metrics
 	opened    time.Time
-	enlisting atomic.Int32 // disks
+	scanning  atomic.Int32 // disks
 	shrinking sync.Mutex   // taken before mu
 	maxIdle   int          // files kept open with no reader
 
@@ -67,7 +67,7 @@ type Tier struct {
 	tasks sync.WaitGroup
 
 	periodEnded chan struct{}
-	ledgerDue   chan struct{} // signals a change of holds, or that a disk has missed a purge
+	saveDue     chan struct{} // signals a change of holds, or that a disk has missed a purge
 
 	mu       sync.Mutex
 	titles   map[runs.Title]*title
@@ -89,7 +89,7 @@ type Tier struct {
 	viewings  int64 // that the policy has heard of
 	gauge     gauge
 	copied    int64 // the room taken by all copies but each run's first
-	unsettled map[runs.Title]struct{}
+	misplaced map[runs.Title]struct{}
 	replan    bool // a period has ended, or a disk has come, gone or become pressed
 }
 
@@ -116,11 +116,11 @@ func Open(o Options) (*Tier, error) {
 		prefetched: map[runs.ID]int64{},
 		holds:      map[runs.Title][]runs.Stream{},
 		policy:     p,
-		unsettled:  map[runs.Title]struct{}{},
+		misplaced:  map[runs.Title]struct{}{},
 		gauge:      gauge{known: make([]int, len(o.Disks))},
 
 		periodEnded: make(chan struct{}, 1),
-		ledgerDue:   make(chan struct{}, 1),
+		saveDue:     make(chan struct{}, 1),
 	}
 	var sizes []int64
 	for number, d := range o.Disks {
@@ -129,7 +129,7 @@ func Open(o Options) (*Tier, error) {
 	if o.Stripe {
 		t.stripe = place.NewStripe(sizes)
 	}
-	saveLedger := t.keepLedger(o.State)
+	saveDiskState := t.keepDiskState(o.State)
 	var opening errgroup.Group
 	for _, d := range t.disks {
 		opening.Go(func() error { return t.open(d) })
@@ -139,14 +139,14 @@ func Open(o Options) (*Tier, error) {
 	}
 	t.keepHistory(ctx, o.State)
 	var underWay []chan struct{}
-	t.enlisting.Add(1) // so that this is ended even if no disk opened
+	t.scanning.Add(1) // so that this is ended even if no disk opened
 	for _, d := range t.disks {
 		if d.locked != nil {
-			underWay = append(underWay, t.putIn(d).underWay)
+			underWay = append(underWay, t.beginScan(d).underWay)
 		}
 	}
-	t.enlisted()
-	t.tasks.Go(func() { saveLedger(ctx) })
+	t.scanEnded()
+	t.tasks.Go(func() { saveDiskState(ctx) })
 	for _, d := range t.disks {
 		t.tasks.Go(func() { t.watch(ctx, d) })
 		if o.Scrub > 0 {
@@ -156,10 +156,10 @@ func Open(o Options) (*Tier, error) {
 	if len(t.disks) > 1 {
 		t.measure()
 		t.tasks.Go(func() { t.measureUntil(ctx) })
-		t.tasks.Go(func() { t.arrange(ctx) })
+		t.tasks.Go(func() { t.rebalance(ctx) })
 	}
 	t.tasks.Go(func() { t.tidy(ctx, min(o.Period, 5*time.Second)) })
-	awaitAll(ctx, time.Now().Add(openPatience), underWay)
+	awaitAll(ctx, time.Now().Add(openTimeout), underWay)
 	return t, nil
 }
 

@@ -131,7 +131,7 @@ func (t *Tier) slot(e entry) *slot {
 // disksOf returns the disks in service that have a run.
 func (t *Tier) disksOf(id runs.ID) (on place.Set) {
 	for _, s := range t.copies(id) {
-		if !t.disks[s.disk].out.Load() {
+		if !t.disks[s.disk].offline.Load() {
 			on = on.With(int(s.disk))
 		}
 	}
@@ -142,7 +142,7 @@ func (t *Tier) disksOf(id runs.ID) (on place.Set) {
 func (t *Tier) lookup(id runs.ID) (entry, *slot) {
 	copies := t.copies(id)
 	for i, s := range copies {
-		if !t.disks[s.disk].out.Load() {
+		if !t.disks[s.disk].offline.Load() {
 			return t.entry(id.Stream, s), &copies[i]
 		}
 	}

@@ -14,14 +14,14 @@ const checkEvery = time.Second
 
 // watch takes a disk out if its folder goes, and brings it back when it works.
 func (t *Tier) watch(ctx context.Context, d *disk) {
-	if r := d.roll; r != nil {
-		_ = t.enlist(ctx, d, r) // it takes the disk out, and says why
+	if r := d.scan; r != nil {
+		_ = t.scan(ctx, d, r) // it takes the disk out, and says why
 	}
 	for clock.Sleep(ctx, checkEvery) == nil {
-		if !d.out.Load() {
+		if !d.offline.Load() {
 			t.check(d)
 		}
-		if d.out.Load() {
+		if d.offline.Load() {
 			t.clear(d)
 			t.revive(ctx, d)
 		}
@@ -31,7 +31,7 @@ func (t *Tier) watch(ctx context.Context, d *disk) {
 func (t *Tier) check(d *disk) {
 	locked := d.locked
 	if err := t.read(d, func() error { return d.stillHas(locked) }); err != nil {
-		t.takeOut(d, err)
+		t.takeOffline(d, err)
 		return
 	}
 	now := time.Now()
@@ -41,7 +41,7 @@ func (t *Tier) check(d *disk) {
 	}
 	d.forgetPurges(now)
 	t.mu.Unlock()
-	t.thaw(d)
+	t.recoverWrites(d)
 	t.deleteAgain(d)
 }
 
@@ -64,24 +64,24 @@ func (t *Tier) clear(d *disk) {
 // answered every call, and can store a file and give it back.
 func (t *Tier) revive(ctx context.Context, d *disk) {
 	t.mu.Lock()
-	due := time.Since(d.outAt) >= d.outage
+	due := time.Since(d.offlineAt) >= d.outage
 	t.mu.Unlock()
 	if !due || d.calls.Load() > 0 {
 		return
 	}
 	err := t.lock(d)
 	if err == nil {
-		_, err = await(d, writePatience, noResult(func() error { return probe(d.root) }))
+		_, err = await(d, writeTimeout, noResult(func() error { return probe(d.root) }))
 	}
 	if err == nil {
-		err = t.enlist(ctx, d, t.putIn(d))
+		err = t.scan(ctx, d, t.beginScan(d))
 	}
 	if err == nil {
 		t.log.Info("cache disk is back", "disk", d.path)
-		d.excuse = ""
-	} else if ctx.Err() == nil && err.Error() != d.excuse {
+		d.lastError = ""
+	} else if ctx.Err() == nil && err.Error() != d.lastError {
 		t.log.Warn("cache disk stays out", "disk", d.path, "err", err)
-		d.excuse = err.Error()
+		d.lastError = err.Error()
 	}
 }
 
@@ -95,7 +95,7 @@ func (t *Tier) open(d *disk) error {
 	if err != nil {
 		t.metrics.errors.WithLabelValues(d.path, "open").Inc()
 		t.log.Warn("cannot open a cache disk; serving without it until it works", "disk", d.path, "err", err)
-		d.excuse = err.Error()
+		d.lastError = err.Error()
 	}
 	return nil
 }

@@ -14,30 +14,30 @@ import (
 const (
 	// A read hangs once it has used up half of a player's shortest buffer. Writes
 	// get longer, since the kernel holds them back while it flushes.
-	readPatience, writePatience = 3 * time.Second, 15 * time.Second
-	// queuePatience is how long a change waits for its turn on a busy disk. Its
+	readTimeout, writeTimeout = 3 * time.Second, 15 * time.Second
+	// queueTimeout is how long a change waits for its turn on a busy disk. Its
 	// caller holds RAM that viewers need meanwhile.
-	queuePatience = 2 * time.Second
+	queueTimeout = 2 * time.Second
 	// Patience is counted in ticks. A pause of the whole process, however long,
 	// uses up two at most, and so is not taken for a hang.
-	patienceTicks = 3
+	timeoutTicks = 3
 )
 
 var (
-	errHung = errors.New("it does not answer")
-	errOut  = errors.New("it is out of service")
-	errBusy = errors.New("it is behind with its writes")
+	errHung    = errors.New("it does not answer")
+	errOffline = errors.New("it is out of service")
+	errBusy    = errors.New("it is behind with its writes")
 )
 
 // await returns what op does, or errHung. A result that comes too late is
 // closed if it can be.
-func await[T any](d *disk, patience time.Duration, op func() (T, error)) (T, error) {
-	return awaitUnless(nil, d, patience, op)
+func await[T any](d *disk, timeout time.Duration, op func() (T, error)) (T, error) {
+	return awaitUnless(nil, d, timeout, op)
 }
 
 // awaitUnless is await that gives up with context.Canceled once stop is closed. It
 // is not for an op that stores, as the folder may then pass to another process.
-func awaitUnless[T any](stop <-chan struct{}, d *disk, patience time.Duration, op func() (T, error)) (T, error) {
+func awaitUnless[T any](stop <-chan struct{}, d *disk, timeout time.Duration, op func() (T, error)) (T, error) {
 	type result struct {
 		value T
 		err   error
@@ -56,9 +56,9 @@ func awaitUnless[T any](stop <-chan struct{}, d *disk, patience time.Duration, o
 			}
 		}
 	}()
-	ticker := time.NewTicker(patience / patienceTicks)
+	ticker := time.NewTicker(timeout / timeoutTicks)
 	defer ticker.Stop()
-	for range patienceTicks {
+	for range timeoutTicks {
 		select {
 		case r := <-done:
 			return r.value, r.err
@@ -71,31 +71,31 @@ func awaitUnless[T any](stop <-chan struct{}, d *disk, patience time.Duration, o
 }
 
 // call is await for a disk in service, which it takes out if it hangs.
-func call[T any](t *Tier, d *disk, patience time.Duration, op func() (T, error)) (value T, err error) {
-	if d.out.Load() {
-		return value, errOut
+func call[T any](t *Tier, d *disk, timeout time.Duration, op func() (T, error)) (value T, err error) {
+	if d.offline.Load() {
+		return value, errOffline
 	}
-	if value, err = await(d, patience, op); errors.Is(err, errHung) {
-		t.takeOut(d, err)
+	if value, err = await(d, timeout, op); errors.Is(err, errHung) {
+		t.takeOffline(d, err)
 	}
 	return value, err
 }
 
 // read is call for an operation with no result.
 func (t *Tier) read(d *disk, op func() error) error {
-	_, err := call(t, d, readPatience, noResult(op))
+	_, err := call(t, d, readTimeout, noResult(op))
 	return err
 }
 
 // modify runs an operation that changes a disk, as one of its few writers.
 func (t *Tier) modify(d *disk, op func() error) error {
-	ctx, cancel := context.WithTimeout(context.Background(), queuePatience)
+	ctx, cancel := context.WithTimeout(context.Background(), queueTimeout)
 	defer cancel()
 	if d.writers.Acquire(ctx, 1) != nil {
 		return errBusy
 	}
 	defer d.writers.Release(1)
-	_, err := call(t, d, writePatience, noResult(op))
+	_, err := call(t, d, writeTimeout, noResult(op))
 	return err
 }
 

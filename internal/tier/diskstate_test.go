@@ -9,25 +9,25 @@ import (
 	"time"
 )
 
-func writeLedger(t *testing.T, o Options, text string) {
+func writeDiskState(t *testing.T, o Options, text string) {
 	t.Helper()
 	must(t, os.MkdirAll(o.State, 0o750))
 	must(t, os.WriteFile(filepath.Join(o.State, "shelf.v1.json"), []byte(strings.ReplaceAll(text, "PATH", o.Disks[0].Path)), 0o600))
 }
 
 // The text is spelled out, as every release must read it.
-func TestEveryFieldOfLedgerFormat1IsRead(t *testing.T) {
+func TestEveryFieldOfDiskStateFormat1IsRead(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o := options(t, oneDisk(t, 3*titleRuns)...)
 		withOptions(t, o, func(tier *Tier) { fill(t, tier, 3) })
 		o.State, o.Disks[0].Size = t.TempDir(), titleRuns*runSize
-		writeLedger(t, o, `{"shelf":{"value":0.8,"at":"2000-01-01T00:00:00Z"},"busiest":{"value":0.6,"at":"1999-12-31T23:50:00Z"},
+		writeDiskState(t, o, `{"shelf":{"value":0.8,"at":"2000-01-01T00:00:00Z"},"busiest":{"value":0.6,"at":"1999-12-31T23:50:00Z"},
 				"held":[1],"disks":{"PATH":{"mount":"/","streams":20,"purged":[2]}}}`)
 		withOptions(t, o, func(tier *Tier) {
 			wantAll(t, tier, 1)
-			l, now := tier.ledger(), time.Now().UTC()
-			if l.Shelf != (peak{0.8, now}) || l.Busiest != (peak{0.6, now.Add(-10 * time.Minute)}) || l.Disks[o.Disks[0].Path].Streams != 20 {
-				t.Errorf("the ledger was read as %+v", l)
+			l, now := tier.diskState(), time.Now().UTC()
+			if l.Total != (peak{0.8, now}) || l.Busiest != (peak{0.6, now.Add(-10 * time.Minute)}) || l.Disks[o.Disks[0].Path].Streams != 20 {
+				t.Errorf("the saved state was read as %+v", l)
 			}
 			tier.mu.Lock()
 			defer tier.mu.Unlock()
@@ -46,12 +46,12 @@ func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
 		withOptions(t, o, func(tier *Tier) {
 			fill(t, tier, 1)
 			time.Sleep(7 * checkEvery / 2)
-			tier.takeOut(tier.disks[0], errHung)
+			tier.takeOffline(tier.disks[0], errHung)
 			tier.Purge(1)
 			synctest.Wait()
-			atKill, _ = os.ReadFile(filepath.Join(o.State, ledgerFile))
+			atKill, _ = os.ReadFile(filepath.Join(o.State, diskStateFile))
 		})
-		writeLedger(t, o, string(atKill))
+		writeDiskState(t, o, string(atKill))
 		withOptions(t, o, func(tier *Tier) {
 			if tier.Has(id(1, 0)) {
 				t.Error("the title is back after a kill")
@@ -64,7 +64,7 @@ func TestADiskIsNotMissedWhereTheStateFolderHasMovedWithoutIt(t *testing.T) {
 	volume := resolve(t.TempDir())
 	o := options(t, Disk{Path: filepath.Join(volume, "cache"), Size: runSize})
 	o.State = filepath.Join(volume, "state")
-	writeLedger(t, o, `{"disks":{"PATH":{"mount":"`+volume+`"}}}`)
+	writeDiskState(t, o, `{"disks":{"PATH":{"mount":"`+volume+`"}}}`)
 	withOptions(t, o, func(tier *Tier) {
 		if !offer(t, tier, id(1, 0)) {
 			t.Error("the disk is out")

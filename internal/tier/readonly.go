@@ -48,10 +48,10 @@ func (t *Tier) reveal(d *disk) {
 	}
 }
 
-// thaw ends a disk's freeze if it now takes a file where it last refused one.
-func (t *Tier) thaw(d *disk) {
+// recoverWrites ends a disk's freeze if it now takes a file where it last refused one.
+func (t *Tier) recoverWrites(d *disk) {
 	t.mu.Lock()
-	due, shard := d.frozen && time.Since(d.failedAt) >= failurePause, d.failedIn
+	due, shard := d.readOnly && time.Since(d.failedAt) >= failurePause, d.failedIn
 	t.mu.Unlock()
 	if !due {
 		return
@@ -67,7 +67,7 @@ func (t *Tier) thaw(d *disk) {
 		return
 	}
 	t.mu.Lock()
-	d.frozen = false
+	d.readOnly = false
 	t.mu.Unlock()
 	t.reveal(d)
 }
@@ -77,7 +77,7 @@ func (t *Tier) thaw(d *disk) {
 func (t *Tier) deleteAgain(d *disk) {
 	for {
 		t.mu.Lock()
-		if d.frozen || len(d.undeleted) == 0 {
+		if d.readOnly || len(d.undeleted) == 0 {
 			t.mu.Unlock()
 			return
 		}

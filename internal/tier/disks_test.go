@@ -32,10 +32,10 @@ func press(t *testing.T, o Options) {
 	}
 }
 
-func TestARestartKeepsTheCopiesOfAFullShelfUntilTheirDayIsOver(t *testing.T) {
+func TestARestartKeepsTheCopiesOfFullDisksUntilTheirDayIsOver(t *testing.T) {
 	for name, lose := range map[string]bool{"with its state": false, "without": true} {
 		inBubble(t, name, func(t *testing.T) {
-			disks, state := shelf(t, 4, 49), t.TempDir()
+			disks, state := equalDisks(t, 4, 49), t.TempDir()
 			o := slow(options(t, disks...), state)
 			withOptions(t, o, func(tier *Tier) {
 				fill(t, tier, 24)
@@ -70,9 +70,9 @@ func TestARestartKeepsTheCopiesOfAFullShelfUntilTheirDayIsOver(t *testing.T) {
 	}
 }
 
-// crowded returns an arranger that has planned for two disks, of which the first
+// crowded returns an rebalancer that has planned for two disks, of which the first
 // is full with titles 1 to 4 and the second has title 5 and some room.
-func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) *arranger {
+func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) *rebalancer {
 	t.Helper()
 	disks := append(oneDisk(t, 4*titleRuns), oneDisk(t, titleRuns+room)...)
 	with(t, disks[:1], func(tier *Tier) { fill(t, tier, 4) })
@@ -86,10 +86,10 @@ func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) *a
 	tier, err := Open(o)
 	must(t, err)
 	t.Cleanup(func() { must(t, tier.Close()) })
-	tier.stop() // the test is the arranger
+	tier.stop() // the test is the rebalancer
 	demand(tier)
-	a := newArranger(tier)
-	a.adopt(a.survey(), nil)
+	a := newRebalancer(tier)
+	a.adopt(a.candidates(), nil)
 	return a
 }
 
@@ -123,7 +123,7 @@ func TestAMoveEvictsOnlyWhatIsKnownToBeWantedLess(t *testing.T) {
 			a.titles[5].home = place.Only(0)
 			a.nextPlan = time.Now().Add(time.Hour)
 			for range 3 {
-				a.settleAll(t.Context())
+				a.migrateAll(t.Context())
 			}
 			var lost []runs.Title
 			for title := range runs.Title(5) {
@@ -165,7 +165,7 @@ func obstruct(t *testing.T, d Disk) (undo func()) {
 func TestAReadOnlyDiskKeepsItsRunsAndTheOthersGoOnStoring(t *testing.T) {
 	for _, name := range []string{policy.PFP, policy.LRU} {
 		inBubble(t, name, func(t *testing.T) {
-			o := options(t, shelf(t, 2, titleRuns)...)
+			o := options(t, equalDisks(t, 2, titleRuns)...)
 			o.Policy = name
 			withOptions(t, o, func(tier *Tier) {
 				fill(t, tier, 2)
@@ -198,7 +198,7 @@ func TestAReadOnlyDiskKeepsItsRunsAndTheOthersGoOnStoring(t *testing.T) {
 
 func TestASaturatedDiskHoldsUpOnlyItsOwnMoves(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := shelf(t, 3, 50)
+		disks := equalDisks(t, 3, 50)
 		with(t, disks[:1], func(tier *Tier) { fill(t, tier, 3) })
 		o := slow(striped(options(t, disks...)), "")
 		hog := o.Scheduler.RequestChore(o.Disks[1].Device, 1<<40)
@@ -253,7 +253,7 @@ func TestAPurgeIsForgottenOnceItIsDone(t *testing.T) {
 			tier.Purge(1)
 			fill(t, tier, 1)
 			time.Sleep(2 * purgeMemory)
-			tier.takeOut(tier.disks[0], errHung)
+			tier.takeOffline(tier.disks[0], errHung)
 			time.Sleep(time.Minute)
 			wantAll(t, tier, 1)
 			tier.Purge(1)
@@ -275,7 +275,7 @@ func TestAMoveDoesNotBringBackAPurgedRun(t *testing.T) {
 	})
 }
 
-func TestADiskThatIsUnmountedAtTheStartStaysOut(t *testing.T) {
+func TestADiskThatIsUnmountedAtTheStartStaysOffline(t *testing.T) {
 	for name, remedy := range map[string]func(mount string) error{
 		"adopted by the operator": func(mount string) error { return os.MkdirAll(filepath.Join(mount, "origin", formatFolder), 0o750) },
 		"leading elsewhere": func(mount string) error {
@@ -318,7 +318,7 @@ func TestADiskThatIsUnmountedAtTheStartStaysOut(t *testing.T) {
 }
 
 // The text is spelled out, as every release must read it.
-func TestLedgerFormat1StillOpensAndDamageIsHarmless(t *testing.T) {
+func TestDiskStateFormat1StillOpensAndDamageIsHarmless(t *testing.T) {
 	for text, out := range map[string]bool{
 		`{"shelf":{"value":0.8,"at":"2000-01-01T00:00:00Z"},"disks":{"PATH":{"mount":"PATH","streams":20,"purged":[7]}}}`: true,
 		`{"disks":{"PATH":{"mount":"PATH"`: false,
@@ -337,14 +337,14 @@ func TestLedgerFormat1StillOpensAndDamageIsHarmless(t *testing.T) {
 
 func TestThePlanKnowsWhatIsHotAfterARestart(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		o := options(t, shelf(t, 2, 50)...)
+		o := options(t, equalDisks(t, 2, 50)...)
 		o.State = t.TempDir()
 		withOptions(t, o, func(tier *Tier) {
 			fill(t, tier, 3)
 			view(tier, 3, 100)
 		})
 		withOptions(t, o, func(tier *Tier) {
-			if first := newArranger(tier).survey()[0]; first.id != 3 || first.viewings < 90 {
+			if first := newRebalancer(tier).candidates()[0]; first.id != 3 || first.viewings < 90 {
 				t.Errorf("the most wanted title is %+v", first)
 			}
 		})

@@ -15,14 +15,14 @@ import (
 // it takes no new run and gives up none.
 
 const (
-	// shardPatience is how long viewers wait for a shard before they do without.
-	shardPatience = time.Second
-	// Open waits for a disk until it has seen openFiles on it, or for openPatience.
-	openFiles, openPatience = 10_000, time.Second
+	// shardTimeout is how long viewers wait for a shard before they do without.
+	shardTimeout = time.Second
+	// Open waits for a disk until it has seen openFiles on it, or for openTimeout.
+	openFiles, openTimeout = 10_000, time.Second
 )
 
-// roll is the progress of a disk's enlisting.
-type roll struct {
+// scanProgress is the progress of a disk's enlisting.
+type scanProgress struct {
 	wanted   chan uint8            // has room for every shard
 	askedAt  [shards]time.Time     // under Tier.mu
 	dropped  map[runs.ID]bool      // before their shard was listed; under Tier.mu
@@ -34,7 +34,7 @@ type roll struct {
 // but just after a disk has come, and at most a second then. Until then its runs
 // may be misses, since no other method waits for a listing.
 func (t *Tier) Await(ctx context.Context, title runs.Title) {
-	if t.enlisting.Load() == 0 {
+	if t.scanning.Load() == 0 {
 		return
 	}
 	var waits []chan struct{}
@@ -42,7 +42,7 @@ func (t *Tier) Await(ctx context.Context, title runs.Title) {
 	shard := shardOf(title)
 	t.mu.Lock()
 	for _, d := range t.disks {
-		if r := d.roll; r != nil && !closed(r.done[shard]) {
+		if r := d.scan; r != nil && !closed(r.done[shard]) {
 			if r.askedAt[shard].IsZero() {
 				r.askedAt[shard] = time.Now()
 				r.wanted <- shard
@@ -53,7 +53,7 @@ func (t *Tier) Await(ctx context.Context, title runs.Title) {
 		}
 	}
 	t.mu.Unlock()
-	awaitAll(ctx, asked.Add(shardPatience), waits)
+	awaitAll(ctx, asked.Add(shardTimeout), waits)
 }
 
 func awaitAll(ctx context.Context, deadline time.Time, waits []chan struct{}) {
@@ -83,28 +83,28 @@ func shut(c chan struct{}) {
 	}
 }
 
-// putIn puts a locked disk in service. enlist must follow.
-func (t *Tier) putIn(d *disk) *roll {
-	r := &roll{wanted: make(chan uint8, shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
+// beginScan puts a locked disk in service. enlist must follow.
+func (t *Tier) beginScan(d *disk) *scanProgress {
+	r := &scanProgress{wanted: make(chan uint8, shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
 	for shard := range r.done {
 		r.done[shard] = make(chan struct{})
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	d.roll, d.frozen = r, false
-	d.out.Store(false)
-	t.enlisting.Add(1)
+	d.scan, d.readOnly = r, false
+	d.offline.Store(false)
+	t.scanning.Add(1)
 	t.metrics.up.WithLabelValues(d.path).Set(1)
 	return r
 }
 
-// enlist attaches the runs that are on a disk, and holds it to its budget. If the
+// scan attaches the runs that are on a disk, and holds it to its budget. If the
 // disk cannot be listed, it is taken out again.
-func (t *Tier) enlist(ctx context.Context, d *disk, r *roll) error {
+func (t *Tier) scan(ctx context.Context, d *disk, r *scanProgress) error {
 	unwanted, err := t.attachAll(ctx, d, r)
 	if err != nil && ctx.Err() == nil {
 		t.metrics.errors.WithLabelValues(d.path, "open").Inc()
-		t.takeOut(d, err)
+		t.takeOffline(d, err)
 	}
 	for _, done := range r.done {
 		shut(done)
@@ -115,23 +115,23 @@ func (t *Tier) enlist(ctx context.Context, d *disk, r *roll) error {
 	}
 	t.mu.Lock()
 	if ctx.Err() == nil { // or else the ledger would lose the purges that are still to do
-		d.roll = nil
+		d.scan = nil
 	}
 	t.replan = true
 	t.mu.Unlock()
 	if t.reveal(d); ctx.Err() == nil { // or else the history would lose the titles that were not found
-		t.enlisted()
+		t.scanEnded()
 	}
 	shut(r.underWay)
 	return err
 }
 
-// enlisted counts one disk less as enlisting, and after the last does what takes
+// scanEnded counts one disk less as enlisting, and after the last does what takes
 // a knowledge of all runs.
-func (t *Tier) enlisted() {
+func (t *Tier) scanEnded() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.enlisting.Add(-1) > 0 {
+	if t.scanning.Add(-1) > 0 {
 		return
 	}
 	t.inferPeak()
@@ -141,8 +141,8 @@ func (t *Tier) enlisted() {
 	}
 }
 
-func (t *Tier) attachAll(ctx context.Context, d *disk, r *roll) (unwanted []entry, err error) {
-	present, err := awaitUnless(ctx.Done(), d, listPatience, d.listShards)
+func (t *Tier) attachAll(ctx context.Context, d *disk, r *scanProgress) (unwanted []entry, err error) {
+	present, err := awaitUnless(ctx.Done(), d, listTimeout, d.listShards)
 	if err != nil {
 		return nil, err
 	}
@@ -153,10 +153,10 @@ func (t *Tier) attachAll(ctx context.Context, d *disk, r *roll) (unwanted []entr
 	}
 	var files int
 	for shard, ok := r.next(); ok; shard, ok = r.next() {
-		if ctx.Err() != nil || d.out.Load() {
-			return unwanted, errOut
+		if ctx.Err() != nil || d.offline.Load() {
+			return unwanted, errOffline
 		}
-		names, err := awaitUnless(ctx.Done(), d, listPatience, func() ([]name, error) { return d.listShard(shard) })
+		names, err := awaitUnless(ctx.Done(), d, listTimeout, func() ([]name, error) { return d.listShard(shard) })
 		if err != nil {
 			return unwanted, err
 		}
@@ -171,7 +171,7 @@ func (t *Tier) attachAll(ctx context.Context, d *disk, r *roll) (unwanted []entr
 }
 
 // next returns the shard to list, or false if there are no more.
-func (r *roll) next() (uint8, bool) {
+func (r *scanProgress) next() (uint8, bool) {
 	for len(r.wanted) > 0 {
 		if shard := <-r.wanted; !closed(r.done[shard]) {
 			return shard, true
@@ -186,7 +186,7 @@ func (t *Tier) attachListed(d *disk, names []name) (unwanted []entry) {
 	defer t.mu.Unlock()
 	for i, n := range names {
 		d.charge(n.footprint())
-		if _, purged := d.purged[n.id.Title]; purged || d.roll.dropped[n.id] || !t.attach(entry{n, d}, 0) {
+		if _, purged := d.purged[n.id.Title]; purged || d.scan.dropped[n.id] || !t.attach(entry{n, d}, 0) {
 			unwanted = append(unwanted, entry{n, d})
 		}
 		if (i+1)%stride == 0 {

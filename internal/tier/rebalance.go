@@ -15,9 +15,9 @@ import (
 // retryEvery is how often the moves that were blocked are tried again.
 const retryEvery = time.Minute
 
-// arranger plans where titles belong, and moves them there. There is one, and
+// rebalancer plans where titles belong, and moves them there. There is one, and
 // only if there are several disks.
-type arranger struct {
+type rebalancer struct {
 	*Tier
 
 	nextPlan, nextRetry time.Time
@@ -31,14 +31,14 @@ type arranger struct {
 	saturated place.Set               // the disks that have had no time to spare since the last retry
 }
 
-func newArranger(t *Tier) *arranger {
-	return &arranger{Tier: t, spare: make([][]runs.Title, len(t.disks)), blocked: map[runs.Title]struct{}{}}
+func newRebalancer(t *Tier) *rebalancer {
+	return &rebalancer{Tier: t, spare: make([][]runs.Title, len(t.disks)), blocked: map[runs.Title]struct{}{}}
 }
 
-func (t *Tier) arrange(ctx context.Context) {
-	a := newArranger(t)
+func (t *Tier) rebalance(ctx context.Context) {
+	a := newRebalancer(t)
 	for clock.Sleep(ctx, checkEvery) == nil {
-		if a.enlisting.Load() > 0 {
+		if a.scanning.Load() > 0 {
 			continue
 		}
 		if a.planIsDue() {
@@ -50,13 +50,13 @@ func (t *Tier) arrange(ctx context.Context) {
 			a.saturated, a.nextRetry = 0, now.Add(retryEvery)
 			a.unblock()
 		}
-		a.settleAll(ctx)
+		a.migrateAll(ctx)
 	}
 }
 
 // planIsDue reports whether a period has ended, a disk has come or gone, or
 // copies are using room that the cache is about to need.
-func (a *arranger) planIsDue() bool {
+func (a *rebalancer) planIsDue() bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	return (a.replan || a.crowded()) && !time.Now().Before(a.nextPlan)
@@ -64,23 +64,23 @@ func (a *arranger) planIsDue() bool {
 
 // interrupted reports whether moving should stop. It lets it go on for a while
 // each time, so that frequent plans do not starve it.
-func (a *arranger) interrupted(ctx context.Context) bool {
-	return ctx.Err() != nil || a.enlisting.Load() > 0 || time.Now().After(a.nextLook) && a.planIsDue()
+func (a *rebalancer) interrupted(ctx context.Context) bool {
+	return ctx.Err() != nil || a.scanning.Load() > 0 || time.Now().After(a.nextLook) && a.planIsDue()
 }
 
-// settleAll works on the unsettled titles, the most wanted first, until they are
+// migrateAll works on the unsettled titles, the most wanted first, until they are
 // done or it is time for a new plan.
-func (a *arranger) settleAll(ctx context.Context) {
+func (a *rebalancer) migrateAll(ctx context.Context) {
 	a.mu.Lock()
-	titles := slices.Collect(maps.Keys(a.unsettled))
+	titles := slices.Collect(maps.Keys(a.misplaced))
 	a.mu.Unlock()
 	slices.SortFunc(titles, func(x, y runs.Title) int { return cmp.Compare(a.rank[y], a.rank[x]) })
 
 	var changed bool
 	a.nextLook = time.Now().Add(checkEvery)
 	for i, id := range titles {
-		a.metrics.unsettled.Set(float64(len(titles) - i + len(a.blocked)))
-		did, whole := a.settle(ctx, id)
+		a.metrics.misplaced.Set(float64(len(titles) - i + len(a.blocked)))
+		did, whole := a.migrate(ctx, id)
 		if changed = changed || did; whole {
 			delete(a.blocked, id)
 		} else {
@@ -90,16 +90,16 @@ func (a *arranger) settleAll(ctx context.Context) {
 			return
 		}
 	}
-	a.metrics.unsettled.Set(float64(len(a.blocked)))
+	a.metrics.misplaced.Set(float64(len(a.blocked)))
 	if changed {
 		a.unblock()
 	}
 }
 
 // unblock gives the blocked titles another try.
-func (a *arranger) unblock() {
+func (a *rebalancer) unblock() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	maps.Copy(a.unsettled, a.blocked)
+	maps.Copy(a.misplaced, a.blocked)
 	clear(a.blocked)
 }

@@ -17,30 +17,30 @@ import (
 	"origin/internal/statefile"
 )
 
-// ledgerFile, in the state folder, holds a ledger as JSON.
-const ledgerFile = "shelf.v1.json"
+// diskStateFile, in the state folder, holds a ledger as JSON.
+const diskStateFile = "shelf.v1.json"
 
-// ledger is what the next process cannot tell from the disks.
-type ledger struct {
-	Shelf   peak                  `json:"shelf"`
-	Busiest peak                  `json:"busiest"`
-	Held    []runs.Title          `json:"held,omitempty"`
-	Disks   map[string]diskLedger `json:"disks"` // by absolute path
+// savedState is what the next process cannot tell from the disks.
+type savedState struct {
+	Total   peak                 `json:"shelf"`
+	Busiest peak                 `json:"busiest"`
+	Held    []runs.Title         `json:"held,omitempty"`
+	Disks   map[string]savedDisk `json:"disks"` // by absolute path
 }
 
-type diskLedger struct {
+type savedDisk struct {
 	Mount   string       `json:"mount"`
 	Streams int          `json:"streams"`
 	Purged  []runs.Title `json:"purged,omitempty"` // that may still have files on it
 }
 
-// keepLedger takes up the last ledger, and returns a function that keeps it
+// keepDiskState takes up the last ledger, and returns a function that keeps it
 // current until its context ends.
-func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
+func (t *Tier) keepDiskState(state string) (saveUntil func(context.Context)) {
 	if state == "" || len(t.disks) == 0 {
 		return func(context.Context) {}
 	}
-	path := filepath.Join(state, ledgerFile)
+	path := filepath.Join(state, diskStateFile)
 	saved, err := os.ReadFile(path)
 	if err == nil {
 		err = t.restore(saved, resolve(state))
@@ -50,7 +50,7 @@ func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
 	}
 	var failing bool
 	save := func() {
-		text, err := json.Marshal(t.ledger())
+		text, err := json.Marshal(t.diskState())
 		if err == nil && (!bytes.Equal(text, saved) || !exists(path)) {
 			err = statefile.Write(path, text)
 		}
@@ -62,23 +62,23 @@ func (t *Tier) keepLedger(state string) (saveUntil func(context.Context)) {
 		failing = err != nil
 	}
 	return func(ctx context.Context) {
-		for save(); t.awaitLedger(ctx); {
+		for save(); t.awaitSave(ctx); {
 			save()
 		}
 		save()
 	}
 }
 
-func (t *Tier) saveLedgerSoon() {
+func (t *Tier) saveSoon() {
 	select {
-	case t.ledgerDue <- struct{}{}:
+	case t.saveDue <- struct{}{}:
 	default:
 	}
 }
 
-// awaitLedger waits until the ledger should be saved again, and reports false if
+// awaitSave waits until the ledger should be saved again, and reports false if
 // ctx ends first. A run of changes shares a save.
-func (t *Tier) awaitLedger(ctx context.Context) bool {
+func (t *Tier) awaitSave(ctx context.Context) bool {
 	const least, most = time.Second, 10 * time.Second
 	if clock.Sleep(ctx, least) != nil {
 		return false
@@ -86,18 +86,18 @@ func (t *Tier) awaitLedger(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-t.ledgerDue:
+	case <-t.saveDue:
 	case <-time.After(most - least):
 	}
 	return true
 }
 
 func (t *Tier) restore(text []byte, state string) error {
-	var l ledger
+	var l savedState
 	if err := json.Unmarshal(text, &l); err != nil {
 		return err
 	}
-	t.gauge.shelf, t.gauge.busiest, t.gauge.resumed = l.Shelf, l.Busiest, true
+	t.gauge.total, t.gauge.busiest, t.gauge.resumed = l.Total, l.Busiest, true
 	t.heldBefore = map[runs.Title]bool{}
 	for _, title := range l.Held {
 		t.heldBefore[title] = true
@@ -115,13 +115,13 @@ func (t *Tier) restore(text []byte, state string) error {
 	return nil
 }
 
-func (t *Tier) ledger() ledger {
+func (t *Tier) diskState() savedState {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	l := ledger{Shelf: t.gauge.shelf.rough(), Busiest: t.gauge.busiest.rough(), Disks: map[string]diskLedger{}}
+	l := savedState{Total: t.gauge.total.rough(), Busiest: t.gauge.busiest.rough(), Disks: map[string]savedDisk{}}
 	l.Held = slices.Sorted(maps.Keys(t.holds))
 	for _, d := range t.disks {
-		own := diskLedger{Mount: d.mount, Streams: t.gauge.known[d.number]}
+		own := savedDisk{Mount: d.mount, Streams: t.gauge.known[d.number]}
 		if d.hasStrays() {
 			own.Purged = slices.Sorted(maps.Keys(d.purged))
 		}

@@ -17,15 +17,15 @@ import (
 
 // unlisted runs f on a tier whose first disk has just been put in service. The
 // test is its watcher.
-func unlisted(t *testing.T, o Options, f func(*Tier, *roll)) {
+func unlisted(t *testing.T, o Options, f func(*Tier, *scanProgress)) {
 	t.Helper()
 	withOptions(t, o, func(tier *Tier) {
 		tier.stop()
 		tier.tasks.Wait()
 		d := tier.disks[0]
-		tier.takeOut(d, errHung)
+		tier.takeOffline(d, errHung)
 		tier.clear(d)
-		f(tier, tier.putIn(d))
+		f(tier, tier.beginScan(d))
 	})
 }
 
@@ -37,7 +37,7 @@ func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 			fill(t, tier, 1)
 			offer(t, tier, id(last, 0))
 		})
-		unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+		unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 			served := make(chan bool)
 			go func() {
 				tier.Await(t.Context(), last)
@@ -47,7 +47,7 @@ func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 			if shard, _ := r.next(); shard != shardOf(last) {
 				t.Errorf("shard %d is next", shard)
 			}
-			must(t, tier.enlist(t.Context(), tier.disks[0], r))
+			must(t, tier.scan(t.Context(), tier.disks[0], r))
 			if !<-served {
 				t.Error("a cached run was a miss")
 			}
@@ -58,28 +58,28 @@ func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 
 func TestViewersWaitOnlyOnceForAShardThatIsNotListed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		unlisted(t, options(t, oneDisk(t, 1)...), func(tier *Tier, _ *roll) {
+		unlisted(t, options(t, oneDisk(t, 1)...), func(tier *Tier, _ *scanProgress) {
 			began := time.Now()
 			for range 2 * shards {
 				tier.Await(t.Context(), 1)
 			}
-			if waited := time.Since(began); waited != shardPatience {
+			if waited := time.Since(began); waited != shardTimeout {
 				t.Errorf("they waited for %v", waited)
 			}
 		})
 	})
 }
 
-func TestADiskThatIsEnlistingKeepsItsBudgetAndHearsOfPurges(t *testing.T) {
+func TestADiskThatIsScanningKeepsItsBudgetAndHearsOfPurges(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disks := oneDisk(t, 2*titleRuns)
 		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
-		unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+		unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 			if view(tier, 3, 9); offer(t, tier, id(3, 0)) {
 				t.Error("a run was stored before the room was known")
 			}
 			tier.Purge(2)
-			must(t, tier.enlist(t.Context(), tier.disks[0], r))
+			must(t, tier.scan(t.Context(), tier.disks[0], r))
 			if wantAll(t, tier, 1); tier.Has(id(2, 0)) || !offer(t, tier, id(3, 0)) {
 				t.Error("the purged title is back, or its room is not")
 			}
@@ -111,14 +111,14 @@ func TestAListingThatHangsCanBeCancelled(t *testing.T) {
 		offer(t, tier, id(1, 0))
 		offer(t, tier, id(1<<56, 0))
 	})
-	unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+	unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 		d, ended := tier.disks[0], make(chan struct{})
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		tier.mu.Lock() // which keeps it from the second shard
 		go func() {
 			defer close(ended)
-			_ = tier.enlist(ctx, d, r)
+			_ = tier.scan(ctx, d, r)
 		}()
 		<-r.done[shards-1]
 		pipe := filepath.Join(d.root, shardName(1))
@@ -131,7 +131,7 @@ func TestAListingThatHangsCanBeCancelled(t *testing.T) {
 		cancel()
 		select {
 		case <-ended:
-		case <-time.After(listPatience / 6):
+		case <-time.After(listTimeout / 6):
 			t.Error("it is still waiting")
 		}
 		other, err := os.OpenFile(pipe, os.O_WRONLY, 0)
@@ -144,7 +144,7 @@ func TestAListingThatHangsCanBeCancelled(t *testing.T) {
 func TestClosingDuringAListingForgetsNoTitlesDemand(t *testing.T) {
 	disks := oneDisk(t, 1)
 	with(t, disks, func(tier *Tier) { offer(t, tier, id(1, 0)) })
-	unlisted(t, options(t, disks...), func(tier *Tier, r *roll) {
+	unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 		const uncached = 200_000 // as many as the history keeps
 		tier.policy.(*pfp.Policy).KeepAll(true)
 		view(tier, 1, 1)
@@ -154,7 +154,7 @@ func TestClosingDuringAListingForgetsNoTitlesDemand(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
-		if _ = tier.enlist(ctx, tier.disks[0], r); tier.policy.Forecast(1) == 0 {
+		if _ = tier.scan(ctx, tier.disks[0], r); tier.policy.Forecast(1) == 0 {
 			t.Error("a title that is on disk was forgotten before the history's last save")
 		}
 	})
