@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"origin/internal/runs"
+	"origin/internal/tier/volume"
 )
 
 // write is an entry on its way to a disk. It has none until room is found.
@@ -23,18 +24,18 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	if t.Has(id) {
 		return true
 	}
-	e := &write{entry: entry{name: name{id: id}}}
+	e := &write{entry: entry{Name: volume.Name{ID: id}}}
 	for _, p := range pieces {
-		e.size += int64(len(p))
+		e.Size += int64(len(p))
 	}
-	if ctx.Err() == nil && e.size <= math.MaxUint32 && t.reserve(e) {
-		e.sum = checksum(id, pieces...)
+	if ctx.Err() == nil && e.Size <= math.MaxUint32 && t.reserve(e) {
+		e.Sum = volume.Checksum(id, pieces...)
 		if t.store(e, pieces) {
-			t.metrics.written.Add(float64(e.size))
+			t.metrics.written.Add(float64(e.Size))
 			return true
 		}
 	}
-	t.metrics.bypassed.Add(float64(e.size))
+	t.metrics.bypassed.Add(float64(e.Size))
 	return false
 }
 
@@ -42,7 +43,7 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 func (t *Tier) reserve(e *write) bool {
 	for {
 		t.mu.Lock()
-		gone := t.detachStale(e.id.Stream)
+		gone := t.detachStale(e.ID.Stream)
 		again := len(gone) > 0
 		if !again {
 			gone, again = t.placeOrEvict(e)
@@ -57,7 +58,7 @@ func (t *Tier) reserve(e *write) bool {
 // placeOrEvict gives e a disk if one has room and the policy agrees. Otherwise
 // it says whether to try again, and returns the victims to delete first.
 func (t *Tier) placeOrEvict(e *write) (gone []entry, again bool) {
-	d, victims := t.admit(e.id, e.footprint())
+	d, victims := t.admit(e.ID, e.Footprint())
 	if d != nil && len(victims) == 0 {
 		t.assign(e, d)
 	}
@@ -66,7 +67,7 @@ func (t *Tier) placeOrEvict(e *write) (gone []entry, again bool) {
 
 func (t *Tier) assign(e *write, d *disk) {
 	e.disk = d
-	d.charge(e.footprint())
+	d.Charge(e.Footprint())
 	t.writing[e] = struct{}{}
 }
 
@@ -86,7 +87,7 @@ func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID
 	if best = t.roomiest(writable); best == nil {
 		return nil, nil
 	}
-	need, ok := footprint-best.room(), true
+	need, ok := footprint-best.Room(), true
 	if !t.held(id) {
 		limit, room := t.space(writable)
 		victims, ok = t.policy.Admit(id, max(need, footprint+t.slack(limit)/footprint*footprint-room))
@@ -98,7 +99,7 @@ func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID
 	if !ok {
 		return nil, nil
 	}
-	if own := t.roomiest(t.belongs(id) & writable); own != nil && own.room() >= footprint {
+	if own := t.roomiest(t.belongs(id) & writable); own != nil && own.Room() >= footprint {
 		best = own
 	}
 	return best, victims
@@ -108,15 +109,15 @@ func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID
 // disk took it.
 func (t *Tier) store(e *write, pieces [][]byte) bool {
 	_, endTurn := t.turn(e.entry)
-	var written stamp
-	err := t.modify(e.disk, func() (err error) {
-		written, err = e.create(pieces)
+	var written volume.Stamp
+	err := e.disk.Modify(func() (err error) {
+		written, err = e.file().Create(pieces)
 		return err
 	})
 	if err != nil {
 		endTurn()
 		t.unassign(e)
-		t.fail(e.disk, e.shard(), "write", err)
+		e.disk.Fail(e.Shard(), "write", err)
 		return false
 	}
 	t.mu.Lock()
@@ -133,5 +134,8 @@ func (t *Tier) unassign(e *write) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	delete(t.writing, e)
-	e.disk.charge(-e.footprint())
+	e.disk.Charge(-e.Footprint())
 }
+
+// Footprint returns what a run of some size counts against a budget.
+func Footprint(size int64) int64 { return volume.Footprint(size) }

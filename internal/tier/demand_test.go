@@ -82,14 +82,14 @@ func TestAPurgeCatchesARunThatIsBeingWritten(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disks := oneDisk(t, 1)
 		with(t, disks, func(tier *Tier) {
-			must(t, tier.disks[0].writers.Acquire(t.Context(), diskWriters))
+			release := occupyWriters(tier.disks[0])
 			go offer(t, tier, id(1, 0))
 			synctest.Wait()
 			tier.Purge(1)
-			tier.disks[0].writers.Release(diskWriters)
+			release()
 			synctest.Wait()
-			if _, total := files(disks[0]); total > 0 || tier.disks[0].used > 0 || tier.Has(id(1, 0)) {
-				t.Errorf("%d bytes are left, and %d accounted for", total, tier.disks[0].used)
+			if _, total := files(disks[0]); total > 0 || tier.disks[0].Used() > 0 || tier.Has(id(1, 0)) {
+				t.Errorf("%d bytes are left, and %d accounted for", total, tier.disks[0].Used())
 			}
 		})
 	})

@@ -13,6 +13,7 @@ import (
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/policy"
+	"origin/internal/tier/volume"
 )
 
 // slow gives each disk the speed of 20 viewers.
@@ -230,11 +231,11 @@ func TestAPurgeReachesADiskThatLeavesAtThatMoment(t *testing.T) {
 			withOptions(t, o, func(tier *Tier) {
 				fill(t, tier, 2)
 				d, answer := tier.disks[0], make(chan error)
-				must(t, d.writers.Acquire(t.Context(), diskWriters))
+				release := occupyWriters(d)
 				go tier.Purge(2)
 				synctest.Wait()
-				_ = tier.read(d, func() error { return <-answer })
-				d.writers.Release(diskWriters)
+				_ = d.Read(func() error { return <-answer })
+				release()
 				time.Sleep(time.Hour)
 				if close(answer); !restart {
 					check(tier)
@@ -253,7 +254,7 @@ func TestAPurgeIsForgottenOnceItIsDone(t *testing.T) {
 			tier.Purge(1)
 			fill(t, tier, 1)
 			time.Sleep(2 * purgeMemory)
-			tier.takeOffline(tier.disks[0], errHung)
+			tier.disks[0].TakeOffline(errHung)
 			time.Sleep(time.Minute)
 			wantAll(t, tier, 1)
 			tier.Purge(1)
@@ -267,7 +268,7 @@ func TestAMoveDoesNotBringBackAPurgedRun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := crowded(t, policy.PFP, titleRuns, func(*Tier) {})
 		from := find(a.Tier, id(1, 0))
-		must(t, from.disk.writers.Acquire(t.Context(), diskWriters)) // so the file stays
+		defer occupyWriters(from.disk)() // so the file stays
 		a.Purge(1)
 		if _ = a.copy(t.Context(), from, a.disks[1]); a.Has(id(1, 0)) {
 			t.Error("the run is back")
@@ -284,13 +285,11 @@ func TestADiskThatIsUnmountedAtTheStartStaysOffline(t *testing.T) {
 		},
 	} {
 		inBubble(t, name, func(t *testing.T) {
-			mount := filepath.Join(resolve(t.TempDir()), "disk")
+			mount := filepath.Join(volume.Resolve(t.TempDir()), "disk")
 			o := options(t, Disk{Path: filepath.Join(mount, "origin"), Size: runSize})
 			o.State = t.TempDir()
 			withOptions(t, o, func(tier *Tier) {
-				tier.mu.Lock()
-				defer tier.mu.Unlock()
-				tier.disks[0].mount = mount
+				tier.disks[0].SetMount(mount)
 			})
 			must(t, os.RemoveAll(mount))
 			out := func(tier *Tier) {
@@ -324,7 +323,7 @@ func TestDiskStateFormat1StillOpensAndDamageIsHarmless(t *testing.T) {
 		`{"disks":{"PATH":{"mount":"PATH"`: false,
 		`{"disks":{"PATH":null}}`:          false,
 	} {
-		o := options(t, Disk{Path: resolve(t.TempDir()), Size: runSize})
+		o := options(t, Disk{Path: volume.Resolve(t.TempDir()), Size: runSize})
 		o.State = t.TempDir()
 		must(t, os.WriteFile(filepath.Join(o.State, "shelf.v1.json"), []byte(strings.ReplaceAll(text, "PATH", o.Disks[0].Path)), 0o600))
 		withOptions(t, o, func(tier *Tier) {

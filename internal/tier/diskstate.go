@@ -15,6 +15,7 @@ import (
 	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/statefile"
+	"origin/internal/tier/volume"
 )
 
 // diskStateFile, in the state folder, holds a ledger as JSON.
@@ -43,7 +44,7 @@ func (t *Tier) keepDiskState(state string) (saveUntil func(context.Context)) {
 	path := filepath.Join(state, diskStateFile)
 	saved, err := os.ReadFile(path)
 	if err == nil {
-		err = t.restore(saved, resolve(state))
+		err = t.restore(saved, volume.Resolve(state))
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		t.log.Warn("cannot read what was known of the cache disks; starting afresh", "file", path, "err", err)
@@ -51,7 +52,7 @@ func (t *Tier) keepDiskState(state string) (saveUntil func(context.Context)) {
 	var failing bool
 	save := func() {
 		text, err := json.Marshal(t.diskState())
-		if err == nil && (!bytes.Equal(text, saved) || !exists(path)) {
+		if _, missing := os.Stat(path); err == nil && (!bytes.Equal(text, saved) || missing != nil) {
 			err = statefile.Write(path, text)
 		}
 		if err == nil {
@@ -103,9 +104,9 @@ func (t *Tier) restore(text []byte, state string) error {
 		t.heldBefore[title] = true
 	}
 	for _, d := range t.disks {
-		was := l.Disks[absolute(d.path)]
-		if !within(state, was.Mount) { // or else the ledger would have gone with the disk
-			d.mount = was.Mount
+		was := l.Disks[volume.Absolute(d.Path)]
+		if !volume.Within(state, was.Mount) { // or else the ledger would have gone with the disk
+			d.SetMount(was.Mount)
 		}
 		t.gauge.known[d.number] = min(max(was.Streams, 0), mostStreams)
 		for _, title := range was.Purged {
@@ -121,11 +122,11 @@ func (t *Tier) diskState() savedState {
 	l := savedState{Total: t.gauge.total.rough(), Busiest: t.gauge.busiest.rough(), Disks: map[string]savedDisk{}}
 	l.Held = slices.Sorted(maps.Keys(t.holds))
 	for _, d := range t.disks {
-		own := savedDisk{Mount: d.mount, Streams: t.gauge.known[d.number]}
+		own := savedDisk{Mount: d.Mount(), Streams: t.gauge.known[d.number]}
 		if d.hasStrays() {
 			own.Purged = slices.Sorted(maps.Keys(d.purged))
 		}
-		l.Disks[absolute(d.path)] = own
+		l.Disks[volume.Absolute(d.Path)] = own
 	}
 	return l
 }

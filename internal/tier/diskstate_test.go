@@ -7,6 +7,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"origin/internal/tier/volume"
 )
 
 func writeDiskState(t *testing.T, o Options, text string) {
@@ -45,8 +47,8 @@ func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
 		var atKill []byte
 		withOptions(t, o, func(tier *Tier) {
 			fill(t, tier, 1)
-			time.Sleep(7 * checkEvery / 2)
-			tier.takeOffline(tier.disks[0], errHung)
+			time.Sleep(7 * volume.CheckEvery / 2)
+			tier.disks[0].TakeOffline(errHung)
 			tier.Purge(1)
 			synctest.Wait()
 			atKill, _ = os.ReadFile(filepath.Join(o.State, diskStateFile))
@@ -61,7 +63,7 @@ func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
 }
 
 func TestADiskIsNotMissedWhereTheStateFolderHasMovedWithoutIt(t *testing.T) {
-	volume := resolve(t.TempDir())
+	volume := volume.Resolve(t.TempDir())
 	o := options(t, Disk{Path: filepath.Join(volume, "cache"), Size: runSize})
 	o.State = filepath.Join(volume, "state")
 	writeDiskState(t, o, `{"disks":{"PATH":{"mount":"`+volume+`"}}}`)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"origin/internal/runs"
+	"origin/internal/tier/volume"
 )
 
 // Drop removes a run that the policy would keep: one that has become another node's,
@@ -13,14 +14,14 @@ func (t *Tier) Drop(id runs.ID) {
 	var gone []entry
 	t.mu.Lock()
 	for _, d := range t.disks {
-		if r := d.scan; r != nil && !closed(r.done[shardOf(id.Title)]) {
+		if r := d.scan; r != nil && !closed(r.done[volume.ShardOf(id.Title)]) {
 			r.dropped[id] = true
 		}
 	}
 	for _, s := range slices.Clone(t.copies(id)) {
 		e := t.entry(id.Stream, s)
 		t.detach(e)
-		t.metrics.evicted.Add(float64(e.size))
+		t.metrics.evicted.Add(float64(e.Size))
 		gone = append(gone, e)
 	}
 	t.mu.Unlock()

@@ -13,7 +13,7 @@ func TestADropReachesADiskThatIsScanning(t *testing.T) {
 			unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 				d := tier.disks[0]
 				if hold(tier, 1); listed {
-					names, err := d.listShard(0)
+					names, err := d.ListShard(t.Context(), 0)
 					must(t, err)
 					tier.attachListed(d, names)
 				}

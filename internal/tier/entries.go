@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"origin/internal/runs"
+	"origin/internal/tier/volume"
 )
 
 // An entry leaves in two steps. detach, under the lock, makes it a miss. delete
@@ -15,48 +16,48 @@ import (
 
 // attach makes a file that its disk has been charged for a hit. It returns
 // false if the file should be deleted instead.
-func (t *Tier) attach(e entry, verified stamp) bool {
-	if same, ok := t.on(e.id, e.disk); same == e {
-		e.disk.charge(-e.footprint()) // the two are one file
+func (t *Tier) attach(e entry, verified volume.Stamp) bool {
+	if same, ok := t.on(e.ID, e.disk); same == e {
+		e.disk.Charge(-e.Footprint()) // the two are one file
 		return true
-	} else if ok || e.disk.offline.Load() {
+	} else if ok || e.disk.Offline() {
 		return false
 	}
-	own := t.titles[e.id.Title]
+	own := t.titles[e.ID.Title]
 	if own == nil {
 		own = new(title)
-		t.titles[e.id.Title] = own
+		t.titles[e.ID.Title] = own
 	}
-	if len(t.copies(e.id)) > 0 {
-		t.setHidden(e.id, false)
-		t.chargeCopies(e.footprint())
+	if len(t.copies(e.ID)) > 0 {
+		t.setHidden(e.ID, false)
+		t.chargeCopies(e.Footprint())
 	} else {
-		own.bytes += e.footprint()
-		if !t.held(e.id) {
-			t.policy.Stored(e.id, e.footprint())
+		own.bytes += e.Footprint()
+		if !t.held(e.ID) {
+			t.policy.Stored(e.ID, e.Footprint())
 		}
 		t.metrics.runs.Inc()
 	}
-	own.add(e.id.Stream, slot{n: e.id.N, size: uint32(e.size), sum: e.sum, verified: verified, disk: uint8(e.disk.number)})
-	t.markMisplaced(e.id.Title)
+	own.add(e.ID.Stream, slot{n: e.ID.N, size: uint32(e.Size), sum: e.Sum, verified: verified, disk: uint8(e.disk.number)})
+	t.markMisplaced(e.ID.Title)
 	return true
 }
 
 func (t *Tier) detach(e entry) {
-	title, ranked := t.titles[e.id.Title], t.ranked(e.id)
+	title, ranked := t.titles[e.ID.Title], t.ranked(e.ID)
 	title.remove(e)
 	t.disown(e)
-	if len(t.copies(e.id)) > 0 {
-		t.chargeCopies(-e.footprint())
+	if len(t.copies(e.ID)) > 0 {
+		t.chargeCopies(-e.Footprint())
 		return
 	}
-	if title.bytes -= e.footprint(); len(title.streams) == 0 {
-		delete(t.titles, e.id.Title)
+	if title.bytes -= e.Footprint(); len(title.streams) == 0 {
+		delete(t.titles, e.ID.Title)
 	}
 	if ranked {
-		t.policy.Dropped(e.id)
+		t.policy.Dropped(e.ID)
 	}
-	delete(t.prefetched, e.id)
+	delete(t.prefetched, e.ID)
 	t.metrics.runs.Dec()
 }
 
@@ -71,9 +72,9 @@ func (t *Tier) evict(ids []runs.ID) []entry {
 	var gone []entry
 	for _, id := range ids {
 		for _, s := range slices.Clone(t.copies(id)) {
-			if e := t.entry(id.Stream, s); e.disk.changeable() {
+			if e := t.entry(id.Stream, s); e.disk.evictable() {
 				t.detach(e)
-				t.metrics.evicted.Add(float64(e.size))
+				t.metrics.evicted.Add(float64(e.Size))
 				gone = append(gone, e)
 			}
 		}
@@ -100,7 +101,7 @@ func (t *Tier) detachStale(s runs.Stream) []entry {
 	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return s.Replaces(old.id) }) {
 		return nil
 	}
-	return t.detachWhere(s.Title, func(e entry) bool { return s.Replaces(e.id.Stream) })
+	return t.detachWhere(s.Title, func(e entry) bool { return s.Replaces(e.ID.Stream) })
 }
 
 // delete unlinks detached entries. A reader that has one open reads on. It returns
@@ -111,17 +112,17 @@ func (t *Tier) delete(gone ...entry) bool {
 	failed := map[*disk]bool{} // such a disk is not waited for again
 	for _, e := range gone {
 		d := e.disk
-		if !failed[d] && !d.offline.Load() {
+		if !failed[d] && !d.Offline() {
 			if err := t.unlink(e); err != nil {
-				t.fail(d, e.shard(), "delete", err)
-				failed[d], busy = true, busy || errors.Is(err, errBusy)
+				d.Fail(e.Shard(), "delete", err)
+				failed[d], busy = true, busy || errors.Is(err, volume.ErrBusy)
 			}
 		}
 		t.mu.Lock()
 		if failed[d] {
 			d.undeleted = append(d.undeleted, e)
 		} else {
-			d.charge(-e.footprint()) // a disk that is out is counted afresh when it returns
+			d.Charge(-e.Footprint()) // a disk that is out is counted afresh when it returns
 		}
 		t.mu.Unlock()
 	}
@@ -136,7 +137,7 @@ func (t *Tier) unlink(e entry) error {
 	if attached {
 		return nil
 	}
-	return t.modify(e.disk, e.unlink)
+	return e.disk.Modify(e.file().Unlink)
 }
 
 // turn waits until no one else is writing or unlinking a file, which the watchdog
@@ -167,11 +168,11 @@ func (t *Tier) discard(e entry, cause error) {
 	ours := t.slot(e) != nil
 	if ours {
 		t.detach(e)
-		t.markMisplaced(e.id.Title)
+		t.markMisplaced(e.ID.Title)
 	}
 	t.mu.Unlock()
 	if ours {
-		t.failRead(e, cause)
+		e.disk.FailRead(e.Name, cause)
 		t.tasks.Go(func() { t.delete(e) })
 	}
 }

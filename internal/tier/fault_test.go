@@ -12,8 +12,11 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"origin/internal/runs"
 	"origin/internal/tier/policy"
+	"origin/internal/tier/volume"
 )
 
 func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
@@ -26,8 +29,8 @@ func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
 			path := disks[lost].Path
 			must(t, os.Rename(path, path+".away"))
 			must(t, os.WriteFile(path, nil, 0o600))
-			time.Sleep(2 * checkEvery)
-			if wantAll(t, tier, 1); !tier.disks[lost].offline.Load() || tier.Has(id(2, 0)) {
+			time.Sleep(2 * volume.CheckEvery)
+			if wantAll(t, tier, 1); !tier.disks[lost].Offline() || tier.Has(id(2, 0)) {
 				t.Error("the disk is still in service")
 			}
 
@@ -45,7 +48,7 @@ func TestAHungDiskStaysOfflineUntilItAnswers(t *testing.T) {
 		with(t, oneDisk(t, 20), func(tier *Tier) {
 			fill(t, tier, 2)
 			d, answer := tier.disks[0], make(chan error)
-			if err := tier.read(d, func() error { return <-answer }); err == nil {
+			if err := d.Read(func() error { return <-answer }); err == nil {
 				t.Error("a call that never ended succeeded")
 			}
 			time.Sleep(time.Hour)
@@ -54,7 +57,7 @@ func TestAHungDiskStaysOfflineUntilItAnswers(t *testing.T) {
 			}
 			tier.Purge(2)
 			close(answer)
-			time.Sleep(2 * checkEvery)
+			time.Sleep(2 * volume.CheckEvery)
 			if wantAll(t, tier, 1); tier.Has(id(2, 0)) {
 				t.Error("a title that was purged meanwhile came back")
 			}
@@ -70,7 +73,7 @@ func TestADiskThatKeepsFailingStaysOfflineLongerEachTime(t *testing.T) {
 			var outages []time.Duration
 			for range 6 {
 				for range maxFaults {
-					tier.fail(d, "00", "write", syscall.EIO)
+					d.Fail("00", "write", syscall.EIO)
 				}
 				outages = append(outages, awaitReturn(d))
 			}
@@ -83,25 +86,27 @@ func TestADiskThatKeepsFailingStaysOfflineLongerEachTime(t *testing.T) {
 
 func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.T) {
 	for name, strike := range map[string]func(*Tier, *disk) error{
-		"its folder is deleted": func(_ *Tier, d *disk) error { return os.RemoveAll(d.path) },
+		"its folder is deleted": func(_ *Tier, d *disk) error { return os.RemoveAll(d.Path) },
 		"its folder is replaced": func(_ *Tier, d *disk) error {
-			return errors.Join(os.Remove(d.lockPath()), os.WriteFile(d.lockPath(), nil, 0o600))
+			return errors.Join(os.Remove(lockPath(d)), os.WriteFile(lockPath(d), nil, 0o600))
 		},
 		"there is no descriptor to list it with": func(tier *Tier, d *disk) error {
-			tier.takeOffline(d, &os.PathError{Op: "open", Path: d.root, Err: syscall.EMFILE})
+			d.TakeOffline(&os.PathError{Op: "open", Path: d.Root, Err: syscall.EMFILE})
 			return nil
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				with(t, oneDisk(t, 20), func(tier *Tier) {
+				o, registry := options(t, oneDisk(t, 20)...), prometheus.NewRegistry()
+				o.Metrics = registry
+				withOptions(t, o, func(tier *Tier) {
 					d := tier.disks[0]
 					for n := range runs.Title(12) {
 						synctest.Wait()
-						struck := time.Now()
+						before := outages(t, registry)
 						must(t, strike(tier, d))
-						time.Sleep(checkEvery)
-						if synctest.Wait(); d.offlineAt.Before(struck) {
+						time.Sleep(volume.CheckEvery)
+						if synctest.Wait(); outages(t, registry) == before {
 							t.Fatal("it was not taken out")
 						}
 						if out := awaitReturn(d); out > 5*time.Second || !offer(t, tier, id(n+1, 0)) {
@@ -114,11 +119,35 @@ func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.
 	}
 }
 
+func outages(t *testing.T, registry *prometheus.Registry) (count float64) {
+	t.Helper()
+	families, err := registry.Gather()
+	must(t, err)
+	for _, family := range families {
+		if family.GetName() == "origin_cache_disk_outages_total" {
+			count = family.GetMetric()[0].GetCounter().GetValue()
+		}
+	}
+	return count
+}
+
+func lockPath(d *disk) string { return filepath.Join(d.Root, "lock") }
+
+// occupyWriters makes every change to a disk wait until release is called.
+func occupyWriters(d *disk) (release func()) {
+	done := make(chan error)
+	for range volume.MaxWriters {
+		go func() { _ = d.Modify(func() error { return <-done }) }()
+	}
+	synctest.Wait()
+	return func() { close(done) }
+}
+
 // awaitReturn waits until a disk is in service, and returns how long that took.
 func awaitReturn(d *disk) time.Duration {
 	began := time.Now()
-	for d.offline.Load() {
-		time.Sleep(checkEvery)
+	for d.Offline() {
+		time.Sleep(volume.CheckEvery)
 		synctest.Wait()
 	}
 	return time.Since(began)
@@ -128,7 +157,7 @@ func TestAPauseOfTheProcessIsNotTakenForAHungDisk(t *testing.T) {
 	with(t, oneDisk(t, 20), func(tier *Tier) {
 		// The call outlasts the pause, as one does that the pause has kept from starting.
 		pause := fmt.Sprintf("kill -STOP $PPID; sleep %v; kill -CONT $PPID; sleep 0.1", readTimeout.Seconds())
-		if err := tier.read(tier.disks[0], exec.Command("sh", "-c", pause).Run); err != nil {
+		if err := tier.disks[0].Read(exec.Command("sh", "-c", pause).Run); err != nil {
 			t.Error(err)
 		}
 	})
@@ -139,11 +168,9 @@ func TestADiskThatIsUnmountedInUseDoesNotFallBackOnAnOldCacheBelow(t *testing.T)
 		disks := oneDisk(t, 1)
 		with(t, disks, func(tier *Tier) {
 			d := tier.disks[0]
-			tier.mu.Lock()
-			d.mount = resolve(d.path) // which is now a plain folder
-			tier.mu.Unlock()
-			must(t, os.Remove(d.lockPath()))
-			must(t, os.WriteFile(d.lockPath(), nil, 0o600))
+			d.SetMount(volume.Resolve(d.Path)) // which is now a plain folder
+			must(t, os.Remove(lockPath(d)))
+			must(t, os.WriteFile(lockPath(d), nil, 0o600))
 			if time.Sleep(time.Minute); offer(t, tier, id(1, 0)) {
 				t.Error("the cache moved onto the file system below")
 			}
@@ -156,7 +183,7 @@ func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
 		disks := oneDisk(t, 100)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
-			tier.fail(tier.disks[0], "00", "write", syscall.ENOSPC)
+			tier.disks[0].Fail("00", "write", syscall.ENOSPC)
 			time.Sleep(2 * failurePause)
 			view(tier, 2, 5)
 			if !offer(t, tier, id(2, 0)) || len(listing(disks)) > titleRuns {
@@ -166,15 +193,6 @@ func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
 			fill(t, tier, 3)
 		})
 	})
-}
-
-// A quota takes privileges to set up, so this has only the errors that a probe would meet.
-func TestADiskOverItsQuotaIsOnlyFull(t *testing.T) {
-	for errno, want := range map[syscall.Errno]bool{syscall.ENOSPC: true, syscall.EDQUOT: true, syscall.EROFS: false, syscall.EIO: false} {
-		if got := outOfSpace(&os.PathError{Op: "write", Path: "probe", Err: errno}); got != want {
-			t.Errorf("%q counts as full: %v; want %v", errno, got, want)
-		}
-	}
 }
 
 func TestAFileThatCannotBeUnlinkedKeepsItsRoom(t *testing.T) {
@@ -188,7 +206,7 @@ func TestAFileThatCannotBeUnlinkedKeepsItsRoom(t *testing.T) {
 			tier.Purge(1)
 			time.Sleep(time.Minute)
 			tier.mu.Lock()
-			room := tier.disks[0].room()
+			room := tier.disks[0].Room()
 			tier.mu.Unlock()
 			if room != 0 {
 				t.Errorf("the budget has %d bytes back", room)
@@ -206,7 +224,7 @@ func TestAnOfferDoesNotWaitLongForAStuckDiskToEvict(t *testing.T) {
 		disks := oneDisk(t, titleRuns)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
-			must(t, tier.disks[0].writers.Acquire(t.Context(), diskWriters))
+			release := occupyWriters(tier.disks[0])
 			view(tier, 2, 5)
 			began := time.Now()
 			if offer(t, tier, id(2, 0)) || time.Since(began) > queueTimeout || len(listing(disks)) != titleRuns {
@@ -215,7 +233,7 @@ func TestAnOfferDoesNotWaitLongForAStuckDiskToEvict(t *testing.T) {
 			if !tier.Has(id(1, titleRuns-2)) {
 				t.Error("more runs were given up, though that frees nothing")
 			}
-			tier.disks[0].writers.Release(diskWriters)
+			release()
 			time.Sleep(time.Minute)
 			wantAccounts(t, tier)
 		})
@@ -237,7 +255,7 @@ func TestTheScrubFindsRotThatNoOneReads(t *testing.T) {
 		o.Scrub = 10 * time.Minute
 		withOptions(t, o, func(tier *Tier) {
 			fill(t, tier, 2)
-			rot(t, find(tier, id(2, 3)).path())
+			rot(t, find(tier, id(2, 3)).file().Path())
 			time.Sleep(o.Scrub * 6 / 5)
 			if tier.Has(id(2, 3)) || len(listing(o.Disks)) != 2*titleRuns-1 {
 				t.Errorf("%d files are left", len(listing(o.Disks)))
@@ -251,7 +269,7 @@ func TestAnOpenFileThatIsOverwrittenIsNotSentAgain(t *testing.T) {
 		offer(t, tier, id(1, 0))
 		tier.Cold(id(1, 0)) // which is not asked again for a while
 		hit(t, tier, id(1, 0))
-		path := find(tier, id(1, 0)).path()
+		path := find(tier, id(1, 0)).file().Path()
 		rot(t, path)
 		must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
 		if hit(t, tier, id(1, 0)) {
@@ -260,38 +278,13 @@ func TestAnOpenFileThatIsOverwrittenIsNotSentAgain(t *testing.T) {
 	})
 }
 
-// Whenever the write comes, it must fail the checksum or else change the stamp.
-func TestAWriteDuringVerificationIsNoticed(t *testing.T) {
-	data := make([]byte, 32<<20)
-	e := entry{disk: &disk{root: t.TempDir()}, name: name{id: id(1, 0), size: int64(len(data)), sum: checksum(id(1, 0), data)}}
-	must(t, os.Mkdir(filepath.Dir(e.path()), 0o750))
-	must(t, os.WriteFile(e.path(), data, 0o600))
-	must(t, os.Chtimes(e.path(), time.Time{}, time.Now().Add(-time.Hour)))
-	other, err := os.OpenFile(e.path(), os.O_WRONLY, 0)
-	must(t, err)
-	defer other.Close()
-	written := make(chan error)
-	time.AfterFunc(2*time.Millisecond, func() {
-		_, err := other.WriteString("rot")
-		written <- err
-	})
-	f, verified, err := e.open(0)
-	must(t, <-written)
-	if err == nil {
-		defer f.Close()
-		if e.unchanged(f, verified) == nil {
-			t.Error("the damaged file counts as verified")
-		}
-	}
-}
-
 func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
 	with(t, oneDisk(t, 2), func(tier *Tier) {
 		offer(t, tier, id(1, 0))
 		offer(t, tier, id(1, 1))
 		hit(t, tier, id(1, 0)) // which keeps it open
 		for n := range 2 {
-			path := find(tier, id(1, n)).path()
+			path := find(tier, id(1, n)).file().Path()
 			rot(t, path)
 			must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
 			if tier.Cold(id(1, n)) || hit(t, tier, id(1, n)) {

@@ -10,6 +10,7 @@ import (
 
 	"origin/internal/body"
 	"origin/internal/runs"
+	"origin/internal/tier/volume"
 )
 
 // idleFileTime is how long a file stays open with no reader.
@@ -31,7 +32,7 @@ type File struct {
 	entry entry
 
 	opened   sync.Once
-	verified stamp
+	verified volume.Stamp
 	os       *os.File
 	err      error
 
@@ -53,7 +54,7 @@ func (t *Tier) Get(id runs.ID) *File {
 
 // changed reports whether another program has written to the file, and if so drops it.
 func (f *File) changed() bool {
-	err := f.entry.unchanged(f.os, f.verified)
+	err := f.entry.Unchanged(f.os, f.verified)
 	f.tier.blame(f.entry, err)
 	return err != nil
 }
@@ -88,9 +89,9 @@ func (t *Tier) acquire(choose func() (entry, *slot)) *File {
 // open opens the run, and verifies it the first time.
 func (f *File) open() {
 	t, e, known := f.tier, f.entry, f.verified
-	var found stamp
+	var found volume.Stamp
 	f.os, f.err = t.openFile(e, func() (file *os.File, err error) {
-		file, found, err = e.open(known)
+		file, found, err = e.file().Open(known)
 		return file, err
 	})
 	if f.err == nil && known == 0 {
@@ -105,7 +106,7 @@ func (f *File) open() {
 // openFile opens an entry's file in a given way, and drops the entry if that
 // shows it to be bad.
 func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error) {
-	f, err := call(t, e.disk, readTimeout, open)
+	f, err := volume.Call(e.disk.Volume, open)
 	t.blame(e, err)
 	return f, err
 }
@@ -113,8 +114,8 @@ func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error
 // blame drops an entry if an error in reading it is the file's fault.
 func (t *Tier) blame(e entry, err error) {
 	switch {
-	case err == nil || e.disk.offline.Load():
-	case outOfDescriptors(err):
+	case err == nil || e.disk.Offline():
+	case volume.OutOfDescriptors(err):
 		t.closeIdle(time.Now())
 	default:
 		t.discard(e, err)
@@ -136,7 +137,7 @@ func (f *File) Send(w body.Writer, offset, length int64) (int64, error) {
 // file, since sendfile does not say which end failed. If so, the run is
 // dropped from the cache.
 func (f *File) Broken(offset int64) bool {
-	err := f.tier.read(f.entry.disk, func() error {
+	err := f.entry.disk.Read(func() error {
 		_, err := f.os.ReadAt(make([]byte, 1), offset)
 		return err
 	})

@@ -9,6 +9,7 @@ import (
 
 	"origin/internal/clock"
 	"origin/internal/tier/place"
+	"origin/internal/tier/volume"
 )
 
 const (
@@ -52,7 +53,7 @@ func (p *peak) note(value float64, now time.Time) {
 func (p *peak) rough() peak { return peak{p.Value, p.At.Truncate(10 * time.Minute).UTC()} }
 
 func (t *Tier) measureUntil(ctx context.Context) {
-	for clock.Sleep(ctx, checkEvery) == nil {
+	for clock.Sleep(ctx, volume.CheckEvery) == nil {
 		t.measure()
 	}
 }

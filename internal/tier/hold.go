@@ -14,16 +14,16 @@ func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	changed := t.entries(title, func(e entry) bool {
-		return t.isFirst(e) && !t.slot(e).hidden && t.held(e.id) != slices.Contains(streams, e.id.Stream)
+		return t.isFirst(e) && !t.slot(e).hidden && t.held(e.ID) != slices.Contains(streams, e.ID.Stream)
 	})
 	for _, e := range slices.Backward(changed) {
-		if !t.held(e.id) {
-			t.policy.Dropped(e.id)
+		if !t.held(e.ID) {
+			t.policy.Dropped(e.ID)
 		}
 	}
 	for _, e := range changed {
-		if t.held(e.id) {
-			t.policy.Stored(e.id, e.footprint())
+		if t.held(e.ID) {
+			t.policy.Stored(e.ID, e.Footprint())
 		}
 	}
 	if t.holds[title] = streams; len(streams) == 0 {
@@ -57,7 +57,7 @@ func (t *Tier) Cached(title runs.Title) (all, held int64) {
 // Capacity returns the budgets of all disks together.
 func (t *Tier) Capacity() (bytes int64) {
 	for _, d := range t.disks {
-		bytes += d.size
+		bytes += d.Size
 	}
 	return bytes
 }

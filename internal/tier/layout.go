@@ -27,7 +27,7 @@ func (t *Tier) belongs(id runs.ID) place.Set {
 		return t.home(title)
 	}
 	for e := range t.writing {
-		if e.id.Title == id.Title {
+		if e.ID.Title == id.Title {
 			return place.Only(e.disk.number)
 		}
 	}

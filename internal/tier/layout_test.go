@@ -95,8 +95,8 @@ func wantAccounts(t *testing.T, tier *Tier) {
 	tier.mu.Lock()
 	defer tier.mu.Unlock()
 	for _, d := range tier.disks {
-		if _, total := files(Disk{Path: d.path}); total != d.used || total > d.size {
-			t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", d.number, total, d.used, d.size)
+		if _, total := files(Disk{Path: d.Path}); total != d.Used() || total > d.Size {
+			t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", d.number, total, d.Used(), d.Size)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/runs"
 	"origin/internal/sched"
+	"origin/internal/tier/volume"
 )
 
 // A hit takes a disk's time only if the kernel's page cache lacks the file.
@@ -61,19 +62,19 @@ func (t *Tier) Cold(id runs.ID) bool {
 // been changed or cannot be opened.
 func (t *Tier) resident(e entry, verified bool) bool {
 	if !verified { // opening it as a File would read it
-		f, err := t.openFile(e, e.openAsIs)
+		f, err := t.openFile(e, e.file().OpenAsIs)
 		if err != nil {
 			return false
 		}
 		defer f.Close()
-		return resident(f, e.size)
+		return volume.Resident(f, e.Size)
 	}
 	f := t.acquire(func() (entry, *slot) { return e, t.slot(e) })
 	if f == nil {
 		return false
 	}
 	defer f.Release()
-	return !f.changed() && resident(f.os, e.size)
+	return !f.changed() && volume.Resident(f.os, e.Size)
 }
 
 // Preload reads a run into the page cache, from a given disk if that has it. It
@@ -91,14 +92,14 @@ func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) 
 		return
 	}
 	defer t.noteResident(e) // whatever happens, so that the caller moves on
-	f, err := t.openFile(e, e.openAsIs)
+	f, err := t.openFile(e, e.file().OpenAsIs)
 	if err != nil {
 		return
 	}
 	defer f.Close()
 	// The first piece is one page, so that its time is the seek's.
-	for offset, piece := int64(0), os.Getpagesize(); offset < e.size; piece = 512 << 10 {
-		n, err := call(t, e.disk, readTimeout, func() (int, error) { return preload(f, offset, piece) })
+	for offset, piece := int64(0), os.Getpagesize(); offset < e.Size; piece = 512 << 10 {
+		n, err := volume.Call(e.disk.Volume, func() (int, error) { return volume.Preload(f, offset, piece) })
 		if t.blame(e, err); n <= 0 || progress(n) != nil {
 			return
 		}
@@ -112,7 +113,7 @@ func (t *Tier) noteResident(e entry) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if s := t.slot(e); s != nil {
-		first := &t.copies(e.id)[0]
+		first := &t.copies(e.ID)[0]
 		s.residentUntil = until
 		*first, *s = *s, *first
 	}

@@ -8,6 +8,7 @@ import (
 	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/tier/place"
+	"origin/internal/tier/volume"
 )
 
 // A run moves by being copied and then dropped, so it is a hit throughout.
@@ -27,9 +28,9 @@ func (a *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole
 	misplaced := a.entries(id, func(e entry) bool {
 		want := home
 		if a.stripe != nil {
-			want = a.belongs(e.id)
+			want = a.belongs(e.ID)
 		}
-		return want != 0 && want != a.disksOf(e.id) && a.isFirst(e)
+		return want != 0 && want != a.disksOf(e.ID) && a.isFirst(e)
 	})
 	a.mu.Unlock()
 
@@ -39,8 +40,8 @@ func (a *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole
 		if a.interrupted(ctx) {
 			return changed, false
 		}
-		copied, lacking, refused := a.addCopies(ctx, e.id, open)
-		dropped, surplus := a.dropSurplus(e.id)
+		copied, lacking, refused := a.addCopies(ctx, e.ID, open)
+		dropped, surplus := a.dropSurplus(e.ID)
 		open &^= refused
 		changed, whole = changed || copied || dropped, whole && !lacking && !surplus
 	}
@@ -99,7 +100,7 @@ func (a *rebalancer) dropSurplus(id runs.ID) (dropped, surplus bool) {
 // copy takes only the spare time of both disks. It then rests for as long as it
 // has worked, as a disk whose limit is not known always seems to have some.
 func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
-	e := &write{entry: entry{name: from.name}}
+	e := &write{entry: entry{Name: from.Name}}
 	if !a.makeRoom(e, from, to) {
 		return errNotStored
 	}
@@ -108,7 +109,7 @@ func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	spare := func(d *disk, work func() error) error {
 		ctx, cancel := context.WithTimeout(ctx, spareTimeout)
 		defer cancel()
-		err := a.scheduler.Spare(ctx, d.device, e.size, func() error {
+		err := a.scheduler.Spare(ctx, d.device, e.Size, func() error {
 			defer func(began time.Time) { worked += time.Since(began) }(time.Now())
 			return work()
 		})
@@ -118,7 +119,7 @@ func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 		return err
 	}
 	err := spare(from.disk, func() (err error) {
-		data, err = call(a.Tier, from.disk, readTimeout, from.readAll)
+		data, err = volume.Call(from.disk.Volume, from.file().ReadAll)
 		a.blame(from, err)
 		return err
 	})
@@ -132,7 +133,7 @@ func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	}
 	switch {
 	case err == nil:
-		a.metrics.moved.WithLabelValues(to.path).Add(float64(e.size))
+		a.metrics.moved.WithLabelValues(to.Path).Add(float64(e.Size))
 		_ = clock.Sleep(ctx, worked) // the copy is made, even if the rest is cut short
 	case !errors.Is(err, errNotStored):
 		a.unassign(e)

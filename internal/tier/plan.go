@@ -31,7 +31,7 @@ func (a *rebalancer) plan() {
 	placement := place.Placement{Disks: make([]place.Disk, len(a.disks))}
 	var streams int
 	for j := range serving.All() {
-		limit := a.disks[j].limit
+		limit := a.disks[j].Limit()
 		placement.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams(j)}
 		streams += placement.Disks[j].Streams
 	}

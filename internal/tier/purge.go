@@ -20,7 +20,7 @@ func (t *Tier) Purge(title runs.Title) {
 	t.mu.Lock()
 	gone := t.detachWhere(title, func(entry) bool { return true })
 	for e := range t.writing {
-		e.purged = e.purged || e.id.Title == title
+		e.purged = e.purged || e.ID.Title == title
 	}
 	t.notePurge(title, time.Time{})
 	t.mu.Unlock()
@@ -41,7 +41,7 @@ func (t *Tier) notePurge(title runs.Title, ended time.Time) {
 }
 
 // hasStrays reports whether a disk may hold runs that the tier has no entry for.
-func (d *disk) hasStrays() bool { return d.offline.Load() || d.scan != nil || len(d.undeleted) > 0 }
+func (d *disk) hasStrays() bool { return d.Offline() || d.scan != nil || len(d.undeleted) > 0 }
 
 func (d *disk) forgetPurges(now time.Time) {
 	if !d.hasStrays() {

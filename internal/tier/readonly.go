@@ -1,10 +1,8 @@
 package tier
 
 import (
-	"path/filepath"
-	"time"
-
 	"origin/internal/runs"
+	"origin/internal/tier/volume"
 )
 
 // A disk that has refused a change is frozen: it is read, but gets no new run
@@ -42,34 +40,10 @@ func (t *Tier) reveal(d *disk) {
 	if hides {
 		t.eachTitle(func(id runs.Title, _ *title) {
 			for _, e := range t.entries(id, func(e entry) bool { return e.disk == d }) {
-				t.setHidden(e.id, false)
+				t.setHidden(e.ID, false)
 			}
 		})
 	}
-}
-
-// recoverWrites ends a disk's freeze if it now takes a file where it last refused one.
-func (t *Tier) recoverWrites(d *disk) {
-	t.mu.Lock()
-	due, shard := d.readOnly && time.Since(d.failedAt) >= failurePause, d.failedIn
-	t.mu.Unlock()
-	if !due {
-		return
-	}
-	err := t.modify(d, func() error {
-		if folder := filepath.Join(d.root, shard); exists(folder) {
-			return probe(folder)
-		}
-		return probe(d.root)
-	})
-	if err != nil {
-		t.fail(d, shard, "write", err)
-		return
-	}
-	t.mu.Lock()
-	d.readOnly = false
-	t.mu.Unlock()
-	t.reveal(d)
 }
 
 // deleteAgain tries the files that could not be unlinked, up to the first that
@@ -77,7 +51,7 @@ func (t *Tier) recoverWrites(d *disk) {
 func (t *Tier) deleteAgain(d *disk) {
 	for {
 		t.mu.Lock()
-		if d.readOnly || len(d.undeleted) == 0 {
+		if d.State() != volume.Online || len(d.undeleted) == 0 {
 			t.mu.Unlock()
 			return
 		}
@@ -88,7 +62,7 @@ func (t *Tier) deleteAgain(d *disk) {
 		if d.undeleted = d.undeleted[1:]; err != nil {
 			d.undeleted = append(d.undeleted, e)
 		} else {
-			d.charge(-e.footprint())
+			d.Charge(-e.Footprint())
 		}
 		t.mu.Unlock()
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/tier/place"
+	"origin/internal/tier/volume"
 )
 
 // retryEvery is how often the moves that were blocked are tried again.
@@ -37,7 +38,7 @@ func newRebalancer(t *Tier) *rebalancer {
 
 func (t *Tier) rebalance(ctx context.Context) {
 	a := newRebalancer(t)
-	for clock.Sleep(ctx, checkEvery) == nil {
+	for clock.Sleep(ctx, volume.CheckEvery) == nil {
 		if a.scanning.Load() > 0 {
 			continue
 		}
@@ -59,7 +60,7 @@ func (t *Tier) rebalance(ctx context.Context) {
 func (a *rebalancer) planIsDue() bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return (a.replan || a.crowded()) && !time.Now().Before(a.nextPlan)
+	return (a.replan || a.inService() != a.served || a.crowded()) && !time.Now().Before(a.nextPlan)
 }
 
 // interrupted reports whether moving should stop. It lets it go on for a while
@@ -77,7 +78,7 @@ func (a *rebalancer) migrateAll(ctx context.Context) {
 	slices.SortFunc(titles, func(x, y runs.Title) int { return cmp.Compare(a.rank[y], a.rank[x]) })
 
 	var changed bool
-	a.nextLook = time.Now().Add(checkEvery)
+	a.nextLook = time.Now().Add(volume.CheckEvery)
 	for i, id := range titles {
 		a.metrics.misplaced.Set(float64(len(titles) - i + len(a.blocked)))
 		did, whole := a.migrate(ctx, id)

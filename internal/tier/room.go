@@ -11,16 +11,16 @@ func (a *rebalancer) makeRoom(e *write, from entry, d *disk) bool {
 	for {
 		var gone []entry
 		a.mu.Lock()
-		again := a.slot(from) != nil && a.writable(e.footprint()).Has(d.number)
-		if again && d.room() >= e.footprint() {
+		again := a.slot(from) != nil && a.writable(e.Footprint()).Has(d.number)
+		if again && d.Room() >= e.Footprint() {
 			a.assign(e, d)
 			again = false
 		} else if again {
-			gone, again = a.giveWay(d, e.id.Title)
+			gone, again = a.giveWay(d, e.ID.Title)
 		}
 		a.mu.Unlock()
 		for _, e := range gone {
-			a.metrics.evicted.Add(float64(e.size))
+			a.metrics.evicted.Add(float64(e.Size))
 		}
 		if !a.delete(gone...) || !again {
 			return e.disk != nil
@@ -37,7 +37,7 @@ func (a *rebalancer) giveWay(d *disk, to runs.Title) (gone []entry, again bool) 
 		return nil, false
 	}
 	id := left[len(left)-1]
-	title, here := a.titles[id], func(e entry) bool { return e.disk == d && !a.held(e.id) }
+	title, here := a.titles[id], func(e entry) bool { return e.disk == d && !a.held(e.ID) }
 	// Demand may have changed since the plan.
 	forecast := a.policy.Forecast(id)
 	risen := len(a.rank) > 0 && forecast > a.policy.Forecast(a.marginal)
@@ -49,7 +49,7 @@ func (a *rebalancer) giveWay(d *disk, to runs.Title) (gone []entry, again bool) 
 		return nil, true
 	}
 	other := a.roomiest(a.writable(0).Without(d.number))
-	if other != nil && other.room()-a.slack(other.limit) >= title.bytes {
+	if other != nil && other.Room()-a.slack(other.Limit()) >= title.bytes {
 		title.home = place.Only(other.number)
 		a.markMisplaced(id)
 		return nil, false

@@ -15,6 +15,7 @@ import (
 	"origin/internal/sched"
 	"origin/internal/tier/pfp"
 	"origin/internal/tier/policy"
+	"origin/internal/tier/volume"
 )
 
 const scaleRuns = 10 // of each title
@@ -33,10 +34,10 @@ func stock(tb testing.TB, disks []Disk, titles int) {
 			must(tb, os.WriteFile(original, []byte("a run"), 0o600))
 		}
 		s := scaleStream(title)
-		folder := filepath.Join(disks[title%len(disks)].Path, formatFolder, name{id: s.Run(0)}.shard())
+		folder := filepath.Join(disks[title%len(disks)].Path, formatFolder, volume.Name{ID: s.Run(0)}.Shard())
 		must(tb, os.MkdirAll(folder, 0o750))
 		for n := range scaleRuns {
-			file := name{id: s.Run(n), size: 5, sum: checksum(s.Run(n), []byte("a run"))}
+			file := volume.Name{ID: s.Run(n), Size: 5, Sum: volume.Checksum(s.Run(n), []byte("a run"))}
 			must(tb, os.Link(original, filepath.Join(folder, file.String())))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/runs"
 	"origin/internal/tier/pfp"
+	"origin/internal/tier/volume"
 )
 
 // A disk is in service before it has been listed, which takes seconds for a
@@ -23,11 +24,11 @@ const (
 
 // scanProgress is the progress of a disk's enlisting.
 type scanProgress struct {
-	wanted   chan uint8            // has room for every shard
-	askedAt  [shards]time.Time     // under Tier.mu
-	dropped  map[runs.ID]bool      // before their shard was listed; under Tier.mu
-	done     [shards]chan struct{} // closed once the shard's runs are attached
-	underWay chan struct{}         // closed at the end, or after openFiles
+	wanted   chan uint8                   // has room for every shard
+	askedAt  [volume.Shards]time.Time     // under Tier.mu
+	dropped  map[runs.ID]bool             // before their shard was listed; under Tier.mu
+	done     [volume.Shards]chan struct{} // closed once the shard's runs are attached
+	underWay chan struct{}                // closed at the end, or after openFiles
 }
 
 // Await returns once what the disks hold of a title is known. That takes no time
@@ -39,7 +40,7 @@ func (t *Tier) Await(ctx context.Context, title runs.Title) {
 	}
 	var waits []chan struct{}
 	var asked time.Time
-	shard := shardOf(title)
+	shard := volume.ShardOf(title)
 	t.mu.Lock()
 	for _, d := range t.disks {
 		if r := d.scan; r != nil && !closed(r.done[shard]) {
@@ -85,16 +86,15 @@ func shut(c chan struct{}) {
 
 // beginScan puts a locked disk in service. enlist must follow.
 func (t *Tier) beginScan(d *disk) *scanProgress {
-	r := &scanProgress{wanted: make(chan uint8, shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
+	r := &scanProgress{wanted: make(chan uint8, volume.Shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
 	for shard := range r.done {
 		r.done[shard] = make(chan struct{})
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	d.scan, d.readOnly = r, false
-	d.offline.Store(false)
+	d.scan = r
+	d.BeginScan()
 	t.scanning.Add(1)
-	t.metrics.up.WithLabelValues(d.path).Set(1)
 	return r
 }
 
@@ -103,8 +103,8 @@ func (t *Tier) beginScan(d *disk) *scanProgress {
 func (t *Tier) scan(ctx context.Context, d *disk, r *scanProgress) error {
 	unwanted, err := t.attachAll(ctx, d, r)
 	if err != nil && ctx.Err() == nil {
-		t.metrics.errors.WithLabelValues(d.path, "open").Inc()
-		t.takeOffline(d, err)
+		d.CountError("open")
+		d.TakeOffline(err)
 	}
 	for _, done := range r.done {
 		shut(done)
@@ -116,6 +116,7 @@ func (t *Tier) scan(ctx context.Context, d *disk, r *scanProgress) error {
 	t.mu.Lock()
 	if ctx.Err() == nil { // or else the ledger would lose the purges that are still to do
 		d.scan = nil
+		d.EndScan()
 	}
 	t.replan = true
 	t.mu.Unlock()
@@ -142,7 +143,7 @@ func (t *Tier) scanEnded() {
 }
 
 func (t *Tier) attachAll(ctx context.Context, d *disk, r *scanProgress) (unwanted []entry, err error) {
-	present, err := awaitUnless(ctx.Done(), d, listTimeout, d.listShards)
+	present, err := d.ListShards(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -153,10 +154,10 @@ func (t *Tier) attachAll(ctx context.Context, d *disk, r *scanProgress) (unwante
 	}
 	var files int
 	for shard, ok := r.next(); ok; shard, ok = r.next() {
-		if ctx.Err() != nil || d.offline.Load() {
-			return unwanted, errOffline
+		if ctx.Err() != nil || d.Offline() {
+			return unwanted, volume.ErrOffline
 		}
-		names, err := awaitUnless(ctx.Done(), d, listTimeout, func() ([]name, error) { return d.listShard(shard) })
+		names, err := d.ListShard(ctx, shard)
 		if err != nil {
 			return unwanted, err
 		}
@@ -181,12 +182,12 @@ func (r *scanProgress) next() (uint8, bool) {
 	return uint8(shard), shard >= 0
 }
 
-func (t *Tier) attachListed(d *disk, names []name) (unwanted []entry) {
+func (t *Tier) attachListed(d *disk, names []volume.Name) (unwanted []entry) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for i, n := range names {
-		d.charge(n.footprint())
-		if _, purged := d.purged[n.id.Title]; purged || d.scan.dropped[n.id] || !t.attach(entry{n, d}, 0) {
+		d.Charge(n.Footprint())
+		if _, purged := d.purged[n.ID.Title]; purged || d.scan.dropped[n.ID] || !t.attach(entry{n, d}, 0) {
 			unwanted = append(unwanted, entry{n, d})
 		}
 		if (i+1)%stride == 0 {

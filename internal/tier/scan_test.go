@@ -13,6 +13,7 @@ import (
 
 	"origin/internal/runs"
 	"origin/internal/tier/pfp"
+	"origin/internal/tier/volume"
 )
 
 // unlisted runs f on a tier whose first disk has just been put in service. The
@@ -23,7 +24,7 @@ func unlisted(t *testing.T, o Options, f func(*Tier, *scanProgress)) {
 		tier.stop()
 		tier.tasks.Wait()
 		d := tier.disks[0]
-		tier.takeOffline(d, errHung)
+		d.TakeOffline(errHung)
 		tier.clear(d)
 		f(tier, tier.beginScan(d))
 	})
@@ -44,7 +45,7 @@ func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 				served <- hit(t, tier, id(last, 0))
 			}()
 			synctest.Wait()
-			if shard, _ := r.next(); shard != shardOf(last) {
+			if shard, _ := r.next(); shard != volume.ShardOf(last) {
 				t.Errorf("shard %d is next", shard)
 			}
 			must(t, tier.scan(t.Context(), tier.disks[0], r))
@@ -60,7 +61,7 @@ func TestViewersWaitOnlyOnceForAShardThatIsNotListed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		unlisted(t, options(t, oneDisk(t, 1)...), func(tier *Tier, _ *scanProgress) {
 			began := time.Now()
-			for range 2 * shards {
+			for range 2 * volume.Shards {
 				tier.Await(t.Context(), 1)
 			}
 			if waited := time.Since(began); waited != shardTimeout {
@@ -120,12 +121,12 @@ func TestAListingThatHangsCanBeCancelled(t *testing.T) {
 			defer close(ended)
 			_ = tier.scan(ctx, d, r)
 		}()
-		<-r.done[shards-1]
-		pipe := filepath.Join(d.root, shardName(1))
+		<-r.done[volume.Shards-1]
+		pipe := filepath.Join(d.Root, "01")
 		err := errors.Join(os.RemoveAll(pipe), syscall.Mkfifo(pipe, 0o600))
 		tier.mu.Unlock()
 		must(t, err)
-		for <-r.done[0]; d.calls.Load() == 0; {
+		for <-r.done[0]; !d.CallsPending(); {
 			runtime.Gosched()
 		}
 		cancel()

@@ -21,10 +21,10 @@ func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
 		})
 		for _, id := range ids {
 			t.mu.Lock()
-			files, used := t.entries(id, func(e entry) bool { return e.disk == d }), d.used
+			files, used := t.entries(id, func(e entry) bool { return e.disk == d }), d.Used()
 			t.mu.Unlock()
 			for _, e := range files {
-				if clock.Sleep(ctx, time.Duration(float64(period)*float64(e.footprint())/float64(used))) != nil {
+				if clock.Sleep(ctx, time.Duration(float64(period)*float64(e.Footprint())/float64(used))) != nil {
 					return
 				}
 				t.scrubFile(ctx, e)
@@ -35,12 +35,12 @@ func (t *Tier) scrub(ctx context.Context, d *disk, period time.Duration) {
 
 func (t *Tier) scrubFile(ctx context.Context, e entry) {
 	d := e.disk
-	err := t.scheduler.Spare(ctx, d.device, e.size, func() error {
-		err := t.read(d, func() error { return e.verifyTo(io.Discard) })
+	err := t.scheduler.Spare(ctx, d.device, e.Size, func() error {
+		err := d.Read(func() error { return e.file().VerifyTo(io.Discard) })
 		t.blame(e, err)
 		return err
 	})
 	if err == nil {
-		t.metrics.scrubbed.WithLabelValues(d.path).Add(float64(e.size))
+		t.metrics.scrubbed.WithLabelValues(d.Path).Add(float64(e.Size))
 	}
 }

@@ -19,7 +19,7 @@ func (t *Tier) shrink(ctx context.Context, d *disk) {
 			for _, e := range slices.Backward(t.entries(id, func(e entry) bool { return excess > 0 && e.disk == d })) {
 				if excess > 0 {
 					t.detach(e)
-					gone, excess = append(gone, e), excess-e.footprint()
+					gone, excess = append(gone, e), excess-e.Footprint()
 				}
 			}
 		})
@@ -34,14 +34,14 @@ func (t *Tier) detachLeast(d *disk) (gone []entry, excess int64) {
 	var hidden []runs.ID
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for excess = d.used - d.size; excess > 0; {
+	for excess = d.Used() - d.Size; excess > 0; {
 		id, ok := t.policy.Least()
 		if !ok {
 			break
 		}
 		if e, ok := t.on(id, d); ok && !t.heldBefore[id.Title] {
 			t.detach(e)
-			gone, excess = append(gone, e), excess-e.footprint()
+			gone, excess = append(gone, e), excess-e.Footprint()
 		} else {
 			t.setHidden(id, true)
 			hidden = append(hidden, id)

@@ -47,10 +47,10 @@ func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
 		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
 		unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 			d := tier.disks[0]
-			d.size = 3 * runSize
+			d.Size = 3 * runSize
 			hold(tier, 1)
 			must(t, tier.scan(t.Context(), d, r))
-			if all, _ := tier.Cached(1); all != d.size || !hit(t, tier, id(1, 0)) {
+			if all, _ := tier.Cached(1); all != d.Size || !hit(t, tier, id(1, 0)) {
 				t.Errorf("%d runs of the held title are left; want its first 3", all/runSize)
 			}
 			wantAccounts(t, tier)

@@ -28,6 +28,7 @@ import (
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/policy"
+	"origin/internal/tier/volume"
 )
 
 // Disk is a folder that the tier may fill up to a size.
@@ -90,7 +91,7 @@ type Tier struct {
 	gauge     gauge
 	copied    int64 // the room taken by all copies but each run's first
 	misplaced map[runs.Title]struct{}
-	replan    bool // a period has ended, or a disk has come, gone or become pressed
+	replan    bool // a period or a scan has ended, or a disk has become pressed
 }
 
 // Open takes over the disks and what earlier processes stored on them. It does
@@ -123,8 +124,13 @@ func Open(o Options) (*Tier, error) {
 		saveDue:     make(chan struct{}, 1),
 	}
 	var sizes []int64
+	volumeMetrics := volume.NewMetrics(o.Metrics)
 	for number, d := range o.Disks {
-		t.disks, sizes = append(t.disks, newDisk(number, d, t.metrics)), append(sizes, d.Size)
+		v := volume.New(d.Path, d.Size, o.Log, volumeMetrics)
+		t.disks = append(t.disks, &disk{Volume: v, number: number, device: d.Device, purged: map[runs.Title]time.Time{}})
+		sizes = append(sizes, d.Size)
+		t.metrics.moved.WithLabelValues(d.Path)
+		t.metrics.scrubbed.WithLabelValues(d.Path)
 	}
 	if o.Stripe {
 		t.stripe = place.NewStripe(sizes)
@@ -141,7 +147,7 @@ func Open(o Options) (*Tier, error) {
 	var underWay []chan struct{}
 	t.scanning.Add(1) // so that this is ended even if no disk opened
 	for _, d := range t.disks {
-		if d.locked != nil {
+		if d.lastError == "" {
 			underWay = append(underWay, t.beginScan(d).underWay)
 		}
 	}
@@ -170,7 +176,7 @@ func (t *Tier) Close() error {
 	t.closeIdle(time.Now())
 	var err error
 	for _, d := range t.disks {
-		err = errors.Join(err, d.unlock())
+		err = errors.Join(err, d.Close())
 	}
 	return err
 }

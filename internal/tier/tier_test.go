@@ -20,11 +20,21 @@ import (
 	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/tier/policy"
+	"origin/internal/tier/volume"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-const runSize = 2 * allocationUnit
+const runSize = 2 * 4096
+
+// The format and the limits of a volume that these tests rely on.
+const (
+	formatFolder, partSuffix               = "v1", ".part"
+	readTimeout, queueTimeout, listTimeout = 3 * time.Second, 2 * time.Second, time.Minute
+	failurePause, fullFor, maxFaults       = 5 * time.Second, time.Minute, 3
+)
+
+var errHung = errors.New("it does not answer")
 
 func id(title runs.Title, n int) runs.ID {
 	return runs.Stream{Title: title, Source: 1, Runs: 100}.Run(n)
@@ -164,8 +174,8 @@ func TestConcurrentUseStaysWithinTheBudget(t *testing.T) {
 		}
 		wg.Wait()
 		for i, d := range disks {
-			if _, total := files(d); total > d.Size || total != tier.disks[i].used {
-				t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", i, total, tier.disks[i].used, d.Size)
+			if _, total := files(d); total > d.Size || total != tier.disks[i].Used() {
+				t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", i, total, tier.disks[i].Used(), d.Size)
 			}
 		}
 	})
@@ -279,7 +289,7 @@ func TestADeletedOrFailingDiskComesBack(t *testing.T) {
 func TestOneProcessForEachFolder(t *testing.T) {
 	disks := oneDisk(t, 1)
 	with(t, disks, func(*Tier) {
-		if _, err := Open(options(t, disks...)); !errors.Is(err, errInUse) {
+		if _, err := Open(options(t, disks...)); !errors.Is(err, volume.ErrInUse) {
 			t.Errorf("a second Open gave %v", err)
 		}
 	})
@@ -297,21 +307,9 @@ func TestFormat1StillOpens(t *testing.T) {
 	with(t, disks, func(tier *Tier) {
 		f := tier.Get(stream.Run(17))
 		if f == nil {
-			n := name{id: stream.Run(17), size: 5, sum: checksum(stream.Run(17), []byte("a run"))}
-			t.Fatalf("the run is a miss; it would now be stored as %s/%s", n.shard(), n)
+			n := volume.Name{ID: stream.Run(17), Size: 5, Sum: volume.Checksum(stream.Run(17), []byte("a run"))}
+			t.Fatalf("the run is a miss; it would now be stored as %s/%s", n.Shard(), n)
 		}
 		f.Release()
-	})
-}
-
-func FuzzParseName(f *testing.F) {
-	f.Add(name{id: id(7, 3), size: 188, sum: 99}.String())
-	for _, field := range []string{"", "00", "01", "A", "+1", "100000000", "1-1"} {
-		f.Add("0000000000000007-0000000000000001-" + field + "-64-3-bc-00000063")
-	}
-	f.Fuzz(func(t *testing.T, s string) {
-		if n, ok := parseName(s); ok && (n.String() != s || n.footprint() < n.size || n.size <= 0) {
-			t.Errorf("%q was read as %+v", s, n)
-		}
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"origin/internal/runs"
 	"origin/internal/tier/compact"
 	"origin/internal/tier/place"
+	"origin/internal/tier/volume"
 )
 
 // title is what the disks hold of one title.
@@ -27,8 +28,8 @@ type stream struct {
 // small and holds no pointer.
 type slot struct {
 	n, size, sum  uint32
-	verified      stamp  // of the file when its checksum held or this process wrote it; 0 until then
-	residentUntil uint32 // in ticks
+	verified      volume.Stamp // of the file when its checksum held or this process wrote it; 0 until then
+	residentUntil uint32       // in ticks
 	disk          uint8
 	hidden        bool // from the policy; all of a run's copies are alike in this
 }
@@ -36,12 +37,14 @@ type slot struct {
 // entry names a copy of a run on one disk, and so a file. It is attached while
 // the directory has a slot for it. The zero entry is none.
 type entry struct {
-	name
+	volume.Name
 	disk *disk
 }
 
+func (e entry) file() volume.File { return e.disk.File(e.Name) }
+
 func (t *Tier) entry(of runs.Stream, s slot) entry {
-	return entry{name{id: runs.ID{Stream: of, N: s.n}, size: int64(s.size), sum: s.sum}, t.disks[s.disk]}
+	return entry{volume.Name{ID: runs.ID{Stream: of, N: s.n}, Size: int64(s.size), Sum: s.sum}, t.disks[s.disk]}
 }
 
 func (t *title) stream(id runs.Stream) *stream {
@@ -88,9 +91,9 @@ func (t *title) add(id runs.Stream, c slot) {
 }
 
 func (t *title) remove(e entry) {
-	i := slices.IndexFunc(t.streams, func(s stream) bool { return s.id == e.id.Stream })
+	i := slices.IndexFunc(t.streams, func(s stream) bool { return s.id == e.ID.Stream })
 	s := &t.streams[i]
-	from, to := s.span(e.id.N)
+	from, to := s.span(e.ID.N)
 	if s.slots = compact.Delete(s.slots, from+indexOn(s.slots[from:to], e.disk)); len(s.slots) == 0 {
 		t.streams = compact.Delete(t.streams, i)
 	}
@@ -121,8 +124,8 @@ func (t *Tier) on(id runs.ID, d *disk) (entry, bool) {
 
 // slot returns an entry's slot, or nil if it is not attached.
 func (t *Tier) slot(e entry) *slot {
-	copies := t.copies(e.id)
-	if i := indexOn(copies, e.disk); i >= 0 && t.entry(e.id.Stream, copies[i]) == e {
+	copies := t.copies(e.ID)
+	if i := indexOn(copies, e.disk); i >= 0 && t.entry(e.ID.Stream, copies[i]) == e {
 		return &copies[i]
 	}
 	return nil
@@ -131,7 +134,7 @@ func (t *Tier) slot(e entry) *slot {
 // disksOf returns the disks in service that have a run.
 func (t *Tier) disksOf(id runs.ID) (on place.Set) {
 	for _, s := range t.copies(id) {
-		if !t.disks[s.disk].offline.Load() {
+		if !t.disks[s.disk].Offline() {
 			on = on.With(int(s.disk))
 		}
 	}
@@ -142,7 +145,7 @@ func (t *Tier) disksOf(id runs.ID) (on place.Set) {
 func (t *Tier) lookup(id runs.ID) (entry, *slot) {
 	copies := t.copies(id)
 	for i, s := range copies {
-		if !t.disks[s.disk].offline.Load() {
+		if !t.disks[s.disk].Offline() {
 			return t.entry(id.Stream, s), &copies[i]
 		}
 	}
@@ -161,20 +164,20 @@ func (t *Tier) entries(id runs.Title, match func(entry) bool) (found []entry) {
 			}
 		}
 		if len(title.streams) > 1 {
-			slices.SortFunc(found, func(a, b entry) int { return inPlayOrder(a.name, b.name) })
+			slices.SortFunc(found, func(a, b entry) int { return inPlayOrder(a.Name, b.Name) })
 		}
 	}
 	return found
 }
 
 // isFirst reports whether an attached entry is the first of its run's copies.
-func (t *Tier) isFirst(e entry) bool { return indexOn(t.copies(e.id), e.disk) == 0 }
+func (t *Tier) isFirst(e entry) bool { return indexOn(t.copies(e.ID), e.disk) == 0 }
 
-func inPlayOrder(a, b name) int {
-	if a.id.Title != b.id.Title {
-		return cmp.Compare(a.id.Title, b.id.Title)
+func inPlayOrder(a, b volume.Name) int {
+	if a.ID.Title != b.ID.Title {
+		return cmp.Compare(a.ID.Title, b.ID.Title)
 	}
-	return cmp.Or(cmp.Compare(a.id.N, b.id.N), cmp.Compare(a.id.Rendition, b.id.Rendition))
+	return cmp.Or(cmp.Compare(a.ID.N, b.ID.N), cmp.Compare(a.ID.Rendition, b.ID.Rendition))
 }
 
 // stride is about how many runs a long job deals with before it yields the lock.

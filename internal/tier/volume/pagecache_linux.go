@@ -1,4 +1,4 @@
-package tier
+package volume
 
 import (
 	"errors"
@@ -7,9 +7,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// resident reports whether a file is in the page cache. If the kernel cannot
+// Resident reports whether a file is in the page cache. If the kernel cannot
 // say, it counts as there, and is sent unscheduled.
-func resident(f *os.File, size int64) bool {
+func Resident(f *os.File, size int64) bool {
 	var stat unix.Cachestat_t
 	if unix.Cachestat(uint(f.Fd()), new(unix.CachestatRange), &stat, 0) == nil && stat.Cache > 0 {
 		return int64(stat.Cache)*int64(os.Getpagesize()) >= size
@@ -25,8 +25,8 @@ func resident(f *os.File, size int64) bool {
 	return true
 }
 
-// preload sends a piece of a file to /dev/null, which reads it without copying it.
-func preload(f *os.File, offset int64, length int) (int, error) {
+// Preload sends a piece of a file to /dev/null, which reads it without copying it.
+func Preload(f *os.File, offset int64, length int) (int, error) {
 	null, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0)
 	if err != nil {
 		return 0, nil // the file is not at fault, and can be sent without this

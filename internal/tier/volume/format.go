@@ -1,4 +1,4 @@
-package tier
+package volume
 
 import (
 	"encoding/binary"
@@ -22,7 +22,7 @@ import (
 // pages in socket buffers, so reusing a file could alter bytes already "sent".
 const (
 	formatFolder = "v1"
-	shards       = 256
+	Shards       = 256 // subfolders
 	partSuffix   = ".part"
 	// allocationUnit is what common file systems round a file's size up to.
 	allocationUnit = 4096
@@ -30,21 +30,23 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// name is what a file's name says about it.
-type name struct {
-	id   runs.ID
-	size int64
-	sum  uint32
+// Name is what a file's name says about it.
+type Name struct {
+	ID   runs.ID
+	Size int64
+	Sum  uint32
 }
 
-func (n name) String() string {
+func (n Name) String() string {
 	return fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x",
-		n.id.Title, n.id.Source, n.id.Rendition, n.id.Runs, n.id.N, n.size, n.sum)
+		n.ID.Title, n.ID.Source, n.ID.Rendition, n.ID.Runs, n.ID.N, n.Size, n.Sum)
 }
 
-func (n name) shard() string { return shardName(shardOf(n.id.Title)) }
+// Shard returns the name of the file's subfolder.
+func (n Name) Shard() string { return shardName(ShardOf(n.ID.Title)) }
 
-func shardOf(title runs.Title) uint8 { return uint8(title >> 56) }
+// ShardOf returns the subfolder that has all of a title.
+func ShardOf(title runs.Title) uint8 { return uint8(title >> 56) }
 
 func shardName(shard uint8) string { return fmt.Sprintf("%02x", shard) }
 
@@ -53,7 +55,8 @@ func Footprint(size int64) int64 {
 	return (size + allocationUnit - 1) / allocationUnit * allocationUnit
 }
 
-func (n name) footprint() int64 { return Footprint(n.size) }
+// Footprint returns what the file counts against a budget.
+func (n Name) Footprint() int64 { return Footprint(n.Size) }
 
 // hexDigits has one more than the value of each digit.
 var hexDigits = func() (table [256]uint8) {
@@ -64,17 +67,17 @@ var hexDigits = func() (table [256]uint8) {
 }()
 
 // parseName takes only what String gives, since the path is made from the name.
-func parseName(s string) (name, bool) {
+func parseName(s string) (Name, bool) {
 	var v [7]uint64
 	for i, digits := range [len(v)]struct{ least, most int }{{16, 16}, {16, 16}, {1, 8}, {1, 8}, {1, 8}, {1, 8}, {8, 8}} {
 		field, rest, more := strings.Cut(s, "-")
 		padded := len(field) > digits.least && field[0] == '0'
 		if len(field) < digits.least || len(field) > digits.most || padded || more != (i < len(v)-1) {
-			return name{}, false
+			return Name{}, false
 		}
 		for _, c := range []byte(field) {
 			if hexDigits[c] == 0 {
-				return name{}, false
+				return Name{}, false
 			}
 			v[i] = v[i]<<4 | uint64(hexDigits[c]-1)
 		}
@@ -83,11 +86,12 @@ func parseName(s string) (name, bool) {
 	stream := runs.Stream{
 		Title: runs.Title(v[0]), Source: runs.Source(v[1]), Rendition: runs.Rendition(v[2]), Runs: uint32(v[3]),
 	}
-	n := name{id: stream.Run(int(v[4])), size: int64(v[5]), sum: uint32(v[6])}
-	return n, n.id.N < n.id.Runs && n.size > 0
+	n := Name{ID: stream.Run(int(v[4])), Size: int64(v[5]), Sum: uint32(v[6])}
+	return n, n.ID.N < n.ID.Runs && n.Size > 0
 }
 
-func checksum(id runs.ID, pieces ...[]byte) uint32 {
+// Checksum returns the Sum of a run that is given in pieces.
+func Checksum(id runs.ID, pieces ...[]byte) uint32 {
 	head := binary.BigEndian.AppendUint64(nil, uint64(id.Title))
 	head = binary.BigEndian.AppendUint64(head, uint64(id.Source))
 	for _, v := range []uint32{uint32(id.Rendition), id.Runs, id.N} {

@@ -1,4 +1,4 @@
-package tier
+package volume
 
 import (
 	"fmt"
@@ -8,19 +8,33 @@ import (
 	"syscall"
 )
 
+// Mount returns where the file system was mounted when the folder was last opened.
+func (v *Volume) Mount() string {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.mount
+}
+
+// SetMount makes Open expect the file system at a mount point.
+func (v *Volume) SetMount(mount string) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.mount = mount
+}
+
 // unmounted fails if the file system that the folder was on has gone from its
 // mount point, since the cache would then fill the one below. It passes if there
 // is a cache folder there, which someone has moved or made. But a disk that is
 // lost in use does not fall back on what an earlier process left beneath it.
-func (d *disk) unmounted(mount string, inUse bool) error {
-	root := resolve(d.root)
-	if mount == "" || !within(root, mount) || within(mountPoint(root), mount) {
+func (v *Volume) unmounted(mount string, inUse bool) error {
+	root := Resolve(v.Root)
+	if mount == "" || !Within(root, mount) || Within(mountPoint(root), mount) {
 		return nil
 	}
-	if exists(root) && (!inUse || !exists(d.lockPath())) {
+	if exists(root) && (!inUse || !exists(v.lockPath())) {
 		return nil
 	}
-	return fmt.Errorf("nothing is mounted on %s; mount the disk, or to use the file system below it, make the empty folder %s", mount, d.root)
+	return fmt.Errorf("nothing is mounted on %s; mount the disk, or to use the file system below it, make the empty folder %s", mount, v.Root)
 }
 
 func exists(path string) bool {
@@ -28,23 +42,25 @@ func exists(path string) bool {
 	return err == nil
 }
 
-func within(path, folder string) bool {
+// Within reports whether a path is a folder or lies under it.
+func Within(path, folder string) bool {
 	return strings.HasPrefix(path+"/", strings.TrimSuffix(folder, "/")+"/")
 }
 
-// resolve returns an absolute path with no links in it, as far as it exists.
-func resolve(path string) string {
-	path = absolute(path)
+// Resolve returns an absolute path with no links in it, as far as it exists.
+func Resolve(path string) string {
+	path = Absolute(path)
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		return resolved
 	}
 	if parent := filepath.Dir(path); parent != path {
-		return filepath.Join(resolve(parent), filepath.Base(path))
+		return filepath.Join(Resolve(parent), filepath.Base(path))
 	}
 	return path
 }
 
-func absolute(path string) string {
+// Absolute is filepath.Abs, or the path as it is if that fails.
+func Absolute(path string) string {
 	if whole, err := filepath.Abs(path); err == nil {
 		return whole
 	}
