@@ -8,8 +8,8 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// write is an entry on its way to a disk. It has none until room is found.
-type write struct {
+// pendingWrite is an entry on its way to a disk. It has none until room is found.
+type pendingWrite struct {
 	entry
 	purged bool
 }
@@ -24,116 +24,116 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	if t.Has(id) {
 		return true
 	}
-	e := &write{entry: entry{Name: volume.Name{ID: id}}}
+	e := &pendingWrite{entry: entry{Name: volume.Name{ID: id}}}
 	for _, p := range pieces {
 		e.Size += int64(len(p))
 	}
-	if ctx.Err() == nil && e.Size <= math.MaxUint32 && t.reserve(e) {
+	if ctx.Err() == nil && e.Size <= math.MaxUint32 && t.store.reserve(e) {
 		e.Sum = volume.Checksum(id, pieces...)
-		if t.store(e, pieces) {
-			t.metrics.written.Add(float64(e.Size))
+		if t.store.write(e, pieces) {
+			t.store.metrics.written.Add(float64(e.Size))
 			return true
 		}
 	}
-	t.metrics.bypassed.Add(float64(e.Size))
+	t.store.metrics.bypassed.Add(float64(e.Size))
 	return false
 }
 
 // reserve picks a disk for e and charges it, evicting as the policy allows.
-func (t *Tier) reserve(e *write) bool {
+func (st *store) reserve(e *pendingWrite) bool {
 	for {
-		t.mu.Lock()
-		gone := t.detachStale(e.ID.Stream)
+		st.mu.Lock()
+		gone := st.detachStaleLocked(e.ID.Stream)
 		again := len(gone) > 0
 		if !again {
-			gone, again = t.placeOrEvict(e)
+			gone, again = st.placeOrEvictLocked(e)
 		}
-		t.mu.Unlock()
-		if !again || !t.delete(gone...) {
+		st.mu.Unlock()
+		if !again || !st.delete(gone...) {
 			return e.disk != nil
 		}
 	}
 }
 
-// placeOrEvict gives e a disk if one has room and the policy agrees. Otherwise
+// placeOrEvictLocked gives e a disk if one has room and the policy agrees. Otherwise
 // it says whether to try again, and returns the victims to delete first.
-func (t *Tier) placeOrEvict(e *write) (gone []entry, again bool) {
-	d, victims := t.admit(e.ID, e.Footprint())
+func (st *store) placeOrEvictLocked(e *pendingWrite) (gone []entry, again bool) {
+	d, victims := st.admitLocked(e.ID, e.Footprint())
 	if d != nil && len(victims) == 0 {
-		t.assign(e, d)
+		st.assignLocked(e, d)
 	}
-	return t.evict(victims), len(victims) > 0
+	return st.evictLocked(victims), len(victims) > 0
 }
 
-func (t *Tier) assign(e *write, d *disk) {
+func (st *store) assignLocked(e *pendingWrite, d *disk) {
 	e.disk = d
 	d.Charge(e.Footprint())
-	t.writing[e] = struct{}{}
+	st.dir.writing[e] = struct{}{}
 }
 
 // Wants reports whether an Offer of a run would now be taken.
 func (t *Tier) Wants(id runs.ID, size int64) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	d, _ := t.admit(id, Footprint(size))
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	d, _ := t.store.admitLocked(id, Footprint(size))
 	return d != nil
 }
 
-// admit returns the disk for a run and the runs that should go first, or nil if
+// admitLocked returns the disk for a run and the runs that should go first, or nil if
 // the run should not be stored. The layout has no say in that: if the disk where
 // the run belongs is full, it goes to another for now.
-func (t *Tier) admit(id runs.ID, footprint int64) (best *disk, victims []runs.ID) {
-	writable := t.writable(footprint)
-	if best = t.roomiest(writable); best == nil {
+func (st *store) admitLocked(id runs.ID, footprint int64) (best *disk, victims []runs.ID) {
+	writable := st.disks.writable(footprint)
+	if best = st.disks.roomiest(writable); best == nil {
 		return nil, nil
 	}
 	need, ok := footprint-best.Room(), true
-	if !t.held(id) {
-		limit, room := t.space(writable)
-		victims, ok = t.policy.Admit(id, max(need, footprint+t.slack(limit)/footprint*footprint-room))
+	if !st.demand.held(id) {
+		limit, room := st.disks.space(writable)
+		victims, ok = st.demand.policy.Admit(id, max(need, footprint+st.disks.slack(limit)/footprint*footprint-room))
 	} else if need > 0 {
 		var least runs.ID
-		least, ok = t.policy.Least()
+		least, ok = st.demand.policy.Least()
 		victims = []runs.ID{least}
 	}
 	if !ok {
 		return nil, nil
 	}
-	if own := t.roomiest(t.belongs(id) & writable); own != nil && own.Room() >= footprint {
+	if own := st.disks.roomiest(st.layout.belongs(id) & writable); own != nil && own.Room() >= footprint {
 		best = own
 	}
 	return best, victims
 }
 
-// store writes an entry that has been assigned a disk, and reports whether the
+// write stores an entry that has been assigned a disk, and reports whether the
 // disk took it.
-func (t *Tier) store(e *write, pieces [][]byte) bool {
-	_, endTurn := t.turn(e.entry)
+func (st *store) write(e *pendingWrite, pieces [][]byte) bool {
+	unlock := st.changing.lock(e.entry)
 	var written volume.Stamp
 	err := e.disk.Modify(func() (err error) {
 		written, err = e.file().Create(pieces)
 		return err
 	})
 	if err != nil {
-		endTurn()
-		t.unassign(e)
+		unlock()
+		st.unassign(e)
 		e.disk.Fail(e.Shard(), "write", err)
 		return false
 	}
-	t.mu.Lock()
-	delete(t.writing, e)
-	kept := !e.purged && t.attach(e.entry, written)
-	t.mu.Unlock()
-	if endTurn(); !kept {
-		t.delete(e.entry)
+	st.mu.Lock()
+	delete(st.dir.writing, e)
+	kept := !e.purged && st.attachLocked(e.entry, written)
+	st.mu.Unlock()
+	if unlock(); !kept {
+		st.delete(e.entry)
 	}
 	return true
 }
 
-func (t *Tier) unassign(e *write) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	delete(t.writing, e)
+func (st *store) unassign(e *pendingWrite) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	delete(st.dir.writing, e)
 	e.disk.Charge(-e.Footprint())
 }
 

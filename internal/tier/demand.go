@@ -1,22 +1,55 @@
 package tier
 
 import (
+	"slices"
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/policy"
 )
+
+// demand decides which runs are worth their room. store.mu guards it.
+//
+// The policy knows of runs, and not of how many copies they have. It is never told
+// of a held run, and so can never choose one as a victim.
+type demand struct {
+	policy   policy.Policy
+	unsaved  bool  // the policy has learned something since its history was saved
+	viewings int64 // that the policy has counted
+	holds    map[runs.Title][]runs.Stream
+
+	// heldBefore has the last process's holds, until the disks are scanned. A disk
+	// may have to shrink before the caller of Open can make them again.
+	heldBefore map[runs.Title]bool
+
+	prefetched map[runs.ID]int64 // archive bytes spent on a run ahead of its first viewer
+}
+
+func (d *demand) held(id runs.ID) bool { return slices.Contains(d.holds[id.Title], id.Stream) }
+
+func (d *demand) stored(id runs.ID, footprint int64) {
+	if !d.held(id) {
+		d.policy.Stored(id, footprint)
+	}
+}
+
+func (d *demand) dropped(id runs.ID) {
+	if !d.held(id) {
+		d.policy.Dropped(id)
+	}
+}
 
 // Viewed counts a viewing that starts on a stream.
 func (t *Tier) Viewed(s runs.Stream) {
 	if len(t.disks) == 0 {
 		return
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.advance(time.Now())
-	t.policy.Viewed(s)
-	t.viewings++
-	t.unsaved = true
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	t.advanceLocked(time.Now())
+	t.store.demand.policy.Viewed(s)
+	t.store.demand.viewings++
+	t.store.demand.unsaved = true
 }
 
 // Reached notes that a viewer has come to a run, cached or not. Each viewer
@@ -25,27 +58,27 @@ func (t *Tier) Reached(id runs.ID) {
 	if len(t.disks) == 0 {
 		return
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.policy.Reached(id)
-	t.unsaved = true
-	if bytes, ok := t.prefetched[id]; ok {
-		t.metrics.prefetchedUsed.Add(float64(bytes))
-		delete(t.prefetched, id)
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	t.store.demand.policy.Reached(id)
+	t.store.demand.unsaved = true
+	if bytes, ok := t.store.demand.prefetched[id]; ok {
+		t.store.metrics.prefetchedUsed.Add(float64(bytes))
+		delete(t.store.demand.prefetched, id)
 	}
 }
 
-// advance ends the policy's period if that is due. The caller has the lock, and
+// advanceLocked ends the policy's period if that is due. The caller
 // may be serving a viewer, so files are deleted in the background.
-func (t *Tier) advance(now time.Time) {
-	drop, ended := t.policy.Advance(now)
+func (t *Tier) advanceLocked(now time.Time) {
+	drop, ended := t.store.demand.policy.Advance(now)
 	if !ended {
 		return
 	}
-	t.replan = true
-	gone := t.evict(drop)
+	t.store.layout.replan = true
+	gone := t.store.evictLocked(drop)
 	t.tasks.Go(func() {
-		t.delete(gone...)
+		t.store.delete(gone...)
 		select {
 		case t.periodEnded <- struct{}{}:
 		default: // the last one has not been heard yet
@@ -59,18 +92,18 @@ func (t *Tier) PeriodEnded() <-chan struct{} { return t.periodEnded }
 // Ahead returns what the policy would have fetched before anyone asks, best
 // first. Each ID stands for its stream up to and including that run.
 func (t *Tier) Ahead() []runs.ID {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.policy.Ahead()
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	return t.store.demand.policy.Ahead()
 }
 
 // Prefetched notes that a run was fetched ahead at a cost in archive bytes, so
 // that they can be counted as used if a viewer comes to it.
 func (t *Tier) Prefetched(id runs.ID, bytes int64) {
-	t.metrics.prefetched.Add(float64(bytes))
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if len(t.copies(id)) > 0 {
-		t.prefetched[id] += bytes
+	t.store.metrics.prefetched.Add(float64(bytes))
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	if len(t.store.dir.copies(id)) > 0 {
+		t.store.demand.prefetched[id] += bytes
 	}
 }

@@ -15,8 +15,7 @@ type disk struct {
 	number int
 	device *sched.Device
 
-	lastError string // why it could not come back, as last logged
-
+	// Guarded by store.mu.
 	scan      *scanProgress            // nil unless it is being scanned
 	undeleted []entry                  // detached, but still taking up room
 	purged    map[runs.Title]time.Time // when each recent purge ended; zero until then
@@ -29,8 +28,12 @@ func (d *disk) evictable() bool {
 	return state == volume.Online || state == volume.Offline
 }
 
-func (t *Tier) inService() (disks place.Set) {
-	for _, d := range t.disks {
+// diskSet is all disks, by number. It never changes.
+type diskSet []*disk
+
+// inService returns the disks that are not offline.
+func (ds diskSet) inService() (disks place.Set) {
+	for _, d := range ds {
 		if !d.Offline() {
 			disks = disks.With(d.number)
 		}
@@ -39,8 +42,8 @@ func (t *Tier) inService() (disks place.Set) {
 }
 
 // writable returns the disks that could take a file if they had the room.
-func (t *Tier) writable(footprint int64) (disks place.Set) {
-	for j, d := range t.disks {
+func (ds diskSet) writable(footprint int64) (disks place.Set) {
+	for j, d := range ds {
 		if d.Limit() >= footprint && d.State() == volume.Online {
 			disks = disks.With(j)
 		}
@@ -49,9 +52,9 @@ func (t *Tier) writable(footprint int64) (disks place.Set) {
 }
 
 // roomiest returns the disk with the most room, or nil if there are none.
-func (t *Tier) roomiest(among place.Set) (best *disk) {
+func (ds diskSet) roomiest(among place.Set) (best *disk) {
 	for j := range among.All() {
-		if d := t.disks[j]; best == nil || d.Room() > best.Room() {
+		if d := ds[j]; best == nil || d.Room() > best.Room() {
 			best = d
 		}
 	}
@@ -59,9 +62,18 @@ func (t *Tier) roomiest(among place.Set) (best *disk) {
 }
 
 // space returns the sums of some disks' limits and of their room.
-func (t *Tier) space(of place.Set) (limit, room int64) {
+func (ds diskSet) space(of place.Set) (limit, room int64) {
 	for j := range of.All() {
-		limit, room = limit+t.disks[j].Limit(), room+t.disks[j].Room()
+		limit, room = limit+ds[j].Limit(), room+ds[j].Room()
 	}
 	return limit, room
+}
+
+// slack returns how much of a capacity is kept free. Several disks need some,
+// or a run could seldom go where it belongs, and nothing could be moved.
+func (ds diskSet) slack(capacity int64) int64 {
+	if len(ds) == 1 {
+		return 0
+	}
+	return capacity / 50
 }

@@ -62,18 +62,18 @@ func TestARestartKeepsTheCopiesOfFullDisksUntilTheirDayIsOver(t *testing.T) {
 			})
 			time.Sleep(peakMemory)
 			withOptions(t, slow(options(t, disks...), state), func(tier *Tier) {
-				if tier.mu.Lock(); tier.gauge.busiest.Value >= pressed {
+				if tier.store.mu.Lock(); tier.store.layout.gauge.busiest.Value >= pressed {
 					t.Error("a restart gave the copies another day")
 				}
-				tier.mu.Unlock()
+				tier.store.mu.Unlock()
 			})
 		})
 	}
 }
 
-// crowded returns an rebalancer that has planned for two disks, of which the first
+// crowded returns a tier and a rebalancer that has planned for two disks, of which the first
 // is full with titles 1 to 4 and the second has title 5 and some room.
-func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) *rebalancer {
+func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) (*Tier, *rebalancer) {
 	t.Helper()
 	disks := append(oneDisk(t, 4*titleRuns), oneDisk(t, titleRuns+room)...)
 	with(t, disks[:1], func(tier *Tier) { fill(t, tier, 4) })
@@ -89,9 +89,9 @@ func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) *r
 	t.Cleanup(func() { must(t, tier.Close()) })
 	tier.stop() // the test is the rebalancer
 	demand(tier)
-	a := newRebalancer(tier)
+	a := newRebalancer(tier.store, o.Scheduler)
 	a.adopt(a.candidates(), nil)
-	return a
+	return tier, a
 }
 
 func TestAMoveEvictsOnlyWhatIsKnownToBeWantedLess(t *testing.T) {
@@ -119,23 +119,23 @@ func TestAMoveEvictsOnlyWhatIsKnownToBeWantedLess(t *testing.T) {
 		}, nil},
 	} {
 		inBubble(t, name, func(t *testing.T) {
-			a := crowded(t, c.policy, c.room, demand)
-			c.later(a.Tier)
-			a.titles[5].home = place.Only(0)
+			tier, a := crowded(t, c.policy, c.room, demand)
+			c.later(tier)
+			tier.store.dir.titles[5].home = place.Only(0)
 			a.nextPlan = time.Now().Add(time.Hour)
 			for range 3 {
 				a.migrateAll(t.Context())
 			}
 			var lost []runs.Title
 			for title := range runs.Title(5) {
-				if all, _ := a.Cached(title + 1); all < titleRuns*runSize {
+				if all, _ := tier.Cached(title + 1); all < titleRuns*runSize {
 					lost = append(lost, title+1)
 				}
 			}
 			if !slices.Equal(lost, c.lost) {
 				t.Errorf("titles %v were evicted; want %v", lost, c.lost)
 			}
-			if c.room > 0 && wholeOn(t, a.Tier, 5) != place.Only(0) {
+			if c.room > 0 && wholeOn(t, tier, 5) != place.Only(0) {
 				t.Error("no title made way")
 			}
 		})
@@ -266,11 +266,11 @@ func TestAPurgeIsForgottenOnceItIsDone(t *testing.T) {
 
 func TestAMoveDoesNotBringBackAPurgedRun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		a := crowded(t, policy.PFP, titleRuns, func(*Tier) {})
-		from := find(a.Tier, id(1, 0))
+		tier, a := crowded(t, policy.PFP, titleRuns, func(*Tier) {})
+		from := find(tier, id(1, 0))
 		defer occupyWriters(from.disk)() // so the file stays
-		a.Purge(1)
-		if _ = a.copy(t.Context(), from, a.disks[1]); a.Has(id(1, 0)) {
+		tier.Purge(1)
+		if _ = a.copy(t.Context(), from, a.disks[1]); tier.Has(id(1, 0)) {
 			t.Error("the run is back")
 		}
 	})
@@ -343,7 +343,7 @@ func TestThePlanKnowsWhatIsHotAfterARestart(t *testing.T) {
 			view(tier, 3, 100)
 		})
 		withOptions(t, o, func(tier *Tier) {
-			if first := newRebalancer(tier).candidates()[0]; first.id != 3 || first.viewings < 90 {
+			if first := newRebalancer(tier.store, o.Scheduler).candidates()[0]; first.id != 3 || first.viewings < 90 {
 				t.Errorf("the most wanted title is %+v", first)
 			}
 		})

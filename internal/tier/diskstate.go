@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io/fs"
+	"log/slog"
 	"maps"
 	"os"
 	"path/filepath"
@@ -35,51 +36,59 @@ type savedDisk struct {
 	Purged  []runs.Title `json:"purged,omitempty"` // that may still have files on it
 }
 
-// keepDiskState takes up the last ledger, and returns a function that keeps it
-// current until its context ends.
-func (t *Tier) keepDiskState(state string) (saveUntil func(context.Context)) {
-	if state == "" || len(t.disks) == 0 {
-		return func(context.Context) {}
-	}
-	path := filepath.Join(state, diskStateFile)
-	saved, err := os.ReadFile(path)
-	if err == nil {
-		err = t.restore(saved, volume.Resolve(state))
+// stateFile keeps the saved disk state current.
+type stateFile struct {
+	store *store
+	log   *slog.Logger
+	due   chan struct{} // signals a change of holds, or that a disk has missed a purge
+
+	path    string
+	saved   []byte
+	failing bool
+}
+
+// load restores what the last process saved in a folder.
+func (f *stateFile) load(folder string) {
+	var err error
+	f.path = filepath.Join(folder, diskStateFile)
+	if f.saved, err = os.ReadFile(f.path); err == nil {
+		err = f.restore(f.saved, volume.Resolve(folder))
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		t.log.Warn("cannot read what was known of the cache disks; starting afresh", "file", path, "err", err)
-	}
-	var failing bool
-	save := func() {
-		text, err := json.Marshal(t.diskState())
-		if _, missing := os.Stat(path); err == nil && (!bytes.Equal(text, saved) || missing != nil) {
-			err = statefile.Write(path, text)
-		}
-		if err == nil {
-			saved = text
-		} else if !failing {
-			t.log.Warn("cannot save what is known of the cache disks", "file", path, "err", err)
-		}
-		failing = err != nil
-	}
-	return func(ctx context.Context) {
-		for save(); t.awaitSave(ctx); {
-			save()
-		}
-		save()
+		f.log.Warn("cannot read what was known of the cache disks; starting afresh", "file", f.path, "err", err)
 	}
 }
 
-func (t *Tier) saveSoon() {
+func (f *stateFile) saveUntil(ctx context.Context) {
+	for f.save(); f.awaitSave(ctx); {
+		f.save()
+	}
+	f.save()
+}
+
+func (f *stateFile) save() {
+	text, err := json.Marshal(f.snapshot())
+	if _, missing := os.Stat(f.path); err == nil && (!bytes.Equal(text, f.saved) || missing != nil) {
+		err = statefile.Write(f.path, text)
+	}
+	if err == nil {
+		f.saved = text
+	} else if !f.failing {
+		f.log.Warn("cannot save what is known of the cache disks", "file", f.path, "err", err)
+	}
+	f.failing = err != nil
+}
+
+func (f *stateFile) saveSoon() {
 	select {
-	case t.saveDue <- struct{}{}:
+	case f.due <- struct{}{}:
 	default:
 	}
 }
 
 // awaitSave waits until the ledger should be saved again, and reports false if
 // ctx ends first. A run of changes shares a save.
-func (t *Tier) awaitSave(ctx context.Context) bool {
+func (f *stateFile) awaitSave(ctx context.Context) bool {
 	const least, most = time.Second, 10 * time.Second
 	if clock.Sleep(ctx, least) != nil {
 		return false
@@ -87,46 +96,48 @@ func (t *Tier) awaitSave(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-t.saveDue:
+	case <-f.due:
 	case <-time.After(most - least):
 	}
 	return true
 }
 
-func (t *Tier) restore(text []byte, state string) error {
-	var l savedState
-	if err := json.Unmarshal(text, &l); err != nil {
+func (f *stateFile) restore(text []byte, state string) error {
+	var saved savedState
+	if err := json.Unmarshal(text, &saved); err != nil {
 		return err
 	}
-	t.gauge.total, t.gauge.busiest, t.gauge.resumed = l.Total, l.Busiest, true
-	t.heldBefore = map[runs.Title]bool{}
-	for _, title := range l.Held {
-		t.heldBefore[title] = true
+	g := &f.store.layout.gauge
+	g.total, g.busiest, g.resumed = saved.Total, saved.Busiest, true
+	f.store.demand.heldBefore = map[runs.Title]bool{}
+	for _, title := range saved.Held {
+		f.store.demand.heldBefore[title] = true
 	}
-	for _, d := range t.disks {
-		was := l.Disks[volume.Absolute(d.Path)]
+	for _, d := range f.store.disks {
+		was := saved.Disks[volume.Absolute(d.Path)]
 		if !volume.Within(state, was.Mount) { // or else the ledger would have gone with the disk
 			d.SetMount(was.Mount)
 		}
-		t.gauge.known[d.number] = min(max(was.Streams, 0), mostStreams)
+		g.known[d.number] = min(max(was.Streams, 0), mostStreams)
 		for _, title := range was.Purged {
-			d.purged[title] = t.opened
+			d.purged[title] = time.Now()
 		}
 	}
 	return nil
 }
 
-func (t *Tier) diskState() savedState {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	l := savedState{Total: t.gauge.total.rough(), Busiest: t.gauge.busiest.rough(), Disks: map[string]savedDisk{}}
-	l.Held = slices.Sorted(maps.Keys(t.holds))
-	for _, d := range t.disks {
-		own := savedDisk{Mount: d.Mount(), Streams: t.gauge.known[d.number]}
+func (f *stateFile) snapshot() savedState {
+	f.store.mu.Lock()
+	defer f.store.mu.Unlock()
+	g := &f.store.layout.gauge
+	saved := savedState{Total: g.total.rough(), Busiest: g.busiest.rough(), Disks: map[string]savedDisk{}}
+	saved.Held = slices.Sorted(maps.Keys(f.store.demand.holds))
+	for _, d := range f.store.disks {
+		own := savedDisk{Mount: d.Mount(), Streams: g.known[d.number]}
 		if d.hasStrays() {
 			own.Purged = slices.Sorted(maps.Keys(d.purged))
 		}
-		l.Disks[volume.Absolute(d.Path)] = own
+		saved.Disks[volume.Absolute(d.Path)] = own
 	}
-	return l
+	return saved
 }

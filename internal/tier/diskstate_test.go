@@ -27,12 +27,12 @@ func TestEveryFieldOfDiskStateFormat1IsRead(t *testing.T) {
 				"held":[1],"disks":{"PATH":{"mount":"/","streams":20,"purged":[2]}}}`)
 		withOptions(t, o, func(tier *Tier) {
 			wantAll(t, tier, 1)
-			l, now := tier.diskState(), time.Now().UTC()
+			l, now := tier.state.snapshot(), time.Now().UTC()
 			if l.Total != (peak{0.8, now}) || l.Busiest != (peak{0.6, now.Add(-10 * time.Minute)}) || l.Disks[o.Disks[0].Path].Streams != 20 {
 				t.Errorf("the saved state was read as %+v", l)
 			}
-			tier.mu.Lock()
-			defer tier.mu.Unlock()
+			tier.store.mu.Lock()
+			defer tier.store.mu.Unlock()
 			if _, ok := tier.disks[0].purged[2]; !ok {
 				t.Error("the purge was not read")
 			}

@@ -15,11 +15,11 @@ func TestADropReachesADiskThatIsScanning(t *testing.T) {
 				if hold(tier, 1); listed {
 					names, err := d.ListShard(t.Context(), 0)
 					must(t, err)
-					tier.attachListed(d, names)
+					tier.store.attachListed(d, names)
 				}
 				tier.Drop(id(1, 2))
 				synctest.Wait()
-				must(t, tier.scan(t.Context(), d, r))
+				must(t, tier.monitors[0].scan(t.Context(), r))
 				if tier.Has(id(1, 2)) || len(listing(disks)) != titleRuns-1 {
 					t.Errorf("%d of %d files are left", len(listing(disks)), titleRuns)
 				}

@@ -27,14 +27,14 @@ func (t *Tier) Prospect(id runs.ID, size int64) Admission {
 	if t.Has(id) {
 		return Stored
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	switch d, victims := t.admit(id, Footprint(size)); {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	switch d, victims := t.store.admitLocked(id, Footprint(size)); {
 	case len(victims) > 0:
 		return Displaces
 	case d != nil:
 		return Fits
-	case t.writable(0) != 0:
+	case t.disks.writable(0) != 0:
 		return Declined
 	}
 	return Failing
@@ -49,9 +49,9 @@ type Forecast struct {
 // Outlook returns a title's forecast, or false if none is made: under another
 // policy than PFP, or with no disks.
 func (t *Tier) Outlook(title runs.Title) (Forecast, bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if p, ok := t.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	if p, ok := t.store.demand.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
 		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold()}, true
 	}
 	return Forecast{}, false

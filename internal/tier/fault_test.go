@@ -205,9 +205,9 @@ func TestAFileThatCannotBeUnlinkedKeepsItsRoom(t *testing.T) {
 			must(t, os.MkdirAll(filepath.Join(path, "obstacle"), 0o750))
 			tier.Purge(1)
 			time.Sleep(time.Minute)
-			tier.mu.Lock()
+			tier.store.mu.Lock()
 			room := tier.disks[0].Room()
-			tier.mu.Unlock()
+			tier.store.mu.Unlock()
 			if room != 0 {
 				t.Errorf("the budget has %d bytes back", room)
 			}
@@ -327,10 +327,10 @@ func (l *dropLog) Dropped(id runs.ID) {
 func TestAPurgeDropsTheLastRunFirst(t *testing.T) {
 	with(t, oneDisk(t, titleRuns), func(tier *Tier) {
 		fill(t, tier, 1)
-		tier.mu.Lock()
-		log := &dropLog{Policy: tier.policy}
-		tier.policy = log
-		tier.mu.Unlock()
+		tier.store.mu.Lock()
+		log := &dropLog{Policy: tier.store.demand.policy}
+		tier.store.demand.policy = log
+		tier.store.mu.Unlock()
 		tier.Purge(1)
 		if want := []uint32{7, 6, 5, 4, 3, 2, 1, 0}; !slices.Equal(log.runs, want) {
 			t.Errorf("the runs went in the order %v", log.runs)

@@ -5,7 +5,6 @@ import (
 	"io"
 	"os"
 	"sync"
-	"syscall"
 	"time"
 
 	"origin/internal/body"
@@ -13,22 +12,10 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// idleFileTime is how long a file stays open with no reader.
-const idleFileTime = 30 * time.Second
-
-// idleFileLimit leaves most of the process's descriptors to connections.
-func idleFileLimit() int {
-	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
-		return 0
-	}
-	return int(min(limit.Cur/8, 4096))
-}
-
 // File is an open run. All readers of a run share one, and it is kept open for
 // the next, so that a hit costs only the system calls that check it and send it.
 type File struct {
-	tier  *Tier
+	store *store
 	entry entry
 
 	opened   sync.Once
@@ -36,15 +23,16 @@ type File struct {
 	os       *os.File
 	err      error
 
+	// Guarded by store.mu.
 	readers   int
-	disowned  bool          // it is no longer in Tier.files
-	idle      *list.Element // its place in Tier.idle while readers is 0
+	disowned  bool          // it is no longer in openFiles.byEntry
+	idle      *list.Element // its place in openFiles.idle while readers is 0
 	idleSince time.Time
 }
 
 // Get returns the run's file, or nil on a miss. The caller must Release it.
 func (t *Tier) Get(id runs.ID) *File {
-	f := t.acquire(func() (entry, *slot) { return t.lookup(id) })
+	f := t.store.acquire(func() (entry, *slot) { return t.store.dir.lookup(id) })
 	if f != nil && f.changed() {
 		f.Release()
 		return nil
@@ -55,28 +43,25 @@ func (t *Tier) Get(id runs.ID) *File {
 // changed reports whether another program has written to the file, and if so drops it.
 func (f *File) changed() bool {
 	err := f.entry.Unchanged(f.os, f.verified)
-	f.tier.blame(f.entry, err)
+	f.store.blame(f.entry, err)
 	return err != nil
 }
 
 // acquire returns the file of the entry that is chosen under the lock, or nil.
-func (t *Tier) acquire(choose func() (entry, *slot)) *File {
-	t.mu.Lock()
+func (st *store) acquire(choose func() (entry, *slot)) *File {
+	st.mu.Lock()
 	e, s := choose()
 	if s == nil {
-		t.mu.Unlock()
+		st.mu.Unlock()
 		return nil
 	}
-	f := t.files[e]
+	f := st.files.byEntry[e]
 	if f == nil {
-		f = &File{tier: t, entry: e, verified: s.verified}
-		t.files[e] = f
+		f = &File{store: st, entry: e, verified: s.verified}
+		st.files.byEntry[e] = f
 	}
-	if f.readers++; f.idle != nil {
-		t.idle.Remove(f.idle)
-		f.idle = nil
-	}
-	t.mu.Unlock()
+	st.files.use(f)
+	st.mu.Unlock()
 
 	f.opened.Do(f.open)
 	if f.err != nil {
@@ -88,38 +73,27 @@ func (t *Tier) acquire(choose func() (entry, *slot)) *File {
 
 // open opens the run, and verifies it the first time.
 func (f *File) open() {
-	t, e, known := f.tier, f.entry, f.verified
+	st, e, known := f.store, f.entry, f.verified
 	var found volume.Stamp
-	f.os, f.err = t.openFile(e, func() (file *os.File, err error) {
+	f.os, f.err = st.openFile(e, func() (file *os.File, err error) {
 		file, found, err = e.file().Open(known)
 		return file, err
 	})
 	if f.err == nil && known == 0 {
-		t.mu.Lock()
-		defer t.mu.Unlock()
+		st.mu.Lock()
+		defer st.mu.Unlock()
 		if f.verified = found; !f.disowned {
-			t.slot(e).verified = found
+			st.dir.slot(e).verified = found
 		}
 	}
 }
 
 // openFile opens an entry's file in a given way, and drops the entry if that
 // shows it to be bad.
-func (t *Tier) openFile(e entry, open func() (*os.File, error)) (*os.File, error) {
+func (st *store) openFile(e entry, open func() (*os.File, error)) (*os.File, error) {
 	f, err := volume.Call(e.disk.Volume, open)
-	t.blame(e, err)
+	st.blame(e, err)
 	return f, err
-}
-
-// blame drops an entry if an error in reading it is the file's fault.
-func (t *Tier) blame(e entry, err error) {
-	switch {
-	case err == nil || e.disk.Offline():
-	case volume.OutOfDescriptors(err):
-		t.closeIdle(time.Now())
-	default:
-		t.discard(e, err)
-	}
 }
 
 // Section returns a reader of part of the run. It is backed by an *os.File,
@@ -141,59 +115,33 @@ func (f *File) Broken(offset int64) bool {
 		_, err := f.os.ReadAt(make([]byte, 1), offset)
 		return err
 	})
-	f.tier.blame(f.entry, err)
+	f.store.blame(f.entry, err)
 	return err != nil
 }
 
 // Release ends the caller's use of the file.
 func (f *File) Release() {
-	t := f.tier
-	var unused *File
-	t.mu.Lock()
-	switch f.readers--; {
-	case f.readers > 0:
-	case f.err != nil || f.disowned:
-		unused = f
-	default:
-		f.idle, f.idleSince = t.idle.PushBack(f), time.Now()
-		if t.idle.Len() > t.maxIdle {
-			unused = t.idle.Front().Value.(*File)
-		}
-	}
-	if unused != nil {
-		t.forget(unused)
-	}
-	t.mu.Unlock()
+	f.store.mu.Lock()
+	unused := f.store.files.release(f)
+	f.store.mu.Unlock()
 	if unused != nil {
 		unused.close()
 	}
 }
 
-// forget makes a file unreachable, so that it can be closed once it has no reader.
-func (t *Tier) forget(f *File) {
-	if f.idle != nil {
-		t.idle.Remove(f.idle)
-	}
-	if !f.disowned {
-		delete(t.files, f.entry)
-	}
+// closeIdle closes the files that have had no reader since a given time.
+func (st *store) closeIdle(since time.Time) {
+	st.mu.Lock()
+	st.files.disownIdle(since)
+	st.mu.Unlock()
+	st.closeDisowned()
 }
 
-// disown lets go of an entry's file, for its last reader or closeDisowned to close.
-func (t *Tier) disown(e entry) {
-	if f := t.files[e]; f != nil {
-		t.forget(f)
-		if f.disowned = true; f.readers == 0 {
-			t.disowned = append(t.disowned, f)
-		}
-	}
-}
-
-func (t *Tier) closeDisowned() {
-	t.mu.Lock()
-	unused := t.disowned
-	t.disowned = nil
-	t.mu.Unlock()
+func (st *store) closeDisowned() {
+	st.mu.Lock()
+	unused := st.files.disowned
+	st.files.disowned = nil
+	st.mu.Unlock()
 	for _, f := range unused {
 		f.close()
 	}
@@ -203,18 +151,4 @@ func (f *File) close() {
 	if f.os != nil {
 		_ = f.os.Close() // it was only read
 	}
-}
-
-// closeIdle closes the files that have had no reader since a given time.
-func (t *Tier) closeIdle(since time.Time) {
-	t.mu.Lock()
-	for t.idle.Len() > 0 {
-		f := t.idle.Front().Value.(*File)
-		if f.idleSince.After(since) {
-			break
-		}
-		t.disown(f.entry)
-	}
-	t.mu.Unlock()
-	t.closeDisowned()
 }

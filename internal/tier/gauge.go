@@ -52,23 +52,23 @@ func (p *peak) note(value float64, now time.Time) {
 // rough returns a peak that seldom changes while the load is steady.
 func (p *peak) rough() peak { return peak{p.Value, p.At.Truncate(10 * time.Minute).UTC()} }
 
-func (t *Tier) measureUntil(ctx context.Context) {
+func (r *rebalancer) measureUntil(ctx context.Context) {
 	for clock.Sleep(ctx, volume.CheckEvery) == nil {
-		t.measure()
+		r.measure()
 	}
 }
 
-func (t *Tier) measure() {
+func (r *rebalancer) measure() {
 	var asked, busiest, all float64
-	seen := make([]int, len(t.disks))
-	for j, d := range t.disks {
-		if own, most := t.scheduler.Streams(d.device, nominalRate); most > 0 {
+	seen := make([]int, len(r.disks))
+	for j, d := range r.disks {
+		if own, most := r.scheduler.Streams(d.device, nominalRate); most > 0 {
 			seen[j], asked, busiest = int(math.Ceil(most)), asked+own, max(busiest, own/most)
 		}
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	g, now := &t.gauge, time.Now()
+	r.store.mu.Lock()
+	defer r.store.mu.Unlock()
+	g, now := &r.store.layout.gauge, time.Now()
 	for j := range seen {
 		g.known[j] = cmp.Or(seen[j], g.known[j])
 	}
@@ -76,28 +76,13 @@ func (t *Tier) measure() {
 		all += float64(g.streams(j))
 	}
 	g.total.note(asked/all, now)
-	t.replan = t.replan || busiest >= pressed && g.busiest.Value < pressed
+	r.store.layout.replan = r.store.layout.replan || busiest >= pressed && g.busiest.Value < pressed
 	g.busiest.note(busiest, now)
 }
 
 // streams returns how many viewers a disk can carry.
 func (g *gauge) streams(disk int) int {
 	return cmp.Or(g.known[disk], slices.Max(g.known), nominalStreams)
-}
-
-// inferPeak stands in for a ledger that was lost: only a disk that was pressed
-// explains more copies than the free room allows.
-func (t *Tier) inferPeak() {
-	if !t.gauge.resumed && t.crowded() {
-		t.gauge.busiest.note(pressed, time.Now())
-	}
-	t.gauge.resumed = true
-}
-
-// crowded reports whether copies take more room than they may.
-func (t *Tier) crowded() bool {
-	limit, room := t.space(t.inService())
-	return t.copied > t.gauge.budget(limit, room+t.copied-t.slack(limit))
 }
 
 // load returns the traffic to plan for on a shelf that carries so many streams.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"log/slog"
 	"os"
-	"path/filepath"
 	"time"
 
 	"origin/internal/clock"
@@ -18,26 +18,20 @@ const historyFile = "demand.v1"
 
 // history keeps what a policy has learned across restarts.
 type history struct {
-	*Tier
-	pfp  *pfp.Policy
-	path string
+	store *store
+	log   *slog.Logger
+	pfp   *pfp.Policy
+	path  string
 }
 
-// keepHistory restores the policy's history, if it is one that has any, and
-// saves it from now until ctx ends.
-func (t *Tier) keepHistory(ctx context.Context, state string) {
-	p, ok := t.policy.(*pfp.Policy)
-	if !ok || state == "" || len(t.disks) == 0 {
-		return
+// load restores the history, or else leaves the policy with none.
+func (h history) load() {
+	if err := h.restore(); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		h.log.Warn("cannot read the demand history; starting afresh", "file", h.path, "err", err)
 	}
-	h := history{t, p, filepath.Join(state, historyFile)}
-	if err := h.load(); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		t.log.Warn("cannot read the demand history; starting afresh", "file", h.path, "err", err)
-	}
-	t.tasks.Go(func() { h.saveUntil(ctx) })
 }
 
-func (h history) load() error {
+func (h history) restore() error {
 	data, err := os.ReadFile(h.path)
 	if err != nil {
 		return err
@@ -48,7 +42,7 @@ func (h history) load() error {
 	}
 	h.pfp.KeepAll(true) // until the disks are enlisted
 	h.pfp.Restore(&past)
-	h.viewings = past.Viewings()
+	h.store.demand.viewings = past.Viewings()
 	return nil
 }
 
@@ -69,13 +63,13 @@ func (h history) saveUntil(ctx context.Context) {
 
 func (h history) save() error {
 	_, missing := os.Stat(h.path)
-	h.mu.Lock()
+	h.store.mu.Lock()
 	var snapshot *pfp.History
-	if h.unsaved || missing != nil {
-		h.unsaved = false
-		snapshot = h.pfp.History(h.yield)
+	if h.store.demand.unsaved || missing != nil {
+		h.store.demand.unsaved = false
+		snapshot = h.pfp.History(h.store.yieldLocked)
 	}
-	h.mu.Unlock()
+	h.store.mu.Unlock()
 	if snapshot == nil {
 		return nil
 	}
@@ -84,9 +78,9 @@ func (h history) save() error {
 		err = statefile.Write(h.path, data)
 	}
 	if err != nil {
-		h.mu.Lock()
-		h.unsaved = true // so that the next round tries again
-		h.mu.Unlock()
+		h.store.mu.Lock()
+		h.store.demand.unsaved = true // so that the next round tries again
+		h.store.mu.Unlock()
 	}
 	return err
 }

@@ -1,32 +1,34 @@
 package tier
 
 import (
+	"time"
+
 	"origin/internal/runs"
 	"origin/internal/tier/place"
 )
 
-// slack returns how much of a capacity is kept free. Several disks need some,
-// or a run could seldom go where it belongs, and nothing could be moved.
-func (t *Tier) slack(capacity int64) int64 {
-	if len(t.disks) == 1 {
-		return 0
-	}
-	return capacity / 50
+// layout decides which disks each run should be on. store.mu guards it.
+type layout struct {
+	dir       *directory
+	stripe    place.Stripe // nil under replication
+	gauge     gauge
+	misplaced map[runs.Title]struct{} // the titles that the rebalancer has yet to check
+	replan    bool                    // a period or a scan has ended, or a disk has become busy
 }
 
 // belongs returns the disks in service that a run should be on. If there are
 // none, any will do.
-func (t *Tier) belongs(id runs.ID) place.Set {
-	if len(t.disks) == 1 {
+func (l *layout) belongs(id runs.ID) place.Set {
+	if len(l.dir.disks) == 1 {
 		return 0
 	}
-	if t.stripe != nil {
-		return place.Only(t.stripe.Disk(uint64(id.Title), int(id.N))) & t.inService()
+	if l.stripe != nil {
+		return place.Only(l.stripe.Disk(uint64(id.Title), int(id.N))) & l.dir.disks.inService()
 	}
-	if title := t.titles[id.Title]; title != nil {
-		return t.home(title)
+	if title := l.dir.titles[id.Title]; title != nil {
+		return l.home(title)
 	}
-	for e := range t.writing {
+	for e := range l.dir.writing {
 		if e.ID.Title == id.Title {
 			return place.Only(e.disk.number)
 		}
@@ -37,8 +39,8 @@ func (t *Tier) belongs(id runs.ID) place.Set {
 // home returns the disks in service that should have all of a title. Until a
 // plan says otherwise, they are those that have most of it. So a placement
 // outlives the process without being stored.
-func (t *Tier) home(title *title) place.Set {
-	if home := title.home & t.inService(); home != 0 {
+func (l *layout) home(title *title) place.Set {
+	if home := title.home & l.dir.disks.inService(); home != 0 {
 		return home
 	}
 	var counts [place.MaxDisks]int
@@ -52,20 +54,35 @@ func (t *Tier) home(title *title) place.Set {
 		}
 	}
 	var home place.Set
-	for j := range t.inService().All() {
+	for j := range l.dir.disks.inService().All() {
 		if 2*counts[j] > all {
 			home = home.With(j)
 		}
 	}
-	if t.scanning.Load() == 0 { // or else more of it may yet be found
+	if l.dir.scanning.Load() == 0 { // or else more of it may yet be found
 		title.home = home
 	}
 	return home
 }
 
 // markMisplaced notes that some of a title's runs may not be where they belong.
-func (t *Tier) markMisplaced(id runs.Title) {
-	if len(t.disks) > 1 {
-		t.misplaced[id] = struct{}{}
+func (l *layout) markMisplaced(id runs.Title) {
+	if len(l.dir.disks) > 1 {
+		l.misplaced[id] = struct{}{}
 	}
+}
+
+// inferPeak stands in for a ledger that was lost: only a disk that was pressed
+// explains more copies than the free room allows.
+func (l *layout) inferPeak() {
+	if !l.gauge.resumed && l.crowded() {
+		l.gauge.busiest.note(pressed, time.Now())
+	}
+	l.gauge.resumed = true
+}
+
+// crowded reports whether copies take more room than they may.
+func (l *layout) crowded() bool {
+	limit, room := l.dir.disks.space(l.dir.disks.inService())
+	return l.dir.copied > l.gauge.budget(limit, room+l.dir.copied-l.dir.disks.slack(limit))
 }

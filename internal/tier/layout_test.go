@@ -53,15 +53,15 @@ func wantAll(t *testing.T, tier *Tier, titles runs.Title) {
 }
 
 func disksOf(tier *Tier, id runs.ID) place.Set {
-	tier.mu.Lock()
-	defer tier.mu.Unlock()
-	return tier.disksOf(id)
+	tier.store.mu.Lock()
+	defer tier.store.mu.Unlock()
+	return tier.store.dir.disksOf(id)
 }
 
 func find(tier *Tier, id runs.ID) entry {
-	tier.mu.Lock()
-	defer tier.mu.Unlock()
-	e, _ := tier.lookup(id)
+	tier.store.mu.Lock()
+	defer tier.store.mu.Unlock()
+	e, _ := tier.store.dir.lookup(id)
 	return e
 }
 
@@ -92,8 +92,8 @@ func wantStriped(t *testing.T, tier *Tier, titles runs.Title) {
 func wantAccounts(t *testing.T, tier *Tier) {
 	t.Helper()
 	synctest.Wait()
-	tier.mu.Lock()
-	defer tier.mu.Unlock()
+	tier.store.mu.Lock()
+	defer tier.store.mu.Unlock()
 	for _, d := range tier.disks {
 		if _, total := files(Disk{Path: d.Path}); total != d.Used() || total > d.Size {
 			t.Errorf("disk %d holds %d bytes, accounts for %d and may hold %d", d.number, total, d.Used(), d.Size)
@@ -225,7 +225,7 @@ func TestChangingTheLayoutOrTheDisksKeepsWhatIsCached(t *testing.T) {
 		change(striped(options(t, disks...)), func(tier *Tier) { wantStriped(t, tier, 9) })
 
 		with(t, disks[1:], func(tier *Tier) {
-			if got := tier.titles[1].bytes; got != titleRuns*3/4*runSize {
+			if got := tier.store.dir.titles[1].bytes; got != titleRuns*3/4*runSize {
 				t.Errorf("%d runs of a title are left on three of its four disks", got/runSize)
 			}
 		})

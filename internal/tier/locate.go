@@ -26,9 +26,9 @@ func (t *Tier) ticks(from time.Duration) uint32 { return uint32((time.Since(t.op
 // Locate returns the device of a disk that has a run, or nil. If more than one
 // has it, it also returns them all.
 func (t *Tier) Locate(id runs.ID) (one *sched.Device, all []*sched.Device) {
-	t.mu.Lock()
-	on := t.disksOf(id)
-	t.mu.Unlock()
+	t.store.mu.Lock()
+	on := t.store.dir.disksOf(id)
+	t.store.mu.Unlock()
 	if on == 0 {
 		return nil, nil
 	}
@@ -44,13 +44,13 @@ func (t *Tier) Locate(id runs.ID) (one *sched.Device, all []*sched.Device) {
 func (t *Tier) Cold(id runs.ID) bool {
 	now := t.ticks(0)
 	var copies []slot
-	t.mu.Lock()
-	if _, s := t.lookup(id); s != nil && now >= s.residentUntil {
-		copies = slices.Clone(t.copies(id))
+	t.store.mu.Lock()
+	if _, s := t.store.dir.lookup(id); s != nil && now >= s.residentUntil {
+		copies = slices.Clone(t.store.dir.copies(id))
 	}
-	t.mu.Unlock()
+	t.store.mu.Unlock()
 	for _, s := range copies {
-		if e := t.entry(id.Stream, s); t.resident(e, s.verified != 0) {
+		if e := t.store.dir.entry(id.Stream, s); t.store.resident(e, s.verified != 0) {
 			t.noteResident(e)
 			return false
 		}
@@ -60,16 +60,16 @@ func (t *Tier) Cold(id runs.ID) bool {
 
 // resident reports whether a file is in the page cache. It drops one that has
 // been changed or cannot be opened.
-func (t *Tier) resident(e entry, verified bool) bool {
+func (st *store) resident(e entry, verified bool) bool {
 	if !verified { // opening it as a File would read it
-		f, err := t.openFile(e, e.file().OpenAsIs)
+		f, err := st.openFile(e, e.file().OpenAsIs)
 		if err != nil {
 			return false
 		}
 		defer f.Close()
 		return volume.Resident(f, e.Size)
 	}
-	f := t.acquire(func() (entry, *slot) { return e, t.slot(e) })
+	f := st.acquire(func() (entry, *slot) { return e, st.dir.slot(e) })
 	if f == nil {
 		return false
 	}
@@ -80,19 +80,19 @@ func (t *Tier) resident(e entry, verified bool) bool {
 // Preload reads a run into the page cache, from a given disk if that has it. It
 // calls progress with the size of each piece, and stops if that fails.
 func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) error) {
-	t.mu.Lock()
-	e, found := t.lookup(id)
-	for _, s := range t.copies(id) {
+	t.store.mu.Lock()
+	e, found := t.store.dir.lookup(id)
+	for _, s := range t.store.dir.copies(id) {
 		if t.disks[s.disk].device == from {
-			e = t.entry(id.Stream, s)
+			e = t.store.dir.entry(id.Stream, s)
 		}
 	}
-	t.mu.Unlock()
+	t.store.mu.Unlock()
 	if found == nil {
 		return
 	}
 	defer t.noteResident(e) // whatever happens, so that the caller moves on
-	f, err := t.openFile(e, e.file().OpenAsIs)
+	f, err := t.store.openFile(e, e.file().OpenAsIs)
 	if err != nil {
 		return
 	}
@@ -100,7 +100,7 @@ func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) 
 	// The first piece is one page, so that its time is the seek's.
 	for offset, piece := int64(0), os.Getpagesize(); offset < e.Size; piece = 512 << 10 {
 		n, err := volume.Call(e.disk.Volume, func() (int, error) { return volume.Preload(f, offset, piece) })
-		if t.blame(e, err); n <= 0 || progress(n) != nil {
+		if t.store.blame(e, err); n <= 0 || progress(n) != nil {
 			return
 		}
 		offset += int64(n)
@@ -110,10 +110,10 @@ func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) 
 // noteResident also makes an entry the first of its run's copies.
 func (t *Tier) noteResident(e entry) {
 	until := t.ticks(residentFor)
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if s := t.slot(e); s != nil {
-		first := &t.copies(e.ID)[0]
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	if s := t.store.dir.slot(e); s != nil {
+		first := &t.store.dir.copies(e.ID)[0]
 		s.residentUntil = until
 		*first, *s = *s, *first
 	}

@@ -21,27 +21,27 @@ var errNotStored = errors.New("the copy was not stored")
 
 // migrate puts a title's runs where they belong. It reports whether it changed
 // anything, and whether it got all of them there.
-func (a *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole bool) {
-	a.mu.Lock()
-	delete(a.misplaced, id)
-	home := a.belongs(runs.Stream{Title: id}.Run(0))
-	misplaced := a.entries(id, func(e entry) bool {
+func (r *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole bool) {
+	r.store.mu.Lock()
+	delete(r.store.layout.misplaced, id)
+	home := r.store.layout.belongs(runs.Stream{Title: id}.Run(0))
+	misplaced := r.store.dir.entries(id, func(e entry) bool {
 		want := home
-		if a.stripe != nil {
-			want = a.belongs(e.ID)
+		if r.store.layout.stripe != nil {
+			want = r.store.layout.belongs(e.ID)
 		}
-		return want != 0 && want != a.disksOf(e.ID) && a.isFirst(e)
+		return want != 0 && want != r.store.dir.disksOf(e.ID) && r.store.dir.isFirst(e)
 	})
-	a.mu.Unlock()
+	r.store.mu.Unlock()
 
 	open := ^place.Set(0) // a disk that refuses one run is not asked to take the rest
 	whole = true
 	for _, e := range misplaced {
-		if a.interrupted(ctx) {
+		if r.interrupted(ctx) {
 			return changed, false
 		}
-		copied, lacking, refused := a.addCopies(ctx, e.ID, open)
-		dropped, surplus := a.dropSurplus(e.ID)
+		copied, lacking, refused := r.addCopies(ctx, e.ID, open)
+		dropped, surplus := r.dropSurplus(e.ID)
 		open &^= refused
 		changed, whole = changed || copied || dropped, whole && !lacking && !surplus
 	}
@@ -49,17 +49,17 @@ func (a *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole
 }
 
 // addCopies copies a run to those of the open disks that should have it and do not.
-func (a *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
-	a.mu.Lock()
-	want, have := a.belongs(id), a.disksOf(id)
+func (r *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
+	r.store.mu.Lock()
+	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
 	// A copy on a frozen disk cannot be dropped, so it stands in for one that is missing.
-	stuck := (have &^ want &^ a.writable(0)).Len()
-	a.mu.Unlock()
+	stuck := (have &^ want &^ r.disks.writable(0)).Len()
+	r.store.mu.Unlock()
 	for j := range (want &^ have).All() {
-		from, ok := a.source(id)
-		if stuck--; stuck >= 0 || !ok || !(open &^ a.saturated).Has(j) {
+		from, ok := r.source(id)
+		if stuck--; stuck >= 0 || !ok || !(open &^ r.saturated).Has(j) {
 			lacking = true
-		} else if err := a.copy(ctx, from, a.disks[j]); err == nil {
+		} else if err := r.copy(ctx, from, r.disks[j]); err == nil {
 			copied = true
 		} else if lacking = true; errors.Is(err, errNotStored) {
 			refused = refused.With(j)
@@ -69,11 +69,11 @@ func (a *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) 
 }
 
 // source returns a copy of a run whose disk may have time to spare, if there is one.
-func (a *rebalancer) source(id runs.ID) (entry, bool) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if on := a.disksOf(id) &^ a.saturated; on != 0 {
-		return a.on(id, a.disks[on.Nth(0)])
+func (r *rebalancer) source(id runs.ID) (entry, bool) {
+	r.store.mu.Lock()
+	defer r.store.mu.Unlock()
+	if on := r.store.dir.disksOf(id) &^ r.saturated; on != 0 {
+		return r.store.dir.on(id, r.disks[on.Nth(0)])
 	}
 	return entry{}, false
 }
@@ -81,27 +81,27 @@ func (a *rebalancer) source(id runs.ID) (entry, bool) {
 // dropSurplus deletes a run from where it does not belong, as far as that leaves
 // it with as many copies as it should have. It reports whether any went, and
 // whether too many are left.
-func (a *rebalancer) dropSurplus(id runs.ID) (dropped, surplus bool) {
+func (r *rebalancer) dropSurplus(id runs.ID) (dropped, surplus bool) {
 	var gone []entry
-	a.mu.Lock()
-	want, have := a.belongs(id), a.disksOf(id)
-	for j := range (have &^ want & a.writable(0)).All() {
+	r.store.mu.Lock()
+	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
+	for j := range (have &^ want & r.disks.writable(0)).All() {
 		if want != 0 && have.Len()-len(gone) > want.Len() {
-			e, _ := a.on(id, a.disks[j])
-			a.detach(e)
+			e, _ := r.store.dir.on(id, r.disks[j])
+			r.store.detachLocked(e)
 			gone = append(gone, e)
 		}
 	}
-	a.mu.Unlock()
-	a.delete(gone...)
+	r.store.mu.Unlock()
+	r.store.delete(gone...)
 	return len(gone) > 0, want != 0 && have.Len()-len(gone) > want.Len()
 }
 
 // copy takes only the spare time of both disks. It then rests for as long as it
 // has worked, as a disk whose limit is not known always seems to have some.
-func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
-	e := &write{entry: entry{Name: from.Name}}
-	if !a.makeRoom(e, from, to) {
+func (r *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
+	e := &pendingWrite{entry: entry{Name: from.Name}}
+	if !r.makeRoom(e, from, to) {
 		return errNotStored
 	}
 	var data []byte
@@ -109,23 +109,23 @@ func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	spare := func(d *disk, work func() error) error {
 		ctx, cancel := context.WithTimeout(ctx, spareTimeout)
 		defer cancel()
-		err := a.scheduler.Spare(ctx, d.device, e.Size, func() error {
+		err := r.scheduler.Spare(ctx, d.device, e.Size, func() error {
 			defer func(began time.Time) { worked += time.Since(began) }(time.Now())
 			return work()
 		})
 		if errors.Is(err, context.DeadlineExceeded) {
-			a.saturated, a.nextRetry = a.saturated.With(d.number), time.Now().Add(retryEvery)
+			r.saturated, r.nextRetry = r.saturated.With(d.number), time.Now().Add(retryEvery)
 		}
 		return err
 	}
 	err := spare(from.disk, func() (err error) {
 		data, err = volume.Call(from.disk.Volume, from.file().ReadAll)
-		a.blame(from, err)
+		r.store.blame(from, err)
 		return err
 	})
 	if err == nil {
 		err = spare(to, func() error {
-			if !a.store(e, [][]byte{data}) {
+			if !r.store.write(e, [][]byte{data}) {
 				return errNotStored
 			}
 			return nil
@@ -133,10 +133,62 @@ func (a *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	}
 	switch {
 	case err == nil:
-		a.metrics.moved.WithLabelValues(to.Path).Add(float64(e.Size))
+		r.store.metrics.moved.WithLabelValues(to.Path).Add(float64(e.Size))
 		_ = clock.Sleep(ctx, worked) // the copy is made, even if the rest is cut short
 	case !errors.Is(err, errNotStored):
-		a.unassign(e)
+		r.store.unassign(e)
 	}
 	return err
+}
+
+// makeRoom assigns a copy of a run to a disk, at the cost of titles that the plan
+// has left out.
+func (r *rebalancer) makeRoom(e *pendingWrite, from entry, d *disk) bool {
+	for {
+		var gone []entry
+		r.store.mu.Lock()
+		again := r.store.dir.slot(from) != nil && r.disks.writable(e.Footprint()).Has(d.number)
+		if again && d.Room() >= e.Footprint() {
+			r.store.assignLocked(e, d)
+			again = false
+		} else if again {
+			gone, again = r.giveWayLocked(d, e.ID.Title)
+		}
+		r.store.mu.Unlock()
+		for _, e := range gone {
+			r.store.metrics.evicted.Add(float64(e.Size))
+		}
+		if !r.store.delete(gone...) || !again {
+			return e.disk != nil
+		}
+	}
+}
+
+// giveWayLocked has the next spare title leave a disk for another title's sake. If some
+// disk has room for it, it is sent there, which takes a while. Otherwise it is
+// detached. again says whether there is any point in calling once more.
+func (r *rebalancer) giveWayLocked(d *disk, to runs.Title) (gone []entry, again bool) {
+	left := r.spare[d.number]
+	if len(left) == 0 {
+		return nil, false
+	}
+	id := left[len(left)-1]
+	title, here := r.store.dir.titles[id], func(e entry) bool { return e.disk == d && !r.store.demand.held(e.ID) }
+	// Demand may have changed since the plan.
+	forecast := r.store.demand.policy.Forecast(id)
+	risen := len(r.rank) > 0 && forecast > r.store.demand.policy.Forecast(r.marginal)
+	usable := !risen && len(r.store.dir.entries(id, here)) > 0
+	if usable && forecast >= r.store.demand.policy.Forecast(to) {
+		return nil, false
+	}
+	if r.spare[d.number] = left[:len(left)-1]; !usable {
+		return nil, true
+	}
+	other := r.disks.roomiest(r.disks.writable(0).Without(d.number))
+	if other != nil && other.Room()-r.disks.slack(other.Limit()) >= title.bytes {
+		title.home = place.Only(other.number)
+		r.store.layout.markMisplaced(id)
+		return nil, false
+	}
+	return r.store.detachWhereLocked(id, here), true
 }

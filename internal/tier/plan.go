@@ -25,39 +25,39 @@ type candidate struct {
 	viewings float64
 }
 
-func (a *rebalancer) plan() {
-	a.mu.Lock()
-	serving := a.inService()
-	placement := place.Placement{Disks: make([]place.Disk, len(a.disks))}
+func (r *rebalancer) plan() {
+	r.store.mu.Lock()
+	serving := r.disks.inService()
+	placement := place.Placement{Disks: make([]place.Disk, len(r.disks))}
 	var streams int
 	for j := range serving.All() {
-		limit := a.disks[j].Limit()
-		placement.Disks[j] = place.Disk{Room: limit - a.slack(limit)/2, Streams: a.gauge.streams(j)}
+		limit := r.disks[j].Limit()
+		placement.Disks[j] = place.Disk{Room: limit - r.disks.slack(limit)/2, Streams: r.store.layout.gauge.streams(j)}
 		streams += placement.Disks[j].Streams
 	}
-	a.replan = false
-	load := a.gauge.load(streams)
-	a.mu.Unlock()
+	r.store.layout.replan = false
+	load := r.store.layout.gauge.load(streams)
+	r.store.mu.Unlock()
 
-	if serving != a.served {
-		a.served = serving
-		a.eachTitle(func(id runs.Title, _ *title) { a.markMisplaced(id) })
+	if serving != r.served {
+		r.served = serving
+		r.store.eachTitle(func(id runs.Title, _ *title) { r.store.layout.markMisplaced(id) })
 	}
-	a.unblock()
+	r.unblock()
 	switch {
 	case serving == 0:
-		a.metrics.placed(0, 0, 1)
-	case a.stripe != nil:
-		a.metrics.placed(0, 0, place.ErlangB(load, streams))
+		r.store.metrics.placed(0, 0, 1)
+	case r.store.layout.stripe != nil:
+		r.store.metrics.placed(0, 0, place.ErlangB(load, streams))
 	default:
-		placement = a.replicate(placement, load)
-		a.metrics.placed(placement.LBI(), placement.RSI(), placement.Blocking())
+		placement = r.replicate(placement, load)
+		r.store.metrics.placed(placement.LBI(), placement.RSI(), placement.Blocking())
 	}
 }
 
 // replicate gives every title its home, and returns the placement.
-func (a *rebalancer) replicate(placement place.Placement, load float64) place.Placement {
-	titles := a.candidates()
+func (r *rebalancer) replicate(placement place.Placement, load float64) place.Placement {
+	titles := r.candidates()
 	var capacity, cached int64
 	for _, d := range placement.Disks {
 		capacity += d.Room
@@ -66,9 +66,9 @@ func (a *rebalancer) replicate(placement place.Placement, load float64) place.Pl
 	for _, c := range titles {
 		cached, viewings, traffic = cached+c.Size, viewings+c.viewings, traffic+c.viewings*float64(c.Size)
 	}
-	a.mu.Lock()
-	budget := a.gauge.budget(capacity, capacity-cached-a.slack(capacity))
-	a.mu.Unlock()
+	r.store.mu.Lock()
+	budget := r.store.layout.gauge.budget(capacity, capacity-cached-r.disks.slack(capacity))
+	r.store.mu.Unlock()
 	goal := place.Goal{Blocking: goodEnough, Budget: budget, Lightest: load * viewingsPerCopy / viewings}
 
 	// The least wanted titles are left out, to make the room that copies may take.
@@ -81,16 +81,16 @@ func (a *rebalancer) replicate(placement place.Placement, load float64) place.Pl
 		placement.Titles = append(placement.Titles, c.Title)
 	}
 	placement = placement.Plan(goal)
-	a.adopt(titles, placement.Titles)
+	r.adopt(titles, placement.Titles)
 	return placement
 }
 
 // candidates lists the cached titles, the most wanted first.
-func (a *rebalancer) candidates() (titles []candidate) {
+func (r *rebalancer) candidates() (titles []candidate) {
 	var sum, viewings float64
-	a.eachTitle(func(id runs.Title, t *title) {
-		c := candidate{place.Title{Size: t.bytes, On: a.home(t)}, id, a.policy.Forecast(id)}
-		titles, sum, viewings = append(titles, c), sum+c.viewings, float64(a.viewings)
+	r.store.eachTitle(func(id runs.Title, t *title) {
+		c := candidate{place.Title{Size: t.bytes, On: r.store.layout.home(t)}, id, r.store.demand.policy.Forecast(id)}
+		titles, sum, viewings = append(titles, c), sum+c.viewings, float64(r.store.demand.viewings)
 	})
 	// One more for each copy keeps a handful of viewings from looking like a trend,
 	// and where the history is lost, takes the placement's word for what is hot.
@@ -102,27 +102,27 @@ func (a *rebalancer) candidates() (titles []candidate) {
 }
 
 // adopt makes the placement of the first titles their homes. The rest keep one copy.
-func (a *rebalancer) adopt(titles []candidate, placed []place.Title) {
+func (r *rebalancer) adopt(titles []candidate, placed []place.Title) {
 	var spare []runs.Title
-	a.rank = map[runs.Title]int{}
+	r.rank = map[runs.Title]int{}
 	for i, c := range titles {
 		home := c.On
 		if i < len(placed) && placed[i].On != 0 {
-			home, a.rank[c.id] = placed[i].On, len(placed)-i
+			home, r.rank[c.id] = placed[i].On, len(placed)-i
 		} else if home != 0 {
 			home = place.Only(home.Nth(0))
 		}
 		if i >= len(placed) {
 			spare = append(spare, c.id)
 		} else {
-			a.marginal = c.id
+			r.marginal = c.id
 		}
-		a.mu.Lock()
-		if title := a.titles[c.id]; title != nil && title.home != home {
+		r.store.mu.Lock()
+		if title := r.store.dir.titles[c.id]; title != nil && title.home != home {
 			title.home = home
-			a.markMisplaced(c.id)
+			r.store.layout.markMisplaced(c.id)
 		}
-		a.mu.Unlock()
+		r.store.mu.Unlock()
 	}
-	a.spare = slices.Repeat([][]runs.Title{spare}, len(a.disks))
+	r.spare = slices.Repeat([][]runs.Title{spare}, len(r.disks))
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/volume"
 )
 
 // A disk can leave at any point of a purge, with files that are being listed,
@@ -17,26 +18,20 @@ const purgeMemory = time.Minute
 
 // Purge removes every run of a title, those being written included.
 func (t *Tier) Purge(title runs.Title) {
-	t.mu.Lock()
-	gone := t.detachWhere(title, func(entry) bool { return true })
-	for e := range t.writing {
+	t.store.mu.Lock()
+	gone := t.store.detachWhereLocked(title, func(entry) bool { return true })
+	for e := range t.store.dir.writing {
 		e.purged = e.purged || e.ID.Title == title
 	}
-	t.notePurge(title, time.Time{})
-	t.mu.Unlock()
+	t.disks.notePurge(title, time.Time{})
+	t.store.mu.Unlock()
 
-	t.delete(gone...)
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.notePurge(title, time.Now())
+	t.store.delete(gone...)
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	t.disks.notePurge(title, time.Now())
 	if slices.ContainsFunc(t.disks, (*disk).hasStrays) {
-		t.saveSoon()
-	}
-}
-
-func (t *Tier) notePurge(title runs.Title, ended time.Time) {
-	for _, d := range t.disks {
-		d.purged[title] = ended
+		t.state.saveSoon()
 	}
 }
 
@@ -47,4 +42,31 @@ func (d *disk) forgetPurges(now time.Time) {
 	if !d.hasStrays() {
 		maps.DeleteFunc(d.purged, func(_ runs.Title, ended time.Time) bool { return !ended.IsZero() && now.Sub(ended) > purgeMemory })
 	}
+}
+
+func (ds diskSet) notePurge(title runs.Title, ended time.Time) {
+	for _, d := range ds {
+		d.purged[title] = ended
+	}
+}
+
+// Drop removes a run that the policy would keep: one that has become another node's,
+// or was stored just after its title's purge. No one asks twice for a held run, so
+// this reaches even a disk that is frozen or enlisting.
+func (t *Tier) Drop(id runs.ID) {
+	var gone []entry
+	t.store.mu.Lock()
+	for _, d := range t.disks {
+		if r := d.scan; r != nil && !closed(r.done[volume.ShardOf(id.Title)]) {
+			r.dropped[id] = true
+		}
+	}
+	for _, s := range slices.Clone(t.store.dir.copies(id)) {
+		e := t.store.dir.entry(id.Stream, s)
+		t.store.detachLocked(e)
+		t.store.metrics.evicted.Add(float64(e.Size))
+		gone = append(gone, e)
+	}
+	t.store.mu.Unlock()
+	t.store.deleteLater(gone...)
 }

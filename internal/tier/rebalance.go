@@ -9,6 +9,7 @@ import (
 
 	"origin/internal/clock"
 	"origin/internal/runs"
+	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/volume"
 )
@@ -19,7 +20,9 @@ const retryEvery = time.Minute
 // rebalancer plans where titles belong, and moves them there. There is one, and
 // only if there are several disks.
 type rebalancer struct {
-	*Tier
+	store     *store
+	disks     diskSet
+	scheduler *sched.Scheduler
 
 	nextPlan, nextRetry time.Time
 	nextLook            time.Time // at whether a plan is due, while moving
@@ -32,75 +35,74 @@ type rebalancer struct {
 	saturated place.Set               // the disks that have had no time to spare since the last retry
 }
 
-func newRebalancer(t *Tier) *rebalancer {
-	return &rebalancer{Tier: t, spare: make([][]runs.Title, len(t.disks)), blocked: map[runs.Title]struct{}{}}
+func newRebalancer(st *store, s *sched.Scheduler) *rebalancer {
+	return &rebalancer{store: st, disks: st.disks, scheduler: s, spare: make([][]runs.Title, len(st.disks)), blocked: map[runs.Title]struct{}{}}
 }
 
-func (t *Tier) rebalance(ctx context.Context) {
-	a := newRebalancer(t)
+func (r *rebalancer) run(ctx context.Context) {
 	for clock.Sleep(ctx, volume.CheckEvery) == nil {
-		if a.scanning.Load() > 0 {
+		if r.store.dir.scanning.Load() > 0 {
 			continue
 		}
-		if a.planIsDue() {
+		if r.planIsDue() {
 			began := time.Now()
-			a.plan()
-			a.nextPlan = time.Now().Add(20 * time.Since(began))
+			r.plan()
+			r.nextPlan = time.Now().Add(20 * time.Since(began))
 		}
-		if now := time.Now(); now.After(a.nextRetry) {
-			a.saturated, a.nextRetry = 0, now.Add(retryEvery)
-			a.unblock()
+		if now := time.Now(); now.After(r.nextRetry) {
+			r.saturated, r.nextRetry = 0, now.Add(retryEvery)
+			r.unblock()
 		}
-		a.migrateAll(ctx)
+		r.migrateAll(ctx)
 	}
 }
 
 // planIsDue reports whether a period has ended, a disk has come or gone, or
 // copies are using room that the cache is about to need.
-func (a *rebalancer) planIsDue() bool {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	return (a.replan || a.inService() != a.served || a.crowded()) && !time.Now().Before(a.nextPlan)
+func (r *rebalancer) planIsDue() bool {
+	r.store.mu.Lock()
+	defer r.store.mu.Unlock()
+	return (r.store.layout.replan || r.disks.inService() != r.served || r.store.layout.crowded()) && !time.Now().Before(r.nextPlan)
 }
 
 // interrupted reports whether moving should stop. It lets it go on for a while
 // each time, so that frequent plans do not starve it.
-func (a *rebalancer) interrupted(ctx context.Context) bool {
-	return ctx.Err() != nil || a.scanning.Load() > 0 || time.Now().After(a.nextLook) && a.planIsDue()
+func (r *rebalancer) interrupted(ctx context.Context) bool {
+	return ctx.Err() != nil || r.store.dir.scanning.Load() > 0 || time.Now().After(r.nextLook) && r.planIsDue()
 }
 
 // migrateAll works on the unsettled titles, the most wanted first, until they are
 // done or it is time for a new plan.
-func (a *rebalancer) migrateAll(ctx context.Context) {
-	a.mu.Lock()
-	titles := slices.Collect(maps.Keys(a.misplaced))
-	a.mu.Unlock()
-	slices.SortFunc(titles, func(x, y runs.Title) int { return cmp.Compare(a.rank[y], a.rank[x]) })
+func (r *rebalancer) migrateAll(ctx context.Context) {
+	r.store.mu.Lock()
+	titles := slices.Collect(maps.Keys(r.store.layout.misplaced))
+	r.store.mu.Unlock()
+	slices.SortFunc(titles, func(x, y runs.Title) int { return cmp.Compare(r.rank[y], r.rank[x]) })
 
 	var changed bool
-	a.nextLook = time.Now().Add(volume.CheckEvery)
+	r.nextLook = time.Now().Add(volume.CheckEvery)
 	for i, id := range titles {
-		a.metrics.misplaced.Set(float64(len(titles) - i + len(a.blocked)))
-		did, whole := a.migrate(ctx, id)
+		r.store.metrics.misplaced.Set(float64(len(titles) - i + len(r.blocked)))
+		did, whole := r.migrate(ctx, id)
 		if changed = changed || did; whole {
-			delete(a.blocked, id)
+			delete(r.blocked, id)
 		} else {
-			a.blocked[id] = struct{}{}
+			r.blocked[id] = struct{}{}
 		}
-		if a.interrupted(ctx) {
+		if r.interrupted(ctx) {
 			return
 		}
 	}
-	a.metrics.misplaced.Set(float64(len(a.blocked)))
+	r.store.metrics.misplaced.Set(float64(len(r.blocked)))
 	if changed {
-		a.unblock()
+		r.unblock()
 	}
 }
 
 // unblock gives the blocked titles another try.
-func (a *rebalancer) unblock() {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	maps.Copy(a.misplaced, a.blocked)
-	clear(a.blocked)
+func (r *rebalancer) unblock() {
+	r.store.mu.Lock()
+	defer r.store.mu.Unlock()
+	maps.Copy(r.store.layout.misplaced, r.blocked)
+	clear(r.blocked)
 }

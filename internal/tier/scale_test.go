@@ -86,7 +86,7 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 	}
 	f.Release()
 	figures["first-hit-ms"] = millis(time.Since(began))
-	for tier.scanning.Load() > 0 {
+	for tier.store.dir.scanning.Load() > 0 {
 		time.Sleep(time.Millisecond)
 	}
 	figures["enlisted-ms"], figures["enlisted-cpu-ms"] = millis(time.Since(began)), millis(cpuTime(b)-cpu)
@@ -101,17 +101,17 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 			tier.Reached(s.Run(n))
 		}
 	}
-	a := newRebalancer(tier)
+	a := newRebalancer(tier.store, o.Scheduler)
 	figures["period-cpu-ms"], figures["period-wait-ms"] = beside(b, tier, func() {
-		tier.mu.Lock()
-		tier.advance(time.Now().Add(o.Period))
-		tier.mu.Unlock()
+		tier.store.mu.Lock()
+		tier.advanceLocked(time.Now().Add(o.Period))
+		tier.store.mu.Unlock()
 		if tier.Ahead(); len(o.Disks) > 1 {
 			a.plan()
 		}
 	})
 	figures["save-cpu-ms"], figures["save-wait-ms"] = beside(b, tier, func() {
-		must(b, history{tier, tier.policy.(*pfp.Policy), filepath.Join(o.State, historyFile)}.save())
+		must(b, history{tier.store, o.Log, tier.store.demand.policy.(*pfp.Policy), filepath.Join(o.State, historyFile)}.save())
 	})
 	figures["full-heap-MB"] = liveHeap() - empty
 	runtime.KeepAlive(a)

@@ -18,30 +18,30 @@ import (
 const (
 	// shardTimeout is how long viewers wait for a shard before they do without.
 	shardTimeout = time.Second
-	// Open waits for a disk until it has seen openFiles on it, or for openTimeout.
-	openFiles, openTimeout = 10_000, time.Second
+	// Open waits for a disk until it has seen openAfterFiles on it, or for openTimeout.
+	openAfterFiles, openTimeout = 10_000, time.Second
 )
 
 // scanProgress is the progress of a disk's enlisting.
 type scanProgress struct {
 	wanted   chan uint8                   // has room for every shard
-	askedAt  [volume.Shards]time.Time     // under Tier.mu
-	dropped  map[runs.ID]bool             // before their shard was listed; under Tier.mu
+	askedAt  [volume.Shards]time.Time     // under store.mu
+	dropped  map[runs.ID]bool             // before their shard was listed; under store.mu
 	done     [volume.Shards]chan struct{} // closed once the shard's runs are attached
-	underWay chan struct{}                // closed at the end, or after openFiles
+	underWay chan struct{}                // closed at the end, or after openAfterFiles
 }
 
 // Await returns once what the disks hold of a title is known. That takes no time
 // but just after a disk has come, and at most a second then. Until then its runs
 // may be misses, since no other method waits for a listing.
 func (t *Tier) Await(ctx context.Context, title runs.Title) {
-	if t.scanning.Load() == 0 {
+	if t.store.dir.scanning.Load() == 0 {
 		return
 	}
 	var waits []chan struct{}
 	var asked time.Time
 	shard := volume.ShardOf(title)
-	t.mu.Lock()
+	t.store.mu.Lock()
 	for _, d := range t.disks {
 		if r := d.scan; r != nil && !closed(r.done[shard]) {
 			if r.askedAt[shard].IsZero() {
@@ -53,7 +53,7 @@ func (t *Tier) Await(ctx context.Context, title runs.Title) {
 			}
 		}
 	}
-	t.mu.Unlock()
+	t.store.mu.Unlock()
 	awaitAll(ctx, asked.Add(shardTimeout), waits)
 }
 
@@ -85,43 +85,43 @@ func shut(c chan struct{}) {
 }
 
 // beginScan puts a locked disk in service. enlist must follow.
-func (t *Tier) beginScan(d *disk) *scanProgress {
+func (m *monitor) beginScan() *scanProgress {
 	r := &scanProgress{wanted: make(chan uint8, volume.Shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
 	for shard := range r.done {
 		r.done[shard] = make(chan struct{})
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	d.scan = r
-	d.BeginScan()
-	t.scanning.Add(1)
+	m.store.mu.Lock()
+	defer m.store.mu.Unlock()
+	m.disk.scan = r
+	m.disk.BeginScan()
+	m.store.dir.scanning.Add(1)
 	return r
 }
 
 // scan attaches the runs that are on a disk, and holds it to its budget. If the
 // disk cannot be listed, it is taken out again.
-func (t *Tier) scan(ctx context.Context, d *disk, r *scanProgress) error {
-	unwanted, err := t.attachAll(ctx, d, r)
+func (m *monitor) scan(ctx context.Context, r *scanProgress) error {
+	unwanted, err := m.attachAll(ctx, r)
 	if err != nil && ctx.Err() == nil {
-		d.CountError("open")
-		d.TakeOffline(err)
+		m.disk.CountError("open")
+		m.disk.TakeOffline(err)
 	}
 	for _, done := range r.done {
 		shut(done)
 	}
-	t.deleteUntil(ctx, unwanted)
+	m.store.deleteUntil(ctx, unwanted)
 	if err == nil {
-		t.shrink(ctx, d)
+		m.store.shrink(ctx, m.disk)
 	}
-	t.mu.Lock()
+	m.store.mu.Lock()
 	if ctx.Err() == nil { // or else the ledger would lose the purges that are still to do
-		d.scan = nil
-		d.EndScan()
+		m.disk.scan = nil
+		m.disk.EndScan()
 	}
-	t.replan = true
-	t.mu.Unlock()
-	if t.reveal(d); ctx.Err() == nil { // or else the history would lose the titles that were not found
-		t.scanEnded()
+	m.store.layout.replan = true
+	m.store.mu.Unlock()
+	if m.store.reveal(m.disk); ctx.Err() == nil { // or else the history would lose the titles that were not found
+		m.store.scanEnded()
 	}
 	shut(r.underWay)
 	return err
@@ -129,21 +129,21 @@ func (t *Tier) scan(ctx context.Context, d *disk, r *scanProgress) error {
 
 // scanEnded counts one disk less as enlisting, and after the last does what takes
 // a knowledge of all runs.
-func (t *Tier) scanEnded() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.scanning.Add(-1) > 0 {
+func (st *store) scanEnded() {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	if st.dir.scanning.Add(-1) > 0 {
 		return
 	}
-	t.inferPeak()
-	t.heldBefore = nil
-	if p, ok := t.policy.(*pfp.Policy); ok {
+	st.layout.inferPeak()
+	st.demand.heldBefore = nil
+	if p, ok := st.demand.policy.(*pfp.Policy); ok {
 		p.KeepAll(false)
 	}
 }
 
-func (t *Tier) attachAll(ctx context.Context, d *disk, r *scanProgress) (unwanted []entry, err error) {
-	present, err := d.ListShards(ctx)
+func (m *monitor) attachAll(ctx context.Context, r *scanProgress) (unwanted []entry, err error) {
+	present, err := m.disk.ListShards(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -154,17 +154,17 @@ func (t *Tier) attachAll(ctx context.Context, d *disk, r *scanProgress) (unwante
 	}
 	var files int
 	for shard, ok := r.next(); ok; shard, ok = r.next() {
-		if ctx.Err() != nil || d.Offline() {
+		if ctx.Err() != nil || m.disk.Offline() {
 			return unwanted, volume.ErrOffline
 		}
-		names, err := d.ListShard(ctx, shard)
+		names, err := m.disk.ListShard(ctx, shard)
 		if err != nil {
 			return unwanted, err
 		}
 		slices.SortFunc(names, inPlayOrder)
-		unwanted = append(unwanted, t.attachListed(d, names)...)
+		unwanted = append(unwanted, m.store.attachListed(m.disk, names)...)
 		close(r.done[shard])
-		if files += len(names); files >= openFiles {
+		if files += len(names); files >= openAfterFiles {
 			shut(r.underWay)
 		}
 	}
@@ -182,16 +182,16 @@ func (r *scanProgress) next() (uint8, bool) {
 	return uint8(shard), shard >= 0
 }
 
-func (t *Tier) attachListed(d *disk, names []volume.Name) (unwanted []entry) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+func (st *store) attachListed(d *disk, names []volume.Name) (unwanted []entry) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
 	for i, n := range names {
 		d.Charge(n.Footprint())
-		if _, purged := d.purged[n.ID.Title]; purged || d.scan.dropped[n.ID] || !t.attach(entry{n, d}, 0) {
+		if _, purged := d.purged[n.ID.Title]; purged || d.scan.dropped[n.ID] || !st.attachLocked(entry{n, d}, 0) {
 			unwanted = append(unwanted, entry{n, d})
 		}
 		if (i+1)%stride == 0 {
-			t.yield()
+			st.yieldLocked()
 		}
 	}
 	return unwanted

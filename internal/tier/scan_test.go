@@ -25,8 +25,8 @@ func unlisted(t *testing.T, o Options, f func(*Tier, *scanProgress)) {
 		tier.tasks.Wait()
 		d := tier.disks[0]
 		d.TakeOffline(errHung)
-		tier.clear(d)
-		f(tier, tier.beginScan(d))
+		tier.store.clear(d)
+		f(tier, tier.monitors[0].beginScan())
 	})
 }
 
@@ -48,7 +48,7 @@ func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 			if shard, _ := r.next(); shard != volume.ShardOf(last) {
 				t.Errorf("shard %d is next", shard)
 			}
-			must(t, tier.scan(t.Context(), tier.disks[0], r))
+			must(t, tier.monitors[0].scan(t.Context(), r))
 			if !<-served {
 				t.Error("a cached run was a miss")
 			}
@@ -80,7 +80,7 @@ func TestADiskThatIsScanningKeepsItsBudgetAndHearsOfPurges(t *testing.T) {
 				t.Error("a run was stored before the room was known")
 			}
 			tier.Purge(2)
-			must(t, tier.scan(t.Context(), tier.disks[0], r))
+			must(t, tier.monitors[0].scan(t.Context(), r))
 			if wantAll(t, tier, 1); tier.Has(id(2, 0)) || !offer(t, tier, id(3, 0)) {
 				t.Error("the purged title is back, or its room is not")
 			}
@@ -93,11 +93,11 @@ func TestAFileThatIsStoredAgainOutlivesItsOldEntry(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		with(t, oneDisk(t, 2), func(tier *Tier) {
 			offer(t, tier, id(1, 0))
-			tier.mu.Lock()
-			gone := tier.evict([]runs.ID{id(1, 0)})
-			tier.mu.Unlock()
+			tier.store.mu.Lock()
+			gone := tier.store.evictLocked([]runs.ID{id(1, 0)})
+			tier.store.mu.Unlock()
 			offer(t, tier, id(1, 0))
-			if tier.delete(gone...); !hit(t, tier, id(1, 0)) {
+			if tier.store.delete(gone...); !hit(t, tier, id(1, 0)) {
 				t.Error("the new file was unlinked")
 			}
 			wantAccounts(t, tier)
@@ -116,15 +116,15 @@ func TestAListingThatHangsCanBeCancelled(t *testing.T) {
 		d, ended := tier.disks[0], make(chan struct{})
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		tier.mu.Lock() // which keeps it from the second shard
+		tier.store.mu.Lock() // which keeps it from the second shard
 		go func() {
 			defer close(ended)
-			_ = tier.scan(ctx, d, r)
+			_ = tier.monitors[0].scan(ctx, r)
 		}()
 		<-r.done[volume.Shards-1]
 		pipe := filepath.Join(d.Root, "01")
 		err := errors.Join(os.RemoveAll(pipe), syscall.Mkfifo(pipe, 0o600))
-		tier.mu.Unlock()
+		tier.store.mu.Unlock()
 		must(t, err)
 		for <-r.done[0]; !d.CallsPending(); {
 			runtime.Gosched()
@@ -147,15 +147,15 @@ func TestClosingDuringAListingForgetsNoTitlesDemand(t *testing.T) {
 	with(t, disks, func(tier *Tier) { offer(t, tier, id(1, 0)) })
 	unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 		const uncached = 200_000 // as many as the history keeps
-		tier.policy.(*pfp.Policy).KeepAll(true)
+		tier.store.demand.policy.(*pfp.Policy).KeepAll(true)
 		view(tier, 1, 1)
 		for title := range runs.Title(uncached) {
-			tier.policy.Stored(id(title+2, 0), runSize) // which is quicker than a viewing
-			tier.policy.Dropped(id(title+2, 0))
+			tier.store.demand.policy.Stored(id(title+2, 0), runSize) // which is quicker than a viewing
+			tier.store.demand.policy.Dropped(id(title+2, 0))
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
-		if _ = tier.scan(ctx, tier.disks[0], r); tier.policy.Forecast(1) == 0 {
+		if _ = tier.monitors[0].scan(ctx, r); tier.store.demand.policy.Forecast(1) == 0 {
 			t.Error("a title that is on disk was forgotten before the history's last save")
 		}
 	})

@@ -49,7 +49,7 @@ func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
 			d := tier.disks[0]
 			d.Size = 3 * runSize
 			hold(tier, 1)
-			must(t, tier.scan(t.Context(), d, r))
+			must(t, tier.monitors[0].scan(t.Context(), r))
 			if all, _ := tier.Cached(1); all != d.Size || !hit(t, tier, id(1, 0)) {
 				t.Errorf("%d runs of the held title are left; want its first 3", all/runSize)
 			}

@@ -1,23 +1,31 @@
 // Package tier is the disk cache. It keeps each run in a file of its own,
 // within a hard budget of bytes, and asks a policy what to keep once that
 // budget is spent. With several disks, a layout says where each run belongs, and
-// an rebalancer moves it there in the background.
+// a rebalancer moves it there in the background.
 //
 // Nothing here is the only copy of anything, so no method reports a disk's
 // failure to its caller: a run that cannot be read is a miss, and one that
 // cannot be written is not stored.
 //
-// Locking: Tier.mu guards the directory of entries, every disk's accounts, the
-// open files, the holds, the gauge and the policy. No I/O is done under it.
+// A Tier is a store, and the workers that use it in the background: a monitor for
+// each disk, the rebalancer, and the savers of the disk state and the demand history.
+//
+// Locks are taken in this order:
+//
+//  1. store.shrinking, or one file's lock in store.changing
+//  2. store.mu, which guards the directory, demand, openFiles and layout
+//  3. the lock inside a volume.Volume
+//
+// No I/O is done, and the scheduler is never called, under the last two. A method
+// whose name ends in Locked needs store.mu held.
 package tier
 
 import (
-	"container/list"
 	"context"
 	"errors"
 	"log/slog"
+	"path/filepath"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -26,6 +34,7 @@ import (
 	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/sched"
+	"origin/internal/tier/pfp"
 	"origin/internal/tier/place"
 	"origin/internal/tier/policy"
 	"origin/internal/tier/volume"
@@ -54,44 +63,15 @@ type Options struct {
 
 // Tier is the cache on all disks together.
 type Tier struct {
-	disks     []*disk
-	stripe    place.Stripe // nil under replication
-	scheduler *sched.Scheduler
-	log       *slog.Logger
-	metrics   *metrics
-	opened    time.Time
-	scanning  atomic.Int32 // disks
-	shrinking sync.Mutex   // taken before mu
-	maxIdle   int          // files kept open with no reader
+	disks    diskSet
+	store    *store
+	monitors []*monitor
+	state    *stateFile
+	opened   time.Time
 
-	stop  context.CancelFunc
-	tasks sync.WaitGroup
-
+	stop        context.CancelFunc
+	tasks       sync.WaitGroup
 	periodEnded chan struct{}
-	saveDue     chan struct{} // signals a change of holds, or that a disk has missed a purge
-
-	mu       sync.Mutex
-	titles   map[runs.Title]*title
-	idle     list.List       // of *File, the longest unused first
-	files    map[entry]*File // those that are attached and open
-	disowned []*File         // unused, and still to be closed
-	writing  map[*write]struct{}
-	turns    map[entry]chan struct{} // the files that are being written or unlinked
-	holds    map[runs.Title][]runs.Stream
-	policy   policy.Policy
-	unsaved  bool // the policy has learned something since its history was saved
-
-	// heldBefore has the last process's holds, until the disks are enlisted. A disk
-	// may have to shrink before the caller of Open can make them again.
-	heldBefore map[runs.Title]bool
-
-	prefetched map[runs.ID]int64 // archive bytes spent on a run ahead of its first viewer
-
-	viewings  int64 // that the policy has heard of
-	gauge     gauge
-	copied    int64 // the room taken by all copies but each run's first
-	misplaced map[runs.Title]struct{}
-	replan    bool // a period or a scan has ended, or a disk has become pressed
 }
 
 // Open takes over the disks and what earlier processes stored on them. It does
@@ -103,66 +83,62 @@ func Open(o Options) (*Tier, error) {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	t := &Tier{
-		scheduler:  o.Scheduler,
-		log:        o.Log,
-		metrics:    newMetrics(o.Metrics),
-		opened:     time.Now(),
-		maxIdle:    idleFileLimit(),
-		stop:       stop,
-		titles:     map[runs.Title]*title{},
-		files:      map[entry]*File{},
-		writing:    map[*write]struct{}{},
-		turns:      map[entry]chan struct{}{},
-		prefetched: map[runs.ID]int64{},
-		holds:      map[runs.Title][]runs.Stream{},
-		policy:     p,
-		misplaced:  map[runs.Title]struct{}{},
-		gauge:      gauge{known: make([]int, len(o.Disks))},
-
-		periodEnded: make(chan struct{}, 1),
-		saveDue:     make(chan struct{}, 1),
-	}
+	t := &Tier{opened: time.Now(), stop: stop, periodEnded: make(chan struct{}, 1)}
+	metrics, volumeMetrics := newMetrics(o.Metrics), volume.NewMetrics(o.Metrics)
 	var sizes []int64
-	volumeMetrics := volume.NewMetrics(o.Metrics)
 	for number, d := range o.Disks {
 		v := volume.New(d.Path, d.Size, o.Log, volumeMetrics)
 		t.disks = append(t.disks, &disk{Volume: v, number: number, device: d.Device, purged: map[runs.Title]time.Time{}})
 		sizes = append(sizes, d.Size)
-		t.metrics.moved.WithLabelValues(d.Path)
-		t.metrics.scrubbed.WithLabelValues(d.Path)
+		metrics.moved.WithLabelValues(d.Path)
+		metrics.scrubbed.WithLabelValues(d.Path)
 	}
+	var stripe place.Stripe
 	if o.Stripe {
-		t.stripe = place.NewStripe(sizes)
+		stripe = place.NewStripe(sizes)
 	}
-	saveDiskState := t.keepDiskState(o.State)
+	t.store = newStore(t.disks, stripe, p, metrics)
+	t.state = &stateFile{store: t.store, log: o.Log, due: make(chan struct{}, 1)}
+	persistent := o.State != "" && len(t.disks) > 0
+	if persistent {
+		t.state.load(o.State)
+	}
 	var opening errgroup.Group
 	for _, d := range t.disks {
-		opening.Go(func() error { return t.open(d) })
+		m := &monitor{disk: d, store: t.store, scheduler: o.Scheduler, log: o.Log}
+		t.monitors = append(t.monitors, m)
+		opening.Go(m.open)
 	}
 	if err := opening.Wait(); err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
-	t.keepHistory(ctx, o.State)
+	if p, ok := p.(*pfp.Policy); ok && persistent {
+		h := history{t.store, o.Log, p, filepath.Join(o.State, historyFile)}
+		h.load()
+		t.tasks.Go(func() { h.saveUntil(ctx) })
+	}
 	var underWay []chan struct{}
-	t.scanning.Add(1) // so that this is ended even if no disk opened
-	for _, d := range t.disks {
-		if d.lastError == "" {
-			underWay = append(underWay, t.beginScan(d).underWay)
+	t.store.dir.scanning.Add(1) // so that scanEnded is called even if no disk opened
+	for _, m := range t.monitors {
+		if m.lastError == "" {
+			underWay = append(underWay, m.beginScan().underWay)
 		}
 	}
-	t.scanEnded()
-	t.tasks.Go(func() { saveDiskState(ctx) })
-	for _, d := range t.disks {
-		t.tasks.Go(func() { t.watch(ctx, d) })
+	t.store.scanEnded()
+	if persistent {
+		t.tasks.Go(func() { t.state.saveUntil(ctx) })
+	}
+	for _, m := range t.monitors {
+		t.tasks.Go(func() { m.watch(ctx) })
 		if o.Scrub > 0 {
-			t.tasks.Go(func() { t.scrub(ctx, d, o.Scrub) })
+			t.tasks.Go(func() { m.scrub(ctx, o.Scrub) })
 		}
 	}
 	if len(t.disks) > 1 {
-		t.measure()
-		t.tasks.Go(func() { t.measureUntil(ctx) })
-		t.tasks.Go(func() { t.rebalance(ctx) })
+		r := newRebalancer(t.store, o.Scheduler)
+		r.measure()
+		t.tasks.Go(func() { r.measureUntil(ctx) })
+		t.tasks.Go(func() { r.run(ctx) })
 	}
 	t.tasks.Go(func() { t.tidy(ctx, min(o.Period, 5*time.Second)) })
 	awaitAll(ctx, time.Now().Add(openTimeout), underWay)
@@ -173,7 +149,8 @@ func Open(o Options) (*Tier, error) {
 func (t *Tier) Close() error {
 	t.stop()
 	t.tasks.Wait()
-	t.closeIdle(time.Now())
+	t.store.deleting.Wait()
+	t.store.closeIdle(time.Now())
 	var err error
 	for _, d := range t.disks {
 		err = errors.Join(err, d.Close())
@@ -183,17 +160,25 @@ func (t *Tier) Close() error {
 
 // Has reports whether a run is on disk.
 func (t *Tier) Has(id runs.ID) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.disksOf(id) != 0
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	return t.store.dir.disksOf(id) != 0
 }
 
 // tidy ends periods in which no one comes, and closes files that no one reads.
 func (t *Tier) tidy(ctx context.Context, every time.Duration) {
 	for clock.Sleep(ctx, every) == nil {
-		t.mu.Lock()
-		t.advance(time.Now())
-		t.mu.Unlock()
-		t.closeIdle(time.Now().Add(-idleFileTime))
+		t.store.mu.Lock()
+		t.advanceLocked(time.Now())
+		t.store.mu.Unlock()
+		t.store.closeIdle(time.Now().Add(-idleFileTime))
 	}
+}
+
+// Capacity returns the budgets of all disks together.
+func (t *Tier) Capacity() (bytes int64) {
+	for _, d := range t.disks {
+		bytes += d.Size
+	}
+	return bytes
 }

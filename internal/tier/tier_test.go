@@ -158,7 +158,7 @@ func TestFreeSpaceIsUsedAndThenOnlyDemandGetsIn(t *testing.T) {
 func TestConcurrentUseStaysWithinTheBudget(t *testing.T) {
 	disks := append(oneDisk(t, 7), oneDisk(t, 4)...)
 	with(t, disks, func(tier *Tier) {
-		tier.maxIdle = 3
+		tier.store.files.maxIdle = 3
 		var wg sync.WaitGroup
 		for title := range runs.Title(8) {
 			wg.Go(func() {

@@ -3,14 +3,23 @@ package tier
 import (
 	"cmp"
 	"iter"
-	"runtime"
 	"slices"
+	"sync/atomic"
 
 	"origin/internal/runs"
 	"origin/internal/tier/compact"
 	"origin/internal/tier/place"
 	"origin/internal/tier/volume"
 )
+
+// directory records which disks have which runs. store.mu guards it.
+type directory struct {
+	disks    diskSet
+	titles   map[runs.Title]*title
+	writing  map[*pendingWrite]struct{}
+	copied   int64        // the room taken by all copies but each run's first
+	scanning atomic.Int32 // disks whose files are not all recorded yet; may be read without the lock
+}
 
 // title is what the disks hold of one title.
 type title struct {
@@ -43,8 +52,8 @@ type entry struct {
 
 func (e entry) file() volume.File { return e.disk.File(e.Name) }
 
-func (t *Tier) entry(of runs.Stream, s slot) entry {
-	return entry{volume.Name{ID: runs.ID{Stream: of, N: s.n}, Size: int64(s.size), Sum: s.sum}, t.disks[s.disk]}
+func (dir *directory) entry(of runs.Stream, s slot) entry {
+	return entry{volume.Name{ID: runs.ID{Stream: of, N: s.n}, Size: int64(s.size), Sum: s.sum}, dir.disks[s.disk]}
 }
 
 func (t *title) stream(id runs.Stream) *stream {
@@ -80,28 +89,48 @@ func (s *stream) firsts() iter.Seq[slot] {
 	}
 }
 
-// add puts a slot behind those of the run's other copies.
-func (t *title) add(id runs.Stream, c slot) {
-	if t.stream(id) == nil {
-		t.streams = compact.Insert(t.streams, len(t.streams), stream{id: id})
+// add records an entry behind its run's other copies.
+func (dir *directory) add(e entry, verified volume.Stamp) {
+	t := dir.titles[e.ID.Title]
+	if t == nil {
+		t = new(title)
+		dir.titles[e.ID.Title] = t
 	}
-	s := t.stream(id)
-	_, at := s.span(c.n)
-	s.slots = compact.Insert(s.slots, at, c)
+	if t.stream(e.ID.Stream) == nil {
+		t.streams = compact.Insert(t.streams, len(t.streams), stream{id: e.ID.Stream})
+	}
+	s := t.stream(e.ID.Stream)
+	from, to := s.span(e.ID.N)
+	if from < to {
+		dir.copied += e.Footprint()
+	} else {
+		t.bytes += e.Footprint()
+	}
+	s.slots = compact.Insert(s.slots, to, slot{n: e.ID.N, size: uint32(e.Size), sum: e.Sum, verified: verified, disk: uint8(e.disk.number)})
 }
 
-func (t *title) remove(e entry) {
+// remove forgets an attached entry, and reports whether it was its run's last copy.
+func (dir *directory) remove(e entry) (last bool) {
+	t := dir.titles[e.ID.Title]
 	i := slices.IndexFunc(t.streams, func(s stream) bool { return s.id == e.ID.Stream })
 	s := &t.streams[i]
 	from, to := s.span(e.ID.N)
 	if s.slots = compact.Delete(s.slots, from+indexOn(s.slots[from:to], e.disk)); len(s.slots) == 0 {
 		t.streams = compact.Delete(t.streams, i)
 	}
+	if to-from > 1 {
+		dir.copied -= e.Footprint()
+		return false
+	}
+	if t.bytes -= e.Footprint(); len(t.streams) == 0 {
+		delete(dir.titles, e.ID.Title)
+	}
+	return true
 }
 
-// copies returns a run's slots, which are valid until the next attach or detach.
-func (t *Tier) copies(id runs.ID) []slot {
-	s := t.titles[id.Title].stream(id.Stream)
+// copies returns a run's slots, which are valid until the next add or remove.
+func (dir *directory) copies(id runs.ID) []slot {
+	s := dir.titles[id.Title].stream(id.Stream)
 	if s == nil {
 		return nil
 	}
@@ -114,27 +143,27 @@ func indexOn(copies []slot, d *disk) int {
 }
 
 // on returns the entry of a run on a disk, if there is one.
-func (t *Tier) on(id runs.ID, d *disk) (entry, bool) {
-	copies := t.copies(id)
+func (dir *directory) on(id runs.ID, d *disk) (entry, bool) {
+	copies := dir.copies(id)
 	if i := indexOn(copies, d); i >= 0 {
-		return t.entry(id.Stream, copies[i]), true
+		return dir.entry(id.Stream, copies[i]), true
 	}
 	return entry{}, false
 }
 
 // slot returns an entry's slot, or nil if it is not attached.
-func (t *Tier) slot(e entry) *slot {
-	copies := t.copies(e.ID)
-	if i := indexOn(copies, e.disk); i >= 0 && t.entry(e.ID.Stream, copies[i]) == e {
+func (dir *directory) slot(e entry) *slot {
+	copies := dir.copies(e.ID)
+	if i := indexOn(copies, e.disk); i >= 0 && dir.entry(e.ID.Stream, copies[i]) == e {
 		return &copies[i]
 	}
 	return nil
 }
 
 // disksOf returns the disks in service that have a run.
-func (t *Tier) disksOf(id runs.ID) (on place.Set) {
-	for _, s := range t.copies(id) {
-		if !t.disks[s.disk].Offline() {
+func (dir *directory) disksOf(id runs.ID) (on place.Set) {
+	for _, s := range dir.copies(id) {
+		if !dir.disks[s.disk].Offline() {
 			on = on.With(int(s.disk))
 		}
 	}
@@ -142,11 +171,11 @@ func (t *Tier) disksOf(id runs.ID) (on place.Set) {
 }
 
 // lookup returns the copy of a run that should be sent, or a nil slot on a miss.
-func (t *Tier) lookup(id runs.ID) (entry, *slot) {
-	copies := t.copies(id)
+func (dir *directory) lookup(id runs.ID) (entry, *slot) {
+	copies := dir.copies(id)
 	for i, s := range copies {
-		if !t.disks[s.disk].Offline() {
-			return t.entry(id.Stream, s), &copies[i]
+		if !dir.disks[s.disk].Offline() {
+			return dir.entry(id.Stream, s), &copies[i]
 		}
 	}
 	return entry{}, nil
@@ -154,11 +183,11 @@ func (t *Tier) lookup(id runs.ID) (entry, *slot) {
 
 // entries returns those of a title's entries that match, in order of play. A
 // policy adds runs cheaply only in that order, and drops them only in reverse.
-func (t *Tier) entries(id runs.Title, match func(entry) bool) (found []entry) {
-	if title := t.titles[id]; title != nil {
+func (dir *directory) entries(id runs.Title, match func(entry) bool) (found []entry) {
+	if title := dir.titles[id]; title != nil {
 		for _, s := range title.streams {
 			for _, c := range s.slots {
-				if e := t.entry(s.id, c); match(e) {
+				if e := dir.entry(s.id, c); match(e) {
 					found = append(found, e)
 				}
 			}
@@ -170,39 +199,16 @@ func (t *Tier) entries(id runs.Title, match func(entry) bool) (found []entry) {
 	return found
 }
 
+func (dir *directory) entriesOn(id runs.Title, d *disk) []entry {
+	return dir.entries(id, func(e entry) bool { return e.disk == d })
+}
+
 // isFirst reports whether an attached entry is the first of its run's copies.
-func (t *Tier) isFirst(e entry) bool { return indexOn(t.copies(e.ID), e.disk) == 0 }
+func (dir *directory) isFirst(e entry) bool { return indexOn(dir.copies(e.ID), e.disk) == 0 }
 
 func inPlayOrder(a, b volume.Name) int {
 	if a.ID.Title != b.ID.Title {
 		return cmp.Compare(a.ID.Title, b.ID.Title)
 	}
 	return cmp.Or(cmp.Compare(a.ID.N, b.ID.N), cmp.Compare(a.ID.Rendition, b.ID.Rendition))
-}
-
-// stride is about how many runs a long job deals with before it yields the lock.
-const stride = 512
-
-// yield lets viewers have the lock, which the caller holds, for a moment.
-func (t *Tier) yield() {
-	t.mu.Unlock()
-	runtime.Gosched()
-	t.mu.Lock()
-}
-
-// eachTitle calls visit under the lock, which it yields between titles so that
-// viewers do not wait for a walk of the whole cache.
-func (t *Tier) eachTitle(visit func(runs.Title, *title)) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	var work int
-	for id, title := range t.titles {
-		for _, s := range title.streams {
-			work += len(s.slots)
-		}
-		if visit(id, title); work >= stride {
-			t.yield()
-			work = 0
-		}
-	}
 }

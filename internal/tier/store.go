@@ -1,0 +1,179 @@
+package tier
+
+import (
+	"runtime"
+	"slices"
+	"sync"
+
+	"origin/internal/runs"
+	"origin/internal/tier/place"
+	"origin/internal/tier/policy"
+	"origin/internal/tier/volume"
+)
+
+// store keeps the directory, the policy, the open files and the disks' accounts
+// consistent with each other and with the files on disk.
+//
+// An entry leaves in two steps. detachLocked makes it a miss. delete then unlinks
+// it and only afterwards returns its bytes to the budget, so that the files on a
+// disk never add up to more than its size.
+type store struct {
+	disks     diskSet
+	metrics   *metrics
+	changing  fileLocks      // the files that are being written or unlinked
+	deleting  sync.WaitGroup // deletions in the background
+	shrinking sync.Mutex     // one disk shrinks at a time
+
+	// These share a lock so that a hit finds its run and its open file in one step,
+	// and the policy's victims are still there when they are evicted.
+	mu     sync.Mutex
+	dir    directory
+	demand demand
+	files  openFiles
+	layout layout
+}
+
+func newStore(disks diskSet, stripe place.Stripe, p policy.Policy, m *metrics) *store {
+	st := &store{
+		disks:   disks,
+		metrics: m,
+		dir:     directory{disks: disks, titles: map[runs.Title]*title{}, writing: map[*pendingWrite]struct{}{}},
+		demand:  demand{policy: p, holds: map[runs.Title][]runs.Stream{}, prefetched: map[runs.ID]int64{}},
+		files:   openFiles{byEntry: map[entry]*File{}, maxIdle: idleFileLimit()},
+	}
+	st.layout = layout{dir: &st.dir, stripe: stripe, misplaced: map[runs.Title]struct{}{}, gauge: gauge{known: make([]int, len(disks))}}
+	return st
+}
+
+// attachLocked makes a hit of a file that its disk has been charged for. It returns
+// false if the file should be deleted instead.
+func (st *store) attachLocked(e entry, verified volume.Stamp) bool {
+	if same, ok := st.dir.on(e.ID, e.disk); same == e {
+		e.disk.Charge(-e.Footprint()) // the two are one file
+		return true
+	} else if ok || e.disk.Offline() {
+		return false
+	}
+	if len(st.dir.copies(e.ID)) > 0 {
+		st.setHiddenLocked(e.ID, false)
+	} else {
+		st.demand.stored(e.ID, e.Footprint())
+		st.metrics.runs.Inc()
+	}
+	st.dir.add(e, verified)
+	st.metrics.copies.Set(float64(st.dir.copied))
+	st.layout.markMisplaced(e.ID.Title)
+	return true
+}
+
+func (st *store) detachLocked(e entry) {
+	hidden := st.dir.slot(e).hidden
+	st.files.disown(e)
+	if !st.dir.remove(e) {
+		st.metrics.copies.Set(float64(st.dir.copied))
+		return
+	}
+	if !hidden {
+		st.demand.dropped(e.ID)
+	}
+	delete(st.demand.prefetched, e.ID)
+	st.metrics.runs.Dec()
+}
+
+// evictLocked detaches the runs that the policy has given up, but for their copies on
+// disks that are not open to change. Either way the policy is rid of them.
+func (st *store) evictLocked(ids []runs.ID) []entry {
+	var gone []entry
+	for _, id := range ids {
+		for _, s := range slices.Clone(st.dir.copies(id)) {
+			if e := st.dir.entry(id.Stream, s); e.disk.evictable() {
+				st.detachLocked(e)
+				st.metrics.evicted.Add(float64(e.Size))
+				gone = append(gone, e)
+			}
+		}
+		if len(st.dir.copies(id)) > 0 {
+			st.setHiddenLocked(id, true)
+		}
+	}
+	return gone
+}
+
+// detachWhereLocked detaches those of a title's entries that match.
+func (st *store) detachWhereLocked(id runs.Title, match func(entry) bool) []entry {
+	gone := st.dir.entries(id, match)
+	for _, e := range slices.Backward(gone) {
+		st.detachLocked(e)
+	}
+	return gone
+}
+
+// detachStaleLocked detaches the runs of a title that a stream has replaced. They
+// would otherwise be kept for the demand that their successor enjoys.
+func (st *store) detachStaleLocked(s runs.Stream) []entry {
+	title := st.dir.titles[s.Title]
+	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return s.Replaces(old.id) }) {
+		return nil
+	}
+	return st.detachWhereLocked(s.Title, func(e entry) bool { return s.Replaces(e.ID.Stream) })
+}
+
+// setHiddenLocked hides a run from the policy, or shows it again. A run that cannot
+// be evicted for now is hidden, so that the policy goes on to its next victim.
+func (st *store) setHiddenLocked(id runs.ID, hidden bool) {
+	copies := st.dir.copies(id)
+	if len(copies) == 0 || copies[0].hidden == hidden {
+		return
+	}
+	for i, s := range copies {
+		copies[i].hidden = hidden
+		st.disks[s.disk].hides = st.disks[s.disk].hides || hidden
+	}
+	if hidden {
+		st.demand.dropped(id)
+	} else {
+		st.demand.stored(id, Footprint(int64(copies[0].size)))
+	}
+}
+
+// reveal shows the policy all of a disk's runs again.
+func (st *store) reveal(d *disk) {
+	st.mu.Lock()
+	hides := d.hides
+	d.hides = false
+	st.mu.Unlock()
+	if hides {
+		st.eachTitle(func(id runs.Title, _ *title) {
+			for _, e := range st.dir.entriesOn(id, d) {
+				st.setHiddenLocked(e.ID, false)
+			}
+		})
+	}
+}
+
+// stride is about how many runs a long job deals with before it yields the lock.
+const stride = 512
+
+// yieldLocked lets viewers have the lock, which the caller holds, for a moment.
+func (st *store) yieldLocked() {
+	st.mu.Unlock()
+	runtime.Gosched()
+	st.mu.Lock()
+}
+
+// eachTitle calls visit under the lock, which it yields between titles so that
+// viewers do not wait for a walk of the whole cache.
+func (st *store) eachTitle(visit func(runs.Title, *title)) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	var work int
+	for id, title := range st.dir.titles {
+		for _, s := range title.streams {
+			work += len(s.slots)
+		}
+		if visit(id, title); work >= stride {
+			st.yieldLocked()
+			work = 0
+		}
+	}
+}
