@@ -39,6 +39,48 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 	return false
 }
 
+// Wants reports whether an Offer of a run would now be taken.
+func (t *Tier) Wants(id runs.ID, size int64) bool {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	d, _ := t.store.admitLocked(id, Footprint(size))
+	return d != nil
+}
+
+// Admission is what would come of offering a run.
+type Admission int
+
+// The prospects of a run.
+const (
+	Stored    Admission = iota // it is on disk already
+	Fits                       // it would take free space
+	Displaces                  // it would take the place of others
+	Declined                   // the policy prefers what is there
+	Failing                    // every disk is out, or frozen after an error
+	NoDisks
+)
+
+// Prospect tells what an Offer of a run would now do, and stores nothing.
+func (t *Tier) Prospect(id runs.ID, size int64) Admission {
+	if len(t.disks) == 0 {
+		return NoDisks
+	}
+	if t.Has(id) {
+		return Stored
+	}
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	switch d, victims := t.store.admitLocked(id, Footprint(size)); {
+	case len(victims) > 0:
+		return Displaces
+	case d != nil:
+		return Fits
+	case t.disks.writable(0) != 0:
+		return Declined
+	}
+	return Failing
+}
+
 // reserve picks a disk for e and charges it, evicting as the policy allows.
 func (st *store) reserve(e *pendingWrite) bool {
 	for {
@@ -46,7 +88,12 @@ func (st *store) reserve(e *pendingWrite) bool {
 		gone := st.detachStaleLocked(e.ID.Stream)
 		again := len(gone) > 0
 		if !again {
-			gone, again = st.placeOrEvictLocked(e)
+			d, victims := st.admitLocked(e.ID, e.Footprint())
+			if again = len(victims) > 0; again {
+				gone = st.evictLocked(victims)
+			} else if d != nil {
+				st.assignLocked(e, d)
+			}
 		}
 		st.mu.Unlock()
 		if !again || !st.delete(gone...) {
@@ -55,28 +102,10 @@ func (st *store) reserve(e *pendingWrite) bool {
 	}
 }
 
-// placeOrEvictLocked gives e a disk if one has room and the policy agrees. Otherwise
-// it says whether to try again, and returns the victims to delete first.
-func (st *store) placeOrEvictLocked(e *pendingWrite) (gone []entry, again bool) {
-	d, victims := st.admitLocked(e.ID, e.Footprint())
-	if d != nil && len(victims) == 0 {
-		st.assignLocked(e, d)
-	}
-	return st.evictLocked(victims), len(victims) > 0
-}
-
 func (st *store) assignLocked(e *pendingWrite, d *disk) {
 	e.disk = d
 	d.Charge(e.Footprint())
 	st.dir.writing[e] = struct{}{}
-}
-
-// Wants reports whether an Offer of a run would now be taken.
-func (t *Tier) Wants(id runs.ID, size int64) bool {
-	t.store.mu.Lock()
-	defer t.store.mu.Unlock()
-	d, _ := t.store.admitLocked(id, Footprint(size))
-	return d != nil
 }
 
 // admitLocked returns the disk for a run and the runs that should go first, or nil if

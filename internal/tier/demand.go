@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"origin/internal/runs"
+	"origin/internal/tier/forecast"
+	"origin/internal/tier/pfp"
 	"origin/internal/tier/policy"
 )
 
@@ -106,4 +108,63 @@ func (t *Tier) Prefetched(id runs.ID, bytes int64) {
 	if len(t.store.dir.copies(id)) > 0 {
 		t.store.demand.prefetched[id] += bytes
 	}
+}
+
+// Hold has the given streams of a title stored whatever the policy thinks, and
+// never evicted. The title's other streams go back to the policy.
+func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	changed := t.store.dir.entries(title, func(e entry) bool {
+		return t.store.dir.isFirst(e) && !t.store.dir.slot(e).hidden && t.store.demand.held(e.ID) != slices.Contains(streams, e.ID.Stream)
+	})
+	for _, e := range slices.Backward(changed) {
+		t.store.demand.dropped(e.ID)
+	}
+	for _, e := range changed {
+		if t.store.demand.held(e.ID) {
+			t.store.demand.policy.Stored(e.ID, e.Footprint())
+		}
+	}
+	if t.store.demand.holds[title] = streams; len(streams) == 0 {
+		delete(t.store.demand.holds, title)
+	}
+	t.state.saveSoon()
+}
+
+// Cached returns the bytes of a title that are on disk, and how many of those
+// are held.
+func (t *Tier) Cached(title runs.Title) (all, held int64) {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	if t.store.dir.titles[title] == nil {
+		return 0, 0
+	}
+	for _, s := range t.store.dir.titles[title].streams {
+		var own int64
+		for c := range s.firsts() {
+			own += int64(c.size)
+		}
+		if all += own; t.store.demand.held(s.id.Run(0)) {
+			held += own
+		}
+	}
+	return all, held
+}
+
+// Forecast is a title's demand, and what it competes with.
+type Forecast struct {
+	forecast.Summary
+	Threshold float64 // as pfp.Policy.Threshold
+}
+
+// Outlook returns a title's forecast, or false if none is made: under another
+// policy than PFP, or with no disks.
+func (t *Tier) Outlook(title runs.Title) (Forecast, bool) {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	if p, ok := t.store.demand.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
+		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold()}, true
+	}
+	return Forecast{}, false
 }

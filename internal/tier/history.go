@@ -2,8 +2,6 @@ package tier
 
 import (
 	"context"
-	"errors"
-	"io/fs"
 	"log/slog"
 	"os"
 	"time"
@@ -24,14 +22,7 @@ type history struct {
 	path  string
 }
 
-// load restores the history, or else leaves the policy with none.
-func (h history) load() {
-	if err := h.restore(); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		h.log.Warn("cannot read the demand history; starting afresh", "file", h.path, "err", err)
-	}
-}
-
-func (h history) restore() error {
+func (h history) load() error {
 	data, err := os.ReadFile(h.path)
 	if err != nil {
 		return err

@@ -23,6 +23,7 @@ package tier
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"log/slog"
 	"path/filepath"
 	"sync"
@@ -114,7 +115,9 @@ func Open(o Options) (*Tier, error) {
 	}
 	if p, ok := p.(*pfp.Policy); ok && persistent {
 		h := history{t.store, o.Log, p, filepath.Join(o.State, historyFile)}
-		h.load()
+		if err := h.load(); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			o.Log.Warn("cannot read the demand history; starting afresh", "file", h.path, "err", err)
+		}
 		t.tasks.Go(func() { h.saveUntil(ctx) })
 	}
 	var underWay []chan struct{}
