@@ -8,7 +8,7 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// pendingWrite is an entry on its way to a disk. It has none until room is found.
+// pendingWrite is an entry on its way to a disk. Its disk is nil until room is found.
 type pendingWrite struct {
 	entry
 	purged bool
@@ -47,20 +47,20 @@ func (t *Tier) Wants(id runs.ID, size int64) bool {
 	return d != nil
 }
 
-// Admission is what would come of offering a run.
+// Admission is what the cache would do with a run.
 type Admission int
 
-// The prospects of a run.
+// The outcomes of admission.
 const (
 	Stored    Admission = iota // it is on disk already
 	Fits                       // it would take free space
 	Displaces                  // it would take the place of others
 	Declined                   // the policy prefers what is there
-	Failing                    // every disk is out, or frozen after an error
+	Failing                    // every disk is offline, read-only or being scanned
 	NoDisks
 )
 
-// Prospect tells what an Offer of a run would now do, and stores nothing.
+// Prospect is a dry run of Offer: it tells what that would now do, and stores nothing.
 func (t *Tier) Prospect(id runs.ID, size int64) Admission {
 	if len(t.disks) == 0 {
 		return NoDisks
@@ -109,7 +109,7 @@ func (st *store) assignLocked(e *pendingWrite, d *disk) {
 }
 
 // admitLocked returns the disk for a run and the runs that should go first, or nil if
-// the run should not be stored. The layout has no say in that: if the disk where
+// the run should not be stored. The layout does not decide that: if the disk where
 // the run belongs is full, it goes to another for now.
 func (st *store) admitLocked(id runs.ID, footprint int64) (best *disk, victims []runs.ID) {
 	writable := st.disks.writable(footprint)

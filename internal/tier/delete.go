@@ -29,7 +29,7 @@ func (st *store) delete(gone ...entry) bool {
 		if failed[d] {
 			d.undeleted = append(d.undeleted, e)
 		} else {
-			d.Charge(-e.Footprint()) // a disk that is out is counted afresh when it returns
+			d.Charge(-e.Footprint()) // a disk that is offline is counted afresh when it returns
 		}
 		st.mu.Unlock()
 	}
@@ -101,8 +101,7 @@ func (st *store) blame(e entry, err error) {
 	}
 }
 
-// discard drops a bad file, unless someone else has begun to. It is unlinked in
-// the background, as the caller is serving a viewer.
+// discard drops a bad file, unless it has been detached already.
 func (st *store) discard(e entry, cause error) {
 	st.mu.Lock()
 	ours := st.dir.slot(e) != nil
@@ -117,7 +116,7 @@ func (st *store) discard(e entry, cause error) {
 	}
 }
 
-// clear forgets what is on a disk that is out, and touches no file of it.
+// clear forgets what is on a disk that is offline, and touches no file of it.
 func (st *store) clear(d *disk) {
 	st.mu.Lock()
 	gone, empty := d.undeleted, d.Used() == 0

@@ -110,7 +110,7 @@ func (t *Tier) Prefetched(id runs.ID, bytes int64) {
 	}
 }
 
-// Hold has the given streams of a title stored whatever the policy thinks, and
+// Hold has the given streams of a title stored regardless of the policy, and
 // never evicted. The title's other streams go back to the policy.
 func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 	t.store.mu.Lock()

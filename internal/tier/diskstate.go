@@ -19,7 +19,7 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// diskStateFile, in the state folder, holds a ledger as JSON.
+// diskStateFile, in the state folder, holds a savedState as JSON.
 const diskStateFile = "shelf.v1.json"
 
 // savedState is what the next process cannot tell from the disks.
@@ -86,8 +86,8 @@ func (f *stateFile) saveSoon() {
 	}
 }
 
-// awaitSave waits until the ledger should be saved again, and reports false if
-// ctx ends first. A run of changes shares a save.
+// awaitSave waits until the state should be saved again, and reports false if
+// ctx ends first. A burst of changes is saved once.
 func (f *stateFile) awaitSave(ctx context.Context) bool {
 	const least, most = time.Second, 10 * time.Second
 	if clock.Sleep(ctx, least) != nil {
@@ -115,7 +115,7 @@ func (f *stateFile) restore(text []byte, state string) error {
 	}
 	for _, d := range f.store.disks {
 		was := saved.Disks[volume.Absolute(d.Path)]
-		if !volume.Within(state, was.Mount) { // or else the ledger would have gone with the disk
+		if !volume.Within(state, was.Mount) { // or else the state folder is on that disk, which must be mounted
 			d.SetMount(was.Mount)
 		}
 		g.known[d.number] = min(max(was.Streams, 0), mostStreams)

@@ -85,12 +85,12 @@ func TestADiskThatKeepsFailingStaysOfflineLongerEachTime(t *testing.T) {
 }
 
 func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.T) {
-	for name, strike := range map[string]func(*Tier, *disk) error{
-		"its folder is deleted": func(_ *Tier, d *disk) error { return os.RemoveAll(d.Path) },
-		"its folder is replaced": func(_ *Tier, d *disk) error {
+	for name, strike := range map[string]func(*disk) error{
+		"its folder is deleted": func(d *disk) error { return os.RemoveAll(d.Path) },
+		"its folder is replaced": func(d *disk) error {
 			return errors.Join(os.Remove(lockPath(d)), os.WriteFile(lockPath(d), nil, 0o600))
 		},
-		"there is no descriptor to list it with": func(tier *Tier, d *disk) error {
+		"there is no descriptor to list it with": func(d *disk) error {
 			d.TakeOffline(&os.PathError{Op: "open", Path: d.Root, Err: syscall.EMFILE})
 			return nil
 		},
@@ -104,10 +104,10 @@ func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.
 					for n := range runs.Title(12) {
 						synctest.Wait()
 						before := outages(t, registry)
-						must(t, strike(tier, d))
+						must(t, strike(d))
 						time.Sleep(volume.CheckEvery)
 						if synctest.Wait(); outages(t, registry) == before {
-							t.Fatal("it was not taken out")
+							t.Fatal("it was not taken offline")
 						}
 						if out := awaitReturn(d); out > 5*time.Second || !offer(t, tier, id(n+1, 0)) {
 							t.Fatalf("after %d times, it stored nothing for %v", n+1, out)

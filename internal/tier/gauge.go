@@ -13,15 +13,15 @@ import (
 )
 
 const (
-	// nominalRate, 4 Mb/s, is the viewer in which a disk's speed is counted.
+	// nominalRate, 4 Mb/s, is the bitrate of the streams in which a disk's speed is counted.
 	nominalRate = 500_000
 	// nominalStreams stands for a disk's speed while no disk has shown a limit.
 	nominalStreams = 200
 	// mostStreams is more than any disk carries.
 	mostStreams = 1 << 24
 
-	// Titles are placed for the shelf's peak load, but for no less than lightest
-	// of what it can carry, so that they are ready before the crowd comes. Beyond
+	// Titles are placed for the disks' peak load, but for no less than lightest
+	// of what they can carry, so that they are ready before the crowd comes. Beyond
 	// heaviest no placement helps.
 	lightest, heaviest = 0.75, 0.95
 	// pressed is the load on any one disk from which copies may displace titles.
@@ -33,11 +33,11 @@ const (
 // gauge follows how fast the disks are and how much is asked of them.
 type gauge struct {
 	known          []int // the streams that each disk was last seen to carry, or 0
-	resumed        bool  // the peaks cover the time before the start
-	total, busiest peak  // as parts of what can be carried
+	resumed        bool  // the peaks include the time before this process started
+	total, busiest peak  // the load on all disks and on the busiest, as fractions of capacity
 }
 
-// peak is the highest value of late.
+// peak is the highest value within peakMemory.
 type peak struct {
 	Value float64   `json:"value"`
 	At    time.Time `json:"at"`
@@ -85,7 +85,7 @@ func (g *gauge) streams(disk int) int {
 	return cmp.Or(g.known[disk], slices.Max(g.known), nominalStreams)
 }
 
-// load returns the traffic to plan for on a shelf that carries so many streams.
+// load returns the traffic to plan for on disks that carry so many streams.
 func (g *gauge) load(streams int) float64 {
 	return min(max(g.total.Value, lightest), heaviest) * float64(streams)
 }

@@ -31,7 +31,7 @@ func (h history) load() error {
 	if err := past.UnmarshalBinary(data); err != nil {
 		return err
 	}
-	h.pfp.KeepAll(true) // until the disks are enlisted
+	h.pfp.KeepAll(true) // until the disks are scanned
 	h.pfp.Restore(&past)
 	h.store.demand.viewings = past.Viewings()
 	return nil

@@ -72,8 +72,8 @@ func (l *layout) markMisplaced(id runs.Title) {
 	}
 }
 
-// inferPeak stands in for a ledger that was lost: only a disk that was pressed
-// explains more copies than the free room allows.
+// inferPeak estimates the peak load if the saved state was lost. More copies than the
+// free room allows can only have been made while a disk was busy.
 func (l *layout) inferPeak() {
 	if !l.gauge.resumed && l.crowded() {
 		l.gauge.busiest.note(pressed, time.Now())

@@ -23,10 +23,10 @@ type monitor struct {
 	lastError string // why the disk could not be opened or brought back, as last logged
 }
 
-// watch takes a disk out if its folder goes, and brings it back when it works.
+// watch takes the disk offline if its folder goes, and brings it back when it works.
 func (m *monitor) watch(ctx context.Context) {
 	if r := m.disk.scan; r != nil {
-		_ = m.scan(ctx, r) // it takes the disk out, and says why
+		_ = m.scan(ctx, r) // on failure it takes the disk offline and logs why
 	}
 	for clock.Sleep(ctx, volume.CheckEvery) == nil {
 		if !m.disk.Offline() {
@@ -52,8 +52,8 @@ func (m *monitor) check() {
 	m.store.deleteAgain(m.disk)
 }
 
-// revive puts a disk back in service if it has been out long enough, has
-// answered every call, and can store a file and give it back.
+// revive puts the disk back in service if it has been offline long enough, has
+// no call pending, and can store a file and read it back.
 func (m *monitor) revive(ctx context.Context) {
 	if !m.disk.OutageOver() || m.disk.CallsPending() {
 		return
@@ -74,8 +74,8 @@ func (m *monitor) revive(ctx context.Context) {
 	}
 }
 
-// open locks a disk for the first time. If that fails it starts as one
-// that is out, unless the reason is that another process has it.
+// open locks the disk for the first time. If that fails it starts offline, which
+// is an error only if another process has it.
 func (m *monitor) open() error {
 	err := m.disk.Open()
 	if errors.Is(err, volume.ErrInUse) {

@@ -52,7 +52,7 @@ func (r *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole
 func (r *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	r.store.mu.Lock()
 	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
-	// A copy on a frozen disk cannot be dropped, so it stands in for one that is missing.
+	// A copy on a read-only disk cannot be dropped, so it stands in for one that is missing.
 	stuck := (have &^ want &^ r.disks.writable(0)).Len()
 	r.store.mu.Unlock()
 	for j := range (want &^ have).All() {
@@ -164,9 +164,9 @@ func (r *rebalancer) makeRoom(e *pendingWrite, from entry, d *disk) bool {
 	}
 }
 
-// giveWayLocked has the next spare title leave a disk for another title's sake. If some
-// disk has room for it, it is sent there, which takes a while. Otherwise it is
-// detached. again says whether there is any point in calling once more.
+// giveWayLocked frees room on a disk for a title by removing the next spare title.
+// If another disk has room for that one, it is marked to move there later. Otherwise
+// it is detached. again reports whether another call may free more.
 func (r *rebalancer) giveWayLocked(d *disk, to runs.Title) (gone []entry, again bool) {
 	left := r.spare[d.number]
 	if len(left) == 0 {

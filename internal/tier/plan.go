@@ -13,7 +13,7 @@ const (
 	maxPlanned = 10_000
 	// goodEnough is the share of refusals that copies aim for.
 	goodEnough = 0.001
-	// viewingsPerCopy is the evidence that it takes to make a copy.
+	// viewingsPerCopy is how many viewings justify one copy.
 	viewingsPerCopy = 4
 )
 
@@ -92,8 +92,8 @@ func (r *rebalancer) candidates() (titles []candidate) {
 		c := candidate{place.Title{Size: t.bytes, On: r.store.layout.home(t)}, id, r.store.demand.policy.Forecast(id)}
 		titles, sum, viewings = append(titles, c), sum+c.viewings, float64(r.store.demand.viewings)
 	})
-	// One more for each copy keeps a handful of viewings from looking like a trend,
-	// and where the history is lost, takes the placement's word for what is hot.
+	// Each copy counts as one more viewing. So a handful of viewings does not look like
+	// a trend, and if the history is lost, titles with several copies still rank as hot.
 	for i, c := range titles {
 		titles[i].viewings = float64(max(c.On.Len(), 1)) + viewings*c.viewings/cmp.Or(sum, 1)
 	}

@@ -9,9 +9,9 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// A disk can leave at any point of a purge, with files that are being listed,
-// written or deleted. So every disk notes every purge, for the next time that it
-// is listed, and forgets it only after it has been seen in good order.
+// A disk can go offline at any point of a purge, with files that are being listed,
+// written or deleted. So every disk records every purge for its next scan, and
+// forgets it only once it has passed a check with no stray files.
 
 // purgeMemory outlasts any call that was under way at a purge.
 const purgeMemory = time.Minute
@@ -51,8 +51,8 @@ func (ds diskSet) notePurge(title runs.Title, ended time.Time) {
 }
 
 // Drop removes a run that the policy would keep: one that has become another node's,
-// or was stored just after its title's purge. No one asks twice for a held run, so
-// this reaches even a disk that is frozen or enlisting.
+// or was stored just after its title's purge. Callers do not retry, and a held run is
+// never evicted, so this applies even to a disk that is read-only or being scanned.
 func (t *Tier) Drop(id runs.ID) {
 	var gone []entry
 	t.store.mu.Lock()

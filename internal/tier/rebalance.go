@@ -25,7 +25,7 @@ type rebalancer struct {
 	scheduler *sched.Scheduler
 
 	nextPlan, nextRetry time.Time
-	nextLook            time.Time // at whether a plan is due, while moving
+	nextLook            time.Time // when moving next pauses to ask whether a plan is due
 
 	served    place.Set               // the disks in service at the last plan
 	rank      map[runs.Title]int      // of the titles in that plan: 1 for the least wanted, and up
@@ -65,13 +65,13 @@ func (r *rebalancer) planIsDue() bool {
 	return (r.store.layout.replan || r.disks.inService() != r.served || r.store.layout.crowded()) && !time.Now().Before(r.nextPlan)
 }
 
-// interrupted reports whether moving should stop. It lets it go on for a while
-// each time, so that frequent plans do not starve it.
+// interrupted reports whether moving should stop. A plan that is due waits until
+// nextLook, so that frequent plans do not starve the moves.
 func (r *rebalancer) interrupted(ctx context.Context) bool {
 	return ctx.Err() != nil || r.store.dir.scanning.Load() > 0 || time.Now().After(r.nextLook) && r.planIsDue()
 }
 
-// migrateAll works on the unsettled titles, the most wanted first, until they are
+// migrateAll works on the misplaced titles, the most wanted first, until they are
 // done or it is time for a new plan.
 func (r *rebalancer) migrateAll(ctx context.Context) {
 	r.store.mu.Lock()

@@ -89,7 +89,7 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 	for tier.store.dir.scanning.Load() > 0 {
 		time.Sleep(time.Millisecond)
 	}
-	figures["enlisted-ms"], figures["enlisted-cpu-ms"] = millis(time.Since(began)), millis(cpuTime(b)-cpu)
+	figures["scanned-ms"], figures["scanned-cpu-ms"] = millis(time.Since(began)), millis(cpuTime(b)-cpu)
 	figures["start-heap-MB"] = liveHeap() - empty
 
 	tier.stop() // so that the work below is all there is

@@ -22,18 +22,18 @@ const (
 	openAfterFiles, openTimeout = 10_000, time.Second
 )
 
-// scanProgress is the progress of a disk's enlisting.
+// scanProgress tracks which of a disk's shards have been listed.
 type scanProgress struct {
-	wanted   chan uint8                   // has room for every shard
+	wanted   chan uint8                   // the shards that viewers wait for; a send never blocks
 	askedAt  [volume.Shards]time.Time     // under store.mu
 	dropped  map[runs.ID]bool             // before their shard was listed; under store.mu
 	done     [volume.Shards]chan struct{} // closed once the shard's runs are attached
 	underWay chan struct{}                // closed at the end, or after openAfterFiles
 }
 
-// Await returns once what the disks hold of a title is known. That takes no time
-// but just after a disk has come, and at most a second then. Until then its runs
-// may be misses, since no other method waits for a listing.
+// Await returns once what the disks hold of a title is known. It waits only while a
+// disk is being scanned, and for at most a second. No other method waits for a scan,
+// so without this a cached run may be a miss.
 func (t *Tier) Await(ctx context.Context, title runs.Title) {
 	if t.store.dir.scanning.Load() == 0 {
 		return
@@ -84,7 +84,7 @@ func shut(c chan struct{}) {
 	}
 }
 
-// beginScan puts a locked disk in service. enlist must follow.
+// beginScan puts a locked disk in service. scan must follow.
 func (m *monitor) beginScan() *scanProgress {
 	r := &scanProgress{wanted: make(chan uint8, volume.Shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
 	for shard := range r.done {
@@ -99,7 +99,7 @@ func (m *monitor) beginScan() *scanProgress {
 }
 
 // scan attaches the runs that are on a disk, and holds it to its budget. If the
-// disk cannot be listed, it is taken out again.
+// disk cannot be listed, it is taken offline again.
 func (m *monitor) scan(ctx context.Context, r *scanProgress) error {
 	unwanted, err := m.attachAll(ctx, r)
 	if err != nil && ctx.Err() == nil {
@@ -114,7 +114,7 @@ func (m *monitor) scan(ctx context.Context, r *scanProgress) error {
 		m.store.shrink(ctx, m.disk)
 	}
 	m.store.mu.Lock()
-	if ctx.Err() == nil { // or else the ledger would lose the purges that are still to do
+	if ctx.Err() == nil { // or else the saved state would lose the purges that are still to do
 		m.disk.scan = nil
 		m.disk.EndScan()
 	}
@@ -127,8 +127,8 @@ func (m *monitor) scan(ctx context.Context, r *scanProgress) error {
 	return err
 }
 
-// scanEnded counts one disk less as enlisting, and after the last does what takes
-// a knowledge of all runs.
+// scanEnded counts a finished scan. After the last, it does the work that needs
+// a complete directory.
 func (st *store) scanEnded() {
 	st.mu.Lock()
 	defer st.mu.Unlock()

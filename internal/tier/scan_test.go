@@ -17,7 +17,7 @@ import (
 )
 
 // unlisted runs f on a tier whose first disk has just been put in service. The
-// test is its watcher.
+// test is its monitor.
 func unlisted(t *testing.T, o Options, f func(*Tier, *scanProgress)) {
 	t.Helper()
 	withOptions(t, o, func(tier *Tier) {

@@ -80,8 +80,8 @@ func (st *store) detachLocked(e entry) {
 	st.metrics.runs.Dec()
 }
 
-// evictLocked detaches the runs that the policy has given up, but for their copies on
-// disks that are not open to change. Either way the policy is rid of them.
+// evictLocked detaches the runs that the policy has chosen. A copy on a disk that
+// is read-only or being scanned stays, and its run is hidden from the policy instead.
 func (st *store) evictLocked(ids []runs.ID) []entry {
 	var gone []entry
 	for _, id := range ids {
@@ -154,7 +154,7 @@ func (st *store) reveal(d *disk) {
 // stride is about how many runs a long job deals with before it yields the lock.
 const stride = 512
 
-// yieldLocked lets viewers have the lock, which the caller holds, for a moment.
+// yieldLocked releases the lock for a moment, so that viewers can take it.
 func (st *store) yieldLocked() {
 	st.mu.Unlock()
 	runtime.Gosched()

@@ -55,7 +55,7 @@ type Options struct {
 	Policy string // as policy.New takes it
 	Period time.Duration
 	Scrub  time.Duration // in which every file is verified; with 0, none is
-	State  string        // the folder for the demand history and the ledger; with none, they are not kept
+	State  string        // the folder for the demand history and the disk state; with none, they are not saved
 
 	Scheduler *sched.Scheduler // of the disks' devices
 	Log       *slog.Logger
@@ -168,7 +168,7 @@ func (t *Tier) Has(id runs.ID) bool {
 	return t.store.dir.disksOf(id) != 0
 }
 
-// tidy ends periods in which no one comes, and closes files that no one reads.
+// tidy ends the policy's periods while no viewer arrives, and closes idle files.
 func (t *Tier) tidy(ctx context.Context, every time.Duration) {
 	for clock.Sleep(ctx, every) == nil {
 		t.store.mu.Lock()

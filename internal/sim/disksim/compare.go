@@ -14,7 +14,7 @@ import (
 	"origin/internal/tier/place"
 )
 
-// Comparison is a shelf of like disks, with titles of one size.
+// Comparison is a set of identical disks, with titles of one size.
 type Comparison struct {
 	Disks, Slots, Streams int // the last two are for each disk
 	Titles                int

@@ -1,4 +1,4 @@
-// Package disksim sends viewers at random to titles on a shelf of disks, and
+// Package disksim sends viewers at random to titles on a set of disks, and
 // counts those who are refused. The placement is the server's own.
 package disksim
 

@@ -12,7 +12,7 @@ const (
 // changeDetector compares the latest viewings of one kind of title with their
 // forecast. When demand changes at a stroke, as at the start of a scan or when
 // one day's titles replace another's, old scores would mislead for thousands of
-// viewings. A shock lets them go.
+// viewings. So most of each score is dropped when the error is too large for chance.
 type changeDetector struct{ came, expected float64 }
 
 // detectChange is called at each viewing, of whatever kind.

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// State are what a Model knows apart from the Demand of each title.
+// State is what a Model knows apart from the Demand of each title.
 type State struct {
 	Clock              uint64
 	Total              [scales]float64
@@ -21,8 +21,8 @@ func (m *Model) State() State {
 	return st
 }
 
-// Resume returns a Model that goes on from its lessons. It must Adopt each
-// Demand that is carried over with them.
+// Resume returns a Model that goes on from a State. It must Adopt each
+// Demand that is carried over with it.
 func Resume(st *State) Model {
 	m := Model{clock: st.Clock, total: st.Total}
 	for i := range m.kinds {
@@ -41,7 +41,7 @@ func (st *State) Valid() bool {
 	return valid
 }
 
-// Fits reports whether a Demand could have come with these lessons.
+// Fits reports whether a Demand could have come with this State.
 func (st *State) Fits(d *Demand) bool {
 	return d.At <= st.Clock && int(d.Kind) < Kinds && Counts(d.Counts[:]...)
 }

@@ -11,8 +11,8 @@ import (
 const (
 	// maxLead bounds LRU's lead in viewings, each of which halves the trust.
 	maxLead = 6
-	// leastKept is what the deepest distrust leaves of a value. LRU lets every
-	// title go in a scan, and the hot ones must outrank it all the same.
+	// leastKept is the smallest factor by which a value is discounted. LRU evicts
+	// every title in a scan, and the hot ones must outrank it all the same.
 	leastKept = 0.25
 	// maxLag is how many viewings of past wins can excuse later losses.
 	maxLag = 16
@@ -36,11 +36,11 @@ type shadowLRU struct {
 }
 
 // reading is twice the model's clock when a run was last read, as far as that
-// fits, and perhaps bypassed.
+// fits, with the bypassed flag in its lowest bit.
 type reading uint32
 
-// bypassed is set when the policy declines or drops the run. Being absent is not
-// enough to count against it: the run may be pinned, or on its way.
+// bypassed is set when the policy declines or drops the run. Absence alone does not
+// count against the policy: the run may be pinned, or still being written.
 const bypassed reading = 1
 
 func newShadowLRU() shadowLRU {

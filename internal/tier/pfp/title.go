@@ -14,8 +14,8 @@ import (
 const (
 	// maxUncached bounds the titles that are remembered with no run on disk.
 	maxUncached = 200_000
-	// mixKept is what a viewing leaves of the record of which renditions of
-	// its title were watched.
+	// mixKept is the factor by which each viewing decays its title's rendition
+	// mix: the record of which renditions were watched.
 	mixKept = 31.0 / 32
 )
 

@@ -7,7 +7,7 @@ import (
 )
 
 // maxStreams bounds the states that an estimate follows for one disk. A faster
-// shelf is scaled down together with its load, which errs on the safe side.
+// disk set is scaled down together with its load, which errs on the safe side.
 const maxStreams = 256
 
 // Blocking estimates the share of viewers that this very placement refuses, if

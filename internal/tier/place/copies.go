@@ -10,7 +10,7 @@ import (
 // treats traffic as if it could be divided at will, which holds only below that.
 const heaviest = 0.25
 
-// CopyShare is the most of a shelf that copies should take from other titles.
+// CopyShare is the most of all room that copies should take from other titles.
 const CopyShare = 0.2
 
 // Goal says what copies are for, and what they may cost.

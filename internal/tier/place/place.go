@@ -27,7 +27,7 @@ type Title struct {
 	On   Set // the disks that have a copy
 }
 
-// Placement is a placement: disks, and the titles on them. No method changes it.
+// Placement is a set of disks and the titles on them. No method changes it.
 type Placement struct {
 	Disks  []Disk
 	Titles []Title

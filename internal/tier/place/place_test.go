@@ -92,7 +92,7 @@ func TestCopiesAreMadeOnlyAsNeeded(t *testing.T) {
 	}
 	quiet := Placement{large.Disks, Zipf(200, 1, 0.271, 100)}
 	if most := slices.Max(quiet.Copies(goal)); most > 1 {
-		t.Errorf("a title has %d copies on a shelf that refuses no one", most)
+		t.Errorf("a title has %d copies on disks that refuse no one", most)
 	}
 	hit := Placement{large.Disks, []Title{{Size: 1, Load: 100}}}
 	if got := hit.Plan(goal).Blocking(); got > goal.Blocking {

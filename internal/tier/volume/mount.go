@@ -24,8 +24,8 @@ func (v *Volume) SetMount(mount string) {
 
 // unmounted fails if the file system that the folder was on has gone from its
 // mount point, since the cache would then fill the one below. It passes if there
-// is a cache folder there, which someone has moved or made. But a disk that is
-// lost in use does not fall back on what an earlier process left beneath it.
+// is a cache folder there, which the operator has moved or made. A disk that is
+// unmounted while in use does not fall back on a cache that an earlier process left there.
 func (v *Volume) unmounted(mount string, inUse bool) error {
 	root := Resolve(v.Root)
 	if mount == "" || !Within(root, mount) || Within(mountPoint(root), mount) {
