@@ -17,7 +17,7 @@ func streamToWire(n stream.Name) wireStream {
 func streamFromWire(w wireStream) stream.Name {
 	name := stream.Name{Key: w.Key, Version: w.Version, Spec: packager.TSSpec(w.N)}
 	if w.Raw {
-		name.Spec = packager.Spec{Format: packager.Raw}
+		name.Spec.Format, name.Spec.Revision = packager.Raw, 0
 	}
 	return name
 }
