@@ -11,10 +11,10 @@ import (
 	"time"
 )
 
-// Any error other than these two means that the archive could not answer. It
+// Any error other than these two means that the archive could not respond. It
 // says nothing about the object, so a caller should keep what it knows.
 var (
-	// ErrNotFound means that the archive answered, and holds no object by that
+	// ErrNotFound means that the archive responded, and holds no object by that
 	// key. That includes a key that is invalid or leads outside the archive,
 	// a folder, and anything that is not a regular file.
 	ErrNotFound = errors.New("no such object in the archive")
@@ -41,10 +41,10 @@ type Archive interface {
 	// An error comes last, and means that the listing is incomplete.
 	List(ctx context.Context) iter.Seq2[Object, error]
 
-	// Glance returns the objects whose keys start with prefix and have no slash
+	// ListDir returns the objects whose keys start with prefix and have no slash
 	// after it, in order of key. It costs little however large the archive is,
-	// and gives ErrCrowded in place of more than MaxGlance.
-	Glance(ctx context.Context, prefix string) ([]Object, error)
+	// and gives ErrTooMany in place of more than MaxListDir.
+	ListDir(ctx context.Context, prefix string) ([]Object, error)
 
 	// Stat returns the version that key holds now.
 	Stat(ctx context.Context, key string) (Object, error)

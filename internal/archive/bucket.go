@@ -19,7 +19,7 @@ type bucket struct {
 	name    string
 	prefix  string // empty, or ending in a slash
 	client  *client
-	writer  *client // with the patience that writes need
+	writer  *client // with the longer timeouts that writes need
 	metrics *metrics
 }
 
@@ -38,7 +38,7 @@ func openBucket(o Options) (Writable, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.FirstByteTimeout, o.ProgressTimeout = writePatience, writePatience
+	o.FirstByteTimeout, o.ProgressTimeout = writeTimeout, writeTimeout
 	w, err := newClient(o)
 	if err != nil {
 		return nil, err
@@ -72,8 +72,8 @@ func (b *bucket) Stat(ctx context.Context, key string) (Object, error) {
 	return describeObject(key, info), nil
 }
 
-// explainHead finds out why a HEAD was refused. The answer to a HEAD has no
-// body, so a missing key and a missing bucket are the same bare 404. The answer
+// explainHead finds out why a HEAD was refused. The response to a HEAD has no
+// body, so a missing key and a missing bucket are the same bare 404. The response
 // to a GET says which it is.
 func (b *bucket) explainHead(ctx context.Context, s3 *minio.Core, key string, headErr error) error {
 	if status := minio.ToErrorResponse(headErr).StatusCode; status/100 != 4 || transient(status) {

@@ -103,11 +103,11 @@ func (r *objectReader) get(s3 *minio.Core) error {
 	return nil
 }
 
-// verify checks that an answer holds the version and the range asked for. Not
+// verify checks that a response holds the version and the range asked for. Not
 // every server honours If-Match and Range, and none knows a stand-in ETag.
 func (r *objectReader) verify(info minio.ObjectInfo, contentRange string) error {
 	span, size := parseContentRange(contentRange, info.Size)
-	if size < 0 { // the answer does not say
+	if size < 0 { // the response does not say
 		size = r.obj.Size
 	}
 	if size != r.obj.Size || etagOf(info.ETag, size, info.LastModified) != r.obj.ETag {
@@ -124,7 +124,7 @@ func (r *objectReader) verify(info minio.ObjectInfo, contentRange string) error 
 }
 
 // parseContentRange splits "bytes 0-9/100" into the span "0-9" and the object's
-// size, which is negative if unknown. An answer without the header is the whole
+// size, which is negative if unknown. A response without the header is the whole
 // object, and has no span.
 func parseContentRange(header string, contentLength int64) (span string, size int64) {
 	if header == "" {

@@ -26,11 +26,11 @@ const (
 	partsAtOnce = 4
 	maxObject   = 5 << 40
 
-	// writePatience bounds one request of a write. No player is waiting, a part
+	// writeTimeout bounds one request of a write. No player is waiting, a part
 	// may go up a slow line, and some servers copy every part to join them.
-	writePatience = 10 * time.Minute
-	// abortPatience bounds the clearing up after a Put that has failed.
-	abortPatience = 10 * time.Second
+	writeTimeout = 10 * time.Minute
+	// abortTimeout bounds the clearing up after a Put that has failed.
+	abortTimeout = 10 * time.Second
 )
 
 func (b *bucket) Put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
@@ -195,7 +195,7 @@ func etagOfParts(parts []minio.CompletePart) string {
 
 // abort frees the parts, which a bucket would otherwise keep and charge for.
 func (u *upload) abort(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), abortPatience)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), abortTimeout)
 	defer cancel()
 	err := u.write(ctx, opDelete, func(ctx context.Context, s3 *minio.Core) error {
 		return s3.AbortMultipartUpload(ctx, u.name, u.key, u.id)
@@ -223,7 +223,7 @@ func (b *bucket) Delete(ctx context.Context, key string) error {
 func (b *bucket) write(ctx context.Context, op operation, request func(context.Context, *minio.Core) error) error {
 	ctx, retry := b.begin(ctx, op)
 	err := retry.run(ctx, b.writer, func(s3 *minio.Core) error {
-		attempt, cancel := context.WithTimeout(ctx, writePatience)
+		attempt, cancel := context.WithTimeout(ctx, writeTimeout)
 		defer cancel()
 		return request(attempt, s3)
 	})

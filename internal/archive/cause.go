@@ -29,8 +29,8 @@ type causedError struct {
 func (e causedError) Error() string { return e.err.Error() }
 func (e causedError) Unwrap() error { return e.err }
 
-// isAnswer reports whether an error tells what the archive holds, and so is no failure.
-func isAnswer(err error) bool { return errors.Is(err, ErrNotFound) || errors.Is(err, ErrCrowded) }
+// isDefinitive reports whether an error tells what the archive holds, and so is no failure.
+func isDefinitive(err error) bool { return errors.Is(err, ErrNotFound) || errors.Is(err, ErrTooMany) }
 
 func causeOf(err error) cause {
 	if e, ok := errors.AsType[causedError](err); ok {

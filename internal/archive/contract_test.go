@@ -31,7 +31,7 @@ var contract = map[string]func(*testing.T, fixture){
 	"a listing crosses pages":             testLongListing,
 	"a listing can be left":               testLeavingListing,
 	"a cancelled listing fails":           testCancelledListing,
-	"Glance sees one folder":              testGlance,
+	"ListDir sees one folder":             testListDir,
 	"Read gives exactly the range":        testRanges,
 	"a replaced object is refused":        testReplacement,
 	"a read never mixes versions":         testReplacementInMidRead,
@@ -136,13 +136,13 @@ func testLongListing(t *testing.T, f fixture) {
 		f.put(keys[i], nil)
 	}
 	f.wantKeys(t, keys...)
-	defer f.wantMetric(t, 0, "origin_archive_errors_total") // a crowd is an answer
-	if _, err := f.Glance(t.Context(), "film"); !errors.Is(err, archive.ErrCrowded) {
-		t.Errorf("a glance at them all gives %v, want ErrCrowded", err)
+	defer f.wantMetric(t, 0, "origin_archive_errors_total") // too many names is not a failure
+	if _, err := f.ListDir(t.Context(), "film"); !errors.Is(err, archive.ErrTooMany) {
+		t.Errorf("ListDir of them all gives %v, want ErrTooMany", err)
 	}
 }
 
-func testGlance(t *testing.T, f fixture) {
+func testListDir(t *testing.T, f fixture) {
 	for _, key := range []string{"a +.ts", "a +.en.srt", "a +.d/deep.ts", "ab.ts", "f/1.ts", "f/2.ts", "f/g/3.ts"} {
 		f.put(key, []byte(key))
 	}
@@ -154,7 +154,7 @@ func testGlance(t *testing.T, f fixture) {
 		for _, key := range keys {
 			want = append(want, f.mustStat(t, key))
 		}
-		if got, err := f.Glance(t.Context(), prefix); err != nil || !slices.Equal(got, want) {
+		if got, err := f.ListDir(t.Context(), prefix); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q: got %v and %v, want %v", prefix, got, err, want)
 		}
 	}

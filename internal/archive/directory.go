@@ -45,9 +45,9 @@ func (d *directory) root(ctx context.Context) (*os.Root, error) {
 }
 
 func (d *directory) Stat(ctx context.Context, key string) (Object, error) {
-	answered := d.metrics.request(opStat)
+	responded := d.metrics.request(opStat)
 	obj, err := d.stat(ctx, key)
-	answered()
+	responded()
 	if err != nil {
 		d.metrics.failure(ctx, opStat, err)
 		return Object{}, opStat.failed(key, err)

@@ -25,9 +25,9 @@ func (d *directory) List(ctx context.Context) iter.Seq2[Object, error] {
 }
 
 func (d *directory) list(ctx context.Context, yield func(Object, error) bool) error {
-	answered := d.metrics.request(opList)
+	responded := d.metrics.request(opList)
 	root, err := d.root(ctx)
-	answered()
+	responded()
 	if err != nil {
 		return err
 	}

@@ -12,9 +12,9 @@ func (d *directory) Read(ctx context.Context, obj Object, offset, length int64) 
 		return nil, opRead.failed(obj.Key, err)
 	}
 	r := &fileReader{ctx: ctx, metrics: d.metrics, obj: obj, offset: offset, end: offset + length}
-	answered := d.metrics.request(opRead)
+	responded := d.metrics.request(opRead)
 	err := r.open(d)
-	answered()
+	responded()
 	if err != nil {
 		return nil, r.fail(err)
 	}

@@ -73,13 +73,13 @@ func TestVanishedDirectoryIsAnOutage(t *testing.T) {
 	a.wantKeys(t, "back.ts")
 }
 
-func TestAGlanceThatFailsIsCounted(t *testing.T) {
+func TestAListDirThatFailsIsCounted(t *testing.T) {
 	dir := t.TempDir()
 	a := open(t, archive.Options{URL: dir})
-	_, err := a.Glance(t.Context(), "no/such/folder/")
+	_, err := a.ListDir(t.Context(), "no/such/folder/")
 	must(t, err)
 	must(t, os.Remove(dir))
-	_, err = a.Glance(t.Context(), "film.")
+	_, err = a.ListDir(t.Context(), "film.")
 	wantFailure(t, err, "archive.url")
 	a.wantMetric(t, 1, "origin_archive_errors_total", "list")
 }

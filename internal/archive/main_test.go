@@ -115,7 +115,7 @@ func (s subject) wantNotFound(t *testing.T, key string) {
 }
 
 // wantOutage checks that every operation fails with advice, and that none
-// could be taken for an answer about the object.
+// could be taken for a response about the object.
 func (s subject) wantOutage(t *testing.T, advice string) {
 	t.Helper()
 	_, listErr := s.list(t)

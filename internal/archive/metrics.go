@@ -64,16 +64,16 @@ func newMetrics(r prometheus.Registerer) *metrics {
 	return m
 }
 
-// request counts a request, and returns a function to call when its answer begins.
-func (m *metrics) request(op operation) (answered func()) {
+// request counts a request, and returns a function to call when its response begins.
+func (m *metrics) request(op operation) (responded func()) {
 	m.requests.WithLabelValues(string(op)).Inc()
 	start := time.Now()
 	return func() { m.firstByte.WithLabelValues(string(op)).Observe(time.Since(start).Seconds()) }
 }
 
-// failure counts err, unless it is a plain answer or the caller gave up.
+// failure counts err, unless it is a definitive response or the caller gave up.
 func (m *metrics) failure(ctx context.Context, op operation, err error) {
-	if ctx.Err() == nil && !isAnswer(err) {
+	if ctx.Err() == nil && !isDefinitive(err) {
 		m.errors.WithLabelValues(string(op), string(causeOf(err))).Inc()
 	}
 }

@@ -15,7 +15,7 @@ type Options struct {
 	// URL is a directory, or s3://bucket/prefix. Neither is percent-encoded.
 	URL string
 	// MustExist keeps a missing directory from being created. It then counts as
-	// an archive that cannot answer, not as an empty one.
+	// an archive that cannot respond, not as an empty one.
 	MustExist bool
 	// Endpoint is the S3 server, such as http://127.0.0.1:9000. Empty means AWS.
 	Endpoint string
@@ -28,7 +28,7 @@ type Options struct {
 
 	// ConnectTimeout bounds dialling, and then the TLS handshake. Zero means 3 s.
 	ConnectTimeout time.Duration
-	// FirstByteTimeout bounds the wait for an answer's headers. Zero means 5 s.
+	// FirstByteTimeout bounds the wait for a response's headers. Zero means 5 s.
 	FirstByteTimeout time.Duration
 	// ProgressTimeout bounds each wait for more of a body. Zero means 5 s.
 	ProgressTimeout time.Duration

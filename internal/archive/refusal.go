@@ -21,7 +21,7 @@ func translateRefusal(err error, region string) error {
 	advise := func(c cause, advice string) error {
 		return causedError{c, fmt.Errorf("the S3 server answered %s; %s", summarize(refusal), advice)}
 	}
-	// minio-go makes a code up for an answer without one, such as a proxy's 404 page.
+	// minio-go makes a code up for a response without one, such as a proxy's 404 page.
 	fromS3 := refusal.XMLName.Local == "Error"
 
 	switch status, code := refusal.StatusCode, refusal.Code; {

@@ -45,7 +45,7 @@ func (r *retrier) after(ctx context.Context, err error) error {
 		return ctx.Err()
 	}
 	r.metrics.failure(ctx, r.op, err)
-	if c := causeOf(err); isAnswer(err) || (c != causeTimeout && c != causeUnavailable) {
+	if c := causeOf(err); isDefinitive(err) || (c != causeTimeout && c != causeUnavailable) {
 		return err
 	}
 	if r.failures++; r.failures == maxAttempts {

@@ -38,9 +38,9 @@ func newTransport(o Options) *transport {
 }
 
 func (t *transport) RoundTrip(req *http.Request) (*http.Response, error) {
-	answered := func() {}
+	responded := func() {}
 	if m, ok := req.Context().Value(meterKey{}).(meter); ok {
-		answered = m.metrics.request(m.op)
+		responded = m.metrics.request(m.op)
 	}
 	ctx, cancel := context.WithCancelCause(req.Context())
 	resp, err := t.Transport.RoundTrip(req.WithContext(ctx))
@@ -48,7 +48,7 @@ func (t *transport) RoundTrip(req *http.Request) (*http.Response, error) {
 		cancel(nil)
 		return nil, err
 	}
-	answered()
+	responded()
 	resp.Body = watch(resp.Body, t.progressTimeout, cancel)
 
 	if resp.StatusCode == http.StatusOK && req.URL.Query().Has("list-type") {

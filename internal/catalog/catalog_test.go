@@ -27,7 +27,7 @@ import (
 type oneFilm struct {
 	content   []byte
 	etag      atomic.Int64
-	subtitles atomic.Pointer[string] // of film.srt, which only a glance shows
+	subtitles atomic.Pointer[string] // of film.srt, which only ListDir shows
 	reads     atomic.Int64
 }
 
@@ -52,7 +52,7 @@ func (a *oneFilm) List(ctx context.Context) iter.Seq2[archive.Object, error] {
 	}
 }
 
-func (a *oneFilm) Glance(_ context.Context, prefix string) ([]archive.Object, error) {
+func (a *oneFilm) ListDir(_ context.Context, prefix string) ([]archive.Object, error) {
 	if text := a.subtitles.Load(); text != nil && prefix == "film." {
 		return []archive.Object{{Key: "film.srt", Size: int64(len(*text)), ETag: *text}}, nil
 	}

@@ -86,7 +86,7 @@ func (l *library) List(ctx context.Context) iter.Seq2[archive.Object, error] {
 	}
 }
 
-func (*library) Glance(context.Context, string) ([]archive.Object, error) { return nil, nil }
+func (*library) ListDir(context.Context, string) ([]archive.Object, error) { return nil, nil }
 
 func (l *library) Read(ctx context.Context, o archive.Object, offset, length int64) (io.ReadCloser, error) {
 	err := clock.Sleep(ctx, 50*time.Millisecond)

@@ -12,7 +12,7 @@ import (
 // and read, before it goes on with those that are known.
 const surveyPatience = 2 * time.Second
 
-// A lineup is what belongs together under a key, as a glance at the archive has
+// A lineup is what belongs together under a key, as a folder scan has
 // shown it. It is kept apart from the indexes, so that a change to one file
 // leaves the others alone. Apart from checked it is immutable.
 type lineup struct {

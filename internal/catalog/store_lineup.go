@@ -69,7 +69,7 @@ func (s *store) putLadder(folder string, r *Record) error {
 // videos returns up to limit keys of the titles directly in a folder, of those
 // that look like media.
 func (s *store) videos(folder string, limit int) (keys []string) {
-	s.glance(folderKey(folder), func(key string) bool {
+	s.listDir(folderKey(folder), func(key string) bool {
 		if looksLikeMedia(key) {
 			keys = append(keys, key)
 		}
@@ -80,7 +80,7 @@ func (s *store) videos(folder string, limit int) (keys []string) {
 
 // withStem returns the keys of the titles that are a stem and an extension.
 func (s *store) withStem(stem string) (keys []string) {
-	s.glance(stem+".", func(key string) bool {
+	s.listDir(stem+".", func(key string) bool {
 		if !strings.Contains(key[len(stem)+1:], ".") && looksLikeMedia(key) {
 			keys = append(keys, key)
 		}
@@ -89,13 +89,13 @@ func (s *store) withStem(stem string) (keys []string) {
 	return keys
 }
 
-// glance is to the records what archive.Glance is to objects. It stops early if
+// listDir is to the records what archive.ListDir is to objects. It stops early if
 // visit returns false, or among too many names.
-func (s *store) glance(prefix string, visit func(key string) bool) {
+func (s *store) listDir(prefix string, visit func(key string) bool) {
 	_ = s.db.view(func(tx *bbolt.Tx) error {
 		cursor := tx.Bucket(recordsBucket).Cursor()
 		k, _ := cursor.Seek([]byte(prefix))
-		for names := 0; names < archive.MaxGlance && bytes.HasPrefix(k, []byte(prefix)); names++ {
+		for names := 0; names < archive.MaxListDir && bytes.HasPrefix(k, []byte(prefix)); names++ {
 			if slash := bytes.IndexByte(k[len(prefix):], '/'); slash >= 0 {
 				k, _ = cursor.Seek(append(bytes.Clone(k[:len(prefix)+slash]), '/'+1)) // past that folder
 			} else if visit(string(k)) {

@@ -69,7 +69,7 @@ func (c *Catalog) findBeside(ctx context.Context, l *lineup) ([]sidecarFile, err
 // findInside fills in a folder's videos, and returns the sidecars that lie among
 // them or are named for the folder.
 func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, error) {
-	objects, err := c.glance(ctx, l.key)
+	objects, err := c.listDir(ctx, l.key)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, err
 // sidecarsOf returns the subtitle files whose keys start with a stem and a dot,
 // but for those of a title with a longer stem: "a.2.en.srt" goes with "a.2.mp4".
 func (c *Catalog) sidecarsOf(ctx context.Context, stem string) (files []sidecarFile, err error) {
-	objects, err := c.glance(ctx, stem+".")
+	objects, err := c.listDir(ctx, stem+".")
 	for _, o := range objects {
 		claims := func(rival archive.Object) bool {
 			s := stemOf(rival.Key)
@@ -126,14 +126,14 @@ func (c *Catalog) ladderClaims(key, stem string) bool {
 	return false
 }
 
-// glance takes a crowd of names for none, as no title has that many files.
-func (c *Catalog) glance(ctx context.Context, prefix string) ([]archive.Object, error) {
+// listDir takes a crowd of names for none, as no title has that many files.
+func (c *Catalog) listDir(ctx context.Context, prefix string) ([]archive.Object, error) {
 	if err := c.checkers.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
 	defer c.checkers.Release(1)
-	objects, err := c.archive.Glance(ctx, prefix)
-	if errors.Is(err, archive.ErrCrowded) {
+	objects, err := c.archive.ListDir(ctx, prefix)
+	if errors.Is(err, archive.ErrTooMany) {
 		return nil, nil
 	}
 	return objects, err

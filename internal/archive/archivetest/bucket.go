@@ -107,10 +107,10 @@ func (b *Bucket) Delete(key string) {
 	b.sorted = nil
 }
 
-// SetLatency delays the start of every answer.
+// SetLatency delays the start of every response.
 func (b *Bucket) SetLatency(d time.Duration) { b.SetLatencyRange(d, d, 0) }
 
-// SetLatencyRange delays the start of each answer by a time drawn evenly from
+// SetLatencyRange delays the start of each response by a time drawn evenly from
 // least to most. The same seed gives the same delays, in order of arrival.
 func (b *Bucket) SetLatencyRange(least, most time.Duration, seed uint64) {
 	b.mu.Lock()
@@ -119,21 +119,21 @@ func (b *Bucket) SetLatencyRange(least, most time.Duration, seed uint64) {
 }
 
 // SetSkew puts the bucket's clock ahead, or if d is negative behind. That shows
-// in the Date of its answers, and in the times of the objects put from now on.
+// in the Date of its responses, and in the times of the objects put from now on.
 func (b *Bucket) SetSkew(d time.Duration) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.skew = d
 }
 
-// SetBandwidth limits all answers together. Zero lifts the limit.
+// SetBandwidth limits all responses together. Zero lifts the limit.
 func (b *Bucket) SetBandwidth(bytesPerSecond int64) { b.link.setRate(bytesPerSecond) }
 
 // SetBurst makes the shared link a token bucket, as a traffic shaper is: it saves
 // up to so many bytes of unused bandwidth, and sends those with no delay.
 func (b *Bucket) SetBurst(size int64) { b.link.setBurst(size) }
 
-// SetConnectionBandwidth limits each answer that starts from now on, and so each
+// SetConnectionBandwidth limits each response that starts from now on, and so each
 // HTTP/1.1 connection. Zero lifts the limit.
 func (b *Bucket) SetConnectionBandwidth(bytesPerSecond int64) {
 	b.mu.Lock()
@@ -141,7 +141,7 @@ func (b *Bucket) SetConnectionBandwidth(bytesPerSecond int64) {
 	b.connectionRate = bytesPerSecond
 }
 
-// ServeHTTP logs a request, delays it, and answers it through the next fault.
+// ServeHTTP logs a request, delays it, and responds through the next fault.
 func (b *Bucket) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	b.mu.Lock()
 	entry := newLogEntry(r)
@@ -155,10 +155,10 @@ func (b *Bucket) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	paced := &pacedWriter{ResponseWriter: w, ctx: r.Context(), shared: &b.link, connection: connection, began: time.Now(), sent: &entry.sent}
-	fault(paced, r.Clone(r.Context()), http.HandlerFunc(b.answer))
+	fault(paced, r.Clone(r.Context()), http.HandlerFunc(b.respond))
 }
 
-func (b *Bucket) answer(w http.ResponseWriter, r *http.Request) {
+func (b *Bucket) respond(w http.ResponseWriter, r *http.Request) {
 	switch name, key := splitPath(r); {
 	case name != BucketName:
 		writeError(w, http.StatusNotFound, "NoSuchBucket")

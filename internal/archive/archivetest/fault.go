@@ -5,8 +5,8 @@ import (
 	"net/http"
 )
 
-// A Fault answers a request in place of a [Bucket]. It may change the request
-// or the writer, and call on the bucket's proper answer.
+// A Fault responds to a request in place of a [Bucket]. It may change the request
+// or the writer, and call on the bucket's proper response.
 type Fault func(w http.ResponseWriter, r *http.Request, proper http.Handler)
 
 // Script queues faults, one for each of the next requests.
@@ -40,18 +40,18 @@ func (b *Bucket) nextFault() Fault {
 // Behave is no fault. It fills a place in a script.
 func Behave(w http.ResponseWriter, r *http.Request, proper http.Handler) { proper.ServeHTTP(w, r) }
 
-// HangUp closes the connection without an answer.
+// HangUp closes the connection without a response.
 func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
 
 // Hang says nothing until the client gives up.
 func Hang(_ http.ResponseWriter, r *http.Request, _ http.Handler) { <-r.Context().Done() }
 
-// Refuse answers with an S3 error, such as 503 SlowDown.
+// Refuse responds with an S3 error, such as 503 SlowDown.
 func Refuse(status int, code string) Fault {
 	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { writeError(w, status, code) }
 }
 
-// Ignore answers as if the request lacked a header, such as Range or If-Match.
+// Ignore responds as if the request lacked a header, such as Range or If-Match.
 func Ignore(header string) Fault {
 	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
 		r.Header.Del(header)

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// A latency is the range of times to an answer's first byte. Its owner locks it.
+// A latency is the range of times to a response's first byte. Its owner locks it.
 type latency struct {
 	least, most time.Duration
 	random      *rand.Rand

@@ -14,7 +14,7 @@ import (
 // a link that forgot each such delay would fall well short of its rate.
 const catchUp = 20 * time.Millisecond
 
-// A link is bandwidth that its answers share, first come, first served.
+// A link is bandwidth that its responses share, first come, first served.
 type link struct {
 	mu    sync.Mutex
 	rate  int64     // bytes a second, or zero for no limit
@@ -35,7 +35,7 @@ func (l *link) setBurst(size int64) {
 }
 
 // book returns how long to wait until n more bytes have crossed the link, for
-// an answer that began at the given time.
+// a response that began at the given time.
 func (l *link) book(n int, began time.Time) time.Duration {
 	l.mu.Lock()
 	defer l.mu.Unlock()

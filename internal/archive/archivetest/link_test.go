@@ -11,7 +11,7 @@ import (
 )
 
 // The benchmarks' figures rest on this arithmetic.
-func TestAnswersShareTheLinkAfterTheLatency(t *testing.T) {
+func TestResponsesShareTheLinkAfterTheLatency(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var b Bucket
 		b.Put("film.ts", make([]byte, 1_000_000))

@@ -47,7 +47,7 @@ func (b *Bucket) Requests() []Request {
 // Counts sums up [Bucket.Requests]. Requests that failed count too.
 type Counts struct {
 	Lists, Stats, Reads int
-	Bytes               int64 // sent in answer to reads
+	Bytes               int64 // sent in response to reads
 }
 
 // Counts returns the totals since [Bucket.ResetCounts].

@@ -11,20 +11,20 @@ import (
 	"github.com/minio/minio-go/v7"
 )
 
-// MaxGlance is how many objects and folders a Glance takes in: one page of S3's.
-const MaxGlance = 1000
+// MaxListDir is how many objects and folders a ListDir takes in: one page of S3's.
+const MaxListDir = 1000
 
-// ErrCrowded means that more than MaxGlance names start with a prefix.
-var ErrCrowded = errors.New("the folder holds too many such names")
+// ErrTooMany means that more than MaxListDir names start with a prefix.
+var ErrTooMany = errors.New("the folder holds too many such names")
 
-func (b *bucket) Glance(ctx context.Context, prefix string) ([]Object, error) {
+func (b *bucket) ListDir(ctx context.Context, prefix string) ([]Object, error) {
 	if !b.holds(prefix + "x") {
 		return nil, nil
 	}
 	ctx, retry := b.begin(ctx, opList)
 	var objects []Object
 	err := retry.run(ctx, b.client, func(s3 *minio.Core) (err error) {
-		objects, err = b.glance(ctx, s3, prefix)
+		objects, err = b.listDir(ctx, s3, prefix)
 		return err
 	})
 	if err != nil {
@@ -33,14 +33,14 @@ func (b *bucket) Glance(ctx context.Context, prefix string) ([]Object, error) {
 	return objects, nil
 }
 
-func (b *bucket) glance(ctx context.Context, s3 *minio.Core, prefix string) (objects []Object, err error) {
+func (b *bucket) listDir(ctx context.Context, s3 *minio.Core, prefix string) (objects []Object, err error) {
 	names := 0
 	for info := range s3.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: b.prefix + prefix, FetchOwner: new(false)}) {
 		if info.Err != nil {
 			return nil, info.Err
 		}
-		if names++; names > MaxGlance {
-			return nil, ErrCrowded
+		if names++; names > MaxListDir {
+			return nil, ErrTooMany
 		}
 		key := strings.TrimPrefix(info.Key, b.prefix)
 		if rest, ok := strings.CutPrefix(key, prefix); ok && b.holds(key) && !strings.Contains(rest, "/") {
@@ -50,11 +50,11 @@ func (b *bucket) glance(ctx context.Context, s3 *minio.Core, prefix string) (obj
 	return sortedByKey(objects), ctx.Err() // minio-go ends a cancelled listing as if it were complete
 }
 
-func (d *directory) Glance(ctx context.Context, prefix string) ([]Object, error) {
+func (d *directory) ListDir(ctx context.Context, prefix string) ([]Object, error) {
 	if !d.holds(prefix + "x") {
 		return nil, nil
 	}
-	objects, err := d.glance(ctx, prefix)
+	objects, err := d.listDir(ctx, prefix)
 	if err != nil {
 		d.metrics.failure(ctx, opList, err)
 		return nil, opList.failed(prefix, err)
@@ -62,10 +62,10 @@ func (d *directory) Glance(ctx context.Context, prefix string) ([]Object, error)
 	return objects, nil
 }
 
-func (d *directory) glance(ctx context.Context, prefix string) (objects []Object, _ error) {
-	answered := d.metrics.request(opList)
+func (d *directory) listDir(ctx context.Context, prefix string) (objects []Object, _ error) {
+	responded := d.metrics.request(opList)
 	keys, err := d.keysFrom(ctx, prefix)
-	answered()
+	responded()
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return nil, err
 	}
@@ -101,8 +101,8 @@ func (d *directory) keysFrom(ctx context.Context, prefix string) (keys []string,
 			}
 		}
 		switch {
-		case len(keys) > MaxGlance:
-			return nil, ErrCrowded
+		case len(keys) > MaxListDir:
+			return nil, ErrTooMany
 		case errors.Is(err, io.EOF):
 			return keys, nil
 		case err != nil:
