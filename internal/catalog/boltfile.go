@@ -23,8 +23,8 @@ var (
 	errInUse   = errors.New("another process is using it; give each origin a state folder of its own")
 )
 
-// shedEvery is the least time between two calls of shed.
-const shedEvery = 20 * time.Millisecond
+// releaseEvery is the least time between two calls of releasePages.
+const releaseEvery = 20 * time.Millisecond
 
 // A boltFile is an open bbolt file that reports damage as errCorrupt. bbolt itself
 // reports a bad page by panicking and a truncated file by a memory fault, and some
@@ -35,16 +35,16 @@ type boltFile struct {
 	file *os.File
 	db   *bbolt.DB
 
-	left    atomic.Pointer[fs.FileInfo] // as this process last left it
-	shedAt  atomic.Int64                // in Unix nanoseconds
-	writing atomic.Bool
-	checked bool // in full
+	left       atomic.Pointer[fs.FileInfo] // as this process last left it
+	releasedAt atomic.Int64                // in Unix nanoseconds
+	writing    atomic.Bool
+	checked    bool // in full
 
 	entering sync.Mutex
 	wedged   bool // a panic has left bbolt's own locks held; under entering
 }
 
-func openBoltFile(path string, patience time.Duration, buckets [][]byte) (*boltFile, error) {
+func openBoltFile(path string, timeout time.Duration, buckets [][]byte) (*boltFile, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
 		return nil, err
 	}
@@ -53,16 +53,16 @@ func openBoltFile(path string, patience time.Duration, buckets [][]byte) (*boltF
 		return nil, err
 	}
 	f := &boltFile{file: file}
-	if err := f.load(patience, buckets); err != nil {
+	if err := f.load(timeout, buckets); err != nil {
 		_ = f.close() // it may be closed already
 		return nil, err
 	}
 	return f, nil
 }
 
-func (f *boltFile) load(patience time.Duration, buckets [][]byte) error {
+func (f *boltFile) load(timeout time.Duration, buckets [][]byte) error {
 	// bbolt takes the same lock, but the file must be still while it is checked.
-	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); ; time.Sleep(50 * time.Millisecond) {
 		err := syscall.Flock(int(f.file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
 		if err == nil {
 			break
@@ -126,14 +126,14 @@ func (f *boltFile) view(fn func(*bbolt.Tx) error) error {
 			return err
 		}
 		defer func() { _ = tx.Rollback() }() // it is open
-		defer f.shedIfDue(tx)
+		defer f.releaseIfDue(tx)
 		return fn(tx)
 	})
 }
 
-func (f *boltFile) shedIfDue(tx *bbolt.Tx) {
-	if now, last := time.Now().UnixNano(), f.shedAt.Load(); time.Duration(now-last).Abs() >= shedEvery && f.shedAt.CompareAndSwap(last, now) {
-		shed(tx)
+func (f *boltFile) releaseIfDue(tx *bbolt.Tx) {
+	if now, last := time.Now().UnixNano(), f.releasedAt.Load(); time.Duration(now-last).Abs() >= releaseEvery && f.releasedAt.CompareAndSwap(last, now) {
+		releasePages(tx)
 	}
 }
 

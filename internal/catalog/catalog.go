@@ -3,13 +3,13 @@
 // in the background, and keeps the results in the state folder.
 //
 // A Title is one object and its index. A Presentation is what a player is offered:
-// one Title or a folder's ladder of them, and the sidecars in its lineup.
+// one Title or a folder's ladder of them, and the sidecars in its asset group.
 //
 // What it knows it keeps using while the archive cannot answer.
 //
-// Locking: all changes to what is known about one key take that key's turn,
+// Locking: all changes to what is known about one key take that key's lock,
 // which makes a change to the store and to memory one step. Requests for
-// titles that are in memory take no turn. The order of locks is a key's turn,
+// titles that are in memory take no key lock. The order of locks is a key's lock,
 // then the indexing queue's, then memory's.
 package catalog
 
@@ -31,9 +31,9 @@ import (
 	"origin/internal/sched"
 )
 
-// indexPatience is how long a request waits for a title that is being indexed.
+// indexTimeout is how long a request waits for a title that is being indexed.
 // hls.js gives a playlist 10 s for its first byte.
-const indexPatience = 8 * time.Second
+const indexTimeout = 8 * time.Second
 
 var (
 	// ErrNotFound means that there is no such object, or no such version of it.
@@ -97,20 +97,20 @@ type Catalog struct {
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
 
-	lent      lent
-	turns     [256]sync.Mutex
-	checks    flights
-	checkers  *semaphore.Weighted
-	surveys   flights
-	readers   *semaphore.Weighted // of sidecars
-	packages  packages
-	nominated chan string // the folders that may be ladders
-	jobs      *queue
-	loads     *loads
-	backlog   chan struct{}             // signals that a listing may have found work
-	announced chan string               // the keys that Changed wants indexed
-	listed    atomic.Pointer[time.Time] // the start of the last complete listing
-	unreached atomic.Pointer[error]     // why the catalogue has nothing to go on
+	weak         weakCache
+	keyLocks     [256]sync.Mutex
+	checks       flights
+	checkers     *semaphore.Weighted
+	folderScans  flights
+	readers      *semaphore.Weighted // of sidecars
+	packages     packages
+	ladderChecks chan string // the folders that may be ladders
+	jobs         *queue
+	loads        *loads
+	backlog      chan struct{}             // signals that a listing may have found work
+	announced    chan string               // the keys that Changed wants indexed
+	listed       atomic.Pointer[time.Time] // the start of the last complete listing
+	unreached    atomic.Pointer[error]     // why the catalogue has nothing to go on
 }
 
 // Open loads the catalogue from the state folder and starts to keep it current.
@@ -121,30 +121,30 @@ func Open(o Options) (*Catalog, error) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Catalog{
-		archive:   o.Archive,
-		sched:     o.Scheduler,
-		link:      o.Link,
-		peers:     o.Peers,
-		store:     store,
-		memory:    newMemory(o.Memory),
-		rescan:    o.Rescan,
-		outdated:  o.Outdated,
-		log:       o.Log,
-		metrics:   newMetrics(o.Metrics, store),
-		ctx:       ctx,
-		stop:      stop,
-		checkers:  semaphore.NewWeighted(maxChecks),
-		readers:   semaphore.NewWeighted(sidecarReaders),
-		nominated: make(chan string, maxNominated),
-		backlog:   make(chan struct{}, 1),
-		announced: make(chan string, maxAnnounced),
+		archive:      o.Archive,
+		sched:        o.Scheduler,
+		link:         o.Link,
+		peers:        o.Peers,
+		store:        store,
+		memory:       newMemory(o.Memory),
+		rescan:       o.Rescan,
+		outdated:     o.Outdated,
+		log:          o.Log,
+		metrics:      newMetrics(o.Metrics, store),
+		ctx:          ctx,
+		stop:         stop,
+		checkers:     semaphore.NewWeighted(maxChecks),
+		readers:      semaphore.NewWeighted(sidecarReaders),
+		ladderChecks: make(chan string, maxLadderChecks),
+		backlog:      make(chan struct{}, 1),
+		announced:    make(chan string, maxAnnounced),
 	}
 	c.jobs, c.loads = newQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
 	c.listed.Store(&time.Time{})
 	if store.counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))
 	}
-	c.tasks.Go(c.considerNominated)
+	c.tasks.Go(c.runLadderChecks)
 	for range announcedIndexers {
 		c.tasks.Go(c.indexAnnounced)
 	}
@@ -176,7 +176,7 @@ func (c *Catalog) Ready() error {
 
 // Object returns the current version of any object, title or not.
 func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
-	e, err := c.current(ctx, key, freshFor, checkPatience)
+	e, err := c.current(ctx, key, freshFor, checkTimeout)
 	if err != nil {
 		return Object{}, err
 	}
@@ -186,10 +186,10 @@ func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
 // Title returns the current version of a title, and indexes it first if need
 // be. A title that cannot be played gives a *media.UnplayableError.
 func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
-	e, err := c.current(ctx, key, freshFor, checkPatience)
+	e, err := c.current(ctx, key, freshFor, checkTimeout)
 	if err == nil && e.State == Failed {
 		// Whoever asks again has most likely just replaced the file.
-		e, err = c.current(ctx, key, doubtedFor, checkPatience)
+		e, err = c.current(ctx, key, doubtedFor, checkTimeout)
 	}
 	if err != nil {
 		return nil, err
@@ -202,7 +202,7 @@ func (c *Catalog) version(ctx context.Context, key, version string) (*Title, err
 	e, err := c.current(ctx, key, freshFor, 0)
 	if err == nil && e.Version != version {
 		// Another node may have seen the new version first.
-		e, err = c.current(ctx, key, doubtedFor, checkPatience)
+		e, err = c.current(ctx, key, doubtedFor, checkTimeout)
 	}
 	if err != nil {
 		return nil, err
@@ -223,7 +223,7 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		return e.title, nil
 	}
 	key := e.object.Key
-	patience, cancel := context.WithTimeout(ctx, indexPatience)
+	waiting, cancel := context.WithTimeout(ctx, indexTimeout)
 	defer cancel()
 	for {
 		switch e, err := c.loadIndex(ctx, key); {
@@ -240,8 +240,8 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		if job == nil {
 			return nil, ErrIndexing
 		}
-		switch job.wait(patience, true); {
-		case patience.Err() != nil:
+		switch job.wait(waiting, true); {
+		case waiting.Err() != nil:
 			return nil, cmp.Or(ctx.Err(), ErrIndexing)
 		case job.err != nil:
 			return nil, job.err

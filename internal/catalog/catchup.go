@@ -31,7 +31,7 @@ func (c *Catalog) catchUpEvery(pause time.Duration) {
 
 // storeAgain makes the store agree with memory about a key.
 func (c *Catalog) storeAgain(key string) {
-	defer c.turn(key)()
+	defer c.lockKey(key)()
 	e := c.memory.get(key)
 	switch r, _ := c.store.record(key); {
 	case e == nil, r.State == e.State && (r.State == "" || r.Version == e.Version):

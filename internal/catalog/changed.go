@@ -21,20 +21,20 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return err
 	}
-	var lineups []string
+	var groups []string
 	switch folder := folderKey(path.Dir(key)); {
 	case sidecar.Is(key):
-		lineups = c.owners(key)
+		groups = c.owners(key)
 	case isManifest(key) && e != nil:
 		c.noteManifest(key)
-	case looksLikeMedia(key) && c.knownLineup(folder) != nil:
-		lineups = []string{folder}
+	case looksLikeMedia(key) && c.knownGroup(folder) != nil:
+		groups = []string{folder}
 	}
 	if e != nil {
 		c.announce(e)
 	}
-	for _, key := range lineups {
-		if _, err := afresh(ctx, &c.surveys, key, c.survey); err != nil {
+	for _, key := range groups {
+		if _, err := afresh(ctx, &c.folderScans, key, c.scanFolder); err != nil {
 			return err
 		}
 	}

@@ -13,11 +13,11 @@ const (
 	freshFor = 20 * time.Second
 	// doubtedFor replaces freshFor when a request suggests that it has changed.
 	doubtedFor = 250 * time.Millisecond
-	// checkPatience is how long a request for a known key waits for the archive
+	// checkTimeout is how long a request for a known key waits for the archive
 	// to confirm it, before it goes on with what is known.
-	checkPatience = time.Second
+	checkTimeout = time.Second
 
-	// maxChecks bounds the questions put to the archive at one time, and
+	// maxChecks bounds the requests put to the archive at one time, and
 	// maxQueuedChecks those that wait. They cap what unknown keys can cost.
 	maxChecks       = 64
 	maxQueuedChecks = 4096
@@ -27,18 +27,18 @@ const (
 var ErrBusy = errors.New("too many lookups are waiting for the archive")
 
 // current returns a key's entry. If that is older than maxAge, it asks the
-// archive again and waits at most patience for the answer. For a key that it
+// archive again and waits at most timeout for the answer. For a key that it
 // does not know, it waits as long as the archive takes.
-func (c *Catalog) current(ctx context.Context, key string, maxAge, patience time.Duration) (*entry, error) {
+func (c *Catalog) current(ctx context.Context, key string, maxAge, timeout time.Duration) (*entry, error) {
 	e := c.known(key)
 	if e != nil && c.age(e) < maxAge {
 		return e, nil
 	}
 	check := c.check(key)
-	switch answered, err := awaitRefresh(ctx, check, e != nil, patience); {
+	switch responded, err := awaitRefresh(ctx, check, e != nil, timeout); {
 	case err != nil:
 		return nil, err
-	case !answered, e != nil && check.err != nil && !errors.Is(check.err, ErrNotFound):
+	case !responded, e != nil && check.err != nil && !errors.Is(check.err, ErrNotFound):
 		return e, nil
 	}
 	return check.entry, check.err

@@ -17,8 +17,8 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 )
 
-// lockPatience lets a process that is shutting down release the file.
-const lockPatience = 2 * time.Second
+// lockTimeout lets a process that is shutting down release the file.
+const lockTimeout = 2 * time.Second
 
 var errNoFile = errors.New("the state file cannot be opened at the moment")
 
@@ -39,7 +39,7 @@ type database struct {
 
 func openDatabase(path string, log *slog.Logger, buckets ...[]byte) (*database, error) {
 	d := &database{path: path, buckets: buckets, log: log}
-	err := d.open(lockPatience)
+	err := d.open(lockTimeout)
 	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
 		log.Error("no room for the state file; titles are indexed on request until there is", "file", path, "err", err)
 	} else if err != nil {
@@ -48,11 +48,11 @@ func openDatabase(path string, log *slog.Logger, buckets ...[]byte) (*database, 
 	return d, nil
 }
 
-func (d *database) open(patience time.Duration) error {
-	f, err := openBoltFile(d.path, patience, d.buckets)
+func (d *database) open(timeout time.Duration) error {
+	f, err := openBoltFile(d.path, timeout, d.buckets)
 	if errors.Is(err, errCorrupt) {
 		d.discard(err)
-		f, err = openBoltFile(d.path, patience, d.buckets)
+		f, err = openBoltFile(d.path, timeout, d.buckets)
 	}
 	d.file.Store(f)
 	return err

@@ -39,9 +39,9 @@ func (e *entry) footprint() int64 {
 	return size
 }
 
-// turn takes a key's turn, and returns the function that ends it.
-func (c *Catalog) turn(key string) func() {
-	mu := &c.turns[runs.TitleOf(key)%runs.Title(len(c.turns))]
+// lockKey takes a key's lock, and returns the function that releases it.
+func (c *Catalog) lockKey(key string) func() {
+	mu := &c.keyLocks[runs.TitleOf(key)%runs.Title(len(c.keyLocks))]
 	mu.Lock()
 	return mu.Unlock
 }
@@ -51,11 +51,11 @@ func (c *Catalog) known(key string) *entry {
 	if e := c.memory.get(key); e != nil {
 		return e
 	}
-	defer c.turn(key)()
+	defer c.lockKey(key)()
 	return c.load(key)
 }
 
-// load is known for a caller who has the key's turn.
+// load is known for a caller who holds the key's lock.
 func (c *Catalog) load(key string) *entry {
 	if e := c.memory.get(key); e != nil {
 		return e
@@ -76,14 +76,14 @@ func (c *Catalog) load(key string) *entry {
 // sees to it that the key is listed as a title. It fails only if ctx ends.
 func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
 	release := func() {}
-	if e := c.known(key); e != nil && e.State == Ready && e.title == nil && c.lent.find(e.Record) == nil {
+	if e := c.known(key); e != nil && e.State == Ready && e.title == nil && c.weak.find(e.Record) == nil {
 		var err error
 		if release, err = c.loads.reserve(ctx, c.store.indexSize(key)); err != nil {
 			return nil, err
 		}
 		defer release()
 	}
-	defer c.turn(key)()
+	defer c.lockKey(key)()
 	e := c.load(key)
 	if e == nil || e.title != nil || e.State == Pending || e.State == Failed {
 		return e, nil
@@ -91,13 +91,13 @@ func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
 	checked := *e.checked.Load()
 	if e.State == Ready {
 		var err error
-		index := c.lent.find(e.Record)
+		index := c.weak.find(e.Record)
 		if index == nil {
 			index, err = c.store.index(key)
 		}
 		if err == nil {
 			release() // or the index would count twice, and evict one that fits
-			c.lent.add(e.Record, index)
+			c.weak.add(e.Record, index)
 			e = newEntry(e.Record, index, checked)
 			c.memory.put(e)
 			return e, nil
@@ -107,7 +107,7 @@ func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
 	return c.save(recordOf(e.object.Object, Pending), nil, checked), nil
 }
 
-// save makes a record the one for its key. The caller has the key's turn. If
+// save makes a record the one for its key. The caller holds the key's lock. If
 // the store fails, the title still plays for as long as memory holds it.
 func (c *Catalog) save(r Record, index *media.Index, checked time.Time) *entry {
 	if r.State != "" {
@@ -126,14 +126,14 @@ func (c *Catalog) observe(key string, o *archive.Object, asked time.Time) *entry
 	e, outdated := c.replace(key, o, asked)
 	if outdated {
 		c.outdated(runs.TitleOf(key))
-		c.nominate(path.Dir(key))
+		c.queueLadderCheck(path.Dir(key))
 	}
 	return e
 }
 
-// replace is the part of observe that needs the key's turn.
+// replace is the part of observe that needs the key's lock.
 func (c *Catalog) replace(key string, o *archive.Object, asked time.Time) (e *entry, outdated bool) {
-	defer c.turn(key)()
+	defer c.lockKey(key)()
 	old := c.load(key)
 	if old != nil && o != nil && old.Version == versionOf(*o) {
 		old.checked.Store(&asked)

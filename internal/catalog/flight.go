@@ -11,10 +11,10 @@ import (
 type flight struct {
 	started time.Time
 
-	done   chan struct{}
-	entry  *entry  // set before done is closed
-	lineup *lineup // in its place, for a survey
-	err    error
+	done  chan struct{}
+	entry *entry      // set before done is closed
+	group *assetGroup // in its place, for a folder scan
+	err   error
 }
 
 func (f *flight) wait(ctx context.Context) {
@@ -25,15 +25,15 @@ func (f *flight) wait(ctx context.Context) {
 }
 
 // awaitRefresh waits for a flight, which is nil if there was no room to launch it.
-// A caller who knows an older answer waits only until patience after the flight's
+// A caller who knows an older answer waits only until timeout after the flight's
 // start. One who does not gets the flight's answer or an error.
-func awaitRefresh(ctx context.Context, f *flight, known bool, patience time.Duration) (answered bool, _ error) {
+func awaitRefresh(ctx context.Context, f *flight, known bool, timeout time.Duration) (responded bool, _ error) {
 	var late <-chan time.Time
 	switch {
-	case known && (f == nil || patience == 0):
+	case known && (f == nil || timeout == 0):
 		return false, nil
 	case known:
-		late = time.After(time.Until(f.started.Add(patience)))
+		late = time.After(time.Until(f.started.Add(timeout)))
 	case f == nil:
 		return false, ErrBusy
 	}

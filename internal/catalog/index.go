@@ -71,7 +71,7 @@ func (c *Catalog) index(ctx context.Context, job *job) error {
 		c.storeAgain(key)
 		return nil
 	}
-	defer c.nominate(path.Dir(key))
+	defer c.queueLadderCheck(path.Dir(key))
 	start := time.Now()
 	index, err := c.borrow(ctx, job, e.Record)
 	for again := index == nil && err == nil; again; again = errors.Is(err, errPutOff) {
@@ -110,7 +110,7 @@ func (c *Catalog) index(ctx context.Context, job *job) error {
 	}
 	c.metrics.indexed.WithLabelValues(string(r.State)).Observe(time.Since(start).Seconds())
 
-	defer c.turn(key)()
+	defer c.lockKey(key)()
 	if now := c.load(key); now != nil && now.Version == r.Version {
 		c.save(r, index, *now.checked.Load())
 	}

@@ -15,9 +15,9 @@ import (
 	"origin/internal/media"
 )
 
-// rungPatience is how long a request for a known ladder waits for a new or
+// rungTimeout is how long a request for a known ladder waits for a new or
 // replaced rendition to be indexed, before it goes on with the others.
-const rungPatience = 2 * time.Second
+const rungTimeout = 2 * time.Second
 
 // A NoLadderError says why a folder's videos are not one title. It names none of them.
 type NoLadderError struct{ Reason error }
@@ -35,7 +35,7 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	if established {
 		maxAge = freshFor
 	}
-	l, err := c.lineup(ctx, folderKey(folder), maxAge, surveyPatience)
+	l, err := c.group(ctx, folderKey(folder), maxAge, folderScanTimeout)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +47,7 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	}
 	if established {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, rungPatience)
+		ctx, cancel = context.WithTimeout(ctx, rungTimeout)
 		defer cancel()
 	}
 	records, titles, err := c.gather(ctx, l.Videos)

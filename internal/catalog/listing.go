@@ -16,20 +16,20 @@ const (
 	scanBatch = 1000
 	// scanChecks leaves most of maxChecks to requests.
 	scanChecks = 8
-	// scanSurveys bounds the titles whose sidecars one listing has read. The rest
+	// maxStaleGroups bounds the titles whose sidecars one listing has read. The rest
 	// wait for the next, or for a request.
-	scanSurveys = 256
+	maxStaleGroups = 256
 )
 
 // A listing is the state of one scan.
 type listing struct {
 	*Catalog
-	questions errgroup.Group
+	requests errgroup.Group
 
 	seen     []runs.Title // of stored titles: 8 bytes each
 	found    []Record
 	sidecars []archive.Object
-	stale    map[string]bool // the keys of lineups that lack a sidecar
+	stale    map[string]bool // the keys of asset groups that lack a sidecar
 }
 
 // scan compares a listing with the store, and returns how many objects it saw.
@@ -39,7 +39,7 @@ func (c *Catalog) scan() (objects int, listErr error) {
 	c.catchUp()
 	start := time.Now()
 	l := &listing{Catalog: c, stale: map[string]bool{}}
-	l.questions.SetLimit(scanChecks)
+	l.requests.SetLimit(scanChecks)
 	for o, err := range c.archive.List(c.ctx) {
 		if listErr = err; err != nil {
 			break
@@ -56,7 +56,7 @@ func (c *Catalog) scan() (objects int, listErr error) {
 		c.packages.expire(start)
 		l.review()
 	}
-	_ = l.questions.Wait() // they return no error
+	_ = l.requests.Wait() // they return no error
 	if listErr == nil {
 		if !c.store.db.lapsed.Load() {
 			c.listed.Store(&start)
@@ -67,21 +67,21 @@ func (c *Catalog) scan() (objects int, listErr error) {
 		c.wakeBacklog()
 	}
 	for key := range l.stale {
-		l.ask(&c.surveys, key, c.survey)
+		l.request(&c.folderScans, key, c.scanFolder)
 	}
-	_ = l.questions.Wait()
+	_ = l.requests.Wait()
 	return objects, listErr
 }
 
 func (l *listing) take(o archive.Object) {
 	if isManifest(o.Key) {
 		l.noteManifest(o.Key)
-	} else if sidecar.Is(o.Key) && len(l.stale) < scanSurveys {
+	} else if sidecar.Is(o.Key) && len(l.stale) < maxStaleGroups {
 		l.sidecars = append(l.sidecars, o)
 	}
-	switch b, stored := l.store.brief(o.Key); {
+	switch b, stored := l.store.header(o.Key); {
 	case stored && b.version != versionOf(o):
-		l.ask(&l.checks, o.Key, l.check)
+		l.request(&l.checks, o.Key, l.check)
 	case stored:
 	case looksLikeMedia(o.Key) && !l.packages.holds(o.Key):
 		l.found = append(l.found, recordOf(o, Pending))
@@ -96,7 +96,7 @@ func (l *listing) flush() {
 	l.adopt(l.found)
 	for _, o := range l.sidecars {
 		for _, key := range l.unaware(o) {
-			if len(l.stale) < scanSurveys {
+			if len(l.stale) < maxStaleGroups {
 				l.stale[key] = true
 			}
 		}
@@ -114,11 +114,11 @@ func (l *listing) review() {
 	for b := range l.store.all(l.ctx, recordsBucket, "") {
 		counted.add(b.state, 1)
 		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(b.key)); !ok {
-			l.ask(&l.checks, b.key, l.check)
+			l.request(&l.checks, b.key, l.check)
 		}
 		if next := path.Dir(b.key); next != folder {
 			folder = next
-			l.nominate(folder)
+			l.queueLadderCheck(folder)
 		}
 	}
 	if l.ctx.Err() == nil && counted != stated && l.store.counts() == stated {
@@ -126,15 +126,15 @@ func (l *listing) review() {
 	}
 	for b := range l.store.all(l.ctx, laddersBucket, "") {
 		if r, listed := l.store.ladder(b.key); listed {
-			if _, ok := l.store.brief(r.Summary.Renditions[0]); !ok {
-				l.nominate(b.key)
+			if _, ok := l.store.header(r.Summary.Renditions[0]); !ok {
+				l.queueLadderCheck(b.key)
 			}
 		}
 	}
 }
 
-func (l *listing) ask(fs *flights, key string, start func(string) *flight) {
-	l.questions.Go(func() error {
+func (l *listing) request(fs *flights, key string, start func(string) *flight) {
+	l.requests.Go(func() error {
 		_, _ = afresh(l.ctx, fs, key, start) // a flight logs its own failure
 		return nil
 	})

@@ -7,7 +7,7 @@ import (
 	"origin/internal/runs"
 )
 
-// memory holds the entries and lineups used last, in what is left of a budget of
+// memory holds the entries and asset groups used last, in what is left of a budget of
 // bytes once indexing, decoding and viewers have been charged to it. They always
 // have a quarter, or a long title being indexed would have every request go to
 // the store and the archive. It always keeps the newest, however large.
@@ -28,8 +28,8 @@ type item interface {
 }
 
 type slot struct {
-	key    string
-	lineup bool
+	key   string
+	group bool
 }
 
 func newMemory(budget int64) *memory {
@@ -41,8 +41,8 @@ func (m *memory) get(key string) *entry {
 	return e
 }
 
-func (m *memory) lineup(key string) *lineup {
-	l, _ := m.find(slot{key: key, lineup: true}).(*lineup)
+func (m *memory) group(key string) *assetGroup {
+	l, _ := m.find(slot{key: key, group: true}).(*assetGroup)
 	return l
 }
 
@@ -117,10 +117,10 @@ func (m *memory) evictLocked() {
 	}
 }
 
-// remove drops a key's entry and its lineup.
+// remove drops a key's entry and its asset group.
 func (m *memory) remove(key string) {
 	m.forget(slot{key: key})
-	m.forget(slot{key: key, lineup: true})
+	m.forget(slot{key: key, group: true})
 }
 
 func (m *memory) forget(s slot) {

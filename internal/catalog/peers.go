@@ -20,8 +20,8 @@ type Peers interface {
 	Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error)
 }
 
-// lendPatience is how soon a borrower gets to say that a request is now waiting.
-const lendPatience = 500 * time.Millisecond
+// lendTimeout is how soon a borrower gets to say that a request is now waiting.
+const lendTimeout = 500 * time.Millisecond
 
 // ErrNotHere means that a node has no index to lend, and is not making one.
 var ErrNotHere = errors.New("this node is not indexing the title")
@@ -46,7 +46,7 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	e := c.known(key)
 	if ours && (e == nil || e.Version != version) {
 		var err error
-		if e, err = c.current(ctx, key, doubtedFor, checkPatience); err != nil {
+		if e, err = c.current(ctx, key, doubtedFor, checkTimeout); err != nil {
 			return nil, err
 		}
 	}
@@ -69,11 +69,11 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	case ours && job == nil && !c.due(e.Record):
 		return nil, errors.New(e.Error)
 	case ours && job == nil:
-		job = c.startJob(key, lentOut)
+		job = c.startJob(key, forPeer)
 	case !ours && (job == nil || !job.isLocal()):
 		return nil, ErrNotHere
 	}
-	ctx, cancel := context.WithTimeout(ctx, lendPatience)
+	ctx, cancel := context.WithTimeout(ctx, lendTimeout)
 	defer cancel()
 	if job == nil { // the queue is full
 		<-ctx.Done()

@@ -21,7 +21,7 @@ func (c *Catalog) Presentation(ctx context.Context, key string) (*Presentation, 
 		return c.ladder(ctx, key)
 	}
 	if c.known(key) != nil {
-		_, _ = c.lineup(ctx, key, freshFor, 0) // so that the archive is asked both questions at once
+		_, _ = c.group(ctx, key, freshFor, 0) // so that the archive is asked both requests at once
 	}
 	title, err := c.Title(ctx, key)
 	if errors.Is(err, ErrNotFound) {
@@ -30,7 +30,7 @@ func (c *Catalog) Presentation(ctx context.Context, key string) (*Presentation, 
 	if err != nil {
 		return nil, err
 	}
-	l, err := c.lineup(ctx, key, freshFor, surveyPatience)
+	l, err := c.group(ctx, key, freshFor, folderScanTimeout)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 			return t, err
 		}
 	}
-	l, err := c.lineup(ctx, folderKey(key), freshFor, 0)
+	l, err := c.group(ctx, folderKey(key), freshFor, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 		}
 	}
 	// Another node may have seen the rendition first.
-	if l, err = c.lineup(ctx, l.key, doubtedFor, surveyPatience); err != nil {
+	if l, err = c.group(ctx, l.key, doubtedFor, folderScanTimeout); err != nil {
 		return nil, err
 	}
 	for _, video := range l.Videos {
@@ -71,12 +71,12 @@ func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, 
 	if c.isFolder(key) {
 		key = folderKey(key)
 	}
-	find := func(l *lineup) int {
+	find := func(l *assetGroup) int {
 		return slices.IndexFunc(l.Sidecars, func(s *Sidecar) bool { return s.ID == id && len(s.Cues) > 0 })
 	}
-	l, err := c.lineup(ctx, key, freshFor, 0)
+	l, err := c.group(ctx, key, freshFor, 0)
 	if err == nil && find(l) < 0 {
-		l, err = c.lineup(ctx, key, doubtedFor, surveyPatience)
+		l, err = c.group(ctx, key, doubtedFor, folderScanTimeout)
 	}
 	switch {
 	case err != nil:
@@ -90,5 +90,5 @@ func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, 
 // isFolder reports whether a key is known as a folder of videos. In a bucket it
 // can be an object's too, which then comes first.
 func (c *Catalog) isFolder(key string) bool {
-	return c.known(key) == nil && c.knownLineup(folderKey(key)) != nil
+	return c.known(key) == nil && c.knownGroup(folderKey(key)) != nil
 }

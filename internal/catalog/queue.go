@@ -56,7 +56,7 @@ type cause int
 const (
 	listed    cause = iota // a listing has found it
 	announced              // Changed has
-	lentOut                // another node's backlog has it
+	forPeer                // another node's backlog has it
 	requested
 )
 
@@ -68,7 +68,7 @@ func (q *queue) start(key string, why cause, work func(context.Context, *job) er
 	defer q.mu.Unlock()
 	j := q.byKey[key]
 	if j == nil {
-		if len(q.byKey) >= maxJobs && (why == lentOut || why == requested && !q.dropIdleLocked()) {
+		if len(q.byKey) >= maxJobs && (why == forPeer || why == requested && !q.dropIdleLocked()) {
 			return nil
 		}
 		ctx, cancel := context.WithCancel(q.ctx)

@@ -76,7 +76,7 @@ func (c *Catalog) adopt(found []Record) {
 		return
 	}
 	for _, r := range found {
-		end := c.turn(r.Key)
+		end := c.lockKey(r.Key)
 		if e := c.memory.get(r.Key); e != nil && e.State == "" {
 			c.memory.remove(r.Key) // it was known only as a raw object
 		}

@@ -28,7 +28,7 @@ const (
 type Sidecar struct {
 	Key string `json:"key"`
 	// ID stands for the key and the version, the same on every node. It is zero
-	// if the file could not be read, so that the next survey tries again.
+	// if the file could not be read, so that the next folder scan tries again.
 	ID int64 `json:"id"`
 	sidecar.Label
 	Warnings []string    `json:"warnings,omitempty"`
@@ -58,8 +58,8 @@ type sidecarJob struct{}
 
 func (sidecarJob) Next(context.Context, int64) (awaited bool, err error) { return true, nil }
 
-// readSidecars reads the files that an old lineup, if any, lacks in this version.
-func (c *Catalog) readSidecars(ctx context.Context, files []sidecarFile, old *lineup) []*Sidecar {
+// readSidecars reads the files that an old asset group, if any, lacks in this version.
+func (c *Catalog) readSidecars(ctx context.Context, files []sidecarFile, old *assetGroup) []*Sidecar {
 	before := map[string]*Sidecar{}
 	if old != nil {
 		for _, s := range old.Sidecars {
@@ -121,7 +121,7 @@ func (c *Catalog) readSidecar(src source, s *Sidecar) error {
 	return nil
 }
 
-// owners returns the keys of the lineups that a subtitle file belongs in, of
+// owners returns the keys of the asset groups that a subtitle file belongs in, of
 // those titles that are stored.
 func (c *Catalog) owners(key string) (keys []string) {
 	if _, ok := c.store.ladder(path.Dir(key)); ok {

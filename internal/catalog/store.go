@@ -22,8 +22,8 @@ import (
 //	records  an object's key -> a Record
 //	indexes  an object's key -> an encoded media.Index
 //	ladders  a folder        -> a Record
-//	lineups  a lineup's key  -> the lineup
-//	cues     a lineup's key  -> the cues of each of its sidecars
+//	lineups  an asset group's key  -> the asset group
+//	cues     an asset group's key  -> the cues of each of its sidecars
 //	meta     "counts"        -> the Counts
 //
 // All but indexes are JSON. Each value ends with the CRC-32 of its key and
@@ -34,7 +34,7 @@ var (
 	recordsBucket = []byte("records")
 	indexesBucket = []byte("indexes")
 	laddersBucket = []byte("ladders")
-	lineupsBucket = []byte("lineups")
+	groupsBucket  = []byte("lineups")
 	cuesBucket    = []byte("cues")
 	metaBucket    = []byte("meta")
 	countsKey     = []byte("counts")
@@ -71,7 +71,7 @@ func Exists(state string) bool {
 }
 
 func openStore(folder string, log *slog.Logger) (*store, error) {
-	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, laddersBucket, lineupsBucket, cuesBucket, metaBucket)
+	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, laddersBucket, groupsBucket, cuesBucket, metaBucket)
 	return &store{db: db}, err
 }
 
@@ -118,10 +118,10 @@ func (s *store) counts() (n Counts) {
 	return n
 }
 
-// brief is like record, at a fraction of the cost.
-func (s *store) brief(key string) (b brief, ok bool) {
+// header is like record, at a fraction of the cost.
+func (s *store) header(key string) (b recordHeader, ok bool) {
 	err := s.db.view(func(tx *bbolt.Tx) (err error) {
-		b, err = readBrief([]byte(key), tx.Bucket(recordsBucket).Get([]byte(key)))
+		b, err = readHeader([]byte(key), tx.Bucket(recordsBucket).Get([]byte(key)))
 		return err
 	})
 	return b, err == nil
@@ -129,33 +129,33 @@ func (s *store) brief(key string) (b brief, ok bool) {
 
 // page returns up to scanBatch of a bucket's records whose keys have a prefix and
 // sort after a given one.
-func (s *store) page(bucket []byte, prefix, after string) (briefs []brief) {
+func (s *store) page(bucket []byte, prefix, after string) (headers []recordHeader) {
 	_ = s.db.view(func(tx *bbolt.Tx) error {
 		cursor := tx.Bucket(bucket).Cursor()
 		k, v := cursor.Seek([]byte(max(prefix, after+"\x00")))
-		for ; k != nil && bytes.HasPrefix(k, []byte(prefix)) && len(briefs) < scanBatch; k, v = cursor.Next() {
-			if b, err := readBrief(k, v); err == nil {
-				briefs = append(briefs, b)
+		for ; k != nil && bytes.HasPrefix(k, []byte(prefix)) && len(headers) < scanBatch; k, v = cursor.Next() {
+			if b, err := readHeader(k, v); err == nil {
+				headers = append(headers, b)
 			}
 		}
 		return nil
 	})
-	return briefs
+	return headers
 }
 
 // all yields the records of every page. It holds no transaction while the
 // caller runs.
-func (s *store) all(ctx context.Context, bucket []byte, prefix string) iter.Seq[brief] {
-	return func(yield func(brief) bool) {
+func (s *store) all(ctx context.Context, bucket []byte, prefix string) iter.Seq[recordHeader] {
+	return func(yield func(recordHeader) bool) {
 		for after := ""; ; {
-			briefs := s.page(bucket, prefix, after)
-			for _, b := range briefs {
+			headers := s.page(bucket, prefix, after)
+			for _, b := range headers {
 				if ctx.Err() != nil || !yield(b) {
 					return
 				}
 				after = b.key
 			}
-			if len(briefs) < scanBatch {
+			if len(headers) < scanBatch {
 				return
 			}
 		}
@@ -190,7 +190,7 @@ func (s *store) add(records []Record) error {
 
 func (s *store) remove(key string) error {
 	return s.update(func(w *writer) error {
-		return errors.Join(w.remove(key), removeLineup(w.records.Tx(), []byte(key)))
+		return errors.Join(w.remove(key), removeGroup(w.records.Tx(), []byte(key)))
 	})
 }
 
@@ -219,7 +219,7 @@ type writer struct {
 }
 
 func (w *writer) state(key string) State {
-	b, _ := readBrief([]byte(key), w.records.Get([]byte(key)))
+	b, _ := readHeader([]byte(key), w.records.Get([]byte(key)))
 	return b.state
 }
 
@@ -248,7 +248,7 @@ func readCounts(tx *bbolt.Tx) (n Counts) {
 func countRecords(tx *bbolt.Tx) (n Counts) {
 	cursor := tx.Bucket(recordsBucket).Cursor()
 	for k, v := cursor.First(); k != nil; k, v = cursor.Next() {
-		b, _ := readBrief(k, v)
+		b, _ := readHeader(k, v)
 		n.add(b.state, 1)
 	}
 	return n

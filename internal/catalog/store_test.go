@@ -20,7 +20,7 @@ var (
 	}
 	storedPending = Record{Key: "other.ts", Version: "v2", State: Pending, Error: "an error", Attempts: 2, RetryAt: storedAt}
 	storedLadder  = Record{Key: "film", Version: "v3", State: Ready, Summary: &Summary{Renditions: []string{"film/720p.ts"}}}
-	storedLineup  = &lineup{key: "film/", Videos: []string{"film/720p.ts"}, Sidecars: []*Sidecar{{
+	storedGroup   = &assetGroup{key: "film/", Videos: []string{"film/720p.ts"}, Sidecars: []*Sidecar{{
 		Key: "film/en.vtt", ID: 7, Label: sidecar.Label{Language: "en", Name: "a name", Forced: true, SDH: true}, Warnings: []string{"a warning"},
 		Cues: []media.Cue{{Start: time.Second, End: 2 * time.Second, Text: "a cue", Settings: "line:0"}},
 	}}}
@@ -45,8 +45,8 @@ func TestFormat1StillOpens(t *testing.T) {
 	titles, _, _ := s.search(Query{Limit: 10}, searchBudget)
 	for _, pair := range [][2]any{
 		{titles, []Record{storedLadder, storedTitle, storedPending}},
-		{s.page(recordsBucket, "", ""), []brief{{storedTitle.Key, "v1", Ready}, {storedPending.Key, "v2", Pending}}},
-		{s.lineup("film/"), storedLineup},
+		{s.page(recordsBucket, "", ""), []recordHeader{{storedTitle.Key, "v1", Ready}, {storedPending.Key, "v2", Pending}}},
+		{s.group("film/"), storedGroup},
 		{s.counts(), Counts{Pending: 1, Ready: 1}},
 	} {
 		if !reflect.DeepEqual(pair[0], pair[1]) {

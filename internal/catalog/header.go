@@ -2,19 +2,19 @@ package catalog
 
 import "bytes"
 
-// A brief is as much of a stored Record as a pass over the whole store needs.
+// A recordHeader is as much of a stored Record as a pass over the whole store needs.
 // Decoding every record would cost several times as much as all else in the pass.
-type brief struct {
+type recordHeader struct {
 	key, version string
 	state        State
 }
 
-func readBrief(key, sealed []byte) (brief, error) {
+func readHeader(key, sealed []byte) (recordHeader, error) {
 	record, err := unseal(key, sealed)
 	if err != nil {
-		return brief{}, err
+		return recordHeader{}, err
 	}
-	return brief{key: string(key), version: string(textAfter(record, `version":"`)), state: State(encodedState(record))}, nil
+	return recordHeader{key: string(key), version: string(textAfter(record, `version":"`)), state: State(encodedState(record))}, nil
 }
 
 func encodedState(record []byte) []byte { return textAfter(record, `state":"`) }

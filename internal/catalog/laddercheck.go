@@ -6,14 +6,14 @@ import (
 	"origin/internal/ladder"
 )
 
-// maxNominated bounds the folders that wait to be looked at. Any more are
-// nominated again by the next listing.
-const maxNominated = 4096
+// maxLadderChecks bounds the folders that wait to be looked at. Any more are
+// queued again by the next listing.
+const maxLadderChecks = 4096
 
-// nominate has a folder looked at if its stored titles suggest that it is a
+// queueLadderCheck has a folder looked at if its stored titles suggest that it is a
 // ladder other than the one listed, if any. That way a listing of the archive
 // finds every ladder, while it holds no folder in memory.
-func (c *Catalog) nominate(folder string) {
+func (c *Catalog) queueLadderCheck(folder string) {
 	if folder == "." {
 		return
 	}
@@ -36,21 +36,21 @@ func (c *Catalog) nominate(folder string) {
 		return
 	}
 	if slices.ContainsFunc(records, func(r Record) bool { return r.State == Pending }) {
-		return // the end of its indexing nominates the folder again
+		return // the end of its indexing queues the folder again
 	}
 	select {
-	case c.nominated <- folder:
+	case c.ladderChecks <- folder:
 	default:
 	}
 }
 
-func (c *Catalog) considerNominated() {
+func (c *Catalog) runLadderChecks() {
 	for {
 		select {
 		case <-c.ctx.Done():
 			return
-		case folder := <-c.nominated:
-			if _, err := afresh(c.ctx, &c.surveys, folderKey(folder), c.survey); err == nil {
+		case folder := <-c.ladderChecks:
+			if _, err := afresh(c.ctx, &c.folderScans, folderKey(folder), c.scanFolder); err == nil {
 				_, _ = c.ladder(c.ctx, folder) // it is for its effect on the list
 			}
 		}

@@ -5,9 +5,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// shed takes the pages that have been read out of the process's resident memory,
+// releasePages takes the pages that have been read out of the process's resident memory,
 // which a scan would otherwise grow by the size of the file. They stay in the page
 // cache. The transaction keeps the mapping from moving.
-func shed(tx *bbolt.Tx) {
+func releasePages(tx *bbolt.Tx) {
 	_, _, _ = unix.Syscall(unix.SYS_MADVISE, tx.DB().Info().Data, uintptr(tx.Size()), unix.MADV_DONTNEED) // only a hint
 }

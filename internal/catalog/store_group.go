@@ -11,11 +11,11 @@ import (
 	"origin/internal/media"
 )
 
-// lineup returns nil if none is stored. The caller has the key's turn.
-func (s *store) lineup(key string) *lineup {
-	l := &lineup{key: key}
+// group returns nil if none is stored. The caller holds the key's lock.
+func (s *store) group(key string) *assetGroup {
+	l := &assetGroup{key: key}
 	var cues [][]media.Cue
-	if !s.get(lineupsBucket, key, l) || !s.get(cuesBucket, key, &cues) || len(cues) != len(l.Sidecars) {
+	if !s.get(groupsBucket, key, l) || !s.get(cuesBucket, key, &cues) || len(cues) != len(l.Sidecars) {
 		return nil
 	}
 	for i, sidecar := range l.Sidecars {
@@ -24,30 +24,30 @@ func (s *store) lineup(key string) *lineup {
 	return l
 }
 
-// sidecars returns those of a lineup, without their cues.
+// sidecars returns those of an asset group, without their cues.
 func (s *store) sidecars(key string) []*Sidecar {
-	var l lineup
-	s.get(lineupsBucket, key, &l)
+	var l assetGroup
+	s.get(groupsBucket, key, &l)
 	return l.Sidecars
 }
 
-// putLineup stores a lineup, or removes one that is empty.
-func (s *store) putLineup(l *lineup) error {
+// putGroup stores an asset group, or removes one that is empty.
+func (s *store) putGroup(l *assetGroup) error {
 	return s.db.update(func(tx *bbolt.Tx) error {
 		key := []byte(l.key)
 		if l.isEmpty() {
-			return removeLineup(tx, key)
+			return removeGroup(tx, key)
 		}
 		var cues [][]media.Cue
 		for _, sidecar := range l.Sidecars {
 			cues = append(cues, sidecar.Cues)
 		}
-		return errors.Join(putJSON(tx.Bucket(lineupsBucket), key, l), putJSON(tx.Bucket(cuesBucket), key, cues))
+		return errors.Join(putJSON(tx.Bucket(groupsBucket), key, l), putJSON(tx.Bucket(cuesBucket), key, cues))
 	})
 }
 
-func removeLineup(tx *bbolt.Tx, key []byte) error {
-	return errors.Join(tx.Bucket(lineupsBucket).Delete(key), tx.Bucket(cuesBucket).Delete(key))
+func removeGroup(tx *bbolt.Tx, key []byte) error {
+	return errors.Join(tx.Bucket(groupsBucket).Delete(key), tx.Bucket(cuesBucket).Delete(key))
 }
 
 func (s *store) ladder(folder string) (r Record, ok bool) {

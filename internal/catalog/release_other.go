@@ -4,4 +4,4 @@ package catalog
 
 import "go.etcd.io/bbolt"
 
-func shed(*bbolt.Tx) {}
+func releasePages(*bbolt.Tx) {}

@@ -14,11 +14,11 @@ import (
 	"origin/internal/sidecar"
 )
 
-// survey starts to find a key's lineup in the archive, or joins whoever does. It
+// scanFolder starts to find a key's asset group in the archive, or joins whoever does. It
 // returns nil if too many are waiting already.
-func (c *Catalog) survey(key string) *flight {
-	return c.launch(&c.surveys, key, maxQueuedChecks, func(ctx context.Context, f *flight) (*entry, error) {
-		old, l := c.knownLineup(key), &lineup{key: key}
+func (c *Catalog) scanFolder(key string) *flight {
+	return c.launch(&c.folderScans, key, maxQueuedChecks, func(ctx context.Context, f *flight) (*entry, error) {
+		old, l := c.knownGroup(key), &assetGroup{key: key}
 		l.checked.Store(new(time.Now()))
 		find := c.findBeside
 		if l.isFolder() {
@@ -38,19 +38,19 @@ func (c *Catalog) survey(key string) *flight {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		c.saveLineup(l, old)
-		f.lineup = l
+		c.saveGroup(l, old)
+		f.group = l
 		return nil, nil
 	})
 }
 
-func (c *Catalog) saveLineup(l, old *lineup) {
-	defer c.turn(l.key)()
+func (c *Catalog) saveGroup(l, old *assetGroup) {
+	defer c.lockKey(l.key)()
 	if old == nil {
-		old = new(lineup)
+		old = new(assetGroup)
 	}
 	if !slices.Equal(l.Videos, old.Videos) || !slices.Equal(l.Sidecars, old.Sidecars) {
-		if err := c.store.putLineup(l); err != nil {
+		if err := c.store.putGroup(l); err != nil {
 			c.log.Error("cannot store what belongs to a title", "key", l.key, "err", err)
 		}
 	}
@@ -62,13 +62,13 @@ func (c *Catalog) saveLineup(l, old *lineup) {
 }
 
 // findBeside returns the sidecars of a video.
-func (c *Catalog) findBeside(ctx context.Context, l *lineup) ([]sidecarFile, error) {
+func (c *Catalog) findBeside(ctx context.Context, l *assetGroup) ([]sidecarFile, error) {
 	return c.sidecarsOf(ctx, stemOf(l.key))
 }
 
 // findInside fills in a folder's videos, and returns the sidecars that lie among
 // them or are named for the folder.
-func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, error) {
+func (c *Catalog) findInside(ctx context.Context, l *assetGroup) ([]sidecarFile, error) {
 	objects, err := c.listDir(ctx, l.key)
 	if err != nil {
 		return nil, err
@@ -81,7 +81,7 @@ func (c *Catalog) findInside(ctx context.Context, l *lineup) ([]sidecarFile, err
 	}
 	if l.noLadder = ladder.Possible(l.Videos); l.noLadder != nil {
 		// A stray file ends the ladder, but not the viewings that are under way.
-		old := cmp.Or(c.knownLineup(l.key), new(lineup))
+		old := cmp.Or(c.knownGroup(l.key), new(assetGroup))
 		l.Videos = slices.DeleteFunc(l.Videos, func(key string) bool { return !slices.Contains(old.Videos, key) })
 	}
 	if len(l.Videos) == 0 {

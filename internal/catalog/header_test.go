@@ -6,8 +6,8 @@ import (
 	"testing"
 )
 
-// FuzzBrief puts one text in every field of a record that the archive or a file can fill.
-func FuzzBrief(f *testing.F) {
+// FuzzHeader puts one text in every field of a record that the archive or a file can fill.
+func FuzzHeader(f *testing.F) {
 	for _, text := range []string{"", `","version":"other","state":"failed`, `version":"`, `state`, `version\`, `\","state\":\"`} {
 		f.Add(text)
 	}
@@ -19,11 +19,11 @@ func FuzzBrief(f *testing.F) {
 		})
 		must(t, err)
 		sealed := seal(key, record)
-		if got, err := readBrief(key, sealed); err != nil || got != (brief{key: text, version: "0123abcd", state: Ready}) {
+		if got, err := readHeader(key, sealed); err != nil || got != (recordHeader{key: text, version: "0123abcd", state: Ready}) {
 			t.Errorf("%s gives %+v and %v", record, got, err)
 		}
 		sealed[0] ^= 1
-		if _, err := readBrief(key, sealed); !errors.Is(err, errDamaged) {
+		if _, err := readHeader(key, sealed); !errors.Is(err, errDamaged) {
 			t.Errorf("a damaged record gives %v", err)
 		}
 	})

@@ -8,14 +8,14 @@ import (
 	"origin/internal/media"
 )
 
-// lent finds the indexes that memory has let go but the collector has not, as a
+// weakCache finds the indexes that memory has let go but the collector has not, as a
 // request still holds them. They take their RAM either way, and without this, a
 // title could be in RAM once for each request.
-type lent struct{ indexes sync.Map } // from versioned to weak.Pointer[media.Index]
+type weakCache struct{ indexes sync.Map } // from versioned to weak.Pointer[media.Index]
 
 type versioned struct{ key, version string }
 
-func (l *lent) add(r Record, index *media.Index) {
+func (l *weakCache) add(r Record, index *media.Index) {
 	id, pointer := versioned{r.Key, r.Version}, weak.Make(index)
 	if old, _ := l.indexes.Swap(id, pointer); old != pointer {
 		runtime.AddCleanup(index, func(id versioned) { l.indexes.CompareAndDelete(id, pointer) }, id)
@@ -23,7 +23,7 @@ func (l *lent) add(r Record, index *media.Index) {
 }
 
 // find returns a record's index, or nil if no one holds it.
-func (l *lent) find(r Record) *media.Index {
+func (l *weakCache) find(r Record) *media.Index {
 	pointer, _ := l.indexes.Load(versioned{r.Key, r.Version})
 	found, _ := pointer.(weak.Pointer[media.Index])
 	return found.Value()

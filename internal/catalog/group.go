@@ -8,14 +8,14 @@ import (
 	"time"
 )
 
-// surveyPatience is how long a request waits for a title's subtitles to be found
+// folderScanTimeout is how long a request waits for a title's subtitles to be found
 // and read, before it goes on with those that are known.
-const surveyPatience = 2 * time.Second
+const folderScanTimeout = 2 * time.Second
 
-// A lineup is what belongs together under a key, as a folder scan has
+// An assetGroup is what belongs together under a key, as a folder scan has
 // shown it. It is kept apart from the indexes, so that a change to one file
 // leaves the others alone. Apart from checked it is immutable.
-type lineup struct {
+type assetGroup struct {
 	Videos   []string   `json:"videos,omitempty"` // the keys of what may be a folder's renditions
 	Sidecars []*Sidecar `json:"sidecars,omitempty"`
 
@@ -27,18 +27,18 @@ type lineup struct {
 // folderKey cannot be an object's key, since none ends in a slash.
 func folderKey(folder string) string { return folder + "/" }
 
-func (l *lineup) isFolder() bool { return strings.HasSuffix(l.key, "/") }
+func (l *assetGroup) isFolder() bool { return strings.HasSuffix(l.key, "/") }
 
-func (l *lineup) isEmpty() bool { return len(l.Videos)+len(l.Sidecars) == 0 }
+func (l *assetGroup) isEmpty() bool { return len(l.Videos)+len(l.Sidecars) == 0 }
 
-func (l *lineup) present(renditions ...*Title) *Presentation {
+func (l *assetGroup) present(renditions ...*Title) *Presentation {
 	sidecars := slices.DeleteFunc(slices.Clone(l.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
 	return &Presentation{Renditions: renditions, Sidecars: sidecars}
 }
 
-func (l *lineup) slot() slot { return slot{key: l.key, lineup: true} }
+func (l *assetGroup) slot() slot { return slot{key: l.key, group: true} }
 
-func (l *lineup) footprint() int64 {
+func (l *assetGroup) footprint() int64 {
 	size := int64(300 + len(l.key))
 	for _, key := range l.Videos {
 		size += int64(16 + len(key))
@@ -49,15 +49,15 @@ func (l *lineup) footprint() int64 {
 	return size
 }
 
-// knownLineup returns a key's lineup from memory or the store, or else nil.
-func (c *Catalog) knownLineup(key string) *lineup {
-	if l := c.memory.lineup(key); l != nil {
+// knownGroup returns a key's asset group from memory or the store, or else nil.
+func (c *Catalog) knownGroup(key string) *assetGroup {
+	if l := c.memory.group(key); l != nil {
 		return l
 	}
-	defer c.turn(key)()
-	l := c.memory.lineup(key)
+	defer c.lockKey(key)()
+	l := c.memory.group(key)
 	if l == nil {
-		if l = c.store.lineup(key); l != nil {
+		if l = c.store.group(key); l != nil {
 			l.checked.Store(&time.Time{})
 			c.memory.put(l)
 		}
@@ -65,22 +65,22 @@ func (c *Catalog) knownLineup(key string) *lineup {
 	return l
 }
 
-// lineup is to a key's lineup what current is to its entry. A video plays without
+// group is to a key's asset group what current is to its entry. A video plays without
 // its sidecars, so only for a folder that it does not know can it fail or wait long.
-func (c *Catalog) lineup(ctx context.Context, key string, maxAge, patience time.Duration) (*lineup, error) {
-	l := c.knownLineup(key)
+func (c *Catalog) group(ctx context.Context, key string, maxAge, timeout time.Duration) (*assetGroup, error) {
+	l := c.knownGroup(key)
 	if l != nil && time.Since(*l.checked.Load()) < maxAge {
 		return l, nil
 	}
-	if blank := (&lineup{key: key}); l == nil && !blank.isFolder() {
+	if blank := (&assetGroup{key: key}); l == nil && !blank.isFolder() {
 		l = blank
 	}
-	survey := c.survey(key)
-	switch answered, err := awaitRefresh(ctx, survey, l != nil, patience); {
+	scan := c.scanFolder(key)
+	switch responded, err := awaitRefresh(ctx, scan, l != nil, timeout); {
 	case err != nil:
 		return nil, err
-	case !answered, l != nil && survey.err != nil:
+	case !responded, l != nil && scan.err != nil:
 		return l, nil
 	}
-	return survey.lineup, survey.err
+	return scan.group, scan.err
 }

@@ -31,7 +31,7 @@ func TestAScanOfClonesLeavesLittleOfTheFileResident(t *testing.T) {
 			t.Errorf("%d titles are ready", ready)
 		}
 		before := residentKiB(t, folder)
-		time.Sleep(shedEvery)
+		time.Sleep(releaseEvery)
 		s.counts()
 		if after := residentKiB(t, folder); after >= before/4 {
 			t.Errorf("%d of %d KiB are still resident", after, before)
