@@ -121,6 +121,6 @@ linters:
           deny:
             - {pkg: go.etcd.io/etcd, desc: only internal/cluster talks to etcd}
         records:
-          files: ["$all", "!**/internal/catalog/**"]
+          files: ["$all", "!**/internal/catalog/store/**"]
           deny:
-            - {pkg: go.etcd.io/bbolt, desc: only internal/catalog keeps records}
+            - {pkg: go.etcd.io/bbolt, desc: only internal/catalog/store keeps records}

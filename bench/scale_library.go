@@ -11,13 +11,14 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"time"
 
 	"origin/internal/archive/archivetest"
-	"origin/internal/catalog"
+	"origin/internal/catalog/store"
 	"origin/internal/runs"
 	"origin/internal/tier"
 	"origin/internal/tier/policy"
@@ -77,12 +78,35 @@ func (l *library) grow(ctx context.Context, titles int) error {
 		keys = append(keys, libraryKey(l.titles))
 		l.bucket.Put(libraryKey(l.titles), l.clip)
 	}
-	if err := errors.Join(catalog.Clone(filepath.Join(l.dir, "state"), libraryKey(0), keys), l.view(from), l.stock(ctx, from)); err != nil {
+	if err := errors.Join(l.clone(keys), l.view(from), l.stock(ctx, from)); err != nil {
 		return err
 	}
 	syscall.Sync() // or the start would wait for the writing of all this
 	l.report.note("%d titles added in %.0f s", len(keys), time.Since(began).Seconds())
 	return nil
+}
+
+// clone stores the first title's record and index under further keys, which takes
+// seconds where indexing them would take long. No origin may be running.
+func (l *library) clone(keys []string) error {
+	s, err := store.Open(filepath.Join(l.dir, "state"), slog.Default())
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	r, _ := s.Record(libraryKey(0))
+	index, err := s.Index(r.Key)
+	if err != nil {
+		return fmt.Errorf("read the index of %q: %w", r.Key, err)
+	}
+	for batch := range slices.Chunk(keys, 1000) {
+		var records []store.Record
+		for _, r.Key = range batch {
+			records = append(records, r)
+		}
+		err = errors.Join(err, s.Put(index, records...))
+	}
+	return err
 }
 
 // index has an origin index the first title, and cache the film.

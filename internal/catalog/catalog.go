@@ -26,6 +26,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/store"
 	"origin/internal/media"
 	"origin/internal/runs"
 	"origin/internal/sched"
@@ -86,7 +87,7 @@ type Catalog struct {
 	sched    *sched.Scheduler
 	link     *sched.Device
 	peers    Peers
-	store    *store
+	store    *store.Store
 	memory   *memory
 	rescan   time.Duration
 	outdated func(runs.Title)
@@ -113,9 +114,12 @@ type Catalog struct {
 	unreached    atomic.Pointer[error]     // why the catalogue has nothing to go on
 }
 
+// Exists reports whether a catalogue has been kept in a state folder.
+func Exists(state string) bool { return store.Exists(state) }
+
 // Open loads the catalogue from the state folder and starts to keep it current.
 func Open(o Options) (*Catalog, error) {
-	store, err := openStore(o.State, o.Log)
+	stored, err := store.Open(o.State, o.Log)
 	if err != nil {
 		return nil, err
 	}
@@ -125,12 +129,12 @@ func Open(o Options) (*Catalog, error) {
 		sched:        o.Scheduler,
 		link:         o.Link,
 		peers:        o.Peers,
-		store:        store,
+		store:        stored,
 		memory:       newMemory(o.Memory),
 		rescan:       o.Rescan,
 		outdated:     o.Outdated,
 		log:          o.Log,
-		metrics:      newMetrics(o.Metrics, store),
+		metrics:      newMetrics(o.Metrics, stored),
 		ctx:          ctx,
 		stop:         stop,
 		checkers:     semaphore.NewWeighted(maxChecks),
@@ -141,7 +145,7 @@ func Open(o Options) (*Catalog, error) {
 	}
 	c.jobs, c.loads = newQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
 	c.listed.Store(&time.Time{})
-	if store.counts() == (Counts{}) {
+	if stored.Counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))
 	}
 	c.tasks.Go(c.runLadderChecks)
@@ -162,7 +166,7 @@ func Open(o Options) (*Catalog, error) {
 func (c *Catalog) Close() error {
 	c.stop()
 	c.tasks.Wait()
-	return c.store.close()
+	return c.store.Close()
 }
 
 // Ready returns an error while no title is known and the archive has never

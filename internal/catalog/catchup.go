@@ -11,12 +11,11 @@ import (
 
 // catchUp stores again what memory knows, if the store may lack any of it.
 func (c *Catalog) catchUp() {
-	db := c.store.db
-	if db.mend(); !db.lapsed.Swap(false) {
+	if !c.store.Repair() {
 		return
 	}
 	for _, key := range c.memory.keys() {
-		if c.storeAgain(key); db.lapsed.Load() || c.ctx.Err() != nil {
+		if c.storeAgain(key); c.store.Lapsed() || c.ctx.Err() != nil {
 			return
 		}
 	}
@@ -33,7 +32,7 @@ func (c *Catalog) catchUpEvery(pause time.Duration) {
 func (c *Catalog) storeAgain(key string) {
 	defer c.lockKey(key)()
 	e := c.memory.get(key)
-	switch r, _ := c.store.record(key); {
+	switch r, _ := c.store.Record(key); {
 	case e == nil, r.State == e.State && (r.State == "" || r.Version == e.Version):
 	case e.title != nil:
 		c.save(e.Record, e.title.Index, *e.checked.Load())

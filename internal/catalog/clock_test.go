@@ -42,7 +42,7 @@ func TestARetryFromBeforeTheClockWasSetBackHoldsUpNoBorrower(t *testing.T) {
 		synctest.Wait()
 		c.peers = soleIndexer{}
 		a.mended.Store(true)
-		r, _ := c.store.record("film.ts")
+		r, _ := c.store.Record("film.ts")
 		if _, err := c.Lend(t.Context(), r.Key, r.Version, false); err == nil || err.Error() != r.Error {
 			t.Errorf("within the pause, a borrower gets %v, want %q", err, r.Error)
 		}

@@ -21,7 +21,7 @@ type entry struct {
 }
 
 func newEntry(r Record, index *media.Index, checked time.Time) *entry {
-	e := &entry{Record: r, object: objectOf(r.object())}
+	e := &entry{Record: r, object: objectOf(r.Object())}
 	if index != nil {
 		e.title = &Title{Object: e.object, Version: r.Version, Index: index}
 	}
@@ -60,12 +60,12 @@ func (c *Catalog) load(key string) *entry {
 	if e := c.memory.get(key); e != nil {
 		return e
 	}
-	r, ok := c.store.record(key)
+	r, ok := c.store.Record(key)
 	if !ok {
 		return nil
 	}
-	if r.Version != versionOf(r.object()) { // another revision of the packager made it
-		return c.save(recordOf(r.object(), Pending), nil, time.Time{})
+	if r.Version != versionOf(r.Object()) { // another revision of the packager made it
+		return c.save(recordOf(r.Object(), Pending), nil, time.Time{})
 	}
 	e := newEntry(r, nil, time.Time{})
 	c.memory.put(e)
@@ -78,7 +78,7 @@ func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
 	release := func() {}
 	if e := c.known(key); e != nil && e.State == Ready && e.title == nil && c.weak.find(e.Record) == nil {
 		var err error
-		if release, err = c.loads.reserve(ctx, c.store.indexSize(key)); err != nil {
+		if release, err = c.loads.reserve(ctx, c.store.IndexSize(key)); err != nil {
 			return nil, err
 		}
 		defer release()
@@ -93,7 +93,7 @@ func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
 		var err error
 		index := c.weak.find(e.Record)
 		if index == nil {
-			index, err = c.store.index(key)
+			index, err = c.store.Index(key)
 		}
 		if err == nil {
 			release() // or the index would count twice, and evict one that fits
@@ -111,7 +111,7 @@ func (c *Catalog) loadIndex(ctx context.Context, key string) (*entry, error) {
 // the store fails, the title still plays for as long as memory holds it.
 func (c *Catalog) save(r Record, index *media.Index, checked time.Time) *entry {
 	if r.State != "" {
-		if err := c.store.put(r, index); err != nil {
+		if err := c.store.Put(index, r); err != nil {
 			c.log.Error("cannot store a title's record", "key", r.Key, "err", err)
 		}
 	}
@@ -152,7 +152,7 @@ func (c *Catalog) replace(key string, o *archive.Object, asked time.Time) (e *en
 	}
 	c.memory.remove(key)
 	if state != "" {
-		if err := c.store.remove(key); err != nil {
+		if err := c.store.Remove(key); err != nil {
 			c.log.Error("cannot remove a title's record", "key", key, "err", err)
 		}
 	}

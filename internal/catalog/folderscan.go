@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/store"
 	"origin/internal/ladder"
 	"origin/internal/sidecar"
 )
@@ -50,11 +51,11 @@ func (c *Catalog) saveGroup(l, old *assetGroup) {
 		old = new(assetGroup)
 	}
 	if !slices.Equal(l.Videos, old.Videos) || !slices.Equal(l.Sidecars, old.Sidecars) {
-		if err := c.store.putGroup(l); err != nil {
+		if err := c.store.PutGroup(l.key, l.Group); err != nil {
 			c.log.Error("cannot store what belongs to a title", "key", l.key, "err", err)
 		}
 	}
-	if l.isFolder() && l.isEmpty() { // any unknown key is such a folder
+	if l.isFolder() && l.IsEmpty() { // any unknown key is such a folder
 		c.memory.forget(l.slot())
 	} else {
 		c.memory.put(l)
@@ -119,7 +120,7 @@ func (c *Catalog) sidecarsOf(ctx context.Context, stem string) (files []sidecarF
 // is longer than a stem.
 func (c *Catalog) ladderClaims(key, stem string) bool {
 	for folder := stemOf(key); len(folder) > len(stem) && path.Ext(folder) != ""; folder = stemOf(folder) {
-		if _, ok := c.store.ladder(folder); ok {
+		if _, ok := c.store.Ladder(folder); ok {
 			return true
 		}
 	}
@@ -140,3 +141,26 @@ func (c *Catalog) listDir(ctx context.Context, prefix string) ([]archive.Object,
 }
 
 func stemOf(key string) string { return strings.TrimSuffix(key, path.Ext(key)) }
+
+// storedVideos returns up to limit keys of the titles directly in a folder, of those
+// that look like media.
+func storedVideos(s *store.Store, folder string, limit int) (keys []string) {
+	s.ListDir(folderKey(folder), func(key string) bool {
+		if looksLikeMedia(key) {
+			keys = append(keys, key)
+		}
+		return len(keys) < limit
+	})
+	return keys
+}
+
+// storedWithStem returns the keys of the titles that are a stem and an extension.
+func storedWithStem(s *store.Store, stem string) (keys []string) {
+	s.ListDir(stem+".", func(key string) bool {
+		if !strings.Contains(key[len(stem)+1:], ".") && looksLikeMedia(key) {
+			keys = append(keys, key)
+		}
+		return true
+	})
+	return keys
+}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"origin/internal/catalog/store"
 )
 
 // folderScanTimeout is how long a request waits for a title's subtitles to be found
@@ -16,8 +18,7 @@ const folderScanTimeout = 2 * time.Second
 // shown it. It is kept apart from the indexes, so that a change to one file
 // leaves the others alone. Apart from checked it is immutable.
 type assetGroup struct {
-	Videos   []string   `json:"videos,omitempty"` // the keys of what may be a folder's renditions
-	Sidecars []*Sidecar `json:"sidecars,omitempty"`
+	store.Group
 
 	key      string // an object's, or a folderKey
 	noLadder error  // why the names in a folder rule one out
@@ -28,8 +29,6 @@ type assetGroup struct {
 func folderKey(folder string) string { return folder + "/" }
 
 func (l *assetGroup) isFolder() bool { return strings.HasSuffix(l.key, "/") }
-
-func (l *assetGroup) isEmpty() bool { return len(l.Videos)+len(l.Sidecars) == 0 }
 
 func (l *assetGroup) present(renditions ...*Title) *Presentation {
 	sidecars := slices.DeleteFunc(slices.Clone(l.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
@@ -44,7 +43,10 @@ func (l *assetGroup) footprint() int64 {
 		size += int64(16 + len(key))
 	}
 	for _, s := range l.Sidecars {
-		size += s.footprint()
+		size += int64(400 + len(s.Key))
+		for _, cue := range s.Cues {
+			size += int64(48 + len(cue.Text) + len(cue.Settings))
+		}
 	}
 	return size
 }
@@ -57,7 +59,8 @@ func (c *Catalog) knownGroup(key string) *assetGroup {
 	defer c.lockKey(key)()
 	l := c.memory.group(key)
 	if l == nil {
-		if l = c.store.group(key); l != nil {
+		if stored, ok := c.store.Group(key); ok {
+			l = &assetGroup{Group: stored, key: key}
 			l.checked.Store(&time.Time{})
 			c.memory.put(l)
 		}

@@ -43,16 +43,16 @@ func (c *Catalog) indexBacklog() {
 }
 
 func (c *Catalog) indexPending(chosen func(key string) bool) {
-	if c.store.counts().Pending == 0 {
+	if c.store.Counts().Pending == 0 {
 		return
 	}
 	var indexers errgroup.Group
 	indexers.SetLimit(backlogIndexers)
-	for b := range c.store.all(c.ctx, recordsBucket, "") {
-		if b.state != Pending || !chosen(b.key) {
+	for b := range c.store.Titles(c.ctx, "") {
+		if b.State != Pending || !chosen(b.Key) {
 			continue
 		}
-		if r, ok := c.store.record(b.key); ok && c.due(r) {
+		if r, ok := c.store.Record(b.Key); ok && c.due(r) {
 			indexers.Go(func() error {
 				c.startJob(r.Key, listed).wait(c.ctx, false)
 				return nil

@@ -30,7 +30,7 @@ func (*NoLadderError) Unwrap() error { return ErrNotFound }
 // ladder presents a folder, and keeps its place in the list of titles current.
 // Each rendition is a title of its own, with its own version, index and runs.
 func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, error) {
-	listed, established := c.store.ladder(folder)
+	listed, established := c.store.Ladder(folder)
 	maxAge := doubtedFor // whoever asks again has most likely just added a file
 	if established {
 		maxAge = freshFor
@@ -155,12 +155,12 @@ func describeLadder(folder string, records []Record, renditions []*Title) Record
 			r.Modified = t.Modified
 		}
 		s.Renditions = append(s.Renditions, t.Key)
-		s.warn(t.Key, t.Index.Warnings...)
-		s.warn(t.Key, ladder.Compare(renditions[0].Index, t.Index)...)
+		s.Warn(t.Key, t.Index.Warnings...)
+		s.Warn(t.Key, ladder.Compare(renditions[0].Index, t.Index)...)
 	}
 	for _, other := range records {
 		if !slices.Contains(s.Renditions, other.Key) {
-			s.warn(other.Key, "it is left out: "+cmp.Or(other.Error, "it has no video"))
+			s.Warn(other.Key, "it is left out: "+cmp.Or(other.Error, "it has no video"))
 		}
 	}
 	return r
@@ -168,7 +168,7 @@ func describeLadder(folder string, records []Record, renditions []*Title) Record
 
 // list puts a ladder in the list of titles, or for nil takes it out.
 func (c *Catalog) list(folder string, r *Record) {
-	if err := c.store.putLadder(folder, r); err != nil {
+	if err := c.store.PutLadder(folder, r); err != nil {
 		c.log.Error("cannot store a ladder's record", "key", folder, "err", err)
 	} else if r != nil {
 		c.log.Info("found a ladder", "key", folder, "renditions", len(r.Summary.Renditions), "warnings", r.Summary.Warnings)

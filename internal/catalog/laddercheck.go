@@ -17,15 +17,15 @@ func (c *Catalog) queueLadderCheck(folder string) {
 	if folder == "." {
 		return
 	}
-	videos := c.store.videos(folder, ladder.MaxFiles+1)
-	listed, established := c.store.ladder(folder)
+	videos := storedVideos(c.store, folder, ladder.MaxFiles+1)
+	listed, established := c.store.Ladder(folder)
 	// Each listing brings every folder here, and names alone rule most of them out.
 	if !established && (len(videos) < 2 || ladder.Possible(videos) != nil) {
 		return
 	}
 	var records []Record
 	for _, key := range videos {
-		if r, ok := c.store.record(key); ok {
+		if r, ok := c.store.Record(key); ok {
 			records = append(records, r)
 		}
 	}

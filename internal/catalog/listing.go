@@ -58,7 +58,7 @@ func (c *Catalog) scan() (objects int, listErr error) {
 	}
 	_ = l.requests.Wait() // they return no error
 	if listErr == nil {
-		if !c.store.db.lapsed.Load() {
+		if !c.store.Lapsed() {
 			c.listed.Store(&start)
 		}
 		c.metrics.listed.Set(float64(start.Unix()))
@@ -79,8 +79,8 @@ func (l *listing) take(o archive.Object) {
 	} else if sidecar.Is(o.Key) && len(l.stale) < maxStaleGroups {
 		l.sidecars = append(l.sidecars, o)
 	}
-	switch b, stored := l.store.header(o.Key); {
-	case stored && b.version != versionOf(o):
+	switch b, stored := l.store.Header(o.Key); {
+	case stored && b.Version != versionOf(o):
 		l.request(&l.checks, o.Key, l.check)
 	case stored:
 	case looksLikeMedia(o.Key) && !l.packages.holds(o.Key):
@@ -110,24 +110,24 @@ func (l *listing) review() {
 	slices.Sort(l.seen)
 	var folder string
 	var counted Counts
-	stated := l.store.counts()
-	for b := range l.store.all(l.ctx, recordsBucket, "") {
-		counted.add(b.state, 1)
-		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(b.key)); !ok {
-			l.request(&l.checks, b.key, l.check)
+	stated := l.store.Counts()
+	for b := range l.store.Titles(l.ctx, "") {
+		counted.Add(b.State, 1)
+		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(b.Key)); !ok {
+			l.request(&l.checks, b.Key, l.check)
 		}
-		if next := path.Dir(b.key); next != folder {
+		if next := path.Dir(b.Key); next != folder {
 			folder = next
 			l.queueLadderCheck(folder)
 		}
 	}
-	if l.ctx.Err() == nil && counted != stated && l.store.counts() == stated {
-		l.store.recount()
+	if l.ctx.Err() == nil && counted != stated && l.store.Counts() == stated {
+		l.store.Recount()
 	}
-	for b := range l.store.all(l.ctx, laddersBucket, "") {
-		if r, listed := l.store.ladder(b.key); listed {
-			if _, ok := l.store.header(r.Summary.Renditions[0]); !ok {
-				l.queueLadderCheck(b.key)
+	for b := range l.store.Ladders(l.ctx) {
+		if r, listed := l.store.Ladder(b.Key); listed {
+			if _, ok := l.store.Header(r.Summary.Renditions[0]); !ok {
+				l.queueLadderCheck(b.Key)
 			}
 		}
 	}

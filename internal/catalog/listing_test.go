@@ -6,8 +6,10 @@ import (
 	"iter"
 	"log/slog"
 	"testing"
+	"time"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/store"
 )
 
 // listOnly is an archive that a listing of known titles needs no more of.
@@ -32,13 +34,15 @@ func settled(t testing.TB, titles, perFolder int) *Catalog {
 	var a listOnly
 	var records []Record
 	for n := range titles {
-		o := archive.Object{Key: fmt.Sprintf("series-%06d/episode-%d.ts", n/perFolder, n), Size: 1, ETag: "e", Modified: storedAt}
+		o := archive.Object{Key: fmt.Sprintf("series-%06d/episode-%d.ts", n/perFolder, n), Size: 1, ETag: "e", Modified: time.Date(2026, 12, 20, 10, 0, 0, 0, time.UTC)}
 		r := recordOf(o, Ready)
-		r.Summary = storedTitle.Summary
+		r.Summary = &Summary{Duration: 1, Codecs: "avc1.64001f", Width: 1280, Height: 720, Bandwidth: 500_000, Warnings: []string{"a warning"}}
 		a.objects, records = append(a.objects, o), append(records, r)
 	}
-	s := storeIn(t, t.TempDir())
-	must(t, s.add(records))
+	s, err := store.Open(t.TempDir(), slog.Default())
+	must(t, err)
+	t.Cleanup(func() { _ = s.Close() })
+	must(t, s.Add(records))
 	return &Catalog{archive: a, store: s, ctx: t.Context(), log: slog.Default(), metrics: newMetrics(nil, s)}
 }
 

@@ -3,6 +3,8 @@ package catalog
 import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"origin/internal/catalog/store"
 )
 
 type metrics struct {
@@ -10,7 +12,7 @@ type metrics struct {
 	listed  prometheus.Gauge
 }
 
-func newMetrics(r prometheus.Registerer, s *store) *metrics {
+func newMetrics(r prometheus.Registerer, s *store.Store) *metrics {
 	with := promauto.With(r)
 	for state, count := range map[State]func(Counts) int{
 		Pending: func(n Counts) int { return n.Pending },
@@ -21,7 +23,7 @@ func newMetrics(r prometheus.Registerer, s *store) *metrics {
 			Name:        "origin_titles",
 			Help:        "Titles by state. Those being indexed count as pending.",
 			ConstLabels: prometheus.Labels{"state": string(state)},
-		}, func() float64 { return float64(count(s.counts())) })
+		}, func() float64 { return float64(count(s.Counts())) })
 	}
 	return &metrics{
 		indexed: with.NewHistogramVec(prometheus.HistogramOpts{

@@ -93,12 +93,12 @@ func (c *Catalog) noteManifest(key string) {
 		return
 	}
 	prefix, _ := path.Split(key)
-	for b := range c.store.all(c.ctx, recordsBucket, prefix) {
-		if !c.packages.holds(b.key) {
+	for b := range c.store.Titles(c.ctx, prefix) {
+		if !c.packages.holds(b.Key) {
 			continue
 		}
-		if r, _ := c.store.record(b.key); r.Summary == nil || r.Summary.Duration <= longestSegment.Seconds() {
-			c.observe(b.key, nil, time.Now())
+		if r, _ := c.store.Record(b.Key); r.Summary == nil || r.Summary.Duration <= longestSegment.Seconds() {
+			c.observe(b.Key, nil, time.Now())
 		}
 	}
 }

@@ -71,7 +71,7 @@ func (c *Catalog) adopt(found []Record) {
 	if len(found) == 0 {
 		return
 	}
-	if err := c.store.add(found); err != nil {
+	if err := c.store.Add(found); err != nil {
 		c.log.Error("cannot store new titles; they will be indexed on request", "err", err)
 		return
 	}

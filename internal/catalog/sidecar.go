@@ -11,7 +11,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"origin/internal/archive"
-	"origin/internal/media"
 	"origin/internal/runs"
 	"origin/internal/sidecar"
 )
@@ -24,17 +23,6 @@ const (
 	sidecarReaders = 16
 )
 
-// A Sidecar is one version of a subtitle file. It is immutable.
-type Sidecar struct {
-	Key string `json:"key"`
-	// ID stands for the key and the version, the same on every node. It is zero
-	// if the file could not be read, so that the next folder scan tries again.
-	ID int64 `json:"id"`
-	sidecar.Label
-	Warnings []string    `json:"warnings,omitempty"`
-	Cues     []media.Cue `json:"-"` // in the video's own time; none if the file is bad
-}
-
 type sidecarFile struct {
 	archive.Object
 	label sidecar.Label
@@ -42,14 +30,6 @@ type sidecarFile struct {
 
 func sidecarID(o archive.Object) int64 {
 	return int64(runs.SourceOf(o.Key+" "+versionOf(o), o.Size)>>16) + 1
-}
-
-func (s *Sidecar) footprint() int64 {
-	size := 400 + len(s.Key)
-	for _, cue := range s.Cues {
-		size += 48 + len(cue.Text) + len(cue.Settings)
-	}
-	return int64(size)
 }
 
 // sidecarJob is the sched.Job of subtitle files. They are small, and as a rule a
@@ -124,13 +104,13 @@ func (c *Catalog) readSidecar(src source, s *Sidecar) error {
 // owners returns the keys of the asset groups that a subtitle file belongs in, of
 // those titles that are stored.
 func (c *Catalog) owners(key string) (keys []string) {
-	if _, ok := c.store.ladder(path.Dir(key)); ok {
+	if _, ok := c.store.Ladder(path.Dir(key)); ok {
 		keys = append(keys, folderKey(path.Dir(key)))
 	}
 	for stem := key; strings.Contains(path.Base(stem), ".") && !strings.HasSuffix(stem, "/"); {
 		stem = stemOf(stem)
-		named := c.store.withStem(stem)
-		if _, ok := c.store.ladder(stem); ok {
+		named := storedWithStem(c.store, stem)
+		if _, ok := c.store.Ladder(stem); ok {
 			named = append(named, folderKey(stem))
 		}
 		if len(named) > 0 {
@@ -144,6 +124,6 @@ func (c *Catalog) owners(key string) (keys []string) {
 func (c *Catalog) unaware(o archive.Object) []string {
 	id := sidecarID(o)
 	return slices.DeleteFunc(c.owners(o.Key), func(owner string) bool {
-		return slices.ContainsFunc(c.store.sidecars(owner), func(s *Sidecar) bool { return s.ID == id })
+		return slices.ContainsFunc(c.store.Sidecars(owner), func(s *Sidecar) bool { return s.ID == id })
 	})
 }

@@ -1,4 +1,4 @@
-package catalog
+package store
 
 import (
 	"encoding/json"
@@ -19,7 +19,7 @@ func FuzzHeader(f *testing.F) {
 		})
 		must(t, err)
 		sealed := seal(key, record)
-		if got, err := readHeader(key, sealed); err != nil || got != (recordHeader{key: text, version: "0123abcd", state: Ready}) {
+		if got, err := readHeader(key, sealed); err != nil || got != (Header{Key: text, Version: "0123abcd", State: Ready}) {
 			t.Errorf("%s gives %+v and %v", record, got, err)
 		}
 		sealed[0] ^= 1

@@ -1,8 +1,9 @@
-package catalog
+package store
 
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -11,28 +12,28 @@ import (
 
 func TestAScanOfClonesLeavesLittleOfTheFileResident(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		folder, keys := t.TempDir(), make([]string, 5000)
-		for i := range keys {
-			keys[i] = fmt.Sprintf("clone-%04d.ts", i)
+		folder, clones := t.TempDir(), slices.Repeat([]Record{storedTitle}, 5000)
+		for i := range clones {
+			clones[i].Key = fmt.Sprintf("clone-%04d.ts", i)
 		}
 		if err := os.CopyFS(folder, os.DirFS("testdata")); err != nil {
 			t.Fatal(err)
 		}
-		if err := Clone(folder, storedTitle.Key, keys); err != nil {
-			t.Fatal(err)
-		}
 		s := storeIn(t, folder)
-		for _, key := range keys {
-			if _, err := s.index(key); err != nil {
-				t.Fatalf("%s: %v", key, err)
+		index, err := s.Index(storedTitle.Key)
+		must(t, err)
+		must(t, s.Put(index, clones...))
+		for _, r := range clones {
+			if _, err := s.Index(r.Key); err != nil {
+				t.Fatalf("%s: %v", r.Key, err)
 			}
 		}
-		if ready := s.counts().Ready; ready != len(keys)+1 {
+		if ready := s.Counts().Ready; ready != len(clones)+1 {
 			t.Errorf("%d titles are ready", ready)
 		}
 		before := residentKiB(t, folder)
 		time.Sleep(releaseEvery)
-		s.counts()
+		s.Counts()
 		if after := residentKiB(t, folder); after >= before/4 {
 			t.Errorf("%d of %d KiB are still resident", after, before)
 		}

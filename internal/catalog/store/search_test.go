@@ -1,23 +1,18 @@
-package catalog
+package store
 
 import (
 	"fmt"
-	"log/slog"
 	"slices"
 	"syscall"
 	"testing"
 	"time"
 )
 
-func storeWith(tb testing.TB, records []Record) *store {
+func storeWith(tb testing.TB, records []Record) *Store {
 	tb.Helper()
-	s, err := openStore(tb.TempDir(), slog.New(slog.DiscardHandler))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	tb.Cleanup(func() { s.close() })
-	for batch := range slices.Chunk(records, 10*scanBatch) {
-		if err := s.add(batch); err != nil {
+	s := storeIn(tb, tb.TempDir())
+	for batch := range slices.Chunk(records, 10*pageSize) {
+		if err := s.Add(batch); err != nil {
 			tb.Fatal(err)
 		}
 	}

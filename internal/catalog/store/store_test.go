@@ -1,4 +1,4 @@
-package catalog
+package store
 
 import (
 	"log/slog"
@@ -20,19 +20,19 @@ var (
 	}
 	storedPending = Record{Key: "other.ts", Version: "v2", State: Pending, Error: "an error", Attempts: 2, RetryAt: storedAt}
 	storedLadder  = Record{Key: "film", Version: "v3", State: Ready, Summary: &Summary{Renditions: []string{"film/720p.ts"}}}
-	storedGroup   = &assetGroup{key: "film/", Videos: []string{"film/720p.ts"}, Sidecars: []*Sidecar{{
+	storedGroup   = Group{Videos: []string{"film/720p.ts"}, Sidecars: []*Sidecar{{
 		Key: "film/en.vtt", ID: 7, Label: sidecar.Label{Language: "en", Name: "a name", Forced: true, SDH: true}, Warnings: []string{"a warning"},
 		Cues: []media.Cue{{Start: time.Second, End: 2 * time.Second, Text: "a cue", Settings: "line:0"}},
 	}}}
 )
 
-func storeIn(t testing.TB, folder string) *store {
+func storeIn(t testing.TB, folder string) *Store {
 	t.Helper()
-	s, err := openStore(folder, slog.New(slog.NewTextHandler(t.Output(), nil)))
+	s, err := Open(folder, slog.New(slog.NewTextHandler(t.Output(), nil)))
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = s.close() })
+	t.Cleanup(func() { _ = s.Close() })
 	return s
 }
 
@@ -43,17 +43,18 @@ func TestFormat1StillOpens(t *testing.T) {
 	}
 	s := storeIn(t, folder)
 	titles, _, _ := s.search(Query{Limit: 10}, searchBudget)
+	group, _ := s.Group("film/")
 	for _, pair := range [][2]any{
 		{titles, []Record{storedLadder, storedTitle, storedPending}},
-		{s.page(recordsBucket, "", ""), []recordHeader{{storedTitle.Key, "v1", Ready}, {storedPending.Key, "v2", Pending}}},
-		{s.group("film/"), storedGroup},
-		{s.counts(), Counts{Pending: 1, Ready: 1}},
+		{s.page(recordsBucket, "", ""), []Header{{storedTitle.Key, "v1", Ready}, {storedPending.Key, "v2", Pending}}},
+		{group, storedGroup},
+		{s.Counts(), Counts{Pending: 1, Ready: 1}},
 	} {
 		if !reflect.DeepEqual(pair[0], pair[1]) {
 			t.Errorf("got %+v, want %+v", pair[0], pair[1])
 		}
 	}
-	if index, err := s.index(storedTitle.Key); err != nil || index.Streams[0].Duration != time.Second {
+	if index, err := s.Index(storedTitle.Key); err != nil || index.Streams[0].Duration != time.Second {
 		t.Errorf("the index is %+v, with the error %v", index, err)
 	}
 }

@@ -1,4 +1,4 @@
-package catalog
+package store
 
 import (
 	"go.etcd.io/bbolt"
