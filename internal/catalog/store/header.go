@@ -11,8 +11,7 @@ import (
 // pageSize is how many headers one transaction reads.
 const pageSize = 1000
 
-// A Header is as much of a stored Record as a pass over the whole store needs.
-// Decoding every record would cost several times as much as all else in the pass.
+// A Header is the part of a stored Record that a pass over the whole store needs.
 type Header struct {
 	Key, Version string
 	State        State
@@ -23,17 +22,51 @@ func readHeader(key, sealed []byte) (Header, error) {
 	if err != nil {
 		return Header{}, err
 	}
-	return Header{Key: string(key), Version: string(textAfter(record, `version":"`)), State: State(encodedState(record))}, nil
+	version, state := versionAndState(record)
+	return Header{Key: string(key), Version: string(version), State: State(state)}, nil
 }
 
-func encodedState(record []byte) []byte { return textAfter(record, `state":"`) }
+// versionAndState parses the members of an encoded Record in order, until it has
+// those two. It relies on what Record's declaration promises: only strings and
+// numbers come before them, and neither needs escapes. For other input it returns nil.
+//
+// With json.Unmarshal in its place, BenchmarkRescan takes 65% more allocations and
+// over 1.5 times the CPU, and a search by state six times the CPU.
+func versionAndState(record []byte) (version, state []byte) {
+	for version == nil || state == nil {
+		var name, value []byte
+		name, record = nextScalar(record)
+		if value, record = nextScalar(record); value == nil {
+			return nil, nil
+		}
+		switch string(name) {
+		case "version":
+			version = value
+		case "state":
+			state = value
+		}
+	}
+	return version, state
+}
 
-// textAfter returns a field of an encoded Record that is a string and needs no
-// escapes. No value can hold a label, as quotes within a string are escaped.
-func textAfter(record []byte, label string) []byte {
-	_, rest, _ := bytes.Cut(record, []byte(label))
-	text, _, _ := bytes.Cut(rest, []byte(`"`))
-	return text
+// nextScalar skips one delimiter of compact JSON, and returns the number or the string
+// after it, without quotes but with its escapes. The token is nil if there is neither.
+func nextScalar(data []byte) (token, rest []byte) {
+	quoted := len(data) > 1 && data[1] == '"'
+	for i := 2; i < len(data); i++ {
+		switch c := data[i]; {
+		case quoted && c == '\\':
+			i++
+		case quoted && c == '"':
+			return data[2:i], data[i+1:]
+		case quoted:
+		case data[1] == '{' || data[1] == '[':
+			return nil, nil
+		case c == ',' || c == '}':
+			return data[1:i], data[i:]
+		}
+	}
+	return nil, nil
 }
 
 // Header is like Record, at a fraction of the cost.

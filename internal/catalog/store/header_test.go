@@ -28,3 +28,19 @@ func FuzzHeader(f *testing.F) {
 		}
 	})
 }
+
+func TestOnlyTopLevelMembersMakeTheHeader(t *testing.T) {
+	for record, want := range map[string]string{
+		`{"size":0,"etag":"","version":"v","state":"ready"}`:     "v ready",
+		`{"state":"failed","size":-12,"version":"v"}`:            "v failed",
+		`{"old_state":"failed","version":"v","state":"pending"}`: "v pending",
+		`{"etag":"state","version":"v","state":""}`:              "v ",
+		`{"summary":{"version":"v","state":"ready"}}`:            " ",
+		`{"version":"v","state":"rea`:                            " ",
+		``:                                                       " ",
+	} {
+		if version, state := versionAndState([]byte(record)); string(version)+" "+string(state) != want {
+			t.Errorf("%s gives %q and %q, want %q", record, version, state, want)
+		}
+	}
+}

@@ -19,7 +19,8 @@ const (
 	Failed   State = "failed"
 )
 
-// Record is what is stored about a title, apart from its index.
+// Record is what is stored about a title, apart from its index. The fields up to
+// State must encode as strings or numbers; see versionAndState.
 type Record struct {
 	Key      string    `json:"-"`
 	Size     int64     `json:"size"`

@@ -65,7 +65,11 @@ func (q Query) matcher() func(key, record []byte) bool {
 				return false
 			}
 		}
-		return q.State == "" || string(encodedState(record)) == string(q.State)
+		if q.State == "" {
+			return true
+		}
+		_, state := versionAndState(record)
+		return string(state) == string(q.State)
 	}
 }
 
