@@ -26,6 +26,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/indexer"
 	"origin/internal/catalog/store"
 	"origin/internal/media"
 	"origin/internal/runs"
@@ -106,7 +107,7 @@ type Catalog struct {
 	readers      *semaphore.Weighted // of sidecars
 	packages     packages
 	ladderChecks chan string // the folders that may be ladders
-	jobs         *queue
+	jobs         *indexer.Queue
 	loads        *loads
 	backlog      chan struct{}             // signals that a listing may have found work
 	announced    chan string               // the keys that Changed wants indexed
@@ -143,7 +144,7 @@ func Open(o Options) (*Catalog, error) {
 		backlog:      make(chan struct{}, 1),
 		announced:    make(chan string, maxAnnounced),
 	}
-	c.jobs, c.loads = newQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
+	c.jobs, c.loads = indexer.NewQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
 	c.listed.Store(&time.Time{})
 	if stored.Counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))
@@ -240,15 +241,15 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		case e.State == Failed:
 			return nil, &media.UnplayableError{Reason: e.Error}
 		}
-		job := c.startJob(key, requested)
+		job := c.startJob(key, indexer.Requested)
 		if job == nil {
 			return nil, ErrIndexing
 		}
-		switch job.wait(waiting, true); {
+		switch job.Wait(waiting, true); {
 		case waiting.Err() != nil:
 			return nil, cmp.Or(ctx.Err(), ErrIndexing)
-		case job.err != nil:
-			return nil, job.err
+		case job.Err != nil:
+			return nil, job.Err
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path"
 
+	"origin/internal/catalog/indexer"
 	"origin/internal/sidecar"
 )
 
@@ -63,10 +64,10 @@ func (c *Catalog) indexAnnounced() {
 		case <-c.ctx.Done():
 			return
 		case key := <-c.announced:
-			if earlier := c.jobs.find(key); earlier != nil {
-				earlier.wait(c.ctx, false) // it may be for the version before
+			if earlier := c.jobs.Find(key); earlier != nil {
+				earlier.Wait(c.ctx, false) // it may be for the version before
 			}
-			c.startJob(key, announced).wait(c.ctx, false)
+			c.startJob(key, indexer.Announced).Wait(c.ctx, false)
 		}
 	}
 }

@@ -141,7 +141,7 @@ func (c *Catalog) replace(key string, o *archive.Object, asked time.Time) (e *en
 	}
 	var state State
 	if old != nil {
-		c.jobs.cancel(key)
+		c.jobs.Cancel(key)
 		if old.State != "" {
 			state = Pending
 			c.log.Info("title changed in the archive", "key", key, "deleted", o == nil)

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/indexer"
 	"origin/internal/media"
 	"origin/internal/runs"
 )
@@ -23,7 +23,9 @@ const (
 
 // startJob queues a title to be indexed, or returns the job that it has. It
 // returns nil if the queue is full.
-func (c *Catalog) startJob(key string, why cause) *job { return c.jobs.start(key, why, c.index) }
+func (c *Catalog) startJob(key string, why indexer.Cause) *indexer.Job {
+	return c.jobs.Start(key, why, c.index)
+}
 
 // indexBacklog works through the pending titles after each listing. The store
 // is the queue, so a backlog of any length takes no memory.
@@ -54,7 +56,7 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 		}
 		if r, ok := c.store.Record(b.Key); ok && c.due(r) {
 			indexers.Go(func() error {
-				c.startJob(r.Key, listed).wait(c.ctx, false)
+				c.startJob(r.Key, indexer.Listed).Wait(c.ctx, false)
 				return nil
 			})
 		}
@@ -64,8 +66,8 @@ func (c *Catalog) indexPending(chosen func(key string) bool) {
 
 // index makes a pending title ready or failed. It returns an error only if the
 // archive could not be read; the title then stays pending.
-func (c *Catalog) index(ctx context.Context, job *job) error {
-	key := job.key
+func (c *Catalog) index(ctx context.Context, job *indexer.Job) error {
+	key := job.Key
 	e := c.known(key)
 	if e == nil || e.State != Pending {
 		c.storeAgain(key)
@@ -74,12 +76,8 @@ func (c *Catalog) index(ctx context.Context, job *job) error {
 	defer c.queueLadderCheck(path.Dir(key))
 	start := time.Now()
 	index, err := c.borrow(ctx, job, e.Record)
-	for again := index == nil && err == nil; again; again = errors.Is(err, errPutOff) {
-		if job.enter(ctx, e.Size) != nil {
-			return c.ctx.Err() // nil if only the job was cancelled
-		}
-		start = time.Now()
-		index, err = c.build(jobSource{source{Catalog: c, ctx: ctx, job: job, object: e.object.Object}, job})
+	if index == nil && err == nil {
+		index, start, err = job.Build(ctx, source{Catalog: c, ctx: ctx, job: job, object: e.object.Object}, c.log)
 	}
 
 	r := recordOf(e.object.Object, Pending)
@@ -89,7 +87,7 @@ func (c *Catalog) index(ctx context.Context, job *job) error {
 		r.State, r.Summary = Ready, summarize(index)
 		c.log.Info("indexed", "key", key, "version", r.Version, "took", time.Since(start).Round(time.Millisecond))
 	case ctx.Err() != nil:
-		return c.ctx.Err()
+		return c.ctx.Err() // nil if only the job was cancelled
 	case unplayable:
 		r.State, r.Error, err = Failed, err.Error(), nil
 		c.log.Warn("title cannot be played", "key", key, "reason", r.Error)
@@ -115,15 +113,4 @@ func (c *Catalog) index(ctx context.Context, job *job) error {
 		c.save(r, index, *now.checked.Load())
 	}
 	return err
-}
-
-// build indexes an object. A fault in a parser fails that title, not the server.
-func (c *Catalog) build(src jobSource) (index *media.Index, err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			c.log.Error("indexer panicked", "key", src.object.Key, "panic", fault, "stack", string(debug.Stack()))
-			err = &media.UnplayableError{Reason: fmt.Sprintf("the indexer crashed on this file (%v); please report it", fault)}
-		}
-	}()
-	return media.BuildWithin(src, src.job)
 }

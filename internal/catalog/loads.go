@@ -31,9 +31,9 @@ func (l *loads) reserve(ctx context.Context, stored int64) (release func(), _ er
 			return nil, err
 		}
 	}
-	l.memory.charge(size)
+	l.memory.Charge(size)
 	return sync.OnceFunc(func() {
-		l.memory.charge(-size)
+		l.memory.Charge(-size)
 		l.room.Release(min(size, l.limit))
 	}), nil
 }

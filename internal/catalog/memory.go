@@ -95,17 +95,19 @@ func (m *memory) put(it item) {
 // Charge counts bytes that the caller holds against the budget for indexes, and
 // evicts cached ones to make room. A negative count gives them back. It waits for
 // nothing, and may be called from any goroutine, even after Close.
-func (c *Catalog) Charge(bytes int64) { c.memory.charge(bytes) }
+func (c *Catalog) Charge(bytes int64) { c.memory.Charge(bytes) }
 
-func (m *memory) charge(bytes int64) {
+// Limit implements indexer.Budget, as do Charge and Spare.
+func (m *memory) Limit() int64 { return m.budget }
+
+func (m *memory) Charge(bytes int64) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.charged += bytes
 	m.evictLocked()
 }
 
-// spare returns how much more can be charged within the budget. It may be negative.
-func (m *memory) spare() int64 {
+func (m *memory) Spare() int64 {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.budget - m.budget/4 - m.charged

@@ -40,7 +40,7 @@ func TestAnIndexIsDecodedOnlyWhenThereIsRoom(t *testing.T) {
 		must(t, c.Close())
 
 		c = openOn(t, l, sched.Spec{}, o)
-		idle := c.memory.spare()
+		idle := c.memory.Spare()
 		release, err := c.loads.reserve(t.Context(), o.Memory)
 		must(t, err)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
@@ -53,7 +53,7 @@ func TestAnIndexIsDecodedOnlyWhenThereIsRoom(t *testing.T) {
 		if _, err := c.Version(ctx, r.Key, r.Version); err != nil {
 			t.Errorf("with room, a caller who will not wait gets %v", err)
 		}
-		if left := idle - c.memory.spare(); left != 0 {
+		if left := idle - c.memory.Spare(); left != 0 {
 			t.Errorf("%d bytes stay reserved", left)
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"origin/internal/catalog/indexer"
 	"origin/internal/media"
 	"origin/internal/runs"
 )
@@ -26,11 +27,11 @@ const lendTimeout = 500 * time.Millisecond
 // ErrNotHere means that a node has no index to lend, and is not making one.
 var ErrNotHere = errors.New("this node is not indexing the title")
 
-func (c *Catalog) borrow(ctx context.Context, job *job, r Record) (*media.Index, error) {
+func (c *Catalog) borrow(ctx context.Context, job *indexer.Job, r Record) (*media.Index, error) {
 	if c.peers == nil {
 		return nil, nil
 	}
-	index, err := c.peers.Borrow(ctx, r.Key, r.Version, job.awaited)
+	index, err := c.peers.Borrow(ctx, r.Key, r.Version, job.Awaited)
 	if index != nil && (index.Revision != media.Revision || index.SourceSize != r.Size) {
 		return nil, nil
 	}
@@ -54,7 +55,7 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 		return nil, ErrNotHere
 	}
 
-	job := c.jobs.find(key) // before the index, which a job saves before it ends
+	job := c.jobs.Find(key) // before the index, which a job saves before it ends
 	switch e, err := c.loadIndex(ctx, key); {
 	case err != nil:
 		return nil, err
@@ -65,12 +66,12 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	case e.State == Failed:
 		return nil, &media.UnplayableError{Reason: e.Error}
 	case ours && awaited:
-		job = c.startJob(key, requested)
+		job = c.startJob(key, indexer.Requested)
 	case ours && job == nil && !c.due(e.Record):
 		return nil, errors.New(e.Error)
 	case ours && job == nil:
-		job = c.startJob(key, forPeer)
-	case !ours && (job == nil || !job.isLocal()):
+		job = c.startJob(key, indexer.ForPeer)
+	case !ours && (job == nil || !job.IsLocal()):
 		return nil, ErrNotHere
 	}
 	ctx, cancel := context.WithTimeout(ctx, lendTimeout)
@@ -79,8 +80,8 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 		<-ctx.Done()
 		return nil, ErrIndexing
 	}
-	if job.wait(ctx, awaited); ctx.Err() == nil && job.err != nil {
-		return nil, job.err
+	if job.Wait(ctx, awaited); ctx.Err() == nil && job.Err != nil {
+		return nil, job.Err
 	}
 	return nil, ErrIndexing
 }

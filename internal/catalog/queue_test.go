@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"origin/internal/catalog/indexer"
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
 	"origin/internal/runs"
@@ -65,7 +66,7 @@ func TestAbandonedJobsYieldToALargerOneAndEndLater(t *testing.T) {
 		large := l.add("large", largeTS(), 5)
 		c := openOn(t, l, slowLink, Options{State: t.TempDir(), OnDemand: true, Memory: 64 << 20})
 		abandon(t, c, large[:4])
-		time.Sleep(awaitedFor + time.Second)
+		time.Sleep(indexer.AwaitedFor + time.Second)
 		if took := insist(t, c, large[4]); took > 20*time.Second {
 			t.Errorf("12 s of reading took %v", took)
 		}
@@ -98,12 +99,12 @@ func TestAQueueFullOfAbandonedJobsHasRoomForARequest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		l := newLibrary()
 		c := openOn(t, l, slowLink, Options{State: t.TempDir(), OnDemand: true, Memory: 64 << 20})
-		abandon(t, c, l.add("large", largeTS(), maxJobs))
-		time.Sleep(awaitedFor + time.Second)
+		abandon(t, c, l.add("large", largeTS(), indexer.MaxJobs))
+		time.Sleep(indexer.AwaitedFor + time.Second)
 		if took := insist(t, c, l.add("short", shortMP4(), 1)[0]); took > 2500*time.Millisecond {
 			t.Errorf("it took %v", took)
 		}
-		if spare := c.memory.spare(); spare < 0 {
+		if spare := c.memory.Spare(); spare < 0 {
 			t.Errorf("the queue is %d bytes over the budget", -spare)
 		}
 	})
@@ -115,13 +116,13 @@ func TestIndexingKeepsToTheBudget(t *testing.T) {
 		l := newLibrary()
 		long := l.add("long", longMP4(), 6)
 		c := openOn(t, l, slowLink, Options{State: t.TempDir(), OnDemand: true, Memory: budget})
-		idle, most := c.memory.spare(), int64(0)
-		l.onRead = func() { most = max(most, idle-c.memory.spare()) }
+		idle, most := c.memory.Spare(), int64(0)
+		l.onRead = func() { most = max(most, idle-c.memory.Spare()) }
 		insistOnAll(t, c, long)()
 		if most < budget || most > 2*budget {
 			t.Errorf("indexing reserved %d bytes at most, want what one title needs", most)
 		}
-		if left := idle - c.memory.spare(); left != 0 {
+		if left := idle - c.memory.Spare(); left != 0 {
 			t.Errorf("%d bytes stay reserved", left)
 		}
 	})

@@ -25,7 +25,7 @@ func (c *Catalog) Counts() Counts { return c.store.Counts() }
 
 // complete adds what is not stored in a record.
 func (c *Catalog) complete(r *Record) {
-	if job := c.jobs.find(r.Key); r.State == Pending && job != nil && job.hasStarted() {
+	if job := c.jobs.Find(r.Key); r.State == Pending && job != nil && job.HasStarted() {
 		r.State = Indexing
 	}
 	if r.Summary == nil {

@@ -1,27 +1,32 @@
-package catalog
+package indexer
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"log/slog"
+	"runtime/debug"
 	"time"
+
+	"origin/internal/media"
 )
 
 const (
-	// awaitedFor is how long a job stays awaited after a request has stopped
+	// AwaitedFor is how long a job stays awaited after a request has stopped
 	// waiting for it. A player that got a 503 is back by then.
-	awaitedFor = 5 * time.Second
+	AwaitedFor = 5 * time.Second
 
-	// Until a file has shown its container, it is taken for an MP4 whose tables
-	// are a thousandth of it.
+	// Until a file's container is known, it is assumed to be an MP4 whose sample
+	// tables are 1/tablesShare of its size.
 	tablesShare = 1000
 	// A job that has made more than usualRequests is expected to make as many
 	// again, as it is picking out fragments or cues. Each counts as requestWork
 	// bytes, for the wait for its first byte.
 	usualRequests = 8
 	requestWork   = 256 << 10
-	// computingAfter is how long a job has no read open before it is taken to
-	// have no more use for the link.
+	// computingAfter is how long a job must have no read open before it is assumed
+	// to have finished with the link.
 	computingAfter = 100 * time.Millisecond
 )
 
@@ -29,30 +34,31 @@ const (
 // then waits with no memory and no connection, and starts the build again.
 var errPutOff = errors.New("other titles are indexed first")
 
-// A job indexes one title. It belongs to the catalogue, so it outlives the
-// requests that wait for it. It is its reads' sched.Job and its build's
-// media.Budget, and through both it tells the queue what it needs.
-type job struct {
-	queue  *queue
-	key    string
+// A Job indexes one title, and outlives the requests that wait for it. It implements
+// sched.Job and media.Budget, through which the queue learns how much it has left to
+// read and how much memory it needs.
+type Job struct {
+	Key string
+	Err error // valid once Wait has returned with its context still live
+
+	queue  *Queue
 	serial uint64 // in order of arrival
 	cancel context.CancelFunc
 	done   chan struct{}
-	err    error // set before done is closed
 
 	// The rest is under queue.mu.
 	announced    bool // it goes ahead of the backlog
 	waiters      int
 	awaitedUntil time.Time
 
-	local   bool // it is this node's to read, so it waits for no other node
-	started bool // it has been let run
+	local   bool // this node reads the title itself
+	started bool // the queue has let it run
 	begun   bool // its build is past media.Budget.Begin
 
-	expected  int64 // the least work that it is taken to have until it has begun
+	expected  int64 // estimated bytes to read, until it has begun
 	left      int64 // bytes of its latest read
 	requests  int64
-	open      int // reads
+	open      int // reads that are open
 	idleSince time.Time
 
 	held    int64 // memory that is charged to the budget
@@ -64,12 +70,12 @@ type job struct {
 	overdue  bool // its next slice is read as if it were awaited
 }
 
-// wait returns when the job or ctx is done. awaited says whether a request is
+// Wait returns when the job or ctx is done. awaited says whether a request is
 // waiting on that, which puts the job ahead of those for which none is.
-func (j *job) wait(ctx context.Context, awaited bool) {
+func (j *Job) Wait(ctx context.Context, awaited bool) {
 	if awaited {
 		j.queue.change(func(time.Time) { j.waiters++ })
-		defer j.queue.change(func(now time.Time) { j.waiters, j.awaitedUntil = j.waiters-1, now.Add(awaitedFor) })
+		defer j.queue.change(func(now time.Time) { j.waiters, j.awaitedUntil = j.waiters-1, now.Add(AwaitedFor) })
 	}
 	select {
 	case <-j.done:
@@ -77,48 +83,69 @@ func (j *job) wait(ctx context.Context, awaited bool) {
 	}
 }
 
-func (j *job) awaited() bool {
+// Awaited reports whether a request is waiting for the job, or was until lately.
+func (j *Job) Awaited() bool {
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
 	return j.awaitedLocked(time.Now())
 }
 
-func (j *job) awaitedLocked(now time.Time) bool { return j.waiters > 0 || now.Before(j.awaitedUntil) }
+func (j *Job) awaitedLocked(now time.Time) bool { return j.waiters > 0 || now.Before(j.awaitedUntil) }
 
-func (j *job) isLocal() bool {
+// IsLocal reports whether this node reads the title itself.
+func (j *Job) IsLocal() bool {
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
 	return j.local
 }
 
-func (j *job) hasStarted() bool {
+// HasStarted reports whether the queue has ever let the job run.
+func (j *Job) HasStarted() bool {
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
 	return j.started
 }
 
-// isOversized reports whether the job alone holds more than a usual budget, and
-// more than this one.
-func (j *job) isOversized() bool {
+// isOversized reports whether the job alone holds more than both the budget and
+// usualBudget.
+func (j *Job) isOversized() bool {
 	const usualBudget = 64 << 20
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
-	return j.held > max(j.queue.memory.budget, usualBudget)
+	return j.held > max(j.queue.memory.Limit(), usualBudget)
 }
 
 // workLocked returns about how many bytes the job has left to read.
-func (j *job) workLocked() int64 {
+func (j *Job) workLocked() int64 {
 	return max(j.left, j.expected) + max(j.requests-usualRequests, 0)*requestWork
 }
 
 // computingLocked reports whether the job has read all it needs, as far as can be told.
-func (j *job) computingLocked(now time.Time) bool {
+func (j *Job) computingLocked(now time.Time) bool {
 	return j.resume == nil && j.open == 0 && now.Sub(j.idleSince) >= computingAfter
 }
 
-// enter makes the job one that the queue runs, and waits until it may. It is
-// called before each try at the build.
-func (j *job) enter(ctx context.Context, size int64) error {
+// Build indexes a source, and pauses whenever the queue says so. It also returns when
+// its last attempt started, which leaves out the wait in the queue. A panic in a
+// parser fails that title, not the server.
+func (j *Job) Build(ctx context.Context, src media.Source, log *slog.Logger) (index *media.Index, start time.Time, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			log.Error("indexer panicked", "key", j.Key, "panic", fault, "stack", string(debug.Stack()))
+			err = &media.UnplayableError{Reason: fmt.Sprintf("the indexer crashed on this file (%v); please report it", fault)}
+		}
+	}()
+	for err = errPutOff; errors.Is(err, errPutOff); {
+		if err = j.enter(ctx, src.Size()); err == nil {
+			start = time.Now()
+			index, err = media.BuildWithin(jobSource{src, j}, j)
+		}
+	}
+	return index, start, err
+}
+
+// enter makes the job local, and waits until the queue lets it run.
+func (j *Job) enter(ctx context.Context, size int64) error {
 	return j.pause(ctx, func() {
 		if !j.local {
 			j.local, j.expected = true, size/tablesShare
@@ -127,8 +154,8 @@ func (j *job) enter(ctx context.Context, size int64) error {
 	})
 }
 
-// Next is of sched.Job.
-func (j *job) Next(ctx context.Context, left int64) (awaited bool, err error) {
+// Next implements sched.Job.
+func (j *Job) Next(ctx context.Context, left int64) (awaited bool, err error) {
 	err = j.pause(ctx, func() { j.left = left })
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
@@ -137,7 +164,7 @@ func (j *job) Next(ctx context.Context, left int64) (awaited bool, err error) {
 }
 
 // pause makes a change under the queue's lock, and waits until the job may go on.
-func (j *job) pause(ctx context.Context, change func()) error {
+func (j *Job) pause(ctx context.Context, change func()) error {
 	var resume <-chan struct{}
 	j.queue.change(func(now time.Time) {
 		change()
@@ -151,25 +178,25 @@ func (j *job) pause(ctx context.Context, change func()) error {
 	}
 }
 
-func (j *job) pauseLocked(now time.Time) <-chan struct{} {
+func (j *Job) pauseLocked(now time.Time) <-chan struct{} {
 	if j.resume == nil {
 		j.resume, j.pausedAt = make(chan struct{}), now
 	}
 	return j.resume
 }
 
-func (j *job) resumeLocked(now time.Time) {
+func (j *Job) resumeLocked(now time.Time) {
 	close(j.resume)
 	j.resume, j.started, j.idleSince = nil, true, now
 }
 
-// Begin is of media.Budget.
-func (j *job) Begin(read, memory int64) error {
+// Begin implements media.Budget.
+func (j *Job) Begin(read, memory int64) error {
 	q := j.queue
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	j.left, j.expected = read, read
-	if j.allowed < memory { // or else it has been put off, and this is its turn
+	if j.allowed < memory { // otherwise the memory was granted after an earlier attempt was put off
 		now := time.Now()
 		j.wanted = memory
 		j.pauseLocked(now)
@@ -181,22 +208,22 @@ func (j *job) Begin(read, memory int64) error {
 	return nil
 }
 
-// Grow is of media.Budget. The memory is charged at once, as the build is taking
+// Grow implements media.Budget. The memory is charged at once, as the build is taking
 // it. If it does not fit, the job pauses before its next slice.
-func (j *job) Grow(memory int64) {
+func (j *Job) Grow(memory int64) {
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
 	j.wanted = max(j.wanted, memory)
 	j.holdLocked(j.wanted)
 }
 
-func (j *job) holdLocked(memory int64) {
-	j.queue.memory.charge(memory - j.held)
+func (j *Job) holdLocked(memory int64) {
+	j.queue.memory.Charge(memory - j.held)
 	j.held = memory
 }
 
 // countOpen notes that a read has been opened or closed.
-func (j *job) countOpen(n int) {
+func (j *Job) countOpen(n int) {
 	j.queue.mu.Lock()
 	defer j.queue.mu.Unlock()
 	j.open, j.requests, j.idleSince = j.open+n, j.requests+int64(max(n, 0)), time.Now()
@@ -204,13 +231,13 @@ func (j *job) countOpen(n int) {
 
 // jobSource is a source that tells its job of the reads that are open.
 type jobSource struct {
-	source
-	job *job
+	media.Source
+	job *Job
 }
 
 func (s jobSource) Open(offset, length int64) (io.ReadCloser, error) {
 	s.job.countOpen(1)
-	body, err := s.source.Open(offset, length)
+	body, err := s.Source.Open(offset, length)
 	if err != nil {
 		s.job.countOpen(-1)
 		return nil, err
@@ -220,7 +247,7 @@ func (s jobSource) Open(offset, length int64) (io.ReadCloser, error) {
 
 type jobBody struct {
 	io.ReadCloser
-	job *job
+	job *Job
 }
 
 func (b jobBody) Close() error {

@@ -1,4 +1,4 @@
-package catalog
+package indexer
 
 import (
 	"cmp"
@@ -26,16 +26,16 @@ const (
 // dispatchLocked resumes the paused jobs that may read another slice.
 //
 // Awaited jobs go first, by least work left, and the others pause for them. A job
-// that has been passed finishes its slice, but no one waits for that.
-func (q *queue) dispatchLocked(now time.Time) {
+// that has been overtaken finishes its current slice alongside them.
+func (q *Queue) dispatchLocked(now time.Time) {
 	defer q.setTimerLocked()
-	if q.memory.spare() >= 0 {
+	if q.memory.Spare() >= 0 {
 		q.excess = nil
 	}
-	slices.SortFunc(q.ranked, func(a, b *job) int { return compareLocked(a, b, now) })
+	slices.SortFunc(q.ranked, func(a, b *Job) int { return compareLocked(a, b, now) })
 	q.resumeOldestLocked(now)
 
-	var reading []*job
+	var reading []*Job
 	awaitedWork := int64(-1) // of the first awaited job that reads
 	for _, j := range q.ranked {
 		if !j.local || j.computingLocked(now) {
@@ -47,7 +47,7 @@ func (q *queue) dispatchLocked(now time.Time) {
 		}
 		if blocker := q.runnableLocked(j, now); blocker != j {
 			if j = blocker; awaited {
-				j.awaitedUntil = now.Add(awaitedFor)
+				j.awaitedUntil = now.Add(AwaitedFor)
 			}
 		}
 		if j.computingLocked(now) || slices.Contains(reading, j) {
@@ -62,8 +62,8 @@ func (q *queue) dispatchLocked(now time.Time) {
 	}
 }
 
-func compareLocked(a, b *job, now time.Time) int {
-	class := func(j *job) int {
+func compareLocked(a, b *Job, now time.Time) int {
+	class := func(j *Job) int {
 		switch {
 		case j.awaitedLocked(now):
 			return 0
@@ -76,19 +76,19 @@ func compareLocked(a, b *job, now time.Time) int {
 	return cmp.Or(class(a)-class(b), cmp.Compare(a.workLocked(), b.workLocked()), cmp.Compare(a.serial, b.serial))
 }
 
-// resumeOldestLocked keeps the oldest job moving, so that each ends some day
-// however many pass it.
-func (q *queue) resumeOldestLocked(now time.Time) {
-	var oldest *job
+// resumeOldestLocked prevents starvation: the oldest job reads a slice at least
+// every maxPause, however many overtake it.
+func (q *Queue) resumeOldestLocked(now time.Time) {
+	var oldest *Job
 	for _, j := range q.ranked {
 		if j.local && (oldest == nil || j.serial < oldest.serial) {
 			oldest = j
 		}
 	}
-	overdue := func(j *job) bool { return j != nil && j.resume != nil && now.Sub(j.pausedAt) >= maxPause }
+	overdue := func(j *Job) bool { return j != nil && j.resume != nil && now.Sub(j.pausedAt) >= maxPause }
 	if overdue(oldest) {
 		if j := q.runnableLocked(oldest, now); overdue(j) {
-			j.overdue = q.ranked[0].awaitedLocked(now) // or the link too would put that one first
+			j.overdue = q.ranked[0].awaitedLocked(now) // or the scheduler would still serve the awaited job first
 			j.resumeLocked(now)
 		}
 	}
@@ -96,7 +96,7 @@ func (q *queue) resumeOldestLocked(now time.Time) {
 
 // runnableLocked returns j if it has the memory to go on. Otherwise it returns
 // the job that j waits for, which is to run in its place.
-func (q *queue) runnableLocked(j *job, now time.Time) *job {
+func (q *Queue) runnableLocked(j *Job, now time.Time) *Job {
 	for j.resume != nil && !q.reserveLocked(j, now) {
 		ahead := q.aheadLocked(j)
 		j = ahead[len(ahead)-1]
@@ -105,7 +105,7 @@ func (q *queue) runnableLocked(j *job, now time.Time) *job {
 }
 
 // aheadLocked returns the jobs that went past the memory budget before j.
-func (q *queue) aheadLocked(j *job) []*job {
+func (q *Queue) aheadLocked(j *Job) []*Job {
 	if i := slices.Index(q.excess, j); i >= 0 {
 		return q.excess[:i]
 	}
@@ -117,14 +117,14 @@ func (q *queue) aheadLocked(j *job) []*job {
 // Jobs that each hold a part of the budget could wait for one another, and a title
 // may need more than all of it. So one job may always go past the budget. It may be
 // joined by an awaited job that costs far less, which thus never waits for long.
-func (q *queue) reserveLocked(j *job, now time.Time) bool {
+func (q *Queue) reserveLocked(j *Job, now time.Time) bool {
 	if j.wanted <= j.allowed {
 		return true
 	}
-	if j.wanted-j.held > q.memory.spare() {
-		cost := func(j *job) int64 { return j.workLocked() + j.wanted }
+	if j.wanted-j.held > q.memory.Spare() {
+		cost := func(j *Job) int64 { return j.workLocked() + j.wanted }
 		ahead := q.aheadLocked(j)
-		similar := slices.ContainsFunc(ahead, func(other *job) bool { return cost(other) < excessRatio*cost(j) })
+		similar := slices.ContainsFunc(ahead, func(other *Job) bool { return cost(other) < excessRatio*cost(j) })
 		if len(ahead) > 0 && (similar || len(ahead) == maxExcess || !j.awaitedLocked(now)) {
 			return false
 		}
