@@ -19,19 +19,19 @@ import (
 	"origin/internal/sched"
 )
 
-// slowLink carries 20 Mb/s.
-var slowLink = sched.Spec{Bandwidth: 2.5e6, Overlaps: true}
+// slowLink carries 5 Mb/s.
+var slowLink = sched.Spec{Bandwidth: 625e3, Overlaps: true}
 
 var (
-	largeFilm = mediatest.Options{Duration: 40 * time.Second, Bitrate: 6_000_000} // 12 s of slowLink
+	largeFilm = mediatest.Options{Duration: 10 * time.Second, Bitrate: 6_000_000} // 12 s of slowLink
 	largeTS   = sync.OnceValue(func() []byte { return mediatest.Film(largeFilm) })
 	largeMKV  = sync.OnceValue(func() []byte { return mediatest.Matroska{}.Film(largeFilm) })
 	mediumTS  = sync.OnceValue(func() []byte {
-		return mediatest.Film(mediatest.Options{Duration: 30 * time.Second, Bitrate: 1_000_000})
+		return mediatest.Film(mediatest.Options{Duration: 4 * time.Second, Bitrate: 1_875_000})
 	})
 	// shortMP4 is as large as those, but has little to be read.
 	shortMP4 = sync.OnceValue(func() []byte { return mediatest.MP4{}.Film(largeFilm) })
-	longMP4  = sync.OnceValue(func() []byte { return mediatest.MP4{}.Film(mediatest.Options{Duration: time.Hour, Bitrate: 10_000}) })
+	longMP4  = sync.OnceValue(func() []byte { return mediatest.MP4{}.Film(mediatest.Options{Duration: 5 * time.Minute, Bitrate: 10_000}) })
 )
 
 // library is an archive whose reads take 50 ms to start.

@@ -54,7 +54,7 @@ func TestAJobThatIsPassedPausesAndKeepsItsProgress(t *testing.T) {
 			t.Errorf("the medium title took %v", took)
 		}
 		wait()
-		if read, most := l.bytesRead(large...), 4*(len(largeTS())+2<<20); read > most {
+		if read, most := l.bytesRead(large...), 4*(len(largeTS())+1<<20); read > most {
 			t.Errorf("%d bytes were read, want at most %d", read, most)
 		}
 	})
@@ -83,7 +83,7 @@ func TestAStreamOfShortJobsStarvesNoOther(t *testing.T) {
 			l := newLibrary()
 			medium := l.add("medium", mediumTS(), 1)
 			c := openOn(t, l, slowLink, Options{State: t.TempDir(), OnDemand: true, Memory: memory})
-			short := l.add("short", mediatest.Film(mediatest.Options{Duration: 8 * time.Second}), 500)
+			short := l.add("short", mediatest.Film(mediatest.Options{Duration: time.Second, Bitrate: 2_000_000}), 150)
 			go abandon(t, c, medium)
 			synctest.Wait()
 			defer insistOnAll(t, c, short)()
@@ -111,7 +111,7 @@ func TestAQueueFullOfAbandonedJobsHasRoomForARequest(t *testing.T) {
 }
 
 func TestIndexingKeepsToTheBudget(t *testing.T) {
-	const budget = 8 << 20 // less than one of the titles needs
+	const budget = 4 << 20 // less than one of the titles needs
 	synctest.Test(t, func(t *testing.T) {
 		l := newLibrary()
 		long := l.add("long", longMP4(), 6)
@@ -148,7 +148,7 @@ func (p *pair) Borrow(ctx context.Context, key, version string, awaited func() b
 func TestNodesThatBorrowFromEachOtherPassOnWhatIsAwaited(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		l := newLibrary()
-		large, short := l.add("large", largeTS(), 6), l.add("short", shortMP4(), 4)
+		large, short := l.add("large", largeTS(), 4), l.add("short", shortMP4(), 4)
 		var peers [2]pair
 		var nodes [2]*Catalog
 		for i := range nodes {
