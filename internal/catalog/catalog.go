@@ -26,6 +26,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/discover"
 	"origin/internal/catalog/indexer"
 	"origin/internal/catalog/store"
 	"origin/internal/media"
@@ -104,8 +105,8 @@ type Catalog struct {
 	checks       flights
 	checkers     *semaphore.Weighted
 	folderScans  flights
-	readers      *semaphore.Weighted // of sidecars
-	packages     packages
+	finder       *discover.Finder
+	packages     discover.Packages
 	ladderChecks chan string // the folders that may be ladders
 	jobs         *indexer.Queue
 	loads        *loads
@@ -139,12 +140,15 @@ func Open(o Options) (*Catalog, error) {
 		ctx:          ctx,
 		stop:         stop,
 		checkers:     semaphore.NewWeighted(maxChecks),
-		readers:      semaphore.NewWeighted(sidecarReaders),
 		ladderChecks: make(chan string, maxLadderChecks),
 		backlog:      make(chan struct{}, 1),
 		announced:    make(chan string, maxAnnounced),
 	}
 	c.jobs, c.loads = indexer.NewQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
+	c.finder = &discover.Finder{
+		Archive: o.Archive, Store: stored, Lookups: c.checkers, Readers: semaphore.NewWeighted(sidecarReaders), ID: sidecarID, Log: o.Log,
+		Source: func(ctx context.Context, o archive.Object) media.Source { return source{c, ctx, sidecarJob{}, o} },
+	}
 	c.listed.Store(&time.Time{})
 	if stored.Counts() == (Counts{}) {
 		c.unreached.Store(new(errors.New("the archive has not answered yet")))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path"
 
+	"origin/internal/catalog/discover"
 	"origin/internal/catalog/indexer"
 	"origin/internal/sidecar"
 )
@@ -23,12 +24,12 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 		return err
 	}
 	var groups []string
-	switch folder := folderKey(path.Dir(key)); {
+	switch folder := discover.FolderKey(path.Dir(key)); {
 	case sidecar.Is(key):
-		groups = c.owners(key)
-	case isManifest(key) && e != nil:
+		groups = discover.Owners(c.store, key)
+	case discover.IsManifest(key) && e != nil:
 		c.noteManifest(key)
-	case looksLikeMedia(key) && c.knownGroup(folder) != nil:
+	case discover.LooksLikeMedia(key) && c.knownGroup(folder) != nil:
 		groups = []string{folder}
 	}
 	if e != nil {
@@ -45,7 +46,7 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 // announce queues an object to be indexed, if a listing would.
 func (c *Catalog) announce(e *entry) {
 	key := e.Key
-	if e.State == "" && looksLikeMedia(key) && !c.packages.holds(key) {
+	if e.State == "" && discover.LooksLikeMedia(key) && !c.packages.Holds(key) {
 		e, _ = c.loadIndex(c.ctx, key) // it fails only at Close
 	}
 	if e != nil && e.State == Pending {

@@ -7,23 +7,9 @@ import (
 	"testing/synctest"
 	"time"
 
-	"origin/internal/clock/clocktest"
 	"origin/internal/media"
 	"origin/internal/runs"
 )
-
-func TestAListingExpiresTheSamePackagesWhenTheClockIsStepped(t *testing.T) {
-	for _, step := range []time.Duration{-time.Hour, time.Hour} {
-		var p packages
-		start := time.Now()
-		p.add("gone", start.Add(-time.Second))
-		p.add("listed", clocktest.Stepped(t, start.Add(time.Second), -step))
-		p.expire(clocktest.Stepped(t, start, step))
-		if gone, listed := p.holds("gone/1.ts"), p.holds("listed/1.ts"); gone || !listed {
-			t.Errorf("after a step of %v, it holds the package that is gone: %v, and the listed one: %v", step, gone, listed)
-		}
-	}
-}
 
 // soleIndexer is a cluster in which this node indexes everything.
 type soleIndexer struct{}

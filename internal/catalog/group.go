@@ -1,13 +1,13 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
-	"origin/internal/catalog/store"
+	"origin/internal/catalog/discover"
 )
 
 // folderScanTimeout is how long a request waits for a title's subtitles to be found
@@ -18,17 +18,11 @@ const folderScanTimeout = 2 * time.Second
 // shown it. It is kept apart from the indexes, so that a change to one file
 // leaves the others alone. Apart from checked it is immutable.
 type assetGroup struct {
-	store.Group
+	discover.Found
 
-	key      string // an object's, or a folderKey
-	noLadder error  // why the names in a folder rule one out
-	checked  atomic.Pointer[time.Time]
+	key     string // an object's, or a folderKey
+	checked atomic.Pointer[time.Time]
 }
-
-// folderKey cannot be an object's key, since none ends in a slash.
-func folderKey(folder string) string { return folder + "/" }
-
-func (l *assetGroup) isFolder() bool { return strings.HasSuffix(l.key, "/") }
 
 func (l *assetGroup) present(renditions ...*Title) *Presentation {
 	sidecars := slices.DeleteFunc(slices.Clone(l.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
@@ -60,7 +54,7 @@ func (c *Catalog) knownGroup(key string) *assetGroup {
 	l := c.memory.group(key)
 	if l == nil {
 		if stored, ok := c.store.Group(key); ok {
-			l = &assetGroup{Group: stored, key: key}
+			l = &assetGroup{Found: discover.Found{Group: stored}, key: key}
 			l.checked.Store(&time.Time{})
 			c.memory.put(l)
 		}
@@ -75,8 +69,8 @@ func (c *Catalog) group(ctx context.Context, key string, maxAge, timeout time.Du
 	if l != nil && time.Since(*l.checked.Load()) < maxAge {
 		return l, nil
 	}
-	if blank := (&assetGroup{key: key}); l == nil && !blank.isFolder() {
-		l = blank
+	if l == nil && !discover.IsFolderKey(key) {
+		l = &assetGroup{key: key}
 	}
 	scan := c.scanFolder(key)
 	switch responded, err := awaitRefresh(ctx, scan, l != nil, timeout); {
@@ -86,4 +80,38 @@ func (c *Catalog) group(ctx context.Context, key string, maxAge, timeout time.Du
 		return l, nil
 	}
 	return scan.group, scan.err
+}
+
+// scanFolder starts to find a key's asset group in the archive, or joins whoever does. It
+// returns nil if too many are waiting already.
+func (c *Catalog) scanFolder(key string) *flight {
+	return c.launch(&c.folderScans, key, maxQueuedChecks, func(ctx context.Context, f *flight) (*entry, error) {
+		old, l := cmp.Or(c.knownGroup(key), new(assetGroup)), &assetGroup{key: key}
+		l.checked.Store(new(time.Now()))
+		var err error
+		if l.Found, err = c.finder.Scan(ctx, key, old.Group); err != nil {
+			if ctx.Err() == nil {
+				c.log.Warn("cannot list a folder of the archive", "key", key, "err", err)
+				old.checked.Store(new(time.Now())) // spare the next requests the wait
+			}
+			return nil, err
+		}
+		c.saveGroup(l, old)
+		f.group = l
+		return nil, nil
+	})
+}
+
+func (c *Catalog) saveGroup(l, old *assetGroup) {
+	defer c.lockKey(l.key)()
+	if !slices.Equal(l.Videos, old.Videos) || !slices.Equal(l.Sidecars, old.Sidecars) {
+		if err := c.store.PutGroup(l.key, l.Group); err != nil {
+			c.log.Error("cannot store what belongs to a title", "key", l.key, "err", err)
+		}
+	}
+	if discover.IsFolderKey(l.key) && l.IsEmpty() { // any unknown key is such a folder
+		c.memory.forget(l.slot())
+	} else {
+		c.memory.put(l)
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"origin/internal/catalog/discover"
 	"origin/internal/ladder"
 	"origin/internal/media"
 )
@@ -35,15 +36,15 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	if established {
 		maxAge = freshFor
 	}
-	l, err := c.group(ctx, folderKey(folder), maxAge, folderScanTimeout)
+	l, err := c.group(ctx, discover.FolderKey(folder), maxAge, folderScanTimeout)
 	if err != nil {
 		return nil, err
 	}
-	if l.noLadder != nil {
+	if l.NoLadder != nil {
 		if established {
 			c.list(folder, nil)
 		}
-		return nil, &NoLadderError{l.noLadder}
+		return nil, &NoLadderError{l.NoLadder}
 	}
 	if established {
 		var cancel context.CancelFunc

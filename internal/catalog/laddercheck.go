@@ -3,6 +3,7 @@ package catalog
 import (
 	"slices"
 
+	"origin/internal/catalog/discover"
 	"origin/internal/ladder"
 )
 
@@ -17,7 +18,7 @@ func (c *Catalog) queueLadderCheck(folder string) {
 	if folder == "." {
 		return
 	}
-	videos := storedVideos(c.store, folder, ladder.MaxFiles+1)
+	videos := discover.StoredVideos(c.store, folder, ladder.MaxFiles+1)
 	listed, established := c.store.Ladder(folder)
 	// Each listing brings every folder here, and names alone rule most of them out.
 	if !established && (len(videos) < 2 || ladder.Possible(videos) != nil) {
@@ -50,7 +51,7 @@ func (c *Catalog) runLadderChecks() {
 		case <-c.ctx.Done():
 			return
 		case folder := <-c.ladderChecks:
-			if _, err := afresh(c.ctx, &c.folderScans, folderKey(folder), c.scanFolder); err == nil {
+			if _, err := afresh(c.ctx, &c.folderScans, discover.FolderKey(folder), c.scanFolder); err == nil {
 				_, _ = c.ladder(c.ctx, folder) // it is for its effect on the list
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/discover"
 	"origin/internal/runs"
 	"origin/internal/sidecar"
 )
@@ -53,7 +54,7 @@ func (c *Catalog) scan() (objects int, listErr error) {
 	l.flush()
 	if listErr == nil {
 		c.unreached.Store(nil)
-		c.packages.expire(start)
+		c.packages.Expire(start)
 		l.review()
 	}
 	_ = l.requests.Wait() // they return no error
@@ -74,7 +75,7 @@ func (c *Catalog) scan() (objects int, listErr error) {
 }
 
 func (l *listing) take(o archive.Object) {
-	if isManifest(o.Key) {
+	if discover.IsManifest(o.Key) {
 		l.noteManifest(o.Key)
 	} else if sidecar.Is(o.Key) && len(l.stale) < maxStaleGroups {
 		l.sidecars = append(l.sidecars, o)
@@ -83,7 +84,7 @@ func (l *listing) take(o archive.Object) {
 	case stored && b.Version != versionOf(o):
 		l.request(&l.checks, o.Key, l.check)
 	case stored:
-	case looksLikeMedia(o.Key) && !l.packages.holds(o.Key):
+	case discover.LooksLikeMedia(o.Key) && !l.packages.Holds(o.Key):
 		l.found = append(l.found, recordOf(o, Pending))
 	default:
 		return
@@ -137,5 +138,13 @@ func (l *listing) request(fs *flights, key string, start func(string) *flight) {
 	l.requests.Go(func() error {
 		_, _ = afresh(l.ctx, fs, key, start) // a flight logs its own failure
 		return nil
+	})
+}
+
+// unaware returns those owners of a subtitle file that lack this version of it.
+func (c *Catalog) unaware(o archive.Object) []string {
+	id := sidecarID(o)
+	return slices.DeleteFunc(discover.Owners(c.store, o.Key), func(owner string) bool {
+		return slices.ContainsFunc(c.store.Sidecars(owner), func(s *Sidecar) bool { return s.ID == id })
 	})
 }

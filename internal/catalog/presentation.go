@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"origin/internal/catalog/discover"
 )
 
 // A Presentation is all that plays under one key.
@@ -45,7 +47,7 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 			return t, err
 		}
 	}
-	l, err := c.group(ctx, folderKey(key), freshFor, 0)
+	l, err := c.group(ctx, discover.FolderKey(key), freshFor, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +71,7 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 // Sidecar is like Version for subtitles, under a key that Version has found.
 func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, error) {
 	if c.isFolder(key) {
-		key = folderKey(key)
+		key = discover.FolderKey(key)
 	}
 	find := func(l *assetGroup) int {
 		return slices.IndexFunc(l.Sidecars, func(s *Sidecar) bool { return s.ID == id && len(s.Cues) > 0 })
@@ -90,5 +92,5 @@ func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, 
 // isFolder reports whether a key is known as a folder of videos. In a bucket it
 // can be an object's too, which then comes first.
 func (c *Catalog) isFolder(key string) bool {
-	return c.known(key) == nil && c.knownGroup(folderKey(key)) != nil
+	return c.known(key) == nil && c.knownGroup(discover.FolderKey(key)) != nil
 }

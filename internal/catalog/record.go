@@ -10,6 +10,7 @@ import (
 	"origin/internal/catalog/store"
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/runs"
 )
 
 // The store defines what is kept about a title.
@@ -54,4 +55,8 @@ func summarize(x *media.Index) *Summary {
 	}
 	s.Codecs = strings.Join(codecs, ",")
 	return s
+}
+
+func sidecarID(o archive.Object) int64 {
+	return int64(runs.SourceOf(o.Key+" "+versionOf(o), o.Size)>>16) + 1
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"path"
 	"slices"
-	"strings"
 	"time"
 
 	"origin/internal/archive"
@@ -17,6 +16,8 @@ const (
 	objectsPerPause = 10_000
 	// retryScan is the longest pause after a listing that found no archive.
 	retryScan = 2 * time.Second
+	// longestSegment keeps a stray playlist from withdrawing films such as 1917.mp4.
+	longestSegment = 20 * time.Second
 )
 
 // probe asks the archive about a key until it answers, where there is no
@@ -67,7 +68,7 @@ func (c *Catalog) scanEvery(pause time.Duration) {
 
 // adopt stores newly found titles in one transaction.
 func (c *Catalog) adopt(found []Record) {
-	found = slices.DeleteFunc(found, func(r Record) bool { return c.packages.holds(r.Key) })
+	found = slices.DeleteFunc(found, func(r Record) bool { return c.packages.Holds(r.Key) })
 	if len(found) == 0 {
 		return
 	}
@@ -92,17 +93,19 @@ func (c *Catalog) wakeBacklog() {
 	}
 }
 
-// notMedia lists what is commonly kept beside videos, and unfinished uploads.
-var notMedia = strings.Fields(`
-	.avif .bmp .gif .heic .ico .jpeg .jpg .png .psd .svg .tif .tiff .webp
-	.ass .dfxp .idx .srt .ssa .sub .ttml .vtt .webvtt .m3u .m3u8 .m4s .mpd .key
-	.css .csv .doc .docx .htm .html .ini .js .json .log .md .nfo .pdf .txt .xls .xlsx .xml .yaml .yml
-	.7z .db .gz .md5 .rar .sha256 .tar .zip .crdownload .part .partial .tmp`)
-
-// looksLikeMedia reports whether a listed object is worth indexing unasked.
-// Only content can tell that it is a title, so this rules out what plainly is
-// not; a request for a playlist indexes any key.
-func looksLikeMedia(key string) bool {
-	name := path.Base(key)
-	return !strings.HasPrefix(name, ".") && !slices.Contains(notMedia, strings.ToLower(path.Ext(name)))
+// noteManifest withdraws the segments that were taken for titles before their
+// manifest was seen, which is as a rule uploaded last.
+func (c *Catalog) noteManifest(key string) {
+	if !c.packages.Add(path.Dir(key), time.Now()) {
+		return
+	}
+	prefix, _ := path.Split(key)
+	for b := range c.store.Titles(c.ctx, prefix) {
+		if !c.packages.Holds(b.Key) {
+			continue
+		}
+		if r, _ := c.store.Record(b.Key); r.Summary == nil || r.Summary.Duration <= longestSegment.Seconds() {
+			c.observe(b.Key, nil, time.Now())
+		}
+	}
 }

@@ -1,5 +1,7 @@
 package catalog
 
+import "origin/internal/catalog/discover"
+
 // Search returns a page of titles; see [store.Store.Search].
 func (c *Catalog) Search(q Query) (records []Record, next string, err error) {
 	records, next, err = c.store.Search(q)
@@ -33,7 +35,7 @@ func (c *Catalog) complete(r *Record) {
 	}
 	key := r.Key
 	if r.Summary.Renditions != nil {
-		key = folderKey(key)
+		key = discover.FolderKey(key)
 	}
 	for _, s := range c.store.Sidecars(key) {
 		r.Summary.Sidecars = append(r.Summary.Sidecars, s.Key)

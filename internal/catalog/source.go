@@ -24,3 +24,12 @@ func (s source) Open(offset, length int64) (io.ReadCloser, error) {
 		return s.archive.Read(s.ctx, s.object, offset+from, length)
 	})
 }
+
+// sidecarReaders bounds the subtitle files that are being read, for all titles.
+const sidecarReaders = 16
+
+// sidecarJob is the sched.Job of subtitle files. They are small, and as a rule a
+// request is waiting, so they are not queued.
+type sidecarJob struct{}
+
+func (sidecarJob) Next(context.Context, int64) (awaited bool, err error) { return true, nil }
