@@ -5,21 +5,24 @@
 // A Title is one object and its index. A Presentation is what a player is offered:
 // one Title or a folder's ladder of them, and the sidecars in its asset group.
 //
-// What it knows it keeps using while the archive cannot answer.
+// While the archive does not respond, the catalogue goes on with what it knows.
 //
-// Locking: all changes to what is known about one key take that key's lock,
-// which makes a change to the store and to memory one step. Requests for
-// titles that are in memory take no key lock. The order of locks is a key's lock,
-// then the indexing queue's, then memory's.
+// Catalog serves lookups from parts that each own some state: entries and groups (what
+// is known about a key), checker (how fresh that is), builder (what waits to be
+// indexed) and scanner (listings). No part refers back to Catalog.
+//
+// Locks are taken in this order: a key's lock, indexer.Queue's, memory's. The store's
+// locks come after a key's, and are never held with the other two. A key's lock makes
+// a change to the store and to memory one step; a title in memory is found without it.
+// Other locks are held alone.
 package catalog
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"log/slog"
+	"path"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -29,39 +32,10 @@ import (
 	"origin/internal/catalog/discover"
 	"origin/internal/catalog/indexer"
 	"origin/internal/catalog/store"
-	"origin/internal/media"
+	"origin/internal/clock"
 	"origin/internal/runs"
 	"origin/internal/sched"
 )
-
-// indexTimeout is how long a request waits for a title that is being indexed.
-// hls.js gives a playlist 10 s for its first byte.
-const indexTimeout = 8 * time.Second
-
-var (
-	// ErrNotFound means that there is no such object, or no such version of it.
-	ErrNotFound = archive.ErrNotFound
-	// ErrIndexing means that a title is not ready yet.
-	ErrIndexing = errors.New("the title is being indexed")
-)
-
-// Title is one version of a playable object. It is immutable.
-type Title struct {
-	Object
-	Version string
-	Index   *media.Index
-}
-
-// Object is one version of an object, with the names that caches know it by.
-type Object struct {
-	archive.Object
-	ID     runs.Title
-	Source runs.Source
-}
-
-func objectOf(o archive.Object) Object {
-	return Object{Object: o, ID: runs.TitleOf(o.Key), Source: runs.SourceOf(o.ETag, o.Size)}
-}
 
 // Options configure a Catalog.
 type Options struct {
@@ -85,35 +59,18 @@ type Options struct {
 
 // Catalog is safe for concurrent use.
 type Catalog struct {
-	archive  archive.Archive
-	sched    *sched.Scheduler
-	link     *sched.Device
-	peers    Peers
-	store    *store.Store
-	memory   *memory
-	rescan   time.Duration
-	outdated func(runs.Title)
-	log      *slog.Logger
-	metrics  *metrics
+	store        *store.Store
+	memory       *memory
+	entries      *entries
+	checker      *checker
+	groups       *groups
+	ladderChecks *ladderChecks
+	builder      *builder
+	scanner      *scanner
+	log          *slog.Logger
 
-	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
-
-	weak         weakCache
-	keyLocks     [256]sync.Mutex
-	checks       flights
-	checkers     *semaphore.Weighted
-	folderScans  flights
-	finder       *discover.Finder
-	packages     discover.Packages
-	ladderChecks chan string // the folders that may be ladders
-	jobs         *indexer.Queue
-	loads        *loads
-	backlog      chan struct{}             // signals that a listing may have found work
-	announced    chan string               // the keys that Changed wants indexed
-	listed       atomic.Pointer[time.Time] // the start of the last complete listing
-	unreached    atomic.Pointer[error]     // why the catalogue has nothing to go on
 }
 
 // Exists reports whether a catalogue has been kept in a state folder.
@@ -126,45 +83,60 @@ func Open(o Options) (*Catalog, error) {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	c := &Catalog{
-		archive:      o.Archive,
-		sched:        o.Scheduler,
-		link:         o.Link,
-		peers:        o.Peers,
-		store:        stored,
-		memory:       newMemory(o.Memory),
-		rescan:       o.Rescan,
-		outdated:     o.Outdated,
-		log:          o.Log,
-		metrics:      newMetrics(o.Metrics, stored),
-		ctx:          ctx,
-		stop:         stop,
-		checkers:     semaphore.NewWeighted(maxChecks),
-		ladderChecks: make(chan string, maxLadderChecks),
-		backlog:      make(chan struct{}, 1),
-		announced:    make(chan string, maxAnnounced),
-	}
-	c.jobs, c.loads = indexer.NewQueue(ctx, &c.tasks, c.memory), newLoads(c.memory)
-	c.finder = &discover.Finder{
-		Archive: o.Archive, Store: stored, Lookups: c.checkers, Readers: semaphore.NewWeighted(sidecarReaders), ID: sidecarID, Log: o.Log,
-		Source: func(ctx context.Context, o archive.Object) media.Source { return source{c, ctx, sidecarJob{}, o} },
-	}
-	c.listed.Store(&time.Time{})
-	if stored.Counts() == (Counts{}) {
-		c.unreached.Store(new(errors.New("the archive has not answered yet")))
-	}
-	c.tasks.Go(c.runLadderChecks)
+	c := newCatalog(ctx, stored, o)
+	c.stop = stop
+	c.tasks.Go(func() { c.runLadderChecks(ctx) })
 	for range announcedIndexers {
-		c.tasks.Go(c.indexAnnounced)
+		c.tasks.Go(c.builder.indexAnnounced)
 	}
 	if o.OnDemand {
-		c.tasks.Go(c.probe)
-		c.tasks.Go(func() { c.catchUpEvery(o.Rescan) })
+		c.tasks.Go(func() { c.checker.probe(ctx) })
+		c.tasks.Go(func() {
+			for clock.Sleep(ctx, o.Rescan) == nil {
+				c.entries.catchUp(ctx) // as a listing otherwise would
+			}
+		})
 	} else {
-		c.tasks.Go(func() { c.scanEvery(o.Rescan) })
-		c.tasks.Go(c.indexBacklog)
+		c.tasks.Go(func() { c.scanner.scanEvery(o.Rescan) })
+		c.tasks.Go(c.builder.indexBacklog)
 	}
 	return c, nil
+}
+
+// newCatalog builds the parts, each from those before it, and starts nothing.
+func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
+	c := &Catalog{store: s, memory: newMemory(o.Memory), log: o.Log}
+	locks, lookups, metrics := new(keyLocks), semaphore.NewWeighted(maxChecks), newMetrics(o.Metrics, s)
+	jobs, sources := indexer.NewQueue(ctx, &c.tasks, c.memory), sources{o.Archive, o.Scheduler, o.Link}
+	c.ladderChecks = &ladderChecks{store: s, folders: make(chan string, maxLadderChecks)}
+	c.entries = &entries{locks: locks, memory: c.memory, store: s, loads: newLoads(c.memory), cancelJob: jobs.Cancel, log: o.Log}
+
+	c.checker = &checker{archive: o.Archive, lookups: lookups, entries: c.entries, log: o.Log, outdated: func(key string) {
+		o.Outdated(runs.TitleOf(key))
+		c.ladderChecks.add(path.Dir(key))
+	}}
+	c.checker.checks = newFlights(ctx, &c.tasks, c.checker.check)
+	c.checker.listed.Store(&time.Time{})
+	if s.Counts() == (Counts{}) {
+		c.checker.unreached.Store(new(errors.New("the archive has not answered yet")))
+	}
+
+	c.groups = &groups{locks: locks, memory: c.memory, store: s, log: o.Log, finder: &discover.Finder{
+		Archive: o.Archive, Store: s, Lookups: lookups, Readers: semaphore.NewWeighted(sidecarReaders),
+		Source: sources.sidecar, ID: sidecarID, Log: o.Log,
+	}}
+	c.groups.scans = newFlights(ctx, &c.tasks, c.groups.scanFolder)
+
+	c.builder = &builder{
+		ctx: ctx, jobs: jobs, entries: c.entries, checker: c.checker, ladderChecks: c.ladderChecks, store: s,
+		sources: sources, peers: o.Peers, retry: backoff{o.Rescan}, durations: metrics.indexed, log: o.Log,
+		backlog: make(chan struct{}, 1), announced: make(chan string, maxAnnounced),
+	}
+	c.scanner = &scanner{
+		ctx: ctx, archive: o.Archive, store: s, entries: c.entries, checker: c.checker, ladderChecks: c.ladderChecks,
+		folderScans: c.groups.scans, wakeBacklog: c.builder.wakeBacklog, listed: metrics.listed, log: o.Log,
+	}
+	return c
 }
 
 // Close stops all background work. No other call may be running.
@@ -175,85 +147,10 @@ func (c *Catalog) Close() error {
 }
 
 // Ready returns an error while no title is known and the archive has never
-// answered. A later outage does not count, as cached titles still play.
+// responded. A later outage does not count, as cached titles still play.
 func (c *Catalog) Ready() error {
-	if err := c.unreached.Load(); err != nil {
+	if err := c.checker.unreached.Load(); err != nil {
 		return *err
 	}
 	return nil
-}
-
-// Object returns the current version of any object, title or not.
-func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
-	e, err := c.current(ctx, key, freshFor, checkTimeout)
-	if err != nil {
-		return Object{}, err
-	}
-	return e.object, nil
-}
-
-// Title returns the current version of a title, and indexes it first if need
-// be. A title that cannot be played gives a *media.UnplayableError.
-func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
-	e, err := c.current(ctx, key, freshFor, checkTimeout)
-	if err == nil && e.State == Failed {
-		// Whoever asks again has most likely just replaced the file.
-		e, err = c.current(ctx, key, doubtedFor, checkTimeout)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return c.await(ctx, e)
-}
-
-// version is Version for the key of an object.
-func (c *Catalog) version(ctx context.Context, key, version string) (*Title, error) {
-	e, err := c.current(ctx, key, freshFor, 0)
-	if err == nil && e.Version != version {
-		// Another node may have seen the new version first.
-		e, err = c.current(ctx, key, doubtedFor, checkTimeout)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if e.Version != version {
-		return nil, ErrNotFound
-	}
-	t, err := c.await(ctx, e)
-	if err == nil && t.Version != version {
-		return nil, ErrNotFound
-	}
-	return t, err
-}
-
-// await returns an entry's title, once its index is loaded or built.
-func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
-	if e.title != nil {
-		return e.title, nil
-	}
-	key := e.object.Key
-	waiting, cancel := context.WithTimeout(ctx, indexTimeout)
-	defer cancel()
-	for {
-		switch e, err := c.loadIndex(ctx, key); {
-		case err != nil:
-			return nil, err
-		case e == nil:
-			return nil, ErrNotFound
-		case e.title != nil:
-			return e.title, nil
-		case e.State == Failed:
-			return nil, &media.UnplayableError{Reason: e.Error}
-		}
-		job := c.startJob(key, indexer.Requested)
-		if job == nil {
-			return nil, ErrIndexing
-		}
-		switch job.Wait(waiting, true); {
-		case waiting.Err() != nil:
-			return nil, cmp.Or(ctx.Err(), ErrIndexing)
-		case job.Err != nil:
-			return nil, job.Err
-		}
-	}
 }

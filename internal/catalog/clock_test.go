@@ -26,14 +26,14 @@ func TestARetryFromBeforeTheClockWasSetBackHoldsUpNoBorrower(t *testing.T) {
 		c := open(t, a, t.TempDir(), false)
 		time.Sleep(time.Second)
 		synctest.Wait()
-		c.peers = soleIndexer{}
+		c.builder.peers = soleIndexer{}
 		a.mended.Store(true)
 		r, _ := c.store.Record("film.ts")
 		if _, err := c.Lend(t.Context(), r.Key, r.Version, false); err == nil || err.Error() != r.Error {
 			t.Errorf("within the pause, a borrower gets %v, want %q", err, r.Error)
 		}
 		r.RetryAt = r.RetryAt.AddDate(1, 0, 0)
-		c.save(r, nil, time.Now())
+		c.entries.saveIfCurrent(r, nil)
 		if _, err := c.Lend(t.Context(), r.Key, r.Version, false); err != nil && !errors.Is(err, ErrIndexing) {
 			t.Errorf("a borrower is turned away: %v", err)
 		}

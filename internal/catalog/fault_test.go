@@ -150,7 +150,7 @@ func TestAShortOutageMeansAShortPause(t *testing.T) {
 		"the clock is set back": func(_ *testing.T, c *Catalog) {
 			r, _ := c.store.Record("film.ts")
 			r.RetryAt = r.RetryAt.AddDate(1, 0, 0)
-			c.save(r, nil, time.Now())
+			c.entries.saveIfCurrent(r, nil)
 		},
 	} {
 		synctest.Test(t, func(t *testing.T) {

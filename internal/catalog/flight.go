@@ -2,98 +2,104 @@ package catalog
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 )
 
-// flight is work on one key that any number of requests may wait for. It
-// belongs to the catalogue, so it outlives them all.
-type flight struct {
-	started time.Time
+// maxFlights bounds the keys that wait for the archive, for each kind of lookup.
+const maxFlights = 4096
 
-	done  chan struct{}
-	entry *entry      // set before done is closed
-	group *assetGroup // in its place, for a folder scan
-	err   error
-}
+// ErrBusy means that too many keys are waiting to be looked up in the archive.
+var ErrBusy = errors.New("too many lookups are waiting for the archive")
 
-func (f *flight) wait(ctx context.Context) {
-	select {
-	case <-f.done:
-	case <-ctx.Done():
-	}
-}
+// flights runs a lookup at most once at a time for each key. A lookup runs under ctx,
+// so it outlives the requests that wait for it.
+type flights[T any] struct {
+	ctx    context.Context
+	tasks  *sync.WaitGroup
+	lookup func(ctx context.Context, key string) (*T, error)
 
-// awaitRefresh waits for a flight, which is nil if there was no room to launch it.
-// A caller who knows an older answer waits only until timeout after the flight's
-// start. One who does not gets the flight's answer or an error.
-func awaitRefresh(ctx context.Context, f *flight, known bool, timeout time.Duration) (responded bool, _ error) {
-	var late <-chan time.Time
-	switch {
-	case known && (f == nil || timeout == 0):
-		return false, nil
-	case known:
-		late = time.After(time.Until(f.started.Add(timeout)))
-	case f == nil:
-		return false, ErrBusy
-	}
-	select {
-	case <-f.done:
-		return true, nil
-	case <-late:
-		return false, nil
-	case <-ctx.Done():
-		return false, ctx.Err()
-	}
-}
-
-// afresh waits for a flight that starts from now on. One that is under way may
-// have had its answer before the change that the caller knows of.
-func afresh(ctx context.Context, fs *flights, key string, start func(key string) *flight) (*entry, error) {
-	if earlier := fs.find(key); earlier != nil {
-		earlier.wait(ctx)
-	}
-	f := start(key)
-	if f == nil {
-		return nil, ErrBusy
-	}
-	if f.wait(ctx); ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return f.entry, f.err
-}
-
-// flights holds at most one flight for each key.
-type flights struct {
 	mu    sync.Mutex
-	byKey map[string]*flight
+	byKey map[string]*flight[T]
 }
 
-func (fs *flights) find(key string) *flight {
-	fs.mu.Lock()
-	defer fs.mu.Unlock()
-	return fs.byKey[key]
+type flight[T any] struct {
+	started time.Time
+	done    chan struct{}
+	value   *T // set before done is closed, as is err
+	err     error
 }
 
-// launch returns a key's flight, and starts work as that flight if there is
-// none. It returns nil if that would make more than limit.
-func (c *Catalog) launch(fs *flights, key string, limit int, work func(context.Context, *flight) (*entry, error)) *flight {
+func newFlights[T any](ctx context.Context, tasks *sync.WaitGroup, lookup func(context.Context, string) (*T, error)) *flights[T] {
+	return &flights[T]{ctx: ctx, tasks: tasks, lookup: lookup, byKey: map[string]*flight[T]{}}
+}
+
+func (f *flight[T]) wait(ctx context.Context) {
+	select {
+	case <-f.done:
+	case <-ctx.Done():
+	}
+}
+
+// start returns a key's flight, and starts one if there is none. It returns nil if
+// there are too many.
+func (fs *flights[T]) start(key string) *flight[T] {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
-	if f := fs.byKey[key]; f != nil || len(fs.byKey) >= limit {
+	if f := fs.byKey[key]; f != nil || len(fs.byKey) >= maxFlights {
 		return f
 	}
-	f := &flight{started: time.Now(), done: make(chan struct{})}
-	if fs.byKey == nil {
-		fs.byKey = map[string]*flight{}
-	}
+	f := &flight[T]{started: time.Now(), done: make(chan struct{})}
 	fs.byKey[key] = f
-	c.tasks.Go(func() {
-		f.entry, f.err = work(c.ctx, f)
+	fs.tasks.Go(func() {
+		f.value, f.err = fs.lookup(fs.ctx, key)
 		fs.mu.Lock()
 		delete(fs.byKey, key)
 		fs.mu.Unlock()
 		close(f.done)
 	})
 	return f
+}
+
+// refresh joins or starts a key's flight, and returns it once it is done. A caller who
+// has an older value waits only until timeout after the flight's start, and then gets nil.
+func (fs *flights[T]) refresh(ctx context.Context, key string, hasOlder bool, timeout time.Duration) (*flight[T], error) {
+	f := fs.start(key)
+	var late <-chan time.Time
+	switch {
+	case hasOlder && (f == nil || timeout == 0):
+		return nil, nil
+	case hasOlder:
+		late = time.After(time.Until(f.started.Add(timeout)))
+	case f == nil:
+		return nil, ErrBusy
+	}
+	select {
+	case <-f.done:
+		return f, nil
+	case <-late:
+		return nil, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// afresh returns the result of a lookup that starts after the call. One that is already
+// under way may have got its response before the change that the caller knows of.
+func (fs *flights[T]) afresh(ctx context.Context, key string) (*T, error) {
+	fs.mu.Lock()
+	earlier := fs.byKey[key]
+	fs.mu.Unlock()
+	if earlier != nil {
+		earlier.wait(ctx)
+	}
+	f := fs.start(key)
+	if f == nil {
+		return nil, ErrBusy
+	}
+	if f.wait(ctx); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return f.value, f.err
 }

@@ -20,7 +20,7 @@ import (
 // replaced rendition to be indexed, before it goes on with the others.
 const rungTimeout = 2 * time.Second
 
-// A NoLadderError says why a folder's videos are not one title. It names none of them.
+// A NoLadderError says why a folder's videos are not one title. It names no file.
 type NoLadderError struct{ Reason error }
 
 func (e *NoLadderError) Error() string { return "this folder is not one title: " + e.Reason.Error() }
@@ -28,7 +28,7 @@ func (e *NoLadderError) Error() string { return "this folder is not one title: "
 // Unwrap returns ErrNotFound.
 func (*NoLadderError) Unwrap() error { return ErrNotFound }
 
-// ladder presents a folder, and keeps its place in the list of titles current.
+// ladder returns a folder's presentation, and keeps its ladder record current.
 // Each rendition is a title of its own, with its own version, index and runs.
 func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, error) {
 	listed, established := c.store.Ladder(folder)
@@ -36,26 +36,26 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	if established {
 		maxAge = freshFor
 	}
-	l, err := c.group(ctx, discover.FolderKey(folder), maxAge, folderScanTimeout)
+	g, err := c.groups.current(ctx, discover.FolderKey(folder), maxAge, folderScanTimeout)
 	if err != nil {
 		return nil, err
 	}
-	if l.NoLadder != nil {
+	if g.NoLadder != nil {
 		if established {
-			c.list(folder, nil)
+			c.saveLadder(folder, nil)
 		}
-		return nil, &NoLadderError{l.NoLadder}
+		return nil, &NoLadderError{g.NoLadder}
 	}
 	if established {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, rungTimeout)
 		defer cancel()
 	}
-	records, titles, err := c.gather(ctx, l.Videos)
+	records, titles, err := c.gather(ctx, g.Videos)
 	if err != nil {
 		if established {
 			if ready := pick(titles, listed.Summary.Renditions); len(ready) > 0 {
-				return l.present(ready...), nil
+				return g.present(ready...), nil
 			}
 		}
 		return nil, err
@@ -64,7 +64,7 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	keys, reason := arrange(records)
 	if reason != nil {
 		if established {
-			c.list(folder, nil)
+			c.saveLadder(folder, nil)
 		}
 		if len(records) == 0 {
 			return nil, ErrNotFound
@@ -73,13 +73,13 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, err
 	}
 	renditions := pick(titles, keys)
 	if listed.Version != ladderVersion(records) {
-		c.list(folder, new(describeLadder(folder, records, renditions)))
+		c.saveLadder(folder, new(describeLadder(folder, records, renditions)))
 	}
-	return l.present(renditions...), nil
+	return g.present(renditions...), nil
 }
 
-// gather indexes videos side by side. It returns the records of those that are
-// ready or failed, the titles of the former, and why any other is neither.
+// gather indexes videos concurrently. It returns the records of those that are ready or
+// failed, the titles of the ready ones, and an error if any is still neither.
 func (c *Catalog) gather(ctx context.Context, keys []string) (records []Record, titles map[string]*Title, unsettled error) {
 	found, errs := make([]*Title, len(keys)), make([]error, len(keys))
 	var all sync.WaitGroup
@@ -167,8 +167,8 @@ func describeLadder(folder string, records []Record, renditions []*Title) Record
 	return r
 }
 
-// list puts a ladder in the list of titles, or for nil takes it out.
-func (c *Catalog) list(folder string, r *Record) {
+// saveLadder stores a ladder's record, or for nil removes it.
+func (c *Catalog) saveLadder(folder string, r *Record) {
 	if err := c.store.PutLadder(folder, r); err != nil {
 		c.log.Error("cannot store a ladder's record", "key", folder, "err", err)
 	} else if r != nil {

@@ -1,32 +1,40 @@
 package catalog
 
 import (
+	"context"
 	"slices"
 
 	"origin/internal/catalog/discover"
+	"origin/internal/catalog/store"
 	"origin/internal/ladder"
 )
 
-// maxLadderChecks bounds the folders that wait to be looked at. Any more are
+// maxLadderChecks bounds the folders that wait to be checked. Any more are
 // queued again by the next listing.
 const maxLadderChecks = 4096
 
-// queueLadderCheck has a folder looked at if its stored titles suggest that it is a
-// ladder other than the one listed, if any. That way a listing of the archive
-// finds every ladder, while it holds no folder in memory.
-func (c *Catalog) queueLadderCheck(folder string) {
+// ladderChecks queues the folders whose ladder record may be out of date.
+type ladderChecks struct {
+	store   *store.Store
+	folders chan string
+}
+
+// add queues a folder if its stored titles suggest that it has become a ladder, has
+// changed, or is one no longer. It reads only the store, so a listing can find every
+// ladder without holding any folder in memory.
+func (q *ladderChecks) add(folder string) {
 	if folder == "." {
 		return
 	}
-	videos := discover.StoredVideos(c.store, folder, ladder.MaxFiles+1)
-	listed, established := c.store.Ladder(folder)
+	videos := discover.StoredVideos(q.store, folder, ladder.MaxFiles+1)
+	listed, established := q.store.Ladder(folder)
 	// Each listing brings every folder here, and names alone rule most of them out.
 	if !established && (len(videos) < 2 || ladder.Possible(videos) != nil) {
 		return
 	}
 	var records []Record
 	for _, key := range videos {
-		if r, ok := c.store.Record(key); ok {
+		if r, ok := q.store.Record(key); ok {
 			records = append(records, r)
 		}
 	}
@@ -40,19 +48,20 @@ func (c *Catalog) queueLadderCheck(folder string) {
 		return // the end of its indexing queues the folder again
 	}
 	select {
-	case c.ladderChecks <- folder:
+	case q.folders <- folder:
 	default:
 	}
 }
 
-func (c *Catalog) runLadderChecks() {
+// runLadderChecks brings the ladder record of each queued folder up to date.
+func (c *Catalog) runLadderChecks(ctx context.Context) {
 	for {
 		select {
-		case <-c.ctx.Done():
+		case <-ctx.Done():
 			return
-		case folder := <-c.ladderChecks:
-			if _, err := afresh(c.ctx, &c.folderScans, discover.FolderKey(folder), c.scanFolder); err == nil {
-				_, _ = c.ladder(c.ctx, folder) // it is for its effect on the list
+		case folder := <-c.ladderChecks.folders:
+			if _, err := c.groups.scans.afresh(ctx, discover.FolderKey(folder)); err == nil {
+				_, _ = c.ladder(ctx, folder) // it stores the record
 			}
 		}
 	}

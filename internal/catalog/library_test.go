@@ -31,7 +31,9 @@ var (
 	})
 	// shortMP4 is as large as those, but has little to be read.
 	shortMP4 = sync.OnceValue(func() []byte { return mediatest.MP4{}.Film(largeFilm) })
-	longMP4  = sync.OnceValue(func() []byte { return mediatest.MP4{}.Film(mediatest.Options{Duration: 5 * time.Minute, Bitrate: 10_000}) })
+	longMP4  = sync.OnceValue(func() []byte {
+		return mediatest.MP4{}.Film(mediatest.Options{Duration: 5 * time.Minute, Bitrate: 10_000})
+	})
 )
 
 // library is an archive whose reads take 50 ms to start.

@@ -7,10 +7,10 @@ import (
 	"origin/internal/runs"
 )
 
-// memory holds the entries and asset groups used last, in what is left of a budget of
-// bytes once indexing, decoding and viewers have been charged to it. They always
-// have a quarter, or a long title being indexed would have every request go to
-// the store and the archive. It always keeps the newest, however large.
+// memory is an LRU cache of entries and asset groups. It uses what is left of a budget
+// of bytes after the charges for indexing, decoding and viewers, but at least a quarter:
+// otherwise indexing a long title would send every request to the store and the archive.
+// It always keeps the newest item, however large.
 type memory struct {
 	budget int64
 
@@ -57,7 +57,7 @@ func (m *memory) find(s slot) any {
 	return el.Value
 }
 
-// keys returns those of the entries, from the one used longest ago.
+// keys returns the entries' keys, least recently used first.
 func (m *memory) keys() (keys []string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -83,7 +83,7 @@ func (m *memory) put(it item) {
 	size := it.footprint()
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.drop(m.bySlot[it.slot()])
+	m.dropLocked(m.bySlot[it.slot()])
 	m.bySlot[it.slot()] = m.recent.PushFront(it)
 	if e, ok := it.(*entry); ok {
 		m.byID[e.object.ID] = e
@@ -115,7 +115,7 @@ func (m *memory) Spare() int64 {
 
 func (m *memory) evictLocked() {
 	for m.cached > max(m.budget-m.charged, m.budget/4) && m.recent.Len() > 1 {
-		m.drop(m.recent.Back())
+		m.dropLocked(m.recent.Back())
 	}
 }
 
@@ -128,10 +128,10 @@ func (m *memory) remove(key string) {
 func (m *memory) forget(s slot) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.drop(m.bySlot[s])
+	m.dropLocked(m.bySlot[s])
 }
 
-func (m *memory) drop(el *list.Element) {
+func (m *memory) dropLocked(el *list.Element) {
 	if el == nil {
 		return
 	}

@@ -41,7 +41,7 @@ func TestAnIndexIsDecodedOnlyWhenThereIsRoom(t *testing.T) {
 
 		c = openOn(t, l, sched.Spec{}, o)
 		idle := c.memory.Spare()
-		release, err := c.loads.reserve(t.Context(), o.Memory)
+		release, err := c.entries.loads.reserve(t.Context(), o.Memory)
 		must(t, err)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()

@@ -21,33 +21,23 @@ type Peers interface {
 	Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error)
 }
 
-// lendTimeout is how soon a borrower gets to say that a request is now waiting.
+// lendTimeout bounds one call of Lend, so that the borrower asks again soon and can
+// say whether a request is waiting by then.
 const lendTimeout = 500 * time.Millisecond
 
 // ErrNotHere means that a node has no index to lend, and is not making one.
 var ErrNotHere = errors.New("this node is not indexing the title")
 
-func (c *Catalog) borrow(ctx context.Context, job *indexer.Job, r Record) (*media.Index, error) {
-	if c.peers == nil {
-		return nil, nil
-	}
-	index, err := c.peers.Borrow(ctx, r.Key, r.Version, job.Awaited)
-	if index != nil && (index.Revision != media.Revision || index.SourceSize != r.Size) {
-		return nil, nil
-	}
-	return index, err
-}
-
-// Lend returns a version's index to another node, or ErrIndexing if that should
-// ask again. It starts to index only what is this node's to index, and otherwise
-// waits only for a job that is local. So two nodes that each take the other for
+// Lend returns a version's index to another node, or ErrIndexing if that node should
+// ask again. It starts a job only for a title that this node owns, and otherwise
+// waits only for a local job. So two nodes that each take the other for
 // the owner cannot wait for one another.
 func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (*media.Index, error) {
-	ours := c.peers.Indexes(runs.TitleOf(key))
-	e := c.known(key)
+	ours := c.builder.peers.Indexes(runs.TitleOf(key))
+	e := c.entries.known(key)
 	if ours && (e == nil || e.Version != version) {
 		var err error
-		if e, err = c.current(ctx, key, doubtedFor, checkTimeout); err != nil {
+		if e, err = c.checker.current(ctx, key, doubtedFor, checkTimeout); err != nil {
 			return nil, err
 		}
 	}
@@ -55,8 +45,8 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 		return nil, ErrNotHere
 	}
 
-	job := c.jobs.Find(key) // before the index, which a job saves before it ends
-	switch e, err := c.loadIndex(ctx, key); {
+	job := c.builder.jobs.Find(key) // first, or a job could end unseen between the two
+	switch e, err := c.entries.loadIndex(ctx, key); {
 	case err != nil:
 		return nil, err
 	case e == nil || e.Version != version:
@@ -66,11 +56,11 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	case e.State == Failed:
 		return nil, &media.UnplayableError{Reason: e.Error}
 	case ours && awaited:
-		job = c.startJob(key, indexer.Requested)
-	case ours && job == nil && !c.due(e.Record):
+		job = c.builder.startJob(key, indexer.Requested)
+	case ours && job == nil && !c.builder.retry.due(e.Record):
 		return nil, errors.New(e.Error)
 	case ours && job == nil:
-		job = c.startJob(key, indexer.ForPeer)
+		job = c.builder.startJob(key, indexer.ForPeer)
 	case !ours && (job == nil || !job.IsLocal()):
 		return nil, ErrNotHere
 	}

@@ -11,19 +11,19 @@ import (
 // A Presentation is all that plays under one key.
 type Presentation struct {
 	// Renditions are the title that the key names, or those of the ladder in the
-	// folder that it names, the highest rate first.
+	// folder that it names, the highest bitrate first.
 	Renditions []*Title
 	Sidecars   []*Sidecar // only those that have cues
 }
 
-// Presentation is like Title, for a folder too, and with what lies beside it. A
+// Presentation is like Title, but adds the sidecars and also accepts a ladder. A
 // folder that holds videos but no ladder gives a *NoLadderError.
 func (c *Catalog) Presentation(ctx context.Context, key string) (*Presentation, error) {
 	if c.isFolder(key) {
 		return c.ladder(ctx, key)
 	}
-	if c.known(key) != nil {
-		_, _ = c.group(ctx, key, freshFor, 0) // so that the archive is asked both requests at once
+	if c.entries.known(key) != nil {
+		_, _ = c.groups.current(ctx, key, freshFor, 0) // start the folder scan, to overlap the version check
 	}
 	title, err := c.Title(ctx, key)
 	if errors.Is(err, ErrNotFound) {
@@ -32,35 +32,35 @@ func (c *Catalog) Presentation(ctx context.Context, key string) (*Presentation, 
 	if err != nil {
 		return nil, err
 	}
-	l, err := c.group(ctx, key, freshFor, folderScanTimeout)
+	g, err := c.groups.current(ctx, key, freshFor, folderScanTimeout)
 	if err != nil {
 		return nil, err
 	}
-	return l.present(title), nil
+	return g.present(title), nil
 }
 
 // Version returns the rendition under a key that a playlist has named. It does
 // not wait on the archive when that version is known, as its bytes cannot change.
 func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, error) {
 	if !c.isFolder(key) {
-		if t, err := c.version(ctx, key, version); !errors.Is(err, ErrNotFound) || c.known(key) != nil {
+		if t, err := c.version(ctx, key, version); !errors.Is(err, ErrNotFound) || c.entries.known(key) != nil {
 			return t, err
 		}
 	}
-	l, err := c.group(ctx, discover.FolderKey(key), freshFor, 0)
+	g, err := c.groups.current(ctx, discover.FolderKey(key), freshFor, 0)
 	if err != nil {
 		return nil, err
 	}
-	for _, video := range l.Videos {
-		if e := c.known(video); e != nil && e.Version == version {
+	for _, video := range g.Videos {
+		if e := c.entries.known(video); e != nil && e.Version == version {
 			return c.version(ctx, video, version)
 		}
 	}
 	// Another node may have seen the rendition first.
-	if l, err = c.group(ctx, l.key, doubtedFor, folderScanTimeout); err != nil {
+	if g, err = c.groups.current(ctx, g.key, doubtedFor, folderScanTimeout); err != nil {
 		return nil, err
 	}
-	for _, video := range l.Videos {
+	for _, video := range g.Videos {
 		if t, err := c.version(ctx, video, version); !errors.Is(err, ErrNotFound) {
 			return t, err
 		}
@@ -68,29 +68,29 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 	return nil, ErrNotFound
 }
 
-// Sidecar is like Version for subtitles, under a key that Version has found.
+// Sidecar returns the subtitles that a playlist has named, under a key that Version has found.
 func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, error) {
 	if c.isFolder(key) {
 		key = discover.FolderKey(key)
 	}
-	find := func(l *assetGroup) int {
-		return slices.IndexFunc(l.Sidecars, func(s *Sidecar) bool { return s.ID == id && len(s.Cues) > 0 })
+	find := func(g *assetGroup) int {
+		return slices.IndexFunc(g.Sidecars, func(s *Sidecar) bool { return s.ID == id && len(s.Cues) > 0 })
 	}
-	l, err := c.group(ctx, key, freshFor, 0)
-	if err == nil && find(l) < 0 {
-		l, err = c.group(ctx, key, doubtedFor, folderScanTimeout)
+	g, err := c.groups.current(ctx, key, freshFor, 0)
+	if err == nil && find(g) < 0 {
+		g, err = c.groups.current(ctx, key, doubtedFor, folderScanTimeout)
 	}
 	switch {
 	case err != nil:
 		return nil, err
-	case find(l) < 0:
+	case find(g) < 0:
 		return nil, ErrNotFound
 	}
-	return l.Sidecars[find(l)], nil
+	return g.Sidecars[find(g)], nil
 }
 
 // isFolder reports whether a key is known as a folder of videos. In a bucket it
-// can be an object's too, which then comes first.
+// can also be an object's key, and then the object wins.
 func (c *Catalog) isFolder(key string) bool {
-	return c.known(key) == nil && c.knownGroup(discover.FolderKey(key)) != nil
+	return c.entries.known(key) == nil && c.groups.known(discover.FolderKey(key)) != nil
 }

@@ -13,14 +13,19 @@ import (
 	"origin/internal/runs"
 )
 
-// The store defines what is kept about a title.
 type (
-	State   = store.State   // how far a title is from playing
-	Record  = store.Record  // what is stored about a title, apart from its index
-	Summary = store.Summary // describes a ready title without its index
-	Counts  = store.Counts  // how many titles are in each state
-	Query   = store.Query   // picks titles for Search
-	Sidecar = store.Sidecar // one version of a subtitle file
+	// State is how far a title is from playing.
+	State = store.State
+	// Record is what is stored about a title, apart from its index.
+	Record = store.Record
+	// Summary describes a ready title without its index.
+	Summary = store.Summary
+	// Counts says how many titles are in each state.
+	Counts = store.Counts
+	// Query picks titles for Search.
+	Query = store.Query
+	// Sidecar is one version of a subtitle file.
+	Sidecar = store.Sidecar
 )
 
 // The states of a title.

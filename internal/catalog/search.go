@@ -25,9 +25,9 @@ func (c *Catalog) Record(key string) (Record, bool) {
 // renditions.
 func (c *Catalog) Counts() Counts { return c.store.Counts() }
 
-// complete adds what is not stored in a record.
+// complete fills in what a stored record lacks: the Indexing state and the sidecars.
 func (c *Catalog) complete(r *Record) {
-	if job := c.jobs.Find(r.Key); r.State == Pending && job != nil && job.HasStarted() {
+	if job := c.builder.jobs.Find(r.Key); r.State == Pending && job != nil && job.HasStarted() {
 		r.State = Indexing
 	}
 	if r.Summary == nil {

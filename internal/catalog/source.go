@@ -5,13 +5,20 @@ import (
 	"io"
 
 	"origin/internal/archive"
+	"origin/internal/media"
 	"origin/internal/sched"
 )
 
-// source is one version of an object as a media.Source for an indexing job. It
-// is read in the time that viewers leave.
+// sources reads the archive in the time that viewers leave.
+type sources struct {
+	archive archive.Archive
+	sched   *sched.Scheduler
+	link    *sched.Device
+}
+
+// source is one version of an object as a media.Source.
 type source struct {
-	*Catalog
+	from   sources
 	ctx    context.Context
 	job    sched.Job
 	object archive.Object
@@ -20,8 +27,8 @@ type source struct {
 func (s source) Size() int64 { return s.object.Size }
 
 func (s source) Open(offset, length int64) (io.ReadCloser, error) {
-	return s.sched.OpenChore(s.ctx, s.link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
-		return s.archive.Read(s.ctx, s.object, offset+from, length)
+	return s.from.sched.OpenChore(s.ctx, s.from.link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
+		return s.from.archive.Read(s.ctx, s.object, offset+from, length)
 	})
 }
 
@@ -33,3 +40,7 @@ const sidecarReaders = 16
 type sidecarJob struct{}
 
 func (sidecarJob) Next(context.Context, int64) (awaited bool, err error) { return true, nil }
+
+func (s sources) sidecar(ctx context.Context, o archive.Object) media.Source {
+	return source{s, ctx, sidecarJob{}, o}
+}

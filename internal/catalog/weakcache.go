@@ -8,9 +8,8 @@ import (
 	"origin/internal/media"
 )
 
-// weakCache finds the indexes that memory has let go but the collector has not, as a
-// request still holds them. They take their RAM either way, and without this, a
-// title could be in RAM once for each request.
+// weakCache finds the indexes that memory has evicted but a request still holds. Without
+// it, each request could decode its own copy of the same index.
 type weakCache struct{ indexes sync.Map } // from versioned to weak.Pointer[media.Index]
 
 type versioned struct{ key, version string }

@@ -7,8 +7,8 @@ import (
 	"origin/internal/catalog/store"
 )
 
-// Owners returns the keys of the asset groups that a subtitle file belongs in, of
-// those titles that are stored.
+// Owners returns the keys of the asset groups that a subtitle file belongs in. It
+// considers only titles that are stored.
 func Owners(s *store.Store, key string) (keys []string) {
 	if _, ok := s.Ladder(path.Dir(key)); ok {
 		keys = append(keys, FolderKey(path.Dir(key)))
@@ -26,8 +26,8 @@ func Owners(s *store.Store, key string) (keys []string) {
 	return keys
 }
 
-// StoredVideos returns up to limit keys of the titles directly in a folder, of those
-// that look like media.
+// StoredVideos returns up to limit keys of the titles that are directly in a
+// folder and look like media.
 func StoredVideos(s *store.Store, folder string, limit int) (keys []string) {
 	s.ListDir(FolderKey(folder), func(key string) bool {
 		if LooksLikeMedia(key) {

@@ -35,10 +35,10 @@ type boltFile struct {
 	file *os.File
 	db   *bbolt.DB
 
-	left       atomic.Pointer[fs.FileInfo] // as this process last left it
+	left       atomic.Pointer[fs.FileInfo] // the file's state after this process last wrote it
 	releasedAt atomic.Int64                // in Unix nanoseconds
 	writing    atomic.Bool
-	checked    bool // in full
+	checked    bool // every page has been checked
 
 	entering sync.Mutex
 	wedged   bool // a panic has left bbolt's own locks held; under entering
@@ -115,7 +115,7 @@ func (f *boltFile) close() error {
 	if f.db != nil && !wedged {
 		return f.db.Close()
 	}
-	// That would wait for the locks. The mapping stays, and would keep the file locked.
+	// bbolt's Close would block on its locks. Its mapping stays, so unlock the file explicitly.
 	return errors.Join(syscall.Flock(int(f.file.Fd()), syscall.LOCK_UN), f.file.Close())
 }
 
@@ -137,7 +137,7 @@ func (f *boltFile) releaseIfDue(tx *bbolt.Tx) {
 	}
 }
 
-// update does without bbolt's Update, which after a panic reads the file again, and
+// update avoids bbolt's Update, which after a panic reads the file again, and
 // keeps its locks if that panics too.
 func (f *boltFile) update(fn func(*bbolt.Tx) error) error {
 	if !f.checked {
@@ -162,7 +162,8 @@ func (f *boltFile) update(fn func(*bbolt.Tx) error) error {
 	})
 }
 
-// begin lets no one queue for the locks that another's panic has left held.
+// begin starts a transaction. A panic inside bbolt's Begin leaves its locks held, so
+// after one, later calls fail at once and do not block.
 func (f *boltFile) begin(writable bool) (*bbolt.Tx, error) {
 	f.entering.Lock()
 	defer f.entering.Unlock()
@@ -184,15 +185,15 @@ func (f *boltFile) noteState() {
 	}
 }
 
-// touched reports whether another program has written to the file. Only while no
-// update can be running is a yes certain.
+// touched reports whether another program has written to the file. A true result is
+// certain only while no update can be running.
 func (f *boltFile) touched() bool {
 	was := f.left.Load()
 	now, err := f.file.Stat()
 	return was == nil || err != nil || now.Size() < (*was).Size() || !f.writing.Load() && !now.ModTime().Equal((*was).ModTime())
 }
 
-// is is for a file that has not been touched.
+// is reports whether info describes this file. It is valid only if touched is false.
 func (f *boltFile) is(info fs.FileInfo) bool { return os.SameFile(*f.left.Load(), info) }
 
 func (f *boltFile) content() io.Reader { return io.NewSectionReader(f.file, 0, 1<<62) }

@@ -26,7 +26,7 @@ var native = binary.NativeEndian
 // trusts that they do, and its own Check does too. One flipped bit can have it
 // recurse without end or free billions of pages, and Go recovers from neither.
 //
-// Without full it passes over most leaves, which is quick, and enough for reading.
+// Unless full is set it skips most leaves, which is quick, and enough for reading.
 func checkPages(f *os.File, full bool) error {
 	info, err := f.Stat()
 	if err != nil || info.Size() == 0 {

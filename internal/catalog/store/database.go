@@ -24,7 +24,7 @@ var errNoFile = errors.New("the state file cannot be opened at the moment")
 
 // database keeps a boltFile at a path, whatever happens to it. One that is deleted
 // is written again, one that is corrupt starts afresh, and where there is no room
-// for one, every transaction fails until there is. None is worth an outage.
+// for one, every transaction fails until there is. None of these stops the server.
 type database struct {
 	path    string
 	buckets [][]byte
@@ -63,8 +63,8 @@ func (d *database) discard(cause error) {
 	_ = os.Remove(d.path) // if it stays, opening it fails
 }
 
-// reopen gives up the file in use for whatever is at the path. It needs d.changing.
-func (d *database) reopen() {
+// reopenLocked closes the file in use, and opens whatever is at the path.
+func (d *database) reopenLocked() {
 	d.lapsed.Store(true)
 	old := d.file.Load()
 	if old != nil {
@@ -97,20 +97,20 @@ func (d *database) view(fn func(*bbolt.Tx) error) error {
 	d.changing.Lock()
 	defer d.changing.Unlock()
 	if errors.Is(err, errCorrupt) { // fn may have run in part, and cannot run again
-		return d.condemn(f, err)
+		return d.resetIfCorruptLocked(f, err)
 	}
-	if f = d.current(); f == nil {
+	if f = d.currentLocked(); f == nil {
 		return errNoFile
 	}
-	return d.condemn(f, f.view(fn))
+	return d.resetIfCorruptLocked(f, f.view(fn))
 }
 
 func (d *database) update(fn func(*bbolt.Tx) error) error {
 	d.changing.Lock()
 	defer d.changing.Unlock()
 	err := errNoFile
-	if f := d.current(); f != nil {
-		err = d.condemn(f, f.update(fn))
+	if f := d.currentLocked(); f != nil {
+		err = d.resetIfCorruptLocked(f, f.update(fn))
 	}
 	if err != nil {
 		d.lapsed.Store(true)
@@ -118,43 +118,44 @@ func (d *database) update(fn func(*bbolt.Tx) error) error {
 	return err
 }
 
-// condemn starts afresh if an error shows a file to be corrupt, and returns the
-// error. It needs d.changing.
-func (d *database) condemn(f *boltFile, err error) error {
+// resetIfCorruptLocked replaces f with an empty file if err shows it to be corrupt.
+// It returns err.
+func (d *database) resetIfCorruptLocked(f *boltFile, err error) error {
 	if errors.Is(err, errCorrupt) && d.file.Load() == f {
 		d.discard(err)
-		d.reopen()
+		d.reopenLocked()
 	}
 	return err
 }
 
-// mend does what the next change would, for a time in which there is none.
-func (d *database) mend() {
+// repair restores or reopens the file if need be, without waiting for the next change.
+func (d *database) repair() {
 	d.changing.Lock()
 	defer d.changing.Unlock()
-	d.current()
+	d.currentLocked()
 }
 
-// current returns the file once it is in order, or nil. It needs d.changing.
-func (d *database) current() *boltFile {
+// currentLocked returns the file, or nil if it cannot be opened. It first restores one
+// that was deleted, and reopens one that another program has changed.
+func (d *database) currentLocked() *boltFile {
 	f := d.file.Load()
 	if f == nil {
-		d.reopen()
+		d.reopenLocked()
 		return d.file.Load()
 	}
 	switch info, err := os.Stat(d.path); {
-	case errors.Is(err, fs.ErrNotExist) && d.restore(f):
-		d.reopen()
+	case errors.Is(err, fs.ErrNotExist) && d.restoreLocked(f):
+		d.reopenLocked()
 	case f.touched(), err == nil && !f.is(info):
 		d.log.Warn("another program has changed the state file; checking it", "file", d.path)
-		d.reopen()
+		d.reopenLocked()
 	}
 	return d.file.Load()
 }
 
-// restore writes a deleted file again, and reports whether it could. The open one
+// restoreLocked writes a deleted file again, and reports whether it could. The open one
 // still has the content, which would otherwise be lost at the next start.
-func (d *database) restore(f *boltFile) bool {
+func (d *database) restoreLocked(f *boltFile) bool {
 	var copied *os.File
 	err := os.MkdirAll(filepath.Dir(d.path), 0o750)
 	if err == nil {

@@ -108,8 +108,8 @@ func (s *Store) Ladder(folder string) (r Record, ok bool) {
 	return r, ok
 }
 
-// ListDir is to the records what archive.ListDir is to objects. It stops early if
-// visit returns false, or among too many names.
+// ListDir visits the stored keys that start with prefix and have no slash after it. It
+// stops when visit returns false, or after archive.MaxListDir names.
 func (s *Store) ListDir(prefix string, visit func(key string) bool) {
 	_ = s.db.view(func(tx *bbolt.Tx) error {
 		cursor := tx.Bucket(recordsBucket).Cursor()
@@ -133,6 +133,6 @@ func (s *Store) Lapsed() bool { return s.db.lapsed.Load() }
 // Repair reopens or restores the file if it needs that, and clears Lapsed. If it
 // returns true, the caller should store again whatever it knows.
 func (s *Store) Repair() (lapsed bool) {
-	s.db.mend()
+	s.db.repair()
 	return s.db.lapsed.Swap(false)
 }

@@ -50,7 +50,7 @@ func (s *Store) Remove(key string) error {
 	})
 }
 
-// Recount puts the counts right after a record has been damaged, and so lost.
+// Recount corrects the counts, which are wrong once a damaged record has been lost.
 func (s *Store) Recount() {
 	s.db.lapsed.Store(true)
 	_ = s.db.update(func(tx *bbolt.Tx) error { // the next listing tries again

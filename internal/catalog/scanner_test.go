@@ -43,7 +43,7 @@ func settled(t testing.TB, titles, perFolder int) *Catalog {
 	must(t, err)
 	t.Cleanup(func() { _ = s.Close() })
 	must(t, s.Add(records))
-	return &Catalog{archive: a, store: s, ctx: t.Context(), log: slog.Default(), metrics: newMetrics(nil, s)}
+	return newCatalog(t.Context(), s, Options{Archive: a, Log: slog.Default()})
 }
 
 // Allocations stand in for time: decoding a record makes about a dozen more.
@@ -52,7 +52,7 @@ func TestAListingThatFindsNothingNewDecodesNoRecord(t *testing.T) {
 	for perFolder, most := range map[int]float64{1: 54, 100: 31} {
 		c := settled(t, titles, perFolder)
 		allocations := testing.AllocsPerRun(1, func() {
-			if objects, err := c.scan(); objects != titles || err != nil {
+			if objects, err := c.scanner.scan(); objects != titles || err != nil {
 				t.Errorf("saw %d objects, with the error %v", objects, err)
 			}
 		})
@@ -70,7 +70,7 @@ func BenchmarkRescan(b *testing.B) {
 				c := settled(b, titles, perFolder)
 				b.ReportAllocs()
 				for b.Loop() {
-					_, err := c.scan()
+					_, err := c.scanner.scan()
 					must(b, err)
 				}
 			})

@@ -1,0 +1,117 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"origin/internal/archive"
+	"origin/internal/catalog/indexer"
+	"origin/internal/media"
+	"origin/internal/runs"
+)
+
+// indexTimeout is how long a request waits for a title that is being indexed.
+// hls.js gives a playlist 10 s for its first byte.
+const indexTimeout = 8 * time.Second
+
+var (
+	// ErrNotFound means that there is no such object, or no such version of it.
+	ErrNotFound = archive.ErrNotFound
+	// ErrIndexing means that a title is not ready yet.
+	ErrIndexing = errors.New("the title is being indexed")
+)
+
+// Title is one version of a playable object. It is immutable.
+type Title struct {
+	Object
+	Version string
+	Index   *media.Index
+}
+
+// Object is one version of an object, with the names that caches know it by.
+type Object struct {
+	archive.Object
+	ID     runs.Title
+	Source runs.Source
+}
+
+func objectOf(o archive.Object) Object {
+	return Object{Object: o, ID: runs.TitleOf(o.Key), Source: runs.SourceOf(o.ETag, o.Size)}
+}
+
+// Object returns the current version of any object, title or not.
+func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
+	e, err := c.checker.current(ctx, key, freshFor, checkTimeout)
+	if err != nil {
+		return Object{}, err
+	}
+	return e.object, nil
+}
+
+// Title returns the current version of a title, and indexes it first if need
+// be. A title that cannot be played gives a *media.UnplayableError.
+func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
+	e, err := c.checker.current(ctx, key, freshFor, checkTimeout)
+	if err == nil && e.State == Failed {
+		// Whoever asks again has most likely just replaced the file.
+		e, err = c.checker.current(ctx, key, doubtedFor, checkTimeout)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c.await(ctx, e)
+}
+
+// version returns one version of an object's title, or ErrNotFound if that is not current.
+func (c *Catalog) version(ctx context.Context, key, version string) (*Title, error) {
+	e, err := c.checker.current(ctx, key, freshFor, 0)
+	if err == nil && e.Version != version {
+		// Another node may have seen the new version first.
+		e, err = c.checker.current(ctx, key, doubtedFor, checkTimeout)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if e.Version != version {
+		return nil, ErrNotFound
+	}
+	t, err := c.await(ctx, e)
+	if err == nil && t.Version != version {
+		return nil, ErrNotFound
+	}
+	return t, err
+}
+
+// await returns an entry's title, once its index is loaded or built.
+func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
+	if e.title != nil {
+		return e.title, nil
+	}
+	key := e.object.Key
+	waiting, cancel := context.WithTimeout(ctx, indexTimeout)
+	defer cancel()
+	for {
+		switch e, err := c.entries.loadIndex(ctx, key); {
+		case err != nil:
+			return nil, err
+		case e == nil:
+			return nil, ErrNotFound
+		case e.title != nil:
+			return e.title, nil
+		case e.State == Failed:
+			return nil, &media.UnplayableError{Reason: e.Error}
+		}
+		job := c.builder.startJob(key, indexer.Requested)
+		if job == nil {
+			return nil, ErrIndexing
+		}
+		switch job.Wait(waiting, true); {
+		case waiting.Err() != nil:
+			return nil, cmp.Or(ctx.Err(), ErrIndexing)
+		case job.Err != nil:
+			return nil, job.Err
+		}
+	}
+}
