@@ -52,6 +52,7 @@ func TestViewersAreRefusedOnlyAtTheStart(t *testing.T) {
 	if in, out := o.Metric("origin_admissions_total"), o.Metric(`origin_refusals_total{cause="archive"}`); in != 4 || out != 1 {
 		t.Errorf("%v admissions and %v refusals were counted", in, out)
 	}
+	o.LetLapse()
 	eventually(t, "the shares of those who never played have lapsed", func() bool {
 		return get(t, o.MasterURL(key(4))).Status == http.StatusOK
 	})
@@ -154,6 +155,7 @@ func TestViewersBehindOneAddressKeepAShareEach(t *testing.T) {
 	ahead.Segment(3)
 	behind.Segment(1)
 	o.Play("film.ts") // and never plays
+	o.LetLapse()
 	eventually(t, "the share that was never used has lapsed", func() bool { return o.Metric("origin_viewers ") < 3 })
 	if got := o.Metric("origin_viewers "); got != 2 {
 		t.Errorf("%v viewers are left; want the two who play", got)

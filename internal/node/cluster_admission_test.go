@@ -89,6 +89,7 @@ func TestStartsAreStaggeredOnlyUnderLoadAndWithinPatience(t *testing.T) {
 		get(t, f.nodes[0].MasterURL("film.ts"))
 		return f.nodes[1].Cluster().SlotsTaken > taken
 	})
+	f.nodes[0].LetLapse()
 	eventually(t, "that slot is free again", func() bool { return f.nodes[1].Cluster().SlotsTaken <= taken })
 }
 
@@ -187,14 +188,11 @@ func TestViewersWithoutIDsAreCountedOnceOnEveryNode(t *testing.T) {
 	for range 4 {
 		get(t, f.nodes[0].MasterURL("film.ts")).Want(t, http.StatusOK)
 	}
-	p, began, next := f.nodes[0].Play("film.ts"), time.Now(), 0
-	eventually(t, "the shares of those who never played have lapsed", func() bool {
-		if time.Since(began) >= time.Duration(next)*3*time.Second { // it plays on, and so keeps its own
-			p.Segment(next).Want(t, http.StatusPartialContent)
-			next++
-		}
-		return f.sum("origin_viewers ") == 3
-	})
+	f.nodes[0].Play("film.ts").Segment(0).Want(t, http.StatusPartialContent)
+	for _, o := range f.nodes {
+		o.LetLapse()
+	}
+	eventually(t, "the shares of those who never played have lapsed", func() bool { return f.sum("origin_viewers ") == 3 })
 	if viewings := f.sum("origin_viewings_total"); viewings != 3 {
 		t.Errorf("three nodes count %v viewings for one", viewings)
 	}

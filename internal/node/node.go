@@ -21,6 +21,7 @@ import (
 
 	"origin/internal/admin"
 	"origin/internal/config"
+	"origin/internal/sched"
 	"origin/internal/server"
 )
 
@@ -94,6 +95,9 @@ func (n *Node) open() (err error) {
 
 // PublicURL returns where players reach the node from this machine.
 func (n *Node) PublicURL() string { return localURL(n.publicListener, n.config.TLS.Certificate != "") }
+
+// Scheduler returns the node's, for tests.
+func (n *Node) Scheduler() *sched.Scheduler { return n.scheduler }
 
 // PlaylistURL returns where a player on this machine can play a title.
 func (n *Node) PlaylistURL(key string) string { return n.PublicURL() + n.playlistPath(key) }

@@ -45,6 +45,7 @@ func TestAWindowLetsViewersInOnAFullLink(t *testing.T) {
 func TestANewcomerWaitsAMomentForRoom(t *testing.T) {
 	t.Parallel()
 	o := roomFor(t, 1, 2, func(c *config.Config) { c.Window.Patience = time.Minute })
+	o.LetLapse()
 	o.Play(key(0)) // and never plays, so its share lapses within the other's wait
 	get(t, o.MasterURL(key(1))).Want(t, http.StatusOK)
 }

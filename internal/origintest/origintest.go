@@ -9,9 +9,11 @@ import (
 	"path/filepath"
 	"sync"
 	"testing"
+	"time"
 
 	"origin/internal/config"
 	"origin/internal/node"
+	"origin/internal/sched"
 )
 
 // Origin is a running server.
@@ -22,11 +24,12 @@ type Origin struct {
 	// Stop shuts it down and waits for that. The end of the test does so too.
 	Stop func()
 
-	t testing.TB
+	t    testing.TB
+	node *node.Node
 }
 
 // Start runs an origin with default settings, as changed by configure if that
-// is not nil.
+// is not nil. A viewer keeps its share however slow the test is; see LetLapse.
 func Start(t testing.TB, configure func(*config.Config)) *Origin {
 	t.Helper()
 	home := t.TempDir()
@@ -59,10 +62,11 @@ func start(t testing.TB, c config.Config) *Origin {
 	if err != nil {
 		t.Fatal(err)
 	}
+	n.Scheduler().SetSilences(sched.Silences{Start: time.Hour, Preload: time.Hour})
 	ctx, cancel := context.WithCancel(context.Background())
 	served := make(chan error, 1)
 	go func() { served <- n.Serve(ctx) }()
-	o := &Origin{Public: n.PublicURL(), Admin: n.AdminURL(), Archive: c.Archive.URL, Config: c, t: t}
+	o := &Origin{Public: n.PublicURL(), Admin: n.AdminURL(), Archive: c.Archive.URL, Config: c, t: t, node: n}
 	o.Stop = sync.OnceFunc(func() {
 		client.CloseIdleConnections()
 		cancel()
@@ -73,6 +77,9 @@ func start(t testing.TB, c config.Config) *Origin {
 	t.Cleanup(o.Stop)
 	return o
 }
+
+// LetLapse has the shares of viewers who ask for no segment lapse as usual.
+func (o *Origin) LetLapse() { o.node.Scheduler().SetSilences(sched.Silences{Preload: time.Hour}) }
 
 // Put writes an object into a directory archive, all at once.
 func (o *Origin) Put(key string, data []byte) {

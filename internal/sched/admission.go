@@ -33,6 +33,8 @@ type Request struct {
 	Name uint64
 	// Speed is its playback rate, or 0 for the normal one.
 	Speed float64
+
+	snapshots []*snapshot // of each rendition, or nil
 }
 
 // Rendition is a course, and the bits a second that a playlist declares for it.
@@ -109,7 +111,7 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 	for i := range options {
 		o := &options[i]
 		p.model.shortestBlock = min(shortest, blockTime(o.stream.course))
-		p.weighOption(o, higher, len(options) == 1, now)
+		p.weighOption(o, r, higher, now)
 		higher = higher || o.lack.room == enough
 	}
 	p.model.shortestBlock = shortest
@@ -117,8 +119,8 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 }
 
 // weighOption finds out what an option lacks. higher is set if a lower one is to be had.
-func (p *Planner) weighOption(o *option, higher, only bool, now time.Time) {
-	s := o.stream
+func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) {
+	s, only := o.stream, len(r.Renditions) == 1
 	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.course)}}
 	if len(p.streams) >= maxStreams {
 		whole.cause = "viewers"
@@ -126,7 +128,11 @@ func (p *Planner) weighOption(o *option, higher, only bool, now time.Time) {
 	whole.room = p.roomNow(whole, now)
 	o.window = p.sharing.hasWindow(s)
 	if o.shared = !o.window && p.sharesChoice(s); !o.window || !only {
+		if r.snapshots != nil {
+			s.course = r.snapshots[o.n]
+		}
 		o.shares, o.lack = p.model.routeNew(s, higher, only, now)
+		s.course = r.Renditions[o.n].Course
 	}
 	if whole.room != enough || o.window || o.shared {
 		o.lack = whole

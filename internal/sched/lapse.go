@@ -59,18 +59,24 @@ func (s *Stream) asks(n int, r Report, now time.Time) {
 // away reports whether the viewer has paused for a while, or left.
 func (s *Stream) away(now time.Time) bool { return s.requests == 0 && now.Sub(s.heard) > awaySilence }
 
-func (s *Stream) lapsed(now time.Time) bool {
+// Silences are how long a share is kept for a viewer who has asked for no run, and
+// for one who has not been seen to play. Zero stands for the usual time.
+type Silences struct{ Start, Preload time.Duration }
+
+func (s *Stream) lapsed(kept Silences, now time.Time) bool {
 	switch silence := now.Sub(s.heard); {
 	case silence <= startSilence, s.requests > 0:
 		return false
 	case !s.started:
-		return true
+		return silence > kept.Start
 	case s.finished() && s.inWindow && s.leader == nil:
 		return false // it marks the end of a window that others are still in
 	case s.finished():
 		return silence > 2*awaySilence || silence > awaySilence && !s.playing(now)
 	case s.plays:
 		return silence > PauseSilence
+	case silence <= kept.Preload:
+		return false
 	case s.relayed:
 		return silence > awaySilence
 	default:

@@ -37,10 +37,11 @@ type Planner struct {
 	model   model
 	sharing sharing
 
-	streams []*Stream // the enrolled, the longest-standing first
-	lacking int       // those with less than they need
-	cursor  int       // the next to rebook
-	plans   int       // how many have been made
+	streams  []*Stream // the enrolled, the longest-standing first
+	lacking  int       // those with less than they need
+	cursor   int       // the next to rebook
+	silences Silences
+	plans    int // how many have been made
 
 	owed                 []debt
 	egress, egressBooked float64
@@ -70,7 +71,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	p.plans++
 	maps.DeleteFunc(p.choices, func(_ runs.Stream, c choice) bool { return !c.holder.undecided })
 	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
-		if s.led = nil; s.lapsed(now) {
+		if s.led = nil; s.lapsed(p.silences, now) {
 			s.enrolled, gone = false, append(gone, s)
 		}
 		return !s.enrolled

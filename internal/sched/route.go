@@ -37,13 +37,21 @@ func (m *model) homes(at Place) []*Device {
 	return homes
 }
 
-// lessBusy orders devices by the time that viewers need of them. The later terms
-// tell apart those whose limit is not known, and those that only guests read.
+// Busyness is what decides which disk with a copy a viewer is sent to.
+type Busyness struct {
+	Use   float64 // the part of its time that viewers need
+	Bytes float64 // that they need in a second, for a disk whose limit is not known
+	Reads int     // waiting or under way, for one that only guests read
+}
+
+// Compare orders disks, the least busy first. Of equals, a viewer takes the first.
+func (a Busyness) Compare(b Busyness) int {
+	return cmp.Or(cmp.Compare(a.Use, b.Use), cmp.Compare(a.Bytes, b.Bytes), cmp.Compare(a.Reads, b.Reads))
+}
+
 func (m *model) lessBusy(a, b *Device) int {
-	return cmp.Or(
-		cmp.Compare(m.use(a, a.needed), m.use(b, b.needed)),
-		cmp.Compare(a.needed.bytes, b.needed.bytes),
-		cmp.Compare(a.reads(), b.reads()))
+	of := func(d *Device) Busyness { return Busyness{m.use(d, d.needed), d.needed.bytes, d.reads()} }
+	return of(a).Compare(of(b))
 }
 
 // route gives a stream the best home for whose shares nothing is lacking, and

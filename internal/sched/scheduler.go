@@ -14,8 +14,15 @@ import (
 // Scheduler runs a Planner and its devices on the real clock. It is safe for
 // concurrent use.
 //
-// Locking: mu guards the planner, the devices and every Stream and Read. The
-// methods of a Course are called under it, and must not call back.
+// Locking: mu guards the planner, the devices and every Stream and Read. It comes
+// first in the order of the read path's locks:
+//
+//	Scheduler.mu, then either the window.Pool's or the tier's
+//
+// Course.Locate takes those two, one at a time, and neither package calls the
+// scheduler while it holds its own. Under mu, Locate is called for the few runs of
+// a read or a window's gap, and to rebook. A title that is being admitted is looked
+// up beforehand. The session table's lock is never held together with any of them.
 type Scheduler struct {
 	metrics *metrics
 	arrived chan struct{} // tells Run that a newcomer is held
@@ -87,7 +94,7 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 // Admit lets a viewer in as Planner.Arrive decides, and returns when it should
 // start. Run must be running.
 func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
-	decided := make(chan struct{})
+	r, decided := r.withSnapshots(), make(chan struct{})
 	sc.mu.Lock()
 	n := sc.planner.Arrive(r, func() { close(decided) }, time.Now())
 	if first := sc.planner.Held() == 1; first {
@@ -114,6 +121,13 @@ func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
 	sc.metrics.admitted.Inc()
 	_ = clock.Sleep(ctx, time.Until(n.Stream.Starts()))
 	return n.Stream, nil
+}
+
+// SetSilences lengthens them, for tests that must not race a lapse.
+func (sc *Scheduler) SetSilences(s Silences) {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	sc.planner.silences = s
 }
 
 // Hold returns the longest that Admit holds a viewer before it decides.

@@ -58,7 +58,7 @@ func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 		const size = 30e6
 		var opened int64
 		chore, err := sc.OpenChore(t.Context(), d, size, unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
-			if offset != opened || length > 10e6 {
+			if offset != opened || length > 10e6 || offset == 0 && length > firstSlice {
 				t.Errorf("after %d bytes, a slice of %d is read from %d", opened, length, offset)
 			}
 			opened += length
@@ -101,6 +101,36 @@ func TestReadsThatHangDoNotBlockTheDevice(t *testing.T) {
 		readRun(t, sc, c)
 		if took := time.Since(start); took == 0 || took > 2*time.Second {
 			t.Errorf("a read behind three that hang took %v", took)
+		}
+	})
+}
+
+// guarded is a title that counts the lookups that are made under a scheduler's lock.
+type guarded struct {
+	*flat
+	scheduler *Scheduler
+	locked    int
+}
+
+func (c *guarded) Locate(n int) Place {
+	if c.scheduler.mu.TryLock() {
+		c.scheduler.mu.Unlock()
+	} else {
+		c.locked++
+	}
+	return c.flat.Locate(n)
+}
+
+func TestATitleIsLookedUpBeforeTheLockIsTaken(t *testing.T) {
+	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
+		disk := NewDevice(Spec{Kind: "disk"})
+		c := &guarded{flat: &flat{runs: 1200, device: d, elsewhere: map[int]Place{600: {Device: disk, Bytes: 7, Cached: true}}}, scheduler: sc}
+		s, err := sc.Admit(t.Context(), Whole(c))
+		if err != nil || c.locked > 5 {
+			t.Fatalf("%d runs were looked up under the lock, with error %v", c.locked, err)
+		}
+		if s.shareOf(disk) == nil || s.shareOf(d).needed.bytes != runRate || s.course != c {
+			t.Errorf("the shares are %+v, of %T", s.shares, s.course)
 		}
 	})
 }

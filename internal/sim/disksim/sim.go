@@ -5,6 +5,7 @@ package disksim
 import (
 	"math/rand/v2"
 
+	"origin/internal/sched"
 	"origin/internal/tier/place"
 )
 
@@ -115,14 +116,12 @@ func (s *simulation) arrive(on place.Set) (admitted bool) {
 	return true
 }
 
+// leastBusy chooses as the server does.
 func (s *simulation) leastBusy(among place.Set) (best place.Set) {
-	least := len(s.viewers)
+	var least sched.Busyness
 	for j := range among.All() {
-		if s.busy[j] < least {
-			best, least = 0, s.busy[j]
-		}
-		if s.busy[j] == least {
-			best = best.With(j)
+		if b := (sched.Busyness{Use: float64(s.busy[j]) / float64(s.Disks[j].Streams)}); best == 0 || b.Compare(least) < 0 {
+			best, least = place.Only(j), b
 		}
 	}
 	return best

@@ -1,0 +1,51 @@
+package sched
+
+import (
+	"math"
+	"slices"
+)
+
+// snapshot is a course with the places that its runs had at one moment. Admission
+// goes through a whole title, and so takes no other package's lock for each run.
+type snapshot struct {
+	Course
+	kinds []Place // whose bytes do not count
+	runs  []placed
+}
+
+type placed struct {
+	kind               uint32
+	bytes, sourceBytes uint32
+}
+
+// withSnapshots returns the request with the places of its runs looked up.
+func (r Request) withSnapshots() Request {
+	r.snapshots = make([]*snapshot, len(r.Renditions))
+	for i, each := range r.Renditions {
+		r.snapshots[i] = snapshotOf(each.Course)
+	}
+	return r
+}
+
+func snapshotOf(c Course) *snapshot {
+	s := &snapshot{Course: c, runs: make([]placed, c.Runs())}
+	for n := range s.runs {
+		at := c.Locate(n)
+		kind := slices.IndexFunc(s.kinds, func(k Place) bool {
+			return k.Device == at.Device && k.Cached == at.Cached && k.InRAM == at.InRAM && k.Elsewhere == at.Elsewhere &&
+				k.Archive == at.Archive && slices.Equal(k.Copies, at.Copies)
+		})
+		if kind < 0 {
+			kind, s.kinds = len(s.kinds), append(s.kinds, at)
+		}
+		s.runs[n] = placed{uint32(kind), uint32(min(at.Bytes, math.MaxUint32)), uint32(min(at.SourceBytes, math.MaxUint32))}
+	}
+	return s
+}
+
+func (s *snapshot) Locate(n int) Place {
+	run := s.runs[n]
+	at := s.kinds[run.kind]
+	at.Bytes, at.SourceBytes = int64(run.bytes), int64(run.sourceBytes)
+	return at
+}
