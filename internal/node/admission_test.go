@@ -102,14 +102,16 @@ func TestTheNextSegmentIsReadBeforeAPlayerAsks(t *testing.T) {
 
 func TestAViewerFromBeforeARestartGetsAShareAgain(t *testing.T) {
 	t.Parallel()
-	o, _, _ := withFilm(t)
-	p := o.Play("film.ts")
-	next := o.Restart()
-	p.StreamURL = strings.Replace(p.StreamURL, o.Public, next.Public, 1)
-	for n, want := range []float64{0, 1, 1} {
-		p.Segment(n).Want(t, http.StatusPartialContent)
-		if got := next.Metric("origin_viewers "); got != want {
-			t.Errorf("after segment %d there are %v viewers; want %v", n, got, want)
+	for _, ids := range []bool{true, false} {
+		o, _, _ := withFilm(t, func(c *config.Config) { c.Sched.ViewerIDs = ids })
+		p := o.Play("film.ts")
+		next := o.Restart()
+		p.StreamURL = strings.Replace(p.StreamURL, o.Public, next.Public, 1)
+		for n, want := range []float64{0, 1, 1} {
+			p.Segment(n).Want(t, http.StatusPartialContent)
+			if got := next.Metric("origin_viewers "); got != want {
+				t.Errorf("with ids %v, after segment %d there are %v viewers; want %v", ids, n, got, want)
+			}
 		}
 	}
 }

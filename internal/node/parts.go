@@ -76,7 +76,7 @@ func (n *Node) openParts() (err error) {
 	}
 	n.reader = stream.NewReader(stream.Options{
 		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
-		Scheduler: n.scheduler, Link: n.link, Part: peers.part, Smoothing: c.Sched.Smoothing, Ended: ended,
+		Scheduler: n.scheduler, Link: n.link, Part: peers.part, Smoothing: c.Sched.Smoothing, ViewerIDs: c.Sched.ViewerIDs, Ended: ended,
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {

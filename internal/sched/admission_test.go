@@ -275,8 +275,8 @@ func TestAProbeForARefusedViewerIsBrokenOff(t *testing.T) {
 		t.Fatalf("%d are held on a link that has shown nothing, and the probes are %v", b.Held(), turns)
 	}
 	r := b.ReadFor(turns[0].Stream, turns[0].Course, 0, 1, b.now)
-	before := r.Unwanted()
-	if b.Abandon(n); !slices.Equal([]bool{before, r.Unwanted()}, []bool{false, true}) {
-		t.Errorf("it is unwanted: %v while the viewer waits, and %v afterwards", before, r.Unwanted())
+	before := r.Unwanted(b.now)
+	if b.Abandon(n); !slices.Equal([]bool{before, r.Unwanted(b.now)}, []bool{false, true}) {
+		t.Errorf("it is unwanted: %v while the viewer waits, and %v afterwards", before, r.Unwanted(b.now))
 	}
 }

@@ -102,3 +102,17 @@ func (m *model) topUp(s *Stream, now time.Time) {
 		s.short = s.short || sh.booked != sh.needed
 	}
 }
+
+// shed takes their bookings from the latest viewers of a device that has been found
+// to carry less than is booked. They will stall, but the others need not.
+func (p *Planner) shed(now time.Time) {
+	for _, s := range slices.Backward(p.streams) {
+		for i := range s.shares {
+			sh := &s.shares[i]
+			if d := sh.device; d.learns() && !s.inWindow && p.model.use(d, d.booked) > 1 && d.meter.isConfirmed(now) {
+				d.booked, sh.booked = d.booked.minus(sh.booked), demand{}
+				s.short, s.upcoming = true, nil
+			}
+		}
+	}
+}

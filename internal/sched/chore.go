@@ -33,7 +33,7 @@ type chore struct {
 	job       Job
 	open      func(offset, length int64) (io.ReadCloser, error)
 
-	offset, length int64 // offset is where the next slice starts
+	offset, length int64 // offset is how much has been read
 	ticket         *Ticket
 	body           io.ReadCloser // nil between slices
 }
@@ -46,7 +46,7 @@ func (c *chore) next() error {
 	}
 	c.ticket = c.scheduler.submit(func(now time.Time) *Read {
 		r := c.scheduler.planner.Chore(c.device, min(left, c.device.SliceBytes(false)), awaited, now)
-		if c.offset > 0 {
+		if r.Slice = true; c.offset > 0 {
 			return r
 		}
 		// A job may want only the first bytes of what it opens.
@@ -63,7 +63,7 @@ func (c *chore) next() error {
 		c.ticket.Done()
 		return err
 	}
-	c.body, c.offset = c.ticket.Meter(c.ctx, body), c.offset+c.ticket.Bytes
+	c.body = c.ticket.Meter(c.ctx, body)
 	return nil
 }
 
@@ -77,7 +77,8 @@ func (c *chore) Read(p []byte) (n int, err error) {
 				return 0, err
 			}
 		}
-		if n, err = c.body.Read(p); errors.Is(err, io.EOF) {
+		n, err = c.body.Read(p)
+		if c.offset += int64(n); errors.Is(err, io.EOF) || errors.Is(err, ErrUnwanted) {
 			err = c.Close()
 		}
 	}

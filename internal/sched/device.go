@@ -36,6 +36,7 @@ type Device struct {
 	lent           demand // to streams that have climbed past their shares
 	undecided      int    // streams with a share here for a rendition they may not choose
 	returning      returning
+	surge          surge
 
 	queues      [queueCount]queue
 	running     []*Read

@@ -42,6 +42,10 @@ func (p *Planner) Arrive(r Request, decided func(), now time.Time) *Newcomer {
 	n := &Newcomer{request: r, decided: decided, arrived: now, options: p.weigh(r, now), plans: p.plans}
 	if !p.decide(n, len(p.held) < maxHeld, now) {
 		p.held = append(p.held, n)
+	} else if n.Stream != nil {
+		for _, sh := range n.Stream.shares {
+			sh.device.letIn(sh, now)
+		}
 	}
 	return n
 }

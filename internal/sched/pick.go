@@ -73,7 +73,9 @@ func (d *Device) mostUrgent(now time.Time) *Read {
 	if starting == nil || playing == nil {
 		return cmp.Or(playing, starting)
 	}
-	if playing.paced.Before(starting.paced) || !d.canLend(starting, now) {
+	// A paced device takes its reads one by one, so there each is on time if it starts so.
+	lends := !d.learns() && !playing.paced.Before(now.Add(margin+2*d.cost(starting.Bytes))) || d.canLend(starting, now)
+	if playing.paced.Before(starting.paced) || !lends {
 		return playing
 	}
 	return starting

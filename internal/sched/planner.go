@@ -90,6 +90,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	}
 	p.rebook(now)
 	p.repay(now)
+	p.shed(now)
 
 	p.lacking, p.model.shortestBlock = 0, p.fastest()
 	for _, s := range p.streams {

@@ -18,8 +18,8 @@ const (
 	probeQueue = 4
 )
 
-// ErrUnwanted ends a read for a viewer who will not play it after all.
-var ErrUnwanted = errors.New("no viewer wants this read any more")
+// ErrUnwanted ends a read that is Unwanted.
+var ErrUnwanted = errors.New("the read was broken off")
 
 // probe reads one rendition for a newcomer.
 type probe struct {
@@ -106,10 +106,17 @@ func (m *model) assumeRoom(pr *probe, due bool, now time.Time) {
 	}
 }
 
-// Unwanted reports whether a read is a probe that had better be broken off: much
-// of it is left, and its newcomer has been refused or plays another rendition.
-func (r *Read) Unwanted() bool {
-	if r.stream == nil || r.stream.probesFor == nil || r.Bytes-r.got <= SmallRead {
+// Unwanted reports whether a read of which much is left had better be broken off. A
+// probe is, if its newcomer has been refused or plays another rendition. A slice is,
+// if the link has slowed so that it would be in the viewers' way for long.
+func (r *Read) Unwanted(now time.Time) bool {
+	switch {
+	case r.Bytes-r.got <= SmallRead:
+		return false
+	case r.Slice:
+		round := r.Device.sliceRound()
+		return r.got > 0 && now.Sub(r.granted) > round && r.Device.timeFor(r.Bytes-r.got) > round
+	case r.stream == nil || r.stream.probesFor == nil:
 		return false
 	}
 	n := r.stream.probesFor

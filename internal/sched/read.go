@@ -30,6 +30,8 @@ type Read struct {
 	Bytes      int64
 	// Detour is set if it reads the archive because the disks that have it are full.
 	Detour bool
+	// Slice is set if it is a background read that can go on from wherever it ends.
+	Slice bool
 	// Deadline is when a playing viewer needs it, or zero.
 	Deadline time.Time
 	// Start is called when the device grants it. Device.Done must follow.

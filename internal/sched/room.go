@@ -38,6 +38,32 @@ func (m *model) fitsBeside(d *Device, taken, more demand, multiple float64) bool
 // a restart ago may no longer hold.
 func (d *Device) mustProve() bool { return d.learns() && d.Guess > 0 }
 
+// surge is the demand that a link has been promised in a short time.
+type surge struct {
+	latest  time.Time
+	before  float64 // the bytes a second that were needed when it began
+	viewers int
+	doubted bool
+}
+
+// surgeGap is the pause between viewers that ends a surge.
+const surgeGap = time.Second
+
+// letIn notes that a viewer has been given a share without a wait. Once a surge has
+// added much to the load, what the link showed before it no longer counts: it may
+// just have slowed, and a whole crowd would be in before that was seen.
+func (d *Device) letIn(sh share, now time.Time) {
+	s := &d.surge
+	if now.Sub(s.latest) > surgeGap {
+		*s = surge{before: d.needed.bytes - sh.needed.bytes}
+	}
+	s.latest, s.viewers = now, s.viewers+1
+	if d.mustProve() && !s.doubted && s.viewers > 1 && d.needed.bytes > 1.2*s.before {
+		s.doubted, d.meter.confirmed = true, time.Time{}
+		d.meter.delivered.lower(0)
+	}
+}
+
 // roomOn is fits for demand that is to be promised. On a device that others use,
 // the total must also stay within a fraction of the ceiling.
 func (m *model) roomOn(d *Device, taken, more demand, fraction float64, now time.Time) room {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"math/rand/v2"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -131,6 +132,46 @@ func TestATitleIsLookedUpBeforeTheLockIsTaken(t *testing.T) {
 		}
 		if s.shareOf(disk) == nil || s.shareOf(d).needed.bytes != runRate || s.course != c {
 			t.Errorf("the shares are %+v, of %T", s.shares, s.course)
+		}
+	})
+}
+
+// slowing reads at memory speed up to some offset, and then at 100 kB/s.
+type slowing struct {
+	io.Reader
+	offset, from int64
+}
+
+func (s *slowing) Read(p []byte) (int, error) {
+	n, err := s.Reader.Read(p)
+	if s.offset += int64(n); s.offset > s.from {
+		time.Sleep(time.Duration(n) * time.Second / 100_000)
+	} else {
+		time.Sleep(time.Microsecond)
+	}
+	return n, err
+}
+
+func TestASliceIsBrokenOffWhenTheLinkSlowsAndNoByteIsLost(t *testing.T) {
+	live(t, Spec{Guess: 125e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
+		content := make([]byte, 12<<20)
+		_, _ = rand.NewChaCha8([32]byte{}).Read(content)
+		var longest time.Duration
+		opened := time.Now()
+		chore, err := sc.OpenChore(t.Context(), d, int64(len(content)), unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
+			longest, opened = max(longest, time.Since(opened)), time.Now()
+			return io.NopCloser(&slowing{bytes.NewReader(content[offset:][:length]), offset, 6 << 20}), nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer chore.Close()
+		var got bytes.Buffer
+		if _, err := io.Copy(struct{ io.Writer }{&got}, chore); err != nil || !bytes.Equal(got.Bytes(), content) {
+			t.Errorf("got %d other bytes and %v", got.Len(), err)
+		}
+		if longest = max(longest, time.Since(opened)); longest > 5*time.Second {
+			t.Errorf("one slice kept the link for %v", longest)
 		}
 	})
 }

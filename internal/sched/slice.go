@@ -10,8 +10,6 @@ const (
 	// MinSlice and maxSlice bound a slice's bytes, and firstSlice stands in until
 	// a link has shown its speed.
 	MinSlice, firstSlice, maxSlice = 64 << 10, 1 << 20, 64 << 20
-	// sliceRound is how long a device should take to read one slice for each reader.
-	sliceRound = time.Second
 	// rankRate is the bytes a second at which work is turned into waiting time.
 	rankRate = 1 << 20
 )
@@ -27,12 +25,14 @@ func (d *Device) SliceBytes(first bool) int64 {
 	case d.rate() == 0:
 		return maxSlice
 	case rate == 0:
-		rate = firstSlice / sliceRound.Seconds()
+		rate = firstSlice
 	}
 	readers := d.queues[guestQueue].Len() + len(d.running) + 1
-	round := max(sliceRound, 4*d.latency())
-	return min(max(int64(rate*round.Seconds())/int64(readers), MinSlice), maxSlice)
+	return min(max(int64(rate*d.sliceRound().Seconds())/int64(readers), MinSlice), maxSlice)
 }
+
+// sliceRound returns how long a device should take to read one slice for each reader.
+func (d *Device) sliceRound() time.Duration { return max(time.Second, 4*d.latency()) }
 
 // opening returns the deadline for the first slice of a response or a job. It goes
 // before other spare reads, and among its like the one with least to read goes first.

@@ -55,7 +55,7 @@ func (t *Ticket) Progress(ctx context.Context, bytes int) error {
 	if !d.learns() {
 		early = t.granted.Add(seconds(float64(t.got)/d.Bandwidth) - pacingSlack).Sub(now)
 	}
-	unwanted := t.Unwanted()
+	unwanted := t.Unwanted(now)
 	sc.dispatch(d, now)
 	sc.mu.Unlock()
 	if unwanted {

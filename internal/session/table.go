@@ -22,16 +22,19 @@ const (
 // Table holds the sessions. It is safe for concurrent use, and takes no other lock
 // while it holds its own.
 type Table struct {
-	ended  func(Viewing)
-	opened time.Time
+	ended   func(Viewing)
+	opened  time.Time
+	withIDs bool
 
 	mu   sync.Mutex // guards every session too
 	rows rows
 }
 
-// NewTable returns an empty table. ended, if not nil, hears of each viewing some
-// minutes after its last request.
-func NewTable(ended func(Viewing)) *Table { return &Table{ended: ended, opened: time.Now()} }
+// NewTable returns an empty table. withIDs says whether viewers are given ids. ended,
+// if not nil, hears of each viewing some minutes after its last request.
+func NewTable(withIDs bool, ended func(Viewing)) *Table {
+	return &Table{ended: ended, opened: time.Now(), withIDs: withIDs}
+}
 
 // Run ends the sessions that have fallen silent, until ctx ends.
 func (t *Table) Run(ctx context.Context) {
@@ -141,7 +144,7 @@ func (t *Table) Reach(p Player, c Content, at Position, guest func() *sched.Stre
 	if *track == nil {
 		*track = NewTrack(guest())
 	}
-	if !s.entitled && (p.Admitted || p.ID != "" && c.Role != packager.Download && t.wasLetIn(seen, now)) {
+	if !s.entitled && (p.Admitted || c.Role != packager.Download && t.wasLetIn(p, seen, now)) {
 		s.entitled, entitle = true, true
 		t.rows.put(s, now) // among the viewers now
 	}
@@ -153,9 +156,13 @@ func (t *Table) Reach(p Player, c Content, at Position, guest func() *sched.Stre
 	return step
 }
 
-// wasLetIn reports whether a player with an id that the origin does not know is
-// taken for one that it let in before a restart. Just after one, it is enough to be
-// in mid-title: a newcomer would otherwise take its place.
-func (t *Table) wasLetIn(seen *progress, now time.Time) bool {
-	return seen.streak >= provingRuns || seen.last > 0 && now.Sub(t.opened) < sched.PauseSilence
+// wasLetIn reports whether a player that the origin does not know is taken for one
+// that it let in before a restart. Just after one, it is enough to be in mid-title: a
+// newcomer would otherwise take its place. Later it must have an id, and be playing.
+func (t *Table) wasLetIn(p Player, seen *progress, now time.Time) bool {
+	resumes := seen.last > 0 && now.Sub(t.opened) < sched.PauseSilence
+	if p.ID == "" {
+		return resumes && !t.withIDs && !p.Scrubbing
+	}
+	return resumes || seen.streak >= provingRuns
 }

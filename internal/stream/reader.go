@@ -34,6 +34,8 @@ type Options struct {
 	// Smoothing, if above 0, is the multiple of its title's rate at which a player
 	// with time in hand is sent to.
 	Smoothing float64
+	// ViewerIDs says whether the URLs in playlists carry an id for each viewer.
+	ViewerIDs bool
 	// Ended, if set, hears of each viewing some minutes after its last request.
 	Ended   func(session.Viewing)
 	Log     *slog.Logger
@@ -67,7 +69,7 @@ func NewReader(o Options) *Reader {
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
 		sched: o.Scheduler, link: o.Link, part: o.Part, smoothing: o.Smoothing,
-		sessions: session.NewTable(o.Ended), log: o.Log, metrics: newMetrics(o.Metrics),
+		sessions: session.NewTable(o.ViewerIDs, o.Ended), log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}
 	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })

@@ -52,6 +52,7 @@ func (s *simulation) download(d *downloader) {
 func (s *simulation) index() {
 	d := s.devices[0]
 	r := s.planners[0].Chore(d.Device, d.SliceBytes(false), false, s.now)
+	r.Slice = true
 	r.Start = func() { s.transfer(r, r.Bytes, func(bool) { s.index() }) }
 	d.Submit(r, s.now)
 }

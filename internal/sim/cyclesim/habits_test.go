@@ -97,6 +97,45 @@ func TestNewcomersWaitAfterARestartToSeeWhoComesBack(t *testing.T) {
 	}
 }
 
+// slowing returns a link that has one bandwidth until some time, and then another.
+func slowing(from, to float64, at time.Duration) func(time.Duration) Hardware {
+	return func(now time.Duration) Hardware {
+		if now < at {
+			return linkOf(from)
+		}
+		return linkOf(to)
+	}
+}
+
+func TestABurstIsNotLetInByWhatTheLinkCarriedAMomentAgo(t *testing.T) {
+	const drop = 30 * time.Second
+	for _, after := range []time.Duration{0, 500 * time.Millisecond, 2 * time.Second} {
+		for _, apart := range []time.Duration{0, 100 * time.Millisecond} {
+			burst := like(Viewer{Title: lecture, Arrives: drop + after}, 30, apart)
+			indexed := learning(linkOf(0), burst, 90*time.Second)
+			indexed.Hardware, indexed.Indexers = slowing(2000, 12, drop), 2
+			wantSmooth(t, Run(indexed), 9)
+
+			playing := learning(linkOf(0), append(like(Viewer{Title: lecture}, 6, 0), burst...), 90*time.Second)
+			playing.Hardware = slowing(24, 10, drop)
+			wantSmooth(t, Run(playing), 8)
+		}
+	}
+}
+
+func TestWhenALinkSlowsThoseWhoCameFirstPlayOn(t *testing.T) {
+	s := learning(linkOf(0), like(Viewer{Title: lecture}, 16, time.Second), 4*time.Minute)
+	s.Hardware = slowing(24, 10, time.Minute)
+	wantSmooth(t, Result{Viewers: Run(s).Viewers[:9]}, 9)
+}
+
+func TestTheLastOfABurstStartsSoonOnASetLink(t *testing.T) {
+	h := linkOf(10)
+	r := Run(scene(proportional, sched.Spec{Bandwidth: h.Bandwidth, Overlaps: true}, h.Steady(), like(Viewer{Title: ofRate(0.96)}, 20, 100*time.Millisecond), time.Minute))
+	wantSmooth(t, r, 10)
+	wantStarts(t, r, 10*time.Second)
+}
+
 func TestALinkWithNoLimitRefusesNoOne(t *testing.T) {
 	near := Hardware{Bandwidth: 1e9, Seek: 20 * time.Millisecond, Link: true}
 	for name, c := range map[string]struct {

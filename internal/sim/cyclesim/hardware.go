@@ -59,7 +59,7 @@ func (s *simulation) work(d *device, h Hardware) {
 		s.workDisk(d, h)
 	}
 	d.transfers = slices.DeleteFunc(d.transfers, func(t *transfer) bool {
-		over := t.left == 0 || t.read.Unwanted()
+		over := t.left == 0 || t.read.Unwanted(s.now)
 		if over {
 			d.Done(t.read, s.now)
 			s.at(s.now, func() { t.done(t.left == 0) })
