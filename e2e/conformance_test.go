@@ -10,13 +10,14 @@ import (
 	"origin/internal/config"
 	"origin/internal/media/mediatest"
 	"origin/internal/origintest"
+	"origin/internal/tooltest"
 )
 
 // checkThroughS3 uploads files to a real S3 server, and has an outside checker
 // compare what the origin serves with each, picture by picture.
 func checkThroughS3(t *testing.T, files []string) {
 	t.Helper()
-	checker := mediatest.Shared(t, "checks/hls-check")
+	checker := tooltest.Shared(t, "checks/hls-check")
 	gateway := archivetest.StartGateway(t)
 	archivetest.SetCredentials(t)
 	o := origintest.Start(t, func(c *config.Config) { c.Archive.URL, c.Archive.Endpoint = gateway.URL(), gateway.Endpoint })

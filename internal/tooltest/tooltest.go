@@ -1,4 +1,5 @@
-// Package tooltest finds the programs that tests run, such as ffmpeg.
+// Package tooltest finds what tests need from outside the module: programs such as
+// ffmpeg, and sample files.
 package tooltest
 
 import (
@@ -29,6 +30,22 @@ func Missing(t testing.TB, message string) {
 		t.Fatal(message)
 	}
 	t.Skip(message)
+}
+
+// Shared returns the path of rel in the folder "shared" beside the checkout, which
+// holds samples that are not part of the project. If that path is absent the test
+// skips, or fails if REQUIRE_SHARED is set, as it is in .ci/run. REQUIRE_TOOLS does
+// not count, since `make test` must pass in a plain clone.
+func Shared(t testing.TB, rel string) string {
+	t.Helper()
+	path := filepath.Join(Checkout(t), "..", "shared", rel)
+	if _, err := os.Stat(path); err != nil {
+		if os.Getenv("REQUIRE_SHARED") != "" {
+			t.Fatalf("REQUIRE_SHARED is set, and a sample is missing: %v", err)
+		}
+		t.Skipf("this test needs samples from the folder ../shared: %v", err)
+	}
+	return path
 }
 
 // startDir is taken before any test can change the working directory.

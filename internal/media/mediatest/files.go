@@ -1,11 +1,12 @@
 package mediatest
 
 import (
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"origin/internal/tooltest"
 )
 
 // Encode runs ffmpeg with args and returns the path of its output, a temporary
@@ -32,29 +33,10 @@ func Encode(t testing.TB, name string, args ...string) string {
 	return path
 }
 
-// Shared returns the path of rel in the folder "shared" beside the checkout,
-// which holds samples that are not part of the project. It skips the test if
-// that is absent.
-func Shared(t testing.TB, rel string) string {
-	t.Helper()
-	root, err := os.Getwd()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for !exists(filepath.Join(root, "go.mod")) && root != filepath.Dir(root) {
-		root = filepath.Dir(root)
-	}
-	path := filepath.Join(root, "..", "shared", rel)
-	if !exists(path) {
-		t.Skipf("%s is absent", path)
-	}
-	return path
-}
-
-// Samples returns the paths of the public samples in Shared.
+// Samples returns the paths of the public samples in [tooltest.Shared].
 func Samples(t testing.TB) []string {
 	t.Helper()
-	paths, _ := filepath.Glob(filepath.Join(Shared(t, "media"), "*"))
+	paths, _ := filepath.Glob(filepath.Join(tooltest.Shared(t, "media"), "*"))
 	paths = slices.DeleteFunc(paths, func(path string) bool {
 		return !slices.Contains([]string{".ts", ".mp4", ".mov", ".mkv"}, filepath.Ext(path))
 	})
@@ -62,9 +44,4 @@ func Samples(t testing.TB) []string {
 		t.Fatal("there are no samples")
 	}
 	return paths
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

@@ -6,8 +6,6 @@
 package cachesim
 
 import (
-	"errors"
-	"io/fs"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -18,6 +16,7 @@ import (
 
 	"origin/internal/sim/workload"
 	"origin/internal/tier/policy"
+	"origin/internal/tooltest"
 	"origin/internal/trace"
 )
 
@@ -25,9 +24,9 @@ func over(a, b int64) float64 { return float64(a) / float64(b) }
 
 func TestSixMonthsOfFilms(t *testing.T) {
 	t.Parallel()
-	f, err := os.Open("../../../../shared/traces/movietweetings-100k.csv")
-	if errors.Is(err, fs.ErrNotExist) {
-		t.Skip("the MovieTweetings trace is not in ../shared/traces")
+	f, err := os.Open(tooltest.Shared(t, "traces/movietweetings-100k.csv"))
+	if err != nil {
+		t.Fatal(err)
 	}
 	defer f.Close()
 	films, err := trace.Read(f)
