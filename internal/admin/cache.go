@@ -29,7 +29,7 @@ type fileAction func(r *http.Request, key string) error
 // stands.
 func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
-	route := func(method, folder string, status int, order cluster.Order, act fileAction) {
+	route := func(method, folder string, status int, order cluster.Command, act fileAction) {
 		r.MethodFunc(method, folder+"*", withKey(folder, func(w http.ResponseWriter, r *http.Request, key string) {
 			if order == cluster.Hold && method != http.MethodDelete {
 				if err := o.findLadder(r.Context(), key); err != nil {
@@ -90,7 +90,7 @@ func (o *Options) findLadder(ctx context.Context, key string) error {
 }
 
 // actOnFiles acts on each file of a title, up to the first that refuses.
-func (o *Options) actOnFiles(r *http.Request, record catalog.Record, order cluster.Order, act fileAction) error {
+func (o *Options) actOnFiles(r *http.Request, record catalog.Record, order cluster.Command, act fileAction) error {
 	var before []prefetch.Status // of the files that are done
 	for _, file := range filesOf(record) {
 		was := o.Fetcher.Status(file)

@@ -19,11 +19,11 @@ func (o *Options) showCluster(w http.ResponseWriter, _ *http.Request) {
 
 // spread has every node do to a title what a request has done on this one, and
 // returns where the title then stands on all of them together.
-func (o *Options) spread(ctx context.Context, r catalog.Record, order cluster.Order) (prefetch.Status, error) {
+func (o *Options) spread(ctx context.Context, r catalog.Record, order cluster.Command) (prefetch.Status, error) {
 	if o.Cluster == nil {
 		return o.cacheOf(r), nil
 	}
-	others, err := o.Cluster.Spread(ctx, order, filesOf(r))
+	others, err := o.Cluster.Broadcast(ctx, order, filesOf(r))
 	all := o.cacheOf(r)
 	for _, s := range others {
 		all.Add(s)

@@ -14,11 +14,11 @@ import (
 )
 
 const (
-	bookRoute     = "book"
+	reserveRoute  = "book"
 	withdrawRoute = "withdraw"
-	// findPatience is how long a node may take to get a title's index before a
+	// findTimeout is how long a node may take to get a title's index before a
 	// viewer is let in without it. It then books when it hears of the viewer.
-	findPatience = 2 * time.Second
+	findTimeout = 2 * time.Second
 	// withdrawable is how long a booking can be withdrawn. It then lapses by itself.
 	withdrawable = 10 * time.Second
 )
@@ -29,44 +29,46 @@ const (
 func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Request) ([]bool, error) {
 	v, first := c.view.Load(), want.Renditions[0].Stream
 	slot, start := c.takeSlot(ctx, v, first, want.Start)
-	q := bookQuestion{Number: rand.Uint64(), Stream: streamToWire(first.Name()), Player: playerToWire(p), Wait: time.Until(start), Start: want.Start, End: want.End}
+	req := reserveRequest{Number: rand.Uint64(), Stream: streamToWire(first.Name()), Player: playerToWire(p), Wait: time.Until(start), Start: want.Start, End: want.End}
 	for _, r := range want.Renditions {
-		q.Renditions = append(q.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
+		req.Renditions = append(req.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
 	}
 
 	// A node that cannot say gives the zero answer. Its runs will come from another,
 	// and it is better to let a viewer in than to turn all away.
-	answers := make([]bookAnswer, len(v.nodes))
+	responses := make([]reserveResponse, len(v.nodes))
 	var asking sync.WaitGroup
-	asking.Go(func() { v.eachPeer(func(i int, p *peer) { answers[i], _ = ask[bookAnswer](ctx, c, p, bookRoute, q) }) })
-	viewer, err := c.book(ctx, want, q)
+	asking.Go(func() {
+		v.eachPeer(func(i int, p *peer) { responses[i], _ = ask[reserveResponse](ctx, c, p, reserveRoute, req) })
+	})
+	viewer, err := c.reserve(ctx, want, req)
 	asking.Wait()
 
 	var offered []bool
 	if err == nil {
-		offered, err = agree(viewer.Offered, answers)
+		offered, err = agree(viewer.Offered, responses)
 	}
 	if err != nil {
 		c.metrics.refused.Inc()
 		c.slots.hold(slot, nil)
-		c.withdraw(ctx, v, q.Number)
+		c.withdraw(ctx, v, req.Number)
 		return nil, err
 	}
 	c.metrics.admitted.Inc()
 	c.slots.hold(slot, viewer.Stream)
-	c.metrics.staggered.Observe(max(q.Wait, 0).Seconds())
+	c.metrics.staggered.Observe(max(req.Wait, 0).Seconds())
 	return offered, clock.Sleep(ctx, time.Until(start))
 }
 
 // agree returns those of this node's offers that the others make too.
-func agree(own []bool, answers []bookAnswer) ([]bool, error) {
+func agree(own []bool, responses []reserveResponse) ([]bool, error) {
 	offered := slices.Clone(own)
-	for _, a := range answers {
-		if a.Full != "" {
-			return nil, &sched.FullError{Cause: a.Full}
+	for _, resp := range responses {
+		if resp.Full != "" {
+			return nil, &sched.FullError{Cause: resp.Full}
 		}
-		for n := range min(len(offered), len(a.Offered)) {
-			offered[n] = offered[n] && a.Offered[n]
+		for n := range min(len(offered), len(resp.Offered)) {
+			offered[n] = offered[n] && resp.Offered[n]
 		}
 	}
 	if !slices.Contains(offered, true) {
@@ -75,40 +77,40 @@ func agree(own []bool, answers []bookAnswer) ([]bool, error) {
 	return offered, nil
 }
 
-func (c *Cluster) answerBook(ctx context.Context, q bookQuestion) (bookAnswer, error) {
-	if len(q.Renditions) == 0 {
-		q.Renditions = []rendition{{Stream: q.Stream}}
+func (c *Cluster) serveReserve(ctx context.Context, req reserveRequest) (reserveResponse, error) {
+	if len(req.Renditions) == 0 {
+		req.Renditions = []rendition{{Stream: req.Stream}}
 	}
-	finding, cancel := context.WithTimeout(ctx, findPatience)
+	finding, cancel := context.WithTimeout(ctx, findTimeout)
 	defer cancel()
-	want := stream.Request{Start: q.Start, End: q.End}
-	for _, r := range q.Renditions {
+	want := stream.Request{Start: req.Start, End: req.End}
+	for _, r := range req.Renditions {
 		s, err := c.parts.Reader.Find(finding, streamFromWire(r.Stream))
 		if err != nil {
-			return bookAnswer{}, err
+			return reserveResponse{}, err
 		}
 		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(s.Outline()), Bitrate: r.Bitrate})
 	}
-	viewer, err := c.book(ctx, want, q)
+	viewer, err := c.reserve(ctx, want, req)
 	if full, ok := errors.AsType[*sched.FullError](err); ok {
-		return bookAnswer{Full: full.Cause}, nil
+		return reserveResponse{Full: full.Cause}, nil
 	} else if err != nil {
-		return bookAnswer{}, err
+		return reserveResponse{}, err
 	}
-	return bookAnswer{Offered: viewer.Offered}, nil
+	return reserveResponse{Offered: viewer.Offered}, nil
 }
 
 // book keeps the viewer's share until its start, which another node may put off
 // by holding it. A share outlasts its start by some seconds in any case.
-func (c *Cluster) book(ctx context.Context, want stream.Request, q bookQuestion) (*stream.Booking, error) {
-	start := time.Now().Add(max(q.Wait, c.Scheduler.Hold()/2))
-	viewer, err := c.parts.Reader.Book(ctx, playerFromWire(q.Player), want)
+func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveRequest) (*stream.Booking, error) {
+	start := time.Now().Add(max(req.Wait, c.Scheduler.Hold()/2))
+	viewer, err := c.parts.Reader.Book(ctx, playerFromWire(req.Player), want)
 	if err != nil {
 		return nil, err
 	}
 	c.Scheduler.Postpone(viewer.Stream, start)
-	c.bookings.Store(q.Number, viewer)
-	time.AfterFunc(withdrawable, func() { c.bookings.Delete(q.Number) })
+	c.reservations.Store(req.Number, viewer)
+	time.AfterFunc(withdrawable, func() { c.reservations.Delete(req.Number) })
 	return viewer, nil
 }
 
@@ -116,12 +118,12 @@ func (c *Cluster) book(ctx context.Context, want stream.Request, q bookQuestion)
 // crowd at the door does not keep out those who would fit.
 func (c *Cluster) withdraw(ctx context.Context, v *view, number uint64) {
 	ctx = context.WithoutCancel(ctx)
-	_, _ = c.answerWithdraw(ctx, number)                                                    // it cannot fail
+	_, _ = c.serveWithdraw(ctx, number)                                                     // it cannot fail
 	v.eachPeer(func(_ int, p *peer) { _, _ = ask[bool](ctx, c, p, withdrawRoute, number) }) // or else it lapses
 }
 
-func (c *Cluster) answerWithdraw(_ context.Context, number uint64) (found bool, _ error) {
-	viewer, found := c.bookings.LoadAndDelete(number)
+func (c *Cluster) serveWithdraw(_ context.Context, number uint64) (found bool, _ error) {
+	viewer, found := c.reservations.LoadAndDelete(number)
 	if found {
 		c.parts.Reader.Withdraw(viewer.(*stream.Booking))
 	}

@@ -12,8 +12,8 @@ import (
 // is all that there is if the archive is down for everyone.
 
 const (
-	probeEvery    = 250 * time.Millisecond
-	probePatience = 1500 * time.Millisecond
+	probeEvery   = 250 * time.Millisecond
+	probeTimeout = 1500 * time.Millisecond
 	// probeKey need not exist: any answer shows that the link is up.
 	probeKey = "origin-probe"
 )
@@ -25,7 +25,7 @@ func (c *Cluster) watchArchive(ctx context.Context) {
 	if c.archive.err() == nil && !c.Scheduler.Hanging(c.parts.Link) {
 		return
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, probePatience, errArchiveSilent)
+	ctx, cancel := context.WithTimeoutCause(ctx, probeTimeout, errArchiveSilent)
 	defer cancel()
 	_, _ = c.parts.Archive.Stat(ctx, probeKey)
 	switch silent := errors.Is(context.Cause(ctx), errArchiveSilent); {

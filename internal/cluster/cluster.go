@@ -8,7 +8,7 @@
 // taken, and the operators' pins and purges. All else passes directly between
 // nodes, so with etcd gone they go on as they were.
 //
-// Locking: members, slotBook, orderBook, peer and gate each have a lock. Only
+// Locking: members, slotSet, commandQueue, peer and gate each have a lock. Only
 // under that of members is another taken. The scheduler asks about owners under
 // its own lock, and is answered from an immutable view.
 package cluster
@@ -33,9 +33,9 @@ import (
 	"origin/internal/tier"
 )
 
-// joinPatience is how long a start waits for etcd. A node that began alone would
+// joinTimeout is how long a start waits for etcd. A node that began alone would
 // index and fetch what others have.
-const joinPatience = 1500 * time.Millisecond
+const joinTimeout = 1500 * time.Millisecond
 
 // Options configure a node's part in a cluster.
 type Options struct {
@@ -71,16 +71,16 @@ type Cluster struct {
 	client  *http.Client
 	metrics *metrics
 
-	members  members
-	view     atomic.Pointer[view] // of the nodes that take requests
-	kept     atomic.Pointer[view] // the last one that this node was in
-	hot      atomic.Pointer[hotTitles]
-	session  atomic.Pointer[session] // nil while etcd is out of reach
-	trouble  atomic.Pointer[error]   // why it is
-	slots    slotBook
-	orders   orderBook
-	saving   sync.Mutex // keeps an older state from being written last
-	bookings sync.Map   // the latest, by number, as *stream.Booking
+	members      members
+	view         atomic.Pointer[view] // of the nodes that take requests
+	kept         atomic.Pointer[view] // the last one that this node was in
+	hot          atomic.Pointer[hotTitles]
+	session      atomic.Pointer[session] // nil while etcd is out of reach
+	etcdErr      atomic.Pointer[error]   // why it is
+	slots        slotSet
+	commands     commandQueue
+	saving       sync.Mutex // keeps an older state from being written last
+	reservations sync.Map   // the latest, by number, as *stream.Booking
 
 	sending  atomic.Int64 // ranges on their way out of the read path
 	draining atomic.Bool
@@ -99,17 +99,17 @@ func Open(o Options) (*Cluster, error) {
 		return nil, err
 	}
 	o.Self.Instance = rand.Text()
-	c := &Cluster{Options: o, client: newClient(etcd.authorities), orders: newOrderBook()}
+	c := &Cluster{Options: o, client: newClient(etcd.authorities), commands: newCommandQueue()}
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.metrics = newMetrics(o.Metrics, c)
 	c.hot.Store(&hotTitles{})
 	c.restore()
 
 	tried := make(chan struct{})
-	c.tasks.Go(func() { c.staySigned(etcd, sync.OnceFunc(func() { close(tried) })) })
+	c.tasks.Go(func() { c.stayRegistered(etcd, sync.OnceFunc(func() { close(tried) })) })
 	select {
 	case <-tried:
-	case <-time.After(joinPatience):
+	case <-time.After(joinTimeout):
 	}
 	return c, nil
 }
@@ -119,7 +119,7 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 	c.parts = p
 	ctx, cancel := context.WithCancel(c.ctx)
 	var tasks sync.WaitGroup
-	tasks.Go(func() { c.obey(ctx) })
+	tasks.Go(func() { c.apply(ctx) })
 	tasks.Go(func() { clock.Every(ctx, time.Second, c.findHot) })
 	tasks.Go(func() { clock.Every(ctx, time.Second, c.freeSlots) })
 	tasks.Go(func() { clock.Every(ctx, probeEvery, func() { c.watchArchive(ctx) }) })
@@ -134,9 +134,9 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 // requests may still arrive. It relays those.
 func (c *Cluster) HandOver(linger time.Duration) {
 	c.draining.Store(true)
-	c.review()
+	c.updateView()
 	c.view.Load().eachPeer(func(_ int, p *peer) {
-		_, _ = ask[Load](c.ctx, c, p, newsRoute, news{From: c.Self.URL, Draining: true}) // or else its next call finds out
+		_, _ = ask[Load](c.ctx, c, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: true}) // or else its next call finds out
 	})
 	if c.view.Load().self < 0 {
 		c.Log.Info("handed over to the other nodes", "answering_for", linger)

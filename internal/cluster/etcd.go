@@ -20,8 +20,8 @@ import (
 	"origin/internal/certificate"
 )
 
-// etcdPatience bounds one request to etcd.
-const etcdPatience = 3 * time.Second
+// etcdTimeout bounds one request to etcd.
+const etcdTimeout = 3 * time.Second
 
 // Etcd says how to reach etcd. The last three name PEM files, and may be empty.
 type Etcd struct {
@@ -81,7 +81,7 @@ func (d dialer) with(ctx context.Context, work func(*clientv3.Client) error) err
 	made := context.AfterFunc(ctx, end)
 	client, err := clientv3.New(clientv3.Config{
 		Endpoints: d.Endpoints, Username: d.Username, Password: d.Password, TLS: d.tls,
-		Context: life, DialTimeout: etcdPatience, Logger: zap.NewNop(),
+		Context: life, DialTimeout: etcdTimeout, Logger: zap.NewNop(),
 		DialOptions: []grpc.DialOption{grpc.WithNoProxy(), grpc.WithChainUnaryInterceptor(catch)},
 	})
 	if made(); err == nil {
@@ -101,7 +101,7 @@ func Check(ctx context.Context, e Etcd, name string) (nodes int, err error) {
 		return 0, err
 	}
 	err = d.with(ctx, func(client *clientv3.Client) error {
-		ctx, cancel := context.WithTimeout(ctx, etcdPatience)
+		ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
 		defer cancel()
 		res, err := client.Txn(ctx).Then(
 			clientv3.OpGet(prefixOf(name)+nodesFolder, clientv3.WithPrefix(), clientv3.WithCountOnly()),

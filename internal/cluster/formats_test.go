@@ -14,7 +14,7 @@ import (
 func TestSignaturesAreThoseOfEarlierReleases(t *testing.T) {
 	c := &Cluster{Options: Options{Name: "default", Secret: "the secret"}}
 	// printf '"default" "http://a" "news" "abc"' | openssl dgst -sha256 -hmac 'the secret'
-	if got := c.sign("http://a", newsRoute, "abc"); got != "a281275de064d26f3f699fafcde0e6b12752883170d786a557ded1dcefd74a56" {
+	if got := c.sign("http://a", heartbeatRoute, "abc"); got != "a281275de064d26f3f699fafcde0e6b12752883170d786a557ded1dcefd74a56" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -10,8 +10,8 @@ import (
 // A crowd that moves through one title together loads one owner at a time. Such
 // a title's runs get a second owner, at the price of being fetched twice.
 
-// leastCrowd is the fewest viewers that make a title hot.
-const leastCrowd = 64
+// minHotViewers is the fewest viewers that make a title hot.
+const minHotViewers = 64
 
 // hotTitles is an immutable set.
 type hotTitles map[runs.Title]bool
@@ -29,7 +29,7 @@ func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 	for _, viewers := range watching {
 		all += viewers
 	}
-	crowd, hot := max(all/nodes, leastCrowd), hotTitles{}
+	crowd, hot := max(all/nodes, minHotViewers), hotTitles{}
 	for key, viewers := range watching {
 		if 2*viewers < crowd || nodes == 1 {
 			continue

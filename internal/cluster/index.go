@@ -17,10 +17,10 @@ const (
 	// lenders is how many of a title's owners are thought of. After a join or two,
 	// the one that indexed it is still among them.
 	lenders = 3
-	// maxDoubts is how often a node waits for the views to settle on an owner,
+	// maxAttempts is how often a node waits for the views to settle on an owner,
 	// before it reads the title itself.
-	maxDoubts  = 8
-	doubtPause = 250 * time.Millisecond
+	maxAttempts  = 8
+	attemptPause = 250 * time.Millisecond
 )
 
 // Indexes is of catalog.Peers.
@@ -31,20 +31,20 @@ func (c *Cluster) Indexes(title runs.Title) bool {
 
 // Borrow is of catalog.Peers.
 func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
-	for range maxDoubts {
+	for range maxAttempts {
 		nodes := c.view.Load().rank(owners.Index(runs.TitleOf(key)), lenders)
 		ours, failed := nodes[0].peer == nil, false
 		for _, n := range nodes {
 			if n.peer == nil {
 				continue
 			}
-			a, err := c.borrowFrom(ctx, n.peer, key, version, awaited)
+			resp, err := c.borrowFrom(ctx, n.peer, key, version, awaited)
 			switch _, refused := errors.AsType[*refusalError](err); {
-			case a.Index != nil:
+			case resp.Index != nil:
 				c.metrics.borrowed.Inc()
-				return a.Index, nil
-			case a.Unplayable != "":
-				return nil, &media.UnplayableError{Reason: a.Unplayable}
+				return resp.Index, nil
+			case resp.Unplayable != "":
+				return nil, &media.UnplayableError{Reason: resp.Unplayable}
 			case refused:
 				failed = true // it has tried, and this node may fare better
 			}
@@ -52,37 +52,37 @@ func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func(
 		if ours || failed {
 			break
 		}
-		if err := clock.Sleep(ctx, doubtPause); err != nil {
+		if err := clock.Sleep(ctx, attemptPause); err != nil {
 			return nil, err
 		}
 	}
 	return nil, ctx.Err()
 }
 
-func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, awaited func() bool) (indexAnswer, error) {
+func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, awaited func() bool) (indexResponse, error) {
 	for {
-		a, err := ask[indexAnswer](ctx, c, p, indexRoute, indexQuestion{key, version, awaited()})
+		resp, err := ask[indexResponse](ctx, c, p, indexRoute, indexRequest{key, version, awaited()})
 		if err != nil {
-			return indexAnswer{}, err
+			return indexResponse{}, err
 		}
-		if !a.Indexing {
-			return a, nil
+		if !resp.Indexing {
+			return resp, nil
 		}
 	}
 }
 
-func (c *Cluster) answerIndex(ctx context.Context, q indexQuestion) (indexAnswer, error) {
+func (c *Cluster) serveIndex(ctx context.Context, req indexRequest) (indexResponse, error) {
 	ctx, cancel := c.archive.whileUp(ctx) // what is stored is lent all the same
 	defer cancel()
-	index, err := c.parts.Catalog.Lend(ctx, q.Key, q.Version, q.Awaited)
+	index, err := c.parts.Catalog.Lend(ctx, req.Key, req.Version, req.Awaited)
 	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
-		return indexAnswer{Unplayable: unplayable.Reason}, nil
+		return indexResponse{Unplayable: unplayable.Reason}, nil
 	}
 	if index == nil && c.archive.err() != nil {
-		return indexAnswer{}, errArchiveSilent
+		return indexResponse{}, errArchiveSilent
 	}
 	if indexing := errors.Is(err, catalog.ErrIndexing); indexing || errors.Is(err, catalog.ErrNotHere) {
-		return indexAnswer{Indexing: indexing}, nil
+		return indexResponse{Indexing: indexing}, nil
 	}
-	return indexAnswer{Index: index}, err
+	return indexResponse{Index: index}, err
 }

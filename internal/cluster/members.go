@@ -42,10 +42,10 @@ type members struct {
 func (m *members) peers() []*peer {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.sorted()
+	return m.sortedLocked()
 }
 
-func (m *members) sorted() []*peer {
+func (m *members) sortedLocked() []*peer {
 	return slices.SortedFunc(maps.Values(m.byURL), func(a, b *peer) int { return strings.Compare(a.url, b.url) })
 }
 
@@ -69,7 +69,7 @@ func (c *Cluster) register(m Member) {
 			c.members.byURL = map[string]*peer{}
 		}
 		c.members.byURL[m.URL] = p
-		c.tasks.Go(func() { c.keepInTouch(p) })
+		c.tasks.Go(func() { c.monitor(p) })
 	}
 	p.member.Store(&m)
 	p.registered.Store(true)
@@ -84,7 +84,7 @@ func (c *Cluster) unregister(url string) {
 }
 
 // dismiss forgets a silent peer unless it is registered, and reports which.
-func (c *Cluster) dismiss(p *peer) bool {
+func (c *Cluster) remove(p *peer) bool {
 	c.members.mu.Lock()
 	defer c.members.mu.Unlock()
 	if p.registered.Load() {
@@ -96,11 +96,11 @@ func (c *Cluster) dismiss(p *peer) bool {
 
 // review brings the view up to date. It leaves alone one that is, so that views
 // can be compared.
-func (c *Cluster) review() {
+func (c *Cluster) updateView() {
 	c.members.mu.Lock()
 	defer c.members.mu.Unlock()
 	var nodes []node
-	for _, p := range c.members.sorted() {
+	for _, p := range c.members.sortedLocked() {
 		if p.serves() {
 			nodes = append(nodes, node{Member: *p.member.Load(), peer: p})
 		}

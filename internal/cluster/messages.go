@@ -35,22 +35,22 @@ type wireReport struct {
 	Stopped bool
 }
 
-// rangeQuestion is answered with the bytes.
-type rangeQuestion struct {
+// rangeRequest is answered with the bytes.
+type rangeRequest struct {
 	Stream      wireStream
 	Player      wirePlayer
 	Offset, End int64
 }
 
 // news is answered with a wireLoad.
-type news struct {
+type heartbeat struct {
 	From     string
 	Draining bool
-	Notices  []notice
+	Notices  []progressEvent
 }
 
 // notice says that a player has asked for a run, or has been sent it whole.
-type notice struct {
+type progressEvent struct {
 	Stream wireStream
 	Player wirePlayer
 	Run    int
@@ -65,7 +65,7 @@ type wireLoad struct {
 	Sending  int64
 }
 
-type bookQuestion struct {
+type reserveRequest struct {
 	Number uint64
 	Stream wireStream // the first rendition
 	Player wirePlayer
@@ -81,25 +81,25 @@ type rendition struct {
 	Bitrate int64
 }
 
-type bookAnswer struct {
+type reserveResponse struct {
 	Full    string // the cause of a refusal
 	Offered []bool // for each rendition; empty if the node has no objection to any
 }
 
-type indexQuestion struct {
+type indexRequest struct {
 	Key, Version string
 	Awaited      bool
 }
 
-// indexAnswer has at most one field set, and none if the node has no index to lend.
-type indexAnswer struct {
+// indexResponse has at most one field set, and none if the node has no index to lend.
+type indexResponse struct {
 	Index      *media.Index // sent in its stored format, by MarshalBinary
 	Unplayable string       // the reason
 	Indexing   bool
 }
 
-// cacheQuestion is answered with a wireCacheStatus for each key.
-type cacheQuestion struct {
+// cacheRequest is answered with a wireCacheStatus for each key.
+type cacheRequest struct {
 	Keys     []string
 	Revision int64 // of the order that must have been obeyed
 }

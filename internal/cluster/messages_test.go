@@ -20,18 +20,18 @@ var (
 // field gets a new sample. Gob matches names alike in both directions, so the node
 // that wrote a sample also understands those fields when this one sends them.
 var samples = map[string]any{
-	"range":                  rangeQuestion{aStream, aPlayer, 188, 376},
-	"range-playback-rate":    rangeQuestion{aStream, aFastPlayer, 188, 376},
-	"news":                   news{From: "http://a", Draining: true, Notices: []notice{{aStream, aPlayer, 3, true}}},
+	"range":                  rangeRequest{aStream, aPlayer, 188, 376},
+	"range-playback-rate":    rangeRequest{aStream, aFastPlayer, 188, 376},
+	"news":                   heartbeat{From: "http://a", Draining: true, Notices: []progressEvent{{aStream, aPlayer, 3, true}}},
 	"news-answer":            aLoad,
-	"book":                   bookQuestion{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
-	"book-renditions":        bookQuestion{Number: 7, Stream: aStream, Renditions: []rendition{{aStream, 800_000}}},
-	"book-clip":              bookQuestion{Number: 7, Stream: aStream, Start: 4 * time.Second, End: 14 * time.Second},
-	"book-answer":            bookAnswer{Full: "archive"},
-	"book-answer-renditions": bookAnswer{Offered: []bool{false, true}},
-	"index":                  indexQuestion{"a.ts", "5d41402abc4b2a76", true},
-	"index-answer":           indexAnswer{Unplayable: "no video", Indexing: true},
-	"cache":                  cacheQuestion{[]string{"a.ts"}, 9},
+	"book":                   reserveRequest{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
+	"book-renditions":        reserveRequest{Number: 7, Stream: aStream, Renditions: []rendition{{aStream, 800_000}}},
+	"book-clip":              reserveRequest{Number: 7, Stream: aStream, Start: 4 * time.Second, End: 14 * time.Second},
+	"book-answer":            reserveResponse{Full: "archive"},
+	"book-answer-renditions": reserveResponse{Offered: []bool{false, true}},
+	"index":                  indexRequest{"a.ts", "5d41402abc4b2a76", true},
+	"index-answer":           indexResponse{Unplayable: "no video", Indexing: true},
+	"cache":                  cacheRequest{[]string{"a.ts"}, 9},
 	"cache-answer":           []wireCacheStatus{aCacheStatus},
 }
 
@@ -50,7 +50,7 @@ func TestMessagesOfEarlierReleasesAreUnderstood(t *testing.T) {
 
 func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
 	// An index has a format of its own. e2e/promises sends one between releases.
-	sampled := map[string]bool{"indexAnswer.Index": true}
+	sampled := map[string]bool{"indexResponse.Index": true}
 	var visit func(v reflect.Value)
 	visit = func(v reflect.Value) {
 		switch kind := v.Kind(); {
@@ -62,7 +62,7 @@ func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
 				visit(v.Index(i))
 			}
 		case kind == reflect.Struct:
-			if v.Type().PkgPath() != reflect.TypeFor[news]().PkgPath() {
+			if v.Type().PkgPath() != reflect.TypeFor[heartbeat]().PkgPath() {
 				t.Errorf("a message holds a %s; give it a type in messages.go", v.Type())
 			}
 			for i := range v.NumField() {

@@ -50,18 +50,18 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 	if id := s.ID(); id.Rendition == runs.Raw && owners.Run(id.Run(0)) == owners.Run(id.Run(int(id.Runs)-1)) {
 		return c.parts.Reader.Send(ctx, w, p, s, offset, end) // no other node has a part in it
 	}
-	news := notice{Stream: streamToWire(s.Name()), Player: playerToWire(p)}
+	event := progressEvent{Stream: streamToWire(s.Name()), Player: playerToWire(p)}
 	if n, start, _ := s.RunAt(offset); start == offset {
-		news.Run = n
-		c.tellAll(news)
+		event.Run = n
+		c.enqueueAll(event)
 	}
 	if err := c.parts.Reader.Send(ctx, w, p, s, offset, end); err != nil {
 		return err
 	}
-	news.Whole, news.Player.Report.Known = true, false // it is stale by now
+	event.Whole, event.Player.Report.Known = true, false // it is stale by now
 	for offset < end {
-		if news.Run, _, offset = s.RunAt(offset); offset <= end {
-			c.tellAll(news)
+		if event.Run, _, offset = s.RunAt(offset); offset <= end {
+			c.enqueueAll(event)
 		}
 	}
 	return nil

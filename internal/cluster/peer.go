@@ -5,9 +5,9 @@ import (
 	"sync/atomic"
 )
 
-// maxNotices bounds what waits to be told to a peer. It is some seconds' worth
+// maxEvents bounds what waits to be told to a peer. It is some seconds' worth
 // for the most viewers, and whatever is lost the next notice makes good.
-const maxNotices = 1 << 14
+const maxEvents = 1 << 14
 
 // peer is another node.
 type peer struct {
@@ -20,8 +20,8 @@ type peer struct {
 	gate // is down while it does not answer
 	last atomic.Pointer[Load]
 
-	mu      sync.Mutex
-	notices []notice
+	mu     sync.Mutex
+	events []progressEvent
 }
 
 // newPeer returns a peer that is taken to be up.
@@ -43,17 +43,17 @@ func (p *peer) load() Load { return *p.last.Load() }
 
 func (p *peer) serves() bool { return p.err() == nil && !p.load().Draining }
 
-func (p *peer) tell(n notice) {
+func (p *peer) enqueue(n progressEvent) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if len(p.notices) < maxNotices {
-		p.notices = append(p.notices, n)
+	if len(p.events) < maxEvents {
+		p.events = append(p.events, n)
 	}
 }
 
-func (p *peer) takeNotices() (all []notice) {
+func (p *peer) takeEvents() (all []progressEvent) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	all, p.notices = p.notices, nil
+	all, p.events = p.events, nil
 	return all
 }

@@ -29,16 +29,16 @@ import (
 // sent and an answer cannot come from the wrong node. It bears no time, as nodes
 // need no common clock; repeating one yields only what it yielded before.
 
-// Routes is the prefix of the paths that Answer serves.
+// Routes is the prefix of the paths that Serve serves.
 const Routes = "/cluster/v1/"
 
 const (
 	signatureHeader = "Origin-Signature" // the body's digest, a dot, and the signature
-	// answerType tells a node's answers from those of whatever else has its address.
-	answerType = "application/vnd.origin.peer"
+	// responseType tells a node's answers from those of whatever else has its address.
+	responseType = "application/vnd.origin.peer"
 
-	maxQuestion = 64 << 20
-	maxAnswer   = 512 << 20 // an index is the largest
+	maxRequest  = 64 << 20
+	maxResponse = 512 << 20 // an index is the largest
 )
 
 var (
@@ -54,15 +54,15 @@ type Response interface {
 	body.Writer
 }
 
-// Answer serves another node's request. It writes nothing but a 200, and leaves
+// Serve serves another node's request. It writes nothing but a 200, and leaves
 // any error to the caller.
-func (c *Cluster) Answer(w Response, r *http.Request) error {
+func (c *Cluster) Serve(w Response, r *http.Request) error {
 	route := strings.TrimPrefix(r.URL.Path, Routes)
 	digest, signature, _ := strings.Cut(r.Header.Get(signatureHeader), ".")
 	if !hmac.Equal([]byte(signature), []byte(c.sign(c.Self.URL, route, digest))) {
 		return ErrStranger // before the body, which is then no cost
 	}
-	message, err := io.ReadAll(io.LimitReader(r.Body, maxQuestion))
+	message, err := io.ReadAll(io.LimitReader(r.Body, maxRequest))
 	if err != nil {
 		return err
 	}
@@ -70,62 +70,62 @@ func (c *Cluster) Answer(w Response, r *http.Request) error {
 		return ErrStranger
 	}
 
-	w.Header().Set("Content-Type", answerType)
+	w.Header().Set("Content-Type", responseType)
 	switch ctx := r.Context(); route {
 	case rangeRoute:
-		var q rangeQuestion
-		if err := decode(message, &q); err != nil {
+		var req rangeRequest
+		if err := decode(message, &req); err != nil {
 			return err
 		}
-		return c.answerRange(ctx, w, q)
-	case newsRoute:
-		return answer(ctx, w, message, c.answerNews)
-	case bookRoute:
-		return answer(ctx, w, message, c.answerBook)
+		return c.serveRange(ctx, w, req)
+	case heartbeatRoute:
+		return respond(ctx, w, message, c.serveHeartbeat)
+	case reserveRoute:
+		return respond(ctx, w, message, c.serveReserve)
 	case withdrawRoute:
-		return answer(ctx, w, message, c.answerWithdraw)
+		return respond(ctx, w, message, c.serveWithdraw)
 	case indexRoute:
-		return answer(ctx, w, message, c.answerIndex)
+		return respond(ctx, w, message, c.serveIndex)
 	case cacheRoute:
-		return answer(ctx, w, message, c.answerCache)
+		return respond(ctx, w, message, c.serveCache)
 	}
 	return ErrBadRequest
 }
 
-func answer[Q, A any](ctx context.Context, w http.ResponseWriter, message []byte, serve func(context.Context, Q) (A, error)) error {
-	var q Q
-	if err := decode(message, &q); err != nil {
+func respond[Req, Resp any](ctx context.Context, w http.ResponseWriter, message []byte, serve func(context.Context, Req) (Resp, error)) error {
+	var req Req
+	if err := decode(message, &req); err != nil {
 		return err
 	}
-	a, err := serve(ctx, q)
+	resp, err := serve(ctx, req)
 	if err != nil {
 		return err
 	}
-	encoded := encode(a)
+	encoded := encode(resp)
 	w.Header().Set("Content-Length", strconv.Itoa(len(encoded)))
 	_, err = w.Write(encoded)
 	return err
 }
 
 // ask puts a question to a peer, and gives up if that goes down.
-func ask[A any](ctx context.Context, c *Cluster, p *peer, route string, question any) (A, error) {
+func ask[Resp any](ctx context.Context, c *Cluster, p *peer, route string, request any) (Resp, error) {
 	ctx, cancel := p.whileUp(ctx)
 	defer cancel()
-	return call[A](ctx, c, p, route, question)
+	return call[Resp](ctx, c, p, route, request)
 }
 
 // call is ask for a peer that may be down.
-func call[A any](ctx context.Context, c *Cluster, p *peer, route string, question any) (a A, err error) {
-	res, err := c.post(ctx, p, route, question)
+func call[Resp any](ctx context.Context, c *Cluster, p *peer, route string, request any) (resp Resp, err error) {
+	res, err := c.post(ctx, p, route, request)
 	if err != nil {
-		return a, err
+		return resp, err
 	}
 	defer res.Body.Close()
-	message, err := io.ReadAll(io.LimitReader(res.Body, maxAnswer))
+	message, err := io.ReadAll(io.LimitReader(res.Body, maxResponse))
 	if err != nil {
-		return a, err
+		return resp, err
 	}
-	return a, decode(message, &a)
+	return resp, decode(message, &resp)
 }
 
 // refusalError is an error that a peer answered with.
@@ -134,8 +134,8 @@ type refusalError struct{ status, text string }
 func (e *refusalError) Error() string { return fmt.Sprintf("it answered %s: %q", e.status, e.text) }
 
 // post returns a node's 200, or an error.
-func (c *Cluster) post(ctx context.Context, p *peer, route string, question any) (*http.Response, error) {
-	message := encode(question)
+func (c *Cluster) post(ctx context.Context, p *peer, route string, request any) (*http.Response, error) {
+	message := encode(request)
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, p.url+Routes+route, bytes.NewReader(message))
 	if err != nil {
 		return nil, err
@@ -145,12 +145,12 @@ func (c *Cluster) post(ctx context.Context, p *peer, route string, question any)
 	req.Header["Idempotency-Key"] = nil // lets net/http try again if a kept connection has closed
 	res, err := c.client.Do(req)
 	if err != nil {
-		if ctx.Err() == nil && route != newsRoute {
+		if ctx.Err() == nil && route != heartbeatRoute {
 			p.prompt() // to find out at once whether it is down
 		}
 		return nil, err
 	}
-	if res.StatusCode != http.StatusOK || res.Header.Get("Content-Type") != answerType {
+	if res.StatusCode != http.StatusOK || res.Header.Get("Content-Type") != responseType {
 		defer res.Body.Close()
 		text, _ := io.ReadAll(io.LimitReader(res.Body, 200))
 		return nil, &refusalError{res.Status, strings.TrimSpace(string(text))}
@@ -194,9 +194,9 @@ func newClient(authorities []byte) *http.Client {
 	trusted.AppendCertsFromPEM(authorities)
 	return &http.Client{
 		Transport: &http.Transport{
-			DialContext:         (&net.Dialer{Timeout: newsPatience}).DialContext,
+			DialContext:         (&net.Dialer{Timeout: heartbeatTimeout}).DialContext,
 			TLSClientConfig:     &tls.Config{RootCAs: trusted},
-			TLSHandshakeTimeout: newsPatience,
+			TLSHandshakeTimeout: heartbeatTimeout,
 			MaxIdleConnsPerHost: 256,
 			IdleConnTimeout:     30 * time.Second,
 			DisableCompression:  true,

@@ -14,26 +14,26 @@ var relayBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
 
 // relay copies as much of a range as a peer gives. Only a failure on the player's
 // side is an error.
-func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, q rangeQuestion) (sent int64, err error) {
+func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, req rangeRequest) (sent int64, err error) {
 	p.relaying.Add(1)
 	defer p.relaying.Add(-1)
 	fallBack := func(cause error) (int64, error) {
 		if ctx.Err() == nil {
 			c.metrics.fallbacks.Inc()
-			c.Log.Debug("cannot read from another node", "node", p.url, "key", q.Stream.Key, "err", cause)
+			c.Log.Debug("cannot read from another node", "node", p.url, "key", req.Stream.Key, "err", cause)
 		}
 		return sent, ctx.Err()
 	}
 
 	asking, cancel := p.whileUp(ctx)
 	defer cancel()
-	res, err := c.post(asking, p, rangeRoute, q)
+	res, err := c.post(asking, p, rangeRoute, req)
 	if err != nil {
 		return fallBack(err)
 	}
 	defer res.Body.Close()
-	if res.ContentLength != q.End-q.Offset {
-		return fallBack(fmt.Errorf("it offers %d bytes for %d", res.ContentLength, q.End-q.Offset))
+	if res.ContentLength != req.End-req.Offset {
+		return fallBack(fmt.Errorf("it offers %d bytes for %d", res.ContentLength, req.End-req.Offset))
 	}
 	buffer := relayBuffers.Get().(*[64 << 10]byte)
 	defer relayBuffers.Put(buffer)
@@ -53,18 +53,18 @@ func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, q rangeQuesti
 	return sent, nil
 }
 
-// answerRange is the owner's side of relay. It never asks another node.
-func (c *Cluster) answerRange(ctx context.Context, w Response, q rangeQuestion) error {
-	s, err := c.parts.Reader.Find(ctx, streamFromWire(q.Stream))
+// serveRange is the owner's side of relay. It never asks another node.
+func (c *Cluster) serveRange(ctx context.Context, w Response, req rangeRequest) error {
+	s, err := c.parts.Reader.Find(ctx, streamFromWire(req.Stream))
 	if err != nil {
 		return err
 	}
-	if q.Offset < 0 || q.Offset >= q.End || q.End > s.Size() {
+	if req.Offset < 0 || req.Offset >= req.End || req.End > s.Size() {
 		return ErrBadRequest
 	}
-	w.Header().Set("Content-Length", strconv.FormatInt(q.End-q.Offset, 10))
-	p := playerFromWire(q.Player)
+	w.Header().Set("Content-Length", strconv.FormatInt(req.End-req.Offset, 10))
+	p := playerFromWire(req.Player)
 	p.Admitted = c.parts.Reader.Admitted(p, s)
-	_, err = c.tryOwn(ctx, w, p, s, q.Offset, q.End)
+	_, err = c.tryOwn(ctx, w, p, s, req.Offset, req.End)
 	return err
 }

@@ -21,7 +21,7 @@ func (c *Cluster) Send(ctx context.Context, w body.Writer, p stream.Player, s *s
 			var sent int64
 			var err error
 			if n.peer != nil {
-				sent, err = c.relay(ctx, w, n.peer, rangeQuestion{streamToWire(s.Name()), playerToWire(p), offset, stop})
+				sent, err = c.relay(ctx, w, n.peer, rangeRequest{streamToWire(s.Name()), playerToWire(p), offset, stop})
 			} else {
 				sent, err = c.tryOwn(ctx, w, p, s, offset, stop)
 			}

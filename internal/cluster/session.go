@@ -39,15 +39,15 @@ type session struct {
 	prefix string
 }
 
-// staySigned begins a session whenever there is none, until Close. It calls tried
+// stayRegistered begins a session whenever there is none, until Close. It calls tried
 // once the first has begun or failed to.
-func (c *Cluster) staySigned(etcd dialer, tried func()) {
+func (c *Cluster) stayRegistered(etcd dialer, tried func()) {
 	for {
-		err := etcd.with(c.ctx, func(client *clientv3.Client) error { return c.attend(client, tried) })
+		err := etcd.with(c.ctx, func(client *clientv3.Client) error { return c.runSession(client, tried) })
 		if c.ctx.Err() != nil {
 			return
 		}
-		if c.trouble.Swap(&err) == nil {
+		if c.etcdErr.Swap(&err) == nil {
 			c.Log.Warn("etcd is out of reach; going on with the nodes that are known", "etcd", etcd.Endpoints, "err", err)
 		}
 		tried()
@@ -56,7 +56,7 @@ func (c *Cluster) staySigned(etcd dialer, tried func()) {
 }
 
 // attend runs a session, and returns why it ended.
-func (c *Cluster) attend(client *clientv3.Client, begun func()) error {
+func (c *Cluster) runSession(client *clientv3.Client, begun func()) error {
 	ctx, cancel := context.WithCancel(c.ctx)
 	defer cancel()
 	s := &session{client: client, prefix: prefixOf(c.Name)}
@@ -75,7 +75,7 @@ func (c *Cluster) attend(client *clientv3.Client, begun func()) error {
 	defer c.slots.unlist()
 	c.session.Store(s)
 	defer c.session.Store(nil)
-	c.trouble.Store(nil)
+	c.etcdErr.Store(nil)
 	c.Log.Info("joined the cluster", "name", c.Name, "as", c.Self.URL, "nodes", len(c.view.Load().nodes))
 	begun()
 
@@ -97,7 +97,7 @@ func (c *Cluster) attend(client *clientv3.Client, begun func()) error {
 
 // begin registers a node, and returns all that etcd holds.
 func (s *session) begin(ctx context.Context, self Member) (*clientv3.GetResponse, error) {
-	ctx, cancel := context.WithTimeout(ctx, etcdPatience)
+	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
 	defer cancel()
 	lease, err := s.client.Grant(ctx, leaseSeconds)
 	if err != nil {
@@ -128,7 +128,7 @@ func (s *session) revoke() {
 func (c *Cluster) takeAll(s *session, all *clientv3.GetResponse) {
 	for _, kv := range all.Kvs {
 		if string(kv.Key) == s.prefix+epochKey {
-			c.orders.restart(string(kv.Value), all.Header.Revision)
+			c.commands.restart(string(kv.Value), all.Header.Revision)
 		}
 	}
 	present := map[string]bool{}
@@ -141,8 +141,8 @@ func (c *Cluster) takeAll(s *session, all *clientv3.GetResponse) {
 			c.unregister(p.url)
 		}
 	}
-	c.review()
-	c.orders.upTo(all.Header.Revision)
+	c.updateView()
+	c.commands.upTo(all.Header.Revision)
 	c.save()
 }
 
@@ -153,10 +153,10 @@ func (c *Cluster) takeChanges(s *session, events []*clientv3.Event) {
 		joined = joined || strings.HasPrefix(string(e.Kv.Key), s.prefix+nodesFolder)
 	}
 	if len(events) > 0 {
-		c.orders.upTo(events[len(events)-1].Kv.ModRevision)
+		c.commands.upTo(events[len(events)-1].Kv.ModRevision)
 	}
 	if joined {
-		c.review()
+		c.updateView()
 		c.save()
 	}
 }
@@ -175,10 +175,10 @@ func (c *Cluster) take(s *session, kv *mvccpb.KeyValue, present bool) {
 	case folder == holdsFolder && present:
 		var h hold
 		if json.Unmarshal(kv.Value, &h) == nil {
-			c.orders.hold(name, h)
+			c.commands.hold(name, h)
 		}
 	case folder == purgesFolder && present:
-		c.orders.purge(name, kv.ModRevision)
+		c.commands.purge(name, kv.ModRevision)
 	}
 }
 

@@ -18,9 +18,9 @@ const (
 	busy = 0.5
 	// runTime is how long a run plays, as a rule.
 	runTime = 6 * time.Second
-	// claimPatience bounds what etcd may add to a start. Past it, a slot counts on
+	// claimTimeout bounds what etcd may add to a start. Past it, a slot counts on
 	// this node alone.
-	claimPatience = 250 * time.Millisecond
+	claimTimeout = 250 * time.Millisecond
 )
 
 // takeSlot returns when a viewer should start, and the slot that it must then be
@@ -32,7 +32,7 @@ func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream, from 
 	if !ok {
 		return nil, now
 	}
-	ctx, cancel := context.WithTimeout(ctx, claimPatience)
+	ctx, cancel := context.WithTimeout(ctx, claimTimeout)
 	defer cancel()
 	server := v.table.First(owners.Run(s.ID().Run(s.PlayedAt(from))))
 	for {

@@ -31,15 +31,15 @@ type unsentRecord struct {
 
 func (c *Cluster) restore() {
 	r := readState(filepath.Join(c.State, stateFile), c.Name, c.Log)
-	c.orders.mark = r.Obeyed
-	for _, order := range r.Unsent {
-		c.orders.keepUnsent(order.Key, order.Purged)
+	c.commands.mark = r.Obeyed
+	for _, command := range r.Unsent {
+		c.commands.keepUnsent(command.Key, command.Purged)
 	}
-	c.review() // there is a view before any peer is called
+	c.updateView() // there is a view before any peer is called
 	for _, m := range r.Members {
 		c.register(m)
 	}
-	c.review()
+	c.updateView()
 }
 
 // readState returns nothing of a file that is damaged, or another cluster's.
@@ -62,8 +62,8 @@ func (c *Cluster) save() {
 	c.saving.Lock()
 	defer c.saving.Unlock()
 	r := stateRecord{Name: c.Name, Members: []Member{}}
-	r.Obeyed, _ = c.orders.obeyed()
-	for key, purged := range c.orders.allUnsent() {
+	r.Obeyed, _ = c.commands.applied()
+	for key, purged := range c.commands.allUnsent() {
 		r.Unsent = append(r.Unsent, unsentRecord{key, purged})
 	}
 	for _, p := range c.members.peers() {

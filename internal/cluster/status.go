@@ -52,7 +52,7 @@ func (c *Cluster) Status() Status {
 		s.Routing = "direct"
 	}
 	if c.session.Load() == nil {
-		s.EtcdError = c.etcdTrouble().Error()
+		s.EtcdError = c.etcdError().Error()
 	}
 	describe := func(m Member, load Load, silence error) {
 		n := NodeStatus{

@@ -101,7 +101,7 @@ func New(o Options) *Server {
 		router.Method(http.MethodHead, pattern, h)
 	}
 	if s.cluster != nil {
-		router.Post(cluster.Routes+"*", s.handle(routePeer, func(w *response, r *http.Request) error { return s.cluster.Answer(w, r) }))
+		router.Post(cluster.Routes+"*", s.handle(routePeer, func(w *response, r *http.Request) error { return s.cluster.Serve(w, r) }))
 	}
 	router.NotFound(s.handle(routeOther, func(*response, *http.Request) error { return errNoRoute }))
 	router.MethodNotAllowed(s.handle(routeOther, func(w *response, _ *http.Request) error {

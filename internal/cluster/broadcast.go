@@ -15,21 +15,21 @@ import (
 
 const (
 	cacheRoute = "cache"
-	// orderLife is how long a node can be away and still learn of a purge or of the
+	// commandTTL is how long a node can be away and still learn of a purge or of the
 	// end of a pin. Pins themselves last.
-	orderLife = 30 * 24 * time.Hour
-	// obeyPatience is how long an operator waits for the nodes to act on an order.
-	obeyPatience = 5 * time.Second
+	commandTTL = 30 * 24 * time.Hour
+	// applyTimeout is how long an operator waits for the nodes to act on an order.
+	applyTimeout = 5 * time.Second
 )
 
-// Order is what an operator has done to a title on this node.
-type Order int
+// Command is what an operator has done to a title on this node.
+type Command int
 
 // The orders.
 const (
-	Look  Order = iota // nothing
-	Hold               // pinned it, warmed it or released it
-	Purge              // which releases it too
+	Look  Command = iota // nothing
+	Hold                 // pinned it, warmed it or released it
+	Purge                // which releases it too
 )
 
 // hold is how a title is to be kept. With neither field it is released.
@@ -38,18 +38,18 @@ type hold struct {
 	Until  time.Time `json:"until,omitzero"`
 }
 
-// Spread has the other nodes follow an order, and returns where the titles then
+// Broadcast has the other nodes follow an order, and returns where the titles then
 // stand on each. It goes by etcd, so that it also reaches those that are away.
-func (c *Cluster) Spread(ctx context.Context, order Order, keys []string) ([]prefetch.Status, error) {
-	q := cacheQuestion{Keys: keys}
-	if order != Look {
+func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string) ([]prefetch.Status, error) {
+	req := cacheRequest{Keys: keys}
+	if command != Look {
 		var err error
 		for _, key := range keys {
 			if err == nil {
-				q.Revision, err = c.publish(ctx, key, order == Purge)
+				req.Revision, err = c.publish(ctx, key, command == Purge)
 			}
 			if err != nil {
-				c.orders.keepUnsent(key, order == Purge)
+				c.commands.keepUnsent(key, command == Purge)
 			}
 		}
 		if err != nil {
@@ -59,9 +59,9 @@ func (c *Cluster) Spread(ctx context.Context, order Order, keys []string) ([]pre
 	}
 
 	v := c.view.Load()
-	answers := make([][]prefetch.Status, len(v.nodes))
+	responses := make([][]prefetch.Status, len(v.nodes))
 	v.eachPeer(func(i int, p *peer) {
-		statuses, err := ask[[]wireCacheStatus](ctx, c, p, cacheRoute, q)
+		statuses, err := ask[[]wireCacheStatus](ctx, c, p, cacheRoute, req)
 		if err != nil {
 			statuses = []wireCacheStatus{{Error: err.Error()}}
 		}
@@ -69,27 +69,27 @@ func (c *Cluster) Spread(ctx context.Context, order Order, keys []string) ([]pre
 			if s.Error != "" {
 				s.Error = p.url + ": " + s.Error
 			}
-			answers[i] = append(answers[i], cacheStatusFromWire(s))
+			responses[i] = append(responses[i], cacheStatusFromWire(s))
 		}
 	})
-	c.orders.await(ctx, q.Revision) // so that its echo undoes nothing that follows
-	return slices.Concat(answers...), nil
+	c.commands.await(ctx, req.Revision) // so that its echo undoes nothing that follows
+	return slices.Concat(responses...), nil
 }
 
 // publish writes how this node holds a title, and returns the order's revision.
 func (c *Cluster) publish(ctx context.Context, key string, purged bool) (int64, error) {
 	s := c.session.Load()
 	if s == nil {
-		return 0, c.etcdTrouble()
+		return 0, c.etcdError()
 	}
-	ctx, cancel := context.WithTimeout(ctx, etcdPatience)
+	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
 	defer cancel()
 	status := c.parts.Fetcher.Status(key)
 	record, err := json.Marshal(hold{Pinned: status.Pinned, Until: status.WarmUntil})
 	if err != nil {
 		return 0, err
 	}
-	life, err := s.client.Grant(ctx, int64((max(time.Until(status.WarmUntil), 0) + orderLife).Seconds()))
+	life, err := s.client.Grant(ctx, int64((max(time.Until(status.WarmUntil), 0) + commandTTL).Seconds()))
 	if err != nil {
 		return 0, err
 	}
@@ -108,20 +108,20 @@ func (c *Cluster) publish(ctx context.Context, key string, purged bool) (int64, 
 	return res.Header.Revision, nil
 }
 
-func (c *Cluster) etcdTrouble() error {
-	if err := c.trouble.Load(); err != nil {
+func (c *Cluster) etcdError() error {
+	if err := c.etcdErr.Load(); err != nil {
 		return *err
 	}
 	return errors.New("etcd has not answered yet")
 }
 
-func (c *Cluster) answerCache(ctx context.Context, q cacheQuestion) (all []wireCacheStatus, _ error) {
-	obeyed := c.orders.await(ctx, q.Revision)
-	for _, key := range q.Keys {
+func (c *Cluster) serveCache(ctx context.Context, req cacheRequest) (all []wireCacheStatus, _ error) {
+	applied := c.commands.await(ctx, req.Revision)
+	for _, key := range req.Keys {
 		s := c.parts.Fetcher.Status(key)
-		if err := c.orders.failure(key); err != nil {
+		if err := c.commands.failure(key); err != nil {
 			s.Error = err.Error()
-		} else if !obeyed {
+		} else if !applied {
 			s.Error = "it has not had the order from etcd yet, and will follow it when it does"
 		}
 		all = append(all, cacheStatusToWire(s))

@@ -11,12 +11,12 @@ import (
 // could, and without etcd.
 
 const (
-	newsRoute = "news"
-	// newsEvery is the pause between calls, and quietEvery that with no notices.
-	newsEvery  = 100 * time.Millisecond
-	quietEvery = 500 * time.Millisecond
-	// newsPatience is how long a node may take to answer before it counts as down.
-	newsPatience = 2 * time.Second
+	heartbeatRoute = "news"
+	// heartbeatEvery is the pause between calls, and idleEvery that with no notices.
+	heartbeatEvery = 100 * time.Millisecond
+	idleEvery      = 500 * time.Millisecond
+	// heartbeatTimeout is how long a node may take to answer before it counts as down.
+	heartbeatTimeout = 2 * time.Second
 )
 
 // Load is how a node says it is doing.
@@ -33,18 +33,18 @@ func (c *Cluster) load() Load {
 	return l
 }
 
-func (c *Cluster) tellAll(n notice) {
+func (c *Cluster) enqueueAll(n progressEvent) {
 	for _, node := range c.view.Load().nodes {
 		if node.peer != nil {
-			node.peer.tell(n)
+			node.peer.enqueue(n)
 		}
 	}
 }
 
-// keepInTouch calls a peer for as long as it is a member.
-func (c *Cluster) keepInTouch(p *peer) {
+// monitor calls a peer for as long as it is a member.
+func (c *Cluster) monitor(p *peer) {
 	var called time.Time
-	for tick := time.Tick(newsEvery); ; {
+	for tick := time.Tick(heartbeatEvery); ; {
 		select {
 		case <-c.ctx.Done():
 			return
@@ -52,12 +52,12 @@ func (c *Cluster) keepInTouch(p *peer) {
 			called = time.Time{}
 		case <-tick:
 		}
-		notices := p.takeNotices()
-		if len(notices) == 0 && time.Since(called) < quietEvery {
+		events := p.takeEvents()
+		if len(events) == 0 && time.Since(called) < idleEvery {
 			continue
 		}
 		called = time.Now()
-		if !c.giveNews(p, notices) && c.dismiss(p) {
+		if !c.sendHeartbeat(p, events) && c.remove(p) {
 			c.Log.Info("a node has left", "node", p.url)
 			c.save()
 			return
@@ -65,15 +65,15 @@ func (c *Cluster) keepInTouch(p *peer) {
 	}
 }
 
-// giveNews reports whether the peer is up.
-func (c *Cluster) giveNews(p *peer, notices []notice) bool {
-	ctx, cancel := context.WithTimeout(c.ctx, newsPatience)
+// sendHeartbeat reports whether the peer is up.
+func (c *Cluster) sendHeartbeat(p *peer, events []progressEvent) bool {
+	ctx, cancel := context.WithTimeout(c.ctx, heartbeatTimeout)
 	defer cancel()
-	answered, err := call[wireLoad](ctx, c, p, newsRoute, news{From: c.Self.URL, Draining: c.draining.Load(), Notices: notices})
+	resp, err := call[wireLoad](ctx, c, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: c.draining.Load(), Notices: events})
 	if c.ctx.Err() != nil {
 		return true
 	}
-	load := loadFromWire(answered)
+	load := loadFromWire(resp)
 	was := p.last.Swap(&load)
 	switch changed := p.set(err); {
 	case changed && err == nil:
@@ -83,21 +83,21 @@ func (c *Cluster) giveNews(p *peer, notices []notice) bool {
 	case !changed && load.Draining == was.Draining:
 		return err == nil
 	}
-	c.review()
+	c.updateView()
 	return err == nil
 }
 
-func (c *Cluster) answerNews(ctx context.Context, q news) (wireLoad, error) {
-	if p := c.members.find(q.From); p != nil && q.Draining && p.serves() {
+func (c *Cluster) serveHeartbeat(ctx context.Context, req heartbeat) (wireLoad, error) {
+	if p := c.members.find(req.From); p != nil && req.Draining && p.serves() {
 		last := p.load()
 		last.Draining = true
 		p.last.Store(&last)
-		c.review()
+		c.updateView()
 	}
 	// A title that is not at hand is sent for, but the caller is not kept waiting.
 	now, cancel := context.WithCancel(ctx)
 	cancel()
-	for _, n := range q.Notices {
+	for _, n := range req.Notices {
 		s, err := c.parts.Reader.Find(now, streamFromWire(n.Stream))
 		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Runs) {
 			continue

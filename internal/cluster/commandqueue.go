@@ -6,11 +6,11 @@ import (
 	"sync"
 )
 
-// orderBook holds the orders that have come from etcd and are still to be obeyed.
+// commandQueue holds the orders that have come from etcd and are still to be obeyed.
 //
 // A hold says how things should be, so all are taken in again with each session.
 // A purge is an event, so the book remembers up to which revision it has obeyed.
-type orderBook struct {
+type commandQueue struct {
 	arrived chan struct{} // signals that there is a batch
 
 	mu       sync.Mutex
@@ -43,8 +43,8 @@ type failedHold struct {
 	err error
 }
 
-func newOrderBook() orderBook {
-	return orderBook{
+func newCommandQueue() commandQueue {
+	return commandQueue{
 		arrived: make(chan struct{}, 1), progress: make(chan struct{}),
 		staged: newBatch(mark{}), ready: newBatch(mark{}), failed: map[string]failedHold{}, unsent: map[string]bool{},
 	}
@@ -52,7 +52,7 @@ func newOrderBook() orderBook {
 
 // restart begins a session. If etcd is another, or has been set back, its
 // revisions say nothing of what was obeyed.
-func (b *orderBook) restart(epoch string, revision int64) {
+func (b *commandQueue) restart(epoch string, revision int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.mark.Epoch != epoch || b.mark.Revision > revision {
@@ -61,13 +61,13 @@ func (b *orderBook) restart(epoch string, revision int64) {
 	b.staged = newBatch(b.mark)
 }
 
-func (b *orderBook) hold(key string, h hold) {
+func (b *commandQueue) hold(key string, h hold) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.staged.holds[key] = h
 }
 
-func (b *orderBook) purge(key string, revision int64) {
+func (b *commandQueue) purge(key string, revision int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if revision > b.mark.Revision {
@@ -76,7 +76,7 @@ func (b *orderBook) purge(key string, revision int64) {
 }
 
 // upTo says that all orders up to a revision are in.
-func (b *orderBook) upTo(revision int64) {
+func (b *commandQueue) upTo(revision int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	maps.Copy(b.ready.purges, b.staged.purges)
@@ -91,7 +91,7 @@ func (b *orderBook) upTo(revision int64) {
 }
 
 // retry puts the holds that failed into the next batch.
-func (b *orderBook) retry() {
+func (b *commandQueue) retry() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for key, f := range b.failed {
@@ -101,7 +101,7 @@ func (b *orderBook) retry() {
 	}
 }
 
-func (b *orderBook) next() (ready batch) {
+func (b *commandQueue) next() (ready batch) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	ready, b.ready = b.ready, newBatch(mark{})
@@ -109,26 +109,26 @@ func (b *orderBook) next() (ready batch) {
 }
 
 // keepUnsent notes an order that is still to be published.
-func (b *orderBook) keepUnsent(key string, purged bool) {
+func (b *commandQueue) keepUnsent(key string, purged bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.unsent[key] = b.unsent[key] || purged
 	delete(b.failed, key)
 }
 
-func (b *orderBook) allUnsent() map[string]bool {
+func (b *commandQueue) allUnsent() map[string]bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return maps.Clone(b.unsent)
 }
 
-func (b *orderBook) sent(key string) {
+func (b *commandQueue) sent(key string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	delete(b.unsent, key)
 }
 
-func (b *orderBook) tried(key string, h hold, err error) {
+func (b *commandQueue) tried(key string, h hold, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.failed[key] = (failedHold{h, err}); err == nil {
@@ -136,34 +136,34 @@ func (b *orderBook) tried(key string, h hold, err error) {
 	}
 }
 
-func (b *orderBook) failure(key string) error {
+func (b *commandQueue) failure(key string) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.failed[key].err
 }
 
-func (b *orderBook) done(obeyed batch) {
+func (b *commandQueue) done(applied batch) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if obeyed.mark.Epoch == b.mark.Epoch && obeyed.mark.Revision > 0 {
-		b.mark = obeyed.mark
+	if applied.mark.Epoch == b.mark.Epoch && applied.mark.Revision > 0 {
+		b.mark = applied.mark
 		close(b.progress)
 		b.progress = make(chan struct{})
 	}
 }
 
-func (b *orderBook) obeyed() (mark, <-chan struct{}) {
+func (b *commandQueue) applied() (mark, <-chan struct{}) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.mark, b.progress
 }
 
 // await reports whether the orders up to a revision were obeyed in time.
-func (b *orderBook) await(ctx context.Context, revision int64) bool {
-	ctx, cancel := context.WithTimeout(ctx, obeyPatience)
+func (b *commandQueue) await(ctx context.Context, revision int64) bool {
+	ctx, cancel := context.WithTimeout(ctx, applyTimeout)
 	defer cancel()
 	for {
-		m, progress := b.obeyed()
+		m, progress := b.applied()
 		if m.Revision >= revision {
 			return true
 		}

@@ -5,15 +5,15 @@ import (
 	"testing"
 )
 
-func TestAPurgeIsObeyedOnceUnlessEtcdIsAnother(t *testing.T) {
-	b := newOrderBook()
+func TestAPurgeIsAppliedOnceUnlessEtcdIsAnother(t *testing.T) {
+	b := newCommandQueue()
 	session := func(etcd string, revision int64) (purged bool) {
 		b.restart(etcd, revision)
 		b.purge("a.ts", 5)
 		b.upTo(revision)
-		orders := b.next()
-		b.done(orders)
-		return orders.purges["a.ts"]
+		commands := b.next()
+		b.done(commands)
+		return commands.purges["a.ts"]
 	}
 	for i, c := range []struct {
 		etcd     string
@@ -27,7 +27,7 @@ func TestAPurgeIsObeyedOnceUnlessEtcdIsAnother(t *testing.T) {
 }
 
 func TestAHoldThatFailedIsTriedAgainUnlessOneHasComeSince(t *testing.T) {
-	b := newOrderBook()
+	b := newCommandQueue()
 	full := errors.New("no room")
 	b.tried("a.ts", hold{Pinned: true}, full)
 	b.tried("b.ts", hold{Pinned: true}, full)

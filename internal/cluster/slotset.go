@@ -9,9 +9,9 @@ import (
 	"origin/internal/sched"
 )
 
-// slotBook is the slots that are taken: by any node according to etcd, and by
+// slotSet is the slots that are taken: by any node according to etcd, and by
 // this node's own viewers, of which etcd may not know.
-type slotBook struct {
+type slotSet struct {
 	mu     sync.Mutex
 	table  slots.Table
 	listed map[slots.Phase]bool
@@ -25,7 +25,7 @@ type slot struct {
 	settled bool          // viewer is set
 }
 
-func (b *slotBook) reserve(r slots.Round, server int, now time.Time, patience time.Duration) (*slot, time.Duration) {
+func (b *slotSet) reserve(r slots.Round, server int, now time.Time, patience time.Duration) (*slot, time.Duration) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	start, ok := b.table.Next(r, server, now, patience)
@@ -41,7 +41,7 @@ func (b *slotBook) reserve(r slots.Round, server int, now time.Time, patience ti
 }
 
 // hold keeps a slot for as long as a viewer watches. Either may be nil.
-func (b *slotBook) hold(sl *slot, viewer *sched.Stream) {
+func (b *slotSet) hold(sl *slot, viewer *sched.Stream) {
 	if sl != nil {
 		b.mu.Lock()
 		defer b.mu.Unlock()
@@ -49,7 +49,7 @@ func (b *slotBook) hold(sl *slot, viewer *sched.Stream) {
 	}
 }
 
-func (b *slotBook) settled() (all []*slot) {
+func (b *slotSet) settled() (all []*slot) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for _, sl := range b.own {
@@ -60,15 +60,15 @@ func (b *slotBook) settled() (all []*slot) {
 	return all
 }
 
-func (b *slotBook) free(sl *slot) {
+func (b *slotSet) free(sl *slot) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	delete(b.own, sl.phase)
-	b.update(sl.phase)
+	b.updateLocked(sl.phase)
 }
 
 // list takes in whether etcd has a slot.
-func (b *slotBook) list(name string, taken bool) {
+func (b *slotSet) list(name string, taken bool) {
 	n, err := strconv.ParseInt(name, 10, 64)
 	if err != nil {
 		return
@@ -81,20 +81,20 @@ func (b *slotBook) list(name string, taken bool) {
 	if b.listed[slots.Phase(n)] = true; !taken {
 		delete(b.listed, slots.Phase(n))
 	}
-	b.update(slots.Phase(n))
+	b.updateLocked(slots.Phase(n))
 }
 
 // unlist forgets the other nodes' slots, whose freeing would not be heard of.
-func (b *slotBook) unlist() {
+func (b *slotSet) unlist() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for phase := range b.listed {
 		delete(b.listed, phase)
-		b.update(phase)
+		b.updateLocked(phase)
 	}
 }
 
-func (b *slotBook) update(p slots.Phase) {
+func (b *slotSet) updateLocked(p slots.Phase) {
 	if b.listed[p] || b.own[p] != nil {
 		b.table.Take(p)
 	} else {
@@ -102,7 +102,7 @@ func (b *slotBook) update(p slots.Phase) {
 	}
 }
 
-func (b *slotBook) taken() int {
+func (b *slotSet) taken() int {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.table.Len()
