@@ -39,7 +39,7 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 	responses := make([]reserveResponse, len(v.nodes))
 	var asking sync.WaitGroup
 	asking.Go(func() {
-		v.eachPeer(func(i int, p *peer) { responses[i], _ = ask[reserveResponse](ctx, c, p, reserveRoute, req) })
+		v.eachPeer(func(i int, p *peer) { responses[i], _ = call[reserveResponse](ctx, p, reserveRoute, req) })
 	})
 	viewer, err := c.reserve(ctx, want, req)
 	asking.Wait()
@@ -118,8 +118,8 @@ func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveR
 // crowd at the door does not keep out those who would fit.
 func (c *Cluster) withdraw(ctx context.Context, v *view, number uint64) {
 	ctx = context.WithoutCancel(ctx)
-	_, _ = c.serveWithdraw(ctx, number)                                                     // it cannot fail
-	v.eachPeer(func(_ int, p *peer) { _, _ = ask[bool](ctx, c, p, withdrawRoute, number) }) // or else it lapses
+	_, _ = c.serveWithdraw(ctx, number)                                                   // it cannot fail
+	v.eachPeer(func(_ int, p *peer) { _, _ = call[bool](ctx, p, withdrawRoute, number) }) // or else it lapses
 }
 
 func (c *Cluster) serveWithdraw(_ context.Context, number uint64) (found bool, _ error) {

@@ -61,7 +61,7 @@ func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string)
 	v := c.view.Load()
 	responses := make([][]prefetch.Status, len(v.nodes))
 	v.eachPeer(func(i int, p *peer) {
-		statuses, err := ask[[]wireCacheStatus](ctx, c, p, cacheRoute, req)
+		statuses, err := call[[]wireCacheStatus](ctx, p, cacheRoute, req)
 		if err != nil {
 			statuses = []wireCacheStatus{{Error: err.Error()}}
 		}

@@ -17,7 +17,6 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
-	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -27,6 +26,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/clock"
+	"origin/internal/cluster/rpc"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -67,9 +67,9 @@ type Parts struct {
 // Cluster is safe for concurrent use.
 type Cluster struct {
 	Options
-	parts   Parts
-	client  *http.Client
-	metrics *metrics
+	parts    Parts
+	endpoint *rpc.Endpoint
+	metrics  *metrics
 
 	members      members
 	view         atomic.Pointer[view] // of the nodes that take requests
@@ -99,7 +99,7 @@ func Open(o Options) (*Cluster, error) {
 		return nil, err
 	}
 	o.Self.Instance = rand.Text()
-	c := &Cluster{Options: o, client: newClient(etcd.authorities), commands: newCommandQueue()}
+	c := &Cluster{Options: o, endpoint: rpc.NewEndpoint(o.Name, o.Secret, etcd.authorities, heartbeatTimeout), commands: newCommandQueue()}
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.metrics = newMetrics(o.Metrics, c)
 	c.hot.Store(&hotTitles{})
@@ -136,7 +136,7 @@ func (c *Cluster) HandOver(linger time.Duration) {
 	c.draining.Store(true)
 	c.updateView()
 	c.view.Load().eachPeer(func(_ int, p *peer) {
-		_, _ = ask[Load](c.ctx, c, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: true}) // or else its next call finds out
+		_, _ = call[wireLoad](c.ctx, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: true}) // or else its next call finds out
 	})
 	if c.view.Load().self < 0 {
 		c.Log.Info("handed over to the other nodes", "answering_for", linger)
@@ -148,7 +148,7 @@ func (c *Cluster) HandOver(linger time.Duration) {
 func (c *Cluster) Close() error {
 	c.stop()
 	c.tasks.Wait()
-	c.client.CloseIdleConnections()
+	c.endpoint.Close()
 	c.save()
 	return nil
 }

@@ -11,14 +11,6 @@ import (
 	"time"
 )
 
-func TestSignaturesAreThoseOfEarlierReleases(t *testing.T) {
-	c := &Cluster{Options: Options{Name: "default", Secret: "the secret"}}
-	// printf '"default" "http://a" "news" "abc"' | openssl dgst -sha256 -hmac 'the secret'
-	if got := c.sign("http://a", heartbeatRoute, "abc"); got != "a281275de064d26f3f699fafcde0e6b12752883170d786a557ded1dcefd74a56" {
-		t.Errorf("got %s", got)
-	}
-}
-
 func TestFormat1Opens(t *testing.T) {
 	const member = `{"url":"http://10.0.0.7:8080","direct_url":"https://a.example","weight":10.25,"version":"v1","instance":"X"}`
 	want := Member{URL: "http://10.0.0.7:8080", DirectURL: "https://a.example", Weight: 10.25, Version: "v1", Instance: "X"}

@@ -3,6 +3,8 @@ package cluster
 import (
 	"context"
 	"time"
+
+	"origin/internal/cluster/rpc"
 )
 
 // Every node calls every other a few times a second. A call carries notices of
@@ -69,7 +71,7 @@ func (c *Cluster) monitor(p *peer) {
 func (c *Cluster) sendHeartbeat(p *peer, events []progressEvent) bool {
 	ctx, cancel := context.WithTimeout(c.ctx, heartbeatTimeout)
 	defer cancel()
-	resp, err := call[wireLoad](ctx, c, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: c.draining.Load(), Notices: events})
+	resp, err := rpc.Read[wireLoad](p.post(ctx, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: c.draining.Load(), Notices: events})) //nolint:bodyclose // Read closes it
 	if c.ctx.Err() != nil {
 		return true
 	}

@@ -8,6 +8,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/clock"
 	"origin/internal/cluster/owners"
+	"origin/internal/cluster/rpc"
 	"origin/internal/media"
 	"origin/internal/runs"
 )
@@ -39,7 +40,7 @@ func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func(
 				continue
 			}
 			resp, err := c.borrowFrom(ctx, n.peer, key, version, awaited)
-			switch _, refused := errors.AsType[*refusalError](err); {
+			switch _, refused := errors.AsType[*rpc.RefusalError](err); {
 			case resp.Index != nil:
 				c.metrics.borrowed.Inc()
 				return resp.Index, nil
@@ -61,7 +62,7 @@ func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func(
 
 func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, awaited func() bool) (indexResponse, error) {
 	for {
-		resp, err := ask[indexResponse](ctx, c, p, indexRoute, indexRequest{key, version, awaited()})
+		resp, err := call[indexResponse](ctx, p, indexRoute, indexRequest{key, version, awaited()})
 		if err != nil {
 			return indexResponse{}, err
 		}

@@ -64,7 +64,7 @@ func (c *Cluster) register(m Member) {
 	defer c.members.mu.Unlock()
 	p := c.members.byURL[m.URL]
 	if p == nil {
-		p = newPeer(m)
+		p = newPeer(m, c.endpoint)
 		if c.members.byURL == nil {
 			c.members.byURL = map[string]*peer{}
 		}

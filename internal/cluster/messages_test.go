@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"testing"
 	"time"
+
+	"origin/internal/cluster/rpc"
 )
 
 var (
@@ -42,7 +44,7 @@ func TestMessagesOfEarlierReleasesAreUnderstood(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := reflect.New(reflect.TypeOf(want))
-		if err := decode(sent, got.Interface()); err != nil || !reflect.DeepEqual(got.Elem().Interface(), want) {
+		if err := rpc.Decode(sent, got.Interface()); err != nil || !reflect.DeepEqual(got.Elem().Interface(), want) {
 			t.Errorf("%s: got %+v, %v; want %+v", name, got.Elem(), err, want)
 		}
 	}
@@ -79,6 +81,13 @@ func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
 		if !ok {
 			t.Errorf("no sample sets %s, so a rename of it would go unnoticed", name)
 		}
+	}
+}
+
+func TestRoutesAreThoseOfEarlierReleases(t *testing.T) {
+	got := [...]string{rangeRoute, heartbeatRoute, reserveRoute, withdrawRoute, indexRoute, cacheRoute}
+	if got != [...]string{"range", "news", "book", "withdraw", "index", "cache"} {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -1,8 +1,13 @@
 package cluster
 
 import (
+	"context"
+	"errors"
+	"net/http"
 	"sync"
 	"sync/atomic"
+
+	"origin/internal/cluster/rpc"
 )
 
 // maxEvents bounds what waits to be told to a peer. It is some seconds' worth
@@ -12,6 +17,7 @@ const maxEvents = 1 << 14
 // peer is another node.
 type peer struct {
 	url        string
+	endpoint   *rpc.Endpoint
 	member     atomic.Pointer[Member]
 	registered atomic.Bool
 	relaying   atomic.Int64  // reads of it that are under way
@@ -25,8 +31,8 @@ type peer struct {
 }
 
 // newPeer returns a peer that is taken to be up.
-func newPeer(m Member) *peer {
-	p := &peer{url: m.URL, prompted: make(chan struct{}, 1)}
+func newPeer(m Member, endpoint *rpc.Endpoint) *peer {
+	p := &peer{url: m.URL, endpoint: endpoint, prompted: make(chan struct{}, 1)}
 	p.member.Store(&m)
 	p.last.Store(new(Load))
 	return p
@@ -56,4 +62,19 @@ func (p *peer) takeEvents() (all []progressEvent) {
 	defer p.mu.Unlock()
 	all, p.events = p.events, nil
 	return all
+}
+
+func (p *peer) post(ctx context.Context, route string, request any) (*http.Response, error) {
+	res, err := p.endpoint.Post(ctx, p.url, route, request)
+	if _, refused := errors.AsType[*rpc.RefusalError](err); err != nil && !refused && ctx.Err() == nil && route != heartbeatRoute {
+		p.prompt() // to find out at once whether it is down
+	}
+	return res, err
+}
+
+// call sends a request to a peer, and gives up if the peer is or goes down.
+func call[Resp any](ctx context.Context, p *peer, route string, request any) (Resp, error) {
+	ctx, cancel := p.whileUp(ctx)
+	defer cancel()
+	return rpc.Read[Resp](p.post(ctx, route, request)) //nolint:bodyclose // Read closes it
 }

@@ -6,6 +6,8 @@ import (
 	"io"
 	"strconv"
 	"sync"
+
+	"origin/internal/cluster/rpc"
 )
 
 const rangeRoute = "range"
@@ -27,7 +29,7 @@ func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, req rangeRequ
 
 	asking, cancel := p.whileUp(ctx)
 	defer cancel()
-	res, err := c.post(asking, p, rangeRoute, req)
+	res, err := p.post(asking, rangeRoute, req)
 	if err != nil {
 		return fallBack(err)
 	}
@@ -54,13 +56,17 @@ func (c *Cluster) relay(ctx context.Context, w io.Writer, p *peer, req rangeRequ
 }
 
 // serveRange is the owner's side of relay. It never asks another node.
-func (c *Cluster) serveRange(ctx context.Context, w Response, req rangeRequest) error {
+func (c *Cluster) serveRange(ctx context.Context, w Response, message []byte) error {
+	var req rangeRequest
+	if err := rpc.Decode(message, &req); err != nil {
+		return err
+	}
 	s, err := c.parts.Reader.Find(ctx, streamFromWire(req.Stream))
 	if err != nil {
 		return err
 	}
 	if req.Offset < 0 || req.Offset >= req.End || req.End > s.Size() {
-		return ErrBadRequest
+		return rpc.ErrBadRequest
 	}
 	w.Header().Set("Content-Length", strconv.FormatInt(req.End-req.Offset, 10))
 	p := playerFromWire(req.Player)

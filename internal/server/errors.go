@@ -6,7 +6,7 @@ import (
 	"net/http"
 
 	"origin/internal/catalog"
-	"origin/internal/cluster"
+	"origin/internal/cluster/rpc"
 	"origin/internal/media"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -51,9 +51,9 @@ func refusalFor(err error) *refusal {
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):
 		return &refusal{http.StatusNotFound, "the archive holds no such object, or not in this version"}
-	case errors.Is(err, cluster.ErrStranger):
+	case errors.Is(err, rpc.ErrStranger):
 		return &refusal{http.StatusForbidden, err.Error()}
-	case errors.Is(err, cluster.ErrBadRequest):
+	case errors.Is(err, rpc.ErrBadRequest):
 		return &refusal{http.StatusBadRequest, err.Error()}
 	case errors.Is(err, stream.ErrChanged):
 		return &refusal{http.StatusNotFound, err.Error()}

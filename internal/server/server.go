@@ -19,6 +19,7 @@ import (
 	"origin/internal/body"
 	"origin/internal/catalog"
 	"origin/internal/cluster"
+	"origin/internal/cluster/rpc"
 	"origin/internal/stream"
 	"origin/internal/token"
 )
@@ -101,7 +102,7 @@ func New(o Options) *Server {
 		router.Method(http.MethodHead, pattern, h)
 	}
 	if s.cluster != nil {
-		router.Post(cluster.Routes+"*", s.handle(routePeer, func(w *response, r *http.Request) error { return s.cluster.Serve(w, r) }))
+		router.Post(rpc.Routes+"*", s.handle(routePeer, func(w *response, r *http.Request) error { return s.cluster.Serve(w, r) }))
 	}
 	router.NotFound(s.handle(routeOther, func(*response, *http.Request) error { return errNoRoute }))
 	router.MethodNotAllowed(s.handle(routeOther, func(w *response, _ *http.Request) error {
