@@ -27,7 +27,7 @@ const (
 // the cluster is busy, and is offered the renditions for which every node has room
 // for its part. Admit returns when the viewer should start.
 func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Request) ([]bool, error) {
-	v, first := c.view.Load(), want.Renditions[0].Stream
+	v, first := c.members.view.Load(), want.Renditions[0].Stream
 	slot, start := c.takeSlot(ctx, v, first, want.Start)
 	req := reserveRequest{Number: rand.Uint64(), Stream: streamToWire(first.Name()), Player: playerToWire(p), Wait: time.Until(start), Start: want.Start, End: want.End}
 	for _, r := range want.Renditions {

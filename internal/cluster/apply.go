@@ -37,7 +37,7 @@ func (c *Cluster) apply(ctx context.Context) {
 			c.commands.tried(key, h, c.keep(ctx, key, h))
 		}
 		if c.commands.done(b); published || len(b.purges) > 0 {
-			c.save()
+			c.state.save()
 		}
 	}
 }
@@ -81,7 +81,7 @@ func (c *Cluster) publishUnsent(ctx context.Context, b batch) (changed bool) {
 		delete(b.holds, key)
 		delete(b.purges, key)
 		if err == nil {
-			_, err = c.publish(ctx, key, purged)
+			_, err = c.registry.publish(ctx, key, holdOf(c.parts.Fetcher.Status(key)), purged)
 		}
 		if err == nil {
 			c.commands.sent(key)

@@ -3,7 +3,6 @@ package cluster
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -38,6 +37,8 @@ type hold struct {
 	Until  time.Time `json:"until,omitzero"`
 }
 
+func holdOf(s prefetch.Status) hold { return hold{Pinned: s.Pinned, Until: s.WarmUntil} }
+
 // Broadcast has the other nodes follow an order, and returns where the titles then
 // stand on each. It goes by etcd, so that it also reaches those that are away.
 func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string) ([]prefetch.Status, error) {
@@ -46,19 +47,19 @@ func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string)
 		var err error
 		for _, key := range keys {
 			if err == nil {
-				req.Revision, err = c.publish(ctx, key, command == Purge)
+				req.Revision, err = c.registry.publish(ctx, key, holdOf(c.parts.Fetcher.Status(key)), command == Purge)
 			}
 			if err != nil {
 				c.commands.keepUnsent(key, command == Purge)
 			}
 		}
 		if err != nil {
-			c.save()
+			c.state.save()
 			return nil, fmt.Errorf("it is done on this node alone, and the others will follow when etcd is in reach: %w", err)
 		}
 	}
 
-	v := c.view.Load()
+	v := c.members.view.Load()
 	responses := make([][]prefetch.Status, len(v.nodes))
 	v.eachPeer(func(i int, p *peer) {
 		statuses, err := call[[]wireCacheStatus](ctx, p, cacheRoute, req)
@@ -76,45 +77,6 @@ func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string)
 	return slices.Concat(responses...), nil
 }
 
-// publish writes how this node holds a title, and returns the order's revision.
-func (c *Cluster) publish(ctx context.Context, key string, purged bool) (int64, error) {
-	s := c.session.Load()
-	if s == nil {
-		return 0, c.etcdError()
-	}
-	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
-	defer cancel()
-	status := c.parts.Fetcher.Status(key)
-	record, err := json.Marshal(hold{Pinned: status.Pinned, Until: status.WarmUntil})
-	if err != nil {
-		return 0, err
-	}
-	life, err := s.client.Grant(ctx, int64((max(time.Until(status.WarmUntil), 0) + commandTTL).Seconds()))
-	if err != nil {
-		return 0, err
-	}
-	expiring := clientv3.WithLease(life.ID)
-	ops := []clientv3.Op{clientv3.OpPut(s.prefix+holdsFolder+key, string(record), expiring)}
-	if status.Pinned {
-		ops[0] = clientv3.OpPut(s.prefix+holdsFolder+key, string(record))
-	}
-	if purged {
-		ops = append(ops, clientv3.OpPut(s.prefix+purgesFolder+key, "", expiring))
-	}
-	res, err := s.client.Txn(ctx).Then(ops...).Commit()
-	if err != nil {
-		return 0, err
-	}
-	return res.Header.Revision, nil
-}
-
-func (c *Cluster) etcdError() error {
-	if err := c.etcdErr.Load(); err != nil {
-		return *err
-	}
-	return errors.New("etcd has not answered yet")
-}
-
 func (c *Cluster) serveCache(ctx context.Context, req cacheRequest) (all []wireCacheStatus, _ error) {
 	applied := c.commands.await(ctx, req.Revision)
 	for _, key := range req.Keys {
@@ -127,4 +89,35 @@ func (c *Cluster) serveCache(ctx context.Context, req cacheRequest) (all []wireC
 		all = append(all, cacheStatusToWire(s))
 	}
 	return all, nil
+}
+
+// publish writes a title's hold and any purge, and returns the order's revision.
+func (r *registry) publish(ctx context.Context, key string, h hold, purged bool) (int64, error) {
+	s, err := r.current()
+	if err != nil {
+		return 0, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
+	defer cancel()
+	record, err := json.Marshal(h)
+	if err != nil {
+		return 0, err
+	}
+	life, err := s.client.Grant(ctx, int64((max(time.Until(h.Until), 0) + commandTTL).Seconds()))
+	if err != nil {
+		return 0, err
+	}
+	expiring := clientv3.WithLease(life.ID)
+	ops := []clientv3.Op{clientv3.OpPut(s.prefix+holdsFolder+key, string(record), expiring)}
+	if h.Pinned {
+		ops[0] = clientv3.OpPut(s.prefix+holdsFolder+key, string(record))
+	}
+	if purged {
+		ops = append(ops, clientv3.OpPut(s.prefix+purgesFolder+key, "", expiring))
+	}
+	res, err := s.client.Txn(ctx).Then(ops...).Commit()
+	if err != nil {
+		return 0, err
+	}
+	return res.Header.Revision, nil
 }

@@ -8,17 +8,17 @@
 // taken, and the operators' pins and purges. All else passes directly between
 // nodes, so with etcd gone they go on as they were.
 //
-// Locking: members, slotSet, commandQueue, peer and gate each have a lock. Only
-// under that of members is another taken. The scheduler asks about owners under
-// its own lock, and is answered from an immutable view.
+// Lock order: stateStore, then members, then a peer's gate; and stateStore, then
+// the command queue. No lock is taken under any other. The scheduler asks about
+// owners under its own lock, so Owns reads an immutable view and takes none.
 package cluster
 
 import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"path/filepath"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -27,6 +27,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/clock"
 	"origin/internal/cluster/rpc"
+	"origin/internal/cluster/slots"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -72,19 +73,14 @@ type Cluster struct {
 	metrics  *metrics
 
 	members      members
-	view         atomic.Pointer[view] // of the nodes that take requests
-	kept         atomic.Pointer[view] // the last one that this node was in
-	hot          atomic.Pointer[hotTitles]
-	session      atomic.Pointer[session] // nil while etcd is out of reach
-	etcdErr      atomic.Pointer[error]   // why it is
+	heartbeats   heartbeats
+	registry     registry
+	state        stateStore
+	router       router
 	slots        slotSet
-	commands     commandQueue
-	saving       sync.Mutex // keeps an older state from being written last
-	reservations sync.Map   // the latest, by number, as *stream.Booking
-
-	sending  atomic.Int64 // ranges on their way out of the read path
-	draining atomic.Bool
-	archive  gate
+	commands     *commandQueue
+	archive      gate     // down while the archive does not respond
+	reservations sync.Map // the recent ones, by number, as *stream.Booking
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
@@ -99,14 +95,29 @@ func Open(o Options) (*Cluster, error) {
 		return nil, err
 	}
 	o.Self.Instance = rand.Text()
-	c := &Cluster{Options: o, endpoint: rpc.NewEndpoint(o.Name, o.Secret, etcd.authorities, heartbeatTimeout), commands: newCommandQueue()}
+	file := filepath.Join(o.State, stateFile)
+	saved := readState(file, o.Name, o.Log)
+	c := &Cluster{Options: o, endpoint: rpc.NewEndpoint(o.Name, o.Secret, etcd.authorities, heartbeatTimeout), commands: newCommandQueue(saved.Applied)}
 	c.ctx, c.stop = context.WithCancel(context.Background())
+	c.members = members{self: o.Self, byURL: map[string]*peer{}}
+	c.slots = slotSet{listed: map[slots.Phase]bool{}, own: map[slots.Phase]*slot{}}
+	c.state = stateStore{file: file, name: o.Name, members: &c.members, commands: c.commands, log: o.Log}
+	c.heartbeats = heartbeats{members: &c.members, state: &c.state, endpoint: c.endpoint, log: o.Log, ctx: c.ctx}
+	c.registry = registry{name: o.Name, members: &c.members, heartbeats: &c.heartbeats, slots: &c.slots, commands: c.commands, state: &c.state, log: o.Log}
 	c.metrics = newMetrics(o.Metrics, c)
-	c.hot.Store(&hotTitles{})
-	c.restore()
+	c.router.hot.Store(&hotTitles{})
+
+	for _, command := range saved.Unsent {
+		c.commands.keepUnsent(command.Key, command.Purged)
+	}
+	c.members.updateView() // there is a view before any peer is called
+	for _, m := range saved.Members {
+		c.heartbeats.register(m)
+	}
+	c.members.updateView()
 
 	tried := make(chan struct{})
-	c.tasks.Go(func() { c.stayRegistered(etcd, sync.OnceFunc(func() { close(tried) })) })
+	c.tasks.Go(func() { c.registry.run(c.ctx, etcd, sync.OnceFunc(func() { close(tried) })) })
 	select {
 	case <-tried:
 	case <-time.After(joinTimeout):
@@ -120,7 +131,8 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 	ctx, cancel := context.WithCancel(c.ctx)
 	var tasks sync.WaitGroup
 	tasks.Go(func() { c.apply(ctx) })
-	tasks.Go(func() { clock.Every(ctx, time.Second, c.findHot) })
+	findHot := func() { c.router.findHot(p.Reader.Watching(), len(c.members.view.Load().nodes)) }
+	tasks.Go(func() { clock.Every(ctx, time.Second, findHot) })
 	tasks.Go(func() { clock.Every(ctx, time.Second, c.freeSlots) })
 	tasks.Go(func() { clock.Every(ctx, probeEvery, func() { c.watchArchive(ctx) }) })
 	return func() error {
@@ -133,12 +145,12 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 // HandOver gives this node's runs to the others, and then waits for as long as
 // requests may still arrive. It relays those.
 func (c *Cluster) HandOver(linger time.Duration) {
-	c.draining.Store(true)
-	c.updateView()
-	c.view.Load().eachPeer(func(_ int, p *peer) {
+	c.members.draining.Store(true)
+	c.members.updateView()
+	c.members.view.Load().eachPeer(func(_ int, p *peer) {
 		_, _ = call[wireLoad](c.ctx, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: true}) // or else its next call finds out
 	})
-	if c.view.Load().self < 0 {
+	if c.members.view.Load().self < 0 {
 		c.Log.Info("handed over to the other nodes", "answering_for", linger)
 		_ = clock.Sleep(c.ctx, linger) // it ends only at Close
 	}
@@ -148,7 +160,8 @@ func (c *Cluster) HandOver(linger time.Duration) {
 func (c *Cluster) Close() error {
 	c.stop()
 	c.tasks.Wait()
+	c.heartbeats.tasks.Wait() // after the registry, which starts them
 	c.endpoint.Close()
-	c.save()
+	c.state.save()
 	return nil
 }

@@ -43,9 +43,9 @@ type failedHold struct {
 	err error
 }
 
-func newCommandQueue() commandQueue {
-	return commandQueue{
-		arrived: make(chan struct{}, 1), progress: make(chan struct{}),
+func newCommandQueue(applied mark) *commandQueue {
+	return &commandQueue{
+		mark: applied, arrived: make(chan struct{}, 1), progress: make(chan struct{}),
 		staged: newBatch(mark{}), ready: newBatch(mark{}), failed: map[string]failedHold{}, unsent: map[string]bool{},
 	}
 }

@@ -6,7 +6,7 @@ import (
 )
 
 func TestAPurgeIsAppliedOnceUnlessEtcdIsAnother(t *testing.T) {
-	b := newCommandQueue()
+	b := newCommandQueue(mark{})
 	session := func(etcd string, revision int64) (purged bool) {
 		b.restart(etcd, revision)
 		b.purge("a.ts", 5)
@@ -27,7 +27,7 @@ func TestAPurgeIsAppliedOnceUnlessEtcdIsAnother(t *testing.T) {
 }
 
 func TestAHoldThatFailedIsTriedAgainUnlessOneHasComeSince(t *testing.T) {
-	b := newCommandQueue()
+	b := newCommandQueue(mark{})
 	full := errors.New("no room")
 	b.tried("a.ts", hold{Pinned: true}, full)
 	b.tried("b.ts", hold{Pinned: true}, full)

@@ -2,6 +2,8 @@ package cluster
 
 import (
 	"context"
+	"log/slog"
+	"sync"
 	"time"
 
 	"origin/internal/cluster/rpc"
@@ -21,34 +23,29 @@ const (
 	heartbeatTimeout = 2 * time.Second
 )
 
-// Load is how a node says it is doing.
-type Load struct {
-	Draining bool    `json:"-"`
-	Fullness float64 `json:"fullness"` // as sched.Scheduler.Fullness
-	Viewers  int     `json:"viewers"`
-	Sending  int64   `json:"sending"` // ranges under way
+// heartbeats owns one goroutine for each peer.
+type heartbeats struct {
+	members  *members
+	state    *stateStore
+	endpoint *rpc.Endpoint
+	log      *slog.Logger
+	ctx      context.Context // ends the goroutines
+	tasks    sync.WaitGroup
 }
 
-func (c *Cluster) load() Load {
-	l := Load{Draining: c.draining.Load(), Sending: c.sending.Load()}
-	l.Fullness, l.Viewers = c.Scheduler.Fullness()
-	return l
-}
-
-func (c *Cluster) enqueueAll(n progressEvent) {
-	for _, node := range c.view.Load().nodes {
-		if node.peer != nil {
-			node.peer.enqueue(n)
-		}
+// register adds or updates a member, and monitors it. Call members.updateView next.
+func (h *heartbeats) register(m Member) {
+	if p := h.members.register(m, h.endpoint); p != nil {
+		h.tasks.Go(func() { h.monitor(p) })
 	}
 }
 
 // monitor calls a peer for as long as it is a member.
-func (c *Cluster) monitor(p *peer) {
+func (h *heartbeats) monitor(p *peer) {
 	var called time.Time
 	for tick := time.Tick(heartbeatEvery); ; {
 		select {
-		case <-c.ctx.Done():
+		case <-h.ctx.Done():
 			return
 		case <-p.prompted:
 			called = time.Time{}
@@ -59,55 +56,32 @@ func (c *Cluster) monitor(p *peer) {
 			continue
 		}
 		called = time.Now()
-		if !c.sendHeartbeat(p, events) && c.remove(p) {
-			c.Log.Info("a node has left", "node", p.url)
-			c.save()
+		if !h.send(p, events) && h.members.remove(p) {
+			h.log.Info("a node has left", "node", p.url)
+			h.state.save()
 			return
 		}
 	}
 }
 
-// sendHeartbeat reports whether the peer is up.
-func (c *Cluster) sendHeartbeat(p *peer, events []progressEvent) bool {
-	ctx, cancel := context.WithTimeout(c.ctx, heartbeatTimeout)
+// send reports whether the peer is up.
+func (h *heartbeats) send(p *peer, events []progressEvent) bool {
+	ctx, cancel := context.WithTimeout(h.ctx, heartbeatTimeout)
 	defer cancel()
-	resp, err := rpc.Read[wireLoad](p.post(ctx, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: c.draining.Load(), Notices: events})) //nolint:bodyclose // Read closes it
-	if c.ctx.Err() != nil {
+	resp, err := rpc.Read[wireLoad](p.post(ctx, heartbeatRoute, heartbeat{From: h.members.self.URL, Draining: h.members.draining.Load(), Notices: events})) //nolint:bodyclose // Read closes it
+	if h.ctx.Err() != nil {
 		return true
 	}
 	load := loadFromWire(resp)
 	was := p.last.Swap(&load)
 	switch changed := p.set(err); {
 	case changed && err == nil:
-		c.Log.Info("a node is up again", "node", p.url)
+		h.log.Info("a node is up again", "node", p.url)
 	case changed && !was.Draining:
-		c.Log.Warn("a node does not answer; the others take over its runs", "node", p.url, "err", err)
+		h.log.Warn("a node does not answer; the others take over its runs", "node", p.url, "err", err)
 	case !changed && load.Draining == was.Draining:
 		return err == nil
 	}
-	c.updateView()
+	h.members.updateView()
 	return err == nil
-}
-
-func (c *Cluster) serveHeartbeat(ctx context.Context, req heartbeat) (wireLoad, error) {
-	if p := c.members.find(req.From); p != nil && req.Draining && p.serves() {
-		last := p.load()
-		last.Draining = true
-		p.last.Store(&last)
-		c.updateView()
-	}
-	// A title that is not at hand is sent for, but the caller is not kept waiting.
-	now, cancel := context.WithCancel(ctx)
-	cancel()
-	for _, n := range req.Notices {
-		s, err := c.parts.Reader.Find(now, streamFromWire(n.Stream))
-		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Runs) {
-			continue
-		}
-		c.parts.Reader.Hear(playerFromWire(n.Player), s, n.Run, n.Whole)
-		if id := s.ID().Run(n.Run); n.Whole && !c.draining.Load() && !c.Owns(id) {
-			c.Tier.Drop(id)
-		}
-	}
-	return loadToWire(c.load()), nil
 }

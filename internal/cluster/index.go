@@ -26,14 +26,14 @@ const (
 
 // Indexes is of catalog.Peers.
 func (c *Cluster) Indexes(title runs.Title) bool {
-	v := c.view.Load()
+	v := c.members.view.Load()
 	return v.table.First(owners.Index(title)) == v.self
 }
 
 // Borrow is of catalog.Peers.
 func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
 	for range maxAttempts {
-		nodes := c.view.Load().rank(owners.Index(runs.TitleOf(key)), lenders)
+		nodes := c.members.view.Load().rank(owners.Index(runs.TitleOf(key)), lenders)
 		ours, failed := nodes[0].peer == nil, false
 		for _, n := range nodes {
 			if n.peer == nil {

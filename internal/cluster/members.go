@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
+
+	"origin/internal/cluster/rpc"
 )
 
 // Member is what a node registers. It is stored as JSON, in etcd and in the
@@ -34,7 +37,12 @@ func (m Member) valid() bool {
 // both unregistered and silent. So a node that only lost etcd keeps its runs, as
 // do all when etcd comes back empty.
 type members struct {
-	mu    sync.Mutex
+	self     Member
+	view     atomic.Pointer[view] // of the nodes that take requests
+	kept     atomic.Pointer[view] // the last view that this node was in
+	draining atomic.Bool
+
+	mu    sync.Mutex // also held while the views are replaced
 	byURL map[string]*peer
 }
 
@@ -55,64 +63,69 @@ func (m *members) find(url string) *peer {
 	return m.byURL[url]
 }
 
-// register takes in a member. Call review next.
-func (c *Cluster) register(m Member) {
-	if m.URL == c.Self.URL {
-		return
+// register adds or updates a member, and returns its peer if that is new.
+func (m *members) register(member Member, endpoint *rpc.Endpoint) (added *peer) {
+	if member.URL == m.self.URL {
+		return nil
 	}
-	c.members.mu.Lock()
-	defer c.members.mu.Unlock()
-	p := c.members.byURL[m.URL]
-	if p == nil {
-		p = newPeer(m, c.endpoint)
-		if c.members.byURL == nil {
-			c.members.byURL = map[string]*peer{}
-		}
-		c.members.byURL[m.URL] = p
-		c.tasks.Go(func() { c.monitor(p) })
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.byURL[member.URL] == nil {
+		added = newPeer(member, endpoint)
+		m.byURL[member.URL] = added
 	}
-	p.member.Store(&m)
+	p := m.byURL[member.URL]
+	p.member.Store(&member)
 	p.registered.Store(true)
 	p.prompt()
+	return added
 }
 
-func (c *Cluster) unregister(url string) {
-	if p := c.members.find(url); p != nil {
+func (m *members) unregister(url string) {
+	if p := m.find(url); p != nil {
 		p.registered.Store(false)
 		p.prompt()
 	}
 }
 
 // dismiss forgets a silent peer unless it is registered, and reports which.
-func (c *Cluster) remove(p *peer) bool {
-	c.members.mu.Lock()
-	defer c.members.mu.Unlock()
+func (m *members) remove(p *peer) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	if p.registered.Load() {
 		return false
 	}
-	delete(c.members.byURL, p.url)
+	delete(m.byURL, p.url)
 	return true
 }
 
 // review brings the view up to date. It leaves alone one that is, so that views
 // can be compared.
-func (c *Cluster) updateView() {
-	c.members.mu.Lock()
-	defer c.members.mu.Unlock()
+func (m *members) updateView() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	var nodes []node
-	for _, p := range c.members.sortedLocked() {
+	for _, p := range m.sortedLocked() {
 		if p.serves() {
 			nodes = append(nodes, node{Member: *p.member.Load(), peer: p})
 		}
 	}
-	if !c.draining.Load() || len(nodes) == 0 {
-		nodes = append(nodes, node{Member: c.Self})
+	if !m.draining.Load() || len(nodes) == 0 {
+		nodes = append(nodes, node{Member: m.self})
 	}
 	v := newView(nodes)
-	if old := c.view.Load(); old != nil && slices.Equal(old.nodes, v.nodes) {
+	if old := m.view.Load(); old != nil && slices.Equal(old.nodes, v.nodes) {
 		return
 	}
-	if c.view.Store(v); !c.draining.Load() {
-		c.kept.Store(v)
+	if m.view.Store(v); !m.draining.Load() {
+		m.kept.Store(v)
+	}
+}
+
+func (m *members) enqueueAll(n progressEvent) {
+	for _, node := range m.view.Load().nodes {
+		if node.peer != nil {
+			node.peer.enqueue(n)
+		}
 	}
 }

@@ -30,17 +30,17 @@ func newMetrics(r prometheus.Registerer, c *Cluster) *metrics {
 		})
 	}
 	gauge("origin_cluster_etcd_up", "1 while this node is registered in etcd.", nil, func() float64 {
-		if c.session.Load() == nil {
+		if c.registry.session.Load() == nil {
 			return 0
 		}
 		return 1
 	})
 	gauge("origin_cluster_share_ratio", "The part of all runs that this node owns.", nil,
-		func() float64 { return c.view.Load().share(c.Self.URL) })
+		func() float64 { return c.members.view.Load().share(c.Self.URL) })
 	gauge("origin_cluster_slots_taken", "Start slots that viewers of any node hold.", nil,
 		func() float64 { return float64(c.slots.taken()) })
 	gauge("origin_cluster_hot_titles", "Titles whose runs have a second owner.", nil,
-		func() float64 { return float64(len(*c.hot.Load())) })
+		func() float64 { return float64(len(*c.router.hot.Load())) })
 
 	starts := with.NewCounterVec(prometheus.CounterOpts{
 		Name: "origin_cluster_starts_total", Help: "Viewers who asked this node to start, by what the cluster said.",

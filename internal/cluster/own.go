@@ -45,15 +45,15 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 	if offset == end {
 		return nil
 	}
-	c.sending.Add(1)
-	defer c.sending.Add(-1)
+	c.router.sending.Add(1)
+	defer c.router.sending.Add(-1)
 	if id := s.ID(); id.Rendition == runs.Raw && owners.Run(id.Run(0)) == owners.Run(id.Run(int(id.Runs)-1)) {
 		return c.parts.Reader.Send(ctx, w, p, s, offset, end) // no other node has a part in it
 	}
 	event := progressEvent{Stream: streamToWire(s.Name()), Player: playerToWire(p)}
 	if n, start, _ := s.RunAt(offset); start == offset {
 		event.Run = n
-		c.enqueueAll(event)
+		c.members.enqueueAll(event)
 	}
 	if err := c.parts.Reader.Send(ctx, w, p, s, offset, end); err != nil {
 		return err
@@ -61,7 +61,7 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 	event.Whole, event.Player.Report.Known = true, false // it is stale by now
 	for offset < end {
 		if event.Run, _, offset = s.RunAt(offset); offset <= end {
-			c.enqueueAll(event)
+			c.members.enqueueAll(event)
 		}
 	}
 	return nil

@@ -54,7 +54,7 @@ func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node
 	for ; stop < end && owners.Run(s.ID().Run(n+1)) == owners.Run(id); n++ {
 		stop += s.SizeOf(n + 1)
 	}
-	nodes = c.route(c.view.Load(), id)
+	nodes = c.router.route(c.members.view.Load(), id)
 	if len(nodes) == 2 && nodes[1].peer == nil && c.Owns(id) {
 		slices.Reverse(nodes) // an owner relays none of its own
 	}

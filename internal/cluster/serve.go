@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"context"
 	"net/http"
 
 	"origin/internal/body"
@@ -35,4 +36,27 @@ func (c *Cluster) Serve(w Response, r *http.Request) error {
 		return rpc.Respond(ctx, w, message, c.serveCache)
 	}
 	return rpc.ErrBadRequest
+}
+
+func (c *Cluster) serveHeartbeat(ctx context.Context, req heartbeat) (wireLoad, error) {
+	if p := c.members.find(req.From); p != nil && req.Draining && p.serves() {
+		last := p.load()
+		last.Draining = true
+		p.last.Store(&last)
+		c.members.updateView()
+	}
+	// A title that is not at hand is sent for, but the caller is not kept waiting.
+	now, cancel := context.WithCancel(ctx)
+	cancel()
+	for _, n := range req.Notices {
+		s, err := c.parts.Reader.Find(now, streamFromWire(n.Stream))
+		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Runs) {
+			continue
+		}
+		c.parts.Reader.Hear(playerFromWire(n.Player), s, n.Run, n.Whole)
+		if id := s.ID().Run(n.Run); n.Whole && !c.members.draining.Load() && !c.Owns(id) {
+			c.Tier.Drop(id)
+		}
+	}
+	return loadToWire(c.load()), nil
 }

@@ -25,34 +25,31 @@ type slot struct {
 	settled bool          // viewer is set
 }
 
-func (b *slotSet) reserve(r slots.Round, server int, now time.Time, patience time.Duration) (*slot, time.Duration) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	start, ok := b.table.Next(r, server, now, patience)
+func (s *slotSet) reserve(r slots.Round, server int, now time.Time, patience time.Duration) (*slot, time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	start, ok := s.table.Next(r, server, now, patience)
 	if !ok {
 		return nil, 0
 	}
-	if b.own == nil {
-		b.own = map[slots.Phase]*slot{}
-	}
-	b.own[start.Phase] = &slot{phase: start.Phase}
-	b.table.Take(start.Phase)
-	return b.own[start.Phase], start.Wait
+	s.own[start.Phase] = &slot{phase: start.Phase}
+	s.table.Take(start.Phase)
+	return s.own[start.Phase], start.Wait
 }
 
 // hold keeps a slot for as long as a viewer watches. Either may be nil.
-func (b *slotSet) hold(sl *slot, viewer *sched.Stream) {
+func (s *slotSet) hold(sl *slot, viewer *sched.Stream) {
 	if sl != nil {
-		b.mu.Lock()
-		defer b.mu.Unlock()
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		sl.viewer, sl.settled = viewer, true
 	}
 }
 
-func (b *slotSet) settled() (all []*slot) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, sl := range b.own {
+func (s *slotSet) settled() (all []*slot) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, sl := range s.own {
 		if sl.settled {
 			all = append(all, sl)
 		}
@@ -60,50 +57,47 @@ func (b *slotSet) settled() (all []*slot) {
 	return all
 }
 
-func (b *slotSet) free(sl *slot) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	delete(b.own, sl.phase)
-	b.updateLocked(sl.phase)
+func (s *slotSet) free(sl *slot) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.own, sl.phase)
+	s.updateLocked(sl.phase)
 }
 
 // list takes in whether etcd has a slot.
-func (b *slotSet) list(name string, taken bool) {
+func (s *slotSet) list(name string, taken bool) {
 	n, err := strconv.ParseInt(name, 10, 64)
 	if err != nil {
 		return
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.listed == nil {
-		b.listed = map[slots.Phase]bool{}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.listed[slots.Phase(n)] = true; !taken {
+		delete(s.listed, slots.Phase(n))
 	}
-	if b.listed[slots.Phase(n)] = true; !taken {
-		delete(b.listed, slots.Phase(n))
-	}
-	b.updateLocked(slots.Phase(n))
+	s.updateLocked(slots.Phase(n))
 }
 
 // unlist forgets the other nodes' slots, whose freeing would not be heard of.
-func (b *slotSet) unlist() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for phase := range b.listed {
-		delete(b.listed, phase)
-		b.updateLocked(phase)
+func (s *slotSet) unlist() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for phase := range s.listed {
+		delete(s.listed, phase)
+		s.updateLocked(phase)
 	}
 }
 
-func (b *slotSet) updateLocked(p slots.Phase) {
-	if b.listed[p] || b.own[p] != nil {
-		b.table.Take(p)
+func (s *slotSet) updateLocked(p slots.Phase) {
+	if s.listed[p] || s.own[p] != nil {
+		s.table.Take(p)
 	} else {
-		b.table.Free(p)
+		s.table.Free(p)
 	}
 }
 
-func (b *slotSet) taken() int {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.table.Len()
+func (s *slotSet) taken() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.table.Len()
 }

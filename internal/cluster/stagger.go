@@ -62,7 +62,7 @@ func (c *Cluster) round(v *view) (_ slots.Round, isBusy bool) {
 
 // claim reports false if another node has the slot.
 func (c *Cluster) claim(ctx context.Context, sl *slot) bool {
-	s := c.session.Load()
+	s := c.registry.session.Load()
 	if s == nil || ctx.Err() != nil {
 		return true
 	}
@@ -83,7 +83,7 @@ func (c *Cluster) freeSlots() {
 			continue
 		}
 		// The slots of an earlier session go with its lease.
-		if s := sl.session; s != nil && s == c.session.Load() {
+		if s := sl.session; s != nil && s == c.registry.session.Load() {
 			ctx, cancel := context.WithTimeout(c.ctx, time.Second)
 			key := s.slotKey(sl.phase)
 			_, err := s.client.Txn(ctx).If(clientv3.Compare(clientv3.LeaseValue(key), "=", s.lease)).Then(clientv3.OpDelete(key)).Commit()

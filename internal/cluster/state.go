@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"slices"
+	"sync"
 
 	"origin/internal/statefile"
 )
@@ -20,7 +20,7 @@ const stateFile = "cluster.v1.json"
 type stateRecord struct {
 	Name    string         `json:"name"`
 	Members []Member       `json:"members"`
-	Obeyed  mark           `json:"obeyed"`
+	Applied mark           `json:"obeyed"`
 	Unsent  []unsentRecord `json:"unsent,omitempty"`
 }
 
@@ -29,17 +29,13 @@ type unsentRecord struct {
 	Purged bool   `json:"purged,omitempty"`
 }
 
-func (c *Cluster) restore() {
-	r := readState(filepath.Join(c.State, stateFile), c.Name, c.Log)
-	c.commands.mark = r.Obeyed
-	for _, command := range r.Unsent {
-		c.commands.keepUnsent(command.Key, command.Purged)
-	}
-	c.updateView() // there is a view before any peer is called
-	for _, m := range r.Members {
-		c.register(m)
-	}
-	c.updateView()
+// stateStore writes the state file.
+type stateStore struct {
+	file, name string
+	members    *members
+	commands   *commandQueue
+	log        *slog.Logger
+	mu         sync.Mutex // keeps an older state from being written last
 }
 
 // readState returns nothing of a file that is damaged, or another cluster's.
@@ -58,23 +54,22 @@ func readState(file, name string, log *slog.Logger) (r stateRecord) {
 	return r
 }
 
-func (c *Cluster) save() {
-	c.saving.Lock()
-	defer c.saving.Unlock()
-	r := stateRecord{Name: c.Name, Members: []Member{}}
-	r.Obeyed, _ = c.commands.applied()
-	for key, purged := range c.commands.allUnsent() {
+func (s *stateStore) save() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	r := stateRecord{Name: s.name, Members: []Member{}}
+	r.Applied, _ = s.commands.applied()
+	for key, purged := range s.commands.allUnsent() {
 		r.Unsent = append(r.Unsent, unsentRecord{key, purged})
 	}
-	for _, p := range c.members.peers() {
+	for _, p := range s.members.peers() {
 		r.Members = append(r.Members, *p.member.Load())
 	}
-	file := filepath.Join(c.State, stateFile)
 	data, err := json.Marshal(r)
 	if err == nil {
-		err = statefile.Write(file, data)
+		err = statefile.Write(s.file, data)
 	}
 	if err != nil {
-		c.Log.Warn("cannot save the membership", "file", file, "err", err)
+		s.log.Warn("cannot save the membership", "file", s.file, "err", err)
 	}
 }

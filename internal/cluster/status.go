@@ -42,17 +42,17 @@ var nodeStates = []string{stateUp, stateDraining, stateDown}
 
 // Status describes the cluster, with its nodes in order of URL.
 func (c *Cluster) Status() Status {
-	v := c.view.Load()
+	v := c.members.view.Load()
 	round, busy := c.round(v)
 	s := Status{
 		Enabled: true, Name: c.Name, Routing: "relay", Staggering: busy,
-		Slots: round.Servers * round.Slots, SlotsTaken: c.slots.taken(), HotTitles: len(*c.hot.Load()),
+		Slots: round.Servers * round.Slots, SlotsTaken: c.slots.taken(), HotTitles: len(*c.router.hot.Load()),
 	}
 	if c.Direct {
 		s.Routing = "direct"
 	}
-	if c.session.Load() == nil {
-		s.EtcdError = c.etcdError().Error()
+	if _, err := c.registry.current(); err != nil {
+		s.EtcdError = err.Error()
 	}
 	describe := func(m Member, load Load, silence error) {
 		n := NodeStatus{
@@ -72,4 +72,18 @@ func (c *Cluster) Status() Status {
 	}
 	slices.SortFunc(s.Nodes, func(a, b NodeStatus) int { return strings.Compare(a.URL, b.URL) })
 	return s
+}
+
+// Load is how a node says it is doing.
+type Load struct {
+	Draining bool    `json:"-"`
+	Fullness float64 `json:"fullness"` // as sched.Scheduler.Fullness
+	Viewers  int     `json:"viewers"`
+	Sending  int64   `json:"sending"` // ranges under way
+}
+
+func (c *Cluster) load() Load {
+	l := Load{Draining: c.members.draining.Load(), Sending: c.router.sending.Load()}
+	l.Fullness, l.Viewers = c.Scheduler.Fullness()
+	return l
 }

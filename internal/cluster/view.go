@@ -69,12 +69,12 @@ func (v *view) Keeps(id runs.ID) bool { return v.table.First(owners.Run(id)) == 
 
 // Share returns the runs that are this node's to fetch ahead and to hold. A node
 // that is draining keeps them, for when it returns.
-func (c *Cluster) Share() prefetch.Share { return c.kept.Load() }
+func (c *Cluster) Share() prefetch.Share { return c.members.kept.Load() }
 
 // Owns reports whether a run is this node's to send.
 func (c *Cluster) Owns(id runs.ID) bool {
-	v := c.view.Load()
-	if c.isHot(id.Title) {
+	v := c.members.view.Load()
+	if c.router.isHot(id.Title) {
 		return slices.ContainsFunc(v.rank(owners.Run(id), 2), func(n node) bool { return n.peer == nil })
 	}
 	return v.Keeps(id)
@@ -83,7 +83,7 @@ func (c *Cluster) Owns(id runs.ID) bool {
 // Egress returns the bytes that leave this node for each that a viewer plays. It
 // sends its own runs, and behind a fair load balancer relays its share of the rest.
 func (c *Cluster) Egress() float64 {
-	v := c.view.Load()
+	v := c.members.view.Load()
 	own := v.share(c.Self.URL)
 	if c.Direct {
 		return own
@@ -94,12 +94,12 @@ func (c *Cluster) Egress() float64 {
 // Owner returns where a player should ask for a byte of a stream.
 func (c *Cluster) Owner(s *stream.Stream, offset int64) (url string) {
 	n, _, _ := s.RunAt(offset)
-	return c.route(c.view.Load(), s.ID().Run(n))[0].DirectURL
+	return c.router.route(c.members.view.Load(), s.ID().Run(n))[0].DirectURL
 }
 
 // Other returns where a player can reach some other node, if there is one.
 func (c *Cluster) Other() (url string, ok bool) {
-	others := slices.DeleteFunc(slices.Clone(c.view.Load().nodes), func(n node) bool { return n.peer == nil })
+	others := slices.DeleteFunc(slices.Clone(c.members.view.Load().nodes), func(n node) bool { return n.peer == nil })
 	if len(others) == 0 {
 		return "", false
 	}
@@ -110,5 +110,5 @@ func (c *Cluster) Other() (url string, ok bool) {
 // whose player may be sent to any node.
 func (c *Cluster) HasConsole(origin string) bool {
 	origin = strings.Replace(origin, "//localhost:", "//127.0.0.1:", 1)
-	return origin != "" && slices.ContainsFunc(c.view.Load().nodes, func(n node) bool { return n.Console == origin })
+	return origin != "" && slices.ContainsFunc(c.members.view.Load().nodes, func(n node) bool { return n.Console == origin })
 }

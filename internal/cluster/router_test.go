@@ -20,16 +20,16 @@ func TestATitleIsHotFromANodesPartOfTheViewersDownToHalfOfThat(t *testing.T) {
 }
 
 func TestOfAHotTitlesOwnersTheLessBusyIsAskedMore(t *testing.T) {
-	var c Cluster
+	var r router
 	busy, idle := new(peer), new(peer)
 	busy.last.Store(&Load{Sending: 89})
 	idle.last.Store(&Load{Sending: 9})
 	v := newView([]node{{Member{URL: "a", Weight: 1}, busy}, {Member{URL: "b", Weight: 1}, idle}})
-	c.hot.Store(&hotTitles{1: true})
+	r.hot.Store(&hotTitles{1: true})
 	share := func(title runs.Title) (ofBusy float64) {
 		const requests = 20_000
 		for n := range requests {
-			if c.route(v, runs.Stream{Title: title, Rendition: runs.Packaged(1, 0)}.Run(n))[0].peer == busy {
+			if r.route(v, runs.Stream{Title: title, Rendition: runs.Packaged(1, 0)}.Run(n))[0].peer == busy {
 				ofBusy += 1.0 / requests
 			}
 		}

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"math/rand/v2"
+	"sync/atomic"
 
 	"origin/internal/cluster/owners"
 	"origin/internal/runs"
@@ -16,10 +17,16 @@ const minHotViewers = 64
 // hotTitles is an immutable set.
 type hotTitles map[runs.Title]bool
 
-func (c *Cluster) isHot(title runs.Title) bool { return (*c.hot.Load())[title] }
+// router chooses between the owners of a run.
+type router struct {
+	hot     atomic.Pointer[hotTitles]
+	sending atomic.Int64 // ranges that this node's read path is sending
+}
 
-func (c *Cluster) findHot() {
-	c.hot.Store(new(c.hot.Load().next(c.parts.Reader.Watching(), len(c.view.Load().nodes))))
+func (r *router) isHot(title runs.Title) bool { return (*r.hot.Load())[title] }
+
+func (r *router) findHot(watching map[string]int, nodes int) {
+	r.hot.Store(new(r.hot.Load().next(watching, nodes)))
 }
 
 // next returns the titles that have a whole node's part of the viewers. One that
@@ -44,18 +51,18 @@ func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 // route returns the nodes to ask for a run, in order. Of a hot title's two owners
 // each comes first in inverse proportion to its load. Always taking the less busy
 // would send the whole crowd there before the news of that arrived.
-func (c *Cluster) route(v *view, id runs.ID) []node {
+func (r *router) route(v *view, id runs.ID) []node {
 	nodes := v.rank(owners.Run(id), 2)
-	if len(nodes) == 2 && c.isHot(id.Title) {
-		if first, second := c.busyness(nodes[0]), c.busyness(nodes[1]); rand.Float64()*(first+second) < first {
+	if len(nodes) == 2 && r.isHot(id.Title) {
+		if first, second := r.busyness(nodes[0]), r.busyness(nodes[1]); rand.Float64()*(first+second) < first {
 			nodes[0], nodes[1] = nodes[1], nodes[0]
 		}
 	}
 	return nodes
 }
 
-func (c *Cluster) busyness(n node) float64 {
-	sending := c.sending.Load()
+func (r *router) busyness(n node) float64 {
+	sending := r.sending.Load()
 	if n.peer != nil {
 		sending = max(n.peer.load().Sending, n.peer.relaying.Load())
 	}

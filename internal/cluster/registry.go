@@ -1,0 +1,169 @@
+package cluster
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"strings"
+	"sync/atomic"
+
+	"go.etcd.io/etcd/api/v3/mvccpb"
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"origin/internal/clock"
+)
+
+// registry keeps this node registered in etcd, and passes what it reads there to
+// the members, the slots and the command queue.
+type registry struct {
+	name       string // of the cluster
+	members    *members
+	heartbeats *heartbeats
+	slots      *slotSet
+	commands   *commandQueue
+	state      *stateStore
+	log        *slog.Logger
+
+	session atomic.Pointer[session] // nil while etcd is unreachable
+	lastErr atomic.Pointer[error]   // why it is
+}
+
+// current returns the session, or why there is none.
+func (r *registry) current() (*session, error) {
+	if s := r.session.Load(); s != nil {
+		return s, nil
+	}
+	if err := r.lastErr.Load(); err != nil {
+		return nil, *err
+	}
+	return nil, errors.New("etcd has not answered yet")
+}
+
+// run begins a session whenever there is none, until Close. It calls tried
+// once the first has begun or failed to.
+func (r *registry) run(ctx context.Context, etcd dialer, tried func()) {
+	for {
+		err := etcd.with(ctx, func(client *clientv3.Client) error { return r.runSession(ctx, client, tried) })
+		if ctx.Err() != nil {
+			return
+		}
+		if r.lastErr.Swap(&err) == nil {
+			r.log.Warn("etcd is out of reach; going on with the nodes that are known", "etcd", etcd.Endpoints, "err", err)
+		}
+		tried()
+		_ = clock.Sleep(ctx, rejoinPause) // the next attempt sees to Close
+	}
+}
+
+// attend runs a session, and returns why it ended.
+func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begun func()) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	s := &session{client: client, prefix: prefixOf(r.name)}
+	defer s.revoke()
+	all, err := s.begin(ctx, r.members.self)
+	if err != nil {
+		return err
+	}
+	alive, err := client.KeepAlive(ctx, s.lease)
+	if err != nil {
+		return err
+	}
+	changes := client.Watch(clientv3.WithRequireLeader(ctx), s.prefix, clientv3.WithPrefix(), clientv3.WithRev(all.Header.Revision+1))
+
+	r.takeAll(s, all)
+	defer r.slots.unlist()
+	r.session.Store(s)
+	defer r.session.Store(nil)
+	r.lastErr.Store(nil)
+	r.log.Info("joined the cluster", "name", r.name, "as", r.members.self.URL, "nodes", len(r.members.view.Load().nodes))
+	begun()
+
+	for {
+		select {
+		case _, ok := <-alive:
+			if !ok {
+				s.lease = clientv3.NoLease // there is none to revoke, or no one to ask
+				return errors.New("the lease could not be renewed")
+			}
+		case batch, ok := <-changes:
+			if !ok || batch.Err() != nil {
+				return errors.Join(errors.New("the watch ended"), batch.Err())
+			}
+			r.takeChanges(s, batch.Events)
+		}
+	}
+}
+
+func (r *registry) takeAll(s *session, all *clientv3.GetResponse) {
+	for _, kv := range all.Kvs {
+		if string(kv.Key) == s.prefix+epochKey {
+			r.commands.restart(string(kv.Value), all.Header.Revision)
+		}
+	}
+	present := map[string]bool{}
+	for _, kv := range all.Kvs {
+		r.take(s, kv, true)
+		present[string(kv.Key)] = true
+	}
+	for _, p := range r.members.peers() {
+		if !present[s.prefix+nodesFolder+p.url] {
+			r.members.unregister(p.url)
+		}
+	}
+	r.members.updateView()
+	r.commands.upTo(all.Header.Revision)
+	r.state.save()
+}
+
+func (r *registry) takeChanges(s *session, events []*clientv3.Event) {
+	var joined bool
+	for _, e := range events {
+		r.take(s, e.Kv, e.Type == clientv3.EventTypePut)
+		joined = joined || strings.HasPrefix(string(e.Kv.Key), s.prefix+nodesFolder)
+	}
+	if len(events) > 0 {
+		r.commands.upTo(events[len(events)-1].Kv.ModRevision)
+	}
+	if joined {
+		r.members.updateView()
+		r.state.save()
+	}
+}
+
+// take takes in a key that etcd has, or has lost. It passes over what it does not
+// know, which a later release may have written.
+func (r *registry) take(s *session, kv *mvccpb.KeyValue, present bool) {
+	folder, name, _ := strings.Cut(strings.TrimPrefix(string(kv.Key), s.prefix), "/")
+	switch folder += "/"; {
+	case folder == slotsFolder:
+		r.slots.list(name, present)
+	case folder == nodesFolder && present:
+		r.takeMember(name, kv.Value)
+	case folder == nodesFolder:
+		r.members.unregister(name)
+	case folder == holdsFolder && present:
+		var h hold
+		if json.Unmarshal(kv.Value, &h) == nil {
+			r.commands.hold(name, h)
+		}
+	case folder == purgesFolder && present:
+		r.commands.purge(name, kv.ModRevision)
+	}
+}
+
+func (r *registry) takeMember(url string, record []byte) {
+	var m Member
+	switch {
+	case json.Unmarshal(record, &m) != nil || m.URL != url || !m.valid():
+		r.log.Warn("etcd holds a node that makes no sense; it is left out", "node", url)
+	case url == r.members.self.URL && m.Instance != r.members.self.Instance:
+		r.log.Error("another node has registered with this one's cluster.url; give each its own", "url", url)
+	default:
+		if url != r.members.self.URL && r.members.find(url) == nil {
+			r.log.Info("found a node", "node", url, "weight", m.Weight)
+		}
+		r.heartbeats.register(m)
+	}
+}
