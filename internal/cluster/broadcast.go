@@ -9,6 +9,7 @@ import (
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
+	"origin/internal/cluster/pins"
 	"origin/internal/prefetch"
 )
 
@@ -17,8 +18,6 @@ const (
 	// commandTTL is how long a node can be away and still learn of a purge or of the
 	// end of a pin. Pins themselves last.
 	commandTTL = 30 * 24 * time.Hour
-	// applyTimeout is how long an operator waits for the nodes to act on an order.
-	applyTimeout = 5 * time.Second
 )
 
 // Command is what an operator has done to a title on this node.
@@ -31,14 +30,6 @@ const (
 	Purge                // which releases it too
 )
 
-// hold is how a title is to be kept. With neither field it is released.
-type hold struct {
-	Pinned bool      `json:"pinned,omitempty"`
-	Until  time.Time `json:"until,omitzero"`
-}
-
-func holdOf(s prefetch.Status) hold { return hold{Pinned: s.Pinned, Until: s.WarmUntil} }
-
 // Broadcast has the other nodes follow an order, and returns where the titles then
 // stand on each. It goes by etcd, so that it also reaches those that are away.
 func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string) ([]prefetch.Status, error) {
@@ -47,10 +38,10 @@ func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string)
 		var err error
 		for _, key := range keys {
 			if err == nil {
-				req.Revision, err = c.registry.publish(ctx, key, holdOf(c.parts.Fetcher.Status(key)), command == Purge)
+				req.Revision, err = c.registry.publish(ctx, key, pins.HoldOf(c.parts.Fetcher.Status(key)), command == Purge)
 			}
 			if err != nil {
-				c.commands.keepUnsent(key, command == Purge)
+				c.commands.KeepUnsent(key, command == Purge)
 			}
 		}
 		if err != nil {
@@ -73,15 +64,15 @@ func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string)
 			responses[i] = append(responses[i], cacheStatusFromWire(s))
 		}
 	})
-	c.commands.await(ctx, req.Revision) // so that its echo undoes nothing that follows
+	c.commands.Await(ctx, req.Revision) // so that its echo undoes nothing that follows
 	return slices.Concat(responses...), nil
 }
 
 func (c *Cluster) serveCache(ctx context.Context, req cacheRequest) (all []wireCacheStatus, _ error) {
-	applied := c.commands.await(ctx, req.Revision)
+	applied := c.commands.Await(ctx, req.Revision)
 	for _, key := range req.Keys {
 		s := c.parts.Fetcher.Status(key)
-		if err := c.commands.failure(key); err != nil {
+		if err := c.commands.Failure(key); err != nil {
 			s.Error = err.Error()
 		} else if !applied {
 			s.Error = "it has not had the order from etcd yet, and will follow it when it does"
@@ -92,7 +83,7 @@ func (c *Cluster) serveCache(ctx context.Context, req cacheRequest) (all []wireC
 }
 
 // publish writes a title's hold and any purge, and returns the order's revision.
-func (r *registry) publish(ctx context.Context, key string, h hold, purged bool) (int64, error) {
+func (r *registry) publish(ctx context.Context, key string, h pins.Hold, purged bool) (int64, error) {
 	s, err := r.current()
 	if err != nil {
 		return 0, err

@@ -9,7 +9,7 @@
 // nodes, so with etcd gone they go on as they were.
 //
 // Lock order: stateStore, then members, then a peer's gate; and stateStore, then
-// the command queue. No lock is taken under any other. The scheduler asks about
+// pins.Queue. No lock is taken under any other. The scheduler asks about
 // owners under its own lock, so Owns reads an immutable view and takes none.
 package cluster
 
@@ -26,6 +26,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/clock"
+	"origin/internal/cluster/pins"
 	"origin/internal/cluster/rpc"
 	"origin/internal/cluster/slots"
 	"origin/internal/prefetch"
@@ -78,7 +79,7 @@ type Cluster struct {
 	state        stateStore
 	router       router
 	slots        slotSet
-	commands     *commandQueue
+	commands     *pins.Queue
 	archive      gate     // down while the archive does not respond
 	reservations sync.Map // the recent ones, by number, as *stream.Booking
 
@@ -97,7 +98,7 @@ func Open(o Options) (*Cluster, error) {
 	o.Self.Instance = rand.Text()
 	file := filepath.Join(o.State, stateFile)
 	saved := readState(file, o.Name, o.Log)
-	c := &Cluster{Options: o, endpoint: rpc.NewEndpoint(o.Name, o.Secret, etcd.authorities, heartbeatTimeout), commands: newCommandQueue(saved.Applied)}
+	c := &Cluster{Options: o, endpoint: rpc.NewEndpoint(o.Name, o.Secret, etcd.authorities, heartbeatTimeout), commands: pins.NewQueue(saved.Applied)}
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.members = members{self: o.Self, byURL: map[string]*peer{}}
 	c.slots = slotSet{listed: map[slots.Phase]bool{}, own: map[slots.Phase]*slot{}}
@@ -108,7 +109,7 @@ func Open(o Options) (*Cluster, error) {
 	c.router.hot.Store(&hotTitles{})
 
 	for _, command := range saved.Unsent {
-		c.commands.keepUnsent(command.Key, command.Purged)
+		c.commands.KeepUnsent(command.Key, command.Purged)
 	}
 	c.members.updateView() // there is a view before any peer is called
 	for _, m := range saved.Members {
@@ -130,7 +131,8 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 	c.parts = p
 	ctx, cancel := context.WithCancel(c.ctx)
 	var tasks sync.WaitGroup
-	tasks.Go(func() { c.apply(ctx) })
+	applier := pins.Applier{Queue: c.commands, Fetcher: p.Fetcher, Publish: c.registry.publish, Save: c.state.save, Log: c.Log}
+	tasks.Go(func() { applier.Run(ctx) })
 	findHot := func() { c.router.findHot(p.Reader.Watching(), len(c.members.view.Load().nodes)) }
 	tasks.Go(func() { clock.Every(ctx, time.Second, findHot) })
 	tasks.Go(func() { clock.Every(ctx, time.Second, c.freeSlots) })

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"origin/internal/cluster/pins"
 )
 
 func TestFormat1Opens(t *testing.T) {
@@ -16,11 +18,11 @@ func TestFormat1Opens(t *testing.T) {
 	want := Member{URL: "http://10.0.0.7:8080", DirectURL: "https://a.example", Weight: 10.25, Version: "v1", Instance: "X"}
 	var state stateRecord
 	err := json.Unmarshal([]byte(`{"name":"default","members":[`+member+`],"obeyed":{"epoch":"E","revision":9},"unsent":[{"key":"a.ts","purged":true}]}`), &state)
-	if err != nil || !reflect.DeepEqual(state, stateRecord{"default", []Member{want}, mark{"E", 9}, []unsentRecord{{"a.ts", true}}}) || !want.valid() {
+	if err != nil || !reflect.DeepEqual(state, stateRecord{"default", []Member{want}, pins.Mark{Epoch: "E", Revision: 9}, []unsentRecord{{"a.ts", true}}}) || !want.valid() {
 		t.Errorf("got %+v, %v", state, err)
 	}
-	for text, want := range map[string]hold{`{}`: {}, `{"pinned":true}`: {Pinned: true}, `{"until":"2001-09-09T01:46:40Z"}`: {Until: time.Unix(1e9, 0).UTC()}} {
-		var got hold
+	for text, want := range map[string]pins.Hold{`{}`: {}, `{"pinned":true}`: {Pinned: true}, `{"until":"2001-09-09T01:46:40Z"}`: {Until: time.Unix(1e9, 0).UTC()}} {
+		var got pins.Hold
 		if err := json.Unmarshal([]byte(text), &got); err != nil || got != want {
 			t.Errorf("%s: got %+v, %v", text, got, err)
 		}

@@ -12,6 +12,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"origin/internal/clock"
+	"origin/internal/cluster/pins"
 )
 
 // registry keeps this node registered in etcd, and passes what it reads there to
@@ -21,7 +22,7 @@ type registry struct {
 	members    *members
 	heartbeats *heartbeats
 	slots      *slotSet
-	commands   *commandQueue
+	commands   *pins.Queue
 	state      *stateStore
 	log        *slog.Logger
 
@@ -99,7 +100,7 @@ func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begu
 func (r *registry) takeAll(s *session, all *clientv3.GetResponse) {
 	for _, kv := range all.Kvs {
 		if string(kv.Key) == s.prefix+epochKey {
-			r.commands.restart(string(kv.Value), all.Header.Revision)
+			r.commands.Restart(string(kv.Value), all.Header.Revision)
 		}
 	}
 	present := map[string]bool{}
@@ -113,7 +114,7 @@ func (r *registry) takeAll(s *session, all *clientv3.GetResponse) {
 		}
 	}
 	r.members.updateView()
-	r.commands.upTo(all.Header.Revision)
+	r.commands.Commit(all.Header.Revision)
 	r.state.save()
 }
 
@@ -124,7 +125,7 @@ func (r *registry) takeChanges(s *session, events []*clientv3.Event) {
 		joined = joined || strings.HasPrefix(string(e.Kv.Key), s.prefix+nodesFolder)
 	}
 	if len(events) > 0 {
-		r.commands.upTo(events[len(events)-1].Kv.ModRevision)
+		r.commands.Commit(events[len(events)-1].Kv.ModRevision)
 	}
 	if joined {
 		r.members.updateView()
@@ -144,12 +145,12 @@ func (r *registry) take(s *session, kv *mvccpb.KeyValue, present bool) {
 	case folder == nodesFolder:
 		r.members.unregister(name)
 	case folder == holdsFolder && present:
-		var h hold
+		var h pins.Hold
 		if json.Unmarshal(kv.Value, &h) == nil {
-			r.commands.hold(name, h)
+			r.commands.StageHold(name, h)
 		}
 	case folder == purgesFolder && present:
-		r.commands.purge(name, kv.ModRevision)
+		r.commands.StagePurge(name, kv.ModRevision)
 	}
 }
 

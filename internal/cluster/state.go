@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"origin/internal/cluster/pins"
 	"origin/internal/statefile"
 )
 
@@ -20,7 +21,7 @@ const stateFile = "cluster.v1.json"
 type stateRecord struct {
 	Name    string         `json:"name"`
 	Members []Member       `json:"members"`
-	Applied mark           `json:"obeyed"`
+	Applied pins.Mark      `json:"obeyed"`
 	Unsent  []unsentRecord `json:"unsent,omitempty"`
 }
 
@@ -33,7 +34,7 @@ type unsentRecord struct {
 type stateStore struct {
 	file, name string
 	members    *members
-	commands   *commandQueue
+	commands   *pins.Queue
 	log        *slog.Logger
 	mu         sync.Mutex // keeps an older state from being written last
 }
@@ -58,8 +59,8 @@ func (s *stateStore) save() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	r := stateRecord{Name: s.name, Members: []Member{}}
-	r.Applied, _ = s.commands.applied()
-	for key, purged := range s.commands.allUnsent() {
+	r.Applied, _ = s.commands.Applied()
+	for key, purged := range s.commands.Unsent() {
 		r.Unsent = append(r.Unsent, unsentRecord{key, purged})
 	}
 	for _, p := range s.members.peers() {

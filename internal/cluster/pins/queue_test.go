@@ -1,4 +1,4 @@
-package cluster
+package pins
 
 import (
 	"errors"
@@ -6,13 +6,13 @@ import (
 )
 
 func TestAPurgeIsAppliedOnceUnlessEtcdIsAnother(t *testing.T) {
-	b := newCommandQueue(mark{})
+	q := NewQueue(Mark{})
 	session := func(etcd string, revision int64) (purged bool) {
-		b.restart(etcd, revision)
-		b.purge("a.ts", 5)
-		b.upTo(revision)
-		commands := b.next()
-		b.done(commands)
+		q.Restart(etcd, revision)
+		q.StagePurge("a.ts", 5)
+		q.Commit(revision)
+		commands := q.next()
+		q.done(commands)
 		return commands.purges["a.ts"]
 	}
 	for i, c := range []struct {
@@ -27,14 +27,14 @@ func TestAPurgeIsAppliedOnceUnlessEtcdIsAnother(t *testing.T) {
 }
 
 func TestAHoldThatFailedIsTriedAgainUnlessOneHasComeSince(t *testing.T) {
-	b := newCommandQueue(mark{})
+	q := NewQueue(Mark{})
 	full := errors.New("no room")
-	b.tried("a.ts", hold{Pinned: true}, full)
-	b.tried("b.ts", hold{Pinned: true}, full)
-	b.hold("b.ts", hold{})
-	b.upTo(2)
-	b.retry()
-	if holds := b.next().holds; len(holds) != 2 || !holds["a.ts"].Pinned || holds["b.ts"].Pinned || !errors.Is(b.failure("a.ts"), full) {
+	q.tried("a.ts", Hold{Pinned: true}, full)
+	q.tried("b.ts", Hold{Pinned: true}, full)
+	q.StageHold("b.ts", Hold{})
+	q.Commit(2)
+	q.retry()
+	if holds := q.next().holds; len(holds) != 2 || !holds["a.ts"].Pinned || holds["b.ts"].Pinned || !errors.Is(q.Failure("a.ts"), full) {
 		t.Errorf("got %+v", holds)
 	}
 }
