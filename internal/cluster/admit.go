@@ -16,10 +16,10 @@ import (
 const (
 	reserveRoute  = "book"
 	withdrawRoute = "withdraw"
-	// findTimeout is how long a node may take to get a title's index before a
-	// viewer is let in without it. It then books when it hears of the viewer.
+	// findTimeout is how long a node may take to get a title's index. After that the
+	// viewer is admitted anyway, and the node reserves at the first progress event.
 	findTimeout = 2 * time.Second
-	// withdrawable is how long a booking can be withdrawn. It then lapses by itself.
+	// withdrawable is how long a reservation can be withdrawn. It then expires.
 	withdrawable = 10 * time.Second
 )
 
@@ -34,8 +34,8 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 		req.Renditions = append(req.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
 	}
 
-	// A node that cannot say gives the zero answer. Its runs will come from another,
-	// and it is better to let a viewer in than to turn all away.
+	// A node that fails gives the zero response, which counts as consent: its runs
+	// will come from another node, and refusing would turn every viewer away.
 	responses := make([]reserveResponse, len(v.nodes))
 	var asking sync.WaitGroup
 	asking.Go(func() {
@@ -60,7 +60,7 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 	return offered, clock.Sleep(ctx, time.Until(start))
 }
 
-// agree returns those of this node's offers that the others make too.
+// agree returns the renditions that this node and all the others offer.
 func agree(own []bool, responses []reserveResponse) ([]bool, error) {
 	offered := slices.Clone(own)
 	for _, resp := range responses {
@@ -100,8 +100,8 @@ func (c *Cluster) serveReserve(ctx context.Context, req reserveRequest) (reserve
 	return reserveResponse{Offered: viewer.Offered}, nil
 }
 
-// book keeps the viewer's share until its start, which another node may put off
-// by holding it. A share outlasts its start by some seconds in any case.
+// reserve holds capacity for a viewer until its start, which another node may
+// delay. A reservation always lasts some seconds past the start.
 func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveRequest) (*stream.Booking, error) {
 	start := time.Now().Add(max(req.Wait, c.Scheduler.Hold()/2))
 	viewer, err := c.parts.Reader.Book(ctx, playerFromWire(req.Player), want)
@@ -114,12 +114,12 @@ func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveR
 	return viewer, nil
 }
 
-// withdraw frees what was booked for a viewer who has been refused, so that a
-// crowd at the door does not keep out those who would fit.
+// withdraw frees the reservations of a refused viewer, so that a burst of
+// refusals does not keep out viewers who would fit.
 func (c *Cluster) withdraw(ctx context.Context, v *view, number uint64) {
 	ctx = context.WithoutCancel(ctx)
 	_, _ = c.serveWithdraw(ctx, number)                                                   // it cannot fail
-	v.eachPeer(func(_ int, p *peer) { _, _ = call[bool](ctx, p, withdrawRoute, number) }) // or else it lapses
+	v.eachPeer(func(_ int, p *peer) { _, _ = call[bool](ctx, p, withdrawRoute, number) }) // on failure it expires
 }
 
 func (c *Cluster) serveWithdraw(_ context.Context, number uint64) (found bool, _ error) {

@@ -6,15 +6,15 @@ import (
 	"time"
 )
 
-// A node that has lost its link to the archive would keep viewers waiting for
-// every timeout and retry, while others could fetch at once. So it declines what
-// it does not have on disk. It stays an owner, as what it has is still good, and
-// is all that there is if the archive is down for everyone.
+// A node that has lost its link to the archive would make viewers wait through
+// every timeout and retry, while other nodes could fetch at once. So it declines
+// ranges that it has not cached. It stays an owner: its cache is still valid, and
+// is the only source if the archive is down for every node.
 
 const (
 	probeEvery   = 250 * time.Millisecond
 	probeTimeout = 1500 * time.Millisecond
-	// probeKey need not exist: any answer shows that the link is up.
+	// probeKey need not exist: any response shows that the link is up.
 	probeKey = "origin-probe"
 )
 

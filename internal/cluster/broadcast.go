@@ -15,23 +15,23 @@ import (
 
 const (
 	cacheRoute = "cache"
-	// commandTTL is how long a node can be away and still learn of a purge or of the
-	// end of a pin. Pins themselves last.
+	// commandTTL is how long a node can be down and still learn of a purge or of the
+	// end of a pin. Pins themselves do not expire.
 	commandTTL = 30 * 24 * time.Hour
 )
 
 // Command is what an operator has done to a title on this node.
 type Command int
 
-// The orders.
+// The commands.
 const (
 	Look  Command = iota // nothing
 	Hold                 // pinned it, warmed it or released it
 	Purge                // which releases it too
 )
 
-// Broadcast has the other nodes follow an order, and returns where the titles then
-// stand on each. It goes by etcd, so that it also reaches those that are away.
+// Broadcast has the other nodes apply a command, and returns the titles' cache
+// status on each. It goes through etcd, so that it also reaches nodes that are down.
 func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string) ([]prefetch.Status, error) {
 	req := cacheRequest{Keys: keys}
 	if command != Look {
@@ -64,7 +64,7 @@ func (c *Cluster) Broadcast(ctx context.Context, command Command, keys []string)
 			responses[i] = append(responses[i], cacheStatusFromWire(s))
 		}
 	})
-	c.commands.Await(ctx, req.Revision) // so that its echo undoes nothing that follows
+	c.commands.Await(ctx, req.Revision) // or the command, read back from etcd, could undo a later one
 	return slices.Concat(responses...), nil
 }
 
@@ -82,7 +82,7 @@ func (c *Cluster) serveCache(ctx context.Context, req cacheRequest) (all []wireC
 	return all, nil
 }
 
-// publish writes a title's hold and any purge, and returns the order's revision.
+// publish writes a title's hold and any purge to etcd, and returns their revision.
 func (r *registry) publish(ctx context.Context, key string, h pins.Hold, purged bool) (int64, error) {
 	s, err := r.current()
 	if err != nil {

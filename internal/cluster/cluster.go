@@ -1,16 +1,16 @@
 // Package cluster makes several nodes one origin, after Lee and Wong (2000).
 //
 // It lies between the listeners and the read path. Each run has an owner, and
-// Send relays what is not this node's. A request from another node goes straight
-// to the read path, which knows no way back up, so no read can loop.
+// Send relays the runs of other nodes. A request from another node goes straight
+// to the read path, which cannot call the cluster, so no read can loop.
 //
-// etcd holds what all must agree on: who the members are, which start slots are
-// taken, and the operators' pins and purges. All else passes directly between
-// nodes, so with etcd gone they go on as they were.
+// etcd holds what all nodes must agree on: the members, the start slots that are
+// taken, and the operators' pins and purges. Everything else passes directly between
+// nodes, so they keep serving while etcd is down.
 //
-// Lock order: stateStore, then members, then a peer's gate; and stateStore, then
-// pins.Queue. No lock is taken under any other. The scheduler asks about
-// owners under its own lock, so Owns reads an immutable view and takes none.
+// Lock order: stateStore, then members, then a peer's gate; or stateStore, then
+// pins.Queue. No other locks nest. The scheduler calls Owns under its own lock, so
+// Owns reads an immutable view and takes no lock.
 package cluster
 
 import (
@@ -47,7 +47,7 @@ type Options struct {
 	Self   Member
 	// Direct has playlists name the owner of each segment.
 	Direct bool
-	// Patience is the longest that a start is put off.
+	// Patience is the longest that a viewer's start is delayed.
 	Patience time.Duration
 
 	State     string // the folder in which the last membership is kept
@@ -57,7 +57,7 @@ type Options struct {
 	Metrics   prometheus.Registerer
 }
 
-// Parts are what the Cluster works on. Most need it in order to open.
+// Parts are given to Start and not to Open, because most need the Cluster to open.
 type Parts struct {
 	Archive archive.Archive
 	Link    *sched.Device // the archive's
@@ -88,8 +88,8 @@ type Cluster struct {
 	tasks sync.WaitGroup
 }
 
-// Open joins the cluster, or starts with the members of last time if etcd does
-// not answer. Start must follow before any request is served.
+// Open joins the cluster, or starts with the saved members if etcd does not
+// respond. Start must follow before any request is served.
 func Open(o Options) (*Cluster, error) {
 	etcd, err := o.Etcd.dialer(o.Log)
 	if err != nil {
@@ -126,7 +126,7 @@ func Open(o Options) (*Cluster, error) {
 	return c, nil
 }
 
-// Start sets the cluster to work on the parts. Call stop before closing them.
+// Start begins the background work. Call stop before closing the parts.
 func (c *Cluster) Start(p Parts) (stop func() error) {
 	c.parts = p
 	ctx, cancel := context.WithCancel(c.ctx)
@@ -150,7 +150,7 @@ func (c *Cluster) HandOver(linger time.Duration) {
 	c.members.draining.Store(true)
 	c.members.updateView()
 	c.members.view.Load().eachPeer(func(_ int, p *peer) {
-		_, _ = call[wireLoad](c.ctx, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: true}) // or else its next call finds out
+		_, _ = call[wireLoad](c.ctx, p, heartbeatRoute, heartbeat{From: c.Self.URL, Draining: true}) // on failure, the next heartbeat tells it
 	})
 	if c.members.view.Load().self < 0 {
 		c.Log.Info("handed over to the other nodes", "answering_for", linger)

@@ -60,7 +60,7 @@ func (e Etcd) dialer(log *slog.Logger) (d dialer, err error) {
 	return d, nil
 }
 
-// with lends a client to work, until ctx ends.
+// with runs work with a client that lasts until ctx ends.
 //
 // The client reports any failure to connect as a timeout. The cause, such as a
 // certificate that is not trusted, is caught on its way up and put in its place.
@@ -74,8 +74,8 @@ func (d dialer) with(ctx context.Context, work func(*clientv3.Client) error) err
 		return err
 	}
 
-	// The client's own context outlives ctx only once it is made, so that work can
-	// still say goodbye.
+	// ctx can cancel the dial but not the finished client, so that work can still
+	// revoke its lease after ctx has ended.
 	life, end := context.WithCancel(context.WithoutCancel(ctx))
 	defer end()
 	made := context.AfterFunc(ctx, end)

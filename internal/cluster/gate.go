@@ -14,7 +14,7 @@ type gate struct {
 	shut  context.CancelCauseFunc
 }
 
-// set takes it up for nil and otherwise down, and reports whether that is news.
+// set marks it up for a nil cause and down for any other, and reports a change.
 func (g *gate) set(cause error) (changed bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()

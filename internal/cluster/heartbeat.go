@@ -9,17 +9,16 @@ import (
 	"origin/internal/cluster/rpc"
 )
 
-// Every node calls every other a few times a second. A call carries notices of
-// what the caller has sent to whom, so that each node follows each viewer. Its
-// answer carries the load, and shows that the node is up far sooner than a lease
-// could, and without etcd.
+// Every node sends every other a heartbeat a few times a second. It carries
+// progress events, so that each node can follow each viewer. The response carries
+// the load. Heartbeats detect a failure sooner than a lease could, and without etcd.
 
 const (
 	heartbeatRoute = "news"
-	// heartbeatEvery is the pause between calls, and idleEvery that with no notices.
+	// heartbeatEvery is the interval while there are events, and idleEvery otherwise.
 	heartbeatEvery = 100 * time.Millisecond
 	idleEvery      = 500 * time.Millisecond
-	// heartbeatTimeout is how long a node may take to answer before it counts as down.
+	// heartbeatTimeout is how long a node may take to respond before it counts as down.
 	heartbeatTimeout = 2 * time.Second
 )
 
@@ -40,7 +39,7 @@ func (h *heartbeats) register(m Member) {
 	}
 }
 
-// monitor calls a peer for as long as it is a member.
+// monitor sends heartbeats to a peer for as long as it is a member.
 func (h *heartbeats) monitor(p *peer) {
 	var called time.Time
 	for tick := time.Tick(heartbeatEvery); ; {

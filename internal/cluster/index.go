@@ -15,22 +15,22 @@ import (
 
 const (
 	indexRoute = "index"
-	// lenders is how many of a title's owners are thought of. After a join or two,
-	// the one that indexed it is still among them.
+	// lenders is how many of a title's owners are asked for its index. After a join or
+	// two, the one that indexed it is still among them.
 	lenders = 3
-	// maxAttempts is how often a node waits for the views to settle on an owner,
-	// before it reads the title itself.
+	// maxAttempts is how often a node waits for the views to agree on an owner,
+	// before it indexes the title itself.
 	maxAttempts  = 8
 	attemptPause = 250 * time.Millisecond
 )
 
-// Indexes is of catalog.Peers.
+// Indexes implements catalog.Peers.
 func (c *Cluster) Indexes(title runs.Title) bool {
 	v := c.members.view.Load()
 	return v.table.First(owners.Index(title)) == v.self
 }
 
-// Borrow is of catalog.Peers.
+// Borrow implements catalog.Peers.
 func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
 	for range maxAttempts {
 		nodes := c.members.view.Load().rank(owners.Index(runs.TitleOf(key)), lenders)
@@ -73,7 +73,7 @@ func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, 
 }
 
 func (c *Cluster) serveIndex(ctx context.Context, req indexRequest) (indexResponse, error) {
-	ctx, cancel := c.archive.whileUp(ctx) // what is stored is lent all the same
+	ctx, cancel := c.archive.whileUp(ctx) // a stored index is returned even if ctx has ended
 	defer cancel()
 	index, err := c.parts.Catalog.Lend(ctx, req.Key, req.Version, req.Awaited)
 	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {

@@ -33,9 +33,9 @@ func (m Member) valid() bool {
 	return m.Weight > 0 && !math.IsInf(m.Weight, 0)
 }
 
-// members are the other nodes. One is known from its registration until it is
-// both unregistered and silent. So a node that only lost etcd keeps its runs, as
-// do all when etcd comes back empty.
+// members holds the other nodes and the views made from them. A peer is removed
+// only when it is both unregistered and down. So a node that only lost etcd keeps
+// its runs, as do all nodes when etcd comes back empty.
 type members struct {
 	self     Member
 	view     atomic.Pointer[view] // of the nodes that take requests
@@ -88,7 +88,7 @@ func (m *members) unregister(url string) {
 	}
 }
 
-// dismiss forgets a silent peer unless it is registered, and reports which.
+// remove forgets a peer that is down, unless it is registered, and reports whether it did.
 func (m *members) remove(p *peer) bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -99,8 +99,8 @@ func (m *members) remove(p *peer) bool {
 	return true
 }
 
-// review brings the view up to date. It leaves alone one that is, so that views
-// can be compared.
+// updateView replaces the view only if it has changed, so that callers can compare
+// views by pointer.
 func (m *members) updateView() {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -35,21 +35,21 @@ type wireReport struct {
 	Stopped bool
 }
 
-// rangeRequest is answered with the bytes.
+// The response to a rangeRequest is the bytes.
 type rangeRequest struct {
 	Stream      wireStream
 	Player      wirePlayer
 	Offset, End int64
 }
 
-// news is answered with a wireLoad.
+// The response to a heartbeat is a wireLoad.
 type heartbeat struct {
 	From     string
 	Draining bool
 	Notices  []progressEvent
 }
 
-// notice says that a player has asked for a run, or has been sent it whole.
+// progressEvent says that a player has requested a run, or has been sent all of it.
 type progressEvent struct {
 	Stream wireStream
 	Player wirePlayer
@@ -71,7 +71,7 @@ type reserveRequest struct {
 	Player wirePlayer
 	Wait   time.Duration // until the viewer starts
 
-	// A node that does not know these books the first rendition, from its opening.
+	// A release without these fields reserves the first rendition, from its beginning.
 	Renditions []rendition
 	Start, End time.Duration
 }
@@ -98,10 +98,10 @@ type indexResponse struct {
 	Indexing   bool
 }
 
-// cacheRequest is answered with a wireCacheStatus for each key.
+// The response to a cacheRequest is a wireCacheStatus for each key.
 type cacheRequest struct {
 	Keys     []string
-	Revision int64 // of the order that must have been obeyed
+	Revision int64 // of the command that must have been applied
 }
 
 // wireCacheStatus is how much of a title a node has cached, and whether it is pinned or warm.

@@ -10,8 +10,8 @@ import (
 	"origin/internal/stream"
 )
 
-// tryOwn is sendOwn for a range that another node could send instead. It gives
-// errArchiveSilent if that would be quicker.
+// tryOwn is sendOwn for a range that another node could send instead. It returns
+// errArchiveSilent if the range is not cached and the archive does not respond.
 func (c *Cluster) tryOwn(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) (int64, error) {
 	if !c.cached(s, offset, end) {
 		var cancel context.CancelFunc
@@ -41,7 +41,7 @@ func (c *Cluster) cached(s *stream.Stream, offset, end int64) bool {
 	return true
 }
 
-// sendOwn sends a range by this node's read path, and lets the others know.
+// sendOwn sends a range through this node's read path, and queues progress events.
 func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
 	if offset == end {
 		return nil

@@ -10,8 +10,8 @@ import (
 	"origin/internal/cluster/rpc"
 )
 
-// maxEvents bounds what waits to be told to a peer. It is some seconds' worth
-// for the most viewers, and whatever is lost the next notice makes good.
+// maxEvents bounds a peer's queue of progress events, at a few seconds' worth under
+// the highest load. A viewer's next event makes up for one that is dropped.
 const maxEvents = 1 << 14
 
 // peer is another node.
@@ -21,16 +21,16 @@ type peer struct {
 	member     atomic.Pointer[Member]
 	registered atomic.Bool
 	relaying   atomic.Int64  // reads of it that are under way
-	prompted   chan struct{} // signals that it is to be called now
+	prompted   chan struct{} // asks for a heartbeat now
 
-	gate // is down while it does not answer
+	gate // down while the peer does not respond
 	last atomic.Pointer[Load]
 
 	mu     sync.Mutex
 	events []progressEvent
 }
 
-// newPeer returns a peer that is taken to be up.
+// newPeer returns a peer that is assumed to be up.
 func newPeer(m Member, endpoint *rpc.Endpoint) *peer {
 	p := &peer{url: m.URL, endpoint: endpoint, prompted: make(chan struct{}, 1)}
 	p.member.Store(&m)

@@ -41,8 +41,8 @@ func (r *registry) current() (*session, error) {
 	return nil, errors.New("etcd has not answered yet")
 }
 
-// run begins a session whenever there is none, until Close. It calls tried
-// once the first has begun or failed to.
+// run begins a session whenever there is none, until ctx ends. It calls tried once
+// the first has begun or failed.
 func (r *registry) run(ctx context.Context, etcd dialer, tried func()) {
 	for {
 		err := etcd.with(ctx, func(client *clientv3.Client) error { return r.runSession(ctx, client, tried) })
@@ -53,11 +53,11 @@ func (r *registry) run(ctx context.Context, etcd dialer, tried func()) {
 			r.log.Warn("etcd is out of reach; going on with the nodes that are known", "etcd", etcd.Endpoints, "err", err)
 		}
 		tried()
-		_ = clock.Sleep(ctx, rejoinPause) // the next attempt sees to Close
+		_ = clock.Sleep(ctx, rejoinPause) // the next attempt notices that ctx has ended
 	}
 }
 
-// attend runs a session, and returns why it ended.
+// runSession runs one session, and returns why it ended.
 func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begun func()) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -85,7 +85,7 @@ func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begu
 		select {
 		case _, ok := <-alive:
 			if !ok {
-				s.lease = clientv3.NoLease // there is none to revoke, or no one to ask
+				s.lease = clientv3.NoLease // it has expired, or etcd is unreachable
 				return errors.New("the lease could not be renewed")
 			}
 		case batch, ok := <-changes:
@@ -133,8 +133,8 @@ func (r *registry) takeChanges(s *session, events []*clientv3.Event) {
 	}
 }
 
-// take takes in a key that etcd has, or has lost. It passes over what it does not
-// know, which a later release may have written.
+// take handles a key that was written or deleted. It ignores unknown keys, which a
+// later release may have written.
 func (r *registry) take(s *session, kv *mvccpb.KeyValue, present bool) {
 	folder, name, _ := strings.Cut(strings.TrimPrefix(string(kv.Key), s.prefix), "/")
 	switch folder += "/"; {

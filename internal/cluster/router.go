@@ -29,8 +29,8 @@ func (r *router) findHot(watching map[string]int, nodes int) {
 	r.hot.Store(new(r.hot.Load().next(watching, nodes)))
 }
 
-// next returns the titles that have a whole node's part of the viewers. One that
-// is hot already stays so down to half of that.
+// next returns the titles with at least one node's share of all viewers. A title
+// that is already hot stays hot down to half of that.
 func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 	var all int
 	for _, viewers := range watching {
@@ -48,9 +48,9 @@ func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 	return hot
 }
 
-// route returns the nodes to ask for a run, in order. Of a hot title's two owners
-// each comes first in inverse proportion to its load. Always taking the less busy
-// would send the whole crowd there before the news of that arrived.
+// route returns the nodes to ask for a run, in order. Each of a hot title's two
+// owners comes first in inverse proportion to its load. Always choosing the less busy
+// would send every viewer there before a heartbeat reported the new load.
 func (r *router) route(v *view, id runs.ID) []node {
 	nodes := v.rank(owners.Run(id), 2)
 	if len(nodes) == 2 && r.isHot(id.Title) {

@@ -32,7 +32,7 @@ func (c *Cluster) Send(ctx context.Context, w body.Writer, p stream.Player, s *s
 				break
 			}
 		}
-		// What no owner has sent, which as a rule is nothing.
+		// This node sends whatever no owner has, which is usually nothing.
 		if err := c.sendOwn(ctx, w, p, s, offset, stop); err != nil {
 			return err
 		}
@@ -47,7 +47,7 @@ func (c *Cluster) MaxBitrate(p stream.Player, s *stream.Stream) int64 {
 	return c.parts.Reader.MaxBitrate(p, s)
 }
 
-// nextStretch returns whom to ask for the bytes from offset, and where those end.
+// nextStretch returns the nodes to ask for the bytes from offset, and where those end.
 func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node, stop int64) {
 	n, _, stop := s.RunAt(offset)
 	id := s.ID().Run(n)
@@ -56,7 +56,7 @@ func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node
 	}
 	nodes = c.router.route(c.members.view.Load(), id)
 	if len(nodes) == 2 && nodes[1].peer == nil && c.Owns(id) {
-		slices.Reverse(nodes) // an owner relays none of its own
+		slices.Reverse(nodes) // an owner serves its own runs itself
 	}
 	return nodes, min(stop, end)
 }

@@ -45,7 +45,7 @@ func (c *Cluster) serveHeartbeat(ctx context.Context, req heartbeat) (wireLoad, 
 		p.last.Store(&last)
 		c.members.updateView()
 	}
-	// A title that is not at hand is sent for, but the caller is not kept waiting.
+	// With a cancelled context, Find starts to load a missing title but does not wait.
 	now, cancel := context.WithCancel(ctx)
 	cancel()
 	for _, n := range req.Notices {

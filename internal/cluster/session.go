@@ -14,8 +14,8 @@ import (
 const (
 	nodesFolder  = "nodes/"  // + URL: a Member, under its node's lease
 	slotsFolder  = "slots/"  // + phase in nanoseconds: the URL of its node, under that one's lease
-	holdsFolder  = "holds/"  // + key: a hold
-	purgesFolder = "purges/" // + key: nothing; its revision is the order
+	holdsFolder  = "holds/"  // + key: a pins.Hold
+	purgesFolder = "purges/" // + key: empty; its revision says when the purge was given
 	epochKey     = "epoch"   // random text, which tells this history of revisions from any other
 )
 
@@ -27,7 +27,7 @@ const (
 	rejoinPause  = 500 * time.Millisecond
 )
 
-// session is one unbroken stay in etcd: a lease, and a watch of all that it holds.
+// session is one registration in etcd: a lease, and a watch of the cluster's keys.
 type session struct {
 	client *clientv3.Client
 	lease  clientv3.LeaseID

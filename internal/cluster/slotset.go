@@ -20,8 +20,8 @@ type slotSet struct {
 
 type slot struct {
 	phase   slots.Phase
-	session *session      // under whose lease it is in etcd, if it may be
-	viewer  *sched.Stream // nil if there is none after all
+	session *session      // whose lease holds it in etcd; nil if it was never written
+	viewer  *sched.Stream // nil if the viewer was refused or another node has the slot
 	settled bool          // viewer is set
 }
 
@@ -64,7 +64,7 @@ func (s *slotSet) free(sl *slot) {
 	s.updateLocked(sl.phase)
 }
 
-// list takes in whether etcd has a slot.
+// list records whether etcd has a slot.
 func (s *slotSet) list(name string, taken bool) {
 	n, err := strconv.ParseInt(name, 10, 64)
 	if err != nil {
@@ -78,7 +78,7 @@ func (s *slotSet) list(name string, taken bool) {
 	s.updateLocked(slots.Phase(n))
 }
 
-// unlist forgets the other nodes' slots, whose freeing would not be heard of.
+// unlist forgets the other nodes' slots, whose release cannot be seen without a session.
 func (s *slotSet) unlist() {
 	s.mu.Lock()
 	defer s.mu.Unlock()

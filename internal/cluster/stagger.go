@@ -14,18 +14,18 @@ import (
 )
 
 const (
-	// busy is the fullness of some node from which starts are staggered.
+	// Starts are staggered once any node's fullness reaches busy.
 	busy = 0.5
-	// runTime is how long a run plays, as a rule.
+	// runTime is how long a typical run plays.
 	runTime = 6 * time.Second
 	// claimTimeout bounds what etcd may add to a start. Past it, a slot counts on
 	// this node alone.
 	claimTimeout = 250 * time.Millisecond
 )
 
-// takeSlot returns when a viewer should start, and the slot that it must then be
-// given to hold. That is nil if the cluster is not busy, or if no slot is free
-// within the viewer's patience: whether it fits is for the nodes to say.
+// takeSlot returns a start slot and its time; the caller must pass the slot to
+// slotSet.hold. The slot is nil if the cluster is not busy, or if none is free within
+// the viewer's patience. That is no refusal: only the reservations decide admission.
 func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream, from time.Duration) (*slot, time.Time) {
 	now := time.Now()
 	round, ok := c.round(v)
@@ -44,8 +44,8 @@ func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream, from 
 	}
 }
 
-// round cuts the schedule into as many slots as the fullest node suggests there is
-// room for. That is rounded up to a power of two, so that nodes mostly agree.
+// round divides the schedule into one slot for each viewer that fits, estimated from
+// the fullest node. It rounds up to a power of two, so that nodes mostly agree.
 func (c *Cluster) round(v *view) (_ slots.Round, isBusy bool) {
 	fullest := c.load()
 	for _, n := range v.nodes {

@@ -14,8 +14,8 @@ import (
 )
 
 // stateFile is in format 1: a stateRecord as JSON. It lets a node start while etcd
-// is out of reach, spares it purges that it has done, and keeps the orders that
-// etcd has yet to hear of.
+// is unreachable, keeps it from repeating purges, and holds the commands that are
+// not yet published.
 const stateFile = "cluster.v1.json"
 
 type stateRecord struct {
@@ -39,7 +39,7 @@ type stateStore struct {
 	mu         sync.Mutex // keeps an older state from being written last
 }
 
-// readState returns nothing of a file that is damaged, or another cluster's.
+// readState returns an empty record if the file is damaged or is another cluster's.
 func readState(file, name string, log *slog.Logger) (r stateRecord) {
 	data, err := os.ReadFile(file)
 	if err == nil {

@@ -74,7 +74,7 @@ func (c *Cluster) Status() Status {
 	return s
 }
 
-// Load is how a node says it is doing.
+// Load is how busy a node reports itself to be.
 type Load struct {
 	Draining bool    `json:"-"`
 	Fullness float64 `json:"fullness"` // as sched.Scheduler.Fullness

@@ -12,8 +12,8 @@ import (
 	"origin/internal/stream"
 )
 
-// view is the nodes that take requests, as this one sees them. Views that differ
-// cost some reads of the archive, and nothing else.
+// view is the nodes that take requests, as this one sees them. If nodes' views
+// differ, the only cost is extra archive reads.
 type view struct {
 	nodes  []node // at least one, in order of URL
 	self   int    // -1 once this node has handed over
@@ -45,7 +45,7 @@ func (v *view) rank(k owners.Key, few int) (nodes []node) {
 	return nodes
 }
 
-// eachPeer calls f for all other nodes side by side, with their places in the view.
+// eachPeer calls f concurrently for every other node, with its index in the view.
 func (v *view) eachPeer(f func(i int, p *peer)) {
 	var calls sync.WaitGroup
 	for i, n := range v.nodes {
