@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"origin/internal/media"
+	"origin/internal/packager"
 )
 
 // packaging measures the CPU that it takes to make blocks from each container.
@@ -40,7 +41,7 @@ func packagingFrom(ctx context.Context, s *stage, path string) error {
 		return err
 	}
 	src := media.ReaderAt(file, info.Size())
-	x, err := media.Build(src)
+	x, err := packager.Build(src)
 	if err != nil {
 		return err
 	}
@@ -52,7 +53,7 @@ func packagingFrom(ctx context.Context, s *stage, path string) error {
 	}{
 		{"origin", syscall.RUSAGE_SELF, func() (err error) {
 			for n := 0; n < len(x.Streams[0].Blocks) && err == nil; n++ {
-				err = x.Package(io.Discard, src, 0, n, n+1)
+				err = packager.WriteTS(io.Discard, x, src, 0, n, n+1)
 			}
 			return err
 		}},

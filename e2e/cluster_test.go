@@ -24,6 +24,7 @@ import (
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
 	"origin/internal/origintest"
+	"origin/internal/packager"
 )
 
 // threeNodes starts processes on one bucket and a real etcd, with more settings.
@@ -80,9 +81,9 @@ func (b *balancer) RoundTrip(r *http.Request) (res *http.Response, err error) {
 func TestACrowdPlaysOnWhenANodeIsKilledAndThenEtcd(t *testing.T) {
 	t.Parallel()
 	source := mediatest.Film(mediatest.Options{Seed: 1, Duration: 2 * time.Minute, Bitrate: 200_000})
-	index, err := media.Build(media.Bytes(source))
+	index, err := packager.Build(media.Bytes(source))
 	var stream bytes.Buffer
-	if err := errors.Join(err, index.Package(&stream, media.Bytes(source), 0, 0, len(index.Streams[0].Blocks))); err != nil {
+	if err := errors.Join(err, packager.WriteTS(&stream, index, media.Bytes(source), 0, 0, len(index.Streams[0].Blocks))); err != nil {
 		t.Fatal(err)
 	}
 	bucket := archivetest.StartBucket(t)

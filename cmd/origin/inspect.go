@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/report"
+	"origin/internal/packager"
 )
 
 type inspectCmd struct {
@@ -31,7 +32,7 @@ func (c *inspectCmd) write(w io.Writer) error {
 	}
 	defer f.Close()
 
-	index, err := media.Build(media.ReaderAt(f, info.Size()))
+	index, err := packager.Build(media.ReaderAt(f, info.Size()))
 	if err != nil {
 		return fmt.Errorf("%q: %w", c.File, err)
 	}

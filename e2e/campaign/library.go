@@ -12,6 +12,7 @@ import (
 	"origin/internal/archive/archivetest"
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
+	"origin/internal/packager"
 )
 
 // cutsPerObject is how many contents an object goes round as it is replaced.
@@ -99,12 +100,12 @@ func newLibrary(bucket *archivetest.Bucket) (*library, error) {
 }
 
 func packaged(source []byte) (*cut, error) {
-	index, err := media.Build(media.Bytes(source))
+	index, err := packager.Build(media.Bytes(source))
 	if err != nil {
 		return nil, err
 	}
 	var stream bytes.Buffer
-	if err := index.Package(&stream, media.Bytes(source), 0, 0, len(index.Streams[0].Blocks)); err != nil {
+	if err := packager.WriteTS(&stream, index, media.Bytes(source), 0, 0, len(index.Streams[0].Blocks)); err != nil {
 		return nil, err
 	}
 	c := &cut{source: source, stream: stream.Bytes()}

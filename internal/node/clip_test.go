@@ -9,12 +9,13 @@ import (
 	"origin/internal/config"
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
+	"origin/internal/packager"
 )
 
 func TestClipsAndKeyPicturesAreTheStreamsOwnBytes(t *testing.T) {
 	t.Parallel()
 	source := mediatest.Film(mediatest.Options{Duration: 20 * time.Second, Bitrate: 200_000, Languages: []string{"eng", "fra"}})
-	index, err := media.Build(media.Bytes(source))
+	index, err := packager.Build(media.Bytes(source))
 	must(t, err)
 	blocks, whole := index.Streams[0].Blocks, packaged(t, source)
 

@@ -17,6 +17,7 @@ import (
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
 	"origin/internal/origintest"
+	"origin/internal/packager"
 )
 
 func TestMain(m *testing.M) {
@@ -46,12 +47,12 @@ func film(seed uint64) []byte {
 // packaged returns the stream that a source must be served as.
 func packaged(t *testing.T, source []byte) []byte {
 	t.Helper()
-	index, err := media.Build(media.Bytes(source))
+	index, err := packager.Build(media.Bytes(source))
 	if err != nil {
 		t.Fatal(err)
 	}
 	var out bytes.Buffer
-	if err := index.Package(&out, media.Bytes(source), 0, 0, len(index.Streams[0].Blocks)); err != nil {
+	if err := packager.WriteTS(&out, index, media.Bytes(source), 0, 0, len(index.Streams[0].Blocks)); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()

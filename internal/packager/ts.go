@@ -21,5 +21,5 @@ func OpenTS(x *media.Index, n int) Output {
 type tsMuxer struct{ index *media.Index }
 
 func (m tsMuxer) Mux(w io.Writer, src media.Source, o *Output, first, end int) error {
-	return m.index.Package(w, src, o.Spec.Stream, o.BlocksBefore(first), o.BlocksBefore(end))
+	return WriteTS(w, m.index, src, o.Spec.Stream, o.BlocksBefore(first), o.BlocksBefore(end))
 }

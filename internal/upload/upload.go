@@ -15,6 +15,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/media"
+	"origin/internal/packager"
 	"origin/internal/sidecar"
 )
 
@@ -90,7 +91,7 @@ func (b Batch) check(ctx context.Context, f *File) (err error) {
 // else the warnings that it would give.
 func Inspect(key string, content io.ReaderAt, size int64) (warnings []string, err error) {
 	if !sidecar.Is(key) {
-		index, err := media.Build(media.ReaderAt(content, size))
+		index, err := packager.Build(media.ReaderAt(content, size))
 		if err != nil {
 			return nil, err
 		}

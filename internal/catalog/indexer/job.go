@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"origin/internal/media"
+	"origin/internal/packager"
 )
 
 const (
@@ -138,7 +139,7 @@ func (j *Job) Build(ctx context.Context, src media.Source, log *slog.Logger) (in
 	for err = errPutOff; errors.Is(err, errPutOff); {
 		if err = j.enter(ctx, src.Size()); err == nil {
 			start = time.Now()
-			index, err = media.BuildWithin(jobSource{src, j}, j)
+			index, err = packager.BuildWithin(jobSource{src, j}, j)
 		}
 	}
 	return index, start, err
