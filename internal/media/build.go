@@ -79,6 +79,6 @@ func readFramed(src Source, meter *costMeter) (*framed.File, error) {
 	case rawaudio.MayBegin(head):
 		return rawaudio.Read(in, meter)
 	default:
-		return nil, refuseForeign(head)
+		return nil, refuseUnsupported(head)
 	}
 }

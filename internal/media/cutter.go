@@ -98,7 +98,7 @@ func (c *cutter) add(track int, s *sample) {
 		l.breaks++
 	}
 	l.push(s)
-	if c.kinds[track] == codec.Video && s.Entry > codec.Intra {
+	if c.kinds[track] == codec.Video && s.Sync > codec.Intra {
 		c.relaxed = false
 	}
 	for c.seesEnough() {
@@ -169,7 +169,7 @@ func (c *cutter) step() {
 
 	s := c.lanes[lead].head()
 	switch {
-	case !c.running && c.enters(s):
+	case !c.running && c.canStart(s):
 		c.beginEpoch(lead, s)
 	case !c.running:
 		c.last.dts, c.trimmed = s.DTS, true
@@ -192,15 +192,15 @@ func (c *cutter) step() {
 	c.follow(lead, &next, previous, next.DTS)
 }
 
-func (c *cutter) enters(s *sample) bool {
-	return s.Entry > codec.Intra || s.Entry == codec.Intra && c.relaxed
+func (c *cutter) canStart(s *sample) bool {
+	return s.Sync > codec.Intra || s.Sync == codec.Intra && c.relaxed
 }
 
 // opens reports whether a leading sample should begin a block.
 func (c *cutter) opens(lead int, s *sample) bool {
 	age := s.PTS.Sub(c.cut.start)
 	switch {
-	case age <= 0 || !c.enters(s):
+	case age <= 0 || !c.canStart(s):
 		return false
 	case c.kinds[lead] == codec.Video:
 		return c.keys < 2 || age >= minIntraBlock
@@ -216,7 +216,7 @@ func (c *cutter) gopStart(track int) codec.Time {
 	samples := c.lanes[track].all()
 	key, first := samples[0].PTS, samples[0].PTS
 	for _, s := range samples[1:] {
-		if s.PTS.Sub(key) >= 0 || s.broken || s.Entry != codec.NoEntry {
+		if s.PTS.Sub(key) >= 0 || s.broken || s.Sync != codec.NonSync {
 			break
 		}
 		if s.PTS.Sub(first) < 0 && s.PTS.Sub(c.cut.start) > 0 {
@@ -237,7 +237,7 @@ func (c *cutter) beginGOP(s *sample) {
 // note records a leading sample as the last.
 func (c *cutter) note(lead int, s *sample) {
 	c.lead, c.last = lead, moment{dts: s.DTS, pts: s.PTS, duration: s.Duration, untimed: s.Untimed}
-	if c.keys++; s.Entry == codec.NoEntry {
+	if c.keys++; s.Sync == codec.NonSync {
 		c.keys = 0
 	}
 	if !c.running {

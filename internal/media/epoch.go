@@ -41,7 +41,7 @@ func (c *cutter) jumps(lead int, s *sample) bool {
 	gap := s.DTS.Sub(c.last.dts)
 	video := c.kinds[lead] == codec.Video
 	if gap < 0 {
-		exact := video && lead == c.lead && s.Entry == codec.Key && s.From.Stamped && !c.last.untimed
+		exact := video && lead == c.lead && s.Sync == codec.Key && s.From.Stamped && !c.last.untimed
 		return gap < -maxBackstep || exact && gap < -c.last.duration
 	}
 	if gap <= max(maxGap, 3*c.last.duration) {
@@ -60,7 +60,7 @@ func (c *cutter) jumps(lead int, s *sample) bool {
 			audioJumps = audioJumps || a.broken && a.DTS.Sub(s.DTS).Abs() < maxGap
 		}
 	}
-	if s.Entry == codec.NoEntry {
+	if s.Sync == codec.NonSync {
 		return gap > maxStillMidGOP
 	}
 	return !video || audioJumps || gap > maxStill
@@ -70,7 +70,7 @@ func (c *cutter) jumps(lead int, s *sample) bool {
 // the clock has jumped and the pictures go on: then it begins at once.
 func (c *cutter) jump(lead int, s *sample) {
 	due := c.last.dts + c.last.duration + c.cut.shift
-	goesOn := lead == c.lead && !c.enters(s) && !s.afterLoss
+	goesOn := lead == c.lead && !c.canStart(s) && !s.afterLoss
 	c.endEpoch(s)
 	c.jumped = true
 	c.notes.jumps++

@@ -38,7 +38,7 @@ func (p *framedProgram) build(present []bool, meter *costMeter) (*builder, error
 			break
 		}
 		l, t := &lanes[i], p.tracks[i]
-		s := newFrameSample(&l.Frame, &t.Framings[l.Framing], 0)
+		s := newFrameSample(&l.Frame, &t.Descriptions[l.Description], 0)
 		s.From, s.Captions = codec.Checkpoint{Origin: n, Stamped: true}, t.Captions
 		b.add(i, s, nil)
 
@@ -64,20 +64,20 @@ func earliest(lanes []frameLane) int {
 
 func newFramedTrack(t *framed.Track, number int) Track {
 	track := Track{
-		Codec: t.Framings[0].Codec, Format: t.Format, Language: languageTag(t.Language),
-		number: number, position: t.Number, framings: slices.Clone(t.Framings),
+		Codec: t.Descriptions[0].Codec, Format: t.Format, Language: languageTag(t.Language),
+		number: number, position: t.Number, descriptions: slices.Clone(t.Descriptions),
 	}
 	if track.Codec == codec.Opus {
-		track.opusConfig = t.Framings[0].Config
+		track.opusConfig = t.Descriptions[0].Config
 	}
 	return track
 }
 
 // newFrameSample returns a sample for a frame, with room for n bytes of data.
-func newFrameSample(f *framed.Frame, framing *codec.Framing, n int) *sample {
+func newFrameSample(f *framed.Frame, description *codec.SampleDescription, n int) *sample {
 	s := emptySample(n)
-	s.PTS, s.DTS, s.Duration, s.Entry = f.PTS, f.DTS, f.Duration, f.Entry
-	s.frame, s.size = *f, framing.Size(f.Size, f.Entry)+f.Growth
+	s.PTS, s.DTS, s.Duration, s.Sync = f.PTS, f.DTS, f.Duration, f.Sync
+	s.frame, s.size = *f, description.Size(f.Size, f.Sync)+f.Growth
 	return s
 }
 

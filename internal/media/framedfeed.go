@@ -57,10 +57,10 @@ func (f *framedFeed) next(track int) (*queue, error) {
 		if err != nil {
 			return nil, err
 		}
-		framing := &f.tracks[at.track].framings[at.Framing]
-		s := newFrameSample(&at.Frame, framing, framing.Size(at.Size, at.Entry)+at.Growth)
+		description := &f.tracks[at.track].descriptions[at.Description]
+		s := newFrameSample(&at.Frame, description, description.Size(at.Size, at.Sync)+at.Growth)
 		var slack int
-		if s.Data, slack = framing.Append(s.Data, data, at.Entry); len(s.Data)+slack != s.size {
+		if s.Data, slack = description.Append(s.Data, data, at.Sync); len(s.Data)+slack != s.size {
 			return nil, ErrMismatch
 		}
 		f.queues[at.track].push(s)
@@ -111,12 +111,12 @@ func byOffset(a, b stop) int { return cmp.Compare(a.Offset, b.Offset) }
 func appendStops(stops []stop, p *part, t *Track, track int, sourceSize int64) ([]stop, bool) {
 	want := len(stops) + p.samples
 	for r := framed.NewReader([]byte(p.frames)); r.Next(); {
-		if r.Framing < 0 || r.Framing >= len(t.framings) {
+		if r.Description < 0 || r.Description >= len(t.descriptions) {
 			return nil, false
 		}
-		framing := &t.framings[r.Framing]
+		description := &t.descriptions[r.Description]
 		inSource := r.Size > 0 && r.Offset >= 0 && r.Offset <= sourceSize-int64(r.Size)
-		if !inSource || r.Growth < 0 || r.Growth > framing.MaxSize()-framing.Size(r.Size, r.Entry) {
+		if !inSource || r.Growth < 0 || r.Growth > description.MaxSize()-description.Size(r.Size, r.Sync) {
 			return nil, false
 		}
 		stops = append(stops, stop{Frame: r.Frame, track: track})

@@ -18,8 +18,8 @@ type framedProgram struct {
 
 func newFramedProgram(file *framed.File) (*framedProgram, error) {
 	for _, t := range file.Tracks {
-		if t.Kind == codec.Audio && t.Carried() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Hopeless() {
-			t.Foreign = "not the " + string(t.Framings[0].Codec) + " that it is declared to be"
+		if t.Kind == codec.Audio && t.Supported() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Hopeless() {
+			t.Unsupported = "not the " + string(t.Descriptions[0].Codec) + " that it is declared to be"
 		}
 	}
 	if err := refuseTracks(file); err != nil {
@@ -50,9 +50,9 @@ func refuseTracks(file *framed.File) error {
 	case t.Encrypted:
 		return unplayable("the %s is encrypted; upload a decrypted copy", t.Kind)
 	case t == video:
-		return foreignVideo(t.Foreign)
+		return unsupportedVideo(t.Unsupported)
 	default:
-		return foreignAudio(t.Foreign)
+		return unsupportedAudio(t.Unsupported)
 	}
 }
 
@@ -79,9 +79,9 @@ func rank(t *framed.Track) int {
 func (p *framedProgram) choose(t *framed.Track) {
 	w := &p.warnings
 	switch label := framedLabel(t); {
-	case t.Kind == codec.Audio && !t.Carried() && !t.Encrypted:
+	case t.Kind == codec.Audio && !t.Supported() && !t.Encrypted:
 		w.add("%s is left out; convert it with: %s", label, convertAudioCommand)
-	case !t.Carried(), t.Kind == codec.Video && len(p.tracks) > 0, t.Kind != framed.Text && len(p.tracks) == maxTracks:
+	case !t.Supported(), t.Kind == codec.Video && len(p.tracks) > 0, t.Kind != framed.Text && len(p.tracks) == maxTracks:
 		w.add("%s is left out", label)
 	case t.Frames.Len() == 0 && len(t.Cues) == 0:
 		w.add("%s is declared but has no frames", label)
@@ -117,11 +117,11 @@ func framedLabel(t *framed.Track) string {
 	switch {
 	case t.Kind == framed.Cover:
 		return trackLabel(t.Number, string(framed.Cover))
-	case !t.Carried():
-		return trackLabel(t.Number, t.Foreign)
+	case !t.Supported():
+		return trackLabel(t.Number, t.Unsupported)
 	case t.Kind == framed.Text:
 		return trackLabel(t.Number, "subtitles")
 	default:
-		return trackLabel(t.Number, string(t.Framings[0].Codec))
+		return trackLabel(t.Number, string(t.Descriptions[0].Codec))
 	}
 }

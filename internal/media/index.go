@@ -77,10 +77,10 @@ type Track struct {
 	Captions bool // CEA-608 or CEA-708 captions ride in the pictures
 	OpenGOP  bool // some GOPs hold pictures that need the GOP before
 
-	number     int             // among the tracks that the source's reader gives
-	position   int             // among all those of the source, from one
-	framings   []codec.Framing // if the source is framed
-	opusConfig string          // the extension descriptor that declares an Opus track
+	number       int                       // among the tracks that the source's reader gives
+	position     int                       // among all those of the source, from one
+	descriptions []codec.SampleDescription // if the source is framed
+	opusConfig   string                    // the extension descriptor that declares an Opus track
 }
 
 // Kind returns what the track holds.
@@ -130,8 +130,8 @@ func (x *Index) Footprint() int64 {
 	for _, s := range x.Streams {
 		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Runs)
 		for _, t := range s.Tracks {
-			n += sizeOf(t.framings)
-			for _, f := range t.framings {
+			n += sizeOf(t.descriptions)
+			for _, f := range t.descriptions {
 				n += int64(len(f.Config))
 			}
 		}

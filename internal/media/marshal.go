@@ -101,7 +101,7 @@ func codeTrack(c *coder, t *Track) {
 	integer(c, &t.Channels)
 	text(c, &t.opusConfig)
 	integer(c, &t.position)
-	records(c, &t.framings, math.MaxInt, func(c *coder, f *codec.Framing) {
+	records(c, &t.descriptions, math.MaxInt, func(c *coder, f *codec.SampleDescription) {
 		text(c, &f.Codec)
 		integer(c, &f.LengthSize)
 		text(c, &f.Config)
@@ -134,7 +134,7 @@ func (s *Stream) valid() bool {
 		total += b.Duration
 	}
 	for _, t := range s.Tracks {
-		if t.Kind() == "" || slices.ContainsFunc(t.framings, func(f codec.Framing) bool { return f.Codec != t.Codec || !f.Valid() }) {
+		if t.Kind() == "" || slices.ContainsFunc(t.descriptions, func(f codec.SampleDescription) bool { return f.Codec != t.Codec || !f.Valid() }) {
 			return false
 		}
 	}

@@ -2,8 +2,8 @@ package media
 
 import "bytes"
 
-// foreignContainers lists media files that no reader takes.
-var foreignContainers = []struct {
+// unsupportedContainers lists media files that no reader takes.
+var unsupportedContainers = []struct {
 	name    string
 	offset  int
 	mark    string
@@ -19,10 +19,10 @@ var foreignContainers = []struct {
 	{"FLAC", 0, "fLaC", convertCommand},
 }
 
-// refuseForeign returns an error if head begins a file of a known kind that no
+// refuseUnsupported returns an error if head begins a file of a known kind that no
 // reader takes.
-func refuseForeign(head []byte) error {
-	for _, c := range foreignContainers {
+func refuseUnsupported(head []byte) error {
+	for _, c := range unsupportedContainers {
 		if len(head) > c.offset && bytes.HasPrefix(head[c.offset:], []byte(c.mark)) {
 			return unplayable("the container is %s, which is not read; change it with: %s", c.name, c.command)
 		}

@@ -19,7 +19,7 @@ type survey struct {
 // describes it.
 func (v *survey) see(s *sample, from codec.Splitter) {
 	video := v.Kind() == codec.Video
-	if from != nil && (v.Name == "" || video && s.Entry != codec.NoEntry) {
+	if from != nil && (v.Name == "" || video && s.Sync != codec.NonSync) {
 		if f := from.Format(); v.Name == "" || f.Width*f.Height > v.Width*v.Height {
 			v.Format = f
 		}
@@ -40,10 +40,10 @@ func (v *survey) see(s *sample, from codec.Splitter) {
 	v.last = moment{dts: s.DTS, duration: s.Duration}
 
 	switch leading := s.PTS.Sub(v.key); {
-	case s.Entry != codec.NoEntry:
+	case s.Sync != codec.NonSync:
 		v.key = s.PTS
-		v.imperfect = v.imperfect || s.Entry == codec.Gradual
-		v.OpenGOP = v.OpenGOP || s.Entry != codec.Key
+		v.imperfect = v.imperfect || s.Sync == codec.GradualRefresh
+		v.OpenGOP = v.OpenGOP || s.Sync != codec.Key
 	case leading < 0 && leading > -max(maxBackstep, 8*s.Duration):
 		v.OpenGOP = true
 	}

@@ -115,7 +115,7 @@ func (p *tsProbe) take(packet *mpegts.Packet, offset int64) (news bool) {
 func (p *tsProbe) classify(s mpegts.Stream) class {
 	c := classifyDeclared(s)
 	if id := p.sniffed[s.PID]; c == anonymous && id != "" {
-		return carried(id)
+		return supported(id)
 	}
 	return c
 }
@@ -124,7 +124,7 @@ func (p *tsProbe) classify(s mpegts.Stream) class {
 const (
 	rankNothing = iota
 	rankAudio
-	rankForeignVideo
+	rankUnsupportedVideo
 	rankVideo
 )
 
@@ -135,7 +135,7 @@ func (p *tsProbe) rank(pmt mpegts.PMT) (rank int) {
 		case c.kind == codec.Video && c.id != "":
 			return rankVideo
 		case c.kind == codec.Video:
-			rank = rankForeignVideo
+			rank = rankUnsupportedVideo
 		case c.kind == codec.Audio:
 			rank = max(rank, rankAudio)
 		}

@@ -44,13 +44,13 @@ func newTSProgram(probe *tsProbe) (*tsProgram, error) {
 	slices.SortStableFunc(streams, func(a, b mpegts.Stream) int { return cmp.Compare(order(a), order(b)) })
 
 	var pids []mpegts.PID
-	foreign := map[codec.Kind]string{}
+	unsupported := map[codec.Kind]string{}
 	for _, s := range streams {
 		c := p.probe.classify(s)
 		switch {
 		case slices.Contains(pids, s.PID):
 		case c.id == "":
-			foreign[c.kind] = c.name
+			unsupported[c.kind] = c.name
 			p.leaveOut(s)
 		case len(p.tracks) == maxTracks || c.kind == codec.Video && len(p.tracks) > 0:
 			p.leaveOut(s)
@@ -61,21 +61,21 @@ func newTSProgram(probe *tsProbe) (*tsProgram, error) {
 		}
 	}
 	p.layout = tsLayout{stride: probe.stride, maps: []pidMap{{pids: pids}}}
-	return p, p.check(foreign)
+	return p, p.check(unsupported)
 }
 
-// check refuses a program whose main track is one that cannot be carried.
-func (p *tsProgram) check(foreign map[codec.Kind]string) error {
+// check refuses a program whose main track is one that is not supported.
+func (p *tsProgram) check(unsupported map[codec.Kind]string) error {
 	main := Stream{Tracks: p.tracks}
 	switch {
 	case main.Track(codec.Video) != nil:
 		return nil
-	case foreign[codec.Video] != "":
-		return foreignVideo(foreign[codec.Video])
+	case unsupported[codec.Video] != "":
+		return unsupportedVideo(unsupported[codec.Video])
 	case main.Track(codec.Audio) != nil:
 		return nil
-	case foreign[codec.Audio] != "":
-		return foreignAudio(foreign[codec.Audio])
+	case unsupported[codec.Audio] != "":
+		return unsupportedAudio(unsupported[codec.Audio])
 	default:
 		return unplayable("the file declares no video or audio of a known codec; if it has any, convert it with: %s", convertCommand)
 	}

@@ -10,29 +10,29 @@ import (
 
 // A class is what a PMT says that a stream holds.
 type class struct {
-	id   codec.ID // empty if it cannot be carried
+	id   codec.ID // empty if it is not supported
 	kind codec.Kind
 	name string
 }
 
-func carried(id codec.ID) class { return class{id, id.Kind(), string(id)} }
+func supported(id codec.ID) class { return class{id, id.Kind(), string(id)} }
 
 // anonymous is all that some muxers say of audio in a Blu-ray stream.
 var anonymous = class{name: "private data"}
 
 var classesByType = map[uint8]class{
-	typeMPEG1Video: carried(codec.MPEG2Video),
-	typeMPEG2Video: carried(codec.MPEG2Video),
-	typeH264:       carried(codec.H264),
-	typeHEVC:       carried(codec.HEVC),
-	typeMPEG1Audio: carried(codec.MPEGAudio),
-	typeMPEG2Audio: carried(codec.MPEGAudio),
-	typeADTS:       carried(codec.AAC),
-	typeLATM:       carried(codec.LATM),
-	typeAC3:        carried(codec.AC3),
-	typeEAC3:       carried(codec.EAC3),
-	0x84:           carried(codec.EAC3), // on Blu-ray
-	0xA1:           carried(codec.EAC3), // on Blu-ray, as secondary audio
+	typeMPEG1Video: supported(codec.MPEG2Video),
+	typeMPEG2Video: supported(codec.MPEG2Video),
+	typeH264:       supported(codec.H264),
+	typeHEVC:       supported(codec.HEVC),
+	typeMPEG1Audio: supported(codec.MPEGAudio),
+	typeMPEG2Audio: supported(codec.MPEGAudio),
+	typeADTS:       supported(codec.AAC),
+	typeLATM:       supported(codec.LATM),
+	typeAC3:        supported(codec.AC3),
+	typeEAC3:       supported(codec.EAC3),
+	0x84:           supported(codec.EAC3), // on Blu-ray
+	0xA1:           supported(codec.EAC3), // on Blu-ray, as secondary audio
 
 	0x10: {kind: codec.Video, name: "MPEG-4 Part 2"},
 	0x21: {kind: codec.Video, name: "JPEG 2000"},
@@ -54,11 +54,11 @@ var classesByType = map[uint8]class{
 }
 
 var classesByRegistration = map[string]class{
-	"AC-3": carried(codec.AC3),
-	"EAC3": carried(codec.EAC3),
-	"Opus": carried(codec.Opus),
-	"HEVC": carried(codec.HEVC),
-	"ID3 ": carried(codec.ID3), //nolint:gocritic // The space is the fourth character.
+	"AC-3": supported(codec.AC3),
+	"EAC3": supported(codec.EAC3),
+	"Opus": supported(codec.Opus),
+	"HEVC": supported(codec.HEVC),
+	"ID3 ": supported(codec.ID3), //nolint:gocritic // The space is the fourth character.
 	"AV01": {kind: codec.Video, name: "AV1"},
 	"BSSD": {kind: codec.Audio, name: "SMPTE 302M PCM"},
 	"AC-4": {kind: codec.Audio, name: "AC-4"},
@@ -76,11 +76,11 @@ func classifyDeclared(s mpegts.Stream) class {
 	}
 	switch {
 	case s.Type == typeMetadata && !strings.Contains(string(d), "KLVA"):
-		return carried(codec.ID3)
+		return supported(codec.ID3)
 	case d.Has(mpegts.EAC3Tag):
-		return carried(codec.EAC3)
+		return supported(codec.EAC3)
 	case d.Has(mpegts.AC3Tag):
-		return carried(codec.AC3)
+		return supported(codec.AC3)
 	case d.Has(mpegts.DTSTag):
 		return class{kind: codec.Audio, name: "DTS"}
 	case d.Has(mpegts.SubtitlingTag):
@@ -94,7 +94,7 @@ func classifyDeclared(s mpegts.Stream) class {
 	}
 }
 
-// newTSTrack returns what a PMT says about a stream that can be carried.
+// newTSTrack returns what a PMT says about a stream that is supported.
 func newTSTrack(s mpegts.Stream, id codec.ID) Track {
 	t := Track{Codec: id}
 	if v, _ := s.Descriptors.Find(mpegts.LanguageTag); len(v) >= 3 {

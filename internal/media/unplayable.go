@@ -18,11 +18,11 @@ func unplayable(format string, args ...any) error {
 	return &UnplayableError{Reason: fmt.Sprintf(format, args...)}
 }
 
-func foreignVideo(name string) error {
+func unsupportedVideo(name string) error {
 	return unplayable("the video is %s, which HLS players do not take in MPEG-TS; convert it with: %s", name, convertCommand)
 }
 
-func foreignAudio(name string) error {
+func unsupportedAudio(name string) error {
 	return unplayable("the audio is %s, which HLS players do not take in MPEG-TS; convert it with: %s", name, convertAudioCommand)
 }
 

@@ -144,7 +144,7 @@ func (w *blockWriter) writePES(track int, q *queue) (err error) {
 		if w.fresh || s.DTS.Sub(w.pcr) > 0 {
 			w.pcr = s.DTS
 		}
-		signals = mpegts.Signals{RandomAccess: s.Entry != codec.NoEntry, HasPCR: true, PCR: (w.pcr + w.shift - pcrLead).Ticks()}
+		signals = mpegts.Signals{RandomAccess: s.Sync != codec.NonSync, HasPCR: true, PCR: (w.pcr + w.shift - pcrLead).Ticks()}
 	}
 	if w.dry {
 		w.ts.CountPES(&w.outputs[track], header, signals, size)

@@ -118,7 +118,7 @@ func (a *audioSplitter) slip() {
 func (a *audioSplitter) take(frame []byte, duration Time) {
 	s, end := &a.sample, a.head+int64(len(frame))
 	from, stamp := a.claim(a.head)
-	*s = Sample{Data: frame, Duration: duration, Entry: Key, From: from}
+	*s = Sample{Data: frame, Duration: duration, Sync: Key, From: from}
 	if a.syntax.latm {
 		s.From.Config = string(a.latm)
 		a.out, s.Duration = a.latm.repack(a.out[:0], frame)

@@ -92,11 +92,11 @@ func (s *h264Syntax) read(units [][]byte) (p picture) {
 	switch p.intra = decodable && intra; {
 	case !decodable:
 	case idr, recovery && intra:
-		p.entry = Key
+		p.sync = Key
 	case recovery:
-		p.entry = Gradual
+		p.sync = GradualRefresh
 	case intra && sequenceSent:
-		p.entry = Intra
+		p.sync = Intra
 	}
 	return p
 }
@@ -156,7 +156,7 @@ func (s *h264Syntax) rewrite(dst []byte, units [][]byte, p picture) []byte {
 	if h264Type(units[0]) == h264Delimiter {
 		first, units = units[0], units[1:]
 	}
-	return s.appendAccessUnit(dst, first, units, p.entry, func(u []byte) bool {
+	return s.appendAccessUnit(dst, first, units, p.sync, func(u []byte) bool {
 		return h264Type(u) == h264SPS || h264Type(u) == h264PPS
 	})
 }

@@ -88,9 +88,9 @@ func (s *hevcSyntax) read(units [][]byte) (p picture) {
 	switch {
 	case !decodable:
 	case irap:
-		p.entry = Key
+		p.sync = Key
 	case recovery:
-		p.entry = Gradual
+		p.sync = GradualRefresh
 	}
 	return p
 }
@@ -178,7 +178,7 @@ func (s *hevcSyntax) rewrite(dst []byte, units [][]byte, p picture) []byte {
 			}
 		}
 	}
-	return s.appendAccessUnit(dst, first, units, p.entry, func(u []byte) bool {
+	return s.appendAccessUnit(dst, first, units, p.sync, func(u []byte) bool {
 		return hevcType(u) >= hevcVPS && hevcType(u) <= hevcPPS
 	})
 }

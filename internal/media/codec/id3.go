@@ -42,7 +42,7 @@ func (d *id3Splitter) Flush() {
 		return
 	}
 	from, stamp := d.claim(d.head)
-	s := Sample{Data: d.from(d.head), Entry: Key, Untimed: !stamp.Valid, From: from}
+	s := Sample{Data: d.from(d.head), Sync: Key, Untimed: !stamp.Valid, From: from}
 	if !d.clock.timeSound(&s, stamp) {
 		d.drop(d.end())
 		return

@@ -4,11 +4,11 @@ import (
 	"bytes"
 )
 
-// An Inspector reads the headers of the frames of one Framing, in order.
+// An Inspector reads the headers of the frames of one SampleDescription, in order.
 type Inspector struct {
-	framing Framing
-	format  Format
-	buf     []byte
+	description SampleDescription
+	format      Format
+	buf         []byte
 
 	syntax   videoSyntax // nil for audio
 	declared string      // its config before any frame
@@ -17,18 +17,18 @@ type Inspector struct {
 
 // Facts are what a frame says of itself.
 type Facts struct {
-	Entry    Entry
+	Sync     Sync
 	Duration Time // of audio; zero if the frame is not understood
-	Growth   int  // bytes that it gains beyond Framing.Size
+	Growth   int  // bytes that it gains beyond SampleDescription.Size
 	Captions bool
-	// Framing is the one to use for this frame. It differs from the container's
+	// SampleDescription is the one to use for this frame. It differs from the container's
 	// at a key frame if the stream has brought headers of its own.
-	Framing Framing
+	Description SampleDescription
 }
 
 // NewInspector returns an Inspector for frames that f describes.
-func NewInspector(f Framing) *Inspector {
-	in := &Inspector{framing: f, syntax: newVideoSyntax(f.Codec)}
+func NewInspector(f SampleDescription) *Inspector {
+	in := &Inspector{description: f, syntax: newVideoSyntax(f.Codec)}
 	if in.syntax != nil {
 		in.syntax.read(splitUnits([]byte(f.Config)))
 		in.declared = in.syntax.config()
@@ -43,9 +43,9 @@ func (in *Inspector) Format() Format { return in.format }
 // whether the container marks it as a key frame.
 func (in *Inspector) Inspect(frame []byte, key bool) Facts {
 	if in.syntax == nil {
-		return Facts{Entry: Key, Duration: in.measure(frame), Framing: in.framing}
+		return Facts{Sync: Key, Duration: in.measure(frame), Description: in.description}
 	}
-	facts, f := Facts{Framing: in.framing}, &in.framing
+	facts, f := Facts{Description: in.description}, &in.description
 	frame = f.restore(frame)
 	if f.LengthSize == 0 {
 		in.units = splitUnits(frame)
@@ -60,18 +60,18 @@ func (in *Inspector) Inspect(frame []byte, key bool) Facts {
 	}
 
 	p := in.syntax.read(in.units)
-	facts.Entry, facts.Captions, in.format = p.entry, p.captions, in.syntax.format()
+	facts.Sync, facts.Captions, in.format = p.sync, p.captions, in.syntax.format()
 	if key && p.intra {
-		facts.Entry = Key
+		facts.Sync = Key
 	}
 	switch config := in.syntax.config(); {
-	case facts.Entry == NoEntry:
+	case facts.Sync == NonSync:
 	case f.Codec == MPEG2Video && bytes.HasPrefix(in.units[0], []byte{mpeg2Sequence}):
-		facts.Framing.Config = "" // unlike parameter sets, it may not come twice
+		facts.Description.Config = "" // unlike parameter sets, it may not come twice
 	case f.Codec == MPEG2Video:
-		facts.Framing.Config = config
+		facts.Description.Config = config
 	case config != in.declared:
-		facts.Framing.Config = withLongStartCodes(config)
+		facts.Description.Config = withLongStartCodes(config)
 	}
 	return facts
 }
@@ -79,8 +79,8 @@ func (in *Inspector) Inspect(frame []byte, key bool) Facts {
 // measure returns how long the sound in a frame lasts. Containers may put
 // several of a codec's frames in one of theirs.
 func (in *Inspector) measure(frame []byte) (d Time) {
-	syntax := audioSyntaxes[in.framing.Codec]
-	in.buf, _ = in.framing.Append(in.buf[:0], frame, Key)
+	syntax := audioSyntaxes[in.description.Codec]
+	in.buf, _ = in.description.Append(in.buf[:0], frame, Key)
 	for b := in.buf; len(b) >= audioHeader; {
 		f := syntax.parse(b)
 		if f.size == 0 {
@@ -96,7 +96,7 @@ func (in *Inspector) measure(frame []byte) (d Time) {
 			d += f.duration
 		}
 	}
-	if in.framing.Codec == Opus { // whose packets can be shorter than other headers
+	if in.description.Codec == Opus { // whose packets can be shorter than other headers
 		in.format, d = syntax.format(in.buf), parseOpus(in.buf).duration
 	}
 	return d

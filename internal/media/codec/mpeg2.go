@@ -58,7 +58,7 @@ func (s *mpeg2Syntax) read(units [][]byte) (p picture) {
 				p.intra = true
 			}
 			if p.intra && headed {
-				p.entry = Key
+				p.sync = Key
 			}
 		case u[0] == mpeg2Extension && u[1]>>4 == pictureCodingExtension:
 			p.parity = [...]parity{wholeFrame, topField, bottomField, wholeFrame}[u[3]&3]
@@ -95,7 +95,7 @@ func (s *mpeg2Syntax) readSequence(units [][]byte) {
 }
 
 func (s *mpeg2Syntax) rewrite(dst []byte, units [][]byte, p picture) []byte {
-	if p.entry != NoEntry && !bytes.HasPrefix(units[0], []byte{mpeg2Sequence}) {
+	if p.sync != NonSync && !bytes.HasPrefix(units[0], []byte{mpeg2Sequence}) {
 		dst = append(dst, s.sequence...)
 	}
 	for _, u := range units {

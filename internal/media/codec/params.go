@@ -91,9 +91,9 @@ func (p *parameterSets) has(kind setKind) bool {
 
 // appendAccessUnit appends a delimiter and then units. If decoding may start
 // here and the units lack any set in force, all the sets replace their own.
-func (p *parameterSets) appendAccessUnit(dst, delimiter []byte, units [][]byte, entry Entry, isSet func([]byte) bool) []byte {
+func (p *parameterSets) appendAccessUnit(dst, delimiter []byte, units [][]byte, sync Sync, isSet func([]byte) bool) []byte {
 	dst = appendNAL(dst, delimiter)
-	repeat := entry != NoEntry && slices.ContainsFunc(p.sets, func(s parameterSet) bool { return !s.sent })
+	repeat := sync != NonSync && slices.ContainsFunc(p.sets, func(s parameterSet) bool { return !s.sent })
 	if repeat {
 		for _, s := range p.sets {
 			dst = appendNAL(dst, []byte(s.unit))

@@ -9,23 +9,23 @@ import (
 // These read the configuration records that MP4 and Matroska both use. Each
 // reports whether MPEG-TS can carry what the record describes.
 
-// H264Framing reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, 5.3.3.1).
-func H264Framing(record []byte) (Framing, bool) {
+// H264Description reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, 5.3.3.1).
+func H264Description(record []byte) (SampleDescription, bool) {
 	if len(record) < 7 {
-		return Framing{Codec: H264}, false
+		return SampleDescription{Codec: H264}, false
 	}
 	sequences, rest := cutUnits(record[6:], int(record[5]&0x1F))
 	var pictures [][]byte
 	if len(rest) > 0 {
 		pictures, _ = cutUnits(rest[1:], int(rest[0]))
 	}
-	return nalFraming(H264, record[4], append(sequences, pictures...))
+	return nalDescription(H264, record[4], append(sequences, pictures...))
 }
 
-// HEVCFraming reads an HEVCDecoderConfigurationRecord (ISO/IEC 14496-15, 8.3.3.1).
-func HEVCFraming(record []byte) (Framing, bool) {
+// HEVCDescription reads an HEVCDecoderConfigurationRecord (ISO/IEC 14496-15, 8.3.3.1).
+func HEVCDescription(record []byte) (SampleDescription, bool) {
 	if len(record) < 23 {
-		return Framing{Codec: HEVC}, false
+		return SampleDescription{Codec: HEVC}, false
 	}
 	var all [][]byte
 	for arrays, rest := record[22], record[23:]; arrays > 0 && len(rest) >= 3; arrays-- {
@@ -37,7 +37,7 @@ func HEVCFraming(record []byte) (Framing, bool) {
 	const unregisteredUserData = 5
 	all = slices.DeleteFunc(all, func(u []byte) bool { return hevcType(u) == hevcPrefixSEI && u[2] == unregisteredUserData })
 	slices.SortStableFunc(all, func(a, b []byte) int { return int(hevcType(a)) - int(hevcType(b)) })
-	return nalFraming(HEVC, record[21], all)
+	return nalDescription(HEVC, record[21], all)
 }
 
 // cutUnits cuts up to n units from b, each behind two bytes of length.
@@ -49,30 +49,30 @@ func cutUnits(b []byte, n int) (units [][]byte, rest []byte) {
 	return units, b
 }
 
-func nalFraming(id ID, lengthField byte, units [][]byte) (Framing, bool) {
+func nalDescription(id ID, lengthField byte, units [][]byte) (SampleDescription, bool) {
 	var config []byte
 	for _, u := range units {
 		config = appendNAL(config, bytes.TrimRight(u, "\x00"))
 	}
-	return Framing{Codec: id, LengthSize: 1 + int(lengthField&3), Config: string(config)}, len(config) <= maxConfig
+	return SampleDescription{Codec: id, LengthSize: 1 + int(lengthField&3), Config: string(config)}, len(config) <= maxConfig
 }
 
-// MPEG2Framing takes a sequence header, if the container holds one.
-func MPEG2Framing(header []byte) (Framing, bool) {
-	return Framing{Codec: MPEG2Video, Config: string(header)}, len(header) <= maxConfig
+// MPEG2Description takes a sequence header, if the container holds one.
+func MPEG2Description(header []byte) (SampleDescription, bool) {
+	return SampleDescription{Codec: MPEG2Video, Config: string(header)}, len(header) <= maxConfig
 }
 
-// AACFraming reads an AudioSpecificConfig.
-func AACFraming(record []byte) (Framing, bool) {
+// AACDescription reads an AudioSpecificConfig.
+func AACDescription(record []byte) (SampleDescription, bool) {
 	config := readAudioSpecificConfig(&bitReader{rest: record, raw: true})
-	return Framing{Codec: AAC, Config: string(config)}, config != ""
+	return SampleDescription{Codec: AAC, Config: string(config)}, config != ""
 }
 
-// PlainAACFraming is for a container that states only a rate and a channel
+// PlainAACDescription is for a container that states only a rate and a channel
 // count, which stand for AAC-LC in the standard layout.
-func PlainAACFraming(rate, channels int) (Framing, bool) {
+func PlainAACDescription(rate, channels int) (SampleDescription, bool) {
 	r, c := slices.Index(aacRates, rate), slices.Index(aacChannels[:], channels)
-	return Framing{Codec: AAC, Config: string([]byte{aacLowComplexity, byte(r), byte(c)})}, r >= 0 && c > 0
+	return SampleDescription{Codec: AAC, Config: string([]byte{aacLowComplexity, byte(r), byte(c)})}, r >= 0 && c > 0
 }
 
 // vorbisLayouts holds, by channel count, the streams, the coupled streams and
@@ -88,13 +88,13 @@ var vorbisLayouts = []string{
 	8: "\x05\x03\x00\x06\x01\x02\x03\x04\x05\x07",
 }
 
-// OpusFraming reads an identification header from its version on (RFC 7845,
+// OpusDescription reads an identification header from its version on (RFC 7845,
 // 5.1). MP4 reverses the bytes of some fields, but of none that matter here.
-func OpusFraming(record []byte) (Framing, bool) {
+func OpusDescription(record []byte) (SampleDescription, bool) {
 	if len(record) < 11 || record[1] == 0 || int(record[1]) >= len(vorbisLayouts) {
-		return Framing{}, false
+		return SampleDescription{}, false
 	}
 	channels, family := record[1], record[10]
 	standard := family == 0 && channels <= 2 || family == 1 && bytes.HasPrefix(record[11:], []byte(vorbisLayouts[channels]))
-	return Framing{Codec: Opus, Config: string([]byte{0x80, channels})}, standard
+	return SampleDescription{Codec: Opus, Config: string([]byte{0x80, channels})}, standard
 }

@@ -3,29 +3,29 @@ package codec
 // MaxSample is the most bytes that a sample may hold.
 const MaxSample = 15 << 20
 
-// An Entry says how well decoding can start at a sample.
-type Entry uint8
+// A Sync says how well decoding can start at a sample.
+type Sync uint8
 
 const (
-	// NoEntry marks a picture that needs earlier ones.
-	NoEntry Entry = iota
+	// NonSync marks a picture that needs earlier ones.
+	NonSync Sync = iota
 	// Intra marks an intra picture that repeats the parameter sets but does not
 	// promise that later pictures refer to nothing before it.
 	Intra
-	// Gradual marks a recovery point: the picture is whole some frames later.
-	Gradual
+	// GradualRefresh marks a recovery point: the picture is whole some frames later.
+	GradualRefresh
 	// Key marks a random-access picture, or a sample that is not video.
 	Key
 )
 
 // A Sample is a video frame, an audio frame or a piece of metadata, in the form
-// that MPEG-TS carries. A frame with an Entry holds every parameter set in
+// that MPEG-TS carries. A frame with an Sync holds every parameter set in
 // force, and H.264 and HEVC frames begin with an access unit delimiter.
 type Sample struct {
 	Data     []byte
 	PTS, DTS Time
 	Duration Time // exact for audio, an estimate for video
-	Entry    Entry
+	Sync     Sync
 	Untimed  bool // the source gave no times, and PTS cannot be worked out
 	Captions bool // it holds CEA-608 or CEA-708 data
 	From     Checkpoint

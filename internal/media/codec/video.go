@@ -14,7 +14,7 @@ const (
 
 // A picture is what the headers of one access unit say.
 type picture struct {
-	entry    Entry
+	sync     Sync
 	parity   parity
 	frameNum uint32 // equal in the two fields of a frame
 	bipred   bool   // it may be shown before pictures that are decoded earlier
@@ -178,12 +178,12 @@ func (v *videoSplitter) finish(n int, end int64) {
 	p := v.syntax.read(v.units)
 	if v.waiting && p.parity != wholeFrame && p.parity != v.first.parity && p.frameNum == v.first.frameNum {
 		v.claim(v.head)
-		p.entry = NoEntry
+		p.sync = NonSync
 		v.build(v.frame.Data, p)
 		v.release()
 	} else {
 		v.release()
-		v.frame = Sample{Entry: p.entry, Captions: p.captions}
+		v.frame = Sample{Sync: p.sync, Captions: p.captions}
 		v.frame.From, v.stamp = v.claim(v.head)
 		v.frame.From.Config = config
 		if v.room == nil {

@@ -79,10 +79,10 @@ func (f *File) AddTrack(t *Track) error {
 // Hopeless reports whether the file would play without its picture or its sound.
 func (f *File) Hopeless() bool { return f.Refused(codec.Video) != nil || f.Refused(codec.Audio) != nil }
 
-// Refused returns a track of a kind if the file has some and none is carried.
+// Refused returns a track of a kind if the file has some and none is supported.
 func (f *File) Refused(kind codec.Kind) (refused *Track) {
 	for _, t := range slices.Backward(f.Tracks) {
-		if t.Kind == kind && t.Carried() {
+		if t.Kind == kind && t.Supported() {
 			return nil
 		}
 		if t.Kind == kind {

@@ -10,13 +10,13 @@ import (
 
 // A Frame is where and when one frame of a track is.
 type Frame struct {
-	Offset   int64
-	Size     int
-	PTS, DTS codec.Time
-	Duration codec.Time
-	Entry    codec.Entry
-	Framing  int // in its track's Framings
-	Growth   int // as in codec.Facts
+	Offset      int64
+	Size        int
+	PTS, DTS    codec.Time
+	Duration    codec.Time
+	Sync        codec.Sync
+	Description int // in its track's Descriptions
+	Growth      int // as in codec.Facts
 }
 
 // End returns the offset after the frame.
@@ -40,8 +40,8 @@ const (
 	durationField
 	reorderField // PTS less DTS, in whole durations
 	delayField   // and the rest of it
-	entryField
-	framingField
+	syncField
+	descriptionField
 	growthField
 	fieldCount
 )
@@ -64,14 +64,14 @@ func (l *List) Append(f Frame) {
 	p, delay := &l.last, f.PTS-f.DTS
 	reorder := delay / max(f.Duration, 1)
 	fields := [fieldCount]int64{
-		gapField:      f.Offset - p.End(),
-		dtsField:      int64(f.DTS - p.DTS - p.Duration),
-		durationField: int64(f.Duration - p.Duration),
-		reorderField:  int64(reorder),
-		delayField:    int64(delay - reorder*f.Duration),
-		entryField:    int64(f.Entry) - int64(p.Entry),
-		framingField:  int64(f.Framing - p.Framing),
-		growthField:   int64(f.Growth - p.Growth),
+		gapField:         f.Offset - p.End(),
+		dtsField:         int64(f.DTS - p.DTS - p.Duration),
+		durationField:    int64(f.Duration - p.Duration),
+		reorderField:     int64(reorder),
+		delayField:       int64(delay - reorder*f.Duration),
+		syncField:        int64(f.Sync) - int64(p.Sync),
+		descriptionField: int64(f.Description - p.Description),
+		growthField:      int64(f.Growth - p.Growth),
 	}
 	flags := len(l.data)
 	l.data = binary.AppendVarint(append(l.data, 0), int64(f.Size))
@@ -123,8 +123,8 @@ func (r *Reader) Next() bool {
 	r.DTS += r.Duration + codec.Time(fields[dtsField])
 	r.Duration += codec.Time(fields[durationField])
 	r.PTS = r.DTS + codec.Time(fields[reorderField])*r.Duration + codec.Time(fields[delayField])
-	r.Entry += codec.Entry(fields[entryField])
-	r.Framing += int(fields[framingField])
+	r.Sync += codec.Sync(fields[syncField])
+	r.Description += int(fields[descriptionField])
 	r.Growth += int(fields[growthField])
 	return true
 }

@@ -14,16 +14,16 @@ const (
 	Cover codec.Kind = "cover art"
 )
 
-// maxConfigBytes bounds the Framings that the frames of a file bring about.
+// maxConfigBytes bounds the Descriptions that the frames of a file bring about.
 const maxConfigBytes = 4 << 20
 
 // A Track is one track of a File. Its times are on the file's own timeline.
 type Track struct {
 	Number int        // from one
 	Kind   codec.Kind // empty if it is of no known kind
-	// Foreign names what the track holds, for people, if that cannot be carried.
-	Foreign   string
-	Encrypted bool
+	// Unsupported names what the track holds, for people, if that is not supported.
+	Unsupported string
+	Encrypted   bool
 
 	Language string // as the container gives it, as is Title
 	Title    string
@@ -35,30 +35,30 @@ type Track struct {
 	// overrides the Format.
 	PixelAspect float64
 
-	Framings []codec.Framing // all of one codec
-	Format   codec.Format    // of the largest pictures
-	Captions bool
-	Frames   List
-	Cues     []subtitle.Cue
+	Descriptions []codec.SampleDescription // all of one codec
+	Format       codec.Format              // of the largest pictures
+	Captions     bool
+	Frames       List
+	Cues         []subtitle.Cue
 
 	// These count what is left out.
 	Missing   int // frames beyond the end of the file
 	Oversized int // frames or cues over a limit of size or number
 
-	file      *File
-	inspector *codec.Inspector
-	inspected int // the Framing that inspector is for
-	framings  map[codec.Framing]int
+	file         *File
+	inspector    *codec.Inspector
+	inspected    int // the SampleDescription that inspector is for
+	descriptions map[codec.SampleDescription]int
 }
 
-// Carried reports whether the track can be served.
-func (t *Track) Carried() bool { return t.Foreign == "" }
+// Supported reports whether the track can be served.
+func (t *Track) Supported() bool { return t.Unsupported == "" }
 
 // Stretched reports whether the container gives the pictures another shape than
 // their own headers do, by more than rounding would.
 func (t *Track) Stretched() bool {
 	const tolerance = 0.03
-	if t.Kind != codec.Video || t.PixelAspect <= 0 || t.Framings[0].Codec == codec.MPEG2Video {
+	if t.Kind != codec.Video || t.PixelAspect <= 0 || t.Descriptions[0].Codec == codec.MPEG2Video {
 		return false // MPEG-2 always states its shape
 	}
 	return math.Abs(t.PixelAspect/cmp.Or(t.Format.PixelAspect, 1)-1) > tolerance
@@ -90,13 +90,13 @@ func (t *Track) Add(f Frame) error {
 // Put is Add for a frame that has been added before, to a list since replaced.
 func (t *Track) Put(f Frame) error {
 	if t.Kind != Text {
-		framing, longest := &t.Framings[f.Framing], maxSound
+		description, longest := &t.Descriptions[f.Description], maxSound
 		if t.Kind == codec.Video {
 			longest = maxPicture
 		}
 		f.Duration = min(cmp.Or(max(f.Duration, 0), t.Frames.last.Duration), longest)
 
-		switch fits := framing.Size(f.Size, f.Entry)+f.Growth <= framing.MaxSize(); {
+		switch fits := description.Size(f.Size, f.Sync)+f.Growth <= description.MaxSize(); {
 		case !fits && t.Kind == codec.Video:
 			return Errorf("the picture at byte %d is over the limit of %d MiB", f.Offset, codec.MaxSample>>20)
 		case !fits:
@@ -111,30 +111,30 @@ func (t *Track) Put(f Frame) error {
 // Inspect corrects what a container says of a frame by what the frame says, and
 // learns the track's Format.
 func (t *Track) Inspect(f *Frame, data []byte) error {
-	if t.inspector == nil || t.inspected != f.Framing {
-		t.inspector, t.inspected = codec.NewInspector(t.Framings[f.Framing]), f.Framing
+	if t.inspector == nil || t.inspected != f.Description {
+		t.inspector, t.inspected = codec.NewInspector(t.Descriptions[f.Description]), f.Description
 	}
-	facts := t.inspector.Inspect(data, f.Entry == codec.Key)
+	facts := t.inspector.Inspect(data, f.Sync == codec.Key)
 	if format := t.inspector.Format(); t.Format.Name == "" || format.Width*format.Height > t.Format.Width*t.Format.Height {
 		t.Format = format
 	}
 	t.Captions = t.Captions || facts.Captions
-	f.Entry, f.Growth, f.Duration = facts.Entry, facts.Growth, cmp.Or(facts.Duration, f.Duration)
-	if facts.Framing == t.Framings[f.Framing] {
+	f.Sync, f.Growth, f.Duration = facts.Sync, facts.Growth, cmp.Or(facts.Duration, f.Duration)
+	if facts.Description == t.Descriptions[f.Description] {
 		return nil
 	}
 
-	i, known := t.framings[facts.Framing]
+	i, known := t.descriptions[facts.Description]
 	if !known {
-		if t.file.configBytes += len(facts.Framing.Config); t.file.configBytes > maxConfigBytes {
+		if t.file.configBytes += len(facts.Description.Config); t.file.configBytes > maxConfigBytes {
 			return Errorf("the video's parameter sets come to over %d MiB", maxConfigBytes>>20)
 		}
-		if i = len(t.Framings); t.framings == nil {
-			t.framings = map[codec.Framing]int{}
+		if i = len(t.Descriptions); t.descriptions == nil {
+			t.descriptions = map[codec.SampleDescription]int{}
 		}
-		t.framings[facts.Framing], t.Framings = i, append(t.Framings, facts.Framing)
+		t.descriptions[facts.Description], t.Descriptions = i, append(t.Descriptions, facts.Description)
 	}
-	f.Framing = i
+	f.Description = i
 	return nil
 }
 

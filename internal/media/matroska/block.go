@@ -46,7 +46,7 @@ func (r *reader) readBlock(b block) error {
 	if t.blocks++; t.Kind == framed.Cover && t.blocks > 1 {
 		t.Kind = codec.Video
 	}
-	if !t.Carried() {
+	if !t.Supported() {
 		return nil
 	}
 
@@ -59,9 +59,9 @@ func (r *reader) readBlock(b block) error {
 	f := framed.Frame{Offset: b.offset + int64(len(b.content)-len(data))}
 	f.PTS = t.unround(toTime(time.Duration(timestamp)*r.scale)-t.delay, toTime(r.scale))
 	for _, size := range r.sizes {
-		f.Size, f.DTS, f.Duration, f.Framing, f.Entry = size, f.PTS, t.step, 0, codec.NoEntry
+		f.Size, f.DTS, f.Duration, f.Description, f.Sync = size, f.PTS, t.step, 0, codec.NonSync
 		if b.key || b.simple && flags&keyFlag != 0 {
-			f.Entry = codec.Key
+			f.Sync = codec.Key
 		}
 		if t.Kind == framed.Text {
 			t.addCue(f.PTS, cmp.Or(toTime(time.Duration(b.duration)*r.scale), t.step, defaultCue), data[:size])

@@ -54,7 +54,7 @@ func addDecodingTimes(t *framed.Track) error {
 func showingOrder(frames *framed.List) []codec.Time {
 	shown, gop := make([]codec.Time, 0, frames.Len()), 0
 	for f := range frames.All() {
-		if f.Entry == codec.Key {
+		if f.Sync == codec.Key {
 			slices.Sort(shown[gop:])
 			gop = len(shown)
 		}

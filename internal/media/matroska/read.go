@@ -55,7 +55,7 @@ func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
 		r.file.Warn(fmt.Sprintf("skipped %d bytes that are damaged or cut short", r.skipped))
 	}
 	for _, t := range r.file.Tracks {
-		if t.Kind == codec.Video && t.Carried() {
+		if t.Kind == codec.Video && t.Supported() {
 			if err := addDecodingTimes(t); err != nil {
 				return nil, err
 			}

@@ -24,8 +24,8 @@ type track struct {
 
 var kindsByType = map[int64]codec.Kind{1: codec.Video, 2: codec.Audio, 17: framed.Text}
 
-// foreignCodecs names what cannot be carried, by the ID up to any slash.
-var foreignCodecs = map[string]string{
+// unsupportedCodecs names what is not supported, by the ID up to any slash.
+var unsupportedCodecs = map[string]string{
 	"V_VP8": "VP8", "V_VP9": "VP9", "V_AV1": "AV1", "V_MPEG4": "MPEG-4 Part 2", "V_THEORA": "Theora",
 	"V_PRORES": "ProRes", "V_FFV1": "FFV1", "V_MJPEG": "JPEG", "V_MS": "in a Video for Windows codec",
 	"A_VORBIS": "Vorbis", "A_FLAC": "FLAC", "A_ALAC": "ALAC", "A_PCM": "PCM", "A_DTS": "DTS", "A_TRUEHD": "TrueHD",
@@ -83,15 +83,15 @@ func newTrack(entry element) *track {
 
 	id := entry.find(idCodecID).text()
 	family, _, _ := strings.Cut(id, "/")
-	switch framing, ok := readCodec(id, entry); {
+	switch description, ok := readCodec(id, entry); {
 	case textCodecs[id] != nil:
 		t.Kind, t.convert = framed.Text, textCodecs[id]
-	case ok && framing.Codec.Kind() == t.Kind:
-		t.Framings = []codec.Framing{framing}
-	case framing.Codec != "":
-		t.Foreign = fmt.Sprintf("an unusual kind of %s", framing.Codec)
+	case ok && description.Codec.Kind() == t.Kind:
+		t.Descriptions = []codec.SampleDescription{description}
+	case description.Codec != "":
+		t.Unsupported = fmt.Sprintf("an unusual kind of %s", description.Codec)
 	default:
-		t.Foreign = cmp.Or(foreignCodecs[family], fmt.Sprintf("codec %+.32q", id))
+		t.Unsupported = cmp.Or(unsupportedCodecs[family], fmt.Sprintf("codec %+.32q", id))
 	}
 	if t.Kind == codec.Video && id == "V_MJPEG" {
 		t.Kind = framed.Cover // until it shows a second picture
@@ -115,32 +115,32 @@ func pixelAspect(video element) float64 {
 	return shownWidth / shownHeight * height / width
 }
 
-func readCodec(id string, entry element) (codec.Framing, bool) {
+func readCodec(id string, entry element) (codec.SampleDescription, bool) {
 	private := entry.find(idCodecPrivate)
 	switch family, _, _ := strings.Cut(id, "/"); {
 	case id == "V_MPEG4/ISO/AVC" && len(private) == 0:
-		return codec.Framing{Codec: codec.H264}, true // browsers record it so, with start codes
+		return codec.SampleDescription{Codec: codec.H264}, true // browsers record it so, with start codes
 	case id == "V_MPEG4/ISO/AVC":
-		return codec.H264Framing(private)
+		return codec.H264Description(private)
 	case id == "V_MPEGH/ISO/HEVC":
-		return codec.HEVCFraming(private)
+		return codec.HEVCDescription(private)
 	case id == "V_MPEG1", id == "V_MPEG2":
-		return codec.MPEG2Framing(private)
+		return codec.MPEG2Description(private)
 	case family == "A_AAC" && len(private) > 0:
-		return codec.AACFraming(private)
+		return codec.AACDescription(private)
 	case family == "A_AAC":
 		audio := entry.find(idAudio)
-		return codec.PlainAACFraming(int(audio.find(idSamplingFrequency).float()), int(audio.find(idChannels).number(1)))
+		return codec.PlainAACDescription(int(audio.find(idSamplingFrequency).float()), int(audio.find(idChannels).number(1)))
 	case family == "A_MPEG":
-		return codec.Framing{Codec: codec.MPEGAudio}, true
+		return codec.SampleDescription{Codec: codec.MPEGAudio}, true
 	case family == "A_AC3":
-		return codec.Framing{Codec: codec.AC3}, true
+		return codec.SampleDescription{Codec: codec.AC3}, true
 	case id == "A_EAC3":
-		return codec.Framing{Codec: codec.EAC3}, true
+		return codec.SampleDescription{Codec: codec.EAC3}, true
 	case id == "A_OPUS":
-		return codec.OpusFraming(private[min(len("OpusHead"), len(private)):])
+		return codec.OpusDescription(private[min(len("OpusHead"), len(private)):])
 	default:
-		return codec.Framing{}, false
+		return codec.SampleDescription{}, false
 	}
 }
 
@@ -151,12 +151,12 @@ func (t *track) readEncoding(encoding element) {
 	compression := encoding.find(idContentCompression)
 	stripped := compression.find(idContentCompSettings)
 	switch {
-	case !t.Carried():
+	case !t.Supported():
 	case encoding.find(idContentEncryption) != nil:
-		t.Encrypted, t.Foreign = true, "encrypted"
+		t.Encrypted, t.Unsupported = true, "encrypted"
 	case compression.find(idContentCompAlgo).number(zlib) == headerStripping && len(stripped) <= maxStripped && t.Kind != framed.Text:
-		t.Framings[0].Stripped = string(stripped)
+		t.Descriptions[0].Stripped = string(stripped)
 	default:
-		t.Foreign = "compressed by the container"
+		t.Unsupported = "compressed by the container"
 	}
 }

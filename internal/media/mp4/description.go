@@ -13,8 +13,8 @@ const maxDescriptions = 1024
 
 const jpeg, png = "JPEG", "PNG"
 
-// foreignFormats names what cannot be carried, by the start of its code.
-var foreignFormats = map[string]string{
+// unsupportedFormats names what is not supported, by the start of its code.
+var unsupportedFormats = map[string]string{
 	"av01": "AV1", "vp08": "VP8", "vp09": "VP9", "vvc1": "VVC", "vvi1": "VVC", "s263": "H.263", "h263": "H.263",
 	"apc": "ProRes", "ap4": "ProRes", "AVd": "DNxHD", "dvc": "DV", "jpeg": jpeg, "mjp": jpeg, "png": png,
 	"sowt": "PCM", "twos": "PCM", "lpcm": "PCM", "ipcm": "PCM", "fpcm": "PCM", "in24": "PCM", "in32": "PCM",
@@ -24,48 +24,48 @@ var foreignFormats = map[string]string{
 	"mebx": "camera metadata", "gpmd": "camera metadata",
 }
 
-// foreignObjects does so by object type (ISO/IEC 14496-1, Table 5).
-var foreignObjects = map[int64]string{0x20: "MPEG-4 Part 2", 0x6C: jpeg, 0x6D: png, 0xA9: "DTS", 0xDD: "Vorbis"}
+// unsupportedObjects does so by object type (ISO/IEC 14496-1, Table 5).
+var unsupportedObjects = map[int64]string{0x20: "MPEG-4 Part 2", 0x6C: jpeg, 0x6D: png, 0xA9: "DTS", 0xDD: "Vorbis"}
 
 // describe reads an stsd box (8.5.2).
 func (t *track) describe(stsd box) {
 	for format, entry := range stsd.from(8).children() {
 		t.descriptions++
-		framing, foreign := t.readEntry(format, entry)
+		description, unsupported := t.readEntry(format, entry)
 		switch {
-		case foreign != "":
-			t.Foreign = foreign
+		case unsupported != "":
+			t.Unsupported = unsupported
 		case t.Kind == framed.Text:
 			continue
-		case len(t.Framings) > 0 && framing.Codec != t.Framings[0].Codec:
-			t.Foreign = fmt.Sprintf("a mixture of %s and %s", t.Framings[0].Codec, framing.Codec)
+		case len(t.Descriptions) > 0 && description.Codec != t.Descriptions[0].Codec:
+			t.Unsupported = fmt.Sprintf("a mixture of %s and %s", t.Descriptions[0].Codec, description.Codec)
 		case t.descriptions > maxDescriptions:
-			t.Foreign = fmt.Sprintf("in over %d configurations", maxDescriptions)
+			t.Unsupported = fmt.Sprintf("in over %d configurations", maxDescriptions)
 		default:
-			t.Framings = append(t.Framings, framing)
+			t.Descriptions = append(t.Descriptions, description)
 			continue
 		}
 		return
 	}
 	if t.descriptions == 0 {
-		t.Foreign = "of no stated format"
+		t.Unsupported = "of no stated format"
 	}
 }
 
 // readEntry reads a sample entry, or else names what it describes.
-func (t *track) readEntry(format string, entry box) (f codec.Framing, foreign string) {
+func (t *track) readEntry(format string, entry box) (f codec.SampleDescription, unsupported string) {
 	ok := false
 	switch {
 	case format == "encv", format == "enca", format == "drmi", format == "drms":
-		t.Encrypted, foreign = true, "encrypted"
+		t.Encrypted, unsupported = true, "encrypted"
 	case t.Kind == codec.Video:
-		f, foreign, ok = readVisualEntry(format, entry.from(78))
+		f, unsupported, ok = readVisualEntry(format, entry.from(78))
 		pasp := entry.from(78).find("pasp") // 12.1.4
 		if width, height := pasp.number(4), pasp.number(4); height > 0 {
 			t.PixelAspect = float64(width) / float64(height)
 		}
 	case t.Kind == codec.Audio:
-		f, foreign, ok = readSoundEntry(format, entry)
+		f, unsupported, ok = readSoundEntry(format, entry)
 	case t.Kind == framed.Text:
 		const allForced = 0x80 // in the display flags of 3GPP TS 26.245, 5.16
 		t.Forced = t.Forced || format == "tx3g" && len(entry) > 8 && entry[8]&allForced != 0
@@ -78,29 +78,29 @@ func (t *track) readEntry(format string, entry box) (f codec.Framing, foreign st
 	case f.Codec != "":
 		return f, fmt.Sprintf("an unusual kind of %s", f.Codec)
 	default:
-		return f, cmp.Or(foreign, foreignFormats[format], foreignFormats[format[:3]], fmt.Sprintf("format %+q", format))
+		return f, cmp.Or(unsupported, unsupportedFormats[format], unsupportedFormats[format[:3]], fmt.Sprintf("format %+q", format))
 	}
 }
 
-func readVisualEntry(format string, children box) (f codec.Framing, foreign string, ok bool) {
+func readVisualEntry(format string, children box) (f codec.SampleDescription, unsupported string, ok bool) {
 	switch {
 	case children.find("avcC") != nil:
-		f, ok = codec.H264Framing(children.find("avcC"))
+		f, ok = codec.H264Description(children.find("avcC"))
 	case children.find("hvcC") != nil:
-		f, ok = codec.HEVCFraming(children.find("hvcC"))
+		f, ok = codec.HEVCDescription(children.find("hvcC"))
 	case format == "mp4v":
 		object, config := readDescriptors(children.find("esds"))
 		if object < 0x60 || object > 0x65 && object != 0x6A {
-			return f, foreignObjects[object], false
+			return f, unsupportedObjects[object], false
 		}
-		f, ok = codec.MPEG2Framing(config)
+		f, ok = codec.MPEG2Description(config)
 	case format == "m2v1", format == "m1v1", format == "m1v ", strings.HasPrefix(format, "xd"), strings.HasPrefix(format, "hdv"):
-		f, ok = codec.MPEG2Framing(nil)
+		f, ok = codec.MPEG2Description(nil)
 	}
 	return f, "", ok
 }
 
-func readSoundEntry(format string, entry box) (f codec.Framing, foreign string, ok bool) {
+func readSoundEntry(format string, entry box) (f codec.SampleDescription, unsupported string, ok bool) {
 	// QuickTime has two longer versions of the entry, and wraps what follows them.
 	// ISO has a version 1 that is no longer.
 	find := func(name string) box {
@@ -119,21 +119,21 @@ func readSoundEntry(format string, entry box) (f codec.Framing, foreign string, 
 	object, config := readDescriptors(find("esds"))
 	switch aac := object == 0x40 || object >= 0x66 && object <= 0x68; {
 	case aac && len(config) > 0:
-		f, ok = codec.AACFraming(config)
+		f, ok = codec.AACDescription(config)
 	case aac:
 		fields := entry.from(16)
 		channels, _, rate := fields.number(2), fields.take(6), fields.number(2)
-		f, ok = codec.PlainAACFraming(int(rate), int(channels))
+		f, ok = codec.PlainAACDescription(int(rate), int(channels))
 	case object == 0x69, object == 0x6B, format == ".mp3", format == ".mp2", format == "ms\x00U":
-		f, ok = codec.Framing{Codec: codec.MPEGAudio}, true
+		f, ok = codec.SampleDescription{Codec: codec.MPEGAudio}, true
 	case object == 0xA5, format == "ac-3":
-		f, ok = codec.Framing{Codec: codec.AC3}, true
+		f, ok = codec.SampleDescription{Codec: codec.AC3}, true
 	case object == 0xA6, format == "ec-3":
-		f, ok = codec.Framing{Codec: codec.EAC3}, true
+		f, ok = codec.SampleDescription{Codec: codec.EAC3}, true
 	case format == "Opus":
-		f, ok = codec.OpusFraming(find("dOps"))
+		f, ok = codec.OpusDescription(find("dOps"))
 	}
-	return f, foreignObjects[object], ok
+	return f, unsupportedObjects[object], ok
 }
 
 // readDescriptors returns the object type and the decoder's configuration from

@@ -70,7 +70,7 @@ func (t *track) applyEdit(fragmented bool) error {
 	var advance codec.Time // that puts every DTS at or before its PTS
 	for f := range frames.All() {
 		n++
-		if f.Entry == codec.Key && !begun {
+		if f.Sync == codec.Key && !begun {
 			if begun = f.PTS > from; !begun {
 				first = n
 			}

@@ -83,7 +83,7 @@ func (t *track) readRun(trun box, base int64, defaults sample) (end int64, err e
 		s.key = isKey(trun.number(4))
 	}
 	listed := flags&(hasDurations|hasSizes|hasFlags|hasDelays) != 0
-	if !listed && !t.Carried() {
+	if !listed && !t.Supported() {
 		return s.offset + count*s.size, nil
 	}
 
@@ -92,7 +92,7 @@ func (t *track) readRun(trun box, base int64, defaults sample) (end int64, err e
 			return 0, framed.Error("a fragment lists fewer frames than it counts")
 		}
 		s.read(&trun, flags)
-		if t.Carried() {
+		if t.Supported() {
 			if err := t.add(s); err != nil {
 				return 0, err
 			}

@@ -14,7 +14,7 @@ const maxGlances = 16
 // inspect learns a track's format from its first frames. If the tables turn out
 // not to give the sizes or the key frames, it goes on to read every frame.
 func (t *track) inspect(in *framed.Cursor) error {
-	enough := !slices.ContainsFunc(t.Framings, func(f codec.Framing) bool { return f.Grows() })
+	enough := !slices.ContainsFunc(t.Descriptions, func(f codec.SampleDescription) bool { return f.Grows() })
 	for _, f := range t.witnesses() {
 		agrees, err := t.glanceAt(in, f)
 		if err != nil {
@@ -45,16 +45,16 @@ func (t *track) inspect(in *framed.Cursor) error {
 // tables call every picture a key frame, as they do when a muxer has left out
 // the stss box, it adds the second picture.
 func (t *track) witnesses() (list []framed.Frame) {
-	seen, allKeys := make([]bool, len(t.Framings)), t.Kind == codec.Video
+	seen, allKeys := make([]bool, len(t.Descriptions)), t.Kind == codec.Video
 	var second framed.Frame
 	n := 0
 	for f := range t.Frames.All() {
 		if n++; n == 2 {
 			second = f
 		}
-		allKeys = allKeys && f.Entry == codec.Key
-		if !seen[f.Framing] && len(list) < maxGlances && (f.Entry == codec.Key || n == t.Frames.Len()) {
-			seen[f.Framing], list = true, append(list, f)
+		allKeys = allKeys && f.Sync == codec.Key
+		if !seen[f.Description] && len(list) < maxGlances && (f.Sync == codec.Key || n == t.Frames.Len()) {
+			seen[f.Description], list = true, append(list, f)
 		}
 	}
 	if allKeys && n > 1 {
@@ -65,7 +65,7 @@ func (t *track) witnesses() (list []framed.Frame) {
 
 // glanceAt reports whether the start of a frame bears out the tables.
 func (t *track) glanceAt(in *framed.Cursor, f framed.Frame) (agrees bool, err error) {
-	id, listed := t.Framings[0].Codec, f
+	id, listed := t.Descriptions[0].Codec, f
 	if id == codec.AAC || id == codec.Opus {
 		return true, t.Inspect(&f, []byte{0}) // the description says it all
 	}
@@ -79,10 +79,10 @@ func (t *track) glanceAt(in *framed.Cursor, f framed.Frame) (agrees bool, err er
 		if err := t.Inspect(&f, data); err != nil {
 			return false, err
 		}
-		if f.Entry != codec.NoEntry || f.Size <= size {
+		if f.Sync != codec.NonSync || f.Size <= size {
 			break
 		}
 	}
 	// Whether an MPEG-2 key frame has its own sequence header shows only in it.
-	return f.Entry == codec.Key && listed.Entry == codec.Key && f.Framing == listed.Framing && id != codec.MPEG2Video, nil
+	return f.Sync == codec.Key && listed.Sync == codec.Key && f.Description == listed.Description && id != codec.MPEG2Video, nil
 }

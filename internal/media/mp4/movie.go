@@ -45,7 +45,7 @@ func (r *reader) readMovie(moov box) error {
 		}
 		t := newTrack(trak, timescale)
 		if slices.Contains(chapters, t.id) && t.Kind != codec.Audio {
-			t.Kind, t.Foreign = "", "chapters"
+			t.Kind, t.Unsupported = "", "chapters"
 		}
 		if err := r.file.AddTrack(t.Track); err != nil {
 			return err
@@ -100,13 +100,13 @@ func newTrack(trak box, movieTimescale int64) *track {
 	stbl := mdia.find("minf", "stbl")
 	t.describe(stbl.find("stsd"))
 	switch sizes := newSizes(stbl); {
-	case t.Kind == codec.Video && sizes.count == 1 && (t.Foreign == jpeg || t.Foreign == png):
+	case t.Kind == codec.Video && sizes.count == 1 && (t.Unsupported == jpeg || t.Unsupported == png):
 		t.Kind = framed.Cover
-	case !t.Carried():
+	case !t.Supported():
 	case refersElsewhere(mdia.find("minf", "dinf", "dref")):
-		t.Foreign = "a reference to another file"
+		t.Unsupported = "a reference to another file"
 	case t.Kind == codec.Audio && sizes.constant == 1:
-		t.Foreign = "audio whose frames the tables do not list"
+		t.Unsupported = "audio whose frames the tables do not list"
 	}
 	return t
 }

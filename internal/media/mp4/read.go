@@ -147,7 +147,7 @@ func (r *reader) fetchMovie(start, size, until int64) (box, error) {
 }
 
 func (r *reader) finish(t *track) error {
-	if !t.Carried() {
+	if !t.Supported() {
 		return nil
 	}
 	if err := t.applyEdit(r.fragmented); err != nil {

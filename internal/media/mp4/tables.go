@@ -18,23 +18,23 @@ func (t *track) add(s sample) error {
 		s.description = 1 // as players assume
 	}
 	f := framed.Frame{
-		Offset:  s.offset,
-		Size:    int(s.size),
-		DTS:     toTime(t.next, t.timescale),
-		PTS:     toTime(t.next+s.delay, t.timescale),
-		Framing: int(s.description - 1),
+		Offset:      s.offset,
+		Size:        int(s.size),
+		DTS:         toTime(t.next, t.timescale),
+		PTS:         toTime(t.next+s.delay, t.timescale),
+		Description: int(s.description - 1),
 	}
 	t.next += s.duration
 	f.Duration = toTime(t.next, t.timescale) - f.DTS
 	if s.key || t.Kind != codec.Video {
-		f.Entry = codec.Key
+		f.Sync = codec.Key
 	}
 	return t.Add(f)
 }
 
 // readTables walks the tables of an stbl box (8.5.1) side by side.
 func (t *track) readTables(stbl box) error {
-	if !t.Carried() {
+	if !t.Supported() {
 		return nil
 	}
 	offsets, offsetSize := stbl.find("stco").table(4), 4

@@ -65,7 +65,7 @@ func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
 }
 
 func addFrames(file *framed.File, in *framed.Cursor, id codec.ID, start int64) error {
-	t := &framed.Track{Kind: codec.Audio, Framings: []codec.Framing{{Codec: id}}}
+	t := &framed.Track{Kind: codec.Audio, Descriptions: []codec.SampleDescription{{Codec: id}}}
 	err := file.AddTrack(t)
 
 	var splitter codec.Splitter
@@ -75,7 +75,7 @@ func addFrames(file *framed.File, in *framed.Cursor, id codec.ID, start int64) e
 		}
 		if err == nil {
 			err = t.Add(framed.Frame{
-				Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS, Duration: s.Duration, Entry: codec.Key,
+				Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS, Duration: s.Duration, Sync: codec.Key,
 			})
 		}
 	})

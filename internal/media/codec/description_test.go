@@ -5,9 +5,9 @@ import (
 	"testing"
 )
 
-var recordReaders = []func([]byte) (Framing, bool){
-	H264Framing, HEVCFraming, MPEG2Framing, AACFraming, OpusFraming,
-	func([]byte) (Framing, bool) { return Framing{Codec: H264}, true },
+var recordReaders = []func([]byte) (SampleDescription, bool){
+	H264Description, HEVCDescription, MPEG2Description, AACDescription, OpusDescription,
+	func([]byte) (SampleDescription, bool) { return SampleDescription{Codec: H264}, true },
 }
 
 func TestAudioSpecificConfigs(t *testing.T) {
@@ -19,7 +19,7 @@ func TestAudioSpecificConfigs(t *testing.T) {
 		{"low delay", "\xB9\x90", ""},
 	} {
 		var got []byte
-		if f, ok := AACFraming([]byte(c.record)); ok {
+		if f, ok := AACDescription([]byte(c.record)); ok {
 			got, _ = f.Append(nil, []byte("x"), Key)
 		}
 		if header := strings.TrimSuffix(string(got), "x"); header != c.header {
@@ -29,7 +29,7 @@ func TestAudioSpecificConfigs(t *testing.T) {
 }
 
 // An index promises sizes that Append must keep to, whatever a frame holds.
-func FuzzFraming(f *testing.F) {
+func FuzzSampleDescription(f *testing.F) {
 	f.Add(uint8(0), "\x01\x42\xC0\x0A\xFD\xE1\x00\x15"+h264Sets[4:25]+"\x01\x00\x04\x68\xCE\x0F\xC8", "\x00\x02\x09\x10\x00\x04\x65\x88\x84x")
 	f.Add(uint8(1), strings.Repeat("\xFF", 22)+"\x01\x20\x00\x01\x00\x04\x40\x01\x0C\x01", "\x00\x00\x00\x04\x28\x01\xAFx")
 	f.Add(uint8(2), mpeg2Header, mpeg2GOP+mpeg2Top)
@@ -42,8 +42,8 @@ func FuzzFraming(f *testing.F) {
 			t.Skip()
 		}
 		facts := NewInspector(declared).Inspect([]byte(frame), true)
-		out, slack := facts.Framing.Append(nil, []byte(frame), facts.Entry)
-		if want := facts.Framing.Size(len(frame), facts.Entry) + facts.Growth; len(out)+slack != want || slack > 32 || !facts.Framing.Valid() {
+		out, slack := facts.Description.Append(nil, []byte(frame), facts.Sync)
+		if want := facts.Description.Size(len(frame), facts.Sync) + facts.Growth; len(out)+slack != want || slack > 32 || !facts.Description.Valid() {
 			t.Fatalf("%d bytes and %d of slack, want %d", len(out), slack, want)
 		}
 	})

@@ -6,10 +6,10 @@ import (
 	"strings"
 )
 
-// A Framing says how a container that keeps frames apart, such as MP4, holds a
+// A SampleDescription says how a container that keeps frames apart, such as MP4, holds a
 // codec, and so how a frame becomes a Sample's data. The size of that follows
 // from the size of the frame, which is what lets a file be indexed unread.
-type Framing struct {
+type SampleDescription struct {
 	Codec ID
 	// LengthSize is how many bytes state the length of each NAL unit. It is
 	// zero if they have start codes instead.
@@ -29,13 +29,15 @@ const (
 )
 
 // Grows reports whether frames gain bytes that only an Inspector can count.
-func (f *Framing) Grows() bool { return f.LengthSize > 0 && f.LengthSize < len(longStartCode) }
+func (d *SampleDescription) Grows() bool {
+	return d.LengthSize > 0 && d.LengthSize < len(longStartCode)
+}
 
 // Size returns how many bytes Append makes of a frame of n, with its slack and
 // without its growth.
-func (f *Framing) Size(n int, entry Entry) int {
-	n += len(f.Stripped)
-	switch f.Codec {
+func (d *SampleDescription) Size(n int, sync Sync) int {
+	n += len(d.Stripped)
+	switch d.Codec {
 	case H264:
 		n += len(longStartCode) + len(h264AnyDelimiter)
 	case HEVC:
@@ -43,22 +45,22 @@ func (f *Framing) Size(n int, entry Entry) int {
 	case Opus:
 		return n + 3 + n/0xFF
 	case AAC:
-		if f.Config != "" {
-			return n + adtsHeader + len(adtsConfig(f.Config).layout())
+		if d.Config != "" {
+			return n + adtsHeader + len(adtsConfig(d.Config).layout())
 		}
 	}
-	if entry != NoEntry {
-		n += len(f.Config)
+	if sync != NonSync {
+		n += len(d.Config)
 	}
 	return n
 }
 
 // MaxSize returns the most that Size may be.
-func (f *Framing) MaxSize() int {
+func (d *SampleDescription) MaxSize() int {
 	switch {
-	case f.Codec.Kind() == Video:
+	case d.Codec.Kind() == Video:
 		return MaxSample
-	case f.Codec == AAC:
+	case d.Codec == AAC:
 		return maxADTSFrame
 	default:
 		return maxAudioSample
@@ -67,46 +69,46 @@ func (f *Framing) MaxSize() int {
 
 // Append appends a frame as a Sample holds it. Size must allow for a delimiter
 // that the frame may turn out to have, so slack is how much less was appended.
-func (f *Framing) Append(dst, frame []byte, entry Entry) (out []byte, slack int) {
-	frame = f.restore(frame)
+func (d *SampleDescription) Append(dst, frame []byte, sync Sync) (out []byte, slack int) {
+	frame = d.restore(frame)
 	switch {
-	case f.LengthSize > 0:
-		return f.appendUnits(dst, frame, entry)
-	case f.Codec == H264:
-		return f.appendByteStream(dst, frame, entry)
-	case f.Codec == Opus:
+	case d.LengthSize > 0:
+		return d.appendUnits(dst, frame, sync)
+	case d.Codec == H264:
+		return d.appendByteStream(dst, frame, sync)
+	case d.Codec == Opus:
 		dst = appendOpusHeader(dst, len(frame))
-	case f.Codec == AAC && f.Config != "":
-		dst = adtsConfig(f.Config).appendHeader(dst, len(frame))
-	case entry != NoEntry:
-		dst = append(dst, f.Config...)
+	case d.Codec == AAC && d.Config != "":
+		dst = adtsConfig(d.Config).appendHeader(dst, len(frame))
+	case sync != NonSync:
+		dst = append(dst, d.Config...)
 	}
 	return append(dst, frame...), 0
 }
 
-func (f *Framing) restore(frame []byte) []byte {
-	if f.Stripped == "" {
+func (d *SampleDescription) restore(frame []byte) []byte {
+	if d.Stripped == "" {
 		return frame
 	}
-	return append([]byte(f.Stripped), frame...)
+	return append([]byte(d.Stripped), frame...)
 }
 
 // appendUnits rewrites the lengths of ISO/IEC 14496-15 as start codes.
-func (f *Framing) appendUnits(dst, frame []byte, entry Entry) (out []byte, slack int) {
+func (d *SampleDescription) appendUnits(dst, frame []byte, sync Sync) (out []byte, slack int) {
 	var syntax videoSyntax = (*h264Syntax)(nil)
 	first := h264AnyDelimiter
-	if f.Codec == HEVC {
+	if d.Codec == HEVC {
 		syntax, first = (*hevcSyntax)(nil), hevcAnyDelimiter
 	}
 	opening := len(dst) + len(longStartCode)
 	dst = appendNAL(dst, first)
-	if entry != NoEntry {
-		dst = append(dst, f.Config...)
+	if sync != NonSync {
+		dst = append(dst, d.Config...)
 	}
 
 	left, delimited, sliced := len(frame), false, false
-	for u := range f.units(frame) {
-		left -= f.LengthSize + len(u)
+	for u := range d.units(frame) {
+		left -= d.LengthSize + len(u)
 		switch r := syntax.role(u); {
 		case len(u) == 0:
 			dst = append(dst, 0, 0, 0, 0) // padding, in either form
@@ -115,7 +117,7 @@ func (f *Framing) appendUnits(dst, frame []byte, entry Entry) (out []byte, slack
 			delimited, slack = true, len(longStartCode)+len(u)
 			continue
 		case r == firstSlice && !sliced:
-			if sliced = true; f.Codec == HEVC {
+			if sliced = true; d.Codec == HEVC {
 				dst[opening+1] = u[1] // a delimiter has its picture's temporal ID
 			}
 		}
@@ -125,10 +127,10 @@ func (f *Framing) appendUnits(dst, frame []byte, entry Entry) (out []byte, slack
 }
 
 // appendByteStream appends a frame of H.264 that has start codes already.
-func (f *Framing) appendByteStream(dst, frame []byte, entry Entry) (out []byte, slack int) {
+func (d *SampleDescription) appendByteStream(dst, frame []byte, sync Sync) (out []byte, slack int) {
 	dst = appendNAL(dst, h264AnyDelimiter)
-	if entry != NoEntry {
-		dst = append(dst, f.Config...)
+	if sync != NonSync {
+		dst = append(dst, d.Config...)
 	}
 	for _, code := range []string{longStartCode, startCode} {
 		if unit, ok := bytes.CutPrefix(frame, []byte(code)); ok && h264Type(unit) == h264Delimiter {
@@ -139,14 +141,14 @@ func (f *Framing) appendByteStream(dst, frame []byte, entry Entry) (out []byte, 
 }
 
 // units yields a frame's NAL units. One that overruns the frame ends with it.
-func (f *Framing) units(frame []byte) iter.Seq[[]byte] {
+func (d *SampleDescription) units(frame []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		for rest := frame; len(rest) >= f.LengthSize; {
+		for rest := frame; len(rest) >= d.LengthSize; {
 			var size uint64
-			for _, b := range rest[:f.LengthSize] {
+			for _, b := range rest[:d.LengthSize] {
 				size = size<<8 | uint64(b)
 			}
-			rest = rest[f.LengthSize:]
+			rest = rest[d.LengthSize:]
 			size = min(size, uint64(len(rest)))
 			if !yield(rest[:size]) {
 				return
@@ -156,17 +158,17 @@ func (f *Framing) units(frame []byte) iter.Seq[[]byte] {
 	}
 }
 
-// Valid reports whether the methods of a Framing from storage are safe to call.
-func (f *Framing) Valid() bool {
-	switch f.Codec {
+// Valid reports whether the methods of a SampleDescription from storage are safe to call.
+func (d *SampleDescription) Valid() bool {
+	switch d.Codec {
 	case H264:
-		return f.LengthSize >= 0 && f.LengthSize <= len(longStartCode)
+		return d.LengthSize >= 0 && d.LengthSize <= len(longStartCode)
 	case HEVC:
-		return f.LengthSize >= 1 && f.LengthSize <= len(longStartCode)
+		return d.LengthSize >= 1 && d.LengthSize <= len(longStartCode)
 	case AAC:
-		return f.LengthSize == 0 && (f.Config == "" || len(f.Config) >= adtsConfigSize)
+		return d.LengthSize == 0 && (d.Config == "" || len(d.Config) >= adtsConfigSize)
 	default:
-		return f.LengthSize == 0
+		return d.LengthSize == 0
 	}
 }
 
