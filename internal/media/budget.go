@@ -27,7 +27,7 @@ func (unlimited) Grow(int64)             {}
 const (
 	// bufferMemory covers the buffers of the readers and the block writers.
 	bufferMemory = 1 << 20
-	// usualLookahead is what the cutter holds at ordinary bitrates.
+	// usualLookahead is what the segmenter holds at ordinary bitrates.
 	usualLookahead = minLookahead + 1<<20
 	// sampleMemory is what it holds for a frame of which it has no data.
 	sampleMemory = 512
@@ -38,7 +38,7 @@ const (
 	frameMemory = 24
 	// tableBytes is about what the tables of an MP4 file take for each frame.
 	tableBytes = 14
-	// blockMemory is a block's part in an index, apart from its recipe.
+	// blockMemory is a block's part in an index, apart from its block's sample references.
 	blockMemory = int64(unsafe.Sizeof(Block{}) + unsafe.Sizeof(Span{}))
 )
 

@@ -22,7 +22,7 @@ func BuildWithin(src Source, budget Budget) (*Index, error) {
 	if src.Size() == 0 {
 		return nil, unplayable("the file is empty")
 	}
-	pass, err := firstLook(src, &costMeter{budget: budget})
+	pass, err := probeSource(src, &costMeter{budget: budget})
 	if err != nil {
 		return nil, err
 	}
@@ -43,8 +43,8 @@ func BuildWithin(src Source, budget Budget) (*Index, error) {
 // nil, it says which tracks belong in a stream.
 type pass func(present []bool) (*builder, error)
 
-// firstLook tells a source's container, and finds its tracks.
-func firstLook(src Source, meter *costMeter) (pass, error) {
+// probeSource tells a source's container, and finds its tracks.
+func probeSource(src Source, meter *costMeter) (pass, error) {
 	file, err := readFramed(src, meter)
 	if fault, ok := errors.AsType[framed.Error](err); ok {
 		return nil, unplayable("%s; if it plays elsewhere, try: %s", fault, remuxCommand)

@@ -9,16 +9,16 @@ import (
 
 // A builder makes an index from the samples of a source of any container.
 type builder struct {
-	index    Index
-	surveys  []survey // by track number, as are present and used
-	present  []bool   // the track is in a stream; nil until that is settled
-	used     []bool   // the cutter has dealt a sample of it
-	cutter   *cutter
-	streams  []*streamBuilder
-	configs  map[string]int
-	elapsed  codec.Time
-	warnings warnings
-	texts    []*framed.Track
+	index     Index
+	stats     []trackStats // by track number, as are present and used
+	present   []bool       // the track is in a stream; nil until that is settled
+	used      []bool       // the segmenter has assigned a sample of it
+	segmenter *segmenter
+	streams   []*streamBuilder
+	configs   map[string]int
+	elapsed   codec.Time
+	warnings  warnings
+	texts     []*framed.Track
 
 	meter       *costMeter
 	indexMemory int64 // of the blocks so far
@@ -36,9 +36,9 @@ func newBuilder(container string, tracks []Track, present []bool, meter *costMet
 	b := &builder{present: present, used: make([]bool, len(tracks)), configs: map[string]int{}, meter: meter}
 	b.index.Container = container
 	for _, t := range tracks {
-		b.surveys = append(b.surveys, survey{Track: t})
+		b.stats = append(b.stats, trackStats{Track: t})
 	}
-	b.cutter = newCutter(tracks, b.addCut)
+	b.segmenter = newSegmenter(tracks, b.addCut)
 	return b
 }
 
@@ -50,15 +50,15 @@ func (b *builder) release() {
 
 // add takes a sample from a Splitter, or from a list of frames if that is nil.
 func (b *builder) add(track int, s *sample, from codec.Splitter) {
-	b.surveys[track].see(s, from)
-	b.cutter.add(track, s)
-	b.meter.need(int64(b.cutter.memory()) + indexCopies*b.indexMemory)
+	b.stats[track].see(s, from)
+	b.segmenter.add(track, s)
+	b.meter.need(int64(b.segmenter.memory()) + indexCopies*b.indexMemory)
 }
 
 // wanted reports whether a track belongs in a stream, given whether it has
 // samples. Metadata is sparse, so none so far says nothing.
 func (b *builder) wanted(track int, hasSamples bool) bool {
-	return hasSamples || b.surveys[track].Kind() == codec.Metadata
+	return hasSamples || b.stats[track].Kind() == codec.Metadata
 }
 
 // misjudged reports whether the streams were given the wrong tracks.
@@ -74,9 +74,9 @@ func (b *builder) misjudged() bool {
 // arrange sorts the tracks into streams.
 func (b *builder) arrange() {
 	known := b.present
-	b.present = make([]bool, len(b.surveys))
+	b.present = make([]bool, len(b.stats))
 	lists, hasAudio := [][]Track{nil}, false
-	for i, v := range b.surveys {
+	for i, v := range b.stats {
 		b.present[i] = b.wanted(i, known == nil && v.Samples > 0 || known != nil && known[i])
 		switch audio := v.Kind() == codec.Audio; {
 		case !b.present[i]:
@@ -119,10 +119,10 @@ func (b *builder) addCut(c *cut) {
 }
 
 func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
-	r := recipe{shift: c.shift, parts: make([]part, len(s.Tracks))}
+	r := sampleRefs{shift: c.shift, tracks: make([]trackRefs, len(s.Tracks))}
 	audible := false
 	for i := range s.Tracks {
-		samples, p := c.samples[s.Tracks[i].number].all(), &r.parts[i]
+		samples, p := c.samples[s.Tracks[i].number].all(), &r.tracks[i]
 		p.counter, p.samples = s.writer.outputs[i].Counter, len(samples)
 		if len(samples) == 0 {
 			continue
@@ -140,16 +140,16 @@ func (b *builder) addBlock(s *streamBuilder, block Block, c *cut) {
 	}
 
 	s.sums = s.sums[:0]
-	// Neither this feed nor the writer's emit can fail.
+	// Neither this demuxer nor the writer's emit can fail.
 	_ = s.writer.write(len(s.Blocks), &r, func(i int) (*queue, error) { return &c.samples[s.Tracks[i].number], nil })
 	if !s.writer.dry {
 		r.sums = s.sums
 	}
-	block.Size, block.recipe = s.writer.size(), string(encode(nil, r.code))
+	block.Size, block.refs = s.writer.size(), string(encode(nil, r.code))
 	if block.Key {
 		block.KeySize = s.writer.keySize
 	}
-	b.indexMemory += blockMemory + int64(len(block.recipe))
+	b.indexMemory += blockMemory + int64(len(block.refs))
 	s.Blocks, s.audible = append(s.Blocks, block), append(s.audible, audible)
 }
 
@@ -163,23 +163,23 @@ func (b *builder) intern(config string) int {
 }
 
 func (b *builder) finish() (*Index, error) {
-	if first := &b.surveys[0]; first.Kind() == codec.Video && first.Samples > 0 && !b.used[0] {
+	if first := &b.stats[0]; first.Kind() == codec.Video && first.Samples > 0 && !b.used[0] {
 		return nil, unplayable("the video has no key frame with its parameter sets, so no player can start it; try: %s", convertVideoCommand)
 	}
 	if len(b.streams) == 0 {
 		return nil, unplayable("the file holds no whole video or audio frame with a timestamp; it may be cut short")
 	}
 
-	for i := range b.surveys {
+	for i := range b.stats {
 		b.reportTrack(i)
 	}
 	x := b.index // a copy, so that the index does not keep the builder alive
 	for _, s := range b.streams {
 		for i, t := range s.Tracks {
-			s.Tracks[i] = b.surveys[t.number].Track
+			s.Tracks[i] = b.stats[t.number].Track
 		}
 		s.Blocks = slices.Clone(s.Blocks)
-		s.packRecipes()
+		s.packRefs()
 		markSegments(s.Blocks)
 		if !s.valid() {
 			return nil, unplayable("the timestamps are damaged; try: %s", convertCommand)
@@ -197,7 +197,7 @@ func (b *builder) finish() (*Index, error) {
 	}
 	x.Texts = b.placeTexts(x.Streams[0].Duration)
 	x.Revision, x.Warnings = Revision, b.warnings
-	x.FirstPTS, x.Lead = (b.cutter.opening + b.cutter.openingShift).Ticks(), b.lead().Duration()
+	x.FirstPTS, x.Lead = (b.segmenter.opening + b.segmenter.openingShift).Ticks(), b.lead().Duration()
 	return &x, nil
 }
 
@@ -206,13 +206,13 @@ func (b *builder) finish() (*Index, error) {
 // sample.
 func (b *builder) lead() (lead codec.Time) {
 	const maxLead = 600 * codec.Second // beyond this, the clock has jumped
-	for _, v := range b.surveys {
-		if d := b.cutter.opening.Sub(v.first); v.Samples > 0 && v.Kind() != codec.Metadata && d < maxLead {
+	for _, v := range b.stats {
+		if d := b.segmenter.opening.Sub(v.first); v.Samples > 0 && v.Kind() != codec.Metadata && d < maxLead {
 			lead = max(lead, d)
 		}
 	}
-	if b.index.framed() && b.cutter.opening-lead <= maxLateStart {
-		return b.cutter.opening
+	if b.index.framed() && b.segmenter.opening-lead <= maxLateStart {
+		return b.segmenter.opening
 	}
 	return lead
 }

@@ -7,7 +7,7 @@ import (
 
 const (
 	// A muxer may put a sample seconds away from others of the same time. The
-	// cutter decides nothing until it sees that far ahead, or runs out of room.
+	// segmenter decides nothing until it sees that far ahead, or runs out of room.
 	minLookahead     = 4 << 20
 	maxLookahead     = 20 << 20
 	lookaheadSamples = 256
@@ -33,19 +33,19 @@ type cut struct {
 	key, discontinuity bool
 }
 
-// A cutter takes a source's samples as they come, and deals them into cuts.
+// A segmenter takes a source's samples as they come, and assigns them into cuts.
 //
 // One track leads: the video while there is any, otherwise audio. Its samples
 // say where blocks begin and where the clock jumps. The other tracks follow,
 // each sample into the block of its own time.
 //
-// A recipe names one consecutive run of each track, so the cutter may leave out
+// A block's sample references names one consecutive run of each track, so the segmenter may leave out
 // a sample only where its track has none in the open cut.
-type cutter struct {
-	kinds []codec.Kind
-	emit  func(*cut) // which must empty the queues
-	lanes []lane
-	cut   cut
+type segmenter struct {
+	kinds   []codec.Kind
+	emit    func(*cut) // which must empty the queues
+	buffers []trackBuffer
+	cut     cut
 
 	running bool   // the cut is open
 	lead    int    // the track of last
@@ -59,8 +59,8 @@ type cutter struct {
 	notes cutNotes
 }
 
-// A lane holds the samples of a track that are not yet dealt.
-type lane struct {
+// A trackBuffer holds the samples of a track that are not yet assigned.
+type trackBuffer struct {
 	queue
 	seen   bool
 	due    codec.Time // when the next to arrive should be
@@ -73,15 +73,15 @@ type moment struct {
 	untimed            bool
 }
 
-// cutNotes is what the cutter has to tell an admin.
+// cutNotes is what the segmenter has to tell an admin.
 type cutNotes struct {
 	dropped     []int // samples, by track
 	jumps       int
 	pictureless codec.Time
 }
 
-func newCutter(tracks []Track, emit func(*cut)) *cutter {
-	c := &cutter{emit: emit, relaxed: true, lanes: make([]lane, len(tracks))}
+func newSegmenter(tracks []Track, emit func(*cut)) *segmenter {
+	c := &segmenter{emit: emit, relaxed: true, buffers: make([]trackBuffer, len(tracks))}
 	c.cut.samples = make([]queue, len(tracks))
 	c.notes.dropped = make([]int, len(tracks))
 	for i := range tracks {
@@ -90,8 +90,8 @@ func newCutter(tracks []Track, emit func(*cut)) *cutter {
 	return c
 }
 
-func (c *cutter) add(track int, s *sample) {
-	l := &c.lanes[track]
+func (c *segmenter) add(track int, s *sample) {
+	l := &c.buffers[track]
 	s.broken = !l.seen || s.DTS.Sub(l.due).Abs() > max(maxJitter, 2*s.Duration)
 	l.seen, l.due = true, s.DTS+s.Duration
 	if s.broken {
@@ -106,25 +106,25 @@ func (c *cutter) add(track int, s *sample) {
 	}
 }
 
-func (c *cutter) seesEnough() bool {
+func (c *segmenter) seesEnough() bool {
 	memory := 0
-	for i := range c.lanes {
-		memory += c.lanes[i].memory
+	for i := range c.buffers {
+		memory += c.buffers[i].memory
 	}
-	first := &c.lanes[0]
+	first := &c.buffers[0]
 	return memory > maxLookahead || memory > minLookahead && first.len() > lookaheadSamples
 }
 
 // memory returns about how many bytes the samples that it holds take.
-func (c *cutter) memory() (n int) {
-	for i := range c.lanes {
-		n += c.lanes[i].memory + c.cut.samples[i].memory
+func (c *segmenter) memory() (n int) {
+	for i := range c.buffers {
+		n += c.buffers[i].memory + c.cut.samples[i].memory
 	}
 	return n
 }
 
-// finish deals what is left at the end of the source.
-func (c *cutter) finish() {
+// finish assigns what is left at the end of the source.
+func (c *segmenter) finish() {
 	for lead := c.leader(); lead >= 0 && !c.isTail(lead); lead = c.leader() {
 		c.step()
 	}
@@ -134,40 +134,40 @@ func (c *cutter) finish() {
 }
 
 // isTail reports whether a track is only the little audio that outlasts video.
-func (c *cutter) isTail(track int) bool {
+func (c *segmenter) isTail(track int) bool {
 	if !c.running || track == c.lead || c.kinds[c.lead] != codec.Video {
 		return false
 	}
 	var d codec.Time
-	for _, s := range c.lanes[track].all() {
+	for _, s := range c.buffers[track].all() {
 		d += s.Duration
 	}
 	return d <= maxTail
 }
 
-// leader returns the first track of video or audio with samples to deal, or -1.
-func (c *cutter) leader() int {
-	for i := range c.lanes {
-		if c.lanes[i].len() > 0 && c.kinds[i] != codec.Metadata {
+// leader returns the first track of video or audio with samples to assign, or -1.
+func (c *segmenter) leader() int {
+	for i := range c.buffers {
+		if c.buffers[i].len() > 0 && c.kinds[i] != codec.Metadata {
 			return i
 		}
 	}
 	return -1
 }
 
-// step deals one leading sample and those that follow it, or ends an epoch.
-func (c *cutter) step() {
+// step assigns one leading sample and those that follow it, or ends an epoch.
+func (c *segmenter) step() {
 	lead := c.leader()
 	if lead < 0 {
-		for track := range c.lanes {
-			for c.lanes[track].len() > 0 {
+		for track := range c.buffers {
+			for c.buffers[track].len() > 0 {
 				c.take(track)
 			}
 		}
 		return
 	}
 
-	s := c.lanes[lead].head()
+	s := c.buffers[lead].head()
 	switch {
 	case !c.running && c.canStart(s):
 		c.beginEpoch(lead, s)
@@ -192,12 +192,12 @@ func (c *cutter) step() {
 	c.follow(lead, &next, previous, next.DTS)
 }
 
-func (c *cutter) canStart(s *sample) bool {
+func (c *segmenter) canStart(s *sample) bool {
 	return s.Sync > codec.Intra || s.Sync == codec.Intra && c.relaxed
 }
 
 // opens reports whether a leading sample should begin a block.
-func (c *cutter) opens(lead int, s *sample) bool {
+func (c *segmenter) opens(lead int, s *sample) bool {
 	age := s.PTS.Sub(c.cut.start)
 	switch {
 	case age <= 0 || !c.canStart(s):
@@ -212,8 +212,8 @@ func (c *cutter) opens(lead int, s *sample) bool {
 // gopStart returns the time of the GOP that a track's next sample opens. That
 // is the key frame's, on which renditions agree, unless the leading pictures of
 // an open GOP are shown so long before it that a seek would miss them.
-func (c *cutter) gopStart(track int) codec.Time {
-	samples := c.lanes[track].all()
+func (c *segmenter) gopStart(track int) codec.Time {
+	samples := c.buffers[track].all()
 	key, first := samples[0].PTS, samples[0].PTS
 	for _, s := range samples[1:] {
 		if s.PTS.Sub(key) >= 0 || s.broken || s.Sync != codec.NonSync {
@@ -229,13 +229,13 @@ func (c *cutter) gopStart(track int) codec.Time {
 	return key
 }
 
-func (c *cutter) beginGOP(s *sample) {
+func (c *segmenter) beginGOP(s *sample) {
 	c.cut.key, c.gop = true, s.PTS
 	c.cut.discontinuity, c.jumped = c.jumped, false
 }
 
 // note records a leading sample as the last.
-func (c *cutter) note(lead int, s *sample) {
+func (c *segmenter) note(lead int, s *sample) {
 	c.lead, c.last = lead, moment{dts: s.DTS, pts: s.PTS, duration: s.Duration, untimed: s.Untimed}
 	if c.keys++; s.Sync == codec.NonSync {
 		c.keys = 0
@@ -250,14 +250,14 @@ func (c *cutter) note(lead int, s *sample) {
 	c.shown = later(c.shown, s.PTS)
 }
 
-// follow deals the samples of other tracks that come before a time. The leader
+// follow assigns the samples of other tracks that come before a time. The leader
 // is on its way from the time previous to the sample next.
-func (c *cutter) follow(lead int, next *sample, previous, before codec.Time) {
-	for track := range c.lanes {
-		for l := &c.lanes[track]; track != lead && l.len() > 0; {
+func (c *segmenter) follow(lead int, next *sample, previous, before codec.Time) {
+	for track := range c.buffers {
+		for l := &c.buffers[track]; track != lead && l.len() > 0; {
 			s := l.head()
 			afterNext := next.From.Before(&s.From)
-			if s.broken && afterNext && c.lanes[lead].breaks > 0 {
+			if s.broken && afterNext && c.buffers[lead].breaks > 0 {
 				break // it may lie beyond a jump that the leader has yet to reach
 			}
 			stray := s.DTS.Sub(previous) < -maxSkew || s.DTS.Sub(next.DTS) > maxSkew && !afterNext
@@ -274,7 +274,7 @@ func (c *cutter) follow(lead int, next *sample, previous, before codec.Time) {
 }
 
 // take moves a track's next sample to the cut, or drops it if none is open.
-func (c *cutter) take(track int) {
+func (c *segmenter) take(track int) {
 	if !c.running {
 		c.drop(track)
 		return
@@ -290,26 +290,26 @@ func (c *cutter) take(track int) {
 	c.floor = later(c.floor, s.PTS+s.Duration+c.cut.shift)
 }
 
-func (c *cutter) drop(track int) {
+func (c *segmenter) drop(track int) {
 	c.pop(track).release()
 	c.notes.dropped[track]++
 }
 
-func (c *cutter) pop(track int) *sample {
+func (c *segmenter) pop(track int) *sample {
 	c.mend(track)
-	return c.lanes[track].pop()
+	return c.buffers[track].pop()
 }
 
 // mend notes that the break before a track's next sample is accounted for.
-func (c *cutter) mend(track int) {
-	if l := &c.lanes[track]; l.len() > 0 && l.head().broken {
+func (c *segmenter) mend(track int) {
+	if l := &c.buffers[track]; l.len() > 0 && l.head().broken {
 		l.head().broken = false
 		l.breaks--
 	}
 }
 
 // closeCut ends the cut at a time, and opens one that continues its GOP.
-func (c *cutter) closeCut(at codec.Time) {
+func (c *segmenter) closeCut(at codec.Time) {
 	c.cut.duration = max(at.Sub(c.cut.start), codec.Millisecond)
 	c.emit(&c.cut)
 	c.cut = cut{samples: c.cut.samples, start: c.cut.start + c.cut.duration, shift: c.cut.shift}

@@ -25,7 +25,7 @@ const (
 	maxStillMidGOP = 60 * codec.Second
 )
 
-// A timeline is the cutter's account of the epochs so far.
+// A timeline is the segmenter's account of the epochs so far.
 type timeline struct {
 	begun   bool
 	trimmed bool       // pictures are being left out until a key frame
@@ -37,7 +37,7 @@ type timeline struct {
 }
 
 // jumps reports whether the clock jumps before a leading sample.
-func (c *cutter) jumps(lead int, s *sample) bool {
+func (c *segmenter) jumps(lead int, s *sample) bool {
 	gap := s.DTS.Sub(c.last.dts)
 	video := c.kinds[lead] == codec.Video
 	if gap < 0 {
@@ -49,11 +49,11 @@ func (c *cutter) jumps(lead int, s *sample) bool {
 	}
 
 	middle, audioJumps := c.last.dts+gap/2, false
-	for track := range c.lanes {
+	for track := range c.buffers {
 		if track == lead || c.kinds[track] != codec.Audio {
 			continue
 		}
-		for _, a := range c.lanes[track].all() {
+		for _, a := range c.buffers[track].all() {
 			if a.DTS.Sub(middle).Abs() < min(gap/8, maxGap) {
 				return false // the sound plays on
 			}
@@ -68,7 +68,7 @@ func (c *cutter) jumps(lead int, s *sample) bool {
 
 // jump ends the epoch before s. The next begins at a key frame, unless only
 // the clock has jumped and the pictures go on: then it begins at once.
-func (c *cutter) jump(lead int, s *sample) {
+func (c *segmenter) jump(lead int, s *sample) {
 	due := c.last.dts + c.last.duration + c.cut.shift
 	goesOn := lead == c.lead && !c.canStart(s) && !s.afterLoss
 	c.endEpoch(s)
@@ -81,14 +81,14 @@ func (c *cutter) jump(lead int, s *sample) {
 }
 
 // beginEpoch opens a cut at a leading sample at which decoding can start.
-func (c *cutter) beginEpoch(lead int, s *sample) {
+func (c *segmenter) beginEpoch(lead int, s *sample) {
 	c.last.dts = s.DTS
 	if c.trimmed {
 		c.follow(lead, s, s.DTS, s.PTS) // drops the sound of the pictures left out
 	}
 	var early codec.Time // how long before s the earliest sample is
-	for i := range c.lanes {
-		if l := &c.lanes[i]; l.len() > 0 {
+	for i := range c.buffers {
+		if l := &c.buffers[i]; l.len() > 0 {
 			if d := s.DTS.Sub(l.head().DTS); d <= maxSkew {
 				early = max(early, d)
 			}
@@ -107,15 +107,15 @@ func (c *cutter) beginEpoch(lead int, s *sample) {
 
 // endEpoch closes the cut with what the followers have left of this epoch. The
 // leader's first sample of the next epoch is next, or nil at the end.
-func (c *cutter) endEpoch(next *sample) {
+func (c *segmenter) endEpoch(next *sample) {
 	lead := c.leader()
-	for track := range c.lanes {
+	for track := range c.buffers {
 		if next != nil && track == lead {
 			continue
 		}
 		at, stray := c.last.dts, false
 		for range c.beforeJump(track, next) {
-			s := c.lanes[track].head()
+			s := c.buffers[track].head()
 			// Once a sample is left out, no later one can join the same cut.
 			stray = s.DTS.Sub(at).Abs() > maxSkew || stray && c.cut.samples[track].len() > 0
 			if stray {
@@ -135,8 +135,8 @@ func (c *cutter) endEpoch(next *sample) {
 // beforeJump returns how many of a follower's samples precede the leader's jump
 // to next: those before its own jump to about the same time, or if it has none,
 // those earlier in the source.
-func (c *cutter) beforeJump(track int, next *sample) int {
-	samples := c.lanes[track].all()
+func (c *segmenter) beforeJump(track int, next *sample) int {
+	samples := c.buffers[track].all()
 	if next == nil {
 		return len(samples)
 	}

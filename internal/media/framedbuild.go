@@ -11,20 +11,20 @@ import (
 // to start at zero. One that starts later was cut from a longer recording.
 const maxLateStart = 10 * codec.Second
 
-// A frameLane is where a pass has got to in one track.
-type frameLane struct {
+// A trackCursor is where a pass has got to in one track.
+type trackCursor struct {
 	framed.Reader
 	more  bool
 	clock codec.Time // its DTS, but never going back
 }
 
-// build is a pass. It deals the frames in order of time, wherever in the file
+// build is a pass. It assigns the frames in order of time, wherever in the file
 // they lie, as samples that have a size and no data.
 func (p *framedProgram) build(present []bool, meter *costMeter) (*builder, error) {
-	tracks, lanes := make([]Track, len(p.tracks)), make([]frameLane, len(p.tracks))
+	tracks, cursors := make([]Track, len(p.tracks)), make([]trackCursor, len(p.tracks))
 	for i, t := range p.tracks {
 		tracks[i] = newFramedTrack(t, i)
-		l := &lanes[i]
+		l := &cursors[i]
 		l.Reader = framed.NewReader(t.Frames.Encoding())
 		l.more = l.Next()
 		l.clock = l.DTS
@@ -33,11 +33,11 @@ func (p *framedProgram) build(present []bool, meter *costMeter) (*builder, error
 	defer b.release()
 
 	for n := int64(0); ; n++ {
-		i := earliest(lanes)
+		i := earliest(cursors)
 		if i < 0 {
 			break
 		}
-		l, t := &lanes[i], p.tracks[i]
+		l, t := &cursors[i], p.tracks[i]
 		s := newFrameSample(&l.Frame, &t.Descriptions[l.Description], 0)
 		s.From, s.Captions = codec.Checkpoint{Origin: n, Stamped: true}, t.Captions
 		b.add(i, s, nil)
@@ -46,16 +46,16 @@ func (p *framedProgram) build(present []bool, meter *costMeter) (*builder, error
 		l.more = l.Next()
 		l.clock += max(l.DTS-last, 0)
 	}
-	b.cutter.finish()
+	b.segmenter.finish()
 
 	b.index.SourceSize, b.warnings, b.texts = p.file.Size, slices.Clone(p.warnings), p.texts
 	return b, nil
 }
 
-func earliest(lanes []frameLane) int {
+func earliest(cursors []trackCursor) int {
 	first := -1
-	for i := range lanes {
-		if lanes[i].more && (first < 0 || lanes[i].clock < lanes[first].clock) {
+	for i := range cursors {
+		if cursors[i].more && (first < 0 || cursors[i].clock < cursors[first].clock) {
 			first = i
 		}
 	}
@@ -81,7 +81,7 @@ func newFrameSample(f *framed.Frame, description *codec.SampleDescription, n int
 	return s
 }
 
-// listFrames returns the frames of samples as a recipe holds them.
+// listFrames returns the frames of samples as a block's sample references holds them.
 func listFrames(samples []*sample) string {
 	var list framed.List
 	for _, s := range samples {

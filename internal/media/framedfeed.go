@@ -7,37 +7,37 @@ import (
 	"origin/internal/media/framed"
 )
 
-// A framedFeed reads the frames that some blocks list.
-type framedFeed struct {
+// A tableDemuxer reads the frames that some blocks list.
+type tableDemuxer struct {
 	src    Source
 	tracks []Track
-	sweeps []*sweep // by track; tracks that are interleaved share one
+	plans  []*readPlan // by track; tracks that are interleaved share one
 	queues []queue
 }
 
-// A sweep is frames in the order in which they are read.
-type sweep struct {
-	stops []stop
-	in    *framed.Cursor
+// A read plan is frames in the order in which they are read.
+type readPlan struct {
+	frames []plannedFrame
+	in     *framed.Cursor
 }
 
-// A stop is a frame in a sweep.
-type stop struct {
+// A stop is a frame in a read plan.
+type plannedFrame struct {
 	framed.Frame
 	track int
 	until int64 // the end of the request that holds it
 }
 
-func openFramedFeed(src Source, s *Stream, recipes []recipe) (*framedFeed, error) {
-	sweeps, ok := planSweeps(s, recipes, src.Size())
+func openTableDemuxer(src Source, s *Stream, refs []sampleRefs) (*tableDemuxer, error) {
+	plans, ok := planReads(s, refs, src.Size())
 	if !ok {
 		return nil, errDamagedIndex
 	}
-	return &framedFeed{src: src, tracks: s.Tracks, sweeps: sweeps, queues: make([]queue, len(s.Tracks))}, nil
+	return &tableDemuxer{src: src, tracks: s.Tracks, plans: plans, queues: make([]queue, len(s.Tracks))}, nil
 }
 
-func (f *framedFeed) close() {
-	for i, w := range f.sweeps {
+func (f *tableDemuxer) close() {
+	for i, w := range f.plans {
 		if w.in != nil {
 			w.in.Close()
 			w.in = nil
@@ -46,13 +46,13 @@ func (f *framedFeed) close() {
 	}
 }
 
-func (f *framedFeed) next(track int) (*queue, error) {
-	q, w := &f.queues[track], f.sweeps[track]
+func (f *tableDemuxer) next(track int) (*queue, error) {
+	q, w := &f.queues[track], f.plans[track]
 	if w.in == nil {
 		w.in = framed.NewCursor(f.src)
 	}
-	for ; q.len() == 0; w.stops = w.stops[1:] {
-		at := &w.stops[0]
+	for ; q.len() == 0; w.frames = w.frames[1:] {
+		at := &w.frames[0]
 		data, err := w.in.Read(at.Offset, at.Size, at.until)
 		if err != nil {
 			return nil, err
@@ -68,23 +68,23 @@ func (f *framedFeed) next(track int) (*queue, error) {
 	return q, nil
 }
 
-// planSweeps returns a sweep for each track, or false if a recipe is unsound.
+// planReads returns a read plan for each track, or false if a block's sample references is unsound.
 // They are all the same one, unless that would read much that is not needed or
 // hold much of one track while it waits for another.
-func planSweeps(s *Stream, recipes []recipe, sourceSize int64) (sweeps []*sweep, ok bool) {
+func planReads(s *Stream, refs []sampleRefs, sourceSize int64) (plans []*readPlan, ok bool) {
 	total := 0
-	for _, r := range recipes {
-		for _, p := range r.parts {
+	for _, r := range refs {
+		for _, p := range r.tracks {
 			total += min(p.samples, len(p.frames))
 		}
 	}
-	all, shared := make([]stop, 0, total), true
-	leading := make([][]stop, len(recipes))
+	all, shared := make([]plannedFrame, 0, total), true
+	leading := make([][]plannedFrame, len(refs))
 	for track := range s.Tracks {
 		first := len(all)
-		for n, r := range recipes {
+		for n, r := range refs {
 			start := len(all)
-			if all, ok = appendStops(all, &r.parts[track], &s.Tracks[track], track, sourceSize); !ok {
+			if all, ok = appendFrames(all, &r.tracks[track], &s.Tracks[track], track, sourceSize); !ok {
 				return nil, false
 			}
 			if track == 0 {
@@ -92,24 +92,24 @@ func planSweeps(s *Stream, recipes []recipe, sourceSize int64) (sweeps []*sweep,
 			}
 			shared = shared && interleaved(leading[n], all[start:])
 		}
-		sweeps = append(sweeps, &sweep{stops: all[first:]})
+		plans = append(plans, &readPlan{frames: all[first:]})
 		shared = shared && slices.IsSortedFunc(all[first:], byOffset)
 	}
 
 	if shared {
 		slices.SortStableFunc(all, byOffset)
-		sweeps = slices.Repeat([]*sweep{{stops: all}}, len(sweeps))
+		plans = slices.Repeat([]*readPlan{{frames: all}}, len(plans))
 	}
-	for _, w := range slices.Compact(slices.Clone(sweeps)) {
+	for _, w := range slices.Compact(slices.Clone(plans)) {
 		w.divide()
 	}
-	return sweeps, true
+	return plans, true
 }
 
-func byOffset(a, b stop) int { return cmp.Compare(a.Offset, b.Offset) }
+func byOffset(a, b plannedFrame) int { return cmp.Compare(a.Offset, b.Offset) }
 
-func appendStops(stops []stop, p *part, t *Track, track int, sourceSize int64) ([]stop, bool) {
-	want := len(stops) + p.samples
+func appendFrames(frames []plannedFrame, p *trackRefs, t *Track, track int, sourceSize int64) ([]plannedFrame, bool) {
+	want := len(frames) + p.samples
 	for r := framed.NewReader([]byte(p.frames)); r.Next(); {
 		if r.Description < 0 || r.Description >= len(t.descriptions) {
 			return nil, false
@@ -119,14 +119,14 @@ func appendStops(stops []stop, p *part, t *Track, track int, sourceSize int64) (
 		if !inSource || r.Growth < 0 || r.Growth > description.MaxSize()-description.Size(r.Size, r.Sync) {
 			return nil, false
 		}
-		stops = append(stops, stop{Frame: r.Frame, track: track})
+		frames = append(frames, plannedFrame{Frame: r.Frame, track: track})
 	}
-	return stops, len(stops) == want
+	return frames, len(frames) == want
 }
 
 // interleaved reports whether two tracks' frames of a block lie together. A
 // muxer may write a second or so of each track in turn.
-func interleaved(leading, other []stop) bool {
+func interleaved(leading, other []plannedFrame) bool {
 	if len(leading) == 0 || len(other) == 0 {
 		return true
 	}
@@ -135,24 +135,24 @@ func interleaved(leading, other []stop) bool {
 	return other[0].Offset >= start-reach && other[len(other)-1].End() <= end+reach
 }
 
-// divide parts the sweep into requests, wherever it goes back or far ahead.
-func (w *sweep) divide() {
-	for i := len(w.stops) - 1; i >= 0; i-- {
-		at := &w.stops[i]
-		if at.until = at.End(); i+1 < len(w.stops) {
-			if next := &w.stops[i+1]; next.Offset >= at.End() && next.Offset-at.End() <= framed.MaxSkip {
+// divide parts the read plan into requests, wherever it goes back or far ahead.
+func (w *readPlan) divide() {
+	for i := len(w.frames) - 1; i >= 0; i-- {
+		at := &w.frames[i]
+		if at.until = at.End(); i+1 < len(w.frames) {
+			if next := &w.frames[i+1]; next.Offset >= at.End() && next.Offset-at.End() <= framed.MaxSkip {
 				at.until = next.until
 			}
 		}
 	}
 }
 
-// framedSourceBytes returns how much a framedFeed reads for some blocks.
-func framedSourceBytes(s *Stream, recipes []recipe, sourceSize int64) (n int64) {
-	sweeps, _ := planSweeps(s, recipes, sourceSize)
-	for _, w := range slices.Compact(sweeps) {
-		for i, at := range w.stops {
-			if i == 0 || w.stops[i-1].until == w.stops[i-1].End() {
+// framedSourceBytes returns how much a tableDemuxer reads for some blocks.
+func framedSourceBytes(s *Stream, refs []sampleRefs, sourceSize int64) (n int64) {
+	plans, _ := planReads(s, refs, sourceSize)
+	for _, w := range slices.Compact(plans) {
+		for i, at := range w.frames {
+			if i == 0 || w.frames[i-1].until == w.frames[i-1].End() {
 				n += at.until - at.Offset
 			}
 		}

@@ -34,7 +34,7 @@ type Index struct {
 	FirstPTS int64
 	Lead     time.Duration
 
-	configs []string // the parameter sets that recipes refer to
+	configs []string // the parameter sets that sample references refer to
 	ts      tsLayout
 }
 
@@ -100,7 +100,7 @@ type Block struct {
 
 	opensSegment   bool
 	runSourceBytes int64  // of the run that it opens, if it opens one
-	recipe         string // encoded, since few are ever needed
+	refs           string // encoded, since few are ever needed
 }
 
 // A Span is neighbouring blocks, such as a segment or a run.
@@ -136,7 +136,7 @@ func (x *Index) Footprint() int64 {
 			}
 		}
 		for i := range s.Blocks {
-			n += int64(len(s.Blocks[i].recipe))
+			n += int64(len(s.Blocks[i].refs))
 		}
 	}
 	return n

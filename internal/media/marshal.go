@@ -47,7 +47,7 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 		return errDamagedIndex
 	}
 	for i := range y.Streams {
-		y.Streams[i].packRecipes()
+		y.Streams[i].packRefs()
 		y.Streams[i].measure()
 	}
 	*x = y
@@ -76,7 +76,7 @@ func codeStream(c *coder, s *Stream) {
 		integer(c, &b.Duration)
 		integer(c, &b.Pictures)
 		c.flags(&b.Key, &b.Discontinuity, &b.opensSegment)
-		textInPlace(c, &b.recipe) // until packRecipes
+		textInPlace(c, &b.refs) // until packRefs
 		integer(c, &b.KeySize)
 		integer(c, &b.runSourceBytes)
 	})

@@ -28,23 +28,23 @@ func (x *Index) Package(w io.Writer, src Source, stream, first, end int) error {
 	}
 
 	s := &x.Streams[stream]
-	recipes, ok := x.recipes(s, first, end)
+	refs, ok := x.refs(s, first, end)
 	if !ok {
 		return fmt.Errorf("package blocks [%d, %d): %w", first, end, errDamagedIndex)
 	}
-	feed, err := x.openFeed(src, s, recipes)
+	demux, err := x.openDemuxer(src, s, refs)
 	if err != nil {
 		return fmt.Errorf("package blocks [%d, %d): %w", first, end, err)
 	}
-	defer feed.close()
+	defer demux.close()
 
 	out := checker{out: w}
 	writer := newBlockWriter(s.Tracks, out.send)
 	defer writer.release()
 	for n := first; n < end; n++ {
-		r := &recipes[n-first]
+		r := &refs[n-first]
 		out.sums, out.owed = r.sums, s.Blocks[n].Size
-		err := writer.write(n, r, feed.next)
+		err := writer.write(n, r, demux.next)
 		if err == nil && out.owed > 0 {
 			err = ErrMismatch
 		}
@@ -55,27 +55,27 @@ func (x *Index) Package(w io.Writer, src Source, stream, first, end int) error {
 	return nil
 }
 
-// A sourceFeed reads the samples of some blocks from a source.
-type sourceFeed interface {
+// A demuxer reads the samples of some blocks from a source.
+type demuxer interface {
 	// next returns a queue that begins with a track's next sample.
 	next(track int) (*queue, error)
 	close()
 }
 
-func (x *Index) openFeed(src Source, s *Stream, recipes []recipe) (sourceFeed, error) {
+func (x *Index) openDemuxer(src Source, s *Stream, refs []sampleRefs) (demuxer, error) {
 	if x.framed() {
-		return openFramedFeed(src, s, recipes)
+		return openTableDemuxer(src, s, refs)
 	}
-	return openTSFeed(src, x, s, recipes)
+	return openTSDemuxer(src, x, s, refs)
 }
 
 // sourceBytes returns how much Package reads to make a span.
 func (x *Index) sourceBytes(s *Stream, span Span) int64 {
-	recipes, _ := x.recipes(s, span.First, span.End)
+	refs, _ := x.refs(s, span.First, span.End)
 	if x.framed() {
-		return framedSourceBytes(s, recipes, x.SourceSize)
+		return framedSourceBytes(s, refs, x.SourceSize)
 	}
-	start, end := tsExtent(recipes)
+	start, end := tsExtent(refs)
 	return end - start
 }
 

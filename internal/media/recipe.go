@@ -16,10 +16,10 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func checksum(b []byte) uint32 { return crc32.Checksum(b, castagnoli) }
 
-// A recipe says how to make one block from the source.
-type recipe struct {
-	shift codec.Time // from the source's clock to the stream's
-	parts []part     // by track
+// A block's sample references says how to make one block from the source.
+type sampleRefs struct {
+	shift  codec.Time  // from the source's clock to the stream's
+	tracks []trackRefs // by track
 
 	// These are for MPEG-TS alone.
 	sourceEnd int64    // how far the source must be read
@@ -27,7 +27,7 @@ type recipe struct {
 }
 
 // A part is the consecutive samples that one track gives to a block.
-type part struct {
+type trackRefs struct {
 	counter uint8 // the continuity counter of its first packet
 	samples int
 
@@ -37,10 +37,10 @@ type part struct {
 	config int              // in Index.configs
 }
 
-func (r *recipe) code(c *coder) {
+func (r *sampleRefs) code(c *coder) {
 	integer(c, &r.shift)
 	integer(c, &r.sourceEnd)
-	records(c, &r.parts, maxTracks, func(c *coder, p *part) {
+	records(c, &r.tracks, maxTracks, func(c *coder, p *trackRefs) {
 		integer(c, &p.counter)
 		integer(c, &p.samples)
 		text(c, &p.frames)
@@ -57,38 +57,38 @@ func (r *recipe) code(c *coder) {
 	list(c, &r.sums, MaxRun/pieceSize+1, integer)
 }
 
-// packRecipes copies the blocks' recipes into one allocation. That spares the
+// packRefs copies the blocks' sample references into one allocation. That spares the
 // collector an object for each block, and wastes nothing on size classes.
-func (s *Stream) packRecipes() {
+func (s *Stream) packRefs() {
 	size := 0
 	for i := range s.Blocks {
-		size += len(s.Blocks[i].recipe)
+		size += len(s.Blocks[i].refs)
 	}
 	var all strings.Builder
 	all.Grow(size)
 	for i := range s.Blocks {
 		b, start := &s.Blocks[i], all.Len()
-		all.WriteString(b.recipe)
-		b.recipe = all.String()[start:]
+		all.WriteString(b.refs)
+		b.refs = all.String()[start:]
 	}
 }
 
-// recipes decodes those of blocks [first, end), and reports whether they are valid.
-func (x *Index) recipes(s *Stream, first, end int) ([]recipe, bool) {
-	recipes := make([]recipe, end-first)
-	for i := range recipes {
-		r, b := &recipes[i], &s.Blocks[first+i]
-		if !decode([]byte(b.recipe), r.code) || !r.valid(x, s, b) {
+// sample references decodes those of blocks [first, end), and reports whether they are valid.
+func (x *Index) refs(s *Stream, first, end int) ([]sampleRefs, bool) {
+	refs := make([]sampleRefs, end-first)
+	for i := range refs {
+		r, b := &refs[i], &s.Blocks[first+i]
+		if !decode([]byte(b.refs), r.code) || !r.valid(x, s, b) {
 			return nil, false
 		}
 	}
-	return recipes, true
+	return refs, true
 }
 
 // valid reports whether r can be followed safely for a block of stream s. Lists
 // of frames are checked as they are decoded.
-func (r *recipe) valid(x *Index, s *Stream, b *Block) bool {
-	if len(r.parts) != len(s.Tracks) || slices.ContainsFunc(r.parts, func(p part) bool { return p.samples < 0 }) {
+func (r *sampleRefs) valid(x *Index, s *Stream, b *Block) bool {
+	if len(r.tracks) != len(s.Tracks) || slices.ContainsFunc(r.tracks, func(p trackRefs) bool { return p.samples < 0 }) {
 		return false
 	}
 	if x.framed() {
@@ -97,7 +97,7 @@ func (r *recipe) valid(x *Index, s *Stream, b *Block) bool {
 	if int64(len(r.sums)) != (b.Size+pieceSize-1)/pieceSize || r.sourceEnd > x.SourceSize {
 		return false
 	}
-	for _, p := range r.parts {
+	for _, p := range r.tracks {
 		inSource := p.from.Origin >= 0 && p.from.Origin < r.sourceEnd && p.from.Skip >= 0
 		if p.samples > 0 && (!inSource || p.config < 0 || p.config >= len(x.configs)) {
 			return false

@@ -2,8 +2,8 @@ package media
 
 import "origin/internal/media/codec"
 
-// A survey describes a track from its samples.
-type survey struct {
+// A trackStats describes a track from its samples.
+type trackStats struct {
 	Track
 
 	first     codec.Time // the PTS of the first sample
@@ -17,7 +17,7 @@ type survey struct {
 
 // see takes a sample while the Splitter that made it, if one did, still
 // describes it.
-func (v *survey) see(s *sample, from codec.Splitter) {
+func (v *trackStats) see(s *sample, from codec.Splitter) {
 	video := v.Kind() == codec.Video
 	if from != nil && (v.Name == "" || video && s.Sync != codec.NonSync) {
 		if f := from.Format(); v.Name == "" || f.Width*f.Height > v.Width*v.Height {
@@ -54,7 +54,7 @@ func (v *survey) see(s *sample, from codec.Splitter) {
 }
 
 // finish completes the Track, and warns of what may not play.
-func (v *survey) finish(w *warnings) {
+func (v *trackStats) finish(w *warnings) {
 	if v.stepped > 0 {
 		// A few missing frames do not make the declared rate wrong.
 		measured := float64(v.steps) * float64(codec.Second) / float64(v.stepped)

@@ -26,7 +26,7 @@ type Cue = subtitle.Cue
 
 // placeTexts moves the source's cues to play time, which ends at duration.
 func (b *builder) placeTexts(duration time.Duration) (texts []Text) {
-	zero := b.cutter.opening.Duration()
+	zero := b.segmenter.opening.Duration()
 	for _, t := range b.texts {
 		text := Text{Language: languageTag(t.Language), Name: printable(t.Title), Forced: t.Forced}
 		for _, cue := range t.Cues {
@@ -42,7 +42,7 @@ func (b *builder) placeTexts(duration time.Duration) (texts []Text) {
 			texts = append(texts, text)
 		}
 	}
-	if len(texts) > 0 && b.cutter.notes.jumps > 0 {
+	if len(texts) > 0 && b.segmenter.notes.jumps > 0 {
 		b.warnings.add("subtitles may be out of step after the timestamps jump")
 	}
 	return texts

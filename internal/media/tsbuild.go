@@ -17,11 +17,11 @@ func buildTS(src Source, probe *tsProbe, present []bool, meter *costMeter) (*bui
 	b := newBuilder(containerTS, program.tracks, present, meter)
 	defer b.release()
 
-	taps := make([]*tap, len(program.tracks))
-	for i := range taps {
-		taps[i] = newTap(&program.tracks[i], codec.Checkpoint{}, func(s *sample) { b.add(i, s, taps[i].splitter) })
+	filters := make([]*pidFilter, len(program.tracks))
+	for i := range filters {
+		filters[i] = newPIDFilter(&program.tracks[i], codec.Checkpoint{}, func(s *sample) { b.add(i, s, filters[i].splitter) })
 	}
-	r, err := openTS(src, &program.layout, taps, src.Size())
+	r, err := openTS(src, &program.layout, filters, src.Size())
 	if err != nil {
 		return nil, err
 	}
@@ -40,21 +40,21 @@ func buildTS(src Source, probe *tsProbe, present []bool, meter *costMeter) (*bui
 	if !errors.Is(err, mpegts.ErrEnd) {
 		return nil, fmt.Errorf("read the source after byte %d: %w", r.offset, err)
 	}
-	b.cutter.finish()
+	b.segmenter.finish()
 
 	b.index.SourceSize, b.index.ts = src.Size(), program.layout
 	b.warnings = program.warnings
-	return b, reportDamage(&b.warnings, r, b.surveys)
+	return b, reportDamage(&b.warnings, r, b.stats)
 }
 
 // reportDamage warns of what a reader could not use, and refuses a source whose
 // main track is all encrypted.
-func reportDamage(w *warnings, r *tsReader, surveys []survey) error {
+func reportDamage(w *warnings, r *tsReader, stats []trackStats) error {
 	if n := r.packets.Junk(); n > 0 {
 		w.add("skipped %s outside whole packets", count(n, "byte"))
 	}
-	for i, t := range r.taps {
-		track := &surveys[i]
+	for i, t := range r.filters {
+		track := &stats[i]
 		if t.scrambled > 0 {
 			if i == 0 && track.Samples == 0 {
 				return unplayable("%s is encrypted; upload a decrypted copy", track.label())

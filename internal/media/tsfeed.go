@@ -12,51 +12,51 @@ import (
 // samples of a block far closer together, so only a wrong source gets there.
 const maxBacklog = 8 * MaxRun
 
-// A tsFeed reads the samples of some blocks from a transport stream, with one
+// A tsDemuxer reads the samples of some blocks from a transport stream, with one
 // request.
-type tsFeed struct {
-	recipes []recipe
-	reader  *tsReader // nil if the blocks have no samples
-	intakes []intake  // by track
+type tsDemuxer struct {
+	refs   []sampleRefs
+	reader *tsReader    // nil if the blocks have no samples
+	queues []trackQueue // by track
 }
 
-// An intake keeps the samples of one track that are in the blocks being made.
+// An trackQueue keeps the samples of one track that are in the blocks being made.
 // The source has others between blocks where Build left some out.
-type intake struct {
+type trackQueue struct {
 	queue
-	part  part // what is left of the one being read
-	block int  // the one after that part's
+	refs  trackRefs // what is left of the one being read
+	block int       // the one after that part's
 }
 
-func openTSFeed(src Source, x *Index, s *Stream, recipes []recipe) (_ *tsFeed, err error) {
-	f := &tsFeed{recipes: recipes, intakes: make([]intake, len(s.Tracks))}
-	var taps []*tap
-	for i := range f.intakes {
-		if in := &f.intakes[i]; f.nextPart(i) {
-			from := in.part.from
-			from.Config = x.configs[in.part.config]
-			t := newTap(&s.Tracks[i], from, func(s *sample) { f.admit(i, s) })
+func openTSDemuxer(src Source, x *Index, s *Stream, refs []sampleRefs) (_ *tsDemuxer, err error) {
+	f := &tsDemuxer{refs: refs, queues: make([]trackQueue, len(s.Tracks))}
+	var filters []*pidFilter
+	for i := range f.queues {
+		if in := &f.queues[i]; f.nextRefs(i) {
+			from := in.refs.from
+			from.Config = x.configs[in.refs.config]
+			t := newPIDFilter(&s.Tracks[i], from, func(s *sample) { f.admit(i, s) })
 			if s.Tracks[i].Kind() == codec.Video {
-				t.hasten()
+				t.useFastPath()
 			}
-			taps = append(taps, t)
+			filters = append(filters, t)
 		}
 	}
-	if len(taps) > 0 {
-		_, end := tsExtent(recipes)
-		f.reader, err = openTS(src, &x.ts, taps, end)
+	if len(filters) > 0 {
+		_, end := tsExtent(refs)
+		f.reader, err = openTS(src, &x.ts, filters, end)
 	}
 	return f, err
 }
 
 // tsExtent returns the part of the source that some blocks are made from.
-func tsExtent(recipes []recipe) (start, end int64) {
-	for _, r := range recipes {
+func tsExtent(refs []sampleRefs) (start, end int64) {
+	for _, r := range refs {
 		end = max(end, r.sourceEnd)
 	}
 	start = end
-	for _, r := range recipes {
-		for _, p := range r.parts {
+	for _, r := range refs {
+		for _, p := range r.tracks {
 			if p.samples > 0 {
 				start = min(start, p.from.Origin)
 			}
@@ -65,36 +65,36 @@ func tsExtent(recipes []recipe) (start, end int64) {
 	return start, end
 }
 
-func (f *tsFeed) close() {
+func (f *tsDemuxer) close() {
 	if f.reader != nil {
 		f.reader.close()
 	}
-	for i := range f.intakes {
-		f.intakes[i].clear()
+	for i := range f.queues {
+		f.queues[i].clear()
 	}
 }
 
-// nextPart moves a track's intake on to a part with samples left, if any has.
-func (f *tsFeed) nextPart(track int) bool {
-	in := &f.intakes[track]
-	for ; in.part.samples == 0 && in.block < len(f.recipes); in.block++ {
-		in.part = f.recipes[in.block].parts[track]
+// nextRefs moves a track's trackQueue on to a part with samples left, if any has.
+func (f *tsDemuxer) nextRefs(track int) bool {
+	in := &f.queues[track]
+	for ; in.refs.samples == 0 && in.block < len(f.refs); in.block++ {
+		in.refs = f.refs[in.block].tracks[track]
 	}
-	return in.part.samples > 0
+	return in.refs.samples > 0
 }
 
-func (f *tsFeed) admit(track int, s *sample) {
-	in := &f.intakes[track]
-	if !f.nextPart(track) || s.From.Before(&in.part.from) {
+func (f *tsDemuxer) admit(track int, s *sample) {
+	in := &f.queues[track]
+	if !f.nextRefs(track) || s.From.Before(&in.refs.from) {
 		s.release()
 		return
 	}
-	in.part.samples--
+	in.refs.samples--
 	in.push(s)
 }
 
-func (f *tsFeed) next(track int) (*queue, error) {
-	q := &f.intakes[track].queue
+func (f *tsDemuxer) next(track int) (*queue, error) {
+	q := &f.queues[track].queue
 	for q.len() == 0 {
 		err := f.reader.read()
 		if errors.Is(err, mpegts.ErrEnd) || errors.Is(err, codec.ErrTooLarge) || f.backlog() > maxBacklog {
@@ -107,9 +107,9 @@ func (f *tsFeed) next(track int) (*queue, error) {
 	return q, nil
 }
 
-func (f *tsFeed) backlog() (n int) {
-	for i := range f.intakes {
-		n += f.intakes[i].memory
+func (f *tsDemuxer) backlog() (n int) {
+	for i := range f.queues {
+		n += f.queues[i].memory
 	}
 	return n
 }

@@ -34,10 +34,10 @@ func (l *tsLayout) code(c *coder) {
 	})
 }
 
-// serves reports whether the layout is sound and has a PID for every tap.
-func (l *tsLayout) serves(taps []*tap) bool {
+// serves reports whether the layout is sound and has a PID for every PID filter.
+func (l *tsLayout) serves(filters []*pidFilter) bool {
 	for _, m := range l.maps {
-		for _, t := range taps {
+		for _, t := range filters {
 			if t.number < 0 || t.number >= len(m.pids) {
 				return false
 			}

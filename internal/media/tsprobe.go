@@ -13,8 +13,8 @@ import (
 const (
 	maxProbeJunk = 4 << 20  // before the file is taken not to be MPEG-TS
 	maxProbe     = 64 << 20 // before it is taken to have no tables
-	// probePatience is how long after the first PMT a better program may show.
-	probePatience = 8 << 20
+	// probeLookahead is how long after the first PMT a better program may show.
+	probeLookahead = 8 << 20
 )
 
 // A tsProbe reads the start of a transport stream to choose its program: the
@@ -105,7 +105,7 @@ func (p *tsProbe) take(packet *mpegts.Packet, offset int64) (news bool) {
 		}
 		if pmt, ok := mpegts.ParsePMT(section); ok && len(p.pmts[pmt.Program].Streams) == 0 && len(p.pmts) < 256 {
 			p.pmts[pmt.Program], news = pmt, true
-			p.deadline = min(p.deadline, offset+probePatience)
+			p.deadline = min(p.deadline, offset+probeLookahead)
 		}
 	})
 	return news

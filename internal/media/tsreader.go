@@ -26,7 +26,7 @@ type tsReader struct {
 	body    io.Closer
 	packets *mpegts.Reader
 	layout  *tsLayout
-	taps    []*tap
+	filters []*pidFilter
 	size    int64 // of the source
 
 	offset    int64 // of the last packet
@@ -36,14 +36,14 @@ type tsReader struct {
 	ended     bool
 }
 
-// openTS opens src from where the earliest tap starts, up to end.
-func openTS(src Source, layout *tsLayout, taps []*tap, end int64) (*tsReader, error) {
-	if !layout.serves(taps) {
+// openTS opens src from where the earliest PID filter starts, up to end.
+func openTS(src Source, layout *tsLayout, filters []*pidFilter, end int64) (*tsReader, error) {
+	if !layout.serves(filters) {
 		return nil, errDamagedIndex
 	}
-	r := &tsReader{layout: layout, taps: taps, size: src.Size()}
+	r := &tsReader{layout: layout, filters: filters, size: src.Size()}
 	start := end
-	for _, t := range taps {
+	for _, t := range filters {
 		t.reader, start = r, min(start, t.start)
 	}
 	body, err := src.Open(start, end-start)
@@ -58,7 +58,7 @@ func openTS(src Source, layout *tsLayout, taps []*tap, end int64) (*tsReader, er
 func (r *tsReader) close() {
 	_ = r.body.Close() // nothing was written, so nothing can be lost
 	r.packets.Release()
-	for _, t := range r.taps {
+	for _, t := range r.filters {
 		t.splitter.Release()
 	}
 }
@@ -71,7 +71,7 @@ func (r *tsReader) read() error {
 	}
 	for r.emitted = false; !r.emitted; {
 		if !r.packets.Ready() {
-			for _, t := range r.taps {
+			for _, t := range r.filters {
 				t.unpacker.Detach()
 			}
 		}
@@ -98,7 +98,7 @@ func (r *tsReader) stop(err error) error {
 		return err
 	}
 	r.ended = true
-	for _, t := range r.taps {
+	for _, t := range r.filters {
 		t.flush()
 	}
 	return nil
@@ -114,19 +114,19 @@ func (r *tsReader) route(p *mpegts.Packet) error {
 			return err
 		}
 	}
-	for _, t := range r.taps {
+	for _, t := range r.filters {
 		if t.pid == pid && r.offset >= t.start {
-			if err := t.take(p, r.offset); err != nil || !t.hasty {
+			if err := t.take(p, r.offset); err != nil || !t.fastPath {
 				return err
 			}
-			return r.hurry(t)
+			return r.readFast(t)
 		}
 	}
 	return nil
 }
 
-// hurry gives a tap the rest of a run of its packets at once.
-func (r *tsReader) hurry(t *tap) error {
+// readFast gives a PID filter the rest of a run of its packets at once.
+func (r *tsReader) readFast(t *pidFilter) error {
 	end := r.nextCheck
 	if r.nextMap < len(r.layout.maps) {
 		end = min(end, r.layout.maps[r.nextMap].offset)
@@ -141,7 +141,7 @@ func (r *tsReader) hurry(t *tap) error {
 
 func (r *tsReader) flushSilent() {
 	r.nextCheck = (r.offset/silenceCheck + 1) * silenceCheck
-	for _, t := range r.taps {
+	for _, t := range r.filters {
 		if r.offset-t.heard > maxSilence {
 			t.flush()
 		}
@@ -153,7 +153,7 @@ func (r *tsReader) remap(offset int64) {
 	for ; r.nextMap < len(r.layout.maps) && r.layout.maps[r.nextMap].offset <= offset; r.nextMap++ {
 		pids := r.layout.maps[r.nextMap].pids
 		r.packets.Expected = pids
-		for _, t := range r.taps {
+		for _, t := range r.filters {
 			if t.pid != pids[t.number] {
 				t.flush()
 				t.pid, t.unpacker, t.lostAt = pids[t.number], mpegts.Unpacker{}, offset

@@ -5,8 +5,8 @@ import (
 	"origin/internal/media/mpegts"
 )
 
-// A tap turns the packets of one track into samples.
-type tap struct {
+// A PID filter turns the packets of one track into samples.
+type pidFilter struct {
 	number   int
 	start    int64 // packets before this are not wanted
 	pid      mpegts.PID
@@ -14,10 +14,10 @@ type tap struct {
 	splitter codec.Splitter
 	reader   *tsReader
 	begun    bool
-	// hasty lets it take packets in runs. That changes when it emits a sample,
+	// fastPath lets it take packets in runs. That changes when it emits a sample,
 	// on which an index depends, but not what it emits.
-	hasty bool
-	next  *sample // the one that the splitter is building in, if any
+	fastPath bool
+	next     *sample // the one that the splitter is building in, if any
 
 	heard      int64 // the offset of its last packet
 	lostAt     int64 // and of the last that followed a loss
@@ -26,9 +26,9 @@ type tap struct {
 	scrambled  int
 }
 
-// newTap returns a tap that hands emit a track's samples from a checkpoint on.
-func newTap(track *Track, from codec.Checkpoint, emit func(*sample)) *tap {
-	t := &tap{number: track.number, start: from.Origin, pid: mpegts.NullPID}
+// newPIDFilter returns a PID filter that hands emit a track's samples from a checkpoint on.
+func newPIDFilter(track *Track, from codec.Checkpoint, emit func(*sample)) *pidFilter {
+	t := &pidFilter{number: track.number, start: from.Origin, pid: mpegts.NullPID}
 	t.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
 		s := t.own(cs)
 		s.end = min(t.reader.offset+mpegts.Lookahead, t.reader.size)
@@ -39,9 +39,9 @@ func newTap(track *Track, from codec.Checkpoint, emit func(*sample)) *tap {
 	return t
 }
 
-// hasten makes the tap hasty, and spares each of its samples a copy.
-func (t *tap) hasten() {
-	t.hasty = true
+// useFastPath makes the PID filter fastPath, and spares each of its samples a copy.
+func (t *pidFilter) useFastPath() {
+	t.fastPath = true
 	if builder, ok := t.splitter.(codec.Builder); ok {
 		builder.BuildIn(func(n int) []byte {
 			t.next = emptySample(n)
@@ -51,7 +51,7 @@ func (t *tap) hasten() {
 }
 
 // own returns a sample that stays valid.
-func (t *tap) own(from *codec.Sample) *sample {
+func (t *pidFilter) own(from *codec.Sample) *sample {
 	s := t.next
 	if t.next = nil; s == nil {
 		return newSample(from)
@@ -65,13 +65,13 @@ func (t *tap) own(from *codec.Sample) *sample {
 }
 
 // flush leaves alone a splitter that has yet to reach its checkpoint.
-func (t *tap) flush() {
+func (t *pidFilter) flush() {
 	if t.begun {
 		t.splitter.Flush()
 	}
 }
 
-func (t *tap) take(p *mpegts.Packet, offset int64) error {
+func (t *pidFilter) take(p *mpegts.Packet, offset int64) error {
 	t.heard = offset
 	if p.Scrambled() {
 		t.scrambled++

@@ -62,8 +62,8 @@ func count[T int | int64](n T, noun string) string {
 }
 
 func (b *builder) reportTrack(i int) {
-	v := &b.surveys[i]
-	switch n := b.cutter.notes.dropped[i]; {
+	v := &b.stats[i]
+	switch n := b.segmenter.notes.dropped[i]; {
 	case v.Samples == 0:
 		v.Name = string(v.Codec)
 		b.warnings.add("%s is declared but has no frames", v.label())
@@ -91,7 +91,7 @@ func (b *builder) reportSilences(s *streamBuilder) {
 }
 
 func (b *builder) reportTimeline(main *Stream) {
-	notes := b.cutter.notes
+	notes := b.segmenter.notes
 	if notes.jumps > 0 {
 		b.warnings.add("the timestamps jump in %s, where players will see a discontinuity", count(notes.jumps, "place"))
 	}

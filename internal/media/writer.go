@@ -24,8 +24,8 @@ const (
 
 var pieces = sync.Pool{New: func() any { return new([pieceSize]byte) }}
 
-// A feed returns a queue that begins with a track's next sample.
-type feed func(track int) (*queue, error)
+// A demuxer returns a queue that begins with a track's next sample.
+type demux func(track int) (*queue, error)
 
 // A blockWriter makes the blocks of one stream. What it writes depends on the
 // samples alone, not on how a source orders them.
@@ -38,7 +38,7 @@ type blockWriter struct {
 	dry    bool // samples have no data, so blocks are only measured
 
 	// These describe the block being written.
-	feed    feed
+	demux   demux
 	shift   codec.Time
 	outputs []mpegts.Output
 	left    []int // samples, by track
@@ -67,10 +67,10 @@ func (w *blockWriter) release() { pieces.Put(w.piece) }
 func (w *blockWriter) size() int64 { return w.ts.Size() - w.start }
 
 // write writes the stream's nth block, and releases its samples.
-func (w *blockWriter) write(n int, r *recipe, feed feed) error {
-	w.feed, w.shift, w.fresh = feed, r.shift, true
+func (w *blockWriter) write(n int, r *sampleRefs, demux demux) error {
+	w.demux, w.shift, w.fresh = demux, r.shift, true
 	w.start, w.keySize = w.ts.Size(), 0
-	for i, p := range r.parts {
+	for i, p := range r.tracks {
 		w.outputs[i] = mpegts.Output{PID: firstTrackPID + mpegts.PID(i), Counter: p.counter}
 		w.left[i] = p.samples
 	}
@@ -107,7 +107,7 @@ func (w *blockWriter) next() (track int, earliest *queue, err error) {
 		if earliest != nil && (w.fresh || w.tracks[i].Kind() == codec.Metadata) {
 			break
 		}
-		q, err := w.feed(i)
+		q, err := w.demux(i)
 		if err != nil {
 			return 0, nil, err
 		}
@@ -163,7 +163,7 @@ func (w *blockWriter) writePES(track int, q *queue) (err error) {
 func (w *blockWriter) gather(track int, first *sample) (data []byte, size int, err error) {
 	w.group, size = append(w.group[:0], first.Data...), first.size
 	for span := first.Duration; w.left[track] > 0; w.left[track]-- {
-		q, err := w.feed(track)
+		q, err := w.demux(track)
 		if err != nil {
 			return nil, 0, err
 		}
