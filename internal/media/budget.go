@@ -3,7 +3,7 @@ package media
 import (
 	"unsafe"
 
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // A Budget is told what a build costs, so that its owner can order builds and
@@ -49,9 +49,9 @@ type costMeter struct {
 	memory int64 // as last told
 }
 
-var _ framed.Meter = (*costMeter)(nil)
+var _ sampletable.Meter = (*costMeter)(nil)
 
-// Begin is of framed.Meter.
+// Begin is of sampletable.Meter.
 func (m *costMeter) Begin(read, tables int64) error {
 	if m.begun {
 		return nil
@@ -63,7 +63,7 @@ func (m *costMeter) Begin(read, tables int64) error {
 	return m.budget.Begin(read, m.memory)
 }
 
-// Listed is of framed.Meter.
+// Listed is of sampletable.Meter.
 func (m *costMeter) Listed(frames, other int64) { m.need(framesMemory(frames) + indexCopies*other) }
 
 // need notes that the build takes some memory beside its buffers. It asks for a

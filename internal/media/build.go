@@ -3,10 +3,10 @@ package media
 import (
 	"errors"
 
-	"origin/internal/media/framed"
-	"origin/internal/media/matroska"
-	"origin/internal/media/mp4"
-	"origin/internal/media/rawaudio"
+	"origin/internal/media/demux/mkv"
+	"origin/internal/media/demux/mp4"
+	"origin/internal/media/demux/raw"
+	"origin/internal/media/demux/sampletable"
 )
 
 // Build returns the index of src, in memory that grows only as the index does.
@@ -46,7 +46,7 @@ type pass func(present []bool) (*builder, error)
 // probeSource tells a source's container, and finds its tracks.
 func probeSource(src Source, meter *costMeter) (pass, error) {
 	file, err := readFramed(src, meter)
-	if fault, ok := errors.AsType[framed.Error](err); ok {
+	if fault, ok := errors.AsType[sampletable.Error](err); ok {
 		return nil, unplayable("%s; if it plays elsewhere, try: %s", fault, remuxCommand)
 	}
 	if err != nil {
@@ -65,19 +65,19 @@ func probeSource(src Source, meter *costMeter) (pass, error) {
 
 // readFramed returns no File for a source that may be MPEG-TS. That has no
 // signature, and may begin with anything that no other container does.
-func readFramed(src Source, meter *costMeter) (*framed.File, error) {
+func readFramed(src Source, meter *costMeter) (*sampletable.File, error) {
 	const signatureSize, firstRequest = 16, 4 << 10
-	in := framed.NewCursor(src)
+	in := sampletable.NewCursor(src)
 	defer in.Close()
 	switch head, err := in.Read(0, signatureSize, firstRequest); {
 	case err != nil:
 		return nil, err
 	case mp4.Begins(head):
 		return mp4.Read(in, meter)
-	case matroska.Begins(head):
-		return matroska.Read(in, meter)
-	case rawaudio.MayBegin(head):
-		return rawaudio.Read(in, meter)
+	case mkv.Begins(head):
+		return mkv.Read(in, meter)
+	case raw.MayBegin(head):
+		return raw.Read(in, meter)
 	default:
 		return nil, refuseUnsupported(head)
 	}

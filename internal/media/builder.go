@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // A builder makes an index from the samples of a source of any container.
@@ -18,7 +18,7 @@ type builder struct {
 	configs   map[string]int
 	elapsed   codec.Time
 	warnings  warnings
-	texts     []*framed.Track
+	texts     []*sampletable.Track
 
 	meter       *costMeter
 	indexMemory int64 // of the blocks so far

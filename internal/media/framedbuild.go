@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // maxLateStart is how far from zero a file's first frame may be for its timeline
@@ -13,7 +13,7 @@ const maxLateStart = 10 * codec.Second
 
 // A trackCursor is where a pass has got to in one track.
 type trackCursor struct {
-	framed.Reader
+	sampletable.Reader
 	more  bool
 	clock codec.Time // its DTS, but never going back
 }
@@ -25,7 +25,7 @@ func (p *framedProgram) build(present []bool, meter *costMeter) (*builder, error
 	for i, t := range p.tracks {
 		tracks[i] = newFramedTrack(t, i)
 		l := &cursors[i]
-		l.Reader = framed.NewReader(t.Frames.Encoding())
+		l.Reader = sampletable.NewReader(t.Frames.Encoding())
 		l.more = l.Next()
 		l.clock = l.DTS
 	}
@@ -62,7 +62,7 @@ func earliest(cursors []trackCursor) int {
 	return first
 }
 
-func newFramedTrack(t *framed.Track, number int) Track {
+func newFramedTrack(t *sampletable.Track, number int) Track {
 	track := Track{
 		Codec: t.Descriptions[0].Codec, Format: t.Format, Language: languageTag(t.Language),
 		number: number, position: t.Number, descriptions: slices.Clone(t.Descriptions),
@@ -74,7 +74,7 @@ func newFramedTrack(t *framed.Track, number int) Track {
 }
 
 // newFrameSample returns a sample for a frame, with room for n bytes of data.
-func newFrameSample(f *framed.Frame, description *codec.SampleDescription, n int) *sample {
+func newFrameSample(f *sampletable.Frame, description *codec.SampleDescription, n int) *sample {
 	s := emptySample(n)
 	s.PTS, s.DTS, s.Duration, s.Sync = f.PTS, f.DTS, f.Duration, f.Sync
 	s.frame, s.size = *f, description.Size(f.Size, f.Sync)+f.Growth
@@ -83,7 +83,7 @@ func newFrameSample(f *framed.Frame, description *codec.SampleDescription, n int
 
 // listFrames returns the frames of samples as a block's sample references holds them.
 func listFrames(samples []*sample) string {
-	var list framed.List
+	var list sampletable.List
 	for _, s := range samples {
 		list.Append(s.frame)
 	}

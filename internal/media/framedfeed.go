@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // A tableDemuxer reads the frames that some blocks list.
@@ -18,12 +18,12 @@ type tableDemuxer struct {
 // A read plan is frames in the order in which they are read.
 type readPlan struct {
 	frames []plannedFrame
-	in     *framed.Cursor
+	in     *sampletable.Cursor
 }
 
 // A stop is a frame in a read plan.
 type plannedFrame struct {
-	framed.Frame
+	sampletable.Frame
 	track int
 	until int64 // the end of the request that holds it
 }
@@ -49,7 +49,7 @@ func (f *tableDemuxer) close() {
 func (f *tableDemuxer) next(track int) (*queue, error) {
 	q, w := &f.queues[track], f.plans[track]
 	if w.in == nil {
-		w.in = framed.NewCursor(f.src)
+		w.in = sampletable.NewCursor(f.src)
 	}
 	for ; q.len() == 0; w.frames = w.frames[1:] {
 		at := &w.frames[0]
@@ -110,7 +110,7 @@ func byOffset(a, b plannedFrame) int { return cmp.Compare(a.Offset, b.Offset) }
 
 func appendFrames(frames []plannedFrame, p *trackRefs, t *Track, track int, sourceSize int64) ([]plannedFrame, bool) {
 	want := len(frames) + p.samples
-	for r := framed.NewReader([]byte(p.frames)); r.Next(); {
+	for r := sampletable.NewReader([]byte(p.frames)); r.Next(); {
 		if r.Description < 0 || r.Description >= len(t.descriptions) {
 			return nil, false
 		}
@@ -140,7 +140,7 @@ func (w *readPlan) divide() {
 	for i := len(w.frames) - 1; i >= 0; i-- {
 		at := &w.frames[i]
 		if at.until = at.End(); i+1 < len(w.frames) {
-			if next := &w.frames[i+1]; next.Offset >= at.End() && next.Offset-at.End() <= framed.MaxSkip {
+			if next := &w.frames[i+1]; next.Offset >= at.End() && next.Offset-at.End() <= sampletable.MaxSkip {
 				at.until = next.until
 			}
 		}

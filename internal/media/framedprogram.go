@@ -5,18 +5,18 @@ import (
 	"slices"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // A framedProgram is the tracks of a framed file that become the title.
 type framedProgram struct {
-	file     *framed.File
-	tracks   []*framed.Track // by number: video, then audio
-	texts    []*framed.Track
+	file     *sampletable.File
+	tracks   []*sampletable.Track // by number: video, then audio
+	texts    []*sampletable.Track
 	warnings warnings
 }
 
-func newFramedProgram(file *framed.File) (*framedProgram, error) {
+func newFramedProgram(file *sampletable.File) (*framedProgram, error) {
 	for _, t := range file.Tracks {
 		if t.Kind == codec.Audio && t.Supported() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Hopeless() {
 			t.Unsupported = "not the " + string(t.Descriptions[0].Codec) + " that it is declared to be"
@@ -31,7 +31,7 @@ func newFramedProgram(file *framed.File) (*framedProgram, error) {
 		p.warnings.add("%s", warning)
 	}
 	tracks := slices.Clone(file.Tracks)
-	slices.SortStableFunc(tracks, func(a, b *framed.Track) int { return cmp.Compare(rank(a), rank(b)) })
+	slices.SortStableFunc(tracks, func(a, b *sampletable.Track) int { return cmp.Compare(rank(a), rank(b)) })
 	for _, t := range tracks {
 		p.choose(t)
 	}
@@ -42,7 +42,7 @@ func newFramedProgram(file *framed.File) (*framedProgram, error) {
 }
 
 // refuseTracks refuses a file that would play without its picture or its sound.
-func refuseTracks(file *framed.File) error {
+func refuseTracks(file *sampletable.File) error {
 	video, audio := file.Refused(codec.Video), file.Refused(codec.Audio)
 	switch t := cmp.Or(video, audio); {
 	case t == nil:
@@ -58,7 +58,7 @@ func refuseTracks(file *framed.File) error {
 
 // rank orders tracks: video that moves, a still picture, then audio, with the
 // container's defaults first.
-func rank(t *framed.Track) int {
+func rank(t *sampletable.Track) int {
 	order := 1
 	if t.Default {
 		order = 0
@@ -76,16 +76,16 @@ func rank(t *framed.Track) int {
 }
 
 // choose takes a track, or says why not.
-func (p *framedProgram) choose(t *framed.Track) {
+func (p *framedProgram) choose(t *sampletable.Track) {
 	w := &p.warnings
 	switch label := framedLabel(t); {
 	case t.Kind == codec.Audio && !t.Supported() && !t.Encrypted:
 		w.add("%s is left out; convert it with: %s", label, convertAudioCommand)
-	case !t.Supported(), t.Kind == codec.Video && len(p.tracks) > 0, t.Kind != framed.Text && len(p.tracks) == maxTracks:
+	case !t.Supported(), t.Kind == codec.Video && len(p.tracks) > 0, t.Kind != sampletable.Text && len(p.tracks) == maxTracks:
 		w.add("%s is left out", label)
 	case t.Frames.Len() == 0 && len(t.Cues) == 0:
 		w.add("%s is declared but has no frames", label)
-	case t.Kind == framed.Text:
+	case t.Kind == sampletable.Text:
 		p.texts = append(p.texts, t)
 		p.reportLosses(t)
 	default:
@@ -94,7 +94,7 @@ func (p *framedProgram) choose(t *framed.Track) {
 	}
 }
 
-func (p *framedProgram) reportLosses(t *framed.Track) {
+func (p *framedProgram) reportLosses(t *sampletable.Track) {
 	w, label := &p.warnings, framedLabel(t)
 	if t.Missing > 0 {
 		w.add("%s: left out %s beyond the end of the file, which is cut short", label, count(t.Missing, "frame"))
@@ -113,13 +113,13 @@ func (p *framedProgram) reportLosses(t *framed.Track) {
 	}
 }
 
-func framedLabel(t *framed.Track) string {
+func framedLabel(t *sampletable.Track) string {
 	switch {
-	case t.Kind == framed.Cover:
-		return trackLabel(t.Number, string(framed.Cover))
+	case t.Kind == sampletable.Cover:
+		return trackLabel(t.Number, string(sampletable.Cover))
 	case !t.Supported():
 		return trackLabel(t.Number, t.Unsupported)
-	case t.Kind == framed.Text:
+	case t.Kind == sampletable.Text:
 		return trackLabel(t.Number, "subtitles")
 	default:
 		return trackLabel(t.Number, string(t.Descriptions[0].Codec))

@@ -32,7 +32,7 @@ type trackRefs struct {
 	samples int
 
 	// They are given by a list if the source is framed, or else by the first.
-	frames string           // the encoding of a framed.List
+	frames string           // the encoding of a sampletable.List
 	from   codec.Checkpoint // without its Config
 	config int              // in Index.configs
 }

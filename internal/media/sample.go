@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // A sample is a codec.Sample that owns its data, on its way to a block.
@@ -14,10 +14,10 @@ type sample struct {
 	// size is how much of a PES packet it fills. Data may be a few bytes short of
 	// that, and is empty while a framed source is indexed.
 	size      int
-	frame     framed.Frame // if its source is framed
-	end       int64        // how far the source must be read to get it
-	afterLoss bool         // packets were lost since the track's previous sample began
-	broken    bool         // its time does not follow on from that sample's
+	frame     sampletable.Frame // if its source is framed
+	end       int64             // how far the source must be read to get it
+	afterLoss bool              // packets were lost since the track's previous sample began
+	broken    bool              // its time does not follow on from that sample's
 }
 
 // samplePools holds samples by the power of two that is their capacity.

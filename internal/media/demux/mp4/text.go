@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/text/encoding/unicode"
 
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 	"origin/internal/media/subtitle"
 )
 
@@ -25,16 +25,16 @@ const (
 )
 
 // readCues fetches and converts the samples of a text track.
-func (t *track) readCues(src framed.Source) error {
+func (t *track) readCues(src sampletable.Source) error {
 	emptySize := 2
 	if t.webVTT {
 		emptySize = 8
 	}
-	var frames []framed.Frame
+	var frames []sampletable.Frame
 	for f := range t.Rewind().All() {
 		switch {
 		case f.Size <= emptySize:
-		case f.Size > framed.MaxCue || len(frames) == maxCues:
+		case f.Size > sampletable.MaxCue || len(frames) == maxCues:
 			t.Oversized++
 		default:
 			frames = append(frames, f)
@@ -53,7 +53,7 @@ func (t *track) readCues(src framed.Source) error {
 	return nil
 }
 
-func fetch(src framed.Source, frames []framed.Frame) ([]box, error) {
+func fetch(src sampletable.Source, frames []sampletable.Frame) ([]box, error) {
 	samples := make([]box, len(frames))
 	requests, failed := errgroup.WithContext(context.Background())
 	requests.SetLimit(cueRequests)
@@ -68,7 +68,7 @@ func fetch(src framed.Source, frames []framed.Frame) ([]box, error) {
 		}
 		next = end
 		requests.Go(func() (err error) {
-			in := framed.NewCursor(src)
+			in := sampletable.NewCursor(src)
 			defer in.Close()
 			for i := first; i < end && err == nil; i++ {
 				samples[i], err = in.Keep(frames[i].Offset, frames[i].Size, frames[end-1].End())
@@ -81,7 +81,7 @@ func fetch(src framed.Source, frames []framed.Frame) ([]box, error) {
 
 // addCues reads a sample of WebVTT (ISO/IEC 14496-30, 7.6) or of timed text
 // (3GPP TS 26.245, 5.17).
-func (t *track) addCues(f framed.Frame, sample box) {
+func (t *track) addCues(f sampletable.Frame, sample box) {
 	if t.webVTT {
 		for name, cue := range sample.children() {
 			if name == "vttc" {

@@ -1,13 +1,13 @@
-// Package rawaudio lists the frames of audio that has no container, such as an
+// Package raw lists the frames of audio that has no container, such as an
 // .mp3, .aac or .ac3 file.
-package rawaudio
+package raw
 
 import (
 	"bytes"
 	"fmt"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 const (
@@ -37,11 +37,11 @@ func tagSize(b []byte) (size int64) {
 }
 
 // Read lists the frames of a file. It returns no File if it is of another kind.
-func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
+func Read(in *sampletable.Cursor, meter sampletable.Meter) (*sampletable.File, error) {
 	if err := meter.Begin(in.Size(), 0); err != nil {
 		return nil, err
 	}
-	file := &framed.File{Container: "raw audio", Size: in.Size(), Meter: meter}
+	file := &sampletable.File{Container: "raw audio", Size: in.Size(), Meter: meter}
 	var start int64
 	for {
 		b, err := in.Read(start, readSize, in.Size())
@@ -64,8 +64,8 @@ func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
 	}
 }
 
-func addFrames(file *framed.File, in *framed.Cursor, id codec.ID, start int64) error {
-	t := &framed.Track{Kind: codec.Audio, Descriptions: []codec.SampleDescription{{Codec: id}}}
+func addFrames(file *sampletable.File, in *sampletable.Cursor, id codec.ID, start int64) error {
+	t := &sampletable.Track{Kind: codec.Audio, Descriptions: []codec.SampleDescription{{Codec: id}}}
 	err := file.AddTrack(t)
 
 	var splitter codec.Splitter
@@ -74,7 +74,7 @@ func addFrames(file *framed.File, in *framed.Cursor, id codec.ID, start int64) e
 			t.Format = splitter.Format()
 		}
 		if err == nil {
-			err = t.Add(framed.Frame{
+			err = t.Add(sampletable.Frame{
 				Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS, Duration: s.Duration, Sync: codec.Key,
 			})
 		}

@@ -1,4 +1,4 @@
-package matroska
+package mkv
 
 // Element IDs (5.1), each group within the element that heads it.
 const (

@@ -3,7 +3,7 @@ package mp4
 import (
 	gomp4 "github.com/abema/go-mp4"
 
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // readFragment reads a moof box (8.8.4) that lies at offset.
@@ -89,7 +89,7 @@ func (t *track) readRun(trun box, base int64, defaults sample) (end int64, err e
 
 	for range count {
 		if listed && len(trun) == 0 {
-			return 0, framed.Error("a fragment lists fewer frames than it counts")
+			return 0, sampletable.Error("a fragment lists fewer frames than it counts")
 		}
 		s.read(&trun, flags)
 		if t.Supported() {

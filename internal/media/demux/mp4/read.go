@@ -9,7 +9,7 @@ import (
 	"bytes"
 	"slices"
 
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 const (
@@ -35,8 +35,8 @@ func Begins(head []byte) bool {
 
 // A reader is one call of Read.
 type reader struct {
-	in   *framed.Cursor
-	file *framed.File
+	in   *sampletable.Cursor
+	file *sampletable.File
 
 	moov       box
 	tracks     []*track
@@ -44,13 +44,13 @@ type reader struct {
 }
 
 // Read lists the tracks and frames of a file.
-func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
-	r := reader{in: in, file: &framed.File{Container: "MP4", Size: in.Size(), Meter: meter}}
+func Read(in *sampletable.Cursor, meter sampletable.Meter) (*sampletable.File, error) {
+	r := reader{in: in, file: &sampletable.File{Container: "MP4", Size: in.Size(), Meter: meter}}
 	if err := r.walk(); err != nil {
 		return nil, err
 	}
 	if r.moov == nil {
-		return nil, framed.Error("the file has no moov box, so it is unfinished, cut short or one segment of a stream")
+		return nil, sampletable.Error("the file has no moov box, so it is unfinished, cut short or one segment of a stream")
 	}
 	if r.file.Hopeless() {
 		return r.file, nil // there is no use in reading on
@@ -70,7 +70,7 @@ func (r *reader) walk() error {
 	for n := 0; offset < r.file.Size && (r.moov == nil || r.fragmented); n++ {
 		left, until := r.file.Size-offset, offset+glance
 		switch {
-		case n >= fewBoxes && previous <= framed.MaxSkip, left < r.file.Size/64:
+		case n >= fewBoxes && previous <= sampletable.MaxSkip, left < r.file.Size/64:
 			until = r.file.Size // small fragments, or a moov box at the end
 		case n >= fewBoxes:
 			until = offset + 8*glance
@@ -101,7 +101,7 @@ func (r *reader) walk() error {
 func (r *reader) take(name string, offset, start, size, until int64) (more bool, err error) {
 	switch {
 	case name == "moov" && size > maxMovie, name == "moof" && size > maxFragment:
-		return false, framed.Errorf("the %s box has %d MiB; the limits are %d MiB for moov and %d MiB for moof", name, size>>20, maxMovie>>20, maxFragment>>20)
+		return false, sampletable.Errorf("the %s box has %d MiB; the limits are %d MiB for moov and %d MiB for moof", name, size>>20, maxMovie>>20, maxFragment>>20)
 	case name == "moov":
 		moov, err := r.fetchMovie(start, size, until)
 		if err != nil {
@@ -154,7 +154,7 @@ func (r *reader) finish(t *track) error {
 		return err
 	}
 	t.Spliced = t.edit.inexact
-	if t.Kind == framed.Text {
+	if t.Kind == sampletable.Text {
 		return t.readCues(r.in.Source)
 	}
 	return t.inspect(r.in)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // maxGlances bounds the sample descriptions of a track that are looked into,
@@ -13,7 +13,7 @@ const maxGlances = 16
 
 // inspect learns a track's format from its first frames. If the tables turn out
 // not to give the sizes or the key frames, it goes on to read every frame.
-func (t *track) inspect(in *framed.Cursor) error {
+func (t *track) inspect(in *sampletable.Cursor) error {
 	enough := !slices.ContainsFunc(t.Descriptions, func(f codec.SampleDescription) bool { return f.Grows() })
 	for _, f := range t.witnesses() {
 		agrees, err := t.glanceAt(in, f)
@@ -44,9 +44,9 @@ func (t *track) inspect(in *framed.Cursor) error {
 // witnesses returns the first key frame of each sample description. If the
 // tables call every picture a key frame, as they do when a muxer has left out
 // the stss box, it adds the second picture.
-func (t *track) witnesses() (list []framed.Frame) {
+func (t *track) witnesses() (list []sampletable.Frame) {
 	seen, allKeys := make([]bool, len(t.Descriptions)), t.Kind == codec.Video
-	var second framed.Frame
+	var second sampletable.Frame
 	n := 0
 	for f := range t.Frames.All() {
 		if n++; n == 2 {
@@ -64,7 +64,7 @@ func (t *track) witnesses() (list []framed.Frame) {
 }
 
 // glanceAt reports whether the start of a frame bears out the tables.
-func (t *track) glanceAt(in *framed.Cursor, f framed.Frame) (agrees bool, err error) {
+func (t *track) glanceAt(in *sampletable.Cursor, f sampletable.Frame) (agrees bool, err error) {
 	id, listed := t.Descriptions[0].Codec, f
 	if id == codec.AAC || id == codec.Opus {
 		return true, t.Inspect(&f, []byte{0}) // the description says it all

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 const maxDescriptions = 1024
@@ -35,7 +35,7 @@ func (t *track) describe(stsd box) {
 		switch {
 		case unsupported != "":
 			t.Unsupported = unsupported
-		case t.Kind == framed.Text:
+		case t.Kind == sampletable.Text:
 			continue
 		case len(t.Descriptions) > 0 && description.Codec != t.Descriptions[0].Codec:
 			t.Unsupported = fmt.Sprintf("a mixture of %s and %s", t.Descriptions[0].Codec, description.Codec)
@@ -66,7 +66,7 @@ func (t *track) readEntry(format string, entry box) (f codec.SampleDescription, 
 		}
 	case t.Kind == codec.Audio:
 		f, unsupported, ok = readSoundEntry(format, entry)
-	case t.Kind == framed.Text:
+	case t.Kind == sampletable.Text:
 		const allForced = 0x80 // in the display flags of 3GPP TS 26.245, 5.16
 		t.Forced = t.Forced || format == "tx3g" && len(entry) > 8 && entry[8]&allForced != 0
 		t.webVTT = format == "wvtt"

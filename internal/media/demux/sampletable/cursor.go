@@ -1,4 +1,4 @@
-package framed
+package sampletable
 
 import (
 	"fmt"

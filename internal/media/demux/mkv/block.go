@@ -1,11 +1,11 @@
-package matroska
+package mkv
 
 import (
 	"cmp"
 	"time"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // defaultCue is how long text is shown if nothing says.
@@ -43,7 +43,7 @@ func (r *reader) readBlock(b block) error {
 		r.skipped += int64(len(b.content))
 		return nil
 	}
-	if t.blocks++; t.Kind == framed.Cover && t.blocks > 1 {
+	if t.blocks++; t.Kind == sampletable.Cover && t.blocks > 1 {
 		t.Kind = codec.Video
 	}
 	if !t.Supported() {
@@ -56,14 +56,14 @@ func (r *reader) readBlock(b block) error {
 		r.skipped += int64(len(b.content))
 		return nil
 	}
-	f := framed.Frame{Offset: b.offset + int64(len(b.content)-len(data))}
+	f := sampletable.Frame{Offset: b.offset + int64(len(b.content)-len(data))}
 	f.PTS = t.unround(toTime(time.Duration(timestamp)*r.scale)-t.delay, toTime(r.scale))
 	for _, size := range r.sizes {
 		f.Size, f.DTS, f.Duration, f.Description, f.Sync = size, f.PTS, t.step, 0, codec.NonSync
 		if b.key || b.simple && flags&keyFlag != 0 {
 			f.Sync = codec.Key
 		}
-		if t.Kind == framed.Text {
+		if t.Kind == sampletable.Text {
 			t.addCue(f.PTS, cmp.Or(toTime(time.Duration(b.duration)*r.scale), t.step, defaultCue), data[:size])
 		} else if err := t.addFrame(&f, data[:size]); err != nil {
 			return err
@@ -74,14 +74,14 @@ func (r *reader) readBlock(b block) error {
 }
 
 func (t *track) addCue(start, duration codec.Time, data []byte) {
-	if len(data) > framed.MaxCue {
+	if len(data) > sampletable.MaxCue {
 		t.Oversized++
 		return
 	}
 	t.AddCue(start, duration, t.convert(string(data)))
 }
 
-func (t *track) addFrame(f *framed.Frame, data []byte) error {
+func (t *track) addFrame(f *sampletable.Frame, data []byte) error {
 	if err := t.Inspect(f, data); err != nil {
 		return err
 	}

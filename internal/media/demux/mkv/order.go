@@ -1,10 +1,10 @@
-package matroska
+package mkv
 
 import (
 	"slices"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 const (
@@ -16,7 +16,7 @@ const (
 // addDecodingTimes gives pictures the DTS that MPEG-TS needs and Matroska lacks.
 // A picture is decoded when the one some places before it is shown, and those
 // places are as few as let none be shown before it is decoded.
-func addDecodingTimes(t *framed.Track) error {
+func addDecodingTimes(t *sampletable.Track) error {
 	frames := t.Rewind()
 	shown := showingOrder(frames)
 	depth, n := 0, 0
@@ -51,7 +51,7 @@ func addDecodingTimes(t *framed.Track) error {
 }
 
 // showingOrder returns the PTS of the pictures, sorted within each GOP.
-func showingOrder(frames *framed.List) []codec.Time {
+func showingOrder(frames *sampletable.List) []codec.Time {
 	shown, gop := make([]codec.Time, 0, frames.Len()), 0
 	for f := range frames.All() {
 		if f.Sync == codec.Key {

@@ -7,12 +7,12 @@ import (
 	gomp4 "github.com/abema/go-mp4"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
-// A track is a framed.Track on its way out of a trak box.
+// A track is a sampletable.Track on its way out of a trak box.
 type track struct {
-	*framed.Track
+	*sampletable.Track
 	id           int64
 	timescale    int64
 	descriptions int
@@ -24,13 +24,13 @@ type track struct {
 }
 
 var kindsByHandler = map[string]codec.Kind{
-	"vide": codec.Video, "soun": codec.Audio, "text": framed.Text, "sbtl": framed.Text, "subt": framed.Text,
+	"vide": codec.Video, "soun": codec.Audio, "text": sampletable.Text, "sbtl": sampletable.Text, "subt": sampletable.Text,
 }
 
 // readMovie reads the moov box (8.2.1).
 func (r *reader) readMovie(moov box) error {
 	if moov.find("cmov") != nil {
-		return framed.Error("the moov box is compressed")
+		return sampletable.Error("the moov box is compressed")
 	}
 	r.moov, r.fragmented = moov, moov.find("mvex") != nil
 	if moov.find("udta", "meta").from(4).find("ilst", "covr") != nil {
@@ -77,7 +77,7 @@ func (r *reader) track(id uint32) *track {
 // chapterTracks returns the IDs of tracks that name or picture chapters.
 func chapterTracks(moov box) (ids []int64) {
 	for _, trak := range moov.children() {
-		for list := trak.find("tref", "chap"); len(list) > 0 && len(ids) < framed.MaxTracks; {
+		for list := trak.find("tref", "chap"); len(list) > 0 && len(ids) < sampletable.MaxTracks; {
 			ids = append(ids, list.number(4))
 		}
 	}
@@ -85,7 +85,7 @@ func chapterTracks(moov box) (ids []int64) {
 }
 
 func newTrack(trak box, movieTimescale int64) *track {
-	t, mdia := &track{Track: new(framed.Track)}, trak.find("mdia")
+	t, mdia := &track{Track: new(sampletable.Track)}, trak.find("mdia")
 	t.readHeader(trak.find("tkhd"))
 	t.timescale, t.Language = readMediaHeader(mdia.find("mdhd"))
 	if tag := mdia.find("elng").from(4); len(tag) > 0 {
@@ -101,7 +101,7 @@ func newTrack(trak box, movieTimescale int64) *track {
 	t.describe(stbl.find("stsd"))
 	switch sizes := newSizes(stbl); {
 	case t.Kind == codec.Video && sizes.count == 1 && (t.Unsupported == jpeg || t.Unsupported == png):
-		t.Kind = framed.Cover
+		t.Kind = sampletable.Cover
 	case !t.Supported():
 	case refersElsewhere(mdia.find("minf", "dinf", "dref")):
 		t.Unsupported = "a reference to another file"

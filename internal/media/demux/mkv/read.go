@@ -1,9 +1,9 @@
-// Package matroska lists the frames of Matroska and WebM files. Section numbers
+// Package mkv lists the frames of Matroska and WebM files. Section numbers
 // refer to RFC 9559.
 //
 // The container has no table of its frames, so it reads the whole file, in one
 // request. It needs neither cues nor the sizes of segments and clusters.
-package matroska
+package mkv
 
 import (
 	"bytes"
@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 )
 
 // maxElement bounds an element that is held in memory, such as a block.
@@ -25,8 +25,8 @@ func Begins(head []byte) bool {
 
 // A reader is one call of Read.
 type reader struct {
-	in   *framed.Cursor
-	file *framed.File
+	in   *sampletable.Cursor
+	file *sampletable.File
 
 	tracks  map[int64]*track // by the number that blocks use; nil until declared
 	scale   time.Duration    // the unit of timestamps
@@ -37,11 +37,11 @@ type reader struct {
 }
 
 // Read lists the tracks and frames of a file.
-func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
+func Read(in *sampletable.Cursor, meter sampletable.Meter) (*sampletable.File, error) {
 	if err := meter.Begin(in.Size(), 0); err != nil {
 		return nil, err
 	}
-	r := reader{in: in, file: &framed.File{Container: "Matroska", Size: in.Size(), Meter: meter}, scale: time.Millisecond}
+	r := reader{in: in, file: &sampletable.File{Container: "Matroska", Size: in.Size(), Meter: meter}, scale: time.Millisecond}
 	for offset := int64(0); offset < r.file.Size; {
 		var err error
 		if offset, err = r.step(offset); err != nil {
@@ -49,7 +49,7 @@ func Read(in *framed.Cursor, meter framed.Meter) (*framed.File, error) {
 		}
 	}
 	if r.tracks == nil {
-		return nil, framed.Error("the file has no list of tracks")
+		return nil, sampletable.Error("the file has no list of tracks")
 	}
 	if r.skipped > 0 {
 		r.file.Warn(fmt.Sprintf("skipped %d bytes that are damaged or cut short", r.skipped))

@@ -1,4 +1,4 @@
-package matroska
+package mkv
 
 import (
 	"cmp"
@@ -7,13 +7,13 @@ import (
 	"time"
 
 	"origin/internal/media/codec"
-	"origin/internal/media/framed"
+	"origin/internal/media/demux/sampletable"
 	"origin/internal/media/subtitle"
 )
 
-// A track is a framed.Track with what it takes to read its blocks.
+// A track is a sampletable.Track with what it takes to read its blocks.
 type track struct {
-	*framed.Track
+	*sampletable.Track
 	step    codec.Time // the duration of a frame, if declared
 	delay   codec.Time // what the timestamps are ahead by
 	convert func(text string) string
@@ -22,7 +22,7 @@ type track struct {
 	anchor codec.Time // video: the first PTS; audio: when the next frame is due
 }
 
-var kindsByType = map[int64]codec.Kind{1: codec.Video, 2: codec.Audio, 17: framed.Text}
+var kindsByType = map[int64]codec.Kind{1: codec.Video, 2: codec.Audio, 17: sampletable.Text}
 
 // unsupportedCodecs names what is not supported, by the ID up to any slash.
 var unsupportedCodecs = map[string]string{
@@ -67,7 +67,7 @@ func (r *reader) readTracks(tracks element) error {
 
 func newTrack(entry element) *track {
 	t := &track{
-		Track: &framed.Track{
+		Track: &sampletable.Track{
 			Kind:     kindsByType[entry.find(idTrackType).number(0)],
 			Language: cmp.Or(entry.find(idLanguageBCP47).text(), entry.find(idLanguage).text(), "eng"),
 			Title:    entry.find(idName).text(),
@@ -85,7 +85,7 @@ func newTrack(entry element) *track {
 	family, _, _ := strings.Cut(id, "/")
 	switch description, ok := readCodec(id, entry); {
 	case textCodecs[id] != nil:
-		t.Kind, t.convert = framed.Text, textCodecs[id]
+		t.Kind, t.convert = sampletable.Text, textCodecs[id]
 	case ok && description.Codec.Kind() == t.Kind:
 		t.Descriptions = []codec.SampleDescription{description}
 	case description.Codec != "":
@@ -94,7 +94,7 @@ func newTrack(entry element) *track {
 		t.Unsupported = cmp.Or(unsupportedCodecs[family], fmt.Sprintf("codec %+.32q", id))
 	}
 	if t.Kind == codec.Video && id == "V_MJPEG" {
-		t.Kind = framed.Cover // until it shows a second picture
+		t.Kind = sampletable.Cover // until it shows a second picture
 	}
 	for encoding := range entry.find(idContentEncodings).all(idContentEncoding) {
 		t.readEncoding(encoding)
@@ -154,7 +154,7 @@ func (t *track) readEncoding(encoding element) {
 	case !t.Supported():
 	case encoding.find(idContentEncryption) != nil:
 		t.Encrypted, t.Unsupported = true, "encrypted"
-	case compression.find(idContentCompAlgo).number(zlib) == headerStripping && len(stripped) <= maxStripped && t.Kind != framed.Text:
+	case compression.find(idContentCompAlgo).number(zlib) == headerStripping && len(stripped) <= maxStripped && t.Kind != sampletable.Text:
 		t.Descriptions[0].Stripped = string(stripped)
 	default:
 		t.Unsupported = "compressed by the container"
