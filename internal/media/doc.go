@@ -1,17 +1,17 @@
-// Package media indexes uploaded files and packages them as MPEG-TS blocks.
+// Package media is the model that demuxers, the segmenter and muxers share:
+// tracks, samples, and the index with its stored encoding. It imports none of
+// them; package packager joins them up.
 //
-// Build and Index.Package run the same pipeline:
+//	Source -> demuxer -> samples -> (segmenter) -> muxer -> bytes
 //
-//	Source -> reader -> samples -> (segmenter) -> blockWriter -> bytes
+// Indexing runs that pipeline once over the whole source. The segmenter decides
+// which samples make up each block, and the index records that as SampleRefs.
+// Packaging runs it again for any blocks, with the SampleRefs in place of the
+// segmenter. That gives the same bytes, because a block depends only on its
+// samples and on what the index holds for it.
 //
-// Build runs it once over the whole source. Its segmenter decides which samples
-// make up each block, and it records that as the block's block's sample references, with its size.
-// Package runs it again for any blocks, with the sample references in place of the segmenter.
-// That gives the same bytes because a block depends on nothing but its block's sample references
-// and its samples.
-//
-// There are two kinds of reader. In MPEG-TS (ts*.go) samples have to be cut out
-// of a stream, so a block's sample references holds a checkpoint from which that can start again.
-// Other containers (framed*.go) say where each frame lies, so a block's sample references lists the
-// frames, and Build can size a block without reading it.
+// In MPEG-TS, samples have to be parsed out of a stream, so SampleRefs hold a
+// checkpoint from which parsing can resume. Other containers say where each
+// sample lies, so SampleRefs hold a SampleTable, and a block can be sized
+// without reading it.
 package media

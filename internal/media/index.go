@@ -7,8 +7,9 @@ import (
 	"origin/internal/media/codec"
 )
 
-// Revision numbers the packager. It is hashed into every title's version, and
-// must grow whenever the same source would give different bytes or blocks.
+// Revision numbers the demuxers and the segmenter. It is hashed into every
+// title's version, and must grow whenever the same source would give different
+// samples, blocks or segments. Each muxer has a revision of its own.
 const Revision = 1
 
 // MaxRun is the most bytes that a run, and therefore a block, may hold.
@@ -17,7 +18,7 @@ const MaxRun = 16 << 20
 // An Index describes every stream that can be made from one source. It is
 // immutable and safe to share.
 type Index struct {
-	Revision   int    // of the packager that built it
+	Revision   int    // as it was when the index was built
 	Container  string // such as "MPEG-TS"
 	SourceSize int64
 	// Streams[0] is the main stream: the video with its first audio track, or
@@ -34,12 +35,14 @@ type Index struct {
 	FirstPTS int64
 	Lead     time.Duration
 
-	configs []string // the parameter sets that sample references refer to
-	ts      tsLayout
+	// These are for an MPEG-TS source alone.
+	Configs []string // the parameter sets that TrackRefs refer to
+	PIDs    PIDLayout
 }
 
-// framed reports whether the source's container keeps its frames apart.
-func (x *Index) framed() bool { return x.Container != containerTS }
+// HasSampleTables reports whether the index lists where each sample lies, as it
+// does for every container but MPEG-TS.
+func (x *Index) HasSampleTables() bool { return x.Container != ContainerTS }
 
 // A Stream is a rendition's blocks end to end: a virtual MPEG-TS file.
 type Stream struct {
@@ -65,73 +68,45 @@ func (s *Stream) Track(kind codec.Kind) *Track {
 	return nil
 }
 
-// A Track is one elementary stream. If its format changes along the way, it is
-// described by the one with the largest picture. Its FrameRate is the declared
-// one only if the timestamps bear that out.
-type Track struct {
-	Codec codec.ID // as the source holds it
-	codec.Format
-	Language string // an RFC 5646 tag, or empty
-	Samples  int64
-	Bytes    int64
-	Captions bool // CEA-608 or CEA-708 captions ride in the pictures
-	OpenGOP  bool // some GOPs hold pictures that need the GOP before
-
-	number       int                       // among the tracks that the source's reader gives
-	position     int                       // among all those of the source, from one
-	descriptions []codec.SampleDescription // if the source is framed
-	opusConfig   string                    // the extension descriptor that declares an Opus track
-}
-
-// Kind returns what the track holds.
-func (t *Track) Kind() codec.Kind { return t.Codec.Kind() }
-
-// A Block is one GOP as MPEG-TS, or part of a GOP that is over MaxRun. Where
-// there is no video, it is about two seconds of audio.
+// A Block is one GOP, or part of a GOP that is over MaxRun. Where there is no
+// video, it is about two seconds of audio.
 type Block struct {
-	Offset, Size    int64 // in the stream
+	// These are facts about the source, and hold for any output.
 	Start, Duration time.Duration
 	Pictures        int
-	// KeySize is the length of the tables and the key picture that the block
-	// begins with, or zero if it begins with none.
-	KeySize       int64
-	Key           bool // decoding can start here
-	Discontinuity bool // the source's clock jumps here
+	Key             bool // decoding can start here
+	Discontinuity   bool // the source's clock jumps here
+	OpensSegment    bool
 
-	opensSegment   bool
-	runSourceBytes int64  // of the run that it opens, if it opens one
-	refs           string // encoded, since few are ever needed
-}
+	// These are the layout of the MPEG-TS output. KeySize is the length of the
+	// tables and the key frame that the block begins with, or zero if it has none.
+	Offset, Size   int64
+	KeySize        int64
+	runSourceBytes int64 // of the run that it opens, if it opens one
 
-// A Span is neighbouring blocks, such as a segment or a run.
-type Span struct {
-	First, End      int   // blocks [First, End)
-	Offset, Size    int64 // in the stream
-	Start, Duration time.Duration
-	Discontinuity   bool  // the source's clock jumps where it starts
-	SourceBytes     int64 // how much Package reads to make it, a run at a time
+	refs string // its SampleRefs and TSLayout, encoded since few are ever needed
 }
 
 // Footprint returns about how many bytes of memory the index holds.
 func (x *Index) Footprint() int64 {
-	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.Texts) + sizeOf(x.ts.maps)
+	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.Texts) + sizeOf(x.PIDs.Maps)
 	for i := range x.Texts {
 		n += x.Texts[i].footprint()
 	}
-	for _, list := range [][]string{x.Warnings, x.configs} {
+	for _, list := range [][]string{x.Warnings, x.Configs} {
 		n += sizeOf(list)
 		for _, s := range list {
 			n += int64(len(s))
 		}
 	}
-	for _, m := range x.ts.maps {
-		n += sizeOf(m.pids)
+	for _, m := range x.PIDs.Maps {
+		n += sizeOf(m.PIDs)
 	}
 	for _, s := range x.Streams {
 		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Runs)
 		for _, t := range s.Tracks {
-			n += sizeOf(t.descriptions)
-			for _, f := range t.descriptions {
+			n += sizeOf(t.Descriptions)
+			for _, f := range t.Descriptions {
 				n += int64(len(f.Config))
 			}
 		}

@@ -2,9 +2,9 @@ package media
 
 import "golang.org/x/text/language"
 
-// languageTag turns a container's language into the RFC 5646 tag that playlists
+// LanguageTag turns a container's language into the RFC 5646 tag that playlists
 // need, such as "ger" or "deu" into "de". It returns "" for anything else.
-func languageTag(code string) string {
+func LanguageTag(code string) string {
 	const maxTag = 35 // RFC 5646, 4.4.1
 	if len(code) > maxTag {
 		return ""

@@ -20,14 +20,15 @@ const (
 	indexFormat = 1
 )
 
-var errDamagedIndex = errors.New("the stored index is damaged")
+// ErrDamagedIndex means that a stored index cannot be decoded or contradicts itself.
+var ErrDamagedIndex = errors.New("the stored index is damaged")
 
 // MarshalBinary encodes the index for storage. Equal indexes give equal bytes.
 func (x *Index) MarshalBinary() ([]byte, error) {
 	// The encoding is smaller than the footprint, so the buffer need not grow.
 	b := append(make([]byte, 0, x.Footprint()), indexMagic...)
 	b = encode(append(b, indexFormat), x.code)
-	return binary.BigEndian.AppendUint32(b, checksum(b)), nil
+	return binary.BigEndian.AppendUint32(b, Checksum(b)), nil
 }
 
 // UnmarshalBinary decodes what MarshalBinary of this or any earlier release
@@ -35,7 +36,7 @@ func (x *Index) MarshalBinary() ([]byte, error) {
 func (x *Index) UnmarshalBinary(b []byte) error {
 	const header, trailer = len(indexMagic) + 1, 4
 	if len(b) < header+trailer || !bytes.HasPrefix(b, []byte(indexMagic)) {
-		return errDamagedIndex
+		return ErrDamagedIndex
 	}
 	if format := b[header-1]; format != indexFormat {
 		return fmt.Errorf("the stored index has format %d, and this release reads format %d", format, indexFormat)
@@ -43,8 +44,8 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	b, sum := b[:len(b)-trailer], binary.BigEndian.Uint32(b[len(b)-trailer:])
 
 	var y Index
-	if checksum(b) != sum || !decode(b[header:], y.code) || !y.valid() {
-		return errDamagedIndex
+	if Checksum(b) != sum || !decode(b[header:], y.code) || !y.valid() {
+		return ErrDamagedIndex
 	}
 	for i := range y.Streams {
 		y.Streams[i].packRefs()
@@ -59,9 +60,9 @@ func (x *Index) code(c *coder) {
 	text(c, &x.Container)
 	integer(c, &x.SourceSize)
 	list(c, &x.Warnings, math.MaxInt, text)
-	list(c, &x.configs, math.MaxInt, text)
-	records(c, &x.Streams, maxTracks, codeStream)
-	c.record(x.ts.code)
+	list(c, &x.Configs, math.MaxInt, text)
+	records(c, &x.Streams, MaxTracks, codeStream)
+	c.record(x.PIDs.code)
 	records(c, &x.Texts, math.MaxInt, codeText)
 	integer(c, &x.FirstPTS)
 	integer(c, &x.Lead)
@@ -69,13 +70,13 @@ func (x *Index) code(c *coder) {
 
 // codeStream leaves out what Stream.measure works out.
 func codeStream(c *coder, s *Stream) {
-	records(c, &s.Tracks, maxTracks, codeTrack)
+	records(c, &s.Tracks, MaxTracks, codeTrack)
 	const leastBlockBytes = 8 // keeps a false count from costing much memory
 	records(c, &s.Blocks, len(c.buf)/leastBlockBytes, func(c *coder, b *Block) {
 		integer(c, &b.Size)
 		integer(c, &b.Duration)
 		integer(c, &b.Pictures)
-		c.flags(&b.Key, &b.Discontinuity, &b.opensSegment)
+		c.flags(&b.Key, &b.Discontinuity, &b.OpensSegment)
 		textInPlace(c, &b.refs) // until packRefs
 		integer(c, &b.KeySize)
 		integer(c, &b.runSourceBytes)
@@ -84,7 +85,7 @@ func codeStream(c *coder, s *Stream) {
 
 func codeTrack(c *coder, t *Track) {
 	text(c, &t.Codec)
-	integer(c, &t.number)
+	integer(c, &t.Number)
 	text(c, &t.Name)
 	text(c, &t.RFC6381)
 	text(c, &t.Language)
@@ -99,9 +100,9 @@ func codeTrack(c *coder, t *Track) {
 	c.float(&t.FrameRate)
 	integer(c, &t.SampleRate)
 	integer(c, &t.Channels)
-	text(c, &t.opusConfig)
-	integer(c, &t.position)
-	records(c, &t.descriptions, math.MaxInt, func(c *coder, f *codec.SampleDescription) {
+	text(c, &t.OpusConfig)
+	integer(c, &t.Position)
+	records(c, &t.Descriptions, math.MaxInt, func(c *coder, f *codec.SampleDescription) {
 		text(c, &f.Codec)
 		integer(c, &f.LengthSize)
 		text(c, &f.Config)
@@ -110,8 +111,8 @@ func codeTrack(c *coder, t *Track) {
 	c.float(&t.PixelAspect)
 }
 
-// valid reports whether every method can trust a decoded index. Recipes are
-// checked when they are used.
+// valid reports whether every method can trust a decoded index. Sample
+// references are checked when they are used.
 func (x *Index) valid() bool {
 	for i := range x.Streams {
 		if !x.Streams[i].valid() {
@@ -134,9 +135,9 @@ func (s *Stream) valid() bool {
 		total += b.Duration
 	}
 	for _, t := range s.Tracks {
-		if t.Kind() == "" || slices.ContainsFunc(t.descriptions, func(f codec.SampleDescription) bool { return f.Codec != t.Codec || !f.Valid() }) {
+		if t.Kind() == "" || slices.ContainsFunc(t.Descriptions, func(f codec.SampleDescription) bool { return f.Codec != t.Codec || !f.Valid() }) {
 			return false
 		}
 	}
-	return len(s.Tracks) > 0 && len(s.Blocks) > 0 && s.Blocks[0].opensSegment
+	return len(s.Tracks) > 0 && len(s.Blocks) > 0 && s.Blocks[0].OpensSegment
 }

@@ -2,6 +2,7 @@ package media
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 )
@@ -41,3 +42,6 @@ func (s readerAt) Size() int64 { return s.size }
 func (s readerAt) Open(offset, length int64) (io.ReadCloser, error) {
 	return io.NopCloser(io.NewSectionReader(s.r, offset, length)), nil
 }
+
+// ErrMismatch means that a source does not hold what its index says.
+var ErrMismatch = errors.New("the source does not match its index")

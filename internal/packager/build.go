@@ -2,5 +2,15 @@ package packager
 
 import "origin/internal/media"
 
-// Build returns the index of src.
-func Build(src media.Source) (*media.Index, error) { return media.Build(src) }
+// Build returns the index of src, in memory that grows only as the index does.
+// It reads little more than the tables of an ordinary MP4 file, and all of any
+// other.
+//
+// Content that cannot be played gives a *media.UnplayableError. A failure of src is
+// wrapped, and is never one.
+func Build(src media.Source) (*media.Index, error) { return BuildWithin(src, unlimited{}) }
+
+type unlimited struct{}
+
+func (unlimited) Begin(_, _ int64) error { return nil }
+func (unlimited) Grow(int64)             {}

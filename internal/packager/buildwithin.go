@@ -4,5 +4,22 @@ import "origin/internal/media"
 
 // BuildWithin is Build for a caller who keeps a budget.
 func BuildWithin(src media.Source, budget media.Budget) (*media.Index, error) {
-	return media.BuildWithin(src, budget)
+	if src.Size() == 0 {
+		return nil, media.Unplayable("the file is empty")
+	}
+	pass, err := probeSource(src, &costMeter{budget: budget})
+	if err != nil {
+		return nil, err
+	}
+
+	// Every block declares its stream's tracks, so they are settled before the
+	// first is cut. The first pass goes by what it has seen by then.
+	b, err := pass(nil)
+	if err == nil && b.misjudged() {
+		b, err = pass(b.used)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.finish()
 }

@@ -19,7 +19,7 @@ type Inspector struct {
 type Facts struct {
 	Sync     Sync
 	Duration Time // of audio; zero if the frame is not understood
-	Growth   int  // bytes that it gains beyond SampleDescription.Size
+	Growth   int  // bytes that it gains if start codes replace its NAL unit lengths
 	Captions bool
 	// SampleDescription is the one to use for this frame. It differs from the container's
 	// at a key frame if the stream has brought headers of its own.
@@ -46,13 +46,13 @@ func (in *Inspector) Inspect(frame []byte, key bool) Facts {
 		return Facts{Sync: Key, Duration: in.measure(frame), Description: in.description}
 	}
 	facts, f := Facts{Description: in.description}, &in.description
-	frame = f.restore(frame)
+	frame = f.Restore(frame)
 	if f.LengthSize == 0 {
 		in.units = splitUnits(frame)
 	} else {
 		in.units = in.units[:0]
-		for u := range f.units(frame) {
-			facts.Growth += len(longStartCode) - f.LengthSize
+		for u := range f.Units(frame) {
+			facts.Growth += len(LongStartCode) - f.LengthSize
 			if len(in.units) < maxParts {
 				in.units = append(in.units, u)
 			}
@@ -80,7 +80,8 @@ func (in *Inspector) Inspect(frame []byte, key bool) Facts {
 // several of a codec's frames in one of theirs.
 func (in *Inspector) measure(frame []byte) (d Time) {
 	syntax := audioSyntaxes[in.description.Codec]
-	in.buf, _ = in.description.Append(in.buf[:0], frame, Key)
+	frame = in.description.Restore(frame)
+	in.buf = append(in.description.AppendAudioHeader(in.buf[:0], len(frame)), frame...)
 	for b := in.buf; len(b) >= audioHeader; {
 		f := syntax.parse(b)
 		if f.size == 0 {

@@ -92,25 +92,17 @@ func (p *parameterSets) has(kind setKind) bool {
 // appendAccessUnit appends a delimiter and then units. If decoding may start
 // here and the units lack any set in force, all the sets replace their own.
 func (p *parameterSets) appendAccessUnit(dst, delimiter []byte, units [][]byte, sync Sync, isSet func([]byte) bool) []byte {
-	dst = appendNAL(dst, delimiter)
+	dst = AppendNAL(dst, delimiter)
 	repeat := sync != NonSync && slices.ContainsFunc(p.sets, func(s parameterSet) bool { return !s.sent })
 	if repeat {
 		for _, s := range p.sets {
-			dst = appendNAL(dst, []byte(s.unit))
+			dst = AppendNAL(dst, []byte(s.unit))
 		}
 	}
 	for _, u := range units {
 		if !repeat || !isSet(u) {
-			dst = appendNAL(dst, u)
+			dst = AppendNAL(dst, u)
 		}
 	}
 	return dst
-}
-
-// appendNAL appends a NAL unit with the long start code, which suits any.
-func appendNAL(dst, unit []byte) []byte {
-	if len(unit) == 0 {
-		return dst
-	}
-	return append(append(dst, longStartCode...), unit...)
 }

@@ -52,7 +52,7 @@ func cutUnits(b []byte, n int) (units [][]byte, rest []byte) {
 func nalDescription(id ID, lengthField byte, units [][]byte) (SampleDescription, bool) {
 	var config []byte
 	for _, u := range units {
-		config = appendNAL(config, bytes.TrimRight(u, "\x00"))
+		config = AppendNAL(config, bytes.TrimRight(u, "\x00"))
 	}
 	return SampleDescription{Codec: id, LengthSize: 1 + int(lengthField&3), Config: string(config)}, len(config) <= maxConfig
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/media/demux/sampletable"
 )
@@ -56,7 +57,7 @@ func (r *reader) readBlock(b block) error {
 		r.skipped += int64(len(b.content))
 		return nil
 	}
-	f := sampletable.Frame{Offset: b.offset + int64(len(b.content)-len(data))}
+	f := media.Frame{Offset: b.offset + int64(len(b.content)-len(data))}
 	f.PTS = t.unround(toTime(time.Duration(timestamp)*r.scale)-t.delay, toTime(r.scale))
 	for _, size := range r.sizes {
 		f.Size, f.DTS, f.Duration, f.Description, f.Sync = size, f.PTS, t.step, 0, codec.NonSync
@@ -81,7 +82,7 @@ func (t *track) addCue(start, duration codec.Time, data []byte) {
 	t.AddCue(start, duration, t.convert(string(data)))
 }
 
-func (t *track) addFrame(f *sampletable.Frame, data []byte) error {
+func (t *track) addFrame(f *media.Frame, data []byte) error {
 	if err := t.Inspect(f, data); err != nil {
 		return err
 	}

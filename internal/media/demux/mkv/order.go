@@ -3,6 +3,7 @@ package mkv
 import (
 	"slices"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/media/demux/sampletable"
 )
@@ -51,7 +52,7 @@ func addDecodingTimes(t *sampletable.Track) error {
 }
 
 // showingOrder returns the PTS of the pictures, sorted within each GOP.
-func showingOrder(frames *sampletable.List) []codec.Time {
+func showingOrder(frames *media.SampleTable) []codec.Time {
 	shown, gop := make([]codec.Time, 0, frames.Len()), 0
 	for f := range frames.All() {
 		if f.Sync == codec.Key {

@@ -37,11 +37,11 @@ type reader struct {
 }
 
 // Read lists the tracks and frames of a file.
-func Read(in *sampletable.Cursor, meter sampletable.Meter) (*sampletable.File, error) {
-	if err := meter.Begin(in.Size(), 0); err != nil {
+func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, error) {
+	if err := o.Meter.Begin(in.Size(), 0); err != nil {
 		return nil, err
 	}
-	r := reader{in: in, file: &sampletable.File{Container: "Matroska", Size: in.Size(), Meter: meter}, scale: time.Millisecond}
+	r := reader{in: in, file: &sampletable.File{Container: "Matroska", Size: in.Size(), Options: o}, scale: time.Millisecond}
 	for offset := int64(0); offset < r.file.Size; {
 		var err error
 		if offset, err = r.step(offset); err != nil {

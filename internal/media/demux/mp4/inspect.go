@@ -3,6 +3,7 @@ package mp4
 import (
 	"slices"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/media/demux/sampletable"
 )
@@ -44,9 +45,9 @@ func (t *track) inspect(in *sampletable.Cursor) error {
 // witnesses returns the first key frame of each sample description. If the
 // tables call every picture a key frame, as they do when a muxer has left out
 // the stss box, it adds the second picture.
-func (t *track) witnesses() (list []sampletable.Frame) {
+func (t *track) witnesses() (list []media.Frame) {
 	seen, allKeys := make([]bool, len(t.Descriptions)), t.Kind == codec.Video
-	var second sampletable.Frame
+	var second media.Frame
 	n := 0
 	for f := range t.Frames.All() {
 		if n++; n == 2 {
@@ -64,7 +65,7 @@ func (t *track) witnesses() (list []sampletable.Frame) {
 }
 
 // glanceAt reports whether the start of a frame bears out the tables.
-func (t *track) glanceAt(in *sampletable.Cursor, f sampletable.Frame) (agrees bool, err error) {
+func (t *track) glanceAt(in *sampletable.Cursor, f media.Frame) (agrees bool, err error) {
 	id, listed := t.Descriptions[0].Codec, f
 	if id == codec.AAC || id == codec.Opus {
 		return true, t.Inspect(&f, []byte{0}) // the description says it all

@@ -44,8 +44,8 @@ type reader struct {
 }
 
 // Read lists the tracks and frames of a file.
-func Read(in *sampletable.Cursor, meter sampletable.Meter) (*sampletable.File, error) {
-	r := reader{in: in, file: &sampletable.File{Container: "MP4", Size: in.Size(), Meter: meter}}
+func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, error) {
+	r := reader{in: in, file: &sampletable.File{Container: "MP4", Size: in.Size(), Options: o}}
 	if err := r.walk(); err != nil {
 		return nil, err
 	}

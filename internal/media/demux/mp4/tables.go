@@ -1,8 +1,8 @@
 package mp4
 
 import (
+	"origin/internal/media"
 	"origin/internal/media/codec"
-	"origin/internal/media/demux/sampletable"
 )
 
 // A sample is what tables or a fragment say of a frame, in the track's timescale.
@@ -17,7 +17,7 @@ func (t *track) add(s sample) error {
 	if s.description < 1 || s.description > int64(t.descriptions) {
 		s.description = 1 // as players assume
 	}
-	f := sampletable.Frame{
+	f := media.Frame{
 		Offset:      s.offset,
 		Size:        int(s.size),
 		DTS:         toTime(t.next, t.timescale),

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/text/encoding/unicode"
 
+	"origin/internal/media"
 	"origin/internal/media/demux/sampletable"
 	"origin/internal/media/subtitle"
 )
@@ -25,12 +26,12 @@ const (
 )
 
 // readCues fetches and converts the samples of a text track.
-func (t *track) readCues(src sampletable.Source) error {
+func (t *track) readCues(src media.Source) error {
 	emptySize := 2
 	if t.webVTT {
 		emptySize = 8
 	}
-	var frames []sampletable.Frame
+	var frames []media.Frame
 	for f := range t.Rewind().All() {
 		switch {
 		case f.Size <= emptySize:
@@ -53,7 +54,7 @@ func (t *track) readCues(src sampletable.Source) error {
 	return nil
 }
 
-func fetch(src sampletable.Source, frames []sampletable.Frame) ([]box, error) {
+func fetch(src media.Source, frames []media.Frame) ([]box, error) {
 	samples := make([]box, len(frames))
 	requests, failed := errgroup.WithContext(context.Background())
 	requests.SetLimit(cueRequests)
@@ -81,7 +82,7 @@ func fetch(src sampletable.Source, frames []sampletable.Frame) ([]box, error) {
 
 // addCues reads a sample of WebVTT (ISO/IEC 14496-30, 7.6) or of timed text
 // (3GPP TS 26.245, 5.17).
-func (t *track) addCues(f sampletable.Frame, sample box) {
+func (t *track) addCues(f media.Frame, sample box) {
 	if t.webVTT {
 		for name, cue := range sample.children() {
 			if name == "vttc" {

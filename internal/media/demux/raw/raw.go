@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/media/demux/sampletable"
 )
@@ -37,11 +38,11 @@ func tagSize(b []byte) (size int64) {
 }
 
 // Read lists the frames of a file. It returns no File if it is of another kind.
-func Read(in *sampletable.Cursor, meter sampletable.Meter) (*sampletable.File, error) {
-	if err := meter.Begin(in.Size(), 0); err != nil {
+func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, error) {
+	if err := o.Meter.Begin(in.Size(), 0); err != nil {
 		return nil, err
 	}
-	file := &sampletable.File{Container: "raw audio", Size: in.Size(), Meter: meter}
+	file := &sampletable.File{Container: "raw audio", Size: in.Size(), Options: o}
 	var start int64
 	for {
 		b, err := in.Read(start, readSize, in.Size())
@@ -74,7 +75,7 @@ func addFrames(file *sampletable.File, in *sampletable.Cursor, id codec.ID, star
 			t.Format = splitter.Format()
 		}
 		if err == nil {
-			err = t.Add(sampletable.Frame{
+			err = t.Add(media.Frame{
 				Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS, Duration: s.Duration, Sync: codec.Key,
 			})
 		}

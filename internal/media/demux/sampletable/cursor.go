@@ -4,13 +4,9 @@ import (
 	"fmt"
 	"io"
 	"sync"
-)
 
-// A Source is a file that is read by requests, each of which is slow to start.
-type Source interface {
-	Size() int64
-	Open(offset, length int64) (io.ReadCloser, error)
-}
+	"origin/internal/media"
+)
 
 // MaxSkip is the widest gap that is read through rather than left to a new
 // request: about what a bucket delivers in the time that one takes to start.
@@ -24,7 +20,7 @@ var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
 
 // A Cursor reads pieces of a Source, keeping a request open from one to the next.
 type Cursor struct {
-	Source
+	media.Source
 
 	body   io.ReadCloser
 	end    int64  // of what body gives
@@ -35,7 +31,7 @@ type Cursor struct {
 }
 
 // NewCursor returns a Cursor that has yet to make a request.
-func NewCursor(src Source) *Cursor { return &Cursor{Source: src} }
+func NewCursor(src media.Source) *Cursor { return &Cursor{Source: src} }
 
 // Close ends the request and gives up the Cursor's memory.
 func (c *Cursor) Close() {

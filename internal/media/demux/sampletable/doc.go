@@ -1,6 +1,6 @@
-// Package sampletable describes files whose containers keep frames apart, such as
-// MP4 and Matroska, as lists of where and when each frame is.
+// Package sampletable is what the demuxers of MP4, Matroska and raw audio share.
 //
-// A container's reader makes a File. The lists then go into the index, so that
-// packaging reads frames straight from their offsets and parses no container.
+// Each of those reads its container into a File, which has a sample table for
+// each track. The tables go into the index, so that a Demuxer reads frames
+// straight from their offsets and parses no container.
 package sampletable

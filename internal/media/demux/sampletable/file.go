@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 )
 
@@ -38,6 +39,13 @@ type Meter interface {
 	Listed(frames, other int64)
 }
 
+// Options are what the caller of a container's reader decides.
+type Options struct {
+	Meter Meter
+	// Fits reports whether the output can hold a frame.
+	Fits func(media.Frame, *codec.SampleDescription) bool
+}
+
 // A File is what a reader finds in a container.
 type File struct {
 	Container string
@@ -45,7 +53,7 @@ type File struct {
 	Tracks    []*Track // in the container's order
 	Warnings  []string // of what is not particular to a track
 
-	Meter Meter // may be nil
+	Options
 
 	frames, frameBytes int64
 	configBytes        int

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"io"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -13,19 +12,6 @@ import (
 
 	"origin/internal/media/codec"
 )
-
-func TestAListGivesBackAnyFrames(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		want := rapid.SliceOf(rapid.Make[Frame]()).Draw(t, "frames")
-		var list List
-		for _, f := range want {
-			list.Append(f)
-		}
-		if got := slices.Collect(list.All()); !slices.Equal(got, want) {
-			t.Fatalf("got %+v", got)
-		}
-	})
-}
 
 // A slowSource gives half of what each Read asks for.
 type slowSource []byte

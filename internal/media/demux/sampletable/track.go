@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/media/subtitle"
 )
@@ -38,7 +39,7 @@ type Track struct {
 	Descriptions []codec.SampleDescription // all of one codec
 	Format       codec.Format              // of the largest pictures
 	Captions     bool
-	Frames       List
+	Frames       media.SampleTable
 	Cues         []subtitle.Cue
 
 	// These count what is left out.
@@ -65,7 +66,7 @@ func (t *Track) Stretched() bool {
 }
 
 // Add appends a frame, unless it is empty or cannot be served.
-func (t *Track) Add(f Frame) error {
+func (t *Track) Add(f media.Frame) error {
 	// Tables can claim any number of frames in a few bytes, but a true frame
 	// takes a byte or more of its own.
 	file := t.file
@@ -88,15 +89,15 @@ func (t *Track) Add(f Frame) error {
 }
 
 // Put is Add for a frame that has been added before, to a list since replaced.
-func (t *Track) Put(f Frame) error {
+func (t *Track) Put(f media.Frame) error {
 	if t.Kind != Text {
-		description, longest := &t.Descriptions[f.Description], maxSound
+		longest := maxSound
 		if t.Kind == codec.Video {
 			longest = maxPicture
 		}
-		f.Duration = min(cmp.Or(max(f.Duration, 0), t.Frames.last.Duration), longest)
+		f.Duration = min(cmp.Or(max(f.Duration, 0), t.Frames.Last().Duration), longest)
 
-		switch fits := description.Size(f.Size, f.Sync)+f.Growth <= description.MaxSize(); {
+		switch fits := t.file.Fits(f, &t.Descriptions[f.Description]); {
 		case !fits && t.Kind == codec.Video:
 			return Errorf("the picture at byte %d is over the limit of %d MiB", f.Offset, codec.MaxSample>>20)
 		case !fits:
@@ -110,7 +111,7 @@ func (t *Track) Put(f Frame) error {
 
 // Inspect corrects what a container says of a frame by what the frame says, and
 // learns the track's Format.
-func (t *Track) Inspect(f *Frame, data []byte) error {
+func (t *Track) Inspect(f *media.Frame, data []byte) error {
 	if t.inspector == nil || t.inspected != f.Description {
 		t.inspector, t.inspected = codec.NewInspector(t.Descriptions[f.Description]), f.Description
 	}
@@ -140,9 +141,9 @@ func (t *Track) Inspect(f *Frame, data []byte) error {
 
 // Rewind empties the track's list and returns it, so that a reader can go over
 // the frames again and Put them back changed.
-func (t *Track) Rewind() *List {
+func (t *Track) Rewind() *media.SampleTable {
 	old := t.Frames
-	t.Frames, t.inspector = List{}, nil
+	t.Frames, t.inspector = media.SampleTable{}, nil
 	t.Frames.Grow(old.Len())
 	return &old
 }

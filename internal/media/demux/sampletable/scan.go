@@ -1,0 +1,49 @@
+package sampletable
+
+import (
+	"origin/internal/media"
+	"origin/internal/media/codec"
+)
+
+// A trackCursor is where a scan has got to in one track.
+type trackCursor struct {
+	media.TableReader
+	more  bool
+	clock codec.Time // its DTS, but never going back
+}
+
+// Scan hands emit every frame in order of time, wherever in the file it lies, as a
+// sample with no data and no Size. It reads nothing.
+func (p *Program) Scan(emit func(track int, s *media.Sample)) {
+	cursors := make([]trackCursor, len(p.tables))
+	for i, t := range p.tables {
+		c := &cursors[i]
+		c.TableReader = media.NewTableReader(t.Frames.Encoding())
+		c.more = c.Next()
+		c.clock = c.DTS
+	}
+	for n := int64(0); ; n++ {
+		i := earliest(cursors)
+		if i < 0 {
+			return
+		}
+		c := &cursors[i]
+		s := c.Sample(0)
+		s.From, s.Captions = codec.Checkpoint{Origin: n, Stamped: true}, p.tables[i].Captions
+		emit(i, s)
+
+		last := c.DTS
+		c.more = c.Next()
+		c.clock += max(c.DTS-last, 0)
+	}
+}
+
+func earliest(cursors []trackCursor) int {
+	first := -1
+	for i := range cursors {
+		if cursors[i].more && (first < 0 || cursors[i].clock < cursors[first].clock) {
+			first = i
+		}
+	}
+	return first
+}

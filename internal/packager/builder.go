@@ -1,0 +1,211 @@
+package packager
+
+import (
+	"origin/internal/media"
+	"origin/internal/media/advice"
+	"origin/internal/media/codec"
+	"origin/internal/media/demux/sampletable"
+	tsmux "origin/internal/media/mux/ts"
+	"origin/internal/media/segment"
+)
+
+// maxLateStart is how far from zero a file's first frame may be for its timeline
+// to start at zero. One that starts later was cut from a longer recording.
+const maxLateStart = 10 * codec.Second
+
+// A builder makes an index from the samples of a source of any container.
+type builder struct {
+	index     media.Index
+	stats     []trackStats // by track number, as are present and used
+	present   []bool       // the track is in a stream; nil until that is settled
+	used      []bool       // the segmenter has assigned a sample of it
+	segmenter *segment.Segmenter
+	streams   []*streamBuilder
+	configs   map[string]int
+	elapsed   codec.Time
+	warnings  advice.Warnings
+	texts     []*sampletable.Track
+
+	meter       *costMeter
+	indexMemory int64 // of the blocks so far
+}
+
+// A streamBuilder is a stream whose blocks are being cut and measured.
+type streamBuilder struct {
+	media.Stream
+	measurer *tsmux.Measurer
+	audible  []bool // by block: it has audio
+}
+
+func newBuilder(container string, tracks []media.Track, present []bool, meter *costMeter) *builder {
+	b := &builder{present: present, used: make([]bool, len(tracks)), configs: map[string]int{}, meter: meter}
+	b.index.Container = container
+	for _, t := range tracks {
+		b.stats = append(b.stats, trackStats{Track: t})
+	}
+	b.segmenter = segment.New(tracks, tsmux.Limits(), b.addCut)
+	return b
+}
+
+func (b *builder) release() {
+	for _, s := range b.streams {
+		s.measurer.Release()
+	}
+}
+
+// add takes a sample from a Splitter, or from a list of frames if that is nil.
+func (b *builder) add(track int, s *media.Sample, from codec.Splitter) {
+	b.stats[track].see(s, from)
+	b.segmenter.Add(track, s)
+	b.meter.need(int64(b.segmenter.Memory()) + indexCopies*b.indexMemory)
+}
+
+// wanted reports whether a track belongs in a stream, given whether it has
+// samples. Metadata is sparse, so none so far says nothing.
+func (b *builder) wanted(track int, hasSamples bool) bool {
+	return hasSamples || b.stats[track].Kind() == codec.Metadata
+}
+
+// misjudged reports whether the streams were given the wrong tracks.
+func (b *builder) misjudged() bool {
+	for i, present := range b.present {
+		if present != b.wanted(i, b.used[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// arrange sorts the tracks into streams.
+func (b *builder) arrange() {
+	known := b.present
+	b.present = make([]bool, len(b.stats))
+	lists, hasAudio := [][]media.Track{nil}, false
+	for i, v := range b.stats {
+		b.present[i] = b.wanted(i, known == nil && v.Samples > 0 || known != nil && known[i])
+		switch audio := v.Kind() == codec.Audio; {
+		case !b.present[i]:
+		case audio && hasAudio:
+			lists = append(lists, []media.Track{v.Track})
+		default:
+			lists[0], hasAudio = append(lists[0], v.Track), hasAudio || audio
+		}
+	}
+
+	for _, tracks := range lists {
+		measurer := tsmux.NewMeasurer(tracks, b.index.HasSampleTables())
+		b.streams = append(b.streams, &streamBuilder{Stream: media.Stream{Tracks: tracks}, measurer: measurer})
+	}
+}
+
+func (b *builder) addCut(c *segment.Cut) {
+	if b.streams == nil {
+		b.arrange()
+	}
+	for i := range c.Samples {
+		b.used[i] = b.used[i] || c.Samples[i].Len() > 0
+	}
+
+	// Converting the ends, not the span, keeps rounding from adding up.
+	block := media.Block{Key: c.Key, Discontinuity: c.Discontinuity}
+	block.Duration = (b.elapsed + c.Duration).Duration() - b.elapsed.Duration()
+	b.elapsed += c.Duration
+	for _, s := range b.streams {
+		b.addBlock(s, block, c)
+	}
+	for i := range c.Samples {
+		c.Samples[i].Clear() // of a track that was misjudged
+	}
+}
+
+func (b *builder) addBlock(s *streamBuilder, block media.Block, c *segment.Cut) {
+	r := media.SampleRefs{Shift: c.Shift, Tracks: make([]media.TrackRefs, len(s.Tracks))}
+	audible := false
+	for i := range s.Tracks {
+		samples, p := c.Samples[s.Tracks[i].Number].All(), &r.Tracks[i]
+		p.Samples = len(samples)
+		if len(samples) == 0 {
+			continue
+		}
+		if b.index.HasSampleTables() {
+			p.Table = listFrames(samples)
+		} else {
+			p.From, p.Config = samples[0].From, b.intern(samples[0].From.Config)
+			r.SourceEnd = max(r.SourceEnd, samples[len(samples)-1].SourceEnd)
+		}
+		if s.Tracks[i].Kind() == codec.Video {
+			block.Pictures = len(samples)
+		}
+		audible = audible || s.Tracks[i].Kind() == codec.Audio
+	}
+
+	layout := s.measurer.Measure(len(s.Blocks), &block, &r, c.Samples)
+	b.indexMemory += blockMemory + int64(block.SetRefs(&r, &layout))
+	s.Blocks, s.audible = append(s.Blocks, block), append(s.audible, audible)
+}
+
+func (b *builder) intern(config string) int {
+	i, ok := b.configs[config]
+	if !ok {
+		i = len(b.index.Configs)
+		b.configs[config], b.index.Configs = i, append(b.index.Configs, config)
+	}
+	return i
+}
+
+func (b *builder) finish() (*media.Index, error) {
+	if first := &b.stats[0]; first.Kind() == codec.Video && first.Samples > 0 && !b.used[0] {
+		return nil, media.Unplayable("the video has no key frame with its parameter sets, so no player can start it; try: %s", advice.ConvertVideo)
+	}
+	if len(b.streams) == 0 {
+		return nil, media.Unplayable("the file holds no whole video or audio frame with a timestamp; it may be cut short")
+	}
+
+	for i := range b.stats {
+		b.reportTrack(i)
+	}
+	x := b.index // a copy, so that the index does not keep the builder alive
+	for _, s := range b.streams {
+		for i, t := range s.Tracks {
+			s.Tracks[i] = b.stats[t.Number].Track
+		}
+		segment.Mark(s.Blocks)
+		if !s.Finish(func(run media.Span) int64 { return sourceBytes(&x, &s.Stream, run) }) {
+			return nil, media.Unplayable("the timestamps are damaged; try: %s", advice.Convert)
+		}
+		x.Streams = append(x.Streams, s.Stream)
+	}
+	b.reportTimeline(&x.Streams[0])
+	for _, s := range b.streams {
+		b.reportSilences(s)
+	}
+	x.Texts = b.placeTexts(x.Streams[0].Duration)
+	x.Revision, x.Warnings = media.Revision, b.warnings
+	x.FirstPTS, x.Lead = (b.segmenter.Notes.Opening + b.segmenter.Notes.OpeningShift).Ticks(), b.lead().Duration()
+	return &x, nil
+}
+
+// lead returns the time of the first key frame, counted as a player of the
+// source would: from zero on a framed file's timeline, or else from the first
+// sample.
+func (b *builder) lead() (lead codec.Time) {
+	const maxLead = 600 * codec.Second // beyond this, the clock has jumped
+	for _, v := range b.stats {
+		if d := b.segmenter.Notes.Opening.Sub(v.first); v.Samples > 0 && v.Kind() != codec.Metadata && d < maxLead {
+			lead = max(lead, d)
+		}
+	}
+	if b.index.HasSampleTables() && b.segmenter.Notes.Opening-lead <= maxLateStart {
+		return b.segmenter.Notes.Opening
+	}
+	return lead
+}
+
+// listFrames returns the frames of samples as a sample table.
+func listFrames(samples []*media.Sample) string {
+	var list media.SampleTable
+	for _, s := range samples {
+		list.Append(s.Frame)
+	}
+	return string(list.Encoding())
+}

@@ -1,0 +1,39 @@
+package packager
+
+import (
+	"bytes"
+
+	"origin/internal/media"
+	"origin/internal/media/advice"
+)
+
+// unsupportedContainers lists media files that no reader takes.
+var unsupportedContainers = []struct {
+	name    string
+	offset  int
+	mark    string
+	command string
+}{
+	{"FLV", 0, "FLV\x01", advice.Remux + " or, if its video is not H.264, with: " + advice.Convert},
+	{"MPEG program stream", 0, "\x00\x00\x01\xBA", advice.Convert},
+	{"AVI", 8, "AVI LIST", advice.Convert},
+	{"WAV", 8, "WAVE", advice.Convert},
+	{"ASF", 0, "\x30\x26\xB2\x75", advice.Convert},
+	{"MXF", 0, "\x06\x0E\x2B\x34", advice.Convert},
+	{"Ogg", 0, "OggS", advice.Convert},
+	{"FLAC", 0, "fLaC", advice.Convert},
+}
+
+// refuseUnsupported returns an error if head begins a file of a known kind that no
+// reader takes.
+func refuseUnsupported(head []byte) error {
+	for _, c := range unsupportedContainers {
+		if len(head) > c.offset && bytes.HasPrefix(head[c.offset:], []byte(c.mark)) {
+			return media.Unplayable("the container is %s, which is not read; change it with: %s", c.name, c.command)
+		}
+	}
+	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+		return media.Unplayable("the file is a zip archive; upload the videos in it one by one")
+	}
+	return nil
+}
