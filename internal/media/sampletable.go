@@ -8,7 +8,7 @@ import (
 	"origin/internal/media/codec"
 )
 
-// A Frame is where and when one frame of a track is.
+// A Frame is an entry of a sample table: a frame's place in the source, and its times.
 type Frame struct {
 	Offset      int64
 	Size        int
@@ -106,7 +106,7 @@ func (t *SampleTable) All() iter.Seq[Frame] {
 	}
 }
 
-// A TableReader decodes a SampleTable. It checks no field for sense.
+// A TableReader decodes a SampleTable. It does not validate the fields.
 type TableReader struct {
 	Frame // as of the last call of Next
 	rest  []byte

@@ -53,9 +53,9 @@ func (b *builder) release() {
 	}
 }
 
-// add takes a sample from a Splitter, or from a list of frames if that is nil.
+// add takes a sample from a Splitter, or from a sample table if that is nil.
 func (b *builder) add(track int, s *media.Sample, from codec.Splitter) {
-	b.stats[track].see(s, from)
+	b.stats[track].add(s, from)
 	b.segmenter.Add(track, s)
 	b.meter.need(int64(b.segmenter.Memory()) + indexCopies*b.indexMemory)
 }
@@ -186,8 +186,7 @@ func (b *builder) finish() (*media.Index, error) {
 }
 
 // lead returns the time of the first key frame, counted as a player of the
-// source would: from zero on a framed file's timeline, or else from the first
-// sample.
+// source would: from zero if it has sample tables, or else from the first sample.
 func (b *builder) lead() (lead codec.Time) {
 	const maxLead = 600 * codec.Second // beyond this, the clock has jumped
 	for _, v := range b.stats {

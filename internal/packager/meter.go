@@ -22,7 +22,7 @@ const (
 	frameMemory = 24
 	// tableBytes is about what the tables of an MP4 file take for each frame.
 	tableBytes = 14
-	// blockMemory is a block's part in an index, apart from its block's sample references.
+	// blockMemory is a block's part in an index, apart from its sample references.
 	blockMemory = int64(unsafe.Sizeof(media.Block{}) + unsafe.Sizeof(media.Span{}))
 )
 
@@ -35,7 +35,7 @@ type costMeter struct {
 
 var _ sampletable.Meter = (*costMeter)(nil)
 
-// Begin is of sampletable.Meter.
+// Begin implements sampletable.Meter.
 func (m *costMeter) Begin(read, tables int64) error {
 	if m.begun {
 		return nil
@@ -47,7 +47,7 @@ func (m *costMeter) Begin(read, tables int64) error {
 	return m.budget.Begin(read, m.memory)
 }
 
-// Listed is of sampletable.Meter.
+// Listed implements sampletable.Meter.
 func (m *costMeter) Listed(frames, other int64) { m.need(framesMemory(frames) + indexCopies*other) }
 
 // need notes that the build takes some memory beside its buffers. It asks for a

@@ -7,7 +7,7 @@ import (
 	"origin/internal/media/segment"
 )
 
-// A trackStats describes a track from its samples.
+// trackStats describe a track from its samples.
 type trackStats struct {
 	media.Track
 
@@ -20,9 +20,8 @@ type trackStats struct {
 	imperfect             bool // some key frames are not clean starts
 }
 
-// see takes a sample while the Splitter that made it, if one did, still
-// describes it.
-func (v *trackStats) see(s *media.Sample, from codec.Splitter) {
+// add counts a sample. from, unless nil, is the Splitter that has just made it.
+func (v *trackStats) add(s *media.Sample, from codec.Splitter) {
 	video := v.Kind() == codec.Video
 	if from != nil && (v.Name == "" || video && s.Sync != codec.NonSync) {
 		if f := from.Format(); v.Name == "" || f.Width*f.Height > v.Width*v.Height {

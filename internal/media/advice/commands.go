@@ -19,7 +19,7 @@ const (
 	toAAC       = "-c:a aac -af '" + plainLayout + "' "
 )
 
-// Commands that mend a source, for reasons and warnings to quote.
+// Commands that repair a source, for reasons and warnings to quote.
 const (
 	Remux        = fromInput + "-c copy OUTPUT.ts"
 	ConvertVideo = fromInput + toH264 + "-c:a copy OUTPUT.ts"

@@ -72,7 +72,7 @@ func (a *audioSplitter) split(final bool) {
 			return
 		}
 
-		// Sync words occur by chance, so a frame in doubt needs the next as witness.
+		// Sync words occur by chance, so a frame in doubt counts only if another follows.
 		doubt := !a.locked && a.chunks[0].start != a.head || a.interrupted(f.size)
 		switch {
 		case !known && !final && (doubt || a.syntax.grouped):

@@ -21,7 +21,7 @@ type Facts struct {
 	Duration Time // of audio; zero if the frame is not understood
 	Growth   int  // bytes that it gains if start codes replace its NAL unit lengths
 	Captions bool
-	// SampleDescription is the one to use for this frame. It differs from the container's
+	// Description is the one to use for this frame. It differs from the container's
 	// at a key frame if the stream has brought headers of its own.
 	Description SampleDescription
 }

@@ -3,7 +3,8 @@ package codec
 // MaxSample is the most bytes that a sample may hold.
 const MaxSample = 15 << 20
 
-// A Sync says how well decoding can start at a sample.
+// Sync says whether a sample is a sync sample, at which decoding can start, and of
+// what kind. The values are stored in indexes, so they never change.
 type Sync uint8
 
 const (
@@ -18,9 +19,9 @@ const (
 	Key
 )
 
-// A Sample is a video frame, an audio frame or a piece of metadata, in the form
-// that MPEG-TS carries. A frame with an Sync holds every parameter set in
-// force, and H.264 and HEVC frames begin with an access unit delimiter.
+// A Sample is a video frame, an audio frame or a piece of metadata. As a Splitter
+// emits it, a sync sample holds every parameter set in force, and H.264 and HEVC
+// frames begin with an access unit delimiter.
 type Sample struct {
 	Data     []byte
 	PTS, DTS Time

@@ -15,7 +15,7 @@ const (
 	tieBreak = 3 * time.Millisecond
 
 	maxCadence = 10500 * time.Millisecond
-	// sureCadence is more evenly spaced keys than scene cuts would make.
+	// sureCadence is how many evenly spaced key frames rule out scene cuts.
 	sureCadence = 8
 	// cadenceSlack is a frame: an encoder that is told to make a key frame every
 	// 2 s makes it at the first frame from then on.
@@ -28,9 +28,9 @@ type keyBlock struct {
 	at    time.Duration // since the last discontinuity
 }
 
-// Mark opens a segment at each discontinuity, and about every six
-// seconds between. It goes by the times of key frames alone, so that the
-// renditions of a film are cut alike though each is indexed by itself.
+// Mark opens a segment at each discontinuity, and about every six seconds between.
+// It uses only the times of key frames, so that the renditions of a title are cut
+// alike although each is indexed by itself.
 func Mark(blocks []media.Block) {
 	var keys []keyBlock
 	var at time.Duration
@@ -77,7 +77,7 @@ func regular(keys []keyBlock, end time.Duration) []keyBlock {
 		case len(beats) > 2 && end-beats[len(beats)-1].at <= k.at+2*cadenceSlack:
 			return beats
 		case len(beats) >= sureCadence:
-			return keys // it breaks off, and a multiple of it could hold only by chance
+			return keys // the interval stops early, so a multiple of it could fit only by chance
 		}
 	}
 	return keys

@@ -42,14 +42,14 @@ type Cut struct {
 	Key, Discontinuity bool
 }
 
-// A Segmenter takes a source's samples as they come, and assigns them into cuts.
+// A Segmenter takes a source's samples as they come, and assigns each to a cut.
 //
 // One track leads: the video while there is any, otherwise audio. Its samples
 // say where blocks begin and where the clock jumps. The other tracks follow,
 // each sample into the block of its own time.
 //
-// A block's sample references names one consecutive run of each track, so the segmenter may leave out
-// a sample only where its track has none in the open cut.
+// A media.TrackRefs names consecutive samples, so the Segmenter may drop a sample
+// only while its track has none in the open cut.
 type Segmenter struct {
 	kinds   []codec.Kind
 	emit    func(*Cut) // which must empty the queues
@@ -63,7 +63,7 @@ type Segmenter struct {
 	timeline
 
 	keys    int  // leading samples in a row at which decoding can start
-	relaxed bool // intra pictures count as key frames, for want of better
+	relaxed bool // intra pictures count as key frames, as the video has no others
 	gop     codec.Time
 
 	Notes Notes
@@ -77,7 +77,7 @@ type trackBuffer struct {
 	breaks int        // how many of the samples have Jumped
 }
 
-// A moment is the times of a sample that may be gone.
+// A moment holds the times of a sample, which may since have been released.
 type moment struct {
 	dts, pts, duration codec.Time
 	untimed            bool
@@ -115,12 +115,12 @@ func (c *Segmenter) Add(track int, s *media.Sample) {
 	if c.kinds[track] == codec.Video && s.Sync > codec.Intra {
 		c.relaxed = false
 	}
-	for c.seesEnough() {
+	for c.hasLookahead() {
 		c.step()
 	}
 }
 
-func (c *Segmenter) seesEnough() bool {
+func (c *Segmenter) hasLookahead() bool {
 	memory := 0
 	for i := range c.buffers {
 		memory += c.buffers[i].Memory()
@@ -147,7 +147,7 @@ func (c *Segmenter) Finish() {
 	}
 }
 
-// isTail reports whether a track is only the little audio that outlasts video.
+// isTail reports whether a track has only a little audio left after the video ends.
 func (c *Segmenter) isTail(track int) bool {
 	if !c.running || track == c.lead || c.kinds[c.lead] != codec.Video {
 		return false
@@ -199,7 +199,7 @@ func (c *Segmenter) step() {
 		c.beginGOP(s)
 	}
 
-	// The leader goes first, so that a full cut never parts a block from its key frame.
+	// The leader goes first, so that a full cut never separates a block from its key frame.
 	previous, next := c.last.dts, *s
 	c.note(lead, s)
 	c.take(lead)
@@ -264,8 +264,8 @@ func (c *Segmenter) note(lead int, s *media.Sample) {
 	c.shown = later(c.shown, s.PTS)
 }
 
-// follow assigns the samples of other tracks that come before a time. The leader
-// is on its way from the time previous to the sample next.
+// follow assigns the samples of other tracks that come before a time. previous is
+// the DTS of the last leading sample, and next is the one after it.
 func (c *Segmenter) follow(lead int, next *media.Sample, previous, before codec.Time) {
 	for track := range c.buffers {
 		for l := &c.buffers[track]; track != lead && l.Len() > 0; {

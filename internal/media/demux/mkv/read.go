@@ -118,7 +118,7 @@ func (r *reader) take(id, start int64, size int) (next int64, err error) {
 	case id == idBlockGroup:
 		err = r.readGroup(e, start)
 	case id == idTracks && r.tracks == nil:
-		if err = r.readTracks(e); r.file.Hopeless() {
+		if err = r.readTracks(e); r.file.Unplayable() {
 			return r.file.Size, err // there is no use in reading on
 		}
 		if r.early > 0 {

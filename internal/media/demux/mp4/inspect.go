@@ -8,16 +8,16 @@ import (
 	"origin/internal/media/demux/sampletable"
 )
 
-// maxGlances bounds the sample descriptions of a track that are looked into,
+// maxProbes bounds the sample descriptions of a track that are looked into,
 // at a request each.
-const maxGlances = 16
+const maxProbes = 16
 
 // inspect learns a track's format from its first frames. If the tables turn out
 // not to give the sizes or the key frames, it goes on to read every frame.
 func (t *track) inspect(in *sampletable.Cursor) error {
 	enough := !slices.ContainsFunc(t.Descriptions, func(f codec.SampleDescription) bool { return f.Grows() })
-	for _, f := range t.witnesses() {
-		agrees, err := t.glanceAt(in, f)
+	for _, f := range t.framesToProbe() {
+		agrees, err := t.probeFrame(in, f)
 		if err != nil {
 			return err
 		}
@@ -42,10 +42,10 @@ func (t *track) inspect(in *sampletable.Cursor) error {
 	return nil
 }
 
-// witnesses returns the first key frame of each sample description. If the
+// framesToProbe returns the first key frame of each sample description. If the
 // tables call every picture a key frame, as they do when a muxer has left out
 // the stss box, it adds the second picture.
-func (t *track) witnesses() (list []media.Frame) {
+func (t *track) framesToProbe() (list []media.Frame) {
 	seen, allKeys := make([]bool, len(t.Descriptions)), t.Kind == codec.Video
 	var second media.Frame
 	n := 0
@@ -54,7 +54,7 @@ func (t *track) witnesses() (list []media.Frame) {
 			second = f
 		}
 		allKeys = allKeys && f.Sync == codec.Key
-		if !seen[f.Description] && len(list) < maxGlances && (f.Sync == codec.Key || n == t.Frames.Len()) {
+		if !seen[f.Description] && len(list) < maxProbes && (f.Sync == codec.Key || n == t.Frames.Len()) {
 			seen[f.Description], list = true, append(list, f)
 		}
 	}
@@ -64,14 +64,14 @@ func (t *track) witnesses() (list []media.Frame) {
 	return list
 }
 
-// glanceAt reports whether the start of a frame bears out the tables.
-func (t *track) glanceAt(in *sampletable.Cursor, f media.Frame) (agrees bool, err error) {
+// probeFrame reports whether the start of a frame agrees with the tables.
+func (t *track) probeFrame(in *sampletable.Cursor, f media.Frame) (agrees bool, err error) {
 	id, listed := t.Descriptions[0].Codec, f
 	if id == codec.AAC || id == codec.Opus {
 		return true, t.Inspect(&f, []byte{0}) // the description says it all
 	}
 	// An encoder may put kilobytes of messages before the first slice.
-	for _, size := range []int{glance, 16 * glance} {
+	for _, size := range []int{probeSize, 16 * probeSize} {
 		data, err := in.Read(f.Offset, min(f.Size, size), 0)
 		if err != nil {
 			return false, err

@@ -20,8 +20,8 @@ const (
 	// smallMovie is more than a moov box takes if it lists no frames.
 	smallMovie = 16 << 10
 
-	// glance is how much is asked for to see a box's header or a frame's.
-	glance = 4 << 10
+	// probeSize is how much is asked for to see a box's header or a frame's.
+	probeSize = 4 << 10
 	// fewBoxes is as many as an ordinary file has at its top level.
 	fewBoxes = 6
 )
@@ -52,7 +52,7 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 	if r.moov == nil {
 		return nil, sampletable.Error("the file has no moov box, so it is unfinished, cut short or one segment of a stream")
 	}
-	if r.file.Hopeless() {
+	if r.file.Unplayable() {
 		return r.file, nil // there is no use in reading on
 	}
 	r.moov = nil
@@ -68,12 +68,12 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 func (r *reader) walk() error {
 	var offset, previous int64 // the size of the box before
 	for n := 0; offset < r.file.Size && (r.moov == nil || r.fragmented); n++ {
-		left, until := r.file.Size-offset, offset+glance
+		left, until := r.file.Size-offset, offset+probeSize
 		switch {
 		case n >= fewBoxes && previous <= sampletable.MaxSkip, left < r.file.Size/64:
 			until = r.file.Size // small fragments, or a moov box at the end
 		case n >= fewBoxes:
-			until = offset + 8*glance
+			until = offset + 8*probeSize
 		}
 		head, err := r.in.Read(offset, maxBoxHeader, until)
 		if err != nil {

@@ -15,7 +15,7 @@ const (
 	// MaxTracks bounds the tracks of all kinds.
 	MaxTracks = 256
 
-	// A longer picture or sound is taken to end there, with a gap after it.
+	// These cap the duration of a frame. Any time beyond is treated as a gap.
 	maxPicture = 600 * codec.Second
 	maxSound   = codec.Second / 2
 )
@@ -84,8 +84,10 @@ func (f *File) AddTrack(t *Track) error {
 	return nil
 }
 
-// Hopeless reports whether the file would play without its picture or its sound.
-func (f *File) Hopeless() bool { return f.Refused(codec.Video) != nil || f.Refused(codec.Audio) != nil }
+// Unplayable reports whether the file would play without its picture or its sound.
+func (f *File) Unplayable() bool {
+	return f.Refused(codec.Video) != nil || f.Refused(codec.Audio) != nil
+}
 
 // Refused returns a track of a kind if the file has some and none is supported.
 func (f *File) Refused(kind codec.Kind) (refused *Track) {

@@ -21,7 +21,7 @@ type Program struct {
 // NewProgram chooses the tracks of a file.
 func NewProgram(file *File) (*Program, error) {
 	for _, t := range file.Tracks {
-		if t.Kind == codec.Audio && t.Supported() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Hopeless() {
+		if t.Kind == codec.Audio && t.Supported() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Unplayable() {
 			t.Unsupported = "not the " + string(t.Descriptions[0].Codec) + " that it is declared to be"
 		}
 	}

@@ -7,22 +7,22 @@ import (
 	"origin/internal/media"
 )
 
-// A read plan is frames in the order in which they are read.
+// A readPlan lists frames in the order in which they are read.
 type readPlan struct {
 	frames []plannedFrame
 	in     *Cursor
 }
 
-// A stop is a frame in a read plan.
+// A plannedFrame is a frame in a readPlan.
 type plannedFrame struct {
 	media.Frame
 	track int
 	until int64 // the end of the request that holds it
 }
 
-// planReads returns a read plan for each track, or false if a block's sample references is unsound.
-// They are all the same one, unless that would read much that is not needed or
-// hold much of one track while it waits for another.
+// planReads returns a plan for each track, or false if the refs are invalid. The
+// tracks share one plan, unless that would read much that is not needed or hold
+// much of one track while it waits for another.
 func planReads(s *media.Stream, refs []media.SampleRefs, sourceSize int64) (plans []*readPlan, ok bool) {
 	total := 0
 	for _, r := range refs {
@@ -86,7 +86,7 @@ func interleaved(leading, other []plannedFrame) bool {
 	return other[0].Offset >= start-reach && other[len(other)-1].End() <= end+reach
 }
 
-// divide parts the read plan into requests, wherever it goes back or far ahead.
+// divide splits the plan into requests, wherever it goes back or far ahead.
 func (plan *readPlan) divide() {
 	for i := len(plan.frames) - 1; i >= 0; i-- {
 		at := &plan.frames[i]

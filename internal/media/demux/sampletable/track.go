@@ -15,14 +15,14 @@ const (
 	Cover codec.Kind = "cover art"
 )
 
-// maxConfigBytes bounds the Descriptions that the frames of a file bring about.
+// maxConfigBytes bounds the Descriptions that in-band parameter sets add.
 const maxConfigBytes = 4 << 20
 
 // A Track is one track of a File. Its times are on the file's own timeline.
 type Track struct {
 	Number int        // from one
 	Kind   codec.Kind // empty if it is of no known kind
-	// Unsupported names what the track holds, for people, if that is not supported.
+	// Unsupported names the codec or feature that keeps the track from being served.
 	Unsupported string
 	Encrypted   bool
 

@@ -23,12 +23,12 @@ type Demuxer struct {
 	queues []trackQueue // by track
 }
 
-// An trackQueue keeps the samples of one track that are in the blocks being made.
+// A trackQueue keeps the samples of one track that are in the blocks being made.
 // The source has others between blocks where Build left some out.
 type trackQueue struct {
 	media.Queue
-	refs  media.TrackRefs // what is left of the one being read
-	block int             // the one after that part's
+	refs  media.TrackRefs // what is left of the block being read
+	block int             // the next whose refs are to be read
 }
 
 // Open starts to read the samples of some blocks of a stream.
@@ -85,7 +85,8 @@ func (d *Demuxer) Close() {
 	}
 }
 
-// nextRefs moves a track's trackQueue on to a part with samples left, if any has.
+// nextRefs advances to the next block that has samples of a track, and reports
+// whether there is one.
 func (d *Demuxer) nextRefs(track int) bool {
 	in := &d.queues[track]
 	for ; in.refs.Samples == 0 && in.block < len(d.refs); in.block++ {

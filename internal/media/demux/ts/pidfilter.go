@@ -6,7 +6,7 @@ import (
 	"origin/internal/media/mpegts"
 )
 
-// A PID filter turns the packets of one track into samples.
+// A pidFilter turns the packets of one track into samples.
 type pidFilter struct {
 	number   int
 	start    int64 // packets before this are not wanted
@@ -16,49 +16,50 @@ type pidFilter struct {
 	reader   *reader
 	begun    bool
 	emitted  bool // any sample
-	// fastPath lets it take packets in runs. That changes when it emits a sample,
-	// on which an index depends, but not what it emits.
+	// fastPath lets it take consecutive packets at once. It emits the same samples,
+	// but at other offsets, so indexing must not use it.
 	fastPath bool
 	next     *media.Sample // the one that the splitter is building in, if any
 
-	heard      int64 // the offset of its last packet
+	lastPacket int64 // the offset of its last packet
 	lostAt     int64 // and of the last that followed a loss
 	lastOrigin int64
 	losses     int
 	scrambled  int
 }
 
-// newPIDFilter returns a PID filter that hands emit a track's samples from a checkpoint on.
+// newPIDFilter returns a filter that emits a track's samples from a checkpoint on.
 func newPIDFilter(track *media.Track, from codec.Checkpoint, emit func(*media.Sample)) *pidFilter {
-	t := &pidFilter{number: track.Number, start: from.Origin, pid: mpegts.NullPID}
-	t.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
-		s := t.own(cs)
-		s.SourceEnd = min(t.reader.offset+mpegts.Lookahead, t.reader.size)
-		s.AfterLoss, t.lastOrigin = t.lostAt > t.lastOrigin, s.From.Origin
-		t.emitted, t.reader.emitted = true, true
+	f := &pidFilter{number: track.Number, start: from.Origin, pid: mpegts.NullPID}
+	f.splitter = codec.NewSplitter(track.Codec, from, func(cs *codec.Sample) {
+		s := f.own(cs)
+		s.SourceEnd = min(f.reader.offset+mpegts.Lookahead, f.reader.size)
+		s.AfterLoss, f.lastOrigin = f.lostAt > f.lastOrigin, s.From.Origin
+		f.emitted, f.reader.emitted = true, true
 		emit(s)
 	})
-	return t
+	return f
 }
 
-// useFastPath makes the PID filter fastPath, and spares each of its samples a copy.
-func (t *pidFilter) useFastPath() {
-	t.fastPath = true
-	if builder, ok := t.splitter.(codec.Builder); ok {
+// useFastPath turns on the fast path, and has the splitter build each sample in
+// pooled memory, which saves a copy.
+func (f *pidFilter) useFastPath() {
+	f.fastPath = true
+	if builder, ok := f.splitter.(codec.Builder); ok {
 		builder.BuildIn(func(n int) []byte {
-			t.next = media.EmptySample(n)
-			return t.next.Data
+			f.next = media.EmptySample(n)
+			return f.next.Data
 		})
 	}
 }
 
-// own returns a sample that stays valid.
-func (t *pidFilter) own(from *codec.Sample) *media.Sample {
-	s := t.next
-	if t.next = nil; s == nil {
+// own turns the splitter's sample into one that outlives the call.
+func (f *pidFilter) own(from *codec.Sample) *media.Sample {
+	s := f.next
+	if f.next = nil; s == nil {
 		return media.CopySample(from)
 	}
-	if len(from.Data) > cap(s.Data) { // so it has moved out
+	if len(from.Data) > cap(s.Data) { // it outgrew s, and lies elsewhere
 		s.Release()
 		return media.CopySample(from)
 	}
@@ -67,31 +68,31 @@ func (t *pidFilter) own(from *codec.Sample) *media.Sample {
 }
 
 // flush leaves alone a splitter that has yet to reach its checkpoint.
-func (t *pidFilter) flush() {
-	if t.begun {
-		t.splitter.Flush()
+func (f *pidFilter) flush() {
+	if f.begun {
+		f.splitter.Flush()
 	}
 }
 
-func (t *pidFilter) take(p *mpegts.Packet, offset int64) error {
-	t.heard = offset
+func (f *pidFilter) take(p *mpegts.Packet, offset int64) error {
+	f.lastPacket = offset
 	if p.Scrambled() {
-		t.scrambled++
+		f.scrambled++
 	}
-	data, event := t.unpacker.Unpack(p, offset)
+	data, event := f.unpacker.Unpack(p, offset)
 	if event&mpegts.Lost != 0 {
-		t.splitter.Lose()
-		t.lostAt = offset
-		t.losses++
+		f.splitter.Lose()
+		f.lostAt = offset
+		f.losses++
 	}
 	if event&mpegts.Began != 0 {
-		t.begun = true
-		h := &t.unpacker.Header
+		f.begun = true
+		h := &f.unpacker.Header
 		stamp := codec.Stamp{Valid: h.Timed, PTS: codec.Time(h.PTS) * codec.Tick, DTS: codec.Time(h.DTS) * codec.Tick}
-		t.splitter.Begin(codec.Chunk{Origin: t.unpacker.Origin, Size: h.Size, Stamp: stamp})
+		f.splitter.Begin(codec.Chunk{Origin: f.unpacker.Origin, Size: h.Size, Stamp: stamp})
 	}
 	if len(data) == 0 {
 		return nil
 	}
-	return t.splitter.Write(data)
+	return f.splitter.Write(data)
 }

@@ -15,7 +15,7 @@ import (
 const (
 	maxProbeJunk = 4 << 20  // before the file is taken not to be MPEG-TS
 	maxProbe     = 64 << 20 // before it is taken to have no tables
-	// probeLookahead is how long after the first PMT a better program may show.
+	// probeLookahead is how far past the first PMT a better program is looked for.
 	probeLookahead = 8 << 20
 )
 
@@ -25,7 +25,7 @@ type Probe struct {
 	sections map[mpegts.PID]*mpegts.SectionReader
 	pat      mpegts.PAT
 	pmts     map[uint16]mpegts.PMT
-	heard    [mpegts.NullPID + 1]bool
+	seen     [mpegts.NullPID + 1]bool
 	sniffed  map[mpegts.PID]codec.ID // by the start of a PES packet
 	stride   int
 	deadline int64
@@ -77,41 +77,41 @@ func (p *Probe) run(packets *mpegts.Reader) error {
 	}
 }
 
-// take reports whether a packet taught the probe anything.
-func (p *Probe) take(packet *mpegts.Packet, offset int64) (news bool) {
+// take reports whether a packet told the probe anything new.
+func (p *Probe) take(packet *mpegts.Packet, offset int64) (learned bool) {
 	pid := packet.PID()
 	if len(packet.Payload()) == 0 || pid == mpegts.NullPID {
 		return false
 	}
-	if !p.heard[pid] && !packet.Scrambled() {
-		p.heard[pid], news = true, true
+	if !p.seen[pid] && !packet.Scrambled() {
+		p.seen[pid], learned = true, true
 	}
 
 	if packet.Starts() && p.sniffed[pid] == "" {
 		var u mpegts.Unpacker
 		data, _ := u.Unpack(packet, offset)
 		if id := codec.SniffAudio(data); id != "" {
-			p.sniffed[pid], news = id, true
+			p.sniffed[pid], learned = id, true
 		}
 	}
 
 	// A PMT may come before the PAT that names its PID, and never again.
 	if p.sections[pid] == nil {
 		if !packet.StartsPMT() {
-			return news
+			return learned
 		}
 		p.sections[pid] = new(mpegts.SectionReader)
 	}
 	p.sections[pid].Read(packet, func(section []byte) {
 		if pat, ok := mpegts.ParsePAT(section); ok && p.pat == nil {
-			p.pat, news = pat, true
+			p.pat, learned = pat, true
 		}
 		if pmt, ok := mpegts.ParsePMT(section); ok && len(p.pmts[pmt.Program].Streams) == 0 && len(p.pmts) < 256 {
-			p.pmts[pmt.Program], news = pmt, true
+			p.pmts[pmt.Program], learned = pmt, true
 			p.deadline = min(p.deadline, offset+probeLookahead)
 		}
 	})
-	return news
+	return learned
 }
 
 // classify tells what a stream holds from its declaration, or else its content.
@@ -123,7 +123,7 @@ func (p *Probe) classify(s mpegts.Stream) class {
 	return c
 }
 
-// Programs are ranked by the best stream that they declare and that is heard.
+// Programs are ranked by the best stream that they declare and that has packets.
 const (
 	rankNothing = iota
 	rankAudio
@@ -134,7 +134,7 @@ const (
 func (p *Probe) rank(pmt mpegts.PMT) (rank int) {
 	for _, s := range pmt.Streams {
 		switch c := p.classify(s); {
-		case !p.heard[s.PID]:
+		case !p.seen[s.PID]:
 		case c.kind == codec.Video && c.id != "":
 			return rankVideo
 		case c.kind == codec.Video:

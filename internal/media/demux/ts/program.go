@@ -32,11 +32,11 @@ func NewProgram(probe *Probe) (*Program, error) {
 			"extract another with: ffmpeg -i INPUT -map 0:p:NUMBER -c copy OUTPUT.ts", len(probe.pat), pmt.Program)
 	}
 
-	// Of several video streams, one that is heard is the one to keep.
+	// Of several video streams, one that has packets is the one to keep.
 	streams := slices.Clone(pmt.Streams)
 	order := func(s mpegts.Stream) int {
 		c := p.probe.classify(s)
-		if c.kind == codec.Video && probe.heard[s.PID] {
+		if c.kind == codec.Video && probe.seen[s.PID] {
 			return -1
 		}
 		return slices.Index([]codec.Kind{codec.Video, codec.Audio, codec.Metadata, ""}, c.kind)

@@ -45,8 +45,8 @@ func openReader(src media.Source, layout *media.PIDLayout, filters []*pidFilter,
 	}
 	r := &reader{layout: layout, filters: filters, size: src.Size()}
 	start := end
-	for _, t := range filters {
-		t.reader, start = r, min(start, t.start)
+	for _, f := range filters {
+		f.reader, start = r, min(start, f.start)
 	}
 	body, err := src.Open(start, end-start)
 	if err != nil {
@@ -60,8 +60,8 @@ func openReader(src media.Source, layout *media.PIDLayout, filters []*pidFilter,
 func (r *reader) close() {
 	_ = r.body.Close() // nothing was written, so nothing can be lost
 	r.packets.Release()
-	for _, t := range r.filters {
-		t.splitter.Release()
+	for _, f := range r.filters {
+		f.splitter.Release()
 	}
 }
 
@@ -73,8 +73,8 @@ func (r *reader) read() error {
 	}
 	for r.emitted = false; !r.emitted; {
 		if !r.packets.Ready() {
-			for _, t := range r.filters {
-				t.unpacker.Detach()
+			for _, f := range r.filters {
+				f.unpacker.Detach()
 			}
 		}
 		p, offset, err := r.packets.Next()
@@ -100,8 +100,8 @@ func (r *reader) stop(err error) error {
 		return err
 	}
 	r.ended = true
-	for _, t := range r.filters {
-		t.flush()
+	for _, f := range r.filters {
+		f.flush()
 	}
 	return nil
 }
@@ -116,36 +116,36 @@ func (r *reader) route(p *mpegts.Packet) error {
 			return err
 		}
 	}
-	for _, t := range r.filters {
-		if t.pid == pid && r.offset >= t.start {
-			if err := t.take(p, r.offset); err != nil || !t.fastPath {
+	for _, f := range r.filters {
+		if f.pid == pid && r.offset >= f.start {
+			if err := f.take(p, r.offset); err != nil || !f.fastPath {
 				return err
 			}
-			return r.readFast(t)
+			return r.readFast(f)
 		}
 	}
 	return nil
 }
 
-// readFast gives a PID filter the rest of a run of its packets at once.
-func (r *reader) readFast(t *pidFilter) error {
+// readFast gives a filter all the consecutive packets of its PID that are buffered.
+func (r *reader) readFast(f *pidFilter) error {
 	end := r.nextCheck
 	if r.nextMap < len(r.layout.Maps) {
 		end = min(end, r.layout.Maps[r.nextMap].Offset)
 	}
-	data, last := t.unpacker.Continue(t.splitter.Room(), r.packets, t.pid, end)
+	data, last := f.unpacker.Continue(f.splitter.Room(), r.packets, f.pid, end)
 	if len(data) == 0 {
 		return nil
 	}
-	r.offset, t.heard = last, last
-	return t.splitter.Write(data)
+	r.offset, f.lastPacket = last, last
+	return f.splitter.Write(data)
 }
 
 func (r *reader) flushSilent() {
 	r.nextCheck = (r.offset/silenceCheck + 1) * silenceCheck
-	for _, t := range r.filters {
-		if r.offset-t.heard > maxSilence {
-			t.flush()
+	for _, f := range r.filters {
+		if r.offset-f.lastPacket > maxSilence {
+			f.flush()
 		}
 	}
 }
@@ -155,10 +155,10 @@ func (r *reader) remap(offset int64) {
 	for ; r.nextMap < len(r.layout.Maps) && r.layout.Maps[r.nextMap].Offset <= offset; r.nextMap++ {
 		pids := r.layout.Maps[r.nextMap].PIDs
 		r.packets.Expected = pids
-		for _, t := range r.filters {
-			if t.pid != pids[t.number] {
-				t.flush()
-				t.pid, t.unpacker, t.lostAt = pids[t.number], mpegts.Unpacker{}, offset
+		for _, f := range r.filters {
+			if f.pid != pids[f.number] {
+				f.flush()
+				f.pid, f.unpacker, f.lostAt = pids[f.number], mpegts.Unpacker{}, offset
 			}
 		}
 	}
@@ -167,8 +167,8 @@ func (r *reader) remap(offset int64) {
 // covers reports whether a layout is valid and has a PID for every PID filter.
 func covers(l *media.PIDLayout, filters []*pidFilter) bool {
 	for _, m := range l.Maps {
-		for _, t := range filters {
-			if t.number < 0 || t.number >= len(m.PIDs) {
+		for _, f := range filters {
+			if f.number < 0 || f.number >= len(m.PIDs) {
 				return false
 			}
 		}

@@ -46,18 +46,18 @@ func (p *Program) reportDamage(r *reader) error {
 	if n := r.packets.Junk(); n > 0 {
 		w.Add("skipped %s outside whole packets", advice.Count(n, "byte"))
 	}
-	for i, t := range r.filters {
+	for i, f := range r.filters {
 		track := &p.Tracks[i]
-		if t.scrambled > 0 {
-			if i == 0 && !t.emitted {
+		if f.scrambled > 0 {
+			if i == 0 && !f.emitted {
 				return media.Unplayable("%s is encrypted; upload a decrypted copy", track.Label())
 			}
-			w.Add("%s: left out %s", track.Label(), advice.Count(t.scrambled, "encrypted packet"))
+			w.Add("%s: left out %s", track.Label(), advice.Count(f.scrambled, "encrypted packet"))
 		}
-		if t.losses > 0 {
-			w.Add("%s: packets are missing, or files were joined, in %s", track.Label(), advice.Count(t.losses, "place"))
+		if f.losses > 0 {
+			w.Add("%s: packets are missing, or files were joined, in %s", track.Label(), advice.Count(f.losses, "place"))
 		}
-		if n := t.splitter.Dropped(); n > 1 { // a long start code has one byte to spare
+		if n := f.splitter.Dropped(); n > 1 { // a long start code has one byte to spare
 			w.Add("%s: left out %s in no usable frame", track.Label(), advice.Count(n, "byte"))
 		}
 	}

@@ -18,7 +18,8 @@ type class struct {
 
 func supported(id codec.ID) class { return class{id, id.Kind(), string(id)} }
 
-// anonymous is all that some muxers say of audio in a Blu-ray stream.
+// anonymous is private data with no descriptor, which is how some muxers declare
+// audio in a Blu-ray stream.
 var anonymous = class{name: "private data"}
 
 var classesByType = map[uint8]class{
