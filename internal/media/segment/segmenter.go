@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// A muxer may put a sample seconds away from others of the same time. The
-	// segmenter decides nothing until it sees that far ahead, or runs out of room.
+	// MinLookahead is how many bytes the segmenter buffers before it decides anything,
+	// since a muxer may put a sample seconds away from others of the same time.
 	MinLookahead     = 4 << 20
 	maxLookahead     = 20 << 20
 	lookaheadSamples = 256

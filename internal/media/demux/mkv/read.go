@@ -7,7 +7,6 @@ package mkv
 
 import (
 	"bytes"
-	"fmt"
 	"time"
 
 	"origin/internal/media/codec"
@@ -52,7 +51,7 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 		return nil, sampletable.Error("the file has no list of tracks")
 	}
 	if r.skipped > 0 {
-		r.file.Warn(fmt.Sprintf("skipped %d bytes that are damaged or cut short", r.skipped))
+		r.file.Warnings.Add("skipped %d bytes that are damaged or cut short", r.skipped)
 	}
 	for _, t := range r.file.Tracks {
 		if t.Kind == codec.Video && t.Supported() {
@@ -82,13 +81,13 @@ func (r *reader) step(offset int64) (next int64, err error) {
 	case size > r.file.Size-start:
 		return r.resync(offset)
 	case id == idEBML && r.tracks != nil:
-		r.file.Warn("another file is joined to the end of this one, and is left out")
+		r.file.Warnings.Add("another file is joined to the end of this one, and is left out")
 		return r.file.Size, nil
 	}
 
 	switch id {
 	case idAttachments:
-		r.file.Warn("attachments, such as cover art and fonts, are left out")
+		r.file.Warnings.Add("attachments, such as cover art and fonts, are left out")
 		return start + size, nil
 	case idSeekHead, idCues, idChapters, idTags, idVoid, idCRC, idPosition, idPrevSize, idSilentTracks:
 		return start + size, nil

@@ -15,7 +15,7 @@ func (r *reader) readFragment(moof box, offset int64) (err error) {
 		}
 		var h gomp4.Tfhd
 		if !traf.find("tfhd").decode(&h) || r.track(h.TrackID) == nil {
-			r.file.Warn("fragments of no declared track are left out")
+			r.file.Warnings.Add("fragments of no declared track are left out")
 			continue
 		}
 		switch {

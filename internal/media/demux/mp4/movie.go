@@ -34,7 +34,7 @@ func (r *reader) readMovie(moov box) error {
 	}
 	r.moov, r.fragmented = moov, moov.find("mvex") != nil
 	if moov.find("udta", "meta").from(4).find("ilst", "covr") != nil {
-		r.file.Warn("cover art is left out")
+		r.file.Warnings.Add("cover art is left out")
 	}
 	timescale, _ := readMediaHeader(moov.find("mvhd"))
 	chapters := chapterTracks(moov)

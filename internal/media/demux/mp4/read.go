@@ -85,7 +85,7 @@ func (r *reader) walk() error {
 		start := offset + int64(len(head)-len(rest))
 		if size < 0 || size > r.file.Size-start {
 			if r.fragmented && name != "mdat" { // whose missing frames are counted
-				r.file.Warn("the end of the file is damaged or cut short, and is left out")
+				r.file.Warnings.Add("the end of the file is damaged or cut short, and is left out")
 			}
 			return nil
 		}
@@ -111,7 +111,7 @@ func (r *reader) take(name string, offset, start, size, until int64) (more bool,
 			return true, r.readMovie(moov)
 		}
 		if !bytes.Equal(moov, r.moov) {
-			r.file.Warn("another file is joined to the end of this one, and is left out")
+			r.file.Warnings.Add("another file is joined to the end of this one, and is left out")
 			return false, nil
 		}
 	case name == "moof" && r.moov != nil:
@@ -121,7 +121,7 @@ func (r *reader) take(name string, offset, start, size, until int64) (more bool,
 		}
 		return true, r.readFragment(moof, offset)
 	case name == "emsg":
-		r.file.Warn("event messages are left out")
+		r.file.Warnings.Add("event messages are left out")
 	}
 	return true, nil
 }

@@ -4,7 +4,6 @@ package raw
 
 import (
 	"bytes"
-	"fmt"
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
@@ -51,7 +50,7 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 		}
 		if size := tagSize(b); size > 0 {
 			if bytes.Contains(b[:min(size, int64(len(b)))], []byte("APIC")) {
-				file.Warn("cover art is left out")
+				file.Warnings.Add("cover art is left out")
 			}
 			start += size
 			continue
@@ -92,7 +91,7 @@ func addFrames(file *sampletable.File, in *sampletable.Cursor, id codec.ID, star
 	}
 	splitter.Flush()
 	if n := splitter.Dropped(); n > 0 && n != id3v1Size {
-		file.Warn(fmt.Sprintf("skipped %d bytes outside whole frames", n))
+		file.Warnings.Add("skipped %d bytes outside whole frames", n)
 	}
 	return err
 }

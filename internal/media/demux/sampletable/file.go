@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"origin/internal/media"
+	"origin/internal/media/advice"
 	"origin/internal/media/codec"
 )
 
@@ -50,8 +51,8 @@ type Options struct {
 type File struct {
 	Container string
 	Size      int64
-	Tracks    []*Track // in the container's order
-	Warnings  []string // of what is not particular to a track
+	Tracks    []*Track        // in the container's order
+	Warnings  advice.Warnings // of what is not particular to a track
 
 	Options
 
@@ -64,13 +65,6 @@ type File struct {
 func (f *File) report() {
 	if f.Meter != nil {
 		f.Meter.Listed(f.frames, int64(f.configBytes+f.textBytes))
-	}
-}
-
-// Warn adds a warning, unless the file has it already.
-func (f *File) Warn(warning string) {
-	if !slices.Contains(f.Warnings, warning) {
-		f.Warnings = append(f.Warnings, warning)
 	}
 }
 

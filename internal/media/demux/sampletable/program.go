@@ -29,10 +29,7 @@ func NewProgram(file *File) (*Program, error) {
 		return nil, err
 	}
 
-	p := &Program{}
-	for _, warning := range file.Warnings {
-		p.Warnings.Add("%s", warning)
-	}
+	p := &Program{Warnings: slices.Clone(file.Warnings)}
 	tracks := slices.Clone(file.Tracks)
 	slices.SortStableFunc(tracks, func(a, b *Track) int { return cmp.Compare(rank(a), rank(b)) })
 	for _, t := range tracks {
