@@ -70,7 +70,8 @@ linters:
 
     # Imports point down the read path, never up:
     #
-    #   server, admin -> cluster -> stream -> window, sched, tier, catalog -> archive, hls, media
+    #   server, admin -> cluster -> stream -> window, sched, tier, catalog -> archive, hls, packager
+    #   packager -> media/demux, media/mux -> media/segment -> media -> media/codec, media/mpegts
     #
     # Tests may import what they like.
     depguard:
@@ -112,6 +113,19 @@ linters:
           deny:
             - {pkg: origin/internal/archive, desc: packaging knows only io.Reader}
             - {pkg: net/http, desc: packaging knows only io.Reader}
+        below-packager:
+          files: ["**/internal/media/**", "!$test"]
+          deny:
+            - {pkg: origin/internal/packager, desc: *up}
+        below-demuxers:
+          files: ["**/internal/media/**", "!**/internal/media/demux/**", "!$test"]
+          deny:
+            - {pkg: origin/internal/media/demux, desc: &join "only internal/packager joins a demuxer to a muxer"}
+        below-muxers:
+          files: ["**/internal/media/**", "!**/internal/media/mux/**", "!$test"]
+          deny:
+            - {pkg: origin/internal/media/mux, desc: *join}
+            - {pkg: origin/internal/media/segment, desc: the model and the demuxers know nothing of how blocks are cut}
         s3:
           files: ["$all", "!**/internal/archive/**"]
           deny:
