@@ -124,19 +124,20 @@ func (w *blockWriter) writePES(track int, q *media.Queue) (err error) {
 	defer s.Release()
 	w.left[track]--
 
+	kind := t.Kind()
 	header := mpegts.PESHeader{
-		StreamID: streamID(t.Codec),
+		StreamID: streamID(t.Codec, kind),
 		Timed:    !s.Untimed || w.fresh,
 		PTS:      (s.PTS + w.shift).Ticks(),
 		DTS:      (s.DTS + w.shift).Ticks(),
 	}
 	payload, size := s.Data, s.Size
-	if t.Kind() == codec.Audio {
+	if kind == codec.Audio {
 		if payload, size, err = w.gather(track, s); err != nil {
 			return err
 		}
 	}
-	if t.Kind() != codec.Video {
+	if kind != codec.Video {
 		header.Size = size
 	}
 
@@ -153,7 +154,7 @@ func (w *blockWriter) writePES(track int, q *media.Queue) (err error) {
 		header.Stuffing = size - len(payload)
 		w.ts.WritePES(&w.outputs[track], header, signals, payload)
 	}
-	if w.fresh && t.Kind() == codec.Video {
+	if w.fresh && kind == codec.Video {
 		w.keySize = w.size()
 	}
 	w.fresh = false

@@ -14,10 +14,10 @@ const maxDelimiter = 16
 // Annex B with access unit delimiters, repeats the parameter sets at each sync
 // sample, and puts AAC in ADTS and Opus behind its control header.
 func Filter(f *media.Frame, d *codec.SampleDescription, data []byte) (*media.Sample, error) {
-	if !Fits(*f, d) {
+	size := SampleSize(f, d)
+	if f.Growth < 0 || size < f.Growth || size > d.MaxSize() {
 		return nil, media.ErrDamagedIndex
 	}
-	size := SampleSize(f, d)
 	s := f.Sample(size)
 	var slack int
 	if s.Data, slack = appendFrame(s.Data, d, data, f.Sync); len(s.Data)+slack != size {
@@ -28,18 +28,16 @@ func Filter(f *media.Frame, d *codec.SampleDescription, data []byte) (*media.Sam
 }
 
 // Fits reports whether a frame is within its codec's limit once it is filtered.
-func Fits(f media.Frame, d *codec.SampleDescription) bool {
-	return f.Growth >= 0 && f.Growth <= d.MaxSize() && SampleSize(&f, d) <= d.MaxSize()
-}
+func Fits(f media.Frame, d *codec.SampleDescription) bool { return SampleSize(&f, d) <= d.MaxSize() }
 
 // SampleSize returns the Size of the sample that Filter makes of a frame. It needs
 // only the sample table, which is what lets an MP4 file be indexed unread.
 func SampleSize(f *media.Frame, d *codec.SampleDescription) int {
 	n := len(d.Stripped) + f.Size
-	switch {
-	case d.Codec.Kind() == codec.Audio:
+	switch d.Codec {
+	case codec.AAC, codec.Opus:
 		return n + f.Growth + d.AudioHeaderSize(n)
-	case d.Codec == codec.H264, d.Codec == codec.HEVC:
+	case codec.H264, codec.HEVC:
 		n += len(codec.LongStartCode) + len(codec.AnyDelimiter(d.Codec))
 	}
 	if f.Sync != codec.NonSync {
@@ -60,7 +58,7 @@ func appendFrame(dst []byte, d *codec.SampleDescription, frame []byte, sync code
 		return appendUnits(dst, d, frame, config)
 	case d.Codec == codec.H264:
 		return appendByteStream(dst, frame, config)
-	case d.Codec.Kind() == codec.Audio:
+	case d.Codec == codec.AAC, d.Codec == codec.Opus:
 		return append(d.AppendAudioHeader(dst, len(frame)), frame...), 0
 	default:
 		return append(append(dst, config...), frame...), 0

@@ -58,9 +58,9 @@ func declare(t *media.Track) mpegts.Stream {
 	}
 }
 
-func streamID(id codec.ID) uint8 {
+func streamID(id codec.ID, kind codec.Kind) uint8 {
 	switch {
-	case id.Kind() == codec.Video:
+	case kind == codec.Video:
 		return mpegts.VideoStream
 	case id == codec.AAC, id == codec.LATM, id == codec.MPEGAudio:
 		return mpegts.AudioStream
