@@ -70,7 +70,7 @@ linters:
 
     # Imports point down the read path, never up:
     #
-    #   server, admin -> cluster -> stream -> window, sched, tier, catalog -> archive, hls, packager
+    #   server, admin -> cluster -> stream -> window, sched, tier, catalog -> archive, manifest, packager
     #   packager -> media/demux, media/mux -> media/segment -> media -> media/codec, media/mpegts
     #
     # Tests may import what they like.
@@ -78,7 +78,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{cluster,prefetch,stream,session,window,sched,tier,catalog,archive,hls,ladder,sidecar,body,packager,media,runs}/**"
+            - "**/internal/{cluster,prefetch,stream,session,window,sched,tier,catalog,archive,manifest,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}
@@ -87,19 +87,19 @@ linters:
             - {pkg: github.com/go-chi/chi, desc: routes belong to server and admin}
         below-cluster:
           files:
-            - "**/internal/{prefetch,stream,session,window,sched,tier,catalog,archive,hls,ladder,sidecar,body,packager,media,runs}/**"
+            - "**/internal/{prefetch,stream,session,window,sched,tier,catalog,archive,manifest,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/cluster, desc: "a read from another node must have no way back up, or it could loop"}
         below-stream:
           files:
-            - "**/internal/{session,window,sched,tier,catalog,archive,hls,ladder,sidecar,body,packager,media,runs}/**"
+            - "**/internal/{session,window,sched,tier,catalog,archive,manifest,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/stream, desc: *up}
         leaves:
           files:
-            - "**/internal/{archive,hls,ladder,sidecar,body,packager,media,runs}/**"
+            - "**/internal/{archive,manifest,ladder,sidecar,body,packager,media,runs}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/window, desc: *up}
@@ -108,7 +108,7 @@ linters:
             - {pkg: origin/internal/catalog, desc: *up}
         packaging:
           files:
-            - "**/internal/{hls,ladder,sidecar,body,packager,media}/**"
+            - "**/internal/{manifest,ladder,sidecar,body,packager,media}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/archive, desc: packaging knows only io.Reader}
@@ -126,6 +126,10 @@ linters:
           deny:
             - {pkg: origin/internal/media/mux, desc: *join}
             - {pkg: origin/internal/media/segment, desc: the model and the demuxers know nothing of how blocks are cut}
+        renderers:
+          files: ["**/internal/manifest/*/**", "!$test"]
+          deny:
+            - {pkg: origin/internal/packager, desc: a manifest is rendered from a Presentation and knows no container}
         s3:
           files: ["$all", "!**/internal/archive/**"]
           deny:

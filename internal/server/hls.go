@@ -7,13 +7,15 @@ import (
 	"time"
 
 	"origin/internal/catalog"
-	"origin/internal/hls"
+	"origin/internal/manifest"
+	"origin/internal/manifest/hls"
 	"origin/internal/media"
+	"origin/internal/packager"
 	"origin/internal/stream"
 )
 
 const (
-	// A version's URLs never change their meaning.
+	// The content of a version's URLs never changes.
 	cacheForever = "public, max-age=31536000, immutable"
 	// These name whichever version is current, so a CDN must soon ask again.
 	cacheBriefly = "public, max-age=5"
@@ -32,18 +34,18 @@ func MasterPath(key string) string { return folderOf(key) + masterFile }
 
 func folderOf(key string) string { return "/hls/" + escapeKey(key) + "/" }
 
-// serveHLS answers the two kinds of URL that a title has. A key may hold
+// serveHLS serves the two kinds of URL that a title has. A key may hold
 // slashes, so they are told apart from the end:
 //
 //	/hls/{key}/master.m3u8
-//	/hls/{key}/{version}/{an hls.File}
+//	/hls/{key}/{version}/{a manifest.File}
 func (s *Server) serveHLS(w *response, r *http.Request) error {
 	folder, name := cutLast(strings.TrimPrefix(r.URL.Path, "/hls/"))
 	if name == masterFile {
 		return s.serveMaster(w, r, folder)
 	}
 	key, version := cutLast(folder)
-	file, ok := hls.ParseFile(name)
+	file, ok := manifest.ParseFile(name)
 	if !ok || key == "" {
 		return errNoRoute
 	}
@@ -69,28 +71,42 @@ func (s *Server) serveHLS(w *response, r *http.Request) error {
 		if player.ID != "" {
 			w.fields[cacheControl] = cachePrivately
 		}
-		query := w.childQuery(player.ID)
-		if owners := s.ownersOf(r, key, title, file); owners != nil {
-			w.fields[cacheControl] = cacheNever
-			return serveText(w, r, typePlaylist, hls.Scattered(title.Index, file, query, owners))
+		owners, err := s.ownersOf(r, key, title, file)
+		if err != nil {
+			return err
 		}
-		return serveText(w, r, typePlaylist, hls.Media(title.Index, file, query))
+		if owners != nil {
+			w.fields[cacheControl] = cacheNever
+		}
+		return serveText(w, r, typePlaylist, hls.Media(new(file.Track(title.Index)), file, w.childQuery(player.ID), owners))
 	case file.IsSubtitles():
-		return serveText(w, r, typeWebVTT, hls.WebVTT(title.Index, file, cues, lead))
-	case file.Kind == hls.IFrames:
+		return serveText(w, r, typeWebVTT, hls.WebVTT(file.Span(title.Index), title.Index.FirstPTS, cues, lead))
+	case file.Kind == manifest.IFrames:
 		player = stream.Player{Address: player.Address, Scrubbing: true}
 	}
-	offset, size := file.Bytes(title.Index)
-	st := stream.Packaged(title, int(file.N))
+	st, err := openStream(title, file)
+	if err != nil {
+		return err
+	}
+	span := file.Span(title.Index)
 	if ladder := title.Key != key; ladder && player.ID != "" { // without an id, a CDN would pass it on to all
 		w.adviseBitrate(s.reader.MaxBitrate(player, new(st)))
 	}
-	return s.serveStream(w, r, player, st, offset, content{
-		size: size, etag: `"` + version + "-" + strings.TrimSuffix(name, ".ts") + `"`, mediaType: typeStream,
+	return s.serveStream(w, r, player, st, span.Offset, content{
+		size: span.Size, etag: `"` + version + "-" + strings.TrimSuffix(name, ".ts") + `"`, mediaType: typeStream,
 	})
 }
 
-// serveStream serves c from a stream's bytes, from a given one on.
+// openStream opens the output that a file's name specifies.
+func openStream(title *catalog.Title, file manifest.File) (stream.Stream, error) {
+	output, err := packager.Open(title.Index, file.Spec())
+	if err != nil {
+		return stream.Stream{}, errNoRoute
+	}
+	return stream.Of(title, output), nil
+}
+
+// serveStream serves c from a stream, starting at a given offset.
 func (s *Server) serveStream(w *response, r *http.Request, p stream.Player, st stream.Stream, from int64, c content) error {
 	c.send = func(offset, end int64) error {
 		return s.reader.Send(r.Context(), w, p, &st, from+offset, from+end)
@@ -98,12 +114,12 @@ func (s *Server) serveStream(w *response, r *http.Request, p stream.Player, st s
 	return c.serve(w, r)
 }
 
-// cuesOf returns a file's cues, if it has any, and their time where play starts.
-func (s *Server) cuesOf(ctx context.Context, key string, title *catalog.Title, file hls.File) ([]media.Cue, time.Duration, error) {
+// cuesOf returns a file's cues, if it has any, and what their clock reads at play time zero.
+func (s *Server) cuesOf(ctx context.Context, key string, title *catalog.Title, file manifest.File) ([]media.Cue, time.Duration, error) {
 	switch file.Kind {
-	case hls.Text:
+	case manifest.Text:
 		return title.Index.Texts[file.N].Cues, 0, nil
-	case hls.Sidecar:
+	case manifest.Sidecar:
 		sidecar, err := s.catalog.Sidecar(ctx, key, file.N)
 		if err != nil {
 			return nil, 0, err

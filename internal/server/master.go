@@ -7,7 +7,8 @@ import (
 	"strconv"
 
 	"origin/internal/catalog"
-	"origin/internal/hls"
+	"origin/internal/manifest"
+	"origin/internal/manifest/hls"
 	"origin/internal/stream"
 )
 
@@ -54,26 +55,29 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 // are given, and what a viewer of it would ask for. Neither holds an index, so a
 // crowd that is kept waiting takes little memory.
 func (s *Server) master(w *response, r *http.Request, key, viewer string, only []string) (playlist []byte, want stream.Request, _ error) {
-	p, err := s.catalog.Presentation(r.Context(), key)
+	assets, err := s.catalog.Presentation(r.Context(), key)
 	if err != nil {
 		return nil, want, err
 	}
-	offer, main := offerOf(p), &p.Renditions[0].Index.Streams[0]
-	if offer.Clip, err = hls.ClipOf(main, clipQuery(r.URL)); err != nil {
+	p := presentationOf(assets)
+	rungs := p.WithRole(manifest.Main) // one for each of assets.Renditions
+	if p.Clip, err = manifest.ClipOf(rungs[0], clipQuery(r.URL)); err != nil {
 		return nil, want, &refusal{http.StatusBadRequest, err.Error()}
 	}
-	want.Start, want.End = offer.Clip.Start, offer.Clip.End
-	for n, bitrate := range offer.Bandwidths() {
-		title := p.Renditions[n]
-		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(stream.Packaged(title, 0).Outline()), Bitrate: bitrate})
-		offer.Variants[n].Withheld = only != nil && !slices.Contains(only, title.Version)
+	want.Start, want.End = p.Clip.Start, p.Clip.End
+	for n, bitrate := range p.Bandwidths() {
+		st, err := openStream(assets.Renditions[n], rungs[n].File)
+		if err != nil {
+			return nil, want, err
+		}
+		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(st.Outline()), Bitrate: bitrate})
+		rungs[n].Withheld = only != nil && !slices.Contains(only, rungs[n].Version)
 	}
-	if !slices.ContainsFunc(offer.Variants, func(v hls.Variant) bool { return !v.Withheld }) {
+	if !slices.ContainsFunc(rungs, func(t *manifest.Track) bool { return !t.Withheld }) {
 		return nil, want, errReplaced
 	}
-	w.startViewing(main.Duration)
-	offer.SegmentURLs, offer.Pathways = s.segmentURLs, s.pathways(key, w.childQuery(viewer))
-	return hls.Multivariant(offer), want, nil
+	w.startViewing(rungs[0].Duration)
+	return hls.Multivariant(p, hls.Options{SegmentURLs: s.segmentURLs, Redundant: s.redundantStreams(key, w.childQuery(viewer))}), want, nil
 }
 
 // startsViewer reports whether a request for a multivariant playlist is for enough
@@ -85,23 +89,25 @@ func startsViewer(r *http.Request) bool {
 	return r.Method == http.MethodGet && !probes
 }
 
-// adviseBitrate tells a player to choose no rendition above some bits a second,
-// by Common Media Server Data (CTA-5006). A player keeps to that until it hears
-// otherwise, so 0 is said too, as a field with no limit.
+// adviseBitrate tells a player to choose no rendition above a bitrate, by Common
+// Media Server Data (CTA-5006). A player keeps a limit until it gets another, so
+// 0 is sent too, as a field with no limit.
 func (w *response) adviseBitrate(most int64) {
 	if w.fields[cmsdDynamic] = `"origin"`; most > 0 {
 		w.fields[cmsdDynamic] += ";mb=" + strconv.FormatInt((most+999)/1000, 10)
 	}
 }
 
-func offerOf(p *catalog.Presentation) (t hls.Title) {
-	for _, r := range p.Renditions {
-		t.Variants = append(t.Variants, hls.Variant{Version: r.Version, Index: r.Index})
+func presentationOf(assets *catalog.Presentation) *manifest.Presentation {
+	var ladder []manifest.Source
+	for _, r := range assets.Renditions {
+		ladder = append(ladder, manifest.Source{Version: r.Version, Index: r.Index})
 	}
-	for _, s := range p.Sidecars {
-		t.Sidecars = append(t.Sidecars, hls.Subtitles{Language: s.Language, Name: s.Name, Forced: s.Forced, SDH: s.SDH, N: s.ID})
+	var files []manifest.SubtitleFile
+	for _, s := range assets.Sidecars {
+		files = append(files, manifest.SubtitleFile{ID: s.ID, Label: s.Label})
 	}
-	return t
+	return manifest.TS(ladder, files)
 }
 
 // clipQuery keeps a bound that is badly encoded, so that it is refused and not

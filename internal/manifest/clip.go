@@ -1,4 +1,4 @@
-package hls
+package manifest
 
 import (
 	"fmt"
@@ -11,14 +11,14 @@ import (
 	"origin/internal/media"
 )
 
-// A Clip is a stretch of play time. The zero Clip is the whole.
+// A Clip is a range of play time. The zero Clip is the whole title.
 type Clip struct{ Start, End time.Duration }
 
 var clockTime = regexp.MustCompile(`^(?:\d{1,7}|\d{1,3}(?::[0-5]\d){1,2})(?:\.\d{1,18})?$`)
 
-// ClipOf returns the whole GOPs of a stream that cover the times "start" and
-// "end" of a query. Its errors are for the client to read.
-func ClipOf(s *media.Stream, query url.Values) (Clip, error) {
+// ClipOf returns the whole GOPs of a track that cover the times "start" and
+// "end" of a query. Its errors are written for the client.
+func ClipOf(s *Track, query url.Values) (Clip, error) {
 	start, err := timeIn(query, "start", 0)
 	if err != nil {
 		return Clip{}, err
@@ -33,7 +33,7 @@ func ClipOf(s *media.Stream, query url.Values) (Clip, error) {
 		return Clip{}, fmt.Errorf("end is %g s, and must be after start, which is %g s", end.Seconds(), start.Seconds())
 	}
 
-	// A time that is an edge to the millisecond means that edge.
+	// A time within a millisecond of a GOP boundary means that boundary.
 	const slack = time.Millisecond
 	c := Clip{End: s.Duration}
 	for i := range s.Blocks {
@@ -62,38 +62,39 @@ func timeIn(query url.Values, name string, otherwise time.Duration) (time.Durati
 	}
 	var seconds float64
 	for field := range strings.SplitSeq(values[0], ":") {
-		n, _ := strconv.ParseFloat(field, 64) // it has matched
+		n, _ := strconv.ParseFloat(field, 64) // clockTime has checked it
 		seconds = seconds*60 + n
 	}
 	return time.Duration(seconds * float64(time.Second)), nil
 }
 
-// of returns a stream with only the clip's segments, the outer ones cut short.
-// It takes the GOP edges nearest to the clip's, as those of alternate audio and
-// of other renditions are seldom quite the same.
-func (c Clip) of(s *media.Stream) *media.Stream {
+// Of returns the segments of a track that lie in the clip, with the first and last
+// trimmed. It cuts at the nearest GOP boundaries, since those of alternate audio
+// and of other renditions seldom match the clip's exactly.
+func (c Clip) Of(t *Track) SegmentTable {
+	s := t.SegmentTable
 	if c == (Clip{}) {
 		return s
 	}
-	first := nearestEdge(s, 0, c.Start)
-	end := nearestEdge(s, first+1, c.End)
+	first := s.nearestBoundary(0, c.Start)
+	end := s.nearestBoundary(first+1, c.End)
 	if end == len(s.Blocks) || (s.Duration-c.End).Abs() < (s.Blocks[end].Start-c.End).Abs() {
 		end = len(s.Blocks)
 	}
 	var segments []media.Span
 	for _, whole := range s.Segments {
 		if whole.End > first && whole.First < end {
-			part := spanOf(s, max(whole.First, first), min(whole.End, end))
+			part := s.span(max(whole.First, first), min(whole.End, end))
 			part.Discontinuity = whole.Discontinuity && len(segments) > 0
 			segments = append(segments, part)
 		}
 	}
-	return withSegments(s, segments)
+	return s.withSegments(segments)
 }
 
-// nearestEdge returns the block, of those from a given one on, at which decoding
-// can start nearest to a time. If there is none it returns their number.
-func nearestEdge(s *media.Stream, from int, at time.Duration) int {
+// nearestBoundary returns the block nearest to a time at which decoding can start,
+// searching from a given block on. It returns len(s.Blocks) if there is none.
+func (s SegmentTable) nearestBoundary(from int, at time.Duration) int {
 	best := len(s.Blocks)
 	for i := from; i < len(s.Blocks); i++ {
 		if b := &s.Blocks[i]; (b.Key || i == 0) && (best == len(s.Blocks) || (b.Start-at).Abs() < (s.Blocks[best].Start-at).Abs()) {
@@ -101,22 +102,4 @@ func nearestEdge(s *media.Stream, from int, at time.Duration) int {
 		}
 	}
 	return best
-}
-
-func withSegments(s *media.Stream, segments []media.Span) *media.Stream {
-	part := &media.Stream{Tracks: s.Tracks, Blocks: s.Blocks, Segments: segments}
-	for i := range segments {
-		part.Size += segments[i].Size
-		part.Duration += segments[i].Duration
-	}
-	return part
-}
-
-func spanOf(s *media.Stream, first, end int) media.Span {
-	a, z := &s.Blocks[first], &s.Blocks[end-1]
-	return media.Span{
-		First: first, End: end,
-		Offset: a.Offset, Size: z.Offset + z.Size - a.Offset,
-		Start: a.Start, Duration: z.Start + z.Duration - a.Start,
-	}
 }

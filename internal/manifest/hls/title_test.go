@@ -6,7 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/manifest"
 	"origin/internal/media"
+	"origin/internal/sidecar"
 )
 
 // film returns an index of six GOPs of 1,000 bytes, three to a segment, with a
@@ -25,9 +27,9 @@ func film(gop time.Duration) *media.Index {
 
 func playlist(t *testing.T, name string) string {
 	t.Helper()
-	f, ok := ParseFile(name)
+	f, ok := manifest.ParseFile(name)
 	if x := film(2 * time.Second); ok && f.In(x) {
-		text := strings.TrimPrefix(string(Media(x, f, "?q")), header)
+		text := strings.TrimPrefix(string(mediaOf(x, f, "?q")), header)
 		return strings.TrimSuffix(strings.Replace(text, "#EXT-X-PLAYLIST-TYPE:VOD\n", "", 1), "#EXT-X-ENDLIST\n")
 	}
 	t.Fatalf("there is no %s", name)
@@ -35,11 +37,10 @@ func playlist(t *testing.T, name string) string {
 }
 
 func TestALadderHasOneTargetAndDistinctSubtitles(t *testing.T) {
-	compare(t, string(Multivariant(Title{
-		Variants: []Variant{{Version: "a", Index: film(2 * time.Second)}, {Version: "b", Index: film(3 * time.Second)}},
-		Sidecars: []Subtitles{{Language: "en", N: 77}, {Name: "x\"\n#TAG", Forced: true, N: 78}},
-		Pathways: []Pathway{{Query: "?q"}},
-	})), header+`#EXT-X-INDEPENDENT-SEGMENTS
+	compare(t, string(Multivariant(manifest.TS(
+		[]manifest.Source{{Version: "a", Index: film(2 * time.Second)}, {Version: "b", Index: film(3 * time.Second)}},
+		[]manifest.SubtitleFile{{ID: 77, Label: sidecar.Label{Language: "en"}}, {ID: 78, Label: sidecar.Label{Name: "x\"\n#TAG", Forced: true}}},
+	), Options{Redundant: []RedundantStream{{Query: "?q"}}})), header+`#EXT-X-INDEPENDENT-SEGMENTS
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="en",LANGUAGE="en",AUTOSELECT=YES,URI="a/s77.m3u8?q"
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="x#TAG (forced)",AUTOSELECT=YES,FORCED=YES,URI="a/s78.m3u8?q"
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="en 2",LANGUAGE="en",URI="a/t0.m3u8?q"
@@ -64,14 +65,14 @@ func TestAFileNameDecidesItsPlaylist(t *testing.T) {
 		compare(t, playlist(t, name), want)
 	}
 	for _, name := range []string{"", "1.ts", "t1.m3u8", "t0.vtt", "0.vtt", "00.ts", "0_u.ts", "0_b2-2.ts", "0_b0-7.ts", "i0_b0-2.ts", "0_c5-1.m3u8", "0_u_d9.m3u8"} {
-		if f, ok := ParseFile(name); ok && f.In(film(time.Second)) {
+		if f, ok := manifest.ParseFile(name); ok && f.In(film(time.Second)) {
 			t.Errorf("%q passes for a file", name)
 		}
 	}
 }
 
 func TestAClipWidensToGOPEdges(t *testing.T) {
-	s := &film(2 * time.Second).Streams[0]
+	s := new(manifest.File{}.Track(film(2 * time.Second)))
 	for query, want := range map[string]string{
 		"":                     "0.m3u8",
 		"start=1&end=99":       "0.m3u8",
@@ -87,8 +88,8 @@ func TestAClipWidensToGOPEdges(t *testing.T) {
 		"start=1&start=2&end=": "2 times",
 	} {
 		values, _ := url.ParseQuery(query)
-		c, err := ClipOf(s, values)
-		if got := (File{Playlist: true, Clip: c}).String(); err == nil && got != want || err != nil && !strings.Contains(err.Error(), want) {
+		c, err := manifest.ClipOf(s, values)
+		if got := (manifest.File{Playlist: true, Clip: c}).String(); err == nil && got != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %s and %v, want %q", query, got, err, want)
 		}
 	}
@@ -96,12 +97,13 @@ func TestAClipWidensToGOPEdges(t *testing.T) {
 
 func TestASubtitleSegmentHoldsEveryCueThatShowsInIt(t *testing.T) {
 	const s = time.Second
+	x := film(2 * s)
 	cues := []media.Cue{
 		{Start: 2 * s, End: 7 * s, Text: "before"},
 		{Start: 6 * s, End: 3601 * s, Text: "across", Settings: "line:0"},
 		{Start: 13 * s, End: 14 * s, Text: "after"},
 	}
-	compare(t, string(WebVTT(film(2*s), File{Kind: Sidecar, First: 3, End: 6}, cues, s)),
+	compare(t, string(WebVTT(manifest.File{Kind: manifest.Sidecar, First: 3, End: 6}.Span(x), x.FirstPTS, cues, s)),
 		"WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:900000,LOCAL:00:00:00.000\n\n00:00:05.000 --> 01:00:00.000 line:0\nacross\n\n")
 }
 
@@ -110,36 +112,34 @@ func FuzzRequest(f *testing.F) {
 	f.Add("s77_b0-3.vtt", "start=3")
 	f.Add("0_b3-6.ts", "end=3")
 	x := film(2 * time.Second)
-	s := &x.Streams[0]
+	s := new(manifest.File{}.Track(x))
 	f.Fuzz(func(t *testing.T, name, query string) {
 		values, _ := url.ParseQuery(query)
-		if c, err := ClipOf(s, values); err == nil && len(c.of(s).Segments) == 0 {
+		if c, err := manifest.ClipOf(s, values); err == nil && len(c.Of(s).Segments) == 0 {
 			t.Errorf("the clip %v is empty", c)
 		}
-		switch file, ok := ParseFile(name); {
+		switch file, ok := manifest.ParseFile(name); {
 		case !ok || !file.In(x):
 		case file.Playlist:
-			if text := string(Media(x, file, "")); !strings.Contains(text, "#EXTINF") {
+			if text := string(mediaOf(x, file, "")); !strings.Contains(text, "#EXTINF") {
 				t.Errorf("%s is %q", name, text)
 			}
 		default:
-			if offset, size := file.Bytes(x); offset < 0 || size <= 0 || offset+size > s.Size {
-				t.Errorf("%s is %d bytes at %d", name, size, offset)
+			if span := file.Span(x); span.Offset < 0 || span.Size <= 0 || span.Offset+span.Size > s.Size {
+				t.Errorf("%s is %d bytes at %d", name, span.Size, span.Offset)
 			}
 		}
 	})
 }
 
-func TestEachPathwayHasItsOwnVariantsAndGroups(t *testing.T) {
+func TestEachRedundantStreamHasItsOwnVariantsAndGroups(t *testing.T) {
 	x := &media.Index{Streams: []media.Stream{steady(video, audio("mp4a.40.2", "en")), steady(audio("mp4a.40.2", "fr"))}}
-	text := string(Multivariant(Title{
-		Variants: []Variant{{Version: "v", Index: x}}, Sidecars: []Subtitles{{Language: "en", N: 7}},
-		Pathways: []Pathway{{Query: "?direct=1"}, {Folder: "http://b/hls/film/"}},
-	}))
+	p := manifest.TS([]manifest.Source{{Version: "v", Index: x}}, []manifest.SubtitleFile{{ID: 7, Label: sidecar.Label{Language: "en"}}})
+	text := string(Multivariant(p, Options{Redundant: []RedundantStream{{Query: "?direct=1"}, {Folder: "http://b/hls/film/"}}}))
 	first, backup, _ := strings.Cut(text, `#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles-backup1"`)
 	for _, want := range []string{`URI="v/s7.m3u8?direct=1"`, `URI="v/1.m3u8?direct=1"`, `AUDIO="audio",SUBTITLES="subtitles"` + "\nv/0.m3u8?direct=1\n"} {
 		if !strings.Contains(first, want) {
-			t.Errorf("the first pathway lacks %s:\n%s", want, text)
+			t.Errorf("the primary stream lacks %s:\n%s", want, text)
 		}
 	}
 	for _, want := range []string{

@@ -7,12 +7,11 @@ import (
 	"origin/internal/media"
 )
 
-// WebVTT returns a segment of subtitles: every cue that shows during it, whole
-// (3.5). The cues are in order of their starts, and lead is their time where
-// play time is zero.
-func WebVTT(x *media.Index, f File, cues []media.Cue, lead time.Duration) []byte {
-	segment := spanOf(f.stream(x), f.First, f.End)
-	b := fmt.Appendf(nil, "WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:%d,LOCAL:00:00:00.000\n\n", x.FirstPTS)
+// WebVTT returns a segment of subtitles: every cue that shows during it, uncut
+// (3.5). The cues are in order of their starts. Where play time is zero, the
+// media's 90 kHz timestamp is firstPTS and the cues' clock reads lead.
+func WebVTT(segment media.Span, firstPTS int64, cues []media.Cue, lead time.Duration) []byte {
+	b := fmt.Appendf(nil, "WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:%d,LOCAL:00:00:00.000\n\n", firstPTS)
 	for _, cue := range cues {
 		start, end := max(cue.Start-lead, 0), cue.End-lead
 		if start >= segment.Start+segment.Duration {

@@ -1,11 +1,11 @@
-package hls
+package manifest
 
 import (
 	"strconv"
 	"strings"
 	"time"
 
-	"origin/internal/media"
+	"origin/internal/packager"
 )
 
 // A Kind is the letter that a file's name starts with.
@@ -14,14 +14,13 @@ type Kind string
 // What a file is made from.
 const (
 	Stream  Kind = ""  // stream N
-	IFrames Kind = "i" // the key pictures of stream N
+	IFrames Kind = "i" // the key frames of stream N
 	Text    Kind = "t" // the index's text N
 	Sidecar Kind = "s" // the subtitle file whose id is N
 )
 
-// A File is a playlist, or media that one names, below a version of a title.
-// Its name holds all else that decides its content, so that a URL never changes
-// its meaning:
+// A File is a media playlist or media in the folder of a title's version. The
+// version and the name decide every byte, so its URL can be cached forever:
 //
 //	{kind}{n}[_d{target}][_c{start}-{end}][_u].m3u8
 //	{kind}{n}[_b{first}-{end}].ts
@@ -34,20 +33,24 @@ type File struct {
 	// Target is a playlist's target duration, if that is not the stream's own.
 	Target time.Duration
 	Clip   Clip
-	// SegmentURLs gives each segment a file, in place of a byte range.
+	// SegmentURLs gives each segment a URL, in place of a byte range.
 	SegmentURLs bool
 
 	// Media is blocks [First, End) of its stream, or all if End is zero.
-	// Subtitles go by the blocks of the main stream.
+	// Subtitles are cut at the blocks of the main stream.
 	First, End int
 }
+
+// Spec returns the output that holds a file's media. Subtitles have none.
+func (f File) Spec() packager.Spec { return packager.TSSpec(int(f.N)) }
 
 // IsSubtitles reports whether a file is WebVTT or its playlist.
 func (f File) IsSubtitles() bool { return f.Kind == Text || f.Kind == Sidecar }
 
-func (f File) String() string { return string(f.appendName(make([]byte, 0, 64))) }
+func (f File) String() string { return string(f.AppendName(make([]byte, 0, 64))) }
 
-func (f File) appendName(b []byte) []byte {
+// AppendName appends the file's name to b.
+func (f File) AppendName(b []byte) []byte {
 	b = strconv.AppendInt(append(b, f.Kind...), f.N, 10)
 	if !f.Playlist {
 		if f.End > 0 {
@@ -74,7 +77,7 @@ func appendPair(b []byte, first, second int64) []byte {
 	return strconv.AppendInt(append(strconv.AppendInt(b, first, 10), '-'), second, 10)
 }
 
-// ParseFile takes exactly the names that String gives.
+// ParseFile accepts exactly the names that String gives.
 func ParseFile(name string) (f File, ok bool) {
 	stem, extension, _ := strings.Cut(name, ".")
 	head, options, _ := strings.Cut(stem, "_")
@@ -99,51 +102,11 @@ func ParseFile(name string) (f File, ok bool) {
 		}
 	}
 	var buffer [64]byte
-	return f, string(f.appendName(buffer[:0])) == name
+	return f, string(f.AppendName(buffer[:0])) == name
 }
 
-// number's failures show when the name is written again.
+// number ignores errors: ParseFile finds them by writing the name again.
 func number(digits string, bits int) int64 {
 	n, _ := strconv.ParseUint(digits, 10, bits)
 	return int64(n)
-}
-
-// In reports whether an index has what a file is made from, sidecars apart. The
-// functions that take both require it.
-func (f File) In(x *media.Index) bool {
-	if f.Kind == Text && f.N >= int64(len(x.Texts)) || !f.IsSubtitles() && f.N >= int64(len(x.Streams)) {
-		return false
-	}
-	s := f.stream(x)
-	switch {
-	case f.Playlist:
-		return f.Clip == Clip{} || f.Clip.Start < f.Clip.End
-	case f.End == 0:
-		return !f.IsSubtitles()
-	case f.First >= f.End || f.End > len(s.Blocks):
-		return false
-	default:
-		return f.Kind != IFrames || f.End == f.First+1 && s.Blocks[f.First].KeySize > 0
-	}
-}
-
-// Bytes returns the part of its stream that a .ts file is.
-func (f File) Bytes(x *media.Index) (offset, size int64) {
-	s := f.stream(x)
-	switch {
-	case f.End == 0:
-		return 0, s.Size
-	case f.Kind == IFrames:
-		return s.Blocks[f.First].Offset, s.Blocks[f.First].KeySize
-	default:
-		span := spanOf(s, f.First, f.End)
-		return span.Offset, span.Size
-	}
-}
-
-func (f File) stream(x *media.Index) *media.Stream {
-	if f.IsSubtitles() {
-		return &x.Streams[0]
-	}
-	return &x.Streams[f.N]
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/manifest"
 	"origin/internal/media"
 	"origin/internal/media/codec"
 )
@@ -31,7 +32,11 @@ func steady(tracks ...media.Track) media.Stream {
 }
 
 func multivariantOf(streams ...media.Stream) string {
-	return string(Multivariant(Title{Variants: []Variant{{Version: "v", Index: &media.Index{Streams: streams}}}}))
+	return string(Multivariant(manifest.TS([]manifest.Source{{Version: "v", Index: &media.Index{Streams: streams}}}, nil), Options{}))
+}
+
+func mediaOf(x *media.Index, f manifest.File, query string) []byte {
+	return Media(new(f.Track(x)), f, query, nil)
 }
 
 func compare(t *testing.T, got, want string) {
@@ -46,7 +51,7 @@ func TestMedia(t *testing.T) {
 		media.Span{Size: 1880, Duration: 6006 * time.Millisecond},
 		media.Span{Size: 3760, Duration: 6499999600 * time.Nanosecond},
 		media.Span{Size: 188, Duration: 40 * time.Millisecond, Discontinuity: true})
-	compare(t, string(Media(&media.Index{Streams: []media.Stream{s}}, File{}, "")), `#EXTM3U
+	compare(t, string(mediaOf(&media.Index{Streams: []media.Stream{s}}, manifest.File{}, "")), `#EXTM3U
 #EXT-X-VERSION:4
 #EXT-X-TARGETDURATION:7
 #EXT-X-PLAYLIST-TYPE:VOD
@@ -140,7 +145,7 @@ func BenchmarkPlaylistsOfADay(b *testing.B) {
 	x := &media.Index{Streams: []media.Stream{stream([]media.Track{video}, segments...)}}
 	b.ReportAllocs()
 	for b.Loop() {
-		Multivariant(Title{Variants: []Variant{{Version: "v", Index: x}}})
-		Media(x, File{}, "")
+		Multivariant(manifest.TS([]manifest.Source{{Version: "v", Index: x}}, nil), Options{})
+		mediaOf(x, manifest.File{}, "")
 	}
 }

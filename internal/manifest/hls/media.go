@@ -1,5 +1,5 @@
-// Package hls writes the playlists of RFC 8216 from indexes, and names the
-// files in them. Numbers in brackets are sections of that document.
+// Package hls writes the playlists of RFC 8216 from a manifest.Presentation.
+// Numbers in brackets are sections of that document.
 //
 // The versions and queries that callers pass are written as they are, and must
 // already be percent-encoded.
@@ -10,37 +10,34 @@ import (
 	"strconv"
 	"time"
 
-	"origin/internal/media"
+	"origin/internal/manifest"
 )
 
 // header declares version 4, the first with byte ranges and I-frames.
 const header = "#EXTM3U\n#EXT-X-VERSION:4\n"
 
-// Media returns the playlist that a file is. The query ends every URI in it.
-func Media(x *media.Index, f File, query string) []byte { return Scattered(x, f, query, nil) }
-
-// Scattered is Media with segments on different servers. folder returns the URL
-// of the version's folder on the one that has a given byte of the stream.
-func Scattered(x *media.Index, f File, query string, folder func(offset int64) string) []byte {
-	whole := f.stream(x)
-	s, target := f.Clip.of(whole), max(f.Target, whole.TargetDuration())
-	if f.Kind == IFrames {
-		s = keyPictures(s)
+// Media returns the media playlist f, which lists the segments of t. The query ends
+// every URI in it. If folder is not nil, it begins each: it returns the URL of the
+// version's folder on the server that has a given byte of the track.
+func Media(t *manifest.Track, f manifest.File, query string, folder func(offset int64) string) []byte {
+	s, target := f.Clip.Of(t), max(f.Target, t.TargetDuration())
+	if f.Kind == manifest.IFrames {
+		s = s.KeyFrames()
 		target = s.TargetDuration()
 	}
 	const bytesPerSegment = 80 // about
 	b := make([]byte, 0, 256+len(s.Segments)*(bytesPerSegment+len(query)))
 	b = fmt.Appendf(b, header+"#EXT-X-TARGETDURATION:%d\n#EXT-X-PLAYLIST-TYPE:VOD\n", target/time.Second)
-	if f.Kind == IFrames {
+	if f.Kind == manifest.IFrames {
 		b = append(b, "#EXT-X-I-FRAMES-ONLY\n"...)
 	}
 	for i := range s.Segments {
-		segment, file := &s.Segments[i], File{Kind: f.Kind, N: f.N}
+		segment, file := &s.Segments[i], manifest.File{Kind: f.Kind, N: f.N}
 		if segment.Discontinuity {
 			b = append(b, "#EXT-X-DISCONTINUITY\n"...)
 		}
 		b = append(appendSeconds(append(b, "#EXTINF:"...), segment.Duration), ",\n"...)
-		if f.SegmentURLs || f.IsSubtitles() {
+		if f.SegmentURLs || t.Role == manifest.Subtitles {
 			file.First, file.End = segment.First, segment.End
 		} else {
 			b = strconv.AppendInt(append(b, "#EXT-X-BYTERANGE:"...), segment.Size, 10)
@@ -49,7 +46,7 @@ func Scattered(x *media.Index, f File, query string, folder func(offset int64) s
 		if folder != nil {
 			b = append(b, folder(segment.Offset)...)
 		}
-		b = append(append(file.appendName(b), query...), '\n')
+		b = append(append(file.AppendName(b), query...), '\n')
 	}
 	return append(b, "#EXT-X-ENDLIST\n"...)
 }

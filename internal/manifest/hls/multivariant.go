@@ -1,0 +1,197 @@
+package hls
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"origin/internal/manifest"
+	"origin/internal/media"
+)
+
+// Options say how a multivariant playlist addresses its tracks.
+type Options struct {
+	// SegmentURLs gives each segment a URL, in place of a byte range.
+	SegmentURLs bool
+	// Redundant has the primary stream first, then the backups that a player fails
+	// over to. If it is empty there is one stream, with relative URIs.
+	Redundant []RedundantStream
+}
+
+// A RedundantStream is one location of all of a title's playlists.
+type RedundantStream struct {
+	Folder string // begins every URI: the URL of the title's folder, or nothing
+	Query  string // ends every URI
+}
+
+type multivariant struct {
+	*manifest.Presentation
+	Options
+	offered, audio, subtitles []*manifest.Track
+
+	location RedundantStream // the one being written
+	suffix   string          // of its groups' ids
+	buf      []byte
+}
+
+// Multivariant returns the playlist that lists a presentation's tracks.
+func Multivariant(presentation *manifest.Presentation, o Options) []byte {
+	p := multivariant{Presentation: presentation, Options: o, buf: []byte(header)}
+	p.audio, p.subtitles = p.WithRole(manifest.MuxedAudio, manifest.AlternateAudio), p.WithRole(manifest.Subtitles)
+	rungs := p.WithRole(manifest.Main)
+	if !slices.ContainsFunc(rungs, func(t *manifest.Track) bool { return t.Video != nil && t.Video.OpenGOP }) {
+		p.printf("#EXT-X-INDEPENDENT-SEGMENTS\n")
+	}
+	if slices.ContainsFunc(rungs, func(t *manifest.Track) bool { return t.Video != nil && t.Video.Captions }) {
+		p.printf(`#EXT-X-MEDIA:TYPE=CLOSED-CAPTIONS,GROUP-ID="captions",NAME="Captions",INSTREAM-ID="CC1"` + "\n")
+	}
+	p.offered = slices.DeleteFunc(rungs, func(t *manifest.Track) bool { return t.Withheld })
+	if len(p.Redundant) == 0 {
+		p.Redundant = []RedundantStream{{}}
+	}
+	for i, location := range p.Redundant {
+		if p.location = location; i > 0 {
+			p.suffix = fmt.Sprintf("-backup%d", i)
+		}
+		p.subtitleRenditions()
+		p.allVariants()
+	}
+	p.location = p.Redundant[0]
+	for _, t := range p.offered {
+		p.iFrames(t)
+	}
+	return p.buf
+}
+
+// allVariants lists the variants once for each audio group.
+//
+// A player ignores a variant unless it can play every codec in it. So if some
+// alternate audio is in another codec than the main audio, the variants are
+// listed once without that, and once more with everything.
+func (p *multivariant) allVariants() {
+	if len(p.audio) <= 1 {
+		p.variants("", nil)
+		return
+	}
+	alike := p.audioIn(p.audio[0].Audio.RFC6381)
+	p.variants("audio"+p.suffix, alike)
+	if len(alike) < len(p.audio) {
+		p.variants("all-audio"+p.suffix, p.audio)
+		p.aacVariants()
+	}
+}
+
+// aacVariants offers the video with only the alternate AAC, to a player that
+// cannot decode the muxed AC-3 and so ignores every other variant.
+//
+// Their CODECS leave out the AC-3 that the segments still hold, against the RFC:
+// a player takes its audio from the group, and passes over that track. They come
+// last and have no default, so a player that decodes AC-3 prefers the others.
+//
+// E-AC-3 would gain nothing, since hls.js fails on any segment that declares it.
+func (p *multivariant) aacVariants() {
+	if first := p.audio[0]; first.Role != manifest.MuxedAudio || first.Video == nil || first.Audio.RFC6381 != "ac-3" {
+		return
+	}
+	if aac := p.audioIn("mp4a.40.2"); len(aac) > 0 {
+		p.variants("aac-audio"+p.suffix, aac)
+	}
+}
+
+// audioIn returns the audio tracks of one codec.
+func (p *multivariant) audioIn(codec string) []*manifest.Track {
+	return slices.DeleteFunc(slices.Clone(p.audio), func(t *manifest.Track) bool { return t.Audio.RFC6381 != codec })
+}
+
+func (p *multivariant) printf(format string, args ...any) {
+	p.buf = fmt.Appendf(p.buf, format, args...)
+}
+
+// uri returns the URI of the playlist of a media file.
+func (p *multivariant) uri(version string, f manifest.File) string {
+	f.Playlist, f.Clip, f.SegmentURLs = true, p.Clip, p.SegmentURLs && !f.IsSubtitles()
+	return p.location.Folder + version + "/" + f.String() + p.location.Query
+}
+
+// trackURI is uri for video and audio, which share one target duration (6.2.4).
+func (p *multivariant) trackURI(t *manifest.Track) string {
+	f := t.File
+	if t.TargetDuration() < p.TargetDuration {
+		f.Target = p.TargetDuration
+	}
+	return p.uri(t.Version, f)
+}
+
+// variants lists an audio group, which may be empty, and each variant with it.
+func (p *multivariant) variants(group string, audio []*manifest.Track) {
+	for _, t := range audio {
+		p.audioRendition(group, t)
+	}
+	for _, t := range p.offered {
+		p.variant(t, group, audio)
+	}
+}
+
+// variant lists a Main track (4.3.4.2).
+func (p *multivariant) variant(main *manifest.Track, group string, audio []*manifest.Track) {
+	var codecs []string
+	if main.Video != nil {
+		codecs = append(codecs, main.Video.RFC6381)
+	}
+	replaced := len(audio) > 0 && p.audio[0].Role == manifest.MuxedAudio && audio[0] != p.audio[0] // the group leaves out the muxed audio
+	if main.Audio != nil && !replaced {
+		codecs = append(codecs, main.Audio.RFC6381)
+	}
+	var extraPeak, extraAverage int64
+	for _, t := range audio {
+		if t.Role == manifest.MuxedAudio {
+			continue
+		}
+		if !slices.Contains(codecs, t.Audio.RFC6381) {
+			codecs = append(codecs, t.Audio.RFC6381)
+		}
+		s := p.Clip.Of(t)
+		extraPeak, extraAverage = max(extraPeak, s.PeakBitrate()), max(extraAverage, s.AverageBitrate())
+	}
+
+	s := p.Clip.Of(main)
+	p.printf("#EXT-X-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
+		s.PeakBitrate()+extraPeak, s.AverageBitrate()+extraAverage, quote(strings.Join(codecs, ",")))
+	if video := main.Video; video != nil {
+		p.resolutionAndRange(video)
+		if video.FrameRate > 0 {
+			p.printf(",FRAME-RATE=%.3f", video.FrameRate)
+		}
+		if video.Captions {
+			p.printf(`,CLOSED-CAPTIONS="captions"`)
+		}
+	}
+	if group != "" {
+		p.printf(",AUDIO=%s", quote(group))
+	}
+	if len(p.subtitles) > 0 {
+		p.printf(`,SUBTITLES="subtitles%s"`, p.suffix)
+	}
+	p.printf("\n%s\n", p.trackURI(main))
+}
+
+// iFrames lists a Main track's key frames (4.3.4.3).
+func (p *multivariant) iFrames(t *manifest.Track) {
+	s := p.Clip.Of(t).KeyFrames()
+	if t.Video == nil || len(s.Segments) == 0 {
+		return
+	}
+	p.printf("#EXT-X-I-FRAME-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
+		s.PeakBitrate(), s.AverageBitrate(), quote(t.Video.RFC6381))
+	p.resolutionAndRange(t.Video)
+	p.printf(",URI=%s\n", quote(p.uri(t.Version, manifest.File{Kind: manifest.IFrames, N: t.File.N})))
+}
+
+func (p *multivariant) resolutionAndRange(t *media.Track) {
+	if t.Width > 0 && t.Height > 0 {
+		p.printf(",RESOLUTION=%dx%d", t.Width, t.Height)
+	}
+	if t.Range == "PQ" || t.Range == "HLG" {
+		p.printf(",VIDEO-RANGE=%s", t.Range)
+	}
+}
