@@ -4,9 +4,9 @@
 # make lint     lint the Go and the JavaScript
 # make fmt      format the Go
 # make fuzz     run each fuzz target for FUZZTIME
-# make campaign strike the origin with faults for DURATION, by SEED; see docs/faults.md
-# make bench    measure the origin beside nginx, Varnish and Traffic Server; see docs/benchmarks.md
-#               SCENES=admission runs only the scenes of real use; see docs/load.md
+# make campaign strike the origin with faults for DURATION, by SEED; see docs/internals/campaign.md
+# make bench    measure the origin beside nginx, Varnish and Traffic Server; see docs/internals/benchmarks.md
+#               SCENES=admission runs only the scenes of real use; see docs/internals/benchmarks.md
 # make dist     build archives for Linux and macOS, and Debian packages, in dist/
 # make clean    remove what the others built
 

@@ -1,7 +1,7 @@
 //go:build linux
 
 // Bench measures the origin's binary beside nginx, Varnish and Traffic Server, in
-// one run on loopback. Run it with make bench; docs/benchmarks.md gives the method.
+// one run on loopback. Run it with make bench; docs/internals/benchmarks.md gives the method.
 package main
 
 import (

@@ -2,7 +2,7 @@
 # and start the server with: origin serve --config origin.yaml
 #
 # Each setting can also be a variable: archive.url is ORIGIN_ARCHIVE_URL.
-# docs/settings.md has the rules for variables, sizes and durations.
+# docs/deploy.md has the rules for variables, sizes and durations.
 
 # Where viewers connect. Use :8080 to accept them from other machines.
 # Port 0 takes any free port.
@@ -79,7 +79,7 @@ cache:
   # A CSV file to add each viewing to, for: origin simulate cache --trace FILE
   # It holds no client addresses. Empty means none is written.
   trace: ""
-  # How several disks are used; see docs/disks.md. replicate keeps titles whole,
+  # How several disks are used; see docs/cache.md. replicate keeps titles whole,
   # and copies the hot ones. stripe spreads every title over all disks.
   layout: replicate
   # The time in which every cached file is read and verified once. 0s means never.
@@ -89,7 +89,7 @@ cache:
   disks:
     - {path: ./cache, size: 10GiB}
 
-# RAM that lets nearby viewers share one read; see docs/windows.md.
+# RAM that lets nearby viewers share one read; see docs/capacity.md.
 window:
   # One hard budget for all blocks in RAM, reads ahead included. At least 32MiB.
   memory: 256MiB
@@ -102,7 +102,7 @@ window:
   # and the patience decide how much of the title's opening stays in RAM.
   loss: 0.01
 
-# How devices are shared among viewers; see docs/scheduling.md.
+# How devices are shared among viewers; see docs/capacity.md.
 sched:
   # proportional reads for each viewer what it plays in a cycle. round-robin
   # reads the same number of blocks for all, and carries fewer viewers.

@@ -54,7 +54,7 @@ func TestMetricsAndAlertsPassPromtool(t *testing.T) {
 	promtool(t, nil, "test", "rules", "testdata/alerts_test.yml")
 
 	// The rules' own test makes its series up, so it cannot catch a wrong name.
-	rules, documented := readFile(t, alertsFile), readFile(t, "../docs/metrics.md")
+	rules, documented := readFile(t, alertsFile), readFile(t, "../docs/monitoring.md")
 	for _, name := range regexp.MustCompile(`origin_\w+`).FindAllString(rules, -1) {
 		if !strings.Contains(documented, "`"+strings.TrimSuffix(name, "_count")+"`") {
 			t.Errorf("an alert uses %s, which is no metric", name)

@@ -1,4 +1,4 @@
-# A cluster of three nodes, with an etcd; see docs/kubernetes.md.
+# A cluster of three nodes, with an etcd; see docs/cluster.md.
 #
 #   kubectl apply -k configs/kubernetes
 apiVersion: kustomize.config.k8s.io/v1beta1

@@ -1,4 +1,4 @@
-# Alerts on a job named origin. docs/operating.md says what to do about each.
+# Alerts on a job named origin. docs/monitoring.md says what to do about each.
 groups:
   - name: origin
     rules:

@@ -1,5 +1,5 @@
 // Package campaign drives the real binary through seeded faults, under a crowd
-// that verifies every byte. docs/faults.md describes it. It runs on Linux alone.
+// that verifies every byte. docs/internals/campaign.md describes it. It runs on Linux alone.
 //
 //	campaign.go   the rounds and their steps
 //	fault_*.go    the faults, by what they strike

@@ -13,7 +13,7 @@ func TestEveryMetricIsDocumentedAndNamesNoTitle(t *testing.T) {
 	o := f.nodes[0]
 	f.put("film.ts", film(1))
 	o.Play("film.ts").All()
-	doc, err := os.ReadFile("../../docs/metrics.md")
+	doc, err := os.ReadFile("../../docs/monitoring.md")
 	must(t, err)
 	for line := range strings.Lines(string(get(t, o.Admin+"/metrics").Want(t, http.StatusOK).Body)) {
 		if strings.Contains(line, "film.ts") {
@@ -25,7 +25,7 @@ func TestEveryMetricIsDocumentedAndNamesNoTitle(t *testing.T) {
 			continue
 		}
 		if !strings.HasPrefix(name, "origin_") || !strings.Contains(string(doc), "`"+name+"`") {
-			t.Errorf("%s lacks the prefix or is not in docs/metrics.md", name)
+			t.Errorf("%s lacks the prefix or is not in docs/monitoring.md", name)
 		}
 	}
 }
