@@ -6,7 +6,7 @@
 # make fuzz     run each fuzz target for FUZZTIME
 # make campaign strike the origin with faults for DURATION, by SEED; see docs/internals/campaign.md
 # make bench    measure the origin beside nginx, Varnish and Traffic Server; see docs/internals/benchmarks.md
-#               SCENES=admission runs only the scenes of real use; see docs/internals/benchmarks.md
+#               SCENES=admission runs only the scenes of real use
 # make dist     build archives for Linux and macOS, and Debian packages, in dist/
 # make clean    remove what the others built
 
