@@ -8,7 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/hls"
+	"origin/internal/manifest"
+	"origin/internal/manifest/hls"
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
 	"origin/internal/packager"
@@ -98,11 +99,11 @@ func FuzzUnmarshalBinary(f *testing.F) {
 		if x.UnmarshalBinary(seal(body)) != nil {
 			return
 		}
-		hls.Multivariant(hls.Title{Variants: []hls.Variant{{Index: x}}})
+		hls.Multivariant(manifest.TS([]manifest.Source{{Index: x}}, nil), hls.Options{})
 		for i := range x.Streams {
 			s := &x.Streams[i]
 			checkSpans(t, s, s.Runs, media.MaxRun)
-			hls.Media(x, hls.File{N: int64(i)}, "")
+			hls.Media(new(manifest.File{N: int64(i)}.Track(x)), manifest.File{N: int64(i)}, "", nil)
 			_ = packager.WriteTS(io.Discard, x, media.Bytes(sources[x.SourceSize]), i, 0, len(s.Blocks))
 		}
 	})

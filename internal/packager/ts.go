@@ -4,10 +4,11 @@ import (
 	"io"
 
 	"origin/internal/media"
+	"origin/internal/media/mux/ts"
 )
 
 // TSSpec names the MPEG-TS output of an index's nth stream.
-func TSSpec(n int) Spec { return Spec{Format: TS, Revision: media.Revision, Stream: n} }
+func TSSpec(n int) Spec { return Spec{Format: TS, Revision: ts.Revision, Stream: n} }
 
 // OpenTS returns that output. The index must have such a stream.
 func OpenTS(x *media.Index, n int) Output {
