@@ -88,7 +88,7 @@ func scaleLibrary(ctx context.Context, s *stage) error {
 			}
 		}
 	}
-	s.report.heading("Scale: a start with %d cached runs for each title", runsPerTitle)
+	s.report.heading("Scale: a start with %d cached runs for each title", chunksPerTitle)
 	s.reportGrowth(jobs, &f.segment, &f.ready, &f.enlisted, &f.scanned, &f.cpu, &f.memory)
 	return nil
 }
@@ -113,7 +113,7 @@ func (l *library) measureStart(ctx context.Context, f *startFigures, job int) er
 	if err := marks.Wait(); err != nil { // before reading the metrics takes time from them
 		return err
 	}
-	reach(&f.enlisted, 50*time.Millisecond, o.reaches("origin_cache_runs", l.titles*runsPerTitle+len(l.film.segments)))
+	reach(&f.enlisted, 50*time.Millisecond, o.reaches("origin_cache_runs", l.titles*chunksPerTitle+len(l.film.segments)))
 	reach(&f.scanned, 200*time.Millisecond, o.reaches("origin_archive_listed_timestamp_seconds", 1))
 	if err = marks.Wait(); err == nil {
 		err = clock.Sleep(ctx, time.Duration(l.scale*float64(scaleWatch))-time.Since(o.began))

@@ -19,12 +19,12 @@ import (
 
 	"origin/internal/archive/archivetest"
 	"origin/internal/catalog/store"
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier"
 	"origin/internal/tier/policy"
 )
 
-const runsPerTitle = 10
+const chunksPerTitle = 10
 
 // A library is a bucket of many tiny titles and the film, with the folders of an
 // origin that has indexed, served and cached them all.
@@ -66,8 +66,8 @@ func libraryKey(n int) string {
 	return fmt.Sprintf("series-%04d/episode-%c%c.ts", n/100, 'a'+n/10%10, 'a'+n%10)
 }
 
-func libraryStream(n int) runs.Stream {
-	return runs.Stream{Title: runs.TitleOf(libraryKey(n)), Rendition: runs.Packaged(1, 0), Runs: runsPerTitle}
+func libraryStream(n int) chunks.Stream {
+	return chunks.Stream{Title: chunks.TitleOf(libraryKey(n)), OutputID: chunks.Packaged(1, 0), Chunks: chunksPerTitle}
 }
 
 // grow adds titles until there are so many.
@@ -157,8 +157,8 @@ func (l *library) stock(ctx context.Context, from int) error {
 			original = filepath.Join(l.dir, fmt.Sprint("run-", n))
 			err = errors.Join(err, os.WriteFile(original, content, 0o600))
 		}
-		for run := range runsPerTitle {
-			err = errors.Join(err, os.Link(original, filepath.Join(shard, runName(s.Run(run), content))))
+		for run := range chunksPerTitle {
+			err = errors.Join(err, os.Link(original, filepath.Join(shard, runName(s.Chunk(run), content))))
 		}
 		if err != nil {
 			return err
@@ -168,8 +168,8 @@ func (l *library) stock(ctx context.Context, from int) error {
 }
 
 // runName follows format 1 of the cache. The scrub would drop a file with a wrong checksum.
-func runName(id runs.ID, content []byte) string {
+func runName(id chunks.ID, content []byte) string {
 	summed, _ := binary.Append(nil, binary.BigEndian, id) // it is of a fixed size
 	sum := crc32.Checksum(append(summed, content...), crc32.MakeTable(crc32.Castagnoli))
-	return fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x", id.Title, id.Source, id.Rendition, id.Runs, id.N, len(content), sum)
+	return fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x", id.Title, id.Source, id.OutputID, id.Chunks, id.N, len(content), sum)
 }

@@ -24,7 +24,7 @@ func TestTheCacheAcceptsALibrarysRuns(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer cache.Close()
-	last := libraryStream(1).Run(runsPerTitle - 1)
+	last := libraryStream(1).Chunk(chunksPerTitle - 1)
 	cache.Await(t.Context(), last.Title)
 	f := cache.Get(last)
 	if f == nil {

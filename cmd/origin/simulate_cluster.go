@@ -28,7 +28,7 @@ func (c *simulateClusterCmd) Run() error { return c.run(os.Stdout) }
 
 func (c *simulateClusterCmd) run(out io.Writer) error {
 	report, err := clustersim.Comparison{
-		Servers: c.Servers, Slots: c.Slots, Load: c.Load, Titles: c.Titles, Zipf: c.Zipf, Runs: c.Runs, RunTime: c.RunTime,
+		Servers: c.Servers, Slots: c.Slots, Load: c.Load, Titles: c.Titles, Zipf: c.Zipf, Chunks: c.Runs, ChunkTime: c.RunTime,
 		Jitter: c.Jitter, Herded: c.Herded, Herds: c.Herds, Patience: c.Patience, Seed: c.Seed,
 	}.Run()
 	if err != nil {

@@ -2,8 +2,8 @@ package admin
 
 import (
 	"origin/internal/catalog"
+	"origin/internal/chunks"
 	"origin/internal/prefetch"
-	"origin/internal/runs"
 )
 
 // The caches and the scheduler know only files. What is said of a ladder is put
@@ -36,7 +36,7 @@ func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 func (o *Options) demandOf(r catalog.Record) *demand {
 	var d demand
 	for _, key := range filesOf(r) {
-		outlook, ok := o.Tier.Outlook(runs.TitleOf(key))
+		outlook, ok := o.Tier.Outlook(chunks.TitleOf(key))
 		if !ok {
 			return nil
 		}

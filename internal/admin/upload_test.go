@@ -41,8 +41,8 @@ func TestUploadReplaceAndDelete(t *testing.T) {
 	origintest.Do(t, http.MethodDelete, titleURL(o, key)).Want(t, http.StatusNoContent)
 	origintest.Get(t, o.MasterURL(key)).Want(t, http.StatusNotFound)
 	wantText(t, o.Ask(http.MethodGet, "/api/v1/pins"), `"titles":[]`)
-	if titles, runs := o.Titles(), o.Metric("origin_cache_runs"); len(titles) > 0 || runs > 0 {
-		t.Errorf("%v and %v runs are left", titles, runs)
+	if titles, chunks := o.Titles(), o.Metric("origin_cache_runs"); len(titles) > 0 || chunks > 0 {
+		t.Errorf("%v and %v runs are left", titles, chunks)
 	}
 }
 

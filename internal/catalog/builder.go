@@ -14,8 +14,8 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog/indexer"
 	"origin/internal/catalog/store"
+	"origin/internal/chunks"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 const (
@@ -62,7 +62,7 @@ func (b *builder) indexBacklog() {
 		}
 		if b.peers != nil {
 			// Otherwise all nodes would wait for the same few titles.
-			b.indexPending(func(key string) bool { return b.peers.Indexes(runs.TitleOf(key)) })
+			b.indexPending(func(key string) bool { return b.peers.Indexes(chunks.TitleOf(key)) })
 		}
 		b.indexPending(func(string) bool { return true })
 	}

@@ -32,8 +32,8 @@ import (
 	"origin/internal/catalog/discover"
 	"origin/internal/catalog/indexer"
 	"origin/internal/catalog/store"
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sched"
 )
 
@@ -52,7 +52,7 @@ type Options struct {
 	Rescan   time.Duration // the pause between listings, for each 10,000 objects
 	Memory   int64         // bytes for indexes in RAM, those being built included
 	// Outdated is called when an object has been replaced or deleted.
-	Outdated func(runs.Title)
+	Outdated func(chunks.Title)
 	Log      *slog.Logger
 	Metrics  prometheus.Registerer
 }
@@ -112,7 +112,7 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 	c.entries = &entries{locks: locks, memory: c.memory, store: s, loads: newLoads(c.memory), cancelJob: jobs.Cancel, log: o.Log}
 
 	c.checker = &checker{archive: o.Archive, lookups: lookups, entries: c.entries, log: o.Log, outdated: func(key string) {
-		o.Outdated(runs.TitleOf(key))
+		o.Outdated(chunks.TitleOf(key))
 		c.ladderChecks.add(path.Dir(key))
 	}}
 	c.checker.checks = newFlights(ctx, &c.tasks, c.checker.check)

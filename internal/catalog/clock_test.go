@@ -7,14 +7,14 @@ import (
 	"testing/synctest"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 // soleIndexer is a cluster in which this node indexes everything.
 type soleIndexer struct{}
 
-func (soleIndexer) Indexes(runs.Title) bool { return true }
+func (soleIndexer) Indexes(chunks.Title) bool { return true }
 
 func (soleIndexer) Borrow(context.Context, string, string, func() bool) (*media.Index, error) {
 	return nil, nil

@@ -8,15 +8,15 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog/store"
+	"origin/internal/chunks"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 // keyLocks serializes the changes to each key. Keys share locks, so hold only one.
 type keyLocks [256]sync.Mutex
 
 func (l *keyLocks) lock(key string) (unlock func()) {
-	mu := &l[runs.TitleOf(key)%runs.Title(len(l))]
+	mu := &l[chunks.TitleOf(key)%chunks.Title(len(l))]
 	mu.Lock()
 	return mu.Unlock
 }

@@ -4,7 +4,7 @@ import (
 	"container/list"
 	"sync"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // memory is an LRU cache of entries and asset groups. It uses what is left of a budget
@@ -18,7 +18,7 @@ type memory struct {
 	cached  int64
 	charged int64
 	bySlot  map[slot]*list.Element
-	byID    map[runs.Title]*entry
+	byID    map[chunks.Title]*entry
 	recent  list.List // of item, the latest first
 }
 
@@ -33,7 +33,7 @@ type slot struct {
 }
 
 func newMemory(budget int64) *memory {
-	return &memory{budget: budget, bySlot: map[slot]*list.Element{}, byID: map[runs.Title]*entry{}}
+	return &memory{budget: budget, bySlot: map[slot]*list.Element{}, byID: map[chunks.Title]*entry{}}
 }
 
 func (m *memory) get(key string) *entry {
@@ -70,7 +70,7 @@ func (m *memory) keys() (keys []string) {
 }
 
 // KeyOf returns the key that an ID stands for, if that was asked for lately.
-func (c *Catalog) KeyOf(id runs.Title) (string, bool) {
+func (c *Catalog) KeyOf(id chunks.Title) (string, bool) {
 	c.memory.mu.Lock()
 	defer c.memory.mu.Unlock()
 	if e := c.memory.byID[id]; e != nil {

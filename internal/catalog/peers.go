@@ -6,15 +6,15 @@ import (
 	"time"
 
 	"origin/internal/catalog/indexer"
+	"origin/internal/chunks"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 // Peers are the other nodes of a cluster. One of them indexes a title, and the
 // rest borrow from it, so nothing need be written to the archive.
 type Peers interface {
 	// Indexes reports whether a title is this node's to index.
-	Indexes(runs.Title) bool
+	Indexes(chunks.Title) bool
 	// Borrow returns a version's index or a *media.UnplayableError, from a node
 	// that has either or is working on it. It returns neither if this node is to
 	// read the title. awaited says whether a request is waiting by now.
@@ -33,7 +33,7 @@ var ErrNotHere = errors.New("this node is not indexing the title")
 // waits only for a local job. So two nodes that each take the other for
 // the owner cannot wait for one another.
 func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (*media.Index, error) {
-	ours := c.builder.peers.Indexes(runs.TitleOf(key))
+	ours := c.builder.peers.Indexes(chunks.TitleOf(key))
 	e := c.entries.known(key)
 	if ours && (e == nil || e.Version != version) {
 		var err error

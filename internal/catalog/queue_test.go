@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"origin/internal/catalog/indexer"
+	"origin/internal/chunks"
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
-	"origin/internal/runs"
 )
 
 func TestAnMP4PassesWhateverIsBeingIndexed(t *testing.T) {
@@ -131,13 +131,13 @@ func TestIndexingKeepsToTheBudget(t *testing.T) {
 // pair is a cluster of two, in which the other node lends what it can.
 type pair struct {
 	other   atomic.Pointer[Catalog]
-	indexes func(runs.Title) bool
+	indexes func(chunks.Title) bool
 }
 
-func (p *pair) Indexes(title runs.Title) bool { return p.indexes(title) }
+func (p *pair) Indexes(title chunks.Title) bool { return p.indexes(title) }
 
 func (p *pair) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
-	for !p.indexes(runs.TitleOf(key)) && ctx.Err() == nil {
+	for !p.indexes(chunks.TitleOf(key)) && ctx.Err() == nil {
 		if index, err := p.other.Load().Lend(ctx, key, version, awaited()); !errors.Is(err, ErrIndexing) {
 			return index, nil
 		}
@@ -152,7 +152,7 @@ func TestNodesThatBorrowFromEachOtherPassOnWhatIsAwaited(t *testing.T) {
 		var peers [2]pair
 		var nodes [2]*Catalog
 		for i := range nodes {
-			peers[i].indexes = func(title runs.Title) bool { return int(title%2) == i }
+			peers[i].indexes = func(title chunks.Title) bool { return int(title%2) == i }
 			nodes[i] = openOn(t, l, slowLink, Options{State: t.TempDir(), OnDemand: true, Memory: 1 << 20, Peers: &peers[i]})
 			peers[1-i].other.Store(nodes[i])
 		}

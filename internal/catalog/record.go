@@ -8,9 +8,9 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog/store"
+	"origin/internal/chunks"
 	"origin/internal/media"
 	"origin/internal/media/codec"
-	"origin/internal/runs"
 )
 
 type (
@@ -63,5 +63,5 @@ func summarize(x *media.Index) *Summary {
 }
 
 func sidecarID(o archive.Object) int64 {
-	return int64(runs.SourceOf(o.Key+" "+versionOf(o), o.Size)>>16) + 1
+	return int64(chunks.SourceOf(o.Key+" "+versionOf(o), o.Size)>>16) + 1
 }

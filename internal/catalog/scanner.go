@@ -13,8 +13,8 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog/discover"
 	"origin/internal/catalog/store"
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sidecar"
 )
 
@@ -110,7 +110,7 @@ func (s *scanner) noteManifest(key string) {
 type listing struct {
 	requests errgroup.Group
 
-	seen     []runs.Title // of stored titles: 8 bytes each
+	seen     []chunks.Title // of stored titles: 8 bytes each
 	found    []Record
 	sidecars []archive.Object
 	stale    map[string]bool // the keys of asset groups that lack a sidecar
@@ -172,7 +172,7 @@ func (s *scanner) take(l *listing, o archive.Object) {
 	default:
 		return
 	}
-	l.seen = append(l.seen, runs.TitleOf(o.Key))
+	l.seen = append(l.seen, chunks.TitleOf(o.Key))
 }
 
 // flush stores the new titles first, so that their sidecars find them.
@@ -197,7 +197,7 @@ func (s *scanner) review(l *listing) {
 	stated := s.store.Counts()
 	for h := range s.store.Titles(s.ctx, "") {
 		counted.Add(h.State, 1)
-		if _, ok := slices.BinarySearch(l.seen, runs.TitleOf(h.Key)); !ok {
+		if _, ok := slices.BinarySearch(l.seen, chunks.TitleOf(h.Key)); !ok {
 			lookUp(s.ctx, l, s.checker.checks, h.Key)
 		}
 		if next := path.Dir(h.Key); next != folder {

@@ -8,8 +8,8 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog/indexer"
+	"origin/internal/chunks"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 // indexTimeout is how long a request waits for a title that is being indexed.
@@ -33,12 +33,12 @@ type Title struct {
 // Object is one version of an object, with the names that caches know it by.
 type Object struct {
 	archive.Object
-	ID     runs.Title
-	Source runs.Source
+	ID     chunks.Title
+	Source chunks.Source
 }
 
 func objectOf(o archive.Object) Object {
-	return Object{Object: o, ID: runs.TitleOf(o.Key), Source: runs.SourceOf(o.ETag, o.Size)}
+	return Object{Object: o, ID: chunks.TitleOf(o.Key), Source: chunks.SourceOf(o.ETag, o.Size)}
 }
 
 // Object returns the current version of any object, title or not.

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"origin/internal/catalog"
+	"origin/internal/chunks"
 	"origin/internal/clock"
 	"origin/internal/cluster/owners"
 	"origin/internal/cluster/rpc"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 )
 
 // Indexes implements catalog.Peers.
-func (c *Cluster) Indexes(title runs.Title) bool {
+func (c *Cluster) Indexes(title chunks.Title) bool {
 	v := c.members.view.Load()
 	return v.table.First(owners.Index(title)) == v.self
 }
@@ -33,7 +33,7 @@ func (c *Cluster) Indexes(title runs.Title) bool {
 // Borrow implements catalog.Peers.
 func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
 	for range maxAttempts {
-		nodes := c.members.view.Load().rank(owners.Index(runs.TitleOf(key)), lenders)
+		nodes := c.members.view.Load().rank(owners.Index(chunks.TitleOf(key)), lenders)
 		ours, failed := nodes[0].peer == nil, false
 		for _, n := range nodes {
 			if n.peer == nil {

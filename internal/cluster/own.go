@@ -5,8 +5,8 @@ import (
 	"os"
 
 	"origin/internal/body"
+	"origin/internal/chunks"
 	"origin/internal/cluster/owners"
-	"origin/internal/runs"
 	"origin/internal/stream"
 )
 
@@ -32,8 +32,8 @@ func (c *Cluster) tryOwn(ctx context.Context, w body.Writer, p stream.Player, s 
 // cached reports whether all of a range is on this node's disks.
 func (c *Cluster) cached(s *stream.Stream, offset, end int64) bool {
 	for offset < end {
-		n, _, next := s.RunAt(offset)
-		if !c.Tier.Has(s.ID().Run(n)) {
+		n, _, next := s.ChunkAt(offset)
+		if !c.Tier.Has(s.ID().Chunk(n)) {
 			return false
 		}
 		offset = next
@@ -48,11 +48,11 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 	}
 	c.router.sending.Add(1)
 	defer c.router.sending.Add(-1)
-	if id := s.ID(); id.Rendition == runs.Raw && owners.Run(id.Run(0)) == owners.Run(id.Run(int(id.Runs)-1)) {
+	if id := s.ID(); id.OutputID == chunks.Raw && owners.Chunk(id.Chunk(0)) == owners.Chunk(id.Chunk(int(id.Chunks)-1)) {
 		return c.parts.Reader.Send(ctx, w, p, s, offset, end) // no other node has a part in it
 	}
 	event := progressEvent{Stream: streamToWire(s.Name()), Player: playerToWire(p)}
-	if n, start, _ := s.RunAt(offset); start == offset {
+	if n, start, _ := s.ChunkAt(offset); start == offset {
 		event.Run = n
 		c.members.enqueueAll(event)
 	}
@@ -61,7 +61,7 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 	}
 	event.Whole, event.Player.Report.Known = true, false // it is stale by now
 	for offset < end {
-		if event.Run, _, offset = s.RunAt(offset); offset <= end {
+		if event.Run, _, offset = s.ChunkAt(offset); offset <= end {
 			c.members.enqueueAll(event)
 		}
 	}

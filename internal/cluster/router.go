@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 
+	"origin/internal/chunks"
 	"origin/internal/cluster/owners"
-	"origin/internal/runs"
 )
 
 // A crowd that moves through one title together loads one owner at a time. Such
@@ -15,7 +15,7 @@ import (
 const minHotViewers = 64
 
 // hotTitles is an immutable set.
-type hotTitles map[runs.Title]bool
+type hotTitles map[chunks.Title]bool
 
 // router chooses between the owners of a run.
 type router struct {
@@ -23,7 +23,7 @@ type router struct {
 	sending atomic.Int64 // ranges that this node's read path is sending
 }
 
-func (r *router) isHot(title runs.Title) bool { return (*r.hot.Load())[title] }
+func (r *router) isHot(title chunks.Title) bool { return (*r.hot.Load())[title] }
 
 func (r *router) findHot(watching map[string]int, nodes int) {
 	r.hot.Store(new(r.hot.Load().next(watching, nodes)))
@@ -41,7 +41,7 @@ func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 		if 2*viewers < crowd || nodes == 1 {
 			continue
 		}
-		if title := runs.TitleOf(key); viewers >= crowd || was[title] {
+		if title := chunks.TitleOf(key); viewers >= crowd || was[title] {
 			hot[title] = true
 		}
 	}
@@ -51,8 +51,8 @@ func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 // route returns the nodes to ask for a run, in order. Each of a hot title's two
 // owners comes first in inverse proportion to its load. Always choosing the less busy
 // would send every viewer there before a heartbeat reported the new load.
-func (r *router) route(v *view, id runs.ID) []node {
-	nodes := v.rank(owners.Run(id), 2)
+func (r *router) route(v *view, id chunks.ID) []node {
+	nodes := v.rank(owners.Chunk(id), 2)
 	if len(nodes) == 2 && r.isHot(id.Title) {
 		if first, second := r.busyness(nodes[0]), r.busyness(nodes[1]); rand.Float64()*(first+second) < first {
 			nodes[0], nodes[1] = nodes[1], nodes[0]

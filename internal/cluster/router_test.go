@@ -3,7 +3,7 @@ package cluster
 import (
 	"testing"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 func TestATitleIsHotFromANodesPartOfTheViewersDownToHalfOfThat(t *testing.T) {
@@ -13,7 +13,7 @@ func TestATitleIsHotFromANodesPartOfTheViewersDownToHalfOfThat(t *testing.T) {
 		hot             bool
 	}{{63, 0, false}, {240, 760, false}, {250, 750, true}, {125, 875, true}, {120, 880, false}, {200, 800, false}} {
 		hot = hot.next(map[string]int{"film.ts": c.viewers, "other.ts": c.others}, 4)
-		if hot[runs.TitleOf("film.ts")] != c.hot {
+		if hot[chunks.TitleOf("film.ts")] != c.hot {
 			t.Errorf("with %d of %d viewers on 4 nodes, hot is %v", c.viewers, c.viewers+c.others, !c.hot)
 		}
 	}
@@ -26,10 +26,10 @@ func TestOfAHotTitlesOwnersTheLessBusyIsAskedMore(t *testing.T) {
 	idle.last.Store(&Load{Sending: 9})
 	v := newView([]node{{Member{URL: "a", Weight: 1}, busy}, {Member{URL: "b", Weight: 1}, idle}})
 	r.hot.Store(&hotTitles{1: true})
-	share := func(title runs.Title) (ofBusy float64) {
+	share := func(title chunks.Title) (ofBusy float64) {
 		const requests = 20_000
 		for n := range requests {
-			if r.route(v, runs.Stream{Title: title, Rendition: runs.Packaged(1, 0)}.Run(n))[0].peer == busy {
+			if r.route(v, chunks.Stream{Title: title, OutputID: chunks.Packaged(1, 0)}.Chunk(n))[0].peer == busy {
 				ofBusy += 1.0 / requests
 			}
 		}

@@ -49,9 +49,9 @@ func (c *Cluster) MaxBitrate(p stream.Player, s *stream.Stream) int64 {
 
 // nextStretch returns the nodes to ask for the bytes from offset, and where those end.
 func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node, stop int64) {
-	n, _, stop := s.RunAt(offset)
-	id := s.ID().Run(n)
-	for ; stop < end && owners.Run(s.ID().Run(n+1)) == owners.Run(id); n++ {
+	n, _, stop := s.ChunkAt(offset)
+	id := s.ID().Chunk(n)
+	for ; stop < end && owners.Chunk(s.ID().Chunk(n+1)) == owners.Chunk(id); n++ {
 		stop += s.SizeOf(n + 1)
 	}
 	nodes = c.router.route(c.members.view.Load(), id)

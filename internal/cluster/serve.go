@@ -50,11 +50,11 @@ func (c *Cluster) serveHeartbeat(ctx context.Context, req heartbeat) (wireLoad, 
 	cancel()
 	for _, n := range req.Notices {
 		s, err := c.parts.Reader.Find(now, streamFromWire(n.Stream))
-		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Runs) {
+		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Chunks) {
 			continue
 		}
 		c.parts.Reader.Hear(playerFromWire(n.Player), s, n.Run, n.Whole)
-		if id := s.ID().Run(n.Run); n.Whole && !c.members.draining.Load() && !c.Owns(id) {
+		if id := s.ID().Chunk(n.Run); n.Whole && !c.members.draining.Load() && !c.Owns(id) {
 			c.Tier.Drop(id)
 		}
 	}

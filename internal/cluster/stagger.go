@@ -16,8 +16,8 @@ import (
 const (
 	// Starts are staggered once any node's fullness reaches busy.
 	busy = 0.5
-	// runTime is how long a typical run plays.
-	runTime = 6 * time.Second
+	// chunkTime is how long a typical run plays.
+	chunkTime = 6 * time.Second
 	// claimTimeout bounds what etcd may add to a start. Past it, a slot counts on
 	// this node alone.
 	claimTimeout = 250 * time.Millisecond
@@ -34,7 +34,7 @@ func (c *Cluster) takeSlot(ctx context.Context, v *view, s *stream.Stream, from 
 	}
 	ctx, cancel := context.WithTimeout(ctx, claimTimeout)
 	defer cancel()
-	server := v.table.First(owners.Run(s.ID().Run(s.PlayedAt(from))))
+	server := v.table.First(owners.Chunk(s.ID().Chunk(s.PlayedAt(from))))
 	for {
 		sl, wait := c.slots.reserve(round, server, now, c.Patience)
 		if sl == nil || c.claim(ctx, sl) {
@@ -57,7 +57,7 @@ func (c *Cluster) round(v *view) (_ slots.Round, isBusy bool) {
 		return slots.Round{}, false
 	}
 	room := float64(fullest.Viewers) / fullest.Fullness / float64(len(v.nodes))
-	return slots.Round{Servers: len(v.nodes), Run: runTime, Slots: 1 << bits.Len(uint(room))}, true
+	return slots.Round{Servers: len(v.nodes), Chunk: chunkTime, Slots: 1 << bits.Len(uint(room))}, true
 }
 
 // claim reports false if another node has the slot.

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"sync"
 
+	"origin/internal/chunks"
 	"origin/internal/cluster/owners"
 	"origin/internal/prefetch"
-	"origin/internal/runs"
 	"origin/internal/stream"
 )
 
@@ -65,17 +65,17 @@ func (v *view) share(url string) float64 {
 }
 
 // Keeps makes a view a prefetch.Share.
-func (v *view) Keeps(id runs.ID) bool { return v.table.First(owners.Run(id)) == v.self }
+func (v *view) Keeps(id chunks.ID) bool { return v.table.First(owners.Chunk(id)) == v.self }
 
 // Share returns the runs that are this node's to fetch ahead and to hold. A node
 // that is draining keeps them, for when it returns.
 func (c *Cluster) Share() prefetch.Share { return c.members.kept.Load() }
 
 // Owns reports whether a run is this node's to send.
-func (c *Cluster) Owns(id runs.ID) bool {
+func (c *Cluster) Owns(id chunks.ID) bool {
 	v := c.members.view.Load()
 	if c.router.isHot(id.Title) {
-		return slices.ContainsFunc(v.rank(owners.Run(id), 2), func(n node) bool { return n.peer == nil })
+		return slices.ContainsFunc(v.rank(owners.Chunk(id), 2), func(n node) bool { return n.peer == nil })
 	}
 	return v.Keeps(id)
 }
@@ -93,8 +93,8 @@ func (c *Cluster) Egress() float64 {
 
 // Owner returns where a player should ask for a byte of a stream.
 func (c *Cluster) Owner(s *stream.Stream, offset int64) (url string) {
-	n, _, _ := s.RunAt(offset)
-	return c.router.route(c.members.view.Load(), s.ID().Run(n))[0].DirectURL
+	n, _, _ := s.ChunkAt(offset)
+	return c.router.route(c.members.view.Load(), s.ID().Chunk(n))[0].DirectURL
 }
 
 // Other returns where a player can reach some other node, if there is one.

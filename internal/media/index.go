@@ -12,8 +12,8 @@ import (
 // samples, blocks or segments. Each muxer has a revision of its own.
 const Revision = 1
 
-// MaxRun is the most bytes that a run, and therefore a block, may hold.
-const MaxRun = 16 << 20
+// MaxChunk is the most bytes that a run, and therefore a block, may hold.
+const MaxChunk = 16 << 20
 
 // An Index describes every stream that can be made from one source. It is
 // immutable and safe to share.
@@ -49,11 +49,11 @@ type Stream struct {
 	Tracks []Track // video, then audio, then metadata
 	Blocks []Block
 	// Segments are what a playlist lists. Runs are what a server fetches and
-	// caches: a segment, or a part of one that is over MaxRun. Both tile the
+	// caches: a segment, or a part of one that is over MaxChunk. Both tile the
 	// stream exactly. Each is an allocation of its own with no pointers, so
 	// keeping one keeps nothing else of the index alive.
 	Segments []Span
-	Runs     []Span
+	Chunks   []Span
 	Size     int64
 	Duration time.Duration
 }
@@ -68,7 +68,7 @@ func (s *Stream) Track(kind codec.Kind) *Track {
 	return nil
 }
 
-// A Block is one GOP, or part of a GOP that is over MaxRun. Where there is no
+// A Block is one GOP, or part of a GOP that is over MaxChunk. Where there is no
 // video, it is about two seconds of audio.
 type Block struct {
 	// These are facts about the source, and hold for any output.
@@ -80,9 +80,9 @@ type Block struct {
 
 	// These are the layout of the MPEG-TS output. KeySize is the length of the
 	// tables and the key frame that the block begins with, or zero if it has none.
-	Offset, Size   int64
-	KeySize        int64
-	runSourceBytes int64 // of the run that it opens, if it opens one
+	Offset, Size     int64
+	KeySize          int64
+	chunkSourceBytes int64 // of the run that it opens, if it opens one
 
 	refs string // its SampleRefs and TSLayout, encoded since few are ever needed
 }
@@ -103,7 +103,7 @@ func (x *Index) Footprint() int64 {
 		n += sizeOf(m.PIDs)
 	}
 	for _, s := range x.Streams {
-		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Runs)
+		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Chunks)
 		for _, t := range s.Tracks {
 			n += sizeOf(t.Descriptions)
 			for _, f := range t.Descriptions {

@@ -79,7 +79,7 @@ func codeStream(c *coder, s *Stream) {
 		c.flags(&b.Key, &b.Discontinuity, &b.OpensSegment)
 		textInPlace(c, &b.refs) // until packRefs
 		integer(c, &b.KeySize)
-		integer(c, &b.runSourceBytes)
+		integer(c, &b.chunkSourceBytes)
 	})
 }
 
@@ -126,10 +126,10 @@ func (s *Stream) valid() bool {
 	const maxDuration = 10 * 365 * 24 * time.Hour
 	var total time.Duration
 	for _, b := range s.Blocks {
-		if b.Size <= 0 || b.Size > MaxRun || b.Size%mpegts.PacketSize != 0 || b.Duration <= 0 || b.Duration > maxDuration-total {
+		if b.Size <= 0 || b.Size > MaxChunk || b.Size%mpegts.PacketSize != 0 || b.Duration <= 0 || b.Duration > maxDuration-total {
 			return false
 		}
-		if b.KeySize < 0 || b.KeySize > b.Size || b.runSourceBytes < 0 {
+		if b.KeySize < 0 || b.KeySize > b.Size || b.chunkSourceBytes < 0 {
 			return false
 		}
 		total += b.Duration

@@ -62,7 +62,7 @@ func codeRefs(c *coder, r *SampleRefs, ts *TSLayout) {
 		integer(c, &clock.Step)
 		integer(c, &clock.Delay)
 	})
-	list(c, &ts.Sums, MaxRun/PieceSize+1, integer)
+	list(c, &ts.Sums, MaxChunk/PieceSize+1, integer)
 }
 
 // valid reports whether r can be followed safely for a block of stream s. Sample

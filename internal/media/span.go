@@ -16,15 +16,15 @@ type Span struct {
 
 // Finish checks a stream whose blocks are all cut and marked, and derives its
 // segments and runs. sourceBytes gives how much of the source a run is made from.
-func (s *Stream) Finish(sourceBytes func(run Span) int64) (valid bool) {
+func (s *Stream) Finish(sourceBytes func(chunk Span) int64) (valid bool) {
 	s.Blocks = slices.Clone(s.Blocks) // without the spare capacity
 	s.packRefs()
 	if !s.valid() {
 		return false
 	}
 	s.measure()
-	for _, run := range s.Runs {
-		s.Blocks[run.First].runSourceBytes = sourceBytes(run)
+	for _, chunk := range s.Chunks {
+		s.Blocks[chunk.First].chunkSourceBytes = sourceBytes(chunk)
 	}
 	s.measure()
 	return true
@@ -38,7 +38,7 @@ func (s *Stream) measure() {
 			segments++
 		}
 	}
-	s.Size, s.Duration, s.Segments, s.Runs = 0, 0, make([]Span, 0, segments), make([]Span, 0, segments)
+	s.Size, s.Duration, s.Segments, s.Chunks = 0, 0, make([]Span, 0, segments), make([]Span, 0, segments)
 	for i := range s.Blocks {
 		b := &s.Blocks[i]
 		b.Offset, b.Start = s.Size, s.Duration
@@ -46,7 +46,7 @@ func (s *Stream) measure() {
 		s.Duration += b.Duration
 
 		s.Segments = extend(s.Segments, i, b, b.OpensSegment)
-		s.Runs = extend(s.Runs, i, b, b.OpensSegment || s.Runs[len(s.Runs)-1].Size+b.Size > MaxRun)
+		s.Chunks = extend(s.Chunks, i, b, b.OpensSegment || s.Chunks[len(s.Chunks)-1].Size+b.Size > MaxChunk)
 	}
 }
 
@@ -59,6 +59,6 @@ func extend(spans []Span, i int, b *Block, opens bool) []Span {
 	last.End = i + 1
 	last.Size += b.Size
 	last.Duration += b.Duration
-	last.SourceBytes += b.runSourceBytes
+	last.SourceBytes += b.chunkSourceBytes
 	return spans
 }

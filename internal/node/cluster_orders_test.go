@@ -45,8 +45,8 @@ func TestAPinAndAPurgeReachEveryNode(t *testing.T) {
 	if s := f.order(2, http.MethodDelete, "/cache/film.ts", http.StatusOK); s != (prefetch.Status{Key: "film.ts"}) {
 		t.Errorf("after a purge: %+v", s)
 	}
-	if runs, held := f.sum("origin_cache_runs"), f.sum("origin_cache_held_bytes"); runs != 0 || held != 0 {
-		t.Errorf("%v runs and %v held bytes are left", runs, held)
+	if chunks, held := f.sum("origin_cache_runs"), f.sum("origin_cache_held_bytes"); chunks != 0 || held != 0 {
+		t.Errorf("%v runs and %v held bytes are left", chunks, held)
 	}
 
 	until := f.order(0, http.MethodPost, "/warm/film.ts?for=2h", http.StatusAccepted).WarmUntil

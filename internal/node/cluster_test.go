@@ -118,8 +118,8 @@ func TestAClusterIndexesReadsAndStoresATitleOnce(t *testing.T) {
 	if times := float64(f.bucket.Counts().Bytes) / float64(len(longFilm())); times > 1.25 {
 		t.Errorf("the title left the bucket %.2f times", times)
 	}
-	if runs := f.sum("origin_cache_runs"); runs != 40 {
-		t.Errorf("the disks hold %v runs of the title's 40", runs)
+	if chunks := f.sum("origin_cache_runs"); chunks != 40 {
+		t.Errorf("the disks hold %v runs of the title's 40", chunks)
 	}
 	if relayed := f.sum("origin_cluster_relayed_bytes_total"); relayed != float64(2*len(stream)) {
 		t.Errorf("%v bytes were relayed; each of %d should have been, twice", relayed, len(stream))

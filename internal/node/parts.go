@@ -3,10 +3,10 @@ package node
 import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/chunks"
 	"origin/internal/cluster"
 	"origin/internal/config"
 	"origin/internal/prefetch"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/stream"
 	"origin/internal/tier"
@@ -63,7 +63,7 @@ func (n *Node) openParts() (err error) {
 	n.catalog, err = catalog.Open(catalog.Options{
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
-		Outdated: func(title runs.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
+		Outdated: func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err

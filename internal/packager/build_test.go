@@ -75,8 +75,8 @@ func segmentDurations(x title) (list []time.Duration) {
 func TestAHugeGOPGoesOnInFurtherBlocks(t *testing.T) {
 	x := serve(t, mediatest.Film(options{Duration: 4 * time.Second, GOP: time.Hour, Bitrate: 44_000_000}))
 	s := x.Streams[0]
-	if len(s.Segments) != 1 || len(s.Runs) != 2 || len(s.Blocks) != 2 || !s.Blocks[0].Key || s.Blocks[1].Key {
-		t.Fatalf("%d segments, %d runs and %d blocks; want one GOP in two", len(s.Segments), len(s.Runs), len(s.Blocks))
+	if len(s.Segments) != 1 || len(s.Chunks) != 2 || len(s.Blocks) != 2 || !s.Blocks[0].Key || s.Blocks[1].Key {
+		t.Fatalf("%d segments, %d runs and %d blocks; want one GOP in two", len(s.Segments), len(s.Chunks), len(s.Blocks))
 	}
 	if n := s.Blocks[0].Pictures + s.Blocks[1].Pictures; n != 100 || s.Duration != 4*time.Second {
 		t.Errorf("%d pictures in %v, want 100 in 4s", n, s.Duration)

@@ -170,7 +170,7 @@ func (b *builder) finish() (*media.Index, error) {
 			s.Tracks[i] = b.stats[t.Number].Track
 		}
 		segment.Mark(s.Blocks)
-		if !s.Finish(func(run media.Span) int64 { return sourceBytes(&x, &s.Stream, run) }) {
+		if !s.Finish(func(chunk media.Span) int64 { return sourceBytes(&x, &s.Stream, chunk) }) {
 			return nil, media.Unplayable("the timestamps are damaged; try: %s", advice.Convert)
 		}
 		x.Streams = append(x.Streams, s.Stream)

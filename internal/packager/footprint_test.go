@@ -37,14 +37,14 @@ func TestTheFootprintIsTrueAndRunsKeepNothingElseAlive(t *testing.T) {
 			t.Fatal(err)
 		}
 		for name, x := range map[string]**media.Index{"built": &built, "decoded": &decoded} {
-			footprint, runs := (*x).Footprint(), (*x).Streams[0].Runs
+			footprint, chunks := (*x).Footprint(), (*x).Streams[0].Chunks
 			before := liveHeap()
 			*x = nil
 			const spanSize, rounding = 64, 32 << 10 // large allocations are whole pages
-			if held := before - liveHeap() + int64(len(runs))*spanSize; held < footprint-rounding || held > footprint+rounding {
+			if held := before - liveHeap() + int64(len(chunks))*spanSize; held < footprint-rounding || held > footprint+rounding {
 				t.Errorf("the %s index held %d bytes, and has a footprint of %d", name, held, footprint)
 			}
-			runtime.KeepAlive(runs)
+			runtime.KeepAlive(chunks)
 		}
 		runtime.KeepAlive(film)
 		runtime.KeepAlive(stored)

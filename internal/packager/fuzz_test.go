@@ -102,7 +102,7 @@ func FuzzUnmarshalBinary(f *testing.F) {
 		hls.Multivariant(manifest.TS([]manifest.Source{{Index: x}}, nil), hls.Options{})
 		for i := range x.Streams {
 			s := &x.Streams[i]
-			checkSpans(t, s, s.Runs, media.MaxRun)
+			checkSpans(t, s, s.Chunks, media.MaxChunk)
 			hls.Media(new(manifest.File{N: int64(i)}.Track(x)), manifest.File{N: int64(i)}, "", nil)
 			_ = packager.WriteTS(io.Discard, x, media.Bytes(sources[x.SourceSize]), i, 0, len(s.Blocks))
 		}

@@ -66,7 +66,7 @@ func serveIndex(t failer, built *media.Index, source []byte) title {
 			}
 		}
 		checkSpans(t, s, s.Segments, s.Size)
-		checkSpans(t, s, s.Runs, media.MaxRun)
+		checkSpans(t, s, s.Chunks, media.MaxChunk)
 		checkPackets(t, s, whole)
 		x.bytes = append(x.bytes, whole)
 	}

@@ -29,7 +29,7 @@ func fingerprint(x title) string {
 	h := sha256.New()
 	for i, s := range x.Streams {
 		h.Write(x.bytes[i])
-		for _, span := range slices.Concat(s.Segments, s.Runs) {
+		for _, span := range slices.Concat(s.Segments, s.Chunks) {
 			fmt.Fprintln(h, span.First, span.Offset, span.Duration, span.Discontinuity)
 		}
 	}

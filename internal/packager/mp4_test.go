@@ -137,10 +137,10 @@ func TestASegmentTakesARequestForEachPlaceThatItLiesIn(t *testing.T) {
 		{"one track after another", mp4{Turn: time.Hour}.Film(o), 2},
 	} {
 		x, _ := storedIndex(t, c.file)
-		run, src := x.Streams[0].Runs[1], &meteredSource{Source: media.Bytes(c.file)}
-		err := packager.WriteTS(io.Discard, x, src, 0, run.First, run.End)
-		if n := src.bytes.Load(); err != nil || src.opens.Load() != c.opens || n != run.SourceBytes || n > run.Size {
-			t.Errorf("%s: %d requests for %d bytes, to make %+v: %v", c.name, src.opens.Load(), n, run, err)
+		chunk, src := x.Streams[0].Chunks[1], &meteredSource{Source: media.Bytes(c.file)}
+		err := packager.WriteTS(io.Discard, x, src, 0, chunk.First, chunk.End)
+		if n := src.bytes.Load(); err != nil || src.opens.Load() != c.opens || n != chunk.SourceBytes || n > chunk.Size {
+			t.Errorf("%s: %d requests for %d bytes, to make %+v: %v", c.name, src.opens.Load(), n, chunk, err)
 		}
 	}
 }

@@ -1,6 +1,6 @@
 package packager
 
-import "origin/internal/runs"
+import "origin/internal/chunks"
 
 // Format is a kind of output. Its number is part of cache files' names.
 type Format uint8
@@ -22,10 +22,10 @@ type Spec struct {
 	Stream int
 }
 
-// Rendition returns the name that the caches know the output by.
-func (s Spec) Rendition() runs.Rendition {
+// OutputID returns the name that the caches know the output by.
+func (s Spec) OutputID() chunks.OutputID {
 	if s.Format == Raw {
-		return runs.Raw
+		return chunks.Raw
 	}
-	return runs.Packaged(int(s.Format)<<8|s.Revision, s.Stream)
+	return chunks.Packaged(int(s.Format)<<8|s.Revision, s.Stream)
 }

@@ -4,20 +4,20 @@ import (
 	"errors"
 	"testing"
 
+	"origin/internal/chunks"
 	"origin/internal/media"
-	"origin/internal/runs"
 )
 
 func TestSpecsKeepTheNamesThatCacheFilesHave(t *testing.T) {
-	for spec, want := range map[Spec]runs.Rendition{{Format: Raw}: 0, TSSpec(0): 0x10000, TSSpec(2): 0x10002} {
-		if got := spec.Rendition(); got != want {
+	for spec, want := range map[Spec]chunks.OutputID{{Format: Raw}: 0, TSSpec(0): 0x10000, TSSpec(2): 0x10002} {
+		if got := spec.OutputID(); got != want {
 			t.Errorf("%+v is stored as %x; want %x", spec, got, want)
 		}
 	}
 }
 
 func TestOnlyOutputsThatAnIndexHasAreOpened(t *testing.T) {
-	stream := media.Stream{Runs: []media.Span{{Size: 188}}}
+	stream := media.Stream{Chunks: []media.Span{{Size: 188}}}
 	x := &media.Index{Streams: []media.Stream{stream, stream}}
 	for n, role := range []Role{Main, AlternateAudio} {
 		if o, err := Open(x, TSSpec(n)); err != nil || o.Role != role || o.Size() != 188 {

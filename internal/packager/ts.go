@@ -12,7 +12,7 @@ func TSSpec(n int) Spec { return Spec{Format: TS, Revision: ts.Revision, Stream:
 
 // OpenTS returns that output. The index must have such a stream.
 func OpenTS(x *media.Index, n int) Output {
-	o := Output{Spec: TSSpec(n), Chunks: ChunksOf(x.Streams[n].Runs), Muxer: tsMuxer{x}}
+	o := Output{Spec: TSSpec(n), Chunks: ChunksOf(x.Streams[n].Chunks), Muxer: tsMuxer{x}}
 	if n > 0 {
 		o.Role = AlternateAudio
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/stream"
 )
 
@@ -25,7 +25,7 @@ func (f *Fetcher) followPolicy(ctx context.Context) {
 
 // awaitPlan returns what to fetch when a period ends or, if that is at a peak
 // hour, when the peak is over. The viewings before a purge are no reason to undo it.
-func (f *Fetcher) awaitPlan(ctx context.Context) []runs.ID {
+func (f *Fetcher) awaitPlan(ctx context.Context) []chunks.ID {
 	select {
 	case <-ctx.Done():
 		return nil
@@ -40,24 +40,24 @@ func (f *Fetcher) awaitPlan(ctx context.Context) []runs.ID {
 	purged := f.purged
 	f.purged = purges{}
 	f.mu.Unlock()
-	return slices.DeleteFunc(f.Tier.Ahead(), func(upTo runs.ID) bool { return purged.has(upTo.Title) })
+	return slices.DeleteFunc(f.Tier.Ahead(), func(upTo chunks.ID) bool { return purged.has(upTo.Title) })
 }
 
 // maxPurges bounds the record of purges, which under lru no plan ever clears.
 const maxPurges = 4096
 
 // purges is a set of titles. Once full it stands for all, which costs one plan.
-type purges map[runs.Title]bool
+type purges map[chunks.Title]bool
 
-func (p purges) add(title runs.Title) {
+func (p purges) add(title chunks.Title) {
 	if len(p) < maxPurges {
 		p[title] = true
 	}
 }
 
-func (p purges) has(title runs.Title) bool { return p[title] || len(p) == maxPurges }
+func (p purges) has(title chunks.Title) bool { return p[title] || len(p) == maxPurges }
 
-func (f *Fetcher) fetchAhead(ctx context.Context, upTo runs.ID) error {
+func (f *Fetcher) fetchAhead(ctx context.Context, upTo chunks.ID) error {
 	f.mu.Lock()
 	purged := f.purged.has(upTo.Title)
 	f.mu.Unlock()
@@ -67,21 +67,21 @@ func (f *Fetcher) fetchAhead(ctx context.Context, upTo runs.ID) error {
 	s, err := f.find(ctx, upTo.Stream)
 	for n := 0; s != nil && err == nil && n <= int(upTo.N) && f.OffPeak(time.Now()); n++ {
 		var fetched int64
-		fetched, err = f.fetchRun(ctx, s, n)
-		f.Tier.Prefetched(upTo.Run(n), fetched)
+		fetched, err = f.fetchChunk(ctx, s, n)
+		f.Tier.Prefetched(upTo.Chunk(n), fetched)
 	}
 	return err
 }
 
 // find returns the stream that has an ID, or nil if it has since been replaced
 // or has not been asked for lately.
-func (f *Fetcher) find(ctx context.Context, id runs.Stream) (*stream.Stream, error) {
+func (f *Fetcher) find(ctx context.Context, id chunks.Stream) (*stream.Stream, error) {
 	key, ok := f.Catalog.KeyOf(id.Title)
 	if !ok {
 		return nil, nil
 	}
 	var streams []stream.Stream
-	if id.Rendition == runs.Raw {
+	if id.OutputID == chunks.Raw {
 		object, err := f.Catalog.Object(ctx, key)
 		if err != nil {
 			return nil, err

@@ -8,7 +8,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier"
 	"origin/internal/tier/policy"
 )
@@ -25,11 +25,11 @@ func TestAPurgeAtAPeakHourIsNotUndoneAfterIt(t *testing.T) {
 		defer disks.Close()
 		night := time.Now().Add(time.Hour)
 		f := &Fetcher{Options: Options{Tier: disks, OffPeak: night.Before}, purged: purges{}}
-		view := func(title runs.Title) {
-			disks.Viewed(runs.Stream{Title: title, Rendition: runs.Packaged(1, 0), Runs: 1})
+		view := func(title chunks.Title) {
+			disks.Viewed(chunks.Stream{Title: title, OutputID: chunks.Packaged(1, 0), Chunks: 1})
 		}
 		const purged, kept = 1, 2
-		for scanned := range runs.Title(100) {
+		for scanned := range chunks.Title(100) {
 			view(100 + scanned)
 		}
 		for range 20 {
@@ -45,7 +45,7 @@ func TestAPurgeAtAPeakHourIsNotUndoneAfterIt(t *testing.T) {
 
 func TestTheRecordOfPurgesIsBoundedAndMissesNone(t *testing.T) {
 	p := purges{}
-	for title := range runs.Title(2 * maxPurges) {
+	for title := range chunks.Title(2 * maxPurges) {
 		if p.add(title); !p.has(title) || len(p) > maxPurges {
 			t.Fatalf("title %d is recorded: %v, among %d", title, p.has(title), len(p))
 		}

@@ -7,7 +7,7 @@ import (
 	"os"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/statefile"
 )
 
@@ -25,9 +25,9 @@ type holdRecord struct {
 }
 
 type streamRecord struct {
-	Source    runs.Source    `json:"source,string"`
-	Rendition runs.Rendition `json:"rendition"`
-	Runs      uint32         `json:"runs"`
+	Source    chunks.Source   `json:"source,string"`
+	Output chunks.OutputID `json:"rendition"`
+	Chunks      uint32          `json:"runs"`
 }
 
 func encodeHolds(holds []hold) ([]byte, error) {
@@ -35,7 +35,7 @@ func encodeHolds(holds []hold) ([]byte, error) {
 	for _, h := range holds {
 		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.whole.bytes, Footprint: h.whole.footprint}
 		for _, s := range h.streams {
-			r.Streams = append(r.Streams, streamRecord{s.Source, s.Rendition, s.Runs})
+			r.Streams = append(r.Streams, streamRecord{s.Source, s.OutputID, s.Chunks})
 		}
 		records = append(records, r)
 	}
@@ -54,7 +54,7 @@ func decodeHolds(data []byte) (holds []hold, err error) {
 		whole := extent{r.Bytes, r.Footprint}
 		h := hold{key: r.Key, until: r.Until, whole: whole, own: whole, swept: everything{}}
 		for _, s := range r.Streams {
-			h.streams = append(h.streams, runs.Stream{Title: runs.TitleOf(r.Key), Source: s.Source, Rendition: s.Rendition, Runs: s.Runs})
+			h.streams = append(h.streams, chunks.Stream{Title: chunks.TitleOf(r.Key), Source: s.Source, OutputID: s.Output, Chunks: s.Chunks})
 		}
 		holds = append(holds, h)
 	}

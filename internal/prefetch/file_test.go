@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // format1 is spelled out, as every release must read it.
@@ -14,11 +14,11 @@ const format1 = `[{"key":"a.ts","bytes":5000,"footprint":8192,"streams":[{"sourc
 
 func TestFormat1StillOpens(t *testing.T) {
 	want := []hold{
-		{key: "a.ts", whole: extent{5000, 8192}, own: extent{5000, 8192}, swept: everything{}, streams: []runs.Stream{
-			{Title: runs.TitleOf("a.ts"), Source: 1<<64 - 1, Rendition: runs.Packaged(1, 0), Runs: 2},
+		{key: "a.ts", whole: extent{5000, 8192}, own: extent{5000, 8192}, swept: everything{}, streams: []chunks.Stream{
+			{Title: chunks.TitleOf("a.ts"), Source: 1<<64 - 1, OutputID: chunks.Packaged(1, 0), Chunks: 2},
 		}},
-		{key: "b.ts", until: time.Date(2026, 3, 1, 20, 0, 0, 0, time.UTC), whole: extent{1, 4096}, own: extent{1, 4096}, swept: everything{}, streams: []runs.Stream{
-			{Title: runs.TitleOf("b.ts"), Source: 7, Rendition: runs.Packaged(1, 1), Runs: 1},
+		{key: "b.ts", until: time.Date(2026, 3, 1, 20, 0, 0, 0, time.UTC), whole: extent{1, 4096}, own: extent{1, 4096}, swept: everything{}, streams: []chunks.Stream{
+			{Title: chunks.TitleOf("b.ts"), Source: 7, OutputID: chunks.Packaged(1, 1), Chunks: 1},
 		}},
 	}
 	if got, err := decodeHolds([]byte(format1)); err != nil || !reflect.DeepEqual(got, want) {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"origin/internal/catalog"
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/stream"
 	"origin/internal/tier"
 )
@@ -21,7 +21,7 @@ var ErrNoRoom = errors.New("no room on the cache's disks")
 type hold struct {
 	key     string
 	until   time.Time // zero if it is pinned
-	streams []runs.Stream
+	streams []chunks.Stream
 	whole   extent
 	own     extent // what is this node's
 	swept   Share  // outside of which its runs were last dropped, if they have been
@@ -41,8 +41,8 @@ func (h *hold) cover(t *catalog.Title, share Share) {
 	h.streams, h.whole, h.own = nil, extent{}, extent{}
 	for _, s := range streamsOf(t) {
 		h.streams = append(h.streams, s.ID())
-		for n := range int(s.ID().Runs) {
-			if h.whole.add(s.SizeOf(n)); share.Keeps(s.ID().Run(n)) {
+		for n := range int(s.ID().Chunks) {
+			if h.whole.add(s.SizeOf(n)); share.Keeps(s.ID().Chunk(n)) {
 				h.own.add(s.SizeOf(n))
 			}
 		}
@@ -114,7 +114,7 @@ func (f *Fetcher) Release(key string) {
 
 // Purge releases a title, and removes every part of it from disk and RAM.
 func (f *Fetcher) Purge(ctx context.Context, key string) error {
-	title := runs.TitleOf(key)
+	title := chunks.TitleOf(key)
 	f.Release(key)
 	f.mu.Lock()
 	f.purged.add(title)
@@ -127,7 +127,7 @@ func (f *Fetcher) Purge(ctx context.Context, key string) error {
 // put and remove are for a caller who has f.changing.
 
 func (f *Fetcher) put(h hold) {
-	f.Tier.Hold(runs.TitleOf(h.key), h.streams)
+	f.Tier.Hold(chunks.TitleOf(h.key), h.streams)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.metrics.held.Add(float64(h.own.bytes - f.holds[h.key].own.bytes))
@@ -135,7 +135,7 @@ func (f *Fetcher) put(h hold) {
 }
 
 func (f *Fetcher) remove(key string) {
-	f.Tier.Hold(runs.TitleOf(key), nil)
+	f.Tier.Hold(chunks.TitleOf(key), nil)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.metrics.held.Sub(float64(f.holds[key].own.bytes))

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"origin/internal/catalog"
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/stream"
 )
 
@@ -13,12 +13,12 @@ var errDeclined = errors.New("the disks have no room for the rest, or cannot be 
 
 // job is the fetching of one title, which a purge must be able to stop.
 type job struct {
-	title  runs.Title
+	title  chunks.Title
 	cancel context.CancelFunc
 	done   chan struct{}
 }
 
-func (f *Fetcher) asJob(ctx context.Context, title runs.Title, work func(context.Context) error) error {
+func (f *Fetcher) asJob(ctx context.Context, title chunks.Title, work func(context.Context) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	j := &job{title, cancel, make(chan struct{})}
@@ -35,7 +35,7 @@ func (f *Fetcher) asJob(ctx context.Context, title runs.Title, work func(context
 }
 
 // stopJobs returns once no job is fetching a title.
-func (f *Fetcher) stopJobs(ctx context.Context, title runs.Title) error {
+func (f *Fetcher) stopJobs(ctx context.Context, title chunks.Title) error {
 	var stopping []*job
 	f.mu.Lock()
 	for j := range f.jobs {
@@ -55,11 +55,11 @@ func (f *Fetcher) stopJobs(ctx context.Context, title runs.Title) error {
 	return nil
 }
 
-// fetchRun brings a run to disk, and returns the archive bytes that this took.
+// fetchChunk brings a run to disk, and returns the archive bytes that this took.
 // It reads nothing that the disk would not take.
-func (f *Fetcher) fetchRun(ctx context.Context, s *stream.Stream, n int) (int64, error) {
+func (f *Fetcher) fetchChunk(ctx context.Context, s *stream.Stream, n int) (int64, error) {
 	f.Tier.Await(ctx, s.ID().Title)
-	switch id := s.ID().Run(n); {
+	switch id := s.ID().Chunk(n); {
 	case ctx.Err() != nil:
 		return 0, ctx.Err()
 	case f.Tier.Has(id), !f.Share().Keeps(id):

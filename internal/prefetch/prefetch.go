@@ -16,7 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"origin/internal/catalog"
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -39,11 +39,11 @@ type Options struct {
 }
 
 // Share is some of all runs. It is immutable, and equals another that is the same.
-type Share interface{ Keeps(runs.ID) bool }
+type Share interface{ Keeps(chunks.ID) bool }
 
 type everything struct{}
 
-func (everything) Keeps(runs.ID) bool { return true }
+func (everything) Keeps(chunks.ID) bool { return true }
 
 // Fetcher is safe for concurrent use.
 type Fetcher struct {

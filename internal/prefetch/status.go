@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // Status is where a title stands with the disk cache.
@@ -30,7 +30,7 @@ func (s *Status) Add(part Status) {
 
 // Status describes any key, whether or not the archive has it.
 func (f *Fetcher) Status(key string) Status {
-	all, held := f.Tier.Cached(runs.TitleOf(key))
+	all, held := f.Tier.Cached(chunks.TitleOf(key))
 	s := Status{Key: key, CachedBytes: all}
 	if h, ok := f.holdOf(key); ok {
 		s.Pinned, s.WarmUntil, s.MissingBytes = h.pinned(), h.until, max(h.own.bytes-held, 0)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // checkEvery is how soon it is noticed that a held title has left the disk, as
@@ -22,7 +22,7 @@ func (f *Fetcher) keepWarm(ctx context.Context) {
 			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 && h.swept == f.Share() {
 				continue
 			}
-			err := f.asJob(ctx, runs.TitleOf(h.key), func(ctx context.Context) error { return f.warm(ctx, h.key) })
+			err := f.asJob(ctx, chunks.TitleOf(h.key), func(ctx context.Context) error { return f.warm(ctx, h.key) })
 			f.update(h.key, func(h *hold) { h.err = err })
 		}
 		select {
@@ -62,18 +62,18 @@ func (f *Fetcher) warm(ctx context.Context, key string) error {
 		h.swept = share
 	})
 	for _, s := range streamsOf(title) {
-		for n := range int(s.ID().Runs) {
-			if id := s.ID().Run(n); !share.Keeps(id) {
+		for n := range int(s.ID().Chunks) {
+			if id := s.ID().Chunk(n); !share.Keeps(id) {
 				f.Tier.Drop(id) // or the hold would keep it for good
 			}
 		}
 	}
 	for _, s := range streamsOf(title) {
-		for n := range int(s.ID().Runs) {
+		for n := range int(s.ID().Chunks) {
 			if _, held := f.holdOf(key); !held {
 				return nil
 			}
-			fetched, err := f.fetchRun(ctx, &s, n)
+			fetched, err := f.fetchChunk(ctx, &s, n)
 			f.metrics.warmed.Add(float64(fetched))
 			if err != nil {
 				return err

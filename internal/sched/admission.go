@@ -100,7 +100,7 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 		s := Guest(rendition.Course)
 		s.Entitle(r.Name)
 		s.heard, s.clip = now, clip{r.Start, r.End}
-		s.next, s.end = s.clip.runs(s.course)
+		s.next, s.end = s.clip.chunks(s.course)
 		s.ahead, s.called = s.next, s.next
 		s.setSpeed(r.Speed, now)
 		options[i] = option{n: i, stream: s}

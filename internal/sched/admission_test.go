@@ -15,16 +15,16 @@ func (b *bench) arrive(r Request) *Stream {
 	return n.Stream
 }
 
-// ladder returns a title of runRate and one of a tenth of that.
+// ladder returns a title of chunkRate and one of a tenth of that.
 func (b *bench) ladder() (r Request, high, low *flat) {
 	high, low = b.title(), b.title()
-	low.bytes = runBytes / 10
+	low.bytes = chunkBytes / 10
 	return Request{Renditions: []Rendition{{high, 4_000_000}, {low, 400_000}}}, high, low
 }
 
 func (b *bench) wantNeeded(what string, viewers float64) {
 	b.t.Helper()
-	if got := b.device.needed.bytes / runRate; got < viewers-0.01 || got > viewers+0.01 {
+	if got := b.device.needed.bytes / chunkRate; got < viewers-0.01 || got > viewers+0.01 {
 		b.t.Errorf("%s, %.2f viewers' worth is reserved; want %.2f", what, got, viewers)
 	}
 }
@@ -62,7 +62,7 @@ func TestAViewerWhoClimbsGivesWayAndCanStepBackDown(t *testing.T) {
 		t.Errorf("on a full link it keeps a share of the highest, or is told %d b/s", s.MaxBitrate())
 	}
 	b.getOf(s, low, s.next)
-	if got := b.nextRead(s).shareTime; got == 0 || got > runTime+time.Millisecond {
+	if got := b.nextRead(s).shareTime; got == 0 || got > chunkTime+time.Millisecond {
 		t.Errorf("back on the lowest, a read takes %v of its share", got)
 	}
 }
@@ -107,7 +107,7 @@ func TestAClipThatStartsLateInARunWaitsForTheNext(t *testing.T) {
 		if got := b.Begin(s, s.course, n, Report{}, b.now); got != want {
 			t.Errorf("from %v, waiting for the next run is %v", from, got)
 		}
-		if b.End(s, s.course, n, true, b.now); s.deadline(n+1).Sub(b.now) != runTime-from%runTime {
+		if b.End(s, s.course, n, true, b.now); s.deadline(n+1).Sub(b.now) != chunkTime-from%chunkTime {
 			t.Errorf("from %v, the next run is due in %v", from, s.deadline(n+1).Sub(b.now))
 		}
 	}
@@ -131,7 +131,7 @@ func TestThePlaybackRateScalesSharesAndDeadlines(t *testing.T) {
 
 func TestClimbingNeverExceedsTheEgressBudget(t *testing.T) {
 	b := newBench(t, 1000)
-	b.egress = 4.5 * runRate
+	b.egress = 4.5 * chunkRate
 	for i := range 5 {
 		r, _, low := b.ladder()
 		s := b.arrive(r)
@@ -144,7 +144,7 @@ func TestClimbingNeverExceedsTheEgressBudget(t *testing.T) {
 func TestViewersWhoStartALadderTogetherAreAllOfferedTheWhole(t *testing.T) {
 	b, high := premiere(t, 100)
 	low := &shared{flat: b.title(), bench: b}
-	low.bytes = runBytes / 10
+	low.bytes = chunkBytes / 10
 	var viewers []*Stream
 	for range 50 {
 		viewers = append(viewers, b.arrive(Request{Renditions: []Rendition{{high, 4_000_000}, {low, 400_000}}}))
@@ -194,7 +194,7 @@ func TestASegmentOfSeveralRunsIsWaitedForWhole(t *testing.T) {
 		b.Begin(s, s.course, n, Report{Continues: n%2 == 1}, b.now)
 		b.End(s, s.course, n, true, b.now)
 	}
-	b.pass(2 * runTime)
+	b.pass(2 * chunkTime)
 	b.wantFull("while a player played a segment of 12 s")
 }
 
@@ -219,7 +219,7 @@ func TestHeldViewersAreNotWeighedAgainInVain(t *testing.T) {
 	}
 	b.pass(PlanEvery)
 	*c.lookups = 0
-	if b.Review(b.now); b.Held() != 200 || *c.lookups > 2*c.runs {
+	if b.Review(b.now); b.Held() != 200 || *c.lookups > 2*c.chunks {
 		t.Errorf("%d are held, and one review looks up %d runs", b.Held(), *c.lookups)
 	}
 }
@@ -227,7 +227,7 @@ func TestHeldViewersAreNotWeighedAgainInVain(t *testing.T) {
 func TestAFastLinkLetsNewcomersInWithNoPatienceAndAfterARestart(t *testing.T) {
 	b := newBench(t, 1)
 	b.device = NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
-	b.Recall(b.device, Knowledge{Playing: 40 * runRate}, b.now)
+	b.Recall(b.device, Knowledge{Playing: 40 * chunkRate}, b.now)
 	c := b.title()
 	back := Guest(c)
 	back.Entitle(1)

@@ -11,12 +11,12 @@ const edgeSlack = 5 * time.Millisecond
 // clip is the play time that a viewer has asked for. An end of 0 is the title's.
 type clip struct{ start, end time.Duration }
 
-// runs returns the runs [first, end) of a course that the clip lies in.
-func (c clip) runs(of Course) (first, end int) {
+// chunks returns the runs [first, end) of a course that the clip lies in.
+func (c clip) chunks(of Course) (first, end int) {
 	at := func(t time.Duration) int {
-		return max(sort.Search(of.Runs(), func(n int) bool { return of.Start(n) > t })-1, 0)
+		return max(sort.Search(of.Chunks(), func(n int) bool { return of.Start(n) > t })-1, 0)
 	}
-	if first, end = at(c.start+edgeSlack), of.Runs(); c.end > 0 {
+	if first, end = at(c.start+edgeSlack), of.Chunks(); c.end > 0 {
 		end = max(at(c.end-edgeSlack), first) + 1
 	}
 	return first, end

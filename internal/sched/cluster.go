@@ -9,9 +9,9 @@ import (
 // itself. Runs that are Place.Elsewhere cost it nothing, and it learns of their
 // sending from the nodes that do it, a little late and in any order.
 
-// lateRuns is how far a player may get before the news of it arrives. It fills
+// lateChunks is how far a player may get before the news of it arrives. It fills
 // its buffer in less time than that takes.
-const lateRuns = 12
+const lateChunks = 12
 
 // SharedCourse is a Course of which a node sends only a part.
 type SharedCourse interface {
@@ -29,7 +29,7 @@ func egressOf(c Course) float64 {
 
 // Hear notes that another node has been asked for run n, or has sent it whole.
 func (p *Planner) Hear(s *Stream, c Course, n int, whole bool, r Report, now time.Time) {
-	if c.ID() != s.id || n >= s.next || n < s.next-lateRuns {
+	if c.ID() != s.id || n >= s.next || n < s.next-lateChunks {
 		p.Begin(s, c, n, r, now)
 		p.End(s, c, n, whole, now)
 		s.relayed = !whole
@@ -45,7 +45,7 @@ func (p *Planner) Hear(s *Stream, c Course, n int, whole bool, r Report, now tim
 // sentElsewhere reports whether a player that asks for run n may have come
 // straight to it, with no request to this node.
 func (s *Stream) sentElsewhere(n int) bool {
-	if n < s.next || n > s.next+lateRuns {
+	if n < s.next || n > s.next+lateChunks {
 		return false
 	}
 	for skipped := s.next; skipped < n; skipped++ {

@@ -4,15 +4,15 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // striped returns a title of which this node has every nth run, from a given one.
 func (b *bench) striped(nodes, own int) *flat {
 	c := b.title()
-	for n := range c.runs {
+	for n := range c.chunks {
 		if n%nodes != own {
-			c.elsewhere[n] = Place{Device: b.device, Bytes: runBytes, Elsewhere: true}
+			c.elsewhere[n] = Place{Device: b.device, Bytes: chunkBytes, Elsewhere: true}
 		}
 	}
 	return c
@@ -32,7 +32,7 @@ func TestANodeBooksItsPartWithRoomForChance(t *testing.T) {
 		var in int
 		for ; ; in++ {
 			c := *titles[in%4]
-			c.title, c.runs = runs.Title(in), 100
+			c.title, c.chunks = chunks.Title(in), 100
 			if _, err := b.Admit(&c, b.now); err != nil {
 				break
 			}
@@ -48,7 +48,7 @@ func TestAViewerKeepsItsShareWhileOtherNodesFeedIt(t *testing.T) {
 	s := b.admit(b.striped(20, 19))
 	for n := range 19 {
 		b.hear(s, n)
-		for _, turn := range b.pass(runTime) {
+		for _, turn := range b.pass(chunkTime) {
 			if turn.First != 19 {
 				t.Fatalf("run %d was read ahead, which is another node's", turn.First)
 			}
@@ -73,11 +73,11 @@ func TestAJumpIsNoticedWhicheverNodeServesIt(t *testing.T) {
 	b := newBench(t, 4)
 	s := b.admit(b.striped(4, 3))
 	b.hear(s, 0, 1, 100)
-	if got := s.deadline(101).Sub(b.now); got != runTime {
+	if got := s.deadline(101).Sub(b.now); got != chunkTime {
 		t.Errorf("after a jump forwards, the next run is due in %v", got)
 	}
 	b.hear(s, 40)
-	if got := s.deadline(41).Sub(b.now); got != runTime || s.next != 41 {
+	if got := s.deadline(41).Sub(b.now); got != chunkTime || s.next != 41 {
 		t.Errorf("after a jump back, run %d is due in %v", s.next, got)
 	}
 }
@@ -96,7 +96,7 @@ func TestAWithdrawnShareIsFreeAtOnce(t *testing.T) {
 
 func TestWithdrawnEgressIsFreeAtOnce(t *testing.T) {
 	b := newBench(t, 10)
-	b.egress = 1.5 * runRate
+	b.egress = 1.5 * chunkRate
 	refusedElsewhere := b.admit(b.title())
 	b.wantFull("beside one")
 	b.Withdraw(refusedElsewhere, b.now)

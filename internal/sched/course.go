@@ -3,15 +3,15 @@ package sched
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // Course is a stream's content as the scheduler sees it: runs of blocks, each
 // with a time and a place.
 type Course interface {
-	ID() runs.Stream
-	// Runs returns how many runs there are.
-	Runs() int
+	ID() chunks.Stream
+	// Chunks returns how many runs there are.
+	Chunks() int
 	// Start, Blocks and Offset return the play time, the blocks and the bytes
 	// before run n, which may be Runs().
 	Start(n int) time.Duration
@@ -57,7 +57,7 @@ func (m *model) turnFrom(c Course, home *Device, first, want int, skip func(n in
 	at := c.Locate(first).from(home)
 	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM, elsewhere: at.Elsewhere}
 	t.detour = home != nil && home == at.Archive
-	for ; t.end < c.Runs() && (t.end < want || m.withinTurn(c, first, t.end+1)); t.end++ {
+	for ; t.end < c.Chunks() && (t.end < want || m.withinTurn(c, first, t.end+1)); t.end++ {
 		at = c.Locate(t.end).from(home)
 		if at.Device != t.device || at.Elsewhere != t.elsewhere || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
 			break
@@ -84,10 +84,10 @@ func inRAM(_ int, at Place) bool { return at.InRAM }
 
 // blockTime returns how long a course's blocks last on average.
 func blockTime(c Course) time.Duration {
-	return max(c.Start(c.Runs())/time.Duration(c.Blocks(c.Runs())), time.Millisecond)
+	return max(c.Start(c.Chunks())/time.Duration(c.Blocks(c.Chunks())), time.Millisecond)
 }
 
 // rate returns the mean bytes a second that a viewer of a course is sent.
 func rate(c Course) float64 {
-	return float64(c.Offset(c.Runs())) / max(c.Start(c.Runs()), time.Second).Seconds()
+	return float64(c.Offset(c.Chunks())) / max(c.Start(c.Chunks()), time.Second).Seconds()
 }

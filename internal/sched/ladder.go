@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // A viewer of a ladder has a share for one rendition, its base. Until its first
@@ -14,15 +14,15 @@ import (
 // it then needs is only lent to it: while there is room, and until a newcomer wants
 // that. Without the loan it is served like a guest.
 
-// settleRuns is how many runs of a lower rendition make that the base. Fewer may
+// settleChunks is how many runs of a lower rendition make that the base. Fewer may
 // be a look at each, as ffmpeg takes before it plays the highest.
-const settleRuns = 3
+const settleChunks = 3
 
 // ladder is a stream's standing among the renditions of its title.
 type ladder struct {
 	hasChoice bool // its title has several renditions
 	undecided bool // it has been offered several, and has not chosen
-	base      runs.Stream
+	base      chunks.Stream
 	baseRate  float64
 	floor     []share // what it needs for its base, while it is not on that
 	climbed   bool    // it is on a higher rendition than its base
@@ -117,7 +117,7 @@ func (s *Stream) switchRendition() {
 
 // settle lowers the base once the stream has stayed below it.
 func (s *Stream) settle() {
-	if s.floor != nil && !s.undecided && !s.climbed && s.next-s.landed >= settleRuns {
+	if s.floor != nil && !s.undecided && !s.climbed && s.next-s.landed >= settleChunks {
 		s.decide()
 	}
 }

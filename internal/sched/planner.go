@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -13,9 +13,9 @@ const (
 	PlanEvery = 600 * time.Millisecond
 	// rebookAfter is the least time between two bookings of one stream.
 	rebookAfter = time.Second
-	// rebookRuns bounds the runs that one Plan looks at to keep shares in step
+	// rebookChunks bounds the runs that one Plan looks at to keep shares in step
 	// with the cache. With many streams, each is just looked at less often.
-	rebookRuns = 3000
+	rebookChunks = 3000
 )
 
 // Settings configure a Planner.
@@ -46,9 +46,9 @@ type Planner struct {
 	owed                 []debt
 	egress, egressBooked float64
 
-	held         []*Newcomer            // in the order in which they came
-	hold, moment time.Duration          // for how long, if there may be room and if there is none
-	choices      map[runs.Stream]choice // by rendition
+	held         []*Newcomer              // in the order in which they came
+	hold, moment time.Duration            // for how long, if there may be room and if there is none
+	choices      map[chunks.Stream]choice // by rendition
 
 	link  *Device         // that bases are about
 	bases map[uint64]Base // of viewers from before a restart
@@ -58,9 +58,9 @@ type Planner struct {
 func NewPlanner(s Settings) *Planner {
 	return &Planner{
 		model:   model{policy: s.Policy, cycle: s.Cycle, shortestBlock: s.Cycle},
-		sharing: sharing{memory: s.Memory, audiences: map[runs.Stream]*audience{}},
+		sharing: sharing{memory: s.Memory, audiences: map[chunks.Stream]*audience{}},
 		egress:  s.Egress,
-		hold:    min(max(s.Patience, shortestHold), longestHold), moment: s.Patience / 10, choices: map[runs.Stream]choice{},
+		hold:    min(max(s.Patience, shortestHold), longestHold), moment: s.Patience / 10, choices: map[chunks.Stream]choice{},
 	}
 }
 
@@ -69,7 +69,7 @@ func NewPlanner(s Settings) *Planner {
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	var gone []*Stream
 	p.plans++
-	maps.DeleteFunc(p.choices, func(_ runs.Stream, c choice) bool { return !c.holder.undecided })
+	maps.DeleteFunc(p.choices, func(_ chunks.Stream, c choice) bool { return !c.holder.undecided })
 	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
 		if s.led = nil; s.lapsed(p.silences, now) {
 			s.enrolled, gone = false, append(gone, s)
@@ -120,7 +120,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 func (p *Planner) rebook(now time.Time) {
 	p.model.examined = 0
 	refresh := func(s *Stream, after time.Duration) {
-		if p.model.examined < rebookRuns && now.Sub(s.bookedAt) >= after {
+		if p.model.examined < rebookChunks && now.Sub(s.bookedAt) >= after {
 			p.book(s, p.model.reroute(s, now), now)
 		}
 	}
@@ -129,7 +129,7 @@ func (p *Planner) rebook(now time.Time) {
 			refresh(s, rebookAfter)
 		}
 	}
-	for i := 0; i < len(p.streams) && p.model.examined < rebookRuns; i++ {
+	for i := 0; i < len(p.streams) && p.model.examined < rebookChunks; i++ {
 		p.cursor = (p.cursor + 1) % len(p.streams)
 		if s := p.streams[p.cursor]; s.leader == nil {
 			refresh(s, p.model.cycle/2)

@@ -5,33 +5,33 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // The behaviour of crowds on modelled devices is tested in sim/cyclesim. These
 // tests follow single viewers.
 
 const (
-	runTime  = 6 * time.Second
-	runBytes = 3_000_000
-	runRate  = runBytes / 6
+	chunkTime  = 6 * time.Second
+	chunkBytes = 3_000_000
+	chunkRate  = chunkBytes / 6
 )
 
 // flat is a title whose runs are alike, and all on one device unless they are
 // listed elsewhere.
 type flat struct {
-	title     runs.Title
-	runs      int
-	bytes     int64 // of each run, if not runBytes
+	title     chunks.Title
+	chunks    int
+	bytes     int64 // of each run, if not chunkBytes
 	device    *Device
 	elsewhere map[int]Place
 }
 
-func (c *flat) ID() runs.Stream           { return runs.Stream{Title: c.title} }
-func (c *flat) Runs() int                 { return c.runs }
-func (c *flat) Start(n int) time.Duration { return time.Duration(n) * runTime }
+func (c *flat) ID() chunks.Stream         { return chunks.Stream{Title: c.title} }
+func (c *flat) Chunks() int               { return c.chunks }
+func (c *flat) Start(n int) time.Duration { return time.Duration(n) * chunkTime }
 func (c *flat) Blocks(n int) int          { return 3 * n }
-func (c *flat) Offset(n int) int64        { return int64(n) * cmp.Or(c.bytes, runBytes) }
+func (c *flat) Offset(n int) int64        { return int64(n) * cmp.Or(c.bytes, chunkBytes) }
 
 func (c *flat) Locate(n int) Place {
 	if at, ok := c.elsewhere[n]; ok {
@@ -46,16 +46,16 @@ type bench struct {
 	t        testing.TB
 	device   *Device
 	now      time.Time
-	titles   runs.Title
+	titles   chunks.Title
 	planning time.Duration      // of real time
 	courses  map[*Stream]Course // that each was last sent
 }
 
 func newBench(t testing.TB, room float64) *bench {
 	return &bench{
-		Planner: NewPlanner(Settings{Policy: Proportional, Cycle: runTime}),
+		Planner: NewPlanner(Settings{Policy: Proportional, Cycle: chunkTime}),
 		t:       t,
-		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * runRate / SetCeiling, Overlaps: true}),
+		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * chunkRate / SetCeiling, Overlaps: true}),
 		now:     time.Unix(1e9, 0),
 		courses: map[*Stream]Course{},
 	}
@@ -63,7 +63,7 @@ func newBench(t testing.TB, room float64) *bench {
 
 func (b *bench) title() *flat {
 	b.titles++
-	return &flat{title: b.titles, runs: 1200, device: b.device, elsewhere: map[int]Place{}}
+	return &flat{title: b.titles, chunks: 1200, device: b.device, elsewhere: map[int]Place{}}
 }
 
 func (b *bench) admit(c Course) *Stream {
@@ -109,7 +109,7 @@ func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
 	for end := b.now.Add(d); b.now.Before(end); {
 		b.now = b.now.Add(PlanEvery)
 		for _, s := range playing {
-			if s.course == nil || !s.deadline(s.next).After(b.now.Add(runTime)) {
+			if s.course == nil || !s.deadline(s.next).After(b.now.Add(chunkTime)) {
 				b.get(s, s.next)
 			}
 		}
@@ -137,7 +137,7 @@ func TestAShareLapses(t *testing.T) {
 		}, 8 * time.Second},
 		"after a pause": {func(b *bench, s *Stream) {
 			b.get(s, 0, 1, 2, 3, 4)
-			b.pass(runTime)
+			b.pass(chunkTime)
 			b.get(s, 5)
 		}, 135 * time.Second},
 		"after a pause on a full link": {func(b *bench, s *Stream) {
@@ -149,7 +149,7 @@ func TestAShareLapses(t *testing.T) {
 		}, 135 * time.Second},
 		"if the player says that it is not playing": {func(b *bench, s *Stream) {
 			b.get(s, 0, 1, 2, 3, 4)
-			b.pass(runTime)
+			b.pass(chunkTime)
 			b.Begin(s, s.course, 5, Report{Stopped: true}, b.now)
 			b.End(s, s.course, 5, true, b.now)
 		}, 8 * time.Second},
@@ -196,7 +196,7 @@ func TestOnlyWhatIsLeftOnADeviceIsBooked(t *testing.T) {
 	cached := func(from, to int) *flat {
 		c := b.title()
 		for n := from; n < to; n++ {
-			c.elsewhere[n] = Place{Device: disk, Bytes: runBytes}
+			c.elsewhere[n] = Place{Device: disk, Bytes: chunkBytes}
 		}
 		return c
 	}
@@ -272,18 +272,18 @@ func BenchmarkPlan(b *testing.B) {
 			var playing []*Stream
 			for i := range streams {
 				c := p.title()
-				c.title %= runs.Title(titles)
+				c.title %= chunks.Title(titles)
 				playing = append(playing, p.admit(c))
 				p.get(playing[i], i%1000)
-				p.now = p.now.Add(runTime / streams)
+				p.now = p.now.Add(chunkTime / streams)
 			}
 			for b.Loop() {
 				if playing[0].next > 150 {
 					b.Fatal("titles are ending; use a shorter -benchtime")
 				}
-				p.pass(runTime, playing...)
+				p.pass(chunkTime, playing...)
 			}
-			b.ReportMetric(100*p.planning.Seconds()/float64(b.N)/runTime.Seconds(), "%-of-cycle")
+			b.ReportMetric(100*p.planning.Seconds()/float64(b.N)/chunkTime.Seconds(), "%-of-cycle")
 		})
 	}
 }

@@ -10,9 +10,9 @@ import (
 // costs it no time, as it then finds them in RAM.
 
 const (
-	// probeRuns is how many of a newcomer's runs may be read before it is let in.
+	// probeChunks is how many of a newcomer's runs may be read before it is let in.
 	// Those after the first follow when that has come, or after probeAgain.
-	probeRuns, probeAgain = 4, time.Second
+	probeChunks, probeAgain = 4, time.Second
 	// probeQueue is how many reads may wait for a device before no probe is added,
 	// beyond one for each that is under way.
 	probeQueue = 4
@@ -25,7 +25,7 @@ var ErrUnwanted = errors.New("the read was broken off")
 type probe struct {
 	*Stream // a guest, at the next run to read
 	lack    lack
-	runs    int       // that have been called for
+	chunks  int       // that have been called for
 	at      time.Time // when the first was
 }
 
@@ -51,7 +51,7 @@ func (n *Newcomer) chooseProbe(now time.Time) {
 // On a link whose limit is known, they are only for those who could be let in.
 func (p *Planner) probes(now time.Time) (turns []Turn) {
 	called := map[*Device]int{}
-	for _, most := range []int{1, 2, probeRuns} {
+	for _, most := range []int{1, 2, probeChunks} {
 		asked := map[*Device]demand{}
 		for _, n := range p.held {
 			pr := n.probe
@@ -62,9 +62,9 @@ func (p *Planner) probes(now time.Time) (turns []Turn) {
 			if d.meter.isConfirmed(now) && !p.model.fitsBeside(d, d.needed.plus(asked[d]), pr.lack.demand, 1) {
 				continue
 			}
-			if asked[d] = asked[d].plus(pr.lack.demand); most == 1 || pr.runs > 0 && (pr.fetched || now.Sub(pr.at) >= probeAgain) {
+			if asked[d] = asked[d].plus(pr.lack.demand); most == 1 || pr.chunks > 0 && (pr.fetched || now.Sub(pr.at) >= probeAgain) {
 				before := len(turns)
-				turns = pr.call(turns, min(most-pr.runs, probeQueue+len(d.running)-d.queues[spareQueue].Len()-called[d]), n.until, now)
+				turns = pr.call(turns, min(most-pr.chunks, probeQueue+len(d.running)-d.queues[spareQueue].Len()-called[d]), n.until, now)
 				called[d] += len(turns) - before
 			}
 		}
@@ -77,12 +77,12 @@ func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 	for ; count > 0 && !pr.finished(); pr.next++ {
 		if at := pr.course.Locate(pr.next); at.Device == pr.lack.device && !at.InRAM && !at.Elsewhere {
 			turns = append(turns, Turn{Stream: pr.Stream, Course: pr.course, First: pr.next, Useless: until})
-			if count, pr.runs = count-1, pr.runs+1; pr.runs == 1 {
+			if count, pr.chunks = count-1, pr.chunks+1; pr.chunks == 1 {
 				pr.at = now
 			}
 		}
 	}
-	pr.fetched = pr.fetched || pr.runs == 0 && pr.finished() // there is nothing to read
+	pr.fetched = pr.fetched || pr.chunks == 0 && pr.finished() // there is nothing to read
 	return turns
 }
 
@@ -101,7 +101,7 @@ func (m *model) assumeRoom(pr *probe, due bool, now time.Time) {
 	switch {
 	case meter.isCalm(now) && (!meter.limited || needed <= d.rate() || returning == (demand{}) && 2*meter.delivered.proven(now) >= needed):
 		meter.assume(needed, now)
-	case (due || pr.runs == 0) && now.Sub(meter.confirmed) < calmAfterLimit:
+	case (due || pr.chunks == 0) && now.Sub(meter.confirmed) < calmAfterLimit:
 		meter.delivered.note(d.rate(), now)
 	}
 }

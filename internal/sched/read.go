@@ -3,7 +3,7 @@ package sched
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -39,7 +39,7 @@ type Read struct {
 
 	stream    *Stream
 	payer     *Stream // whose share it counts against
-	course    runs.Stream
+	course    chunks.Stream
 	paced     time.Time     // the deadline, brought forward to spread a peak
 	urgent    time.Time     // from then on it may draw on the stream's burst
 	shareTime time.Duration // how long it takes at the booked rate; 0 if none is
@@ -87,7 +87,7 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 	}
 	switch {
 	case s.download && s.spareClock.IsZero():
-		r.paced = opening(c.Offset(c.Runs())-c.Offset(first), now)
+		r.paced = opening(c.Offset(c.Chunks())-c.Offset(first), now)
 		return r
 	case s.download:
 		r.paced = now

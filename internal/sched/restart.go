@@ -3,7 +3,7 @@ package sched
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -88,7 +88,7 @@ func (p *Planner) readmit(s *Stream, now time.Time) {
 	if base, known := p.bases[s.name]; known {
 		delete(p.bases, s.name)
 		if s.hasChoice = true; base.Rate < s.baseRate {
-			s.base, s.baseRate, s.climbed = runs.Stream{}, base.Rate, true
+			s.base, s.baseRate, s.climbed = chunks.Stream{}, base.Rate, true
 			s.floor = []share{{device: p.link, needed: demand{bytes: base.Need}, part: 1}}
 		}
 	}

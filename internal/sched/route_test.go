@@ -9,7 +9,7 @@ type copied struct {
 }
 
 func (c *copied) Locate(int) Place {
-	at := Place{Device: c.disks[0], Bytes: runBytes, Cached: true, Archive: c.device, SourceBytes: runBytes}
+	at := Place{Device: c.disks[0], Bytes: chunkBytes, Cached: true, Archive: c.device, SourceBytes: chunkBytes}
 	if len(c.disks) > 1 {
 		at.Copies = c.disks
 	}
@@ -17,7 +17,7 @@ func (c *copied) Locate(int) Place {
 }
 
 func diskFor(viewers float64) *Device {
-	return NewDevice(Spec{Kind: "disk", Bandwidth: (viewers + 0.5) * runRate / SetCeiling})
+	return NewDevice(Spec{Kind: "disk", Bandwidth: (viewers + 0.5) * chunkRate / SetCeiling})
 }
 
 func (b *bench) on(disks ...*Device) *copied { return &copied{b.title(), disks} }
@@ -43,7 +43,7 @@ func TestAViewerReturnsFromTheArchiveWhenADiskHasRoom(t *testing.T) {
 	b.admit(b.on(disk))
 	s := b.admit(b.on(disk))
 	b.get(s, 0)
-	b.pass(3*runTime, s)
+	b.pass(3*chunkTime, s)
 	if b.nextRead(s).Device != disk || b.device.booked.bytes >= 1 {
 		t.Errorf("the viewer still has %+v of the archive", b.device.booked)
 	}
@@ -58,7 +58,7 @@ func TestAViewerWhoseDiskIsLostBooksAnotherCopy(t *testing.T) {
 	if b.nextRead(s).Device != other {
 		t.Error("the next read does not go to the other copy")
 	}
-	if b.pass(2*runTime, s); other.booked.bytes < runRate || lost.booked.bytes >= 1 {
+	if b.pass(2*chunkTime, s); other.booked.bytes < chunkRate || lost.booked.bytes >= 1 {
 		t.Errorf("it has %+v of the other disk and %+v of the lost one", other.booked, lost.booked)
 	}
 }

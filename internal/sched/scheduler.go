@@ -187,7 +187,7 @@ func (sc *Scheduler) End(s *Stream, c Course, n int, whole bool) {
 func (sc *Scheduler) InHand(s *Stream, n int) time.Duration {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	return time.Until(s.deadline(min(n, s.course.Runs())))
+	return time.Until(s.deadline(min(n, s.course.Chunks())))
 }
 
 // Request queues the read of Planner.ReadFor.

@@ -15,7 +15,7 @@ import (
 func live(t *testing.T, spec Spec, test func(*testing.T, *Scheduler, *Device)) {
 	synctest.Test(t, func(t *testing.T) {
 		d := NewDevice(spec)
-		sc := New(Settings{Policy: Proportional, Cycle: runTime}, []*Device{d}, nil)
+		sc := New(Settings{Policy: Proportional, Cycle: chunkTime}, []*Device{d}, nil)
 		ctx, stop := context.WithCancel(t.Context())
 		defer stop()
 		go sc.Run(ctx, func(Turn) {})
@@ -25,13 +25,13 @@ func live(t *testing.T, spec Spec, test func(*testing.T, *Scheduler, *Device)) {
 
 func body(size int) io.ReadCloser { return io.NopCloser(bytes.NewReader(make([]byte, size))) }
 
-func readRun(t *testing.T, sc *Scheduler, c *flat) {
+func readChunk(t *testing.T, sc *Scheduler, c *flat) {
 	ticket := sc.Request(Guest(c), c, 0, 1)
 	defer ticket.Done()
 	if err := ticket.Wait(t.Context()); err != nil {
 		t.Error(err)
 	}
-	_, _ = io.Copy(io.Discard, ticket.Meter(t.Context(), body(runBytes)))
+	_, _ = io.Copy(io.Discard, ticket.Meter(t.Context(), body(chunkBytes)))
 }
 
 func TestASetBandwidthIsACeiling(t *testing.T) {
@@ -40,10 +40,10 @@ func TestASetBandwidthIsACeiling(t *testing.T) {
 			start := time.Now()
 			var wg sync.WaitGroup
 			for range readers {
-				wg.Go(func() { readRun(t, sc, &flat{runs: 1, device: d}) })
+				wg.Go(func() { readChunk(t, sc, &flat{chunks: 1, device: d}) })
 			}
 			wg.Wait()
-			if rate := float64(readers*runBytes) / time.Since(start).Seconds(); rate < 9.5e6 || rate > 11e6 {
+			if rate := float64(readers*chunkBytes) / time.Since(start).Seconds(); rate < 9.5e6 || rate > 11e6 {
 				t.Errorf("%d readers got %.0f B/s", readers, rate)
 			}
 		}
@@ -77,7 +77,7 @@ func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 			}
 		})
 		time.Sleep(500 * time.Millisecond)
-		c := &flat{runs: 1, device: d}
+		c := &flat{chunks: 1, device: d}
 		s, err := sc.Admit(t.Context(), Whole(c))
 		if err != nil {
 			t.Fatal(err)
@@ -94,12 +94,12 @@ func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 
 func TestReadsThatHangDoNotBlockTheDevice(t *testing.T) {
 	live(t, Spec{Guess: 1e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
-		c := &flat{runs: 1, device: d}
+		c := &flat{chunks: 1, device: d}
 		for range 3 {
 			defer sc.Request(Guest(c), c, 0, 1).Done()
 		}
 		start := time.Now()
-		readRun(t, sc, c)
+		readChunk(t, sc, c)
 		if took := time.Since(start); took == 0 || took > 2*time.Second {
 			t.Errorf("a read behind three that hang took %v", took)
 		}
@@ -125,12 +125,12 @@ func (c *guarded) Locate(n int) Place {
 func TestATitleIsLookedUpBeforeTheLockIsTaken(t *testing.T) {
 	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
 		disk := NewDevice(Spec{Kind: "disk"})
-		c := &guarded{flat: &flat{runs: 1200, device: d, elsewhere: map[int]Place{600: {Device: disk, Bytes: 7, Cached: true}}}, scheduler: sc}
+		c := &guarded{flat: &flat{chunks: 1200, device: d, elsewhere: map[int]Place{600: {Device: disk, Bytes: 7, Cached: true}}}, scheduler: sc}
 		s, err := sc.Admit(t.Context(), Whole(c))
 		if err != nil || c.locked > 5 {
 			t.Fatalf("%d runs were looked up under the lock, with error %v", c.locked, err)
 		}
-		if s.shareOf(disk) == nil || s.shareOf(d).needed.bytes != runRate || s.course != c {
+		if s.shareOf(disk) == nil || s.shareOf(d).needed.bytes != chunkRate || s.course != c {
 			t.Errorf("the shares are %+v, of %T", s.shares, s.course)
 		}
 	})

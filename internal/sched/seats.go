@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // Seat is where a viewer is, in play time.
@@ -17,7 +17,7 @@ type Seat struct {
 // Parties returns a stream's viewers, grouped by the read that feeds them. A
 // party of more than one is a window, and its leader comes first. Those who are
 // furthest along come before the others.
-func (sc *Scheduler) Parties(id runs.Stream) (parties [][]Seat) {
+func (sc *Scheduler) Parties(id chunks.Stream) (parties [][]Seat) {
 	sc.mu.Lock()
 	a, now := sc.planner.sharing.audiences[id], time.Now()
 	fed := map[*Stream][]Seat{}
@@ -57,12 +57,12 @@ func (sc *Scheduler) Audiences(count func(c Course, viewers int)) {
 	}
 }
 
-// Runs returns how many runs there are in the courses that are kept for viewers.
-func (sc *Scheduler) Runs() (sum int) {
+// Chunks returns how many runs there are in the courses that are kept for viewers.
+func (sc *Scheduler) Chunks() (sum int) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	for _, a := range sc.planner.sharing.audiences {
-		sum += a.members[0].course.Runs()
+		sum += a.members[0].course.Chunks()
 	}
 	return sum
 }

@@ -9,8 +9,8 @@ import (
 // goes through a whole title, and so takes no other package's lock for each run.
 type snapshot struct {
 	Course
-	kinds []Place // whose bytes do not count
-	runs  []placed
+	kinds  []Place // whose bytes do not count
+	chunks []placed
 }
 
 type placed struct {
@@ -28,8 +28,8 @@ func (r Request) withSnapshots() Request {
 }
 
 func snapshotOf(c Course) *snapshot {
-	s := &snapshot{Course: c, runs: make([]placed, c.Runs())}
-	for n := range s.runs {
+	s := &snapshot{Course: c, chunks: make([]placed, c.Chunks())}
+	for n := range s.chunks {
 		at := c.Locate(n)
 		kind := slices.IndexFunc(s.kinds, func(k Place) bool {
 			return k.Device == at.Device && k.Cached == at.Cached && k.InRAM == at.InRAM && k.Elsewhere == at.Elsewhere &&
@@ -38,14 +38,14 @@ func snapshotOf(c Course) *snapshot {
 		if kind < 0 {
 			kind, s.kinds = len(s.kinds), append(s.kinds, at)
 		}
-		s.runs[n] = placed{uint32(kind), uint32(min(at.Bytes, math.MaxUint32)), uint32(min(at.SourceBytes, math.MaxUint32))}
+		s.chunks[n] = placed{uint32(kind), uint32(min(at.Bytes, math.MaxUint32)), uint32(min(at.SourceBytes, math.MaxUint32))}
 	}
 	return s
 }
 
 func (s *snapshot) Locate(n int) Place {
-	run := s.runs[n]
-	at := s.kinds[run.kind]
-	at.Bytes, at.SourceBytes = int64(run.bytes), int64(run.sourceBytes)
+	chunk := s.chunks[n]
+	at := s.kinds[chunk.kind]
+	at.Bytes, at.SourceBytes = int64(chunk.bytes), int64(chunk.sourceBytes)
 	return at
 }

@@ -4,12 +4,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
-	// parallelRuns is how far ahead a player's other connections may ask.
-	parallelRuns = 3
+	// parallelChunks is how far ahead a player's other connections may ask.
+	parallelChunks = 3
 	// maxSpeed is the highest playback rate that is reserved for.
 	maxSpeed = 4
 )
@@ -20,7 +20,7 @@ type Stream struct {
 	// one which is only remembered keeps no title in memory. had is then the play
 	// time at next.
 	course Course
-	id     runs.Stream
+	id     chunks.Stream
 	had    time.Duration
 
 	// The player, as its requests reveal it.
@@ -69,7 +69,7 @@ type Stream struct {
 }
 
 // Guest returns a stream that books nothing, and is served from spare capacity.
-func Guest(c Course) *Stream { return &Stream{course: c, id: c.ID(), end: c.Runs(), speed: 1} }
+func Guest(c Course) *Stream { return &Stream{course: c, id: c.ID(), end: c.Chunks(), speed: 1} }
 
 // Download returns a guest for one response with an object that is not played.
 // It needs no Begin or End.
@@ -81,12 +81,12 @@ func Download(c Course) *Stream {
 
 // entry is the course and the play time at which a viewer was expected to start.
 type entry struct {
-	id runs.Stream
+	id chunks.Stream
 	at time.Duration
 }
 
 // Entry returns where a viewer who was let in was expected to start.
-func (s *Stream) Entry() (runs.Stream, time.Duration) { return s.entry.id, s.entry.at }
+func (s *Stream) Entry() (chunks.Stream, time.Duration) { return s.entry.id, s.entry.at }
 
 // Entitle makes a guest a viewer who has been let in before. It gets a share as
 // soon as there is room, and ahead of any newcomer. name is as in a Request.
@@ -118,7 +118,7 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 	if same {
 		s.course = c
 	}
-	alongside := s.requests > 0 && same && n > s.next && n <= s.next+parallelRuns
+	alongside := s.requests > 0 && same && n > s.next && n <= s.next+parallelChunks
 	switch {
 	case alongside, same && n == s.next:
 	case same && s.sentElsewhere(n):
@@ -130,7 +130,7 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 		p.move(s, c, n)
 	}
 	if n >= s.end {
-		s.clip, s.end, s.stale = clip{}, c.Runs(), true
+		s.clip, s.end, s.stale = clip{}, c.Chunks(), true
 	}
 	s.setSpeed(r.Speed, now)
 	if r.Known && r.Left > 0 {
@@ -166,7 +166,7 @@ func (p *Planner) move(s *Stream, c Course, n int) {
 	if !switched {
 		return
 	}
-	_, s.end = s.clip.runs(c)
+	_, s.end = s.clip.chunks(c)
 	if s.enrolled {
 		s.switchRendition()
 		p.sharing.leave(s)
@@ -196,7 +196,7 @@ func (p *Planner) End(s *Stream, c Course, n int, whole bool, now time.Time) {
 	s.requests--
 	s.heard, s.upcoming = now, nil
 	whole = whole || n == s.end-1 && s.clip.end > 0 // a clip may end within a run
-	if !whole || c.ID() != s.id || n < s.next || n > s.next+parallelRuns {
+	if !whole || c.ID() != s.id || n < s.next || n > s.next+parallelChunks {
 		return
 	}
 	if s.epoch.IsZero() || now.After(s.deadline(n)) {

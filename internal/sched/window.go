@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // Viewers who are close together in a title form a window (Chen and Tu). The
@@ -24,7 +24,7 @@ const (
 // sharing keeps who watches what, and the memory that their windows take.
 type sharing struct {
 	memory             int64
-	audiences          map[runs.Stream]*audience
+	audiences          map[chunks.Stream]*audience
 	shared             []*audience // those with more than one member
 	gaps               gaps
 	windows, followers int
@@ -32,7 +32,7 @@ type sharing struct {
 
 // audience is the enrolled streams of one course.
 type audience struct {
-	id      runs.Stream
+	id      chunks.Stream
 	members []*Stream // as of the last Plan the farthest first, then those who came since
 	shared  bool      // it is in sharing.shared
 	short   bool      // a member lacks its share

@@ -12,7 +12,7 @@ import (
 // title in which every run counts as in RAM once someone has passed it.
 func premiere(t *testing.T, ram int64) (*bench, *shared) {
 	b := newBench(t, 1)
-	b.sharing.memory = ram * runBytes
+	b.sharing.memory = ram * chunkBytes
 	return b, &shared{flat: b.title(), bench: b}
 }
 
@@ -54,7 +54,7 @@ func TestFollowersAreLetInOnAFullDevice(t *testing.T) {
 	b.wantFull("to another title")
 	wantLeaders(t, b, viewers[0])
 	windows := b.Windows()
-	if len(windows) != 1 || len(windows[0].Positions) != 3 || windows[0].Bytes != 4*runBytes {
+	if len(windows) != 1 || len(windows[0].Positions) != 3 || windows[0].Bytes != 4*chunkBytes {
 		t.Errorf("the windows are %+v", windows)
 	}
 	if _, err := b.Admit(c, b.now); err == nil {
@@ -122,11 +122,11 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		b := newBench(t, 4)
-		b.sharing.memory, b.egress = 30*runBytes, 1e12
+		b.sharing.memory, b.egress = 30*chunkBytes, 1e12
 		var titles []Course
 		for i := range 3 {
 			c := &shared{flat: b.title(), bench: b}
-			c.runs, c.bytes = 40, runBytes>>i
+			c.chunks, c.bytes = 40, chunkBytes>>i
 			titles = append(titles, c)
 		}
 		var viewers []*Stream

@@ -5,8 +5,8 @@ import (
 	"hash/maphash"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/packager"
-	"origin/internal/runs"
 	"origin/internal/sched"
 )
 
@@ -35,7 +35,7 @@ func (p Player) Name() uint64 {
 
 // Content describes what a player asks for.
 type Content struct {
-	ID     runs.Stream
+	ID     chunks.Stream
 	Key    string
 	Role   packager.Role
 	Size   int64
@@ -50,7 +50,7 @@ var keySeed = maphash.MakeSeed()
 func keyOf(p Player, c Content) key {
 	var who struct {
 		id, session, address string
-		title                runs.Title
+		title                chunks.Title
 		download, scrubbing  bool
 	}
 	who.scrubbing = p.Scrubbing

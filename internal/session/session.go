@@ -46,16 +46,16 @@ func NewTrack(flow *sched.Stream) *Track {
 
 // Position is where a player is: at a run that it has asked for, or has been sent.
 type Position struct {
-	Run  int
-	Sent bool
+	Chunk int
+	Sent  bool
 }
 
 // Next returns the run that the player needs now.
 func (at Position) Next() int {
 	if at.Sent {
-		return at.Run + 1
+		return at.Chunk + 1
 	}
-	return at.Run
+	return at.Chunk
 }
 
 // outlasts reports whether a guest has been at some content for much longer than

@@ -14,9 +14,9 @@ import (
 const (
 	// forgetAfter is the silence after which a playback counts as over.
 	forgetAfter = 10 * time.Minute
-	// provingRuns is how many runs in a row show that an id which the origin does
+	// provingChunks is how many runs in a row show that an id which the origin does
 	// not know belongs to a player that it let in before a restart.
-	provingRuns = 3
+	provingChunks = 3
 )
 
 // Table holds the sessions. It is safe for concurrent use, and takes no other lock
@@ -117,8 +117,8 @@ func (t *Table) Main(p Player, c Content) *Track {
 
 // Step is what a request has changed in a session.
 type Step struct {
-	Track              *Track
-	NewViewing, NewRun bool
+	Track                *Track
+	NewViewing, NewChunk bool
 	// Entitled are the tracks that the scheduler must be told are a viewer's.
 	Entitled Tracks
 }
@@ -137,7 +137,7 @@ func (t *Table) Reach(p Player, c Content, at Position, guest func() *sched.Stre
 	s = s.nearest(at.Next())
 	s.heard = now
 	seen, isNew := s.progressOf(c, now)
-	step.NewViewing, step.NewRun = isNew, seen.mark(at.Run)
+	step.NewViewing, step.NewChunk = isNew, seen.mark(at.Chunk)
 
 	track := s.tracks.of(c.Role)
 	entitle := s.entitled && *track == nil
@@ -164,5 +164,5 @@ func (t *Table) wasLetIn(p Player, seen *progress, now time.Time) bool {
 	if p.ID == "" {
 		return resumes && !t.withIDs && !p.Scrubbing
 	}
-	return resumes || seen.streak >= provingRuns
+	return resumes || seen.streak >= provingChunks
 }

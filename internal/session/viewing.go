@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // maxRenditions bounds the streams that one session's progress is kept for.
@@ -21,7 +21,7 @@ type Viewing struct {
 // progress is how far a viewer has got with one stream.
 type progress struct {
 	Viewing
-	id      runs.Stream
+	id      chunks.Stream
 	reached map[int]uint64 // a bit for each run, in words of 64
 	last    int            // the run asked for last
 	streak  int            // how many in a row lead up to it
@@ -50,6 +50,6 @@ func (p *progress) mark(n int) bool {
 		return false
 	}
 	p.reached[word] |= bit
-	p.Watched = min(p.Watched+1/float64(p.id.Runs), 1)
+	p.Watched = min(p.Watched+1/float64(p.id.Chunks), 1)
 	return true
 }

@@ -13,7 +13,7 @@ func (r *Reader) takeTurn(turn sched.Turn) {
 		t := transfer{Reader: r, viewer: turn.Stream, course: turn.Course.(*course)}
 		at := t.course.Locate(turn.First)
 		intoRAM := !at.Cached || turn.Detour
-		if at.Cached && !r.tier.Cold(t.course.ID().Run(turn.First)) || intoRAM && at.Bytes > r.pool.RoomAhead() {
+		if at.Cached && !r.tier.Cold(t.course.ID().Chunk(turn.First)) || intoRAM && at.Bytes > r.pool.RoomAhead() {
 			return
 		}
 		ctx, cancel := context.WithDeadline(r.ctx, turn.Useless)

@@ -5,8 +5,8 @@ import (
 	"strconv"
 
 	"origin/internal/catalog"
+	"origin/internal/chunks"
 	"origin/internal/packager"
-	"origin/internal/runs"
 	"origin/internal/session"
 )
 
@@ -14,7 +14,7 @@ import (
 // only a node's own runs are booked and read ahead. The methods are called under
 // the scheduler's lock.
 type Part interface {
-	Owns(runs.ID) bool
+	Owns(chunks.ID) bool
 	// Egress returns the bytes that leave this node for each that a viewer plays.
 	Egress() float64
 }
@@ -62,7 +62,7 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {
-	c, at := r.courseOf(s), session.Position{Run: n, Sent: whole}
+	c, at := r.courseOf(s), session.Position{Chunk: n, Sent: whole}
 	track := r.reach(p, c, at)
 	r.sched.Hear(track.Flow, c, n, whole, p.Report)
 	r.moveCursor(track, c, at.Next())

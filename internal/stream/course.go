@@ -3,7 +3,7 @@ package stream
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 )
 
@@ -16,16 +16,16 @@ type course struct {
 
 func (r *Reader) courseOf(s *Stream) *course { return &course{stream: s.Outline(), reader: r} }
 
-func (c *course) ID() runs.Stream { return c.stream.id }
+func (c *course) ID() chunks.Stream { return c.stream.id }
 
-func (c *course) Runs() int { return int(c.stream.id.Runs) }
+func (c *course) Chunks() int { return int(c.stream.id.Chunks) }
 
 func (c *course) Start(n int) time.Duration { return c.stream.TimeBefore(n) }
 
 func (c *course) Blocks(n int) int { return c.stream.BlocksBefore(n) }
 
 func (c *course) Offset(n int) int64 {
-	if n == c.Runs() {
+	if n == c.Chunks() {
 		return c.stream.Size()
 	}
 	start, _ := c.stream.Bounds(n)
@@ -33,9 +33,9 @@ func (c *course) Offset(n int) int64 {
 }
 
 func (c *course) Locate(n int) sched.Place {
-	r, id := c.reader, c.stream.id.Run(n)
+	r, id := c.reader, c.stream.id.Chunk(n)
 	size, source, inRAM := c.stream.SizeOf(n), c.stream.SourceBytes(n), r.pool.Has(id)
-	elsewhere := r.part != nil && id.Rendition != runs.RawSlices && !r.part.Owns(id)
+	elsewhere := r.part != nil && id.OutputID != chunks.RawSlices && !r.part.Owns(id)
 	disk, copies := r.tier.Locate(id)
 	if disk == nil {
 		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}

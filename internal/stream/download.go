@@ -49,17 +49,17 @@ func (d *download) drained(bytes int64, since time.Time) {
 	d.seconds = d.seconds*drainMemory + time.Since(since).Seconds()
 }
 
-// sendRaw is sendRun for a raw object.
+// sendRaw is sendChunk for a raw object.
 func (t *transfer) sendRaw(ctx context.Context, n int, offset, end int64) error {
 	s, began := t.stream, time.Now()
-	if id, size := s.id.Run(n), s.SizeOf(n); size > sched.SmallRead && !t.tier.Has(id) && !t.pool.Has(id) {
+	if id, size := s.id.Chunk(n), s.SizeOf(n); size > sched.SmallRead && !t.tier.Has(id) && !t.pool.Has(id) {
 		start, _ := s.Bounds(n)
 		slices := s.sliced()
-		if t.batch = t.readSize(); t.batch < size || t.pool.Has(slices.id.Run(slices.At(start+offset))) {
+		if t.batch = t.readSize(); t.batch < size || t.pool.Has(slices.id.Chunk(slices.At(start+offset))) {
 			return t.sendSlices(ctx, slices, start+offset, start+end)
 		}
 	}
-	err := t.sendRun(ctx, n, offset, end)
+	err := t.sendChunk(ctx, n, offset, end)
 	if t.download != nil {
 		t.download.drained(end-offset, began)
 	}
@@ -77,7 +77,7 @@ func (t *transfer) sendSlices(ctx context.Context, s *Stream, offset, end int64)
 		start, stop := s.Bounds(n)
 		from, to, began := max(offset, start), min(end, stop), time.Now()
 		t.pool.Move(&t.download.cursor, s.id, s.TimeBefore(n))
-		if err := part.sendRun(ctx, n, from-start, to-start); err != nil {
+		if err := part.sendChunk(ctx, n, from-start, to-start); err != nil {
 			return err
 		}
 		t.download.drained(to-from, began)
@@ -91,19 +91,19 @@ func (t *transfer) sendSlices(ctx context.Context, s *Stream, offset, end int64)
 func (r *Reader) offerSlices(ctx context.Context, s *Stream, slice int) {
 	whole := Raw(s.object)
 	offset, _ := s.Bounds(slice)
-	n, start, end := whole.RunAt(offset)
+	n, start, end := whole.ChunkAt(offset)
 	first, last := s.At(start), s.At(end-1)
-	if !r.pool.Has(s.id.Run(first)) || !r.pool.Has(s.id.Run(last)) {
+	if !r.pool.Has(s.id.Chunk(first)) || !r.pool.Has(s.id.Chunk(last)) {
 		return
 	}
 	var buffers []*window.Buffer
 	for i := first; i <= last; i++ {
-		if b := r.pool.Unsettle(s.id.Run(i)); b != nil {
+		if b := r.pool.Unsettle(s.id.Chunk(i)); b != nil {
 			buffers = append(buffers, b)
 		}
 	}
 	if len(buffers) == last-first+1 {
-		r.offer(ctx, whole.id.Run(n), buffers...)
+		r.offer(ctx, whole.id.Chunk(n), buffers...)
 	}
 	for _, b := range buffers {
 		b.Settle(false) // a download may be in the middle of them

@@ -76,7 +76,7 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 		if err := r.Send(t.Context(), body.Copying(&again), Player{}, &r.object, 0, r.object.Size()); err != nil || !bytes.Equal(again.Bytes(), r.content) {
 			t.Errorf("the next client got %d bytes and %v; want the object", again.Len(), err)
 		}
-		if last := r.object.id.Run(objectRuns - 1); !r.tier.Has(last) || a.lengths != nil {
+		if last := r.object.id.Chunk(objectChunks - 1); !r.tier.Has(last) || a.lengths != nil {
 			t.Errorf("the disk lacks the run that came in slices, or the archive was read again: %v", a.lengths)
 		}
 	})

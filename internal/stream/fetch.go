@@ -41,7 +41,7 @@ type fetch struct {
 func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
 	f := &fetch{Reader: r, stream: s, ticket: ticket}
 	for n := first; n < end; n++ {
-		id, size := s.id.Run(n), s.SizeOf(n)
+		id, size := s.id.Chunk(n), s.SizeOf(n)
 		if n > first && size > r.pool.RoomAhead() {
 			break
 		}
@@ -131,11 +131,11 @@ func (f *fetch) fail(err error) {
 	f.err = err
 	for _, b := range f.empty {
 		b.Fail(err)
-		f.endRun()
+		f.endChunk()
 	}
 }
 
-func (f *fetch) endRun() {
+func (f *fetch) endChunk() {
 	f.metrics.fetching.Dec()
 	f.ended.Done()
 }

@@ -24,9 +24,9 @@ import (
 )
 
 const (
-	objectRuns = 3
-	memory     = 8 * packager.RawChunk
-	crowd      = 4
+	objectChunks = 3
+	memory       = 8 * packager.RawChunk
+	crowd        = 4
 )
 
 // silentArchive has one object, and answers a read when it is told how.
@@ -71,7 +71,7 @@ func withRig(t *testing.T, test func(*testing.T, rig)) {
 			t.Fatal(err)
 		}
 		defer pool.Close()
-		a := &silentArchive{content: make([]byte, objectRuns*packager.RawChunk), answer: make(chan error)}
+		a := &silentArchive{content: make([]byte, objectChunks*packager.RawChunk), answer: make(chan error)}
 		_, _ = rand.NewChaCha8([32]byte{}).Read(a.content)
 		r := NewReader(Options{Archive: a, Tier: disks, Pool: pool, Scheduler: scheduler, Link: link, Log: log})
 		defer r.Close()
@@ -110,8 +110,8 @@ func (r rig) wantAfter(t *testing.T, wait time.Duration, onDisk, inRAM int64) {
 	time.Sleep(wait)
 	synctest.Wait()
 	var stored int64
-	for n := range objectRuns {
-		if r.tier.Has(r.object.id.Run(n)) {
+	for n := range objectChunks {
+		if r.tier.Has(r.object.id.Chunk(n)) {
 			stored++
 		}
 	}
@@ -125,7 +125,7 @@ func TestTheRunsOfAFewGoToDiskAtOnce(t *testing.T) {
 		wait := r.download(t, crowd-1, nil)
 		r.answer <- nil
 		wait()
-		r.wantAfter(t, 0, objectRuns, 0)
+		r.wantAfter(t, 0, objectChunks, 0)
 	})
 }
 
@@ -134,8 +134,8 @@ func TestACrowdsRunsReachTheDiskAfterItsHeadStart(t *testing.T) {
 		wait := r.download(t, crowd, nil)
 		r.answer <- nil
 		wait()
-		r.wantAfter(t, crowdFirst-1, 0, objectRuns)
-		r.wantAfter(t, 1, objectRuns, 0)
+		r.wantAfter(t, crowdFirst-1, 0, objectChunks)
+		r.wantAfter(t, 1, objectChunks, 0)
 	})
 }
 
@@ -155,7 +155,7 @@ func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 		go func() { _ = r.Send(ctx, body.Discard, Player{}, &r.object, 0, r.object.Size()) }()
 		synctest.Wait()
 		leave() // its fetch goes on
-		slow := r.pool.Join(r.object.id.Run(0))
+		slow := r.pool.Join(r.object.id.Chunk(0))
 
 		Purge(r.object.id.Title, r.pool, r.tier)
 		synctest.Wait()
@@ -171,7 +171,7 @@ func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 		wait := r.download(t, 1, nil)
 		go func() { r.answer <- nil }()
 		wait()
-		r.wantAfter(t, 0, objectRuns, 0)
+		r.wantAfter(t, 0, objectChunks, 0)
 	})
 }
 
@@ -188,7 +188,7 @@ func (c interrupting) Err() error {
 
 func TestAPurgeBeforeTheDiskHasFoundRoomLeavesNothing(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
-		b := r.pool.Claim(r.object.id.Run(0), packager.RawChunk, 0)
+		b := r.pool.Claim(r.object.id.Chunk(0), packager.RawChunk, 0)
 		if err := b.Reserve(t.Context()); err != nil {
 			t.Fatal(err)
 		}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/window"
 )
 
@@ -16,7 +16,7 @@ const crowdFirst = 100 * time.Millisecond
 
 // store offers a full buffer to the disk, and then leaves it to the pool.
 func (f *fetch) store(b *window.Buffer) {
-	if f.stream.id.Rendition == runs.RawSlices {
+	if f.stream.id.OutputID == chunks.RawSlices {
 		f.storeSlice(b)
 		return
 	}
@@ -28,24 +28,24 @@ func (f *fetch) store(b *window.Buffer) {
 		}
 		// After a detour the disk has the run, but no time to read it.
 		b.Settle(f.offer(f.ctx, b.ID(), b) && !f.ticket.Detour)
-		f.endRun()
+		f.endChunk()
 	})
 }
 
 // storeSlice leaves a slice to the pool. The last of a fetch may complete its run.
 func (f *fetch) storeSlice(b *window.Buffer) {
 	if b.Settle(false); len(f.empty) > 0 {
-		f.endRun()
+		f.endChunk()
 		return
 	}
 	f.tasks.Go(func() {
 		f.offerSlices(f.ctx, f.stream, int(b.ID().N))
-		f.endRun()
+		f.endChunk()
 	})
 }
 
 // offer reports whether the disk takes the run that some full buffers hold.
-func (r *Reader) offer(ctx context.Context, id runs.ID, buffers ...*window.Buffer) bool {
+func (r *Reader) offer(ctx context.Context, id chunks.ID, buffers ...*window.Buffer) bool {
 	var pieces [][]byte
 	for _, b := range buffers {
 		pieces = append(pieces, b.Pieces()...)
@@ -66,7 +66,7 @@ func (r *Reader) offer(ctx context.Context, id runs.ID, buffers ...*window.Buffe
 // Its title may have become worth storing since the run was fetched, and would
 // otherwise reach the disk only by being fetched again.
 func (r *Reader) reoffer(c *course, n int) {
-	id := c.ID().Run(n)
+	id := c.ID().Chunk(n)
 	if !r.pool.Has(id) || r.part != nil && !r.part.Owns(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.SizeOf(n)) {
 		return
 	}
@@ -80,7 +80,7 @@ func (r *Reader) reoffer(c *course, n int) {
 // offerFromRAM offers the disk a run that RAM has kept since the disk last
 // declined it, and reports whether the run is in RAM at all.
 func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
-	id := c.ID().Run(n)
+	id := c.ID().Chunk(n)
 	if b := r.pool.Unsettle(id); b != nil {
 		b.Settle(r.offer(ctx, id, b))
 		return true

@@ -1,14 +1,14 @@
 package stream
 
 import (
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier"
 	"origin/internal/window"
 )
 
 // Purge clears a title from RAM and from the disks. It is no method of Reader, as
 // the catalogue purges outdated titles before there is one.
-func Purge(title runs.Title, ram *window.Pool, disks *tier.Tier) {
+func Purge(title chunks.Title, ram *window.Pool, disks *tier.Tier) {
 	ram.Purge(title) // first, as a run can move from RAM to disk
 	disks.Purge(title)
 }

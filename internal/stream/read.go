@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"origin/internal/body"
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/session"
 	"origin/internal/window"
@@ -42,7 +42,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 	defer t.end()
 	for n := s.At(offset); n <= t.last; n++ {
 		start, stop := s.Bounds(n)
-		track := r.reach(p, t.course, session.Position{Run: n})
+		track := r.reach(p, t.course, session.Position{Chunk: n})
 		withNext := r.begin(track, t.course, n, p.Report)
 		t.w = r.smooth(ctx, w, track.Flow, s, n)
 		err := t.send(ctx, track.Flow, n, max(offset, start)-start, min(end, stop)-start, withNext)
@@ -86,21 +86,21 @@ func (t *transfer) send(ctx context.Context, viewer *sched.Stream, n int, offset
 		return t.sendRaw(ctx, n, offset, end)
 	}
 	if t.viewer = viewer; withNext {
-		if err := t.sendRun(ctx, n, offset, end-1); err != nil {
+		if err := t.sendChunk(ctx, n, offset, end-1); err != nil {
 			return err
 		}
 		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, course: t.course, w: body.Discard, last: n + 1}
 		size := t.stream.SizeOf(n + 1)
-		_ = next.sendRun(ctx, n+1, size-1, size) // a failure shows when it is asked for
+		_ = next.sendChunk(ctx, n+1, size-1, size) // a failure shows when it is asked for
 		offset = end - 1
 	}
-	return t.sendRun(ctx, n, offset, end)
+	return t.sendChunk(ctx, n, offset, end)
 }
 
-// sendRun sends bytes [offset, end) of run n, following the run if it moves. A
+// sendChunk sends bytes [offset, end) of run n, following the run if it moves. A
 // few looks in vain are normal. More mean that something is amiss, such as a
 // lack of file descriptors, so they are spaced out and then given up.
-func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error {
+func (t *transfer) sendChunk(ctx context.Context, n int, offset, end int64) error {
 	const normal, most, pause = 5, 50, 20 * time.Millisecond
 	for vain := 0; offset < end; vain++ {
 		if vain == most {
@@ -127,7 +127,7 @@ func (t *transfer) sendRun(ctx context.Context, n int, offset, end int64) error 
 // which it has the run fetched if need be. A run that lies cold on a disk is only
 // read in its turn: that gives errLookAgain, and the next look finds it.
 func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length int64) (int64, error) {
-	id := t.course.ID().Run(n)
+	id := t.course.ID().Chunk(n)
 	if !t.tier.Cold(id) {
 		if file := t.tier.Get(id); file != nil {
 			defer file.Release()
@@ -163,7 +163,7 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 // with its own urgency, the first in line fetches for all, and one that gives
 // up leaves nothing behind.
 func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, error) {
-	claimed, forget := t.pool.Expect(t.course.ID().Run(n))
+	claimed, forget := t.pool.Expect(t.course.ID().Chunk(n))
 	defer forget()
 	ticket := t.sched.Request(t.viewer, t.course, n, wantEnd)
 	select {
@@ -189,10 +189,10 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 }
 
 // preload reads a granted ticket's runs from disk into the page cache.
-func (r *Reader) preload(ticket *sched.Ticket, s runs.Stream) {
+func (r *Reader) preload(ticket *sched.Ticket, s chunks.Stream) {
 	defer ticket.Done()
 	for n := ticket.First; n < ticket.End; n++ {
-		if id := s.Run(n); r.tier.Cold(id) {
+		if id := s.Chunk(n); r.tier.Cold(id) {
 			r.tier.Preload(id, ticket.Device, func(bytes int) error { return ticket.Progress(r.ctx, bytes) })
 		}
 	}

@@ -85,7 +85,7 @@ func NewReader(o Options) *Reader {
 func (r *Reader) chargeOutlines(ctx context.Context) {
 	var charged int64
 	clock.Every(ctx, sched.PlanEvery, func() {
-		bytes := int64(r.sched.Runs()) * int64(unsafe.Sizeof(media.Span{}))
+		bytes := int64(r.sched.Chunks()) * int64(unsafe.Sizeof(media.Span{}))
 		r.catalog.Charge(bytes - charged)
 		charged = bytes
 	})

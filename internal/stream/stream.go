@@ -2,8 +2,8 @@ package stream
 
 import (
 	"origin/internal/catalog"
+	"origin/internal/chunks"
 	"origin/internal/packager"
-	"origin/internal/runs"
 	"origin/internal/sched"
 )
 
@@ -11,14 +11,14 @@ import (
 // keeps the pointers that it is given: never assign to one that it has seen.
 type Stream struct {
 	packager.Output
-	id      runs.Stream
+	id      chunks.Stream
 	object  catalog.Object
 	version string // the title's; empty for a raw object
 }
 
 // Of returns the stream that is an output of a title.
 func Of(t *catalog.Title, o packager.Output) Stream {
-	return newStream(t.Object, t.Version, o, o.Spec.Rendition())
+	return newStream(t.Object, t.Version, o, o.Spec.OutputID())
 }
 
 // Packaged returns a title's nth stream as MPEG-TS.
@@ -26,16 +26,16 @@ func Packaged(t *catalog.Title, n int) Stream { return Of(t, packager.OpenTS(t.I
 
 // Raw returns an object's own bytes.
 func Raw(o catalog.Object) Stream {
-	return newStream(o, "", packager.OpenRaw(o.Size, packager.RawChunk), runs.Raw)
+	return newStream(o, "", packager.OpenRaw(o.Size, packager.RawChunk), chunks.Raw)
 }
 
 // sliced returns a raw object's bytes in runs of one slice.
 func (s *Stream) sliced() *Stream {
-	return new(newStream(s.object, "", packager.OpenRaw(s.Size(), sched.MinSlice), runs.RawSlices))
+	return new(newStream(s.object, "", packager.OpenRaw(s.Size(), sched.MinSlice), chunks.RawSlices))
 }
 
-func newStream(object catalog.Object, version string, o packager.Output, r runs.Rendition) Stream {
-	id := runs.Stream{Title: object.ID, Source: object.Source, Rendition: r, Runs: uint32(o.Count())}
+func newStream(object catalog.Object, version string, o packager.Output, r chunks.OutputID) Stream {
+	id := chunks.Stream{Title: object.ID, Source: object.Source, OutputID: r, Chunks: uint32(o.Count())}
 	return Stream{Output: o, id: id, object: object, version: version}
 }
 
@@ -47,13 +47,13 @@ func (s Stream) Outline() Stream {
 }
 
 // ID returns the name that the caches know the stream by.
-func (s *Stream) ID() runs.Stream { return s.id }
+func (s *Stream) ID() chunks.Stream { return s.id }
 
 func (s *Stream) isDownload() bool { return s.Role == packager.Download }
 
-// RunAt returns the number of the run that holds a byte, and where that run
+// ChunkAt returns the number of the run that holds a byte, and where that run
 // starts and ends.
-func (s *Stream) RunAt(offset int64) (n int, start, end int64) {
+func (s *Stream) ChunkAt(offset int64) (n int, start, end int64) {
 	n = s.At(offset)
 	start, end = s.Bounds(n)
 	return n, start, end

@@ -20,8 +20,8 @@ type Interval struct{ From, To time.Duration }
 // Timeline describes a stream as it is now.
 func (r *Reader) Timeline(s *Stream) Timeline {
 	return Timeline{
-		Disk:    s.intervals(func(n int) bool { return r.tier.Has(s.id.Run(n)) }),
-		RAM:     s.intervals(func(n int) bool { return r.pool.Has(s.id.Run(n)) }),
+		Disk:    s.intervals(func(n int) bool { return r.tier.Has(s.id.Chunk(n)) }),
+		RAM:     s.intervals(func(n int) bool { return r.pool.Has(s.id.Chunk(n)) }),
 		Parties: r.sched.Parties(s.id),
 	}
 }
@@ -29,7 +29,7 @@ func (r *Reader) Timeline(s *Stream) Timeline {
 // intervals returns the play time of the runs for which has is true, with
 // neighbours joined.
 func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
-	for n := range int(s.id.Runs) {
+	for n := range int(s.id.Chunks) {
 		switch from, to := s.TimeBefore(n), s.TimeBefore(n+1); {
 		case !has(n):
 		case len(all) > 0 && all[len(all)-1].To == from:
@@ -45,11 +45,11 @@ func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 // the given streams. Those of other nodes do not count.
 func (r *Reader) Prospect(streams []Stream) tier.Admission {
 	for _, s := range streams {
-		for n := range int(s.id.Runs) {
-			if r.part != nil && !r.part.Owns(s.id.Run(n)) {
+		for n := range int(s.id.Chunks) {
+			if r.part != nil && !r.part.Owns(s.id.Chunk(n)) {
 				continue
 			}
-			if p := r.tier.Prospect(s.id.Run(n), s.SizeOf(n)); p != tier.Stored {
+			if p := r.tier.Prospect(s.id.Chunk(n), s.SizeOf(n)); p != tier.Stored {
 				return p
 			}
 		}

@@ -27,13 +27,13 @@ func (r *Reader) reach(p Player, c *course, at session.Position) *session.Track 
 	if step.NewViewing && s.Role != packager.AlternateAudio {
 		r.metrics.viewings.Inc()
 		r.tier.Viewed(s.id)
-		if at.Run == 0 {
+		if at.Chunk == 0 {
 			r.pool.Arrive(s.id)
 		}
 	}
-	if step.NewRun {
-		r.tier.Reached(s.id.Run(at.Run))
-		r.reoffer(c, at.Run)
+	if step.NewChunk {
+		r.tier.Reached(s.id.Chunk(at.Chunk))
+		r.reoffer(c, at.Chunk)
 	}
 	return step.Track
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/volume"
 )
 
@@ -17,7 +17,7 @@ type pendingWrite struct {
 // Offer stores a run, given in pieces, if it is held or the policy finds it worth
 // its room. It reports whether a disk took it. Only one Offer of a run may be
 // under way at a time.
-func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
+func (t *Tier) Offer(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
 		return false
 	}
@@ -40,7 +40,7 @@ func (t *Tier) Offer(ctx context.Context, id runs.ID, pieces [][]byte) bool {
 }
 
 // Wants reports whether an Offer of a run would now be taken.
-func (t *Tier) Wants(id runs.ID, size int64) bool {
+func (t *Tier) Wants(id chunks.ID, size int64) bool {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	d, _ := t.store.admitLocked(id, Footprint(size))
@@ -61,7 +61,7 @@ const (
 )
 
 // Prospect is a dry run of Offer: it tells what that would now do, and stores nothing.
-func (t *Tier) Prospect(id runs.ID, size int64) Admission {
+func (t *Tier) Prospect(id chunks.ID, size int64) Admission {
 	if len(t.disks) == 0 {
 		return NoDisks
 	}
@@ -111,7 +111,7 @@ func (st *store) assignLocked(e *pendingWrite, d *disk) {
 // admitLocked returns the disk for a run and the runs that should go first, or nil if
 // the run should not be stored. The layout does not decide that: if the disk where
 // the run belongs is full, it goes to another for now.
-func (st *store) admitLocked(id runs.ID, footprint int64) (best *disk, victims []runs.ID) {
+func (st *store) admitLocked(id chunks.ID, footprint int64) (best *disk, victims []chunks.ID) {
 	writable := st.disks.writable(footprint)
 	if best = st.disks.roomiest(writable); best == nil {
 		return nil, nil
@@ -121,9 +121,9 @@ func (st *store) admitLocked(id runs.ID, footprint int64) (best *disk, victims [
 		limit, room := st.disks.space(writable)
 		victims, ok = st.demand.policy.Admit(id, max(need, footprint+st.disks.slack(limit)/footprint*footprint-room))
 	} else if need > 0 {
-		var least runs.ID
+		var least chunks.ID
 		least, ok = st.demand.policy.Least()
-		victims = []runs.ID{least}
+		victims = []chunks.ID{least}
 	}
 	if !ok {
 		return nil, nil

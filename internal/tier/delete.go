@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/volume"
 )
 
@@ -125,7 +125,7 @@ func (st *store) clear(d *disk) {
 	if empty {
 		return
 	}
-	st.eachTitle(func(id runs.Title, _ *title) {
+	st.eachTitle(func(id chunks.Title, _ *title) {
 		gone = append(gone, st.detachWhereLocked(id, func(e entry) bool { return e.disk == d })...)
 	})
 	st.delete(gone...)

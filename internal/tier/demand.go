@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/forecast"
 	"origin/internal/tier/pfp"
 	"origin/internal/tier/policy"
@@ -18,31 +18,31 @@ type demand struct {
 	policy   policy.Policy
 	unsaved  bool  // the policy has learned something since its history was saved
 	viewings int64 // that the policy has counted
-	holds    map[runs.Title][]runs.Stream
+	holds    map[chunks.Title][]chunks.Stream
 
 	// heldBefore has the last process's holds, until the disks are scanned. A disk
 	// may have to shrink before the caller of Open can make them again.
-	heldBefore map[runs.Title]bool
+	heldBefore map[chunks.Title]bool
 
-	prefetched map[runs.ID]int64 // archive bytes spent on a run ahead of its first viewer
+	prefetched map[chunks.ID]int64 // archive bytes spent on a run ahead of its first viewer
 }
 
-func (d *demand) held(id runs.ID) bool { return slices.Contains(d.holds[id.Title], id.Stream) }
+func (d *demand) held(id chunks.ID) bool { return slices.Contains(d.holds[id.Title], id.Stream) }
 
-func (d *demand) stored(id runs.ID, footprint int64) {
+func (d *demand) stored(id chunks.ID, footprint int64) {
 	if !d.held(id) {
 		d.policy.Stored(id, footprint)
 	}
 }
 
-func (d *demand) dropped(id runs.ID) {
+func (d *demand) dropped(id chunks.ID) {
 	if !d.held(id) {
 		d.policy.Dropped(id)
 	}
 }
 
 // Viewed counts a viewing that starts on a stream.
-func (t *Tier) Viewed(s runs.Stream) {
+func (t *Tier) Viewed(s chunks.Stream) {
 	if len(t.disks) == 0 {
 		return
 	}
@@ -56,7 +56,7 @@ func (t *Tier) Viewed(s runs.Stream) {
 
 // Reached notes that a viewer has come to a run, cached or not. Each viewer
 // must report a run only once.
-func (t *Tier) Reached(id runs.ID) {
+func (t *Tier) Reached(id chunks.ID) {
 	if len(t.disks) == 0 {
 		return
 	}
@@ -93,7 +93,7 @@ func (t *Tier) PeriodEnded() <-chan struct{} { return t.periodEnded }
 
 // Ahead returns what the policy would have fetched before anyone asks, best
 // first. Each ID stands for its stream up to and including that run.
-func (t *Tier) Ahead() []runs.ID {
+func (t *Tier) Ahead() []chunks.ID {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	return t.store.demand.policy.Ahead()
@@ -101,7 +101,7 @@ func (t *Tier) Ahead() []runs.ID {
 
 // Prefetched notes that a run was fetched ahead at a cost in archive bytes, so
 // that they can be counted as used if a viewer comes to it.
-func (t *Tier) Prefetched(id runs.ID, bytes int64) {
+func (t *Tier) Prefetched(id chunks.ID, bytes int64) {
 	t.store.metrics.prefetched.Add(float64(bytes))
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
@@ -112,7 +112,7 @@ func (t *Tier) Prefetched(id runs.ID, bytes int64) {
 
 // Hold has the given streams of a title stored regardless of the policy, and
 // never evicted. The title's other streams go back to the policy.
-func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
+func (t *Tier) Hold(title chunks.Title, streams []chunks.Stream) {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	changed := t.store.dir.entries(title, func(e entry) bool {
@@ -134,7 +134,7 @@ func (t *Tier) Hold(title runs.Title, streams []runs.Stream) {
 
 // Cached returns the bytes of a title that are on disk, and how many of those
 // are held.
-func (t *Tier) Cached(title runs.Title) (all, held int64) {
+func (t *Tier) Cached(title chunks.Title) (all, held int64) {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	if t.store.dir.titles[title] == nil {
@@ -145,7 +145,7 @@ func (t *Tier) Cached(title runs.Title) (all, held int64) {
 		for c := range s.firsts() {
 			own += int64(c.size)
 		}
-		if all += own; t.store.demand.held(s.id.Run(0)) {
+		if all += own; t.store.demand.held(s.id.Chunk(0)) {
 			held += own
 		}
 	}
@@ -160,7 +160,7 @@ type Forecast struct {
 
 // Outlook returns a title's forecast, or false if none is made: under another
 // policy than PFP, or with no disks.
-func (t *Tier) Outlook(title runs.Title) (Forecast, bool) {
+func (t *Tier) Outlook(title chunks.Title) (Forecast, bool) {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	if p, ok := t.store.demand.policy.(*pfp.Policy); ok && len(t.disks) > 0 {

@@ -7,7 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/policy"
 )
 
@@ -63,15 +63,15 @@ func TestHeldRunsEnterAndStayUntilReleased(t *testing.T) {
 			view(tier, 1, 9)
 			offer(t, tier, id(1, 0))
 			offer(t, tier, id(1, 1))
-			tier.Hold(2, []runs.Stream{id(2, 0).Stream})
+			tier.Hold(2, []chunks.Stream{id(2, 0).Stream})
 			if !offer(t, tier, id(2, 0)) || !offer(t, tier, id(2, 1)) || offer(t, tier, id(2, 2)) {
 				t.Errorf("%s: the held title did not get just the whole disk", name)
 			}
-			if all, held := tier.Cached(2); offer(t, tier, id(1, 0)) || all != 2*runSize || held != all {
+			if all, held := tier.Cached(2); offer(t, tier, id(1, 0)) || all != 2*chunkSize || held != all {
 				t.Errorf("%s: a held run was displaced, or %d of %d bytes count as held", name, held, all)
 			}
 			tier.Hold(2, nil)
-			if !tier.Wants(id(1, 0), runSize) || !hit(t, tier, id(2, 1)) || !offer(t, tier, id(1, 0)) {
+			if !tier.Wants(id(1, 0), chunkSize) || !hit(t, tier, id(2, 1)) || !offer(t, tier, id(1, 0)) {
 				t.Errorf("%s: the released title keeps its room, or lost it to a mere question", name)
 			}
 		})

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/compact"
 	"origin/internal/tier/place"
 	"origin/internal/tier/volume"
@@ -15,7 +15,7 @@ import (
 // directory records which disks have which runs. store.mu guards it.
 type directory struct {
 	disks    diskSet
-	titles   map[runs.Title]*title
+	titles   map[chunks.Title]*title
 	writing  map[*pendingWrite]struct{}
 	copied   int64        // the room taken by all copies but each run's first
 	scanning atomic.Int32 // disks whose files are not all recorded yet; may be read without the lock
@@ -29,7 +29,7 @@ type title struct {
 }
 
 type stream struct {
-	id    runs.Stream
+	id    chunks.Stream
 	slots []slot // in order of play; of a run's copies, the one to send is first
 }
 
@@ -52,11 +52,11 @@ type entry struct {
 
 func (e entry) file() volume.File { return e.disk.File(e.Name) }
 
-func (dir *directory) entry(of runs.Stream, s slot) entry {
-	return entry{volume.Name{ID: runs.ID{Stream: of, N: s.n}, Size: int64(s.size), Sum: s.sum}, dir.disks[s.disk]}
+func (dir *directory) entry(of chunks.Stream, s slot) entry {
+	return entry{volume.Name{ID: chunks.ID{Stream: of, N: s.n}, Size: int64(s.size), Sum: s.sum}, dir.disks[s.disk]}
 }
 
-func (t *title) stream(id runs.Stream) *stream {
+func (t *title) stream(id chunks.Stream) *stream {
 	for i := 0; t != nil && i < len(t.streams); i++ {
 		if t.streams[i].id == id {
 			return &t.streams[i]
@@ -129,7 +129,7 @@ func (dir *directory) remove(e entry) (last bool) {
 }
 
 // copies returns a run's slots, which are valid until the next add or remove.
-func (dir *directory) copies(id runs.ID) []slot {
+func (dir *directory) copies(id chunks.ID) []slot {
 	s := dir.titles[id.Title].stream(id.Stream)
 	if s == nil {
 		return nil
@@ -143,7 +143,7 @@ func indexOn(copies []slot, d *disk) int {
 }
 
 // on returns the entry of a run on a disk, if there is one.
-func (dir *directory) on(id runs.ID, d *disk) (entry, bool) {
+func (dir *directory) on(id chunks.ID, d *disk) (entry, bool) {
 	copies := dir.copies(id)
 	if i := indexOn(copies, d); i >= 0 {
 		return dir.entry(id.Stream, copies[i]), true
@@ -161,7 +161,7 @@ func (dir *directory) slot(e entry) *slot {
 }
 
 // disksOf returns the disks in service that have a run.
-func (dir *directory) disksOf(id runs.ID) (on place.Set) {
+func (dir *directory) disksOf(id chunks.ID) (on place.Set) {
 	for _, s := range dir.copies(id) {
 		if !dir.disks[s.disk].Offline() {
 			on = on.With(int(s.disk))
@@ -171,7 +171,7 @@ func (dir *directory) disksOf(id runs.ID) (on place.Set) {
 }
 
 // lookup returns the copy of a run that should be sent, or a nil slot on a miss.
-func (dir *directory) lookup(id runs.ID) (entry, *slot) {
+func (dir *directory) lookup(id chunks.ID) (entry, *slot) {
 	copies := dir.copies(id)
 	for i, s := range copies {
 		if !dir.disks[s.disk].Offline() {
@@ -183,7 +183,7 @@ func (dir *directory) lookup(id runs.ID) (entry, *slot) {
 
 // entries returns those of a title's entries that match, in order of play. A
 // policy adds runs cheaply only in that order, and drops them only in reverse.
-func (dir *directory) entries(id runs.Title, match func(entry) bool) (found []entry) {
+func (dir *directory) entries(id chunks.Title, match func(entry) bool) (found []entry) {
 	if title := dir.titles[id]; title != nil {
 		for _, s := range title.streams {
 			for _, c := range s.slots {
@@ -199,7 +199,7 @@ func (dir *directory) entries(id runs.Title, match func(entry) bool) (found []en
 	return found
 }
 
-func (dir *directory) entriesOn(id runs.Title, d *disk) []entry {
+func (dir *directory) entriesOn(id chunks.Title, d *disk) []entry {
 	return dir.entries(id, func(e entry) bool { return e.disk == d })
 }
 
@@ -210,5 +210,5 @@ func inPlayOrder(a, b volume.Name) int {
 	if a.ID.Title != b.ID.Title {
 		return cmp.Compare(a.ID.Title, b.ID.Title)
 	}
-	return cmp.Or(cmp.Compare(a.ID.N, b.ID.N), cmp.Compare(a.ID.Rendition, b.ID.Rendition))
+	return cmp.Or(cmp.Compare(a.ID.N, b.ID.N), cmp.Compare(a.ID.OutputID, b.ID.OutputID))
 }

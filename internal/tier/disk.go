@@ -3,7 +3,7 @@ package tier
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/volume"
@@ -16,10 +16,10 @@ type disk struct {
 	device *sched.Device
 
 	// Guarded by store.mu.
-	scan      *scanProgress            // nil unless it is being scanned
-	undeleted []entry                  // detached, but still taking up room
-	purged    map[runs.Title]time.Time // when each recent purge ended; zero until then
-	hides     bool                     // some of its runs may be hidden from the policy
+	scan      *scanProgress              // nil unless it is being scanned
+	undeleted []entry                    // detached, but still taking up room
+	purged    map[chunks.Title]time.Time // when each recent purge ended; zero until then
+	hides     bool                       // some of its runs may be hidden from the policy
 }
 
 // evictable reports whether detaching one of the disk's runs gives its room back.

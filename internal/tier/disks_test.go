@@ -9,7 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/policy"
@@ -41,7 +41,7 @@ func TestARestartKeepsTheCopiesOfFullDisksUntilTheirDayIsOver(t *testing.T) {
 			withOptions(t, o, func(tier *Tier) {
 				fill(t, tier, 24)
 				press(t, o)
-				for n := range runs.Title(200) {
+				for n := range chunks.Title(200) {
 					view(tier, 24, 3) // the last by its number
 					view(tier, 1+n%4, 1)
 				}
@@ -75,10 +75,10 @@ func TestARestartKeepsTheCopiesOfFullDisksUntilTheirDayIsOver(t *testing.T) {
 // is full with titles 1 to 4 and the second has title 5 and some room.
 func crowded(t *testing.T, policyName string, room int64, demand func(*Tier)) (*Tier, *rebalancer) {
 	t.Helper()
-	disks := append(oneDisk(t, 4*titleRuns), oneDisk(t, titleRuns+room)...)
+	disks := append(oneDisk(t, 4*titleChunks), oneDisk(t, titleChunks+room)...)
 	with(t, disks[:1], func(tier *Tier) { fill(t, tier, 4) })
 	with(t, disks[1:], func(tier *Tier) {
-		for n := range titleRuns {
+		for n := range titleChunks {
 			offer(t, tier, id(5, n))
 		}
 	})
@@ -105,14 +105,14 @@ func TestAMoveEvictsOnlyWhatIsKnownToBeWantedLess(t *testing.T) {
 		policy string
 		room   int64
 		later  func(*Tier)
-		lost   []runs.Title
+		lost   []chunks.Title
 	}{
-		"the least wanted":  {policy.PFP, 0, func(*Tier) {}, []runs.Title{2}},
+		"the least wanted":  {policy.PFP, 0, func(*Tier) {}, []chunks.Title{2}},
 		"no forecast":       {policy.LRU, 0, func(*Tier) {}, nil},
-		"room on the other": {policy.PFP, 2 * titleRuns, func(*Tier) {}, nil},
+		"room on the other": {policy.PFP, 2 * titleChunks, func(*Tier) {}, nil},
 		"risen since the plan": {policy.PFP, 0, func(tier *Tier) {
 			for range 200 {
-				for title := range runs.Title(4) {
+				for title := range chunks.Title(4) {
 					view(tier, title+1, 1)
 				}
 			}
@@ -126,9 +126,9 @@ func TestAMoveEvictsOnlyWhatIsKnownToBeWantedLess(t *testing.T) {
 			for range 3 {
 				a.migrateAll(t.Context())
 			}
-			var lost []runs.Title
-			for title := range runs.Title(5) {
-				if all, _ := tier.Cached(title + 1); all < titleRuns*runSize {
+			var lost []chunks.Title
+			for title := range chunks.Title(5) {
+				if all, _ := tier.Cached(title + 1); all < titleChunks*chunkSize {
 					lost = append(lost, title+1)
 				}
 			}
@@ -166,30 +166,30 @@ func obstruct(t *testing.T, d Disk) (undo func()) {
 func TestAReadOnlyDiskKeepsItsRunsAndTheOthersGoOnStoring(t *testing.T) {
 	for _, name := range []string{policy.PFP, policy.LRU} {
 		inBubble(t, name, func(t *testing.T) {
-			o := options(t, equalDisks(t, 2, titleRuns)...)
+			o := options(t, equalDisks(t, 2, titleChunks)...)
 			o.Policy = name
 			withOptions(t, o, func(tier *Tier) {
 				fill(t, tier, 2)
 				view(tier, 2, 1)
 				undo := obstruct(t, o.Disks[wholeOn(t, tier, 1).Nth(0)])
 				view(tier, 3, 50)
-				for n := range titleRuns {
+				for n := range titleChunks {
 					if time.Sleep(2 * failurePause); !offer(t, tier, id(3, n)) {
 						t.Errorf("run %d was not stored", n)
 					}
 				}
-				if all, _ := tier.Cached(1); all < (titleRuns-1)*runSize {
-					t.Errorf("the disk was drained to %d runs", all/runSize)
+				if all, _ := tier.Cached(1); all < (titleChunks-1)*chunkSize {
+					t.Errorf("the disk was drained to %d runs", all/chunkSize)
 				}
 
 				undo()
 				time.Sleep(2 * failurePause)
 				view(tier, 4, 200)
-				for n := range 2 * titleRuns {
+				for n := range 2 * titleChunks {
 					offer(t, tier, id(4, n))
 				}
 				if all, _ := tier.Cached(1); all > 0 {
-					t.Errorf("%d runs cannot be evicted now that the disk takes writes", all/runSize)
+					t.Errorf("%d runs cannot be evicted now that the disk takes writes", all/chunkSize)
 				}
 				wantAccounts(t, tier)
 			})
@@ -206,8 +206,8 @@ func TestASaturatedDiskHoldsUpOnlyItsOwnMoves(t *testing.T) {
 		withOptions(t, o, func(tier *Tier) {
 			time.Sleep(45 * time.Second)
 			_, busy := files(disks[1])
-			if _, idle := files(disks[2]); busy != 0 || idle != titleRuns*runSize {
-				t.Errorf("the saturated disk got %d runs, and the idle one %d", busy/runSize, idle/runSize)
+			if _, idle := files(disks[2]); busy != 0 || idle != titleChunks*chunkSize {
+				t.Errorf("the saturated disk got %d runs, and the idle one %d", busy/chunkSize, idle/chunkSize)
 			}
 			hog.Done()
 			time.Sleep(3 * time.Minute)
@@ -224,7 +224,7 @@ func TestAPurgeReachesADiskThatLeavesAtThatMoment(t *testing.T) {
 			o.State = t.TempDir()
 			check := func(tier *Tier) {
 				time.Sleep(time.Minute)
-				if wantAll(t, tier, 1); tier.Has(id(2, 0)) || len(listing(o.Disks)) != titleRuns {
+				if wantAll(t, tier, 1); tier.Has(id(2, 0)) || len(listing(o.Disks)) != titleChunks {
 					t.Errorf("the title came back: %d files", len(listing(o.Disks)))
 				}
 			}
@@ -266,7 +266,7 @@ func TestAPurgeIsForgottenOnceItIsDone(t *testing.T) {
 
 func TestAMoveDoesNotBringBackAPurgedRun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		tier, a := crowded(t, policy.PFP, titleRuns, func(*Tier) {})
+		tier, a := crowded(t, policy.PFP, titleChunks, func(*Tier) {})
 		from := find(tier, id(1, 0))
 		defer occupyWriters(from.disk)() // so the file stays
 		tier.Purge(1)
@@ -286,7 +286,7 @@ func TestADiskThatIsUnmountedAtTheStartStaysOffline(t *testing.T) {
 	} {
 		inBubble(t, name, func(t *testing.T) {
 			mount := filepath.Join(volume.Resolve(t.TempDir()), "disk")
-			o := options(t, Disk{Path: filepath.Join(mount, "origin"), Size: runSize})
+			o := options(t, Disk{Path: filepath.Join(mount, "origin"), Size: chunkSize})
 			o.State = t.TempDir()
 			withOptions(t, o, func(tier *Tier) {
 				tier.disks[0].SetMount(mount)
@@ -323,7 +323,7 @@ func TestDiskStateFormat1StillOpensAndDamageIsHarmless(t *testing.T) {
 		`{"disks":{"PATH":{"mount":"PATH"`: false,
 		`{"disks":{"PATH":null}}`:          false,
 	} {
-		o := options(t, Disk{Path: volume.Resolve(t.TempDir()), Size: runSize})
+		o := options(t, Disk{Path: volume.Resolve(t.TempDir()), Size: chunkSize})
 		o.State = t.TempDir()
 		must(t, os.WriteFile(filepath.Join(o.State, "shelf.v1.json"), []byte(strings.ReplaceAll(text, "PATH", o.Disks[0].Path)), 0o600))
 		withOptions(t, o, func(tier *Tier) {

@@ -13,8 +13,8 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/statefile"
 	"origin/internal/tier/volume"
 )
@@ -26,14 +26,14 @@ const diskStateFile = "shelf.v1.json"
 type savedState struct {
 	Total   peak                 `json:"shelf"`
 	Busiest peak                 `json:"busiest"`
-	Held    []runs.Title         `json:"held,omitempty"`
+	Held    []chunks.Title       `json:"held,omitempty"`
 	Disks   map[string]savedDisk `json:"disks"` // by absolute path
 }
 
 type savedDisk struct {
-	Mount   string       `json:"mount"`
-	Streams int          `json:"streams"`
-	Purged  []runs.Title `json:"purged,omitempty"` // that may still have files on it
+	Mount   string         `json:"mount"`
+	Streams int            `json:"streams"`
+	Purged  []chunks.Title `json:"purged,omitempty"` // that may still have files on it
 }
 
 // stateFile keeps the saved disk state current.
@@ -109,7 +109,7 @@ func (f *stateFile) restore(text []byte, state string) error {
 	}
 	g := &f.store.layout.gauge
 	g.total, g.busiest, g.resumed = saved.Total, saved.Busiest, true
-	f.store.demand.heldBefore = map[runs.Title]bool{}
+	f.store.demand.heldBefore = map[chunks.Title]bool{}
 	for _, title := range saved.Held {
 		f.store.demand.heldBefore[title] = true
 	}

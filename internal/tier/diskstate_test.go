@@ -20,9 +20,9 @@ func writeDiskState(t *testing.T, o Options, text string) {
 // The text is spelled out, as every release must read it.
 func TestEveryFieldOfDiskStateFormat1IsRead(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		o := options(t, oneDisk(t, 3*titleRuns)...)
+		o := options(t, oneDisk(t, 3*titleChunks)...)
 		withOptions(t, o, func(tier *Tier) { fill(t, tier, 3) })
-		o.State, o.Disks[0].Size = t.TempDir(), titleRuns*runSize
+		o.State, o.Disks[0].Size = t.TempDir(), titleChunks*chunkSize
 		writeDiskState(t, o, `{"shelf":{"value":0.8,"at":"2000-01-01T00:00:00Z"},"busiest":{"value":0.6,"at":"1999-12-31T23:50:00Z"},
 				"held":[1],"disks":{"PATH":{"mount":"/","streams":20,"purged":[2]}}}`)
 		withOptions(t, o, func(tier *Tier) {
@@ -42,7 +42,7 @@ func TestEveryFieldOfDiskStateFormat1IsRead(t *testing.T) {
 
 func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		o := options(t, oneDisk(t, titleRuns)...)
+		o := options(t, oneDisk(t, titleChunks)...)
 		o.State = t.TempDir()
 		var atKill []byte
 		withOptions(t, o, func(tier *Tier) {
@@ -64,7 +64,7 @@ func TestAPurgeThatADiskMissesIsSavedAtOnce(t *testing.T) {
 
 func TestADiskIsNotMissedWhereTheStateFolderHasMovedWithoutIt(t *testing.T) {
 	volume := volume.Resolve(t.TempDir())
-	o := options(t, Disk{Path: filepath.Join(volume, "cache"), Size: runSize})
+	o := options(t, Disk{Path: filepath.Join(volume, "cache"), Size: chunkSize})
 	o.State = filepath.Join(volume, "state")
 	writeDiskState(t, o, `{"disks":{"PATH":{"mount":"`+volume+`"}}}`)
 	withOptions(t, o, func(tier *Tier) {

@@ -8,7 +8,7 @@ import (
 func TestADropReachesADiskThatIsScanning(t *testing.T) {
 	for name, listed := range map[string]bool{"before its shard": false, "after": true} {
 		inBubble(t, name, func(t *testing.T) {
-			disks := oneDisk(t, titleRuns)
+			disks := oneDisk(t, titleChunks)
 			with(t, disks, func(tier *Tier) { fill(t, tier, 1) })
 			unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 				d := tier.disks[0]
@@ -20,8 +20,8 @@ func TestADropReachesADiskThatIsScanning(t *testing.T) {
 				tier.Drop(id(1, 2))
 				synctest.Wait()
 				must(t, tier.monitors[0].scan(t.Context(), r))
-				if tier.Has(id(1, 2)) || len(listing(disks)) != titleRuns-1 {
-					t.Errorf("%d of %d files are left", len(listing(disks)), titleRuns)
+				if tier.Has(id(1, 2)) || len(listing(disks)) != titleChunks-1 {
+					t.Errorf("%d of %d files are left", len(listing(disks)), titleChunks)
 				}
 				wantAccounts(t, tier)
 			})

@@ -14,7 +14,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/policy"
 	"origin/internal/tier/volume"
 )
@@ -101,7 +101,7 @@ func TestADiskIsSoonBackFromWhatIsNotItsFaultHoweverOftenThatHappens(t *testing.
 				o.Metrics = registry
 				withOptions(t, o, func(tier *Tier) {
 					d := tier.disks[0]
-					for n := range runs.Title(12) {
+					for n := range chunks.Title(12) {
 						synctest.Wait()
 						before := outages(t, registry)
 						must(t, strike(d))
@@ -186,7 +186,7 @@ func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
 			tier.disks[0].Fail("00", "write", syscall.ENOSPC)
 			time.Sleep(2 * failurePause)
 			view(tier, 2, 5)
-			if !offer(t, tier, id(2, 0)) || len(listing(disks)) > titleRuns {
+			if !offer(t, tier, id(2, 0)) || len(listing(disks)) > titleChunks {
 				t.Errorf("a wanted run did not displace others: %d files", len(listing(disks)))
 			}
 			time.Sleep(fullFor)
@@ -221,16 +221,16 @@ func TestAFileThatCannotBeUnlinkedKeepsItsRoom(t *testing.T) {
 
 func TestAnOfferDoesNotWaitLongForAStuckDiskToEvict(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := oneDisk(t, titleRuns)
+		disks := oneDisk(t, titleChunks)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
 			release := occupyWriters(tier.disks[0])
 			view(tier, 2, 5)
 			began := time.Now()
-			if offer(t, tier, id(2, 0)) || time.Since(began) > queueTimeout || len(listing(disks)) != titleRuns {
+			if offer(t, tier, id(2, 0)) || time.Since(began) > queueTimeout || len(listing(disks)) != titleChunks {
 				t.Errorf("after %v, %d files are left", time.Since(began), len(listing(disks)))
 			}
-			if !tier.Has(id(1, titleRuns-2)) {
+			if !tier.Has(id(1, titleChunks-2)) {
 				t.Error("more runs were given up, though that frees nothing")
 			}
 			release()
@@ -257,7 +257,7 @@ func TestTheScrubFindsRotThatNoOneReads(t *testing.T) {
 			fill(t, tier, 2)
 			rot(t, find(tier, id(2, 3)).file().Path())
 			time.Sleep(o.Scrub * 6 / 5)
-			if tier.Has(id(2, 3)) || len(listing(o.Disks)) != 2*titleRuns-1 {
+			if tier.Has(id(2, 3)) || len(listing(o.Disks)) != 2*titleChunks-1 {
 				t.Errorf("%d files are left", len(listing(o.Disks)))
 			}
 		})
@@ -296,18 +296,18 @@ func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
 
 func TestANewPackagerRevisionReplacesTheOldButNotTheRawObject(t *testing.T) {
 	with(t, oneDisk(t, 9), func(tier *Tier) {
-		as := func(r runs.Rendition) runs.ID {
-			run := id(1, 0)
-			run.Rendition = r
-			return run
+		as := func(r chunks.OutputID) chunks.ID {
+			chunk := id(1, 0)
+			chunk.OutputID = r
+			return chunk
 		}
-		for _, r := range []runs.Rendition{runs.Raw, runs.Packaged(1, 0), runs.Packaged(1, 1), runs.Packaged(2, 1), runs.Packaged(2, 0)} {
+		for _, r := range []chunks.OutputID{chunks.Raw, chunks.Packaged(1, 0), chunks.Packaged(1, 1), chunks.Packaged(2, 1), chunks.Packaged(2, 0)} {
 			offer(t, tier, as(r))
 		}
-		if tier.Has(as(runs.Packaged(1, 0))) || tier.Has(as(runs.Packaged(1, 1))) {
+		if tier.Has(as(chunks.Packaged(1, 0))) || tier.Has(as(chunks.Packaged(1, 1))) {
 			t.Error("the old revision is still cached")
 		}
-		if !tier.Has(as(runs.Raw)) || !tier.Has(as(runs.Packaged(2, 0))) || !tier.Has(as(runs.Packaged(2, 1))) {
+		if !tier.Has(as(chunks.Raw)) || !tier.Has(as(chunks.Packaged(2, 0))) || !tier.Has(as(chunks.Packaged(2, 1))) {
 			t.Error("a current stream was dropped")
 		}
 	})
@@ -315,25 +315,25 @@ func TestANewPackagerRevisionReplacesTheOldButNotTheRawObject(t *testing.T) {
 
 type dropLog struct {
 	policy.Policy
-	runs []uint32
+	chunks []uint32
 }
 
-func (l *dropLog) Dropped(id runs.ID) {
-	l.runs = append(l.runs, id.N)
+func (l *dropLog) Dropped(id chunks.ID) {
+	l.chunks = append(l.chunks, id.N)
 	l.Policy.Dropped(id)
 }
 
 // In any other order, a policy's list of runs takes quadratic time to empty.
 func TestAPurgeDropsTheLastRunFirst(t *testing.T) {
-	with(t, oneDisk(t, titleRuns), func(tier *Tier) {
+	with(t, oneDisk(t, titleChunks), func(tier *Tier) {
 		fill(t, tier, 1)
 		tier.store.mu.Lock()
 		log := &dropLog{Policy: tier.store.demand.policy}
 		tier.store.demand.policy = log
 		tier.store.mu.Unlock()
 		tier.Purge(1)
-		if want := []uint32{7, 6, 5, 4, 3, 2, 1, 0}; !slices.Equal(log.runs, want) {
-			t.Errorf("the runs went in the order %v", log.runs)
+		if want := []uint32{7, 6, 5, 4, 3, 2, 1, 0}; !slices.Equal(log.chunks, want) {
+			t.Errorf("the runs went in the order %v", log.chunks)
 		}
 	})
 }

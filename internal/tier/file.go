@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"origin/internal/body"
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/volume"
 )
 
@@ -31,7 +31,7 @@ type File struct {
 }
 
 // Get returns the run's file, or nil on a miss. The caller must Release it.
-func (t *Tier) Get(id runs.ID) *File {
+func (t *Tier) Get(id chunks.ID) *File {
 	f := t.store.acquire(func() (entry, *slot) { return t.store.dir.lookup(id) })
 	if f != nil && f.changed() {
 		f.Release()

@@ -3,7 +3,7 @@ package tier
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/place"
 )
 
@@ -12,13 +12,13 @@ type layout struct {
 	dir       *directory
 	stripe    place.Stripe // nil under replication
 	gauge     gauge
-	misplaced map[runs.Title]struct{} // the titles that the rebalancer has yet to check
-	replan    bool                    // a period or a scan has ended, or a disk has become busy
+	misplaced map[chunks.Title]struct{} // the titles that the rebalancer has yet to check
+	replan    bool                      // a period or a scan has ended, or a disk has become busy
 }
 
 // belongs returns the disks in service that a run should be on. If there are
 // none, any will do.
-func (l *layout) belongs(id runs.ID) place.Set {
+func (l *layout) belongs(id chunks.ID) place.Set {
 	if len(l.dir.disks) == 1 {
 		return 0
 	}
@@ -66,7 +66,7 @@ func (l *layout) home(title *title) place.Set {
 }
 
 // markMisplaced notes that some of a title's runs may not be where they belong.
-func (l *layout) markMisplaced(id runs.Title) {
+func (l *layout) markMisplaced(id chunks.Title) {
 	if len(l.dir.disks) > 1 {
 		l.misplaced[id] = struct{}{}
 	}

@@ -8,12 +8,12 @@ import (
 	"testing/synctest"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 )
 
-const titleRuns = 8
+const titleChunks = 8
 
 // equalDisks returns disks that each have room for some runs.
 func equalDisks(t *testing.T, disks int, room int64) (all []Disk) {
@@ -30,10 +30,10 @@ func striped(o Options) Options {
 }
 
 // fill stores titles 1 to n.
-func fill(t *testing.T, tier *Tier, titles runs.Title) {
+func fill(t *testing.T, tier *Tier, titles chunks.Title) {
 	t.Helper()
 	for title := range titles {
-		for n := range titleRuns {
+		for n := range titleChunks {
 			if !offer(t, tier, id(title+1, n)) {
 				t.Fatalf("run %d of title %d was refused", n, title+1)
 			}
@@ -41,10 +41,10 @@ func fill(t *testing.T, tier *Tier, titles runs.Title) {
 	}
 }
 
-func wantAll(t *testing.T, tier *Tier, titles runs.Title) {
+func wantAll(t *testing.T, tier *Tier, titles chunks.Title) {
 	t.Helper()
 	for title := range titles {
-		for n := range titleRuns {
+		for n := range titleChunks {
 			if !hit(t, tier, id(title+1, n)) {
 				t.Errorf("run %d of title %d is a miss", n, title+1)
 			}
@@ -52,13 +52,13 @@ func wantAll(t *testing.T, tier *Tier, titles runs.Title) {
 	}
 }
 
-func disksOf(tier *Tier, id runs.ID) place.Set {
+func disksOf(tier *Tier, id chunks.ID) place.Set {
 	tier.store.mu.Lock()
 	defer tier.store.mu.Unlock()
 	return tier.store.dir.disksOf(id)
 }
 
-func find(tier *Tier, id runs.ID) entry {
+func find(tier *Tier, id chunks.ID) entry {
 	tier.store.mu.Lock()
 	defer tier.store.mu.Unlock()
 	e, _ := tier.store.dir.lookup(id)
@@ -66,10 +66,10 @@ func find(tier *Tier, id runs.ID) entry {
 }
 
 // wholeOn returns the disks that have a title, all of which must have all of it.
-func wholeOn(t *testing.T, tier *Tier, title runs.Title) place.Set {
+func wholeOn(t *testing.T, tier *Tier, title chunks.Title) place.Set {
 	t.Helper()
 	on := disksOf(tier, id(title, 0))
-	for n := range titleRuns {
+	for n := range titleChunks {
 		if got := disksOf(tier, id(title, n)); got != on {
 			t.Errorf("title %d has run 0 on disks %b and run %d on %b", title, on, n, got)
 		}
@@ -77,10 +77,10 @@ func wholeOn(t *testing.T, tier *Tier, title runs.Title) place.Set {
 	return on
 }
 
-func wantStriped(t *testing.T, tier *Tier, titles runs.Title) {
+func wantStriped(t *testing.T, tier *Tier, titles chunks.Title) {
 	t.Helper()
 	for title := range titles {
-		for n := range titleRuns {
+		for n := range titleChunks {
 			if got, want := disksOf(tier, id(title+1, n)), place.Only((int(title)+1+n)%len(tier.disks)); got != want {
 				t.Errorf("run %d of title %d is on disks %b; want %b", n, title+1, got, want)
 			}
@@ -110,7 +110,7 @@ func listing(disks []Disk) (all []string) {
 }
 
 // watched gives title 1 most viewings, and lets the tier act on that.
-func watched(tier *Tier, titles runs.Title) {
+func watched(tier *Tier, titles chunks.Title) {
 	for range 20 {
 		view(tier, 1, 20)
 		for title := range titles {
@@ -126,7 +126,7 @@ func TestAHotTitleIsCopiedAndSteadyDemandThenMovesNothing(t *testing.T) {
 		var settled []string
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 8)
-			for title := range runs.Title(8) {
+			for title := range chunks.Title(8) {
 				if on := wholeOn(t, tier, title+1); on.Len() != 1 {
 					t.Errorf("title %d, which no one has watched, is on disks %b", title+1, on)
 				}
@@ -157,7 +157,7 @@ func TestCopiesYieldToTitlesWhileTheDisksAreIdle(t *testing.T) {
 		with(t, equalDisks(t, 4, 50), func(tier *Tier) {
 			fill(t, tier, 8)
 			watched(tier, 8)
-			for title := range runs.Title(24) {
+			for title := range chunks.Title(24) {
 				fill(t, tier, title+1)
 				time.Sleep(5 * time.Second)
 			}
@@ -170,8 +170,8 @@ func TestCopiesYieldToTitlesWhileTheDisksAreIdle(t *testing.T) {
 // flatCourse is an hour at the nominal rate, all on one disk.
 type flatCourse struct{ on *sched.Device }
 
-func (flatCourse) ID() runs.Stream           { return runs.Stream{} }
-func (flatCourse) Runs() int                 { return 600 }
+func (flatCourse) ID() chunks.Stream         { return chunks.Stream{} }
+func (flatCourse) Chunks() int               { return 600 }
 func (flatCourse) Start(n int) time.Duration { return time.Duration(n) * 6 * time.Second }
 func (flatCourse) Blocks(n int) int          { return n }
 func (flatCourse) Offset(n int) int64        { return int64(n) * 6 * nominalRate }
@@ -218,15 +218,15 @@ func TestChangingTheLayoutOrTheDisksKeepsWhatIsCached(t *testing.T) {
 			wantStriped(t, tier, 9)
 		})
 		change(options(t, disks[:3]...), func(tier *Tier) {
-			for title := range runs.Title(9) {
+			for title := range chunks.Title(9) {
 				wholeOn(t, tier, title+1)
 			}
 		})
 		change(striped(options(t, disks...)), func(tier *Tier) { wantStriped(t, tier, 9) })
 
 		with(t, disks[1:], func(tier *Tier) {
-			if got := tier.store.dir.titles[1].bytes; got != titleRuns*3/4*runSize {
-				t.Errorf("%d runs of a title are left on three of its four disks", got/runSize)
+			if got := tier.store.dir.titles[1].bytes; got != titleChunks*3/4*chunkSize {
+				t.Errorf("%d runs of a title are left on three of its four disks", got/chunkSize)
 			}
 		})
 	})
@@ -238,8 +238,8 @@ func TestANewDiskTakesItsShareOfTheTitles(t *testing.T) {
 		with(t, disks[:1], func(tier *Tier) { fill(t, tier, 8) })
 		with(t, disks, func(tier *Tier) {
 			time.Sleep(time.Minute)
-			if _, total := files(disks[1]); total < 3*titleRuns*runSize {
-				t.Errorf("the new disk has %d runs", total/runSize)
+			if _, total := files(disks[1]); total < 3*titleChunks*chunkSize {
+				t.Errorf("the new disk has %d runs", total/chunkSize)
 			}
 			wantAll(t, tier, 8)
 		})
@@ -252,7 +252,7 @@ func TestARottenRunIsNotCopied(t *testing.T) {
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
 			for _, path := range listing(disks) {
-				must(t, os.WriteFile(path, fmt.Appendf(nil, "%*s", runSize, "rot"), 0o600))
+				must(t, os.WriteFile(path, fmt.Appendf(nil, "%*s", chunkSize, "rot"), 0o600))
 			}
 			if watched(tier, 1); len(listing(disks)) > 0 {
 				t.Errorf("these are left: %v", listing(disks))

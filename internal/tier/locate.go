@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/volume"
 )
@@ -25,7 +25,7 @@ func (t *Tier) ticks(from time.Duration) uint32 { return uint32((time.Since(t.op
 
 // Locate returns the device of a disk that has a run, or nil. If more than one
 // has it, it also returns them all.
-func (t *Tier) Locate(id runs.ID) (one *sched.Device, all []*sched.Device) {
+func (t *Tier) Locate(id chunks.ID) (one *sched.Device, all []*sched.Device) {
 	t.store.mu.Lock()
 	on := t.store.dir.disksOf(id)
 	t.store.mu.Unlock()
@@ -41,7 +41,7 @@ func (t *Tier) Locate(id runs.ID) (one *sched.Device, all []*sched.Device) {
 }
 
 // Cold reports whether a run is on disk and sending it would read a disk.
-func (t *Tier) Cold(id runs.ID) bool {
+func (t *Tier) Cold(id chunks.ID) bool {
 	now := t.ticks(0)
 	var copies []slot
 	t.store.mu.Lock()
@@ -79,7 +79,7 @@ func (st *store) resident(e entry, verified bool) bool {
 
 // Preload reads a run into the page cache, from a given disk if that has it. It
 // calls progress with the size of each piece, and stops if that fails.
-func (t *Tier) Preload(id runs.ID, from *sched.Device, progress func(bytes int) error) {
+func (t *Tier) Preload(id chunks.ID, from *sched.Device, progress func(bytes int) error) {
 	t.store.mu.Lock()
 	e, found := t.store.dir.lookup(id)
 	for _, s := range t.store.dir.copies(id) {

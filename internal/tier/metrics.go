@@ -6,7 +6,7 @@ import (
 )
 
 type metrics struct {
-	runs, copies               prometheus.Gauge
+	chunks, copies             prometheus.Gauge
 	written, bypassed, evicted prometheus.Counter
 	prefetched, prefetchedUsed prometheus.Counter
 	moved, scrubbed            *prometheus.CounterVec // by disk
@@ -26,7 +26,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		return with.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"disk"})
 	}
 	return &metrics{
-		runs:           gauge("origin_cache_runs", "Runs of blocks on disk."),
+		chunks:         gauge("origin_cache_runs", "Runs of blocks on disk."),
 		written:        counter("origin_cache_written_bytes_total", "Bytes stored on disk."),
 		bypassed:       counter("origin_cache_bypassed_bytes_total", "Bytes fetched but not stored, by the policy's choice or a disk's failure."),
 		evicted:        counter("origin_cache_evicted_bytes_total", "Bytes removed from disk to make room."),

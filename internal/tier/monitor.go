@@ -7,8 +7,8 @@ import (
 	"log/slog"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/tier/volume"
 )
@@ -93,8 +93,8 @@ func (m *monitor) open() error {
 // pace and in the disk's spare time.
 func (m *monitor) scrub(ctx context.Context, period time.Duration) {
 	for clock.Sleep(ctx, min(period/10, time.Minute)) == nil {
-		var ids []runs.Title
-		m.store.eachTitle(func(id runs.Title, title *title) {
+		var ids []chunks.Title
+		m.store.eachTitle(func(id chunks.Title, title *title) {
 			if title.isOn(m.disk) {
 				ids = append(ids, id)
 			}

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/tier/place"
 	"origin/internal/tier/volume"
 )
@@ -21,10 +21,10 @@ var errNotStored = errors.New("the copy was not stored")
 
 // migrate puts a title's runs where they belong. It reports whether it changed
 // anything, and whether it got all of them there.
-func (r *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole bool) {
+func (r *rebalancer) migrate(ctx context.Context, id chunks.Title) (changed, whole bool) {
 	r.store.mu.Lock()
 	delete(r.store.layout.misplaced, id)
-	home := r.store.layout.belongs(runs.Stream{Title: id}.Run(0))
+	home := r.store.layout.belongs(chunks.Stream{Title: id}.Chunk(0))
 	misplaced := r.store.dir.entries(id, func(e entry) bool {
 		want := home
 		if r.store.layout.stripe != nil {
@@ -49,7 +49,7 @@ func (r *rebalancer) migrate(ctx context.Context, id runs.Title) (changed, whole
 }
 
 // addCopies copies a run to those of the open disks that should have it and do not.
-func (r *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) (copied, lacking bool, refused place.Set) {
+func (r *rebalancer) addCopies(ctx context.Context, id chunks.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	r.store.mu.Lock()
 	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
 	// A copy on a read-only disk cannot be dropped, so it stands in for one that is missing.
@@ -69,7 +69,7 @@ func (r *rebalancer) addCopies(ctx context.Context, id runs.ID, open place.Set) 
 }
 
 // source returns a copy of a run whose disk may have time to spare, if there is one.
-func (r *rebalancer) source(id runs.ID) (entry, bool) {
+func (r *rebalancer) source(id chunks.ID) (entry, bool) {
 	r.store.mu.Lock()
 	defer r.store.mu.Unlock()
 	if on := r.store.dir.disksOf(id) &^ r.saturated; on != 0 {
@@ -81,7 +81,7 @@ func (r *rebalancer) source(id runs.ID) (entry, bool) {
 // dropSurplus deletes a run from where it does not belong, as far as that leaves
 // it with as many copies as it should have. It reports whether any went, and
 // whether too many are left.
-func (r *rebalancer) dropSurplus(id runs.ID) (dropped, surplus bool) {
+func (r *rebalancer) dropSurplus(id chunks.ID) (dropped, surplus bool) {
 	var gone []entry
 	r.store.mu.Lock()
 	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
@@ -167,7 +167,7 @@ func (r *rebalancer) makeRoom(e *pendingWrite, from entry, d *disk) bool {
 // giveWayLocked frees room on a disk for a title by removing the next spare title.
 // If another disk has room for that one, it is marked to move there later. Otherwise
 // it is detached. again reports whether another call may free more.
-func (r *rebalancer) giveWayLocked(d *disk, to runs.Title) (gone []entry, again bool) {
+func (r *rebalancer) giveWayLocked(d *disk, to chunks.Title) (gone []entry, again bool) {
 	left := r.spare[d.number]
 	if len(left) == 0 {
 		return nil, false

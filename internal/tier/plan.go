@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/place"
 )
 
@@ -21,7 +21,7 @@ const (
 // had at its forecast.
 type candidate struct {
 	place.Title
-	id       runs.Title
+	id       chunks.Title
 	viewings float64
 }
 
@@ -41,7 +41,7 @@ func (r *rebalancer) plan() {
 
 	if serving != r.served {
 		r.served = serving
-		r.store.eachTitle(func(id runs.Title, _ *title) { r.store.layout.markMisplaced(id) })
+		r.store.eachTitle(func(id chunks.Title, _ *title) { r.store.layout.markMisplaced(id) })
 	}
 	r.unblock()
 	switch {
@@ -88,7 +88,7 @@ func (r *rebalancer) replicate(placement place.Placement, load float64) place.Pl
 // candidates lists the cached titles, the most wanted first.
 func (r *rebalancer) candidates() (titles []candidate) {
 	var sum, viewings float64
-	r.store.eachTitle(func(id runs.Title, t *title) {
+	r.store.eachTitle(func(id chunks.Title, t *title) {
 		c := candidate{place.Title{Size: t.bytes, On: r.store.layout.home(t)}, id, r.store.demand.policy.Forecast(id)}
 		titles, sum, viewings = append(titles, c), sum+c.viewings, float64(r.store.demand.viewings)
 	})
@@ -103,8 +103,8 @@ func (r *rebalancer) candidates() (titles []candidate) {
 
 // adopt makes the placement of the first titles their homes. The rest keep one copy.
 func (r *rebalancer) adopt(titles []candidate, placed []place.Title) {
-	var spare []runs.Title
-	r.rank = map[runs.Title]int{}
+	var spare []chunks.Title
+	r.rank = map[chunks.Title]int{}
 	for i, c := range titles {
 		home := c.On
 		if i < len(placed) && placed[i].On != 0 {
@@ -124,5 +124,5 @@ func (r *rebalancer) adopt(titles []candidate, placed []place.Title) {
 		}
 		r.store.mu.Unlock()
 	}
-	r.spare = slices.Repeat([][]runs.Title{spare}, len(r.disks))
+	r.spare = slices.Repeat([][]chunks.Title{spare}, len(r.disks))
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/volume"
 )
 
@@ -17,7 +17,7 @@ import (
 const purgeMemory = time.Minute
 
 // Purge removes every run of a title, those being written included.
-func (t *Tier) Purge(title runs.Title) {
+func (t *Tier) Purge(title chunks.Title) {
 	t.store.mu.Lock()
 	gone := t.store.detachWhereLocked(title, func(entry) bool { return true })
 	for e := range t.store.dir.writing {
@@ -40,11 +40,11 @@ func (d *disk) hasStrays() bool { return d.Offline() || d.scan != nil || len(d.u
 
 func (d *disk) forgetPurges(now time.Time) {
 	if !d.hasStrays() {
-		maps.DeleteFunc(d.purged, func(_ runs.Title, ended time.Time) bool { return !ended.IsZero() && now.Sub(ended) > purgeMemory })
+		maps.DeleteFunc(d.purged, func(_ chunks.Title, ended time.Time) bool { return !ended.IsZero() && now.Sub(ended) > purgeMemory })
 	}
 }
 
-func (ds diskSet) notePurge(title runs.Title, ended time.Time) {
+func (ds diskSet) notePurge(title chunks.Title, ended time.Time) {
 	for _, d := range ds {
 		d.purged[title] = ended
 	}
@@ -53,7 +53,7 @@ func (ds diskSet) notePurge(title runs.Title, ended time.Time) {
 // Drop removes a run that the policy would keep: one that has become another node's,
 // or was stored just after its title's purge. Callers do not retry, and a held run is
 // never evicted, so this applies even to a disk that is read-only or being scanned.
-func (t *Tier) Drop(id runs.ID) {
+func (t *Tier) Drop(id chunks.ID) {
 	var gone []entry
 	t.store.mu.Lock()
 	for _, d := range t.disks {

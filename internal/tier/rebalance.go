@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 	"origin/internal/tier/volume"
@@ -27,16 +27,16 @@ type rebalancer struct {
 	nextPlan, nextRetry time.Time
 	nextLook            time.Time // when moving next pauses to ask whether a plan is due
 
-	served    place.Set               // the disks in service at the last plan
-	rank      map[runs.Title]int      // of the titles in that plan: 1 for the least wanted, and up
-	marginal  runs.Title              // the least wanted of them
-	spare     [][]runs.Title          // the others, which each disk may give up, the last first
-	blocked   map[runs.Title]struct{} // those that wait for room or time on some disk
-	saturated place.Set               // the disks that have had no time to spare since the last retry
+	served    place.Set                 // the disks in service at the last plan
+	rank      map[chunks.Title]int      // of the titles in that plan: 1 for the least wanted, and up
+	marginal  chunks.Title              // the least wanted of them
+	spare     [][]chunks.Title          // the others, which each disk may give up, the last first
+	blocked   map[chunks.Title]struct{} // those that wait for room or time on some disk
+	saturated place.Set                 // the disks that have had no time to spare since the last retry
 }
 
 func newRebalancer(st *store, s *sched.Scheduler) *rebalancer {
-	return &rebalancer{store: st, disks: st.disks, scheduler: s, spare: make([][]runs.Title, len(st.disks)), blocked: map[runs.Title]struct{}{}}
+	return &rebalancer{store: st, disks: st.disks, scheduler: s, spare: make([][]chunks.Title, len(st.disks)), blocked: map[chunks.Title]struct{}{}}
 }
 
 func (r *rebalancer) run(ctx context.Context) {
@@ -77,7 +77,7 @@ func (r *rebalancer) migrateAll(ctx context.Context) {
 	r.store.mu.Lock()
 	titles := slices.Collect(maps.Keys(r.store.layout.misplaced))
 	r.store.mu.Unlock()
-	slices.SortFunc(titles, func(x, y runs.Title) int { return cmp.Compare(r.rank[y], r.rank[x]) })
+	slices.SortFunc(titles, func(x, y chunks.Title) int { return cmp.Compare(r.rank[y], r.rank[x]) })
 
 	var changed bool
 	r.nextLook = time.Now().Add(volume.CheckEvery)

@@ -11,17 +11,17 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/pfp"
 	"origin/internal/tier/policy"
 	"origin/internal/tier/volume"
 )
 
-const scaleRuns = 10 // of each title
+const scaleChunks = 10 // of each title
 
-func scaleStream(title int) runs.Stream {
-	return runs.Stream{Title: runs.TitleOf(strconv.Itoa(title)), Source: 1, Rendition: runs.Packaged(1, 0), Runs: scaleRuns}
+func scaleStream(title int) chunks.Stream {
+	return chunks.Stream{Title: chunks.TitleOf(strconv.Itoa(title)), Source: 1, OutputID: chunks.Packaged(1, 0), Chunks: scaleChunks}
 }
 
 // stock puts titles on disks in turn. The runs are links to a few tiny files, so
@@ -34,10 +34,10 @@ func stock(tb testing.TB, disks []Disk, titles int) {
 			must(tb, os.WriteFile(original, []byte("a run"), 0o600))
 		}
 		s := scaleStream(title)
-		folder := filepath.Join(disks[title%len(disks)].Path, formatFolder, volume.Name{ID: s.Run(0)}.Shard())
+		folder := filepath.Join(disks[title%len(disks)].Path, formatFolder, volume.Name{ID: s.Chunk(0)}.Shard())
 		must(tb, os.MkdirAll(folder, 0o750))
-		for n := range scaleRuns {
-			file := volume.Name{ID: s.Run(n), Size: 5, Sum: volume.Checksum(s.Run(n), []byte("a run"))}
+		for n := range scaleChunks {
+			file := volume.Name{ID: s.Chunk(n), Size: 5, Sum: volume.Checksum(s.Chunk(n), []byte("a run"))}
 			must(tb, os.Link(original, filepath.Join(folder, file.String())))
 		}
 	}
@@ -46,7 +46,7 @@ func stock(tb testing.TB, disks []Disk, titles int) {
 // BenchmarkScale opens a cache of which every run has been watched.
 func BenchmarkScale(b *testing.B) {
 	for _, c := range []struct{ titles, disks int }{{10_000, 1}, {100_000, 1}, {10_000, 4}, {100_000, 4}} {
-		b.Run(fmt.Sprintf("runs=%d/disks=%d", c.titles*scaleRuns, c.disks), func(b *testing.B) {
+		b.Run(fmt.Sprintf("runs=%d/disks=%d", c.titles*scaleChunks, c.disks), func(b *testing.B) {
 			o := Options{Policy: policy.PFP, Period: time.Hour, State: b.TempDir(), Log: slog.New(slog.DiscardHandler)}
 			var devices []*sched.Device
 			for j := range c.disks {
@@ -78,7 +78,7 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 	must(b, err)
 	defer func() { must(b, tier.Close()) }()
 	figures["open-ms"] = millis(time.Since(began))
-	first := scaleStream(titles / 2).Run(0)
+	first := scaleStream(titles / 2).Chunk(0)
 	tier.Await(b.Context(), first.Title)
 	f := tier.Get(first)
 	if f == nil {
@@ -97,8 +97,8 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 	for title := range titles {
 		s := scaleStream(title)
 		tier.Viewed(s)
-		for n := range scaleRuns {
-			tier.Reached(s.Run(n))
+		for n := range scaleChunks {
+			tier.Reached(s.Chunk(n))
 		}
 	}
 	a := newRebalancer(tier.store, o.Scheduler)
@@ -133,7 +133,7 @@ func beside(b *testing.B, tier *Tier, work func()) (cpuMillis, waitMillis float6
 			return millis(cpuTime(b) - cpu), waitMillis
 		case <-time.After(time.Millisecond):
 			began := time.Now()
-			tier.Has(runs.ID{})
+			tier.Has(chunks.ID{})
 			waitMillis = max(waitMillis, millis(time.Since(began)))
 		}
 	}

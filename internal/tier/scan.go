@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/pfp"
 	"origin/internal/tier/volume"
 )
@@ -26,7 +26,7 @@ const (
 type scanProgress struct {
 	wanted   chan uint8                   // the shards that viewers wait for; a send never blocks
 	askedAt  [volume.Shards]time.Time     // under store.mu
-	dropped  map[runs.ID]bool             // before their shard was listed; under store.mu
+	dropped  map[chunks.ID]bool           // before their shard was listed; under store.mu
 	done     [volume.Shards]chan struct{} // closed once the shard's runs are attached
 	underWay chan struct{}                // closed at the end, or after openAfterFiles
 }
@@ -34,7 +34,7 @@ type scanProgress struct {
 // Await returns once what the disks hold of a title is known. It waits only while a
 // disk is being scanned, and for at most a second. No other method waits for a scan,
 // so without this a cached run may be a miss.
-func (t *Tier) Await(ctx context.Context, title runs.Title) {
+func (t *Tier) Await(ctx context.Context, title chunks.Title) {
 	if t.store.dir.scanning.Load() == 0 {
 		return
 	}
@@ -86,7 +86,7 @@ func shut(c chan struct{}) {
 
 // beginScan puts a locked disk in service. scan must follow.
 func (m *monitor) beginScan() *scanProgress {
-	r := &scanProgress{wanted: make(chan uint8, volume.Shards), dropped: map[runs.ID]bool{}, underWay: make(chan struct{})}
+	r := &scanProgress{wanted: make(chan uint8, volume.Shards), dropped: map[chunks.ID]bool{}, underWay: make(chan struct{})}
 	for shard := range r.done {
 		r.done[shard] = make(chan struct{})
 	}

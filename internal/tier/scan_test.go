@@ -11,7 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/pfp"
 	"origin/internal/tier/volume"
 )
@@ -32,7 +32,7 @@ func unlisted(t *testing.T, o Options, f func(*Tier, *scanProgress)) {
 
 func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		const last runs.Title = 0xff << 56
+		const last chunks.Title = 0xff << 56
 		disks := oneDisk(t, 20)
 		with(t, disks, func(tier *Tier) {
 			fill(t, tier, 1)
@@ -73,7 +73,7 @@ func TestViewersWaitOnlyOnceForAShardThatIsNotListed(t *testing.T) {
 
 func TestADiskThatIsScanningKeepsItsBudgetAndHearsOfPurges(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disks := oneDisk(t, 2*titleRuns)
+		disks := oneDisk(t, 2*titleChunks)
 		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
 		unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 			if view(tier, 3, 9); offer(t, tier, id(3, 0)) {
@@ -94,7 +94,7 @@ func TestAFileThatIsStoredAgainOutlivesItsOldEntry(t *testing.T) {
 		with(t, oneDisk(t, 2), func(tier *Tier) {
 			offer(t, tier, id(1, 0))
 			tier.store.mu.Lock()
-			gone := tier.store.evictLocked([]runs.ID{id(1, 0)})
+			gone := tier.store.evictLocked([]chunks.ID{id(1, 0)})
 			tier.store.mu.Unlock()
 			offer(t, tier, id(1, 0))
 			if tier.store.delete(gone...); !hit(t, tier, id(1, 0)) {
@@ -149,8 +149,8 @@ func TestClosingDuringAListingForgetsNoTitlesDemand(t *testing.T) {
 		const uncached = 200_000 // as many as the history keeps
 		tier.store.demand.policy.(*pfp.Policy).KeepAll(true)
 		view(tier, 1, 1)
-		for title := range runs.Title(uncached) {
-			tier.store.demand.policy.Stored(id(title+2, 0), runSize) // which is quicker than a viewing
+		for title := range chunks.Title(uncached) {
+			tier.store.demand.policy.Stored(id(title+2, 0), chunkSize) // which is quicker than a viewing
 			tier.store.demand.policy.Dropped(id(title+2, 0))
 		}
 		ctx, cancel := context.WithCancel(t.Context())

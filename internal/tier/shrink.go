@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // shrink evicts until a disk is within a budget that was lowered since it was
@@ -15,7 +15,7 @@ func (st *store) shrink(ctx context.Context, d *disk) {
 	gone, excess := st.detachLeast(d)
 	st.shrinking.Unlock()
 	if excess > 0 {
-		st.eachTitle(func(id runs.Title, _ *title) {
+		st.eachTitle(func(id chunks.Title, _ *title) {
 			for _, e := range slices.Backward(st.dir.entries(id, func(e entry) bool { return excess > 0 && e.disk == d })) {
 				if excess > 0 {
 					st.detachLocked(e)
@@ -31,7 +31,7 @@ func (st *store) shrink(ctx context.Context, d *disk) {
 // by which it is still too full. The policy ranks the runs of all disks together,
 // so those that must stay are hidden from it meanwhile.
 func (st *store) detachLeast(d *disk) (gone []entry, excess int64) {
-	var hidden []runs.ID
+	var hidden []chunks.ID
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	for excess = d.Used() - d.Size; excess > 0; {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/place"
 	"origin/internal/tier/policy"
 	"origin/internal/tier/volume"
@@ -37,11 +37,11 @@ func newStore(disks diskSet, stripe place.Stripe, p policy.Policy, m *metrics) *
 	st := &store{
 		disks:   disks,
 		metrics: m,
-		dir:     directory{disks: disks, titles: map[runs.Title]*title{}, writing: map[*pendingWrite]struct{}{}},
-		demand:  demand{policy: p, holds: map[runs.Title][]runs.Stream{}, prefetched: map[runs.ID]int64{}},
+		dir:     directory{disks: disks, titles: map[chunks.Title]*title{}, writing: map[*pendingWrite]struct{}{}},
+		demand:  demand{policy: p, holds: map[chunks.Title][]chunks.Stream{}, prefetched: map[chunks.ID]int64{}},
 		files:   openFiles{byEntry: map[entry]*File{}, maxIdle: idleFileLimit()},
 	}
-	st.layout = layout{dir: &st.dir, stripe: stripe, misplaced: map[runs.Title]struct{}{}, gauge: gauge{known: make([]int, len(disks))}}
+	st.layout = layout{dir: &st.dir, stripe: stripe, misplaced: map[chunks.Title]struct{}{}, gauge: gauge{known: make([]int, len(disks))}}
 	return st
 }
 
@@ -58,7 +58,7 @@ func (st *store) attachLocked(e entry, verified volume.Stamp) bool {
 		st.setHiddenLocked(e.ID, false)
 	} else {
 		st.demand.stored(e.ID, e.Footprint())
-		st.metrics.runs.Inc()
+		st.metrics.chunks.Inc()
 	}
 	st.dir.add(e, verified)
 	st.metrics.copies.Set(float64(st.dir.copied))
@@ -77,12 +77,12 @@ func (st *store) detachLocked(e entry) {
 		st.demand.dropped(e.ID)
 	}
 	delete(st.demand.prefetched, e.ID)
-	st.metrics.runs.Dec()
+	st.metrics.chunks.Dec()
 }
 
 // evictLocked detaches the runs that the policy has chosen. A copy on a disk that
 // is read-only or being scanned stays, and its run is hidden from the policy instead.
-func (st *store) evictLocked(ids []runs.ID) []entry {
+func (st *store) evictLocked(ids []chunks.ID) []entry {
 	var gone []entry
 	for _, id := range ids {
 		for _, s := range slices.Clone(st.dir.copies(id)) {
@@ -100,7 +100,7 @@ func (st *store) evictLocked(ids []runs.ID) []entry {
 }
 
 // detachWhereLocked detaches those of a title's entries that match.
-func (st *store) detachWhereLocked(id runs.Title, match func(entry) bool) []entry {
+func (st *store) detachWhereLocked(id chunks.Title, match func(entry) bool) []entry {
 	gone := st.dir.entries(id, match)
 	for _, e := range slices.Backward(gone) {
 		st.detachLocked(e)
@@ -110,7 +110,7 @@ func (st *store) detachWhereLocked(id runs.Title, match func(entry) bool) []entr
 
 // detachStaleLocked detaches the runs of a title that a stream has replaced. They
 // would otherwise be kept for the demand that their successor enjoys.
-func (st *store) detachStaleLocked(s runs.Stream) []entry {
+func (st *store) detachStaleLocked(s chunks.Stream) []entry {
 	title := st.dir.titles[s.Title]
 	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return s.Replaces(old.id) }) {
 		return nil
@@ -120,7 +120,7 @@ func (st *store) detachStaleLocked(s runs.Stream) []entry {
 
 // setHiddenLocked hides a run from the policy, or shows it again. A run that cannot
 // be evicted for now is hidden, so that the policy goes on to its next victim.
-func (st *store) setHiddenLocked(id runs.ID, hidden bool) {
+func (st *store) setHiddenLocked(id chunks.ID, hidden bool) {
 	copies := st.dir.copies(id)
 	if len(copies) == 0 || copies[0].hidden == hidden {
 		return
@@ -143,7 +143,7 @@ func (st *store) reveal(d *disk) {
 	d.hides = false
 	st.mu.Unlock()
 	if hides {
-		st.eachTitle(func(id runs.Title, _ *title) {
+		st.eachTitle(func(id chunks.Title, _ *title) {
 			for _, e := range st.dir.entriesOn(id, d) {
 				st.setHiddenLocked(e.ID, false)
 			}
@@ -163,7 +163,7 @@ func (st *store) yieldLocked() {
 
 // eachTitle calls visit under the lock, which it yields between titles so that
 // viewers do not wait for a walk of the whole cache.
-func (st *store) eachTitle(visit func(runs.Title, *title)) {
+func (st *store) eachTitle(visit func(chunks.Title, *title)) {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	var work int

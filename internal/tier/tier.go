@@ -32,8 +32,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/errgroup"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/tier/pfp"
 	"origin/internal/tier/place"
@@ -89,7 +89,7 @@ func Open(o Options) (*Tier, error) {
 	var sizes []int64
 	for number, d := range o.Disks {
 		v := volume.New(d.Path, d.Size, o.Log, volumeMetrics)
-		t.disks = append(t.disks, &disk{Volume: v, number: number, device: d.Device, purged: map[runs.Title]time.Time{}})
+		t.disks = append(t.disks, &disk{Volume: v, number: number, device: d.Device, purged: map[chunks.Title]time.Time{}})
 		sizes = append(sizes, d.Size)
 		metrics.moved.WithLabelValues(d.Path)
 		metrics.scrubbed.WithLabelValues(d.Path)
@@ -162,7 +162,7 @@ func (t *Tier) Close() error {
 }
 
 // Has reports whether a run is on disk.
-func (t *Tier) Has(id runs.ID) bool {
+func (t *Tier) Has(id chunks.ID) bool {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	return t.store.dir.disksOf(id) != 0

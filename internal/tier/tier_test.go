@@ -17,7 +17,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/policy"
 	"origin/internal/tier/volume"
@@ -25,7 +25,7 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-const runSize = 2 * 4096
+const chunkSize = 2 * 4096
 
 // The format and the limits of a volume that these tests rely on.
 const (
@@ -36,12 +36,12 @@ const (
 
 var errHung = errors.New("it does not answer")
 
-func id(title runs.Title, n int) runs.ID {
-	return runs.Stream{Title: title, Source: 1, Runs: 100}.Run(n)
+func id(title chunks.Title, n int) chunks.ID {
+	return chunks.Stream{Title: title, Source: 1, Chunks: 100}.Chunk(n)
 }
 
-func content(id runs.ID) []byte {
-	b := make([]byte, runSize)
+func content(id chunks.ID) []byte {
+	b := make([]byte, chunkSize)
 	_, _ = rand.NewChaCha8([32]byte{byte(id.Title), byte(id.Source), byte(id.N)}).Read(b)
 	return b
 }
@@ -80,30 +80,30 @@ func withOptions(t *testing.T, o Options, f func(*Tier)) {
 
 func oneDisk(t *testing.T, room int64) []Disk {
 	t.Helper()
-	return []Disk{{Path: t.TempDir(), Size: room * runSize}}
+	return []Disk{{Path: t.TempDir(), Size: room * chunkSize}}
 }
 
-func offer(t *testing.T, tier *Tier, id runs.ID) bool {
+func offer(t *testing.T, tier *Tier, id chunks.ID) bool {
 	t.Helper()
 	b := content(id)
 	return tier.Offer(t.Context(), id, [][]byte{b[:100], b[100:]})
 }
 
-func view(tier *Tier, title runs.Title, times int) {
+func view(tier *Tier, title chunks.Title, times int) {
 	for range times {
 		tier.Viewed(id(title, 0).Stream)
 	}
 }
 
 // hit reports whether the tier has a run, and checks its bytes if so.
-func hit(t *testing.T, tier *Tier, id runs.ID) bool {
+func hit(t *testing.T, tier *Tier, id chunks.ID) bool {
 	t.Helper()
 	f := tier.Get(id)
 	if f == nil {
 		return false
 	}
 	defer f.Release()
-	if got, err := io.ReadAll(f.Section(0, runSize)); err != nil || !bytes.Equal(got, content(id)) {
+	if got, err := io.ReadAll(f.Section(0, chunkSize)); err != nil || !bytes.Equal(got, content(id)) {
 		t.Errorf("run %+v has wrong bytes (error %v)", id, err)
 	}
 	return true
@@ -160,12 +160,12 @@ func TestConcurrentUseStaysWithinTheBudget(t *testing.T) {
 	with(t, disks, func(tier *Tier) {
 		tier.store.files.maxIdle = 3
 		var wg sync.WaitGroup
-		for title := range runs.Title(8) {
+		for title := range chunks.Title(8) {
 			wg.Go(func() {
 				for n := range 60 {
 					view(tier, title, 2)
 					offer(t, tier, id(title, n%9))
-					hit(t, tier, id(runs.Title(n%8), n%9))
+					hit(t, tier, id(chunks.Title(n%8), n%9))
 					if n%25 == 24 {
 						tier.Purge((title + 1) % 8)
 					}
@@ -190,7 +190,7 @@ func TestAnEvictedRunCanBeReadToItsEnd(t *testing.T) {
 		if !offer(t, tier, id(2, 0)) {
 			t.Fatal("a reader kept a better run out")
 		}
-		if got, _ := io.ReadAll(f.Section(0, runSize)); !bytes.Equal(got, content(id(1, 0))) {
+		if got, _ := io.ReadAll(f.Section(0, chunkSize)); !bytes.Equal(got, content(id(1, 0))) {
 			t.Error("the bytes changed under the reader")
 		}
 	})
@@ -217,7 +217,7 @@ func TestDamageBetweenStartsIsAMiss(t *testing.T) {
 			return os.WriteFile(path, b, 0o600)
 		},
 		"truncated": func(path string) error { return os.Truncate(path, 10) },
-		"extended":  func(path string) error { return os.Truncate(path, runSize+1) },
+		"extended":  func(path string) error { return os.Truncate(path, chunkSize+1) },
 		"deleted":   os.Remove,
 		"half-made": func(path string) error { return os.Rename(path, path+partSuffix) },
 	} {
@@ -234,7 +234,7 @@ func TestDamageBetweenStartsIsAMiss(t *testing.T) {
 					t.Error("the damaged run is a hit, or its neighbour is not")
 				}
 				synctest.Wait()
-				if _, total := files(disks[0]); total != runSize {
+				if _, total := files(disks[0]); total != chunkSize {
 					t.Errorf("%d bytes are left on disk; want one run", total)
 				}
 				if !offer(t, tier, id(1, 0)) || !hit(t, tier, id(1, 0)) {
@@ -254,7 +254,7 @@ func TestALoweredBudgetHoldsFromTheStart(t *testing.T) {
 	})
 	foreign := filepath.Join(disks[1].Path, formatFolder, "00", "notes"+partSuffix)
 	must(t, os.WriteFile(foreign, nil, 0o600))
-	disks[1].Size = runSize
+	disks[1].Size = chunkSize
 	with(t, disks, func(*Tier) {
 		for i, d := range disks {
 			if _, total := files(d); total != d.Size {
@@ -301,13 +301,13 @@ func TestFormat1StillOpens(t *testing.T) {
 	path := filepath.Join(disks[0].Path, "v1/dc/dc1292f5f3dc451d-35c8b3c4e221e088-10000-14-11-5-3e5f93bd")
 	must(t, os.MkdirAll(filepath.Dir(path), 0o750))
 	must(t, os.WriteFile(path, []byte("a run"), 0o600))
-	stream := runs.Stream{
-		Title: runs.TitleOf("film.ts"), Source: runs.SourceOf("etag", 1000), Rendition: runs.Packaged(1, 0), Runs: 20,
+	stream := chunks.Stream{
+		Title: chunks.TitleOf("film.ts"), Source: chunks.SourceOf("etag", 1000), OutputID: chunks.Packaged(1, 0), Chunks: 20,
 	}
 	with(t, disks, func(tier *Tier) {
-		f := tier.Get(stream.Run(17))
+		f := tier.Get(stream.Chunk(17))
 		if f == nil {
-			n := volume.Name{ID: stream.Run(17), Size: 5, Sum: volume.Checksum(stream.Run(17), []byte("a run"))}
+			n := volume.Name{ID: stream.Chunk(17), Size: 5, Sum: volume.Checksum(stream.Chunk(17), []byte("a run"))}
 			t.Fatalf("the run is a miss; it would now be stored as %s/%s", n.Shard(), n)
 		}
 		f.Release()

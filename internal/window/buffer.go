@@ -6,7 +6,7 @@ import (
 	"os"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/window/keep"
 )
 
@@ -18,7 +18,7 @@ var ErrGone = errors.New("the run has left RAM")
 // Prepare before the first Fill. No two of those calls may overlap.
 type Buffer struct {
 	pool *Pool
-	id   runs.ID
+	id   chunks.ID
 	size int64
 
 	pages     []*page
@@ -30,12 +30,12 @@ type Buffer struct {
 	unread    bool // it has had no reader yet
 	purged    bool // while its filler held it
 	settled   bool
-	rank      keep.Run[*Buffer]
+	rank      keep.Chunk[*Buffer]
 	settledAt time.Time
 }
 
 // ID names the run.
-func (b *Buffer) ID() runs.ID { return b.id }
+func (b *Buffer) ID() chunks.ID { return b.id }
 
 // Join returns a reader of the buffer.
 func (b *Buffer) Join() *Reader {

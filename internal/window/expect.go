@@ -1,6 +1,6 @@
 package window
 
-import "origin/internal/runs"
+import "origin/internal/chunks"
 
 // expectation is shared by all who wait for someone to claim one run.
 type expectation struct {
@@ -10,7 +10,7 @@ type expectation struct {
 
 // Expect returns a channel that is closed once a run is in RAM or on its way,
 // and a function to call when the caller no longer cares.
-func (p *Pool) Expect(id runs.ID) (claimed <-chan struct{}, forget func()) {
+func (p *Pool) Expect(id chunks.ID) (claimed <-chan struct{}, forget func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	e := p.expected[id]
@@ -31,7 +31,7 @@ func (p *Pool) Expect(id runs.ID) (claimed <-chan struct{}, forget func()) {
 	}
 }
 
-func (p *Pool) announce(id runs.ID) {
+func (p *Pool) announce(id chunks.ID) {
 	if e := p.expected[id]; e != nil {
 		close(e.claimed)
 		delete(p.expected, id)
@@ -39,7 +39,7 @@ func (p *Pool) announce(id runs.ID) {
 }
 
 // Has reports whether a run is in RAM or on its way.
-func (p *Pool) Has(id runs.ID) bool {
+func (p *Pool) Has(id chunks.ID) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.buffers[id] != nil

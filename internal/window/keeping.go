@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 	"origin/internal/window/keep"
 )
 
@@ -14,21 +14,21 @@ import (
 const aheadFraction = 0.6
 
 // Move tells the pool where a viewer is. Only the pool may touch the cursor.
-func (p *Pool) Move(c *keep.Cursor, s runs.Stream, at time.Duration) {
+func (p *Pool) Move(c *keep.Cursor, s chunks.Stream, at time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.ranking.Move(c, s, at, time.Now())
 }
 
 // Arrive tells the pool that a viewer has started a stream from its beginning.
-func (p *Pool) Arrive(s runs.Stream) {
+func (p *Pool) Arrive(s chunks.Stream) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.ranking.Arrive(s, time.Now())
 }
 
 // TurnAway tells the pool that a viewer of a stream has been refused.
-func (p *Pool) TurnAway(s runs.Stream) {
+func (p *Pool) TurnAway(s chunks.Stream) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.ranking.TurnAway(s, time.Now())
@@ -43,7 +43,7 @@ func (p *Pool) RoomAhead() int64 {
 
 // Purge drops every settled run of a title. Their readers look again. A run that
 // its filler still holds is marked instead; see Buffer.Purged.
-func (p *Pool) Purge(title runs.Title) {
+func (p *Pool) Purge(title chunks.Title) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for id, b := range p.buffers {

@@ -22,7 +22,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"golang.org/x/sync/semaphore"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/window/keep"
 )
 
@@ -36,8 +36,8 @@ type Pool struct {
 	mu          sync.Mutex
 	pages       []page
 	free        []*page // a stack, so that memory never needed is never touched
-	buffers     map[runs.ID]*Buffer
-	expected    map[runs.ID]*expectation
+	buffers     map[chunks.ID]*Buffer
+	expected    map[chunks.ID]*expectation
 	ranking     *keep.Ranking[*Buffer] // of the settled buffers
 	unreadBytes int64
 	stretched   int    // pages that readers pin beyond one each
@@ -55,9 +55,9 @@ func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool,
 		arena:    arena,
 		turn:     semaphore.NewWeighted(1),
 		pages:    make([]page, count),
-		buffers:  map[runs.ID]*Buffer{},
+		buffers:  map[chunks.ID]*Buffer{},
 		ranking:  keep.New[*Buffer](s),
-		expected: map[runs.ID]*expectation{},
+		expected: map[chunks.ID]*expectation{},
 	}
 	for i := count - 1; i >= 0; i-- {
 		p.pages[i] = page{bytes: arena.bytes[i*pageSize:][:pageSize], offset: int64(i) * pageSize}
@@ -92,14 +92,14 @@ func (p *Pool) Used() int64 {
 // Claim makes the caller the one who fills a run, which starts at a given play
 // time, or returns nil if the run is already in RAM or on its way. The caller
 // must end with Settle or Fail.
-func (p *Pool) Claim(id runs.ID, size int64, start time.Duration) *Buffer {
+func (p *Pool) Claim(id chunks.ID, size int64, start time.Duration) *Buffer {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.buffers[id] != nil {
 		return nil
 	}
 	b := &Buffer{pool: p, id: id, size: size, unread: true}
-	b.rank = keep.Run[*Buffer]{Value: b, Stream: id.Stream, Start: start}
+	b.rank = keep.Chunk[*Buffer]{Value: b, Stream: id.Stream, Start: start}
 	p.unreadBytes += size
 	p.buffers[id] = b
 	p.announce(id)
@@ -108,7 +108,7 @@ func (p *Pool) Claim(id runs.ID, size int64, start time.Duration) *Buffer {
 
 // Unsettle takes a complete run back from the pool, as if the caller had just
 // filled it, or returns nil if there is none. The caller must Settle it again.
-func (p *Pool) Unsettle(id runs.ID) *Buffer {
+func (p *Pool) Unsettle(id chunks.ID) *Buffer {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b := p.buffers[id]
@@ -121,7 +121,7 @@ func (p *Pool) Unsettle(id runs.ID) *Buffer {
 }
 
 // Join returns a reader of a run that is in RAM or on its way, or else nil.
-func (p *Pool) Join(id runs.ID) *Reader {
+func (p *Pool) Join(id chunks.ID) *Reader {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if b := p.buffers[id]; b != nil {

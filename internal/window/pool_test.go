@@ -12,16 +12,16 @@ import (
 	"time"
 
 	"origin/internal/body"
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/window/keep"
 )
 
-const runSize = 3*pageSize + 100 // four pages
+const chunkSize = 3*pageSize + 100 // four pages
 
-func id(n int) runs.ID { return runs.Stream{Runs: 100}.Run(n) }
+func id(n int) chunks.ID { return chunks.Stream{Chunks: 100}.Chunk(n) }
 
-func content(id runs.ID) []byte {
-	b := make([]byte, runSize)
+func content(id chunks.ID) []byte {
+	b := make([]byte, chunkSize)
 	_, _ = rand.NewChaCha8([32]byte{byte(id.Title), byte(id.N)}).Read(b)
 	return b
 }
@@ -36,9 +36,11 @@ func newPool(t *testing.T, pages int64) *Pool {
 	return p
 }
 
-func claim(p *Pool, id runs.ID) *Buffer { return p.Claim(id, runSize, time.Duration(id.N)*time.Second) }
+func claim(p *Pool, id chunks.ID) *Buffer {
+	return p.Claim(id, chunkSize, time.Duration(id.N)*time.Second)
+}
 
-func reserve(t *testing.T, p *Pool, id runs.ID) *Buffer {
+func reserve(t *testing.T, p *Pool, id chunks.ID) *Buffer {
 	t.Helper()
 	b := claim(p, id)
 	if err := b.Reserve(t.Context()); err != nil {
@@ -54,14 +56,14 @@ func fill(t *testing.T, b *Buffer, p []byte) {
 	}
 }
 
-func load(t *testing.T, p *Pool, id runs.ID) {
+func load(t *testing.T, p *Pool, id chunks.ID) {
 	t.Helper()
 	b := reserve(t, p, id)
 	fill(t, b, content(id))
 	b.Settle(false)
 }
 
-func holds(p *Pool, id runs.ID) bool {
+func holds(p *Pool, id chunks.ID) bool {
 	r := p.Join(id)
 	if r != nil {
 		r.Close()
@@ -81,7 +83,7 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 		go func() {
 			defer close(got)
 			defer r.Close()
-			_, _ = r.Send(t.Context(), body.Copying(got), 10, runSize-20)
+			_, _ = r.Send(t.Context(), body.Copying(got), 10, chunkSize-20)
 		}()
 		fill(t, b, want[:500])
 		if first := <-got; !bytes.Equal(first, want[10:500]) {
@@ -93,7 +95,7 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 		for piece := range got {
 			rest = append(rest, piece...)
 		}
-		if !bytes.Equal(rest, want[500:runSize-10]) {
+		if !bytes.Equal(rest, want[500:chunkSize-10]) {
 			t.Error("the rest is wrong")
 		}
 		if p.Used() != 0 {
@@ -131,7 +133,7 @@ func TestAStalledReaderKeepsOnePageAndItsBytes(t *testing.T) {
 		r := p.Join(id(0))
 		go func() {
 			defer r.Close()
-			_, err := r.Send(t.Context(), body.Copying(fast), 0, runSize)
+			_, err := r.Send(t.Context(), body.Copying(fast), 0, chunkSize)
 			fast.CloseWithError(err)
 		}()
 		synctest.Wait()
@@ -222,7 +224,7 @@ func TestNoPageIsLostOrReusedTooSoon(t *testing.T) {
 						fillOrFail(t, b, random.IntN(8))
 					}
 					if r := p.Join(id); r != nil {
-						_, _ = r.Send(t.Context(), body.Copying(&dawdler{t: t, want: content(id), random: random}), 0, runSize)
+						_, _ = r.Send(t.Context(), body.Copying(&dawdler{t: t, want: content(id), random: random}), 0, chunkSize)
 						r.Close()
 					}
 				}

@@ -33,8 +33,8 @@ func TestReadersWriteManyPagesAtOnceButPinFewInAll(t *testing.T) {
 			r := b.Join()
 			sending.Go(func() {
 				client := &stalled{letGo: letGo}
-				_, _ = r.Send(t.Context(), body.Copying(client), 1, runSize-2)
-				if n == 0 && (len(client.writes) != 1 || !bytes.Equal(client.writes[0], content(id(0))[1:runSize-1])) {
+				_, _ = r.Send(t.Context(), body.Copying(client), 1, chunkSize-2)
+				if n == 0 && (len(client.writes) != 1 || !bytes.Equal(client.writes[0], content(id(0))[1:chunkSize-1])) {
 					t.Errorf("the first reader made %d writes, or a wrong one", len(client.writes))
 				}
 			})
@@ -60,7 +60,7 @@ func TestARunOnScatteredPagesIsSentInOrder(t *testing.T) {
 	r := p.Join(id(0))
 	defer r.Close()
 	var got bytes.Buffer
-	if _, err := r.Send(t.Context(), body.Copying(&got), 0, runSize); err != nil || !bytes.Equal(got.Bytes(), content(id(0))) {
+	if _, err := r.Send(t.Context(), body.Copying(&got), 0, chunkSize); err != nil || !bytes.Equal(got.Bytes(), content(id(0))) {
 		t.Errorf("got %d bytes that are not the run's, and %v", got.Len(), err)
 	}
 }

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/runs"
 )
 
 const (
@@ -22,20 +22,20 @@ const (
 type Packages struct {
 	mu    sync.Mutex
 	clock clock.Steady
-	seen  map[runs.Title]int64 // when each was last seen, in the clock's Unix nanoseconds
+	seen  map[chunks.Title]int64 // when each was last seen, in the clock's Unix nanoseconds
 }
 
 // Add records that a folder holds a manifest, and reports whether that is new.
 func (p *Packages) Add(folder string, now time.Time) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	id := runs.TitleOf(folder)
+	id := chunks.TitleOf(folder)
 	_, known := p.seen[id]
 	if !known && len(p.seen) >= maxPackages {
 		return false
 	}
 	if p.seen == nil {
-		p.seen = map[runs.Title]int64{}
+		p.seen = map[chunks.Title]int64{}
 	}
 	p.seen[id] = p.clock.At(now).UnixNano()
 	return !known
@@ -46,7 +46,7 @@ func (p *Packages) Expire(since time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	oldest := p.clock.At(since).UnixNano()
-	maps.DeleteFunc(p.seen, func(_ runs.Title, seen int64) bool { return seen < oldest })
+	maps.DeleteFunc(p.seen, func(_ chunks.Title, seen int64) bool { return seen < oldest })
 }
 
 // Holds reports whether a key is a segment in such a folder. A manifest at the top of
@@ -56,7 +56,7 @@ func (p *Packages) Holds(key string) bool {
 	defer p.mu.Unlock()
 	folder := path.Dir(key)
 	for depth := 0; depth <= packageDepth && len(p.seen) > 0; depth++ {
-		if _, ok := p.seen[runs.TitleOf(folder)]; ok {
+		if _, ok := p.seen[chunks.TitleOf(folder)]; ok {
 			return looksLikeSegment(key)
 		}
 		if folder = path.Dir(folder); folder == "." {

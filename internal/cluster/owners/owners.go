@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // rawTogether is how many of a raw object's small runs go to one node, so that
@@ -28,16 +28,16 @@ type Node struct {
 // Key is something to be owned.
 type Key uint64
 
-// Run returns the key of a run. A new version of a title keeps its owners.
-func Run(id runs.ID) Key {
-	if id.Rendition == runs.Raw {
+// Chunk returns the key of a run. A new version of a title keeps its owners.
+func Chunk(id chunks.ID) Key {
+	if id.OutputID == chunks.Raw {
 		id.N /= rawTogether
 	}
-	return Key(mix(uint64(id.Title) ^ mix(uint64(id.Rendition)<<32|uint64(id.N))))
+	return Key(mix(uint64(id.Title) ^ mix(uint64(id.OutputID)<<32|uint64(id.N))))
 }
 
 // Index returns the key of a title's index.
-func Index(title runs.Title) Key { return Key(mix(^uint64(title))) }
+func Index(title chunks.Title) Key { return Key(mix(^uint64(title))) }
 
 // Table ranks a fixed set of nodes, which it names by their place in the list
 // that it was made from. It is immutable.
@@ -51,7 +51,7 @@ type Table struct {
 func New(nodes []Node) *Table {
 	t := &Table{even: true}
 	for _, n := range nodes {
-		t.seeds, t.weights = append(t.seeds, uint64(runs.TitleOf(n.ID))), append(t.weights, n.Weight)
+		t.seeds, t.weights = append(t.seeds, uint64(chunks.TitleOf(n.ID))), append(t.weights, n.Weight)
 		t.even = t.even && n.Weight == nodes[0].Weight
 	}
 	return t

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 func nodes(weights ...float64) (all []Node) {
@@ -18,9 +18,9 @@ func nodes(weights ...float64) (all []Node) {
 
 func keys() (all []Key) {
 	for title := range 40 {
-		s := runs.Stream{Title: runs.TitleOf(fmt.Sprintf("film-%d.ts", title)), Rendition: runs.Packaged(1, 0)}
+		s := chunks.Stream{Title: chunks.TitleOf(fmt.Sprintf("film-%d.ts", title)), OutputID: chunks.Packaged(1, 0)}
 		for n := range 1000 {
-			all = append(all, Run(s.Run(n)))
+			all = append(all, Chunk(s.Chunk(n)))
 		}
 	}
 	return all
@@ -61,10 +61,10 @@ func TestALossMovesOnlyThatNodesRunsAndEachToItsNextOwner(t *testing.T) {
 }
 
 func TestOwnersAreTheSameInEveryRelease(t *testing.T) {
-	table, title := New(nodes(1, 1, 2)), runs.TitleOf("dune.ts")
+	table, title := New(nodes(1, 1, 2)), chunks.TitleOf("dune.ts")
 	got := fmt.Sprint(table.Rank(Index(title)))
 	for n := range 24 {
-		got += fmt.Sprint(table.First(Run(runs.Stream{Title: title, Rendition: runs.Packaged(1, 0)}.Run(n))))
+		got += fmt.Sprint(table.First(Chunk(chunks.Stream{Title: title, OutputID: chunks.Packaged(1, 0)}.Chunk(n))))
 	}
 	if want := "[2 1 0]222210222211202202120121"; got != want {
 		t.Errorf("got %s, want %s", got, want)

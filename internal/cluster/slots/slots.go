@@ -17,12 +17,12 @@ import (
 // Round is the period of the schedule. It lasts Servers × Run.
 type Round struct {
 	Servers int
-	Run     time.Duration // how long what one server sends at a time plays
+	Chunk   time.Duration // how long what one server sends at a time plays
 	Slots   int           // for each server: the viewers that it can feed
 }
 
 // Slot returns how long a slot lasts.
-func (r Round) Slot() time.Duration { return r.Run / time.Duration(r.Slots) }
+func (r Round) Slot() time.Duration { return r.Chunk / time.Duration(r.Slots) }
 
 // Phase is the time into the round at which a slot begins.
 type Phase time.Duration

@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	round = Round{Servers: 8, Run: 6 * time.Second, Slots: 10}
+	round = Round{Servers: 8, Chunk: 6 * time.Second, Slots: 10}
 	noon  = time.Unix(1_800_000_000, 0)
 )
 
@@ -33,7 +33,7 @@ func TestASlotFollowsItsViewerRoundTheServers(t *testing.T) {
 	table.Take(first.Phase)
 	for server := range round.Servers {
 		// Three runs later the first viewer is on server 5.
-		if _, free := table.Next(round, server, noon.Add(3*round.Run), 0); free != (server != 5) {
+		if _, free := table.Next(round, server, noon.Add(3*round.Chunk), 0); free != (server != 5) {
 			t.Errorf("server %d: free is %v", server, free)
 		}
 	}
@@ -45,7 +45,7 @@ func TestASlotFollowsItsViewerRoundTheServers(t *testing.T) {
 
 func TestASlotStillCountsWhenTheRoundIsCutMoreCoarsely(t *testing.T) {
 	var table Table
-	fine := Round{Servers: 8, Run: round.Run, Slots: 20}
+	fine := Round{Servers: 8, Chunk: round.Chunk, Slots: 20}
 	s, _ := table.Next(fine, 0, noon.Add(fine.Slot()), 0)
 	table.Take(s.Phase)
 	if s, _ := table.Next(round, 0, noon, time.Minute); s.Skipped != 1 {

@@ -12,8 +12,8 @@ import (
 type belady struct {
 	room   int64
 	next   []uint32 // for each read to come, the number of the next read of that run
-	runs   []rankedRun
-	ranked ranking.Heap[*rankedRun]
+	chunks []rankedChunk
+	ranked ranking.Heap[*rankedChunk]
 }
 
 const never = math.MaxUint32
@@ -21,23 +21,23 @@ const never = math.MaxUint32
 func newBelady(d *Demand, capacity int64) *belady {
 	reads := 0
 	for _, v := range d.viewings {
-		reads += int(v.runs)
+		reads += int(v.chunks)
 	}
-	next, soonest := make([]uint32, reads), slices.Repeat([]uint32{never}, d.runs)
+	next, soonest := make([]uint32, reads), slices.Repeat([]uint32{never}, d.chunks)
 	for _, v := range slices.Backward(d.viewings) {
-		for n := int(v.runs) - 1; n >= 0; n-- {
+		for n := int(v.chunks) - 1; n >= 0; n-- {
 			reads--
 			number := d.titles[v.title].first + n
 			next[reads], soonest[number] = soonest[number], uint32(reads)
 		}
 	}
-	return &belady{room: capacity, next: next, runs: make([]rankedRun, d.runs)}
+	return &belady{room: capacity, next: next, chunks: make([]rankedChunk, d.chunks)}
 }
 
-func (c *belady) read(r run) (hit, written bool) {
+func (c *belady) read(r chunk) (hit, written bool) {
 	next := c.next[0]
 	c.next = c.next[1:]
-	s, value := &c.runs[r.number], -float64(next)
+	s, value := &c.chunks[r.number], -float64(next)
 	if hit = s.size > 0; !hit {
 		if next == never || !c.makeRoom(r.size, value) {
 			return false, false
@@ -50,7 +50,7 @@ func (c *belady) read(r run) (hit, written bool) {
 
 // makeRoom evicts runs of less than some value, but only if that frees enough.
 func (c *belady) makeRoom(size int64, value float64) bool {
-	var victims []*rankedRun
+	var victims []*rankedChunk
 	room := c.room
 	for room < size {
 		v := c.ranked.Least()

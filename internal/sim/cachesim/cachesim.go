@@ -47,17 +47,19 @@ type Options struct {
 // cache is a simulated disk and its policy.
 type cache interface {
 	// read reports whether a run was on disk, and if not, whether it is now.
-	read(r run) (hit, written bool)
+	read(r chunk) (hit, written bool)
 }
 
-type run struct {
+type chunk struct {
 	title  *title
 	n      int
 	number int // among the runs of all titles
 	size   int64
 }
 
-func (t *title) run(n int) run { return run{title: t, n: n, number: t.first + n, size: t.runSize(n)} }
+func (t *title) run(n int) chunk {
+	return chunk{title: t, n: n, number: t.first + n, size: t.chunkSize(n)}
+}
 
 // Run replays the demand. It gives the same result every time.
 func (d *Demand) Run(o Options) (Result, error) {
@@ -73,7 +75,7 @@ func (d *Demand) Run(o Options) (Result, error) {
 		if server != nil {
 			server.view(t, v.time)
 		}
-		for n := range int(v.runs) {
+		for n := range int(v.chunks) {
 			result.read(c, t.run(n))
 		}
 		if o.Progress != nil && (i%stride == stride-1 || i == len(d.viewings)-1) {
@@ -83,7 +85,7 @@ func (d *Demand) Run(o Options) (Result, error) {
 	return result, nil
 }
 
-func (result *Result) read(c cache, r run) {
+func (result *Result) read(c cache, r chunk) {
 	hit, written := c.read(r)
 	result.RequestedBytes += r.size
 	if !hit {
@@ -98,7 +100,7 @@ func (result *Result) read(c cache, r run) {
 func (d *Demand) newCache(o Options, result *Result) (cache, error) {
 	switch o.Policy {
 	case FIFO:
-		return &fifo{capacity: o.Capacity, stored: make([]bool, d.runs)}, nil
+		return &fifo{capacity: o.Capacity, stored: make([]bool, d.chunks)}, nil
 	case LFU:
 		return newLFU(d, o.Capacity), nil
 	case S3FIFO:

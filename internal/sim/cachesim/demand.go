@@ -5,35 +5,35 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/trace"
 )
 
 const (
-	// meanRuns is the number of runs in a title of mean size. A real film has
+	// meanChunks is the number of runs in a title of mean size. A real film has
 	// more, which would take longer to simulate and change little.
-	meanRuns = 32
-	maxRuns  = 8 * meanRuns
+	meanChunks = 32
+	maxChunks  = 8 * meanChunks
 )
 
 // Demand is a trace that is ready to be replayed. It is immutable.
 type Demand struct {
 	titles   []title
 	viewings []viewing
-	runs     int // of all titles, which are numbered in order
+	chunks   int // of all titles, which are numbered in order
 	bytes    int64
 }
 
 type title struct {
-	stream runs.Stream // whose Title is the index in Demand.titles
+	stream chunks.Stream // whose Title is the index in Demand.titles
 	size   int64
 	first  int // the number of its first run
 }
 
 type viewing struct {
-	time  time.Time
-	title int32
-	runs  int32 // how many are read, from the start
+	time   time.Time
+	title  int32
+	chunks int32 // how many are read, from the start
 }
 
 // NewDemand prepares viewings that are in order of time. One name with two
@@ -66,15 +66,15 @@ func NewDemand(rows []trace.Viewing) *Demand {
 		count := int64(1)
 		if cut {
 			relative := float64(t.size) * float64(len(d.titles)) / float64(d.bytes)
-			count = min(int64(math.Ceil(relative*meanRuns)), maxRuns, t.size)
+			count = min(int64(math.Ceil(relative*meanChunks)), maxChunks, t.size)
 		}
-		t.stream = runs.Stream{Title: runs.Title(i), Rendition: runs.Packaged(1, 0), Runs: uint32(count)}
-		t.first = d.runs
-		d.runs += int(count)
+		t.stream = chunks.Stream{Title: chunks.Title(i), OutputID: chunks.Packaged(1, 0), Chunks: uint32(count)}
+		t.first = d.chunks
+		d.chunks += int(count)
 	}
 	for i, row := range rows {
 		v := &d.viewings[i]
-		v.runs = max(int32(math.Ceil(row.Watched*float64(d.titles[v.title].stream.Runs)-1e-9)), 1)
+		v.chunks = max(int32(math.Ceil(row.Watched*float64(d.titles[v.title].stream.Chunks)-1e-9)), 1)
 	}
 	return d
 }
@@ -84,12 +84,12 @@ func (d *Demand) Viewings() int { return len(d.viewings) }
 
 // Fits reports whether a disk of some capacity could hold anything at all.
 func (d *Demand) Fits(capacity int64) bool {
-	return slices.ContainsFunc(d.titles, func(t title) bool { return t.runSize(0) <= capacity })
+	return slices.ContainsFunc(d.titles, func(t title) bool { return t.chunkSize(0) <= capacity })
 }
 
-// runSize spreads a title's bytes over its runs as evenly as they go.
-func (t *title) runSize(n int) int64 {
-	count := int64(t.stream.Runs)
+// chunkSize spreads a title's bytes over its runs as evenly as they go.
+func (t *title) chunkSize(n int) int64 {
+	count := int64(t.stream.Chunks)
 	if int64(n) < t.size%count {
 		return t.size/count + 1
 	}

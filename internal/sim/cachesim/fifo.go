@@ -2,8 +2,8 @@ package cachesim
 
 // queue holds runs in their order of arrival.
 type queue struct {
-	runs  []queued
-	bytes int64
+	chunks []queued
+	bytes  int64
 }
 
 type queued struct {
@@ -12,13 +12,13 @@ type queued struct {
 }
 
 func (q *queue) push(r queued) {
-	q.runs = append(q.runs, r)
+	q.chunks = append(q.chunks, r)
 	q.bytes += r.size
 }
 
 func (q *queue) pop() queued {
-	r := q.runs[0]
-	q.runs = q.runs[1:]
+	r := q.chunks[0]
+	q.chunks = q.chunks[1:]
 	q.bytes -= r.size
 	return r
 }
@@ -30,7 +30,7 @@ type fifo struct {
 	stored   []bool
 }
 
-func (c *fifo) read(r run) (hit, written bool) {
+func (c *fifo) read(r chunk) (hit, written bool) {
 	if c.stored[r.number] || r.size > c.capacity {
 		return c.stored[r.number], false
 	}

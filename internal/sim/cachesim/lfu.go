@@ -2,8 +2,8 @@ package cachesim
 
 import "origin/internal/tier/ranking"
 
-// rankedRun is a run in a cache that evicts by some value.
-type rankedRun struct {
+// rankedChunk is a run in a cache that evicts by some value.
+type rankedChunk struct {
 	ranking.Place
 	size int64 // zero unless it is stored
 }
@@ -13,19 +13,19 @@ type rankedRun struct {
 // nearly the best possible on demand that never changes.
 type lfu struct {
 	capacity, used int64
-	runs           []rankedRun
-	ranked         ranking.Heap[*rankedRun]
+	chunks         []rankedChunk
+	ranked         ranking.Heap[*rankedChunk]
 }
 
 func newLFU(d *Demand, capacity int64) *lfu {
-	return &lfu{capacity: capacity, runs: make([]rankedRun, d.runs)}
+	return &lfu{capacity: capacity, chunks: make([]rankedChunk, d.chunks)}
 }
 
-func (c *lfu) read(r run) (hit, written bool) {
+func (c *lfu) read(r chunk) (hit, written bool) {
 	if r.size > c.capacity {
 		return false, false
 	}
-	s := &c.runs[r.number]
+	s := &c.chunks[r.number]
 	if hit = s.size > 0; !hit {
 		for c.used += r.size; c.used > c.capacity; {
 			victim := c.ranked.Least()

@@ -7,10 +7,10 @@ type s3fifo struct {
 	capacity           int64
 	small, main, ghost queue
 	ghostBytes         int64 // of the ghosts that have not come back
-	runs               []s3run
+	chunks             []s3chunk
 }
 
-type s3run struct {
+type s3chunk struct {
 	stored bool
 	ghost  bool
 	reads  uint8 // since it was stored, up to 3
@@ -18,11 +18,11 @@ type s3run struct {
 }
 
 func newS3FIFO(d *Demand, capacity int64) *s3fifo {
-	return &s3fifo{capacity: capacity, runs: make([]s3run, d.runs)}
+	return &s3fifo{capacity: capacity, chunks: make([]s3chunk, d.chunks)}
 }
 
-func (c *s3fifo) read(r run) (hit, written bool) {
-	s := &c.runs[r.number]
+func (c *s3fifo) read(r chunk) (hit, written bool) {
+	s := &c.chunks[r.number]
 	if s.stored {
 		s.reads = min(s.reads+1, 3)
 		return true, false
@@ -49,7 +49,7 @@ func (c *s3fifo) read(r run) (hit, written bool) {
 
 func (c *s3fifo) evictSmall() {
 	r := c.small.pop()
-	s := &c.runs[r.number]
+	s := &c.chunks[r.number]
 	if s.reads > 1 {
 		s.reads = 0
 		c.main.push(r)
@@ -60,7 +60,7 @@ func (c *s3fifo) evictSmall() {
 	c.ghost.push(r)
 	for c.ghostBytes += r.size; c.ghostBytes > c.capacity-c.capacity/10; {
 		oldest := c.ghost.pop()
-		g := &c.runs[oldest.number]
+		g := &c.chunks[oldest.number]
 		if g.listed--; g.listed == 0 && g.ghost {
 			g.ghost = false
 			c.ghostBytes -= oldest.size
@@ -70,7 +70,7 @@ func (c *s3fifo) evictSmall() {
 
 func (c *s3fifo) evictMain() {
 	r := c.main.pop()
-	if s := &c.runs[r.number]; s.reads > 0 {
+	if s := &c.chunks[r.number]; s.reads > 0 {
 		s.reads--
 		c.main.push(r)
 	} else {

@@ -3,7 +3,7 @@ package cachesim
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/policy"
 )
 
@@ -30,7 +30,7 @@ func newServerCache(d *Demand, o Options, result *Result) (cache, error) {
 		start = d.viewings[0].time
 	}
 	p, err := policy.New(o.Policy, o.Period, start)
-	return &serverCache{demand: d, policy: p, result: result, room: o.Capacity, state: make([]state, d.runs)}, err
+	return &serverCache{demand: d, policy: p, result: result, room: o.Capacity, state: make([]state, d.chunks)}, err
 }
 
 func (c *serverCache) view(t *title, now time.Time) {
@@ -43,7 +43,7 @@ func (c *serverCache) view(t *title, now time.Time) {
 	c.policy.Viewed(t.stream)
 }
 
-func (c *serverCache) fetchAhead(upTo runs.ID) {
+func (c *serverCache) fetchAhead(upTo chunks.ID) {
 	for n := range int(upTo.N) + 1 {
 		r := c.demand.titles[upTo.Title].run(n)
 		if c.state[r.number] != absent {
@@ -57,8 +57,8 @@ func (c *serverCache) fetchAhead(upTo runs.ID) {
 	}
 }
 
-func (c *serverCache) read(r run) (hit, written bool) {
-	c.policy.Reached(r.title.stream.Run(r.n))
+func (c *serverCache) read(r chunk) (hit, written bool) {
+	c.policy.Reached(r.title.stream.Chunk(r.n))
 	switch c.state[r.number] {
 	case absent:
 		return false, c.offer(r, stored)
@@ -69,8 +69,8 @@ func (c *serverCache) read(r run) (hit, written bool) {
 	return true, false
 }
 
-func (c *serverCache) offer(r run, as state) bool {
-	id := r.title.stream.Run(r.n)
+func (c *serverCache) offer(r chunk, as state) bool {
+	id := r.title.stream.Chunk(r.n)
 	victims, ok := c.policy.Admit(id, r.size-c.room)
 	if ok {
 		c.drop(victims)
@@ -81,7 +81,7 @@ func (c *serverCache) offer(r run, as state) bool {
 	return ok
 }
 
-func (c *serverCache) drop(ids []runs.ID) {
+func (c *serverCache) drop(ids []chunks.ID) {
 	for _, id := range ids {
 		r := c.demand.titles[id.Title].run(int(id.N))
 		c.policy.Dropped(id)

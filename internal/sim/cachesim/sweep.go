@@ -10,15 +10,15 @@ import (
 // options as given. The results are in order of capacity and then of policy.
 func (d *Demand) Sweep(policies []string, capacities []int64, o Options) ([]Result, error) {
 	results := make([]Result, len(capacities)*len(policies))
-	var runs errgroup.Group
-	runs.SetLimit(runtime.GOMAXPROCS(0))
+	var chunks errgroup.Group
+	chunks.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range results {
 		o := o
 		o.Capacity, o.Policy = capacities[i/len(policies)], policies[i%len(policies)]
-		runs.Go(func() (err error) {
+		chunks.Go(func() (err error) {
 			results[i], err = d.Run(o)
 			return err
 		})
 	}
-	return results, runs.Wait()
+	return results, chunks.Wait()
 }

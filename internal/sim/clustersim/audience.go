@@ -31,11 +31,11 @@ func (c Comparison) viewers(servers int) int {
 
 // arrivalTime is how long viewers keep coming. It is half a title, so for the
 // other half the whole audience is there.
-func (c Comparison) arrivalTime() time.Duration { return time.Duration(c.Runs) * c.RunTime / 2 }
+func (c Comparison) arrivalTime() time.Duration { return time.Duration(c.Chunks) * c.ChunkTime / 2 }
 
 // audience returns the viewers of a cluster in order of arrival. A herd picks its
 // time and its title as a lone viewer does, and its members come within one
-// RunTime. The herds are the same for every cluster, but for their size.
+// ChunkTime. The herds are the same for every cluster, but for their size.
 func (c Comparison) audience(servers int) []viewer {
 	random := rand.New(rand.NewPCG(c.Seed, audienceStream))
 	popularity := zipf.New(c.Titles, c.Zipf)
@@ -54,7 +54,7 @@ func (c Comparison) audience(servers int) []viewer {
 	for i := range audience {
 		if i < herded {
 			audience[i] = herds[i%len(herds)]
-			audience[i].start += within(c.RunTime)
+			audience[i].start += within(c.ChunkTime)
 		} else {
 			audience[i] = draw()
 		}

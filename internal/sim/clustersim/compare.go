@@ -20,18 +20,18 @@ const (
 
 // Comparison is one workload on clusters of several sizes.
 type Comparison struct {
-	Servers  []int
-	Slots    int     // the viewers that one server can feed
-	Load     float64 // viewers for each slot
-	Titles   int
-	Zipf     float64
-	Runs     int           // in each title
-	RunTime  time.Duration // how long a run plays
-	Jitter   time.Duration // the most by which a request is late
-	Herded   float64       // the share of viewers who come in herds
-	Herds    int
-	Patience time.Duration
-	Seed     uint64
+	Servers   []int
+	Slots     int     // the viewers that one server can feed
+	Load      float64 // viewers for each slot
+	Titles    int
+	Zipf      float64
+	Chunks    int           // in each title
+	ChunkTime time.Duration // how long a run plays
+	Jitter    time.Duration // the most by which a request is late
+	Herded    float64       // the share of viewers who come in herds
+	Herds     int
+	Patience  time.Duration
+	Seed      uint64
 }
 
 // Report is the outcome of a Comparison.
@@ -77,8 +77,8 @@ func (c Comparison) check() error {
 		limit.Within("--load", c.Load, 0.05, 0.95),
 		limit.Within("--titles", c.Titles, 1, 2000),
 		limit.Within("--zipf", c.Zipf, 0, 5),
-		limit.Within("--runs", c.Runs, 10, 5000),
-		limit.Within("--run-time", c.RunTime, 100*time.Millisecond, time.Minute),
+		limit.Within("--runs", c.Chunks, 10, 5000),
+		limit.Within("--run-time", c.ChunkTime, 100*time.Millisecond, time.Minute),
 		limit.Within("--jitter", c.Jitter, 0, time.Minute),
 		limit.Within("--herded", c.Herded, 0, 1),
 		limit.Within("--herds", c.Herds, 1, 10_000),

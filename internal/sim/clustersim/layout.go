@@ -3,8 +3,8 @@ package clustersim
 import (
 	"strconv"
 
+	"origin/internal/chunks"
 	"origin/internal/cluster/owners"
-	"origin/internal/runs"
 )
 
 // Placement is how the runs of a title are striped over the servers.
@@ -34,10 +34,10 @@ func (c Comparison) layout(p Placement, servers int, audience []viewer) *layout 
 		if l.titles[v.title] != nil {
 			continue
 		}
-		stream, on := runs.Stream{Title: runs.TitleOf("title" + strconv.Itoa(v.title))}, make([]uint16, c.Runs)
+		stream, on := chunks.Stream{Title: chunks.TitleOf("title" + strconv.Itoa(v.title))}, make([]uint16, c.Chunks)
 		for n := range on {
 			if p == Hashed || n == 0 {
-				on[n] = uint16(table.First(owners.Run(stream.Run(n))))
+				on[n] = uint16(table.First(owners.Chunk(stream.Chunk(n))))
 			} else {
 				on[n] = (on[n-1] + 1) % uint16(servers)
 			}

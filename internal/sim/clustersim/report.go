@@ -12,10 +12,10 @@ func (r Report) WriteTable(w io.Writer) error {
 	var text strings.Builder
 	c := r.of
 	fmt.Fprintf(&text, "Each server can feed %d viewers, and the audience is %.4g%% of what all can feed.\n", c.Slots, 100*c.Load)
-	fmt.Fprintf(&text, "It arrives over %v, for %d titles (Zipf %v) of %d runs of %v.\n", c.arrivalTime(), c.Titles, c.Zipf, c.Runs, c.RunTime)
+	fmt.Fprintf(&text, "It arrives over %v, for %d titles (Zipf %v) of %d runs of %v.\n", c.arrivalTime(), c.Titles, c.Zipf, c.Chunks, c.ChunkTime)
 	if c.Herded > 0 {
 		fmt.Fprintf(&text, "%.4g%% of it comes in %d herds, which grow with the cluster. Each starts one title within %v.\n",
-			100*c.Herded, c.Herds, c.RunTime)
+			100*c.Herded, c.Herds, c.ChunkTime)
 	}
 	fmt.Fprintln(&text, "Times are in seconds. Start-up is the mean wait for a slot and the time to fill the buffer.")
 

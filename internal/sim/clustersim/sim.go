@@ -41,7 +41,7 @@ type Row struct {
 }
 
 func (c Comparison) round(servers int) slots.Round {
-	return slots.Round{Servers: servers, Run: c.RunTime, Slots: c.Slots}
+	return slots.Round{Servers: servers, Chunk: c.ChunkTime, Slots: c.Slots}
 }
 
 // simulate plays an audience, which is in order of arrival and is not changed.
@@ -78,10 +78,10 @@ func (c Comparison) stagger(audience []viewer, l *layout, patience time.Duration
 	return meanWait, noSlot
 }
 
-// play has each viewer ask for a run every RunTime, whether or not the last has
+// play has each viewer ask for a run every ChunkTime, whether or not the last has
 // come, and returns the delays: the mean in seconds, and the worst.
 //
-// Time goes on by one RunTime at a step. Jitter only makes a request later, so no
+// Time goes on by one ChunkTime at a step. Jitter only makes a request later, so no
 // later step adds a request that comes before the end of this one.
 func (c Comparison) play(audience []viewer, l *layout) (mean float64, worst time.Duration) {
 	type player struct {
@@ -90,9 +90,9 @@ func (c Comparison) play(audience []viewer, l *layout) (mean float64, worst time
 	}
 	coming := slices.SortedStableFunc(slices.Values(audience), byStart)
 	servers, random := make([]server, l.servers), rand.NewPCG(c.Seed, jitterStream)
-	service, requests := c.round(l.servers).Slot(), len(audience)*c.Runs
+	service, requests := c.round(l.servers).Slot(), len(audience)*c.Chunks
 	var playing []player // by when they are due, which leaves the servers little to sort
-	for end, left := c.RunTime, requests; left > 0; end += c.RunTime {
+	for end, left := c.ChunkTime, requests; left > 0; end += c.ChunkTime {
 		for ; len(coming) > 0 && coming[0].start < end; coming = coming[1:] {
 			i, _ := slices.BinarySearchFunc(playing, coming[0].start, func(p player, t time.Duration) int { return cmp.Compare(p.due, t) })
 			playing = slices.Insert(playing, i, player{coming[0].start, l.titles[coming[0].title]})
@@ -101,7 +101,7 @@ func (c Comparison) play(audience []viewer, l *layout) (mean float64, worst time
 			p := &playing[i]
 			late := time.Duration(float64(random.Uint64()>>11) / (1 << 53) * float64(c.Jitter))
 			servers[p.rest[0]].ask(p.due + late)
-			p.due, p.rest = p.due+c.RunTime, p.rest[1:]
+			p.due, p.rest = p.due+c.ChunkTime, p.rest[1:]
 		}
 		playing = slices.DeleteFunc(playing, func(p player) bool { return len(p.rest) == 0 })
 		for i := range servers {
@@ -117,7 +117,7 @@ func (c Comparison) play(audience []viewer, l *layout) (mean float64, worst time
 // buffer returns how many runs a player must hold so that a delay never stalls it,
 // and how long it may take to fetch all but one of them at the pace of playback.
 // These are the paper's equations 31 and 32.
-func (c Comparison) buffer(delay time.Duration) (runs int, fill time.Duration) {
-	runs = int((delay+c.Jitter+c.RunTime-1)/c.RunTime) + 1
-	return runs, time.Duration(runs-2)*c.RunTime + delay
+func (c Comparison) buffer(delay time.Duration) (chunks int, fill time.Duration) {
+	chunks = int((delay+c.Jitter+c.ChunkTime-1)/c.ChunkTime) + 1
+	return chunks, time.Duration(chunks-2)*c.ChunkTime + delay
 }

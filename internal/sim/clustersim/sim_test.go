@@ -9,7 +9,7 @@ import (
 
 // short is the command's default workload with shorter titles.
 var short = Comparison{
-	Slots: 10, Load: 0.9, Titles: 200, Zipf: 0.271, Runs: 30, RunTime: 6 * time.Second, Jitter: 500 * time.Millisecond,
+	Slots: 10, Load: 0.9, Titles: 200, Zipf: 0.271, Chunks: 30, ChunkTime: 6 * time.Second, Jitter: 500 * time.Millisecond,
 	Herded: 0.2, Herds: 10, Patience: 6 * time.Second, Seed: 1,
 }
 
@@ -51,7 +51,7 @@ func TestNeitherHashingNorBoundedPatienceKeepsDelayFlat(t *testing.T) {
 }
 
 func TestAHerdQueuesOrElseWaits(t *testing.T) {
-	c := Comparison{Slots: 6, Titles: 1, Runs: 10, RunTime: 6 * time.Second, Patience: 2 * time.Second}
+	c := Comparison{Slots: 6, Titles: 1, Chunks: 10, ChunkTime: 6 * time.Second, Patience: 2 * time.Second}
 	herd := make([]viewer, 12) // each takes 1 s of a server, and all come at once
 	l := c.layout(RoundRobin, 4, herd)
 	for _, want := range []Row{

@@ -35,7 +35,7 @@ func (c Comparison) meanSkipped(scatter bool) float64 {
 	round, random := c.round(waitServers), rand.New(rand.NewPCG(c.Seed, waitStream))
 	var table slots.Table
 	arrive := func() slots.Start {
-		now := time.Unix(0, random.Int64N(int64(waitServers*c.RunTime)))
+		now := time.Unix(0, random.Int64N(int64(waitServers*c.ChunkTime)))
 		s, _ := table.Next(round, 0, now, forever)
 		return s
 	}

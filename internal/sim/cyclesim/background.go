@@ -40,7 +40,7 @@ func (s *simulation) download(d *downloader) {
 			if d.next == 0 {
 				*d.firstByte = s.now.Sub(s.start.Add(d.Arrives))
 			}
-			if d.next = r.End; d.next < d.course.Runs() {
+			if d.next = r.End; d.next < d.course.Chunks() {
 				s.at(s.now.Add(time.Duration(float64(r.Bytes)/d.Rate*float64(time.Second))), func() { s.download(d) })
 			}
 		})

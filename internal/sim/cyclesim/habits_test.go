@@ -191,9 +191,9 @@ func TestOnAFullLinkOnlyACachedRenditionIsOffered(t *testing.T) {
 }
 
 func TestPreloadingPlayersSoonMakeWay(t *testing.T) {
-	for _, runs := range []int{1, 2, 5} {
-		viewers := like(Viewer{Title: lecture, Preloads: runs}, 30, 0)
-		loaded := time.Duration(runs) * 17 * 300 * time.Millisecond
+	for _, chunks := range []int{1, 2, 5} {
+		viewers := like(Viewer{Title: lecture, Preloads: chunks}, 30, 0)
+		loaded := time.Duration(chunks) * 17 * 300 * time.Millisecond
 		viewers = append(viewers, like(Viewer{Title: lecture, Arrives: loaded + 12*time.Second}, 16, 0)...)
 		wantSmooth(t, Result{Viewers: Run(learning(linkOf(20), viewers, 90*time.Second)).Viewers[30:]}, 16)
 	}

@@ -17,7 +17,7 @@ const (
 	shelfZipf   = 0.8
 	shelfCopies = 50      // beyond each title's first
 	shelfRate   = 537_500 // 4.3 Mb/s
-	shelfRun    = 6 * time.Second
+	shelfChunk  = 6 * time.Second
 )
 
 // Layouts offers one disk more viewers than it can carry, and then a shelf of
@@ -62,7 +62,7 @@ func (l Layouts) Run() ([]LayoutRow, error) {
 	rows := []LayoutRow{
 		l.play("one disk", 1, shelf.Titles, func(int, int) place.Set { return place.Only(0) }),
 		l.play("replicate", l.Disks, shelf.Titles, func(title, _ int) place.Set { return shelf.Titles[title].On }),
-		l.play("stripe", l.Disks, shelf.Titles, func(title, run int) place.Set { return place.Only(stripe.Disk(uint64(title), run)) }),
+		l.play("stripe", l.Disks, shelf.Titles, func(title, chunk int) place.Set { return place.Only(stripe.Disk(uint64(title), chunk)) }),
 	}
 	for i := range rows {
 		rows[i].Gain = float64(rows[i].Carried) / float64(max(rows[0].Carried, 1))
@@ -75,7 +75,7 @@ func (l Layouts) streams() int {
 	return int(1/(shelfRate/l.Disk.Bandwidth+l.Disk.Seek.Seconds()/l.Cycle.Seconds())) + 1
 }
 
-func (l Layouts) play(layout string, disks int, titles []place.Title, on func(title, run int) place.Set) LayoutRow {
+func (l Layouts) play(layout string, disks int, titles []place.Title, on func(title, chunk int) place.Set) LayoutRow {
 	random := rand.New(rand.NewPCG(l.Seed, 0))
 	var sum float64
 	upTo := make([]float64, len(titles))
@@ -83,13 +83,13 @@ func (l Layouts) play(layout string, disks int, titles []place.Title, on func(ti
 		sum += t.Load
 		upTo[m] = sum
 	}
-	content := Constant(shelfRate, shelfRun, l.Length+10*time.Minute)
+	content := Constant(shelfRate, shelfChunk, l.Length+10*time.Minute)
 	viewers := make([]Viewer, disks*l.streams()*11/10)
 	for i := range viewers {
 		title, _ := slices.BinarySearch(upTo, random.Float64()*sum)
 		viewers[i] = Viewer{
 			Title: content, Arrives: l.Length / 2 / time.Duration(len(viewers)) * time.Duration(i),
-			On: func(run int) place.Set { return on(title, run) },
+			On: func(chunk int) place.Set { return on(title, chunk) },
 		}
 	}
 	result := Run(Scene{

@@ -31,12 +31,12 @@ func TestEightDisksCarrySevenTimesTheStreamsOfOne(t *testing.T) {
 // The disks have room for both, but not at the same moment.
 func TestNewcomersOnAStripeStartOutOfPhaseWithACrowd(t *testing.T) {
 	const disks, herd = 4, 140
-	title := Constant(shelfRate, shelfRun, 10*time.Minute)
+	title := Constant(shelfRate, shelfChunk, 10*time.Minute)
 	viewers := make([]Viewer, 2*herd)
 	for i := range viewers {
 		viewers[i] = Viewer{
-			Title: title, Arrives: time.Duration(i/herd)*disks*shelfRun + time.Duration(i%herd)*60*time.Millisecond,
-			On: func(run int) place.Set { return place.Only(run % disks) },
+			Title: title, Arrives: time.Duration(i/herd)*disks*shelfChunk + time.Duration(i%herd)*60*time.Millisecond,
+			On: func(chunk int) place.Set { return place.Only(chunk % disks) },
 		}
 	}
 	spec := sched.Spec{Bandwidth: spinning.Bandwidth, Seek: spinning.Seek, Striped: true}

@@ -4,8 +4,8 @@ import (
 	"strconv"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/cluster/owners"
-	"origin/internal/runs"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 )
@@ -47,11 +47,11 @@ func (s *simulation) newPlayer(n int, v Viewer, outcome *Outcome) *player {
 	p := &player{Viewer: v, sim: s, outcome: outcome, name: uint64(n + 1), nodes: make([]int, len(v.Title.Sizes))}
 	p.Speed = max(v.Speed, 1)
 	if s.owners != nil {
-		id := runs.Stream{Title: runs.Title(n), Rendition: runs.Packaged(1, 0)}
-		for run := range p.nodes {
-			p.nodes[run] = s.owners.First(owners.Run(id.Run(run)))
+		id := chunks.Stream{Title: chunks.Title(n), OutputID: chunks.Packaged(1, 0)}
+		for chunk := range p.nodes {
+			p.nodes[chunk] = s.owners.First(owners.Chunk(id.Chunk(chunk)))
 		}
-		v.On = func(run int) place.Set { return place.Only(p.nodes[run]) }
+		v.On = func(chunk int) place.Set { return place.Only(p.nodes[chunk]) }
 	}
 	for _, title := range append([]*Title{v.Title}, v.Lower...) {
 		p.courses = append(p.courses, s.newCourse(title, v.On))
@@ -69,7 +69,7 @@ func (s *simulation) newPlayer(n int, v Viewer, outcome *Outcome) *player {
 	return p
 }
 
-func (p *player) owner(run int) *part { return p.parts[p.nodes[run]] }
+func (p *player) owner(chunk int) *part { return p.parts[p.nodes[chunk]] }
 
 // book asks every node from a given one on for room, and then starts or refuses
 // the viewer.
@@ -110,15 +110,15 @@ func (p *player) book(node int) {
 }
 
 // tell has the other nodes hear of a request for a run, or of its end.
-func (p *player) tell(run int, whole bool, r sched.Report) {
+func (p *player) tell(chunk int, whole bool, r sched.Report) {
 	if len(p.parts) == 1 {
 		return
 	}
 	s, rendition := p.sim, p.rendition
 	s.at(s.now.Add(newsTime), func() {
 		for _, at := range p.parts {
-			if at != p.owner(run) {
-				at.planner().Hear(at.stream, at.views[rendition], run, whole, r, s.now)
+			if at != p.owner(chunk) {
+				at.planner().Hear(at.stream, at.views[rendition], chunk, whole, r, s.now)
 			}
 		}
 	})

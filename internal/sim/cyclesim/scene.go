@@ -33,7 +33,7 @@ type Viewer struct {
 	Buffer time.Duration
 	// On returns the devices that have a run of its title. If it is nil, that is
 	// device 0. All devices are alike.
-	On func(run int) place.Set
+	On func(chunk int) place.Set
 
 	// Lower makes Title the top of a ladder. All have the same runs.
 	Lower  []*Title

@@ -3,7 +3,7 @@ package cyclesim
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/place"
 )
@@ -26,45 +26,45 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 
 // course is one viewer's copy of a title, as a sched.Course.
 type course struct {
-	id      runs.Stream
+	id      chunks.Stream
 	title   *Title
 	where   [][]*device   // for each run
 	disk    *sched.Device // if set, it has every run, and takes no time
 	offsets []int64
-	state   []runState
+	state   []chunkState
 	queued  []*sched.Read
 }
 
-type runState uint8
+type chunkState uint8
 
 const (
-	unread runState = iota
+	unread chunkState = iota
 	arriving
 	inRAM
 )
 
 // newCourse lays a title out as Viewer.On says.
-func (s *simulation) newCourse(t *Title, on func(run int) place.Set) *course {
+func (s *simulation) newCourse(t *Title, on func(chunk int) place.Set) *course {
 	c := &course{
-		id: runs.Stream{Title: runs.Title(len(s.courses))}, title: t,
-		where: make([][]*device, len(t.Sizes)), offsets: make([]int64, len(t.Sizes)+1), state: make([]runState, len(t.Sizes)),
+		id: chunks.Stream{Title: chunks.Title(len(s.courses))}, title: t,
+		where: make([][]*device, len(t.Sizes)), offsets: make([]int64, len(t.Sizes)+1), state: make([]chunkState, len(t.Sizes)),
 	}
-	for run, size := range t.Sizes {
-		c.offsets[run+1] = c.offsets[run] + size
+	for chunk, size := range t.Sizes {
+		c.offsets[chunk+1] = c.offsets[chunk] + size
 		devices := place.Only(0)
 		if on != nil {
-			devices = on(run)
+			devices = on(chunk)
 		}
 		for j := range devices.All() {
-			c.where[run] = append(c.where[run], s.device(j))
+			c.where[chunk] = append(c.where[chunk], s.device(j))
 		}
 	}
 	s.courses = append(s.courses, c)
 	return c
 }
 
-func (c *course) ID() runs.Stream           { return c.id }
-func (c *course) Runs() int                 { return len(c.title.Sizes) }
+func (c *course) ID() chunks.Stream         { return c.id }
+func (c *course) Chunks() int               { return len(c.title.Sizes) }
 func (c *course) Start(n int) time.Duration { return time.Duration(n) * c.title.BlockTime }
 func (c *course) Blocks(n int) int          { return n }
 func (c *course) Offset(n int) int64        { return c.offsets[n] }
@@ -85,5 +85,5 @@ func (c *course) Locate(n int) sched.Place {
 func (c *course) has(n int) bool { return c.disk != nil || c.state[n] == inRAM }
 
 func (c *course) bitrate() int64 {
-	return int64(8 * float64(c.Offset(c.Runs())) / c.Start(c.Runs()).Seconds())
+	return int64(8 * float64(c.Offset(c.Chunks())) / c.Start(c.Chunks()).Seconds())
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/window/keep"
 )
 
@@ -110,7 +110,7 @@ func newDynamic(room int, blockTime time.Duration, s keep.Settings) *dynamic {
 	return &dynamic{room: room, blockTime: blockTime, ranking: keep.New[block](s), blocks: map[block]bool{}}
 }
 
-func streamOf(title int) runs.Stream { return runs.Stream{Title: runs.Title(title)} }
+func streamOf(title int) chunks.Stream { return chunks.Stream{Title: chunks.Title(title)} }
 
 func (m *dynamic) has(b block) bool { return m.blocks[b] }
 
@@ -127,7 +127,7 @@ func (m *dynamic) read(v *viewer, now time.Time) {
 			delete(m.blocks, m.ranking.Evict(now).Value)
 		}
 		m.blocks[v.block] = true
-		m.ranking.Add(&keep.Run[block]{Value: v.block, Stream: streamOf(v.title), Start: time.Duration(v.n) * m.blockTime}, now)
+		m.ranking.Add(&keep.Chunk[block]{Value: v.block, Stream: streamOf(v.title), Start: time.Duration(v.n) * m.blockTime}, now)
 	}
 	m.point(v, v.n+1, now)
 }

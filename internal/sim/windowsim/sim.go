@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/window/keep"
 	"origin/internal/zipf"
@@ -139,8 +139,8 @@ type course struct {
 	device     *sched.Device
 }
 
-func (c *course) ID() runs.Stream           { return streamOf(c.title) }
-func (c *course) Runs() int                 { return c.simulation.Blocks }
+func (c *course) ID() chunks.Stream         { return streamOf(c.title) }
+func (c *course) Chunks() int               { return c.simulation.Blocks }
 func (c *course) Start(n int) time.Duration { return time.Duration(n) * c.simulation.BlockTime }
 func (c *course) Blocks(n int) int          { return n }
 func (c *course) Offset(n int) int64        { return int64(n) * blockBytes }

@@ -4,37 +4,39 @@ package lru
 import (
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/recency"
 )
 
 // Policy implements policy.Policy.
-type Policy struct{ sizes *recency.List[runs.ID, int64] }
+type Policy struct {
+	sizes *recency.List[chunks.ID, int64]
+}
 
 // New returns a policy that knows of no run.
-func New() *Policy { return &Policy{recency.New[runs.ID, int64]()} }
+func New() *Policy { return &Policy{recency.New[chunks.ID, int64]()} }
 
 // Viewed does nothing: only runs count.
-func (*Policy) Viewed(runs.Stream) {}
+func (*Policy) Viewed(chunks.Stream) {}
 
 // Reached makes a stored run the last to go.
-func (p *Policy) Reached(id runs.ID) {
+func (p *Policy) Reached(id chunks.ID) {
 	if p.sizes.Find(id) != nil {
 		p.sizes.Use(id)
 	}
 }
 
 // Stored notes that a run is on disk.
-func (p *Policy) Stored(id runs.ID, size int64) {
+func (p *Policy) Stored(id chunks.ID, size int64) {
 	own, _ := p.sizes.Use(id)
 	*own = size
 }
 
 // Dropped notes that a stored run is gone.
-func (p *Policy) Dropped(id runs.ID) { p.sizes.Remove(id) }
+func (p *Policy) Dropped(id chunks.ID) { p.sizes.Remove(id) }
 
 // Admit takes any run for which room can be made.
-func (p *Policy) Admit(_ runs.ID, need int64) (victims []runs.ID, ok bool) {
+func (p *Policy) Admit(_ chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	for id, size := range p.sizes.All() {
 		if need <= 0 {
 			break
@@ -48,16 +50,16 @@ func (p *Policy) Admit(_ runs.ID, need int64) (victims []runs.ID, ok bool) {
 }
 
 // Least returns the run that was reached longest ago.
-func (p *Policy) Least() (runs.ID, bool) {
+func (p *Policy) Least() (chunks.ID, bool) {
 	id, _ := p.sizes.Oldest()
 	return id, p.sizes.Len() > 0
 }
 
 // Advance never ends a period, as LRU has none.
-func (*Policy) Advance(time.Time) (drop []runs.ID, ended bool) { return nil, false }
+func (*Policy) Advance(time.Time) (drop []chunks.ID, ended bool) { return nil, false }
 
 // Forecast returns 0, as LRU counts nothing.
-func (*Policy) Forecast(runs.Title) float64 { return 0 }
+func (*Policy) Forecast(chunks.Title) float64 { return 0 }
 
 // Ahead returns nothing, as LRU forecasts nothing.
-func (*Policy) Ahead() []runs.ID { return nil }
+func (*Policy) Ahead() []chunks.ID { return nil }

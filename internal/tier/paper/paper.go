@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/compact"
 	"origin/internal/tier/ranking"
 )
@@ -28,7 +28,7 @@ const (
 type Policy struct {
 	period          time.Duration
 	ends            time.Time
-	titles          map[runs.Title]*title
+	titles          map[chunks.Title]*title
 	falling, rising ranking.Heap[*title] // those on disk, by N(this) + N(last)
 	ahead           []*title
 }
@@ -37,14 +37,14 @@ type title struct {
 	ranking.Place
 	rank       *ranking.Heap[*title]
 	this, last int
-	forecast   int         // N + W at the last period's end
-	wanted     bool        // that period's end chose it for fetching
-	stream     runs.Stream // the last that was viewed
-	stored     []run       // in order of play
+	forecast   int           // N + W at the last period's end
+	wanted     bool          // that period's end chose it for fetching
+	stream     chunks.Stream // the last that was viewed
+	stored     []chunk       // in order of play
 }
 
-type run struct {
-	id   runs.ID
+type chunk struct {
+	id   chunks.ID
 	size int64
 }
 
@@ -52,11 +52,11 @@ func (t *title) rises() bool { return t.this > t.last }
 
 // New returns a policy whose first period starts now.
 func New(period time.Duration, now time.Time) *Policy {
-	return &Policy{period: period, ends: now.Add(period), titles: map[runs.Title]*title{}}
+	return &Policy{period: period, ends: now.Add(period), titles: map[chunks.Title]*title{}}
 }
 
 // Viewed counts one viewing of a title.
-func (p *Policy) Viewed(s runs.Stream) {
+func (p *Policy) Viewed(s chunks.Stream) {
 	if p.titles[s.Title] == nil && len(p.titles)-p.falling.Len()-p.rising.Len() >= maxUncached {
 		return
 	}
@@ -67,7 +67,7 @@ func (p *Policy) Viewed(s runs.Stream) {
 }
 
 // Forecast returns N + W as of the last period's end.
-func (p *Policy) Forecast(id runs.Title) float64 {
+func (p *Policy) Forecast(id chunks.Title) float64 {
 	if t := p.titles[id]; t != nil {
 		return float64(max(t.forecast, 0))
 	}
@@ -75,30 +75,30 @@ func (p *Policy) Forecast(id runs.Title) float64 {
 }
 
 // Reached does nothing: the paper values whole titles.
-func (*Policy) Reached(runs.ID) {}
+func (*Policy) Reached(chunks.ID) {}
 
 // Stored notes that a run is on disk.
-func (p *Policy) Stored(id runs.ID, size int64) {
+func (p *Policy) Stored(id chunks.ID, size int64) {
 	t := p.title(id.Title)
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
-	t.stored = compact.Insert(t.stored, at, run{id, size})
+	t.stored = compact.Insert(t.stored, at, chunk{id, size})
 	p.rerank(t)
 }
 
 // Dropped notes that a stored run is gone.
-func (p *Policy) Dropped(id runs.ID) {
+func (p *Policy) Dropped(id chunks.ID) {
 	t := p.titles[id.Title]
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
 	t.stored = compact.Delete(t.stored, at)
 	p.rerank(t)
 }
 
-func inPlayOrder(r run, id runs.ID) int {
-	return cmp.Or(cmp.Compare(r.id.N, id.N), cmp.Compare(r.id.Rendition, id.Rendition), cmp.Compare(r.id.Source, id.Source))
+func inPlayOrder(r chunk, id chunks.ID) int {
+	return cmp.Or(cmp.Compare(r.id.N, id.N), cmp.Compare(r.id.OutputID, id.OutputID), cmp.Compare(r.id.Source, id.Source))
 }
 
 // Admit applies the rules for a miss. A victim loses its last runs first.
-func (p *Policy) Admit(id runs.ID, need int64) (victims []runs.ID, ok bool) {
+func (p *Policy) Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	t := p.titles[id.Title]
 	if t == nil || t.this <= lead || !t.rises() {
 		return nil, t != nil && t.wanted && need <= 0
@@ -130,15 +130,15 @@ func (p *Policy) victim(newcomer *title) *title {
 }
 
 // Least returns the last run of the title that would be the next victim.
-func (p *Policy) Least() (runs.ID, bool) {
+func (p *Policy) Least() (chunks.ID, bool) {
 	v := cmp.Or(p.falling.Least(), p.rising.Least())
 	if v == nil {
-		return runs.ID{}, false
+		return chunks.ID{}, false
 	}
 	return v.stored[len(v.stored)-1].id, true
 }
 
-func (p *Policy) title(id runs.Title) *title {
+func (p *Policy) title(id chunks.Title) *title {
 	t := p.titles[id]
 	if t == nil {
 		t = &title{}

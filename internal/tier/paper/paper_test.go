@@ -5,12 +5,14 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 var epoch = time.Unix(1_000_000, 0)
 
-func runOf(title, n int) runs.ID { return runs.Stream{Title: runs.Title(title), Runs: 4}.Run(n) }
+func chunkOf(title, n int) chunks.ID {
+	return chunks.Stream{Title: chunks.Title(title), Chunks: 4}.Chunk(n)
+}
 
 type demand struct{ last, this int }
 
@@ -19,7 +21,7 @@ func after(all ...demand) *Policy {
 	p := New(time.Hour, epoch)
 	view := func(title, times int) {
 		for range times {
-			p.Viewed(runOf(title, 0).Stream)
+			p.Viewed(chunkOf(title, 0).Stream)
 		}
 	}
 	for i, d := range all {
@@ -50,11 +52,11 @@ func TestTheRulesForAMiss(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			p := after(append([]demand{c.newcomer}, c.cached...)...)
 			for i := range c.cached {
-				p.Stored(runOf(i+1, 2), 1)
-				p.Stored(runOf(i+1, 0), 1)
+				p.Stored(chunkOf(i+1, 2), 1)
+				p.Stored(chunkOf(i+1, 0), 1)
 			}
-			got, ok := p.Admit(runOf(0, 0), 1)
-			if ok != (c.victim != none) || ok && !slices.Equal(got, []runs.ID{runOf(c.victim+1, 2)}) {
+			got, ok := p.Admit(chunkOf(0, 0), 1)
+			if ok != (c.victim != none) || ok && !slices.Equal(got, []chunks.ID{chunkOf(c.victim+1, 2)}) {
 				t.Errorf("the victims are %+v, %v; want the last run of cached title %d", got, ok, c.victim)
 			}
 		})
@@ -63,20 +65,20 @@ func TestTheRulesForAMiss(t *testing.T) {
 
 func TestTheRulesForAPeriodsEnd(t *testing.T) {
 	p := after(demand{1000, 3}, demand{5, 4}, demand{0, 2}, demand{1, 9}, demand{0, 1})
-	p.Stored(runOf(0, 0), 1)
-	p.Stored(runOf(1, 0), 1)
+	p.Stored(chunkOf(0, 0), 1)
+	p.Stored(chunkOf(1, 0), 1)
 	if _, ended := p.Advance(epoch.Add(119 * time.Minute)); ended {
 		t.Fatal("the period ended early")
 	}
-	if drop, _ := p.Advance(epoch.Add(2 * time.Hour)); !slices.Equal(drop, []runs.ID{runOf(0, 0)}) {
+	if drop, _ := p.Advance(epoch.Add(2 * time.Hour)); !slices.Equal(drop, []chunks.ID{chunkOf(0, 0)}) {
 		t.Errorf("%+v leave; want only the title that was once hot", drop)
 	}
-	if fetch := p.Ahead(); !slices.Equal(fetch, []runs.ID{runOf(3, 3), runOf(2, 3)}) {
+	if fetch := p.Ahead(); !slices.Equal(fetch, []chunks.ID{chunkOf(3, 3), chunkOf(2, 3)}) {
 		t.Errorf("%+v are fetched; want all of titles 3 and 2", fetch)
 	}
-	_, intoRoom := p.Admit(runOf(3, 0), 0)
-	_, intoFull := p.Admit(runOf(3, 0), 1)
-	if _, unchosen := p.Admit(runOf(4, 0), 0); !intoRoom || intoFull || unchosen {
+	_, intoRoom := p.Admit(chunkOf(3, 0), 0)
+	_, intoFull := p.Admit(chunkOf(3, 0), 1)
+	if _, unchosen := p.Admit(chunkOf(4, 0), 0); !intoRoom || intoFull || unchosen {
 		t.Errorf("a chosen title enters free room: %v, and a full disk: %v; another enters: %v", intoRoom, intoFull, unchosen)
 	}
 }

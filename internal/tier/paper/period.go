@@ -6,11 +6,11 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // Advance applies the rules for a period's end, if one has come.
-func (p *Policy) Advance(now time.Time) (drop []runs.ID, ended bool) {
+func (p *Policy) Advance(now time.Time) (drop []chunks.ID, ended bool) {
 	if now.Before(p.ends) {
 		return nil, false
 	}
@@ -43,10 +43,10 @@ func (p *Policy) Advance(now time.Time) (drop []runs.ID, ended bool) {
 
 // Ahead returns the rising titles that the last period's end chose, in order of
 // forecast. Admit lets them in until the disk is full.
-func (p *Policy) Ahead() (fetch []runs.ID) {
+func (p *Policy) Ahead() (fetch []chunks.ID) {
 	slices.SortStableFunc(p.ahead, func(a, b *title) int { return cmp.Compare(b.forecast, a.forecast) })
 	for _, t := range p.ahead {
-		fetch = append(fetch, t.stream.Run(int(t.stream.Runs)-1))
+		fetch = append(fetch, t.stream.Chunk(int(t.stream.Chunks)-1))
 	}
 	p.ahead = nil
 	return fetch

@@ -1,6 +1,6 @@
 package pfp
 
-import "origin/internal/runs"
+import "origin/internal/chunks"
 
 // writeCost is what writing a byte to disk is held to cost, in bytes read from
 // the archive. It stops runs of about equal value from displacing each other.
@@ -8,7 +8,7 @@ const writeCost = 0.04
 
 // Admit takes any run that fits. One that does not must be expected to save
 // more bytes than its victims would, by enough to pay for writing it.
-func (p *Policy) Admit(id runs.ID, need int64) (victims []runs.ID, ok bool) {
+func (p *Policy) Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	if need <= 0 {
 		return nil, true
 	}
@@ -33,7 +33,7 @@ func (p *Policy) Admit(id runs.ID, need int64) (victims []runs.ID, ok bool) {
 			p.shadow.bypass(id)
 			return nil, false
 		}
-		victims = append(victims, s.id.Run(int(last.n)))
+		victims = append(victims, s.id.Chunk(int(last.n)))
 		lost += s.Value() * float64(last.size)
 		if left -= last.size; left > 0 {
 			defer p.setAside(s)() // to uncover the next victim
@@ -57,12 +57,12 @@ func (p *Policy) setAside(s *stream) (restore func()) {
 }
 
 // Least returns the stored run that is worth least.
-func (p *Policy) Least() (runs.ID, bool) {
+func (p *Policy) Least() (chunks.ID, bool) {
 	s := p.least()
 	if s == nil {
-		return runs.ID{}, false
+		return chunks.ID{}, false
 	}
-	return s.id.Run(int(s.last().n)), true
+	return s.id.Chunk(int(s.last().n)), true
 }
 
 // least returns the lowest stream, and sees to it that no stream goes for a

@@ -3,7 +3,7 @@ package pfp
 import (
 	"math"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -32,8 +32,8 @@ func markFrom(n, of uint32) int {
 	return int(math.Ceil(marks * math.Sqrt(float64(n)/float64(of))))
 }
 
-func (c *curve) reached(id runs.ID) {
-	for i, end := markFrom(id.N, id.Runs), min(markFrom(id.N+1, id.Runs), marks); i < end; i++ {
+func (c *curve) reached(id chunks.ID) {
+	for i, end := markFrom(id.N, id.Chunks), min(markFrom(id.N+1, id.Chunks), marks); i < end; i++ {
 		c.passed[i]++
 		c.lift(i)
 	}

@@ -57,7 +57,7 @@ func (h *History) valid() bool {
 		valid = valid && h.head.Model.Fits(&r.Demand)
 	}
 	for _, r := range h.streams {
-		valid = valid && r.ID.Runs > 0 && forecast.Counts(r.Watched)
+		valid = valid && r.ID.Chunks > 0 && forecast.Counts(r.Watched)
 	}
 	return valid
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/forecast"
 )
 
@@ -23,11 +23,11 @@ type (
 		Titles, Streams uint32
 	}
 	titleRecord struct {
-		ID     runs.Title
+		ID     chunks.Title
 		Demand forecast.Demand
 	}
 	streamRecord struct {
-		ID      runs.Stream
+		ID      chunks.Stream
 		Watched float32
 		Started bool
 	}
@@ -90,7 +90,7 @@ func curveOf(passed [marks]float64) curve {
 }
 
 // Summary returns a title's demand and forecast.
-func (p *Policy) Summary(id runs.Title) forecast.Summary {
+func (p *Policy) Summary(id chunks.Title) forecast.Summary {
 	if t := p.titles[id]; t != nil {
 		return p.model.Summary(&t.demand)
 	}

@@ -27,8 +27,8 @@ func restored(data []byte) (*Policy, error) {
 		return nil, err
 	}
 	p := New(time.Hour, epoch)
-	p.Stored(film(1).Run(0), 1)
-	p.Stored(film(2).Run(0), 1)
+	p.Stored(film(1).Chunk(0), 1)
+	p.Stored(film(2).Chunk(0), 1)
 	p.Restore(&h)
 	return p, nil
 }
@@ -111,7 +111,7 @@ func TestKeepAllSparesTitlesWhoseRunsAreFoundLate(t *testing.T) {
 	for title := range maxUncached + 9 {
 		p.title(film(title + 2).Title)
 	}
-	p.Stored(film(1).Run(0), 1)
+	p.Stored(film(1).Chunk(0), 1)
 	if p.KeepAll(false); p.Forecast(film(1).Title) == 0 || len(p.titles) != maxUncached+1 {
 		t.Errorf("%d titles are known, and the cached one's forecast is %v", len(p.titles), p.Forecast(film(1).Title))
 	}

@@ -6,7 +6,7 @@ import (
 	"sort"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -29,15 +29,15 @@ type period struct {
 	views   int
 
 	// Since the last call of Ahead:
-	unplanned  int                // viewings
-	candidates map[runs.Title]int // viewings of each title
+	unplanned  int                  // viewings
+	candidates map[chunks.Title]int // viewings of each title
 }
 
 func (p *period) note(t *title) {
 	p.views++
 	p.unplanned++
 	if p.candidates == nil {
-		p.candidates = map[runs.Title]int{}
+		p.candidates = map[chunks.Title]int{}
 	}
 	if len(p.candidates) >= maxCandidates && p.candidates[t.id] == 0 {
 		// As Misra and Gries do, so that the most viewed titles keep their places.
@@ -53,7 +53,7 @@ func (p *period) note(t *title) {
 
 // Advance reports whether a period has ended. It drops nothing: a run leaves
 // only to make room.
-func (p *Policy) Advance(now time.Time) (drop []runs.ID, ended bool) {
+func (p *Policy) Advance(now time.Time) (drop []chunks.ID, ended bool) {
 	full := p.period.views >= max(shortestPeriod, p.ranked.Len())
 	if !full && now.Sub(p.period.began) < p.period.longest {
 		return nil, false
@@ -67,9 +67,9 @@ func (p *Policy) Advance(now time.Time) (drop []runs.ID, ended bool) {
 
 // Ahead returns as much of each rising title as is all but sure to be watched,
 // if there are as many viewings again as since the last call.
-func (p *Policy) Ahead() []runs.ID {
+func (p *Policy) Ahead() []chunks.ID {
 	type wish struct {
-		upTo    runs.ID
+		upTo    chunks.ID
 		viewers float64
 	}
 	var wishes []wish
@@ -85,9 +85,9 @@ func (p *Policy) Ahead() []runs.ID {
 		// As with the paper's N + W, demand at most doubles in a period.
 		viewers := min(summary.Forecast*float64(p.period.unplanned), 2*float64(viewings))
 		for _, s := range t.streams {
-			sure := sort.Search(int(s.id.Runs), func(n int) bool { return viewers*p.reach(s, uint32(n)) < sureViewers })
+			sure := sort.Search(int(s.id.Chunks), func(n int) bool { return viewers*p.reach(s, uint32(n)) < sureViewers })
 			if s.find(uint32(sure)) < sure {
-				wishes = append(wishes, wish{s.id.Run(sure - 1), viewers * s.share()})
+				wishes = append(wishes, wish{s.id.Chunk(sure - 1), viewers * s.share()})
 			}
 		}
 	}
@@ -97,7 +97,7 @@ func (p *Policy) Ahead() []runs.ID {
 	slices.SortFunc(wishes, func(a, b wish) int {
 		return cmp.Or(cmp.Compare(b.viewers, a.viewers), cmp.Compare(a.upTo.Title, b.upTo.Title))
 	})
-	fetch := make([]runs.ID, len(wishes))
+	fetch := make([]chunks.ID, len(wishes))
 	for i, w := range wishes {
 		fetch[i] = w.upTo
 	}

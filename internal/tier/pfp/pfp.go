@@ -17,7 +17,7 @@ import (
 	"container/list"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/forecast"
 	"origin/internal/tier/ranking"
 )
@@ -32,7 +32,7 @@ type Policy struct {
 	shadow        shadowLRU
 	packaged, raw curve
 
-	titles   map[runs.Title]*title
+	titles   map[chunks.Title]*title
 	keepAll  bool
 	uncached list.List // of *title with no run stored, the longest unviewed first
 
@@ -45,14 +45,14 @@ type Policy struct {
 // New returns a policy with no history. Its periods last no longer than longest.
 func New(longest time.Duration, now time.Time) *Policy {
 	return &Policy{
-		titles: map[runs.Title]*title{},
+		titles: map[chunks.Title]*title{},
 		shadow: newShadowLRU(),
 		period: period{longest: longest, began: now},
 	}
 }
 
 // Viewed counts a viewing that starts on a stream.
-func (p *Policy) Viewed(id runs.Stream) {
+func (p *Policy) Viewed(id chunks.Stream) {
 	t := p.title(id.Title)
 	p.auditViewing(t)
 	p.model.View(&t.demand)
@@ -71,7 +71,7 @@ func (p *Policy) Viewed(id runs.Stream) {
 }
 
 // Reached learns how far viewers get, and in which renditions.
-func (p *Policy) Reached(id runs.ID) {
+func (p *Policy) Reached(id chunks.ID) {
 	s := p.title(id.Title).stream(id.Stream)
 	s.read = p.model.Clock()
 	p.shadow.reached(id, s.has(id.N), s.read)
@@ -79,14 +79,14 @@ func (p *Policy) Reached(id runs.ID) {
 	if s.title.demand.Repeated() {
 		p.curve(id.Stream).reached(id)
 	}
-	s.watched += 1 / float32(id.Runs)
+	s.watched += 1 / float32(id.Chunks)
 	if len(s.title.streams) > 1 {
 		p.revalue(s)
 	}
 }
 
 // Forecast returns the chance that the next viewing is of a title.
-func (p *Policy) Forecast(id runs.Title) float64 {
+func (p *Policy) Forecast(id chunks.Title) float64 {
 	if t := p.titles[id]; t != nil {
 		return p.model.Rate(&t.demand)
 	}
@@ -94,10 +94,10 @@ func (p *Policy) Forecast(id runs.Title) float64 {
 }
 
 // Stored notes that a run is on disk.
-func (p *Policy) Stored(id runs.ID, size int64) {
+func (p *Policy) Stored(id chunks.ID, size int64) {
 	t := p.title(id.Title)
 	s := t.stream(id.Stream)
-	s.add(run{id.N, size})
+	s.add(chunk{id.N, size})
 	p.shadow.room++
 	if t.idle != nil {
 		t.audited = p.audit.repeats
@@ -110,7 +110,7 @@ func (p *Policy) Stored(id runs.ID, size int64) {
 }
 
 // Dropped notes that a stored run is gone.
-func (p *Policy) Dropped(id runs.ID) {
+func (p *Policy) Dropped(id chunks.ID) {
 	t := p.titles[id.Title]
 	s := t.stream(id.Stream)
 	p.shadow.room--
@@ -138,12 +138,12 @@ func (p *Policy) value(s *stream, n uint32) float64 {
 
 // reach returns the share of a title's viewings that read a run.
 func (p *Policy) reach(s *stream, n uint32) float64 {
-	return s.share() * p.curve(s.id).at(n, s.id.Runs)
+	return s.share() * p.curve(s.id).at(n, s.id.Chunks)
 }
 
 // curve keeps downloads apart from playbacks, as they end for other reasons.
-func (p *Policy) curve(s runs.Stream) *curve {
-	if s.Rendition == runs.Raw {
+func (p *Policy) curve(s chunks.Stream) *curve {
+	if s.OutputID == chunks.Raw {
 		return &p.raw
 	}
 	return &p.packaged

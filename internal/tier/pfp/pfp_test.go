@@ -7,19 +7,19 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 var epoch = time.Unix(1_000_000, 0)
 
 const length = 10 // runs in a film
 
-func film(title int) runs.Stream {
-	return runs.Stream{Title: runs.Title(title), Source: 1, Rendition: runs.Packaged(1, 0), Runs: length}
+func film(title int) chunks.Stream {
+	return chunks.Stream{Title: chunks.Title(title), Source: 1, OutputID: chunks.Packaged(1, 0), Chunks: length}
 }
 
-func rendition(s runs.Stream, n int) runs.Stream {
-	s.Rendition = runs.Packaged(1, n)
+func rendition(s chunks.Stream, n int) chunks.Stream {
+	s.OutputID = chunks.Packaged(1, n)
 	return s
 }
 
@@ -27,24 +27,24 @@ func rendition(s runs.Stream, n int) runs.Stream {
 type disk struct {
 	*Policy
 	size   int
-	stored map[runs.ID]bool
+	stored map[chunks.ID]bool
 }
 
-func newDisk(size int) *disk { return &disk{New(time.Hour, epoch), size, map[runs.ID]bool{}} }
+func newDisk(size int) *disk { return &disk{New(time.Hour, epoch), size, map[chunks.ID]bool{}} }
 
 // watch has some viewers each read the first runs of streams that play together.
-func (d *disk) watch(viewers, reach int, streams ...runs.Stream) {
+func (d *disk) watch(viewers, reach int, streams ...chunks.Stream) {
 	for range viewers {
 		d.Viewed(streams[0])
 		for n := range reach {
 			for _, s := range streams {
-				d.read(s.Run(n))
+				d.read(s.Chunk(n))
 			}
 		}
 	}
 }
 
-func (d *disk) read(id runs.ID) {
+func (d *disk) read(id chunks.ID) {
 	if d.Reached(id); d.stored[id] {
 		return
 	}
@@ -58,7 +58,7 @@ func (d *disk) read(id runs.ID) {
 	}
 }
 
-func (d *disk) want(t *testing.T, what string, s runs.Stream, want int) {
+func (d *disk) want(t *testing.T, what string, s chunks.Stream, want int) {
 	t.Helper()
 	got := 0
 	for id := range d.stored {
@@ -142,13 +142,13 @@ func TestALargeRunMustBeWorthAllThatItDisplaces(t *testing.T) {
 			d.watch(viewers, length, film(title))
 		}
 	}
-	cold, hot, newcomer := film(0).Run(0), film(1).Run(0), film(2).Run(0)
+	cold, hot, newcomer := film(0).Chunk(0), film(1).Chunk(0), film(2).Chunk(0)
 	d.Stored(cold, 100)
 	d.Stored(hot, 100)
 	for _, c := range []struct {
 		need int64
-		want []runs.ID
-	}{{200, nil}, {201, nil}, {100, []runs.ID{cold}}} {
+		want []chunks.ID
+	}{{200, nil}, {201, nil}, {100, []chunks.ID{cold}}} {
 		if got, ok := d.Admit(newcomer, c.need); !slices.Equal(got, c.want) || ok != (c.want != nil) {
 			t.Errorf("for %d bytes, the victims are %+v, %v; want %+v", c.need, got, ok, c.want)
 		}
@@ -167,7 +167,7 @@ func TestOnlyWhatRisesAndWillBeReachedIsFetchedAhead(t *testing.T) {
 	if _, ended := d.Advance(epoch); !ended {
 		t.Error("so many viewings did not end a period")
 	}
-	if got := d.Ahead(); !slices.Equal(got, []runs.ID{film(rising).Run(2)}) {
+	if got := d.Ahead(); !slices.Equal(got, []chunks.ID{film(rising).Chunk(2)}) {
 		t.Errorf("%+v is fetched; want the rising title, as far as viewers get", got)
 	}
 	if got := d.Ahead(); len(got) > 0 {
@@ -185,7 +185,7 @@ func TestTheAuditWritesOffTitlesThatHaveEnded(t *testing.T) {
 	for i := range 10_000 {
 		d.watch(1, 1, film(i/50+i*7%20))
 	}
-	ended := d.titles[runs.Title(10_000/50-30)]
+	ended := d.titles[chunks.Title(10_000/50-30)]
 	if audited, forecast := d.rate(ended), d.model.Rate(&ended.demand); audited > 0.75*forecast {
 		t.Errorf("the audit leaves %g of a forecast of %g", audited, forecast)
 	}
@@ -195,10 +195,10 @@ func TestMemoryIsBounded(t *testing.T) {
 	d := newDisk(length)
 	d.watch(3, length, film(0))
 	for title := range maxUncached + 100 {
-		d.Reached(film(1 + title).Run(length - 1))
-		d.period.note(d.titles[runs.Title(1+title)])
+		d.Reached(film(1 + title).Chunk(length - 1))
+		d.period.note(d.titles[chunks.Title(1+title)])
 	}
-	for version := range runs.Source(100) {
+	for version := range chunks.Source(100) {
 		s := film(0)
 		s.Source += version
 		d.Viewed(s)
@@ -212,7 +212,7 @@ func BenchmarkViewed(b *testing.B) {
 	p := New(time.Hour, epoch)
 	const titles = 100_000
 	for title := range titles {
-		p.Stored(film(title).Run(0), 1)
+		p.Stored(film(title).Chunk(0), 1)
 	}
 	for i := 0; b.Loop(); i++ {
 		p.Viewed(film(i * i % titles))

@@ -4,7 +4,7 @@ import (
 	"hash/maphash"
 	"math"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/recency"
 )
 
@@ -47,21 +47,21 @@ func newShadowLRU() shadowLRU {
 	return shadowLRU{seed: maphash.MakeSeed(), kept: recency.New[uint64, reading]()}
 }
 
-func (r *shadowLRU) reached(id runs.ID, stored bool, clock uint64) {
+func (r *shadowLRU) reached(id chunks.ID, stored bool, clock uint64) {
 	for r.kept.Len() > r.room {
 		oldest, _ := r.kept.Oldest()
 		r.kept.Remove(oldest)
 	}
 	last, added := r.kept.Use(maphash.Comparable(r.seed, id))
 	if added && stored {
-		r.score(-1 / float64(id.Runs))
+		r.score(-1 / float64(id.Chunks))
 	} else if *last&bypassed != 0 && !stored {
-		r.score(1 / float64(id.Runs))
+		r.score(1 / float64(id.Chunks))
 	}
 	r.clock, *last = clock, reading(2*clock)
 }
 
-func (r *shadowLRU) bypass(id runs.ID) {
+func (r *shadowLRU) bypass(id chunks.ID) {
 	if last := r.kept.Find(maphash.Comparable(r.seed, id)); last != nil {
 		*last |= bypassed
 	}

@@ -35,7 +35,7 @@ func (d *disk) watchByRecency(t *testing.T) {
 // watchWhole views a title of one run.
 func (d *disk) watchWhole(title int) {
 	s := film(title)
-	s.Runs = 1
+	s.Chunks = 1
 	d.watch(1, 1, s)
 }
 
@@ -47,7 +47,7 @@ func TestAScanDisplacesNothingHotWhileLRULeads(t *testing.T) {
 	}
 	for title := range 5 {
 		s := film(title)
-		s.Runs = 1
+		s.Chunks = 1
 		d.want(t, "a hot title", s, 1)
 	}
 }
@@ -75,7 +75,7 @@ func TestAPinnedTitleIsNoWinForLRU(t *testing.T) {
 	for range 10 {
 		d.Viewed(film(3))
 		for n := range length {
-			d.Reached(film(3).Run(n))
+			d.Reached(film(3).Chunk(n))
 		}
 	}
 	if d.shadow.lead > 0 {

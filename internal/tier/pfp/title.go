@@ -5,7 +5,7 @@ import (
 	"container/list"
 	"slices"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/compact"
 	"origin/internal/tier/forecast"
 	"origin/internal/tier/ranking"
@@ -20,7 +20,7 @@ const (
 )
 
 type title struct {
-	id      runs.Title
+	id      chunks.Title
 	demand  forecast.Demand
 	audited uint64 // audit.repeats when its forecast was last entered
 	streams []*stream
@@ -29,22 +29,22 @@ type title struct {
 
 type stream struct {
 	ranking.Place
-	id      runs.Stream
+	id      chunks.Stream
 	title   *title
 	watched float32       // recently, in whole lengths
 	read    uint64        // the model's clock when a viewer last reached a run
 	started bool          // viewings begin on it, unlike on an alternate audio stream
-	stored  []run         // in order of play
+	stored  []chunk       // in order of play
 	turn    *list.Element // its place in Policy.round
 }
 
-type run struct {
+type chunk struct {
 	n    uint32
 	size int64
 }
 
 // title finds or makes a title's record.
-func (p *Policy) title(id runs.Title) *title {
+func (p *Policy) title(id chunks.Title) *title {
 	t := p.titles[id]
 	if t == nil {
 		t = &title{id: id}
@@ -83,13 +83,13 @@ func (p *Policy) forget() {
 
 // stream finds or makes a stream's record. A new version of a rendition takes
 // over from an old one of which nothing is stored.
-func (t *title) stream(id runs.Stream) *stream {
+func (t *title) stream(id chunks.Stream) *stream {
 	var outdated *stream
 	for _, s := range t.streams {
 		if s.id == id {
 			return s
 		}
-		if s.id.Rendition == id.Rendition && !s.cached() {
+		if s.id.OutputID == id.OutputID && !s.cached() {
 			outdated = s
 		}
 	}
@@ -102,7 +102,7 @@ func (t *title) stream(id runs.Stream) *stream {
 	return s
 }
 
-func (t *title) start(id runs.Stream) {
+func (t *title) start(id chunks.Stream) {
 	t.stream(id).started = true
 	for _, s := range t.streams {
 		s.watched *= mixKept
@@ -127,18 +127,18 @@ func (s *stream) share() float64 {
 
 func (s *stream) cached() bool { return s.turn != nil }
 
-func (s *stream) last() run { return s.stored[len(s.stored)-1] }
+func (s *stream) last() chunk { return s.stored[len(s.stored)-1] }
 
 func (s *stream) has(n uint32) bool {
 	at := s.find(n)
 	return at < len(s.stored) && s.stored[at].n == n
 }
 
-func (s *stream) add(r run) { s.stored = compact.Insert(s.stored, s.find(r.n), r) }
+func (s *stream) add(r chunk) { s.stored = compact.Insert(s.stored, s.find(r.n), r) }
 
 func (s *stream) remove(n uint32) { s.stored = compact.Delete(s.stored, s.find(n)) }
 
 func (s *stream) find(n uint32) int {
-	at, _ := slices.BinarySearchFunc(s.stored, n, func(r run, n uint32) int { return cmp.Compare(r.n, n) })
+	at, _ := slices.BinarySearchFunc(s.stored, n, func(r chunk, n uint32) int { return cmp.Compare(r.n, n) })
 	return at
 }

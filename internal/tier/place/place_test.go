@@ -159,14 +159,14 @@ func TestAnyPlanKeepsToRoomAndBudget(t *testing.T) {
 
 func TestAStripeGoesRoundInProportionToRoom(t *testing.T) {
 	even := NewStripe([]int64{5, 5, 5, 5})
-	for run := range 100 {
-		if got := even.Disk(2, run); got != (2+run)%4 {
-			t.Fatalf("run %d is on disk %d", run, got)
+	for chunk := range 100 {
+		if got := even.Disk(2, chunk); got != (2+chunk)%4 {
+			t.Fatalf("run %d is on disk %d", chunk, got)
 		}
 	}
 	uneven, got := NewStripe([]int64{4, 8, 4}), make([]int, 3)
-	for run := range 320 {
-		got[uneven.Disk(math.MaxUint64, run)]++
+	for chunk := range 320 {
+		got[uneven.Disk(math.MaxUint64, chunk)]++
 	}
 	if want := []int{80, 160, 80}; !slices.Equal(got, want) {
 		t.Errorf("the disks have %v runs; want %v", got, want)

@@ -30,6 +30,6 @@ func NewStripe(rooms []int64) Stripe {
 
 // Disk returns where a run belongs. Titles begin at different places in the
 // round, so viewers who start together are out of phase.
-func (s Stripe) Disk(title uint64, run int) int {
-	return s[(int(title%uint64(len(s)))+run)%len(s)]
+func (s Stripe) Disk(title uint64, chunk int) int {
+	return s[(int(title%uint64(len(s)))+chunk)%len(s)]
 }

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/lru"
 	"origin/internal/tier/paper"
 	"origin/internal/tier/pfp"
@@ -23,32 +23,32 @@ const (
 // clock. It changes its idea of what is stored only when told to.
 type Policy interface {
 	// Viewed counts a viewing that starts on a stream.
-	Viewed(s runs.Stream)
+	Viewed(s chunks.Stream)
 	// Reached notes that a viewer has come to a run, whether or not it is stored.
-	Reached(id runs.ID)
+	Reached(id chunks.ID)
 
 	// Stored notes that a run now takes up size bytes.
-	Stored(id runs.ID, size int64)
+	Stored(id chunks.ID, size int64)
 	// Dropped notes that a stored run is gone.
-	Dropped(id runs.ID)
+	Dropped(id chunks.ID)
 
 	// Admit reports whether a run should be stored, given that need bytes must
 	// be freed for it, and if so which runs should go. need may be negative.
-	Admit(id runs.ID, need int64) (victims []runs.ID, ok bool)
+	Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool)
 	// Least returns the stored run that is worth least, or false if there is none.
-	Least() (runs.ID, bool)
+	Least() (chunks.ID, bool)
 
 	// Forecast returns a title's demand in the next period, in any unit that is the
 	// same for all titles, or 0 if there is no telling.
-	Forecast(title runs.Title) float64
+	Forecast(title chunks.Title) float64
 
 	// Advance tells the time, and reports whether a period has ended. If so,
 	// the caller drops the given runs.
-	Advance(now time.Time) (drop []runs.ID, ended bool)
+	Advance(now time.Time) (drop []chunks.ID, ended bool)
 	// Ahead returns what is worth fetching before anyone asks, best first, and
 	// starts a new list. Each ID stands for its stream up to and including that
 	// run. Every run must still pass Admit.
-	Ahead() []runs.ID
+	Ahead() []chunks.ID
 }
 
 // New returns the named policy, with its first period starting now.

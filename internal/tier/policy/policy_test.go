@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 	"origin/internal/tier/policy"
 )
 
@@ -18,8 +18,8 @@ func TestEveryPolicyKeepsTheContract(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			stored, room, evictions := map[runs.ID]int64{}, int64(200), 0
-			drop := func(ids ...runs.ID) {
+			stored, room, evictions := map[chunks.ID]int64{}, int64(200), 0
+			drop := func(ids ...chunks.ID) {
 				for _, id := range ids {
 					if stored[id] == 0 {
 						t.Fatalf("%+v is to go, but is not stored", id)
@@ -34,14 +34,14 @@ func TestEveryPolicyKeepsTheContract(t *testing.T) {
 				if gone, ended := p.Advance(now); ended {
 					drop(gone...)
 					for _, upTo := range p.Ahead() {
-						if upTo.N >= upTo.Runs {
+						if upTo.N >= upTo.Chunks {
 							t.Fatalf("%+v is to be fetched, but does not exist", upTo)
 						}
 					}
 				}
-				id := runs.Stream{
-					Title: runs.Title(i/100 + random.IntN(8)), Source: runs.Source(i / 1000), Rendition: runs.Rendition(random.IntN(3)), Runs: 5,
-				}.Run(random.IntN(5))
+				id := chunks.Stream{
+					Title: chunks.Title(i/100 + random.IntN(8)), Source: chunks.Source(i / 1000), OutputID: chunks.OutputID(random.IntN(3)), Chunks: 5,
+				}.Chunk(random.IntN(5))
 				if random.IntN(4) > 0 {
 					p.Viewed(id.Stream)
 				}

@@ -6,7 +6,7 @@ import (
 	"hash/crc32"
 	"strings"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // Format 1. A run's file holds its bytes and nothing else. All that is known
@@ -32,21 +32,21 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // Name is what a file's name says about it.
 type Name struct {
-	ID   runs.ID
+	ID   chunks.ID
 	Size int64
 	Sum  uint32
 }
 
 func (n Name) String() string {
 	return fmt.Sprintf("%016x-%016x-%x-%x-%x-%x-%08x",
-		n.ID.Title, n.ID.Source, n.ID.Rendition, n.ID.Runs, n.ID.N, n.Size, n.Sum)
+		n.ID.Title, n.ID.Source, n.ID.OutputID, n.ID.Chunks, n.ID.N, n.Size, n.Sum)
 }
 
 // Shard returns the name of the file's subfolder.
 func (n Name) Shard() string { return shardName(ShardOf(n.ID.Title)) }
 
 // ShardOf returns the subfolder that has all of a title.
-func ShardOf(title runs.Title) uint8 { return uint8(title >> 56) }
+func ShardOf(title chunks.Title) uint8 { return uint8(title >> 56) }
 
 func shardName(shard uint8) string { return fmt.Sprintf("%02x", shard) }
 
@@ -83,18 +83,18 @@ func parseName(s string) (Name, bool) {
 		}
 		s = rest
 	}
-	stream := runs.Stream{
-		Title: runs.Title(v[0]), Source: runs.Source(v[1]), Rendition: runs.Rendition(v[2]), Runs: uint32(v[3]),
+	stream := chunks.Stream{
+		Title: chunks.Title(v[0]), Source: chunks.Source(v[1]), OutputID: chunks.OutputID(v[2]), Chunks: uint32(v[3]),
 	}
-	n := Name{ID: stream.Run(int(v[4])), Size: int64(v[5]), Sum: uint32(v[6])}
-	return n, n.ID.N < n.ID.Runs && n.Size > 0
+	n := Name{ID: stream.Chunk(int(v[4])), Size: int64(v[5]), Sum: uint32(v[6])}
+	return n, n.ID.N < n.ID.Chunks && n.Size > 0
 }
 
 // Checksum returns the Sum of a run that is given in pieces.
-func Checksum(id runs.ID, pieces ...[]byte) uint32 {
+func Checksum(id chunks.ID, pieces ...[]byte) uint32 {
 	head := binary.BigEndian.AppendUint64(nil, uint64(id.Title))
 	head = binary.BigEndian.AppendUint64(head, uint64(id.Source))
-	for _, v := range []uint32{uint32(id.Rendition), id.Runs, id.N} {
+	for _, v := range []uint32{uint32(id.OutputID), id.Chunks, id.N} {
 		head = binary.BigEndian.AppendUint32(head, v)
 	}
 	sum := crc32.Checksum(head, castagnoli)

@@ -9,11 +9,11 @@ import (
 	"testing/synctest"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 func FuzzParseName(f *testing.F) {
-	f.Add(Name{ID: runs.Stream{Title: 7, Source: 1, Runs: 100}.Run(3), Size: 188, Sum: 99}.String())
+	f.Add(Name{ID: chunks.Stream{Title: 7, Source: 1, Chunks: 100}.Chunk(3), Size: 188, Sum: 99}.String())
 	for _, field := range []string{"", "00", "01", "A", "+1", "100000000", "1-1"} {
 		f.Add("0000000000000007-0000000000000001-" + field + "-64-3-bc-00000063")
 	}
@@ -36,7 +36,7 @@ func TestADiskOverItsQuotaIsOnlyFull(t *testing.T) {
 // Whenever the write comes, it must fail the checksum or else change the stamp.
 func TestAWriteDuringVerificationIsNoticed(t *testing.T) {
 	data := make([]byte, 32<<20)
-	e := File{Name{Size: int64(len(data)), Sum: Checksum(runs.ID{}, data)}, t.TempDir()}
+	e := File{Name{Size: int64(len(data)), Sum: Checksum(chunks.ID{}, data)}, t.TempDir()}
 	must(t, os.Mkdir(filepath.Dir(e.Path()), 0o750))
 	must(t, os.WriteFile(e.Path(), data, 0o600))
 	must(t, os.Chtimes(e.Path(), time.Time{}, time.Now().Add(-time.Hour)))

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -18,10 +18,10 @@ const (
 )
 
 // Arrive notes that a viewer has started a stream from its beginning.
-func (k *Ranking[T]) Arrive(s runs.Stream, now time.Time) { k.title(s, now).arrivals.add(now) }
+func (k *Ranking[T]) Arrive(s chunks.Stream, now time.Time) { k.title(s, now).arrivals.add(now) }
 
 // TurnAway notes that a viewer could not start a stream, for want of room.
-func (k *Ranking[T]) TurnAway(s runs.Stream, now time.Time) {
+func (k *Ranking[T]) TurnAway(s chunks.Stream, now time.Time) {
 	k.Arrive(s, now)
 	k.fullUntil = now.Add(fullFor)
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 // stillFor is how long a viewer who does not move still counts as coming.
@@ -24,13 +24,13 @@ type Cursor struct {
 }
 
 type place struct {
-	stream   runs.Stream
+	stream   chunks.Stream
 	at       time.Duration
 	promised bool
 }
 
 // Move puts a viewer at the start of the next run that it needs.
-func (k *Ranking[T]) Move(c *Cursor, s runs.Stream, at time.Duration, now time.Time) {
+func (k *Ranking[T]) Move(c *Cursor, s chunks.Stream, at time.Duration, now time.Time) {
 	to := place{stream: s, at: at, promised: c.Promised != nil && c.Promised()}
 	c.moved = now
 	if c.element == nil {
@@ -46,7 +46,7 @@ func (k *Ranking[T]) Move(c *Cursor, s runs.Stream, at time.Duration, now time.T
 	left.places.add(from, -1)
 	c.place = to
 	k.title(to.stream, now).places.add(to, 1)
-	if passed := left.runs[from.at]; passed != nil {
+	if passed := left.chunks[from.at]; passed != nil {
 		k.rerank(passed, now)
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"container/list"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 const (
@@ -24,10 +24,10 @@ type Settings struct {
 	Loss     float64       // the share of them that may be lost
 }
 
-// Run is a run in RAM. Its owner fills in the exported fields.
-type Run[T any] struct {
+// Chunk is a run in RAM. Its owner fills in the exported fields.
+type Chunk[T any] struct {
 	Value  T
-	Stream runs.Stream
+	Stream chunks.Stream
 	Start  time.Duration // its play time
 
 	title *title[T] // nil unless it is ranked
@@ -43,7 +43,7 @@ type Run[T any] struct {
 // when it is about to be evicted, and Refresh finds the others.
 type Ranking[T any] struct {
 	settings  Settings
-	titles    map[runs.Stream]*title[T]
+	titles    map[chunks.Stream]*title[T]
 	ranked    byDue[T]
 	cursors   list.List     // of *Cursor
 	reach     time.Duration // how far off the runs evicted lately were due
@@ -53,28 +53,28 @@ type Ranking[T any] struct {
 
 // New returns an empty ranking.
 func New[T any](s Settings) *Ranking[T] {
-	return &Ranking[T]{settings: s, titles: map[runs.Stream]*title[T]{}}
+	return &Ranking[T]{settings: s, titles: map[chunks.Stream]*title[T]{}}
 }
 
 // Add ranks a run, which must not be ranked already.
-func (k *Ranking[T]) Add(r *Run[T], now time.Time) {
+func (k *Ranking[T]) Add(r *Chunk[T], now time.Time) {
 	r.title = k.title(r.Stream, now)
-	r.title.runs[r.Start] = r
+	r.title.chunks[r.Start] = r
 	r.due = k.due(r, now)
 	heap.Push(&k.ranked, r)
 }
 
 // Remove takes a run out, if it is ranked.
-func (k *Ranking[T]) Remove(r *Run[T]) {
+func (k *Ranking[T]) Remove(r *Chunk[T]) {
 	if r.title != nil {
 		heap.Remove(&k.ranked, r.index)
-		delete(r.title.runs, r.Start)
+		delete(r.title.chunks, r.Start)
 		r.title = nil
 	}
 }
 
 // Evict removes and returns the run that will be wanted last, or nil.
-func (k *Ranking[T]) Evict(now time.Time) *Run[T] {
+func (k *Ranking[T]) Evict(now time.Time) *Chunk[T] {
 	for len(k.ranked) > 0 {
 		r := k.ranked[0]
 		if k.rerank(r, now); k.ranked[0] == r {
@@ -103,13 +103,13 @@ func (k *Ranking[T]) Refresh(now time.Time) {
 	}
 }
 
-func (k *Ranking[T]) rerank(r *Run[T], now time.Time) {
+func (k *Ranking[T]) rerank(r *Chunk[T], now time.Time) {
 	r.due = k.due(r, now)
 	heap.Fix(&k.ranked, r.index)
 }
 
 // due returns when a run will next be wanted.
-func (k *Ranking[T]) due(r *Run[T], now time.Time) time.Time {
+func (k *Ranking[T]) due(r *Chunk[T], now time.Time) time.Time {
 	t := r.title
 	if nearest, ok := t.places.before(r.Start); ok {
 		due := now.Add(r.Start - nearest.at)
@@ -132,26 +132,26 @@ func (k *Ranking[T]) due(r *Run[T], now time.Time) time.Time {
 
 // title is what is known about one stream.
 type title[T any] struct {
-	runs     map[time.Duration]*Run[T] // by start
+	chunks   map[time.Duration]*Chunk[T] // by start
 	places   places
 	arrivals arrivals
 }
 
-func (k *Ranking[T]) title(id runs.Stream, now time.Time) *title[T] {
+func (k *Ranking[T]) title(id chunks.Stream, now time.Time) *title[T] {
 	t := k.titles[id]
 	if t == nil {
-		t = &title[T]{runs: map[time.Duration]*Run[T]{}, arrivals: arrivals{last: now}}
+		t = &title[T]{chunks: map[time.Duration]*Chunk[T]{}, arrivals: arrivals{last: now}}
 		k.titles[id] = t
 	}
 	return t
 }
 
 func (t *title[T]) forgettable(now time.Time) bool {
-	return len(t.runs) == 0 && len(t.places) == 0 && t.arrivals.stale(now)
+	return len(t.chunks) == 0 && len(t.places) == 0 && t.arrivals.stale(now)
 }
 
 // byDue is a heap with the run that is due last on top.
-type byDue[T any] []*Run[T]
+type byDue[T any] []*Chunk[T]
 
 func (h byDue[T]) Len() int           { return len(h) }
 func (h byDue[T]) Less(i, j int) bool { return h[i].due.After(h[j].due) }
@@ -162,7 +162,7 @@ func (h byDue[T]) Swap(i, j int) {
 }
 
 func (h *byDue[T]) Push(x any) {
-	r := x.(*Run[T])
+	r := x.(*Chunk[T])
 	r.index = len(*h)
 	*h = append(*h, r)
 }

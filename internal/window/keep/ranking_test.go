@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"origin/internal/runs"
+	"origin/internal/chunks"
 )
 
 var (
@@ -14,12 +14,12 @@ var (
 	settings = Settings{Patience: 6 * time.Second, Loss: 0.01}
 )
 
-func stream(title rune) runs.Stream { return runs.Stream{Title: runs.Title(title)} }
+func stream(title rune) chunks.Stream { return chunks.Stream{Title: chunks.Title(title)} }
 
 // hold adds runs named by their title and their start in tens of seconds.
 func hold(k *Ranking[string], now time.Time, names ...string) {
 	for _, name := range names {
-		k.Add(&Run[string]{Value: name, Stream: stream(rune(name[0])), Start: time.Duration(name[1]-'0') * 10 * time.Second}, now)
+		k.Add(&Chunk[string]{Value: name, Stream: stream(rune(name[0])), Start: time.Duration(name[1]-'0') * 10 * time.Second}, now)
 	}
 }
 

@@ -72,7 +72,7 @@ const (
 	hasDelays     = 0x800
 )
 
-// readRun reads a trun box (8.8.8), and returns where its data ends.
+// readChunk reads a trun box (8.8.8), and returns where its data ends.
 func (t *track) readRun(trun box, base int64, defaults sample) (end int64, err error) {
 	_, flags := trun.version()
 	count, s := trun.number(4), defaults

@@ -82,7 +82,7 @@ func interleaved(leading, other []plannedFrame) bool {
 		return true
 	}
 	start, end := leading[0].Offset, leading[len(leading)-1].End()
-	reach := 1<<20 + 3*min(end-start, media.MaxRun)
+	reach := 1<<20 + 3*min(end-start, media.MaxChunk)
 	return other[0].Offset >= start-reach && other[len(other)-1].End() <= end+reach
 }
 

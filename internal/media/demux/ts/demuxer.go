@@ -13,7 +13,7 @@ import (
 
 // maxBacklog bounds the samples that wait for another track's. Build keeps the
 // samples of a block far closer together, so only a wrong source gets there.
-const maxBacklog = 8 * media.MaxRun
+const maxBacklog = 8 * media.MaxChunk
 
 // A Demuxer reads the samples of some blocks from a transport stream, with one
 // request.

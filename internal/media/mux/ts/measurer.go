@@ -7,9 +7,9 @@ import (
 )
 
 // Limits returns what the segmenter must keep to, so that no block is over
-// media.MaxRun and no PCR is negative.
+// media.MaxChunk and no PCR is negative.
 func Limits() segment.Limits {
-	return segment.Limits{MaxSize: media.MaxRun - maxTablesSize, MuxedSize: mpegts.MaxPESSize, MinDTS: pcrLead}
+	return segment.Limits{MaxSize: media.MaxChunk - maxTablesSize, MuxedSize: mpegts.MaxPESSize, MinDTS: pcrLead}
 }
 
 // A Measurer muxes the blocks of a stream in order, only to learn their layout.

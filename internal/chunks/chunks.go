@@ -1,9 +1,9 @@
-// Package runs names the unit that the origin fetches, holds in RAM and stores
+// Package chunks names the unit that the origin fetches, holds in RAM and stores
 // on disk. A run is a sequence of neighbouring blocks of one stream: as a rule
 // one segment of a title, or one fixed-size block of a raw object.
 //
 // These names are written to disk, so the hashes behind them must not change.
-package runs
+package chunks
 
 import (
 	"crypto/sha256"
@@ -26,34 +26,34 @@ func SourceOf(etag string, size int64) Source {
 	return Source(hash(strconv.FormatInt(size, 10) + " " + etag))
 }
 
-// Rendition tells apart the streams that are made from one source.
-type Rendition uint32
+// OutputID tells apart the streams that are made from one source.
+type OutputID uint32
 
 // Raw is the source itself, byte for byte.
-const Raw Rendition = 0
+const Raw OutputID = 0
 
 // RawSlices is the source too, cut into smaller runs. They are never stored.
-const RawSlices Rendition = 1
+const RawSlices OutputID = 1
 
 // Packaged returns the Rendition of a title's nth stream as some muxer makes it.
 // The muxer's low byte is its revision, from 1, and the byte above is its format.
-func Packaged(muxer, n int) Rendition { return Rendition(muxer<<16 | n) }
+func Packaged(muxer, n int) OutputID { return OutputID(muxer<<16 | n) }
 
 // Stream names an immutable sequence of bytes.
 type Stream struct {
-	Title     Title
-	Source    Source
-	Rendition Rendition
-	Runs      uint32 // how many runs it is cut into
+	Title    Title
+	Source   Source
+	OutputID OutputID
+	Chunks   uint32 // how many runs it is cut into
 }
 
-// Run returns the ID of the stream's nth run.
-func (s Stream) Run(n int) ID { return ID{Stream: s, N: uint32(n)} }
+// Chunk returns the ID of the stream's nth run.
+func (s Stream) Chunk(n int) ID { return ID{Stream: s, N: uint32(n)} }
 
 // Replaces reports whether a stream makes another useless: it is of the same
 // title, but from another source or by another revision of the same muxer.
 func (s Stream) Replaces(old Stream) bool {
-	muxer, oldMuxer := s.Rendition>>16, old.Rendition>>16
+	muxer, oldMuxer := s.OutputID>>16, old.OutputID>>16
 	repackaged := muxer != 0 && oldMuxer != 0 && muxer>>8 == oldMuxer>>8 && muxer != oldMuxer
 	return s.Title == old.Title && (s.Source != old.Source || repackaged)
 }
