@@ -79,7 +79,7 @@ func call(t *testing.T, s server, api openAPI, methods ...string) facts {
 	return f
 }
 
-func send(t *testing.T, s server, o operation, body []byte) origintest.Answer {
+func send(t *testing.T, s server, o operation, body []byte) origintest.Response {
 	t.Helper()
 	req, err := http.NewRequestWithContext(t.Context(), o.method, s.Admin+"/api/v1"+o.path, bytes.NewReader(body))
 	if err != nil {
@@ -93,5 +93,5 @@ func send(t *testing.T, s server, o operation, body []byte) origintest.Answer {
 	if body, err = io.ReadAll(res.Body); err != nil {
 		t.Fatal(err)
 	}
-	return origintest.Answer{Status: res.StatusCode, Header: res.Header, Body: body}
+	return origintest.Response{Status: res.StatusCode, Header: res.Header, Body: body}
 }

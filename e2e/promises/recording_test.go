@@ -15,7 +15,7 @@ import (
 // request is a GET on the public listener. The path has the query too.
 type request struct{ path, byteRange string }
 
-func (r request) send(t *testing.T, s server) origintest.Answer {
+func (r request) send(t *testing.T, s server) origintest.Response {
 	if r.byteRange == "" {
 		return origintest.Get(t, s.Public+r.path)
 	}
@@ -24,7 +24,7 @@ func (r request) send(t *testing.T, s server) origintest.Answer {
 
 type exchange struct {
 	request
-	response origintest.Answer
+	response origintest.Response
 }
 
 // recording is what a server sent, in order.

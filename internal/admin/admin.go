@@ -88,7 +88,7 @@ func Handler(o Options) http.Handler {
 func limitBodyTime(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.ContentLength != 0 {
-			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(uploadPatience)) // every real connection can
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(uploadTimeout)) // every real connection can
 		}
 		next.ServeHTTP(w, r)
 	})

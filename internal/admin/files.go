@@ -36,7 +36,7 @@ func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 func (o *Options) demandOf(r catalog.Record) *demand {
 	var d demand
 	for _, key := range filesOf(r) {
-		outlook, ok := o.Tier.Outlook(chunks.TitleOf(key))
+		outlook, ok := o.Tier.Forecast(chunks.TitleOf(key))
 		if !ok {
 			return nil
 		}

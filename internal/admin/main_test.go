@@ -42,14 +42,14 @@ func request(t *testing.T, method, url string, body io.Reader, headers ...string
 	return r
 }
 
-func send(r *http.Request) origintest.Answer {
+func send(r *http.Request) origintest.Response {
 	res, err := client.Do(r)
 	if err != nil {
-		return origintest.Answer{Err: err}
+		return origintest.Response{Err: err}
 	}
 	defer res.Body.Close()
 	body, err := io.ReadAll(res.Body)
-	return origintest.Answer{Status: res.StatusCode, Header: res.Header, Body: body, Err: err}
+	return origintest.Response{Status: res.StatusCode, Header: res.Header, Body: body, Err: err}
 }
 
 func titleURL(o *origintest.Origin, key string) string {
@@ -80,7 +80,7 @@ func routes(t *testing.T) (all []string) {
 	return all
 }
 
-func wantText(t *testing.T, a origintest.Answer, text string) {
+func wantText(t *testing.T, a origintest.Response, text string) {
 	t.Helper()
 	if !strings.Contains(string(a.Body), text) {
 		t.Errorf("the answer lacks %q: %s", text, a.Body)

@@ -126,7 +126,7 @@ func (o *Options) devices() (devices []device) {
 	for _, d := range o.Scheduler.Loads() {
 		devices = append(devices, device{
 			Name: d.Name, Kind: d.Kind, Bandwidth: d.Bandwidth, Learned: d.Learned, Seek: d.Seek.Seconds(),
-			Cycle: d.Cycle.Seconds(), Period: d.Period.Seconds(), Booked: d.Booked, Headroom: d.Headroom, Waiting: d.Waiting,
+			Cycle: d.Cycle.Seconds(), Period: d.Period.Seconds(), Booked: d.Reserved, Headroom: d.Headroom, Waiting: d.Waiting,
 		})
 	}
 	return devices

@@ -8,8 +8,8 @@ import (
 
 // Anyone may post the form, so it is bounded in size and in time.
 const (
-	maxForm      = 8 << 10
-	formPatience = 10 * time.Second
+	maxForm     = 8 << 10
+	formTimeout = 10 * time.Second
 )
 
 // signIn trades the token for a cookie. The form posts to the console's own
@@ -20,7 +20,7 @@ func (g *gate) signIn(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	if !g.open {
-		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(formPatience)) // only a test's writer has none
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(formTimeout)) // only a test's writer has none
 		r.Body = http.MaxBytesReader(w, r.Body, maxForm)
 		if !g.accepts(strings.TrimSpace(r.PostFormValue("token"))) {
 			g.log.Warn("refused a sign-in with the wrong token", "from", r.RemoteAddr)

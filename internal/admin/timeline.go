@@ -44,14 +44,14 @@ type mark struct {
 	Role     string  `json:"role"`
 }
 
-func timelineOf(title *catalog.Title, n int, from stream.Timeline) timeline {
+func timelineOf(title *catalog.Title, n int, from stream.Coverage) timeline {
 	s := &title.Index.Streams[n]
 	t := timeline{
 		Key: title.Key, Stream: n, Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size,
 		Disk: spansOf(from.Disk), RAM: spansOf(from.RAM), Windows: []group{},
 	}
 	var marks []mark
-	for _, party := range from.Parties {
+	for _, party := range from.SharingGroups {
 		window := group{span: span{From: t.Duration}, Viewers: len(party)}
 		for i, seat := range party {
 			m := mark{Position: seconds(seat.Position), Sent: seconds(seat.Sent), Role: roleOf(i, len(party))}

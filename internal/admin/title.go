@@ -48,11 +48,11 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 		for n := range t.Index.Streams {
 			s := stream.Packaged(t, n)
 			streams = append(streams, s)
-			d.Timelines = append(d.Timelines, timelineOf(t, n, o.Reader.Timeline(&s)))
+			d.Timelines = append(d.Timelines, timelineOf(t, n, o.Reader.Coverage(&s)))
 		}
 	}
 	if len(streams) > 0 {
-		d.Verdict = new(judge(o.Reader.Prospect(streams), d.Cache, d.Demand))
+		d.Verdict = new(judge(o.Reader.AdmitDryRun(streams), d.Cache, d.Demand))
 	}
 	writeJSON(w, http.StatusOK, d)
 }

@@ -14,9 +14,9 @@ import (
 	"origin/internal/config"
 )
 
-// uploadPatience is the longest silence of an uploader. An upload that moves may
+// uploadTimeout is the longest silence of an uploader. An upload that moves may
 // take as long as it likes.
-const uploadPatience = time.Minute
+const uploadTimeout = time.Minute
 
 var errEmpty = errors.New("the body is empty; send the file as the body, as curl -T does")
 
@@ -106,7 +106,7 @@ type uploadBody struct {
 func (b *uploadBody) Read(p []byte) (int, error) {
 	// The deadline is lifted between reads, or it would end a request that is
 	// waiting for the archive. Every real connection can have one.
-	_ = b.conn.SetReadDeadline(time.Now().Add(uploadPatience))
+	_ = b.conn.SetReadDeadline(time.Now().Add(uploadTimeout))
 	n, err := b.from.Read(p)
 	if err == nil || err == io.EOF {
 		_ = b.conn.SetReadDeadline(time.Time{})

@@ -19,7 +19,7 @@ func TestUploadReplaceAndDelete(t *testing.T) {
 	t.Parallel()
 	const key = `a/<b> "100%" ?#+.ts`
 	o := origintest.Start(t, func(c *config.Config) { c.Catalog.Mode = config.ModeOnDemand })
-	put := func(query string, content []byte) origintest.Answer {
+	put := func(query string, content []byte) origintest.Response {
 		return send(request(t, http.MethodPut, titleURL(o, key)+query, bytes.NewReader(content), "Expect", "100-continue"))
 	}
 	add(t, o, key, film(1))
@@ -50,7 +50,7 @@ func TestUploadsThatAreRefusedLeaveNothing(t *testing.T) {
 	t.Parallel()
 	o := origintest.Start(t, func(c *config.Config) { c.Limits.Upload = config.MiB })
 	unread := iotest.ErrReader(errors.New("the body was asked for"))
-	announce := func(key string, size int64) origintest.Answer {
+	announce := func(key string, size int64) origintest.Response {
 		r := request(t, http.MethodPut, titleURL(o, key), unread, "Expect", "100-continue")
 		r.ContentLength = size
 		return send(r)
@@ -68,7 +68,7 @@ func TestUploadsThatAreRefusedLeaveNothing(t *testing.T) {
 		return len(entries)
 	}
 	body, feed := io.Pipe()
-	answered := make(chan origintest.Answer)
+	answered := make(chan origintest.Response)
 	r := request(t, http.MethodPut, titleURL(o, "cut.ts"), body)
 	go func() { answered <- send(r) }()
 	_, err := feed.Write(film(1))

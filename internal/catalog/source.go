@@ -27,7 +27,7 @@ type source struct {
 func (s source) Size() int64 { return s.object.Size }
 
 func (s source) Open(offset, length int64) (io.ReadCloser, error) {
-	return s.from.sched.OpenChore(s.ctx, s.from.link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
+	return s.from.sched.OpenBackground(s.ctx, s.from.link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
 		return s.from.archive.Read(s.ctx, s.object, offset+from, length)
 	})
 }

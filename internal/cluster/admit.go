@@ -102,9 +102,9 @@ func (c *Cluster) serveReserve(ctx context.Context, req reserveRequest) (reserve
 
 // reserve holds capacity for a viewer until its start, which another node may
 // delay. A reservation always lasts some seconds past the start.
-func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveRequest) (*stream.Booking, error) {
+func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveRequest) (*stream.Reservation, error) {
 	start := time.Now().Add(max(req.Wait, c.Scheduler.Hold()/2))
-	viewer, err := c.parts.Reader.Book(ctx, playerFromWire(req.Player), want)
+	viewer, err := c.parts.Reader.Reserve(ctx, playerFromWire(req.Player), want)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func (c *Cluster) withdraw(ctx context.Context, v *view, number uint64) {
 func (c *Cluster) serveWithdraw(_ context.Context, number uint64) (found bool, _ error) {
 	viewer, found := c.reservations.LoadAndDelete(number)
 	if found {
-		c.parts.Reader.Withdraw(viewer.(*stream.Booking))
+		c.parts.Reader.Withdraw(viewer.(*stream.Reservation))
 	}
 	return found, nil
 }

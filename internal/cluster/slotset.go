@@ -20,9 +20,9 @@ type slotSet struct {
 
 type slot struct {
 	phase   slots.Phase
-	session *session      // whose lease holds it in etcd; nil if it was never written
-	viewer  *sched.Stream // nil if the viewer was refused or another node has the slot
-	settled bool          // viewer is set
+	session *session    // whose lease holds it in etcd; nil if it was never written
+	viewer  *sched.Flow // nil if the viewer was refused or another node has the slot
+	settled bool        // viewer is set
 }
 
 func (s *slotSet) reserve(r slots.Round, server int, now time.Time, patience time.Duration) (*slot, time.Duration) {
@@ -38,7 +38,7 @@ func (s *slotSet) reserve(r slots.Round, server int, now time.Time, patience tim
 }
 
 // hold keeps a slot for as long as a viewer watches. Either may be nil.
-func (s *slotSet) hold(sl *slot, viewer *sched.Stream) {
+func (s *slotSet) hold(sl *slot, viewer *sched.Flow) {
 	if sl != nil {
 		s.mu.Lock()
 		defer s.mu.Unlock()

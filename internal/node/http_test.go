@@ -172,7 +172,7 @@ func TestShutdownLetsAnswersFinish(t *testing.T) {
 	url := o.Play("film.ts").StreamURL
 	release := make(chan struct{})
 	bucket.SetFault(archivetest.OnReads(archivetest.StallAfter(1000, release)))
-	answer := make(chan origintest.Answer)
+	answer := make(chan origintest.Response)
 	go func() { answer <- get(t, url) }()
 	eventually(t, "the request has reached the server", func() bool { return o.Metric("origin_viewings_total") > 0 })
 

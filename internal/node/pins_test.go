@@ -115,7 +115,7 @@ func TestAPurgeStopsAWarmingThatIsUnderWay(t *testing.T) {
 	bucket.SetFault(archivetest.OnReads(archivetest.StallAfter(1000, release)))
 	command(t, o, "PUT pins/film.ts", http.StatusAccepted)
 	eventually(t, "the fetch has begun", func() bool { return o.Metric("origin_fetches_active") > 0 })
-	purged := make(chan origintest.Answer)
+	purged := make(chan origintest.Response)
 	go func() { purged <- do(t, http.MethodDelete, o.Admin+"/api/v1/cache/film.ts") }()
 	eventually(t, "the pin is gone", func() bool { return !cacheStatus(t, o, "film.ts").Pinned })
 	close(release)

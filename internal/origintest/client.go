@@ -16,8 +16,8 @@ import (
 
 var client = &http.Client{Transport: &http.Transport{DisableCompression: true}, Timeout: time.Minute}
 
-// Answer is a response that has been read to its end, or until it broke.
-type Answer struct {
+// Response is a response that has been read to its end, or until it broke.
+type Response struct {
 	Status int
 	Header http.Header
 	Body   []byte
@@ -26,32 +26,32 @@ type Answer struct {
 
 // Do sends a request with headers given as names and values in turn. It is
 // safe to call from any goroutine.
-func Do(t testing.TB, method, url string, headers ...string) Answer {
+func Do(t testing.TB, method, url string, headers ...string) Response {
 	t.Helper()
 	req, err := http.NewRequestWithContext(t.Context(), method, url, nil)
 	if err != nil {
-		return Answer{Err: err}
+		return Response{Err: err}
 	}
 	for i := 0; i < len(headers); i += 2 {
 		req.Header.Add(headers[i], headers[i+1])
 	}
 	res, err := client.Do(req)
 	if err != nil {
-		return Answer{Err: err}
+		return Response{Err: err}
 	}
 	defer res.Body.Close()
 	body, err := io.ReadAll(res.Body)
-	return Answer{Status: res.StatusCode, Header: res.Header, Body: body, Err: err}
+	return Response{Status: res.StatusCode, Header: res.Header, Body: body, Err: err}
 }
 
 // Get is Do with GET.
-func Get(t testing.TB, url string, headers ...string) Answer {
+func Get(t testing.TB, url string, headers ...string) Response {
 	t.Helper()
 	return Do(t, http.MethodGet, url, headers...)
 }
 
 // Want ends the test unless the answer is whole and has this status.
-func (a Answer) Want(t testing.TB, status int) Answer {
+func (a Response) Want(t testing.TB, status int) Response {
 	t.Helper()
 	if a.Err != nil || a.Status != status {
 		t.Fatalf("got status %d, error %v and body %.200q; want status %d", a.Status, a.Err, a.Body, status)
@@ -123,7 +123,7 @@ func (o *Origin) follow(playlist string) (string, []string) {
 }
 
 // Segment asks for the nth segment.
-func (p Playback) Segment(n int) Answer {
+func (p Playback) Segment(n int) Response {
 	p.t.Helper()
 	return Get(p.t, p.StreamURL, "Range", p.Segments[n])
 }
@@ -139,7 +139,7 @@ func (p Playback) All() []byte {
 }
 
 // Ask sends a request to the admin listener, with its token.
-func (o *Origin) Ask(method, path string) Answer {
+func (o *Origin) Ask(method, path string) Response {
 	o.t.Helper()
 	return Do(o.t, method, o.Admin+path, "Authorization", "Bearer "+o.Config.Admin.Token)
 }

@@ -25,9 +25,9 @@ type holdRecord struct {
 }
 
 type streamRecord struct {
-	Source    chunks.Source   `json:"source,string"`
+	Source chunks.Source   `json:"source,string"`
 	Output chunks.OutputID `json:"rendition"`
-	Chunks      uint32          `json:"runs"`
+	Chunks uint32          `json:"runs"`
 }
 
 func encodeHolds(holds []hold) ([]byte, error) {

@@ -39,21 +39,21 @@ type Request struct {
 
 // Rendition is a course, and the bits a second that a playlist declares for it.
 type Rendition struct {
-	Course  Course
-	Bitrate int64
+	Timeline Timeline
+	Bitrate  int64
 }
 
 // Whole returns the request for all of one course.
-func Whole(c Course) Request { return Request{Renditions: []Rendition{{Course: c}}} }
+func Whole(c Timeline) Request { return Request{Renditions: []Rendition{{Timeline: c}}} }
 
 // option is a rendition as admission has weighed it.
 type option struct {
-	n      int     // its place in the Request
-	stream *Stream // the viewer, if it were to play this
-	shares []share // what it needs of devices by itself
-	window bool    // it could follow a window instead
-	shared bool    // or share what is kept for a viewer who has not chosen yet
-	lack   lack
+	n            int           // its place in the Request
+	flow         *Flow         // the viewer, if it were to play this
+	reservations []reservation // what it needs of devices by itself
+	window       bool          // it could follow a window instead
+	shared       bool          // or share what is kept for a viewer who has not chosen yet
+	lack         lack
 }
 
 // lack is the first thing that keeps an option from being offered.
@@ -69,7 +69,7 @@ type lack struct {
 // roomNow returns the room that there is now for what was lacking.
 func (p *Planner) roomNow(l lack, now time.Time) room {
 	if l.device == nil {
-		if len(p.streams) >= maxStreams || p.egress > 0 && p.egressBooked+l.demand.bytes > p.egress {
+		if len(p.flows) >= maxStreams || p.egress > 0 && p.egressReserved+l.demand.bytes > p.egress {
 			return none
 		}
 		return enough
@@ -87,7 +87,7 @@ func (m *model) roomFor(l lack, now time.Time) room {
 }
 
 // Admit lets a new viewer of a course in at once, or returns a *FullError.
-func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
+func (p *Planner) Admit(c Timeline, now time.Time) (*Flow, error) {
 	r := Whole(c)
 	return p.admit(r, p.weigh(r, now), now)
 }
@@ -97,20 +97,20 @@ func (p *Planner) Admit(c Course, now time.Time) (*Stream, error) {
 func (p *Planner) weigh(r Request, now time.Time) []option {
 	options := make([]option, len(r.Renditions))
 	for i, rendition := range r.Renditions {
-		s := Guest(rendition.Course)
+		s := BestEffort(rendition.Timeline)
 		s.Entitle(r.Name)
 		s.heard, s.clip = now, clip{r.Start, r.End}
-		s.next, s.end = s.clip.chunks(s.course)
+		s.next, s.end = s.clip.chunks(s.timeline)
 		s.ahead, s.called = s.next, s.next
 		s.setSpeed(r.Speed, now)
-		options[i] = option{n: i, stream: s}
+		options[i] = option{n: i, flow: s}
 	}
-	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.stream.course), rate(b.stream.course)) })
+	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.flow.timeline), rate(b.flow.timeline)) })
 
 	shortest, higher := p.model.shortestBlock, false
 	for i := range options {
 		o := &options[i]
-		p.model.shortestBlock = min(shortest, blockTime(o.stream.course))
+		p.model.shortestBlock = min(shortest, blockTime(o.flow.timeline))
 		p.weighOption(o, r, higher, now)
 		higher = higher || o.lack.room == enough
 	}
@@ -120,19 +120,19 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 
 // weighOption finds out what an option lacks. higher is set if a lower one is to be had.
 func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) {
-	s, only := o.stream, len(r.Renditions) == 1
-	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.course)}}
-	if len(p.streams) >= maxStreams {
+	s, only := o.flow, len(r.Renditions) == 1
+	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.timeline)}}
+	if len(p.flows) >= maxStreams {
 		whole.cause = "viewers"
 	}
 	whole.room = p.roomNow(whole, now)
 	o.window = p.sharing.hasWindow(s)
-	if o.shared = !o.window && p.sharesChoice(s); !o.window || !only {
+	if o.shared = !o.window && p.reservationsChoice(s); !o.window || !only {
 		if r.snapshots != nil {
-			s.course = r.snapshots[o.n]
+			s.timeline = r.snapshots[o.n]
 		}
-		o.shares, o.lack = p.model.routeNew(s, higher, only, now)
-		s.course = r.Renditions[o.n].Course
+		o.reservations, o.lack = p.model.routeNew(s, higher, only, now)
+		s.timeline = r.Renditions[o.n].Timeline
 	}
 	if whole.room != enough || o.window || o.shared {
 		o.lack = whole
@@ -140,8 +140,8 @@ func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) 
 }
 
 // routeNew is route for a viewer who has not been promised anything yet.
-func (m *model) routeNew(s *Stream, higher, only bool, now time.Time) ([]share, lack) {
-	return m.route(s, now, func(sh share) lack {
+func (m *model) routeNew(s *Flow, higher, only bool, now time.Time) ([]reservation, lack) {
+	return m.route(s, now, func(sh reservation) lack {
 		d := sh.device
 		l := lack{cause: d.Kind, device: d, demand: sh.needed, fraction: 1, higher: higher}
 		if higher {
@@ -159,9 +159,9 @@ func (m *model) routeNew(s *Stream, higher, only bool, now time.Time) ([]share, 
 
 // admit enrols a viewer with the options that lack nothing: in a window if it can,
 // and with shares that cover whichever of the others it takes.
-func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, error) {
+func (p *Planner) admit(r Request, options []option, now time.Time) (*Flow, error) {
 	var chosen *option
-	var floor []share
+	var floor []reservation
 	var count int
 	var egress float64
 	offered := make([]bool, len(options))
@@ -171,9 +171,9 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, er
 			continue
 		}
 		if offered[o.n], count = true, count+1; !o.window && !o.shared {
-			floor = covering(floor, o.shares)
+			floor = covering(floor, o.reservations)
 		}
-		if egress = egressOf(o.stream.course); chosen == nil || o.window || !chosen.window {
+		if egress = egressOf(o.flow.timeline); chosen == nil || o.window || !chosen.window {
 			chosen = o
 		}
 	}
@@ -181,29 +181,29 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Stream, er
 		return nil, &FullError{Cause: options[0].lack.cause}
 	}
 
-	s, shares := chosen.stream, slices.Clone(chosen.shares)
+	s, reservations := chosen.flow, slices.Clone(chosen.reservations)
 	if chosen.window {
 		s.follow(p.sharing.windowFor(s))
-		s.inWindow, s.home, shares = true, nil, nil
+		s.inWindow, s.replica, reservations = true, nil, nil
 	}
 	var crowded *Device
 	if s.starts, crowded = s.phase(now); crowded != nil {
 		return nil, &FullError{Cause: crowded.Kind}
 	}
-	s.heard, p.model.shortestBlock = s.starts, min(p.model.shortestBlock, blockTime(s.course))
-	s.entry = entry{s.id, s.course.Start(s.next)}
+	s.heard, p.model.shortestBlock = s.starts, min(p.model.shortestBlock, blockTime(s.timeline))
+	s.entry = entry{s.id, s.timeline.Start(s.next)}
 	s.decide()
 	if count > 1 || chosen.shared {
 		p.leaveChoice(s, options, floor)
-		shares = nil
+		reservations = nil
 	}
 	if len(options) > 1 {
 		s.hasChoice, s.offered, s.mostEgress = true, offered, egress
 		for _, o := range options {
-			s.rungs = append(s.rungs, rung{bitrate: r.Renditions[o.n].Bitrate, rate: rate(o.stream.course), shares: o.shares})
+			s.rungs = append(s.rungs, rung{bitrate: r.Renditions[o.n].Bitrate, rate: rate(o.flow.timeline), reservations: o.reservations})
 		}
 	}
 	p.enrol(s)
-	p.book(s, shares, now)
+	p.reserve(s, reservations, now)
 	return s, nil
 }

@@ -6,13 +6,13 @@ import (
 	"time"
 )
 
-func (b *bench) arrive(r Request) *Stream {
+func (b *bench) arrive(r Request) *Flow {
 	b.t.Helper()
 	n := b.Arrive(r, func() {}, b.now)
-	if n.Stream == nil {
+	if n.Flow == nil {
 		b.t.Fatalf("the viewer was not let in: %v", n.Err)
 	}
-	return n.Stream
+	return n.Flow
 }
 
 // ladder returns a title of chunkRate and one of a tenth of that.
@@ -54,15 +54,15 @@ func TestAViewerWhoClimbsGivesWayAndCanStepBackDown(t *testing.T) {
 	s := b.arrive(r)
 	b.getOf(s, low, 0)
 	b.getOf(s, high, 1)
-	if b.pass(2*time.Second, s); b.nextRead(s).shareTime == 0 || s.MaxBitrate() != 0 {
+	if b.pass(2*time.Second, s); b.nextRead(s).reservationTime == 0 || s.MaxBitrate() != 0 {
 		t.Fatalf("with room to spare it has no share, or is told to keep to %d b/s", s.MaxBitrate())
 	}
-	others := []*Stream{s, b.admit(b.title()), b.admit(b.title())}
-	if b.pass(2*time.Second, others...); b.nextRead(s).shareTime > 0 || s.MaxBitrate() != 400_000 {
+	others := []*Flow{s, b.admit(b.title()), b.admit(b.title())}
+	if b.pass(2*time.Second, others...); b.nextRead(s).reservationTime > 0 || s.MaxBitrate() != 400_000 {
 		t.Errorf("on a full link it keeps a share of the highest, or is told %d b/s", s.MaxBitrate())
 	}
 	b.getOf(s, low, s.next)
-	if got := b.nextRead(s).shareTime; got == 0 || got > chunkTime+time.Millisecond {
+	if got := b.nextRead(s).reservationTime; got == 0 || got > chunkTime+time.Millisecond {
 		t.Errorf("back on the lowest, a read takes %v of its share", got)
 	}
 }
@@ -75,7 +75,7 @@ func TestOnlyRenditionsThatFitOrAreCachedAreOffered(t *testing.T) {
 		t.Errorf("beside one viewer, the offers are %v", s.offered)
 	}
 	b.device.Bandwidth /= 2
-	r.Renditions[0].Course = &copied{high, []*Device{diskFor(5)}}
+	r.Renditions[0].Timeline = &copied{high, []*Device{diskFor(5)}}
 	if s := b.arrive(r); !s.Offered(0) || s.Offered(1) {
 		t.Errorf("on a full link with the highest cached, the offers are %v", s.offered)
 	}
@@ -85,7 +85,7 @@ func TestAClipIsReservedFromItsStartToItsEnd(t *testing.T) {
 	b, c := premiere(t, 100)
 	b.device.Bandwidth *= 3
 	clip := func(from time.Duration) Request {
-		return Request{Renditions: []Rendition{{Course: c}}, Start: from, End: from + time.Minute}
+		return Request{Renditions: []Rendition{{Timeline: c}}, Start: from, End: from + time.Minute}
 	}
 	first, apart, same := b.arrive(clip(time.Minute)), b.arrive(clip(time.Hour)), b.arrive(clip(time.Minute))
 	if first.Follows() || apart.Follows() || !same.Follows() {
@@ -102,12 +102,12 @@ func TestAClipIsReservedFromItsStartToItsEnd(t *testing.T) {
 func TestAClipThatStartsLateInARunWaitsForTheNext(t *testing.T) {
 	for from, want := range map[time.Duration]bool{0: false, 60 * time.Second: false, 64 * time.Second: true} {
 		b := newBench(t, 5)
-		s := b.arrive(Request{Renditions: []Rendition{{Course: b.title()}}, Start: from})
+		s := b.arrive(Request{Renditions: []Rendition{{Timeline: b.title()}}, Start: from})
 		n := s.next
-		if got := b.Begin(s, s.course, n, Report{}, b.now); got != want {
+		if got := b.Begin(s, s.timeline, n, Report{}, b.now); got != want {
 			t.Errorf("from %v, waiting for the next run is %v", from, got)
 		}
-		if b.End(s, s.course, n, true, b.now); s.deadline(n+1).Sub(b.now) != chunkTime-from%chunkTime {
+		if b.End(s, s.timeline, n, true, b.now); s.deadline(n+1).Sub(b.now) != chunkTime-from%chunkTime {
 			t.Errorf("from %v, the next run is due in %v", from, s.deadline(n+1).Sub(b.now))
 		}
 	}
@@ -118,13 +118,13 @@ func TestThePlaybackRateScalesSharesAndDeadlines(t *testing.T) {
 	s := b.admit(b.title())
 	b.get(s, 0, 1)
 	for _, speed := range []float64{2, 100, 0.5} {
-		b.Begin(s, s.course, 2, Report{Speed: speed}, b.now)
+		b.Begin(s, s.timeline, 2, Report{Speed: speed}, b.now)
 		speed = min(max(speed, 1), maxSpeed)
 		if got := s.deadline(2).Sub(b.now).Seconds(); got != 12/speed {
 			t.Errorf("at a rate of %v, 12 s last %v s", speed, got)
 		}
-		b.End(s, s.course, 2, false, b.now)
-		b.book(s, b.model.reroute(s, b.now), b.now)
+		b.End(s, s.timeline, 2, false, b.now)
+		b.reserve(s, b.model.reroute(s, b.now), b.now)
 		b.wantNeeded("at another rate", speed)
 	}
 }
@@ -145,13 +145,13 @@ func TestViewersWhoStartALadderTogetherAreAllOfferedTheWhole(t *testing.T) {
 	b, high := premiere(t, 100)
 	low := &shared{flat: b.title(), bench: b}
 	low.bytes = chunkBytes / 10
-	var viewers []*Stream
+	var viewers []*Flow
 	for range 50 {
 		viewers = append(viewers, b.arrive(Request{Renditions: []Rendition{{high, 4_000_000}, {low, 400_000}}}))
 	}
 	b.wantNeeded("before anyone has chosen", 1)
 	for i, s := range viewers {
-		if b.getOf(s, []Course{high, low}[i%2], 0); !s.Offered(0) || !s.Offered(1) {
+		if b.getOf(s, []Timeline{high, low}[i%2], 0); !s.Offered(0) || !s.Offered(1) {
 			t.Fatalf("viewer %d is offered %v", i, s.offered)
 		}
 	}
@@ -162,16 +162,16 @@ func TestViewersWhoStartALadderTogetherAreAllOfferedTheWhole(t *testing.T) {
 }
 
 func TestAViewerWhoHadClimbedComesBackWithItsOwnShare(t *testing.T) {
-	for name, comeBack := range map[string]func(*bench, *Stream) *Stream{
-		"after a lapse": func(b *bench, s *Stream) *Stream {
+	for name, comeBack := range map[string]func(*bench, *Flow) *Flow{
+		"after a lapse": func(b *bench, s *Flow) *Flow {
 			b.pass(20 * time.Second)
 			return s
 		},
-		"after a restart": func(b *bench, s *Stream) *Stream {
+		"after a restart": func(b *bench, s *Flow) *Flow {
 			known := b.Knowledge(b.device, b.now)
 			b.Planner, *b.device = newBench(t, 2).Planner, *NewDevice(b.device.Spec)
 			b.Recall(b.device, known, b.now)
-			again := Guest(s.course)
+			again := BestEffort(s.timeline)
 			again.Entitle(s.name)
 			return again
 		},
@@ -191,8 +191,8 @@ func TestASegmentOfSeveralRunsIsWaitedForWhole(t *testing.T) {
 	b := newBench(t, 1)
 	s := b.admit(b.title())
 	for n := range 4 {
-		b.Begin(s, s.course, n, Report{Continues: n%2 == 1}, b.now)
-		b.End(s, s.course, n, true, b.now)
+		b.Begin(s, s.timeline, n, Report{Continues: n%2 == 1}, b.now)
+		b.End(s, s.timeline, n, true, b.now)
 	}
 	b.pass(2 * chunkTime)
 	b.wantFull("while a player played a segment of 12 s")
@@ -229,14 +229,14 @@ func TestAFastLinkLetsNewcomersInWithNoPatienceAndAfterARestart(t *testing.T) {
 	b.device = NewDevice(Spec{Kind: "archive", Guess: 125e6, Overlaps: true})
 	b.Recall(b.device, Knowledge{Playing: 40 * chunkRate}, b.now)
 	c := b.title()
-	back := Guest(c)
+	back := BestEffort(c)
 	back.Entitle(1)
 	b.getOf(back, c, 50)
 
 	arrived, n := b.now, b.Arrive(Whole(b.title()), func() {}, b.now)
 	for ; b.Held() > 0; b.now = b.now.Add(ReviewEvery) {
 		for _, turn := range b.Review(b.now) {
-			r := b.ReadFor(turn.Stream, turn.Course, turn.First, turn.First+1, b.now)
+			r := b.ReadFor(turn.Flow, turn.Timeline, turn.First, turn.First+1, b.now)
 			r.Start = func() {}
 			b.device.Submit(r, b.now)
 			b.device.Dispatch(b.now)
@@ -274,7 +274,7 @@ func TestAProbeForARefusedViewerIsBrokenOff(t *testing.T) {
 	if b.Held() != 1 || len(turns) != 1 || turns[0].First != 0 {
 		t.Fatalf("%d are held on a link that has shown nothing, and the probes are %v", b.Held(), turns)
 	}
-	r := b.ReadFor(turns[0].Stream, turns[0].Course, 0, 1, b.now)
+	r := b.ReadFor(turns[0].Flow, turns[0].Timeline, 0, 1, b.now)
 	before := r.Unwanted(b.now)
 	if b.Abandon(n); !slices.Equal([]bool{before, r.Unwanted(b.now)}, []bool{false, true}) {
 		t.Errorf("it is unwanted: %v while the viewer waits, and %v afterwards", before, r.Unwanted(b.now))

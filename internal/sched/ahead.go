@@ -9,23 +9,23 @@ const greedyCycles = 3
 // Turn tells the planner's owner to read for a stream whose player has not
 // asked yet, from run First on.
 type Turn struct {
-	Stream *Stream
-	Course Course
-	First  int
-	Detour bool // as in Read
+	Flow     *Flow
+	Timeline Timeline
+	First    int
+	Spill    bool // as in Read
 	// Useless is when the player has either asked by itself or gone.
 	Useless time.Time
 }
 
 // upcoming is the next turn that a stream needs.
 type upcoming struct {
-	turn      turn // with no device if there is none to take
-	paced     time.Time
-	shareTime time.Duration
-	soonest   time.Time // that it can fall due
+	turn            turn // with no device if there is none to take
+	paced           time.Time
+	reservationTime time.Duration
+	soonest         time.Time // that it can fall due
 }
 
-func (m *model) turnIsDue(s *Stream, now time.Time) bool {
+func (m *model) turnIsDue(s *Flow, now time.Time) bool {
 	if s.upcoming == nil {
 		s.upcoming = m.nextTurn(s)
 	}
@@ -38,18 +38,18 @@ func (m *model) turnIsDue(s *Stream, now time.Time) bool {
 	if s.landed > 0 && s.next == s.landed+1 && m.cycleLength(u.turn.device) < margin/2 {
 		return false
 	}
-	return !now.Before(u.paced.Add(-m.wait(u.turn.device, u.shareTime) - margin))
+	return !now.Before(u.paced.Add(-m.wait(u.turn.device, u.reservationTime) - margin))
 }
 
-func (m *model) nextTurn(s *Stream) *upcoming {
-	if s.epoch.IsZero() || s.payer().unfunded() || s.deadline(s.next).Sub(s.heard) > greedyCycles*m.cycle {
+func (m *model) nextTurn(s *Flow) *upcoming {
+	if s.epoch.IsZero() || s.ledBy().unfunded() || s.deadline(s.next).Sub(s.heard) > greedyCycles*m.cycle {
 		return &noTurn
 	}
-	c := s.course
+	c := s.timeline
 	for n := s.ahead; n < s.end && s.start(n)-s.start(s.next) <= horizon; n++ {
-		if t := m.turnFrom(c, s.payer().home, n, 0, inRAM); t.toRead() {
-			paced, shareTime := s.epoch.Add(m.pacedStart(s, t)-m.lead(t)), m.shareTime(s, t)
-			return &upcoming{turn: t, paced: paced, shareTime: shareTime, soonest: paced.Add(-shareTime - margin)}
+		if t := m.turnFrom(c, s.ledBy().replica, n, 0, inRAM); t.toRead() {
+			paced, reservationTime := s.epoch.Add(m.pacedStart(s, t)-m.lead(t)), m.reservationTime(s, t)
+			return &upcoming{turn: t, paced: paced, reservationTime: reservationTime, soonest: paced.Add(-reservationTime - margin)}
 		}
 	}
 	return &noTurn

@@ -12,7 +12,7 @@ const edgeSlack = 5 * time.Millisecond
 type clip struct{ start, end time.Duration }
 
 // chunks returns the runs [first, end) of a course that the clip lies in.
-func (c clip) chunks(of Course) (first, end int) {
+func (c clip) chunks(of Timeline) (first, end int) {
 	at := func(t time.Duration) int {
 		return max(sort.Search(of.Chunks(), func(n int) bool { return of.Start(n) > t })-1, 0)
 	}
@@ -23,7 +23,7 @@ func (c clip) chunks(of Course) (first, end int) {
 }
 
 // firstPlayed returns the play time at which a viewer begins with run n.
-func (c clip) firstPlayed(of Course, n int) time.Duration {
+func (c clip) firstPlayed(of Timeline, n int) time.Duration {
 	if c.start > of.Start(n) && c.start+edgeSlack < of.Start(n+1) {
 		return c.start
 	}

@@ -13,22 +13,22 @@ import (
 // its buffer in less time than that takes.
 const lateChunks = 12
 
-// SharedCourse is a Course of which a node sends only a part.
-type SharedCourse interface {
-	Course
+// SharedTimeline is a Course of which a node sends only a part.
+type SharedTimeline interface {
+	Timeline
 	// Egress returns the bytes that leave this node for each that a viewer plays.
 	Egress() float64
 }
 
-func egressOf(c Course) float64 {
-	if shared, ok := c.(SharedCourse); ok {
+func egressOf(c Timeline) float64 {
+	if shared, ok := c.(SharedTimeline); ok {
 		return rate(c) * shared.Egress()
 	}
 	return rate(c)
 }
 
 // Hear notes that another node has been asked for run n, or has sent it whole.
-func (p *Planner) Hear(s *Stream, c Course, n int, whole bool, r Report, now time.Time) {
+func (p *Planner) Hear(s *Flow, c Timeline, n int, whole bool, r Report, now time.Time) {
 	if c.ID() != s.id || n >= s.next || n < s.next-lateChunks {
 		p.Begin(s, c, n, r, now)
 		p.End(s, c, n, whole, now)
@@ -44,12 +44,12 @@ func (p *Planner) Hear(s *Stream, c Course, n int, whole bool, r Report, now tim
 
 // sentElsewhere reports whether a player that asks for run n may have come
 // straight to it, with no request to this node.
-func (s *Stream) sentElsewhere(n int) bool {
+func (s *Flow) sentElsewhere(n int) bool {
 	if n < s.next || n > s.next+lateChunks {
 		return false
 	}
 	for skipped := s.next; skipped < n; skipped++ {
-		if !s.course.Locate(skipped).Elsewhere {
+		if !s.timeline.Locate(skipped).Elsewhere {
 			return false
 		}
 	}
@@ -58,9 +58,9 @@ func (s *Stream) sentElsewhere(n int) bool {
 
 // nextPlace returns where the next run lies that this node is to send, or else
 // the last. The stream must have a run left.
-func (s *Stream) nextPlace() Place {
+func (s *Flow) nextPlace() Place {
 	for n := s.next; ; n++ {
-		if at := s.course.Locate(n); !at.Elsewhere || n >= s.end-1 {
+		if at := s.timeline.Locate(n); !at.Elsewhere || n >= s.end-1 {
 			return at
 		}
 	}
@@ -68,43 +68,43 @@ func (s *Stream) nextPlace() Place {
 
 // Withdraw frees what was booked for a viewer whom another node has refused. If
 // it leads a window, its share stays for the next Plan to hand to a follower.
-func (p *Planner) Withdraw(s *Stream, now time.Time) {
+func (p *Planner) Withdraw(s *Flow, now time.Time) {
 	if !s.enrolled || s.started {
 		return
 	}
 	s.entitled, s.heard = false, time.Time{} // the next Plan forgets it
-	follows := func(other *Stream) bool { return other.leader == s && other.entitled }
+	follows := func(other *Flow) bool { return other.leader == s && other.entitled }
 	if s.leader != nil || !slices.ContainsFunc(s.audience.members, follows) {
 		s.jumped = true // so that no newcomer follows it meanwhile
-		p.unbook(s, now)
+		p.unreserve(s, now)
 		p.repay(now)
 	}
-	p.egressBooked, s.egress = p.egressBooked-s.egress, 0
+	p.egressReserved, s.egress = p.egressReserved-s.egress, 0
 }
 
 // Hear is Planner.Hear.
-func (sc *Scheduler) Hear(s *Stream, c Course, n int, whole bool, r Report) {
+func (sc *Scheduler) Hear(s *Flow, c Timeline, n int, whole bool, r Report) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	sc.planner.Hear(s, c, n, whole, r, time.Now())
 }
 
 // Withdraw is Planner.Withdraw.
-func (sc *Scheduler) Withdraw(s *Stream) {
+func (sc *Scheduler) Withdraw(s *Flow) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	sc.planner.Withdraw(s, time.Now())
 }
 
 // Postpone keeps the share of a viewer whose start is put off until some time.
-func (sc *Scheduler) Postpone(s *Stream, until time.Time) {
+func (sc *Scheduler) Postpone(s *Flow, until time.Time) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	s.heard = later(s.heard, until)
 }
 
 // Watching reports whether a viewer still has its place, and something to play.
-func (sc *Scheduler) Watching(s *Stream) bool {
+func (sc *Scheduler) Watching(s *Flow) bool {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	return s.enrolled && s.watching(time.Now())
@@ -128,7 +128,7 @@ func (sc *Scheduler) Fullness() (fraction float64, streams int) {
 		fraction = max(fraction, p.model.peakUse(d, d.needed)/d.ceiling())
 	}
 	if p.egress > 0 {
-		fraction = max(fraction, p.egressBooked/p.egress)
+		fraction = max(fraction, p.egressReserved/p.egress)
 	}
-	return fraction, len(p.streams)
+	return fraction, len(p.flows)
 }

@@ -18,9 +18,9 @@ func (b *bench) striped(nodes, own int) *flat {
 	return c
 }
 
-func (b *bench) hear(s *Stream, ns ...int) {
+func (b *bench) hear(s *Flow, ns ...int) {
 	for _, n := range ns {
-		b.Hear(s, s.course, n, true, Report{}, b.now)
+		b.Hear(s, s.timeline, n, true, Report{}, b.now)
 	}
 }
 
@@ -121,7 +121,7 @@ func TestAWithdrawnLeaderLeavesItsShareToItsFollowers(t *testing.T) {
 	b.wantFull("on the share that feeds a follower")
 	b.pass(time.Second)
 	wantLeaders(t, b, follower)
-	if len(b.streams) != 1 || b.Short() != 0 {
-		t.Errorf("%d streams are enrolled, and %d lack a share", len(b.streams), b.Short())
+	if len(b.flows) != 1 || b.Short() != 0 {
+		t.Errorf("%d streams are enrolled, and %d lack a share", len(b.flows), b.Short())
 	}
 }

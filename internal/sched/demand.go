@@ -53,8 +53,8 @@ type step struct {
 // needs returns what a stream requires of each device to play from its position
 // to the end. Cached runs cost the archive nothing, and a follower costs no
 // device anything. One who has not chosen a rendition has only its floor.
-func (m *model) needs(s *Stream, now time.Time) []share {
-	var shares []share
+func (m *model) needs(s *Flow, now time.Time) []reservation {
+	var reservations []reservation
 	if s.leader != nil || s.undecided {
 		return nil
 	}
@@ -62,29 +62,29 @@ func (m *model) needs(s *Stream, now time.Time) []share {
 	var need demand
 	for _, st := range steps {
 		d := st.device
-		if d == nil || slices.ContainsFunc(shares, func(sh share) bool { return sh.device == d }) {
+		if d == nil || slices.ContainsFunc(reservations, func(sh reservation) bool { return sh.device == d }) {
 			continue
 		}
-		if len(shares) == 0 || !d.actsWith(shares[len(shares)-1].device) {
+		if len(reservations) == 0 || !d.actsWith(reservations[len(reservations)-1].device) {
 			need = m.need(s, steps, d, now)
 		}
-		shares = append(shares, d.shareOf(need, steps))
+		reservations = append(reservations, d.reservationOf(need, steps))
 	}
-	return shares
+	return reservations
 }
 
 // steps lists the turns that a stream has left. RAM counts only for what has
 // been read for this stream, since anything else may be evicted before it is
 // reached.
-func (m *model) steps(s *Stream) []step {
-	c, steps := s.course, m.scratch[:0]
+func (m *model) steps(s *Flow) []step {
+	c, steps := s.timeline, m.scratch[:0]
 	held := func(n int, at Place) bool { return at.InRAM && n < s.ahead }
 	for n := s.next; n < s.end; {
 		if n < s.ahead && held(n, c.Locate(n)) {
 			n++
 			continue
 		}
-		t := m.turnFrom(c, s.home, n, 0, held)
+		t := m.turnFrom(c, s.replica, n, 0, held)
 		if t.elsewhere {
 			t.device = nil
 		}
@@ -96,23 +96,23 @@ func (m *model) steps(s *Stream) []step {
 }
 
 // need returns a stream's demand on a device and those that it acts with.
-func (m *model) need(s *Stream, steps []step, d *Device, now time.Time) demand {
-	weight := m.weight(s.course)
+func (m *model) need(s *Flow, steps []step, d *Device, now time.Time) demand {
+	weight := m.weight(s.timeline)
 	if !s.playing(now) {
 		// It can wait for its first turn, but plays as soon as it has that.
 		return m.peak(s, steps, d, s.atSpeed(2*m.cycle), false).times(weight)
 	}
 	// Time that the stream has gained by running ahead of its share is owed.
-	inHand := s.deadline(s.next).Sub(later(now, s.shareClock))
-	strict := m.peak(s, steps, d, inHand, true).times(weight)
+	bufferLevel := s.deadline(s.next).Sub(later(now, s.reservationClock))
+	strict := m.peak(s, steps, d, bufferLevel, true).times(weight)
 	// A deadline that draws near is what the share was booked for. It is a
 	// reason to keep the share, and none to enlarge it.
-	return strict.min(s.bookedWith(d)).max(m.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(m.cycle)), true).times(weight))
+	return strict.min(s.reservedWith(d)).max(m.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(m.cycle)), true).times(weight))
 }
 
 // peak returns the least steady rate at which a device keeps a stream fed,
-// if its next run is due after inHand.
-func (m *model) peak(s *Stream, steps []step, d *Device, inHand time.Duration, playing bool) demand {
+// if its next run is due after bufferLevel.
+func (m *model) peak(s *Flow, steps []step, d *Device, bufferLevel time.Duration, playing bool) demand {
 	cost := func(st step) demand {
 		if st.device != nil && !d.actsWith(st.device) {
 			return demand{}
@@ -127,7 +127,7 @@ func (m *model) peak(s *Stream, steps []step, d *Device, inHand time.Duration, p
 	from := 0
 	for k, st := range steps {
 		total = total.plus(cost(st))
-		peak = peak.max(over(total, inHand+st.due))
+		peak = peak.max(over(total, bufferLevel+st.due))
 		if k == 0 {
 			continue
 		}
@@ -148,7 +148,7 @@ func (m *model) peak(s *Stream, steps []step, d *Device, inHand time.Duration, p
 // blocks. So a stream's demand is booked for one of its blocks, by weight, and
 // scaled to the current pace when it is used, by pace.
 
-func (m *model) weight(c Course) float64 {
+func (m *model) weight(c Timeline) float64 {
 	if m.policy == RoundRobin {
 		return blockTime(c).Seconds()
 	}

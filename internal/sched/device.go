@@ -32,20 +32,20 @@ type Spec struct {
 // Device is something with finite read capacity, and the reads that wait for it.
 type Device struct {
 	Spec
-	needed, booked demand // summed over the streams' shares
-	lent           demand // to streams that have climbed past their shares
-	undecided      int    // streams with a share here for a rendition they may not choose
-	returning      returning
-	surge          surge
+	needed, reserved demand // summed over the streams' shares
+	lent             demand // to streams that have climbed past their shares
+	undecided        int    // streams with a share here for a rendition they may not choose
+	returning        returning
+	surge            surge
 
-	queues      [queueCount]queue
-	running     []*Read
-	meter       meter
-	timetable   timetable
-	freeAt      time.Time     // when a paced device has had time for all it has granted
-	dueFreeAt   time.Time     // the same, for only the reads within a share
-	guestsSince time.Time     // since when guests have waited without a grant
-	busy        time.Duration // the time that finished reads should have taken
+	queues          [queueCount]queue
+	running         []*Read
+	meter           meter
+	timetable       timetable
+	freeAt          time.Time     // when a paced device has had time for all it has granted
+	dueFreeAt       time.Time     // the same, for only the reads within a share
+	bestEffortSince time.Time     // since when guests have waited without a grant
+	busy            time.Duration // the time that finished reads should have taken
 }
 
 // NewDevice returns an idle device.

@@ -19,20 +19,20 @@ type priority int8
 const (
 	background priority = iota // no request waits for it
 	bestEffort
-	withinShare
+	withinReservation
 )
 
 // Submit queues a read. Call Dispatch next.
 func (d *Device) Submit(r *Read, now time.Time) {
 	d.queues[spareQueue].add(r, r.rank())
-	switch guests := &d.queues[guestQueue]; {
-	case r.shareTime > 0:
+	switch bestEffortReaders := &d.queues[bestEffortQueue]; {
+	case r.reservationTime > 0:
 		d.queues[earlyQueue].add(r, r.due())
 	case r.priority == bestEffort:
-		if guests.Len() == 0 {
-			d.guestsSince = now
+		if bestEffortReaders.Len() == 0 {
+			d.bestEffortSince = now
 		}
-		guests.add(r, earlier(r.paced, now))
+		bestEffortReaders.add(r, earlier(r.paced, now))
 	}
 }
 
@@ -53,8 +53,8 @@ func (d *Device) Dispatch(now time.Time) (again time.Time) {
 }
 
 func (d *Device) start(r *Read, as priority, now time.Time) {
-	if r.places[guestQueue].index > 0 {
-		d.guestsSince = now
+	if r.places[bestEffortQueue].index > 0 {
+		d.bestEffortSince = now
 	}
 	d.dequeue(r)
 	r.priority, r.granted, r.moved = as, now, now
@@ -62,7 +62,7 @@ func (d *Device) start(r *Read, as priority, now time.Time) {
 	d.granted(r, now)
 	if !d.learns() {
 		d.freeAt = later(d.freeAt, now.Add(-pacingSlack)).Add(d.cost(r.Bytes))
-		if as == withinShare {
+		if as == withinReservation {
 			d.dueFreeAt = later(d.dueFreeAt, now.Add(-pacingSlack)).Add(d.cost(r.Bytes))
 		}
 	}
@@ -75,7 +75,7 @@ func (d *Device) start(r *Read, as priority, now time.Time) {
 // for the pacing alone, it also returns when it can.
 func (d *Device) roomFor(r *Read, as priority, now time.Time) (ok bool, again time.Time) {
 	freeAt := d.freeAt
-	if as == withinShare {
+	if as == withinReservation {
 		freeAt = d.dueFreeAt
 	}
 	if freeAt.After(now) {
@@ -89,7 +89,7 @@ func (d *Device) roomFor(r *Read, as priority, now time.Time) (ok bool, again ti
 	var bytes int64
 	for _, other := range d.running {
 		left := max(other.Bytes-other.got, 0)
-		if passed := other.priority < as || as == withinShare && left > muchLarger*r.Bytes; !passed && !d.meter.hung(other, now) {
+		if passed := other.priority < as || as == withinReservation && left > muchLarger*r.Bytes; !passed && !d.meter.hung(other, now) {
 			reads, bytes = reads+1, bytes+left
 		}
 	}
@@ -105,18 +105,18 @@ func (d *Device) wouldDelay(r *Read, as priority, now time.Time) bool {
 	if !d.learns() || !d.Overlaps || !d.meter.isFull(d.running, now) {
 		return false
 	}
-	if as == withinShare && !r.Deadline.IsZero() && r.paced.Before(now.Add(margin)) {
+	if as == withinReservation && !r.Deadline.IsZero() && r.paced.Before(now.Add(margin)) {
 		return false // it cannot wait either
 	}
 	each := d.meter.recentRate() / float64(len(d.running)+1)
 	return slices.ContainsFunc(d.running, func(other *Read) bool {
-		if other.shareTime == 0 || d.meter.hung(other, now) {
+		if other.reservationTime == 0 || d.meter.hung(other, now) {
 			return false
 		}
 		ends := now.Add(seconds(float64(other.Bytes-other.got) / each))
 		late := ends.Add(margin / 2).After(other.paced.Add(d.slowdown(other.Bytes) / 2))
 		if other.priority > as {
-			return late || ends.After(other.granted.Add(other.shareTime))
+			return late || ends.After(other.granted.Add(other.reservationTime))
 		}
 		return late && !other.Deadline.IsZero() && other.paced.Before(r.paced)
 	})
@@ -150,16 +150,16 @@ func (d *Device) Done(r *Read, now time.Time) {
 	var took time.Duration
 	if r.got > 0 {
 		took = d.cost(r.got)
-		if r.stream != nil {
-			r.stream.fetched = true
+		if r.flow != nil {
+			r.flow.fetched = true
 		}
 	} else if r.charged > 0 { // another read had claimed its runs
-		r.payer.shareClock = r.payer.shareClock.Add(-r.charged)
+		r.ledBy.reservationClock = r.ledBy.reservationClock.Add(-r.charged)
 	}
 	d.busy += took
 	if !d.learns() {
 		d.freeAt = d.freeAt.Add(took - d.cost(r.Bytes))
-		if r.priority == withinShare {
+		if r.priority == withinReservation {
 			d.dueFreeAt = d.dueFreeAt.Add(took - d.cost(r.Bytes))
 		}
 	}

@@ -24,9 +24,9 @@ type ladder struct {
 	undecided bool // it has been offered several, and has not chosen
 	base      chunks.Stream
 	baseRate  float64
-	floor     []share // what it needs for its base, while it is not on that
-	climbed   bool    // it is on a higher rendition than its base
-	lent      bool    // it has the extra part of each of its shares
+	floor     []reservation // what it needs for its base, while it is not on that
+	climbed   bool          // it is on a higher rendition than its base
+	lent      bool          // it has the extra part of each of its shares
 
 	// mostEgress is that of the highest that it was offered. Nothing holds back a
 	// player that climbs to a cached one, so it is reserved throughout.
@@ -38,85 +38,85 @@ type ladder struct {
 
 // rung is a rendition, and what it took of each device when the viewer started.
 type rung struct {
-	bitrate int64
-	rate    float64
-	shares  []share
+	bitrate      int64
+	rate         float64
+	reservations []reservation
 }
 
 // Offered reports whether a viewer who has just been let in has a share for the
 // nth rendition of its Request.
-func (s *Stream) Offered(n int) bool { return s.offered == nil || s.offered[n] }
+func (s *Flow) Offered(n int) bool { return s.offered == nil || s.offered[n] }
 
 // MaxBitrate returns the highest rendition's bitrate that there is room for, or 0
 // if there is room for all. It may be called at any time.
-func (s *Stream) MaxBitrate() int64 { return s.maxBitrate.Load() }
+func (s *Flow) MaxBitrate() int64 { return s.maxBitrate.Load() }
 
 // choice is a rendition that is reserved for a viewer who has not chosen yet, and
 // the runs that it would play of it.
 type choice struct {
-	holder    *Stream
+	holder    *Flow
 	next, end int
 }
 
 // leaveChoice has a new viewer's share be a floor that covers its options.
-func (p *Planner) leaveChoice(s *Stream, options []option, floor []share) {
+func (p *Planner) leaveChoice(s *Flow, options []option, floor []reservation) {
 	s.undecided, s.floor = true, floor
 	for _, sh := range floor {
 		sh.device.undecided++
 	}
 	for _, o := range options {
 		if o.lack.room == enough && !o.window && !o.shared {
-			p.choices[o.stream.id] = choice{holder: s, next: o.stream.next, end: o.stream.end}
+			p.choices[o.flow.id] = choice{holder: s, next: o.flow.next, end: o.flow.end}
 		}
 	}
 }
 
-// sharesChoice reports whether what a new viewer would play is reserved already, for
+// reservationsChoice reports whether what a new viewer would play is reserved already, for
 // another who has not chosen. All who then take that rendition form one window.
-func (p *Planner) sharesChoice(s *Stream) bool {
+func (p *Planner) reservationsChoice(s *Flow) bool {
 	c, ok := p.choices[s.id]
 	return ok && p.sharing.memory > 0 && c.holder.undecided && c.next == s.next && c.end >= s.end && c.holder.speed >= s.speed
 }
 
 // remembered returns the standing that a stream has when it comes back after a lapse.
-func (s *Stream) remembered() ladder {
+func (s *Flow) remembered() ladder {
 	kept := s.ladder
 	if kept.lent, kept.undecided = false, false; s.undecided || !s.hasChoice {
 		kept.floor = nil
 	} else if kept.floor == nil {
-		kept.floor = append([]share{}, s.shares...)
+		kept.floor = append([]reservation{}, s.reservations...)
 	}
 	return kept
 }
 
 // decide makes the rendition that the stream is on its base.
-func (s *Stream) decide() {
+func (s *Flow) decide() {
 	if s.undecided {
 		for _, sh := range s.floor {
 			sh.device.undecided--
 		}
 	}
 	s.undecided, s.floor, s.climbed, s.stale = false, nil, false, true
-	s.base, s.baseRate = s.id, rate(s.course)
+	s.base, s.baseRate = s.id, rate(s.timeline)
 }
 
 // switchRendition follows a stream that has moved to another course.
-func (s *Stream) switchRendition() {
+func (s *Flow) switchRendition() {
 	switch {
 	case s.undecided:
 	case s.id == s.base:
 		s.decide()
 	default:
 		if s.floor == nil {
-			s.floor = append([]share{}, s.shares...)
+			s.floor = append([]reservation{}, s.reservations...)
 		}
-		s.climbed = rate(s.course) > s.baseRate
+		s.climbed = rate(s.timeline) > s.baseRate
 	}
 	s.recall()
 }
 
 // settle lowers the base once the stream has stayed below it.
-func (s *Stream) settle() {
+func (s *Flow) settle() {
 	if s.floor != nil && !s.undecided && !s.climbed && s.next-s.landed >= settleChunks {
 		s.decide()
 	}
@@ -124,46 +124,46 @@ func (s *Stream) settle() {
 
 // bound returns the shares that a stream is to have, given those that its course
 // needs: at least its floor and, if it has climbed, no more.
-func (s *Stream) bound(shares []share) []share {
+func (s *Flow) bound(reservations []reservation) []reservation {
 	if s.climbed {
-		for i := range shares {
-			shares[i].extra, shares[i].needed = shares[i].needed, demand{}
+		for i := range reservations {
+			reservations[i].extra, reservations[i].needed = reservations[i].needed, demand{}
 		}
 	}
 	if !s.finished() {
-		shares = covering(shares, s.floor)
+		reservations = covering(reservations, s.floor)
 	}
-	for i := range shares {
-		shares[i].extra = shares[i].extra.minus(shares[i].needed).max(demand{})
+	for i := range reservations {
+		reservations[i].extra = reservations[i].extra.minus(reservations[i].needed).max(demand{})
 	}
-	return shares
+	return reservations
 }
 
 // covering returns shares that need at least as much of each device as others do.
-func covering(shares, others []share) []share {
+func covering(reservations, others []reservation) []reservation {
 	for _, other := range others {
-		if sh := shareOn(shares, other.device); sh != nil {
+		if sh := reservationOn(reservations, other.device); sh != nil {
 			sh.needed = sh.needed.max(other.needed)
 		} else {
-			shares = append(shares, share{device: other.device, needed: other.needed, part: other.part})
+			reservations = append(reservations, reservation{device: other.device, needed: other.needed, part: other.part})
 		}
 	}
-	return shares
+	return reservations
 }
 
 // unfunded reports whether the stream has climbed past what it has.
-func (s *Stream) unfunded() bool { return s.climbed && !s.lent }
+func (s *Flow) unfunded() bool { return s.climbed && !s.lent }
 
 // lend gives a stream that has climbed the rest of what it needs, if there is room
 // for that now, and takes it away if not.
-func (m *model) lend(s *Stream, now time.Time) {
+func (m *model) lend(s *Flow, now time.Time) {
 	was := s.lent
 	s.recall()
-	s.lent = s.climbed && !s.stale && !slices.ContainsFunc(s.shares, func(sh share) bool {
+	s.lent = s.climbed && !s.stale && !slices.ContainsFunc(s.reservations, func(sh reservation) bool {
 		return sh.extra.bytes >= 1 && m.roomOn(sh.device, sh.device.needed.plus(sh.device.lent), sh.extra, 1, now) != enough
 	})
 	if s.lent {
-		for _, sh := range s.shares {
+		for _, sh := range s.reservations {
 			sh.device.lent = sh.device.lent.plus(sh.extra)
 		}
 	}
@@ -173,9 +173,9 @@ func (m *model) lend(s *Stream, now time.Time) {
 }
 
 // recall ends a stream's loan.
-func (s *Stream) recall() {
+func (s *Flow) recall() {
 	if s.lent {
-		for _, sh := range s.shares {
+		for _, sh := range s.reservations {
 			sh.device.lent = sh.device.lent.minus(sh.extra)
 		}
 	}
@@ -183,7 +183,7 @@ func (s *Stream) recall() {
 }
 
 // advise works out the stream's MaxBitrate.
-func (m *model) advise(s *Stream) {
+func (m *model) advise(s *Flow) {
 	top := len(s.rungs) - 1
 	n := top
 	for n > 0 && !m.mayPlay(s, s.rungs[n]) {
@@ -197,14 +197,14 @@ func (m *model) advise(s *Stream) {
 }
 
 // mayPlay reports whether a stream has what a rung takes, or could be lent it.
-func (m *model) mayPlay(s *Stream, r rung) bool {
-	if r.rate <= s.baseRate || r.rate == rate(s.course) && (s.lent || s.leader != nil) {
+func (m *model) mayPlay(s *Flow, r rung) bool {
+	if r.rate <= s.baseRate || r.rate == rate(s.timeline) && (s.lent || s.leader != nil) {
 		return true
 	}
-	return !slices.ContainsFunc(r.shares, func(sh share) bool {
+	return !slices.ContainsFunc(r.reservations, func(sh reservation) bool {
 		d := sh.device
 		taken := d.needed.plus(d.lent)
-		if own := s.shareOf(d); own != nil {
+		if own := s.reservationOf(d); own != nil {
 			if taken = taken.minus(own.needed); s.lent {
 				taken = taken.minus(own.extra)
 			}

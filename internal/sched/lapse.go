@@ -41,7 +41,7 @@ type activity struct {
 }
 
 // asks notes the start of a request for run n.
-func (s *Stream) asks(n int, r Report, now time.Time) {
+func (s *Flow) asks(n int, r Report, now time.Time) {
 	if !s.plays && !r.Stopped && !r.Continues && n > 0 && n == s.asked+1 {
 		waited := s.requests == 0 && now.Sub(s.heard) >= time.Second
 		paced := waited && now.Sub(s.askedAt) >= s.atSpeed(s.lastTaken)-paceSlack
@@ -57,13 +57,13 @@ func (s *Stream) asks(n int, r Report, now time.Time) {
 }
 
 // away reports whether the viewer has paused for a while, or left.
-func (s *Stream) away(now time.Time) bool { return s.requests == 0 && now.Sub(s.heard) > awaySilence }
+func (s *Flow) away(now time.Time) bool { return s.requests == 0 && now.Sub(s.heard) > awaySilence }
 
 // Silences are how long a share is kept for a viewer who has asked for no run, and
 // for one who has not been seen to play. Zero stands for the usual time.
 type Silences struct{ Start, Preload time.Duration }
 
-func (s *Stream) lapsed(kept Silences, now time.Time) bool {
+func (s *Flow) lapsed(kept Silences, now time.Time) bool {
 	switch silence := now.Sub(s.heard); {
 	case silence <= startSilence, s.requests > 0:
 		return false

@@ -15,10 +15,10 @@ type Load struct {
 	// Cycle is how long it takes to give every viewer one turn, and Period how
 	// long such a turn plays.
 	Cycle, Period time.Duration
-	// Booked is the part of its time that viewers have, and Headroom the part that
+	// Reserved is the part of its time that viewers have, and Headroom the part that
 	// is still to be had.
-	Booked, Headroom float64
-	Waiting          int // reads
+	Reserved, Headroom float64
+	Waiting            int // reads
 }
 
 // Loads describes every device, in order of name.
@@ -27,11 +27,11 @@ func (sc *Scheduler) Loads() []Load {
 	defer sc.mu.Unlock()
 	var loads []Load
 	for d := range sc.timers {
-		booked := max(sc.planner.model.use(d, d.booked), 0)
+		reserved := max(sc.planner.model.use(d, d.reserved), 0)
 		loads = append(loads, Load{
 			Kind: d.Kind, Name: d.Name, Bandwidth: d.rate(), Learned: d.learns(), Seek: d.latency(),
 			Cycle: sc.planner.CycleLength(d), Period: sc.planner.model.cycle,
-			Booked: booked, Headroom: max(d.ceiling()-booked, 0), Waiting: d.queues[spareQueue].Len(),
+			Reserved: reserved, Headroom: max(d.ceiling()-reserved, 0), Waiting: d.queues[spareQueue].Len(),
 		})
 	}
 	slices.SortFunc(loads, func(a, b Load) int { return cmp.Compare(a.Name, b.Name) })

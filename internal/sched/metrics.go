@@ -27,13 +27,13 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 	}
 
 	gauge("origin_viewers", "Streams of viewers who have been let in and have not gone.", nil,
-		func() float64 { return float64(len(p.streams)) })
+		func() float64 { return float64(len(p.flows)) })
 	gauge("origin_viewers_short", "Those of them who wait for more of a device than they have booked.", nil,
 		func() float64 { return float64(p.lacking) })
 	gauge("origin_viewers_held", "Newcomers whose playlist is held until it is known whether there is room.", nil,
 		func() float64 { return float64(p.Held()) })
 	gauge("origin_egress_booked_bytes_per_second", "The sum of the viewers' rates.", nil,
-		func() float64 { return max(p.egressBooked, 0) })
+		func() float64 { return max(p.egressReserved, 0) })
 	gauge("origin_windows", "Groups of viewers who are fed by one read.", nil,
 		func() float64 { return float64(p.sharing.windows) })
 	gauge("origin_window_followers", "Viewers who are fed by another's reads, and book no device.", nil,
@@ -46,7 +46,7 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 		gauge("origin_device_seek_seconds", "Time to a read's first byte, as set or learned.", labels,
 			func() float64 { return d.latency().Seconds() })
 		gauge("origin_device_booked_ratio", "The part of the device's time that viewers have booked.", labels,
-			func() float64 { return max(p.model.use(d, d.booked), 0) })
+			func() float64 { return max(p.model.use(d, d.reserved), 0) })
 		gauge("origin_device_cycle_seconds", "How long the device takes to give every stream one turn.", labels,
 			func() float64 { return p.CycleLength(d).Seconds() })
 		gauge("origin_device_waiting_reads", "Reads that wait for the device.", labels,

@@ -21,9 +21,9 @@ const (
 
 // Newcomer is a viewer who has asked to be let in.
 type Newcomer struct {
-	// Stream or Err, which is a *FullError, is set when it has been decided.
-	Stream *Stream
-	Err    error
+	// Flow or Err, which is a *FullError, is set when it has been decided.
+	Flow *Flow
+	Err  error
 
 	request Request
 	decided func()
@@ -42,8 +42,8 @@ func (p *Planner) Arrive(r Request, decided func(), now time.Time) *Newcomer {
 	n := &Newcomer{request: r, decided: decided, arrived: now, options: p.weigh(r, now), plans: p.plans}
 	if !p.decide(n, len(p.held) < maxHeld, now) {
 		p.held = append(p.held, n)
-	} else if n.Stream != nil {
-		for _, sh := range n.Stream.shares {
+	} else if n.Flow != nil {
+		for _, sh := range n.Flow.reservations {
 			sh.device.letIn(sh, now)
 		}
 	}
@@ -85,7 +85,7 @@ func (p *Planner) refresh(n *Newcomer, now time.Time) (gained bool) {
 	for i := range n.options {
 		if o := &n.options[i]; o.lack.room != enough {
 			o.lack.room = p.roomNow(o.lack, now)
-			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.sharesChoice(o.stream) || planned && p.sharing.hasWindow(o.stream))
+			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.reservationsChoice(o.flow) || planned && p.sharing.hasWindow(o.flow))
 		}
 	}
 	return gained
@@ -118,7 +118,7 @@ func (p *Planner) decide(n *Newcomer, mayHold bool, now time.Time) bool {
 	if mayHold && !p.overdue(n, now) {
 		return false
 	}
-	n.Stream, n.Err = p.admit(n.request, n.options, now)
+	n.Flow, n.Err = p.admit(n.request, n.options, now)
 	n.request, n.options, n.probe = Request{}, nil, nil
 	n.decided()
 	return true

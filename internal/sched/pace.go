@@ -2,30 +2,30 @@ package sched
 
 import "time"
 
-// shareTime returns how long a turn takes at the rate that is booked for its
+// reservationTime returns how long a turn takes at the rate that is booked for its
 // stream, or 0 if that is none.
-func (m *model) shareTime(s *Stream, t turn) time.Duration {
-	each, perByte := m.sharePace(s, t.device)
+func (m *model) reservationTime(s *Flow, t turn) time.Duration {
+	each, perByte := m.reservationPace(s, t.device)
 	return seconds(each + perByte*float64(t.bytes))
 }
 
-// sharePace returns the seconds that shareTime counts for a turn and for a byte.
-func (m *model) sharePace(s *Stream, d *Device) (each, perByte float64) {
-	booked := s.payer().bookedWith(d)
-	if booked.bytes < 1 || s.payer().unfunded() {
+// reservationPace returns the seconds that reservationTime counts for a turn and for a byte.
+func (m *model) reservationPace(s *Flow, d *Device) (each, perByte float64) {
+	reserved := s.ledBy().reservedWith(d)
+	if reserved.bytes < 1 || s.ledBy().unfunded() {
 		return 0, 0
 	}
-	if use := m.use(d, booked); use > 0 {
+	if use := m.use(d, reserved); use > 0 {
 		return d.use(demand{seeks: 1}) / use, d.use(demand{bytes: 1}) / use
 	}
-	return 0, 1 / booked.bytes
+	return 0, 1 / reserved.bytes
 }
 
 // wait returns how long before its deadline a turn must be started. That is its
 // time at the booked rate, unless the device is so lightly loaded that all turns
 // together fit in the margin. Reading is then put off, as the viewer may leave.
-func (m *model) wait(d *Device, shareTime time.Duration) time.Duration {
-	return seconds(shareTime.Seconds() * min(2*m.cycleLength(d).Seconds()/margin.Seconds(), 1))
+func (m *model) wait(d *Device, reservationTime time.Duration) time.Duration {
+	return seconds(reservationTime.Seconds() * min(2*m.cycleLength(d).Seconds()/margin.Seconds(), 1))
 }
 
 // lead returns how much sooner still a turn must be started, if it is so slow to read
@@ -36,15 +36,15 @@ func (m *model) lead(t turn) time.Duration {
 
 // pacedStart returns the play time by which a turn must be read so that the
 // turns after it, read at the booked rate, are in time too.
-func (m *model) pacedStart(s *Stream, t turn) time.Duration {
-	c, start := s.course, s.start(t.first)
+func (m *model) pacedStart(s *Flow, t turn) time.Duration {
+	c, start := s.timeline, s.start(t.first)
 	if s.leader != nil {
 		return start // its leader reads ahead of the peaks
 	}
-	each, perByte := m.sharePace(s, t.device)
+	each, perByte := m.reservationPace(s, t.device)
 	var behind time.Duration
 	for n, last := t.end, start+horizon; perByte > 0 && n < s.end && s.start(n) <= last; {
-		after := m.turnFrom(c, s.home, n, 0, inRAM)
+		after := m.turnFrom(c, s.replica, n, 0, inRAM)
 		if t.device.actsWith(after.device) && after.toRead() {
 			behind += seconds(each + perByte*float64(after.bytes))
 			start = min(start, s.start(n)-behind)
@@ -57,14 +57,14 @@ func (m *model) pacedStart(s *Stream, t turn) time.Duration {
 // startsShort reports whether a player is about to start on run n with too little
 // in hand to wait for the next. Either its clip begins late in the run, or the next
 // is so large a read that a busy link may take as long over it as it plays.
-func (m *model) startsShort(s *Stream, n int) bool {
+func (m *model) startsShort(s *Flow, n int) bool {
 	if !s.epoch.IsZero() || !s.enrolled || n+1 >= s.end {
 		return false
 	}
-	c := s.course
-	inHand, at := s.atSpeed(c.Start(n+1)-s.clip.firstPlayed(c, n)), c.Locate(n+1).from(s.payer().home)
-	if d := at.Device; !at.Elsewhere && d.slowdown(at.Bytes) > inHand/4 {
-		return m.use(d, d.booked.minus(s.payer().bookedWith(d))) > d.ceiling()/4
+	c := s.timeline
+	bufferLevel, at := s.atSpeed(c.Start(n+1)-s.clip.firstPlayed(c, n)), c.Locate(n+1).from(s.ledBy().replica)
+	if d := at.Device; !at.Elsewhere && d.slowdown(at.Bytes) > bufferLevel/4 {
+		return m.use(d, d.reserved.minus(s.ledBy().reservedWith(d))) > d.ceiling()/4
 	}
-	return !at.Elsewhere && 4*inHand < 3*(s.start(n+1)-s.start(n))
+	return !at.Elsewhere && 4*bufferLevel < 3*(s.start(n+1)-s.start(n))
 }

@@ -65,8 +65,8 @@ func (d *Device) granted(r *Read, now time.Time) {
 
 // phase reserves a new stream's first read, and returns when it may start. If a
 // crowd is in the way for too long, it returns the disk instead.
-func (s *Stream) phase(now time.Time) (start time.Time, crowded *Device) {
-	at := s.course.Locate(s.next).from(s.home)
+func (s *Flow) phase(now time.Time) (start time.Time, crowded *Device) {
+	at := s.timeline.Locate(s.next).from(s.replica)
 	if s.leader != nil || at.Elsewhere || !at.Device.Striped {
 		return now, nil
 	}
@@ -79,4 +79,4 @@ func (s *Stream) phase(now time.Time) (start time.Time, crowded *Device) {
 }
 
 // Starts returns when a viewer who has just been let in should begin to play.
-func (s *Stream) Starts() time.Time { return s.starts }
+func (s *Flow) Starts() time.Time { return s.starts }

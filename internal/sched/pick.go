@@ -7,11 +7,11 @@ import (
 )
 
 const (
-	// guestShare is the part of a device's time that reads with no share get
+	// bestEffortShare is the part of a device's time that reads with no share get
 	// whatever the load. It is less than what booking leaves free.
-	guestShare = 0.025
-	// guestPatience is how long they wait for more, if viewers have time to lend.
-	guestPatience = 3 * time.Second
+	bestEffortShare = 0.025
+	// bestEffortTimeout is how long they wait for more, if viewers have time to lend.
+	bestEffortTimeout = 3 * time.Second
 	// lookedAt is how many reads from the top of a queue are checked before one passes them.
 	lookedAt = 64
 	// SmallRead is the bytes of a read that no viewer will notice.
@@ -22,10 +22,10 @@ const (
 // returns when to look again, or zero.
 func (d *Device) pick(now time.Time) (r *Read, as priority, again time.Time) {
 	urgent := d.mostUrgent(now)
-	if guest, _ := d.queues[guestQueue].top(); guest != nil && d.owesGuest(guest, now) {
-		return guest, bestEffort, time.Time{}
+	if first, _ := d.queues[bestEffortQueue].top(); first != nil && d.owesBestEffort(first, now) {
+		return first, bestEffort, time.Time{}
 	}
-	if r, as = urgent, withinShare; r == nil {
+	if r, as = urgent, withinReservation; r == nil {
 		r = d.firstInRank()
 		as = r.priority
 	}
@@ -81,21 +81,21 @@ func (d *Device) mostUrgent(now time.Time) *Read {
 	return starting
 }
 
-// owesGuest reports whether the first of the guests goes before all. A small read
+// owesBestEffort reports whether the first of the guests goes before all. A small read
 // then starts at once, and a large one as soon as a viewer's could.
-func (d *Device) owesGuest(guest *Read, now time.Time) bool {
-	waited := now.Sub(d.guestsSince)
-	earned := d.recentRate() > 0 && guestShare*waited.Seconds() >= d.timeFor(guest.Bytes).Seconds()
-	if earned && guest.Bytes <= SmallRead {
+func (d *Device) owesBestEffort(first *Read, now time.Time) bool {
+	waited := now.Sub(d.bestEffortSince)
+	earned := d.recentRate() > 0 && bestEffortShare*waited.Seconds() >= d.timeFor(first.Bytes).Seconds()
+	if earned && first.Bytes <= SmallRead {
 		return true
 	}
-	if !earned && (waited < guestPatience || !d.canLend(guest, now)) {
+	if !earned && (waited < bestEffortTimeout || !d.canLend(first, now)) {
 		return false
 	}
-	if slices.ContainsFunc(d.running, func(r *Read) bool { return r.shareTime == 0 && r.Bytes > SmallRead && !d.meter.hung(r, now) }) {
+	if slices.ContainsFunc(d.running, func(r *Read) bool { return r.reservationTime == 0 && r.Bytes > SmallRead && !d.meter.hung(r, now) }) {
 		return false // guests have their part of the device already
 	}
-	ok, _ := d.roomFor(guest, withinShare, now)
+	ok, _ := d.roomFor(first, withinReservation, now)
 	return ok
 }
 
@@ -108,7 +108,7 @@ func (d *Device) canLend(r *Read, now time.Time) bool {
 	}
 	due := slices.Clone(d.queues[dueQueue].reads[:min(d.queues[dueQueue].Len(), lookedAt)])
 	spare := margin / 2
-	if r.shareTime == 0 { // it is not paid back, so those that fall due later count too
+	if r.reservationTime == 0 { // it is not paid back, so those that fall due later count too
 		spare = margin
 		due = append(due, d.queues[earlyQueue].reads[:min(d.queues[earlyQueue].Len(), lookedAt)]...)
 		due = append(due, d.running...)
@@ -118,7 +118,7 @@ func (d *Device) canLend(r *Read, now time.Time) bool {
 		if other.granted.IsZero() {
 			bytes += other.Bytes
 		}
-		if other.shareTime > 0 && !other.Deadline.IsZero() && now.Add(d.timeFor(bytes)+spare).After(other.paced) {
+		if other.reservationTime > 0 && !other.Deadline.IsZero() && now.Add(d.timeFor(bytes)+spare).After(other.paced) {
 			return false
 		}
 	}

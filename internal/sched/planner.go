@@ -11,11 +11,11 @@ import (
 const (
 	// PlanEvery is how often Plan should be called.
 	PlanEvery = 600 * time.Millisecond
-	// rebookAfter is the least time between two bookings of one stream.
-	rebookAfter = time.Second
-	// rebookChunks bounds the runs that one Plan looks at to keep shares in step
+	// renewAfter is the least time between two bookings of one stream.
+	renewAfter = time.Second
+	// renewChunks bounds the runs that one Plan looks at to keep shares in step
 	// with the cache. With many streams, each is just looked at less often.
-	rebookChunks = 3000
+	renewChunks = 3000
 )
 
 // Settings configure a Planner.
@@ -37,14 +37,14 @@ type Planner struct {
 	model   model
 	sharing sharing
 
-	streams  []*Stream // the enrolled, the longest-standing first
-	lacking  int       // those with less than they need
-	cursor   int       // the next to rebook
+	flows    []*Flow // the enrolled, the longest-standing first
+	lacking  int     // those with less than they need
+	cursor   int     // the next to rebook
 	silences Silences
 	plans    int // how many have been made
 
-	owed                 []debt
-	egress, egressBooked float64
+	owed                   []debt
+	egress, egressReserved float64
 
 	held         []*Newcomer              // in the order in which they came
 	hold, moment time.Duration            // for how long, if there may be room and if there is none
@@ -67,10 +67,10 @@ func NewPlanner(s Settings) *Planner {
 // Plan frees the shares of viewers who have gone, forms windows, hands room to
 // those who lack it, and returns the turns that have fallen due.
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
-	var gone []*Stream
+	var gone []*Flow
 	p.plans++
 	maps.DeleteFunc(p.choices, func(_ chunks.Stream, c choice) bool { return !c.holder.undecided })
-	p.streams = slices.DeleteFunc(p.streams, func(s *Stream) bool {
+	p.flows = slices.DeleteFunc(p.flows, func(s *Flow) bool {
 		if s.led = nil; s.lapsed(p.silences, now) {
 			s.enrolled, gone = false, append(gone, s)
 		}
@@ -82,18 +82,18 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	for _, s := range gone {
 		s.follow(nil)
 		// The others have had its silence to make up for what it borrowed.
-		s.inWindow, s.shareClock = false, earlier(s.shareClock, now)
+		s.inWindow, s.reservationClock = false, earlier(s.reservationClock, now)
 		kept := s.remembered()
-		p.unbook(s, now)
+		p.unreserve(s, now)
 		s.ladder = kept
 		s.release()
 	}
-	p.rebook(now)
+	p.renew(now)
 	p.repay(now)
 	p.shed(now)
 
 	p.lacking, p.model.shortestBlock = 0, p.fastest()
-	for _, s := range p.streams {
+	for _, s := range p.flows {
 		if s.short {
 			if p.model.topUp(s, now); s.short && !s.away(now) {
 				p.lacking++
@@ -108,30 +108,30 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 		}
 		if p.model.turnIsDue(s, now) {
 			first := s.upcoming.turn.first
-			turns = append(turns, Turn{Stream: s, Course: s.course, First: first, Detour: s.upcoming.turn.detour, Useless: s.deadline(first)})
+			turns = append(turns, Turn{Flow: s, Timeline: s.timeline, First: first, Spill: s.upcoming.turn.spill, Useless: s.deadline(first)})
 			s.called = first + 1
 		}
 	}
 	return turns
 }
 
-// rebook brings shares up to date: first for streams that have moved, then for
+// renew brings shares up to date: first for streams that have moved, then for
 // the others in turn, as what is cached may have changed.
-func (p *Planner) rebook(now time.Time) {
+func (p *Planner) renew(now time.Time) {
 	p.model.examined = 0
-	refresh := func(s *Stream, after time.Duration) {
-		if p.model.examined < rebookChunks && now.Sub(s.bookedAt) >= after {
-			p.book(s, p.model.reroute(s, now), now)
+	refresh := func(s *Flow, after time.Duration) {
+		if p.model.examined < renewChunks && now.Sub(s.reservedAt) >= after {
+			p.reserve(s, p.model.reroute(s, now), now)
 		}
 	}
-	for _, s := range p.streams {
+	for _, s := range p.flows {
 		if s.stale {
-			refresh(s, rebookAfter)
+			refresh(s, renewAfter)
 		}
 	}
-	for i := 0; i < len(p.streams) && p.model.examined < rebookChunks; i++ {
-		p.cursor = (p.cursor + 1) % len(p.streams)
-		if s := p.streams[p.cursor]; s.leader == nil {
+	for i := 0; i < len(p.flows) && p.model.examined < renewChunks; i++ {
+		p.cursor = (p.cursor + 1) % len(p.flows)
+		if s := p.flows[p.cursor]; s.leader == nil {
 			refresh(s, p.model.cycle/2)
 		}
 	}
@@ -140,8 +140,8 @@ func (p *Planner) rebook(now time.Time) {
 func (p *Planner) fastest() time.Duration {
 	shortest := p.model.cycle
 	if p.model.policy == RoundRobin {
-		for _, s := range p.streams {
-			shortest = min(shortest, blockTime(s.course))
+		for _, s := range p.flows {
+			shortest = min(shortest, blockTime(s.timeline))
 		}
 	}
 	return shortest
@@ -154,5 +154,5 @@ func (p *Planner) Short() int { return p.lacking }
 func (p *Planner) CycleLength(d *Device) time.Duration { return p.model.cycleLength(d) }
 
 func (m *model) cycleLength(d *Device) time.Duration {
-	return seconds(m.cycle.Seconds() * max(m.use(d, d.booked), 0))
+	return seconds(m.cycle.Seconds() * max(m.use(d, d.reserved), 0))
 }

@@ -43,21 +43,21 @@ func (c *flat) Locate(n int) Place {
 // bench is a planner, a device with room for some viewers, and a clock.
 type bench struct {
 	*Planner
-	t        testing.TB
-	device   *Device
-	now      time.Time
-	titles   chunks.Title
-	planning time.Duration      // of real time
-	courses  map[*Stream]Course // that each was last sent
+	t         testing.TB
+	device    *Device
+	now       time.Time
+	titles    chunks.Title
+	planning  time.Duration      // of real time
+	timelines map[*Flow]Timeline // that each was last sent
 }
 
 func newBench(t testing.TB, room float64) *bench {
 	return &bench{
-		Planner: NewPlanner(Settings{Policy: Proportional, Cycle: chunkTime}),
-		t:       t,
-		device:  NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * chunkRate / SetCeiling, Overlaps: true}),
-		now:     time.Unix(1e9, 0),
-		courses: map[*Stream]Course{},
+		Planner:   NewPlanner(Settings{Policy: Proportional, Cycle: chunkTime}),
+		t:         t,
+		device:    NewDevice(Spec{Kind: "archive", Bandwidth: (room + 0.5) * chunkRate / SetCeiling, Overlaps: true}),
+		now:       time.Unix(1e9, 0),
+		timelines: map[*Flow]Timeline{},
 	}
 }
 
@@ -66,13 +66,13 @@ func (b *bench) title() *flat {
 	return &flat{title: b.titles, chunks: 1200, device: b.device, elsewhere: map[int]Place{}}
 }
 
-func (b *bench) admit(c Course) *Stream {
+func (b *bench) admit(c Timeline) *Flow {
 	b.t.Helper()
 	s, err := b.Admit(c, b.now)
 	if err != nil {
 		b.t.Fatal(err)
 	}
-	b.courses[s] = c
+	b.timelines[s] = c
 	return s
 }
 
@@ -84,32 +84,32 @@ func (b *bench) wantFull(when string) {
 }
 
 // get sends a stream some runs at once.
-func (b *bench) get(s *Stream, ns ...int) {
+func (b *bench) get(s *Flow, ns ...int) {
 	for _, n := range ns {
-		b.getOf(s, b.courseOf(s), n)
+		b.getOf(s, b.timelineOf(s), n)
 	}
 }
 
-func (b *bench) getOf(s *Stream, c Course, n int) {
+func (b *bench) getOf(s *Flow, c Timeline, n int) {
 	b.Begin(s, c, n, Report{}, b.now)
 	b.End(s, c, n, true, b.now)
-	b.courses[s] = c
+	b.timelines[s] = c
 }
 
-// courseOf knows the course of a stream that has lapsed too.
-func (b *bench) courseOf(s *Stream) Course {
-	if s.course != nil {
-		b.courses[s] = s.course
+// timelineOf knows the course of a stream that has lapsed too.
+func (b *bench) timelineOf(s *Flow) Timeline {
+	if s.timeline != nil {
+		b.timelines[s] = s.timeline
 	}
-	return b.courses[s]
+	return b.timelines[s]
 }
 
 // pass moves the clock on, while the given streams play.
-func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
+func (b *bench) pass(d time.Duration, playing ...*Flow) (turns []Turn) {
 	for end := b.now.Add(d); b.now.Before(end); {
 		b.now = b.now.Add(PlanEvery)
 		for _, s := range playing {
-			if s.course == nil || !s.deadline(s.next).After(b.now.Add(chunkTime)) {
+			if s.timeline == nil || !s.deadline(s.next).After(b.now.Add(chunkTime)) {
 				b.get(s, s.next)
 			}
 		}
@@ -123,35 +123,35 @@ func (b *bench) pass(d time.Duration, playing ...*Stream) (turns []Turn) {
 
 func TestAShareLapses(t *testing.T) {
 	for name, c := range map[string]struct {
-		before func(b *bench, s *Stream)
+		before func(b *bench, s *Flow)
 		kept   time.Duration
 	}{
-		"if nothing is asked for":  {func(*bench, *Stream) {}, 5 * time.Second},
-		"after the first run":      {func(b *bench, s *Stream) { b.get(s, 0) }, 8 * time.Second},
-		"after a player's preload": {func(b *bench, s *Stream) { b.get(s, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9) }, 8 * time.Second},
-		"after a preload in a queue": {func(b *bench, s *Stream) {
+		"if nothing is asked for":  {func(*bench, *Flow) {}, 5 * time.Second},
+		"after the first run":      {func(b *bench, s *Flow) { b.get(s, 0) }, 8 * time.Second},
+		"after a player's preload": {func(b *bench, s *Flow) { b.get(s, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9) }, 8 * time.Second},
+		"after a preload in a queue": {func(b *bench, s *Flow) {
 			for n := range 5 {
 				b.pass(2 * time.Second)
 				b.get(s, n)
 			}
 		}, 8 * time.Second},
-		"after a pause": {func(b *bench, s *Stream) {
+		"after a pause": {func(b *bench, s *Flow) {
 			b.get(s, 0, 1, 2, 3, 4)
 			b.pass(chunkTime)
 			b.get(s, 5)
 		}, 135 * time.Second},
-		"after a pause on a full link": {func(b *bench, s *Stream) {
+		"after a pause on a full link": {func(b *bench, s *Flow) {
 			for n := range 7 {
-				b.Begin(s, s.course, n, Report{}, b.now)
+				b.Begin(s, s.timeline, n, Report{}, b.now)
 				b.pass(3 * time.Second)
-				b.End(s, s.course, n, true, b.now)
+				b.End(s, s.timeline, n, true, b.now)
 			}
 		}, 135 * time.Second},
-		"if the player says that it is not playing": {func(b *bench, s *Stream) {
+		"if the player says that it is not playing": {func(b *bench, s *Flow) {
 			b.get(s, 0, 1, 2, 3, 4)
 			b.pass(chunkTime)
-			b.Begin(s, s.course, 5, Report{Stopped: true}, b.now)
-			b.End(s, s.course, 5, true, b.now)
+			b.Begin(s, s.timeline, 5, Report{Stopped: true}, b.now)
+			b.End(s, s.timeline, 5, true, b.now)
 		}, 8 * time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -162,7 +162,7 @@ func TestAShareLapses(t *testing.T) {
 			b.wantFull("too soon")
 			b.pass(2 * time.Second)
 			b.admit(b.title())
-			if s.course != nil {
+			if s.timeline != nil {
 				t.Error("the stream keeps its title in memory")
 			}
 		})
@@ -178,7 +178,7 @@ func TestAReturningViewerGoesBeforeANewOne(t *testing.T) {
 	b.get(other, 0)
 
 	b.pass(5*time.Second, paused, other)
-	if b.lacking != 1 || b.ReadFor(other, other.course, other.next, 0, b.now).shareTime == 0 {
+	if b.lacking != 1 || b.ReadFor(other, other.timeline, other.next, 0, b.now).reservationTime == 0 {
 		t.Fatal("the returning viewer took a share that was booked, or does not wait for one")
 	}
 	for range 150 {
@@ -212,19 +212,19 @@ func TestOnlyWhatIsLeftOnADeviceIsBooked(t *testing.T) {
 func TestDeadlinesFollowThePlayer(t *testing.T) {
 	const none = 0
 	for name, c := range map[string]struct {
-		before  func(b *bench, s *Stream) // after runs 0 to 2, which last 18 s
+		before  func(b *bench, s *Flow) // after runs 0 to 2, which last 18 s
 		n       int
 		report  Report
 		another bool // it asks in another rendition
 		want    time.Duration
 	}{
 		"playing on":          {n: 3, want: 18 * time.Second},
-		"some time later":     {before: func(b *bench, _ *Stream) { b.pass(12 * time.Second) }, n: 3, want: 6 * time.Second},
-		"after a pause":       {before: func(b *bench, _ *Stream) { b.pass(20 * time.Second) }, n: 3, want: none},
+		"some time later":     {before: func(b *bench, _ *Flow) { b.pass(12 * time.Second) }, n: 3, want: 6 * time.Second},
+		"after a pause":       {before: func(b *bench, _ *Flow) { b.pass(20 * time.Second) }, n: 3, want: none},
 		"seeking forwards":    {n: 4, want: none},
-		"seeking back":        {before: func(b *bench, _ *Stream) { b.pass(10 * time.Second) }, n: 0, want: none},
-		"after a seek":        {before: func(b *bench, s *Stream) { b.get(s, 100) }, n: 101, want: 6 * time.Second},
-		"a second connection": {before: func(b *bench, s *Stream) { b.Begin(s, s.course, 3, Report{}, b.now) }, n: 4, want: 24 * time.Second},
+		"seeking back":        {before: func(b *bench, _ *Flow) { b.pass(10 * time.Second) }, n: 0, want: none},
+		"after a seek":        {before: func(b *bench, s *Flow) { b.get(s, 100) }, n: 101, want: 6 * time.Second},
+		"a second connection": {before: func(b *bench, s *Flow) { b.Begin(s, s.timeline, 3, Report{}, b.now) }, n: 4, want: 24 * time.Second},
 		"switching up":        {n: 2, another: true, want: 12 * time.Second},
 		"reporting itself":    {n: 3, report: Report{Left: time.Second, Known: true}, want: time.Second},
 	} {
@@ -235,14 +235,14 @@ func TestDeadlinesFollowThePlayer(t *testing.T) {
 			if c.before != nil {
 				c.before(b, s)
 			}
-			course := b.courseOf(s)
+			timeline := b.timelineOf(s)
 			if c.another {
-				course = b.title()
+				timeline = b.title()
 			}
-			b.Begin(s, course, c.n, c.report, b.now)
-			r := b.ReadFor(s, course, c.n, c.n+1, b.now)
-			if got := max(r.Deadline.Sub(b.now), none); got != c.want || r.shareTime == 0 {
-				t.Errorf("the deadline is in %v and the share's time %v; want %v and a share", got, r.shareTime, c.want)
+			b.Begin(s, timeline, c.n, c.report, b.now)
+			r := b.ReadFor(s, timeline, c.n, c.n+1, b.now)
+			if got := max(r.Deadline.Sub(b.now), none); got != c.want || r.reservationTime == 0 {
+				t.Errorf("the deadline is in %v and the share's time %v; want %v and a share", got, r.reservationTime, c.want)
 			}
 		})
 	}
@@ -257,7 +257,7 @@ func TestTurnsAreReadOnlyForPlayersThatNeedIt(t *testing.T) {
 	if turns := b.pass(2 * time.Second); len(turns) != 0 {
 		t.Errorf("an idle device reads %v long before the deadline", turns)
 	}
-	if turns := b.pass(time.Minute); len(turns) != 1 || turns[0].Stream != lean || turns[0].First != 1 {
+	if turns := b.pass(time.Minute); len(turns) != 1 || turns[0].Flow != lean || turns[0].First != 1 {
 		t.Errorf("the turns are %v; want run 1 for the player with no buffer", turns)
 	}
 }
@@ -269,7 +269,7 @@ func BenchmarkPlan(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			p := newBench(b, streams)
 			p.sharing.memory = 256 << 20
-			var playing []*Stream
+			var playing []*Flow
 			for i := range streams {
 				c := p.title()
 				c.title %= chunks.Title(titles)

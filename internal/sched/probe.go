@@ -23,10 +23,10 @@ var ErrUnwanted = errors.New("the read was broken off")
 
 // probe reads one rendition for a newcomer.
 type probe struct {
-	*Stream // a guest, at the next run to read
-	lack    lack
-	chunks  int       // that have been called for
-	at      time.Time // when the first was
+	*Flow  // a guest, at the next run to read
+	lack   lack
+	chunks int       // that have been called for
+	at     time.Time // when the first was
 }
 
 // chooseProbe has the lowest rendition probed for which a link may have room.
@@ -36,10 +36,10 @@ func (n *Newcomer) chooseProbe(now time.Time) {
 		if o.lack.room != unsure || !d.mustProve() || d.meter.isConfirmed(now) && d.returning.at(now) == (demand{}) {
 			continue
 		}
-		if n.probe == nil || n.probe.id != o.stream.id {
-			s := Guest(o.stream.course)
-			s.next, s.end, s.probesFor = o.stream.next, o.stream.end, n
-			n.probe = &probe{Stream: s}
+		if n.probe == nil || n.probe.id != o.flow.id {
+			s := BestEffort(o.flow.timeline)
+			s.next, s.end, s.probesFor = o.flow.next, o.flow.end, n
+			n.probe = &probe{Flow: s}
 		}
 		n.probe.lack = o.lack
 		return
@@ -75,8 +75,8 @@ func (p *Planner) probes(now time.Time) (turns []Turn) {
 // call adds the turns for up to count more runs.
 func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 	for ; count > 0 && !pr.finished(); pr.next++ {
-		if at := pr.course.Locate(pr.next); at.Device == pr.lack.device && !at.InRAM && !at.Elsewhere {
-			turns = append(turns, Turn{Stream: pr.Stream, Course: pr.course, First: pr.next, Useless: until})
+		if at := pr.timeline.Locate(pr.next); at.Device == pr.lack.device && !at.InRAM && !at.Elsewhere {
+			turns = append(turns, Turn{Flow: pr.Flow, Timeline: pr.timeline, First: pr.next, Useless: until})
 			if count, pr.chunks = count-1, pr.chunks+1; pr.chunks == 1 {
 				pr.at = now
 			}
@@ -116,9 +116,9 @@ func (r *Read) Unwanted(now time.Time) bool {
 	case r.Slice:
 		round := r.Device.sliceRound()
 		return r.got > 0 && now.Sub(r.granted) > round && r.Device.timeFor(r.Bytes-r.got) > round
-	case r.stream == nil || r.stream.probesFor == nil:
+	case r.flow == nil || r.flow.probesFor == nil:
 		return false
 	}
-	n := r.stream.probesFor
-	return n.Err != nil || n.Stream != nil && !n.Stream.undecided && n.Stream.id != r.course
+	n := r.flow.probesFor
+	return n.Err != nil || n.Flow != nil && !n.Flow.undecided && n.Flow.id != r.timeline
 }

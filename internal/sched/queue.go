@@ -8,11 +8,11 @@ import (
 // A waiting read is in the spare queue. If anyone is waiting for it, it is also
 // in one of the others.
 const (
-	spareQueue = iota // by rank
-	earlyQueue        // not yet within its share, by when it will be
-	dueQueue          // within its share, by paced deadline
-	startQueue        // the same, for a player that is not playing yet
-	guestQueue        // with no share, by arrival, but the first bytes of a response before the rest
+	spareQueue      = iota // by rank
+	earlyQueue             // not yet within its share, by when it will be
+	dueQueue               // within its share, by paced deadline
+	startQueue             // the same, for a player that is not playing yet
+	bestEffortQueue        // with no share, by arrival, but the first bytes of a response before the rest
 	queueCount
 )
 

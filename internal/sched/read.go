@@ -13,11 +13,11 @@ const (
 	// burstCycles is how far a stream in need may run ahead of its share, as it
 	// must to start or to seek.
 	burstCycles = 2
-	// guestCycles is how much buffer viewers may build before a guest's turn.
-	guestCycles = 3
-	// shortestShare is how many times its play time a read may take at the rate of
+	// bestEffortCycles is how much buffer viewers may build before a guest's turn.
+	bestEffortCycles = 3
+	// shortestReservation is how many times its play time a read may take at the rate of
 	// a share that falls short. Beyond that it goes by spare capacity alone.
-	shortestShare = 4
+	shortestReservation = 4
 	// maxLead caps how far off a deadline counts as, so that waiting brings
 	// every read to the front in the end.
 	maxLead = time.Minute
@@ -28,8 +28,8 @@ type Read struct {
 	Device     *Device
 	First, End int // the runs that it covers, if it is a stream's
 	Bytes      int64
-	// Detour is set if it reads the archive because the disks that have it are full.
-	Detour bool
+	// Spill is set if it reads the archive because the disks that have it are full.
+	Spill bool
 	// Slice is set if it is a background read that can go on from wherever it ends.
 	Slice bool
 	// Deadline is when a playing viewer needs it, or zero.
@@ -37,15 +37,15 @@ type Read struct {
 	// Start is called when the device grants it. Device.Done must follow.
 	Start func()
 
-	stream    *Stream
-	payer     *Stream // whose share it counts against
-	course    chunks.Stream
-	paced     time.Time     // the deadline, brought forward to spread a peak
-	urgent    time.Time     // from then on it may draw on the stream's burst
-	shareTime time.Duration // how long it takes at the booked rate; 0 if none is
-	playTime  time.Duration
-	burst     time.Duration
-	priority  priority // on spare capacity while it waits, and then what it was started as
+	flow            *Flow
+	ledBy           *Flow // whose share it counts against
+	timeline        chunks.Stream
+	paced           time.Time     // the deadline, brought forward to spread a peak
+	urgent          time.Time     // from then on it may draw on the stream's burst
+	reservationTime time.Duration // how long it takes at the booked rate; 0 if none is
+	playTime        time.Duration
+	burst           time.Duration
+	priority        priority // on spare capacity while it waits, and then what it was started as
 
 	places  [queueCount]place
 	granted time.Time
@@ -56,34 +56,34 @@ type Read struct {
 
 // ReadFor returns the read that brings a stream run first, and the runs before
 // want if it can. A viewer's read is at least a turn.
-func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *Read {
+func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *Read {
 	if s.download {
-		s.course, s.id = c, c.ID()
+		s.timeline, s.id = c, c.ID()
 	}
-	if c.ID() != s.id || s.course == nil { // it has switched renditions or lapsed meanwhile
-		s = Guest(c)
+	if c.ID() != s.id || s.timeline == nil { // it has switched renditions or lapsed meanwhile
+		s = BestEffort(c)
 	}
 	// One that has left a window keeps its shares for the next Plan to hand over.
-	if s.enrolled && s.stale && now.Sub(s.bookedAt) >= rebookAfter && (!s.jumped || !s.inWindow) {
-		p.book(s, p.model.reroute(s, now), now)
+	if s.enrolled && s.stale && now.Sub(s.reservedAt) >= renewAfter && (!s.jumped || !s.inWindow) {
+		p.reserve(s, p.model.reroute(s, now), now)
 	}
 	if p.model.startsShort(s, first) {
 		want = max(want, first+2)
 	}
-	t := p.model.turnFrom(c, p.model.homeFor(s, c, first), first, want, func(n int, at Place) bool {
+	t := p.model.turnFrom(c, p.model.replicaFor(s, c, first), first, want, func(n int, at Place) bool {
 		return at.InRAM || at.Elsewhere || n >= want && (!s.enrolled || n >= s.end)
 	})
 	r := &Read{
-		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Detour: t.detour, priority: bestEffort,
-		stream: s, payer: s.payer(), course: c.ID(), playTime: s.start(t.end) - s.start(first), burst: burstCycles * p.model.cycle,
+		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Spill: t.spill, priority: bestEffort,
+		flow: s, ledBy: s.ledBy(), timeline: c.ID(), playTime: s.start(t.end) - s.start(first), burst: burstCycles * p.model.cycle,
 	}
 
 	var wait time.Duration // the longest that a turn waits once it is due
-	if r.shareTime = p.model.shareTime(s, t); r.payer.short && r.shareTime > shortestShare*r.playTime {
-		r.shareTime = 0
+	if r.reservationTime = p.model.reservationTime(s, t); r.ledBy.short && r.reservationTime > shortestReservation*r.playTime {
+		r.reservationTime = 0
 	}
-	if r.shareTime > 0 {
-		wait = p.model.wait(t.device, r.shareTime)
+	if r.reservationTime > 0 {
+		wait = p.model.wait(t.device, r.reservationTime)
 	}
 	switch {
 	case s.download && s.spareClock.IsZero():
@@ -102,53 +102,53 @@ func (p *Planner) ReadFor(s *Stream, c Course, first, want int, now time.Time) *
 		r.paced = now.Add(wait*2/3 + max(s.start(first)-s.start(s.next), 0))
 	}
 	r.urgent = r.paced.Add(-wait - margin - p.model.lead(t))
-	if !s.entitled || r.payer.unfunded() {
-		r.paced = r.paced.Add(guestCycles * p.model.cycle)
+	if !s.entitled || r.ledBy.unfunded() {
+		r.paced = r.paced.Add(bestEffortCycles * p.model.cycle)
 	}
 	r.paced = earlier(r.paced, now.Add(maxLead))
 	return r
 }
 
-// Chore returns a read that no viewer is playing, such as indexing. It goes
+// Background returns a read that no viewer is playing, such as indexing. It goes
 // after all others unless someone is waiting for it, when it is like a guest's.
-func (p *Planner) Chore(d *Device, bytes int64, awaited bool, now time.Time) *Read {
+func (p *Planner) Background(d *Device, bytes int64, awaited bool, now time.Time) *Read {
 	if awaited {
-		return &Read{Device: d, Bytes: bytes, paced: now.Add(guestCycles * p.model.cycle), priority: bestEffort}
+		return &Read{Device: d, Bytes: bytes, paced: now.Add(bestEffortCycles * p.model.cycle), priority: bestEffort}
 	}
 	return &Read{Device: d, Bytes: bytes, paced: now.Add(2 * maxLead), priority: background}
 }
 
 // due returns when the read comes within its stream's share.
 func (r *Read) due() time.Time {
-	clock := r.payer.shareClock
+	clock := r.ledBy.reservationClock
 	return earlier(clock, later(r.urgent, clock.Add(-r.burst)))
 }
 
 // rank orders the reads that compete for spare capacity.
 func (r *Read) rank() time.Time {
-	if r.stream == nil {
+	if r.flow == nil {
 		return r.paced
 	}
-	return later(r.paced, r.stream.spareClock)
+	return later(r.paced, r.flow.spareClock)
 }
 
 // charge notes in its stream that a read has been granted.
 func (r *Read) charge(now time.Time) {
-	s := r.stream
+	s := r.flow
 	if s == nil {
 		return
 	}
-	if r.course == s.id && r.First <= s.ahead && s.ahead < r.End {
+	if r.timeline == s.id && r.First <= s.ahead && s.ahead < r.End {
 		s.ahead, s.upcoming = r.End, nil
 	}
 	s.spareClock = earlier(later(s.spareClock, now).Add(r.playTime), now.Add(maxLead))
-	if r.priority != withinShare {
+	if r.priority != withinReservation {
 		return
 	}
-	if r.charged = r.shareTime; !r.payer.short {
+	if r.charged = r.reservationTime; !r.ledBy.short {
 		// A title that is nearly all cached books next to nothing. The limit
 		// keeps one read at that rate from holding up the next.
 		r.charged = min(r.charged, 2*r.playTime)
 	}
-	r.payer.shareClock = later(r.payer.shareClock, now).Add(r.charged)
+	r.ledBy.reservationClock = later(r.ledBy.reservationClock, now).Add(r.charged)
 }

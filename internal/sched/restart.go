@@ -61,8 +61,8 @@ func (p *Planner) Knowledge(d *Device, now time.Time) (k Knowledge) {
 		k.Bandwidth = d.meter.bandwidth
 	}
 	k.Playing = d.returning.at(now).bytes
-	for _, s := range p.streams {
-		sh := s.shareOf(d)
+	for _, s := range p.flows {
+		sh := s.reservationOf(d)
 		if sh == nil || !s.started || s.finished() {
 			continue
 		}
@@ -80,8 +80,8 @@ func (p *Planner) Knowledge(d *Device, now time.Time) (k Knowledge) {
 }
 
 // readmit enrols a viewer whose share has lapsed, or was lost in a restart.
-func (p *Planner) readmit(s *Stream, now time.Time) {
-	if s.climbed = rate(s.course) > s.baseRate; s.floor == nil || !s.climbed {
+func (p *Planner) readmit(s *Flow, now time.Time) {
+	if s.climbed = rate(s.timeline) > s.baseRate; s.floor == nil || !s.climbed {
 		s.decide()
 	}
 	p.enrol(s)
@@ -89,11 +89,11 @@ func (p *Planner) readmit(s *Stream, now time.Time) {
 		delete(p.bases, s.name)
 		if s.hasChoice = true; base.Rate < s.baseRate {
 			s.base, s.baseRate, s.climbed = chunks.Stream{}, base.Rate, true
-			s.floor = []share{{device: p.link, needed: demand{bytes: base.Need}, part: 1}}
+			s.floor = []reservation{{device: p.link, needed: demand{bytes: base.Need}, part: 1}}
 		}
 	}
-	p.book(s, p.model.reroute(s, now), now)
-	for _, sh := range s.shares {
+	p.reserve(s, p.model.reroute(s, now), now)
+	for _, sh := range s.reservations {
 		r := &sh.device.returning
 		r.demand, r.until = r.at(now).minus(sh.needed).max(demand{}), r.since.Add(stragglerTime)
 	}

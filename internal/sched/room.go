@@ -52,7 +52,7 @@ const surgeGap = time.Second
 // letIn notes that a viewer has been given a share without a wait. Once a surge has
 // added much to the load, what the link showed before it no longer counts: it may
 // just have slowed, and a whole crowd would be in before that was seen.
-func (d *Device) letIn(sh share, now time.Time) {
+func (d *Device) letIn(sh reservation, now time.Time) {
 	s := &d.surge
 	if now.Sub(s.latest) > surgeGap {
 		*s = surge{before: d.needed.bytes - sh.needed.bytes}

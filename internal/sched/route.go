@@ -14,27 +14,27 @@ import (
 const starvedBelow = 0.8
 
 // from returns the place as a stream with a given home reads it.
-func (at Place) from(home *Device) Place {
+func (at Place) from(replica *Device) Place {
 	switch {
-	case home == nil || !at.Cached:
-	case home == at.Archive:
-		at.Device, at.Bytes = home, at.SourceBytes
-	case slices.Contains(at.Copies, home):
-		at.Device = home
+	case replica == nil || !at.Cached:
+	case replica == at.Archive:
+		at.Device, at.Bytes = replica, at.SourceBytes
+	case slices.Contains(at.Copies, replica):
+		at.Device = replica
 	}
 	return at
 }
 
-// homes returns the choices that a place offers, the best first.
-func (m *model) homes(at Place) []*Device {
-	homes := []*Device{nil}
+// replicas returns the choices that a place offers, the best first.
+func (m *model) replicas(at Place) []*Device {
+	replicas := []*Device{nil}
 	if len(at.Copies) > 0 {
-		homes = slices.SortedStableFunc(slices.Values(at.Copies), m.lessBusy)
+		replicas = slices.SortedStableFunc(slices.Values(at.Copies), m.lessBusy)
 	}
 	if at.Archive != nil {
-		homes = append(homes, at.Archive)
+		replicas = append(replicas, at.Archive)
 	}
-	return homes
+	return replicas
 }
 
 // Busyness is what decides which disk with a copy a viewer is sent to.
@@ -56,13 +56,13 @@ func (m *model) lessBusy(a, b *Device) int {
 
 // route gives a stream the best home for whose shares nothing is lacking, and
 // returns them. If there is none, it does so for the best of those that lack least.
-func (m *model) route(s *Stream, now time.Time, lacks func(share) lack) (shares []share, least lack) {
+func (m *model) route(s *Flow, now time.Time, lacks func(reservation) lack) (reservations []reservation, least lack) {
 	if s.leader != nil || s.finished() {
 		return nil, lack{}
 	}
 	var best *Device
-	for i, home := range m.homes(s.nextPlace()) {
-		s.home = home
+	for i, replica := range m.replicas(s.nextPlace()) {
+		s.replica = replica
 		wanted, worst := m.needs(s, now), lack{}
 		for _, sh := range wanted {
 			if l := lacks(sh); l.room > worst.room {
@@ -73,17 +73,17 @@ func (m *model) route(s *Stream, now time.Time, lacks func(share) lack) (shares 
 			return wanted, worst
 		}
 		if i == 0 || worst.room < least.room {
-			best, shares, least = home, wanted, worst
+			best, reservations, least = replica, wanted, worst
 		}
 	}
-	s.home = best
-	return shares, least
+	s.replica = best
+	return reservations, least
 }
 
 // inPlace returns what is lacking for a share in place of the one that a stream has.
-func (m *model) inPlace(s *Stream, sh share) lack {
+func (m *model) inPlace(s *Flow, sh reservation) lack {
 	taken := sh.device.needed
-	if old := s.shareOf(sh.device); old != nil {
+	if old := s.reservationOf(sh.device); old != nil {
 		taken = taken.minus(old.needed)
 	}
 	if m.fits(sh.device, taken, sh.needed, 1) {
@@ -94,35 +94,35 @@ func (m *model) inPlace(s *Stream, sh share) lack {
 
 // reroute returns a stream's shares as they should be now. It stays at a home
 // that feeds it, except at the archive, which it leaves once a disk has room.
-func (m *model) reroute(s *Stream, now time.Time) []share {
+func (m *model) reroute(s *Flow, now time.Time) []reservation {
 	if s.finished() {
 		return nil
 	}
-	at, was := s.nextPlace(), s.home
+	at, was := s.nextPlace(), s.replica
 	if settled := slices.Contains(at.Copies, was) || was == nil && len(at.Copies) == 0; settled && !s.starved() {
 		return m.needs(s, now)
 	}
-	shares, l := m.route(s, now, func(sh share) lack { return m.inPlace(s, sh) })
-	if l.room != enough && was != nil && was != s.home && at.from(was).Device == was {
-		s.home = was // what it has booked there is better than nothing
+	reservations, l := m.route(s, now, func(sh reservation) lack { return m.inPlace(s, sh) })
+	if l.room != enough && was != nil && was != s.replica && at.from(was).Device == was {
+		s.replica = was // what it has booked there is better than nothing
 		return m.needs(s, now)
 	}
-	return shares
+	return reservations
 }
 
-func (s *Stream) starved() bool {
-	var needed, booked float64
-	for _, sh := range s.shares {
-		needed, booked = needed+sh.needed.bytes, booked+sh.booked.bytes
+func (s *Flow) starved() bool {
+	var needed, reserved float64
+	for _, sh := range s.reservations {
+		needed, reserved = needed+sh.needed.bytes, reserved+sh.reserved.bytes
 	}
-	return booked < starvedBelow*needed
+	return reserved < starvedBelow*needed
 }
 
-// homeFor returns the home for a read that starts at run first. A guest has
+// replicaFor returns the home for a read that starts at run first. A guest has
 // booked none, and takes the least busy copy each time.
-func (m *model) homeFor(s *Stream, c Course, first int) *Device {
+func (m *model) replicaFor(s *Flow, c Timeline, first int) *Device {
 	if !s.enrolled {
-		return m.homes(c.Locate(first))[0]
+		return m.replicas(c.Locate(first))[0]
 	}
-	return s.payer().home
+	return s.ledBy().replica
 }

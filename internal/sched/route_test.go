@@ -22,13 +22,13 @@ func diskFor(viewers float64) *Device {
 
 func (b *bench) on(disks ...*Device) *copied { return &copied{b.title(), disks} }
 
-func (b *bench) nextRead(s *Stream) *Read { return b.ReadFor(s, s.course, s.next, s.next+1, b.now) }
+func (b *bench) nextRead(s *Flow) *Read { return b.ReadFor(s, s.timeline, s.next, s.next+1, b.now) }
 
 func TestViewersGoToTheLeastBusyCopyAndThenToTheArchive(t *testing.T) {
 	b := newBench(t, 2)
 	slow, fast := diskFor(2), diskFor(5)
 	for i, want := range []*Device{slow, fast, fast, fast, slow, fast, fast, b.device, b.device} {
-		if r := b.nextRead(b.admit(b.on(slow, fast))); r.Device != want || r.Detour != (want == b.device) {
+		if r := b.nextRead(b.admit(b.on(slow, fast))); r.Device != want || r.Spill != (want == b.device) {
 			t.Errorf("viewer %d reads the %s of %.0f B/s", i, r.Device.Kind, r.Device.Bandwidth)
 		}
 	}
@@ -44,8 +44,8 @@ func TestAViewerReturnsFromTheArchiveWhenADiskHasRoom(t *testing.T) {
 	s := b.admit(b.on(disk))
 	b.get(s, 0)
 	b.pass(3*chunkTime, s)
-	if b.nextRead(s).Device != disk || b.device.booked.bytes >= 1 {
-		t.Errorf("the viewer still has %+v of the archive", b.device.booked)
+	if b.nextRead(s).Device != disk || b.device.reserved.bytes >= 1 {
+		t.Errorf("the viewer still has %+v of the archive", b.device.reserved)
 	}
 }
 
@@ -58,15 +58,15 @@ func TestAViewerWhoseDiskIsLostBooksAnotherCopy(t *testing.T) {
 	if b.nextRead(s).Device != other {
 		t.Error("the next read does not go to the other copy")
 	}
-	if b.pass(2*chunkTime, s); other.booked.bytes < chunkRate || lost.booked.bytes >= 1 {
-		t.Errorf("it has %+v of the other disk and %+v of the lost one", other.booked, lost.booked)
+	if b.pass(2*chunkTime, s); other.reserved.bytes < chunkRate || lost.reserved.bytes >= 1 {
+		t.Errorf("it has %+v of the other disk and %+v of the lost one", other.reserved, lost.reserved)
 	}
 }
 
 func TestGuestsTakeTheShortestQueue(t *testing.T) {
 	b, first, second := newBench(t, 2), diskFor(2), diskFor(2)
 	for _, want := range []*Device{first, second, first} {
-		r := b.nextRead(Guest(b.on(first, second)))
+		r := b.nextRead(BestEffort(b.on(first, second)))
 		if r.Device != want {
 			t.Fatal("a guest joined the longer queue")
 		}

@@ -93,7 +93,7 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 
 // Admit lets a viewer in as Planner.Arrive decides, and returns when it should
 // start. Run must be running.
-func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
+func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Flow, error) {
 	r, decided := r.withSnapshots(), make(chan struct{})
 	sc.mu.Lock()
 	n := sc.planner.Arrive(r, func() { close(decided) }, time.Now())
@@ -119,8 +119,8 @@ func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Stream, error) {
 		return nil, n.Err
 	}
 	sc.metrics.admitted.Inc()
-	_ = clock.Sleep(ctx, time.Until(n.Stream.Starts()))
-	return n.Stream, nil
+	_ = clock.Sleep(ctx, time.Until(n.Flow.Starts()))
+	return n.Flow, nil
 }
 
 // SetSilences lengthens them, for tests that must not race a lapse.
@@ -162,42 +162,42 @@ func (sc *Scheduler) Windows() []Window {
 }
 
 // Entitle is Stream.Entitle.
-func (sc *Scheduler) Entitle(s *Stream, name uint64) {
+func (sc *Scheduler) Entitle(s *Flow, name uint64) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	s.Entitle(name)
 }
 
 // Begin is Planner.Begin.
-func (sc *Scheduler) Begin(s *Stream, c Course, n int, r Report) (withNext bool) {
+func (sc *Scheduler) Begin(s *Flow, c Timeline, n int, r Report) (withNext bool) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	return sc.planner.Begin(s, c, n, r, time.Now())
 }
 
 // End is Planner.End.
-func (sc *Scheduler) End(s *Stream, c Course, n int, whole bool) {
+func (sc *Scheduler) End(s *Flow, c Timeline, n int, whole bool) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	sc.planner.End(s, c, n, whole, time.Now())
 }
 
-// InHand returns how long a stream's player can wait for run n. It is not above
+// BufferLevel returns how long a stream's player can wait for run n. It is not above
 // 0 for one that is starting, has jumped or has stalled.
-func (sc *Scheduler) InHand(s *Stream, n int) time.Duration {
+func (sc *Scheduler) BufferLevel(s *Flow, n int) time.Duration {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	return time.Until(s.deadline(min(n, s.course.Chunks())))
+	return time.Until(s.deadline(min(n, s.timeline.Chunks())))
 }
 
 // Request queues the read of Planner.ReadFor.
-func (sc *Scheduler) Request(s *Stream, c Course, first, want int) *Ticket {
+func (sc *Scheduler) Request(s *Flow, c Timeline, first, want int) *Ticket {
 	return sc.submit(func(now time.Time) *Read { return sc.planner.ReadFor(s, c, first, want, now) })
 }
 
-// RequestChore queues the read of a Planner.Chore that no one is waiting for.
-func (sc *Scheduler) RequestChore(d *Device, bytes int64) *Ticket {
-	return sc.submit(func(now time.Time) *Read { return sc.planner.Chore(d, bytes, false, now) })
+// RequestBackground queues the read of a Planner.Chore that no one is waiting for.
+func (sc *Scheduler) RequestBackground(d *Device, bytes int64) *Ticket {
+	return sc.submit(func(now time.Time) *Read { return sc.planner.Background(d, bytes, false, now) })
 }
 
 func (sc *Scheduler) submit(read func(now time.Time) *Read) *Ticket {

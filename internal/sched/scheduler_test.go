@@ -26,7 +26,7 @@ func live(t *testing.T, spec Spec, test func(*testing.T, *Scheduler, *Device)) {
 func body(size int) io.ReadCloser { return io.NopCloser(bytes.NewReader(make([]byte, size))) }
 
 func readChunk(t *testing.T, sc *Scheduler, c *flat) {
-	ticket := sc.Request(Guest(c), c, 0, 1)
+	ticket := sc.Request(BestEffort(c), c, 0, 1)
 	defer ticket.Done()
 	if err := ticket.Wait(t.Context()); err != nil {
 		t.Error(err)
@@ -58,7 +58,7 @@ func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
 		const size = 30e6
 		var opened int64
-		chore, err := sc.OpenChore(t.Context(), d, size, unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
+		backgroundRead, err := sc.OpenBackground(t.Context(), d, size, unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
 			if offset != opened || length > 10e6 || offset == 0 && length > firstSlice {
 				t.Errorf("after %d bytes, a slice of %d is read from %d", opened, length, offset)
 			}
@@ -71,8 +71,8 @@ func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 		var wg sync.WaitGroup
 		defer wg.Wait()
 		wg.Go(func() {
-			defer chore.Close()
-			if n, err := io.Copy(io.Discard, chore); n != size || err != nil {
+			defer backgroundRead.Close()
+			if n, err := io.Copy(io.Discard, backgroundRead); n != size || err != nil {
 				t.Errorf("the chore read %d bytes, with error %v", n, err)
 			}
 		})
@@ -96,7 +96,7 @@ func TestReadsThatHangDoNotBlockTheDevice(t *testing.T) {
 	live(t, Spec{Guess: 1e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
 		c := &flat{chunks: 1, device: d}
 		for range 3 {
-			defer sc.Request(Guest(c), c, 0, 1).Done()
+			defer sc.Request(BestEffort(c), c, 0, 1).Done()
 		}
 		start := time.Now()
 		readChunk(t, sc, c)
@@ -130,8 +130,8 @@ func TestATitleIsLookedUpBeforeTheLockIsTaken(t *testing.T) {
 		if err != nil || c.locked > 5 {
 			t.Fatalf("%d runs were looked up under the lock, with error %v", c.locked, err)
 		}
-		if s.shareOf(disk) == nil || s.shareOf(d).needed.bytes != chunkRate || s.course != c {
-			t.Errorf("the shares are %+v, of %T", s.shares, s.course)
+		if s.reservationOf(disk) == nil || s.reservationOf(d).needed.bytes != chunkRate || s.timeline != c {
+			t.Errorf("the shares are %+v, of %T", s.reservations, s.timeline)
 		}
 	})
 }
@@ -158,16 +158,16 @@ func TestASliceIsBrokenOffWhenTheLinkSlowsAndNoByteIsLost(t *testing.T) {
 		_, _ = rand.NewChaCha8([32]byte{}).Read(content)
 		var longest time.Duration
 		opened := time.Now()
-		chore, err := sc.OpenChore(t.Context(), d, int64(len(content)), unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
+		backgroundRead, err := sc.OpenBackground(t.Context(), d, int64(len(content)), unawaited{}, func(offset, length int64) (io.ReadCloser, error) {
 			longest, opened = max(longest, time.Since(opened)), time.Now()
 			return io.NopCloser(&slowing{bytes.NewReader(content[offset:][:length]), offset, 6 << 20}), nil
 		})
 		if err != nil {
 			t.Fatal(err)
 		}
-		defer chore.Close()
+		defer backgroundRead.Close()
 		var got bytes.Buffer
-		if _, err := io.Copy(struct{ io.Writer }{&got}, chore); err != nil || !bytes.Equal(got.Bytes(), content) {
+		if _, err := io.Copy(struct{ io.Writer }{&got}, backgroundRead); err != nil || !bytes.Equal(got.Bytes(), content) {
 			t.Errorf("got %d other bytes and %v", got.Len(), err)
 		}
 		if longest = max(longest, time.Since(opened)); longest > 5*time.Second {

@@ -20,14 +20,14 @@ const (
 func (d *Device) SliceBytes(first bool) int64 {
 	rate := d.recentRate()
 	switch {
-	case first && d.queues[guestQueue].Len() > 0:
+	case first && d.queues[bestEffortQueue].Len() > 0:
 		return MinSlice
 	case d.rate() == 0:
 		return maxSlice
 	case rate == 0:
 		rate = firstSlice
 	}
-	readers := d.queues[guestQueue].Len() + len(d.running) + 1
+	readers := d.queues[bestEffortQueue].Len() + len(d.running) + 1
 	return min(max(int64(rate*d.sliceRound().Seconds())/int64(readers), MinSlice), maxSlice)
 }
 

@@ -8,7 +8,7 @@ import (
 // snapshot is a course with the places that its runs had at one moment. Admission
 // goes through a whole title, and so takes no other package's lock for each run.
 type snapshot struct {
-	Course
+	Timeline
 	kinds  []Place // whose bytes do not count
 	chunks []placed
 }
@@ -22,13 +22,13 @@ type placed struct {
 func (r Request) withSnapshots() Request {
 	r.snapshots = make([]*snapshot, len(r.Renditions))
 	for i, each := range r.Renditions {
-		r.snapshots[i] = snapshotOf(each.Course)
+		r.snapshots[i] = snapshotOf(each.Timeline)
 	}
 	return r
 }
 
-func snapshotOf(c Course) *snapshot {
-	s := &snapshot{Course: c, chunks: make([]placed, c.Chunks())}
+func snapshotOf(c Timeline) *snapshot {
+	s := &snapshot{Timeline: c, chunks: make([]placed, c.Chunks())}
 	for n := range s.chunks {
 		at := c.Locate(n)
 		kind := slices.IndexFunc(s.kinds, func(k Place) bool {

@@ -6,7 +6,7 @@ import "context"
 // work, which moves some bytes. The device learns nothing from it, as work may
 // only touch the page cache.
 func (sc *Scheduler) Spare(ctx context.Context, d *Device, bytes int64, work func() error) error {
-	t := sc.RequestChore(d, bytes)
+	t := sc.RequestBackground(d, bytes)
 	if err := t.Wait(ctx); err != nil {
 		return err
 	}

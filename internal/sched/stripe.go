@@ -19,9 +19,9 @@ const spareStreams = 3.0
 // actsWith reports whether two devices are the same, or part of the stripe.
 func (d *Device) actsWith(other *Device) bool { return d == other || d.Striped && other.Striped }
 
-// shareOf returns what falls to a device of a need that it meets together with
+// reservationOf returns what falls to a device of a need that it meets together with
 // those that it acts with, and with other nodes.
-func (d *Device) shareOf(need demand, steps []step) share {
+func (d *Device) reservationOf(need demand, steps []step) reservation {
 	var own, here, elsewhere float64
 	for _, st := range steps {
 		switch bytes := float64(st.bytes); {
@@ -33,7 +33,7 @@ func (d *Device) shareOf(need demand, steps []step) share {
 			here += bytes
 		}
 	}
-	sh := share{device: d, part: max(own, 1) / max(here+elsewhere, 1)}
+	sh := reservation{device: d, part: max(own, 1) / max(here+elsewhere, 1)}
 	sh.needed = need.times(sh.part)
 	if elsewhere > 0 { // each turn is a draw
 		sh.needed.variance = need.bytes * need.bytes * sh.part * (1 - sh.part)
@@ -50,13 +50,13 @@ func (m *model) peakUse(d *Device, of demand) float64 {
 	return m.use(d, of)
 }
 
-// bookedWith returns the pace that a stream has booked of a device and of those
+// reservedWith returns the pace that a stream has booked of a device and of those
 // that it acts with, as if every node had booked its part alike.
-func (s *Stream) bookedWith(d *Device) (sum demand) {
+func (s *Flow) reservedWith(d *Device) (sum demand) {
 	var part float64
-	for _, sh := range s.shares {
+	for _, sh := range s.reservations {
 		if d.actsWith(sh.device) {
-			if sum, part = sum.plus(sh.booked), part+sh.part; s.lent {
+			if sum, part = sum.plus(sh.reserved), part+sh.part; s.lent {
 				sum = sum.plus(sh.extra)
 			}
 		}

@@ -33,16 +33,16 @@ type sharing struct {
 // audience is the enrolled streams of one course.
 type audience struct {
 	id      chunks.Stream
-	members []*Stream // as of the last Plan the farthest first, then those who came since
-	shared  bool      // it is in sharing.shared
-	short   bool      // a member lacks its share
+	members []*Flow // as of the last Plan the farthest first, then those who came since
+	shared  bool    // it is in sharing.shared
+	short   bool    // a member lacks its share
 }
 
 // gaps counts the bytes between followers and those before them. A gap on disk
 // is left to the page cache, and is assumed to have as much room as RAM does.
 type gaps struct{ inRAM, onDisk int64 }
 
-func (sh *sharing) join(s *Stream) {
+func (sh *sharing) join(s *Flow) {
 	a := sh.audiences[s.id]
 	if a == nil {
 		a = &audience{id: s.id}
@@ -55,13 +55,13 @@ func (sh *sharing) join(s *Stream) {
 }
 
 // leave takes streams out of their audiences, going through each only once.
-func (sh *sharing) leave(streams ...*Stream) {
+func (sh *sharing) leave(flows ...*Flow) {
 	left := map[*audience]bool{}
-	for _, s := range streams {
+	for _, s := range flows {
 		left[s.audience], s.audience = true, nil
 	}
 	for a := range left {
-		a.members = slices.DeleteFunc(a.members, func(s *Stream) bool { return s.audience == nil })
+		a.members = slices.DeleteFunc(a.members, func(s *Flow) bool { return s.audience == nil })
 		if len(a.members) == 0 {
 			delete(sh.audiences, a.id)
 		}
@@ -70,23 +70,23 @@ func (sh *sharing) leave(streams ...*Stream) {
 
 // Follows reports whether the stream is fed from a window. Unlike all else here
 // it may be called at any time.
-func (s *Stream) Follows() bool { return s.follows.Load() }
+func (s *Flow) Follows() bool { return s.follows.Load() }
 
-func (s *Stream) follow(leader *Stream) {
+func (s *Flow) follow(leader *Flow) {
 	s.leader = leader
 	s.follows.Store(leader != nil)
 }
 
-// payer returns the stream whose share feeds s.
-func (s *Stream) payer() *Stream { return cmp.Or(s.leader, s) }
+// ledBy returns the stream whose share feeds s.
+func (s *Flow) ledBy() *Flow { return cmp.Or(s.leader, s) }
 
 // canLead reports whether what is read for s would go on feeding another stream.
-func (s *Stream) canLead(other *Stream) bool {
+func (s *Flow) canLead(other *Flow) bool {
 	return !s.undecided && (!s.climbed || other.climbed) && s.speed >= other.speed && s.end >= other.end
 }
 
 // hasWindow reports whether a new viewer could join a window, and books nothing.
-func (sh *sharing) hasWindow(s *Stream) bool {
+func (sh *sharing) hasWindow(s *Flow) bool {
 	before := sh.gaps
 	leader := sh.windowFor(s)
 	sh.gaps = before
@@ -95,16 +95,16 @@ func (sh *sharing) hasWindow(s *Stream) bool {
 
 // windowFor returns the leader of a window that a new viewer can join, and books
 // its gap. It returns nil if there is none.
-func (sh *sharing) windowFor(s *Stream) *Stream {
+func (sh *sharing) windowFor(s *Flow) *Flow {
 	a := sh.audiences[s.id]
 	// A newcomer is taken to start where its playlist does. If others have not,
 	// and now lack a share, that is no longer a safe bet.
 	if a == nil || a.short {
 		return nil
 	}
-	var nearest *Stream
+	var nearest *Flow
 	for _, other := range slices.Backward(a.members) {
-		if other.next >= s.next && (nearest == nil || other.next < nearest.next) && other.payer().canLead(s) {
+		if other.next >= s.next && (nearest == nil || other.next < nearest.next) && other.ledBy().canLead(s) {
 			if nearest = other; other.next == s.next {
 				break
 			}
@@ -113,14 +113,14 @@ func (sh *sharing) windowFor(s *Stream) *Stream {
 	if nearest == nil {
 		return nil
 	}
-	if leader := nearest.payer(); !leader.short && !leader.jumped && sh.bridge(s.course, s.next, nearest.next, joinFraction) {
+	if leader := nearest.ledBy(); !leader.short && !leader.jumped && sh.bridge(s.timeline, s.next, nearest.next, joinFraction) {
 		return leader
 	}
 	return nil
 }
 
 // bridge books runs [from, to) as a gap, if all are in memory and there is room.
-func (sh *sharing) bridge(c Course, from, to int, fraction float64) bool {
+func (sh *sharing) bridge(c Timeline, from, to int, fraction float64) bool {
 	limit, sum := int64(fraction*float64(sh.memory)), sh.gaps
 	for n := from; n < to; n++ {
 		switch at, size := c.Locate(n), c.Offset(n+1)-c.Offset(n); {
@@ -139,9 +139,9 @@ func (sh *sharing) bridge(c Course, from, to int, fraction float64) bool {
 
 // link is a viewer who could follow the one before it.
 type link struct {
-	stream *Stream
-	to     int // the position of the one before
-	bytes  int64
+	flow  *Flow
+	to    int // the position of the one before
+	bytes int64
 }
 
 // formWindows decides afresh who follows whom, and sets each Stream.led.
@@ -153,13 +153,13 @@ func (sh *sharing) formWindows() {
 	})
 	var links []link
 	for _, a := range sh.shared {
-		slices.SortStableFunc(a.members, func(x, y *Stream) int { return y.next - x.next })
+		slices.SortStableFunc(a.members, func(x, y *Flow) int { return y.next - x.next })
 		for i, s := range a.members[1:] {
 			to := a.members[i].next
-			if bytes := s.course.Offset(to) - s.course.Offset(s.next); bytes == 0 && sh.memory > 0 {
+			if bytes := s.timeline.Offset(to) - s.timeline.Offset(s.next); bytes == 0 && sh.memory > 0 {
 				s.led = s
 			} else if bytes <= sh.memory {
-				links = append(links, link{stream: s, to: to, bytes: bytes})
+				links = append(links, link{flow: s, to: to, bytes: bytes})
 			}
 		}
 	}
@@ -167,12 +167,12 @@ func (sh *sharing) formWindows() {
 	sh.gaps = gaps{}
 	for _, l := range links {
 		// A leader whom a follower has just passed is still in its window.
-		if s := l.stream; s.inWindow && sh.bridge(s.course, s.next, l.to, stayFraction) {
+		if s := l.flow; s.inWindow && sh.bridge(s.timeline, s.next, l.to, stayFraction) {
 			s.led = s
 		}
 	}
 	for _, l := range links {
-		if s := l.stream; !s.inWindow && sh.bridge(s.course, s.next, l.to, joinFraction) {
+		if s := l.flow; !s.inWindow && sh.bridge(s.timeline, s.next, l.to, joinFraction) {
 			s.led = s
 		}
 	}
@@ -184,7 +184,7 @@ func (sh *sharing) formWindows() {
 func (sh *sharing) chooseLeaders() {
 	sh.windows, sh.followers = 0, 0
 	for _, a := range sh.shared {
-		var leader *Stream
+		var leader *Flow
 		for i, s := range a.members {
 			if s.led == nil || !leader.canLead(s) {
 				s.led, leader = nil, s
@@ -202,48 +202,48 @@ func (sh *sharing) chooseLeaders() {
 // to its window: if the leader has gone, jumped away or been passed, the viewer
 // who is now first takes the share over, so that the window never goes unfed.
 func (p *Planner) changeLeaders(now time.Time) {
-	for _, s := range p.streams {
+	for _, s := range p.flows {
 		if old := s.leader; old != nil && s.led == nil {
-			if (!old.enrolled || old.jumped || old.led != nil) && !s.climbed && len(s.shares) <= len(old.shares) {
-				old.bequeath(s)
+			if (!old.enrolled || old.jumped || old.led != nil) && !s.climbed && len(s.reservations) <= len(old.reservations) {
+				old.handOver(s)
 			}
 			s.follow(nil)
-			s.stale, s.bookedAt = true, time.Time{}
+			s.stale, s.reservedAt = true, time.Time{}
 		}
 	}
-	for _, s := range p.streams {
+	for _, s := range p.flows {
 		if s.led != nil && s.led != s.leader {
-			if unfed := len(s.led.shares) == 0 || s.led.short; unfed && s.leader == nil && !s.short && !s.climbed {
-				s.bequeath(s.led)
+			if unfed := len(s.led.reservations) == 0 || s.led.short; unfed && s.leader == nil && !s.short && !s.climbed {
+				s.handOver(s.led)
 			}
 			if s.leader == nil {
-				p.book(s, nil, now)
+				p.reserve(s, nil, now)
 			}
 			s.follow(s.led)
 		}
 		s.inWindow, s.jumped = s.led != nil, false
 	}
-	for _, s := range p.streams {
+	for _, s := range p.flows {
 		if s.led != nil {
 			s.led.inWindow = true
 		}
 	}
 }
 
-// bequeath swaps two streams' shares, and has both worked out again.
-func (s *Stream) bequeath(heir *Stream) {
+// handOver swaps two streams' shares, and has both worked out again.
+func (s *Flow) handOver(heir *Flow) {
 	s.recall()
 	heir.recall()
-	s.shares, heir.shares = heir.shares, s.shares
+	s.reservations, heir.reservations = heir.reservations, s.reservations
 	s.short, heir.short = heir.short, s.short
-	s.home, heir.home = heir.home, s.home
-	s.shareClock, heir.shareClock = heir.shareClock, s.shareClock
+	s.replica, heir.replica = heir.replica, s.replica
+	s.reservationClock, heir.reservationClock = heir.reservationClock, s.reservationClock
 	s.stale, heir.stale = true, true
 }
 
 // Window describes viewers who share their reads.
 type Window struct {
-	Course Course
+	Timeline Timeline
 	// Positions are the play times up to which each has been sent the title, the
 	// leader's first. Bytes lie between the first and the last.
 	Positions []time.Duration
@@ -255,16 +255,16 @@ func (p *Planner) Windows() []Window { return p.sharing.list() }
 
 func (sh *sharing) list() (windows []Window) {
 	for _, a := range sh.shared {
-		members := map[*Stream][]int{}
+		members := map[*Flow][]int{}
 		for _, s := range a.members {
-			members[s.payer()] = append(members[s.payer()], s.next)
+			members[s.ledBy()] = append(members[s.ledBy()], s.next)
 		}
 		for _, s := range a.members {
 			if at := members[s]; len(at) > 1 {
 				slices.Sort(at)
-				w := Window{Course: s.course, Bytes: s.course.Offset(at[len(at)-1]) - s.course.Offset(at[0])}
+				w := Window{Timeline: s.timeline, Bytes: s.timeline.Offset(at[len(at)-1]) - s.timeline.Offset(at[0])}
 				for _, n := range slices.Backward(at) {
-					w.Positions = append(w.Positions, s.course.Start(n))
+					w.Positions = append(w.Positions, s.timeline.Start(n))
 				}
 				windows = append(windows, w)
 			}

@@ -24,13 +24,13 @@ type shared struct {
 func (c *shared) Locate(n int) Place {
 	at := c.flat.Locate(n)
 	if a := c.bench.sharing.audiences[c.ID()]; a != nil {
-		at.InRAM = slices.ContainsFunc(a.members, func(s *Stream) bool { return n < s.next && n >= s.next-20 })
+		at.InRAM = slices.ContainsFunc(a.members, func(s *Flow) bool { return n < s.next && n >= s.next-20 })
 	}
 	return at
 }
 
 // line returns viewers who have come 12 s apart, the leader first.
-func line(b *bench, c Course, n int) (viewers []*Stream) {
+func line(b *bench, c Timeline, n int) (viewers []*Flow) {
 	for range n {
 		viewers = append(viewers, b.admit(c))
 		b.pass(12*time.Second, viewers...)
@@ -38,12 +38,12 @@ func line(b *bench, c Course, n int) (viewers []*Stream) {
 	return viewers
 }
 
-func wantLeaders(t *testing.T, b *bench, leaders ...*Stream) {
+func wantLeaders(t *testing.T, b *bench, leaders ...*Flow) {
 	t.Helper()
-	for i, s := range b.streams {
+	for i, s := range b.flows {
 		leads := slices.Contains(leaders, s)
-		if s.Follows() == leads || (len(s.shares) > 0) != leads {
-			t.Fatalf("stream %d follows: %v, and has shares %v; want it to lead: %v", i, s.Follows(), s.shares, leads)
+		if s.Follows() == leads || (len(s.reservations) > 0) != leads {
+			t.Fatalf("stream %d follows: %v, and has shares %v; want it to lead: %v", i, s.Follows(), s.reservations, leads)
 		}
 	}
 }
@@ -63,9 +63,9 @@ func TestFollowersAreLetInOnAFullDevice(t *testing.T) {
 }
 
 func TestTheNextViewerTakesOverTheShare(t *testing.T) {
-	for name, leave := range map[string]func(b *bench, viewers []*Stream){
-		"when the leader falls silent": func(*bench, []*Stream) {},
-		"when the leader seeks away":   func(b *bench, viewers []*Stream) { b.get(viewers[0], 500) },
+	for name, leave := range map[string]func(b *bench, viewers []*Flow){
+		"when the leader falls silent": func(*bench, []*Flow) {},
+		"when the leader seeks away":   func(b *bench, viewers []*Flow) { b.get(viewers[0], 500) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			b, c := premiere(t, 100)
@@ -74,7 +74,7 @@ func TestTheNextViewerTakesOverTheShare(t *testing.T) {
 			for range 150 {
 				b.pass(time.Second, viewers[1:]...)
 				b.wantFull("while the window lives")
-				if next := viewers[1]; b.ReadFor(next, c, next.next+25, 0, b.now).shareTime == 0 {
+				if next := viewers[1]; b.ReadFor(next, c, next.next+25, 0, b.now).reservationTime == 0 {
 					t.Fatal("the window has no share")
 				}
 			}
@@ -123,21 +123,21 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		b := newBench(t, 4)
 		b.sharing.memory, b.egress = 30*chunkBytes, 1e12
-		var titles []Course
+		var titles []Timeline
 		for i := range 3 {
 			c := &shared{flat: b.title(), bench: b}
 			c.chunks, c.bytes = 40, chunkBytes>>i
 			titles = append(titles, c)
 		}
-		var viewers []*Stream
+		var viewers []*Flow
 		for range 600 {
 			c := titles[random.IntN(len(titles))]
-			r := Request{Renditions: []Rendition{{Course: c}}, Start: time.Duration(random.IntN(2)) * time.Minute}
+			r := Request{Renditions: []Rendition{{Timeline: c}}, Start: time.Duration(random.IntN(2)) * time.Minute}
 			if other := titles[random.IntN(len(titles))]; other != c {
-				r.Renditions = append(r.Renditions, Rendition{Course: other})
+				r.Renditions = append(r.Renditions, Rendition{Timeline: other})
 			}
-			if s := b.Arrive(r, func() {}, b.now).Stream; s != nil && random.IntN(4) > 0 {
-				b.courseOf(s)
+			if s := b.Arrive(r, func() {}, b.now).Flow; s != nil && random.IntN(4) > 0 {
+				b.timelineOf(s)
 				viewers = append(viewers[max(len(viewers)-20, 0):], s)
 			}
 			for _, s := range viewers {
@@ -145,21 +145,21 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 				case n < 2:
 					b.Begin(s, c, n*20, Report{Speed: float64(random.IntN(3))}, b.now)
 					b.End(s, c, n*20, n == 0, b.now)
-					b.courses[s] = c
+					b.timelines[s] = c
 				case n < 25 && s.next < 40:
 					b.get(s, s.next)
 				}
 			}
 			b.pass(time.Second)
-			if use := b.model.use(b.device, b.device.booked); use > SetCeiling+1e-9 || b.sharing.gaps.inRAM > b.sharing.memory {
+			if use := b.model.use(b.device, b.device.reserved); use > SetCeiling+1e-9 || b.sharing.gaps.inRAM > b.sharing.memory {
 				t.Fatalf("seed %d: %.3f of the device and %d bytes are booked", seed, use, b.sharing.gaps.inRAM)
 			}
 		}
 		b.pass(5 * time.Minute)
-		left := math.Abs(b.device.booked.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressBooked) +
+		left := math.Abs(b.device.reserved.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressReserved) +
 			math.Abs(b.device.lent.bytes) + float64(b.device.undecided)
-		if left > 0.01 || len(b.streams)+len(b.sharing.audiences)+len(b.sharing.shared)+len(b.owed) > 0 {
-			t.Errorf("seed %d: %v B/s are left booked, for %d streams", seed, left, len(b.streams))
+		if left > 0.01 || len(b.flows)+len(b.sharing.audiences)+len(b.sharing.shared)+len(b.owed) > 0 {
+			t.Errorf("seed %d: %v B/s are left booked, for %d streams", seed, left, len(b.flows))
 		}
 	}
 }

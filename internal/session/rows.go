@@ -6,16 +6,16 @@ import (
 	"time"
 )
 
-// maxViewers bounds those who were let in, and maxGuests the others. They are kept
+// maxViewers bounds those who were let in, and maxBestEffort the others. They are kept
 // apart so that no flood of requests can push out a viewer.
-const maxViewers, maxGuests = 100_000, 50_000
+const maxViewers, maxBestEffort = 100_000, 50_000
 
 // rows holds the latest session of each key, and forgets the longest silent when
 // it is full.
 type rows struct {
-	byKey           map[key]*row
-	most            int       // rows that the map has held
-	viewers, guests list.List // of *row, the latest heard first
+	byKey                      map[key]*row
+	most                       int       // rows that the map has held
+	viewers, bestEffortReaders list.List // of *row, the latest heard first
 }
 
 type row struct {
@@ -37,7 +37,7 @@ func (t *rows) get(k key, now time.Time) *Session {
 
 // put adds a session, and returns the one whose place it takes, if any.
 func (t *rows) put(s *Session, now time.Time) (gone *Session) {
-	r, limit := &row{Session: s, heard: now, list: &t.guests}, maxGuests
+	r, limit := &row{Session: s, heard: now, list: &t.bestEffortReaders}, maxBestEffort
 	if s.entitled {
 		r.list, limit = &t.viewers, maxViewers
 	}
@@ -62,7 +62,7 @@ func (t *rows) remove(r *row) *Session {
 
 // expire removes and returns those not heard from since a given time.
 func (t *rows) expire(since time.Time) (gone []*Session) {
-	for _, l := range []*list.List{&t.viewers, &t.guests} {
+	for _, l := range []*list.List{&t.viewers, &t.bestEffortReaders} {
 		for l.Len() > 0 && !l.Back().Value.(*row).heard.After(since) {
 			gone = append(gone, t.remove(l.Back().Value.(*row)))
 		}

@@ -35,12 +35,12 @@ func (t *Tracks) of(role packager.Role) **Track {
 // Track is a session's way through one output, as the scheduler and the RAM each
 // follow it.
 type Track struct {
-	Flow   *sched.Stream
+	Flow   *sched.Flow
 	Cursor keep.Cursor
 }
 
 // NewTrack returns the track that has a given flow.
-func NewTrack(flow *sched.Stream) *Track {
+func NewTrack(flow *sched.Flow) *Track {
 	return &Track{Flow: flow, Cursor: keep.Cursor{Promised: flow.Follows}}
 }
 

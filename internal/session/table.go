@@ -125,7 +125,7 @@ type Step struct {
 
 // Reach notes that a player has got to a position. Among players who look alike, it
 // is taken to be the one nearest to there. guest makes the flow of a new track.
-func (t *Table) Reach(p Player, c Content, at Position, guest func() *sched.Stream) (step Step) {
+func (t *Table) Reach(p Player, c Content, at Position, bestEffort func() *sched.Flow) (step Step) {
 	k, now := keyOf(p, c), time.Now()
 	var gone *Session
 	t.mu.Lock()
@@ -142,7 +142,7 @@ func (t *Table) Reach(p Player, c Content, at Position, guest func() *sched.Stre
 	track := s.tracks.of(c.Role)
 	entitle := s.entitled && *track == nil
 	if *track == nil {
-		*track = NewTrack(guest())
+		*track = NewTrack(bestEffort())
 	}
 	if !s.entitled && (p.Admitted || c.Role != packager.Download && t.wasLetIn(p, seen, now)) {
 		s.entitled, entitle = true, true

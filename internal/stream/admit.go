@@ -27,19 +27,19 @@ type Rendition struct {
 // It may hold the viewer for some seconds first. If there is room for none, it
 // returns a *sched.FullError.
 func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []bool, _ error) {
-	b, err := r.Book(ctx, p, want)
+	b, err := r.Reserve(ctx, p, want)
 	if err != nil {
 		return nil, err
 	}
 	return b.Offered, nil
 }
 
-// Book is Admit for a caller who has more to do with the viewer's share.
-func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, error) {
+// Reserve is Admit for a caller who has more to do with the viewer's share.
+func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservation, error) {
 	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name()}
 	for _, each := range want.Renditions {
 		r.tier.Await(ctx, each.Stream.id.Title)
-		request.Renditions = append(request.Renditions, sched.Rendition{Course: r.courseOf(each.Stream), Bitrate: each.Bitrate})
+		request.Renditions = append(request.Renditions, sched.Rendition{Timeline: r.timelineOf(each.Stream), Bitrate: each.Bitrate})
 	}
 	stream, err := r.sched.Admit(ctx, request)
 	if _, refused := errors.AsType[*sched.FullError](err); refused {
@@ -53,22 +53,22 @@ func (r *Reader) Book(ctx context.Context, p Player, want Request) (*Booking, er
 	track := session.NewTrack(stream)
 	id, at := stream.Entry()
 	r.pool.Move(&track.Cursor, id, at)
-	b := &Booking{Stream: stream, session: r.sessions.Start(p, want.Renditions[0].Stream.content(), track)}
+	b := &Reservation{Stream: stream, session: r.sessions.Start(p, want.Renditions[0].Stream.content(), track)}
 	for n := range want.Renditions {
 		b.Offered = append(b.Offered, stream.Offered(n))
 	}
 	return b, nil
 }
 
-// Booking is a viewer who has been let in on this node.
-type Booking struct {
-	Stream  *sched.Stream
+// Reservation is a viewer who has been let in on this node.
+type Reservation struct {
+	Stream  *sched.Flow
 	Offered []bool // for each rendition of the Request
 	session *session.Session
 }
 
 // Withdraw undoes a booking for a viewer whom another node has refused.
-func (r *Reader) Withdraw(b *Booking) {
+func (r *Reader) Withdraw(b *Reservation) {
 	r.sched.Withdraw(b.Stream)
 	r.sessions.Withdraw(b.session)
 }

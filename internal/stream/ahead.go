@@ -10,16 +10,16 @@ import (
 // or in the page cache when it does. A failure shows then, too.
 func (r *Reader) takeTurn(turn sched.Turn) {
 	r.tasks.Go(func() {
-		t := transfer{Reader: r, viewer: turn.Stream, course: turn.Course.(*course)}
-		at := t.course.Locate(turn.First)
-		intoRAM := !at.Cached || turn.Detour
-		if at.Cached && !r.tier.Cold(t.course.ID().Chunk(turn.First)) || intoRAM && at.Bytes > r.pool.RoomAhead() {
+		t := transfer{Reader: r, viewer: turn.Flow, timeline: turn.Timeline.(*timeline)}
+		at := t.timeline.Locate(turn.First)
+		intoRAM := !at.Cached || turn.Spill
+		if at.Cached && !r.tier.Cold(t.timeline.ID().Chunk(turn.First)) || intoRAM && at.Bytes > r.pool.RoomAhead() {
 			return
 		}
 		ctx, cancel := context.WithDeadline(r.ctx, turn.Useless)
 		defer cancel()
 		var err error
-		if t.stream, err = r.Find(ctx, t.course.stream.Name()); err != nil {
+		if t.stream, err = r.Find(ctx, t.timeline.stream.Name()); err != nil {
 			return
 		}
 		if held, err := t.obtain(ctx, turn.First, turn.First+1); err == nil {
@@ -32,7 +32,7 @@ func (r *Reader) takeTurn(turn sched.Turn) {
 // it to the disk. It returns the bytes that it read from the archive, which are
 // none if the run is on disk or in RAM already.
 func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err error) {
-	c := r.courseOf(s)
+	c := r.timelineOf(s)
 	at := c.Locate(n)
 	if at.Device != r.link {
 		return 0, nil
@@ -40,7 +40,7 @@ func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err
 	if r.offerFromRAM(ctx, c, n) {
 		return 0, nil
 	}
-	ticket := r.sched.RequestChore(r.link, at.Bytes)
+	ticket := r.sched.RequestBackground(r.link, at.Bytes)
 	if err := ticket.Wait(ctx); err != nil {
 		return 0, err
 	}

@@ -62,7 +62,7 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {
-	c, at := r.courseOf(s), session.Position{Chunk: n, Sent: whole}
+	c, at := r.timelineOf(s), session.Position{Chunk: n, Sent: whole}
 	track := r.reach(p, c, at)
 	r.sched.Hear(track.Flow, c, n, whole, p.Report)
 	r.moveCursor(track, c, at.Next())

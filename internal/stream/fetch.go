@@ -51,7 +51,7 @@ func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetc
 		}
 		// A run reaches the disk before it leaves RAM. Looking at the disk after
 		// claiming RAM therefore cannot miss one that was moving.
-		if r.tier.Has(id) && (!ticket.Detour || !r.tier.Cold(id)) {
+		if r.tier.Has(id) && (!ticket.Spill || !r.tier.Cold(id)) {
 			b.Fail(errLookAgain)
 			break
 		}

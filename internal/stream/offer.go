@@ -27,7 +27,7 @@ func (f *fetch) store(b *window.Buffer) {
 			_ = clock.Sleep(f.ctx, crowdFirst) // the offer heeds ctx too
 		}
 		// After a detour the disk has the run, but no time to read it.
-		b.Settle(f.offer(f.ctx, b.ID(), b) && !f.ticket.Detour)
+		b.Settle(f.offer(f.ctx, b.ID(), b) && !f.ticket.Spill)
 		f.endChunk()
 	})
 }
@@ -51,7 +51,7 @@ func (r *Reader) offer(ctx context.Context, id chunks.ID, buffers ...*window.Buf
 		pieces = append(pieces, b.Pieces()...)
 	}
 	purged := func() bool { return slices.ContainsFunc(buffers, (*window.Buffer).Purged) }
-	if purged() || !r.tier.Offer(ctx, id, pieces) {
+	if purged() || !r.tier.Admit(ctx, id, pieces) {
 		return false
 	}
 	// The tier's own purge misses a run for which it is still making room.
@@ -65,7 +65,7 @@ func (r *Reader) offer(ctx context.Context, id chunks.ID, buffers ...*window.Buf
 // reoffer gives the disk another look at a run that a new viewer finds in RAM.
 // Its title may have become worth storing since the run was fetched, and would
 // otherwise reach the disk only by being fetched again.
-func (r *Reader) reoffer(c *course, n int) {
+func (r *Reader) reoffer(c *timeline, n int) {
 	id := c.ID().Chunk(n)
 	if !r.pool.Has(id) || r.part != nil && !r.part.Owns(id) || r.tier.Has(id) || !r.tier.Wants(id, c.stream.SizeOf(n)) {
 		return
@@ -79,7 +79,7 @@ func (r *Reader) reoffer(c *course, n int) {
 
 // offerFromRAM offers the disk a run that RAM has kept since the disk last
 // declined it, and reports whether the run is in RAM at all.
-func (r *Reader) offerFromRAM(ctx context.Context, c *course, n int) bool {
+func (r *Reader) offerFromRAM(ctx context.Context, c *timeline, n int) bool {
 	id := c.ID().Chunk(n)
 	if b := r.pool.Unsettle(id); b != nil {
 		b.Settle(r.offer(ctx, id, b))

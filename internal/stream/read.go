@@ -38,15 +38,15 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 		return nil
 	}
 	r.tier.Await(ctx, s.id.Title)
-	t := transfer{Reader: r, stream: s, course: r.courseOf(s), last: s.At(end - 1), batch: batchBytes}
+	t := transfer{Reader: r, stream: s, timeline: r.timelineOf(s), last: s.At(end - 1), batch: batchBytes}
 	defer t.end()
 	for n := s.At(offset); n <= t.last; n++ {
 		start, stop := s.Bounds(n)
-		track := r.reach(p, t.course, session.Position{Chunk: n})
-		withNext := r.begin(track, t.course, n, p.Report)
-		t.w = r.smooth(ctx, w, track.Flow, s, n)
+		track := r.reach(p, t.timeline, session.Position{Chunk: n})
+		withNext := r.begin(track, t.timeline, n, p.Report)
+		t.w = r.paced(ctx, w, track.Flow, s, n)
 		err := t.send(ctx, track.Flow, n, max(offset, start)-start, min(end, stop)-start, withNext)
-		r.finish(track, t.course, n, err == nil && end >= stop)
+		r.finish(track, t.timeline, n, err == nil && end >= stop)
 		if err != nil {
 			return err
 		}
@@ -58,13 +58,13 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 // transfer is the state of one Send.
 type transfer struct {
 	*Reader
-	viewer *sched.Stream
-	stream *Stream
-	course *course
-	w      body.Writer
-	last   int // the range's last run
-	looked int // runs before this one are known to be cached or on their way
-	began  int // runs before this one count as fetched for this transfer
+	viewer   *sched.Flow
+	stream   *Stream
+	timeline *timeline
+	w        body.Writer
+	last     int // the range's last run
+	looked   int // runs before this one are known to be cached or on their way
+	began    int // runs before this one count as fetched for this transfer
 
 	batch    int64     // bytes to fetch at once
 	download *download // nil until a raw object has needed the archive
@@ -78,10 +78,10 @@ func (t *transfer) end() {
 
 // send sends bytes [offset, end) of run n for a viewer. withNext keeps the last of
 // them back until the next run is at hand.
-func (t *transfer) send(ctx context.Context, viewer *sched.Stream, n int, offset, end int64, withNext bool) error {
+func (t *transfer) send(ctx context.Context, viewer *sched.Flow, n int, offset, end int64, withNext bool) error {
 	if t.stream.isDownload() {
 		if t.viewer == nil {
-			t.viewer = sched.Download(t.course)
+			t.viewer = sched.Download(t.timeline)
 		}
 		return t.sendRaw(ctx, n, offset, end)
 	}
@@ -89,7 +89,7 @@ func (t *transfer) send(ctx context.Context, viewer *sched.Stream, n int, offset
 		if err := t.sendChunk(ctx, n, offset, end-1); err != nil {
 			return err
 		}
-		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, course: t.course, w: body.Discard, last: n + 1}
+		next := transfer{Reader: t.Reader, viewer: t.viewer, stream: t.stream, timeline: t.timeline, w: body.Discard, last: n + 1}
 		size := t.stream.SizeOf(n + 1)
 		_ = next.sendChunk(ctx, n+1, size-1, size) // a failure shows when it is asked for
 		offset = end - 1
@@ -127,7 +127,7 @@ func (t *transfer) sendChunk(ctx context.Context, n int, offset, end int64) erro
 // which it has the run fetched if need be. A run that lies cold on a disk is only
 // read in its turn: that gives errLookAgain, and the next look finds it.
 func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length int64) (int64, error) {
-	id := t.course.ID().Chunk(n)
+	id := t.timeline.ID().Chunk(n)
 	if !t.tier.Cold(id) {
 		if file := t.tier.Get(id); file != nil {
 			defer file.Release()
@@ -163,9 +163,9 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 // with its own urgency, the first in line fetches for all, and one that gives
 // up leaves nothing behind.
 func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, error) {
-	claimed, forget := t.pool.Expect(t.course.ID().Chunk(n))
+	claimed, forget := t.pool.Expect(t.timeline.ID().Chunk(n))
 	defer forget()
-	ticket := t.sched.Request(t.viewer, t.course, n, wantEnd)
+	ticket := t.sched.Request(t.viewer, t.timeline, n, wantEnd)
 	select {
 	case <-ticket.Granted():
 	case <-claimed:
@@ -177,7 +177,7 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 	}
 
 	if ticket.Device != t.link {
-		t.preload(ticket, t.course.ID())
+		t.preload(ticket, t.timeline.ID())
 		return nil, errLookAgain
 	}
 	f := t.claim(ticket)
@@ -208,7 +208,7 @@ func (t *transfer) readAhead(n int) {
 		if start-end >= aheadBytes {
 			return
 		}
-		if at := t.course.Locate(t.looked); at.InRAM || at.Cached {
+		if at := t.timeline.Locate(t.looked); at.InRAM || at.Cached {
 			continue
 		} else if at.Bytes > t.pool.RoomAhead() {
 			return
@@ -218,7 +218,7 @@ func (t *transfer) readAhead(n int) {
 				return
 			}
 		}
-		ticket := t.sched.Request(t.viewer, t.course, t.looked, t.batchEnd(t.looked))
+		ticket := t.sched.Request(t.viewer, t.timeline, t.looked, t.batchEnd(t.looked))
 		select {
 		case <-ticket.Granted():
 			if f := t.claim(ticket); f != nil {

@@ -3,68 +3,52 @@ package stream
 import (
 	"time"
 
-	"origin/internal/packager"
+	"origin/internal/chunks"
 	"origin/internal/sched"
-	"origin/internal/tier"
 )
 
-// Timeline says where a stream's runs and viewers are.
-type Timeline struct {
-	Disk, RAM []Interval
-	Parties   [][]sched.Seat // as sched.Scheduler.Parties gives them
+// timeline is a Stream as a sched.Course. The scheduler keeps it after the request,
+// so it holds only the outline.
+type timeline struct {
+	stream Stream
+	reader *Reader
 }
 
-// Interval is a stretch of play time.
-type Interval struct{ From, To time.Duration }
+func (r *Reader) timelineOf(s *Stream) *timeline { return &timeline{stream: s.Outline(), reader: r} }
 
-// Timeline describes a stream as it is now.
-func (r *Reader) Timeline(s *Stream) Timeline {
-	return Timeline{
-		Disk:    s.intervals(func(n int) bool { return r.tier.Has(s.id.Chunk(n)) }),
-		RAM:     s.intervals(func(n int) bool { return r.pool.Has(s.id.Chunk(n)) }),
-		Parties: r.sched.Parties(s.id),
+func (c *timeline) ID() chunks.Stream { return c.stream.id }
+
+func (c *timeline) Chunks() int { return int(c.stream.id.Chunks) }
+
+func (c *timeline) Start(n int) time.Duration { return c.stream.TimeBefore(n) }
+
+func (c *timeline) Blocks(n int) int { return c.stream.BlocksBefore(n) }
+
+func (c *timeline) Offset(n int) int64 {
+	if n == c.Chunks() {
+		return c.stream.Size()
+	}
+	start, _ := c.stream.Bounds(n)
+	return start
+}
+
+func (c *timeline) Locate(n int) sched.Place {
+	r, id := c.reader, c.stream.id.Chunk(n)
+	size, source, inRAM := c.stream.SizeOf(n), c.stream.SourceBytes(n), r.pool.Has(id)
+	elsewhere := r.part != nil && id.OutputID != chunks.RawSlices && !r.part.Owns(id)
+	disk, copies := r.tier.Locate(id)
+	if disk == nil {
+		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}
+	}
+	return sched.Place{
+		Device: disk, Bytes: size, Cached: true, InRAM: inRAM, Elsewhere: elsewhere,
+		Copies: copies, Archive: r.link, SourceBytes: source,
 	}
 }
 
-// intervals returns the play time of the runs for which has is true, with
-// neighbours joined.
-func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
-	for n := range int(s.id.Chunks) {
-		switch from, to := s.TimeBefore(n), s.TimeBefore(n+1); {
-		case !has(n):
-		case len(all) > 0 && all[len(all)-1].To == from:
-			all[len(all)-1].To = to
-		default:
-			all = append(all, Interval{From: from, To: to})
-		}
+func (c *timeline) Egress() float64 {
+	if c.reader.part == nil {
+		return 1
 	}
-	return all
-}
-
-// Prospect returns what the disks would do with the first run that they lack of
-// the given streams. Those of other nodes do not count.
-func (r *Reader) Prospect(streams []Stream) tier.Admission {
-	for _, s := range streams {
-		for n := range int(s.id.Chunks) {
-			if r.part != nil && !r.part.Owns(s.id.Chunk(n)) {
-				continue
-			}
-			if p := r.tier.Prospect(s.id.Chunk(n), s.SizeOf(n)); p != tier.Stored {
-				return p
-			}
-		}
-	}
-	return tier.Stored
-}
-
-// Watching returns how many viewers each title has, by key. Alternate audio
-// adds none.
-func (r *Reader) Watching() map[string]int {
-	watching := map[string]int{}
-	r.sched.Audiences(func(c sched.Course, viewers int) {
-		if s := c.(*course).stream; s.Role == packager.Main {
-			watching[s.object.Key] += viewers
-		}
-	})
-	return watching
+	return c.reader.part.Egress()
 }

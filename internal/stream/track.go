@@ -15,9 +15,9 @@ func (s *Stream) content() session.Content {
 
 // reach notes that a player has got to a position, and returns its track. The cache
 // hears of each viewing and of each run in it once, however often it is asked for.
-func (r *Reader) reach(p Player, c *course, at session.Position) *session.Track {
+func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Track {
 	s := &c.stream
-	step := r.sessions.Reach(p, s.content(), at, func() *sched.Stream { return sched.Guest(c) })
+	step := r.sessions.Reach(p, s.content(), at, func() *sched.Flow { return sched.BestEffort(c) })
 	if main := step.Entitled[packager.Main]; main != nil {
 		r.sched.Entitle(main.Flow, p.Name())
 	}
@@ -40,14 +40,14 @@ func (r *Reader) reach(p Player, c *course, at session.Position) *session.Track 
 
 // begin notes that run n is about to be sent. finish must follow. Its result is
 // that of sched.Planner.Begin.
-func (r *Reader) begin(t *session.Track, c *course, n int, report sched.Report) (withNext bool) {
+func (r *Reader) begin(t *session.Track, c *timeline, n int, report sched.Report) (withNext bool) {
 	withNext = r.sched.Begin(t.Flow, c, n, report)
 	r.moveCursor(t, c, n)
 	return withNext
 }
 
 // finish moves the track on, if run n was sent to its last byte.
-func (r *Reader) finish(t *session.Track, c *course, n int, whole bool) {
+func (r *Reader) finish(t *session.Track, c *timeline, n int, whole bool) {
 	r.sched.End(t.Flow, c, n, whole)
 	if whole {
 		r.moveCursor(t, c, n+1)
@@ -55,6 +55,6 @@ func (r *Reader) finish(t *session.Track, c *course, n int, whole bool) {
 }
 
 // moveCursor tells the RAM that a track needs run n next.
-func (r *Reader) moveCursor(t *session.Track, c *course, n int) {
+func (r *Reader) moveCursor(t *session.Track, c *timeline, n int) {
 	r.pool.Move(&t.Cursor, c.ID(), c.Start(n))
 }

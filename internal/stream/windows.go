@@ -19,7 +19,7 @@ type Window struct {
 func (r *Reader) Windows() []Window {
 	var windows []Window
 	for _, w := range r.sched.Windows() {
-		s := w.Course.(*course).stream
+		s := w.Timeline.(*timeline).stream
 		windows = append(windows, Window{Key: s.object.Key, Stream: s.Spec.Stream, Bytes: w.Bytes, Positions: w.Positions})
 	}
 	slices.SortStableFunc(windows, func(a, b Window) int {

@@ -14,10 +14,10 @@ type pendingWrite struct {
 	purged bool
 }
 
-// Offer stores a run, given in pieces, if it is held or the policy finds it worth
+// Admit stores a run, given in pieces, if it is held or the policy finds it worth
 // its room. It reports whether a disk took it. Only one Offer of a run may be
 // under way at a time.
-func (t *Tier) Offer(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
+func (t *Tier) Admit(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
 		return false
 	}
@@ -60,8 +60,8 @@ const (
 	NoDisks
 )
 
-// Prospect is a dry run of Offer: it tells what that would now do, and stores nothing.
-func (t *Tier) Prospect(id chunks.ID, size int64) Admission {
+// AdmitDryRun is a dry run of Offer: it tells what that would now do, and stores nothing.
+func (t *Tier) AdmitDryRun(id chunks.ID, size int64) Admission {
 	if len(t.disks) == 0 {
 		return NoDisks
 	}

@@ -158,9 +158,9 @@ type Forecast struct {
 	Threshold float64 // as pfp.Policy.Threshold
 }
 
-// Outlook returns a title's forecast, or false if none is made: under another
+// Forecast returns a title's forecast, or false if none is made: under another
 // policy than PFP, or with no disks.
-func (t *Tier) Outlook(title chunks.Title) (Forecast, bool) {
+func (t *Tier) Forecast(title chunks.Title) (Forecast, bool) {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	if p, ok := t.store.demand.policy.(*pfp.Policy); ok && len(t.disks) > 0 {

@@ -28,7 +28,7 @@ func slow(o Options, state string) Options {
 func press(t *testing.T, o Options) {
 	t.Helper()
 	for range 15 {
-		_, err := o.Scheduler.Admit(t.Context(), sched.Whole(flatCourse{o.Disks[0].Device}))
+		_, err := o.Scheduler.Admit(t.Context(), sched.Whole(flatTimeline{o.Disks[0].Device}))
 		must(t, err)
 	}
 }
@@ -202,7 +202,7 @@ func TestASaturatedDiskHoldsUpOnlyItsOwnMoves(t *testing.T) {
 		disks := equalDisks(t, 3, 50)
 		with(t, disks[:1], func(tier *Tier) { fill(t, tier, 3) })
 		o := slow(striped(options(t, disks...)), "")
-		hog := o.Scheduler.RequestChore(o.Disks[1].Device, 1<<40)
+		hog := o.Scheduler.RequestBackground(o.Disks[1].Device, 1<<40)
 		withOptions(t, o, func(tier *Tier) {
 			time.Sleep(45 * time.Second)
 			_, busy := files(disks[1])

@@ -167,15 +167,17 @@ func TestCopiesYieldToTitlesWhileTheDisksAreIdle(t *testing.T) {
 	})
 }
 
-// flatCourse is an hour at the nominal rate, all on one disk.
-type flatCourse struct{ on *sched.Device }
+// flatTimeline is an hour at the nominal rate, all on one disk.
+type flatTimeline struct{ on *sched.Device }
 
-func (flatCourse) ID() chunks.Stream         { return chunks.Stream{} }
-func (flatCourse) Chunks() int               { return 600 }
-func (flatCourse) Start(n int) time.Duration { return time.Duration(n) * 6 * time.Second }
-func (flatCourse) Blocks(n int) int          { return n }
-func (flatCourse) Offset(n int) int64        { return int64(n) * 6 * nominalRate }
-func (c flatCourse) Locate(int) sched.Place  { return sched.Place{Device: c.on, Bytes: 6 * nominalRate} }
+func (flatTimeline) ID() chunks.Stream         { return chunks.Stream{} }
+func (flatTimeline) Chunks() int               { return 600 }
+func (flatTimeline) Start(n int) time.Duration { return time.Duration(n) * 6 * time.Second }
+func (flatTimeline) Blocks(n int) int          { return n }
+func (flatTimeline) Offset(n int) int64        { return int64(n) * 6 * nominalRate }
+func (c flatTimeline) Locate(int) sched.Place {
+	return sched.Place{Device: c.on, Bytes: 6 * nominalRate}
+}
 
 func TestCopiesDisplaceColdTitlesOnceADiskIsPressed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
@@ -189,7 +191,7 @@ func TestCopiesDisplaceColdTitlesOnceADiskIsPressed(t *testing.T) {
 				t.Error("titles were displaced for disks that no one reads")
 			}
 			for range 15 {
-				_, err := o.Scheduler.Admit(t.Context(), sched.Whole(flatCourse{o.Disks[0].Device}))
+				_, err := o.Scheduler.Admit(t.Context(), sched.Whole(flatTimeline{o.Disks[0].Device}))
 				must(t, err)
 			}
 			if watched(tier, 4); wholeOn(t, tier, 1).Len() < 3 {

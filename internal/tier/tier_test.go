@@ -86,7 +86,7 @@ func oneDisk(t *testing.T, room int64) []Disk {
 func offer(t *testing.T, tier *Tier, id chunks.ID) bool {
 	t.Helper()
 	b := content(id)
-	return tier.Offer(t.Context(), id, [][]byte{b[:100], b[100:]})
+	return tier.Admit(t.Context(), id, [][]byte{b[:100], b[100:]})
 }
 
 func view(tier *Tier, title chunks.Title, times int) {

@@ -13,9 +13,9 @@ const (
 	// grace is how long a complete run is safe from eviction while it has
 	// readers. It ensures that every fetch gets some bytes to someone.
 	grace = time.Second
-	// memoryPatience bounds the wait for pages, so that an archive that hangs
+	// memoryTimeout bounds the wait for pages, so that an archive that hangs
 	// gives errors and not an ever longer queue.
-	memoryPatience = 8 * time.Second
+	memoryTimeout = 8 * time.Second
 )
 
 var errNoMemory = errors.New("all of window.memory is taken by reads that are under way")
@@ -47,7 +47,7 @@ func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
 	if b.need() > len(p.pages) {
 		return fmt.Errorf("a run of %d bytes does not fit in window.memory", b.size)
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, memoryPatience, errNoMemory)
+	ctx, cancel := context.WithTimeoutCause(ctx, memoryTimeout, errNoMemory)
 	defer cancel()
 	if p.turn.Acquire(ctx, 1) != nil {
 		return context.Cause(ctx)

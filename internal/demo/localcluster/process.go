@@ -16,8 +16,8 @@ import (
 	"time"
 )
 
-// startPatience is how long a process may take to become ready.
-const startPatience = time.Minute
+// startTimeout is how long a process may take to become ready.
+const startTimeout = time.Minute
 
 // process is etcd or a node. It keeps its addresses and folders from one start to
 // the next.
@@ -70,7 +70,7 @@ func (p *process) start(ctx context.Context, tasks *sync.WaitGroup, out *log.Log
 }
 
 func (p *process) awaitReady(ctx context.Context) error {
-	ctx, cancel := context.WithTimeoutCause(ctx, startPatience, fmt.Errorf("it was not ready within %v", startPatience))
+	ctx, cancel := context.WithTimeoutCause(ctx, startTimeout, fmt.Errorf("it was not ready within %v", startTimeout))
 	defer cancel()
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, p.probe, nil)
 	if err != nil {

@@ -293,7 +293,7 @@ func TestNoHabitOrLinkStallsAViewerWhoIsLetIn(t *testing.T) {
 		r, h := Run(s), s.Hardware(0)
 		for i, v := range r.Viewers {
 			// A restart loses what was read ahead, so it takes some buffer to ride one out.
-			if v.Stalled > 0 && (v.InHand == 0 || v.InHand > 12*time.Second) {
+			if v.Stalled > 0 && (v.BufferLevel == 0 || v.BufferLevel > 12*time.Second) {
 				viewer := s.Viewers[i]
 				viewer.Title, viewer.Lower = nil, nil
 				t.Errorf("seed %d, on %+v with restarts at %v: %+v\ncame to %+v", seed, h, s.Restarts, viewer, v)

@@ -18,19 +18,19 @@ type part struct {
 	player *player
 	node   int
 	views  []*view // of each rendition
-	stream *sched.Stream
+	stream *sched.Flow
 }
 
 func (at *part) planner() *sched.Planner { return at.player.sim.planners[at.node] }
 
 // view is a course as one node sees it.
 type view struct {
-	*course
+	*timeline
 	part *part
 }
 
 func (v *view) Locate(n int) sched.Place {
-	where := v.course.Locate(n)
+	where := v.timeline.Locate(n)
 	where.Elsewhere = v.part.player.owner(n) != v.part
 	return where
 }
@@ -54,15 +54,15 @@ func (s *simulation) newPlayer(n int, v Viewer, outcome *Outcome) *player {
 		v.On = func(chunk int) place.Set { return place.Only(p.nodes[chunk]) }
 	}
 	for _, title := range append([]*Title{v.Title}, v.Lower...) {
-		p.courses = append(p.courses, s.newCourse(title, v.On))
+		p.timelines = append(p.timelines, s.newTimeline(title, v.On))
 	}
 	if v.Cached {
-		p.courses[0].disk = sched.NewDevice(sched.Spec{Kind: "disk"})
+		p.timelines[0].disk = sched.NewDevice(sched.Spec{Kind: "disk"})
 	}
 	for node := range s.planners {
 		at := &part{player: p, node: node}
-		for _, c := range p.courses {
-			at.views = append(at.views, &view{course: c, part: at})
+		for _, c := range p.timelines {
+			at.views = append(at.views, &view{timeline: c, part: at})
 		}
 		p.parts = append(p.parts, at)
 	}
@@ -71,31 +71,31 @@ func (s *simulation) newPlayer(n int, v Viewer, outcome *Outcome) *player {
 
 func (p *player) owner(chunk int) *part { return p.parts[p.nodes[chunk]] }
 
-// book asks every node from a given one on for room, and then starts or refuses
+// reserve asks every node from a given one on for room, and then starts or refuses
 // the viewer.
-func (p *player) book(node int) {
+func (p *player) reserve(node int) {
 	if node == len(p.parts) {
 		p.begin()
 		return
 	}
 	s, at := p.sim, p.parts[node]
-	if p.Guest {
-		at.stream = sched.Guest(at.views[0])
-		p.book(node + 1)
+	if p.BestEffort {
+		at.stream = sched.BestEffort(at.views[0])
+		p.reserve(node + 1)
 		return
 	}
 	request := sched.Request{Start: p.From, Speed: p.Speed, Name: p.name}
 	for _, v := range at.views {
-		request.Renditions = append(request.Renditions, sched.Rendition{Course: v, Bitrate: v.bitrate()})
+		request.Renditions = append(request.Renditions, sched.Rendition{Timeline: v, Bitrate: v.bitrate()})
 	}
 	var n *sched.Newcomer
 	decided := func() {
-		if at.stream = n.Stream; n.Err == nil {
-			p.book(node + 1)
+		if at.stream = n.Flow; n.Err == nil {
+			p.reserve(node + 1)
 			return
 		}
-		for _, booked := range p.parts[:node] {
-			booked.planner().Withdraw(booked.stream, s.now)
+		for _, reserved := range p.parts[:node] {
+			reserved.planner().Withdraw(reserved.stream, s.now)
 		}
 		p.refuse()
 	}

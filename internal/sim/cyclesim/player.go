@@ -17,12 +17,12 @@ const (
 // player does for one viewer what a player does.
 type player struct {
 	Viewer
-	sim     *simulation
-	outcome *Outcome
-	name    uint64
-	courses []*course // the highest first
-	parts   []*part   // one for each node
-	nodes   []int     // the owner of each run
+	sim       *simulation
+	outcome   *Outcome
+	name      uint64
+	timelines []*timeline // the highest first
+	parts     []*part     // one for each node
+	nodes     []int       // the owner of each run
 
 	arrived, admitted bool
 	offered           []int // renditions
@@ -66,7 +66,7 @@ func (p *player) until(at time.Time) time.Duration {
 
 func (p *player) arrive() {
 	p.arrived = true
-	p.book(0)
+	p.reserve(0)
 }
 
 func (p *player) refuse() {
@@ -80,7 +80,7 @@ func (p *player) refuse() {
 func (p *player) begin() {
 	s, stream := p.sim, p.parts[0].stream
 	p.admitted, p.outcome.Refused, p.outcome.Admitted = true, false, s.now.Sub(s.start)
-	for n := range p.courses {
+	for n := range p.timelines {
 		if stream.Offered(n) {
 			p.offered = append(p.offered, n)
 		}
@@ -117,7 +117,7 @@ func (p *player) adapt(most int64) {
 		return
 	}
 	for _, n := range p.offered {
-		if p.Heedless || most == 0 || p.courses[n].bitrate() <= most {
+		if p.Heedless || most == 0 || p.timelines[n].bitrate() <= most {
 			p.rendition = n
 			break
 		}
@@ -134,7 +134,7 @@ func (p *player) adapt(most int64) {
 
 // receive takes the run that the player is waiting for, if it has come.
 func (p *player) receive() {
-	s, c := p.sim, p.courses[p.rendition]
+	s, c := p.sim, p.timelines[p.rendition]
 	if !p.waiting || !c.has(p.next) {
 		return
 	}
@@ -188,8 +188,8 @@ func (p *player) reconnect() {
 	switch {
 	case p.admitted:
 		at := p.parts[0]
-		p.outcome.InHand = max(p.dry.Sub(p.clock()), 0)
-		at.stream = sched.Guest(at.views[p.rendition])
+		p.outcome.BufferLevel = max(p.dry.Sub(p.clock()), 0)
+		at.stream = sched.BestEffort(at.views[p.rendition])
 		at.stream.Entitle(p.name)
 		p.goOn(reconnect)
 	case p.arrived:

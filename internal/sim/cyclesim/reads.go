@@ -9,7 +9,7 @@ import (
 // This file does for a run what the read path does.
 
 // submit queues a read from run first on, unless that run has been claimed.
-func (s *simulation) submit(stream *sched.Stream, v *view, first int) {
+func (s *simulation) submit(stream *sched.Flow, v *view, first int) {
 	if v.disk != nil || v.state[first] != unread {
 		return
 	}
@@ -28,19 +28,19 @@ func (s *simulation) submit(stream *sched.Stream, v *view, first int) {
 				}
 			}
 			p := v.part.player
-			if !whole && p.waiting && p.courses[p.rendition] == v.course {
+			if !whole && p.waiting && p.timelines[p.rendition] == v.timeline {
 				s.submit(v.part.stream, v, p.next)
 			}
 			p.receive()
 		})
-		s.at(s.now, func() { s.withdraw(v.course) })
+		s.at(s.now, func() { s.withdraw(v.timeline) })
 	}
 	v.queued = append(v.queued, r)
 	r.Device.Submit(r, s.now)
 }
 
 // withdraw gives up the reads whose run another read has claimed.
-func (s *simulation) withdraw(c *course) {
+func (s *simulation) withdraw(c *timeline) {
 	c.queued = slices.DeleteFunc(c.queued, func(r *sched.Read) bool {
 		if c.state[r.First] != unread {
 			r.Device.Done(r, s.now)

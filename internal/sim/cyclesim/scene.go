@@ -45,10 +45,10 @@ type Viewer struct {
 	PauseAt, PauseFor time.Duration // from when it starts to play
 	Preloads          int           // if set, it takes that many runs and never plays
 
-	Retries  bool // it comes again after a refusal
-	Heedless bool // it adapts with no regard for the server's advice
-	Guest    bool // it skips admission
-	Liar     bool // it claims to be about to stall with every request
+	Retries    bool // it comes again after a refusal
+	Heedless   bool // it adapts with no regard for the server's advice
+	BestEffort bool // it skips admission
+	Liar       bool // it claims to be about to stall with every request
 }
 
 // Choice is which of the renditions that it is offered a player takes.
@@ -68,8 +68,8 @@ type Outcome struct {
 	StartUp  time.Duration // from its arrival until its first run came
 	Stalled  time.Duration
 	Bytes    int64
-	// InHand is what it had when the node last restarted, or 0 if it was not playing.
-	InHand time.Duration
+	// BufferLevel is what it had when the node last restarted, or 0 if it was not playing.
+	BufferLevel time.Duration
 }
 
 // Result is what became of all, in the order of the Scene.

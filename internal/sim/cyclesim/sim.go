@@ -64,8 +64,8 @@ type simulation struct {
 	devices    []*device
 	owners     *owners.Table // nil on one node
 
-	courses []*course
-	players []*player
+	timelines []*timeline
+	players   []*player
 }
 
 func (s *simulation) populate(result *Result) {
@@ -91,7 +91,7 @@ func (s *simulation) restart() {
 	known := s.planners[0].Knowledge(d.Device, s.now)
 	s.planners[0], *d = sched.NewPlanner(s.scene.Settings), device{Device: sched.NewDevice(s.scene.Spec)}
 	s.planners[0].Recall(d.Device, known, s.now)
-	for _, c := range s.courses {
+	for _, c := range s.timelines {
 		clear(c.state)
 		c.queued = nil
 	}
@@ -113,7 +113,7 @@ func (s *simulation) plan(elapsed time.Duration) {
 			turns = append(turns, planner.Review(s.now)...)
 		}
 		for _, turn := range turns {
-			s.submit(turn.Stream, turn.Course.(*view), turn.First)
+			s.submit(turn.Flow, turn.Timeline.(*view), turn.First)
 		}
 	}
 }

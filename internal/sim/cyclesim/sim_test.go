@@ -110,7 +110,7 @@ func TestGuestsAndLiarsHurtNoViewerAndAreNotStarved(t *testing.T) {
 		viewers[i] = Viewer{Title: long, Buffer: time.Hour, Liar: true}
 	}
 	for range 20 {
-		viewers = append(viewers, Viewer{Title: long, Buffer: time.Hour, Guest: true, Liar: true})
+		viewers = append(viewers, Viewer{Title: long, Buffer: time.Hour, BestEffort: true, Liar: true})
 	}
 	const length = 5 * time.Minute
 	r := Run(scene(proportional, setLink, link.Steady(), viewers, length))
@@ -141,7 +141,7 @@ func TestHowLongAGuestWaits(t *testing.T) {
 		"on a link that has slowed":    {slowed, link.Bandwidth, 45, film, 8 * time.Second},
 		"for little, on a narrow link": {narrow, narrow.Bandwidth, 4, small, 2 * time.Second},
 	} {
-		viewers := append(crowd(c.viewers, 0, 0), Viewer{Title: c.title, Arrives: 20 * time.Second, Guest: true})
+		viewers := append(crowd(c.viewers, 0, 0), Viewer{Title: c.title, Arrives: 20 * time.Second, BestEffort: true})
 		r := Run(scene(proportional, sched.Spec{Bandwidth: c.told, Overlaps: true}, c.hardware.Steady(), viewers, time.Minute))
 		if waited := r.Viewers[c.viewers].StartUp; waited > c.most {
 			t.Errorf("%s, a guest waits %v; want at most %v", name, waited, c.most)
@@ -153,7 +153,7 @@ func TestGuestsDoNotStallViewersOnANarrowLink(t *testing.T) {
 	narrow := Hardware{Bandwidth: 1.35e6, Seek: link.Seek, Link: true}
 	viewers := crowd(5, 0, time.Second)
 	for i := 2; i < 5; i++ {
-		viewers[i].Guest = true
+		viewers[i].BestEffort = true
 	}
 	r := Run(scene(proportional, sched.Spec{Bandwidth: narrow.Bandwidth, Overlaps: true}, narrow.Steady(), viewers, 5*time.Minute))
 	wantSmooth(t, Result{Viewers: r.Viewers[:2]}, 2)

@@ -24,8 +24,8 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 	return t
 }
 
-// course is one viewer's copy of a title, as a sched.Course.
-type course struct {
+// timeline is one viewer's copy of a title, as a sched.Course.
+type timeline struct {
 	id      chunks.Stream
 	title   *Title
 	where   [][]*device   // for each run
@@ -43,10 +43,10 @@ const (
 	inRAM
 )
 
-// newCourse lays a title out as Viewer.On says.
-func (s *simulation) newCourse(t *Title, on func(chunk int) place.Set) *course {
-	c := &course{
-		id: chunks.Stream{Title: chunks.Title(len(s.courses))}, title: t,
+// newTimeline lays a title out as Viewer.On says.
+func (s *simulation) newTimeline(t *Title, on func(chunk int) place.Set) *timeline {
+	c := &timeline{
+		id: chunks.Stream{Title: chunks.Title(len(s.timelines))}, title: t,
 		where: make([][]*device, len(t.Sizes)), offsets: make([]int64, len(t.Sizes)+1), state: make([]chunkState, len(t.Sizes)),
 	}
 	for chunk, size := range t.Sizes {
@@ -59,17 +59,17 @@ func (s *simulation) newCourse(t *Title, on func(chunk int) place.Set) *course {
 			c.where[chunk] = append(c.where[chunk], s.device(j))
 		}
 	}
-	s.courses = append(s.courses, c)
+	s.timelines = append(s.timelines, c)
 	return c
 }
 
-func (c *course) ID() chunks.Stream         { return c.id }
-func (c *course) Chunks() int               { return len(c.title.Sizes) }
-func (c *course) Start(n int) time.Duration { return time.Duration(n) * c.title.BlockTime }
-func (c *course) Blocks(n int) int          { return n }
-func (c *course) Offset(n int) int64        { return c.offsets[n] }
+func (c *timeline) ID() chunks.Stream         { return c.id }
+func (c *timeline) Chunks() int               { return len(c.title.Sizes) }
+func (c *timeline) Start(n int) time.Duration { return time.Duration(n) * c.title.BlockTime }
+func (c *timeline) Blocks(n int) int          { return n }
+func (c *timeline) Offset(n int) int64        { return c.offsets[n] }
 
-func (c *course) Locate(n int) sched.Place {
+func (c *timeline) Locate(n int) sched.Place {
 	if c.disk != nil {
 		return sched.Place{Device: c.disk, Bytes: c.title.Sizes[n], Cached: true}
 	}
@@ -82,8 +82,8 @@ func (c *course) Locate(n int) sched.Place {
 	return at
 }
 
-func (c *course) has(n int) bool { return c.disk != nil || c.state[n] == inRAM }
+func (c *timeline) has(n int) bool { return c.disk != nil || c.state[n] == inRAM }
 
-func (c *course) bitrate() int64 {
+func (c *timeline) bitrate() int64 {
 	return int64(8 * float64(c.Offset(c.Chunks())) / c.Start(c.Chunks()).Seconds())
 }

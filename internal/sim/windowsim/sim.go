@@ -46,16 +46,16 @@ type Result struct {
 type viewer struct {
 	block   // the next that it reads
 	givesUp time.Time
-	stream  *sched.Stream
+	stream  *sched.Flow
 	cursor  keep.Cursor
 }
 
 type simulation struct {
 	Workload
-	memory  memory
-	planner *sched.Planner
-	courses []*course
-	result  Result
+	memory    memory
+	planner   *sched.Planner
+	timelines []*timeline
+	result    Result
 
 	waiting, watching []*viewer
 }
@@ -68,7 +68,7 @@ func (w Workload) run(policy string, m memory, budget int) Result {
 		s.planner = sched.NewPlanner(sched.Settings{Policy: sched.Proportional, Cycle: w.BlockTime, Memory: int64(budget) * blockBytes})
 		device := sched.NewDevice(sched.Spec{Bandwidth: (float64(w.Streams) + 0.5) * blockBytes / w.BlockTime.Seconds() / sched.SetCeiling})
 		for title := range w.Titles {
-			s.courses = append(s.courses, &course{simulation: s, title: title, device: device})
+			s.timelines = append(s.timelines, &timeline{simulation: s, title: title, device: device})
 		}
 	}
 	random, popularity := rand.New(rand.NewPCG(w.Seed, 0)), zipf.New(w.Titles, w.Zipf)
@@ -100,7 +100,7 @@ func (s *simulation) admit(now time.Time) {
 		}
 		if s.planner != nil {
 			var err error
-			if v.stream, err = s.planner.Admit(s.courses[v.title], now); err != nil {
+			if v.stream, err = s.planner.Admit(s.timelines[v.title], now); err != nil {
 				return false
 			}
 			v.cursor.Promised = v.stream.Follows
@@ -120,8 +120,8 @@ func (s *simulation) play(now time.Time) {
 		}
 		s.memory.read(v, now)
 		if s.planner != nil {
-			s.planner.Begin(v.stream, s.courses[v.title], v.n, sched.Report{}, now)
-			s.planner.End(v.stream, s.courses[v.title], v.n, true, now)
+			s.planner.Begin(v.stream, s.timelines[v.title], v.n, sched.Report{}, now)
+			s.planner.End(v.stream, s.timelines[v.title], v.n, true, now)
 		}
 		v.n++
 	}
@@ -132,19 +132,19 @@ func (s *simulation) play(now time.Time) {
 	}
 }
 
-// course is a title as a sched.Course.
-type course struct {
+// timeline is a title as a sched.Course.
+type timeline struct {
 	simulation *simulation
 	title      int
 	device     *sched.Device
 }
 
-func (c *course) ID() chunks.Stream         { return streamOf(c.title) }
-func (c *course) Chunks() int               { return c.simulation.Blocks }
-func (c *course) Start(n int) time.Duration { return time.Duration(n) * c.simulation.BlockTime }
-func (c *course) Blocks(n int) int          { return n }
-func (c *course) Offset(n int) int64        { return int64(n) * blockBytes }
+func (c *timeline) ID() chunks.Stream         { return streamOf(c.title) }
+func (c *timeline) Chunks() int               { return c.simulation.Blocks }
+func (c *timeline) Start(n int) time.Duration { return time.Duration(n) * c.simulation.BlockTime }
+func (c *timeline) Blocks(n int) int          { return n }
+func (c *timeline) Offset(n int) int64        { return int64(n) * blockBytes }
 
-func (c *course) Locate(n int) sched.Place {
+func (c *timeline) Locate(n int) sched.Place {
 	return sched.Place{Device: c.device, Bytes: blockBytes, InRAM: c.simulation.memory.has(block{c.title, n})}
 }

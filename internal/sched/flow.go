@@ -14,14 +14,14 @@ const (
 	maxSpeed = 4
 )
 
-// Stream is one viewer's way through one course.
-type Stream struct {
-	// course is nil while the stream is neither enrolled nor being sent, so that
+// Flow is one viewer's way through one course.
+type Flow struct {
+	// timeline is nil while the stream is neither enrolled nor being sent, so that
 	// one which is only remembered keeps no title in memory. had is then the play
 	// time at next.
-	course Course
-	id     chunks.Stream
-	had    time.Duration
+	timeline Timeline
+	id       chunks.Stream
+	had      time.Duration
 
 	// The player, as its requests reveal it.
 	next, end int       // the first run that it lacks, and the one after its last
@@ -39,19 +39,19 @@ type Stream struct {
 	probesFor          *Newcomer // if it is a probe
 	starts             time.Time
 	entry              entry
-	home               *Device
-	shares             []share
+	replica            *Device
+	reservations       []reservation
 	short              bool // it has booked less than it needs
 	egress             float64
-	bookedAt           time.Time
+	reservedAt         time.Time
 	stale              bool // the shares are for another position
 	ladder
 	maxBitrate atomic.Int64
 
 	// Its window.
 	audience *audience
-	leader   *Stream // nil unless it follows
-	led      *Stream // what leader is to be, while windows are formed
+	leader   *Flow // nil unless it follows
+	led      *Flow // what leader is to be, while windows are formed
 	follows  atomic.Bool
 	inWindow bool // it leads or follows
 	jumped   bool // it has left its window's part of the title since the last Plan
@@ -64,17 +64,17 @@ type Stream struct {
 
 	// Two clocks keep it to its share, whatever deadlines it claims. Each runs
 	// ahead of the real time by how long what was read for it should last.
-	shareClock time.Time // counts the reads within its share
-	spareClock time.Time // counts them all
+	reservationClock time.Time // counts the reads within its share
+	spareClock       time.Time // counts them all
 }
 
-// Guest returns a stream that books nothing, and is served from spare capacity.
-func Guest(c Course) *Stream { return &Stream{course: c, id: c.ID(), end: c.Chunks(), speed: 1} }
+// BestEffort returns a stream that books nothing, and is served from spare capacity.
+func BestEffort(c Timeline) *Flow { return &Flow{timeline: c, id: c.ID(), end: c.Chunks(), speed: 1} }
 
 // Download returns a guest for one response with an object that is not played.
 // It needs no Begin or End.
-func Download(c Course) *Stream {
-	s := Guest(c)
+func Download(c Timeline) *Flow {
+	s := BestEffort(c)
 	s.download = true
 	return s
 }
@@ -86,11 +86,11 @@ type entry struct {
 }
 
 // Entry returns where a viewer who was let in was expected to start.
-func (s *Stream) Entry() (chunks.Stream, time.Duration) { return s.entry.id, s.entry.at }
+func (s *Flow) Entry() (chunks.Stream, time.Duration) { return s.entry.id, s.entry.at }
 
 // Entitle makes a guest a viewer who has been let in before. It gets a share as
 // soon as there is room, and ahead of any newcomer. name is as in a Request.
-func (s *Stream) Entitle(name uint64) { s.entitled, s.name = true, name }
+func (s *Flow) Entitle(name uint64) { s.entitled, s.name = true, name }
 
 // Report is what a player says about itself with a request.
 type Report struct {
@@ -110,13 +110,13 @@ type Report struct {
 //
 // If it returns true, the run after it must be at hand before the last byte of
 // n is sent, or the player would start and then run dry.
-func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (withNext bool) {
+func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (withNext bool) {
 	same := c.ID() == s.id
-	if s.course != nil {
-		s.had = s.course.Start(s.next)
+	if s.timeline != nil {
+		s.had = s.timeline.Start(s.next)
 	}
 	if same {
-		s.course = c
+		s.timeline = c
 	}
 	alongside := s.requests > 0 && same && n > s.next && n <= s.next+parallelChunks
 	switch {
@@ -144,8 +144,8 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 	switch {
 	case s.enrolled && s.undecided:
 		s.decide()
-		p.book(s, p.model.reroute(s, now), now)
-	case s.entitled && !s.enrolled && len(p.streams) < maxStreams:
+		p.reserve(s, p.model.reroute(s, now), now)
+	case s.entitled && !s.enrolled && len(p.flows) < maxStreams:
 		if s.epoch.IsZero() && !r.Known && s.taken == 0 && n > 0 {
 			// It played on while the origin restarted, and has some buffer left.
 			s.epoch = now.Add(margin - s.start(n))
@@ -156,13 +156,13 @@ func (p *Planner) Begin(s *Stream, c Course, n int, r Report, now time.Time) (wi
 }
 
 // move puts a stream somewhere else than where it was heading.
-func (p *Planner) move(s *Stream, c Course, n int) {
+func (p *Planner) move(s *Flow, c Timeline, n int) {
 	switched := c.ID() != s.id
 	if switched || n != s.next-1 { // asking for a run in parts is no jump
 		s.follow(nil)
 		s.jumped, s.stale, s.ahead, s.called, s.landed = true, true, n, n, n
 	}
-	s.course, s.id, s.next = c, c.ID(), n
+	s.timeline, s.id, s.next = c, c.ID(), n
 	if !switched {
 		return
 	}
@@ -176,7 +176,7 @@ func (p *Planner) move(s *Stream, c Course, n int) {
 
 // setSpeed takes in a playback rate. One below 1 changes nothing, as the viewer
 // may go back to normal speed at any time.
-func (s *Stream) setSpeed(speed float64, now time.Time) {
+func (s *Flow) setSpeed(speed float64, now time.Time) {
 	if speed == 0 {
 		return
 	}
@@ -191,7 +191,7 @@ func (s *Stream) setSpeed(speed float64, now time.Time) {
 
 // End notes that a request for run n is over, and whether the run's last byte
 // went out.
-func (p *Planner) End(s *Stream, c Course, n int, whole bool, now time.Time) {
+func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	defer s.release()
 	s.requests--
 	s.heard, s.upcoming = now, nil
@@ -211,14 +211,14 @@ func (p *Planner) End(s *Stream, c Course, n int, whole bool, now time.Time) {
 }
 
 // release lets go of the course, unless the stream has a use for it.
-func (s *Stream) release() {
-	if !s.enrolled && s.requests == 0 && s.course != nil {
-		s.had, s.course = s.course.Start(s.next), nil
+func (s *Flow) release() {
+	if !s.enrolled && s.requests == 0 && s.timeline != nil {
+		s.had, s.timeline = s.timeline.Start(s.next), nil
 	}
 }
 
 // atSpeed returns how long the player takes over some play time.
-func (s *Stream) atSpeed(d time.Duration) time.Duration {
+func (s *Flow) atSpeed(d time.Duration) time.Duration {
 	if s.speed == 1 {
 		return d
 	}
@@ -226,14 +226,14 @@ func (s *Stream) atSpeed(d time.Duration) time.Duration {
 }
 
 // start returns how long the player takes from time zero to run n.
-func (s *Stream) start(n int) time.Duration { return s.atSpeed(s.course.Start(n)) }
+func (s *Flow) start(n int) time.Duration { return s.atSpeed(s.timeline.Start(n)) }
 
 // deadline is when the player gets to run n. It is long past unless it plays.
-func (s *Stream) deadline(n int) time.Time { return s.epoch.Add(s.start(n)) }
+func (s *Flow) deadline(n int) time.Time { return s.epoch.Add(s.start(n)) }
 
-func (s *Stream) playing(now time.Time) bool { return s.deadline(s.next).After(now) }
+func (s *Flow) playing(now time.Time) bool { return s.deadline(s.next).After(now) }
 
 // finished reports whether the player has been sent all that it is to play.
-func (s *Stream) finished() bool { return s.next >= s.end }
+func (s *Flow) finished() bool { return s.next >= s.end }
 
-func (s *Stream) shareOf(d *Device) *share { return shareOn(s.shares, d) }
+func (s *Flow) reservationOf(d *Device) *reservation { return reservationOn(s.reservations, d) }

@@ -8,39 +8,41 @@ import (
 	"origin/internal/chunks"
 )
 
-// Seat is where a viewer is, in play time.
-type Seat struct {
+// Playhead is where a viewer is, in play time.
+type Playhead struct {
 	Position time.Duration // where its player is reckoned to be
 	Sent     time.Duration // up to where it has been sent the title
 }
 
-// Parties returns a stream's viewers, grouped by the read that feeds them. A
+// SharingGroups returns a stream's viewers, grouped by the read that feeds them. A
 // party of more than one is a window, and its leader comes first. Those who are
 // furthest along come before the others.
-func (sc *Scheduler) Parties(id chunks.Stream) (parties [][]Seat) {
+func (sc *Scheduler) SharingGroups(id chunks.Stream) (groups [][]Playhead) {
 	sc.mu.Lock()
 	a, now := sc.planner.sharing.audiences[id], time.Now()
-	fed := map[*Stream][]Seat{}
+	fed := map[*Flow][]Playhead{}
 	if a != nil {
 		for _, s := range a.members {
 			if s.watching(now) {
-				fed[s.payer()] = append(fed[s.payer()], s.seat(now))
+				fed[s.ledBy()] = append(fed[s.ledBy()], s.playhead(now))
 			}
 		}
 	}
 	sc.mu.Unlock()
 
-	furthest := func(a, b Seat) int { return cmp.Or(cmp.Compare(b.Sent, a.Sent), cmp.Compare(b.Position, a.Position)) }
-	for _, party := range fed {
-		slices.SortFunc(party, furthest)
-		parties = append(parties, party)
+	furthest := func(a, b Playhead) int {
+		return cmp.Or(cmp.Compare(b.Sent, a.Sent), cmp.Compare(b.Position, a.Position))
 	}
-	slices.SortFunc(parties, func(a, b []Seat) int { return furthest(a[0], b[0]) })
-	return parties
+	for _, group := range fed {
+		slices.SortFunc(group, furthest)
+		groups = append(groups, group)
+	}
+	slices.SortFunc(groups, func(a, b []Playhead) int { return furthest(a[0], b[0]) })
+	return groups
 }
 
 // Audiences calls count for each course that has viewers. count must not call back.
-func (sc *Scheduler) Audiences(count func(c Course, viewers int)) {
+func (sc *Scheduler) Audiences(count func(c Timeline, viewers int)) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	now := time.Now()
@@ -52,7 +54,7 @@ func (sc *Scheduler) Audiences(count func(c Course, viewers int)) {
 			}
 		}
 		if viewers > 0 {
-			count(a.members[0].course, viewers)
+			count(a.members[0].timeline, viewers)
 		}
 	}
 }
@@ -62,19 +64,19 @@ func (sc *Scheduler) Chunks() (sum int) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	for _, a := range sc.planner.sharing.audiences {
-		sum += a.members[0].course.Chunks()
+		sum += a.members[0].timeline.Chunks()
 	}
 	return sum
 }
 
 // watching is false for a stream that has played to its end, and is enrolled
 // only until its silence is noticed.
-func (s *Stream) watching(now time.Time) bool { return !s.finished() || s.playing(now) }
+func (s *Flow) watching(now time.Time) bool { return !s.finished() || s.playing(now) }
 
-func (s *Stream) seat(now time.Time) Seat {
-	sent := s.course.Start(s.next)
+func (s *Flow) playhead(now time.Time) Playhead {
+	sent := s.timeline.Start(s.next)
 	if !s.playing(now) {
-		return Seat{Position: sent, Sent: sent}
+		return Playhead{Position: sent, Sent: sent}
 	}
-	return Seat{Position: max(seconds(now.Sub(s.epoch).Seconds()*s.speed), 0), Sent: sent}
+	return Playhead{Position: max(seconds(now.Sub(s.epoch).Seconds()*s.speed), 0), Sent: sent}
 }

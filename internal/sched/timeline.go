@@ -6,9 +6,9 @@ import (
 	"origin/internal/chunks"
 )
 
-// Course is a stream's content as the scheduler sees it: runs of blocks, each
+// Timeline is a stream's content as the scheduler sees it: runs of blocks, each
 // with a time and a place.
-type Course interface {
+type Timeline interface {
 	ID() chunks.Stream
 	// Chunks returns how many runs there are.
 	Chunks() int
@@ -47,18 +47,18 @@ type turn struct {
 	bytes      int64
 	inRAM      bool // the first run is
 	elsewhere  bool // another node takes it
-	detour     bool // the first run is cached, but read from the archive
+	spill      bool // the first run is cached, but read from the archive
 }
 
 // turnFrom returns the turn that starts at run first. It takes one cycle's
 // blocks, or more if that is needed to reach run want. It stops short of a run
 // for which skip is true.
-func (m *model) turnFrom(c Course, home *Device, first, want int, skip func(n int, at Place) bool) turn {
-	at := c.Locate(first).from(home)
+func (m *model) turnFrom(c Timeline, replica *Device, first, want int, skip func(n int, at Place) bool) turn {
+	at := c.Locate(first).from(replica)
 	t := turn{first: first, end: first + 1, device: at.Device, bytes: at.Bytes, inRAM: at.InRAM, elsewhere: at.Elsewhere}
-	t.detour = home != nil && home == at.Archive
+	t.spill = replica != nil && replica == at.Archive
 	for ; t.end < c.Chunks() && (t.end < want || m.withinTurn(c, first, t.end+1)); t.end++ {
-		at = c.Locate(t.end).from(home)
+		at = c.Locate(t.end).from(replica)
 		if at.Device != t.device || at.Elsewhere != t.elsewhere || skip(t.end, at) || t.bytes+at.Bytes > maxTurnBytes {
 			break
 		}
@@ -68,7 +68,7 @@ func (m *model) turnFrom(c Course, home *Device, first, want int, skip func(n in
 }
 
 // withinTurn reports whether runs [first, end) are no more than a turn's worth.
-func (m *model) withinTurn(c Course, first, end int) bool {
+func (m *model) withinTurn(c Timeline, first, end int) bool {
 	// The allowance keeps 30 frames at 29.97 Hz from counting as over a second.
 	cycle := m.cycle + m.cycle/50
 	if m.policy == RoundRobin {
@@ -83,11 +83,11 @@ func (t turn) toRead() bool { return !t.inRAM && !t.elsewhere }
 func inRAM(_ int, at Place) bool { return at.InRAM }
 
 // blockTime returns how long a course's blocks last on average.
-func blockTime(c Course) time.Duration {
+func blockTime(c Timeline) time.Duration {
 	return max(c.Start(c.Chunks())/time.Duration(c.Blocks(c.Chunks())), time.Millisecond)
 }
 
 // rate returns the mean bytes a second that a viewer of a course is sent.
-func rate(c Course) float64 {
+func rate(c Timeline) float64 {
 	return float64(c.Offset(c.Chunks())) / max(c.Start(c.Chunks()), time.Second).Seconds()
 }

@@ -14,19 +14,19 @@ type Job interface {
 	Next(ctx context.Context, left int64) (awaited bool, err error)
 }
 
-// OpenChore opens a read of any length that uses only a device's spare time. It
+// OpenBackground opens a read of any length that uses only a device's spare time. It
 // calls open for each slice, with an offset from the start of the read.
-func (sc *Scheduler) OpenChore(
+func (sc *Scheduler) OpenBackground(
 	ctx context.Context, d *Device, length int64, job Job, open func(offset, length int64) (io.ReadCloser, error),
 ) (io.ReadCloser, error) {
-	c := &chore{ctx: ctx, scheduler: sc, device: d, job: job, open: open, length: length}
+	c := &backgroundRead{ctx: ctx, scheduler: sc, device: d, job: job, open: open, length: length}
 	if err := c.next(); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-type chore struct {
+type backgroundRead struct {
 	ctx       context.Context
 	scheduler *Scheduler
 	device    *Device
@@ -38,14 +38,14 @@ type chore struct {
 	body           io.ReadCloser // nil between slices
 }
 
-func (c *chore) next() error {
+func (c *backgroundRead) next() error {
 	left := c.length - c.offset
 	awaited, err := c.job.Next(c.ctx, left)
 	if err != nil {
 		return err
 	}
 	c.ticket = c.scheduler.submit(func(now time.Time) *Read {
-		r := c.scheduler.planner.Chore(c.device, min(left, c.device.SliceBytes(false)), awaited, now)
+		r := c.scheduler.planner.Background(c.device, min(left, c.device.SliceBytes(false)), awaited, now)
 		if r.Slice = true; c.offset > 0 {
 			return r
 		}
@@ -67,7 +67,7 @@ func (c *chore) next() error {
 	return nil
 }
 
-func (c *chore) Read(p []byte) (n int, err error) {
+func (c *backgroundRead) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
 		if c.body == nil {
 			if c.offset == c.length {
@@ -86,7 +86,7 @@ func (c *chore) Read(p []byte) (n int, err error) {
 }
 
 // Close ends the slice that is being read.
-func (c *chore) Close() error {
+func (c *backgroundRead) Close() error {
 	if c.body == nil {
 		return nil
 	}

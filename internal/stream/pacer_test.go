@@ -51,7 +51,7 @@ func TestSmoothingKeepsTheRateAndTheWayToSendfile(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			var got bytes.Buffer
 			l, start := &link{Writer: body.Copying(&got)}, time.Now()
-			s := &smoother{Writer: l, ctx: t.Context(), rate: 500_000, burst: 25_000, due: start}
+			s := &pacer{Writer: l, ctx: t.Context(), rate: 500_000, burst: 25_000, due: start}
 			var err error
 			if fromFile > 0 {
 				_, err = s.WriteFile(file, 7, fromFile)
@@ -71,7 +71,7 @@ func TestSmoothingKeepsTheRateAndTheWayToSendfile(t *testing.T) {
 func TestSmoothingStopsAtAFileThatIsShort(t *testing.T) {
 	file := fileOf(t, "0123456789")
 	synctest.Test(t, func(t *testing.T) {
-		s := &smoother{Writer: body.Discard, ctx: t.Context(), rate: 100, burst: 4}
+		s := &pacer{Writer: body.Discard, ctx: t.Context(), rate: 100, burst: 4}
 		if n, err := s.WriteFile(file, 0, 100); n != 10 || err != nil {
 			t.Errorf("got %d, %v", n, err)
 		}

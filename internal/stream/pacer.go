@@ -20,19 +20,19 @@ const (
 	leastBurst = 16 << 10
 )
 
-// smooth returns the writer through which a viewer is to get run n.
-func (r *Reader) smooth(ctx context.Context, w body.Writer, viewer *sched.Stream, s *Stream, n int) body.Writer {
-	if r.smoothing == 0 || s.isDownload() || r.sched.InHand(viewer, n) < fastStart {
+// paced returns the writer through which a viewer is to get run n.
+func (r *Reader) paced(ctx context.Context, w body.Writer, viewer *sched.Flow, s *Stream, n int) body.Writer {
+	if r.smoothing == 0 || s.isDownload() || r.sched.BufferLevel(viewer, n) < fastStart {
 		return w
 	}
 	// A run that is denser than its title still arrives faster than it plays.
 	mean := float64(s.Size()) / s.TimeBefore(s.Count()).Seconds()
 	rate := r.smoothing * max(mean, float64(s.SizeOf(n))/(s.TimeBefore(n+1)-s.TimeBefore(n)).Seconds())
-	return &smoother{Writer: w, ctx: ctx, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
+	return &pacer{Writer: w, ctx: ctx, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}
 }
 
-// smoother passes bytes on in small bursts, at a steady rate.
-type smoother struct {
+// pacer passes bytes on in small bursts, at a steady rate.
+type pacer struct {
 	body.Writer
 	ctx   context.Context
 	rate  float64 // in bytes a second
@@ -40,7 +40,7 @@ type smoother struct {
 	due   time.Time // when the next burst may leave
 }
 
-func (s *smoother) Write(p []byte) (int, error) {
+func (s *pacer) Write(p []byte) (int, error) {
 	n, err := s.pace(int64(len(p)), func(offset, length int64) (int64, error) {
 		n, err := s.Writer.Write(p[offset : offset+length])
 		return int64(n), err
@@ -48,12 +48,12 @@ func (s *smoother) Write(p []byte) (int, error) {
 	return int(n), err
 }
 
-func (s *smoother) WriteFile(f *os.File, start, size int64) (int64, error) {
+func (s *pacer) WriteFile(f *os.File, start, size int64) (int64, error) {
 	return s.pace(size, func(offset, length int64) (int64, error) { return s.Writer.WriteFile(f, start+offset, length) })
 }
 
 // pace has send deliver size bytes, until it fails or falls short.
-func (s *smoother) pace(size int64, send func(offset, length int64) (int64, error)) (sent int64, err error) {
+func (s *pacer) pace(size int64, send func(offset, length int64) (int64, error)) (sent int64, err error) {
 	for sent < size {
 		if err := clock.Sleep(s.ctx, time.Until(s.due)); err != nil {
 			return sent, err
