@@ -78,7 +78,7 @@ func (t title) checkHead(resp *http.Response, want span) error {
 	return nil
 }
 
-// verify fetches the spans one by one, and checks every answer in full.
+// verify fetches the spans one by one, and checks every response in full.
 func (t title) verify(ctx context.Context, spans []span) error {
 	for _, s := range spans {
 		body := make([]byte, s.length)

@@ -10,7 +10,7 @@ import (
 
 // premiereCrowd is ten times what its link can feed without sharing. It stays
 // until it has fetched half as much again as the windows hold, so that keeping
-// everything is no answer.
+// everything is no response.
 var premiereCrowd = crowd{viewers: 90, interval: 200 * time.Millisecond, duration: 150 * time.Second, link: 5e6}
 
 const premiereTitles = 3

@@ -69,7 +69,7 @@ func (s *stage) runWrk(ctx context.Context, on core, url string, spans []span) (
 }
 
 // consistsOf reports whether the totals fit answers with bodies of this size,
-// allowing for headers and for the answers that were under way at the end.
+// allowing for headers and for the responses that were under way at the end.
 func (t traffic) consistsOf(size int64) bool {
 	const maxHeader = 2000
 	return t.failures == 0 && t.answers > 0 &&

@@ -61,7 +61,7 @@ func TestATitleReadThroughEachOfThreeNodesLeavesTheBucketOnce(t *testing.T) {
 }
 
 // balancer spreads requests over nodes in turn. Like nginx, it passes over one
-// that cannot be reached, but cannot mend an answer that breaks off.
+// that cannot be reached, but cannot mend a response that breaks off.
 type balancer struct {
 	nodes []process
 	turn  atomic.Int64

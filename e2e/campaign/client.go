@@ -14,8 +14,8 @@ import (
 	"time"
 )
 
-// A client asks the public listener for things, and fails the campaign if an
-// answer is wrong. One that is refused or cut short is only an error to its caller.
+// A client asks the public listener for things, and fails the campaign if a
+// response is wrong. One that is refused or cut short is only an error to its caller.
 type client struct {
 	*rig
 	http *http.Client
@@ -35,7 +35,7 @@ func (r *rig) newClient() *client {
 
 func (c *client) close() { c.http.CloseIdleConnections() }
 
-// get returns an answer that has content. The object is nil for an unknown key.
+// get returns a response that has content. The object is nil for an unknown key.
 func (c *client) get(ctx context.Context, o *object, target string, part *span) (*http.Response, error) {
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://127.0.0.1"+target, nil)
 	if err != nil {

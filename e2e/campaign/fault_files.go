@@ -81,7 +81,7 @@ func (s *step) harm(h harm, files []string) {
 	}
 }
 
-// overwriting marks the time in which cache files are changed in place. An answer
+// overwriting marks the time in which cache files are changed in place. A response
 // can be under way even if its origin is dead, since the kernel still delivers it.
 func overwriting(harm func(*step)) func(*step) {
 	return func(s *step) {

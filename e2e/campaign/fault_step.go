@@ -43,7 +43,7 @@ func stepClock(by time.Duration) func(*step) {
 	}
 }
 
-// moveClock steps the clock, and waits until an answer's Date shows it.
+// moveClock steps the clock, and waits until a response's Date shows it.
 func (r *rig) moveClock(by time.Duration) {
 	r.wall.step(by)
 	r.events.printf("  the clock is %v off", r.wall.offset())

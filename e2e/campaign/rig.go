@@ -62,7 +62,7 @@ type rig struct {
 	events     *journal
 	crowdIsOut atomic.Bool
 	// overwrites is odd while cache files are changed in place.
-	// sendfile gives a socket the file's own pages, so nothing can protect the answers
+	// sendfile gives a socket the file's own pages, so nothing can protect the responses
 	// that are under way then. Those alone are excused.
 	overwrites atomic.Int64
 	abandoned  connections

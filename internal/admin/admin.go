@@ -45,7 +45,7 @@ type Options struct {
 	Metrics prometheus.Gatherer
 }
 
-// ServerInfo is the answer to /api/v1/server.
+// ServerInfo is the response to /api/v1/server.
 type ServerInfo struct {
 	Version string `json:"version"`
 	// PublicURL is the setting. If it is empty, the fields after it say the same.

@@ -43,7 +43,7 @@ func signInRequest(t *testing.T, base, token string, headers ...string) *http.Re
 	return request(t, http.MethodPost, base+"/", form, append(headers, "Content-Type", "application/x-www-form-urlencoded")...)
 }
 
-// cookieOf returns the Cookie header that a browser would send after an answer.
+// cookieOf returns the Cookie header that a browser would send after a response.
 func cookieOf(h http.Header) string {
 	cookie, _, _ := strings.Cut(h.Get("Set-Cookie"), ";")
 	return cookie

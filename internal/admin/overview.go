@@ -76,7 +76,7 @@ func (o *Options) showOverview(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	admitted := m.total("origin_admissions_total")
-	if o.Cluster != nil { // where those include bookings that another node's refusal undid
+	if o.Cluster != nil { // where those include reservations that another node's refusal undid
 		admitted = m["origin_cluster_starts_total"]["admitted"]
 	}
 	writeJSON(w, http.StatusOK, overview{

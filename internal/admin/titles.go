@@ -11,7 +11,7 @@ import (
 	"origin/internal/prefetch"
 )
 
-// maxPage is both the default and the most titles in one answer.
+// maxPage is both the default and the most titles in one response.
 const maxPage = 1000
 
 type titlePage struct {

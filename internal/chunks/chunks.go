@@ -1,5 +1,5 @@
 // Package chunks names the unit that the origin fetches, holds in RAM and stores
-// on disk. A run is a sequence of neighbouring blocks of one stream: as a rule
+// on disk. A chunk is a sequence of neighbouring blocks of one stream: as a rule
 // one segment of a title, or one fixed-size block of a raw object.
 //
 // These names are written to disk, so the hashes behind them must not change.
@@ -32,7 +32,7 @@ type OutputID uint32
 // Raw is the source itself, byte for byte.
 const Raw OutputID = 0
 
-// RawSlices is the source too, cut into smaller runs. They are never stored.
+// RawSlices is the source too, cut into smaller chunks. They are never stored.
 const RawSlices OutputID = 1
 
 // Packaged returns the Rendition of a title's nth stream as some muxer makes it.
@@ -44,10 +44,10 @@ type Stream struct {
 	Title    Title
 	Source   Source
 	OutputID OutputID
-	Chunks   uint32 // how many runs it is cut into
+	Chunks   uint32 // how many chunks it is cut into
 }
 
-// Chunk returns the ID of the stream's nth run.
+// Chunk returns the ID of the stream's nth chunk.
 func (s Stream) Chunk(n int) ID { return ID{Stream: s, N: uint32(n)} }
 
 // Replaces reports whether a stream makes another useless: it is of the same
@@ -58,7 +58,7 @@ func (s Stream) Replaces(old Stream) bool {
 	return s.Title == old.Title && (s.Source != old.Source || repackaged)
 }
 
-// ID names one run.
+// ID names one chunk.
 type ID struct {
 	Stream
 	N uint32

@@ -34,7 +34,7 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 		req.Renditions = append(req.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
 	}
 
-	// A node that fails gives the zero response, which counts as consent: its runs
+	// A node that fails gives the zero response, which counts as consent: its chunks
 	// will come from another node, and refusing would turn every viewer away.
 	responses := make([]reserveResponse, len(v.nodes))
 	var asking sync.WaitGroup

@@ -1,7 +1,7 @@
 // Package cluster makes several nodes one origin, after Lee and Wong (2000).
 //
-// It lies between the listeners and the read path. Each run has an owner, and
-// Send relays the runs of other nodes. A request from another node goes straight
+// It lies between the listeners and the read path. Each chunk has an owner, and
+// Send relays the chunks of other nodes. A request from another node goes straight
 // to the read path, which cannot call the cluster, so no read can loop.
 //
 // etcd holds what all nodes must agree on: the members, the start slots that are
@@ -81,7 +81,7 @@ type Cluster struct {
 	slots        slotSet
 	commands     *pins.Queue
 	archive      gate     // down while the archive does not respond
-	reservations sync.Map // the recent ones, by number, as *stream.Booking
+	reservations sync.Map // the recent ones, by number, as *stream.Reservation
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc
@@ -144,7 +144,7 @@ func (c *Cluster) Start(p Parts) (stop func() error) {
 	}
 }
 
-// HandOver gives this node's runs to the others, and then waits for as long as
+// HandOver gives this node's chunks to the others, and then waits for as long as
 // requests may still arrive. It relays those.
 func (c *Cluster) HandOver(linger time.Duration) {
 	c.members.draining.Store(true)

@@ -60,7 +60,7 @@ func (e Etcd) dialer(log *slog.Logger) (d dialer, err error) {
 	return d, nil
 }
 
-// with runs work with a client that lasts until ctx ends.
+// with chunks work with a client that lasts until ctx ends.
 //
 // The client reports any failure to connect as a timeout. The cause, such as a
 // certificate that is not trusted, is caught on its way up and put in its place.

@@ -35,7 +35,7 @@ func (m Member) valid() bool {
 
 // members holds the other nodes and the views made from them. A peer is removed
 // only when it is both unregistered and down. So a node that only lost etcd keeps
-// its runs, as do all nodes when etcd comes back empty.
+// its chunks, as do all nodes when etcd comes back empty.
 type members struct {
 	self     Member
 	view     atomic.Pointer[view] // of the nodes that take requests

@@ -49,7 +49,7 @@ type heartbeat struct {
 	Notices  []progressEvent
 }
 
-// progressEvent says that a player has requested a run, or has been sent all of it.
+// progressEvent says that a player has requested a chunk, or has been sent all of it.
 type progressEvent struct {
 	Stream wireStream
 	Player wirePlayer

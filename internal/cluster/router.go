@@ -9,7 +9,7 @@ import (
 )
 
 // A crowd that moves through one title together loads one owner at a time. Such
-// a title's runs get a second owner, at the price of being fetched twice.
+// a title's chunks get a second owner, at the price of being fetched twice.
 
 // minHotViewers is the fewest viewers that make a title hot.
 const minHotViewers = 64
@@ -17,7 +17,7 @@ const minHotViewers = 64
 // hotTitles is an immutable set.
 type hotTitles map[chunks.Title]bool
 
-// router chooses between the owners of a run.
+// router chooses between the owners of a chunk.
 type router struct {
 	hot     atomic.Pointer[hotTitles]
 	sending atomic.Int64 // ranges that this node's read path is sending
@@ -48,7 +48,7 @@ func (was hotTitles) next(watching map[string]int, nodes int) hotTitles {
 	return hot
 }
 
-// route returns the nodes to ask for a run, in order. Each of a hot title's two
+// route returns the nodes to ask for a chunk, in order. Each of a hot title's two
 // owners comes first in inverse proportion to its load. Always choosing the less busy
 // would send every viewer there before a heartbeat reported the new load.
 func (r *router) route(v *view, id chunks.ID) []node {

@@ -10,7 +10,7 @@ import (
 	"origin/internal/stream"
 )
 
-// Send is stream.Reader.Send for a cluster. Each run comes from its owner, or
+// Send is stream.Reader.Send for a cluster. Each chunk comes from its owner, or
 // failing that from the next owner, or failing that from this node. Every node
 // makes the same bytes, so one can go on where another broke off.
 func (c *Cluster) Send(ctx context.Context, w body.Writer, p stream.Player, s *stream.Stream, offset, end int64) error {
@@ -36,12 +36,12 @@ func (c *Cluster) Send(ctx context.Context, w body.Writer, p stream.Player, s *s
 		if err := c.sendOwn(ctx, w, p, s, offset, stop); err != nil {
 			return err
 		}
-		offset, p.Report.Known = stop, false // the report was about the first run
+		offset, p.Report.Known = stop, false // the report was about the first chunk
 	}
 	return nil
 }
 
-// MaxBitrate is stream.Reader.MaxBitrate, as this node sees it. Runs are spread
+// MaxBitrate is stream.Reader.MaxBitrate, as this node sees it. Chunks are spread
 // evenly, so the others are about as full.
 func (c *Cluster) MaxBitrate(p stream.Player, s *stream.Stream) int64 {
 	return c.parts.Reader.MaxBitrate(p, s)
@@ -56,7 +56,7 @@ func (c *Cluster) nextStretch(s *stream.Stream, offset, end int64) (nodes []node
 	}
 	nodes = c.router.route(c.members.view.Load(), id)
 	if len(nodes) == 2 && nodes[1].peer == nil && c.Owns(id) {
-		slices.Reverse(nodes) // an owner serves its own runs itself
+		slices.Reverse(nodes) // an owner serves its own chunks itself
 	}
 	return nodes, min(stop, end)
 }

@@ -16,7 +16,7 @@ import (
 const (
 	// Starts are staggered once any node's fullness reaches busy.
 	busy = 0.5
-	// chunkTime is how long a typical run plays.
+	// chunkTime is how long a typical chunk plays.
 	chunkTime = 6 * time.Second
 	// claimTimeout bounds what etcd may add to a start. Past it, a slot counts on
 	// this node alone.

@@ -28,7 +28,7 @@ type NodeStatus struct {
 	State     string  `json:"state"`           // one of nodeStates
 	Error     string  `json:"error,omitempty"` // why it is down
 	Weight    float64 `json:"weight"`
-	Share     float64 `json:"share"` // of all runs
+	Share     float64 `json:"share"` // of all chunks
 	Load
 }
 

@@ -56,7 +56,7 @@ func (v *view) eachPeer(f func(i int, p *peer)) {
 	calls.Wait()
 }
 
-// share returns the fraction of all runs that a node owns, if it is in the view.
+// share returns the fraction of all chunks that a node owns, if it is in the view.
 func (v *view) share(url string) float64 {
 	if i := slices.IndexFunc(v.nodes, func(n node) bool { return n.URL == url }); i >= 0 {
 		return v.nodes[i].Weight / v.weight
@@ -67,11 +67,11 @@ func (v *view) share(url string) float64 {
 // Keeps makes a view a prefetch.Share.
 func (v *view) Keeps(id chunks.ID) bool { return v.table.First(owners.Chunk(id)) == v.self }
 
-// Share returns the runs that are this node's to fetch ahead and to hold. A node
+// Share returns the chunks that are this node's to fetch ahead and to hold. A node
 // that is draining keeps them, for when it returns.
 func (c *Cluster) Share() prefetch.Share { return c.members.kept.Load() }
 
-// Owns reports whether a run is this node's to send.
+// Owns reports whether a chunk is this node's to send.
 func (c *Cluster) Owns(id chunks.ID) bool {
 	v := c.members.view.Load()
 	if c.router.isHot(id.Title) {
@@ -81,7 +81,7 @@ func (c *Cluster) Owns(id chunks.ID) bool {
 }
 
 // Egress returns the bytes that leave this node for each that a viewer plays. It
-// sends its own runs, and behind a fair load balancer relays its share of the rest.
+// sends its own chunks, and behind a fair load balancer relays its share of the rest.
 func (c *Cluster) Egress() float64 {
 	v := c.members.view.Load()
 	own := v.share(c.Self.URL)

@@ -12,7 +12,7 @@ import (
 // samples, blocks or segments. Each muxer has a revision of its own.
 const Revision = 1
 
-// MaxChunk is the most bytes that a run, and therefore a block, may hold.
+// MaxChunk is the most bytes that a chunk, and therefore a block, may hold.
 const MaxChunk = 16 << 20
 
 // An Index describes every stream that can be made from one source. It is
@@ -48,7 +48,7 @@ func (x *Index) HasSampleTables() bool { return x.Container != ContainerTS }
 type Stream struct {
 	Tracks []Track // video, then audio, then metadata
 	Blocks []Block
-	// Segments are what a playlist lists. Runs are what a server fetches and
+	// Segments are what a playlist lists. Chunks are what a server fetches and
 	// caches: a segment, or a part of one that is over MaxChunk. Both tile the
 	// stream exactly. Each is an allocation of its own with no pointers, so
 	// keeping one keeps nothing else of the index alive.
@@ -82,7 +82,7 @@ type Block struct {
 	// tables and the key frame that the block begins with, or zero if it has none.
 	Offset, Size     int64
 	KeySize          int64
-	chunkSourceBytes int64 // of the run that it opens, if it opens one
+	chunkSourceBytes int64 // of the chunk that it opens, if it opens one
 
 	refs string // its SampleRefs and TSLayout, encoded since few are ever needed
 }

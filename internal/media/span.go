@@ -5,17 +5,17 @@ import (
 	"time"
 )
 
-// A Span is neighbouring blocks, such as a segment or a run.
+// A Span is neighbouring blocks, such as a segment or a chunk.
 type Span struct {
 	First, End      int   // blocks [First, End)
 	Offset, Size    int64 // in the stream
 	Start, Duration time.Duration
 	Discontinuity   bool  // the source's clock jumps where it starts
-	SourceBytes     int64 // how much of the source is read to make it, a run at a time
+	SourceBytes     int64 // how much of the source is read to make it, a chunk at a time
 }
 
 // Finish checks a stream whose blocks are all cut and marked, and derives its
-// segments and runs. sourceBytes gives how much of the source a run is made from.
+// segments and chunks. sourceBytes gives how much of the source a chunk is made from.
 func (s *Stream) Finish(sourceBytes func(chunk Span) int64) (valid bool) {
 	s.Blocks = slices.Clone(s.Blocks) // without the spare capacity
 	s.packRefs()
@@ -30,7 +30,7 @@ func (s *Stream) Finish(sourceBytes func(chunk Span) int64) (valid bool) {
 	return true
 }
 
-// measure lays the blocks end to end, and groups them into segments and runs.
+// measure lays the blocks end to end, and groups them into segments and chunks.
 func (s *Stream) measure() {
 	segments := 0
 	for i := range s.Blocks {

@@ -94,7 +94,7 @@ func TestNoViewerNoticesOneOfFourDisksBeingDestroyed(t *testing.T) {
 	}
 }
 
-func TestAnAnswerGoesOnFromTheArchiveWhenItsDiskHangs(t *testing.T) {
+func TestAResponseGoesOnFromTheArchiveWhenItsDiskHangs(t *testing.T) {
 	t.Parallel()
 	o, _, want := withFilm(t)
 	o.Play("film.ts").All()

@@ -110,7 +110,7 @@ func (n *Node) playlistPath(key string) string {
 func (n *Node) AdminURL() string { return localURL(n.adminListener, n.config.TLS.Admin) }
 
 // Serve answers requests until ctx ends. It then hands over to the other nodes,
-// lets the answers under way finish, for at most timeouts.shutdown, and closes
+// lets the responses under way finish, for at most timeouts.shutdown, and closes
 // everything.
 func (n *Node) Serve(ctx context.Context) error {
 	n.log.Info("serving", "public", n.PublicURL(), "admin", n.AdminURL(), "archive", n.config.Archive.URL)

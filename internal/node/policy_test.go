@@ -25,7 +25,7 @@ func copies(n int) map[string][]byte {
 	return objects
 }
 
-// diskFor sizes the disk for so many copies, each with its five runs rounded up.
+// diskFor sizes the disk for so many copies, each with its five chunks rounded up.
 func diskFor(t *testing.T, titles int) func(*config.Config) {
 	t.Helper()
 	size := config.Size(len(packaged(t, film(1)))) + 5*4*config.KiB
@@ -104,7 +104,7 @@ func opening(t *testing.T, offPeakIn time.Duration) (o *origintest.Origin, strea
 	from := time.Now().Add(offPeakIn)
 	hours := from.Format("15:04") + "-" + from.Add(4*time.Hour).Format("15:04")
 	o, _, stream = withFilm(t, func(c *config.Config) { must(t, c.Cache.Prefetch.UnmarshalText([]byte(hours))) })
-	for range 65 { // none gets enough to play, or its next run would be read for it
+	for range 65 { // none gets enough to play, or its next chunk would be read for it
 		get(t, o.Play("film.ts").StreamURL, "Range", "bytes=0-187").Want(t, http.StatusPartialContent)
 	}
 	return o, stream

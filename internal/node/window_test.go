@@ -50,7 +50,7 @@ func TestANewcomerWaitsAMomentForRoom(t *testing.T) {
 	get(t, o.MasterURL(key(1))).Want(t, http.StatusOK)
 }
 
-func TestARunThatTheDiskDeclinedIsStoredOnceItIsHot(t *testing.T) {
+func TestAChunkThatTheDiskDeclinedIsStoredOnceItIsHot(t *testing.T) {
 	t.Parallel()
 	hot := packaged(t, film(2))
 	o, bucket := onBucket(t, map[string][]byte{"once.ts": film(1), "hot.ts": film(2)}, func(c *config.Config) {
@@ -94,7 +94,7 @@ func TestDownloadsThatOutgrowRAMDoNotEvictEachOther(t *testing.T) {
 	}
 }
 
-// The titles are three times the RAM, so runs are evicted under their readers.
+// The titles are three times the RAM, so chunks are evicted under their readers.
 // TestMain checks that no goroutine is left, and the tests of window and sched
 // that no page or share is.
 func TestRandomViewersGetTheRightBytes(t *testing.T) {

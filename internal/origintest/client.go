@@ -50,7 +50,7 @@ func Get(t testing.TB, url string, headers ...string) Response {
 	return Do(t, http.MethodGet, url, headers...)
 }
 
-// Want ends the test unless the answer is whole and has this status.
+// Want ends the test unless the response is whole and has this status.
 func (a Response) Want(t testing.TB, status int) Response {
 	t.Helper()
 	if a.Err != nil || a.Status != status {

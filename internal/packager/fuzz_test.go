@@ -15,7 +15,7 @@ import (
 	"origin/internal/packager"
 )
 
-// maxFuzzInput keeps runs quick. No parser needs more to reach any state.
+// maxFuzzInput keeps chunks quick. No parser needs more to reach any state.
 const maxFuzzInput = 16 << 10
 
 // tiny is five frames in three GOPs.

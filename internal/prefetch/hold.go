@@ -24,7 +24,7 @@ type hold struct {
 	streams []chunks.Stream
 	whole   extent
 	own     extent // what is this node's
-	swept   Share  // outside of which its runs were last dropped, if they have been
+	swept   Share  // outside of which its chunks were last dropped, if they have been
 	err     error  // why the last try left it incomplete
 }
 

@@ -55,7 +55,7 @@ func (f *Fetcher) stopJobs(ctx context.Context, title chunks.Title) error {
 	return nil
 }
 
-// fetchChunk brings a run to disk, and returns the archive bytes that this took.
+// fetchChunk brings a chunk to disk, and returns the archive bytes that this took.
 // It reads nothing that the disk would not take.
 func (f *Fetcher) fetchChunk(ctx context.Context, s *stream.Stream, n int) (int64, error) {
 	f.Tier.Await(ctx, s.ID().Title)

@@ -29,7 +29,7 @@ type Options struct {
 	Tier    *tier.Tier
 	Pool    *window.Pool
 	State   string // the folder in which pins are kept
-	// Share, in a cluster, returns which runs are now this node's to keep.
+	// Share, in a cluster, returns which chunks are now this node's to keep.
 	Share func() Share
 	// OffPeak says when rising titles may be fetched. An operator's requests do
 	// not wait for it.
@@ -38,7 +38,7 @@ type Options struct {
 	Metrics prometheus.Registerer
 }
 
-// Share is some of all runs. It is immutable, and equals another that is the same.
+// Share is some of all chunks. It is immutable, and equals another that is the same.
 type Share interface{ Keeps(chunks.ID) bool }
 
 type everything struct{}

@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	// maxStreams bounds the streams that are enrolled.
+	// maxStreams bounds the flows that are enrolled.
 	maxStreams = 100_000
-	// higherFraction is how much of what may be booked on a device goes to viewers
+	// higherFraction is how much of what may be reserved on a device goes to viewers
 	// who could have had a lower rendition. The rest lets more in on the lowest.
 	higherFraction = 0.85
 )
@@ -37,13 +37,13 @@ type Request struct {
 	snapshots []*snapshot // of each rendition, or nil
 }
 
-// Rendition is a course, and the bits a second that a playlist declares for it.
+// Rendition is a timeline, and the bits a second that a playlist declares for it.
 type Rendition struct {
 	Timeline Timeline
 	Bitrate  int64
 }
 
-// Whole returns the request for all of one course.
+// Whole returns the request for all of one timeline.
 func Whole(c Timeline) Request { return Request{Renditions: []Rendition{{Timeline: c}}} }
 
 // option is a rendition as admission has weighed it.
@@ -86,7 +86,7 @@ func (m *model) roomFor(l lack, now time.Time) room {
 	return m.roomOn(l.device, taken, l.demand, l.fraction, now)
 }
 
-// Admit lets a new viewer of a course in at once, or returns a *FullError.
+// Admit lets a new viewer of a timeline in at once, or returns a *FullError.
 func (p *Planner) Admit(c Timeline, now time.Time) (*Flow, error) {
 	r := Whole(c)
 	return p.admit(r, p.weigh(r, now), now)
@@ -158,7 +158,7 @@ func (m *model) routeNew(s *Flow, higher, only bool, now time.Time) ([]reservati
 }
 
 // admit enrols a viewer with the options that lack nothing: in a window if it can,
-// and with shares that cover whichever of the others it takes.
+// and with reservations that cover whichever of the others it takes.
 func (p *Planner) admit(r Request, options []option, now time.Time) (*Flow, error) {
 	var chosen *option
 	var floor []reservation

@@ -29,7 +29,7 @@ func (b *bench) wantNeeded(what string, viewers float64) {
 	}
 }
 
-func TestAShareFollowsTheRenditionThatIsPlayed(t *testing.T) {
+func TestAReservationFollowsTheRenditionThatIsPlayed(t *testing.T) {
 	b := newBench(t, 4)
 	r, high, low := b.ladder()
 	s := b.arrive(r)
@@ -99,7 +99,7 @@ func TestAClipIsReservedFromItsStartToItsEnd(t *testing.T) {
 	b.wantNeeded("when one has been sent whole", 1)
 }
 
-func TestAClipThatStartsLateInARunWaitsForTheNext(t *testing.T) {
+func TestAClipThatStartsLateInAChunkWaitsForTheNext(t *testing.T) {
 	for from, want := range map[time.Duration]bool{0: false, 60 * time.Second: false, 64 * time.Second: true} {
 		b := newBench(t, 5)
 		s := b.arrive(Request{Renditions: []Rendition{{Timeline: b.title()}}, Start: from})
@@ -161,7 +161,7 @@ func TestViewersWhoStartALadderTogetherAreAllOfferedTheWhole(t *testing.T) {
 	}
 }
 
-func TestAViewerWhoHadClimbedComesBackWithItsOwnShare(t *testing.T) {
+func TestAViewerWhoHadClimbedComesBackWithItsOwnReservation(t *testing.T) {
 	for name, comeBack := range map[string]func(*bench, *Flow) *Flow{
 		"after a lapse": func(b *bench, s *Flow) *Flow {
 			b.pass(20 * time.Second)
@@ -187,7 +187,7 @@ func TestAViewerWhoHadClimbedComesBackWithItsOwnShare(t *testing.T) {
 	}
 }
 
-func TestASegmentOfSeveralRunsIsWaitedForWhole(t *testing.T) {
+func TestASegmentOfSeveralChunksIsWaitedForWhole(t *testing.T) {
 	b := newBench(t, 1)
 	s := b.admit(b.title())
 	for n := range 4 {
@@ -198,7 +198,7 @@ func TestASegmentOfSeveralRunsIsWaitedForWhole(t *testing.T) {
 	b.wantFull("while a player played a segment of 12 s")
 }
 
-// counting is a title that counts how often its runs are looked up.
+// counting is a title that counts how often its chunks are looked up.
 type counting struct {
 	*flat
 	lookups *int

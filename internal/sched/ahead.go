@@ -6,8 +6,8 @@ import "time"
 // It asks early by itself, so if it falls silent it has paused or left.
 const greedyCycles = 3
 
-// Turn tells the planner's owner to read for a stream whose player has not
-// asked yet, from run First on.
+// Turn tells the planner's owner to read for a flow whose player has not
+// asked yet, from chunk First on.
 type Turn struct {
 	Flow     *Flow
 	Timeline Timeline
@@ -17,7 +17,7 @@ type Turn struct {
 	Useless time.Time
 }
 
-// upcoming is the next turn that a stream needs.
+// upcoming is the next turn that a flow needs.
 type upcoming struct {
 	turn            turn // with no device if there is none to take
 	paced           time.Time
@@ -33,7 +33,7 @@ func (m *model) turnIsDue(s *Flow, now time.Time) bool {
 	if u.turn.device == nil || u.turn.first < s.called || now.Before(u.soonest) || !s.playing(now) {
 		return false
 	}
-	// A player that has jumped and taken one run may be scrubbing. While the
+	// A player that has jumped and taken one chunk may be scrubbing. While the
 	// device is quick to answer, it is left to ask for the next.
 	if s.landed > 0 && s.next == s.landed+1 && m.cycleLength(u.turn.device) < margin/2 {
 		return false

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// In a cluster every node follows every viewer, and books what it is to send
-// itself. Runs that are Place.Elsewhere cost it nothing, and it learns of their
+// In a cluster every node follows every viewer, and reserves what it is to send
+// itself. Chunks that are Place.Elsewhere cost it nothing, and it learns of their
 // sending from the nodes that do it, a little late and in any order.
 
 // lateChunks is how far a player may get before the news of it arrives. It fills
@@ -27,7 +27,7 @@ func egressOf(c Timeline) float64 {
 	return rate(c)
 }
 
-// Hear notes that another node has been asked for run n, or has sent it whole.
+// Hear notes that another node has been asked for chunk n, or has sent it whole.
 func (p *Planner) Hear(s *Flow, c Timeline, n int, whole bool, r Report, now time.Time) {
 	if c.ID() != s.id || n >= s.next || n < s.next-lateChunks {
 		p.Begin(s, c, n, r, now)
@@ -36,13 +36,13 @@ func (p *Planner) Hear(s *Flow, c Timeline, n int, whole bool, r Report, now tim
 		return
 	}
 	// The news has been overtaken. It still shows that the player cannot have
-	// played this run any sooner.
+	// played this chunk any sooner.
 	if s.heard, s.upcoming = now, nil; whole {
 		s.epoch = later(s.epoch, now.Add(-s.atSpeed(c.Start(n))))
 	}
 }
 
-// sentElsewhere reports whether a player that asks for run n may have come
+// sentElsewhere reports whether a player that asks for chunk n may have come
 // straight to it, with no request to this node.
 func (s *Flow) sentElsewhere(n int) bool {
 	if n < s.next || n > s.next+lateChunks {
@@ -56,8 +56,8 @@ func (s *Flow) sentElsewhere(n int) bool {
 	return true
 }
 
-// nextPlace returns where the next run lies that this node is to send, or else
-// the last. The stream must have a run left.
+// nextPlace returns where the next chunk lies that this node is to send, or else
+// the last. The flow must have a chunk left.
 func (s *Flow) nextPlace() Place {
 	for n := s.next; ; n++ {
 		if at := s.timeline.Locate(n); !at.Elsewhere || n >= s.end-1 {
@@ -66,8 +66,8 @@ func (s *Flow) nextPlace() Place {
 	}
 }
 
-// Withdraw frees what was booked for a viewer whom another node has refused. If
-// it leads a window, its share stays for the next Plan to hand to a follower.
+// Withdraw frees what was reserved for a viewer whom another node has refused. If
+// it leads a window, its reservation stays for the next Plan to hand to a follower.
 func (p *Planner) Withdraw(s *Flow, now time.Time) {
 	if !s.enrolled || s.started {
 		return
@@ -96,7 +96,7 @@ func (sc *Scheduler) Withdraw(s *Flow) {
 	sc.planner.Withdraw(s, time.Now())
 }
 
-// Postpone keeps the share of a viewer whose start is put off until some time.
+// Postpone keeps the reservation of a viewer whose start is put off until some time.
 func (sc *Scheduler) Postpone(s *Flow, until time.Time) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
@@ -118,7 +118,7 @@ func (sc *Scheduler) Hanging(d *Device) bool {
 	return slices.ContainsFunc(d.running, func(r *Read) bool { return d.meter.hung(r, now) })
 }
 
-// Fullness returns how much of what may be booked is, on the device or the egress
+// Fullness returns how much of what may be reserved is, on the device or the egress
 // that has least left, and for how many streams.
 func (sc *Scheduler) Fullness() (fraction float64, streams int) {
 	sc.mu.Lock()

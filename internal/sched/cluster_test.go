@@ -7,7 +7,7 @@ import (
 	"origin/internal/chunks"
 )
 
-// striped returns a title of which this node has every nth run, from a given one.
+// striped returns a title of which this node has every nth chunk, from a given one.
 func (b *bench) striped(nodes, own int) *flat {
 	c := b.title()
 	for n := range c.chunks {
@@ -24,7 +24,7 @@ func (b *bench) hear(s *Flow, ns ...int) {
 	}
 }
 
-func TestANodeBooksItsPartWithRoomForChance(t *testing.T) {
+func TestANodeReservesItsPartWithRoomForChance(t *testing.T) {
 	// The larger the node, the less its load wanders against its size.
 	for room, want := range map[float64][2]float64{44: {3.75, 3.9}, 400: {3.96, 3.99}} {
 		b := newBench(t, room)
@@ -43,7 +43,7 @@ func TestANodeBooksItsPartWithRoomForChance(t *testing.T) {
 	}
 }
 
-func TestAViewerKeepsItsShareWhileOtherNodesFeedIt(t *testing.T) {
+func TestAViewerKeepsItsReservationWhileOtherNodesFeedIt(t *testing.T) {
 	b := newBench(t, 4)
 	s := b.admit(b.striped(20, 19))
 	for n := range 19 {
@@ -114,7 +114,7 @@ func TestNoOneFollowsAWithdrawnViewer(t *testing.T) {
 	}
 }
 
-func TestAWithdrawnLeaderLeavesItsShareToItsFollowers(t *testing.T) {
+func TestAWithdrawnLeaderLeavesItsReservationToItsFollowers(t *testing.T) {
 	b, c := premiere(t, 10)
 	leader, follower := b.admit(c), b.admit(c)
 	b.Withdraw(leader, b.now)

@@ -6,25 +6,25 @@ import (
 )
 
 // horizon is how far ahead of a player the origin may read. A title's peaks are
-// spread over this long, so a viewer books its highest rate over any such span
+// spread over this long, so a viewer reserves its highest rate over any such span
 // instead of the rate of its largest segment.
 const horizon = 30 * time.Second
 
-// model is the arithmetic of service cycles: what one stream needs of the devices,
+// model is the arithmetic of service cycles: what one flow needs of the devices,
 // whether that fits, and when its turns fall due. It keeps no streams.
 type model struct {
 	policy        Policy
 	cycle         time.Duration
-	shortestBlock time.Duration // of any stream, which sets round robin's pace
+	shortestBlock time.Duration // of any flow, which sets round robin's pace
 
 	scratch  []step
-	examined int // runs, since the Planner last reset it
+	examined int // chunks, since the Planner last reset it
 }
 
 // demand is the use of a device, in each second.
 type demand struct {
 	bytes, seeks float64
-	variance     float64 // of the bytes, where runs fall to the device by chance
+	variance     float64 // of the bytes, where chunks fall to the device by chance
 }
 
 func (d demand) plus(e demand) demand {
@@ -43,15 +43,15 @@ func (d demand) min(e demand) demand {
 	return demand{min(d.bytes, e.bytes), min(d.seeks, e.seeks), min(d.variance, e.variance)}
 }
 
-// step is a turn that a stream has yet to take, due this long after the first.
+// step is a turn that a flow has yet to take, due this long after the first.
 type step struct {
 	due    time.Duration
 	device *Device // nil if it is another node's
 	bytes  int64
 }
 
-// needs returns what a stream requires of each device to play from its position
-// to the end. Cached runs cost the archive nothing, and a follower costs no
+// needs returns what a flow requires of each device to play from its position
+// to the end. Cached chunks cost the archive nothing, and a follower costs no
 // device anything. One who has not chosen a rendition has only its floor.
 func (m *model) needs(s *Flow, now time.Time) []reservation {
 	var reservations []reservation
@@ -73,8 +73,8 @@ func (m *model) needs(s *Flow, now time.Time) []reservation {
 	return reservations
 }
 
-// steps lists the turns that a stream has left. RAM counts only for what has
-// been read for this stream, since anything else may be evicted before it is
+// steps lists the turns that a flow has left. RAM counts only for what has
+// been read for this flow, since anything else may be evicted before it is
 // reached.
 func (m *model) steps(s *Flow) []step {
 	c, steps := s.timeline, m.scratch[:0]
@@ -95,23 +95,23 @@ func (m *model) steps(s *Flow) []step {
 	return steps
 }
 
-// need returns a stream's demand on a device and those that it acts with.
+// need returns a flow's demand on a device and those that it acts with.
 func (m *model) need(s *Flow, steps []step, d *Device, now time.Time) demand {
 	weight := m.weight(s.timeline)
 	if !s.playing(now) {
 		// It can wait for its first turn, but plays as soon as it has that.
 		return m.peak(s, steps, d, s.atSpeed(2*m.cycle), false).times(weight)
 	}
-	// Time that the stream has gained by running ahead of its share is owed.
+	// Time that the flow has gained by running ahead of its reservation is owed.
 	bufferLevel := s.deadline(s.next).Sub(later(now, s.reservationClock))
 	strict := m.peak(s, steps, d, bufferLevel, true).times(weight)
-	// A deadline that draws near is what the share was booked for. It is a
-	// reason to keep the share, and none to enlarge it.
+	// A deadline that draws near is what the reservation was reserved for. It is a
+	// reason to keep the reservation, and none to enlarge it.
 	return strict.min(s.reservedWith(d)).max(m.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(m.cycle)), true).times(weight))
 }
 
-// peak returns the least steady rate at which a device keeps a stream fed,
-// if its next run is due after bufferLevel.
+// peak returns the least steady rate at which a device keeps a flow fed,
+// if its next chunk is due after bufferLevel.
 func (m *model) peak(s *Flow, steps []step, d *Device, bufferLevel time.Duration, playing bool) demand {
 	cost := func(st step) demand {
 		if st.device != nil && !d.actsWith(st.device) {
@@ -144,8 +144,8 @@ func (m *model) peak(s *Flow, steps []step, d *Device, bufferLevel time.Duration
 	return peak.max(over(total, max(rest, m.cycle)))
 }
 
-// Round robin reads for every stream at the pace of the one with the shortest
-// blocks. So a stream's demand is booked for one of its blocks, by weight, and
+// Round robin reads for every flow at the pace of the one with the shortest
+// blocks. So a flow's demand is reserved for one of its blocks, by weight, and
 // scaled to the current pace when it is used, by pace.
 
 func (m *model) weight(c Timeline) float64 {
@@ -162,5 +162,5 @@ func (m *model) pace() float64 {
 	return 1
 }
 
-// use returns the fraction of a device's time that a booked demand takes.
+// use returns the fraction of a device's time that a reserved demand takes.
 func (m *model) use(d *Device, of demand) float64 { return d.use(of.times(m.pace())) }

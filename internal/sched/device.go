@@ -3,8 +3,8 @@ package sched
 import "time"
 
 const (
-	// SetCeiling is the fraction of a device's time that may be booked. The rest
-	// is for guests and error, and there is more error in a learned bandwidth.
+	// SetCeiling is the fraction of a device's time that may be reserved. The rest
+	// is for best-effort readers and error, and there is more error in a learned bandwidth.
 	SetCeiling     = 0.97
 	learnedCeiling = 0.86
 
@@ -25,16 +25,16 @@ type Spec struct {
 	// Overlaps is set if the device goes on transferring while a read waits for
 	// its first byte, as a network does and a disk's head does not.
 	Overlaps bool
-	// Striped is set on disks that titles go round, a run on each.
+	// Striped is set on disks that titles go round, a chunk on each.
 	Striped bool
 }
 
 // Device is something with finite read capacity, and the reads that wait for it.
 type Device struct {
 	Spec
-	needed, reserved demand // summed over the streams' shares
-	lent             demand // to streams that have climbed past their shares
-	undecided        int    // streams with a share here for a rendition they may not choose
+	needed, reserved demand // summed over the flows' reservations
+	lent             demand // to flows that have climbed past their reservations
+	undecided        int    // flows with a reservation here for a rendition they may not choose
 	returning        returning
 	surge            surge
 
@@ -43,8 +43,8 @@ type Device struct {
 	meter           meter
 	timetable       timetable
 	freeAt          time.Time     // when a paced device has had time for all it has granted
-	dueFreeAt       time.Time     // the same, for only the reads within a share
-	bestEffortSince time.Time     // since when guests have waited without a grant
+	dueFreeAt       time.Time     // the same, for only the reads within a reservation
+	bestEffortSince time.Time     // since when best-effort readers have waited without a grant
 	busy            time.Duration // the time that finished reads should have taken
 }
 

@@ -8,7 +8,7 @@ import (
 const (
 	// pacingSlack is how much time a paced device may make up after a late timer.
 	pacingSlack = 20 * time.Millisecond
-	// A read within a share does not wait for one that is muchLarger.
+	// A read within a reservation does not wait for one that is muchLarger.
 	muchLarger = 4
 )
 
@@ -100,7 +100,8 @@ func (d *Device) roomFor(r *Read, as priority, now time.Time) (ok bool, again ti
 }
 
 // wouldDelay reports whether starting r could make a more urgent read late, or slower
-// than its share. Those under way divide a full link evenly, which may be too little for a large one.
+// than its reservation. Those under way divide a full link evenly, which may be too
+// little for a large one.
 func (d *Device) wouldDelay(r *Read, as priority, now time.Time) bool {
 	if !d.learns() || !d.Overlaps || !d.meter.isFull(d.running, now) {
 		return false
@@ -153,7 +154,7 @@ func (d *Device) Done(r *Read, now time.Time) {
 		if r.flow != nil {
 			r.flow.fetched = true
 		}
-	} else if r.charged > 0 { // another read had claimed its runs
+	} else if r.charged > 0 { // another read had claimed its chunks
 		r.ledBy.reservationClock = r.ledBy.reservationClock.Add(-r.charged)
 	}
 	d.busy += took

@@ -2,10 +2,10 @@
 // playing whatever else is asked. It builds on the service cycles of Liu, Chen
 // and Chen (1999).
 //
-// In each cycle a stream has one turn on its device: one read of as many
+// In each cycle a flow has one turn on its device: one read of as many
 // blocks as it plays in a cycle. A viewer is let in only if all turns still fit
-// in a cycle, and its share of the device is then booked. Within its share, a
-// stream's reads go before all others. What is left is spare, and goes out by
+// in a cycle, and its part of the device is then reserved. Within its reservation, a
+// flow's reads go before all others. What is left is spare, and goes out by
 // earliest deadline.
 //
 // Turns are not taken in a fixed order, but as their deadlines come. That
@@ -13,12 +13,12 @@
 // time to spare.
 //
 // Admission goes by what a link has just been seen to carry. Where that is too
-// little, a Newcomer is held while its first runs are read. On a ladder it is
-// offered the renditions that fit, and its share follows the one that it plays.
+// little, a Newcomer is held while its first chunks are read. On a ladder it is
+// offered the renditions that fit, and its reservation follows the one that it plays.
 //
 // Planner and Device are the policy: they do no I/O, hold no lock and take the
 // time as an argument. Scheduler runs them on the real clock.
 //
-// A request calls Begin and End around each run that it sends. For a run that
+// A request calls Begin and End around each chunk that it sends. For a chunk that
 // needs a device it calls Request, which queues a Read and returns its Ticket.
 package sched

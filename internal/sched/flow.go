@@ -14,9 +14,9 @@ const (
 	maxSpeed = 4
 )
 
-// Flow is one viewer's way through one course.
+// Flow is one viewer's way through one timeline.
 type Flow struct {
-	// timeline is nil while the stream is neither enrolled nor being sent, so that
+	// timeline is nil while the flow is neither enrolled nor being sent, so that
 	// one which is only remembered keeps no title in memory. had is then the play
 	// time at next.
 	timeline Timeline
@@ -24,15 +24,15 @@ type Flow struct {
 	had      time.Duration
 
 	// The player, as its requests reveal it.
-	next, end int       // the first run that it lacks, and the one after its last
+	next, end int       // the first chunk that it lacks, and the one after its last
 	clip      clip      // which sets end
 	speed     float64   // its playback rate, at least 1
-	landed    int       // the run that it last jumped to
+	landed    int       // the chunk that it last jumped to
 	epoch     time.Time // when it would have played time zero; zero if it is not playing
 	activity
 
-	// Its standing. A guest is never entitled. An entitled stream is enrolled
-	// until its share lapses, and again when it returns.
+	// Its standing. A best-effort reader is never entitled. An entitled flow is enrolled
+	// until its reservation lapses, and again when it returns.
 	entitled, enrolled bool
 	name               uint64
 	download           bool      // it is no player, and reads as fast as its client takes
@@ -41,10 +41,10 @@ type Flow struct {
 	entry              entry
 	replica            *Device
 	reservations       []reservation
-	short              bool // it has booked less than it needs
+	short              bool // it has reserved less than it needs
 	egress             float64
 	reservedAt         time.Time
-	stale              bool // the shares are for another position
+	stale              bool // the reservations are for another position
 	ladder
 	maxBitrate atomic.Int64
 
@@ -57,21 +57,21 @@ type Flow struct {
 	jumped   bool // it has left its window's part of the title since the last Plan
 
 	// Reading ahead.
-	ahead    int       // runs from next to here have been read for it
-	called   int       // no turn is to be called for a run before this one
+	ahead    int       // chunks from next to here have been read for it
+	called   int       // no turn is to be called for a chunk before this one
 	upcoming *upcoming // nil if it must be worked out again
 	fetched  bool      // some read for it has ended
 
-	// Two clocks keep it to its share, whatever deadlines it claims. Each runs
+	// Two clocks keep it to its reservation, whatever deadlines it claims. Each chunks
 	// ahead of the real time by how long what was read for it should last.
-	reservationClock time.Time // counts the reads within its share
+	reservationClock time.Time // counts the reads within its reservation
 	spareClock       time.Time // counts them all
 }
 
-// BestEffort returns a stream that books nothing, and is served from spare capacity.
+// BestEffort returns a flow that reserves nothing, and is served from spare capacity.
 func BestEffort(c Timeline) *Flow { return &Flow{timeline: c, id: c.ID(), end: c.Chunks(), speed: 1} }
 
-// Download returns a guest for one response with an object that is not played.
+// Download returns a best-effort reader for one response with an object that is not played.
 // It needs no Begin or End.
 func Download(c Timeline) *Flow {
 	s := BestEffort(c)
@@ -79,7 +79,7 @@ func Download(c Timeline) *Flow {
 	return s
 }
 
-// entry is the course and the play time at which a viewer was expected to start.
+// entry is the timeline and the play time at which a viewer was expected to start.
 type entry struct {
 	id chunks.Stream
 	at time.Duration
@@ -88,8 +88,9 @@ type entry struct {
 // Entry returns where a viewer who was let in was expected to start.
 func (s *Flow) Entry() (chunks.Stream, time.Duration) { return s.entry.id, s.entry.at }
 
-// Entitle makes a guest a viewer who has been let in before. It gets a share as
-// soon as there is room, and ahead of any newcomer. name is as in a Request.
+// Entitle makes a best-effort reader a viewer who has been let in before. It gets a
+// reservation as soon as there is room, and ahead of any newcomer. name is as in a
+// Request.
 func (s *Flow) Entitle(name uint64) { s.entitled, s.name = true, name }
 
 // Report is what a player says about itself with a request.
@@ -101,14 +102,14 @@ type Report struct {
 	// says that it is not playing.
 	Speed   float64
 	Stopped bool
-	// Continues is set for each run of a response but the first.
+	// Continues is set for each chunk of a response but the first.
 	Continues bool
 }
 
-// Begin notes that a stream's player asks for run n of a course, which may be
+// Begin notes that a flow's player asks for chunk n of a timeline, which may be
 // another rendition than before. End must follow.
 //
-// If it returns true, the run after it must be at hand before the last byte of
+// If it returns true, the chunk after it must be at hand before the last byte of
 // n is sent, or the player would start and then run dry.
 func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (withNext bool) {
 	same := c.ID() == s.id
@@ -155,10 +156,10 @@ func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (wi
 	return p.model.startsShort(s, n)
 }
 
-// move puts a stream somewhere else than where it was heading.
+// move puts a flow somewhere else than where it was heading.
 func (p *Planner) move(s *Flow, c Timeline, n int) {
 	switched := c.ID() != s.id
-	if switched || n != s.next-1 { // asking for a run in parts is no jump
+	if switched || n != s.next-1 { // asking for a chunk in parts is no jump
 		s.follow(nil)
 		s.jumped, s.stale, s.ahead, s.called, s.landed = true, true, n, n, n
 	}
@@ -189,18 +190,18 @@ func (s *Flow) setSpeed(speed float64, now time.Time) {
 	s.speed, s.stale = speed, true
 }
 
-// End notes that a request for run n is over, and whether the run's last byte
+// End notes that a request for chunk n is over, and whether the chunk's last byte
 // went out.
 func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	defer s.release()
 	s.requests--
 	s.heard, s.upcoming = now, nil
-	whole = whole || n == s.end-1 && s.clip.end > 0 // a clip may end within a run
+	whole = whole || n == s.end-1 && s.clip.end > 0 // a clip may end within a chunk
 	if !whole || c.ID() != s.id || n < s.next || n > s.next+parallelChunks {
 		return
 	}
 	if s.epoch.IsZero() || now.After(s.deadline(n)) {
-		// It has waited for this run, and plays it now.
+		// It has waited for this chunk, and plays it now.
 		s.epoch = now.Add(-s.atSpeed(s.clip.firstPlayed(c, n)))
 	}
 	played := c.Start(n+1) - c.Start(n)
@@ -210,7 +211,7 @@ func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	s.settle()
 }
 
-// release lets go of the course, unless the stream has a use for it.
+// release lets go of the timeline, unless the flow has a use for it.
 func (s *Flow) release() {
 	if !s.enrolled && s.requests == 0 && s.timeline != nil {
 		s.had, s.timeline = s.timeline.Start(s.next), nil
@@ -225,10 +226,10 @@ func (s *Flow) atSpeed(d time.Duration) time.Duration {
 	return time.Duration(float64(d) / s.speed)
 }
 
-// start returns how long the player takes from time zero to run n.
+// start returns how long the player takes from time zero to chunk n.
 func (s *Flow) start(n int) time.Duration { return s.atSpeed(s.timeline.Start(n)) }
 
-// deadline is when the player gets to run n. It is long past unless it plays.
+// deadline is when the player gets to chunk n. It is long past unless it plays.
 func (s *Flow) deadline(n int) time.Time { return s.epoch.Add(s.start(n)) }
 
 func (s *Flow) playing(now time.Time) bool { return s.deadline(s.next).After(now) }

@@ -7,18 +7,18 @@ import (
 	"origin/internal/chunks"
 )
 
-// A viewer of a ladder has a share for one rendition, its base. Until its first
-// request that could be any that it was offered, so the share covers each of them.
+// A viewer of a ladder has a reservation for one rendition, its base. Until its first
+// request that could be any that it was offered, so the reservation covers each of them.
 //
-// It keeps that share when it climbs, and so can step back down. The rest of what
+// It keeps that reservation when it climbs, and so can step back down. The rest of what
 // it then needs is only lent to it: while there is room, and until a newcomer wants
-// that. Without the loan it is served like a guest.
+// that. Without the loan it is served like a best-effort reader.
 
-// settleChunks is how many runs of a lower rendition make that the base. Fewer may
+// settleChunks is how many chunks of a lower rendition make that the base. Fewer may
 // be a look at each, as ffmpeg takes before it plays the highest.
 const settleChunks = 3
 
-// ladder is a stream's standing among the renditions of its title.
+// ladder is a flow's standing among the renditions of its title.
 type ladder struct {
 	hasChoice bool // its title has several renditions
 	undecided bool // it has been offered several, and has not chosen
@@ -26,7 +26,7 @@ type ladder struct {
 	baseRate  float64
 	floor     []reservation // what it needs for its base, while it is not on that
 	climbed   bool          // it is on a higher rendition than its base
-	lent      bool          // it has the extra part of each of its shares
+	lent      bool          // it has the extra part of each of its reservations
 
 	// mostEgress is that of the highest that it was offered. Nothing holds back a
 	// player that climbs to a cached one, so it is reserved throughout.
@@ -43,7 +43,7 @@ type rung struct {
 	reservations []reservation
 }
 
-// Offered reports whether a viewer who has just been let in has a share for the
+// Offered reports whether a viewer who has just been let in has a reservation for the
 // nth rendition of its Request.
 func (s *Flow) Offered(n int) bool { return s.offered == nil || s.offered[n] }
 
@@ -52,13 +52,13 @@ func (s *Flow) Offered(n int) bool { return s.offered == nil || s.offered[n] }
 func (s *Flow) MaxBitrate() int64 { return s.maxBitrate.Load() }
 
 // choice is a rendition that is reserved for a viewer who has not chosen yet, and
-// the runs that it would play of it.
+// the chunks that it would play of it.
 type choice struct {
 	holder    *Flow
 	next, end int
 }
 
-// leaveChoice has a new viewer's share be a floor that covers its options.
+// leaveChoice has a new viewer's reservation be a floor that covers its options.
 func (p *Planner) leaveChoice(s *Flow, options []option, floor []reservation) {
 	s.undecided, s.floor = true, floor
 	for _, sh := range floor {
@@ -78,7 +78,7 @@ func (p *Planner) reservationsChoice(s *Flow) bool {
 	return ok && p.sharing.memory > 0 && c.holder.undecided && c.next == s.next && c.end >= s.end && c.holder.speed >= s.speed
 }
 
-// remembered returns the standing that a stream has when it comes back after a lapse.
+// remembered returns the standing that a flow has when it comes back after a lapse.
 func (s *Flow) remembered() ladder {
 	kept := s.ladder
 	if kept.lent, kept.undecided = false, false; s.undecided || !s.hasChoice {
@@ -89,7 +89,7 @@ func (s *Flow) remembered() ladder {
 	return kept
 }
 
-// decide makes the rendition that the stream is on its base.
+// decide makes the rendition that the flow is on its base.
 func (s *Flow) decide() {
 	if s.undecided {
 		for _, sh := range s.floor {
@@ -100,7 +100,7 @@ func (s *Flow) decide() {
 	s.base, s.baseRate = s.id, rate(s.timeline)
 }
 
-// switchRendition follows a stream that has moved to another course.
+// switchRendition follows a flow that has moved to another timeline.
 func (s *Flow) switchRendition() {
 	switch {
 	case s.undecided:
@@ -115,14 +115,14 @@ func (s *Flow) switchRendition() {
 	s.recall()
 }
 
-// settle lowers the base once the stream has stayed below it.
+// settle lowers the base once the flow has stayed below it.
 func (s *Flow) settle() {
 	if s.floor != nil && !s.undecided && !s.climbed && s.next-s.landed >= settleChunks {
 		s.decide()
 	}
 }
 
-// bound returns the shares that a stream is to have, given those that its course
+// bound returns the reservations that a flow is to have, given those that its timeline
 // needs: at least its floor and, if it has climbed, no more.
 func (s *Flow) bound(reservations []reservation) []reservation {
 	if s.climbed {
@@ -139,7 +139,7 @@ func (s *Flow) bound(reservations []reservation) []reservation {
 	return reservations
 }
 
-// covering returns shares that need at least as much of each device as others do.
+// covering returns reservations that need at least as much of each device as others do.
 func covering(reservations, others []reservation) []reservation {
 	for _, other := range others {
 		if sh := reservationOn(reservations, other.device); sh != nil {
@@ -151,10 +151,10 @@ func covering(reservations, others []reservation) []reservation {
 	return reservations
 }
 
-// unfunded reports whether the stream has climbed past what it has.
+// unfunded reports whether the flow has climbed past what it has.
 func (s *Flow) unfunded() bool { return s.climbed && !s.lent }
 
-// lend gives a stream that has climbed the rest of what it needs, if there is room
+// lend gives a flow that has climbed the rest of what it needs, if there is room
 // for that now, and takes it away if not.
 func (m *model) lend(s *Flow, now time.Time) {
 	was := s.lent
@@ -172,7 +172,7 @@ func (m *model) lend(s *Flow, now time.Time) {
 	}
 }
 
-// recall ends a stream's loan.
+// recall ends a flow's loan.
 func (s *Flow) recall() {
 	if s.lent {
 		for _, sh := range s.reservations {
@@ -182,7 +182,7 @@ func (s *Flow) recall() {
 	s.lent = false
 }
 
-// advise works out the stream's MaxBitrate.
+// advise works out the flow's MaxBitrate.
 func (m *model) advise(s *Flow) {
 	top := len(s.rungs) - 1
 	n := top
@@ -196,7 +196,7 @@ func (m *model) advise(s *Flow) {
 	}
 }
 
-// mayPlay reports whether a stream has what a rung takes, or could be lent it.
+// mayPlay reports whether a flow has what a rung takes, or could be lent it.
 func (m *model) mayPlay(s *Flow, r rung) bool {
 	if r.rate <= s.baseRate || r.rate == rate(s.timeline) && (s.lent || s.leader != nil) {
 		return true

@@ -3,11 +3,11 @@ package sched
 import "time"
 
 // A player that falls silent may have paused, left, or never played at all: a
-// page's players load their first segments by themselves. So a share is kept for
+// page's players load their first segments by themselves. So a reservation is kept for
 // long only once the requests have shown that someone is watching.
 
 const (
-	// startSilence is how long a share is kept for a viewer who asks for no run.
+	// startSilence is how long a reservation is kept for a viewer who asks for no chunk.
 	startSilence = 5 * time.Second
 	// preloadSilence is how long for one who has not been seen to play. A player
 	// asks again within a segment's time, so it is longer for long segments.
@@ -30,17 +30,17 @@ const (
 type activity struct {
 	requests int // under way
 	heard    time.Time
-	started  bool // it has asked for a run
+	started  bool // it has asked for a chunk
 	relayed  bool // another node is sending it one
 	plays    bool // it has been seen to play
 
 	// The play time that it has been sent in all, and in its latest response.
 	taken, lastTaken time.Duration
-	asked            int       // the run that it asked for last
+	asked            int       // the chunk that it asked for last
 	askedAt          time.Time // when it first did
 }
 
-// asks notes the start of a request for run n.
+// asks notes the start of a request for chunk n.
 func (s *Flow) asks(n int, r Report, now time.Time) {
 	if !s.plays && !r.Stopped && !r.Continues && n > 0 && n == s.asked+1 {
 		waited := s.requests == 0 && now.Sub(s.heard) >= time.Second
@@ -59,7 +59,7 @@ func (s *Flow) asks(n int, r Report, now time.Time) {
 // away reports whether the viewer has paused for a while, or left.
 func (s *Flow) away(now time.Time) bool { return s.requests == 0 && now.Sub(s.heard) > awaySilence }
 
-// Silences are how long a share is kept for a viewer who has asked for no run, and
+// Silences are how long a reservation is kept for a viewer who has asked for no chunk, and
 // for one who has not been seen to play. Zero stands for the usual time.
 type Silences struct{ Start, Preload time.Duration }
 

@@ -2,8 +2,8 @@ package sched
 
 import "time"
 
-// reservationTime returns how long a turn takes at the rate that is booked for its
-// stream, or 0 if that is none.
+// reservationTime returns how long a turn takes at the rate that is reserved for its
+// flow, or 0 if that is none.
 func (m *model) reservationTime(s *Flow, t turn) time.Duration {
 	each, perByte := m.reservationPace(s, t.device)
 	return seconds(each + perByte*float64(t.bytes))
@@ -22,20 +22,20 @@ func (m *model) reservationPace(s *Flow, d *Device) (each, perByte float64) {
 }
 
 // wait returns how long before its deadline a turn must be started. That is its
-// time at the booked rate, unless the device is so lightly loaded that all turns
+// time at the reserved rate, unless the device is so lightly loaded that all turns
 // together fit in the margin. Reading is then put off, as the viewer may leave.
 func (m *model) wait(d *Device, reservationTime time.Duration) time.Duration {
 	return seconds(reservationTime.Seconds() * min(2*m.cycleLength(d).Seconds()/margin.Seconds(), 1))
 }
 
 // lead returns how much sooner still a turn must be started, if it is so slow to read
-// that a player which asks for one run at a time would never gain on its deadlines.
+// that a player which asks for one chunk at a time would never gain on its deadlines.
 func (m *model) lead(t turn) time.Duration {
 	return min(max(2*(t.device.readTime(t.bytes)-margin), 0), burstCycles*m.cycle)
 }
 
 // pacedStart returns the play time by which a turn must be read so that the
-// turns after it, read at the booked rate, are in time too.
+// turns after it, read at the reserved rate, are in time too.
 func (m *model) pacedStart(s *Flow, t turn) time.Duration {
 	c, start := s.timeline, s.start(t.first)
 	if s.leader != nil {
@@ -54,8 +54,8 @@ func (m *model) pacedStart(s *Flow, t turn) time.Duration {
 	return max(start, s.start(t.first)-horizon)
 }
 
-// startsShort reports whether a player is about to start on run n with too little
-// in hand to wait for the next. Either its clip begins late in the run, or the next
+// startsShort reports whether a player is about to start on chunk n with too little
+// in hand to wait for the next. Either its clip begins late in the chunk, or the next
 // is so large a read that a busy link may take as long over it as it plays.
 func (m *model) startsShort(s *Flow, n int) bool {
 	if !s.epoch.IsZero() || !s.enrolled || n+1 >= s.end {

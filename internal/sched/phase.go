@@ -63,7 +63,7 @@ func (d *Device) granted(r *Read, now time.Time) {
 	}
 }
 
-// phase reserves a new stream's first read, and returns when it may start. If a
+// phase reserves a new flow's first read, and returns when it may start. If a
 // crowd is in the way for too long, it returns the disk instead.
 func (s *Flow) phase(now time.Time) (start time.Time, crowded *Device) {
 	at := s.timeline.Locate(s.next).from(s.replica)

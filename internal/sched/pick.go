@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// bestEffortShare is the part of a device's time that reads with no share get
-	// whatever the load. It is less than what booking leaves free.
+	// bestEffortShare is the part of a device's time that reads with no reservation get
+	// whatever the load. It is less than what reservation leaves free.
 	bestEffortShare = 0.025
 	// bestEffortTimeout is how long they wait for more, if viewers have time to lend.
 	bestEffortTimeout = 3 * time.Second
@@ -36,7 +36,7 @@ func (d *Device) pick(now time.Time) (r *Read, as priority, again time.Time) {
 }
 
 // firstInRank returns the read that has the best claim to spare capacity. A
-// stream's clocks may have moved on since its read was queued, so each candidate
+// flow's clocks may have moved on since its read was queued, so each candidate
 // is checked against them, and put back if it has lost its place.
 func (d *Device) firstInRank() *Read {
 	for spare := &d.queues[spareQueue]; ; {
@@ -48,7 +48,7 @@ func (d *Device) firstInRank() *Read {
 	}
 }
 
-// mostUrgent returns the read within a share that has the earliest deadline. A
+// mostUrgent returns the read within a reservation that has the earliest deadline. A
 // start may be late where play may not, so it yields unless all that is due could
 // follow it in time.
 func (d *Device) mostUrgent(now time.Time) *Read {
@@ -81,8 +81,8 @@ func (d *Device) mostUrgent(now time.Time) *Read {
 	return starting
 }
 
-// owesBestEffort reports whether the first of the guests goes before all. A small read
-// then starts at once, and a large one as soon as a viewer's could.
+// owesBestEffort reports whether the first of the best-effort readers goes before all.
+// A small read then starts at once, and a large one as soon as a viewer's could.
 func (d *Device) owesBestEffort(first *Read, now time.Time) bool {
 	waited := now.Sub(d.bestEffortSince)
 	earned := d.recentRate() > 0 && bestEffortShare*waited.Seconds() >= d.timeFor(first.Bytes).Seconds()
@@ -93,7 +93,7 @@ func (d *Device) owesBestEffort(first *Read, now time.Time) bool {
 		return false
 	}
 	if slices.ContainsFunc(d.running, func(r *Read) bool { return r.reservationTime == 0 && r.Bytes > SmallRead && !d.meter.hung(r, now) }) {
-		return false // guests have their part of the device already
+		return false // best-effort readers have their part of the device already
 	}
 	ok, _ := d.roomFor(first, withinReservation, now)
 	return ok

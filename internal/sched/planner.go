@@ -11,10 +11,10 @@ import (
 const (
 	// PlanEvery is how often Plan should be called.
 	PlanEvery = 600 * time.Millisecond
-	// renewAfter is the least time between two bookings of one stream.
+	// renewAfter is the least time between two reservations of one stream.
 	renewAfter = time.Second
-	// renewChunks bounds the runs that one Plan looks at to keep shares in step
-	// with the cache. With many streams, each is just looked at less often.
+	// renewChunks bounds the chunks that one Plan looks at to keep reservations in step
+	// with the cache. With many flows, each is just looked at less often.
 	renewChunks = 3000
 )
 
@@ -32,7 +32,7 @@ type Settings struct {
 	Patience time.Duration
 }
 
-// Planner keeps the streams that have been let in, and their shares.
+// Planner keeps the flows that have been let in, and their reservations.
 type Planner struct {
 	model   model
 	sharing sharing
@@ -64,7 +64,7 @@ func NewPlanner(s Settings) *Planner {
 	}
 }
 
-// Plan frees the shares of viewers who have gone, forms windows, hands room to
+// Plan frees the reservations of viewers who have gone, forms windows, hands room to
 // those who lack it, and returns the turns that have fallen due.
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	var gone []*Flow
@@ -115,7 +115,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	return turns
 }
 
-// renew brings shares up to date: first for streams that have moved, then for
+// renew brings reservations up to date: first for flows that have moved, then for
 // the others in turn, as what is cached may have changed.
 func (p *Planner) renew(now time.Time) {
 	p.model.examined = 0
@@ -147,10 +147,10 @@ func (p *Planner) fastest() time.Duration {
 	return shortest
 }
 
-// Short returns how many streams had less than they need at the last Plan.
+// Short returns how many flows had less than they need at the last Plan.
 func (p *Planner) Short() int { return p.lacking }
 
-// CycleLength returns how long a device takes to give every stream one turn.
+// CycleLength returns how long a device takes to give every flow one turn.
 func (p *Planner) CycleLength(d *Device) time.Duration { return p.model.cycleLength(d) }
 
 func (m *model) cycleLength(d *Device) time.Duration {

@@ -17,12 +17,12 @@ const (
 	chunkRate  = chunkBytes / 6
 )
 
-// flat is a title whose runs are alike, and all on one device unless they are
+// flat is a title whose chunks are alike, and all on one device unless they are
 // listed elsewhere.
 type flat struct {
 	title     chunks.Title
 	chunks    int
-	bytes     int64 // of each run, if not chunkBytes
+	bytes     int64 // of each chunk, if not chunkBytes
 	device    *Device
 	elsewhere map[int]Place
 }
@@ -83,7 +83,7 @@ func (b *bench) wantFull(when string) {
 	}
 }
 
-// get sends a stream some runs at once.
+// get sends a flow some chunks at once.
 func (b *bench) get(s *Flow, ns ...int) {
 	for _, n := range ns {
 		b.getOf(s, b.timelineOf(s), n)
@@ -96,7 +96,7 @@ func (b *bench) getOf(s *Flow, c Timeline, n int) {
 	b.timelines[s] = c
 }
 
-// timelineOf knows the course of a stream that has lapsed too.
+// timelineOf knows the timeline of a flow that has lapsed too.
 func (b *bench) timelineOf(s *Flow) Timeline {
 	if s.timeline != nil {
 		b.timelines[s] = s.timeline
@@ -104,7 +104,7 @@ func (b *bench) timelineOf(s *Flow) Timeline {
 	return b.timelines[s]
 }
 
-// pass moves the clock on, while the given streams play.
+// pass moves the clock on, while the given flows play.
 func (b *bench) pass(d time.Duration, playing ...*Flow) (turns []Turn) {
 	for end := b.now.Add(d); b.now.Before(end); {
 		b.now = b.now.Add(PlanEvery)
@@ -121,7 +121,7 @@ func (b *bench) pass(d time.Duration, playing ...*Flow) (turns []Turn) {
 	return turns
 }
 
-func TestAShareLapses(t *testing.T) {
+func TestAReservationLapses(t *testing.T) {
 	for name, c := range map[string]struct {
 		before func(b *bench, s *Flow)
 		kept   time.Duration
@@ -190,7 +190,7 @@ func TestAReturningViewerGoesBeforeANewOne(t *testing.T) {
 	}
 }
 
-func TestOnlyWhatIsLeftOnADeviceIsBooked(t *testing.T) {
+func TestOnlyWhatIsLeftOnADeviceIsReserved(t *testing.T) {
 	b := newBench(t, 1)
 	disk := NewDevice(Spec{Kind: "disk"})
 	cached := func(from, to int) *flat {
@@ -212,7 +212,7 @@ func TestOnlyWhatIsLeftOnADeviceIsBooked(t *testing.T) {
 func TestDeadlinesFollowThePlayer(t *testing.T) {
 	const none = 0
 	for name, c := range map[string]struct {
-		before  func(b *bench, s *Flow) // after runs 0 to 2, which last 18 s
+		before  func(b *bench, s *Flow) // after chunks 0 to 2, which last 18 s
 		n       int
 		report  Report
 		another bool // it asks in another rendition

@@ -14,7 +14,7 @@ type Playhead struct {
 	Sent     time.Duration // up to where it has been sent the title
 }
 
-// SharingGroups returns a stream's viewers, grouped by the read that feeds them. A
+// SharingGroups returns a flow's viewers, grouped by the read that feeds them. A
 // party of more than one is a window, and its leader comes first. Those who are
 // furthest along come before the others.
 func (sc *Scheduler) SharingGroups(id chunks.Stream) (groups [][]Playhead) {
@@ -41,7 +41,7 @@ func (sc *Scheduler) SharingGroups(id chunks.Stream) (groups [][]Playhead) {
 	return groups
 }
 
-// Audiences calls count for each course that has viewers. count must not call back.
+// Audiences calls count for each timeline that has viewers. count must not call back.
 func (sc *Scheduler) Audiences(count func(c Timeline, viewers int)) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
@@ -59,7 +59,7 @@ func (sc *Scheduler) Audiences(count func(c Timeline, viewers int)) {
 	}
 }
 
-// Chunks returns how many runs there are in the courses that are kept for viewers.
+// Chunks returns how many chunks there are in the timelines that are kept for viewers.
 func (sc *Scheduler) Chunks() (sum int) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
@@ -69,7 +69,7 @@ func (sc *Scheduler) Chunks() (sum int) {
 	return sum
 }
 
-// watching is false for a stream that has played to its end, and is enrolled
+// watching is false for a flow that has played to its end, and is enrolled
 // only until its silence is noticed.
 func (s *Flow) watching(now time.Time) bool { return !s.finished() || s.playing(now) }
 

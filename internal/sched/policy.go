@@ -2,23 +2,23 @@ package sched
 
 import "time"
 
-// Policy says how many blocks a stream reads in its turn.
+// Policy says how many blocks a flow reads in its turn.
 type Policy string
 
 const (
-	// Proportional gives each stream the blocks that it plays in one cycle.
+	// Proportional gives each flow the blocks that it plays in one cycle.
 	Proportional Policy = "proportional"
-	// RoundRobin gives every stream as many blocks as the fastest one needs.
+	// RoundRobin gives every flow as many blocks as the fastest one needs.
 	RoundRobin Policy = "round-robin"
 )
 
-// Kind describes streams whose blocks are all alike.
+// Kind describes flows whose blocks are all alike.
 type Kind struct {
 	BlockBytes float64
 	BlockTime  time.Duration
 }
 
-// WorstCase returns how many streams a device is sure to carry, in any mix of
+// WorstCase returns how many flows a device is sure to carry, in any mix of
 // the given kinds, if cycles may be long enough to make seeks negligible. These
 // are the paper's equations 3 and 8.
 func (p Policy) WorstCase(bandwidth float64, kinds ...Kind) int {
@@ -30,7 +30,7 @@ func (p Policy) WorstCase(bandwidth float64, kinds ...Kind) int {
 }
 
 // SmallestCycle returns the shortest cycle in which a device can give these
-// streams their turns, from the continuity inequality
+// flows their turns, from the continuity inequality
 //
 //	n·seek + Σ k(i)·size(i) / bandwidth ≤ min k(i)·duration(i)
 //

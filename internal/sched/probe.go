@@ -6,11 +6,11 @@ import (
 )
 
 // A link shows what it carries only when it is read. So while a newcomer is held
-// for want of that knowledge, its first runs are read with spare capacity. That
+// for want of that knowledge, its first chunks are read with spare capacity. That
 // costs it no time, as it then finds them in RAM.
 
 const (
-	// probeChunks is how many of a newcomer's runs may be read before it is let in.
+	// probeChunks is how many of a newcomer's chunks may be read before it is let in.
 	// Those after the first follow when that has come, or after probeAgain.
 	probeChunks, probeAgain = 4, time.Second
 	// probeQueue is how many reads may wait for a device before no probe is added,
@@ -23,7 +23,7 @@ var ErrUnwanted = errors.New("the read was broken off")
 
 // probe reads one rendition for a newcomer.
 type probe struct {
-	*Flow  // a guest, at the next run to read
+	*Flow  // a best-effort reader, at the next chunk to read
 	lack   lack
 	chunks int       // that have been called for
 	at     time.Time // when the first was
@@ -47,7 +47,7 @@ func (n *Newcomer) chooseProbe(now time.Time) {
 	n.probe = nil
 }
 
-// probes returns the next reads for those who are held: first runs before others.
+// probes returns the next reads for those who are held: first chunks before others.
 // On a link whose limit is known, they are only for those who could be let in.
 func (p *Planner) probes(now time.Time) (turns []Turn) {
 	called := map[*Device]int{}
@@ -72,7 +72,7 @@ func (p *Planner) probes(now time.Time) (turns []Turn) {
 	return turns
 }
 
-// call adds the turns for up to count more runs.
+// call adds the turns for up to count more chunks.
 func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 	for ; count > 0 && !pr.finished(); pr.next++ {
 		if at := pr.timeline.Locate(pr.next); at.Device == pr.lack.device && !at.InRAM && !at.Elsewhere {
@@ -88,7 +88,7 @@ func (pr *probe) call(turns []Turn, count int, until, now time.Time) []Turn {
 
 // assumeRoom takes a link for as fast as a newcomer needs, if reading for it has
 // shown no sign of a limit. A busy link can never show much more than is asked of
-// it, and less is asked of it than is booked. A limit that was once found stands
+// it, and less is asked of it than is reserved. A limit that was once found stands
 // until the link is at least half that busy: viewers may only have paused.
 //
 // If there are signs of a limit and nothing more will be learned in time, the link

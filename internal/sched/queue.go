@@ -9,10 +9,10 @@ import (
 // in one of the others.
 const (
 	spareQueue      = iota // by rank
-	earlyQueue             // not yet within its share, by when it will be
-	dueQueue               // within its share, by paced deadline
+	earlyQueue             // not yet within its reservation, by when it will be
+	dueQueue               // within its reservation, by paced deadline
 	startQueue             // the same, for a player that is not playing yet
-	bestEffortQueue        // with no share, by arrival, but the first bytes of a response before the rest
+	bestEffortQueue        // with no reservation, by arrival, but the first bytes of a response before the rest
 	queueCount
 )
 

@@ -10,13 +10,13 @@ const (
 	// margin is how much sooner than strictly needed a turn falls due. It covers
 	// latency, reads that are already under way, and error in the deadline.
 	margin = 2 * time.Second
-	// burstCycles is how far a stream in need may run ahead of its share, as it
+	// burstCycles is how far a flow in need may run ahead of its reservation, as it
 	// must to start or to seek.
 	burstCycles = 2
-	// bestEffortCycles is how much buffer viewers may build before a guest's turn.
+	// bestEffortCycles is how much buffer viewers may build before a best-effort reader's turn.
 	bestEffortCycles = 3
 	// shortestReservation is how many times its play time a read may take at the rate of
-	// a share that falls short. Beyond that it goes by spare capacity alone.
+	// a reservation that falls short. Beyond that it goes by spare capacity alone.
 	shortestReservation = 4
 	// maxLead caps how far off a deadline counts as, so that waiting brings
 	// every read to the front in the end.
@@ -26,7 +26,7 @@ const (
 // Read is one request for a device's time.
 type Read struct {
 	Device     *Device
-	First, End int // the runs that it covers, if it is a stream's
+	First, End int // the chunks that it covers, if it is a flow's
 	Bytes      int64
 	// Spill is set if it reads the archive because the disks that have it are full.
 	Spill bool
@@ -38,11 +38,11 @@ type Read struct {
 	Start func()
 
 	flow            *Flow
-	ledBy           *Flow // whose share it counts against
+	ledBy           *Flow // whose reservation it counts against
 	timeline        chunks.Stream
 	paced           time.Time     // the deadline, brought forward to spread a peak
-	urgent          time.Time     // from then on it may draw on the stream's burst
-	reservationTime time.Duration // how long it takes at the booked rate; 0 if none is
+	urgent          time.Time     // from then on it may draw on the flow's burst
+	reservationTime time.Duration // how long it takes at the reserved rate; 0 if none is
 	playTime        time.Duration
 	burst           time.Duration
 	priority        priority // on spare capacity while it waits, and then what it was started as
@@ -51,10 +51,10 @@ type Read struct {
 	granted time.Time
 	moved   time.Time // when it last made progress
 	got     int64
-	charged time.Duration // to its payer's share
+	charged time.Duration // to its leader's reservation
 }
 
-// ReadFor returns the read that brings a stream run first, and the runs before
+// ReadFor returns the read that brings a flow run first, and the chunks before
 // want if it can. A viewer's read is at least a turn.
 func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *Read {
 	if s.download {
@@ -63,7 +63,7 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 	if c.ID() != s.id || s.timeline == nil { // it has switched renditions or lapsed meanwhile
 		s = BestEffort(c)
 	}
-	// One that has left a window keeps its shares for the next Plan to hand over.
+	// One that has left a window keeps its reservations for the next Plan to hand over.
 	if s.enrolled && s.stale && now.Sub(s.reservedAt) >= renewAfter && (!s.jumped || !s.inWindow) {
 		p.reserve(s, p.model.reroute(s, now), now)
 	}
@@ -98,7 +98,7 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 		}
 	default:
 		// A player that is not playing has no deadline. It is given one
-		// that its share could nearly meet, and yields to any that is close.
+		// that its reservation could nearly meet, and yields to any that is close.
 		r.paced = now.Add(wait*2/3 + max(s.start(first)-s.start(s.next), 0))
 	}
 	r.urgent = r.paced.Add(-wait - margin - p.model.lead(t))
@@ -109,8 +109,8 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 	return r
 }
 
-// Background returns a read that no viewer is playing, such as indexing. It goes
-// after all others unless someone is waiting for it, when it is like a guest's.
+// Background returns a read that no viewer is playing, such as indexing. It goes after
+// all others unless someone is waiting for it, when it is like a best-effort reader's.
 func (p *Planner) Background(d *Device, bytes int64, awaited bool, now time.Time) *Read {
 	if awaited {
 		return &Read{Device: d, Bytes: bytes, paced: now.Add(bestEffortCycles * p.model.cycle), priority: bestEffort}
@@ -118,7 +118,7 @@ func (p *Planner) Background(d *Device, bytes int64, awaited bool, now time.Time
 	return &Read{Device: d, Bytes: bytes, paced: now.Add(2 * maxLead), priority: background}
 }
 
-// due returns when the read comes within its stream's share.
+// due returns when the read comes within its flow's reservation.
 func (r *Read) due() time.Time {
 	clock := r.ledBy.reservationClock
 	return earlier(clock, later(r.urgent, clock.Add(-r.burst)))
@@ -132,7 +132,7 @@ func (r *Read) rank() time.Time {
 	return later(r.paced, r.flow.spareClock)
 }
 
-// charge notes in its stream that a read has been granted.
+// charge notes in its flow that a read has been granted.
 func (r *Read) charge(now time.Time) {
 	s := r.flow
 	if s == nil {
@@ -146,7 +146,7 @@ func (r *Read) charge(now time.Time) {
 		return
 	}
 	if r.charged = r.reservationTime; !r.ledBy.short {
-		// A title that is nearly all cached books next to nothing. The limit
+		// A title that is nearly all cached reserves next to nothing. The limit
 		// keeps one read at that rate from holding up the next.
 		r.charged = min(r.charged, 2*r.playTime)
 	}

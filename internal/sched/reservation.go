@@ -5,13 +5,13 @@ import (
 	"time"
 )
 
-// reservation is a stream's part of one device. What is booked never exceeds what is
+// reservation is a flow's part of one device. What is reserved never exceeds what is
 // needed, and falls short of it only while the device has no room.
 type reservation struct {
 	device           *Device
 	needed, reserved demand
-	extra            demand  // what a stream that has climbed needs beyond that
-	part             float64 // of the stream, if it is striped over disks or nodes; else 1
+	extra            demand  // what a flow that has climbed needs beyond that
+	part             float64 // of the flow, if it is striped over disks or nodes; else 1
 }
 
 func reservationOn(reservations []reservation, d *Device) *reservation {
@@ -29,7 +29,7 @@ func (p *Planner) enrol(s *Flow) {
 	p.sharing.join(s)
 }
 
-// reserve replaces a stream's shares. It keeps what the stream had booked, as far
+// reserve replaces a flow's reservations. It keeps what the flow had reserved, as far
 // as that is still needed, and adds what there is room for.
 func (p *Planner) reserve(s *Flow, reservations []reservation, now time.Time) {
 	s.recall()
@@ -62,22 +62,22 @@ func (p *Planner) reserve(s *Flow, reservations []reservation, now time.Time) {
 	p.model.lend(s, now)
 }
 
-// unreserve frees all that a stream has, except what it has had the use of.
+// unreserve frees all that a flow has, except what it has had the use of.
 func (p *Planner) unreserve(s *Flow, now time.Time) {
 	s.decide()
 	p.reserve(s, nil, now)
 }
 
-// debt is a part of a share that its stream no longer needs, but has already
+// debt is a part of a reservation that its flow no longer needs, but has already
 // had the use of: a turn that is served early borrows the time of the others,
-// and they get it back only if no newcomer takes the share at once.
+// and they get it back only if no newcomer takes the reservation at once.
 type debt struct {
 	device *Device
 	demand demand
 	until  time.Time
 }
 
-// repay frees the shares whose time has passed.
+// repay frees the reservations whose time has passed.
 func (p *Planner) repay(now time.Time) {
 	p.owed = slices.DeleteFunc(p.owed, func(o debt) bool {
 		if o.until.After(now) {
@@ -88,9 +88,9 @@ func (p *Planner) repay(now time.Time) {
 	})
 }
 
-// topUp books what a stream still lacks, wherever there is room. One who has been
+// topUp reserves what a flow still lacks, wherever there is room. One who has been
 // let in may have the part of a device that is left free for error in learning it.
-// One who is away books nothing, so that those who are playing can.
+// One who is away reserves nothing, so that those who are playing can.
 func (m *model) topUp(s *Flow, now time.Time) {
 	s.short = false
 	for i := range s.reservations {
@@ -103,8 +103,8 @@ func (m *model) topUp(s *Flow, now time.Time) {
 	}
 }
 
-// shed takes their bookings from the latest viewers of a device that has been found
-// to carry less than is booked. They will stall, but the others need not.
+// shed takes their reservations from the latest viewers of a device that has been found
+// to carry less than is reserved. They will stall, but the others need not.
 func (p *Planner) shed(now time.Time) {
 	for _, s := range slices.Backward(p.flows) {
 		for i := range s.reservations {

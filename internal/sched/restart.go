@@ -12,7 +12,7 @@ const (
 	// is known whether anyone comes back.
 	returnTime = 5500 * time.Millisecond
 	// stragglerTime is how long it is kept once some have. A player asks again
-	// within a run's time, or within 8 s if its request has failed.
+	// within a chunk's time, or within 8 s if its request has failed.
 	stragglerTime = 15 * time.Second
 )
 
@@ -28,7 +28,7 @@ type Knowledge struct {
 	Bases map[uint64]Base
 }
 
-// Base is the rendition that a viewer has a share for: its mean rate, and what it
+// Base is the rendition that a viewer has a reservation for: its mean rate, and what it
 // needs of a device, both in bytes a second.
 type Base struct{ Rate, Need float64 }
 
@@ -79,7 +79,7 @@ func (p *Planner) Knowledge(d *Device, now time.Time) (k Knowledge) {
 	return k
 }
 
-// readmit enrols a viewer whose share has lapsed, or was lost in a restart.
+// readmit enrols a viewer whose reservation has lapsed, or was lost in a restart.
 func (p *Planner) readmit(s *Flow, now time.Time) {
 	if s.climbed = rate(s.timeline) > s.baseRate; s.floor == nil || !s.climbed {
 		s.decide()

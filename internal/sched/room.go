@@ -15,7 +15,7 @@ const (
 
 // fits reports whether the continuity inequality holds with more demand, on a
 // device that is some multiple of what it is taken for. Both sides are divided by
-// the cycle, which makes it a sum of shares of time.
+// the cycle, which makes it a sum of reservations of time.
 func (m *model) fits(d *Device, taken, more demand, multiple float64) bool {
 	// A learned bandwidth can only be corrected by reads, so someone must get in.
 	if taken.bytes < 1 && d.learns() {
@@ -49,7 +49,7 @@ type surge struct {
 // surgeGap is the pause between viewers that ends a surge.
 const surgeGap = time.Second
 
-// letIn notes that a viewer has been given a share without a wait. Once a surge has
+// letIn notes that a viewer has been given a reservation without a wait. Once a surge has
 // added much to the load, what the link showed before it no longer counts: it may
 // just have slowed, and a whole crowd would be in before that was seen.
 func (d *Device) letIn(sh reservation, now time.Time) {

@@ -6,14 +6,14 @@ import (
 	"time"
 )
 
-// A stream's home is the device that it reads wherever it has a choice: a disk
+// A flow's home is the device that it reads wherever it has a choice: a disk
 // with a copy or, if all of those are full, the archive. With no home it reads
-// each run from Place.Device.
+// each chunk from Place.Device.
 
-// starvedBelow is the part of its need under which a stream seeks another home.
+// starvedBelow is the part of its need under which a flow seeks another home.
 const starvedBelow = 0.8
 
-// from returns the place as a stream with a given home reads it.
+// from returns the place as a flow with a given home reads it.
 func (at Place) from(replica *Device) Place {
 	switch {
 	case replica == nil || !at.Cached:
@@ -41,7 +41,7 @@ func (m *model) replicas(at Place) []*Device {
 type Busyness struct {
 	Use   float64 // the part of its time that viewers need
 	Bytes float64 // that they need in a second, for a disk whose limit is not known
-	Reads int     // waiting or under way, for one that only guests read
+	Reads int     // waiting or under way, for one that only best-effort readers read
 }
 
 // Compare orders disks, the least busy first. Of equals, a viewer takes the first.
@@ -54,7 +54,7 @@ func (m *model) lessBusy(a, b *Device) int {
 	return of(a).Compare(of(b))
 }
 
-// route gives a stream the best home for whose shares nothing is lacking, and
+// route gives a flow the best home for whose reservations nothing is lacking, and
 // returns them. If there is none, it does so for the best of those that lack least.
 func (m *model) route(s *Flow, now time.Time, lacks func(reservation) lack) (reservations []reservation, least lack) {
 	if s.leader != nil || s.finished() {
@@ -80,7 +80,7 @@ func (m *model) route(s *Flow, now time.Time, lacks func(reservation) lack) (res
 	return reservations, least
 }
 
-// inPlace returns what is lacking for a share in place of the one that a stream has.
+// inPlace returns what is lacking for a reservation in place of the one that a flow has.
 func (m *model) inPlace(s *Flow, sh reservation) lack {
 	taken := sh.device.needed
 	if old := s.reservationOf(sh.device); old != nil {
@@ -92,7 +92,7 @@ func (m *model) inPlace(s *Flow, sh reservation) lack {
 	return lack{room: none}
 }
 
-// reroute returns a stream's shares as they should be now. It stays at a home
+// reroute returns a flow's reservations as they should be now. It stays at a home
 // that feeds it, except at the archive, which it leaves once a disk has room.
 func (m *model) reroute(s *Flow, now time.Time) []reservation {
 	if s.finished() {
@@ -104,7 +104,7 @@ func (m *model) reroute(s *Flow, now time.Time) []reservation {
 	}
 	reservations, l := m.route(s, now, func(sh reservation) lack { return m.inPlace(s, sh) })
 	if l.room != enough && was != nil && was != s.replica && at.from(was).Device == was {
-		s.replica = was // what it has booked there is better than nothing
+		s.replica = was // what it has reserved there is better than nothing
 		return m.needs(s, now)
 	}
 	return reservations
@@ -118,8 +118,8 @@ func (s *Flow) starved() bool {
 	return reserved < starvedBelow*needed
 }
 
-// replicaFor returns the home for a read that starts at run first. A guest has
-// booked none, and takes the least busy copy each time.
+// replicaFor returns the home for a read that starts at chunk first. A best-effort
+// reader has reserved none, and takes the least busy copy each time.
 func (m *model) replicaFor(s *Flow, c Timeline, first int) *Device {
 	if !s.enrolled {
 		return m.replicas(c.Locate(first))[0]

@@ -49,7 +49,7 @@ func TestAViewerReturnsFromTheArchiveWhenADiskHasRoom(t *testing.T) {
 	}
 }
 
-func TestAViewerWhoseDiskIsLostBooksAnotherCopy(t *testing.T) {
+func TestAViewerWhoseDiskIsLostReservesAnotherCopy(t *testing.T) {
 	b, lost, other := newBench(t, 2), diskFor(2), diskFor(2)
 	c := b.on(lost, other)
 	s := b.admit(c)
@@ -63,7 +63,7 @@ func TestAViewerWhoseDiskIsLostBooksAnotherCopy(t *testing.T) {
 	}
 }
 
-func TestGuestsTakeTheShortestQueue(t *testing.T) {
+func TestBestEffortReadersTakeTheShortestQueue(t *testing.T) {
 	b, first, second := newBench(t, 2), diskFor(2), diskFor(2)
 	for _, want := range []*Device{first, second, first} {
 		r := b.nextRead(BestEffort(b.on(first, second)))

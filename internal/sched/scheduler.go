@@ -14,13 +14,13 @@ import (
 // Scheduler runs a Planner and its devices on the real clock. It is safe for
 // concurrent use.
 //
-// Locking: mu guards the planner, the devices and every Stream and Read. It comes
+// Locking: mu guards the planner, the devices and every Flow and Read. It comes
 // first in the order of the read path's locks:
 //
 //	Scheduler.mu, then either the window.Pool's or the tier's
 //
 // Course.Locate takes those two, one at a time, and neither package calls the
-// scheduler while it holds its own. Under mu, Locate is called for the few runs of
+// scheduler while it holds its own. Under mu, Locate is called for the few chunks of
 // a read or a window's gap, and to rebook. A title that is being admitted is looked
 // up beforehand. The session table's lock is never held together with any of them.
 type Scheduler struct {
@@ -105,7 +105,7 @@ func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Flow, error) {
 	}
 	sc.mu.Unlock()
 
-	// If ctx ends, a share lapses like that of anyone who never plays.
+	// If ctx ends, a reservation lapses like that of anyone who never plays.
 	select {
 	case <-decided:
 	case <-ctx.Done():
@@ -161,7 +161,7 @@ func (sc *Scheduler) Windows() []Window {
 	return sc.planner.Windows()
 }
 
-// Entitle is Stream.Entitle.
+// Entitle is Flow.Entitle.
 func (sc *Scheduler) Entitle(s *Flow, name uint64) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
@@ -182,7 +182,7 @@ func (sc *Scheduler) End(s *Flow, c Timeline, n int, whole bool) {
 	sc.planner.End(s, c, n, whole, time.Now())
 }
 
-// BufferLevel returns how long a stream's player can wait for run n. It is not above
+// BufferLevel returns how long a flow's player can wait for chunk n. It is not above
 // 0 for one that is starting, has jumped or has stalled.
 func (sc *Scheduler) BufferLevel(s *Flow, n int) time.Duration {
 	sc.mu.Lock()
@@ -195,7 +195,8 @@ func (sc *Scheduler) Request(s *Flow, c Timeline, first, want int) *Ticket {
 	return sc.submit(func(now time.Time) *Read { return sc.planner.ReadFor(s, c, first, want, now) })
 }
 
-// RequestBackground queues the read of a Planner.Chore that no one is waiting for.
+// RequestBackground queues the read of a Planner.Background read that no one is
+// waiting for.
 func (sc *Scheduler) RequestBackground(d *Device, bytes int64) *Ticket {
 	return sc.submit(func(now time.Time) *Read { return sc.planner.Background(d, bytes, false, now) })
 }

@@ -54,7 +54,7 @@ type unawaited struct{}
 
 func (unawaited) Next(context.Context, int64) (bool, error) { return false, nil }
 
-func TestAChoreIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
+func TestABackgroundReadIsReadInSlicesThatAViewerNeverWaitsFor(t *testing.T) {
 	live(t, Spec{Bandwidth: 10e6, Overlaps: true}, func(t *testing.T, sc *Scheduler, d *Device) {
 		const size = 30e6
 		var opened int64

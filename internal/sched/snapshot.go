@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// snapshot is a course with the places that its runs had at one moment. Admission
-// goes through a whole title, and so takes no other package's lock for each run.
+// snapshot is a timeline with the places that its chunks had at one moment. Admission
+// goes through a whole title, and so takes no other package's lock for each chunk.
 type snapshot struct {
 	Timeline
 	kinds  []Place // whose bytes do not count
@@ -18,7 +18,7 @@ type placed struct {
 	bytes, sourceBytes uint32
 }
 
-// withSnapshots returns the request with the places of its runs looked up.
+// withSnapshots returns the request with the places of its chunks looked up.
 func (r Request) withSnapshots() Request {
 	r.snapshots = make([]*snapshot, len(r.Renditions))
 	for i, each := range r.Renditions {

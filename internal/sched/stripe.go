@@ -2,17 +2,17 @@ package sched
 
 import "math"
 
-// A stream on striped disks has its turns on each of them in rotation, so they
-// act as one device: its demand is worked out for them together, and each books
-// the part that it holds. That is sound while streams are spread over the phases
+// A flow on striped disks has its turns on each of them in rotation, so they
+// act as one device: its demand is worked out for them together, and each reserves
+// the part that it holds. That is sound while flows are spread over the phases
 // of the round, which the way they start sees to.
 //
 // The nodes of a cluster are a stripe too, of which a planner sees only its own
-// devices. There runs fall by a hash and not in rotation, so a node's load
+// devices. There chunks fall by a hash and not in rotation, so a node's load
 // wanders about its mean, and room is left for that.
 
-// spareStreams is how many whole streams' worth of a device is left free, if all
-// of each stream's other runs are elsewhere. As in any queue, the room that
+// spareStreams is how many whole flows' worth of a device is left free, if all
+// of each flow's other chunks are elsewhere. As in any queue, the room that
 // keeps waits short goes by the size of a job and not by their number.
 const spareStreams = 3.0
 
@@ -50,8 +50,8 @@ func (m *model) peakUse(d *Device, of demand) float64 {
 	return m.use(d, of)
 }
 
-// reservedWith returns the pace that a stream has booked of a device and of those
-// that it acts with, as if every node had booked its part alike.
+// reservedWith returns the pace that a flow has reserved of a device and of those
+// that it acts with, as if every node had reserved its part alike.
 func (s *Flow) reservedWith(d *Device) (sum demand) {
 	var part float64
 	for _, sh := range s.reservations {

@@ -9,8 +9,8 @@ import (
 )
 
 // Viewers who are close together in a title form a window (Chen and Tu). The
-// first leads: it alone books devices. The others follow, and find in memory
-// what was read for it. Each follower books the gap to the viewer before it
+// first leads: it alone reserves devices. The others follow, and find in memory
+// what was read for it. Each follower reserves the gap to the viewer before it
 // against the budget of memory instead.
 
 // Gaps may take these fractions of the memory: joinFraction for a viewer to
@@ -30,12 +30,12 @@ type sharing struct {
 	windows, followers int
 }
 
-// audience is the enrolled streams of one course.
+// audience is the enrolled flows of one timeline.
 type audience struct {
 	id      chunks.Stream
 	members []*Flow // as of the last Plan the farthest first, then those who came since
 	shared  bool    // it is in sharing.shared
-	short   bool    // a member lacks its share
+	short   bool    // a member lacks its reservation
 }
 
 // gaps counts the bytes between followers and those before them. A gap on disk
@@ -54,7 +54,7 @@ func (sh *sharing) join(s *Flow) {
 	s.audience = a
 }
 
-// leave takes streams out of their audiences, going through each only once.
+// leave takes flows out of their audiences, going through each only once.
 func (sh *sharing) leave(flows ...*Flow) {
 	left := map[*audience]bool{}
 	for _, s := range flows {
@@ -68,7 +68,7 @@ func (sh *sharing) leave(flows ...*Flow) {
 	}
 }
 
-// Follows reports whether the stream is fed from a window. Unlike all else here
+// Follows reports whether the flow is fed from a window. Unlike all else here
 // it may be called at any time.
 func (s *Flow) Follows() bool { return s.follows.Load() }
 
@@ -77,7 +77,7 @@ func (s *Flow) follow(leader *Flow) {
 	s.follows.Store(leader != nil)
 }
 
-// ledBy returns the stream whose share feeds s.
+// ledBy returns the flow whose reservation feeds s.
 func (s *Flow) ledBy() *Flow { return cmp.Or(s.leader, s) }
 
 // canLead reports whether what is read for s would go on feeding another stream.
@@ -85,7 +85,7 @@ func (s *Flow) canLead(other *Flow) bool {
 	return !s.undecided && (!s.climbed || other.climbed) && s.speed >= other.speed && s.end >= other.end
 }
 
-// hasWindow reports whether a new viewer could join a window, and books nothing.
+// hasWindow reports whether a new viewer could join a window, and reserves nothing.
 func (sh *sharing) hasWindow(s *Flow) bool {
 	before := sh.gaps
 	leader := sh.windowFor(s)
@@ -93,12 +93,12 @@ func (sh *sharing) hasWindow(s *Flow) bool {
 	return leader != nil
 }
 
-// windowFor returns the leader of a window that a new viewer can join, and books
+// windowFor returns the leader of a window that a new viewer can join, and reserves
 // its gap. It returns nil if there is none.
 func (sh *sharing) windowFor(s *Flow) *Flow {
 	a := sh.audiences[s.id]
 	// A newcomer is taken to start where its playlist does. If others have not,
-	// and now lack a share, that is no longer a safe bet.
+	// and now lack a reservation, that is no longer a safe bet.
 	if a == nil || a.short {
 		return nil
 	}
@@ -119,7 +119,7 @@ func (sh *sharing) windowFor(s *Flow) *Flow {
 	return nil
 }
 
-// bridge books runs [from, to) as a gap, if all are in memory and there is room.
+// bridge reserves chunks [from, to) as a gap, if all are in memory and there is room.
 func (sh *sharing) bridge(c Timeline, from, to int, fraction float64) bool {
 	limit, sum := int64(fraction*float64(sh.memory)), sh.gaps
 	for n := from; n < to; n++ {
@@ -144,7 +144,7 @@ type link struct {
 	bytes int64
 }
 
-// formWindows decides afresh who follows whom, and sets each Stream.led.
+// formWindows decides afresh who follows whom, and sets each Flow.led.
 // Followers keep their place before others get one, and small gaps go first.
 func (sh *sharing) formWindows() {
 	sh.shared = slices.DeleteFunc(sh.shared, func(a *audience) bool {
@@ -179,7 +179,7 @@ func (sh *sharing) formWindows() {
 	sh.chooseLeaders()
 }
 
-// chooseLeaders gives each stream that is linked to the one before it the first of
+// chooseLeaders gives each flow that is linked to the one before it the first of
 // their chain for a leader. One whom that cannot feed starts a window of its own.
 func (sh *sharing) chooseLeaders() {
 	sh.windows, sh.followers = 0, 0
@@ -198,9 +198,9 @@ func (sh *sharing) chooseLeaders() {
 	}
 }
 
-// changeLeaders puts what formWindows has decided into effect. A share belongs
+// changeLeaders puts what formWindows has decided into effect. A reservation belongs
 // to its window: if the leader has gone, jumped away or been passed, the viewer
-// who is now first takes the share over, so that the window never goes unfed.
+// who is now first takes the reservation over, so that the window never goes unfed.
 func (p *Planner) changeLeaders(now time.Time) {
 	for _, s := range p.flows {
 		if old := s.leader; old != nil && s.led == nil {
@@ -230,7 +230,7 @@ func (p *Planner) changeLeaders(now time.Time) {
 	}
 }
 
-// handOver swaps two streams' shares, and has both worked out again.
+// handOver swaps two flows' reservations, and has both worked out again.
 func (s *Flow) handOver(heir *Flow) {
 	s.recall()
 	heir.recall()

@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-// premiere returns a device with room for one stream, RAM for some runs, and a
-// title in which every run counts as in RAM once someone has passed it.
+// premiere returns a device with room for one flow, RAM for some chunks, and a
+// title in which every chunk counts as in RAM once someone has passed it.
 func premiere(t *testing.T, ram int64) (*bench, *shared) {
 	b := newBench(t, 1)
 	b.sharing.memory = ram * chunkBytes
@@ -62,7 +62,7 @@ func TestFollowersAreLetInOnAFullDevice(t *testing.T) {
 	}
 }
 
-func TestTheNextViewerTakesOverTheShare(t *testing.T) {
+func TestTheNextViewerTakesOverTheReservation(t *testing.T) {
 	for name, leave := range map[string]func(b *bench, viewers []*Flow){
 		"when the leader falls silent": func(*bench, []*Flow) {},
 		"when the leader seeks away":   func(b *bench, viewers []*Flow) { b.get(viewers[0], 500) },
@@ -118,7 +118,7 @@ func TestWindowsSplitAndMerge(t *testing.T) {
 	wantLeaders(t, b, viewers[0])
 }
 
-func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
+func TestTheReservesBalanceWhateverViewersDo(t *testing.T) {
 	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		b := newBench(t, 4)
@@ -164,7 +164,7 @@ func TestTheBooksBalanceWhateverViewersDo(t *testing.T) {
 	}
 }
 
-func TestNoOneFollowsForFreeWhileOthersWhoDidLackAShare(t *testing.T) {
+func TestNoOneFollowsForFreeWhileOthersWhoDidLackAReservation(t *testing.T) {
 	b, c := premiere(t, 100)
 	viewers := line(b, c, 2)
 	b.get(viewers[1], 700) // it resumes in mid-title

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// logAccess writes one line about an answer. It leaves out the query and the
+// logAccess writes one line about a response. It leaves out the query and the
 // referrer, either of which may hold a token.
 func (s *Server) logAccess(w *response, r *http.Request, aborted bool) {
 	if s.access == nil {

@@ -84,7 +84,7 @@ func (s *starts) allow(client netip.Addr, now time.Time) bool {
 }
 
 // limitStarts has a handler refuse a client's multivariant playlists past its
-// allowance, so that one client cannot book every device.
+// allowance, so that one client cannot reserve every device.
 func (s *Server) limitStarts(serve handler) handler {
 	return func(w *response, r *http.Request) error {
 		if strings.HasSuffix(r.URL.Path, "/"+masterFile) && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {

@@ -20,7 +20,7 @@ import (
 const stallChecks = 4
 
 // conn sends files with sendfile, and gives up on a client that takes no byte for
-// sendTimeout, however long the whole answer lasts. It owns its write deadline,
+// sendTimeout, however long the whole response lasts. It owns its write deadline,
 // and sets one only when a write would block.
 //
 // It takes one write at a time, which net/http and crypto/tls see to.
@@ -70,7 +70,7 @@ func withConn(ctx context.Context, c net.Conn) context.Context {
 	return context.WithValue(ctx, connKey{}, c)
 }
 
-// connOf returns the connection that gets what is written to a request's answer,
+// connOf returns the connection that gets what is written to a request's response,
 // and nothing else meanwhile. HTTP/2 has none, and nor has HEAD.
 func connOf(r *http.Request) *conn {
 	if r.ProtoMajor > 1 || r.Method == http.MethodHead {

@@ -8,8 +8,8 @@ import (
 
 const allowedMethods = "GET, HEAD, OPTIONS"
 
-// share lets pages from the allowed origins, or from any if "*" is one, read an
-// answer. That goes for errors too: a player that cannot see a 503 cannot retry it.
+// share lets pages from the allowed origins, or from any if "*" is one, read a
+// response. That goes for errors too: a player that cannot see a 503 cannot retry it.
 // The consoles of a cluster's nodes are let in as well.
 func (s *Server) share(f *fields, r *http.Request) {
 	f[exposeHeaders] = "Accept-Ranges, CMSD-Dynamic, Content-Length, Content-Range, Date, ETag, Retry-After"

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// A field is one of the header fields that the origin's answers have.
+// A field is one of the header fields that the origin's responses have.
 type field int
 
 const (
@@ -43,8 +43,8 @@ var fieldNames = [fieldCount]string{
 	vary:               "Vary",
 }
 
-// fields are an answer's header; an empty one is left out. They stand in for an
-// http.Header, which net/http would hash, copy, sort and scrub for each answer.
+// fields are a response's header; an empty one is left out. They stand in for an
+// http.Header, which net/http would hash, copy, sort and scrub for each response.
 // For a small range that costs half as much as the sendfile.
 type fields [fieldCount]string
 

@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-// A head is the header of an answer from a file, on its way to a plain connection.
-// net/http writes the status line and the fields that frame the answer. The others
+// A head is the header of a response from a file, on its way to a plain connection.
+// net/http writes the status line and the fields that frame the response. The others
 // join its part in the connection.
 type head struct {
 	fields *fields

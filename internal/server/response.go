@@ -17,14 +17,14 @@ const downloadBacklog = 128 << 10
 // response holds back the status line until the first byte of the body is in
 // hand, so that a read which fails at once can still be answered with an error.
 //
-// Handlers here set its fields. Header is for those of other packages. An answer
+// Handlers here set its fields. Header is for those of other packages. A response
 // from a file must not have a name in both, as it would carry the two.
 type response struct {
 	http.ResponseWriter
 	conn   *conn // may be nil
 	secure bool  // TLS lies between the response and conn
 	// streamTimeout bounds each write over HTTP/2, where a client can stop one
-	// answer and leave the connection moving.
+	// response and leave the connection moving.
 	streamTimeout time.Duration
 	pass          *pass // nil unless URLs are signed
 	limited       bool  // LimitBacklog is in force
@@ -37,7 +37,7 @@ type response struct {
 	bytes   int64
 
 	fields fields
-	length [1]string // the value of Content-Length, which net/http frames the answer by
+	length [1]string // the value of Content-Length, which net/http frames the response by
 }
 
 func (w *response) setLength(n int64) {

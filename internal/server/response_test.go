@@ -70,7 +70,7 @@ func send(w *response, src io.Reader) (err error) {
 	return err
 }
 
-func TestAnAnswerFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
+func TestAResponseFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
 	file := fileOf(t, []byte("body"))
 	var headers []http.Header
 	for _, src := range []io.Reader{bytes.NewReader([]byte("body")), io.NewSectionReader(file, 0, 4)} {
@@ -118,7 +118,7 @@ func TestTLSRecordsShareWritesAndNoneIsHeldBack(t *testing.T) {
 			get, writes := answering(t, true, func(w *response, _ *http.Request) error {
 				w.setLength(int64(size))
 				err := send(w, src)
-				<-received // so the end of the answer flushes nothing
+				<-received // so the end of the response flushes nothing
 				return err
 			})
 			body, err := io.ReadAll(get().Body)
@@ -131,7 +131,7 @@ func TestTLSRecordsShareWritesAndNoneIsHeldBack(t *testing.T) {
 	}
 }
 
-func TestAnAnswerGoesOnOverTLSAfterItsFileFails(t *testing.T) {
+func TestAResponseGoesOnOverTLSAfterItsFileFails(t *testing.T) {
 	content := noise(200_000)
 	file := fileOf(t, content[:50_000])
 	get, _ := answering(t, true, func(w *response, _ *http.Request) error {

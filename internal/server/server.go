@@ -51,8 +51,8 @@ type Options struct {
 	MaxConnections, MaxHeader int
 	NewViewers                int // from one client in a minute
 	// HeaderTimeout bounds the reading of a request, IdleTimeout the wait for the
-	// next, and SendTimeout the wait for a client to take any of an answer.
-	// Nothing bounds the whole of an answer.
+	// next, and SendTimeout the wait for a client to take any of a response.
+	// Nothing bounds the whole of a response.
 	HeaderTimeout, IdleTimeout, SendTimeout time.Duration
 
 	Log       *slog.Logger

@@ -6,7 +6,7 @@ import "time"
 const maxPerAddress = 64
 
 // nearest returns which of the sessions with s's key is most likely to be asking
-// for run n: one who is about to need it, or has not started, or else s.
+// for chunk n: one who is about to need it, or has not started, or else s.
 func (s *Session) nearest(n int) *Session {
 	best, bestScore := s, s.score(n)
 	for _, e := range s.earlier {
@@ -17,7 +17,7 @@ func (s *Session) nearest(n int) *Session {
 	return best
 }
 
-// score is higher the likelier s is to ask for run n: it had the one before, has
+// score is higher the likelier s is to ask for chunk n: it had the one before, has
 // not started, or asks again.
 func (s *Session) score(n int) int {
 	if len(s.viewings) == 0 {

@@ -14,7 +14,7 @@ import (
 type Session struct {
 	key      key
 	tracks   Tracks
-	entitled bool // it was let in; otherwise it is a guest
+	entitled bool // it was let in; otherwise it is a best-effort reader
 	viewings []*progress
 	heard    time.Time
 	// earlier are the sessions that had the same key before it. They have no id,
@@ -44,13 +44,13 @@ func NewTrack(flow *sched.Flow) *Track {
 	return &Track{Flow: flow, Cursor: keep.Cursor{Promised: flow.Follows}}
 }
 
-// Position is where a player is: at a run that it has asked for, or has been sent.
+// Position is where a player is: at a chunk that it has asked for, or has been sent.
 type Position struct {
 	Chunk int
 	Sent  bool
 }
 
-// Next returns the run that the player needs now.
+// Next returns the chunk that the player needs now.
 func (at Position) Next() int {
 	if at.Sent {
 		return at.Chunk + 1
@@ -58,8 +58,9 @@ func (at Position) Next() int {
 	return at.Chunk
 }
 
-// outlasts reports whether a guest has been at some content for much longer than
-// one viewing takes. Behind a proxy, all who share its address look like that.
+// outlasts reports whether a best-effort reader has been at some content for much
+// longer than one viewing takes. Behind a proxy, all who share its address look like
+// that.
 func (s *Session) outlasts(c Content, now time.Time) bool {
 	return !s.entitled && len(s.viewings) > 0 && now.Sub(s.viewings[0].Start) > c.Length+forgetAfter
 }

@@ -14,7 +14,7 @@ import (
 const (
 	// forgetAfter is the silence after which a playback counts as over.
 	forgetAfter = 10 * time.Minute
-	// provingChunks is how many runs in a row show that an id which the origin does
+	// provingChunks is how many chunks in a row show that an id which the origin does
 	// not know belongs to a player that it let in before a restart.
 	provingChunks = 3
 )
@@ -123,8 +123,9 @@ type Step struct {
 	Entitled Tracks
 }
 
-// Reach notes that a player has got to a position. Among players who look alike, it
-// is taken to be the one nearest to there. guest makes the flow of a new track.
+// Reach notes that a player has got to a position. Among players who look alike, it is
+// taken to be the one nearest to there. best-effort reader makes the flow of a new
+// track.
 func (t *Table) Reach(p Player, c Content, at Position, bestEffort func() *sched.Flow) (step Step) {
 	k, now := keyOf(p, c), time.Now()
 	var gone *Session

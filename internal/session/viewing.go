@@ -15,15 +15,15 @@ type Viewing struct {
 	Key     string
 	Start   time.Time
 	Bytes   int64   // the size of the whole stream
-	Watched float64 // the share of its runs that were reached
+	Watched float64 // the share of its chunks that were reached
 }
 
 // progress is how far a viewer has got with one stream.
 type progress struct {
 	Viewing
 	id      chunks.Stream
-	reached map[int]uint64 // a bit for each run, in words of 64
-	last    int            // the run asked for last
+	reached map[int]uint64 // a bit for each chunk, in words of 64
+	last    int            // the chunk asked for last
 	streak  int            // how many in a row lead up to it
 }
 
@@ -37,7 +37,7 @@ func (s *Session) progressOf(c Content, now time.Time) (*progress, bool) {
 	return p, true
 }
 
-// mark notes a request for run n, and reports whether it is the first.
+// mark notes a request for chunk n, and reports whether it is the first.
 func (p *progress) mark(n int) bool {
 	if n == p.last+1 {
 		p.streak++

@@ -34,7 +34,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []b
 	return b.Offered, nil
 }
 
-// Reserve is Admit for a caller who has more to do with the viewer's share.
+// Reserve is Admit for a caller who has more to do with the viewer's reservation.
 func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservation, error) {
 	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name()}
 	for _, each := range want.Renditions {
@@ -67,7 +67,7 @@ type Reservation struct {
 	session *session.Session
 }
 
-// Withdraw undoes a booking for a viewer whom another node has refused.
+// Withdraw undoes a reservation for a viewer whom another node has refused.
 func (r *Reader) Withdraw(b *Reservation) {
 	r.sched.Withdraw(b.Stream)
 	r.sessions.Withdraw(b.session)

@@ -6,7 +6,7 @@ import (
 	"origin/internal/sched"
 )
 
-// takeTurn reads for a viewer who has not asked yet, so that the run is in RAM
+// takeTurn reads for a viewer who has not asked yet, so that the chunk is in RAM
 // or in the page cache when it does. A failure shows then, too.
 func (r *Reader) takeTurn(turn sched.Turn) {
 	r.tasks.Go(func() {
@@ -28,9 +28,9 @@ func (r *Reader) takeTurn(turn sched.Turn) {
 	})
 }
 
-// Warm fetches run n of a stream with the archive's spare capacity, and offers
+// Warm fetches chunk n of a stream with the archive's spare capacity, and offers
 // it to the disk. It returns the bytes that it read from the archive, which are
-// none if the run is on disk or in RAM already.
+// none if the chunk is on disk or in RAM already.
 func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err error) {
 	c := r.timelineOf(s)
 	at := c.Locate(n)

@@ -11,7 +11,7 @@ import (
 )
 
 // Part is a node's part in a cluster. Send sends whatever it is asked to, but
-// only a node's own runs are booked and read ahead. The methods are called under
+// only a node's own chunks are reserved and read ahead. The methods are called under
 // the scheduler's lock.
 type Part interface {
 	Owns(chunks.ID) bool
@@ -58,7 +58,7 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 	return new(Of(title, output)), nil
 }
 
-// Hear notes that another node has been asked for run n by a player, or has sent
+// Hear notes that another node has been asked for chunk n by a player, or has sent
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {

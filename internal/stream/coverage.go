@@ -8,7 +8,7 @@ import (
 	"origin/internal/tier"
 )
 
-// Coverage says where a stream's runs and viewers are.
+// Coverage says where a stream's chunks and viewers are.
 type Coverage struct {
 	Disk, RAM     []Interval
 	SharingGroups [][]sched.Playhead // as sched.Scheduler.Parties gives them
@@ -26,7 +26,7 @@ func (r *Reader) Coverage(s *Stream) Coverage {
 	}
 }
 
-// intervals returns the play time of the runs for which has is true, with
+// intervals returns the play time of the chunks for which has is true, with
 // neighbours joined.
 func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 	for n := range int(s.id.Chunks) {
@@ -41,7 +41,7 @@ func (s *Stream) intervals(has func(n int) bool) (all []Interval) {
 	return all
 }
 
-// AdmitDryRun returns what the disks would do with the first run that they lack of
+// AdmitDryRun returns what the disks would do with the first chunk that they lack of
 // the given streams. Those of other nodes do not count.
 func (r *Reader) AdmitDryRun(streams []Stream) tier.Admission {
 	for _, s := range streams {

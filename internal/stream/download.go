@@ -10,14 +10,14 @@ import (
 )
 
 // A raw object has no bitrate to go by, so it is read as fast as its client takes
-// it. Where a whole run is more than the client, the link or the RAM should be
-// asked for at once, the run is fetched in slices. Those are the runs of another
+// it. Where a whole chunk is more than the client, the link or the RAM should be
+// asked for at once, the chunk is fetched in slices. Those are the chunks of another
 // Stream, which stay in RAM and reach the disk only when they are put together.
 
 const (
 	// drainTime is how long one read should last a client.
 	drainTime = 8 * time.Second
-	// drainMemory is the weight that a client's earlier speed keeps with each run or slice.
+	// drainMemory is the weight that a client's earlier speed keeps with each chunk or slice.
 	drainMemory = 0.75
 )
 
@@ -66,7 +66,7 @@ func (t *transfer) sendRaw(ctx context.Context, n int, offset, end int64) error 
 	return err
 }
 
-// sendSlices sends bytes [offset, end) of an object, which lie in one run.
+// sendSlices sends bytes [offset, end) of an object, which lie in one chunk.
 func (t *transfer) sendSlices(ctx context.Context, s *Stream, offset, end int64) error {
 	part := transfer{
 		Reader: t.Reader, viewer: t.viewer, stream: s, timeline: t.timelineOf(s), w: t.w,
@@ -87,7 +87,7 @@ func (t *transfer) sendSlices(ctx context.Context, s *Stream, offset, end int64)
 	return nil
 }
 
-// offerSlices offers the disk the run that a slice belongs to, if RAM has all of it.
+// offerSlices offers the disk the chunk that a slice belongs to, if RAM has all of it.
 func (r *Reader) offerSlices(ctx context.Context, s *Stream, slice int) {
 	whole := Raw(s.object)
 	offset, _ := s.Bounds(slice)

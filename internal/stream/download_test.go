@@ -50,7 +50,7 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		a := &loggingArchive{content: r.content}
 		r.archive = a
-		r.downloads.Add(3) // so that RAM allows the first read only one run
+		r.downloads.Add(3) // so that RAM allows the first read only one chunk
 		var client slowClient
 		client.Writer = body.Copying(&client)
 		if err := r.Send(t.Context(), &client, Player{}, &r.object, 0, r.object.Size()); err != nil {

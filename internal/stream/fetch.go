@@ -19,7 +19,7 @@ import (
 // use. Until then its request, and those that came with it, need the processor.
 const idleAfter = 10 * time.Millisecond
 
-// fetch fills the buffers of neighbouring runs with one read of the archive.
+// fetch fills the buffers of neighbouring chunks with one read of the archive.
 // It belongs to the Reader, so it goes on when the request that began it ends.
 type fetch struct {
 	*Reader
@@ -28,14 +28,14 @@ type fetch struct {
 	empty  []*window.Buffer // those that are not full yet
 
 	endPreparing func()
-	crowded      bool // a crowd was reading one of its runs, and so will want the next
+	crowded      bool // a crowd was reading one of its chunks, and so will want the next
 
-	ended    sync.WaitGroup // until every run has failed or been offered to the disk
+	ended    sync.WaitGroup // until every chunk has failed or been offered to the disk
 	err      error
 	received int64
 }
 
-// newFetch claims the runs of [first, end) up to the first that is cached or on
+// newFetch claims the chunks of [first, end) up to the first that is cached or on
 // its way, or that RAM has no room to hold until it is wanted. If that leaves
 // none, it ends the ticket and returns nil.
 func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
@@ -49,7 +49,7 @@ func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetc
 		if b == nil {
 			break
 		}
-		// A run reaches the disk before it leaves RAM. Looking at the disk after
+		// A chunk reaches the disk before it leaves RAM. Looking at the disk after
 		// claiming RAM therefore cannot miss one that was moving.
 		if r.tier.Has(id) && (!ticket.Spill || !r.tier.Cold(id)) {
 			b.Fail(errLookAgain)

@@ -80,7 +80,7 @@ func withRig(t *testing.T, test func(*testing.T, rig)) {
 }
 
 // download has clients ask for the object, and returns once its fetch has prepared
-// every run. wait waits until each has had the object, or the given error.
+// every chunk. wait waits until each has had the object, or the given error.
 func (r rig) download(t *testing.T, clients int, want error) (wait func()) {
 	var sending sync.WaitGroup
 	for range clients {
@@ -120,7 +120,7 @@ func (r rig) wantAfter(t *testing.T, wait time.Duration, onDisk, inRAM int64) {
 	}
 }
 
-func TestTheRunsOfAFewGoToDiskAtOnce(t *testing.T) {
+func TestTheChunksOfAFewGoToDiskAtOnce(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		wait := r.download(t, crowd-1, nil)
 		r.answer <- nil
@@ -149,7 +149,7 @@ func TestAPurgeDuringACrowdsHeadStartLeavesNothing(t *testing.T) {
 	})
 }
 
-func TestAPurgeWhileRunsArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
+func TestAPurgeWhileChunksArriveSparesTheirReadersAndLeavesNothing(t *testing.T) {
 	withRig(t, func(t *testing.T, r rig) {
 		ctx, leave := context.WithCancel(t.Context())
 		go func() { _ = r.Send(ctx, body.Discard, Player{}, &r.object, 0, r.object.Size()) }()

@@ -10,7 +10,7 @@ import (
 	"origin/internal/window"
 )
 
-// crowdFirst is the head start that a crowd has on the disk. Writing a run costs
+// crowdFirst is the head start that a crowd has on the disk. Writing a chunk costs
 // as much as sending it to several viewers, and no one waits for it.
 const crowdFirst = 100 * time.Millisecond
 
@@ -26,13 +26,13 @@ func (f *fetch) store(b *window.Buffer) {
 		if crowded {
 			_ = clock.Sleep(f.ctx, crowdFirst) // the offer heeds ctx too
 		}
-		// After a detour the disk has the run, but no time to read it.
+		// After a spill the disk has the chunk, but no time to read it.
 		b.Settle(f.offer(f.ctx, b.ID(), b) && !f.ticket.Spill)
 		f.endChunk()
 	})
 }
 
-// storeSlice leaves a slice to the pool. The last of a fetch may complete its run.
+// storeSlice leaves a slice to the pool. The last of a fetch may complete its chunk.
 func (f *fetch) storeSlice(b *window.Buffer) {
 	if b.Settle(false); len(f.empty) > 0 {
 		f.endChunk()
@@ -44,7 +44,7 @@ func (f *fetch) storeSlice(b *window.Buffer) {
 	})
 }
 
-// offer reports whether the disk takes the run that some full buffers hold.
+// offer reports whether the disk takes the chunk that some full buffers hold.
 func (r *Reader) offer(ctx context.Context, id chunks.ID, buffers ...*window.Buffer) bool {
 	var pieces [][]byte
 	for _, b := range buffers {
@@ -54,7 +54,7 @@ func (r *Reader) offer(ctx context.Context, id chunks.ID, buffers ...*window.Buf
 	if purged() || !r.tier.Admit(ctx, id, pieces) {
 		return false
 	}
-	// The tier's own purge misses a run for which it is still making room.
+	// The tier's own purge misses a chunk for which it is still making room.
 	if purged() {
 		r.tier.Drop(id)
 		return false
@@ -62,8 +62,8 @@ func (r *Reader) offer(ctx context.Context, id chunks.ID, buffers ...*window.Buf
 	return true
 }
 
-// reoffer gives the disk another look at a run that a new viewer finds in RAM.
-// Its title may have become worth storing since the run was fetched, and would
+// reoffer gives the disk another look at a chunk that a new viewer finds in RAM.
+// Its title may have become worth storing since the chunk was fetched, and would
 // otherwise reach the disk only by being fetched again.
 func (r *Reader) reoffer(c *timeline, n int) {
 	id := c.ID().Chunk(n)
@@ -77,8 +77,8 @@ func (r *Reader) reoffer(c *timeline, n int) {
 	})
 }
 
-// offerFromRAM offers the disk a run that RAM has kept since the disk last
-// declined it, and reports whether the run is in RAM at all.
+// offerFromRAM offers the disk a chunk that RAM has kept since the disk last
+// declined it, and reports whether the chunk is in RAM at all.
 func (r *Reader) offerFromRAM(ctx context.Context, c *timeline, n int) bool {
 	id := c.ID().Chunk(n)
 	if b := r.pool.Unsettle(id); b != nil {

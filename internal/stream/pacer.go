@@ -20,12 +20,12 @@ const (
 	leastBurst = 16 << 10
 )
 
-// paced returns the writer through which a viewer is to get run n.
+// paced returns the writer through which a viewer is to get chunk n.
 func (r *Reader) paced(ctx context.Context, w body.Writer, viewer *sched.Flow, s *Stream, n int) body.Writer {
 	if r.smoothing == 0 || s.isDownload() || r.sched.BufferLevel(viewer, n) < fastStart {
 		return w
 	}
-	// A run that is denser than its title still arrives faster than it plays.
+	// A chunk that is denser than its title still arrives faster than it plays.
 	mean := float64(s.Size()) / s.TimeBefore(s.Count()).Seconds()
 	rate := r.smoothing * max(mean, float64(s.SizeOf(n))/(s.TimeBefore(n+1)-s.TimeBefore(n)).Seconds())
 	return &pacer{Writer: w, ctx: ctx, rate: rate, burst: max(int64(rate*burstTime.Seconds()), leastBurst), due: time.Now()}

@@ -9,6 +9,6 @@ import (
 // Purge clears a title from RAM and from the disks. It is no method of Reader, as
 // the catalogue purges outdated titles before there is one.
 func Purge(title chunks.Title, ram *window.Pool, disks *tier.Tier) {
-	ram.Purge(title) // first, as a run can move from RAM to disk
+	ram.Purge(title) // first, as a chunk can move from RAM to disk
 	disks.Purge(title)
 }

@@ -1,5 +1,5 @@
 // Package stream is the read path. Send, in this file,
-// goes through a byte range run by run: from disk, from RAM, or from
+// goes through a byte range chunk by chunk: from disk, from RAM, or from
 // the archive by way of RAM, each device being read when the scheduler says so.
 package stream
 
@@ -27,12 +27,12 @@ const (
 // ErrChanged means that the stream's version has left the archive.
 var ErrChanged = errors.New("this version is no longer in the archive")
 
-// errLookAgain means that a run has moved, or was lost while it was being sent.
+// errLookAgain means that a chunk has moved, or was lost while it was being sent.
 var errLookAgain = window.ErrGone
 
 // Send writes bytes [offset, end) of a stream to w, for a player. Whatever it
 // has written when it fails is a true prefix of them. It never refuses a
-// player, though it makes one without a share wait for spare capacity.
+// player, though it makes one without a reservation wait for spare capacity.
 func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, offset, end int64) error {
 	if offset >= end {
 		return nil
@@ -50,7 +50,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 		if err != nil {
 			return err
 		}
-		p.Report.Known, p.Report.Continues = false, true // the deadline was the first run's
+		p.Report.Known, p.Report.Continues = false, true // the deadline was the first chunk's
 	}
 	return nil
 }
@@ -62,9 +62,9 @@ type transfer struct {
 	stream   *Stream
 	timeline *timeline
 	w        body.Writer
-	last     int // the range's last run
-	looked   int // runs before this one are known to be cached or on their way
-	began    int // runs before this one count as fetched for this transfer
+	last     int // the range's last chunk
+	looked   int // chunks before this one are known to be cached or on their way
+	began    int // chunks before this one count as fetched for this transfer
 
 	batch    int64     // bytes to fetch at once
 	download *download // nil until a raw object has needed the archive
@@ -76,8 +76,8 @@ func (t *transfer) end() {
 	}
 }
 
-// send sends bytes [offset, end) of run n for a viewer. withNext keeps the last of
-// them back until the next run is at hand.
+// send sends bytes [offset, end) of chunk n for a viewer. withNext keeps the last of
+// them back until the next chunk is at hand.
 func (t *transfer) send(ctx context.Context, viewer *sched.Flow, n int, offset, end int64, withNext bool) error {
 	if t.stream.isDownload() {
 		if t.viewer == nil {
@@ -97,7 +97,7 @@ func (t *transfer) send(ctx context.Context, viewer *sched.Flow, n int, offset, 
 	return t.sendChunk(ctx, n, offset, end)
 }
 
-// sendChunk sends bytes [offset, end) of run n, following the run if it moves. A
+// sendChunk sends bytes [offset, end) of chunk n, following the chunk if it moves. A
 // few looks in vain are normal. More mean that something is amiss, such as a
 // lack of file descriptors, so they are spaced out and then given up.
 func (t *transfer) sendChunk(ctx context.Context, n int, offset, end int64) error {
@@ -123,8 +123,8 @@ func (t *transfer) sendChunk(ctx context.Context, n int, offset, end int64) erro
 	return nil
 }
 
-// sendFromNearest sends part of run n from the page cache, or else from RAM, into
-// which it has the run fetched if need be. A run that lies cold on a disk is only
+// sendFromNearest sends part of chunk n from the page cache, or else from RAM, into
+// which it has the chunk fetched if need be. A chunk that lies cold on a disk is only
 // read in its turn: that gives errLookAgain, and the next look finds it.
 func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length int64) (int64, error) {
 	id := t.timeline.ID().Chunk(n)
@@ -155,11 +155,11 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 	return sent, err
 }
 
-// obtain waits for the device that has run n, and reads from there: the runs
-// before wantEnd, or a whole turn for a viewer. It returns a reader of the run if
+// obtain waits for the device that has chunk n, and reads from there: the chunks
+// before wantEnd, or a whole turn for a viewer. It returns a reader of the chunk if
 // it is being fetched for this transfer, and otherwise errLookAgain.
 //
-// A run is claimed only once a read of it is granted. So each request queues
+// A chunk is claimed only once a read of it is granted. So each request queues
 // with its own urgency, the first in line fetches for all, and one that gives
 // up leaves nothing behind.
 func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, error) {
@@ -188,7 +188,7 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 	return f.empty[0].Join(), nil
 }
 
-// preload reads a granted ticket's runs from disk into the page cache.
+// preload reads a granted ticket's chunks from disk into the page cache.
 func (r *Reader) preload(ticket *sched.Ticket, s chunks.Stream) {
 	defer ticket.Done()
 	for n := ticket.First; n < ticket.End; n++ {
@@ -198,7 +198,7 @@ func (r *Reader) preload(ticket *sched.Ticket, s chunks.Stream) {
 	}
 }
 
-// readAhead starts to fetch what is missing of the range just beyond run n, if
+// readAhead starts to fetch what is missing of the range just beyond chunk n, if
 // that takes no waiting.
 func (t *transfer) readAhead(n int) {
 	s := t.stream
@@ -231,7 +231,7 @@ func (t *transfer) readAhead(n int) {
 	}
 }
 
-// claim takes on the runs that a granted ticket covers.
+// claim takes on the chunks that a granted ticket covers.
 func (t *transfer) claim(ticket *sched.Ticket) *fetch {
 	f := t.newFetch(ticket, t.stream, ticket.First, ticket.End)
 	if f != nil {
@@ -241,7 +241,7 @@ func (t *transfer) claim(ticket *sched.Ticket) *fetch {
 	return f
 }
 
-// batchEnd returns the run after the last of a batch that starts at first.
+// batchEnd returns the chunk after the last of a batch that starts at first.
 func (t *transfer) batchEnd(first int) int {
 	s := t.stream
 	start, _ := s.Bounds(first)

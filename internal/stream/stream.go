@@ -29,7 +29,7 @@ func Raw(o catalog.Object) Stream {
 	return newStream(o, "", packager.OpenRaw(o.Size, packager.RawChunk), chunks.Raw)
 }
 
-// sliced returns a raw object's bytes in runs of one slice.
+// sliced returns a raw object's bytes in chunks of one slice.
 func (s *Stream) sliced() *Stream {
 	return new(newStream(s.object, "", packager.OpenRaw(s.Size(), sched.MinSlice), chunks.RawSlices))
 }
@@ -51,7 +51,7 @@ func (s *Stream) ID() chunks.Stream { return s.id }
 
 func (s *Stream) isDownload() bool { return s.Role == packager.Download }
 
-// ChunkAt returns the number of the run that holds a byte, and where that run
+// ChunkAt returns the number of the chunk that holds a byte, and where that chunk
 // starts and ends.
 func (s *Stream) ChunkAt(offset int64) (n int, start, end int64) {
 	n = s.At(offset)

@@ -14,7 +14,7 @@ func (s *Stream) content() session.Content {
 }
 
 // reach notes that a player has got to a position, and returns its track. The cache
-// hears of each viewing and of each run in it once, however often it is asked for.
+// hears of each viewing and of each chunk in it once, however often it is asked for.
 func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Track {
 	s := &c.stream
 	step := r.sessions.Reach(p, s.content(), at, func() *sched.Flow { return sched.BestEffort(c) })
@@ -38,7 +38,7 @@ func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Trac
 	return step.Track
 }
 
-// begin notes that run n is about to be sent. finish must follow. Its result is
+// begin notes that chunk n is about to be sent. finish must follow. Its result is
 // that of sched.Planner.Begin.
 func (r *Reader) begin(t *session.Track, c *timeline, n int, report sched.Report) (withNext bool) {
 	withNext = r.sched.Begin(t.Flow, c, n, report)
@@ -46,7 +46,7 @@ func (r *Reader) begin(t *session.Track, c *timeline, n int, report sched.Report
 	return withNext
 }
 
-// finish moves the track on, if run n was sent to its last byte.
+// finish moves the track on, if chunk n was sent to its last byte.
 func (r *Reader) finish(t *session.Track, c *timeline, n int, whole bool) {
 	r.sched.End(t.Flow, c, n, whole)
 	if whole {
@@ -54,7 +54,7 @@ func (r *Reader) finish(t *session.Track, c *timeline, n int, whole bool) {
 	}
 }
 
-// moveCursor tells the RAM that a track needs run n next.
+// moveCursor tells the RAM that a track needs chunk n next.
 func (r *Reader) moveCursor(t *session.Track, c *timeline, n int) {
 	r.pool.Move(&t.Cursor, c.ID(), c.Start(n))
 }

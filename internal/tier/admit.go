@@ -14,8 +14,8 @@ type pendingWrite struct {
 	purged bool
 }
 
-// Admit stores a run, given in pieces, if it is held or the policy finds it worth
-// its room. It reports whether a disk took it. Only one Offer of a run may be
+// Admit stores a chunk, given in pieces, if it is held or the policy finds it worth
+// its room. It reports whether a disk took it. Only one Offer of a chunk may be
 // under way at a time.
 func (t *Tier) Admit(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
@@ -39,7 +39,7 @@ func (t *Tier) Admit(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	return false
 }
 
-// Wants reports whether an Offer of a run would now be taken.
+// Wants reports whether an Offer of a chunk would now be taken.
 func (t *Tier) Wants(id chunks.ID, size int64) bool {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
@@ -47,7 +47,7 @@ func (t *Tier) Wants(id chunks.ID, size int64) bool {
 	return d != nil
 }
 
-// Admission is what the cache would do with a run.
+// Admission is what the cache would do with a chunk.
 type Admission int
 
 // The outcomes of admission.
@@ -60,7 +60,7 @@ const (
 	NoDisks
 )
 
-// AdmitDryRun is a dry run of Offer: it tells what that would now do, and stores nothing.
+// AdmitDryRun is a dry run of Admit: it tells what that would now do, and stores nothing.
 func (t *Tier) AdmitDryRun(id chunks.ID, size int64) Admission {
 	if len(t.disks) == 0 {
 		return NoDisks
@@ -108,9 +108,9 @@ func (st *store) assignLocked(e *pendingWrite, d *disk) {
 	st.dir.writing[e] = struct{}{}
 }
 
-// admitLocked returns the disk for a run and the runs that should go first, or nil if
-// the run should not be stored. The layout does not decide that: if the disk where
-// the run belongs is full, it goes to another for now.
+// admitLocked returns the disk for a chunk and the chunks that should go first, or nil if
+// the chunk should not be stored. The layout does not decide that: if the disk where
+// the chunk belongs is full, it goes to another for now.
 func (st *store) admitLocked(id chunks.ID, footprint int64) (best *disk, victims []chunks.ID) {
 	writable := st.disks.writable(footprint)
 	if best = st.disks.roomiest(writable); best == nil {
@@ -166,5 +166,5 @@ func (st *store) unassign(e *pendingWrite) {
 	e.disk.Charge(-e.Footprint())
 }
 
-// Footprint returns what a run of some size counts against a budget.
+// Footprint returns what a chunk of some size counts against a budget.
 func Footprint(size int64) int64 { return volume.Footprint(size) }

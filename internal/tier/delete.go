@@ -77,7 +77,7 @@ func (st *store) deleteAgain(d *disk) {
 	}
 }
 
-// unlink removes a detached entry's file, unless the run has been stored again
+// unlink removes a detached entry's file, unless the chunk has been stored again
 // under that very name.
 func (st *store) unlink(e entry) error {
 	defer st.changing.lock(e)()

@@ -10,10 +10,10 @@ import (
 	"origin/internal/tier/policy"
 )
 
-// demand decides which runs are worth their room. store.mu guards it.
+// demand decides which chunks are worth their room. store.mu guards it.
 //
-// The policy knows of runs, and not of how many copies they have. It is never told
-// of a held run, and so can never choose one as a victim.
+// The policy knows of chunks, and not of how many copies they have. It is never told
+// of a held chunk, and so can never choose one as a victim.
 type demand struct {
 	policy   policy.Policy
 	unsaved  bool  // the policy has learned something since its history was saved
@@ -24,7 +24,7 @@ type demand struct {
 	// may have to shrink before the caller of Open can make them again.
 	heldBefore map[chunks.Title]bool
 
-	prefetched map[chunks.ID]int64 // archive bytes spent on a run ahead of its first viewer
+	prefetched map[chunks.ID]int64 // archive bytes spent on a chunk ahead of its first viewer
 }
 
 func (d *demand) held(id chunks.ID) bool { return slices.Contains(d.holds[id.Title], id.Stream) }
@@ -54,8 +54,8 @@ func (t *Tier) Viewed(s chunks.Stream) {
 	t.store.demand.unsaved = true
 }
 
-// Reached notes that a viewer has come to a run, cached or not. Each viewer
-// must report a run only once.
+// Reached notes that a viewer has come to a chunk, cached or not. Each viewer
+// must report a chunk only once.
 func (t *Tier) Reached(id chunks.ID) {
 	if len(t.disks) == 0 {
 		return
@@ -92,14 +92,14 @@ func (t *Tier) advanceLocked(now time.Time) {
 func (t *Tier) PeriodEnded() <-chan struct{} { return t.periodEnded }
 
 // Ahead returns what the policy would have fetched before anyone asks, best
-// first. Each ID stands for its stream up to and including that run.
+// first. Each ID stands for its stream up to and including that chunk.
 func (t *Tier) Ahead() []chunks.ID {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	return t.store.demand.policy.Ahead()
 }
 
-// Prefetched notes that a run was fetched ahead at a cost in archive bytes, so
+// Prefetched notes that a chunk was fetched ahead at a cost in archive bytes, so
 // that they can be counted as used if a viewer comes to it.
 func (t *Tier) Prefetched(id chunks.ID, bytes int64) {
 	t.store.metrics.prefetched.Add(float64(bytes))

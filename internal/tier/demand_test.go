@@ -55,7 +55,7 @@ func TestHistoryIsSavedWhileRunning(t *testing.T) {
 	})
 }
 
-func TestHeldRunsEnterAndStayUntilReleased(t *testing.T) {
+func TestHeldChunksEnterAndStayUntilReleased(t *testing.T) {
 	for _, name := range []string{policy.PFP, policy.Paper, policy.LRU} {
 		o := options(t, oneDisk(t, 2)...)
 		o.Policy = name
@@ -78,7 +78,7 @@ func TestHeldRunsEnterAndStayUntilReleased(t *testing.T) {
 	}
 }
 
-func TestAPurgeCatchesARunThatIsBeingWritten(t *testing.T) {
+func TestAPurgeCatchesAChunkThatIsBeingWritten(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disks := oneDisk(t, 1)
 		with(t, disks, func(tier *Tier) {

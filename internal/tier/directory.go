@@ -12,25 +12,25 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// directory records which disks have which runs. store.mu guards it.
+// directory records which disks have which chunks. store.mu guards it.
 type directory struct {
 	disks    diskSet
 	titles   map[chunks.Title]*title
 	writing  map[*pendingWrite]struct{}
-	copied   int64        // the room taken by all copies but each run's first
+	copied   int64        // the room taken by all copies but each chunk's first
 	scanning atomic.Int32 // disks whose files are not all recorded yet; may be read without the lock
 }
 
 // title is what the disks hold of one title.
 type title struct {
 	streams []stream  // none of them empty
-	bytes   int64     // counting one copy of each run
+	bytes   int64     // counting one copy of each chunk
 	home    place.Set // under replication, the disks that should have all of it
 }
 
 type stream struct {
 	id    chunks.Stream
-	slots []slot // in order of play; of a run's copies, the one to send is first
+	slots []slot // in order of play; of a chunk's copies, the one to send is first
 }
 
 // slot is the directory's record of an entry. There may be millions, so it is
@@ -40,10 +40,10 @@ type slot struct {
 	verified      volume.Stamp // of the file when its checksum held or this process wrote it; 0 until then
 	residentUntil uint32       // in ticks
 	disk          uint8
-	hidden        bool // from the policy; all of a run's copies are alike in this
+	hidden        bool // from the policy; all of a chunk's copies are alike in this
 }
 
-// entry names a copy of a run on one disk, and so a file. It is attached while
+// entry names a copy of a chunk on one disk, and so a file. It is attached while
 // the directory has a slot for it. The zero entry is none.
 type entry struct {
 	volume.Name
@@ -69,7 +69,7 @@ func (t *title) isOn(d *disk) bool {
 	return slices.ContainsFunc(t.streams, func(s stream) bool { return indexOn(s.slots, d) >= 0 })
 }
 
-// span returns where a run's slots are, or would be.
+// span returns where a chunk's slots are, or would be.
 func (s *stream) span(n uint32) (from, to int) {
 	from, _ = slices.BinarySearchFunc(s.slots, n, func(c slot, n uint32) int { return cmp.Compare(c.n, n) })
 	for to = from; to < len(s.slots) && s.slots[to].n == n; {
@@ -78,7 +78,7 @@ func (s *stream) span(n uint32) (from, to int) {
 	return from, to
 }
 
-// firsts yields the first slot of each run.
+// firsts yields the first slot of each chunk.
 func (s *stream) firsts() iter.Seq[slot] {
 	return func(yield func(slot) bool) {
 		for i, c := range s.slots {
@@ -89,7 +89,7 @@ func (s *stream) firsts() iter.Seq[slot] {
 	}
 }
 
-// add records an entry behind its run's other copies.
+// add records an entry behind its chunk's other copies.
 func (dir *directory) add(e entry, verified volume.Stamp) {
 	t := dir.titles[e.ID.Title]
 	if t == nil {
@@ -109,7 +109,7 @@ func (dir *directory) add(e entry, verified volume.Stamp) {
 	s.slots = compact.Insert(s.slots, to, slot{n: e.ID.N, size: uint32(e.Size), sum: e.Sum, verified: verified, disk: uint8(e.disk.number)})
 }
 
-// remove forgets an attached entry, and reports whether it was its run's last copy.
+// remove forgets an attached entry, and reports whether it was its chunk's last copy.
 func (dir *directory) remove(e entry) (last bool) {
 	t := dir.titles[e.ID.Title]
 	i := slices.IndexFunc(t.streams, func(s stream) bool { return s.id == e.ID.Stream })
@@ -128,7 +128,7 @@ func (dir *directory) remove(e entry) (last bool) {
 	return true
 }
 
-// copies returns a run's slots, which are valid until the next add or remove.
+// copies returns a chunk's slots, which are valid until the next add or remove.
 func (dir *directory) copies(id chunks.ID) []slot {
 	s := dir.titles[id.Title].stream(id.Stream)
 	if s == nil {
@@ -142,7 +142,7 @@ func indexOn(copies []slot, d *disk) int {
 	return slices.IndexFunc(copies, func(s slot) bool { return int(s.disk) == d.number })
 }
 
-// on returns the entry of a run on a disk, if there is one.
+// on returns the entry of a chunk on a disk, if there is one.
 func (dir *directory) on(id chunks.ID, d *disk) (entry, bool) {
 	copies := dir.copies(id)
 	if i := indexOn(copies, d); i >= 0 {
@@ -160,7 +160,7 @@ func (dir *directory) slot(e entry) *slot {
 	return nil
 }
 
-// disksOf returns the disks in service that have a run.
+// disksOf returns the disks in service that have a chunk.
 func (dir *directory) disksOf(id chunks.ID) (on place.Set) {
 	for _, s := range dir.copies(id) {
 		if !dir.disks[s.disk].Offline() {
@@ -170,7 +170,7 @@ func (dir *directory) disksOf(id chunks.ID) (on place.Set) {
 	return on
 }
 
-// lookup returns the copy of a run that should be sent, or a nil slot on a miss.
+// lookup returns the copy of a chunk that should be sent, or a nil slot on a miss.
 func (dir *directory) lookup(id chunks.ID) (entry, *slot) {
 	copies := dir.copies(id)
 	for i, s := range copies {
@@ -182,7 +182,7 @@ func (dir *directory) lookup(id chunks.ID) (entry, *slot) {
 }
 
 // entries returns those of a title's entries that match, in order of play. A
-// policy adds runs cheaply only in that order, and drops them only in reverse.
+// policy adds chunks cheaply only in that order, and drops them only in reverse.
 func (dir *directory) entries(id chunks.Title, match func(entry) bool) (found []entry) {
 	if title := dir.titles[id]; title != nil {
 		for _, s := range title.streams {
@@ -203,7 +203,7 @@ func (dir *directory) entriesOn(id chunks.Title, d *disk) []entry {
 	return dir.entries(id, func(e entry) bool { return e.disk == d })
 }
 
-// isFirst reports whether an attached entry is the first of its run's copies.
+// isFirst reports whether an attached entry is the first of its chunk's copies.
 func (dir *directory) isFirst(e entry) bool { return indexOn(dir.copies(e.ID), e.disk) == 0 }
 
 func inPlayOrder(a, b volume.Name) int {

@@ -19,10 +19,10 @@ type disk struct {
 	scan      *scanProgress              // nil unless it is being scanned
 	undeleted []entry                    // detached, but still taking up room
 	purged    map[chunks.Title]time.Time // when each recent purge ended; zero until then
-	hides     bool                       // some of its runs may be hidden from the policy
+	hides     bool                       // some of its chunks may be hidden from the policy
 }
 
-// evictable reports whether detaching one of the disk's runs gives its room back.
+// evictable reports whether detaching one of the disk's chunks gives its room back.
 func (d *disk) evictable() bool {
 	state := d.State()
 	return state == volume.Online || state == volume.Offline
@@ -70,7 +70,7 @@ func (ds diskSet) space(of place.Set) (limit, room int64) {
 }
 
 // slack returns how much of a capacity is kept free. Several disks need some,
-// or a run could seldom go where it belongs, and nothing could be moved.
+// or a chunk could seldom go where it belongs, and nothing could be moved.
 func (ds diskSet) slack(capacity int64) int64 {
 	if len(ds) == 1 {
 		return 0

@@ -163,7 +163,7 @@ func obstruct(t *testing.T, d Disk) (undo func()) {
 	}
 }
 
-func TestAReadOnlyDiskKeepsItsRunsAndTheOthersGoOnStoring(t *testing.T) {
+func TestAReadOnlyDiskKeepsItsChunksAndTheOthersGoOnStoring(t *testing.T) {
 	for _, name := range []string{policy.PFP, policy.LRU} {
 		inBubble(t, name, func(t *testing.T) {
 			o := options(t, equalDisks(t, 2, titleChunks)...)

@@ -19,7 +19,7 @@ import (
 	"origin/internal/tier/volume"
 )
 
-func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsRuns(t *testing.T) {
+func TestALostDiskIsServedFromOtherCopiesAndReturnsWithItsChunks(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disks := equalDisks(t, 2, 50)
 		with(t, disks, func(tier *Tier) {
@@ -323,8 +323,8 @@ func (l *dropLog) Dropped(id chunks.ID) {
 	l.Policy.Dropped(id)
 }
 
-// In any other order, a policy's list of runs takes quadratic time to empty.
-func TestAPurgeDropsTheLastRunFirst(t *testing.T) {
+// In any other order, a policy's list of chunks takes quadratic time to empty.
+func TestAPurgeDropsTheLastChunkFirst(t *testing.T) {
 	with(t, oneDisk(t, titleChunks), func(tier *Tier) {
 		fill(t, tier, 1)
 		tier.store.mu.Lock()

@@ -12,7 +12,7 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// File is an open run. All readers of a run share one, and it is kept open for
+// File is an open chunk. All readers of a chunk share one, and it is kept open for
 // the next, so that a hit costs only the system calls that check it and send it.
 type File struct {
 	store *store
@@ -30,7 +30,7 @@ type File struct {
 	idleSince time.Time
 }
 
-// Get returns the run's file, or nil on a miss. The caller must Release it.
+// Get returns the chunk's file, or nil on a miss. The caller must Release it.
 func (t *Tier) Get(id chunks.ID) *File {
 	f := t.store.acquire(func() (entry, *slot) { return t.store.dir.lookup(id) })
 	if f != nil && f.changed() {
@@ -71,7 +71,7 @@ func (st *store) acquire(choose func() (entry, *slot)) *File {
 	return f
 }
 
-// open opens the run, and verifies it the first time.
+// open opens the chunk, and verifies it the first time.
 func (f *File) open() {
 	st, e, known := f.store, f.entry, f.verified
 	var found volume.Stamp
@@ -96,19 +96,19 @@ func (st *store) openFile(e entry, open func() (*os.File, error)) (*os.File, err
 	return f, err
 }
 
-// Section returns a reader of part of the run. It is backed by an *os.File,
+// Section returns a reader of part of the chunk. It is backed by an *os.File,
 // which lets a connection send it with sendfile.
 func (f *File) Section(offset, length int64) *io.SectionReader {
 	return io.NewSectionReader(f.os, offset, length)
 }
 
-// Send writes part of the run to w.
+// Send writes part of the chunk to w.
 func (f *File) Send(w body.Writer, offset, length int64) (int64, error) {
 	return w.WriteFile(f.os, offset, length)
 }
 
 // Broken reports whether a copy that stopped at offset did so because of the
-// file, since sendfile does not say which end failed. If so, the run is
+// file, since sendfile does not say which end failed. If so, the chunk is
 // dropped from the cache.
 func (f *File) Broken(offset int64) bool {
 	err := f.entry.disk.Read(func() error {

@@ -7,7 +7,7 @@ import (
 	"origin/internal/tier/place"
 )
 
-// layout decides which disks each run should be on. store.mu guards it.
+// layout decides which disks each chunk should be on. store.mu guards it.
 type layout struct {
 	dir       *directory
 	stripe    place.Stripe // nil under replication
@@ -16,7 +16,7 @@ type layout struct {
 	replan    bool                      // a period or a scan has ended, or a disk has become busy
 }
 
-// belongs returns the disks in service that a run should be on. If there are
+// belongs returns the disks in service that a chunk should be on. If there are
 // none, any will do.
 func (l *layout) belongs(id chunks.ID) place.Set {
 	if len(l.dir.disks) == 1 {
@@ -65,7 +65,7 @@ func (l *layout) home(title *title) place.Set {
 	return home
 }
 
-// markMisplaced notes that some of a title's runs may not be where they belong.
+// markMisplaced notes that some of a title's chunks may not be where they belong.
 func (l *layout) markMisplaced(id chunks.Title) {
 	if len(l.dir.disks) > 1 {
 		l.misplaced[id] = struct{}{}

@@ -15,7 +15,7 @@ import (
 
 const titleChunks = 8
 
-// equalDisks returns disks that each have room for some runs.
+// equalDisks returns disks that each have room for some chunks.
 func equalDisks(t *testing.T, disks int, room int64) (all []Disk) {
 	t.Helper()
 	for range disks {

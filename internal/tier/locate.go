@@ -23,7 +23,7 @@ const tick = time.Second / 4
 
 func (t *Tier) ticks(from time.Duration) uint32 { return uint32((time.Since(t.opened) + from) / tick) }
 
-// Locate returns the device of a disk that has a run, or nil. If more than one
+// Locate returns the device of a disk that has a chunk, or nil. If more than one
 // has it, it also returns them all.
 func (t *Tier) Locate(id chunks.ID) (one *sched.Device, all []*sched.Device) {
 	t.store.mu.Lock()
@@ -40,7 +40,7 @@ func (t *Tier) Locate(id chunks.ID) (one *sched.Device, all []*sched.Device) {
 	return t.disks[on.Nth(0)].device, all
 }
 
-// Cold reports whether a run is on disk and sending it would read a disk.
+// Cold reports whether a chunk is on disk and sending it would read a disk.
 func (t *Tier) Cold(id chunks.ID) bool {
 	now := t.ticks(0)
 	var copies []slot
@@ -77,7 +77,7 @@ func (st *store) resident(e entry, verified bool) bool {
 	return !f.changed() && volume.Resident(f.os, e.Size)
 }
 
-// Preload reads a run into the page cache, from a given disk if that has it. It
+// Preload reads a chunk into the page cache, from a given disk if that has it. It
 // calls progress with the size of each piece, and stops if that fails.
 func (t *Tier) Preload(id chunks.ID, from *sched.Device, progress func(bytes int) error) {
 	t.store.mu.Lock()
@@ -107,7 +107,7 @@ func (t *Tier) Preload(id chunks.ID, from *sched.Device, progress func(bytes int
 	}
 }
 
-// noteResident also makes an entry the first of its run's copies.
+// noteResident also makes an entry the first of its chunk's copies.
 func (t *Tier) noteResident(e entry) {
 	until := t.ticks(residentFor)
 	t.store.mu.Lock()

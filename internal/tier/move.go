@@ -11,7 +11,7 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// A run moves by being copied and then dropped, so it is a hit throughout.
+// A chunk moves by being copied and then dropped, so it is a hit throughout.
 
 // spareTimeout is how long a move waits for a disk's spare time. It is longer
 // than the scheduler's cycle, at whose end a busy disk is likeliest to have some.
@@ -19,7 +19,7 @@ const spareTimeout = 15 * time.Second
 
 var errNotStored = errors.New("the copy was not stored")
 
-// migrate puts a title's runs where they belong. It reports whether it changed
+// migrate puts a title's chunks where they belong. It reports whether it changed
 // anything, and whether it got all of them there.
 func (r *rebalancer) migrate(ctx context.Context, id chunks.Title) (changed, whole bool) {
 	r.store.mu.Lock()
@@ -34,7 +34,7 @@ func (r *rebalancer) migrate(ctx context.Context, id chunks.Title) (changed, who
 	})
 	r.store.mu.Unlock()
 
-	open := ^place.Set(0) // a disk that refuses one run is not asked to take the rest
+	open := ^place.Set(0) // a disk that refuses one chunk is not asked to take the rest
 	whole = true
 	for _, e := range misplaced {
 		if r.interrupted(ctx) {
@@ -48,7 +48,7 @@ func (r *rebalancer) migrate(ctx context.Context, id chunks.Title) (changed, who
 	return changed, whole
 }
 
-// addCopies copies a run to those of the open disks that should have it and do not.
+// addCopies copies a chunk to those of the open disks that should have it and do not.
 func (r *rebalancer) addCopies(ctx context.Context, id chunks.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	r.store.mu.Lock()
 	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
@@ -68,7 +68,7 @@ func (r *rebalancer) addCopies(ctx context.Context, id chunks.ID, open place.Set
 	return copied, lacking, refused
 }
 
-// source returns a copy of a run whose disk may have time to spare, if there is one.
+// source returns a copy of a chunk whose disk may have time to spare, if there is one.
 func (r *rebalancer) source(id chunks.ID) (entry, bool) {
 	r.store.mu.Lock()
 	defer r.store.mu.Unlock()
@@ -78,7 +78,7 @@ func (r *rebalancer) source(id chunks.ID) (entry, bool) {
 	return entry{}, false
 }
 
-// dropSurplus deletes a run from where it does not belong, as far as that leaves
+// dropSurplus deletes a chunk from where it does not belong, as far as that leaves
 // it with as many copies as it should have. It reports whether any went, and
 // whether too many are left.
 func (r *rebalancer) dropSurplus(id chunks.ID) (dropped, surplus bool) {
@@ -141,7 +141,7 @@ func (r *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	return err
 }
 
-// makeRoom assigns a copy of a run to a disk, at the cost of titles that the plan
+// makeRoom assigns a copy of a chunk to a disk, at the cost of titles that the plan
 // has left out.
 func (r *rebalancer) makeRoom(e *pendingWrite, from entry, d *disk) bool {
 	for {

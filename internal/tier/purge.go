@@ -16,7 +16,7 @@ import (
 // purgeMemory outlasts any call that was under way at a purge.
 const purgeMemory = time.Minute
 
-// Purge removes every run of a title, those being written included.
+// Purge removes every chunk of a title, those being written included.
 func (t *Tier) Purge(title chunks.Title) {
 	t.store.mu.Lock()
 	gone := t.store.detachWhereLocked(title, func(entry) bool { return true })
@@ -35,7 +35,7 @@ func (t *Tier) Purge(title chunks.Title) {
 	}
 }
 
-// hasStrays reports whether a disk may hold runs that the tier has no entry for.
+// hasStrays reports whether a disk may hold chunks that the tier has no entry for.
 func (d *disk) hasStrays() bool { return d.Offline() || d.scan != nil || len(d.undeleted) > 0 }
 
 func (d *disk) forgetPurges(now time.Time) {
@@ -50,8 +50,8 @@ func (ds diskSet) notePurge(title chunks.Title, ended time.Time) {
 	}
 }
 
-// Drop removes a run that the policy would keep: one that has become another node's,
-// or was stored just after its title's purge. Callers do not retry, and a held run is
+// Drop removes a chunk that the policy would keep: one that has become another node's,
+// or was stored just after its title's purge. Callers do not retry, and a held chunk is
 // never evicted, so this applies even to a disk that is read-only or being scanned.
 func (t *Tier) Drop(id chunks.ID) {
 	var gone []entry

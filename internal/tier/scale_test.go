@@ -24,7 +24,7 @@ func scaleStream(title int) chunks.Stream {
 	return chunks.Stream{Title: chunks.TitleOf(strconv.Itoa(title)), Source: 1, OutputID: chunks.Packaged(1, 0), Chunks: scaleChunks}
 }
 
-// stock puts titles on disks in turn. The runs are links to a few tiny files, so
+// stock puts titles on disks in turn. The chunks are links to a few tiny files, so
 // that they take next to no room.
 func stock(tb testing.TB, disks []Disk, titles int) {
 	var original string
@@ -43,7 +43,7 @@ func stock(tb testing.TB, disks []Disk, titles int) {
 	}
 }
 
-// BenchmarkScale opens a cache of which every run has been watched.
+// BenchmarkScale opens a cache of which every chunk has been watched.
 func BenchmarkScale(b *testing.B) {
 	for _, c := range []struct{ titles, disks int }{{10_000, 1}, {100_000, 1}, {10_000, 4}, {100_000, 4}} {
 		b.Run(fmt.Sprintf("runs=%d/disks=%d", c.titles*scaleChunks, c.disks), func(b *testing.B) {

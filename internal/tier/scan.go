@@ -13,7 +13,7 @@ import (
 // A disk is in service before it has been listed, which takes seconds for a
 // million files. All of a title is in one shard, and a shard that a viewer needs
 // is listed next. Until the last is done, the disk's use of room is not known, so
-// it takes no new run and gives up none.
+// it takes no new chunk and gives up none.
 
 const (
 	// shardTimeout is how long viewers wait for a shard before they do without.
@@ -27,13 +27,13 @@ type scanProgress struct {
 	wanted   chan uint8                   // the shards that viewers wait for; a send never blocks
 	askedAt  [volume.Shards]time.Time     // under store.mu
 	dropped  map[chunks.ID]bool           // before their shard was listed; under store.mu
-	done     [volume.Shards]chan struct{} // closed once the shard's runs are attached
+	done     [volume.Shards]chan struct{} // closed once the shard's chunks are attached
 	underWay chan struct{}                // closed at the end, or after openAfterFiles
 }
 
 // Await returns once what the disks hold of a title is known. It waits only while a
 // disk is being scanned, and for at most a second. No other method waits for a scan,
-// so without this a cached run may be a miss.
+// so without this a cached chunk may be a miss.
 func (t *Tier) Await(ctx context.Context, title chunks.Title) {
 	if t.store.dir.scanning.Load() == 0 {
 		return
@@ -98,7 +98,7 @@ func (m *monitor) beginScan() *scanProgress {
 	return r
 }
 
-// scan attaches the runs that are on a disk, and holds it to its budget. If the
+// scan attaches the chunks that are on a disk, and holds it to its budget. If the
 // disk cannot be listed, it is taken offline again.
 func (m *monitor) scan(ctx context.Context, r *scanProgress) error {
 	unwanted, err := m.attachAll(ctx, r)

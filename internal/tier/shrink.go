@@ -27,8 +27,8 @@ func (st *store) shrink(ctx context.Context, d *disk) {
 	st.deleteUntil(ctx, gone)
 }
 
-// detachLeast detaches a disk's least valued runs, and returns them and the bytes
-// by which it is still too full. The policy ranks the runs of all disks together,
+// detachLeast detaches a disk's least valued chunks, and returns them and the bytes
+// by which it is still too full. The policy ranks the chunks of all disks together,
 // so those that must stay are hidden from it meanwhile.
 func (st *store) detachLeast(d *disk) (gone []entry, excess int64) {
 	var hidden []chunks.ID

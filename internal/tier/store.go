@@ -24,7 +24,7 @@ type store struct {
 	deleting  sync.WaitGroup // deletions in the background
 	shrinking sync.Mutex     // one disk shrinks at a time
 
-	// These share a lock so that a hit finds its run and its open file in one step,
+	// These share a lock so that a hit finds its chunk and its open file in one step,
 	// and the policy's victims are still there when they are evicted.
 	mu     sync.Mutex
 	dir    directory
@@ -80,8 +80,8 @@ func (st *store) detachLocked(e entry) {
 	st.metrics.chunks.Dec()
 }
 
-// evictLocked detaches the runs that the policy has chosen. A copy on a disk that
-// is read-only or being scanned stays, and its run is hidden from the policy instead.
+// evictLocked detaches the chunks that the policy has chosen. A copy on a disk that
+// is read-only or being scanned stays, and its chunk is hidden from the policy instead.
 func (st *store) evictLocked(ids []chunks.ID) []entry {
 	var gone []entry
 	for _, id := range ids {
@@ -108,7 +108,7 @@ func (st *store) detachWhereLocked(id chunks.Title, match func(entry) bool) []en
 	return gone
 }
 
-// detachStaleLocked detaches the runs of a title that a stream has replaced. They
+// detachStaleLocked detaches the chunks of a title that a stream has replaced. They
 // would otherwise be kept for the demand that their successor enjoys.
 func (st *store) detachStaleLocked(s chunks.Stream) []entry {
 	title := st.dir.titles[s.Title]
@@ -118,7 +118,7 @@ func (st *store) detachStaleLocked(s chunks.Stream) []entry {
 	return st.detachWhereLocked(s.Title, func(e entry) bool { return s.Replaces(e.ID.Stream) })
 }
 
-// setHiddenLocked hides a run from the policy, or shows it again. A run that cannot
+// setHiddenLocked hides a chunk from the policy, or shows it again. A chunk that cannot
 // be evicted for now is hidden, so that the policy goes on to its next victim.
 func (st *store) setHiddenLocked(id chunks.ID, hidden bool) {
 	copies := st.dir.copies(id)
@@ -136,7 +136,7 @@ func (st *store) setHiddenLocked(id chunks.ID, hidden bool) {
 	}
 }
 
-// reveal shows the policy all of a disk's runs again.
+// reveal shows the policy all of a disk's chunks again.
 func (st *store) reveal(d *disk) {
 	st.mu.Lock()
 	hides := d.hides
@@ -151,7 +151,7 @@ func (st *store) reveal(d *disk) {
 	}
 }
 
-// stride is about how many runs a long job deals with before it yields the lock.
+// stride is about how many chunks a long job deals with before it yields the lock.
 const stride = 512
 
 // yieldLocked releases the lock for a moment, so that viewers can take it.

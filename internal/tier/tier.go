@@ -1,10 +1,10 @@
-// Package tier is the disk cache. It keeps each run in a file of its own,
+// Package tier is the disk cache. It keeps each chunk in a file of its own,
 // within a hard budget of bytes, and asks a policy what to keep once that
-// budget is spent. With several disks, a layout says where each run belongs, and
+// budget is spent. With several disks, a layout says where each chunk belongs, and
 // a rebalancer moves it there in the background.
 //
 // Nothing here is the only copy of anything, so no method reports a disk's
-// failure to its caller: a run that cannot be read is a miss, and one that
+// failure to its caller: a chunk that cannot be read is a miss, and one that
 // cannot be written is not stored.
 //
 // A Tier is a store, and the workers that use it in the background: a monitor for
@@ -50,8 +50,8 @@ type Disk struct {
 
 // Options configure a Tier.
 type Options struct {
-	Disks  []Disk // at most place.MaxDisks; with none, every run is a miss
-	Stripe bool   // runs go round the disks, instead of titles being copied
+	Disks  []Disk // at most place.MaxDisks; with none, every chunk is a miss
+	Stripe bool   // chunks go round the disks, instead of titles being copied
 	Policy string // as policy.New takes it
 	Period time.Duration
 	Scrub  time.Duration // in which every file is verified; with 0, none is
@@ -161,7 +161,7 @@ func (t *Tier) Close() error {
 	return err
 }
 
-// Has reports whether a run is on disk.
+// Has reports whether a chunk is on disk.
 func (t *Tier) Has(id chunks.ID) bool {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()

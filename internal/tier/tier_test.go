@@ -58,7 +58,7 @@ func options(t *testing.T, disks ...Disk) Options {
 	return o
 }
 
-// with runs f on a tier that is closed afterwards.
+// with chunks f on a tier that is closed afterwards.
 func with(t *testing.T, disks []Disk, f func(*Tier)) {
 	t.Helper()
 	withOptions(t, options(t, disks...), f)
@@ -95,7 +95,7 @@ func view(tier *Tier, title chunks.Title, times int) {
 	}
 }
 
-// hit reports whether the tier has a run, and checks its bytes if so.
+// hit reports whether the tier has a chunk, and checks its bytes if so.
 func hit(t *testing.T, tier *Tier, id chunks.ID) bool {
 	t.Helper()
 	f := tier.Get(id)

@@ -10,10 +10,10 @@ import (
 	"origin/internal/window/keep"
 )
 
-// ErrGone tells a reader that its run has left RAM, and to look for it again.
+// ErrGone tells a reader that its chunk has left RAM, and to look for it again.
 var ErrGone = errors.New("the run has left RAM")
 
-// Buffer is one run in RAM. Its exported methods are for the filler, who calls
+// Buffer is one chunk in RAM. Its exported methods are for the filler, who calls
 // Reserve, then Fill until it is full, then Settle; or Fail at any point. It may
 // Prepare before the first Fill. No two of those calls may overlap.
 type Buffer struct {
@@ -34,7 +34,7 @@ type Buffer struct {
 	settledAt time.Time
 }
 
-// ID names the run.
+// ID names the chunk.
 func (b *Buffer) ID() chunks.ID { return b.id }
 
 // Join returns a reader of the buffer.
@@ -86,15 +86,15 @@ func (b *Buffer) Prepare(ctx context.Context) bool {
 	return true
 }
 
-// Crowded reports whether many are reading the run at once.
+// Crowded reports whether many are reading the chunk at once.
 func (b *Buffer) Crowded() bool {
 	b.pool.mu.Lock()
 	defer b.pool.mu.Unlock()
 	return b.readers >= crowd
 }
 
-// Purged reports whether the run's title has been purged while its filler held the
-// buffer. The run is then not to be stored.
+// Purged reports whether the chunk's title has been purged while its filler held the
+// buffer. The chunk is then not to be stored.
 func (b *Buffer) Purged() bool {
 	b.pool.mu.Lock()
 	defer b.pool.mu.Unlock()
@@ -130,7 +130,7 @@ func (b *Buffer) Pieces() [][]byte {
 	return pieces
 }
 
-// Settle hands a full buffer over to the pool. A run that is on disk leaves
+// Settle hands a full buffer over to the pool. A chunk that is on disk leaves
 // RAM with its last reader, since sendfile serves it more cheaply from there.
 // So does a purged one: were it dropped at once, they would fetch it again.
 func (b *Buffer) Settle(onDisk bool) {

@@ -2,13 +2,13 @@ package window
 
 import "origin/internal/chunks"
 
-// expectation is shared by all who wait for someone to claim one run.
+// expectation is shared by all who wait for someone to claim one chunk.
 type expectation struct {
 	claimed chan struct{}
 	waiters int
 }
 
-// Expect returns a channel that is closed once a run is in RAM or on its way,
+// Expect returns a channel that is closed once a chunk is in RAM or on its way,
 // and a function to call when the caller no longer cares.
 func (p *Pool) Expect(id chunks.ID) (claimed <-chan struct{}, forget func()) {
 	p.mu.Lock()
@@ -38,7 +38,7 @@ func (p *Pool) announce(id chunks.ID) {
 	}
 }
 
-// Has reports whether a run is in RAM or on its way.
+// Has reports whether a chunk is in RAM or on its way.
 func (p *Pool) Has(id chunks.ID) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -9,7 +9,7 @@ import (
 	"origin/internal/window/keep"
 )
 
-// aheadFraction of the pool may hold runs that no one has asked for yet. More
+// aheadFraction of the pool may hold chunks that no one has asked for yet. More
 // would have reads ahead evict one another before they are used.
 const aheadFraction = 0.6
 
@@ -41,7 +41,7 @@ func (p *Pool) RoomAhead() int64 {
 	return int64(aheadFraction*float64(len(p.arena.bytes))) - p.unreadBytes
 }
 
-// Purge drops every settled run of a title. Their readers look again. A run that
+// Purge drops every settled chunk of a title. Their readers look again. A chunk that
 // its filler still holds is marked instead; see Buffer.Purged.
 func (p *Pool) Purge(title chunks.Title) {
 	p.mu.Lock()
@@ -74,7 +74,7 @@ func (p *Pool) refresh(now time.Time) {
 	}
 }
 
-// victim picks the run that will be wanted last. It passes over runs that have
+// victim picks the chunk that will be wanted last. It passes over chunks that have
 // only just reached their readers.
 func (p *Pool) victim(now time.Time) *Buffer {
 	for {

@@ -10,7 +10,7 @@ import (
 
 const (
 	pageSize = 64 << 10
-	// grace is how long a complete run is safe from eviction while it has
+	// grace is how long a complete chunk is safe from eviction while it has
 	// readers. It ensures that every fetch gets some bytes to someone.
 	grace = time.Second
 	// memoryTimeout bounds the wait for pages, so that an archive that hangs

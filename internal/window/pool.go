@@ -1,10 +1,10 @@
-// Package window holds runs in RAM, within one hard budget: while they arrive
+// Package window holds chunks in RAM, within one hard budget: while they arrive
 // from the archive, so that any number of readers share one fetch, and
 // afterwards, if the disk does not take them, for the viewers who come next.
 // Package keep decides which.
 //
 // The memory is mapped outside the Go heap and handed out in pages. A reader
-// pins only the pages that it is sending, so one that stalls can lose its run
+// pins only the pages that it is sending, so one that stalls can lose its chunk
 // to eviction and keeps little from others.
 //
 // Locking: Pool.mu guards the pool and all of its buffers and pages. Bytes are
@@ -26,7 +26,7 @@ import (
 	"origin/internal/window/keep"
 )
 
-// Pool is the RAM that all runs share.
+// Pool is the RAM that all chunks share.
 type Pool struct {
 	arena       arena
 	interrupted prometheus.Counter
@@ -44,7 +44,7 @@ type Pool struct {
 	loosened    signal // pages were freed, or may now be
 }
 
-// NewPool maps a pool of the given size, which must hold the largest run.
+// NewPool maps a pool of the given size, which must hold the largest chunk.
 func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool, error) {
 	count := int(size / pageSize)
 	arena, err := newArena(count * pageSize)
@@ -89,8 +89,8 @@ func (p *Pool) Used() int64 {
 	return int64(len(p.pages)-len(p.free)) * pageSize
 }
 
-// Claim makes the caller the one who fills a run, which starts at a given play
-// time, or returns nil if the run is already in RAM or on its way. The caller
+// Claim makes the caller the one who fills a chunk, which starts at a given play
+// time, or returns nil if the chunk is already in RAM or on its way. The caller
 // must end with Settle or Fail.
 func (p *Pool) Claim(id chunks.ID, size int64, start time.Duration) *Buffer {
 	p.mu.Lock()
@@ -106,7 +106,7 @@ func (p *Pool) Claim(id chunks.ID, size int64, start time.Duration) *Buffer {
 	return b
 }
 
-// Unsettle takes a complete run back from the pool, as if the caller had just
+// Unsettle takes a complete chunk back from the pool, as if the caller had just
 // filled it, or returns nil if there is none. The caller must Settle it again.
 func (p *Pool) Unsettle(id chunks.ID) *Buffer {
 	p.mu.Lock()
@@ -120,7 +120,7 @@ func (p *Pool) Unsettle(id chunks.ID) *Buffer {
 	return b
 }
 
-// Join returns a reader of a run that is in RAM or on its way, or else nil.
+// Join returns a reader of a chunk that is in RAM or on its way, or else nil.
 func (p *Pool) Join(id chunks.ID) *Reader {
 	p.mu.Lock()
 	defer p.mu.Unlock()

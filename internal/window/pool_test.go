@@ -150,7 +150,7 @@ func TestAStalledReaderKeepsOnePageAndItsBytes(t *testing.T) {
 	})
 }
 
-func TestTheRunWhoseViewerIsFarthestGoesFirst(t *testing.T) {
+func TestTheChunkWhoseViewerIsFarthestGoesFirst(t *testing.T) {
 	p := newPool(t, 12)
 	p.Move(new(keep.Cursor), id(0).Stream, 10*time.Second)
 	for _, n := range []int{11, 9, 50, 12, 13} {

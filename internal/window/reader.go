@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// crowd is how many readers of a run make it worth sending by sendfile. That
+	// crowd is how many readers of a chunk make it worth sending by sendfile. That
 	// spares each a copy, and costs about two when the memory is next used.
 	crowd = 4
 	// maxStretch is how many pages one write may take. Fewer writes make fewer
@@ -18,10 +18,10 @@ const (
 	stretchShare = 16
 )
 
-// Reader is one request's hold on a run in RAM. It must be closed.
+// Reader is one request's hold on a chunk in RAM. It must be closed.
 type Reader struct{ buffer *Buffer }
 
-// Send writes part of the run to w, straight from the pool's memory and as the
+// Send writes part of the chunk to w, straight from the pool's memory and as the
 // bytes arrive. It returns how many it wrote.
 func (r *Reader) Send(ctx context.Context, w body.Writer, offset, length int64) (int64, error) {
 	p := r.buffer.pool
@@ -49,7 +49,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, offset, length int64) 
 	return sent, nil
 }
 
-// A stretch is bytes of a run that lie together in the arena, with their pages pinned.
+// A stretch is bytes of a chunk that lie together in the arena, with their pages pinned.
 type stretch struct {
 	pages          []*page
 	offset, length int64 // in the arena
@@ -104,7 +104,7 @@ func (p *Pool) unpin(s stretch) {
 	p.unrefAll(s.pages)
 }
 
-// Close lets go of the run.
+// Close lets go of the chunk.
 func (r *Reader) Close() {
 	b := r.buffer
 	b.pool.mu.Lock()

@@ -52,7 +52,7 @@ func TestReadersWriteManyPagesAtOnceButPinFewInAll(t *testing.T) {
 	})
 }
 
-func TestARunOnScatteredPagesIsSentInOrder(t *testing.T) {
+func TestAChunkOnScatteredPagesIsSentInOrder(t *testing.T) {
 	p := newPool(t, 4*stretchShare)
 	top := len(p.free) - 1
 	p.free[top-1], p.free[top-9] = p.free[top-9], p.free[top-1]

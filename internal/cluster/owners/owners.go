@@ -1,9 +1,9 @@
-// Package owners says which node a run or an index belongs to, by weighted
+// Package owners says which node a chunk or an index belongs to, by weighted
 // rendezvous hashing: every node draws a score for it, and the highest wins. A
 // node's draws do not depend on who else there is, so a join or a loss moves
 // only what that node wins.
 //
-// Nodes of different releases must agree, and disks are filled by the answers,
+// Nodes of different releases must agree, and disks are filled by the responses,
 // so the hashes here must not change.
 package owners
 
@@ -15,7 +15,7 @@ import (
 	"origin/internal/chunks"
 )
 
-// rawTogether is how many of a raw object's small runs go to one node, so that
+// rawTogether is how many of a raw object's small chunks go to one node, so that
 // a download still reads the archive in long requests.
 const rawTogether = 8
 
@@ -28,7 +28,7 @@ type Node struct {
 // Key is something to be owned.
 type Key uint64
 
-// Chunk returns the key of a run. A new version of a title keeps its owners.
+// Chunk returns the key of a chunk. A new version of a title keeps its owners.
 func Chunk(id chunks.ID) Key {
 	if id.OutputID == chunks.Raw {
 		id.N /= rawTogether

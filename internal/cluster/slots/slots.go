@@ -14,7 +14,7 @@ import (
 	"time"
 )
 
-// Round is the period of the schedule. It lasts Servers × Run.
+// Round is the period of the schedule. It lasts Servers × Chunk.
 type Round struct {
 	Servers int
 	Chunk   time.Duration // how long what one server sends at a time plays
@@ -38,11 +38,11 @@ type Start struct {
 // count when the round is cut differently. The zero Table is empty.
 type Table struct{ taken []Phase }
 
-// Next returns the first free slot for a viewer whose first run is on a given
+// Next returns the first free slot for a viewer whose first chunk is on a given
 // server, or false if there is none within its patience.
 //
 // The paper's titles all begin on server 0. To begin on server k is to be where
-// such a viewer is k runs later.
+// such a viewer is k chunks later.
 func (t *Table) Next(r Round, server int, now time.Time, patience time.Duration) (Start, bool) {
 	length, count := r.Slot(), r.Servers*r.Slots
 	elapsed := time.Duration(now.UnixNano())

@@ -32,7 +32,7 @@ func TestASlotFollowsItsViewerRoundTheServers(t *testing.T) {
 	first, _ := table.Next(round, 2, noon, 0)
 	table.Take(first.Phase)
 	for server := range round.Servers {
-		// Three runs later the first viewer is on server 5.
+		// Three chunks later the first viewer is on server 5.
 		if _, free := table.Next(round, server, noon.Add(3*round.Chunk), 0); free != (server != 5) {
 			t.Errorf("server %d: free is %v", server, free)
 		}

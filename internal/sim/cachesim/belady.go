@@ -7,11 +7,11 @@ import (
 	"origin/internal/tier/ranking"
 )
 
-// belady knows the future, and keeps the runs that are needed soonest. It need
-// not store what it reads. When runs are of one size, no policy misses less.
+// belady knows the future, and keeps the chunks that are needed soonest. It need
+// not store what it reads. When chunks are of one size, no policy misses less.
 type belady struct {
 	room   int64
-	next   []uint32 // for each read to come, the number of the next read of that run
+	next   []uint32 // for each read to come, the number of the next read of that chunk
 	chunks []rankedChunk
 	ranked ranking.Heap[*rankedChunk]
 }
@@ -48,7 +48,7 @@ func (c *belady) read(r chunk) (hit, written bool) {
 	return hit, !hit
 }
 
-// makeRoom evicts runs of less than some value, but only if that frees enough.
+// makeRoom evicts chunks of less than some value, but only if that frees enough.
 func (c *belady) makeRoom(size int64, value float64) bool {
 	var victims []*rankedChunk
 	room := c.room

@@ -46,14 +46,14 @@ type Options struct {
 
 // cache is a simulated disk and its policy.
 type cache interface {
-	// read reports whether a run was on disk, and if not, whether it is now.
+	// read reports whether a chunk was on disk, and if not, whether it is now.
 	read(r chunk) (hit, written bool)
 }
 
 type chunk struct {
 	title  *title
 	n      int
-	number int // among the runs of all titles
+	number int // among the chunks of all titles
 	size   int64
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// meanChunks is the number of runs in a title of mean size. A real film has
+	// meanChunks is the number of chunks in a title of mean size. A real film has
 	// more, which would take longer to simulate and change little.
 	meanChunks = 32
 	maxChunks  = 8 * meanChunks
@@ -27,7 +27,7 @@ type Demand struct {
 type title struct {
 	stream chunks.Stream // whose Title is the index in Demand.titles
 	size   int64
-	first  int // the number of its first run
+	first  int // the number of its first chunk
 }
 
 type viewing struct {
@@ -39,8 +39,8 @@ type viewing struct {
 // NewDemand prepares viewings that are in order of time. One name with two
 // sizes is two titles, as renditions and versions share no bytes.
 //
-// If anyone leaves early, titles are cut into runs, and every policy works on
-// those. Otherwise each title is one run.
+// If anyone leaves early, titles are cut into chunks, and every policy works on
+// those. Otherwise each title is one chunk.
 func NewDemand(rows []trace.Viewing) *Demand {
 	type key struct {
 		name string
@@ -87,7 +87,7 @@ func (d *Demand) Fits(capacity int64) bool {
 	return slices.ContainsFunc(d.titles, func(t title) bool { return t.chunkSize(0) <= capacity })
 }
 
-// chunkSize spreads a title's bytes over its runs as evenly as they go.
+// chunkSize spreads a title's bytes over its chunks as evenly as they go.
 func (t *title) chunkSize(n int) int64 {
 	count := int64(t.stream.Chunks)
 	if int64(n) < t.size%count {

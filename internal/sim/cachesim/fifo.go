@@ -1,6 +1,6 @@
 package cachesim
 
-// queue holds runs in their order of arrival.
+// queue holds chunks in their order of arrival.
 type queue struct {
 	chunks []queued
 	bytes  int64
@@ -23,7 +23,7 @@ func (q *queue) pop() queued {
 	return r
 }
 
-// fifo stores every run, and evicts the one that was stored first.
+// fifo stores every chunk, and evicts the one that was stored first.
 type fifo struct {
 	queue
 	capacity int64

@@ -2,13 +2,13 @@ package cachesim
 
 import "origin/internal/tier/ranking"
 
-// rankedChunk is a run in a cache that evicts by some value.
+// rankedChunk is a chunk in a cache that evicts by some value.
 type rankedChunk struct {
 	ranking.Place
 	size int64 // zero unless it is stored
 }
 
-// lfu stores every run, and evicts the one that has been read least often, or
+// lfu stores every chunk, and evicts the one that has been read least often, or
 // of those the one read longest ago. Counts outlive eviction, which makes it
 // nearly the best possible on demand that never changes.
 type lfu struct {

@@ -1,6 +1,6 @@
 package cachesim
 
-// s3fifo is S3-FIFO (Yang and others, 2023). A new run waits in a queue of a tenth
+// s3fifo is S3-FIFO (Yang and others, 2023). A new chunk waits in a queue of a tenth
 // of the disk. It moves to the main queue only if it is read twice more there, or
 // once while it is remembered as a ghost. Moves are not counted as writes.
 type s3fifo struct {

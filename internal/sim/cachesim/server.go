@@ -13,7 +13,7 @@ type serverCache struct {
 	policy policy.Policy
 	result *Result
 	room   int64
-	state  []state // by run
+	state  []state // by chunk
 }
 
 type state uint8

@@ -26,7 +26,7 @@ type Comparison struct {
 	Titles    int
 	Zipf      float64
 	Chunks    int           // in each title
-	ChunkTime time.Duration // how long a run plays
+	ChunkTime time.Duration // how long a chunk plays
 	Jitter    time.Duration // the most by which a request is late
 	Herded    float64       // the share of viewers who come in herds
 	Herds     int

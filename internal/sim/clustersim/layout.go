@@ -7,20 +7,20 @@ import (
 	"origin/internal/cluster/owners"
 )
 
-// Placement is how the runs of a title are striped over the servers.
+// Placement is how the chunks of a title are striped over the servers.
 type Placement string
 
-// The placements. In both, a title begins on the owner of its first run.
+// The placements. In both, a title begins on the owner of its first chunk.
 const (
-	RoundRobin Placement = "round-robin" // each run on the next server, as in the paper
-	Hashed     Placement = "hashed"      // each run on its owner, as the server does
+	RoundRobin Placement = "round-robin" // each chunk on the next server, as in the paper
+	Hashed     Placement = "hashed"      // each chunk on its owner, as the server does
 )
 
-// layout says where the runs lie.
+// layout says where the chunks lie.
 type layout struct {
 	placement Placement
 	servers   int
-	titles    [][]uint16 // the server of each run; nil for a title that no one watches
+	titles    [][]uint16 // the server of each chunk; nil for a title that no one watches
 }
 
 func (c Comparison) layout(p Placement, servers int, audience []viewer) *layout {

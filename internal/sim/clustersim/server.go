@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// server sends one run at a time, in the order of the requests.
+// server sends one chunk at a time, in the order of the requests.
 type server struct {
 	asked  []time.Duration // when each request comes that is not yet in the queue
 	idle   time.Duration   // when the queue will be empty

@@ -1,6 +1,6 @@
 // Package clustersim plays an audience against a cluster of servers with queues,
-// and measures how long each run takes to come, after Lee and Wong (2000). The
-// staggering and the owners of runs are the server's own.
+// and measures how long each chunk takes to come, after Lee and Wong (2000). The
+// staggering and the owners of chunks are the server's own.
 package clustersim
 
 import (
@@ -31,7 +31,7 @@ type Row struct {
 	Stagger   Stagger   `json:"stagger"`
 	Servers   int       `json:"servers"`
 	Viewers   int       `json:"viewers"`
-	// A delay lasts from a request for a run until all of the run is sent.
+	// A delay lasts from a request for a chunk until all of the chunk is sent.
 	MeanDelay  float64 `json:"mean_delay_seconds"`
 	WorstDelay float64 `json:"worst_delay_seconds"`
 	Buffer     int     `json:"buffer_runs"`       // the least that hides the worst delay
@@ -78,7 +78,7 @@ func (c Comparison) stagger(audience []viewer, l *layout, patience time.Duration
 	return meanWait, noSlot
 }
 
-// play has each viewer ask for a run every ChunkTime, whether or not the last has
+// play has each viewer ask for a chunk every ChunkTime, whether or not the last has
 // come, and returns the delays: the mean in seconds, and the worst.
 //
 // Time goes on by one ChunkTime at a step. Jitter only makes a request later, so no
@@ -86,7 +86,7 @@ func (c Comparison) stagger(audience []viewer, l *layout, patience time.Duration
 func (c Comparison) play(audience []viewer, l *layout) (mean float64, worst time.Duration) {
 	type player struct {
 		due  time.Duration
-		rest []uint16 // the server of each run that it has yet to ask for
+		rest []uint16 // the server of each chunk that it has yet to ask for
 	}
 	coming := slices.SortedStableFunc(slices.Values(audience), byStart)
 	servers, random := make([]server, l.servers), rand.NewPCG(c.Seed, jitterStream)
@@ -114,7 +114,7 @@ func (c Comparison) play(audience []viewer, l *layout) (mean float64, worst time
 	return mean, worst
 }
 
-// buffer returns how many runs a player must hold so that a delay never stalls it,
+// buffer returns how many chunks a player must hold so that a delay never stalls it,
 // and how long it may take to fetch all but one of them at the pace of playback.
 // These are the paper's equations 31 and 32.
 func (c Comparison) buffer(delay time.Duration) (chunks int, fill time.Duration) {

@@ -23,7 +23,7 @@ type part struct {
 
 func (at *part) planner() *sched.Planner { return at.player.sim.planners[at.node] }
 
-// view is a course as one node sees it.
+// view is a timeline as one node sees it.
 type view struct {
 	*timeline
 	part *part
@@ -109,7 +109,7 @@ func (p *player) reserve(node int) {
 	}
 }
 
-// tell has the other nodes hear of a request for a run, or of its end.
+// tell has the other nodes hear of a request for a chunk, or of its end.
 func (p *player) tell(chunk int, whole bool, r sched.Report) {
 	if len(p.parts) == 1 {
 		return

@@ -9,7 +9,7 @@ import (
 const (
 	// retryAfter is the pause after a refusal, and reconnect that after a restart.
 	retryAfter, reconnect = 2 * time.Second, time.Second
-	// A player that adapts climbs when it has climbFrom in hand. It gives up a run
+	// A player that adapts climbs when it has climbFrom in hand. It gives up a chunk
 	// that has not come with giveUpAt in hand, and stays down for climbAgain.
 	climbFrom, giveUpAt, climbAgain = 18 * time.Second, 8 * time.Second, 30 * time.Second
 )
@@ -22,14 +22,14 @@ type player struct {
 	name      uint64
 	timelines []*timeline // the highest first
 	parts     []*part     // one for each node
-	nodes     []int       // the owner of each run
+	nodes     []int       // the owner of each chunk
 
 	arrived, admitted bool
 	offered           []int // renditions
 	rendition         int
 	climbs            time.Time // not before
 
-	next     int  // the run that it wants
+	next     int  // the chunk that it wants
 	waiting  bool // it has asked for that
 	withNext bool // it is not sent that before the next is at hand
 	attempt  int  // counts what makes its earlier plans void
@@ -132,7 +132,7 @@ func (p *player) adapt(most int64) {
 	}
 }
 
-// receive takes the run that the player is waiting for, if it has come.
+// receive takes the chunk that the player is waiting for, if it has come.
 func (p *player) receive() {
 	s, c := p.sim, p.timelines[p.rendition]
 	if !p.waiting || !c.has(p.next) {
@@ -160,7 +160,7 @@ func (p *player) receive() {
 	p.goOn(0)
 }
 
-// goOn asks for the next run when the buffer has room, but not before some time.
+// goOn asks for the next chunk when the buffer has room, but not before some time.
 func (p *player) goOn(least time.Duration) {
 	switch {
 	case p.next == len(p.nodes), p.Preloads > 0 && p.next >= p.Preloads:

@@ -6,9 +6,9 @@ import (
 	"origin/internal/sched"
 )
 
-// This file does for a run what the read path does.
+// This file does for a chunk what the read path does.
 
-// submit queues a read from run first on, unless that run has been claimed.
+// submit queues a read from chunk first on, unless that chunk has been claimed.
 func (s *simulation) submit(stream *sched.Flow, v *view, first int) {
 	if v.disk != nil || v.state[first] != unread {
 		return
@@ -39,7 +39,7 @@ func (s *simulation) submit(stream *sched.Flow, v *view, first int) {
 	r.Device.Submit(r, s.now)
 }
 
-// withdraw gives up the reads whose run another read has claimed.
+// withdraw gives up the reads whose chunk another read has claimed.
 func (s *simulation) withdraw(c *timeline) {
 	c.queued = slices.DeleteFunc(c.queued, func(r *sched.Read) bool {
 		if c.state[r.First] != unread {

@@ -28,14 +28,14 @@ type Scene struct {
 type Viewer struct {
 	Title   *Title
 	Arrives time.Duration
-	// Buffer is how much it likes to have in hand. With 0 it asks for each run
+	// Buffer is how much it likes to have in hand. With 0 it asks for each chunk
 	// at the last moment, and depends wholly on reading ahead.
 	Buffer time.Duration
-	// On returns the devices that have a run of its title. If it is nil, that is
+	// On returns the devices that have a chunk of its title. If it is nil, that is
 	// device 0. All devices are alike.
 	On func(chunk int) place.Set
 
-	// Lower makes Title the top of a ladder. All have the same runs.
+	// Lower makes Title the top of a ladder. All have the same chunks.
 	Lower  []*Title
 	Cached bool // Title is on a disk with no limit
 	Choice Choice
@@ -43,7 +43,7 @@ type Viewer struct {
 	From              time.Duration // the start of its clip
 	Speed             float64       // its playback rate, which it reports; 0 means 1
 	PauseAt, PauseFor time.Duration // from when it starts to play
-	Preloads          int           // if set, it takes that many runs and never plays
+	Preloads          int           // if set, it takes that many chunks and never plays
 
 	Retries    bool // it comes again after a refusal
 	Heedless   bool // it adapts with no regard for the server's advice
@@ -65,7 +65,7 @@ const (
 type Outcome struct {
 	Refused  bool          // and not let in later
 	Admitted time.Duration // from the start of the scene
-	StartUp  time.Duration // from its arrival until its first run came
+	StartUp  time.Duration // from its arrival until its first chunk came
 	Stalled  time.Duration
 	Bytes    int64
 	// BufferLevel is what it had when the node last restarted, or 0 if it was not playing.

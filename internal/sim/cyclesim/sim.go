@@ -19,7 +19,7 @@ const step = 5 * time.Millisecond
 func Run(scene Scene) Result { return RunCluster(scene, 1) }
 
 // RunCluster plays a scene on some nodes. If there are several, each has one
-// device, and runs lie on their owners whatever Viewer.On says.
+// device, and chunks lie on their owners whatever Viewer.On says.
 func RunCluster(scene Scene, nodes int) Result {
 	s := &simulation{scene: scene, start: time.Unix(1e9, 0), random: rand.New(rand.NewPCG(1, 1))}
 	s.now = s.start

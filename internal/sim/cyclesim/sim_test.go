@@ -103,7 +103,7 @@ func TestALearnedBandwidthFollowsTheDevice(t *testing.T) {
 	}
 }
 
-func TestGuestsAndLiarsHurtNoViewerAndAreNotStarved(t *testing.T) {
+func TestBestEffortReadersAndLiarsHurtNoViewerAndAreNotStarved(t *testing.T) {
 	viewers := crowd(45, 0, 250*time.Millisecond)
 	long := Constant(filmRate, 6*time.Second, 3*time.Hour)
 	for i := range 5 {
@@ -125,7 +125,7 @@ func TestGuestsAndLiarsHurtNoViewerAndAreNotStarved(t *testing.T) {
 	}
 }
 
-func TestHowLongAGuestWaits(t *testing.T) {
+func TestHowLongABestEffortReaderWaits(t *testing.T) {
 	slowed := link
 	slowed.Bandwidth /= 2
 	narrow := Hardware{Bandwidth: 2.4e6, Seek: link.Seek, Link: true}
@@ -149,7 +149,7 @@ func TestHowLongAGuestWaits(t *testing.T) {
 	}
 }
 
-func TestGuestsDoNotStallViewersOnANarrowLink(t *testing.T) {
+func TestBestEffortReadersDoNotStallViewersOnANarrowLink(t *testing.T) {
 	narrow := Hardware{Bandwidth: 1.35e6, Seek: link.Seek, Link: true}
 	viewers := crowd(5, 0, time.Second)
 	for i := 2; i < 5; i++ {

@@ -8,7 +8,7 @@ import (
 	"origin/internal/tier/place"
 )
 
-// Title is content whose blocks all last alike. Each is a run of its own, so
+// Title is content whose blocks all last alike. Each is a chunk of its own, so
 // that a turn can be any whole number of them.
 type Title struct {
 	BlockTime time.Duration
@@ -28,8 +28,8 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 type timeline struct {
 	id      chunks.Stream
 	title   *Title
-	where   [][]*device   // for each run
-	disk    *sched.Device // if set, it has every run, and takes no time
+	where   [][]*device   // for each chunk
+	disk    *sched.Device // if set, it has every chunk, and takes no time
 	offsets []int64
 	state   []chunkState
 	queued  []*sched.Read

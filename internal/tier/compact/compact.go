@@ -1,6 +1,6 @@
 // Package compact changes slices and keeps their capacity close to their length.
 // The cache has several for each stream, and many streams are evicted down to their
-// first runs. Their unused capacity would otherwise be most of the cache's memory.
+// first chunks. Their unused capacity would otherwise be most of the cache's memory.
 package compact
 
 import "slices"

@@ -1,4 +1,4 @@
-// Package lru stores every run, and evicts the one that was reached longest ago.
+// Package lru stores every chunk, and evicts the one that was reached longest ago.
 package lru
 
 import (
@@ -13,29 +13,29 @@ type Policy struct {
 	sizes *recency.List[chunks.ID, int64]
 }
 
-// New returns a policy that knows of no run.
+// New returns a policy that knows of no chunk.
 func New() *Policy { return &Policy{recency.New[chunks.ID, int64]()} }
 
-// Viewed does nothing: only runs count.
+// Viewed does nothing: only chunks count.
 func (*Policy) Viewed(chunks.Stream) {}
 
-// Reached makes a stored run the last to go.
+// Reached makes a stored chunk the last to go.
 func (p *Policy) Reached(id chunks.ID) {
 	if p.sizes.Find(id) != nil {
 		p.sizes.Use(id)
 	}
 }
 
-// Stored notes that a run is on disk.
+// Stored notes that a chunk is on disk.
 func (p *Policy) Stored(id chunks.ID, size int64) {
 	own, _ := p.sizes.Use(id)
 	*own = size
 }
 
-// Dropped notes that a stored run is gone.
+// Dropped notes that a stored chunk is gone.
 func (p *Policy) Dropped(id chunks.ID) { p.sizes.Remove(id) }
 
-// Admit takes any run for which room can be made.
+// Admit takes any chunk for which room can be made.
 func (p *Policy) Admit(_ chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	for id, size := range p.sizes.All() {
 		if need <= 0 {
@@ -49,7 +49,7 @@ func (p *Policy) Admit(_ chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	return victims, true
 }
 
-// Least returns the run that was reached longest ago.
+// Least returns the chunk that was reached longest ago.
 func (p *Policy) Least() (chunks.ID, bool) {
 	id, _ := p.sizes.Oldest()
 	return id, p.sizes.Len() > 0

@@ -77,7 +77,7 @@ func (p *Policy) Forecast(id chunks.Title) float64 {
 // Reached does nothing: the paper values whole titles.
 func (*Policy) Reached(chunks.ID) {}
 
-// Stored notes that a run is on disk.
+// Stored notes that a chunk is on disk.
 func (p *Policy) Stored(id chunks.ID, size int64) {
 	t := p.title(id.Title)
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
@@ -85,7 +85,7 @@ func (p *Policy) Stored(id chunks.ID, size int64) {
 	p.rerank(t)
 }
 
-// Dropped notes that a stored run is gone.
+// Dropped notes that a stored chunk is gone.
 func (p *Policy) Dropped(id chunks.ID) {
 	t := p.titles[id.Title]
 	at, _ := slices.BinarySearchFunc(t.stored, id, inPlayOrder)
@@ -97,7 +97,7 @@ func inPlayOrder(r chunk, id chunks.ID) int {
 	return cmp.Or(cmp.Compare(r.id.N, id.N), cmp.Compare(r.id.OutputID, id.OutputID), cmp.Compare(r.id.Source, id.Source))
 }
 
-// Admit applies the rules for a miss. A victim loses its last runs first.
+// Admit applies the rules for a miss. A victim loses its last chunks first.
 func (p *Policy) Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	t := p.titles[id.Title]
 	if t == nil || t.this <= lead || !t.rises() {
@@ -129,7 +129,7 @@ func (p *Policy) victim(newcomer *title) *title {
 	return nil
 }
 
-// Least returns the last run of the title that would be the next victim.
+// Least returns the last chunk of the title that would be the next victim.
 func (p *Policy) Least() (chunks.ID, bool) {
 	v := cmp.Or(p.falling.Least(), p.rising.Least())
 	if v == nil {

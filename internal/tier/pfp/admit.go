@@ -3,10 +3,10 @@ package pfp
 import "origin/internal/chunks"
 
 // writeCost is what writing a byte to disk is held to cost, in bytes read from
-// the archive. It stops runs of about equal value from displacing each other.
+// the archive. It stops chunks of about equal value from displacing each other.
 const writeCost = 0.04
 
-// Admit takes any run that fits. One that does not must be expected to save
+// Admit takes any chunk that fits. One that does not must be expected to save
 // more bytes than its victims would, by enough to pay for writing it.
 func (p *Policy) Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool) {
 	if need <= 0 {
@@ -42,7 +42,7 @@ func (p *Policy) Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool) 
 	return victims, true
 }
 
-// setAside hides a stream's last run until the returned function is called.
+// setAside hides a stream's last chunk until the returned function is called.
 func (p *Policy) setAside(s *stream) (restore func()) {
 	all := s.stored
 	if s.stored = all[:len(all)-1]; len(s.stored) > 0 {
@@ -56,7 +56,7 @@ func (p *Policy) setAside(s *stream) (restore func()) {
 	}
 }
 
-// Least returns the stored run that is worth least.
+// Least returns the stored chunk that is worth least.
 func (p *Policy) Least() (chunks.ID, bool) {
 	s := p.least()
 	if s == nil {

@@ -22,11 +22,11 @@ const (
 type curve struct {
 	passed [marks]float64 // viewers, by mark
 	// beyond[i] is the most viewers at any mark from i on. Viewers who skip
-	// ahead therefore never make a later run worth more than an earlier one.
+	// ahead therefore never make a later chunk worth more than an earlier one.
 	beyond [marks]float64
 }
 
-// markFrom returns the first mark at or after the start of run n, which is
+// markFrom returns the first mark at or after the start of chunk n, which is
 // marks if there is none.
 func markFrom(n, of uint32) int {
 	return int(math.Ceil(marks * math.Sqrt(float64(n)/float64(of))))
@@ -51,7 +51,7 @@ func (c *curve) lift(mark int) {
 	}
 }
 
-// at returns the share of viewers who reach run n of a stream.
+// at returns the share of viewers who reach chunk n of a stream.
 func (c *curve) at(n, of uint32) float64 {
 	return (c.beyond[min(markFrom(n, of), marks-1)] + curveDoubt) / (c.beyond[0] + curveDoubt)
 }

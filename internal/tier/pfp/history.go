@@ -59,7 +59,7 @@ func (p *Policy) History(pause func()) *History {
 // Viewings returns how many viewings a history has been learned from.
 func (h *History) Viewings() int64 { return int64(h.head.Model.Clock) }
 
-// Restore takes up a history. Call it before the first viewing. The runs on disk
+// Restore takes up a history. Call it before the first viewing. The chunks on disk
 // must be known, or KeepAll on, so that their titles are not the ones forgotten.
 func (p *Policy) Restore(h *History) {
 	p.model = forecast.Resume(&h.head.Model)

@@ -104,7 +104,7 @@ func FuzzHistory(f *testing.F) {
 	})
 }
 
-func TestKeepAllSparesTitlesWhoseRunsAreFoundLate(t *testing.T) {
+func TestKeepAllSparesTitlesWhoseChunksAreFoundLate(t *testing.T) {
 	p := New(time.Hour, epoch)
 	p.KeepAll(true)
 	p.Viewed(film(1))

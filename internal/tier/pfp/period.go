@@ -14,7 +14,7 @@ const (
 	shortestPeriod = 64
 	// maxCandidates bounds the titles that are considered for fetching ahead.
 	maxCandidates = 4096
-	// sureViewers is how many viewers a run must expect in the next period to
+	// sureViewers is how many viewers a chunk must expect in the next period to
 	// be fetched ahead. Fetching early saves no archive bytes, and wastes them
 	// if no one comes; with two expected, someone does six times in seven.
 	sureViewers = 2
@@ -51,7 +51,7 @@ func (p *period) note(t *title) {
 	p.candidates[t.id]++
 }
 
-// Advance reports whether a period has ended. It drops nothing: a run leaves
+// Advance reports whether a period has ended. It drops nothing: a chunk leaves
 // only to make room.
 func (p *Policy) Advance(now time.Time) (drop []chunks.ID, ended bool) {
 	full := p.period.views >= max(shortestPeriod, p.ranked.Len())

@@ -1,13 +1,13 @@
 // Package pfp is the default replacement policy: periodic frequency prediction
 // (Li, Wu and Chen, 1999) with a forecast that tunes itself.
 //
-// A run's value is the chance that the next viewing reads it:
+// A chunk's value is the chance that the next viewing reads it:
 //
 //	forecast of its title × share of its rendition × share of viewers who get that far
 //
-// That is also the archive bytes that it saves for each byte of disk, so runs
+// That is also the archive bytes that it saves for each byte of disk, so chunks
 // of any size compare directly. Viewers only leave as a stream goes on, so the
-// least valuable run of a stream is its last, and only streams need ranking.
+// least valuable chunk of a stream is its last, and only streams need ranking.
 //
 // Values drift with every viewing. Rather than rank everything afresh at once,
 // each viewing revalues a few streams in turn.
@@ -34,9 +34,9 @@ type Policy struct {
 
 	titles   map[chunks.Title]*title
 	keepAll  bool
-	uncached list.List // of *title with no run stored, the longest unviewed first
+	uncached list.List // of *title with no chunk stored, the longest unviewed first
 
-	ranked ranking.Heap[*stream] // the streams with a run stored, by the value of their last
+	ranked ranking.Heap[*stream] // the streams with a chunk stored, by the value of their last
 	round  list.List             // the same, the next to be revalued first
 
 	period period
@@ -93,7 +93,7 @@ func (p *Policy) Forecast(id chunks.Title) float64 {
 	return 0
 }
 
-// Stored notes that a run is on disk.
+// Stored notes that a chunk is on disk.
 func (p *Policy) Stored(id chunks.ID, size int64) {
 	t := p.title(id.Title)
 	s := t.stream(id.Stream)
@@ -109,7 +109,7 @@ func (p *Policy) Stored(id chunks.ID, size int64) {
 	p.file(t)
 }
 
-// Dropped notes that a stored run is gone.
+// Dropped notes that a stored chunk is gone.
 func (p *Policy) Dropped(id chunks.ID) {
 	t := p.titles[id.Title]
 	s := t.stream(id.Stream)
@@ -136,7 +136,7 @@ func (p *Policy) value(s *stream, n uint32) float64 {
 	return p.rate(s.title) * p.shadow.discount(s.read) * p.reach(s, n)
 }
 
-// reach returns the share of a title's viewings that read a run.
+// reach returns the share of a title's viewings that read a chunk.
 func (p *Policy) reach(s *stream, n uint32) float64 {
 	return s.share() * p.curve(s.id).at(n, s.id.Chunks)
 }

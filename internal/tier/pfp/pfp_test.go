@@ -12,7 +12,7 @@ import (
 
 var epoch = time.Unix(1_000_000, 0)
 
-const length = 10 // runs in a film
+const length = 10 // chunks in a film
 
 func film(title int) chunks.Stream {
 	return chunks.Stream{Title: chunks.Title(title), Source: 1, OutputID: chunks.Packaged(1, 0), Chunks: length}
@@ -23,7 +23,7 @@ func rendition(s chunks.Stream, n int) chunks.Stream {
 	return s
 }
 
-// disk stores runs of one byte as the policy says.
+// disk stores chunks of one byte as the policy says.
 type disk struct {
 	*Policy
 	size   int
@@ -32,7 +32,7 @@ type disk struct {
 
 func newDisk(size int) *disk { return &disk{New(time.Hour, epoch), size, map[chunks.ID]bool{}} }
 
-// watch has some viewers each read the first runs of streams that play together.
+// watch has some viewers each read the first chunks of streams that play together.
 func (d *disk) watch(viewers, reach int, streams ...chunks.Stream) {
 	for range viewers {
 		d.Viewed(streams[0])
@@ -135,7 +135,7 @@ func TestRenditionsAreValuedApart(t *testing.T) {
 	d.want(t, "a title that is less watched than the first, but more than its rare rendition", film(2), length)
 }
 
-func TestALargeRunMustBeWorthAllThatItDisplaces(t *testing.T) {
+func TestALargeChunkMustBeWorthAllThatItDisplaces(t *testing.T) {
 	d := newDisk(0)
 	for range 100 {
 		for title, viewers := range []int{1, 9, 3} {

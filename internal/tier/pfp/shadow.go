@@ -20,14 +20,14 @@ const (
 	leadMemory = 16384
 )
 
-// shadowLRU follows what LRU would keep in as many runs as are stored, and scores
+// shadowLRU follows what LRU would keep in as many chunks as are stored, and scores
 // the reads that only one of the two would have had on disk.
 //
 // Where only recency matters, every departure from LRU is an error of the
 // forecast. So the further LRU leads, the less those departures are trusted:
-// keeping a stream that LRU has let go, and declining a run to save a write.
+// keeping a stream that LRU has let go, and declining a chunk to save a write.
 type shadowLRU struct {
-	room  int // in runs
+	room  int // in chunks
 	seed  maphash.Seed
 	kept  *recency.List[uint64, reading] // by a hash of the ID, which is a quarter of its size
 	clock uint64                         // the model's, at the last reading
@@ -35,12 +35,12 @@ type shadowLRU struct {
 	doubt float64                        // one less the trust
 }
 
-// reading is twice the model's clock when a run was last read, as far as that
+// reading is twice the model's clock when a chunk was last read, as far as that
 // fits, with the bypassed flag in its lowest bit.
 type reading uint32
 
-// bypassed is set when the policy declines or drops the run. Absence alone does not
-// count against the policy: the run may be pinned, or still being written.
+// bypassed is set when the policy declines or drops the chunk. Absence alone does not
+// count against the policy: the chunk may be pinned, or still being written.
 const bypassed reading = 1
 
 func newShadowLRU() shadowLRU {

@@ -32,7 +32,7 @@ func (d *disk) watchByRecency(t *testing.T) {
 	t.Fatalf("LRU leads by only %v", d.shadow.lead)
 }
 
-// watchWhole views a title of one run.
+// watchWhole views a title of one chunk.
 func (d *disk) watchWhole(title int) {
 	s := film(title)
 	s.Chunks = 1

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// maxUncached bounds the titles that are remembered with no run on disk.
+	// maxUncached bounds the titles that are remembered with no chunk on disk.
 	maxUncached = 200_000
 	// mixKept is the factor by which each viewing decays its title's rendition
 	// mix: the record of which renditions were watched.
@@ -32,7 +32,7 @@ type stream struct {
 	id      chunks.Stream
 	title   *title
 	watched float32       // recently, in whole lengths
-	read    uint64        // the model's clock when a viewer last reached a run
+	read    uint64        // the model's clock when a viewer last reached a chunk
 	started bool          // viewings begin on it, unlike on an alternate audio stream
 	stored  []chunk       // in order of play
 	turn    *list.Element // its place in Policy.round
@@ -66,8 +66,8 @@ func (p *Policy) file(t *title) {
 	p.forget()
 }
 
-// KeepAll stops or resumes the forgetting of titles that have no run stored. It
-// is for the time in which the runs on disk are not all known.
+// KeepAll stops or resumes the forgetting of titles that have no chunk stored. It
+// is for the time in which the chunks on disk are not all known.
 func (p *Policy) KeepAll(on bool) {
 	p.keepAll = on
 	p.forget()

@@ -2,9 +2,9 @@ package place
 
 import "slices"
 
-// Stripe is the order in which a title's runs go round the disks. The even and
+// Stripe is the order in which a title's chunks go round the disks. The even and
 // the odd places are the two groups of Chen and Tu: a stream reads them in turn,
-// so one can seek for its next run while the other transfers.
+// so one can seek for its next chunk while the other transfers.
 type Stripe []int
 
 // NewStripe returns a round in which each disk comes up in proportion to its
@@ -28,7 +28,7 @@ func NewStripe(rooms []int64) Stripe {
 	return stripe
 }
 
-// Disk returns where a run belongs. Titles begin at different places in the
+// Disk returns where a chunk belongs. Titles begin at different places in the
 // round, so viewers who start together are out of phase.
 func (s Stripe) Disk(title uint64, chunk int) int {
 	return s[(int(title%uint64(len(s)))+chunk)%len(s)]

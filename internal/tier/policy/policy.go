@@ -24,18 +24,18 @@ const (
 type Policy interface {
 	// Viewed counts a viewing that starts on a stream.
 	Viewed(s chunks.Stream)
-	// Reached notes that a viewer has come to a run, whether or not it is stored.
+	// Reached notes that a viewer has come to a chunk, whether or not it is stored.
 	Reached(id chunks.ID)
 
-	// Stored notes that a run now takes up size bytes.
+	// Stored notes that a chunk now takes up size bytes.
 	Stored(id chunks.ID, size int64)
-	// Dropped notes that a stored run is gone.
+	// Dropped notes that a stored chunk is gone.
 	Dropped(id chunks.ID)
 
-	// Admit reports whether a run should be stored, given that need bytes must
-	// be freed for it, and if so which runs should go. need may be negative.
+	// Admit reports whether a chunk should be stored, given that need bytes must
+	// be freed for it, and if so which chunks should go. need may be negative.
 	Admit(id chunks.ID, need int64) (victims []chunks.ID, ok bool)
-	// Least returns the stored run that is worth least, or false if there is none.
+	// Least returns the stored chunk that is worth least, or false if there is none.
 	Least() (chunks.ID, bool)
 
 	// Forecast returns a title's demand in the next period, in any unit that is the
@@ -43,11 +43,11 @@ type Policy interface {
 	Forecast(title chunks.Title) float64
 
 	// Advance tells the time, and reports whether a period has ended. If so,
-	// the caller drops the given runs.
+	// the caller drops the given chunks.
 	Advance(now time.Time) (drop []chunks.ID, ended bool)
 	// Ahead returns what is worth fetching before anyone asks, best first, and
 	// starts a new list. Each ID stands for its stream up to and including that
-	// run. Every run must still pass Admit.
+	// chunk. Every chunk must still pass Admit.
 	Ahead() []chunks.ID
 }
 

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// File has the system calls on a run's file. Any may hang, so make them through
+// File has the system calls on a chunk's file. Any may hang, so make them through
 // Call, Read or Modify. The exceptions are the two that a hit makes on a file that
 // is already open: Unchanged and Resident.
 type File struct {
@@ -76,7 +76,7 @@ func writeAll(f *os.File, pieces [][]byte) error {
 // OpenAsIs opens the file without verifying it.
 func (n File) OpenAsIs() (*os.File, error) { return os.Open(n.Path()) }
 
-// Open opens the run, verifies it unless that has been done, and returns its stamp.
+// Open opens the chunk, verifies it unless that has been done, and returns its stamp.
 func (n File) Open(verified Stamp) (*os.File, Stamp, error) {
 	f, err := n.OpenAsIs()
 	if err != nil {
@@ -114,7 +114,7 @@ func (n Name) Unchanged(f *os.File, verified Stamp) error {
 	return err
 }
 
-// ReadAll returns the run's bytes, verified.
+// ReadAll returns the chunk's bytes, verified.
 func (n File) ReadAll() ([]byte, error) {
 	data := bytes.NewBuffer(make([]byte, 0, n.Size))
 	err := n.VerifyTo(data)

@@ -9,13 +9,13 @@ import (
 	"origin/internal/chunks"
 )
 
-// Format 1. A run's file holds its bytes and nothing else. All that is known
+// Format 1. A chunk's file holds its bytes and nothing else. All that is known
 // about it is in its path, as hexadecimal numbers:
 //
-//	v1/<top byte of title>/<title>-<source>-<rendition>-<runs>-<n>-<size>-<checksum>
+//	v1/<top byte of title>/<title>-<source>-<rendition>-<chunks>-<n>-<size>-<checksum>
 //
 // The checksum is the CRC-32C of the ID followed by the bytes. A file is written
-// under another name and then renamed, so a killed process leaves no short run.
+// under another name and then renamed, so a killed process leaves no short chunk.
 // It is not synced: what a power cut damages fails its checksum.
 //
 // Files are never changed, only unlinked. sendfile leaves references to their
@@ -50,7 +50,7 @@ func ShardOf(title chunks.Title) uint8 { return uint8(title >> 56) }
 
 func shardName(shard uint8) string { return fmt.Sprintf("%02x", shard) }
 
-// Footprint returns what a run of some size counts against a budget.
+// Footprint returns what a chunk of some size counts against a budget.
 func Footprint(size int64) int64 {
 	return (size + allocationUnit - 1) / allocationUnit * allocationUnit
 }
@@ -90,7 +90,7 @@ func parseName(s string) (Name, bool) {
 	return n, n.ID.N < n.ID.Chunks && n.Size > 0
 }
 
-// Checksum returns the Sum of a run that is given in pieces.
+// Checksum returns the Sum of a chunk that is given in pieces.
 func Checksum(id chunks.ID, pieces ...[]byte) uint32 {
 	head := binary.BigEndian.AppendUint64(nil, uint64(id.Title))
 	head = binary.BigEndian.AppendUint64(head, uint64(id.Source))

@@ -1,5 +1,5 @@
 // Package volume is one cache disk: its folder and file format, the bytes that it
-// has in use, and its health. It does not know which runs the disk holds.
+// has in use, and its health. It does not know which chunks the disk holds.
 package volume
 
 import (
@@ -23,7 +23,7 @@ type State int32
 
 // The states of a disk.
 const (
-	Offline  State = iota // all of its runs are misses
+	Offline  State = iota // all of its chunks are misses
 	Scanning              // it is read, but its free room is not known until its files are listed
 	Online                // it is read, written and evicted from
 	ReadOnly              // it has refused a change, so evicting from it would free nothing

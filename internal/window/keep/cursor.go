@@ -15,7 +15,7 @@ const stillFor = 40 * time.Second
 // Cursor is one viewer's place. It starts nowhere.
 type Cursor struct {
 	// Promised, if set, reports whether the viewer has no share of any device,
-	// and depends on the runs before it staying in RAM.
+	// and depends on the chunks before it staying in RAM.
 	Promised func() bool
 
 	place   place
@@ -29,7 +29,7 @@ type place struct {
 	promised bool
 }
 
-// Move puts a viewer at the start of the next run that it needs.
+// Move puts a viewer at the start of the next chunk that it needs.
 func (k *Ranking[T]) Move(c *Cursor, s chunks.Stream, at time.Duration, now time.Time) {
 	to := place{stream: s, at: at, promised: c.Promised != nil && c.Promised()}
 	c.moved = now

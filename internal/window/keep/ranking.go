@@ -1,4 +1,4 @@
-// Package keep decides which runs RAM keeps: those whose next viewer is nearest,
+// Package keep decides which chunks RAM keeps: those whose next viewer is nearest,
 // counting viewers who are only expected to arrive. It does no I/O, holds no
 // lock and takes the time as an argument.
 package keep
@@ -14,7 +14,7 @@ import (
 const (
 	// RefreshEvery is how often Refresh should be called.
 	RefreshEvery = time.Second
-	// promisedFirst puts every run that has been promised before any other.
+	// promisedFirst puts every chunk that has been promised before any other.
 	promisedFirst = 1000 * time.Hour
 )
 
@@ -24,7 +24,7 @@ type Settings struct {
 	Loss     float64       // the share of them that may be lost
 }
 
-// Chunk is a run in RAM. Its owner fills in the exported fields.
+// Chunk is a chunk in RAM. Its owner fills in the exported fields.
 type Chunk[T any] struct {
 	Value  T
 	Stream chunks.Stream
@@ -35,18 +35,18 @@ type Chunk[T any] struct {
 	index int
 }
 
-// Ranking orders runs by when they will next be wanted.
+// Ranking orders chunks by when they will next be wanted.
 //
 // Viewers all move at the speed of play, so that time stays the same as they
-// approach a run. It changes when one passes the run, which Move sees to, and
-// when viewers come, go or stop. A run that has become more urgent is found out
+// approach a chunk. It changes when one passes the chunk, which Move sees to, and
+// when viewers come, go or stop. A chunk that has become more urgent is found out
 // when it is about to be evicted, and Refresh finds the others.
 type Ranking[T any] struct {
 	settings  Settings
 	titles    map[chunks.Stream]*title[T]
 	ranked    byDue[T]
 	cursors   list.List     // of *Cursor
-	reach     time.Duration // how far off the runs evicted lately were due
+	reach     time.Duration // how far off the chunks evicted lately were due
 	fullUntil time.Time
 	swept     time.Time
 }
@@ -56,7 +56,7 @@ func New[T any](s Settings) *Ranking[T] {
 	return &Ranking[T]{settings: s, titles: map[chunks.Stream]*title[T]{}}
 }
 
-// Add ranks a run, which must not be ranked already.
+// Add ranks a chunk, which must not be ranked already.
 func (k *Ranking[T]) Add(r *Chunk[T], now time.Time) {
 	r.title = k.title(r.Stream, now)
 	r.title.chunks[r.Start] = r
@@ -64,7 +64,7 @@ func (k *Ranking[T]) Add(r *Chunk[T], now time.Time) {
 	heap.Push(&k.ranked, r)
 }
 
-// Remove takes a run out, if it is ranked.
+// Remove takes a chunk out, if it is ranked.
 func (k *Ranking[T]) Remove(r *Chunk[T]) {
 	if r.title != nil {
 		heap.Remove(&k.ranked, r.index)
@@ -73,7 +73,7 @@ func (k *Ranking[T]) Remove(r *Chunk[T]) {
 	}
 }
 
-// Evict removes and returns the run that will be wanted last, or nil.
+// Evict removes and returns the chunk that will be wanted last, or nil.
 func (k *Ranking[T]) Evict(now time.Time) *Chunk[T] {
 	for len(k.ranked) > 0 {
 		r := k.ranked[0]
@@ -86,7 +86,7 @@ func (k *Ranking[T]) Evict(now time.Time) *Chunk[T] {
 	return nil
 }
 
-// Refresh catches up with the viewers, and ranks every run afresh.
+// Refresh catches up with the viewers, and ranks every chunk afresh.
 func (k *Ranking[T]) Refresh(now time.Time) {
 	k.refreshCursors(now)
 	for _, r := range k.ranked {
@@ -108,7 +108,7 @@ func (k *Ranking[T]) rerank(r *Chunk[T], now time.Time) {
 	heap.Fix(&k.ranked, r.index)
 }
 
-// due returns when a run will next be wanted.
+// due returns when a chunk will next be wanted.
 func (k *Ranking[T]) due(r *Chunk[T], now time.Time) time.Time {
 	t := r.title
 	if nearest, ok := t.places.before(r.Start); ok {
@@ -150,7 +150,7 @@ func (t *title[T]) forgettable(now time.Time) bool {
 	return len(t.chunks) == 0 && len(t.places) == 0 && t.arrivals.stale(now)
 }
 
-// byDue is a heap with the run that is due last on top.
+// byDue is a heap with the chunk that is due last on top.
 type byDue[T any] []*Chunk[T]
 
 func (h byDue[T]) Len() int           { return len(h) }

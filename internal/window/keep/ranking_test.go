@@ -16,7 +16,7 @@ var (
 
 func stream(title rune) chunks.Stream { return chunks.Stream{Title: chunks.Title(title)} }
 
-// hold adds runs named by their title and their start in tens of seconds.
+// hold adds chunks named by their title and their start in tens of seconds.
 func hold(k *Ranking[string], now time.Time, names ...string) {
 	for _, name := range names {
 		k.Add(&Chunk[string]{Value: name, Stream: stream(rune(name[0])), Start: time.Duration(name[1]-'0') * 10 * time.Second}, now)
