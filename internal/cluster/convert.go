@@ -11,28 +11,39 @@ import (
 // on both sides, and so invite a rename of the message's field too.
 
 func streamToWire(n stream.Name) wireStream {
-	return wireStream{Key: n.Key, Version: n.Version, Raw: n.Spec.Format == packager.Raw, N: n.Spec.Stream}
+	w := wireStream{Key: n.Key, Version: n.Version, Raw: n.Spec.Format == packager.Raw, N: n.Spec.Stream}
+	if specFromWire(w) != n.Spec {
+		w.N, w.Spec = -1, wireSpec{Format: uint8(n.Spec.Format), Revision: n.Spec.Revision, Stream: n.Spec.Stream}
+	}
+	return w
 }
 
 func streamFromWire(w wireStream) stream.Name {
-	name := stream.Name{Key: w.Key, Version: w.Version, Spec: packager.TSSpec(w.N)}
-	if w.Raw {
-		name.Spec.Format, name.Spec.Revision = packager.Raw, 0
+	return stream.Name{Key: w.Key, Version: w.Version, Spec: specFromWire(w)}
+}
+
+func specFromWire(w wireStream) packager.Spec {
+	switch {
+	case w.N < 0:
+		return packager.Spec{Format: packager.Format(w.Spec.Format), Revision: w.Spec.Revision, Stream: w.Spec.Stream}
+	case w.Raw:
+		return packager.Spec{Format: packager.Raw, Stream: w.N}
+	default:
+		return packager.Spec{Format: packager.TS, Revision: 1, Stream: w.N}
 	}
-	return name
 }
 
 func playerToWire(p stream.Player) wirePlayer {
 	return wirePlayer{
 		ID: p.ID, Session: p.Session, Address: p.Address, Scrubbing: p.Scrubbing, Admitted: p.Admitted,
-		Report: wireReport{Left: p.Report.Left, Known: p.Report.Known, Speed: p.Report.Speed, Stopped: p.Report.Stopped},
+		Report: wireReport{Left: p.Report.Left, Known: p.Report.Known, Speed: p.Report.Speed, Stopped: p.Report.Stopped, Continues: p.Report.Continues},
 	}
 }
 
 func playerFromWire(w wirePlayer) stream.Player {
 	return stream.Player{
 		ID: w.ID, Session: w.Session, Address: w.Address, Scrubbing: w.Scrubbing, Admitted: w.Admitted,
-		Report: sched.Report{Left: w.Report.Left, Known: w.Report.Known, Speed: w.Report.Speed, Stopped: w.Report.Stopped},
+		Report: sched.Report{Left: w.Report.Left, Known: w.Report.Known, Speed: w.Report.Speed, Stopped: w.Report.Stopped, Continues: w.Report.Continues},
 	}
 }
 

@@ -13,11 +13,19 @@ import (
 // No message holds a struct of another package, where a rename would look
 // harmless; convert.go copies to and from those. Each field has a sample in testdata.
 
-// wireStream names one stream of a title, or with Raw the object itself.
+// wireStream names an output: with Raw the object itself, and otherwise stream N as
+// the first revision of the TS muxer makes it. Any other output is named by Spec.
+// N is then -1, which a node that does not know Spec refuses.
 type wireStream struct {
 	Key, Version string
 	Raw          bool
 	N            int
+	Spec         wireSpec
+}
+
+type wireSpec struct {
+	Format           uint8
+	Revision, Stream int
 }
 
 // wirePlayer says who sent a request.
@@ -29,10 +37,11 @@ type wirePlayer struct {
 
 // wireReport is what a player said about its buffer and its playback rate.
 type wireReport struct {
-	Left    time.Duration
-	Known   bool
-	Speed   float64
-	Stopped bool
+	Left      time.Duration
+	Known     bool
+	Speed     float64
+	Stopped   bool
+	Continues bool
 }
 
 // The response to a rangeRequest is the bytes.

@@ -8,12 +8,14 @@ import (
 	"time"
 
 	"origin/internal/cluster/rpc"
+	"origin/internal/stream"
 )
 
 var (
 	aStream      = wireStream{Key: "caf\xe9.ts", Version: "5d41402abc4b2a76", Raw: true, N: 1}
 	aPlayer      = wirePlayer{ID: "ABC", Session: "s", Address: "192.0.2.7", Report: wireReport{Left: time.Second, Known: true}, Scrubbing: true, Admitted: true}
 	aFastPlayer  = wirePlayer{ID: "ABC", Report: wireReport{Speed: 1.5, Stopped: true}}
+	aLaterStream = wireStream{Key: "a.mp4", N: -1, Spec: wireSpec{Format: 2, Revision: 3, Stream: 1}}
 	aLoad        = wireLoad{Draining: true, Fullness: 0.5, Viewers: 2, Sending: 3}
 	aCacheStatus = wireCacheStatus{Key: "a.ts", CachedBytes: 1, Pinned: true, WarmUntil: time.Unix(1e9, 0).UTC(), MissingBytes: 2, Error: "e"}
 )
@@ -24,6 +26,7 @@ var (
 var samples = map[string]any{
 	"range":                  rangeRequest{aStream, aPlayer, 188, 376},
 	"range-playback-rate":    rangeRequest{aStream, aFastPlayer, 188, 376},
+	"range-spec-continues":   rangeRequest{aLaterStream, wirePlayer{Report: wireReport{Continues: true}}, 188, 376},
 	"news":                   heartbeat{From: "http://a", Draining: true, Notices: []progressEvent{{aStream, aPlayer, 3, true}}},
 	"news-answer":            aLoad,
 	"book":                   reserveRequest{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
@@ -91,9 +94,34 @@ func TestRoutesAreThoseOfEarlierReleases(t *testing.T) {
 	}
 }
 
+// filled returns a value in which every field is set.
+func filled[T any]() (value T) {
+	var fill func(v reflect.Value)
+	fill = func(v reflect.Value) {
+		switch v.Kind() {
+		case reflect.Struct:
+			for i := range v.NumField() {
+				fill(v.Field(i))
+			}
+		case reflect.Bool:
+			v.SetBool(true)
+		case reflect.String:
+			v.SetString("x")
+		default:
+			v.Set(reflect.ValueOf(2).Convert(v.Type()))
+		}
+	}
+	fill(reflect.ValueOf(&value).Elem())
+	return value
+}
+
 func TestConversionsKeepEveryField(t *testing.T) {
 	for _, c := range []struct{ got, want any }{
 		{streamToWire(streamFromWire(aStream)), aStream},
+		{streamToWire(streamFromWire(aLaterStream)), aLaterStream},
+		{streamFromWire(streamToWire(filled[stream.Name]())), filled[stream.Name]()},
+		{playerFromWire(playerToWire(filled[stream.Player]())), filled[stream.Player]()},
+		{loadFromWire(loadToWire(filled[Load]())), filled[Load]()},
 		{playerToWire(playerFromWire(aPlayer)), aPlayer},
 		{playerToWire(playerFromWire(aFastPlayer)), aFastPlayer},
 		{loadToWire(loadFromWire(aLoad)), aLoad},

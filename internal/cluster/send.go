@@ -36,7 +36,7 @@ func (c *Cluster) Send(ctx context.Context, w body.Writer, p stream.Player, s *s
 		if err := c.sendOwn(ctx, w, p, s, offset, stop); err != nil {
 			return err
 		}
-		offset, p.Report.Known = stop, false // the report was about the first chunk
+		offset, p.Report.Known, p.Report.Continues = stop, false, true // the report was about the first chunk
 	}
 	return nil
 }

@@ -19,10 +19,11 @@ import (
 //
 //	Scheduler.mu, then either the window.Pool's or the tier's
 //
-// Course.Locate takes those two, one at a time, and neither package calls the
-// scheduler while it holds its own. Under mu, Locate is called for the few chunks of
-// a read or a window's gap, and to rebook. A title that is being admitted is looked
-// up beforehand. The session table's lock is never held together with any of them.
+// Timeline.Locate takes those two, one at a time, and neither package calls the
+// scheduler while it holds its own. A title that is being admitted is looked up
+// before mu is taken. Under mu, Locate is called for the few chunks of a read or a
+// window's gap, to renew a reservation, and for a held newcomer who may now get in.
+// The session table's lock is never held together with any of them.
 type Scheduler struct {
 	metrics *metrics
 	arrived chan struct{} // tells Run that a newcomer is held

@@ -37,7 +37,7 @@ type Place struct {
 	SourceBytes int64 // to be read from the archive
 }
 
-// maxTurnBytes bounds how long one read keeps a device, and its reservation of RAM.
+// maxTurnBytes bounds how long one read keeps a device, and its part of the RAM.
 const maxTurnBytes = 16 << 20
 
 // turn is one read: neighbouring chunks on one device.
