@@ -29,9 +29,8 @@ type conn struct {
 	raw         syscall.RawConn
 	sendTimeout time.Duration
 
-	reading reading
-	head    head // if set, the next write is net/http's part of it
-	batch   batch
+	fileFollows bool // what is written may wait to share a packet with the file
+	batch       batch
 
 	// These are fields, and not closures, so that a write allocates nothing.
 	out sending
@@ -82,8 +81,8 @@ func connOf(r *http.Request) *conn {
 
 func (c *conn) Write(p []byte) (int, error) {
 	switch {
-	case c.head.fields != nil:
-		return c.writeHead(p)
+	case c.fileFollows:
+		return c.write(p, flagMore)
 	case c.batch.open():
 		return c.writeBatched(p)
 	default:
@@ -162,7 +161,7 @@ func (c *conn) sendWhatFits(socket uintptr) (done bool) {
 
 func (s *sending) call(socket int) (int, error) {
 	if s.file == nil {
-		return sendBytes(socket, s.data[s.sent:], s.flags)
+		return unix.SendmsgN(socket, s.data[s.sent:], nil, nil, s.flags)
 	}
 	offset := s.offset + s.sent
 	return unix.Sendfile(socket, int(s.file.Fd()), &offset, int(s.size-s.sent))

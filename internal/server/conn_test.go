@@ -7,7 +7,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"runtime"
 	"sync"
 	"syscall"
 	"testing"
@@ -99,38 +98,6 @@ func TestAFileThatEndsEarlyIsAnError(t *testing.T) {
 	c, _ := pair(t, time.Minute)
 	if n, err := io.Copy(c, io.NewSectionReader(fileOf(t, []byte("short")), 0, 100)); n != 5 || err == nil {
 		t.Errorf("sent %d bytes with error %v", n, err)
-	}
-}
-
-func TestAReadKeepsToTheLastDeadline(t *testing.T) {
-	c, client := pair(t, time.Minute)
-	read := func() error {
-		_, err := c.Read(make([]byte, 1))
-		return err
-	}
-	for _, past := range []time.Time{time.Unix(1, 0), time.Now().Add(time.Millisecond)} {
-		_ = c.SetDeadline(past)
-		if err := read(); !errors.Is(err, os.ErrDeadlineExceeded) {
-			t.Errorf("a read until %v gave %v", past, err)
-		}
-	}
-
-	_ = c.SetReadDeadline(time.Time{})
-	_, _ = client.Write([]byte{1})
-	if err := read(); err != nil {
-		t.Errorf("a read with no deadline gave %v", err)
-	}
-
-	result := make(chan error)
-	go func() { result <- read() }()
-	for waiting := false; !waiting; runtime.Gosched() {
-		c.reading.mu.Lock()
-		waiting = c.reading.active > 0
-		c.reading.mu.Unlock()
-	}
-	_ = c.SetReadDeadline(time.Unix(1, 0))
-	if err := <-result; !errors.Is(err, os.ErrDeadlineExceeded) {
-		t.Errorf("a read that was called off gave %v", err)
 	}
 }
 

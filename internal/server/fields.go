@@ -1,9 +1,6 @@
 package server
 
-import (
-	"net/http"
-	"strings"
-)
+import "net/http"
 
 // A field is one of the header fields that the origin's responses have.
 type field int
@@ -43,9 +40,8 @@ var fieldNames = [fieldCount]string{
 	vary:               "Vary",
 }
 
-// fields are a response's header; an empty one is left out. They stand in for an
-// http.Header, which net/http would hash, copy, sort and scrub for each response.
-// For a small range that costs half as much as the sendfile.
+// fields are a response's header; an empty one is left out. They go into an
+// http.Header once they are final, with no allocation for each.
 type fields [fieldCount]string
 
 // add appends an item to a field that is a list.
@@ -63,22 +59,4 @@ func (f *fields) copyTo(h http.Header) {
 			h[fieldNames[i]] = f[i : i+1 : i+1]
 		}
 	}
-}
-
-// lineBreaks are made spaces, as net/http does, so that no value can start a field.
-var lineBreaks = strings.NewReplacer("\r", " ", "\n", " ")
-
-// appendTo writes the fields as HTTP/1.1 has them.
-func (f *fields) appendTo(b []byte) []byte {
-	for i := range f {
-		value := f[i]
-		if value == "" {
-			continue
-		}
-		if strings.IndexByte(value, '\n') >= 0 || strings.IndexByte(value, '\r') >= 0 {
-			value = lineBreaks.Replace(value)
-		}
-		b = append(append(append(append(b, fieldNames[i]...), ": "...), value...), "\r\n"...)
-	}
-	return b
 }

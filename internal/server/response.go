@@ -17,8 +17,7 @@ const downloadBacklog = 128 << 10
 // response holds back the status line until the first byte of the body is in
 // hand, so that a read which fails at once can still be answered with an error.
 //
-// Handlers here set its fields. Header is for those of other packages. A response
-// from a file must not have a name in both, as it would carry the two.
+// Handlers here set its fields. Header is for those of other packages.
 type response struct {
 	http.ResponseWriter
 	conn   *conn // may be nil
@@ -46,23 +45,17 @@ func (w *response) setLength(n int64) {
 }
 
 func (w *response) sendHeader() {
-	if !w.sent {
-		w.settleHeader()
-		w.fields.copyTo(w.Header())
-		w.WriteHeader(w.status)
+	if w.sent {
+		return
 	}
-}
-
-// settleHeader makes the status and the fields final, and returns the time.
-func (w *response) settleHeader() time.Time {
 	if w.pass != nil {
 		// A shared cache would go on serving it after its token has expired.
 		w.fields[cacheControl] = strings.Replace(w.fields[cacheControl], "public", "private", 1)
 	}
 	w.sent, w.status = true, cmp.Or(w.status, http.StatusOK)
-	took := time.Since(w.start)
-	w.metrics.answered(w.route, w.status, took)
-	return w.start.Add(took)
+	w.metrics.answered(w.route, w.status, time.Since(w.start))
+	w.fields.copyTo(w.Header())
+	w.WriteHeader(w.status)
 }
 
 func (w *response) Write(p []byte) (int, error) {
@@ -137,12 +130,10 @@ func (w *response) flushHeader() error {
 	if w.sent {
 		return nil
 	}
-	w.conn.head = head{&w.fields, w.settleHeader()}
-	w.Header()["Date"] = nil // which keeps net/http from adding its own
-	w.WriteHeader(w.status)
-	err := w.flush()
-	w.conn.head = head{}
-	return err
+	w.sendHeader()
+	w.conn.fileFollows = true
+	defer func() { w.conn.fileFollows = false }()
+	return w.flush()
 }
 
 const copySize = 2 * maxRecord

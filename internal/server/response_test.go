@@ -99,15 +99,6 @@ func TestAResponseFromAFileHasTheFieldsOfAnyOther(t *testing.T) {
 	}
 }
 
-func TestTheDateMovesOn(t *testing.T) {
-	for second := range 3 {
-		now := time.Date(2030, 1, 2, 4, 4, second, 0, time.FixedZone("", 3600))
-		if got, want := dateField(now), "Date: Wed, 02 Jan 2030 03:04:0"+strconv.Itoa(second)+" GMT\r\n"; got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
-	}
-}
-
 func TestTLSRecordsShareWritesAndNoneIsHeldBack(t *testing.T) {
 	for _, size := range []int{maxRecord + 1, 4 * maxRecord, 72_000, 1<<20 + 7} {
 		content := noise(size)
