@@ -7,7 +7,6 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -127,10 +126,6 @@ func (s *Server) track(_ net.Conn, state http.ConnState) {
 	case http.StateNew:
 		s.conns.Add(1)
 		s.metrics.connections.Set(float64(s.open.Add(1)))
-	case http.StateIdle:
-		// A proxy's next request has often come once the other connections have had
-		// their turn. That spares a read that finds nothing, and a wait in the poller.
-		runtime.Gosched()
 	case http.StateClosed:
 		s.metrics.connections.Set(float64(s.open.Add(-1)))
 		s.conns.Done()
