@@ -69,7 +69,7 @@ type lack struct {
 // roomNow returns the room that there is now for what was lacking.
 func (p *Planner) roomNow(l lack, now time.Time) room {
 	if l.device == nil {
-		if len(p.flows) >= maxStreams || p.egress > 0 && p.egressReserved+l.demand.bytes > p.egress {
+		if len(p.flows) >= maxStreams || p.egress > 0 && p.egressReserved+l.demand.bytes > l.fraction*p.egress {
 			return none
 		}
 		return enough
@@ -121,7 +121,10 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 // weighOption finds out what an option lacks. higher is set if a lower one is to be had.
 func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) {
 	s, only := o.flow, len(r.Renditions) == 1
-	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.timeline)}}
+	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.timeline)}, fraction: 1}
+	if higher && p.egressReserved >= 1 {
+		whole.fraction = higherFraction
+	}
 	if len(p.flows) >= maxStreams {
 		whole.cause = "viewers"
 	}

@@ -129,13 +129,13 @@ func TestThePlaybackRateScalesSharesAndDeadlines(t *testing.T) {
 	}
 }
 
-func TestClimbingNeverExceedsTheEgressBudget(t *testing.T) {
+func TestTheLastOfTheEgressBudgetIsKeptForTheLowestRendition(t *testing.T) {
 	b := newBench(t, 1000)
 	b.egress = 4.5 * chunkRate
-	for i := range 5 {
+	for i := range 17 { // three who may climb, and then a tenth each
 		r, _, low := b.ladder()
 		s := b.arrive(r)
-		if b.getOf(s, low, 0); s.Offered(0) != (i < 4) {
+		if b.getOf(s, low, 0); s.Offered(0) != (i < 3) {
 			t.Errorf("viewer %d is offered %v", i, s.offered)
 		}
 	}
