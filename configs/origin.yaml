@@ -132,7 +132,7 @@ cluster:
   secret: ""
   # Clusters that share an etcd need different names.
   name: default
-  # The node's part of all runs, against the others' weights. 0 means the GiB of
+  # The node's part of all chunks, against the others' weights. 0 means the GiB of
   # its disks and RAM windows.
   weight: 0
   # relay suits a load balancer: any node answers, and reads from the owner.

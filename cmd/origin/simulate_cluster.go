@@ -14,8 +14,8 @@ type simulateClusterCmd struct {
 	Load     float64       `default:"0.9" help:"The audience as a share of what the servers can feed, from 0.05 to 0.95."`
 	Titles   int           `default:"200" help:"How many titles there are, up to 2000."`
 	Zipf     float64       `default:"0.271" help:"The exponent of their popularity, from 0 to 5."`
-	Runs     int           `default:"1200" help:"How many runs a title has, from 10 to 5000."`
-	RunTime  time.Duration `default:"6s" help:"How long a run plays, from 100ms to 1m."`
+	Runs     int           `default:"1200" help:"How many chunks a title has, from 10 to 5000."`
+	RunTime  time.Duration `default:"6s" help:"How long a chunk plays, from 100ms to 1m."`
 	Jitter   time.Duration `default:"500ms" help:"The most by which a player is late with a request, up to 1m."`
 	Herded   float64       `default:"0.2" help:"The share of viewers who come in herds, from 0 to 1."`
 	Herds    int           `default:"10" help:"How many herds they form, up to 10000. Each starts one title together."`

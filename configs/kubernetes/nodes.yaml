@@ -42,7 +42,7 @@ spec:
               valueFrom: {fieldRef: {fieldPath: metadata.name}}
             - name: POD_NAMESPACE
               valueFrom: {fieldRef: {fieldPath: metadata.namespace}}
-            # It decides which runs the node owns, so it must last as long as the volume.
+            # It decides which chunks the node owns, so it must last as long as the volume.
             - name: ORIGIN_CLUSTER_URL
               value: http://$(POD_NAME).origin-nodes.$(POD_NAMESPACE).svc:8080
             - name: ORIGIN_CLUSTER_SECRET
@@ -67,7 +67,7 @@ spec:
             httpGet: {path: /readyz, port: admin}
             periodSeconds: 3
             timeoutSeconds: 3
-          # No limit on memory: the page cache counts towards it, and is what serves hot runs.
+          # No limit on memory: the page cache counts towards it, and is what serves hot chunks.
           resources:
             requests: {cpu: "1", memory: 2Gi}
           securityContext:

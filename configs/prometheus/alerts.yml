@@ -43,7 +43,7 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} evicts runs that it is sending, and fetches them again."
+          summary: "{{ $labels.instance }} evicts chunks that it is sending, and fetches them again."
 
       - alert: OriginTitleFailed
         expr: origin_titles{state="failed"} > origin_titles{state="failed"} offset 30m

@@ -144,7 +144,7 @@ paths:
       summary: Describe viewers, traffic, space and devices
       responses:
         "200":
-          description: Counters run from the server's start, so a rate is the difference between two answers.
+          description: Counters run from the server's start, so a rate is the difference between two responses.
           content: {application/json: {schema: {$ref: "#/components/schemas/Overview"}}}
         default: *error
 
@@ -374,7 +374,7 @@ components:
         earlier: {type: number}
         recent: {type: number}
         forecast: {type: number, description: The chance that the next viewing is of this title.}
-        threshold: {type: number, description: The chance that it reads the least valued run on disk.}
+        threshold: {type: number, description: The chance that it reads the least valued chunk on disk.}
 
     Verdict:
       type: object
@@ -437,7 +437,7 @@ components:
         staggering: {type: boolean, description: Whether new viewers wait for a free slot.}
         slots: {type: integer, description: In a round; 0 unless starts are staggered.}
         slots_taken: {type: integer}
-        hot_titles: {type: integer, description: Those whose runs have a second owner.}
+        hot_titles: {type: integer, description: Those whose chunks have a second owner.}
         nodes: {type: array, items: {$ref: "#/components/schemas/Node"}}
 
     Node:
@@ -451,8 +451,8 @@ components:
         state: {type: string, enum: [up, draining, down]}
         error: {type: string, description: Why it is down.}
         weight: {type: number}
-        share: {type: number, description: The part of all runs that it owns.}
-        fullness: {type: number, description: "How much of what may be booked is, on its fullest device or its egress."}
+        share: {type: number, description: The part of all chunks that it owns.}
+        fullness: {type: number, description: "How much of what may be reserved is, on its fullest device or its egress."}
         viewers: {type: integer, description: The streams that it follows. Every node follows them all.}
         sending: {type: integer, description: Ranges that it is sending now.}
 

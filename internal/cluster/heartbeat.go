@@ -77,7 +77,7 @@ func (h *heartbeats) send(p *peer, events []progressEvent) bool {
 	case changed && err == nil:
 		h.log.Info("a node is up again", "node", p.url)
 	case changed && !was.Draining:
-		h.log.Warn("a node does not answer; the others take over its runs", "node", p.url, "err", err)
+		h.log.Warn("a node does not answer; the others take over its chunks", "node", p.url, "err", err)
 	case !changed && load.Draining == was.Draining:
 		return err == nil
 	}

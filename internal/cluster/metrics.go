@@ -35,11 +35,11 @@ func newMetrics(r prometheus.Registerer, c *Cluster) *metrics {
 		}
 		return 1
 	})
-	gauge("origin_cluster_share_ratio", "The part of all runs that this node owns.", nil,
+	gauge("origin_cluster_share_ratio", "The part of all chunks that this node owns.", nil,
 		func() float64 { return c.members.view.Load().share(c.Self.URL) })
 	gauge("origin_cluster_slots_taken", "Start slots that viewers of any node hold.", nil,
 		func() float64 { return float64(c.slots.taken()) })
-	gauge("origin_cluster_hot_titles", "Titles whose runs have a second owner.", nil,
+	gauge("origin_cluster_hot_titles", "Titles whose chunks have a second owner.", nil,
 		func() float64 { return float64(len(*c.router.hot.Load())) })
 
 	starts := with.NewCounterVec(prometheus.CounterOpts{

@@ -13,7 +13,7 @@ import (
 // its buffer in less time than that takes.
 const lateChunks = 12
 
-// SharedTimeline is a Course of which a node sends only a part.
+// SharedTimeline is a Timeline of which a node sends only a part.
 type SharedTimeline interface {
 	Timeline
 	// Egress returns the bytes that leave this node for each that a viewer plays.

@@ -28,7 +28,7 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 
 	gauge("origin_viewers", "Streams of viewers who have been let in and have not gone.", nil,
 		func() float64 { return float64(len(p.flows)) })
-	gauge("origin_viewers_short", "Those of them who wait for more of a device than they have booked.", nil,
+	gauge("origin_viewers_short", "Those of them who wait for more of a device than they have reserved.", nil,
 		func() float64 { return float64(p.lacking) })
 	gauge("origin_viewers_held", "Newcomers whose playlist is held until it is known whether there is room.", nil,
 		func() float64 { return float64(p.Held()) })
@@ -45,7 +45,7 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 		gauge("origin_device_bandwidth_bytes_per_second", "As set or learned; 0 while no limit has been found.", labels, d.rate)
 		gauge("origin_device_seek_seconds", "Time to a read's first byte, as set or learned.", labels,
 			func() float64 { return d.latency().Seconds() })
-		gauge("origin_device_booked_ratio", "The part of the device's time that viewers have booked.", labels,
+		gauge("origin_device_booked_ratio", "The part of the device's time that viewers have reserved.", labels,
 			func() float64 { return max(p.model.use(d, d.reserved), 0) })
 		gauge("origin_device_cycle_seconds", "How long the device takes to give every stream one turn.", labels,
 			func() float64 { return p.CycleLength(d).Seconds() })

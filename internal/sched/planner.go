@@ -39,7 +39,7 @@ type Planner struct {
 
 	flows    []*Flow // the enrolled, the longest-standing first
 	lacking  int     // those with less than they need
-	cursor   int     // the next to rebook
+	cursor   int     // the next to renew
 	silences Silences
 	plans    int // how many have been made
 

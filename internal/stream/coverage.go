@@ -11,7 +11,7 @@ import (
 // Coverage says where a stream's chunks and viewers are.
 type Coverage struct {
 	Disk, RAM     []Interval
-	SharingGroups [][]sched.Playhead // as sched.Scheduler.Parties gives them
+	SharingGroups [][]sched.Playhead // as sched.Scheduler.SharingGroups gives them
 }
 
 // Interval is a stretch of play time.

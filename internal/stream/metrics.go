@@ -24,7 +24,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		fromWindow:  served.WithLabelValues("window"),
 		fromArchive: served.WithLabelValues("archive"),
 		fetching: with.NewGauge(prometheus.GaugeOpts{
-			Name: "origin_fetches_active", Help: "Runs being fetched from the archive or offered to the disk.",
+			Name: "origin_fetches_active", Help: "Chunks being fetched from the archive or offered to the disk.",
 		}),
 		viewings: with.NewCounter(prometheus.CounterOpts{
 			Name: "origin_viewings_total", Help: "Viewings begun: the demand that the cache policy counts.",

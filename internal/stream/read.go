@@ -104,7 +104,7 @@ func (t *transfer) sendChunk(ctx context.Context, n int, offset, end int64) erro
 	const normal, most, pause = 5, 50, 20 * time.Millisecond
 	for vain := 0; offset < end; vain++ {
 		if vain == most {
-			t.log.Error("cannot get hold of a run; is the process out of file descriptors?", "key", t.stream.object.Key)
+			t.log.Error("cannot get hold of a chunk; is the process out of file descriptors?", "key", t.stream.object.Key)
 			return errLookAgain
 		}
 		if vain >= normal {

@@ -7,7 +7,7 @@ import (
 	"origin/internal/sched"
 )
 
-// timeline is a Stream as a sched.Course. The scheduler keeps it after the request,
+// timeline is a Stream as a sched.Timeline. The scheduler keeps it after the request,
 // so it holds only the outline.
 type timeline struct {
 	stream Stream

@@ -15,7 +15,7 @@ type pendingWrite struct {
 }
 
 // Admit stores a chunk, given in pieces, if it is held or the policy finds it worth
-// its room. It reports whether a disk took it. Only one Offer of a chunk may be
+// its room. It reports whether a disk took it. Only one Admit of a chunk may be
 // under way at a time.
 func (t *Tier) Admit(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
@@ -39,7 +39,7 @@ func (t *Tier) Admit(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	return false
 }
 
-// Wants reports whether an Offer of a chunk would now be taken.
+// Wants reports whether Admit would now take a chunk.
 func (t *Tier) Wants(id chunks.ID, size int64) bool {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()

@@ -26,7 +26,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		return with.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"disk"})
 	}
 	return &metrics{
-		chunks:         gauge("origin_cache_runs", "Runs of blocks on disk."),
+		chunks:         gauge("origin_cache_runs", "Chunks on disk."),
 		written:        counter("origin_cache_written_bytes_total", "Bytes stored on disk."),
 		bypassed:       counter("origin_cache_bypassed_bytes_total", "Bytes fetched but not stored, by the policy's choice or a disk's failure."),
 		evicted:        counter("origin_cache_evicted_bytes_total", "Bytes removed from disk to make room."),
@@ -35,7 +35,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 
 		moved:     byDisk("origin_cache_moved_bytes_total", "Bytes copied to a cache disk from another."),
 		scrubbed:  byDisk("origin_cache_scrubbed_bytes_total", "Bytes that the scrub has read and found good."),
-		copies:    gauge("origin_cache_copies_bytes", "The room taken by all copies but each run's first."),
+		copies:    gauge("origin_cache_copies_bytes", "The room taken by all copies but each chunk's first."),
 		misplaced: gauge("origin_placement_unsettled_titles", "Titles that are still to be moved, or checked for it."),
 		lbi:       gauge("origin_placement_lbi", "The load balancing index of the last plan, in viewers of 4 Mb/s."),
 		rsi:       gauge("origin_placement_rsi", "Its resource sharing index."),

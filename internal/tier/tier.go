@@ -148,7 +148,7 @@ func Open(o Options) (*Tier, error) {
 	return t, nil
 }
 
-// Close releases the disks. No Offer may be running and no File in use.
+// Close releases the disks. No Admit may be running and no File in use.
 func (t *Tier) Close() error {
 	t.stop()
 	t.tasks.Wait()

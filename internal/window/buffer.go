@@ -11,7 +11,7 @@ import (
 )
 
 // ErrGone tells a reader that its chunk has left RAM, and to look for it again.
-var ErrGone = errors.New("the run has left RAM")
+var ErrGone = errors.New("the chunk has left RAM")
 
 // Buffer is one chunk in RAM. Its exported methods are for the filler, who calls
 // Reserve, then Fill until it is full, then Settle; or Fail at any point. It may

@@ -45,7 +45,7 @@ func (pg *page) reclaim() error {
 // some could wait for one another for ever.
 func (p *Pool) allocate(ctx context.Context, b *Buffer) error {
 	if b.need() > len(p.pages) {
-		return fmt.Errorf("a run of %d bytes does not fit in window.memory", b.size)
+		return fmt.Errorf("a chunk of %d bytes does not fit in window.memory", b.size)
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, memoryTimeout, errNoMemory)
 	defer cancel()

@@ -71,10 +71,10 @@ func NewPool(size int64, s keep.Settings, metrics prometheus.Registerer) (*Pool,
 		Name: "origin_window_used_bytes", Help: "RAM that holds blocks.",
 	}, func() float64 { return float64(p.Used()) })
 	p.saved = with.NewCounter(prometheus.CounterOpts{
-		Name: "origin_window_saved_reads_total", Help: "Requests for a run that RAM answered after its first.",
+		Name: "origin_window_saved_reads_total", Help: "Requests for a chunk that RAM answered after its first.",
 	})
 	p.interrupted = with.NewCounter(prometheus.CounterOpts{
-		Name: "origin_window_interrupted_total", Help: "Runs evicted while they were being sent, to be fetched again.",
+		Name: "origin_window_interrupted_total", Help: "Chunks evicted while they were being sent, to be fetched again.",
 	})
 	return p, nil
 }

@@ -24,7 +24,7 @@ func Constant(rate float64, blockTime, length time.Duration) *Title {
 	return t
 }
 
-// timeline is one viewer's copy of a title, as a sched.Course.
+// timeline is one viewer's copy of a title, as a sched.Timeline.
 type timeline struct {
 	id      chunks.Stream
 	title   *Title

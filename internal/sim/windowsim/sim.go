@@ -132,7 +132,7 @@ func (s *simulation) play(now time.Time) {
 	}
 }
 
-// timeline is a title as a sched.Course.
+// timeline is a title as a sched.Timeline.
 type timeline struct {
 	simulation *simulation
 	title      int
