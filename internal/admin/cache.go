@@ -29,9 +29,9 @@ type fileAction func(r *http.Request, key string) error
 // stands.
 func routeCache(r chi.Router, o *Options) {
 	f := o.Fetcher
-	route := func(method, folder string, status int, order cluster.Command, act fileAction) {
+	route := func(method, folder string, status int, command cluster.Command, act fileAction) {
 		r.MethodFunc(method, folder+"*", withKey(folder, func(w http.ResponseWriter, r *http.Request, key string) {
-			if order == cluster.Hold && method != http.MethodDelete {
+			if command == cluster.Hold && method != http.MethodDelete {
 				if err := o.findLadder(r.Context(), key); err != nil {
 					writeError(w, statusOf(err), fmt.Sprintf("%s: %v", key, err))
 					return
@@ -39,11 +39,11 @@ func routeCache(r chi.Router, o *Options) {
 			}
 			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
 			record.Key = key
-			if err := o.actOnFiles(r, record, order, act); err != nil {
+			if err := o.actOnFiles(r, record, command, act); err != nil {
 				writeError(w, statusOf(err), err.Error())
 				return
 			}
-			cache, err := o.spread(r.Context(), record, order)
+			cache, err := o.broadcast(r.Context(), record, command)
 			if err != nil {
 				writeError(w, http.StatusServiceUnavailable, fmt.Sprintf("%s: %v", key, err))
 				return
@@ -84,18 +84,18 @@ func (o *Options) findLadder(ctx context.Context, key string) error {
 	}
 	_, err := o.Catalog.Object(ctx, key)
 	if errors.Is(err, catalog.ErrNotFound) {
-		_, err = o.Catalog.Presentation(ctx, key)
+		_, err = o.Catalog.Asset(ctx, key)
 	}
 	return err
 }
 
 // actOnFiles acts on each file of a title, up to the first that refuses.
-func (o *Options) actOnFiles(r *http.Request, record catalog.Record, order cluster.Command, act fileAction) error {
+func (o *Options) actOnFiles(r *http.Request, record catalog.Record, command cluster.Command, act fileAction) error {
 	var before []prefetch.Status // of the files that are done
 	for _, file := range filesOf(record) {
 		was := o.Fetcher.Status(file)
 		if err := act(r, file); err != nil {
-			if order == cluster.Hold {
+			if command == cluster.Hold {
 				o.restoreHolds(context.WithoutCancel(r.Context()), before)
 			}
 			return fmt.Errorf("%s: %w", file, err)

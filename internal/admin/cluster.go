@@ -17,13 +17,13 @@ func (o *Options) showCluster(w http.ResponseWriter, _ *http.Request) {
 	writeJSON(w, http.StatusOK, status)
 }
 
-// spread has every node do to a title what a request has done on this one, and
+// broadcast has every node do to a title what a request has done on this one, and
 // returns where the title then stands on all of them together.
-func (o *Options) spread(ctx context.Context, r catalog.Record, order cluster.Command) (prefetch.Status, error) {
+func (o *Options) broadcast(ctx context.Context, r catalog.Record, command cluster.Command) (prefetch.Status, error) {
 	if o.Cluster == nil {
 		return o.cacheOf(r), nil
 	}
-	others, err := o.Cluster.Broadcast(ctx, order, filesOf(r))
+	others, err := o.Cluster.Broadcast(ctx, command, filesOf(r))
 	all := o.cacheOf(r)
 	for _, s := range others {
 		all.Add(s)

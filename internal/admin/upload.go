@@ -69,7 +69,7 @@ func (o *Options) deleteTitle(w http.ResponseWriter, r *http.Request, key string
 		o.blameArchive(w, err)
 	default:
 		o.Fetcher.Release(key)
-		_, _ = o.spread(r.Context(), catalog.Record{Key: key}, cluster.Purge) // it follows later if it cannot now
+		_, _ = o.broadcast(r.Context(), catalog.Record{Key: key}, cluster.Purge) // it follows later if it cannot now
 		o.changed(r, key, "deleted")
 		w.WriteHeader(http.StatusNoContent)
 	}

@@ -2,7 +2,7 @@
 // how each is packaged. It finds them by listing and on request, indexes them
 // in the background, and keeps the results in the state folder.
 //
-// A Title is one object and its index. A Presentation is what a player is offered:
+// A Title is one object and its index. An Asset is what a player is offered:
 // one Title or a folder's ladder of them, and the sidecars in its asset group.
 //
 // While the archive does not respond, the catalogue goes on with what it knows.

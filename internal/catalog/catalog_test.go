@@ -117,14 +117,14 @@ func TestASidecarShowsWithin30SecondsThoughTheVideoIsNotRead(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			a := newOneFilm()
 			c := open(t, a, t.TempDir(), onDemand)
-			if p, err := c.Presentation(t.Context(), "film.ts"); err != nil || len(p.Sidecars) != 0 {
+			if p, err := c.Asset(t.Context(), "film.ts"); err != nil || len(p.Sidecars) != 0 {
 				t.Fatalf("got %+v and %v", p, err)
 			}
 			reads := a.reads.Load()
 			for _, text := range []string{"added", "changed"} {
 				a.subtitles.Store(new("00:00,000 --> 00:01,000\n" + text))
 				time.Sleep(29 * time.Second)
-				p, err := c.Presentation(t.Context(), "film.ts")
+				p, err := c.Asset(t.Context(), "film.ts")
 				if err != nil || len(p.Sidecars) != 1 || p.Sidecars[0].Cues[0].Text != text || a.reads.Load() != reads {
 					t.Errorf("on demand %v, %s: got %+v and %v after %d more reads", onDemand, text, p, err, a.reads.Load()-reads)
 				}

@@ -26,9 +26,9 @@ type assetGroup struct {
 	checked atomic.Pointer[time.Time]
 }
 
-func (g *assetGroup) present(renditions ...*Title) *Presentation {
+func (g *assetGroup) present(renditions ...*Title) *Asset {
 	sidecars := slices.DeleteFunc(slices.Clone(g.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
-	return &Presentation{Renditions: renditions, Sidecars: sidecars}
+	return &Asset{Renditions: renditions, Sidecars: sidecars}
 }
 
 func (g *assetGroup) slot() slot { return slot{key: g.key, group: true} }

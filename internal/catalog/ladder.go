@@ -28,9 +28,9 @@ func (e *NoLadderError) Error() string { return "this folder is not one title: "
 // Unwrap returns ErrNotFound.
 func (*NoLadderError) Unwrap() error { return ErrNotFound }
 
-// ladder returns a folder's presentation, and keeps its ladder record current.
+// ladder returns a folder's asset, and keeps its ladder record current.
 // Each rendition is a title of its own, with its own version, index and chunks.
-func (c *Catalog) ladder(ctx context.Context, folder string) (*Presentation, error) {
+func (c *Catalog) ladder(ctx context.Context, folder string) (*Asset, error) {
 	listed, established := c.store.Ladder(folder)
 	maxAge := doubtedFor // whoever asks again has most likely just added a file
 	if established {

@@ -53,7 +53,7 @@ func (c *Cluster) serveHeartbeat(ctx context.Context, req heartbeat) (wireLoad, 
 		if err != nil || n.Run < 0 || n.Run >= int(s.ID().Chunks) {
 			continue
 		}
-		c.parts.Reader.Hear(playerFromWire(n.Player), s, n.Run, n.Whole)
+		c.parts.Reader.Progress(playerFromWire(n.Player), s, n.Run, n.Whole)
 		if id := s.ID().Chunk(n.Run); n.Whole && !c.members.draining.Load() && !c.Owns(id) {
 			c.Tier.Drop(id)
 		}

@@ -105,10 +105,10 @@ func TestAClipThatStartsLateInAChunkWaitsForTheNext(t *testing.T) {
 		s := b.arrive(Request{Renditions: []Rendition{{Timeline: b.title()}}, Start: from})
 		n := s.next
 		if got := b.Begin(s, s.timeline, n, Report{}, b.now); got != want {
-			t.Errorf("from %v, waiting for the next run is %v", from, got)
+			t.Errorf("from %v, waiting for the next chunk is %v", from, got)
 		}
 		if b.End(s, s.timeline, n, true, b.now); s.deadline(n+1).Sub(b.now) != chunkTime-from%chunkTime {
-			t.Errorf("from %v, the next run is due in %v", from, s.deadline(n+1).Sub(b.now))
+			t.Errorf("from %v, the next chunk is due in %v", from, s.deadline(n+1).Sub(b.now))
 		}
 	}
 }
@@ -220,7 +220,7 @@ func TestHeldViewersAreNotWeighedAgainInVain(t *testing.T) {
 	b.pass(PlanEvery)
 	*c.lookups = 0
 	if b.Review(b.now); b.Held() != 200 || *c.lookups > 2*c.chunks {
-		t.Errorf("%d are held, and one review looks up %d runs", b.Held(), *c.lookups)
+		t.Errorf("%d are held, and one review looks up %d chunks", b.Held(), *c.lookups)
 	}
 }
 

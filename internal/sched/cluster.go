@@ -27,8 +27,8 @@ func egressOf(c Timeline) float64 {
 	return rate(c)
 }
 
-// Hear notes that another node has been asked for chunk n, or has sent it whole.
-func (p *Planner) Hear(s *Flow, c Timeline, n int, whole bool, r Report, now time.Time) {
+// Progress notes that another node has been asked for chunk n, or has sent it whole.
+func (p *Planner) Progress(s *Flow, c Timeline, n int, whole bool, r Report, now time.Time) {
 	if c.ID() != s.id || n >= s.next || n < s.next-lateChunks {
 		p.Begin(s, c, n, r, now)
 		p.End(s, c, n, whole, now)
@@ -82,11 +82,11 @@ func (p *Planner) Withdraw(s *Flow, now time.Time) {
 	p.egressReserved, s.egress = p.egressReserved-s.egress, 0
 }
 
-// Hear is Planner.Hear.
-func (sc *Scheduler) Hear(s *Flow, c Timeline, n int, whole bool, r Report) {
+// Progress is Planner.Progress.
+func (sc *Scheduler) Progress(s *Flow, c Timeline, n int, whole bool, r Report) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	sc.planner.Hear(s, c, n, whole, r, time.Now())
+	sc.planner.Progress(s, c, n, whole, r, time.Now())
 }
 
 // Withdraw is Planner.Withdraw.

@@ -18,9 +18,9 @@ func (b *bench) striped(nodes, own int) *flat {
 	return c
 }
 
-func (b *bench) hear(s *Flow, ns ...int) {
+func (b *bench) progress(s *Flow, ns ...int) {
 	for _, n := range ns {
-		b.Hear(s, s.timeline, n, true, Report{}, b.now)
+		b.Progress(s, s.timeline, n, true, Report{}, b.now)
 	}
 }
 
@@ -47,15 +47,15 @@ func TestAViewerKeepsItsReservationWhileOtherNodesFeedIt(t *testing.T) {
 	b := newBench(t, 4)
 	s := b.admit(b.striped(20, 19))
 	for n := range 19 {
-		b.hear(s, n)
+		b.progress(s, n)
 		for _, turn := range b.pass(chunkTime) {
 			if turn.First != 19 {
-				t.Fatalf("run %d was read ahead, which is another node's", turn.First)
+				t.Fatalf("chunk %d was read ahead, which is another node's", turn.First)
 			}
 		}
 	}
 	if !s.enrolled || s.called != 20 {
-		t.Errorf("after two minutes, enrolled is %v and the turns go up to run %d", s.enrolled, s.called)
+		t.Errorf("after two minutes, enrolled is %v and the turns go up to chunk %d", s.enrolled, s.called)
 	}
 }
 
@@ -63,22 +63,22 @@ func TestLateNewsGivesTheSameDeadline(t *testing.T) {
 	b := newBench(t, 4)
 	s := b.admit(b.striped(4, 3))
 	b.get(s, 3)
-	b.hear(s, 4, 2, 0, 1)
+	b.progress(s, 4, 2, 0, 1)
 	if got := s.deadline(5).Sub(b.now); got != 30*time.Second || s.next != 5 || s.jumped {
-		t.Errorf("run %d is next and run 5 due in %v; jumped is %v", s.next, got, s.jumped)
+		t.Errorf("chunk %d is next and chunk 5 due in %v; jumped is %v", s.next, got, s.jumped)
 	}
 }
 
 func TestAJumpIsNoticedWhicheverNodeServesIt(t *testing.T) {
 	b := newBench(t, 4)
 	s := b.admit(b.striped(4, 3))
-	b.hear(s, 0, 1, 100)
+	b.progress(s, 0, 1, 100)
 	if got := s.deadline(101).Sub(b.now); got != chunkTime {
-		t.Errorf("after a jump forwards, the next run is due in %v", got)
+		t.Errorf("after a jump forwards, the next chunk is due in %v", got)
 	}
-	b.hear(s, 40)
+	b.progress(s, 40)
 	if got := s.deadline(41).Sub(b.now); got != chunkTime || s.next != 41 {
-		t.Errorf("after a jump back, run %d is due in %v", s.next, got)
+		t.Errorf("after a jump back, chunk %d is due in %v", s.next, got)
 	}
 }
 

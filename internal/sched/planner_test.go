@@ -258,7 +258,7 @@ func TestTurnsAreReadOnlyForPlayersThatNeedIt(t *testing.T) {
 		t.Errorf("an idle device reads %v long before the deadline", turns)
 	}
 	if turns := b.pass(time.Minute); len(turns) != 1 || turns[0].Flow != lean || turns[0].First != 1 {
-		t.Errorf("the turns are %v; want run 1 for the player with no buffer", turns)
+		t.Errorf("the turns are %v; want chunk 1 for the player with no buffer", turns)
 	}
 }
 

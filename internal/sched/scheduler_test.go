@@ -128,7 +128,7 @@ func TestATitleIsLookedUpBeforeTheLockIsTaken(t *testing.T) {
 		c := &guarded{flat: &flat{chunks: 1200, device: d, elsewhere: map[int]Place{600: {Device: disk, Bytes: 7, Cached: true}}}, scheduler: sc}
 		s, err := sc.Admit(t.Context(), Whole(c))
 		if err != nil || c.locked > 5 {
-			t.Fatalf("%d runs were looked up under the lock, with error %v", c.locked, err)
+			t.Fatalf("%d chunks were looked up under the lock, with error %v", c.locked, err)
 		}
 		if s.reservationOf(disk) == nil || s.reservationOf(d).needed.bytes != chunkRate || s.timeline != c {
 			t.Errorf("the shares are %+v, of %T", s.reservations, s.timeline)

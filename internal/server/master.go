@@ -55,7 +55,7 @@ func (s *Server) serveMaster(w *response, r *http.Request, key string) error {
 // are given, and what a viewer of it would ask for. Neither holds an index, so a
 // crowd that is kept waiting takes little memory.
 func (s *Server) master(w *response, r *http.Request, key, viewer string, only []string) (playlist []byte, want stream.Request, _ error) {
-	assets, err := s.catalog.Presentation(r.Context(), key)
+	assets, err := s.catalog.Asset(r.Context(), key)
 	if err != nil {
 		return nil, want, err
 	}
@@ -98,7 +98,7 @@ func (w *response) adviseBitrate(most int64) {
 	}
 }
 
-func presentationOf(assets *catalog.Presentation) *manifest.Presentation {
+func presentationOf(assets *catalog.Asset) *manifest.Presentation {
 	var ladder []manifest.Source
 	for _, r := range assets.Renditions {
 		ladder = append(ladder, manifest.Source{Version: r.Version, Index: r.Index})

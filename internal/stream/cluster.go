@@ -58,12 +58,12 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 	return new(Of(title, output)), nil
 }
 
-// Hear notes that another node has been asked for chunk n by a player, or has sent
+// Progress notes that another node has been asked for chunk n by a player, or has sent
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
-func (r *Reader) Hear(p Player, s *Stream, n int, whole bool) {
+func (r *Reader) Progress(p Player, s *Stream, n int, whole bool) {
 	c, at := r.timelineOf(s), session.Position{Chunk: n, Sent: whole}
 	track := r.reach(p, c, at)
-	r.sched.Hear(track.Flow, c, n, whole, p.Report)
+	r.sched.Progress(track.Flow, c, n, whole, p.Report)
 	r.moveCursor(track, c, at.Next())
 }

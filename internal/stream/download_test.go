@@ -77,7 +77,7 @@ func TestASlowDownloadIsReadInSlicesAndStillCached(t *testing.T) {
 			t.Errorf("the next client got %d bytes and %v; want the object", again.Len(), err)
 		}
 		if last := r.object.id.Chunk(objectChunks - 1); !r.tier.Has(last) || a.lengths != nil {
-			t.Errorf("the disk lacks the run that came in slices, or the archive was read again: %v", a.lengths)
+			t.Errorf("the disk lacks the chunk that came in slices, or the archive was read again: %v", a.lengths)
 		}
 	})
 }

@@ -94,7 +94,7 @@ func (r rig) download(t *testing.T, clients int, want error) (wait func()) {
 		synctest.Wait()
 	}
 	if used := r.pool.Used(); used != packager.RawChunk {
-		t.Errorf("a fetch starts with %d bytes; want one run", used)
+		t.Errorf("a fetch starts with %d bytes; want one chunk", used)
 	}
 	time.Sleep(idleAfter)
 	synctest.Wait()
@@ -116,7 +116,7 @@ func (r rig) wantAfter(t *testing.T, wait time.Duration, onDisk, inRAM int64) {
 		}
 	}
 	if used := r.pool.Used(); stored != onDisk || used != inRAM*packager.RawChunk {
-		t.Errorf("%d runs are on disk and %d bytes in RAM; want %d and %d runs", stored, used, onDisk, inRAM)
+		t.Errorf("%d chunks are on disk and %d bytes in RAM; want %d and %d chunks", stored, used, onDisk, inRAM)
 	}
 }
 
@@ -163,7 +163,7 @@ func TestAPurgeWhileChunksArriveSparesTheirReadersAndLeavesNothing(t *testing.T)
 		r.wantAfter(t, 0, 0, 1)
 		var got bytes.Buffer
 		if _, err := slow.Send(t.Context(), body.Copying(&got), 0, packager.RawChunk); err != nil || !bytes.Equal(got.Bytes(), r.content[:packager.RawChunk]) {
-			t.Errorf("a reader got %d bytes and %v; want its run", got.Len(), err)
+			t.Errorf("a reader got %d bytes and %v; want its chunk", got.Len(), err)
 		}
 		slow.Close()
 		r.wantAfter(t, 0, 0, 0)

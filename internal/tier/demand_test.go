@@ -31,7 +31,7 @@ func TestHistoryOutlivesTheProcessAndItsLossIsHarmless(t *testing.T) {
 			withOptions(t, o, func(tier *Tier) {
 				view(tier, 2, 1)
 				if !hit(t, tier, id(1, 0)) || offer(t, tier, id(2, 0)) == c.known {
-					t.Errorf("the run is gone, or its title's demand is known: %v", !c.known)
+					t.Errorf("the chunk is gone, or its title's demand is known: %v", !c.known)
 				}
 			})
 		})
@@ -68,7 +68,7 @@ func TestHeldChunksEnterAndStayUntilReleased(t *testing.T) {
 				t.Errorf("%s: the held title did not get just the whole disk", name)
 			}
 			if all, held := tier.Cached(2); offer(t, tier, id(1, 0)) || all != 2*chunkSize || held != all {
-				t.Errorf("%s: a held run was displaced, or %d of %d bytes count as held", name, held, all)
+				t.Errorf("%s: a held chunk was displaced, or %d of %d bytes count as held", name, held, all)
 			}
 			tier.Hold(2, nil)
 			if !tier.Wants(id(1, 0), chunkSize) || !hit(t, tier, id(2, 1)) || !offer(t, tier, id(1, 0)) {

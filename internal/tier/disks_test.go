@@ -175,11 +175,11 @@ func TestAReadOnlyDiskKeepsItsChunksAndTheOthersGoOnStoring(t *testing.T) {
 				view(tier, 3, 50)
 				for n := range titleChunks {
 					if time.Sleep(2 * failurePause); !offer(t, tier, id(3, n)) {
-						t.Errorf("run %d was not stored", n)
+						t.Errorf("chunk %d was not stored", n)
 					}
 				}
 				if all, _ := tier.Cached(1); all < (titleChunks-1)*chunkSize {
-					t.Errorf("the disk was drained to %d runs", all/chunkSize)
+					t.Errorf("the disk was drained to %d chunks", all/chunkSize)
 				}
 
 				undo()
@@ -189,7 +189,7 @@ func TestAReadOnlyDiskKeepsItsChunksAndTheOthersGoOnStoring(t *testing.T) {
 					offer(t, tier, id(4, n))
 				}
 				if all, _ := tier.Cached(1); all > 0 {
-					t.Errorf("%d runs cannot be evicted now that the disk takes writes", all/chunkSize)
+					t.Errorf("%d chunks cannot be evicted now that the disk takes writes", all/chunkSize)
 				}
 				wantAccounts(t, tier)
 			})
@@ -207,7 +207,7 @@ func TestASaturatedDiskHoldsUpOnlyItsOwnMoves(t *testing.T) {
 			time.Sleep(45 * time.Second)
 			_, busy := files(disks[1])
 			if _, idle := files(disks[2]); busy != 0 || idle != titleChunks*chunkSize {
-				t.Errorf("the saturated disk got %d runs, and the idle one %d", busy/chunkSize, idle/chunkSize)
+				t.Errorf("the saturated disk got %d chunks, and the idle one %d", busy/chunkSize, idle/chunkSize)
 			}
 			hog.Done()
 			time.Sleep(3 * time.Minute)
@@ -271,7 +271,7 @@ func TestAMoveDoesNotBringBackAPurgedRun(t *testing.T) {
 		defer occupyWriters(from.disk)() // so the file stays
 		tier.Purge(1)
 		if _ = a.copy(t.Context(), from, a.disks[1]); tier.Has(id(1, 0)) {
-			t.Error("the run is back")
+			t.Error("the chunk is back")
 		}
 	})
 }

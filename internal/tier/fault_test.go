@@ -187,7 +187,7 @@ func TestAFullFileSystemLowersTheBudgetForAWhile(t *testing.T) {
 			time.Sleep(2 * failurePause)
 			view(tier, 2, 5)
 			if !offer(t, tier, id(2, 0)) || len(listing(disks)) > titleChunks {
-				t.Errorf("a wanted run did not displace others: %d files", len(listing(disks)))
+				t.Errorf("a wanted chunk did not displace others: %d files", len(listing(disks)))
 			}
 			time.Sleep(fullFor)
 			fill(t, tier, 3)
@@ -231,7 +231,7 @@ func TestAnOfferDoesNotWaitLongForAStuckDiskToEvict(t *testing.T) {
 				t.Errorf("after %v, %d files are left", time.Since(began), len(listing(disks)))
 			}
 			if !tier.Has(id(1, titleChunks-2)) {
-				t.Error("more runs were given up, though that frees nothing")
+				t.Error("more chunks were given up, though that frees nothing")
 			}
 			release()
 			time.Sleep(time.Minute)
@@ -288,7 +288,7 @@ func TestAFileThatSomeoneHasOverwrittenIsDropped(t *testing.T) {
 			rot(t, path)
 			must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Second)))
 			if tier.Cold(id(1, n)) || hit(t, tier, id(1, n)) {
-				t.Errorf("run %d is still cached", n)
+				t.Errorf("chunk %d is still cached", n)
 			}
 		}
 	})
@@ -333,7 +333,7 @@ func TestAPurgeDropsTheLastChunkFirst(t *testing.T) {
 		tier.store.mu.Unlock()
 		tier.Purge(1)
 		if want := []uint32{7, 6, 5, 4, 3, 2, 1, 0}; !slices.Equal(log.chunks, want) {
-			t.Errorf("the runs went in the order %v", log.chunks)
+			t.Errorf("the chunks went in the order %v", log.chunks)
 		}
 	})
 }

@@ -2,7 +2,6 @@ package tier
 
 import (
 	"container/list"
-	"io"
 	"os"
 	"sync"
 	"time"
@@ -94,12 +93,6 @@ func (st *store) openFile(e entry, open func() (*os.File, error)) (*os.File, err
 	f, err := volume.Call(e.disk.Volume, open)
 	st.blame(e, err)
 	return f, err
-}
-
-// Section returns a reader of part of the chunk. It is backed by an *os.File,
-// which lets a connection send it with sendfile.
-func (f *File) Section(offset, length int64) *io.SectionReader {
-	return io.NewSectionReader(f.os, offset, length)
 }
 
 // Send writes part of the chunk to w.

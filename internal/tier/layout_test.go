@@ -35,7 +35,7 @@ func fill(t *testing.T, tier *Tier, titles chunks.Title) {
 	for title := range titles {
 		for n := range titleChunks {
 			if !offer(t, tier, id(title+1, n)) {
-				t.Fatalf("run %d of title %d was refused", n, title+1)
+				t.Fatalf("chunk %d of title %d was refused", n, title+1)
 			}
 		}
 	}
@@ -46,7 +46,7 @@ func wantAll(t *testing.T, tier *Tier, titles chunks.Title) {
 	for title := range titles {
 		for n := range titleChunks {
 			if !hit(t, tier, id(title+1, n)) {
-				t.Errorf("run %d of title %d is a miss", n, title+1)
+				t.Errorf("chunk %d of title %d is a miss", n, title+1)
 			}
 		}
 	}
@@ -71,7 +71,7 @@ func wholeOn(t *testing.T, tier *Tier, title chunks.Title) place.Set {
 	on := disksOf(tier, id(title, 0))
 	for n := range titleChunks {
 		if got := disksOf(tier, id(title, n)); got != on {
-			t.Errorf("title %d has run 0 on disks %b and run %d on %b", title, on, n, got)
+			t.Errorf("title %d has chunk 0 on disks %b and chunk %d on %b", title, on, n, got)
 		}
 	}
 	return on
@@ -82,7 +82,7 @@ func wantStriped(t *testing.T, tier *Tier, titles chunks.Title) {
 	for title := range titles {
 		for n := range titleChunks {
 			if got, want := disksOf(tier, id(title+1, n)), place.Only((int(title)+1+n)%len(tier.disks)); got != want {
-				t.Errorf("run %d of title %d is on disks %b; want %b", n, title+1, got, want)
+				t.Errorf("chunk %d of title %d is on disks %b; want %b", n, title+1, got, want)
 			}
 		}
 	}
@@ -228,7 +228,7 @@ func TestChangingTheLayoutOrTheDisksKeepsWhatIsCached(t *testing.T) {
 
 		with(t, disks[1:], func(tier *Tier) {
 			if got := tier.store.dir.titles[1].bytes; got != titleChunks*3/4*chunkSize {
-				t.Errorf("%d runs of a title are left on three of its four disks", got/chunkSize)
+				t.Errorf("%d chunks of a title are left on three of its four disks", got/chunkSize)
 			}
 		})
 	})
@@ -241,7 +241,7 @@ func TestANewDiskTakesItsShareOfTheTitles(t *testing.T) {
 		with(t, disks, func(tier *Tier) {
 			time.Sleep(time.Minute)
 			if _, total := files(disks[1]); total < 3*titleChunks*chunkSize {
-				t.Errorf("the new disk has %d runs", total/chunkSize)
+				t.Errorf("the new disk has %d chunks", total/chunkSize)
 			}
 			wantAll(t, tier, 8)
 		})

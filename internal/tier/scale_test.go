@@ -82,7 +82,7 @@ func live(b *testing.B, o Options, titles int) map[string]float64 {
 	tier.Await(b.Context(), first.Title)
 	f := tier.Get(first)
 	if f == nil {
-		b.Fatal("a run is a miss after the start")
+		b.Fatal("a chunk is a miss after the start")
 	}
 	f.Release()
 	figures["first-hit-ms"] = millis(time.Since(began))

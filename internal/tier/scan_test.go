@@ -50,7 +50,7 @@ func TestTheShardThatAViewerNeedsIsListedFirst(t *testing.T) {
 			}
 			must(t, tier.monitors[0].scan(t.Context(), r))
 			if !<-served {
-				t.Error("a cached run was a miss")
+				t.Error("a cached chunk was a miss")
 			}
 			wantAccounts(t, tier)
 		})
@@ -77,7 +77,7 @@ func TestADiskThatIsScanningKeepsItsBudgetAndHearsOfPurges(t *testing.T) {
 		with(t, disks, func(tier *Tier) { fill(t, tier, 2) })
 		unlisted(t, options(t, disks...), func(tier *Tier, r *scanProgress) {
 			if view(tier, 3, 9); offer(t, tier, id(3, 0)) {
-				t.Error("a run was stored before the room was known")
+				t.Error("a chunk was stored before the room was known")
 			}
 			tier.Purge(2)
 			must(t, tier.monitors[0].scan(t.Context(), r))

@@ -51,7 +51,7 @@ func TestALoweredSizeBindsHeldTitlesToo(t *testing.T) {
 			hold(tier, 1)
 			must(t, tier.monitors[0].scan(t.Context(), r))
 			if all, _ := tier.Cached(1); all != d.Size || !hit(t, tier, id(1, 0)) {
-				t.Errorf("%d runs of the held title are left; want its first 3", all/chunkSize)
+				t.Errorf("%d chunks of the held title are left; want its first 3", all/chunkSize)
 			}
 			wantAccounts(t, tier)
 		})

@@ -3,7 +3,6 @@ package tier
 import (
 	"bytes"
 	"errors"
-	"io"
 	"io/fs"
 	"log/slog"
 	"math/rand/v2"
@@ -17,6 +16,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"origin/internal/body"
 	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/tier/policy"
@@ -103,8 +103,8 @@ func hit(t *testing.T, tier *Tier, id chunks.ID) bool {
 		return false
 	}
 	defer f.Release()
-	if got, err := io.ReadAll(f.Section(0, chunkSize)); err != nil || !bytes.Equal(got, content(id)) {
-		t.Errorf("run %+v has wrong bytes (error %v)", id, err)
+	if got, err := readAll(f); err != nil || !bytes.Equal(got, content(id)) {
+		t.Errorf("chunk %+v has wrong bytes (error %v)", id, err)
 	}
 	return true
 }
@@ -139,7 +139,7 @@ func TestFreeSpaceIsUsedAndThenOnlyDemandGetsIn(t *testing.T) {
 	with(t, disks, func(tier *Tier) {
 		for n := range 3 {
 			if !offer(t, tier, id(1, n)) {
-				t.Fatalf("run %d was refused though there was room", n)
+				t.Fatalf("chunk %d was refused though there was room", n)
 			}
 		}
 		if offer(t, tier, id(2, 0)) {
@@ -150,7 +150,7 @@ func TestFreeSpaceIsUsedAndThenOnlyDemandGetsIn(t *testing.T) {
 			t.Error("a watched title was kept out by an unwatched one")
 		}
 		if !hit(t, tier, id(1, 0)) || !hit(t, tier, id(1, 1)) || hit(t, tier, id(1, 2)) {
-			t.Error("the victim did not lose just its last run")
+			t.Error("the victim did not lose just its last chunk")
 		}
 	})
 }
@@ -188,9 +188,9 @@ func TestAnEvictedRunCanBeReadToItsEnd(t *testing.T) {
 		defer f.Release()
 		view(tier, 2, 5)
 		if !offer(t, tier, id(2, 0)) {
-			t.Fatal("a reader kept a better run out")
+			t.Fatal("a reader kept a better chunk out")
 		}
-		if got, _ := io.ReadAll(f.Section(0, chunkSize)); !bytes.Equal(got, content(id(1, 0))) {
+		if got, _ := readAll(f); !bytes.Equal(got, content(id(1, 0))) {
 			t.Error("the bytes changed under the reader")
 		}
 	})
@@ -204,7 +204,7 @@ func TestANewSourceReplacesTheOld(t *testing.T) {
 		newer.Source++
 		offer(t, tier, newer)
 		if !hit(t, tier, newer) || hit(t, tier, id(1, 0)) || hit(t, tier, id(1, 1)) {
-			t.Error("runs of the old source are still cached, or the new one is not")
+			t.Error("chunks of the old source are still cached, or the new one is not")
 		}
 	})
 }
@@ -231,14 +231,14 @@ func TestDamageBetweenStartsIsAMiss(t *testing.T) {
 			must(t, damage(paths[0]))
 			with(t, disks, func(tier *Tier) {
 				if hit(t, tier, id(1, 0)) || !hit(t, tier, id(1, 1)) {
-					t.Error("the damaged run is a hit, or its neighbour is not")
+					t.Error("the damaged chunk is a hit, or its neighbour is not")
 				}
 				synctest.Wait()
 				if _, total := files(disks[0]); total != chunkSize {
-					t.Errorf("%d bytes are left on disk; want one run", total)
+					t.Errorf("%d bytes are left on disk; want one chunk", total)
 				}
 				if !offer(t, tier, id(1, 0)) || !hit(t, tier, id(1, 0)) {
-					t.Error("the run cannot be stored again")
+					t.Error("the chunk cannot be stored again")
 				}
 			})
 		})
@@ -275,7 +275,7 @@ func TestADeletedOrFailingDiskComesBack(t *testing.T) {
 			must(t, os.RemoveAll(disks[0].Path))
 			must(t, os.WriteFile(disks[0].Path, nil, 0o600)) // no folder can be made there
 			if offer(t, tier, id(2, 0)) {
-				t.Error("a run was stored on a disk that cannot be written")
+				t.Error("a chunk was stored on a disk that cannot be written")
 			}
 			must(t, os.Remove(disks[0].Path))
 			time.Sleep(time.Minute)
@@ -308,8 +308,14 @@ func TestFormat1StillOpens(t *testing.T) {
 		f := tier.Get(stream.Chunk(17))
 		if f == nil {
 			n := volume.Name{ID: stream.Chunk(17), Size: 5, Sum: volume.Checksum(stream.Chunk(17), []byte("a run"))}
-			t.Fatalf("the run is a miss; it would now be stored as %s/%s", n.Shard(), n)
+			t.Fatalf("the chunk is a miss; it would now be stored as %s/%s", n.Shard(), n)
 		}
 		f.Release()
 	})
+}
+
+func readAll(f *File) ([]byte, error) {
+	var b bytes.Buffer
+	_, err := f.Send(body.Copying(&b), 0, chunkSize)
+	return b.Bytes(), err
 }

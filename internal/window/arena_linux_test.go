@@ -56,7 +56,7 @@ func TestBytesSentToACrowdOutliveTheirPage(t *testing.T) {
 		}
 		next := reserve(t, p, id(1)) // the same pages
 		if c.prepared && !next.Prepare(t.Context()) {
-			t.Fatal("the next run was not prepared")
+			t.Fatal("the next chunk was not prepared")
 		}
 		fill(t, next, content(id(1)))
 

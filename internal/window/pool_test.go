@@ -76,7 +76,7 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 		p := newPool(t, 4)
 		b, want := reserve(t, p, id(0)), content(id(0))
 		if claim(p, id(0)) != nil {
-			t.Fatal("a run was claimed twice")
+			t.Fatal("a chunk was claimed twice")
 		}
 		got := make(writes, 10)
 		r := p.Join(id(0))
@@ -99,7 +99,7 @@ func TestBytesReachAReaderAsTheyArrive(t *testing.T) {
 			t.Error("the rest is wrong")
 		}
 		if p.Used() != 0 {
-			t.Errorf("a run that is on disk still takes %d bytes", p.Used())
+			t.Errorf("a chunk that is on disk still takes %d bytes", p.Used())
 		}
 	})
 }
@@ -121,7 +121,7 @@ func TestAFailedFetchReachesItsReaders(t *testing.T) {
 		t.Errorf("Send gave %v", err)
 	}
 	if p.Used() != 0 || claim(p, id(0)) == nil {
-		t.Error("the failed run was not let go")
+		t.Error("the failed chunk was not let go")
 	}
 }
 
@@ -158,7 +158,7 @@ func TestTheChunkWhoseViewerIsFarthestGoesFirst(t *testing.T) {
 	}
 	for n, want := range map[int]bool{9: false, 11: true, 12: true, 13: true, 50: false} {
 		if holds(p, id(n)) != want {
-			t.Errorf("with a viewer at run 10, holding run %d is %v", n, !want)
+			t.Errorf("with a viewer at chunk 10, holding chunk %d is %v", n, !want)
 		}
 	}
 }

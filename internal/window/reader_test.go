@@ -61,6 +61,6 @@ func TestAChunkOnScatteredPagesIsSentInOrder(t *testing.T) {
 	defer r.Close()
 	var got bytes.Buffer
 	if _, err := r.Send(t.Context(), body.Copying(&got), 0, chunkSize); err != nil || !bytes.Equal(got.Bytes(), content(id(0))) {
-		t.Errorf("got %d bytes that are not the run's, and %v", got.Len(), err)
+		t.Errorf("got %d bytes that are not the chunk's, and %v", got.Len(), err)
 	}
 }

@@ -12,7 +12,7 @@ import { poll } from "./poll.js";
 
 /** Each state's name and tone. */
 const states = { up: ["Up", "good"], draining: ["Draining", "warn"], down: ["Down", "bad"], gone: ["Gone", "pending"] };
-const columns = { about: "Node", state: "State", share: "Share of runs", fullness: "Fullness", sending: "Sending" };
+const columns = { about: "Node", state: "State", share: "Share of chunks", fullness: "Fullness", sending: "Sending" };
 
 /** The cluster forgets a dead node within seconds, which is too soon to read why. */
 const rememberMs = 10 * 60_000;
@@ -65,7 +65,7 @@ function tiles(c, rows) {
     c.staggering
       ? tile("Starts", "Staggered", `${format.count(c.slots_taken)} of ${format.count(c.slots, "slot")} taken`)
       : tile("Starts", "At once", "Until a node is half full"),
-    tile("Hot titles", format.count(c.hot_titles), "Two owners for each run"),
+    tile("Hot titles", format.count(c.hot_titles), "Two owners for each chunk"),
   ];
 }
 

@@ -71,7 +71,7 @@ function device(d) {
   };
   return h("li", {},
     h("strong", {}, d.kind === "archive" ? "Bucket link" : d.name.replace(/^disk/, "Disk")),
-    h("span", {}, h("span", { class: "quiet" }, `${format.percent(d.booked)} booked · `), `${format.percent(d.headroom)} headroom`),
+    h("span", {}, h("span", { class: "quiet" }, `${format.percent(d.booked)} reserved · `), `${format.percent(d.headroom)} headroom`),
     meter(d.booked / (d.booked + d.headroom), d.headroom < 0.05 ? "bad" : d.kind),
     h("dl", { class: "facts" }, ...Object.entries(facts).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)))));
 }

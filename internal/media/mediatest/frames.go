@@ -20,26 +20,26 @@ type frame struct {
 	data         []byte
 }
 
-// A framedTrack is a track of a film for those containers.
-type framedTrack struct {
+// A tableTrack is a track of a film for those containers.
+type tableTrack struct {
 	kind     string // "vide", "soun" or "text"
 	language string
 	config   []byte // the codec's configuration record
 }
 
-// framedFilm returns a film's tracks, and their frames in order of time. If
+// tableFilm returns a film's tracks, and their frames in order of time. If
 // inBand, pictures keep their delimiters and parameter sets. With no lengthSize,
 // they keep their start codes too.
-func framedFilm(o Options, lengthSize int, inBand bool) (tracks []framedTrack, frames []frame) {
+func tableFilm(o Options, lengthSize int, inBand bool) (tracks []tableTrack, frames []frame) {
 	o = o.withDefaults()
 	if !o.NoVideo {
 		sps, pps := newGenerator(o).appendSPS(nil)[len(startCode):], []byte(pps[len(startCode):])
 		config := slices.Concat([]byte{1}, sps[1:4], []byte{0xFC | byte(lengthSize-1), 0xE1}, be(2, len(sps)), sps, be(1, 1), be(2, len(pps)), pps)
-		tracks = append(tracks, framedTrack{kind: "vide", language: "und", config: config})
+		tracks = append(tracks, tableTrack{kind: "vide", language: "und", config: config})
 	}
 	firstAudio := len(tracks)
 	for _, language := range o.Languages {
-		tracks = append(tracks, framedTrack{kind: "soun", language: language, config: []byte{0x11, 0x90}})
+		tracks = append(tracks, tableTrack{kind: "soun", language: language, config: []byte{0x11, 0x90}})
 	}
 
 	for u := range Units(o) {

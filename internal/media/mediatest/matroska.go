@@ -29,9 +29,9 @@ type Matroska struct {
 
 // Film returns a film as Matroska, timed in milliseconds.
 func (m Matroska) Film(o Options) []byte {
-	tracks, frames := framedFilm(o, cmp.Or(m.LengthSize, 4), false)
+	tracks, frames := tableFilm(o, cmp.Or(m.LengthSize, 4), false)
 	if m.StartCodes {
-		_, frames = framedFilm(o, 0, true)
+		_, frames = tableFilm(o, 0, true)
 		tracks[0].config = nil
 	}
 	var entries, clusters []byte
@@ -60,7 +60,7 @@ func (m Matroska) Film(o Options) []byte {
 	return append(element("\x1A\x45\xDF\xA3", element("\x42\x82", []byte("matroska"))), m.parent("\x18\x53\x80\x67", slices.Concat(parts...))...)
 }
 
-func (m Matroska) trackEntry(i int, t framedTrack) []byte {
+func (m Matroska) trackEntry(i int, t tableTrack) []byte {
 	kind, id, more := 2, "A_AAC", []byte(nil)
 	if t.kind == "vide" {
 		kind, id = 1, "V_MPEG4/ISO/AVC"

@@ -6,7 +6,7 @@ import (
 )
 
 // moov describes chunks that lie end to end from an offset.
-func (m MP4) moov(tracks []framedTrack, chunks []chunk, offset int64) []byte {
+func (m MP4) moov(tracks []tableTrack, chunks []chunk, offset int64) []byte {
 	const timescale, enabled, one = 90_000, 1, 1 << 16
 	matrix := be(4, one, 0, 0, 0, one, 0, 0, 0, 1<<30)
 	boxes := box("mvhd", be(4, 0, 0, 0, timescale, 0, one, 1<<24, 0, 0), matrix, make([]byte, 28))
@@ -40,7 +40,7 @@ func (m MP4) edits() []byte {
 	return box("edts", box("elst", list))
 }
 
-func sampleEntry(t framedTrack) []byte {
+func sampleEntry(t tableTrack) []byte {
 	switch reference := be(4, 0, 1); t.kind {
 	case "vide":
 		return box("avc1", reference, make([]byte, 70), box("avcC", t.config))

@@ -38,10 +38,10 @@ type chunk []frame
 func (m MP4) Film(o Options) []byte {
 	o.Start = 0
 	m.Descriptions = max(m.Descriptions, 1)
-	tracks, frames := framedFilm(o, cmp.Or(m.LengthSize, 4), m.InBand)
+	tracks, frames := tableFilm(o, cmp.Or(m.LengthSize, 4), m.InBand)
 	if m.Cues != nil {
 		frames = append(frames, webVTTSamples(len(tracks), m.Cues)...)
-		tracks = append(tracks, framedTrack{kind: "text", language: "fra"})
+		tracks = append(tracks, tableTrack{kind: "text", language: "fra"})
 	}
 	chunks := m.chunks(frames)
 	file := box("ftyp", []byte("isom"), be(4, 0))

@@ -10,8 +10,8 @@ import (
 	"origin/internal/tier/place"
 )
 
-// newsTime is how long one node takes to hear what another has sent.
-const newsTime = 100 * time.Millisecond
+// heartbeatTime is how long one node takes to hear what another has sent.
+const heartbeatTime = 100 * time.Millisecond
 
 // part is a viewer as one node follows it.
 type part struct {
@@ -115,10 +115,10 @@ func (p *player) tell(chunk int, whole bool, r sched.Report) {
 		return
 	}
 	s, rendition := p.sim, p.rendition
-	s.at(s.now.Add(newsTime), func() {
+	s.at(s.now.Add(heartbeatTime), func() {
 		for _, at := range p.parts {
 			if at != p.owner(chunk) {
-				at.planner().Hear(at.stream, at.views[rendition], chunk, whole, r, s.now)
+				at.planner().Progress(at.stream, at.views[rendition], chunk, whole, r, s.now)
 			}
 		}
 	})

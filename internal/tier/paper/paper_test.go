@@ -57,7 +57,7 @@ func TestTheRulesForAMiss(t *testing.T) {
 			}
 			got, ok := p.Admit(chunkOf(0, 0), 1)
 			if ok != (c.victim != none) || ok && !slices.Equal(got, []chunks.ID{chunkOf(c.victim+1, 2)}) {
-				t.Errorf("the victims are %+v, %v; want the last run of cached title %d", got, ok, c.victim)
+				t.Errorf("the victims are %+v, %v; want the last chunk of cached title %d", got, ok, c.victim)
 			}
 		})
 	}

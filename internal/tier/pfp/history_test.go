@@ -55,7 +55,7 @@ func TestHistoryGivesTheSameValuesAgain(t *testing.T) {
 		for _, s := range title.streams {
 			for n := range uint32(length) {
 				if got, want := after.value(after.titles[id].stream(s.id), n), before.value(s, n); got != want {
-					t.Errorf("run %d of %+v is worth %v; want %v", n, s.id, got, want)
+					t.Errorf("chunk %d of %+v is worth %v; want %v", n, s.id, got, want)
 				}
 			}
 		}
@@ -99,7 +99,7 @@ func FuzzHistory(f *testing.F) {
 		p.Viewed(film(1))
 		p.Ahead()
 		if value := p.ranked.Least().Value(); !(value >= 0) {
-			t.Errorf("a run is worth %v", value)
+			t.Errorf("a chunk is worth %v", value)
 		}
 	})
 }

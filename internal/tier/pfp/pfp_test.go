@@ -67,7 +67,7 @@ func (d *disk) want(t *testing.T, what string, s chunks.Stream, want int) {
 		}
 	}
 	if got != want {
-		t.Errorf("%d runs of %s are stored; want %d", got, what, want)
+		t.Errorf("%d chunks of %s are stored; want %d", got, what, want)
 	}
 }
 

@@ -63,7 +63,7 @@ func TestTrustReturnsWhenPopularityMattersAgain(t *testing.T) {
 		t.Errorf("the trust is %v", trust)
 	}
 	if d.shadow.kept.Len() > d.size+1 {
-		t.Errorf("the shadow LRU keeps %d runs for a disk of %d", d.shadow.kept.Len(), d.size)
+		t.Errorf("the shadow LRU keeps %d chunks for a disk of %d", d.shadow.kept.Len(), d.size)
 	}
 }
 

@@ -161,7 +161,7 @@ func TestAStripeGoesRoundInProportionToRoom(t *testing.T) {
 	even := NewStripe([]int64{5, 5, 5, 5})
 	for chunk := range 100 {
 		if got := even.Disk(2, chunk); got != (2+chunk)%4 {
-			t.Fatalf("run %d is on disk %d", chunk, got)
+			t.Fatalf("chunk %d is on disk %d", chunk, got)
 		}
 	}
 	uneven, got := NewStripe([]int64{4, 8, 4}), make([]int, 3)
@@ -169,7 +169,7 @@ func TestAStripeGoesRoundInProportionToRoom(t *testing.T) {
 		got[uneven.Disk(math.MaxUint64, chunk)]++
 	}
 	if want := []int{80, 160, 80}; !slices.Equal(got, want) {
-		t.Errorf("the disks have %v runs; want %v", got, want)
+		t.Errorf("the disks have %v chunks; want %v", got, want)
 	}
 }
 

@@ -55,7 +55,7 @@ func TestEveryPolicyKeepsTheContract(t *testing.T) {
 				}
 				least, ok := p.Least()
 				if room < 0 || ok != (len(stored) > 0) {
-					t.Fatalf("the room is %d, and Least says %v of %d runs", room, ok, len(stored))
+					t.Fatalf("the room is %d, and Least says %v of %d chunks", room, ok, len(stored))
 				}
 				if ok && i%50 == 0 {
 					drop(least)

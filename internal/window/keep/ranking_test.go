@@ -30,7 +30,7 @@ func wantEvictions(t *testing.T, k *Ranking[string], now time.Time, want ...stri
 		got = append(got, r.Value)
 	}
 	if !slices.Equal(got, want) {
-		t.Errorf("runs went in the order %v; want %v", got, want)
+		t.Errorf("chunks went in the order %v; want %v", got, want)
 	}
 }
 

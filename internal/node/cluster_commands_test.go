@@ -10,7 +10,7 @@ import (
 	"origin/internal/prefetch"
 )
 
-func (f *fleet) order(node int, method, path string, status int) (s prefetch.Status) {
+func (f *fleet) command(node int, method, path string, status int) (s prefetch.Status) {
 	f.t.Helper()
 	must(f.t, json.Unmarshal(f.nodes[node].Ask(method, "/api/v1"+path).Want(f.t, status).Body, &s))
 	return s
@@ -19,7 +19,7 @@ func (f *fleet) order(node int, method, path string, status int) (s prefetch.Sta
 func (f *fleet) awaitPinned(stream []byte) {
 	f.t.Helper()
 	eventually(f.t, "the nodes hold the title once between them", func() bool {
-		s := f.order(0, http.MethodGet, "/cache/film.ts", http.StatusOK)
+		s := f.command(0, http.MethodGet, "/cache/film.ts", http.StatusOK)
 		return s.CachedBytes == int64(len(stream)) && s.MissingBytes == 0 && f.sum("origin_cache_held_bytes") == float64(len(stream))
 	})
 }
@@ -29,11 +29,11 @@ func TestAPinAndAPurgeReachEveryNode(t *testing.T) {
 	f := newFleet(t, 3)
 	stream := f.put("film.ts", longFilm())
 	f.bucket.ResetCounts()
-	if s := f.order(1, http.MethodPut, "/pins/film.ts", http.StatusAccepted); s.Error != "" || !s.Pinned {
+	if s := f.command(1, http.MethodPut, "/pins/film.ts", http.StatusAccepted); s.Error != "" || !s.Pinned {
 		t.Errorf("got %+v", s)
 	}
 	for i := range f.nodes {
-		if !f.order(i, http.MethodGet, "/cache/film.ts", http.StatusOK).Pinned {
+		if !f.command(i, http.MethodGet, "/cache/film.ts", http.StatusOK).Pinned {
 			t.Errorf("node %d has no pin", i)
 		}
 	}
@@ -42,15 +42,15 @@ func TestAPinAndAPurgeReachEveryNode(t *testing.T) {
 		t.Errorf("40 runs took %d reads", reads)
 	}
 
-	if s := f.order(2, http.MethodDelete, "/cache/film.ts", http.StatusOK); s != (prefetch.Status{Key: "film.ts"}) {
+	if s := f.command(2, http.MethodDelete, "/cache/film.ts", http.StatusOK); s != (prefetch.Status{Key: "film.ts"}) {
 		t.Errorf("after a purge: %+v", s)
 	}
 	if chunks, held := f.sum("origin_cache_runs"), f.sum("origin_cache_held_bytes"); chunks != 0 || held != 0 {
 		t.Errorf("%v runs and %v held bytes are left", chunks, held)
 	}
 
-	until := f.order(0, http.MethodPost, "/warm/film.ts?for=2h", http.StatusAccepted).WarmUntil
-	if s := f.order(2, http.MethodGet, "/cache/film.ts", http.StatusOK); s.Pinned || !s.WarmUntil.Equal(until) {
+	until := f.command(0, http.MethodPost, "/warm/film.ts?for=2h", http.StatusAccepted).WarmUntil
+	if s := f.command(2, http.MethodGet, "/cache/film.ts", http.StatusOK); s.Pinned || !s.WarmUntil.Equal(until) {
 		t.Errorf("it is warm until %v on one node, and on another %+v", until, s)
 	}
 }
@@ -59,12 +59,12 @@ func TestANodeThatWasAwayFollowsTheOrdersThatItMissedOnce(t *testing.T) {
 	t.Parallel()
 	f := newFleet(t, 2)
 	stream := f.put("film.ts", longFilm())
-	f.order(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
+	f.command(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
 	f.awaitPinned(stream)
 
 	f.nodes[1].Stop()
 	origintest.Meet(f.nodes[0])
-	f.order(0, http.MethodDelete, "/cache/film.ts", http.StatusOK)
+	f.command(0, http.MethodDelete, "/cache/film.ts", http.StatusOK)
 	f.nodes[1] = f.nodes[1].Restart()
 	eventually(t, "it has purged", func() bool { return f.sum("origin_cache_held_bytes")+f.sum("origin_cache_used_bytes") == 0 })
 
@@ -73,7 +73,7 @@ func TestANodeThatWasAwayFollowsTheOrdersThatItMissedOnce(t *testing.T) {
 	f.settle()
 	f.nodes[1] = f.nodes[1].Restart()
 	origintest.Meet(f.nodes...)
-	f.order(1, http.MethodDelete, "/pins/other.ts", http.StatusOK) // it returns once all earlier orders are obeyed
+	f.command(1, http.MethodDelete, "/pins/other.ts", http.StatusOK) // it returns once all earlier orders are obeyed
 	eventually(t, "what was cached since is still there", func() bool { return f.sum("origin_cache_runs") == 40 })
 }
 
@@ -82,7 +82,7 @@ func TestPinsFromBeforeTheClusterAreSpreadOverIt(t *testing.T) {
 	f := newFleet(t, 1)
 	veteran := f.add(func(c *config.Config) { c.Cluster.Etcd = nil })
 	stream := f.put("film.ts", longFilm())
-	f.order(1, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
+	f.command(1, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
 	eventually(t, "it is all on disk", func() bool { return veteran.Metric("origin_cache_runs") == 40 })
 
 	veteran.Config.Cluster.Etcd = []string{f.etcd.URL}
@@ -96,11 +96,11 @@ func TestAPurgeWhileEtcdIsAwayOutlastsThePinThatEtcdHolds(t *testing.T) {
 	t.Parallel()
 	f := newFleet(t, 2)
 	stream := f.put("film.ts", longFilm())
-	f.order(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
+	f.command(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
 	f.awaitPinned(stream)
 
 	f.etcd.Stop()
-	f.order(1, http.MethodDelete, "/cache/film.ts", http.StatusServiceUnavailable)
+	f.command(1, http.MethodDelete, "/cache/film.ts", http.StatusServiceUnavailable)
 	f.nodes[1] = f.nodes[1].Restart()
 	f.etcd.Restart()
 	eventually(t, "both have purged", func() bool { return f.sum("origin_cache_held_bytes")+f.sum("origin_cache_runs") == 0 })
@@ -111,9 +111,9 @@ func TestDeletingATitleEndsItsPinOnEveryNode(t *testing.T) {
 	archive := t.TempDir()
 	f := newFleet(t, 2, func(c *config.Config) { c.Archive.URL, c.Archive.Endpoint = archive, "" })
 	f.nodes[0].Put("film.ts", film(1))
-	f.order(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
+	f.command(0, http.MethodPut, "/pins/film.ts", http.StatusAccepted)
 	f.nodes[0].Ask(http.MethodDelete, "/api/v1/titles/film.ts").Want(t, http.StatusNoContent)
-	if s := f.order(1, http.MethodGet, "/cache/film.ts", http.StatusOK); s.Pinned {
+	if s := f.command(1, http.MethodGet, "/cache/film.ts", http.StatusOK); s.Pinned {
 		t.Errorf("got %+v", s)
 	}
 }

@@ -8,17 +8,17 @@ import (
 	"origin/internal/catalog/discover"
 )
 
-// A Presentation is all that plays under one key.
-type Presentation struct {
+// An Asset is all that plays under one key.
+type Asset struct {
 	// Renditions are the title that the key names, or those of the ladder in the
 	// folder that it names, the highest bitrate first.
 	Renditions []*Title
 	Sidecars   []*Sidecar // only those that have cues
 }
 
-// Presentation is like Title, but adds the sidecars and also accepts a ladder. A
+// Asset is like Title, but adds the sidecars and also accepts a ladder. A
 // folder that holds videos but no ladder gives a *NoLadderError.
-func (c *Catalog) Presentation(ctx context.Context, key string) (*Presentation, error) {
+func (c *Catalog) Asset(ctx context.Context, key string) (*Asset, error) {
 	if c.isFolder(key) {
 		return c.ladder(ctx, key)
 	}
