@@ -237,7 +237,7 @@ func TestWithoutEtcdTheLastMembershipHolds(t *testing.T) {
 		wantStream(t, o.Play("film.ts").All(), stream)
 	}
 	if reads := f.bucket.Counts().Reads; reads != 40 {
-		t.Errorf("40 runs took %d reads", reads)
+		t.Errorf("40 chunks took %d reads", reads)
 	}
 	a := f.nodes[0].Ask(http.MethodPut, "/api/v1/pins/film.ts").Want(t, http.StatusServiceUnavailable)
 	if !strings.Contains(string(a.Body), "this node alone") {
@@ -270,7 +270,15 @@ func TestANodeThatLosesTheBucketLeavesFetchingToTheOthers(t *testing.T) {
 	origintest.Meet(f.nodes...)
 	stream := f.put("film.ts", longFilm())
 
-	link.SetFault(archivetest.Hang)
+	// The node's timeout is too long to end a request, so the link's return must.
+	back := make(chan struct{})
+	link.SetFault(func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		select {
+		case <-back:
+			proper.ServeHTTP(w, r)
+		case <-r.Context().Done():
+		}
+	})
 	for _, o := range []*origintest.Origin{f.nodes[0], cutOff} {
 		wantStream(t, o.Play("film.ts").All(), stream)
 	}
@@ -279,7 +287,7 @@ func TestANodeThatLosesTheBucketLeavesFetchingToTheOthers(t *testing.T) {
 		do(t, http.MethodHead, f.nodes[0].MasterURL(key(i))).Want(t, http.StatusOK)
 	}
 
-	link.SetFault(nil)
+	close(back)
 	eventually(t, "it fetches again", func() bool {
 		cutOff.Ask(http.MethodDelete, "/api/v1/cache/film.ts")
 		f.nodes[0].Play("film.ts").All()

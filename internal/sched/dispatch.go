@@ -25,14 +25,14 @@ const (
 // Submit queues a read. Call Dispatch next.
 func (d *Device) Submit(r *Read, now time.Time) {
 	d.queues[spareQueue].add(r, r.rank())
-	switch bestEffortReaders := &d.queues[bestEffortQueue]; {
+	switch queue := &d.queues[bestEffortQueue]; {
 	case r.reservationTime > 0:
 		d.queues[earlyQueue].add(r, r.due())
 	case r.priority == bestEffort:
-		if bestEffortReaders.Len() == 0 {
+		if queue.Len() == 0 {
 			d.bestEffortSince = now
 		}
-		bestEffortReaders.add(r, earlier(r.paced, now))
+		queue.add(r, earlier(r.paced, now))
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 
 const (
 	// bestEffortShare is the part of a device's time that reads with no reservation get
-	// whatever the load. It is less than what reservation leaves free.
+	// whatever the load. It is less than what admission leaves free.
 	bestEffortShare = 0.025
 	// bestEffortTimeout is how long they wait for more, if viewers have time to lend.
 	bestEffortTimeout = 3 * time.Second
