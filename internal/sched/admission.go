@@ -130,7 +130,7 @@ func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) 
 	}
 	whole.room = p.roomNow(whole, now)
 	o.window = p.sharing.hasWindow(s)
-	if o.shared = !o.window && p.reservationsChoice(s); !o.window || !only {
+	if o.shared = !o.window && p.sharesChoice(s); !o.window || !only {
 		if r.snapshots != nil {
 			s.timeline = r.snapshots[o.n]
 		}

@@ -280,3 +280,18 @@ func TestAProbeForARefusedViewerIsBrokenOff(t *testing.T) {
 		t.Errorf("it is unwanted: %v while the viewer waits, and %v afterwards", before, r.Unwanted(b.now))
 	}
 }
+
+func TestOnlySlowConnectionsMakeAReadStartSooner(t *testing.T) {
+	m := &newBench(t, 1).model
+	link := NewDevice(Spec{Overlaps: true, Guess: 100e6})
+	large, viewer, climber := turn{device: link, bytes: 12e6}, &Flow{}, &Flow{ladder: ladder{climbed: true}}
+	link.meter.samples = []sample{{rate: 8e6, reads: 4}}
+	if m.lead(viewer, large) == 0 || m.lead(climber, large) != 0 {
+		t.Errorf("at 2 MB/s each, the leads are %v, and %v for a climber", m.lead(viewer, large), m.lead(climber, large))
+	}
+	link.meter.bandwidth = 2e6
+	link.meter.samples = []sample{{rate: 2e6, reads: 1}, {rate: 2e6, reads: 4}}
+	if lead := m.lead(viewer, large); lead != 0 {
+		t.Errorf("on a link that one connection fills, the lead is %v", lead)
+	}
+}

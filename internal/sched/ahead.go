@@ -48,7 +48,7 @@ func (m *model) nextTurn(s *Flow) *upcoming {
 	c := s.timeline
 	for n := s.ahead; n < s.end && s.start(n)-s.start(s.next) <= horizon; n++ {
 		if t := m.turnFrom(c, s.ledBy().replica, n, 0, inRAM); t.toRead() {
-			paced, reservationTime := s.epoch.Add(m.pacedStart(s, t)-m.lead(t)), m.reservationTime(s, t)
+			paced, reservationTime := s.epoch.Add(m.pacedStart(s, t)-m.lead(s, t)), m.reservationTime(s, t)
 			return &upcoming{turn: t, paced: paced, reservationTime: reservationTime, soonest: paced.Add(-reservationTime - margin)}
 		}
 	}

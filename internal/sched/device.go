@@ -110,14 +110,19 @@ func (d *Device) timeFor(bytes int64) time.Duration {
 	return d.cost(bytes)
 }
 
-// readTime returns how long a read has lately taken on a link, which may be much
-// slower for one connection than for all. It is 0 on other devices.
+// readTime returns how long a read takes on a link whose connections are each much
+// slower than it is, and 0 on other devices. It goes by the fastest that reads have
+// lately been: those that are slow for sharing a full link gain nothing by an early
+// start, and would keep new viewers waiting.
 func (d *Device) readTime(bytes int64) time.Duration {
-	if samples := d.meter.samples; d.Overlaps && d.learns() && len(samples) > 0 {
-		latest := samples[len(samples)-1]
-		return d.latency() + seconds(float64(bytes)*latest.reads/latest.rate)
+	var fastest float64
+	for _, s := range d.meter.samples {
+		fastest = max(fastest, s.rate/s.reads)
 	}
-	return 0
+	if !d.Overlaps || !d.learns() || fastest == 0 || widen*fastest > d.rate() {
+		return 0
+	}
+	return d.latency() + seconds(float64(bytes)/fastest)
 }
 
 // slowdown returns how much sooner a read must start because it will share the

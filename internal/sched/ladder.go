@@ -71,9 +71,9 @@ func (p *Planner) leaveChoice(s *Flow, options []option, floor []reservation) {
 	}
 }
 
-// reservationsChoice reports whether what a new viewer would play is reserved already, for
+// sharesChoice reports whether what a new viewer would play is reserved already, for
 // another who has not chosen. All who then take that rendition form one window.
-func (p *Planner) reservationsChoice(s *Flow) bool {
+func (p *Planner) sharesChoice(s *Flow) bool {
 	c, ok := p.choices[s.id]
 	return ok && p.sharing.memory > 0 && c.holder.undecided && c.next == s.next && c.end >= s.end && c.holder.speed >= s.speed
 }

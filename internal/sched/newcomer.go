@@ -86,7 +86,7 @@ func (p *Planner) refresh(n *Newcomer, now time.Time) (gained bool) {
 	for i := range n.options {
 		if o := &n.options[i]; o.lack.room != enough {
 			o.lack.room = p.roomNow(o.lack, now)
-			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.reservationsChoice(o.flow) || planned && p.sharing.hasWindow(o.flow))
+			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.sharesChoice(o.flow) || planned && p.sharing.hasWindow(o.flow))
 		}
 	}
 	return gained

@@ -30,7 +30,12 @@ func (m *model) wait(d *Device, reservationTime time.Duration) time.Duration {
 
 // lead returns how much sooner still a turn must be started, if it is so slow to read
 // that a player which asks for one chunk at a time would never gain on its deadlines.
-func (m *model) lead(t turn) time.Duration {
+// A viewer who has climbed gets none: it can step down, and its large reads would
+// take the link from those who are starting.
+func (m *model) lead(s *Flow, t turn) time.Duration {
+	if s.climbed {
+		return 0
+	}
 	return min(max(2*(t.device.readTime(t.bytes)-margin), 0), burstCycles*m.cycle)
 }
 

@@ -101,7 +101,7 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 		// that its reservation could nearly meet, and yields to any that is close.
 		r.paced = now.Add(wait*2/3 + max(s.start(first)-s.start(s.next), 0))
 	}
-	r.urgent = r.paced.Add(-wait - margin - p.model.lead(t))
+	r.urgent = r.paced.Add(-wait - margin - p.model.lead(s, t))
 	if !s.entitled || r.ledBy.unfunded() {
 		r.paced = r.paced.Add(bestEffortCycles * p.model.cycle)
 	}

@@ -15,7 +15,7 @@ const (
 
 // fits reports whether the continuity inequality holds with more demand, on a
 // device that is some multiple of what it is taken for. Both sides are divided by
-// the cycle, which makes it a sum of reservations of time.
+// the cycle, which makes it a sum of fractions of time.
 func (m *model) fits(d *Device, taken, more demand, multiple float64) bool {
 	// A learned bandwidth can only be corrected by reads, so someone must get in.
 	if taken.bytes < 1 && d.learns() {
