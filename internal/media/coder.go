@@ -33,7 +33,7 @@ func decode(b []byte, fields func(*coder)) (ok bool) {
 
 func (c *coder) fail() { c.buf, c.failed = nil, true }
 
-func integer[T ~int | ~int64 | ~uint8 | ~uint16 | ~uint32](c *coder, v *T) {
+func integer[T ~int | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32](c *coder, v *T) {
 	if !c.decoding {
 		c.buf = binary.AppendVarint(c.buf, int64(*v))
 		return

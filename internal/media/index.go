@@ -12,6 +12,11 @@ import (
 // samples, blocks or segments. Each muxer has a revision of its own.
 const Revision = 1
 
+// Facts numbers what indexing can learn of a source. It grows when a release reads
+// more codecs or records more about them, with no change to the outputs that there
+// were. It is no part of a title's version.
+const Facts = 1
+
 // MaxChunk is the most bytes that a chunk, and therefore a block, may hold.
 const MaxChunk = 16 << 20
 
@@ -19,6 +24,7 @@ const MaxChunk = 16 << 20
 // immutable and safe to share.
 type Index struct {
 	Revision   int    // as it was when the index was built
+	Facts      int    // likewise
 	Container  string // such as "MPEG-TS"
 	SourceSize int64
 	// Streams[0] is the main stream: the video with its first audio track, or
@@ -26,6 +32,7 @@ type Index struct {
 	// cut at the same times.
 	Streams  []Stream
 	Texts    []Text
+	Chapters []Cue    // in order, on the clock of the Texts
 	Warnings []string // what was left out or may not play, for an admin to read
 
 	// Play time is zero where the playlists start: at the first key frame.

@@ -66,6 +66,8 @@ func (x *Index) code(c *coder) {
 	records(c, &x.Texts, math.MaxInt, codeText)
 	integer(c, &x.FirstPTS)
 	integer(c, &x.Lead)
+	integer(c, &x.Facts)
+	records(c, &x.Chapters, math.MaxInt, codeCue)
 }
 
 // codeStream leaves out what Stream.measure works out.
@@ -109,6 +111,10 @@ func codeTrack(c *coder, t *Track) {
 		text(c, &f.Stripped)
 	})
 	c.float(&t.PixelAspect)
+	text(c, &t.Title)
+	c.flags(&t.Default)
+	integer(c, &t.Purpose)
+	c.record(t.Display.code)
 }
 
 // valid reports whether every method can trust a decoded index. Sample

@@ -17,6 +17,8 @@ type Sample struct {
 	SourceEnd int64 // how far an MPEG-TS source must be read to get it
 	AfterLoss bool  // packets were lost since the track's previous sample began
 	Jumped    bool  // its time does not follow on from that sample's; set by the segmenter
+	// Config is what decodes it. It is set only while a source is indexed.
+	Config *codec.Config
 }
 
 // A BitstreamFilter makes a muxer's sample of a frame as the source holds it. A

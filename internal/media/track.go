@@ -20,11 +20,26 @@ type Track struct {
 	Captions bool  // the pictures hold CEA-608 or CEA-708 captions
 	OpenGOP  bool  // some GOPs hold pictures that need the GOP before
 
+	Title   string  // printable, and often empty
+	Default bool    // the container prefers it to others of its kind
+	Purpose Purpose // of audio
+	Display Display // of video
+
 	Number       int                       // among the tracks that the demuxer gives
 	Position     int                       // among all those of the source, from one
 	Descriptions []codec.SampleDescription // if the source has sample tables
 	OpusConfig   string                    // the channel configuration of Opus, as an extension descriptor
 }
+
+// Purpose is what an audio track is for. The values are stored in indexes.
+type Purpose uint8
+
+// The purposes.
+const (
+	Programme   Purpose = iota // the title's own sound, in any language
+	Description                // it describes the picture for those who cannot see it
+	Commentary
+)
 
 // Kind returns what the track holds.
 func (t *Track) Kind() codec.Kind { return t.Codec.Kind() }

@@ -180,7 +180,7 @@ func (b *builder) finish() (*media.Index, error) {
 		b.reportSilences(s)
 	}
 	x.Texts = b.placeTexts(x.Streams[0].Duration)
-	x.Revision, x.Warnings = media.Revision, b.warnings
+	x.Revision, x.Facts, x.Warnings = media.Revision, media.Facts, b.warnings
 	x.FirstPTS, x.Lead = (b.segmenter.Notes.Opening + b.segmenter.Notes.OpeningShift).Ticks(), b.lead().Duration()
 	return &x, nil
 }

@@ -23,6 +23,13 @@ const (
 	ID3        ID = "ID3"
 )
 
+// The codecs that only containers with sample tables hold.
+const (
+	AV1  ID = "AV1"
+	VP9  ID = "VP9"
+	FLAC ID = "FLAC"
+)
+
 // A Kind is what a track holds.
 type Kind string
 
@@ -36,9 +43,9 @@ const (
 // Kind returns what the codec codes, or "" if it is unknown.
 func (id ID) Kind() Kind {
 	switch id {
-	case H264, HEVC, MPEG2Video:
+	case H264, HEVC, MPEG2Video, AV1, VP9:
 		return Video
-	case AAC, LATM, MPEGAudio, AC3, EAC3, Opus:
+	case AAC, LATM, MPEGAudio, AC3, EAC3, Opus, FLAC:
 		return Audio
 	case ID3:
 		return Metadata

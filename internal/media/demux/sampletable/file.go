@@ -7,6 +7,7 @@ import (
 	"origin/internal/media"
 	"origin/internal/media/advice"
 	"origin/internal/media/codec"
+	"origin/internal/media/subtitle"
 )
 
 const (
@@ -53,6 +54,8 @@ type File struct {
 	Size      int64
 	Tracks    []*Track        // in the container's order
 	Warnings  advice.Warnings // of what is not particular to a track
+	// Chapters are in order, on the tracks' timeline. An End of zero means the title's.
+	Chapters []subtitle.Cue
 
 	Options
 

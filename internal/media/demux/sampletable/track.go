@@ -36,7 +36,15 @@ type Track struct {
 	// overrides the Format.
 	PixelAspect float64
 
+	SDH     bool
+	Purpose media.Purpose
+	Display media.Display
+	// ShownFrom and ShownUntil are what an edit list lets be seen or heard. Frames
+	// outside them are there to be decoded. They are equal if nothing is hidden.
+	ShownFrom, ShownUntil codec.Time
+
 	Descriptions []codec.SampleDescription // all of one codec
+	Configs      []*codec.Config           // by description; nil where no frame has shown it
 	Format       codec.Format              // of the largest pictures
 	Captions     bool
 	Frames       media.SampleTable
