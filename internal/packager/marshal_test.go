@@ -33,7 +33,11 @@ func fingerprint(x title) string {
 			fmt.Fprintln(h, span.First, span.Offset, span.Duration, span.Discontinuity)
 		}
 	}
-	fmt.Fprintln(h, x.Texts)
+	var texts []string
+	for _, t := range x.Texts {
+		texts = append(texts, fmt.Sprintf("{%s %s %t %v}", t.Language, t.Name, t.Forced, t.Cues))
+	}
+	fmt.Fprintln(h, texts)
 	return fmt.Sprintf("%x\n", h.Sum(nil))
 }
 
