@@ -27,7 +27,8 @@ const (
 	maxAnnounced = 4096
 )
 
-// A builder turns pending titles into jobs of the indexing queue, and saves the results.
+// A builder turns pending titles and upgrades into jobs of the indexing queue, and
+// saves the results.
 type builder struct {
 	ctx          context.Context
 	jobs         *indexer.Queue
@@ -40,6 +41,8 @@ type builder struct {
 	retry        backoff
 	durations    *prometheus.HistogramVec
 	log          *slog.Logger
+
+	failedUpgrades failedUpgrades
 
 	backlog   chan struct{} // signals that a listing may have found work
 	announced chan string   // the keys that Changed wants indexed
@@ -98,31 +101,19 @@ func (b *builder) index(ctx context.Context, job *indexer.Job) error {
 		return nil
 	}
 	defer b.ladderChecks.add(path.Dir(key))
-	start := time.Now()
-	index, err := b.borrow(ctx, job, e.Record)
-	if index == nil && err == nil {
-		index, start, err = job.Build(ctx, source{b.sources, ctx, job, e.object.Object}, b.log)
-	}
+	index, start, err := b.obtain(ctx, job, e, 0)
 
 	r := recordOf(e.object.Object, Pending)
 	_, unplayable := errors.AsType[*media.UnplayableError](err)
 	switch {
 	case err == nil:
-		r.State, r.Summary = Ready, summarize(index)
+		r = readyRecord(e.object.Object, index)
 		b.log.Info("indexed", "key", key, "version", r.Version, "took", time.Since(start).Round(time.Millisecond))
-	case ctx.Err() != nil:
+	case ctx.Err() != nil, errors.Is(err, errReplaced):
 		return b.ctx.Err() // nil if only the job was cancelled
 	case unplayable:
-		r.State, r.Error, err = Failed, err.Error(), nil
+		r.State, r.Facts, r.Error, err = Failed, media.Facts, err.Error(), nil
 		b.log.Warn("title cannot be played", "key", key, "reason", r.Error)
-	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
-		_, _ = b.checker.checks.afresh(b.ctx, key) // a check logs its own failure
-		if now := b.entries.known(key); now == nil || now.Version != e.Version {
-			return nil
-		}
-		// Not wrapped, or a caller would take the title for replaced or deleted.
-		err = fmt.Errorf("the archive refuses to read the version that it lists: %s", err.Error())
-		fallthrough
 	default:
 		r.Error = err.Error()
 		r.Attempts, r.RetryAt = b.retry.postpone(e.Record)
@@ -158,12 +149,34 @@ func (b *builder) indexAnnounced() {
 	}
 }
 
-func (b *builder) borrow(ctx context.Context, job *indexer.Job, r Record) (*media.Index, error) {
+// errReplaced means that the version being indexed is no longer in the archive.
+var errReplaced = errors.New("the title has been replaced or deleted")
+
+// obtain borrows or builds an index of at least the given media.Facts. It also
+// returns when the work began, which leaves out the wait in the queue.
+func (b *builder) obtain(ctx context.Context, job *indexer.Job, e *entry, facts int) (*media.Index, time.Time, error) {
+	start := time.Now()
+	index, err := b.borrow(ctx, job, e.Record, facts)
+	if index == nil && err == nil {
+		index, start, err = job.Build(ctx, source{b.sources, ctx, job, e.object.Object}, b.log)
+	}
+	if ctx.Err() == nil && (errors.Is(err, archive.ErrChanged) || errors.Is(err, archive.ErrNotFound)) {
+		_, _ = b.checker.checks.afresh(b.ctx, e.Key) // a check logs its own failure
+		if now := b.entries.known(e.Key); now == nil || now.Version != e.Version {
+			return nil, start, errReplaced
+		}
+		// Not wrapped, or a caller would take the title for replaced or deleted.
+		err = fmt.Errorf("the archive refuses to read the version that it lists: %s", err.Error())
+	}
+	return index, start, err
+}
+
+func (b *builder) borrow(ctx context.Context, job *indexer.Job, r Record, facts int) (*media.Index, error) {
 	if b.peers == nil {
 		return nil, nil
 	}
-	index, err := b.peers.Borrow(ctx, r.Key, r.Version, job.Awaited)
-	if index != nil && (index.Revision != media.Revision || index.SourceSize != r.Size) {
+	index, err := b.peers.Borrow(ctx, Loan{r.Key, r.Version, facts}, job.Awaited)
+	if index != nil && (index.Revision != media.Revision || index.SourceSize != r.Size || index.Facts < facts) {
 		return nil, nil
 	}
 	return index, err

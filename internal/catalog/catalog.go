@@ -86,6 +86,7 @@ func Open(o Options) (*Catalog, error) {
 	c := newCatalog(ctx, stored, o)
 	c.stop = stop
 	c.tasks.Go(func() { c.runLadderChecks(ctx) })
+	c.tasks.Go(func() { c.builder.retryFailed(ctx) })
 	for range announcedIndexers {
 		c.tasks.Go(c.builder.indexAnnounced)
 	}

@@ -16,7 +16,7 @@ type soleIndexer struct{}
 
 func (soleIndexer) Indexes(chunks.Title) bool { return true }
 
-func (soleIndexer) Borrow(context.Context, string, string, func() bool) (*media.Index, error) {
+func (soleIndexer) Borrow(context.Context, Loan, func() bool) (*media.Index, error) {
 	return nil, nil
 }
 
@@ -29,12 +29,12 @@ func TestARetryFromBeforeTheClockWasSetBackHoldsUpNoBorrower(t *testing.T) {
 		c.builder.peers = soleIndexer{}
 		a.mended.Store(true)
 		r, _ := c.store.Record("film.ts")
-		if _, err := c.Lend(t.Context(), r.Key, r.Version, false); err == nil || err.Error() != r.Error {
+		if _, err := c.Lend(t.Context(), Loan{Key: r.Key, Version: r.Version}, false); err == nil || err.Error() != r.Error {
 			t.Errorf("within the pause, a borrower gets %v, want %q", err, r.Error)
 		}
 		r.RetryAt = r.RetryAt.AddDate(1, 0, 0)
 		c.entries.saveIfCurrent(r, nil)
-		if _, err := c.Lend(t.Context(), r.Key, r.Version, false); err != nil && !errors.Is(err, ErrIndexing) {
+		if _, err := c.Lend(t.Context(), Loan{Key: r.Key, Version: r.Version}, false); err != nil && !errors.Is(err, ErrIndexing) {
 			t.Errorf("a borrower is turned away: %v", err)
 		}
 	})

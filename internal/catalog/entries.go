@@ -51,7 +51,8 @@ func (es *entries) loadLocked(key string) *entry {
 	if !ok {
 		return nil
 	}
-	if r.Version != versionOf(r.Object()) { // another revision of the packager made it
+	// Another release may have given it another version, or have been unable to read it.
+	if r.Version != versionOf(r.Object()) || deservesRetry(r) {
 		return es.saveLocked(recordOf(r.Object(), Pending), nil, time.Time{})
 	}
 	e := newEntry(r, nil, time.Time{})
@@ -178,7 +179,7 @@ func (es *entries) storeAgain(key string) {
 	defer es.locks.lock(key)()
 	e := es.memory.get(key)
 	switch r, _ := es.store.Record(key); {
-	case e == nil, r.State == e.State && (r.State == "" || r.Version == e.Version):
+	case e == nil, r.State == e.State && (r.State == "" || r.Version == e.Version && r.Facts == e.Facts):
 	case e.title != nil:
 		es.saveLocked(e.Record, e.title.Index, *e.checked.Load())
 	case e.State == Pending, e.State == Failed:

@@ -93,8 +93,7 @@ func (c *Catalog) gather(ctx context.Context, keys []string) (records []Record, 
 		unplayable, failed := errors.AsType[*media.UnplayableError](errs[i])
 		switch {
 		case errs[i] == nil:
-			r := recordOf(found[i].Object.Object, Ready)
-			r.Summary = summarize(found[i].Index)
+			r := readyRecord(found[i].Object.Object, found[i].Index)
 			records, titles[key] = append(records, r), found[i]
 		case failed:
 			records = append(records, Record{Key: key, State: Failed, Error: unplayable.Reason})
@@ -140,6 +139,8 @@ func ladderVersion(records []Record) string {
 	for _, r := range records {
 		if r.State != Ready {
 			r.Version = ""
+		} else if r.Facts > 0 { // an upgrade may change the summary
+			r.Version += fmt.Sprint(" ", r.Facts)
 		}
 		fmt.Fprintf(sum, "%q %s\n", r.Key, r.Version)
 	}

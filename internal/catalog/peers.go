@@ -15,10 +15,16 @@ import (
 type Peers interface {
 	// Indexes reports whether a title is this node's to index.
 	Indexes(chunks.Title) bool
-	// Borrow returns a version's index or a *media.UnplayableError, from a node
+	// Borrow returns an index, or a *media.UnplayableError that IsFinal, from a node
 	// that has either or is working on it. It returns neither if this node is to
 	// read the title. awaited says whether a request is waiting by now.
-	Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error)
+	Borrow(ctx context.Context, loan Loan, awaited func() bool) (*media.Index, error)
+}
+
+// A Loan names the index that one node wants from another.
+type Loan struct {
+	Key, Version string
+	Facts        int // the least media.Facts that will do
 }
 
 // lendTimeout bounds one call of Lend, so that the borrower asks again soon and can
@@ -32,7 +38,11 @@ var ErrNotHere = errors.New("this node is not indexing the title")
 // ask again. It starts a job only for a title that this node owns, and otherwise
 // waits only for a local job. So two nodes that each take the other for
 // the owner cannot wait for one another.
-func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (*media.Index, error) {
+func (c *Catalog) Lend(ctx context.Context, loan Loan, awaited bool) (*media.Index, error) {
+	if loan.Facts > media.Facts {
+		return nil, ErrNotHere
+	}
+	key, version := loan.Key, loan.Version
 	ours := c.builder.peers.Indexes(chunks.TitleOf(key))
 	e := c.entries.known(key)
 	if ours && (e == nil || e.Version != version) {
@@ -46,23 +56,27 @@ func (c *Catalog) Lend(ctx context.Context, key, version string, awaited bool) (
 	}
 
 	job := c.builder.jobs.Find(key) // first, or a job could end unseen between the two
-	switch e, err := c.entries.loadIndex(ctx, key); {
+	e, err := c.entries.loadIndex(ctx, key)
+	switch {
 	case err != nil:
 		return nil, err
 	case e == nil || e.Version != version:
 		return nil, ErrNotHere
-	case e.title != nil:
+	case e.title != nil && e.title.Index.Facts >= loan.Facts:
 		return e.title.Index, nil
 	case e.State == Failed:
 		return nil, &media.UnplayableError{Reason: e.Error}
 	case ours && awaited:
-		job = c.builder.startJob(key, indexer.Requested)
+		job, err = c.builder.startJobFor(e, indexer.Requested)
 	case ours && job == nil && !c.builder.retry.due(e.Record):
 		return nil, errors.New(e.Error)
 	case ours && job == nil:
-		job = c.builder.startJob(key, indexer.ForPeer)
+		job, err = c.builder.startJobFor(e, indexer.ForPeer)
 	case !ours && (job == nil || !job.IsLocal()):
 		return nil, ErrNotHere
+	}
+	if err != nil {
+		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, lendTimeout)
 	defer cancel()

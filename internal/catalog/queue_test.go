@@ -136,9 +136,9 @@ type pair struct {
 
 func (p *pair) Indexes(title chunks.Title) bool { return p.indexes(title) }
 
-func (p *pair) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
-	for !p.indexes(chunks.TitleOf(key)) && ctx.Err() == nil {
-		if index, err := p.other.Load().Lend(ctx, key, version, awaited()); !errors.Is(err, ErrIndexing) {
+func (p *pair) Borrow(ctx context.Context, loan Loan, awaited func() bool) (*media.Index, error) {
+	for !p.indexes(chunks.TitleOf(loan.Key)) && ctx.Err() == nil {
+		if index, err := p.other.Load().Lend(ctx, loan, awaited()); !errors.Is(err, ErrIndexing) {
 			return index, nil
 		}
 	}

@@ -40,6 +40,12 @@ func recordOf(o archive.Object, state State) Record {
 	return Record{Key: o.Key, Size: o.Size, ETag: o.ETag, Modified: o.Modified, Version: versionOf(o), State: state}
 }
 
+func readyRecord(o archive.Object, x *media.Index) Record {
+	r := recordOf(o, Ready)
+	r.Facts, r.Summary = x.Facts, summarize(x)
+	return r
+}
+
 // versionOf hashes all that decides a title's bytes. Every node therefore
 // gives the same version, with or without stored state.
 func versionOf(o archive.Object) string {

@@ -103,15 +103,20 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		case e.State == Failed:
 			return nil, &media.UnplayableError{Reason: e.Error}
 		}
-		job := c.builder.startJob(key, indexer.Requested)
-		if job == nil {
-			return nil, ErrIndexing
-		}
-		switch job.Wait(waiting, true); {
-		case waiting.Err() != nil:
-			return nil, cmp.Or(ctx.Err(), ErrIndexing)
-		case job.Err != nil:
-			return nil, job.Err
+		if err := awaitJob(ctx, waiting, c.builder.startJob(key, indexer.Requested)); err != nil {
+			return nil, err
 		}
 	}
+}
+
+// awaitJob returns a job's error, or ErrIndexing if the queue had no room for the
+// job or waiting ends first. waiting is the request's context with a timeout.
+func awaitJob(request, waiting context.Context, job *indexer.Job) error {
+	if job == nil {
+		return ErrIndexing
+	}
+	if job.Wait(waiting, true); waiting.Err() != nil {
+		return cmp.Or(request.Err(), ErrIndexing)
+	}
+	return job.Err
 }

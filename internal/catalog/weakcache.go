@@ -12,10 +12,16 @@ import (
 // it, each request could decode its own copy of the same index.
 type weakCache struct{ indexes sync.Map } // from versioned to weak.Pointer[media.Index]
 
-type versioned struct{ key, version string }
+// versioned names one index of a title. An upgrade changes only facts.
+type versioned struct {
+	key, version string
+	facts        int
+}
+
+func versionedOf(r Record) versioned { return versioned{r.Key, r.Version, r.Facts} }
 
 func (l *weakCache) add(r Record, index *media.Index) {
-	id, pointer := versioned{r.Key, r.Version}, weak.Make(index)
+	id, pointer := versionedOf(r), weak.Make(index)
 	if old, _ := l.indexes.Swap(id, pointer); old != pointer {
 		runtime.AddCleanup(index, func(id versioned) { l.indexes.CompareAndDelete(id, pointer) }, id)
 	}
@@ -23,7 +29,7 @@ func (l *weakCache) add(r Record, index *media.Index) {
 
 // find returns a record's index, or nil if no one holds it.
 func (l *weakCache) find(r Record) *media.Index {
-	pointer, _ := l.indexes.Load(versioned{r.Key, r.Version})
+	pointer, _ := l.indexes.Load(versionedOf(r))
 	found, _ := pointer.(weak.Pointer[media.Index])
 	return found.Value()
 }

@@ -31,21 +31,23 @@ func (c *Cluster) Indexes(title chunks.Title) bool {
 }
 
 // Borrow implements catalog.Peers.
-func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func() bool) (*media.Index, error) {
+func (c *Cluster) Borrow(ctx context.Context, loan catalog.Loan, awaited func() bool) (*media.Index, error) {
 	for range maxAttempts {
-		nodes := c.members.view.Load().rank(owners.Index(chunks.TitleOf(key)), lenders)
+		nodes := c.members.view.Load().rank(owners.Index(chunks.TitleOf(loan.Key)), lenders)
 		ours, failed := nodes[0].peer == nil, false
 		for _, n := range nodes {
 			if n.peer == nil {
 				continue
 			}
-			resp, err := c.borrowFrom(ctx, n.peer, key, version, awaited)
+			resp, err := c.borrowFrom(ctx, n.peer, loan, awaited)
 			switch _, refused := errors.AsType[*rpc.RefusalError](err); {
-			case resp.Index != nil:
+			case resp.Index != nil && resp.Index.Facts >= loan.Facts:
 				c.metrics.borrowed.Inc()
 				return resp.Index, nil
-			case resp.Unplayable != "":
+			case resp.Unplayable != "" && catalog.IsFinal(resp.Unplayable, resp.Facts):
 				return nil, &media.UnplayableError{Reason: resp.Unplayable}
+			case resp.Index != nil, resp.Unplayable != "":
+				failed = true // it runs an earlier release, and asking again will not help
 			case refused:
 				failed = true // it has tried, and this node may fare better
 			}
@@ -60,9 +62,9 @@ func (c *Cluster) Borrow(ctx context.Context, key, version string, awaited func(
 	return nil, ctx.Err()
 }
 
-func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, awaited func() bool) (indexResponse, error) {
+func (c *Cluster) borrowFrom(ctx context.Context, p *peer, loan catalog.Loan, awaited func() bool) (indexResponse, error) {
 	for {
-		resp, err := call[indexResponse](ctx, p, indexRoute, indexRequest{key, version, awaited()})
+		resp, err := call[indexResponse](ctx, p, indexRoute, indexRequest{loan.Key, loan.Version, awaited(), loan.Facts})
 		if err != nil {
 			return indexResponse{}, err
 		}
@@ -75,9 +77,9 @@ func (c *Cluster) borrowFrom(ctx context.Context, p *peer, key, version string, 
 func (c *Cluster) serveIndex(ctx context.Context, req indexRequest) (indexResponse, error) {
 	ctx, cancel := c.archive.whileUp(ctx) // a stored index is returned even if ctx has ended
 	defer cancel()
-	index, err := c.parts.Catalog.Lend(ctx, req.Key, req.Version, req.Awaited)
+	index, err := c.parts.Catalog.Lend(ctx, catalog.Loan{Key: req.Key, Version: req.Version, Facts: req.Facts}, req.Awaited)
 	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
-		return indexResponse{Unplayable: unplayable.Reason}, nil
+		return indexResponse{Unplayable: unplayable.Reason, Facts: media.Facts}, nil
 	}
 	if index == nil && c.archive.err() != nil {
 		return indexResponse{}, errArchiveSilent

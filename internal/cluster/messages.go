@@ -98,13 +98,16 @@ type reserveResponse struct {
 type indexRequest struct {
 	Key, Version string
 	Awaited      bool
+	Facts        int // the least media.Facts that will do; a release without it lends any index
 }
 
-// indexResponse has at most one field set, and none if the node has no index to lend.
+// indexResponse has at most one of Index, Unplayable and Indexing set, and none if the
+// node has no index to lend.
 type indexResponse struct {
 	Index      *media.Index // sent in its stored format, by MarshalBinary
 	Unplayable string       // the reason
 	Indexing   bool
+	Facts      int // with Unplayable, the node's media.Facts
 }
 
 // The response to a cacheRequest is a wireCacheStatus for each key.

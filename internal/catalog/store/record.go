@@ -30,6 +30,9 @@ type Record struct {
 	// State is empty for an object that only /raw has asked for. Such records
 	// stay in memory.
 	State State `json:"state"`
+	// Facts is the media.Facts of a ready title's index, or of the release that
+	// refused a failed one.
+	Facts int `json:"facts,omitempty"`
 	// Error is why a title failed, or why a pending one could not be read.
 	Error   string   `json:"error,omitempty"`
 	Summary *Summary `json:"summary,omitempty"`
