@@ -33,6 +33,9 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 	for _, r := range want.Renditions {
 		req.Renditions = append(req.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
 	}
+	if want.Audio != nil {
+		req.Audio = new(streamToWire(want.Audio.Name()))
+	}
 
 	// A node that fails gives the zero response, which counts as consent: its chunks
 	// will come from another node, and refusing would turn every viewer away.
@@ -90,6 +93,13 @@ func (c *Cluster) serveReserve(ctx context.Context, req reserveRequest) (reserve
 			return reserveResponse{}, err
 		}
 		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(s.Outline()), Bitrate: r.Bitrate})
+	}
+	if req.Audio != nil {
+		s, err := c.parts.Reader.Find(finding, streamFromWire(*req.Audio))
+		if err != nil {
+			return reserveResponse{}, err
+		}
+		want.Audio = new(s.Outline())
 	}
 	viewer, err := c.reserve(ctx, want, req)
 	if full, ok := errors.AsType[*sched.FullError](err); ok {

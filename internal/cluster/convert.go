@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"origin/internal/chunks"
 	"origin/internal/packager"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
@@ -11,7 +12,7 @@ import (
 // on both sides, and so invite a rename of the message's field too.
 
 func streamToWire(n stream.Name) wireStream {
-	w := wireStream{Key: n.Key, Version: n.Version, Raw: n.Spec.Format == packager.Raw, N: n.Spec.Stream}
+	w := wireStream{Key: n.Key, Version: n.Version, Raw: n.Spec.Format == packager.Raw, N: n.Spec.Stream, Beside: n.Beside}
 	if specFromWire(w) != n.Spec {
 		w.N, w.Spec = -1, wireSpec{Format: uint8(n.Spec.Format), Revision: n.Spec.Revision, Stream: n.Spec.Stream}
 	}
@@ -19,7 +20,7 @@ func streamToWire(n stream.Name) wireStream {
 }
 
 func streamFromWire(w wireStream) stream.Name {
-	return stream.Name{Key: w.Key, Version: w.Version, Spec: specFromWire(w)}
+	return stream.Name{Key: w.Key, Version: w.Version, Spec: specFromWire(w), Beside: w.Beside}
 }
 
 func specFromWire(w wireStream) packager.Spec {
@@ -35,14 +36,14 @@ func specFromWire(w wireStream) packager.Spec {
 
 func playerToWire(p stream.Player) wirePlayer {
 	return wirePlayer{
-		ID: p.ID, Session: p.Session, Address: p.Address, Scrubbing: p.Scrubbing, Admitted: p.Admitted,
+		ID: p.ID, Session: p.Session, Address: p.Address, Scrubbing: p.Scrubbing, Admitted: p.Admitted, Asset: uint64(p.Asset),
 		Report: wireReport{Left: p.Report.Left, Known: p.Report.Known, Speed: p.Report.Speed, Stopped: p.Report.Stopped, Continues: p.Report.Continues},
 	}
 }
 
 func playerFromWire(w wirePlayer) stream.Player {
 	return stream.Player{
-		ID: w.ID, Session: w.Session, Address: w.Address, Scrubbing: w.Scrubbing, Admitted: w.Admitted,
+		ID: w.ID, Session: w.Session, Address: w.Address, Scrubbing: w.Scrubbing, Admitted: w.Admitted, Asset: chunks.Title(w.Asset),
 		Report: sched.Report{Left: w.Report.Left, Known: w.Report.Known, Speed: w.Report.Speed, Stopped: w.Report.Stopped, Continues: w.Report.Continues},
 	}
 }

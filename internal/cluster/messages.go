@@ -21,6 +21,7 @@ type wireStream struct {
 	Raw          bool
 	N            int
 	Spec         wireSpec
+	Beside       bool // it is audio that is played beside video
 }
 
 type wireSpec struct {
@@ -33,6 +34,7 @@ type wirePlayer struct {
 	ID, Session, Address string
 	Report               wireReport
 	Scrubbing, Admitted  bool
+	Asset                uint64
 }
 
 // wireReport is what a player said about its buffer and its playback rate.
@@ -83,6 +85,7 @@ type reserveRequest struct {
 	// A release without these fields reserves the first rendition, from its beginning.
 	Renditions []rendition
 	Start, End time.Duration
+	Audio      *wireStream // the default audio, if it is not in every rendition
 }
 
 type rendition struct {

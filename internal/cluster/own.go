@@ -52,7 +52,7 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 		return c.parts.Reader.Send(ctx, w, p, s, offset, end) // no other node has a part in it
 	}
 	event := progressEvent{Stream: streamToWire(s.Name()), Player: playerToWire(p)}
-	if n, start, _ := s.ChunkAt(offset); start == offset {
+	if n := s.At(offset); s.Begins(n, offset) {
 		event.Run = n
 		c.members.enqueueAll(event)
 	}
@@ -61,7 +61,7 @@ func (c *Cluster) sendOwn(ctx context.Context, w body.Writer, p stream.Player, s
 	}
 	event.Whole, event.Player.Report.Known = true, false // it is stale by now
 	for offset < end {
-		if event.Run, _, offset = s.ChunkAt(offset); offset <= end {
+		if event.Run, _, offset = s.ChunkAt(offset); s.Completes(event.Run, end) {
 			c.members.enqueueAll(event)
 		}
 	}

@@ -30,8 +30,20 @@ type Output struct {
 	Spec Spec
 	Role Role
 	Chunks
+	// Extents is set if each chunk holds several tracks, and returns what Extent does.
+	// It outlives the Muxer, so it must not keep the source's index in memory.
+	Extents func(n int) (start, end int64)
 	// Muxer may hold the source's index, which is most of a title's memory.
 	Muxer Muxer
+}
+
+// Extent returns where in the output the Spec's track starts and ends within chunk n.
+// It is empty where the track has nothing, as while one picture is held.
+func (o *Output) Extent(n int) (start, end int64) {
+	if o.Extents == nil {
+		return o.Bounds(n)
+	}
+	return o.Extents(n)
 }
 
 // Muxer makes an output's bytes.

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"hash/fnv"
 	"hash/maphash"
 	"time"
@@ -13,9 +14,12 @@ import (
 // Player is what a request says about who sent it.
 type Player struct {
 	// ID is the one that the origin put in the URLs, and Session is one that the
-	// player chose. Failing both, players are told apart by Address and title.
+	// player chose. Failing both, players are told apart by Address and Asset.
 	ID, Session, Address string
-	Report               sched.Report
+	// Asset stands for the key in the URL, which all of a title's files share. Without
+	// it, each file counts as a title of its own.
+	Asset  chunks.Title
+	Report sched.Report
 	// Scrubbing marks a look at a key picture, which says nothing of where the
 	// viewer at that Address is playing.
 	Scrubbing bool
@@ -58,9 +62,9 @@ func keyOf(p Player, c Content) key {
 	case p.ID != "" && !who.download:
 		who.id = p.ID
 	case p.Session != "":
-		who.session, who.title = p.Session, c.ID.Title
+		who.session, who.title = p.Session, cmp.Or(p.Asset, c.ID.Title)
 	default:
-		who.address, who.title = p.Address, c.ID.Title
+		who.address, who.title = p.Address, cmp.Or(p.Asset, c.ID.Title)
 	}
 	return key(maphash.Comparable(keySeed, who))
 }

@@ -13,6 +13,9 @@ import (
 type Request struct {
 	// Renditions are the main streams that its player may choose from.
 	Renditions []Rendition
+	// Audio is the Outline of the default audio, if that is not in every rendition's
+	// own chunks. It may be in one's, as where a ladder's smallest rung supplies it.
+	Audio *Stream
 	// Start and End are a clip's play times. An End of 0 is the title's.
 	Start, End time.Duration
 }

@@ -23,11 +23,14 @@ type Part interface {
 type Name struct {
 	Key, Version string
 	Spec         packager.Spec
+	// Beside marks audio that is played beside video, where the Spec does not say so.
+	Beside bool
 }
 
 // Name returns what Find takes.
 func (s *Stream) Name() Name {
 	name := Name{Key: s.object.Key, Version: s.version, Spec: s.Spec}
+	name.Beside = s.Role == packager.AlternateAudio && s.Spec.Format != packager.TS
 	if s.Spec.Format == packager.Raw {
 		name.Version = strconv.FormatUint(uint64(s.id.Source), 16)
 	}
@@ -54,6 +57,9 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 	output, err := packager.Open(title.Index, name.Spec)
 	if err != nil {
 		return nil, catalog.ErrNotFound
+	}
+	if name.Beside {
+		output.Role = packager.AlternateAudio
 	}
 	return new(Of(title, output)), nil
 }

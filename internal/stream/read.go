@@ -46,7 +46,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 		withNext := r.begin(track, t.timeline, n, p.Report)
 		t.w = r.paced(ctx, w, track.Flow, s, n)
 		err := t.send(ctx, track.Flow, n, max(offset, start)-start, min(end, stop)-start, withNext)
-		r.finish(track, t.timeline, n, err == nil && end >= stop)
+		r.finish(track, t.timeline, n, err == nil && s.Completes(n, end))
 		if err != nil {
 			return err
 		}

@@ -51,6 +51,20 @@ func (s *Stream) ID() chunks.Stream { return s.id }
 
 func (s *Stream) isDownload() bool { return s.Role == packager.Download }
 
+// Begins reports whether a range that starts at a given byte gives a player the first
+// of what it needs of chunk n.
+func (s *Stream) Begins(n int, offset int64) bool {
+	start, _ := s.Extent(n)
+	return offset <= start
+}
+
+// Completes reports whether a range that ends at a given byte gives a player the last
+// of what it needs of chunk n.
+func (s *Stream) Completes(n int, end int64) bool {
+	_, stop := s.Extent(n)
+	return end >= stop
+}
+
 // ChunkAt returns the number of the chunk that holds a byte, and where that chunk
 // starts and ends.
 func (s *Stream) ChunkAt(offset int64) (n int, start, end int64) {
