@@ -1,0 +1,76 @@
+package cluster
+
+import (
+	"context"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"origin/internal/catalog"
+	"origin/internal/cluster/rpc"
+	"origin/internal/media"
+)
+
+// borrowingFrom returns a node for which another, that responds by lend, owns every index.
+func borrowingFrom(t *testing.T, lend func(context.Context, indexRequest) (indexResponse, error)) *Cluster {
+	endpoint := rpc.NewEndpoint("default", "secret", nil, time.Minute)
+	t.Cleanup(endpoint.Close)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, message, err := endpoint.Accept(w, r, "http://"+r.Host)
+		if err == nil {
+			err = rpc.Respond(r.Context(), w, message, lend)
+		}
+		if err != nil {
+			t.Error(err)
+		}
+	}))
+	t.Cleanup(server.Close)
+	owner := Member{URL: server.URL, Weight: 1}
+	c := &Cluster{metrics: &metrics{borrowed: prometheus.NewCounter(prometheus.CounterOpts{Name: "borrowed"})}}
+	c.members.view.Store(newView([]node{{owner, newPeer(owner, endpoint)}}))
+	return c
+}
+
+func TestABorrowerTakesFromAnEarlierReleaseOnlyWhatStillHolds(t *testing.T) {
+	stored, err := os.ReadFile("../packager/testdata/mp4.r1.index")
+	released := new(media.Index)
+	if err == nil {
+		err = released.UnmarshalBinary(stored)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	current := *released
+	current.Facts = media.Facts
+	const vp9 = "the video is VP9, which HLS players do not take in MPEG-TS; convert it with: ffmpeg"
+
+	for name, test := range map[string]struct {
+		facts          int
+		response       indexResponse
+		taken, refused bool // with neither, the borrower reads the source itself
+	}{
+		"a released index for a plain loan": {response: indexResponse{Index: released}, taken: true},
+		"a released index for an upgrade":   {facts: media.Facts, response: indexResponse{Index: released}},
+		"a current index for an upgrade":    {facts: media.Facts, response: indexResponse{Index: &current}, taken: true},
+		"the release's refusal of VP9":      {response: indexResponse{Unplayable: vp9}},
+		"the release's refusal of no video": {response: indexResponse{Unplayable: "the file is empty"}, refused: true},
+		"a current refusal of VP9":          {response: indexResponse{Unplayable: vp9, Facts: media.Facts}, refused: true},
+	} {
+		var requests atomic.Int64
+		c := borrowingFrom(t, func(_ context.Context, req indexRequest) (indexResponse, error) {
+			if requests.Add(1); req.Facts != test.facts {
+				t.Errorf("%s: the request is %+v", name, req)
+			}
+			return test.response, nil
+		})
+		index, err := c.Borrow(t.Context(), catalog.Loan{Key: "a.mp4", Facts: test.facts}, func() bool { return true })
+		if (index != nil) != test.taken || (err != nil) != test.refused || requests.Load() != 1 {
+			t.Errorf("%s: taken %v, error %v, after %d requests", name, index != nil, err, requests.Load())
+		}
+	}
+}
