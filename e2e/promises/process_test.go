@@ -1,18 +1,15 @@
 package promises
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"origin/internal/archive/archivetest"
@@ -81,42 +78,13 @@ type server struct {
 
 func (s site) serve(t *testing.T, b build) server {
 	t.Helper()
-	cmd := s.with("ORIGIN_LOG_FORMAT=json").command(t, b, "serve", "--config", b.settings)
-	stderr, err := cmd.StderrPipe()
-	if err == nil {
-		err = cmd.Start()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	var logging sync.WaitGroup
-	wait := sync.OnceValue(func() error {
-		logging.Wait()
-		return cmd.Wait()
-	})
-	t.Cleanup(func() { _ = wait() }) // the test's context has killed it
-	running := server{site: s, stop: func() {
+	p := origintest.Spawn(t, s.command(t, b, "serve", "--config", b.settings))
+	return server{Origin: p.Origin, site: s, stop: func() {
 		t.Helper()
-		_ = cmd.Process.Signal(os.Interrupt) // wait tells if it had ended already
-		if err := wait(); err != nil {
+		if err := p.Signal(os.Interrupt); err != nil {
 			t.Fatalf("the origin did not stop cleanly: %v", err)
 		}
 	}}
-
-	log := bufio.NewReader(stderr)
-	for running.Origin == nil {
-		line, err := log.ReadBytes('\n')
-		fmt.Fprintf(t.Output(), "%s", line)
-		if err != nil {
-			t.Fatalf("the origin ended at its start: %v", wait())
-		}
-		var entry struct{ Msg, Public, Admin string }
-		if json.Unmarshal(line, &entry) == nil && entry.Msg == "serving" {
-			running.Origin = origintest.At(t, entry.Public, entry.Admin, filepath.Join(s.folder, "archive"))
-		}
-	}
-	logging.Go(func() { _, _ = io.Copy(t.Output(), log) })
-	return running
 }
 
 // get returns the JSON at a path of the admin API.
