@@ -1,6 +1,6 @@
-// Package archive holds the only copy that matters: an S3 bucket, or a
-// directory. Both keep the contracts written on [Archive] and [Writer], under
-// the same tests. No SDK type leaves this package.
+// Package archive reads the store of source files: an S3 bucket, or a directory.
+// Both keep the contracts written on [Archive] and [Writer], under the same tests.
+// No SDK type leaves this package.
 package archive
 
 import (
@@ -43,7 +43,7 @@ type Archive interface {
 
 	// ListDir returns the objects whose keys start with prefix and have no slash
 	// after it, in order of key. It costs little however large the archive is,
-	// and gives ErrTooMany in place of more than MaxListDir.
+	// and returns ErrTooMany if there are more than MaxListDir.
 	ListDir(ctx context.Context, prefix string) ([]Object, error)
 
 	// Stat returns the version that key holds now.

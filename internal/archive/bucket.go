@@ -46,7 +46,7 @@ func openBucket(o Options) (Writable, error) {
 	return &bucket{name: name, prefix: prefix, client: c, writer: w, metrics: newMetrics(o.Metrics)}, nil
 }
 
-// begin starts an operation: the context has its requests counted.
+// begin starts an operation, and returns a context in which its requests are counted.
 func (b *bucket) begin(ctx context.Context, op operation) (context.Context, retrier) {
 	return withMeter(ctx, op, b.metrics), retrier{op: op, metrics: b.metrics}
 }
@@ -109,8 +109,8 @@ func describeObject(key string, info minio.ObjectInfo) Object {
 // standInPrefix marks an ETag that this package made up.
 const standInPrefix = "untagged-"
 
-// etagOf returns the server's ETag without its syntax. Gateways have none for a
-// file that was copied in behind their back; its size and time then stand in.
+// etagOf returns the server's ETag without its quoting. A gateway has none for a file
+// that was copied straight into its folder; the size and time then stand in for it.
 func etagOf(fromServer string, size int64, modified time.Time) string {
 	return cmp.Or(
 		strings.Trim(strings.TrimPrefix(fromServer, "W/"), `"`),

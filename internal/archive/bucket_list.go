@@ -25,7 +25,7 @@ func (b *bucket) list(ctx context.Context, yield func(Object, error) bool) error
 				return info.Err
 			}
 			retry.progress()
-			opts.StartAfter = info.Key // where a retry goes on
+			opts.StartAfter = info.Key // so that a retry resumes here
 			key, inside := strings.CutPrefix(info.Key, b.prefix)
 			if inside && b.holds(key) && !yield(describeObject(key, info), nil) {
 				return nil

@@ -39,7 +39,7 @@ type objectReader struct {
 	retry       retrier
 	obj         Object
 	offset, end int64
-	body        io.ReadCloser // stands at offset
+	body        io.ReadCloser // positioned at offset
 	err         error         // ends the reader for good
 }
 

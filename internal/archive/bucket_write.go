@@ -75,7 +75,7 @@ type upload struct {
 	key     string // with the prefix
 	replace bool
 	id      string
-	commits int // attempts at the request that lets the object appear
+	commits int // attempts at the request that makes the object visible
 }
 
 // inParts sends a multipart upload, which S3 shows only once it is completed.
@@ -103,7 +103,7 @@ func (u *upload) inParts(ctx context.Context, first []byte, rest io.Reader) erro
 	return nil
 }
 
-// sendParts reads each part while those before it are on their way.
+// sendParts reads each part while the earlier ones are being uploaded.
 func (u *upload) sendParts(ctx context.Context, part []byte, rest io.Reader) ([]minio.CompletePart, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -153,8 +153,8 @@ func (u *upload) sendPart(ctx context.Context, receipt *minio.CompletePart, data
 	})
 }
 
-// commit makes the request that lets the object appear. With a server that has
-// no conditional writes, the look before the upload has to do.
+// commit makes the request that makes the object visible. If the server has no
+// conditional writes, only the check before the upload protects an existing object.
 func (u *upload) commit(ctx context.Context, request func(context.Context, *minio.Core, minio.PutObjectOptions) error) error {
 	err := u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) error {
 		u.commits++
@@ -207,7 +207,7 @@ func (u *upload) abort(ctx context.Context) error {
 }
 
 func (b *bucket) Delete(ctx context.Context, key string) error {
-	_, err := b.Stat(ctx, key) // S3 deletes what is not there without a word
+	_, err := b.Stat(ctx, key) // S3 reports no error for deleting a missing key
 	if err == nil {
 		err = b.write(ctx, opDelete, func(ctx context.Context, s3 *minio.Core) error {
 			return s3.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{})

@@ -22,7 +22,7 @@ const (
 // regionName is what may become part of a signature and of an AWS host name.
 var regionName = regexp.MustCompile(`^[\w-]{1,64}$`)
 
-// A client is the way to one S3 server.
+// A client makes requests to one S3 server.
 //
 // Left without a region, minio-go asks for the bucket's location first, which
 // costs a round trip and a permission. So it is always given one. If the

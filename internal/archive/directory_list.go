@@ -100,7 +100,7 @@ func (w *walk) entry(ctx context.Context, key string, trail []fs.FileInfo) error
 			return err
 		}
 		w.stopped = !w.yield(obj, nil)
-	case info.IsDir() && !slices.ContainsFunc(trail, same): // a link to an ancestor has no end
+	case info.IsDir() && !slices.ContainsFunc(trail, same): // a link to an ancestor would loop forever
 		return w.folder(ctx, key, append(trail, info))
 	}
 	return nil

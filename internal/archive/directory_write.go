@@ -72,8 +72,8 @@ func (d *directory) put(ctx context.Context, key string, body io.Reader, o PutOp
 	return err
 }
 
-// syncFolders has the names that lead to a key outlast a power cut, as its uploader
-// may now delete the original. Some file systems cannot do that, which is no failure.
+// syncFolders makes the folder entries that lead to a key survive a power cut, as the
+// uploader may now delete the original. It is no error if the file system cannot sync them.
 func syncFolders(root *os.Root, key string) {
 	for name := key; name != "."; {
 		name = path.Dir(name)
@@ -83,8 +83,8 @@ func syncFolders(root *os.Root, key string) {
 	}
 }
 
-// renameIfVacant uses a hard link, which fails if its name is taken. Where the
-// file system has none, a rival can slip in between the look and the rename.
+// renameIfVacant uses a hard link, which fails if its name is taken. Without hard
+// links, another writer can create the name between the check and the rename.
 func renameIfVacant(root *os.Root, from, to string) error {
 	if root.Link(from, to) == nil {
 		return nil

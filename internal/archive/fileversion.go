@@ -29,9 +29,9 @@ func (v fileVersion) etag() string {
 	return fmt.Sprintf("%x-%x-%x-%x", v.size, uint64(v.modified), uint64(v.changed), v.inode)
 }
 
-// describeFile returns the object that a regular file is. Two writes within one
-// tick get one stamp, so it lets the tick of a fresh file pass: by the time a
-// caller holds an ETag, no later write can earn the same one.
+// describeFile returns the Object for a regular file. Two writes within one clock tick
+// get the same timestamp, so for a fresh file it waits for the tick to pass. No later
+// write can then have the ETag that it returns.
 func describeFile(ctx context.Context, key string, info fs.FileInfo) (Object, error) {
 	v := versionOf(info)
 	if age := time.Since(time.Unix(0, v.changed)); age.Abs() < kernelTick {

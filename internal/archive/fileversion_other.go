@@ -4,7 +4,7 @@ package archive
 
 import "io/fs"
 
-// inodeOf makes do with what every system offers.
+// inodeOf is the fallback for systems whose inode fields are not known.
 func inodeOf(info fs.FileInfo) (number uint64, changed int64) {
 	return 0, info.ModTime().UnixNano()
 }

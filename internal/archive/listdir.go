@@ -11,7 +11,7 @@ import (
 	"github.com/minio/minio-go/v7"
 )
 
-// MaxListDir is how many objects and folders a ListDir takes in: one page of S3's.
+// MaxListDir is the most objects and folders that ListDir reads: one page of an S3 listing.
 const MaxListDir = 1000
 
 // ErrTooMany means that more than MaxListDir names start with a prefix.

@@ -55,6 +55,6 @@ func (r *retrier) after(ctx context.Context, err error) error {
 	return clock.Sleep(ctx, pause/2+rand.N(pause/2))
 }
 
-// progress forgives earlier failures, so that a long read survives any number
-// of breaks as long as it gets somewhere between them.
+// progress resets the count of failures, so that a long read survives any number of
+// broken connections as long as it advances between them.
 func (r *retrier) progress() { r.failures = 0 }

@@ -79,7 +79,7 @@ func checkListing(resp *http.Response) error {
 	return nil
 }
 
-// A meter rides in a context through minio-go, to tell the transport which
+// A meter is passed through minio-go in a context, to tell the transport which
 // operation a request belongs to.
 type meter struct {
 	op      operation
@@ -92,7 +92,7 @@ func withMeter(ctx context.Context, op operation, m *metrics) context.Context {
 	return context.WithValue(ctx, meterKey{}, meter{op, m})
 }
 
-// withoutMeter is for requests that are not made of the bucket.
+// withoutMeter is for requests that do not go to the bucket.
 func withoutMeter(ctx context.Context) context.Context {
 	return context.WithValue(ctx, meterKey{}, nil)
 }

@@ -11,7 +11,7 @@ var (
 	// ErrExists means that a key is taken, and that Put was not asked to replace it.
 	ErrExists = errors.New("the archive already holds an object by this key")
 
-	// ErrClash means that a directory cannot hold a key beside those that it has.
+	// ErrClash means that a key conflicts with a file or folder that a directory already has.
 	ErrClash = errors.New("a directory cannot have a file and a folder by one name; choose another key")
 	// ErrInvalidKey means that no object can have a key.
 	ErrInvalidKey = fmt.Errorf(`a key is a UTF-8 path of at most %d bytes, with no empty, "." or ".." part`, maxKeyLength)
@@ -43,7 +43,7 @@ type PutOptions struct {
 	// Size is the length of the body, and any other length is then an error.
 	// Zero or less means that it is not known.
 	Size int64
-	// Replace allows the key to be taken.
+	// Replace allows an existing object to be overwritten.
 	Replace bool
 }
 

@@ -64,7 +64,7 @@ func (b *builder) indexBacklog() {
 		case <-b.backlog:
 		}
 		if b.peers != nil {
-			// Otherwise all nodes would wait for the same few titles.
+			// Its own titles come first, or all nodes would wait for the same few.
 			b.indexPending(func(key string) bool { return b.peers.Indexes(chunks.TitleOf(key)) })
 		}
 		b.indexPending(func(string) bool { return true })

@@ -92,7 +92,7 @@ func (c *checker) check(ctx context.Context, key string) (*entry, error) {
 	return nil, err
 }
 
-// observe is entries.replace, and reports an outdated version.
+// observe calls entries.replace, and then outdated if a known version has gone.
 func (c *checker) observe(key string, o *archive.Object, asked time.Time) *entry {
 	e, outdated := c.entries.replace(key, o, asked)
 	if outdated {
@@ -116,8 +116,8 @@ func (c *checker) probe(ctx context.Context) {
 	}
 }
 
-// stillUnreached makes err the reason that Ready gives, and reports whether it
-// could. It cannot once the archive has responded to anyone.
+// stillUnreached makes err the error that Ready returns. It returns false, and changes
+// nothing, once the archive has responded to any request.
 func (c *checker) stillUnreached(err error) bool {
 	before := c.unreached.Load()
 	return before != nil && c.unreached.CompareAndSwap(before, &err)

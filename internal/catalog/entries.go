@@ -108,8 +108,8 @@ func (es *entries) saveLocked(r Record, index *media.Index, checked time.Time) *
 	return e
 }
 
-// replace records that the archive held o, or for nil nothing, under a key at a given
-// time. It reports whether that outdates a version that was known.
+// replace records what the archive held under a key when it was asked: o, or nothing
+// if that is nil. It reports whether a known version is now out of date.
 func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e *entry, outdated bool) {
 	defer es.locks.lock(key)()
 	old := es.loadLocked(key)

@@ -19,8 +19,8 @@ func (b backoff) due(r Record) bool {
 	return left <= 0 || left > b.pause(r.Attempts)
 }
 
-// postpone returns the attempts and the time of the next, for a title that has just
-// failed to be read. Reads that requests cause within a pause do not count, or a
+// postpone returns the new count of attempts and the time of the next, after a read has
+// failed. Reads that requests cause within a pause do not count, or a
 // crowd would turn an outage of seconds into a pause of hours.
 func (b backoff) postpone(r Record) (attempts int, retryAt time.Time) {
 	if !b.due(r) {

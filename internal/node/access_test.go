@@ -159,7 +159,7 @@ func TestTheAccessLogHasEachRequestAndNoToken(t *testing.T) {
 	}
 }
 
-// writeCertificate makes one for loopback, and adds it to a pool.
+// writeCertificate writes a certificate for loopback, and adds it to a pool.
 func writeCertificate(t *testing.T, c config.TLS, serial int64, trusted *x509.CertPool) {
 	t.Helper()
 	public, private, err := ed25519.GenerateKey(nil)

@@ -14,7 +14,7 @@ import (
 	"origin/internal/stream"
 )
 
-// peers are the cluster as the parts below it know it. On one node all are nil.
+// peers holds the cluster's interfaces for the parts below it. Without a cluster, all are nil.
 type peers struct {
 	indexes catalog.Peers
 	part    stream.Part

@@ -22,7 +22,7 @@ func egressFor(t *testing.T, viewers float64) func(*config.Config) {
 
 func direct(c *config.Config) { c.Cluster.Routing = config.RoutingDirect }
 
-// join starts a viewer, who then keeps its share. It reports whether it got in.
+// join starts a viewer, who then keeps its reservation. It reports whether it was admitted.
 func join(t *testing.T, o *origintest.Origin) (in bool) {
 	t.Helper()
 	a := get(t, o.MasterURL("film.ts"))
@@ -83,7 +83,7 @@ func TestStartsAreStaggeredOnlyUnderLoadAndWithinPatience(t *testing.T) {
 		return taken >= 4 && taken == f.nodes[1].Cluster().SlotsTaken
 	})
 
-	// A slot goes with its viewer's share.
+	// A slot is freed with its viewer's reservation.
 	taken := f.nodes[0].Cluster().SlotsTaken
 	eventually(t, "one who will never play has a slot", func() bool {
 		get(t, f.nodes[0].MasterURL("film.ts"))

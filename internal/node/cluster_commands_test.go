@@ -73,7 +73,7 @@ func TestANodeThatWasAwayFollowsTheOrdersThatItMissedOnce(t *testing.T) {
 	f.settle()
 	f.nodes[1] = f.nodes[1].Restart()
 	origintest.Meet(f.nodes...)
-	f.command(1, http.MethodDelete, "/pins/other.ts", http.StatusOK) // it returns once all earlier orders are obeyed
+	f.command(1, http.MethodDelete, "/pins/other.ts", http.StatusOK) // it returns once all earlier commands are applied
 	eventually(t, "what was cached since is still there", func() bool { return f.sum("origin_cache_runs") == 40 })
 }
 

@@ -17,8 +17,8 @@ import (
 	"origin/internal/node"
 )
 
-// guardedEtcd starts one that wants TLS, a certificate and a password. The one
-// certificate signs itself, and serves for everything.
+// guardedEtcd starts an etcd that requires TLS, a client certificate and a password.
+// One self-signed certificate is the authority's, the server's and the client's.
 func guardedEtcd(t *testing.T) (*etcdtest.Etcd, config.Cluster) {
 	t.Helper()
 	files := config.TLS{Certificate: filepath.Join(t.TempDir(), "cert.pem"), Key: filepath.Join(t.TempDir(), "key.pem")}

@@ -9,8 +9,8 @@ import (
 	"origin/internal/tier"
 )
 
-// archiveGuess, 1 Gb/s, stands for the archive's bandwidth until reads show it.
-// Disks need no guess: until one is found to be saturated it limits no one.
+// archiveGuess, 1 Gb/s, is assumed for the archive's bandwidth until reads measure it.
+// Disks need no guess: a disk limits nothing until it is found to be saturated.
 const archiveGuess = 125e6
 
 func (n *Node) openScheduler() {

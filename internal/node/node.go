@@ -96,7 +96,7 @@ func (n *Node) open() (err error) {
 // PublicURL returns where players reach the node from this machine.
 func (n *Node) PublicURL() string { return localURL(n.publicListener, n.config.TLS.Certificate != "") }
 
-// Scheduler returns the node's, for tests.
+// Scheduler returns the node's scheduler, for tests.
 func (n *Node) Scheduler() *sched.Scheduler { return n.scheduler }
 
 // PlaylistURL returns where a player on this machine can play a title.
@@ -109,7 +109,7 @@ func (n *Node) playlistPath(key string) string {
 // AdminURL returns where operators reach the node from this machine.
 func (n *Node) AdminURL() string { return localURL(n.adminListener, n.config.TLS.Admin) }
 
-// Serve answers requests until ctx ends. It then hands over to the other nodes,
+// Serve handles requests until ctx ends. It then hands over to the other nodes,
 // lets the responses under way finish, for at most timeouts.shutdown, and closes
 // everything.
 func (n *Node) Serve(ctx context.Context) error {

@@ -16,7 +16,7 @@ func TestSmoothingBeginsOnceAPlayerHasTimeInHand(t *testing.T) {
 	for n := range 4 {
 		start := time.Now()
 		got = append(got, p.Segment(n).Want(t, http.StatusPartialContent).Body...)
-		// Only this bound holds however busy the machine is. At 3 times its rate a
+		// Only this bound holds however busy the machine is. At 3 times its bitrate a
 		// segment takes 2 s, less its first burst.
 		if took := time.Since(start); n == 3 && took < 1500*time.Millisecond {
 			t.Errorf("with 18 s sent, a segment came in %v", took)

@@ -100,8 +100,8 @@ func (n *Node) openParts() (err error) {
 func ArchiveOptions(c config.Config) archive.Options {
 	return archive.Options{
 		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
-		// A directory that was there before may be a volume that is not mounted
-		// yet. To make an empty one would be to forget every title.
+		// A directory that existed before may be a volume that is not mounted yet.
+		// Creating an empty one would make the catalogue forget every title.
 		MustExist:           catalog.Exists(c.State) && c.Archive.URL != config.Default().Archive.URL,
 		InstanceCredentials: c.Archive.InstanceCredentials,
 		ConnectTimeout:      c.Archive.Timeouts.Connect,

@@ -25,7 +25,7 @@ func fetchPlaylist(t *testing.T, address string) playlist {
 	return playlist{t, u, string(get(t, address).Want(t, http.StatusOK).Body)}
 }
 
-// uris returns those that belong to the tags that start with some text.
+// uris returns the URIs of the tags that start with some text.
 func (p playlist) uris(tag string) (uris []string) {
 	p.t.Helper()
 	for _, m := range regexp.MustCompile(regexp.QuoteMeta(tag)+`(?:.*URI="(.*)"|.*\n([^#].*))`).FindAllStringSubmatch(p.text, -1) {
@@ -52,7 +52,7 @@ func (p playlist) timing() string {
 	return strings.Join(regexp.MustCompile(`#EXTINF.*|#EXT-X-TARGETDURATION.*`).FindAllString(p.text, -1), " ")
 }
 
-// segments fetches those of a media playlist.
+// segments fetches the segments of a media playlist.
 func (p playlist) segments() (all [][]byte) {
 	p.t.Helper()
 	for _, m := range regexp.MustCompile(`(?m)(?:^#EXT-X-BYTERANGE:(\d+)@(\d+)\n)?^([^#\n].*)`).FindAllStringSubmatch(p.text, -1) {

@@ -47,7 +47,7 @@ func (n *Node) openPublic() error {
 	return nil
 }
 
-// secure gives the servers their certificate, if there is one.
+// secure configures TLS on the servers, if there is a certificate.
 func (n *Node) secure() error {
 	c := n.config.TLS
 	if c.Certificate == "" {

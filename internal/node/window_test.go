@@ -46,7 +46,7 @@ func TestANewcomerWaitsAMomentForRoom(t *testing.T) {
 	t.Parallel()
 	o := roomFor(t, 1, 2, func(c *config.Config) { c.Window.Patience = time.Minute })
 	o.LetLapse()
-	o.Play(key(0)) // and never plays, so its share lapses within the other's wait
+	o.Play(key(0)) // and never plays, so its reservation lapses while the other waits
 	get(t, o.MasterURL(key(1))).Want(t, http.StatusOK)
 }
 
@@ -96,7 +96,7 @@ func TestDownloadsThatOutgrowRAMDoNotEvictEachOther(t *testing.T) {
 
 // The titles are three times the RAM, so chunks are evicted under their readers.
 // TestMain checks that no goroutine is left, and the tests of window and sched
-// that no page or share is.
+// that no page or reservation is.
 func TestRandomViewersGetTheRightBytes(t *testing.T) {
 	t.Parallel()
 	const titles, budget = 16, 32 * config.MiB

@@ -14,9 +14,8 @@ type pendingWrite struct {
 	purged bool
 }
 
-// Admit stores a chunk, given in pieces, if it is held or the policy finds it worth
-// its room. It reports whether a disk took it. Only one Admit of a chunk may be
-// under way at a time.
+// Admit stores a chunk, given in pieces, if it is held or the policy accepts it. It
+// reports whether a disk stored it. Only one Admit of a chunk may run at a time.
 func (t *Tier) Admit(ctx context.Context, id chunks.ID, pieces [][]byte) bool {
 	if len(t.disks) == 0 {
 		return false
@@ -60,7 +59,7 @@ const (
 	NoDisks
 )
 
-// AdmitDryRun is a dry run of Admit: it tells what that would now do, and stores nothing.
+// AdmitDryRun returns what Admit would do now, and stores nothing.
 func (t *Tier) AdmitDryRun(id chunks.ID, size int64) Admission {
 	if len(t.disks) == 0 {
 		return NoDisks
@@ -108,9 +107,9 @@ func (st *store) assignLocked(e *pendingWrite, d *disk) {
 	st.dir.writing[e] = struct{}{}
 }
 
-// admitLocked returns the disk for a chunk and the chunks that should go first, or nil if
-// the chunk should not be stored. The layout does not decide that: if the disk where
-// the chunk belongs is full, it goes to another for now.
+// admitLocked returns the disk for a chunk and the chunks to evict first, or nil if the
+// chunk should not be stored. The layout has no say in that: if the disk where the
+// chunk belongs is full, the chunk goes to another for now.
 func (st *store) admitLocked(id chunks.ID, footprint int64) (best *disk, victims []chunks.ID) {
 	writable := st.disks.writable(footprint)
 	if best = st.disks.roomiest(writable); best == nil {

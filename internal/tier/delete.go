@@ -11,8 +11,8 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// delete unlinks detached entries. A reader that has one open reads on. It returns
-// false if a disk was too busy, so that evicting more would free nothing either.
+// delete unlinks detached entries. A reader that has one open can finish. It returns
+// false if a disk was too busy, in which case evicting more would free nothing either.
 func (st *store) delete(gone ...entry) bool {
 	st.closeDisowned()
 	var busy bool
@@ -43,7 +43,7 @@ func (st *store) deleteLater(gone ...entry) {
 	}
 }
 
-// deleteUntil leaves what it has not deleted when ctx ends for the next start to find.
+// deleteUntil is like delete, but stops when ctx ends. The next start finds the rest.
 func (st *store) deleteUntil(ctx context.Context, gone []entry) {
 	for some := range slices.Chunk(gone, stride) {
 		if ctx.Err() == nil {
@@ -52,8 +52,8 @@ func (st *store) deleteUntil(ctx context.Context, gone []entry) {
 	}
 }
 
-// deleteAgain tries the files that could not be unlinked, up to the first that
-// still cannot. That one goes to the back, and does not count against the disk.
+// deleteAgain retries the files that could not be unlinked, and stops at the first
+// failure. That file goes to the back of the queue, and is not counted as a disk fault.
 func (st *store) deleteAgain(d *disk) {
 	for {
 		st.mu.Lock()
@@ -131,11 +131,11 @@ func (st *store) clear(d *disk) {
 	st.delete(gone...)
 }
 
-// fileLocks keeps a write and an unlink of the same file apart. It maps each locked
+// fileLocks serializes the write and the unlink of the same file. It maps each locked
 // entry to a channel that is closed when it is unlocked.
 type fileLocks struct{ locked sync.Map }
 
-// lock waits for the file, which the volume's timeouts keep short.
+// lock waits for a file's lock. The volume's timeouts keep that wait short.
 func (l *fileLocks) lock(e entry) (unlock func()) {
 	done := make(chan struct{})
 	for {

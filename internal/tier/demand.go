@@ -10,7 +10,7 @@ import (
 	"origin/internal/tier/policy"
 )
 
-// demand decides which chunks are worth their room. store.mu guards it.
+// demand holds the state that decides which chunks are cached. store.mu guards it.
 //
 // The policy knows of chunks, and not of how many copies they have. It is never told
 // of a held chunk, and so can never choose one as a victim.
@@ -83,16 +83,16 @@ func (t *Tier) advanceLocked(now time.Time) {
 		t.store.delete(gone...)
 		select {
 		case t.periodEnded <- struct{}{}:
-		default: // the last one has not been heard yet
+		default: // the previous signal has not been received yet
 		}
 	})
 }
 
-// PeriodEnded signals that it is time to ask what to fetch Ahead.
+// PeriodEnded signals that the policy's period has ended, and Ahead has a new list.
 func (t *Tier) PeriodEnded() <-chan struct{} { return t.periodEnded }
 
-// Ahead returns what the policy would have fetched before anyone asks, best
-// first. Each ID stands for its stream up to and including that chunk.
+// Ahead returns what the policy wants prefetched, best first. Each ID stands for
+// its stream up to and including that chunk.
 func (t *Tier) Ahead() []chunks.ID {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()

@@ -17,7 +17,7 @@ type directory struct {
 	disks    diskSet
 	titles   map[chunks.Title]*title
 	writing  map[*pendingWrite]struct{}
-	copied   int64        // the room taken by all copies but each chunk's first
+	copied   int64        // the bytes of all replicas beyond each chunk's first copy
 	scanning atomic.Int32 // disks whose files are not all recorded yet; may be read without the lock
 }
 

@@ -155,7 +155,7 @@ func awaitReturn(d *disk) time.Duration {
 
 func TestAPauseOfTheProcessIsNotTakenForAHungDisk(t *testing.T) {
 	with(t, oneDisk(t, 20), func(tier *Tier) {
-		// The call outlasts the pause, as one does that the pause has kept from starting.
+		// The call outlasts the pause, as a call that the pause had delayed would.
 		pause := fmt.Sprintf("kill -STOP $PPID; sleep %v; kill -CONT $PPID; sleep 0.1", readTimeout.Seconds())
 		if err := tier.disks[0].Read(exec.Command("sh", "-c", pause).Run); err != nil {
 			t.Error(err)

@@ -20,17 +20,17 @@ const (
 	// mostStreams is more than any disk carries.
 	mostStreams = 1 << 24
 
-	// Titles are placed for the disks' peak load, but for no less than lightest
-	// of what they can carry, so that they are ready before the crowd comes. Beyond
-	// heaviest no placement helps.
+	// Titles are placed for the disks' peak load as a fraction of their capacity,
+	// clamped to this range. The lower bound has replicas ready before a crowd comes.
+	// Above the upper bound, no placement helps.
 	lightest, heaviest = 0.75, 0.95
-	// pressed is the load on any one disk from which copies may displace titles.
+	// pressed is the load on any one disk above which replicas may evict other titles.
 	pressed = 0.5
-	// peakMemory keeps one evening's copies until the next.
+	// peakMemory is just over a day, so one evening's replicas last until the next.
 	peakMemory = 25 * time.Hour
 )
 
-// gauge follows how fast the disks are and how much is asked of them.
+// gauge tracks the disks' speed and load.
 type gauge struct {
 	known          []int // the streams that each disk was last seen to carry, or 0
 	resumed        bool  // the peaks include the time before this process started
@@ -90,8 +90,8 @@ func (g *gauge) load(streams int) float64 {
 	return min(max(g.total.Value, lightest), heaviest) * float64(streams)
 }
 
-// budget returns the room that copies may take of a capacity, of which titles
-// leave some free.
+// budget returns how many bytes replicas may take, given the disks' capacity and
+// what one copy of each title leaves free.
 func (g *gauge) budget(capacity, free int64) int64 {
 	budget := max(free/2, 0)
 	if g.busiest.Value >= pressed {

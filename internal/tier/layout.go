@@ -36,9 +36,9 @@ func (l *layout) belongs(id chunks.ID) place.Set {
 	return 0
 }
 
-// home returns the disks in service that should have all of a title. Until a
-// plan says otherwise, they are those that have most of it. So a placement
-// outlives the process without being stored.
+// home returns the disks in service that should hold a replica of a title. Until a
+// plan says otherwise, they are those that have most of it, so a placement survives
+// a restart without being stored.
 func (l *layout) home(title *title) place.Set {
 	if home := title.home & l.dir.disks.inService(); home != 0 {
 		return home
@@ -81,7 +81,7 @@ func (l *layout) inferPeak() {
 	l.gauge.resumed = true
 }
 
-// crowded reports whether copies take more room than they may.
+// crowded reports whether replicas exceed their budget.
 func (l *layout) crowded() bool {
 	limit, room := l.dir.disks.space(l.dir.disks.inService())
 	return l.dir.copied > l.gauge.budget(limit, room+l.dir.copied-l.dir.disks.slack(limit))

@@ -167,7 +167,7 @@ func TestCopiesYieldToTitlesWhileTheDisksAreIdle(t *testing.T) {
 	})
 }
 
-// flatTimeline is an hour at the nominal rate, all on one disk.
+// flatTimeline is an hour at the nominal bitrate, all on one disk.
 type flatTimeline struct{ on *sched.Device }
 
 func (flatTimeline) ID() chunks.Stream         { return chunks.Stream{} }

@@ -10,10 +10,10 @@ import (
 	"origin/internal/tier/volume"
 )
 
-// A hit takes a disk's time only if the kernel's page cache lacks the file.
-// sendfile cannot tell that time from the client's, so such a file is first
-// read into the page cache on its own, where a scheduler can order and time it.
-// Whichever copy is there is then the one that everyone is sent.
+// A hit costs disk time only if the file is not in the kernel's page cache. With
+// sendfile, that time cannot be told from waiting for the client. So such a file is
+// first read into the page cache as a separate step, which the scheduler can order
+// and time. All viewers are then sent the copy that was read.
 
 // residentFor is how long a file is taken to stay in the page cache.
 const residentFor = 3 * time.Second
@@ -55,7 +55,7 @@ func (t *Tier) Cold(id chunks.ID) bool {
 			return false
 		}
 	}
-	return copies != nil && t.Has(id) // which it may not, if the files turned out to be bad
+	return copies != nil && t.Has(id) // Has is false if the files turned out to be bad
 }
 
 // resident reports whether a file is in the page cache. It drops one that has
@@ -107,7 +107,7 @@ func (t *Tier) Preload(id chunks.ID, from *sched.Device, progress func(bytes int
 	}
 }
 
-// noteResident also makes an entry the first of its chunk's copies.
+// noteResident records that an entry is in the page cache, and makes it the copy to send.
 func (t *Tier) noteResident(e entry) {
 	until := t.ticks(residentFor)
 	t.store.mu.Lock()

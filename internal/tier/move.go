@@ -48,7 +48,7 @@ func (r *rebalancer) migrate(ctx context.Context, id chunks.Title) (changed, who
 	return changed, whole
 }
 
-// addCopies copies a chunk to those of the open disks that should have it and do not.
+// addCopies copies a chunk to each disk in open that should have it and does not.
 func (r *rebalancer) addCopies(ctx context.Context, id chunks.ID, open place.Set) (copied, lacking bool, refused place.Set) {
 	r.store.mu.Lock()
 	want, have := r.store.layout.belongs(id), r.store.dir.disksOf(id)
@@ -97,8 +97,8 @@ func (r *rebalancer) dropSurplus(id chunks.ID) (dropped, surplus bool) {
 	return len(gone) > 0, want != 0 && have.Len()-len(gone) > want.Len()
 }
 
-// copy takes only the spare time of both disks. It then rests for as long as it
-// has worked, as a disk whose limit is not known always seems to have some.
+// copy uses only the spare time of both disks. It then sleeps for as long as it has
+// worked, because a disk whose limit is unknown always seems to have time to spare.
 func (r *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	e := &pendingWrite{entry: entry{Name: from.Name}}
 	if !r.makeRoom(e, from, to) {
@@ -141,8 +141,8 @@ func (r *rebalancer) copy(ctx context.Context, from entry, to *disk) error {
 	return err
 }
 
-// makeRoom assigns a copy of a chunk to a disk, at the cost of titles that the plan
-// has left out.
+// makeRoom reserves room on a disk for a copy of a chunk. If need be, it displaces
+// titles that the plan has left out.
 func (r *rebalancer) makeRoom(e *pendingWrite, from entry, d *disk) bool {
 	for {
 		var gone []entry

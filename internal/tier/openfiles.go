@@ -60,7 +60,7 @@ func (o *openFiles) forget(f *File) {
 	}
 }
 
-// disown lets go of an entry's file, for its last reader or closeDisowned to close.
+// disown takes an entry's file out of the cache. Its last reader or closeDisowned closes it.
 func (o *openFiles) disown(e entry) {
 	if f := o.byEntry[e]; f != nil {
 		o.forget(f)

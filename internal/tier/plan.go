@@ -11,14 +11,13 @@ import (
 const (
 	// maxPlanned bounds the titles that a plan places. The rest stay where they are.
 	maxPlanned = 10_000
-	// goodEnough is the share of refusals that copies aim for.
+	// goodEnough is the blocking probability that replication aims for.
 	goodEnough = 0.001
 	// viewingsPerCopy is how many viewings justify one copy.
 	viewingsPerCopy = 4
 )
 
-// candidate is a cached title, and how many of the viewings so far it would have
-// had at its forecast.
+// candidate is a cached title. viewings is its forecast share of all viewings so far.
 type candidate struct {
 	place.Title
 	id       chunks.Title
@@ -55,7 +54,7 @@ func (r *rebalancer) plan() {
 	}
 }
 
-// replicate gives every title its home, and returns the placement.
+// replicate chooses the disks of every title's replicas, and returns the placement.
 func (r *rebalancer) replicate(placement place.Placement, load float64) place.Placement {
 	titles := r.candidates()
 	var capacity, cached int64
@@ -101,7 +100,7 @@ func (r *rebalancer) candidates() (titles []candidate) {
 	return titles
 }
 
-// adopt makes the placement of the first titles their homes. The rest keep one copy.
+// adopt assigns the first titles to the disks that the plan chose. The rest keep one copy.
 func (r *rebalancer) adopt(titles []candidate, placed []place.Title) {
 	var spare []chunks.Title
 	r.rank = map[chunks.Title]int{}

@@ -28,9 +28,9 @@ type rebalancer struct {
 	nextLook            time.Time // when moving next pauses to ask whether a plan is due
 
 	served    place.Set                 // the disks in service at the last plan
-	rank      map[chunks.Title]int      // of the titles in that plan: 1 for the least wanted, and up
-	marginal  chunks.Title              // the least wanted of them
-	spare     [][]chunks.Title          // the others, which each disk may give up, the last first
+	rank      map[chunks.Title]int      // of the titles in that plan, from 1 for the least popular
+	marginal  chunks.Title              // the least popular title in that plan
+	spare     [][]chunks.Title          // by disk, the titles outside the plan; the last is displaced first
 	blocked   map[chunks.Title]struct{} // those that wait for room or time on some disk
 	saturated place.Set                 // the disks that have had no time to spare since the last retry
 }

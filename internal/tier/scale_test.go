@@ -70,7 +70,7 @@ func BenchmarkScale(b *testing.B) {
 	}
 }
 
-// live takes a tier from its start to its end, and returns figures by their units.
+// live opens a tier, uses it and closes it, and returns the measurements by unit.
 func live(b *testing.B, o Options, titles int) map[string]float64 {
 	figures, empty := map[string]float64{}, liveHeap()
 	began, cpu := time.Now(), cpuTime(b)

@@ -16,7 +16,7 @@ import (
 // it takes no new chunk and gives up none.
 
 const (
-	// shardTimeout is how long viewers wait for a shard before they do without.
+	// shardTimeout is how long viewers wait for a shard before its chunks count as misses.
 	shardTimeout = time.Second
 	// Open waits for a disk until it has seen openAfterFiles on it, or for openTimeout.
 	openAfterFiles, openTimeout = 10_000, time.Second

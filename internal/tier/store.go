@@ -45,11 +45,11 @@ func newStore(disks diskSet, stripe place.Stripe, p policy.Policy, m *metrics) *
 	return st
 }
 
-// attachLocked makes a hit of a file that its disk has been charged for. It returns
-// false if the file should be deleted instead.
+// attachLocked records a file that its disk has been charged for, so that it becomes
+// a hit. It returns false if the file should be deleted instead.
 func (st *store) attachLocked(e entry, verified volume.Stamp) bool {
 	if same, ok := st.dir.on(e.ID, e.disk); same == e {
-		e.disk.Charge(-e.Footprint()) // the two are one file
+		e.disk.Charge(-e.Footprint()) // both entries name the same file
 		return true
 	} else if ok || e.disk.Offline() {
 		return false
@@ -108,8 +108,8 @@ func (st *store) detachWhereLocked(id chunks.Title, match func(entry) bool) []en
 	return gone
 }
 
-// detachStaleLocked detaches the chunks of a title that a stream has replaced. They
-// would otherwise be kept for the demand that their successor enjoys.
+// detachStaleLocked detaches the chunks of the older streams that s replaces. Demand is
+// counted by title, so the new stream's viewers would otherwise keep them cached.
 func (st *store) detachStaleLocked(s chunks.Stream) []entry {
 	title := st.dir.titles[s.Title]
 	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return s.Replaces(old.id) }) {

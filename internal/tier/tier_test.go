@@ -58,7 +58,7 @@ func options(t *testing.T, disks ...Disk) Options {
 	return o
 }
 
-// with chunks f on a tier that is closed afterwards.
+// with runs f on a tier that is closed afterwards.
 func with(t *testing.T, disks []Disk, f func(*Tier)) {
 	t.Helper()
 	withOptions(t, options(t, disks...), f)

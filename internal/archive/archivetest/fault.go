@@ -43,7 +43,7 @@ func Behave(w http.ResponseWriter, r *http.Request, proper http.Handler) { prope
 // HangUp closes the connection without a response.
 func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
 
-// Hang says nothing until the client gives up.
+// Hang sends nothing until the client gives up.
 func Hang(_ http.ResponseWriter, r *http.Request, _ http.Handler) { <-r.Context().Done() }
 
 // Refuse responds with an S3 error, such as 503 SlowDown.
@@ -59,7 +59,7 @@ func Ignore(header string) Fault {
 	}
 }
 
-// OnReads applies f to reads of objects, and lets other requests be.
+// OnReads applies f to reads of objects, and serves other requests normally.
 func OnReads(f Fault) Fault {
 	return func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
 		if _, key := splitPath(r); r.Method == http.MethodGet && key != "" {

@@ -19,7 +19,7 @@ type link struct {
 	mu    sync.Mutex
 	rate  int64     // bytes a second, or zero for no limit
 	burst int64     // bytes of unused bandwidth that are saved up
-	free  time.Time // when all that is booked will have been sent
+	free  time.Time // when all reserved bytes will have been sent
 }
 
 func (l *link) setRate(rate int64) {

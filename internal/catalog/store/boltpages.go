@@ -100,7 +100,7 @@ func (c *pageCheck) take(id uint64) {
 	c.taken[id] = true
 }
 
-// page takes a page and its overflow, and returns them.
+// page marks a page and its overflow pages as seen, and returns them.
 func (c *pageCheck) page(id uint64) []byte {
 	if c.read++; c.read%256 == 0 {
 		_ = unix.Madvise(c.data, unix.MADV_DONTNEED) // so that the whole file is never resident

@@ -122,7 +122,7 @@ func TestATruncatedStoreHoldsUpNoOne(t *testing.T) {
 	}
 }
 
-// The check is of another's format, so it must never find fault with what that writes.
+// checkPages knows bbolt's format from outside, so it must accept all that bbolt writes.
 func TestSoundPagesPass(t *testing.T) {
 	s, records := storeIn(t, t.TempDir()), manyRecords(5000)
 	for step, change := range []func(*writer, Record, int) error{

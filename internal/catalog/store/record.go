@@ -50,7 +50,7 @@ type Summary struct {
 	Height    int      `json:"height,omitempty"`
 	Bandwidth int64    `json:"bandwidth"` // the mean, in bits a second
 	Warnings  []string `json:"warnings,omitempty"`
-	// Renditions are the keys of a ladder's. The fields above describe the first.
+	// Renditions are the keys of a ladder's renditions. The fields above describe the first.
 	Renditions []string `json:"renditions,omitempty"`
 	// Sidecars are the keys of the subtitle files. They are not stored here.
 	Sidecars []string `json:"sidecars,omitempty"`

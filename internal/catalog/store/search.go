@@ -22,9 +22,9 @@ type Query struct {
 	Limit  int    // at least 1
 }
 
-// Search returns titles in order of key, and the After from which to go on, which
-// is empty at the end. A page that used up its budget may be short, or even
-// empty, and still have one after it.
+// Search returns titles in order of key, and the After of the next page, which is
+// empty at the end. A page that used up searchBudget may be short, or even empty,
+// and still have a next.
 func (s *Store) Search(q Query) (records []Record, next string, err error) {
 	return s.search(q, searchBudget)
 }
@@ -75,8 +75,8 @@ func (q Query) matcher() func(key, record []byte) bool {
 
 var caseless = cases.Fold()
 
-// fold appends text with its case taken out. It also composes accents, which
-// names from a Mac keep apart from their letters and a keyboard does not.
+// fold appends text, case-folded. It also composes accents, since file names from
+// a Mac are decomposed and typed text is not.
 func fold(to, text []byte) []byte {
 	start := len(to)
 	for _, b := range text {

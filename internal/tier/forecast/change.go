@@ -5,7 +5,7 @@ const (
 	changeWindow = 128
 	// changeSigmas is the error, in standard deviations, that chance does not explain.
 	changeSigmas = 4
-	// keptAfterChange is what is then left of the scores.
+	// keptAfterChange is the fraction of each score that is kept after a change.
 	keptAfterChange = 0.25
 )
 
@@ -19,7 +19,7 @@ type changeDetector struct{ came, expected float64 }
 func (s *score) detectChange() {
 	const keep = 1 - 1.0/changeWindow
 	s.came, s.expected = flush(s.came*keep), flush(s.expected*keep+s.rate(&s.held))
-	// Fading halves the variance of a count of chance events.
+	// A count of random events that decays exponentially has half the usual variance.
 	if miss := s.came - s.expected; miss*miss > changeSigmas*changeSigmas*(s.expected/2+1) {
 		for k := range scales {
 			s.promised[k] *= keptAfterChange

@@ -19,9 +19,9 @@ package forecast
 const (
 	// memory is about how many viewings the scales are scored over.
 	memory = 4096
-	// The first guess weighs less than one viewing. In a model's youth it
-	// weighs more: the first hundreds of viewings may be of a handful of titles,
-	// and tell less than their number suggests.
+	// These weigh the prior (see guess), in viewings. It starts at earlyDoubt more than
+	// lastingDoubt, and falls to that over youth viewings: the first few hundred may be
+	// of a handful of titles, and so say less than their number suggests.
 	lastingDoubt, earlyDoubt = 0.5, 64
 	youth                    = 1024
 )
@@ -38,7 +38,7 @@ type score struct {
 	changeDetector
 	held     perScale // the smoothed viewings of the titles that are now of this kind
 	promised perScale // the viewings that each level alone would have forecast
-	credited perScale // the viewings that came and were put down to it
+	credited perScale // the actual viewings that were attributed to each level
 	weight   perScale // credited over promised, for each smoothed viewing
 }
 
@@ -67,7 +67,7 @@ func (m *Model) View(d *Demand) {
 	m.Adopt(d)
 }
 
-// credit shares a viewing out among the scales, as much as each foresaw it.
+// credit divides a viewing among the scales, in proportion to their parts of the forecast.
 func (s *score) credit(counts perScale) {
 	if rate := s.rate(&counts); rate > 0 {
 		s.came++
@@ -77,7 +77,7 @@ func (s *score) credit(counts perScale) {
 	}
 }
 
-// Adopt takes on a Demand that was carried over from another Model.
+// Adopt adds a Demand that was carried over from another Model.
 func (m *Model) Adopt(d *Demand) { m.hold(d, 1) }
 
 // Forget must be called before a Demand is thrown away.
@@ -93,7 +93,7 @@ func (m *Model) hold(d *Demand, sign float64) {
 // tick moves the clock on by one viewing.
 func (m *Model) tick() {
 	m.clock++
-	// Early scores were earned under poor weights, and are soon let go.
+	// Early scores were computed with poor weights, so they decay faster.
 	keep := 1 - 1/min(memory, 64+float64(m.clock)/8)
 	for i := range m.kinds {
 		s := &m.kinds[i]
@@ -120,8 +120,8 @@ func (m *Model) weigh() {
 	}
 }
 
-// guess is a scale's weight before anything has been seen. It leans to the long
-// scales, which no scan can mislead.
+// guess is a scale's prior weight. It favours the long scales, which a scan cannot
+// mislead.
 func guess(scale int) float64 { return float64(1+scale) / (scales * (scales + 1) / 2) }
 
 // flush rounds off what has all but faded, before it becomes a subnormal number

@@ -9,10 +9,10 @@ const scales = 11
 // perScale holds one number for each time scale, the shortest first.
 type perScale [scales]float64
 
-// span returns the viewings after which one counts for 1/e at a scale.
+// span returns a scale's time constant: the age in viewings at which one counts for 1/e.
 func span(scale int) float64 { return float64(int(4) << (2 * scale)) }
 
-// fading returns what is left at each scale of a viewing of some age.
+// fading returns the weight, at each scale, of a viewing of a given age.
 func fading(age float64) (left perScale) {
 	x := math.Exp(-age / span(scales-1))
 	for k := scales - 1; k >= 0 && x > 1e-12; k-- {

@@ -46,7 +46,7 @@ func (st *State) Fits(d *Demand) bool {
 	return d.At <= st.Clock && int(d.Kind) < Kinds && Counts(d.Counts[:]...)
 }
 
-// Counts reports whether all of some numbers could be counts of viewings.
+// Counts reports whether every number is a possible count of viewings.
 func Counts[T float32 | float64](numbers ...T) bool {
 	return !slices.ContainsFunc(numbers, func(x T) bool { return x < 0 || x > 1e15 || math.IsNaN(float64(x)) })
 }

@@ -3,14 +3,14 @@ package forecast
 // bands are the bounds between kinds of title, in viewings.
 var bands = [...]float64{1.5, 2.5, 4.5, 8.5, 32.5, 128.5}
 
-// Kinds counts the bands twice: for titles that rise, and for the others.
+// Kinds is the number of kinds of title: one rising and one not, for each band.
 const Kinds = 2 * (len(bands) + 1)
 
 const (
-	// evidence is the fewest viewings from which a level is read, unless they are
-	// most of those that the title has had.
+	// A level is read at a scale that holds at least evidence viewings, or else the
+	// fraction most of all the title's viewings.
 	evidence, most = 8, 0.7
-	// steep is the part of its level that a title has lately gained if it rises.
+	// steep is the trend, as a fraction of the level, above which a title counts as rising.
 	steep = 1.0 / 3
 )
 
@@ -44,7 +44,7 @@ func (m *Model) holt(counts *perScale) (level, trend float64) {
 
 // Summary is a title's demand, in shares of all viewings.
 type Summary struct {
-	Viewings float64 // how many it has had, but for the very old
+	Viewings float64 // its total, with the very old ones decayed
 	Level    float64 // its recent share
 	Trend    float64 // the change from its share before that
 	Forecast float64 // as Rate

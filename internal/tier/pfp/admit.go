@@ -2,7 +2,7 @@ package pfp
 
 import "origin/internal/chunks"
 
-// writeCost is what writing a byte to disk is held to cost, in bytes read from
+// writeCost is the assumed cost of writing a byte to disk, in bytes read from
 // the archive. It stops chunks of about equal value from displacing each other.
 const writeCost = 0.04
 
@@ -65,8 +65,8 @@ func (p *Policy) Least() (chunks.ID, bool) {
 	return s.id.Chunk(int(s.last().n)), true
 }
 
-// least returns the lowest stream, and sees to it that no stream goes for a
-// value that it has since outgrown.
+// least returns the stream of lowest value. It revalues the candidates first, so that
+// none is evicted on a stale value.
 func (p *Policy) least() *stream {
 	for range revalued {
 		s := p.ranked.Least()

@@ -7,33 +7,32 @@ import (
 )
 
 const (
-	// auditAfter is the shortest silence, in viewings, that is audited.
+	// auditAfter is how many viewings a title must have been idle for to be audited.
 	auditAfter = 512
-	// auditDoubt is how many viewings are taken to have come as forecast.
+	// auditDoubt is the prior: so many viewings are assumed to have matched the forecast.
 	auditDoubt = 2
 	// auditMemory is about how many periods an audit remembers.
 	auditMemory = 256
 )
 
-// audit corrects the forecast for stored titles that have long been silent.
+// audit corrects the forecast for stored titles that have long been idle.
 //
-// The model learns from every viewing alike, so it fits busy titles best. But
-// it is among silent ones that victims are chosen, and there a slight excess in
-// a long scale's weight would keep a title that was once hot long after its
-// end. So for each kind of title and length of silence, the viewings that came
-// are compared with those that were forecast.
+// The model weighs all viewings alike, so it fits popular titles best. But victims
+// are chosen among idle ones, and there a slightly high weight on a long scale would
+// keep a once popular title long after its demand has ended. So for each kind of
+// title and length of idleness, actual viewings are compared with the forecast.
 //
 // Only repeat viewings count as time in which a title could have come back.
 // A long scan would otherwise write off every title on the disk.
 type audit struct {
-	tallies [forecast.Kinds][24]tally // by kind, and by doublings of silence
+	tallies [forecast.Kinds][24]tally // by kind, and by the logarithm of the idle time
 	repeats uint64
 }
 
 type tally struct{ came, expected float64 }
 
-// tallyOf returns where a title is counted, or nil if it is not silent enough.
-// A title is only looked at now and then, which must be often within its silence.
+// tallyOf returns the tally that a title counts in, or nil if it has not been idle for
+// long enough. That must be long enough for several revaluations, which come in turn.
 func (p *Policy) tallyOf(t *title) *tally {
 	silence := p.model.Clock() - t.demand.At
 	if silence < auditAfter || silence < uint64(p.round.Len()) {
@@ -43,7 +42,7 @@ func (p *Policy) tallyOf(t *title) *tally {
 	return &lengths[min(bits.Len64(silence/auditAfter), len(lengths))-1]
 }
 
-// auditViewing enters a viewing before the model hears of it.
+// auditViewing records a viewing. Call it before the model counts that viewing.
 func (p *Policy) auditViewing(t *title) {
 	if t.demand.At > 0 {
 		p.audit.repeats++
@@ -53,8 +52,8 @@ func (p *Policy) auditViewing(t *title) {
 	}
 }
 
-// rate returns the corrected forecast of a stored title, and enters in the audit
-// what was expected of it since the last call.
+// rate returns the corrected forecast of a stored title, and adds to the audit the
+// viewings that were expected of it since the last call.
 func (p *Policy) rate(t *title) float64 {
 	rate, since := p.model.Rate(&t.demand), p.audit.repeats-t.audited
 	t.audited = p.audit.repeats

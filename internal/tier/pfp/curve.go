@@ -11,8 +11,8 @@ const (
 	marks = 64
 	// curveMemory is about how many viewings a curve remembers.
 	curveMemory = 4096
-	// curveDoubt is the number of viewers who are taken to have watched to the
-	// end, so that the first few to leave do not write off every ending.
+	// curveDoubt is the prior: so many viewers are assumed to have watched to the end.
+	// Without it, the first few to leave would make every title's ending worthless.
 	curveDoubt = 4
 )
 

@@ -8,7 +8,7 @@ import (
 	"origin/internal/tier/forecast"
 )
 
-// History is a copy of what a Policy has learned, but for its audit.
+// History is a copy of what a Policy has learned, except for its audit.
 type History struct {
 	head    historyHead
 	titles  []titleRecord
@@ -59,8 +59,8 @@ func (p *Policy) History(pause func()) *History {
 // Viewings returns how many viewings a history has been learned from.
 func (h *History) Viewings() int64 { return int64(h.head.Model.Clock) }
 
-// Restore takes up a history. Call it before the first viewing. The chunks on disk
-// must be known, or KeepAll on, so that their titles are not the ones forgotten.
+// Restore loads a history. Call it before the first viewing. The chunks on disk must
+// be known, or KeepAll be on, so that their titles are not forgotten.
 func (p *Policy) Restore(h *History) {
 	p.model = forecast.Resume(&h.head.Model)
 	p.packaged, p.raw = curveOf(h.head.Packaged), curveOf(h.head.Raw)

@@ -14,9 +14,9 @@ const (
 	shortestPeriod = 64
 	// maxCandidates bounds the titles that are considered for fetching ahead.
 	maxCandidates = 4096
-	// sureViewers is how many viewers a chunk must expect in the next period to
-	// be fetched ahead. Fetching early saves no archive bytes, and wastes them
-	// if no one comes; with two expected, someone does six times in seven.
+	// sureViewers is how many viewers a chunk must expect in the next period to be
+	// prefetched. Prefetching saves no archive bytes, and wastes them if no one comes.
+	// With two viewers expected, at least one comes six times in seven.
 	sureViewers = 2
 )
 
@@ -40,7 +40,7 @@ func (p *period) note(t *title) {
 		p.candidates = map[chunks.Title]int{}
 	}
 	if len(p.candidates) >= maxCandidates && p.candidates[t.id] == 0 {
-		// As Misra and Gries do, so that the most viewed titles keep their places.
+		// This is the Misra-Gries summary, in which the most viewed titles keep their places.
 		for id := range p.candidates {
 			if p.candidates[id]--; p.candidates[id] == 0 {
 				delete(p.candidates, id)
@@ -65,8 +65,8 @@ func (p *Policy) Advance(now time.Time) (drop []chunks.ID, ended bool) {
 	return nil, true
 }
 
-// Ahead returns as much of each rising title as is all but sure to be watched,
-// if there are as many viewings again as since the last call.
+// Ahead returns the part of each rising title that is almost certain to be watched,
+// assuming that the next period has as many viewings as there were since the last call.
 func (p *Policy) Ahead() []chunks.ID {
 	type wish struct {
 		upTo    chunks.ID

@@ -75,7 +75,7 @@ func (p *Policy) Reached(id chunks.ID) {
 	s := p.title(id.Title).stream(id.Stream)
 	s.read = p.model.Clock()
 	p.shadow.reached(id, s.has(id.N), s.read)
-	// Only a later viewing can hit, and a scan says nothing of how those go.
+	// Only repeat viewings can be hits, and a scan says nothing about how far those get.
 	if s.title.demand.Repeated() {
 		p.curve(id.Stream).reached(id)
 	}

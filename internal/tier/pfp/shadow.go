@@ -9,19 +9,19 @@ import (
 )
 
 const (
-	// maxLead bounds LRU's lead in viewings, each of which halves the trust.
+	// maxLead bounds LRU's lead, in viewings. Each one halves the trust in the forecast.
 	maxLead = 6
 	// leastKept is the smallest factor by which a value is discounted. LRU evicts
 	// every title in a scan, and the hot ones must outrank it all the same.
 	leastKept = 0.25
-	// maxLag is how many viewings of past wins can excuse later losses.
+	// maxLag bounds how far LRU can fall behind, and so what it must make up to lead.
 	maxLag = 16
 	// leadMemory is about how many viewings LRU's lead lasts.
 	leadMemory = 16384
 )
 
-// shadowLRU follows what LRU would keep in as many chunks as are stored, and scores
-// the reads that only one of the two would have had on disk.
+// shadowLRU simulates an LRU cache of as many chunks as are stored, and scores the
+// reads that would have been a hit under only one of the two policies.
 //
 // Where only recency matters, every departure from LRU is an error of the
 // forecast. So the further LRU leads, the less those departures are trusted:
@@ -32,7 +32,7 @@ type shadowLRU struct {
 	kept  *recency.List[uint64, reading] // by a hash of the ID, which is a quarter of its size
 	clock uint64                         // the model's, at the last reading
 	lead  float64                        // in viewings
-	doubt float64                        // one less the trust
+	doubt float64                        // 1 - trust
 }
 
 // reading is twice the model's clock when a chunk was last read, as far as that
@@ -72,8 +72,8 @@ func (r *shadowLRU) score(viewings float64) {
 	r.doubt = 1 - math.Exp2(-max(r.lead, 0))
 }
 
-// fade is called at each viewing. A policy that does as LRU does can win
-// nothing back, so it has to be trusted again in time.
+// fade decays LRU's lead, and is called at each viewing. A policy that imitates LRU
+// can never beat it, so trust has to return with time.
 func (r *shadowLRU) fade() {
 	if r.lead > 0 {
 		r.score(-r.lead / leadMemory)
@@ -83,8 +83,8 @@ func (r *shadowLRU) fade() {
 // trust is 1 unless LRU leads.
 func (r *shadowLRU) trust() float64 { return 1 - r.doubt }
 
-// discount returns what is left of the value of a stream that was last read at
-// some time on the model's clock.
+// discount returns the factor for the value of a stream that was last read at a given
+// time on the model's clock. It is below 1 only if LRU leads and would have evicted it.
 func (r *shadowLRU) discount(read uint64) float64 {
 	if _, oldest := r.kept.Oldest(); r.doubt > 0 && r.clock-read > uint64(reading(2*r.clock)-oldest&^bypassed)/2 {
 		return max(r.trust(), leastKept)

@@ -54,7 +54,7 @@ func (p *Policy) title(id chunks.Title) *title {
 	return t
 }
 
-// file lists a title as uncached or not, and keeps that list within its bound.
+// file moves a title into or out of the uncached list, and trims that list.
 func (p *Policy) file(t *title) {
 	switch cached := slices.ContainsFunc(t.streams, (*stream).cached); {
 	case cached && t.idle != nil:
@@ -109,9 +109,9 @@ func (t *title) start(id chunks.Stream) {
 	}
 }
 
-// share returns the part of its title's watching that goes to a stream. The
-// streams on which viewings start divide it among them; audio that plays along
-// with all of them can have the whole of it too.
+// share returns the fraction of a title's watching that goes to a stream. The streams
+// on which viewings start add up to 1. An alternate audio stream plays along with any
+// of them, so it can reach 1 by itself.
 func (s *stream) share() float64 {
 	var all float32
 	for _, other := range s.title.streams {

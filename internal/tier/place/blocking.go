@@ -48,7 +48,7 @@ type diskEstimate struct {
 	occupancy occupancy
 	level     []int     // of each state in which it has room
 	loses     []float64 // the chance that a disk at each level is preferred to it
-	wins      []float64 // the chance that it is chosen in each state, for the group in hand
+	wins      []float64 // the chance that it is chosen in each state, for the current group
 	arrivals  []float64
 }
 

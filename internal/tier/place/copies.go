@@ -15,7 +15,7 @@ const CopyShare = 0.2
 
 // Goal says what copies are for, and what they may cost.
 type Goal struct {
-	Blocking float64 // the share of refusals that is as good as none
+	Blocking float64 // the blocking probability that counts as none
 	Budget   int64   // the room for all copies but each title's first
 	Lightest float64 // no copy is made that would carry less than this
 }

@@ -5,8 +5,8 @@ import "math/rand/v2"
 const (
 	// The search makes this many trials for each title, up to a limit.
 	trialsEach, maxTrials = 2000, 400_000
-	// These are imbalances that a search does not move a title for, as a
-	// fraction of a disk's mean load.
+	// A search moves no title to correct an imbalance below these fractions of a
+	// disk's mean load.
 	coarse, fine = 0.05, 0.002
 )
 

@@ -1,8 +1,8 @@
 package place
 
-// Moving titles costs disk time, and a forecast is never the same twice. So a
-// placement stands until it refuses tolerance times the goal, and another would
-// refuse no more than improvement times what it does.
+// Moving titles costs disk time, and forecasts fluctuate. So a placement is kept until
+// its blocking probability exceeds tolerance times the goal, and another's would be
+// at most improvement times its own.
 const tolerance, improvement = 5, 0.5
 
 // Plan returns the placement to move towards, which is the present one unless

@@ -26,7 +26,7 @@ func (s Set) Has(disk int) bool { return s&Only(disk) != 0 }
 // Len returns the number of disks.
 func (s Set) Len() int { return bits.OnesCount64(uint64(s)) }
 
-// Nth returns the disk that n others come before. There must be one.
+// Nth returns the set's nth disk, counting from 0. It must exist.
 func (s Set) Nth(n int) int {
 	for range n {
 		s &= s - 1

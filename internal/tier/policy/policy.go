@@ -45,9 +45,9 @@ type Policy interface {
 	// Advance tells the time, and reports whether a period has ended. If so,
 	// the caller drops the given chunks.
 	Advance(now time.Time) (drop []chunks.ID, ended bool)
-	// Ahead returns what is worth fetching before anyone asks, best first, and
-	// starts a new list. Each ID stands for its stream up to and including that
-	// chunk. Every chunk must still pass Admit.
+	// Ahead returns what is worth prefetching, best first, and starts a new list.
+	// Each ID stands for its stream up to and including that chunk. Every chunk must
+	// still pass Admit.
 	Ahead() []chunks.ID
 }
 

@@ -112,7 +112,7 @@ func (v *Volume) fault(err error) {
 	}
 }
 
-// TakeOffline makes all that the disk holds a miss, at once.
+// TakeOffline makes every chunk on the disk a miss, at once.
 func (v *Volume) TakeOffline(cause error) {
 	now := time.Now()
 	v.mu.Lock()

@@ -15,8 +15,8 @@ const (
 	// MaxWriters bounds the writes and unlinks, and so the RAM, that a hung disk
 	// can hold up.
 	MaxWriters = 4
-	// A read hangs once it has used up half of a player's shortest buffer. Writes
-	// get longer, since the kernel holds them back while it flushes.
+	// A read counts as hung after half of a player's shortest buffer. Writes get
+	// longer, since the kernel blocks them while it flushes.
 	readTimeout, writeTimeout = 3 * time.Second, 15 * time.Second
 	// queueTimeout is how long a change waits for its turn on a busy disk. Its
 	// caller holds RAM that viewers need meanwhile.
@@ -33,9 +33,9 @@ var (
 	ErrBusy    = errors.New("it is behind with its writes")
 )
 
-// await returns what op does, or errHung. A result that comes too late is closed if
-// it can be. It gives up with context.Canceled once stop is closed. An op that stores
-// must have no stop, as the folder could pass to another process while it runs.
+// await returns op's result, or errHung. A late result is closed if it can be. await
+// returns context.Canceled once stop is closed. An op that writes must have no stop,
+// as another process could take over the folder while it runs.
 func await[T any](stop <-chan struct{}, v *Volume, timeout time.Duration, op func() (T, error)) (T, error) {
 	type result struct {
 		value T
