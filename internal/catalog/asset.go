@@ -13,7 +13,9 @@ type Asset struct {
 	// Renditions are the title that the key names, or those of the ladder in the
 	// folder that it names, the highest bitrate first.
 	Renditions []*Title
-	Sidecars   []*Sidecar // only those that have cues
+	// Dubs are the files of audio alone that go with the video, the preferred one first.
+	Dubs     []*Title
+	Sidecars []*Sidecar // only those that have cues
 }
 
 // Asset is like Title, but adds the sidecars and also accepts a ladder. A
