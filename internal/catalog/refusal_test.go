@@ -97,7 +97,10 @@ func newFolder() folder {
 }
 
 func (f folder) ListDir(ctx context.Context, prefix string) (objects []archive.Object, _ error) {
-	for o := range f.List(ctx) {
+	for o, err := range f.List(ctx) {
+		if err != nil {
+			return nil, err
+		}
 		if rest, ok := strings.CutPrefix(o.Key, prefix); ok && !strings.Contains(rest, "/") {
 			objects = append(objects, o)
 		}
