@@ -12,6 +12,7 @@ const (
 	EAC3Tag            = 0x7A
 	DTSTag             = 0x7B
 	ExtensionTag       = 0x7F
+	DolbyVisionTag     = 0xB0 // a private tag, as Dolby assigns it
 )
 
 // Descriptors is a list of tagged values as a table holds it (2.6).
@@ -28,6 +29,17 @@ func (d Descriptors) Find(tag byte) (value []byte, ok bool) {
 			return d[2:end], true
 		}
 		d = d[end:]
+	}
+	return nil, false
+}
+
+// FindExtension returns the first extension descriptor of a kind, after the byte that
+// gives its kind (ETSI EN 300 468, 6.3).
+func (d Descriptors) FindExtension(kind byte) (value []byte, ok bool) {
+	for ; len(d) >= 2 && 2+int(d[1]) <= len(d); d = d[2+int(d[1]):] {
+		if d[0] == ExtensionTag && d[1] > 0 && d[2] == kind {
+			return d[3 : 2+int(d[1])], true
+		}
 	}
 	return nil, false
 }

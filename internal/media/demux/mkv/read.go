@@ -89,7 +89,13 @@ func (r *reader) step(offset int64) (next int64, err error) {
 	case idAttachments:
 		r.file.Warnings.Add("attachments, such as cover art and fonts, are left out")
 		return start + size, nil
-	case idSeekHead, idCues, idChapters, idTags, idVoid, idCRC, idPosition, idPrevSize, idSilentTracks:
+	case idChapters:
+		if size <= maxChapterBytes {
+			return r.take(id, start, int(size))
+		}
+		r.file.Warnings.Add("the chapters take over %d MiB, and are left out", maxChapterBytes>>20)
+		return start + size, nil
+	case idSeekHead, idCues, idTags, idVoid, idCRC, idPosition, idPrevSize, idSilentTracks:
 		return start + size, nil
 	case idEBML, idInfo, idTracks, idTimestamp, idSimpleBlock, idBlockGroup:
 		if size <= maxElement {
@@ -110,6 +116,8 @@ func (r *reader) take(id, start int64, size int) (next int64, err error) {
 		r.file.Container = "WebM"
 	case id == idInfo:
 		r.scale = min(max(time.Duration(e.find(idTimestampScale).number(int64(r.scale))), 1), time.Second)
+	case id == idChapters:
+		r.file.SetChapters(readChapters(e))
 	case id == idTimestamp:
 		r.cluster = e.number(0)
 	case id == idSimpleBlock:

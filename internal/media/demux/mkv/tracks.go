@@ -57,6 +57,10 @@ func (r *reader) readTracks(tracks element) error {
 	r.tracks = map[int64]*track{}
 	for entry := range tracks.all(idTrackEntry) {
 		t := newTrack(entry)
+		t.readRoles(entry)
+		if t.Kind == codec.Video && t.Supported() {
+			t.readDisplay(entry, &r.file.Warnings)
+		}
 		if err := r.file.AddTrack(t.Track); err != nil {
 			return err
 		}
@@ -73,9 +77,6 @@ func newTrack(entry element) *track {
 			Title:    entry.find(idName).text(),
 			Default:  entry.find(idFlagDefault).number(1) != 0,
 			Forced:   entry.find(idFlagForced).number(0) != 0,
-			Rotated:  entry.find(idVideo, idProjection, idPoseRoll).float() != 0,
-
-			PixelAspect: pixelAspect(entry.find(idVideo)),
 		},
 		step:  max(toTime(time.Duration(entry.find(idDefaultDuration).number(0))), 0),
 		delay: toTime(time.Duration(entry.find(idCodecDelay).number(0))),
@@ -100,19 +101,6 @@ func newTrack(entry element) *track {
 		t.readEncoding(encoding)
 	}
 	return t
-}
-
-// pixelAspect reads a Video element (5.1.4.1.28). Muxers repeat the coded size as
-// the display size when they know no better, so that says nothing.
-func pixelAspect(video element) float64 {
-	get := func(id int64) float64 { return float64(video.find(id).number(0)) }
-	width := get(idPixelWidth) - get(idCropLeft) - get(idCropRight)
-	height := get(idPixelHeight) - get(idCropTop) - get(idCropBottom)
-	shownWidth, shownHeight := get(idDisplayWidth), get(idDisplayHeight)
-	if min(width, height, shownWidth, shownHeight) <= 0 || shownWidth == width && shownHeight == height {
-		return 0
-	}
-	return shownWidth / shownHeight * height / width
 }
 
 func readCodec(id string, entry element) (codec.SampleDescription, bool) {

@@ -59,11 +59,7 @@ func (t *track) readEntry(format string, entry box) (f codec.SampleDescription, 
 	case format == "encv", format == "enca", format == "drmi", format == "drms":
 		t.Encrypted, unsupported = true, "encrypted"
 	case t.Kind == codec.Video:
-		f, unsupported, ok = readVisualEntry(format, entry.from(78))
-		pasp := entry.from(78).find("pasp") // 12.1.4
-		if width, height := pasp.number(4), pasp.number(4); height > 0 {
-			t.PixelAspect = float64(width) / float64(height)
-		}
+		f, unsupported, ok = readVisualEntry(format, entry.from(visualEntrySize))
 	case t.Kind == codec.Audio:
 		f, unsupported, ok = readSoundEntry(format, entry)
 	case t.Kind == sampletable.Text:

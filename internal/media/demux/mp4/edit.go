@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"origin/internal/media/codec"
+	"origin/internal/media/demux/sampletable"
 )
 
 // preRoll is how much sound is kept from before an edit, for a decoder to
@@ -18,6 +19,7 @@ const forEver = codec.Time(math.MaxInt64)
 type edit struct {
 	at         codec.Time
 	start, end codec.Time
+	listed     bool // the track has an edit list
 	inexact    bool // the list says more than that
 }
 
@@ -50,6 +52,7 @@ func readEdit(elst box, movieTimescale, timescale int64) edit {
 	if !begun {
 		e.at = gap
 	}
+	e.listed = begun || gap > 0
 	return e
 }
 
@@ -59,6 +62,12 @@ func (t *track) applyEdit(fragmented bool) error {
 	e, frames := t.edit, t.Rewind()
 	if fragmented {
 		e.end = forEver // the list was written before the fragments
+	}
+	if e.listed {
+		t.ShownFrom, t.ShownUntil = e.at, sampletable.NoEnd
+		if length := e.end - e.start; length > 0 && length < sampletable.NoEnd-e.at {
+			t.ShownUntil = e.at + length
+		}
 	}
 	from := e.start
 	if t.Kind == codec.Audio {

@@ -44,8 +44,18 @@ func (r *reader) readMovie(moov box) error {
 			continue
 		}
 		t := newTrack(trak, timescale)
-		if slices.Contains(chapters, t.id) && t.Kind != codec.Audio {
+		switch ofChapters := slices.Contains(chapters, t.id); {
+		case ofChapters && t.Kind == sampletable.Text && t.Supported() && !t.webVTT:
+			t.Kind, t.Unsupported = sampletable.Chapters, "chapters"
+			if r.chapters == nil { // the others are translations
+				r.chapters = trak
+			}
+		case ofChapters && t.Kind == codec.Video:
+			t.Kind, t.Unsupported = "", "pictures of chapters"
+		case ofChapters && t.Kind != codec.Audio:
 			t.Kind, t.Unsupported = "", "chapters"
+		case t.Kind == codec.Video && t.Supported():
+			t.readDisplay(trak, moov.find("mvhd"), &r.file.Warnings)
 		}
 		if err := r.file.AddTrack(t.Track); err != nil {
 			return err
@@ -74,16 +84,6 @@ func (r *reader) track(id uint32) *track {
 	return nil
 }
 
-// chapterTracks returns the IDs of tracks that name or picture chapters.
-func chapterTracks(moov box) (ids []int64) {
-	for _, trak := range moov.children() {
-		for list := trak.find("tref", "chap"); len(list) > 0 && len(ids) < sampletable.MaxTracks; {
-			ids = append(ids, list.number(4))
-		}
-	}
-	return ids
-}
-
 func newTrack(trak box, movieTimescale int64) *track {
 	t, mdia := &track{Track: new(sampletable.Track)}, trak.find("mdia")
 	t.readHeader(trak.find("tkhd"))
@@ -97,6 +97,10 @@ func newTrack(trak box, movieTimescale int64) *track {
 
 	handler := mdia.find("hdlr").from(8)
 	t.Kind = kindsByHandler[string(handler.take(4))]
+	t.readRoles(trak.find("udta"))
+	if t.Kind == codec.Audio && t.Title == "" {
+		t.Title = audioTitle(trak)
+	}
 	stbl := mdia.find("minf", "stbl")
 	t.describe(stbl.find("stsd"))
 	switch sizes := newSizes(stbl); {
@@ -117,10 +121,6 @@ func (t *track) readHeader(tkhd box) {
 	timeSize, flags := tkhd.version()
 	tkhd.take(2 * timeSize)
 	t.id, t.Default = tkhd.number(4), flags&enabled != 0
-
-	m := tkhd.from(4 + timeSize + 16)
-	a, b, _, c, d := m.signed(4), m.signed(4), m.take(4), m.signed(4), m.signed(4)
-	t.Rotated = a < 0 || b != 0 || c != 0 || d < 0
 }
 
 // macLanguages is by QuickTime's own language code.

@@ -39,6 +39,7 @@ type reader struct {
 	file *sampletable.File
 
 	moov       box
+	chapters   box // the trak box of the chapters' titles
 	tracks     []*track
 	fragmented bool
 }
@@ -55,7 +56,10 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 	if r.file.Unplayable() {
 		return r.file, nil // there is no use in reading on
 	}
-	r.moov = nil
+	if err := r.readChapters(); err != nil {
+		return nil, err
+	}
+	r.moov, r.chapters = nil, nil
 	for _, t := range r.tracks {
 		if err := r.finish(t); err != nil {
 			return nil, err

@@ -91,12 +91,20 @@ func (t *track) addCues(f media.Frame, sample box) {
 		}
 		return
 	}
-	text := sample.take(int(sample.number(2)))
+	text := sample.readText()
+	t.AddCue(f.PTS, f.Duration, subtitle.FromStyled(text, readStyles(sample.find("styl"))))
+}
+
+// readText reads the string that opens a sample of timed text.
+func (b *box) readText() string { return decodeText(b.take(int(b.number(2)))) }
+
+// decodeText converts UTF-16, which has a byte-order mark, and takes all else for UTF-8.
+func decodeText(text []byte) string {
 	if bytes.HasPrefix(text, []byte("\xFE\xFF")) || bytes.HasPrefix(text, []byte("\xFF\xFE")) {
 		// With a byte-order mark to go by, it replaces what is malformed.
 		text, _ = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(text)
 	}
-	t.AddCue(f.PTS, f.Duration, subtitle.FromStyled(string(text), readStyles(sample.find("styl"))))
+	return string(text)
 }
 
 // readStyles reads the records of 3GPP TS 26.245, 5.17.1.1.

@@ -79,6 +79,7 @@ func rank(t *Track) int {
 func (p *Program) choose(t *Track) {
 	w := &p.Warnings
 	switch label := t.Label(); {
+	case t.Kind == Chapters:
 	case t.Kind == codec.Audio && !t.Supported() && !t.Encrypted:
 		w.Add("%s is left out; convert it with: %s", label, advice.ConvertAudio)
 	case !t.Supported(), t.Kind == codec.Video && len(p.Tracks) > 0, t.Kind != Text && len(p.Tracks) == MaxTracks:
@@ -102,7 +103,7 @@ func (p *Program) reportLosses(t *Track) {
 	if t.Oversized > 0 {
 		w.Add("%s: left out %s over the limits of size", label, advice.Count(t.Oversized, "frame"))
 	}
-	if t.Rotated && t.Kind == codec.Video {
+	if t.Display.Transformed() && t.Kind == codec.Video {
 		w.Add("the video is to be shown rotated or mirrored, which MPEG-TS cannot signal; turn it with: %s", advice.ConvertVideo)
 	}
 	if t.Stretched() {

@@ -13,7 +13,13 @@ import (
 const (
 	Text  codec.Kind = "text"
 	Cover codec.Kind = "cover art"
+	// Chapters is a track whose content is in File.Chapters, and not in its own Frames.
+	Chapters codec.Kind = "chapters"
 )
+
+// NoEnd is the ShownUntil of a track that is shown to its last frame. It is later than
+// any frame, and far enough from overflow to be added to.
+const NoEnd codec.Time = 1 << 60
 
 // maxConfigBytes bounds the Descriptions that in-band parameter sets add.
 const maxConfigBytes = 4 << 20
@@ -30,11 +36,7 @@ type Track struct {
 	Title    string
 	Default  bool
 	Forced   bool
-	Rotated  bool // or mirrored
 	Spliced  bool // it is to be played with cuts or changes of speed
-	// PixelAspect is a pixel's width over its height, if the container says. That
-	// overrides the Format.
-	PixelAspect float64
 
 	SDH     bool
 	Purpose media.Purpose
@@ -67,10 +69,10 @@ func (t *Track) Supported() bool { return t.Unsupported == "" }
 // their own headers do, by more than rounding would.
 func (t *Track) Stretched() bool {
 	const tolerance = 0.03
-	if t.Kind != codec.Video || t.PixelAspect <= 0 || t.Descriptions[0].Codec == codec.MPEG2Video {
+	if t.Kind != codec.Video || t.Display.PixelAspect <= 0 || t.Descriptions[0].Codec == codec.MPEG2Video {
 		return false // MPEG-2 always states its shape
 	}
-	return math.Abs(t.PixelAspect/cmp.Or(t.Format.PixelAspect, 1)-1) > tolerance
+	return math.Abs(t.Display.PixelAspect/cmp.Or(t.Format.PixelAspect, 1)-1) > tolerance
 }
 
 // Add appends a frame, unless it is empty or cannot be served.

@@ -55,7 +55,7 @@ func NewProgram(probe *Probe) (*Program, error) {
 		case len(p.Tracks) == media.MaxTracks || c.kind == codec.Video && len(p.Tracks) > 0:
 			p.leaveOut(s)
 		default:
-			t := newTrack(s, c.id)
+			t := newTrack(s, c.id, &p.Warnings)
 			t.Number, t.Position = len(p.Tracks), len(p.Tracks)+1
 			p.Tracks, pids = append(p.Tracks, t), append(pids, s.PID)
 		}

@@ -5,7 +5,9 @@ import (
 	"strings"
 
 	"origin/internal/media"
+	"origin/internal/media/advice"
 	"origin/internal/media/codec"
+	"origin/internal/media/demux/display"
 	"origin/internal/media/mpegts"
 )
 
@@ -97,7 +99,7 @@ func classifyDeclared(s mpegts.Stream) class {
 }
 
 // newTrack returns what a PMT says about a stream that is supported.
-func newTrack(s mpegts.Stream, id codec.ID) media.Track {
+func newTrack(s mpegts.Stream, id codec.ID, warnings *advice.Warnings) media.Track {
 	t := media.Track{Codec: id}
 	if v, _ := s.Descriptors.Find(mpegts.LanguageTag); len(v) >= 3 {
 		t.Language = media.LanguageTag(string(v[:3]))
@@ -108,5 +110,31 @@ func newTrack(s mpegts.Stream, id codec.ID) media.Track {
 			t.OpusConfig = string(v)
 		}
 	}
+	switch id.Kind() {
+	case codec.Audio:
+		t.Purpose = readPurpose(s.Descriptors)
+	case codec.Video:
+		// With a base layer in the stream, the descriptor is the start of a configuration record.
+		const baseLayer = 1
+		if v, _ := s.Descriptors.Find(mpegts.DolbyVisionTag); len(v) >= 4 && v[3]&baseLayer != 0 {
+			b := display.Builder{Display: &t.Display, Video: codec.SampleDescription{Codec: id}, Warnings: warnings}
+			b.AddDolbyVision(v[:min(len(v), 5)])
+		}
+	}
 	return t
+}
+
+// readPurpose goes by a supplementary audio descriptor (ETSI EN 300 468, 6.4.11), which
+// overrides the audio_type of a language descriptor (2.6.18).
+func readPurpose(d mpegts.Descriptors) media.Purpose {
+	const supplementaryAudio, audioDescription, visualImpairedCommentary = 0x06, 1, 3
+	language, _ := d.Find(mpegts.LanguageTag)
+	describes := len(language) >= 4 && language[3] == visualImpairedCommentary
+	if v, _ := d.FindExtension(supplementaryAudio); len(v) > 0 {
+		describes = v[0]>>2&0x1F == audioDescription // by editorial_classification
+	}
+	if describes {
+		return media.Description
+	}
+	return media.Programme
 }
