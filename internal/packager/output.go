@@ -33,6 +33,9 @@ type Output struct {
 	// Extents is set if each chunk holds several tracks, and returns what Extent does.
 	// It outlives the Muxer, so it must not keep the source's index in memory.
 	Extents func(n int) (start, end int64)
+	// Interleaved marks audio that is an output of its own, but lies between the frames
+	// of the source's main output. The Muxer of either is then a JointMuxer.
+	Interleaved bool
 	// Muxer may hold the source's index, which is most of a title's memory.
 	Muxer Muxer
 }
@@ -51,6 +54,23 @@ type Muxer interface {
 	// Mux writes chunks [first, end): exactly the bytes that the table promises.
 	// After an error, what it has written is a correct prefix of them.
 	Mux(w io.Writer, src media.Source, o *Output, first, end int) error
+}
+
+// JointMuxer is a Muxer that can make several outputs of a source from one read.
+type JointMuxer interface {
+	Muxer
+	// Siblings returns the other outputs whose samples lie between those of o.
+	Siblings(o *Output) []Output
+	// MuxJointly is Mux for an output and some of its siblings, the main one first.
+	// It writes each block of every part before the next block of any.
+	MuxJointly(src media.Source, parts []Part) error
+}
+
+// Part is chunks [First, End) of an output, and where they are written.
+type Part struct {
+	W          io.Writer
+	Output     *Output
+	First, End int
 }
 
 // Open returns an output of an indexed source.
