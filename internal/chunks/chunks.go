@@ -35,9 +35,18 @@ const Raw OutputID = 0
 // RawSlices is the source too, cut into smaller chunks. They are never stored.
 const RawSlices OutputID = 1
 
-// Packaged returns the Rendition of a title's nth stream as some muxer makes it.
+// Packaged returns the OutputID of a title's nth stream as some muxer makes it.
 // The muxer's low byte is its revision, from 1, and the byte above is its format.
 func Packaged(muxer, n int) OutputID { return OutputID(muxer<<16 | n) }
+
+// Main returns the OutputID of the stream that alternate audio is played beside, and
+// any other as it is.
+func (id OutputID) Main() OutputID {
+	if id>>16 == 0 {
+		return id
+	}
+	return id &^ 0xffff
+}
 
 // Stream names an immutable sequence of bytes.
 type Stream struct {

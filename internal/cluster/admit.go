@@ -58,7 +58,7 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 		return nil, err
 	}
 	c.metrics.admitted.Inc()
-	c.slots.hold(slot, viewer.Stream)
+	c.slots.hold(slot, viewer.Flow)
 	c.metrics.staggered.Observe(max(req.Wait, 0).Seconds())
 	return offered, clock.Sleep(ctx, time.Until(start))
 }
@@ -118,7 +118,7 @@ func (c *Cluster) reserve(ctx context.Context, want stream.Request, req reserveR
 	if err != nil {
 		return nil, err
 	}
-	c.Scheduler.Postpone(viewer.Stream, start)
+	c.Scheduler.Postpone(viewer.Flow, start)
 	c.reservations.Store(req.Number, viewer)
 	time.AfterFunc(withdrawable, func() { c.reservations.Delete(req.Number) })
 	return viewer, nil

@@ -51,15 +51,15 @@ func TestABadClipIsRefusedWithItsReason(t *testing.T) {
 	}
 }
 
-func TestScrubbingIsNotTakenForTheViewersPosition(t *testing.T) {
+func TestScrubbingIsNoViewingOfItsOwn(t *testing.T) {
 	t.Parallel()
 	for _, ids := range []bool{true, false} {
 		o, _, _ := withFilm(t, func(c *config.Config) { c.Sched.ViewerIDs = ids })
 		master := fetchPlaylist(t, o.MasterURL("film.ts"))
 		master.variants()[0].segments()
 		master.follow("#EXT-X-I-FRAME-STREAM-INF")[0].segments()
-		if got := o.Metric("origin_viewings_total"); got != 2 {
-			t.Errorf("viewer ids %v: there were %v viewings, want the viewer's and a guest's", ids, got)
+		if got := o.Metric("origin_viewings_total"); got != 1 {
+			t.Errorf("viewer ids %v: there were %v viewings, want the viewer's alone", ids, got)
 		}
 	}
 }

@@ -27,14 +27,14 @@ func (e *FullError) Error() string {
 type Request struct {
 	// Renditions are those that its player may choose from. There is at least one.
 	Renditions []Rendition
+	// Audio is what it is expected to play beside any of them, or nil.
+	Audio Timeline
 	// Start and End are a clip's play times. An End of 0 is the title's.
 	Start, End time.Duration
 	// Name tells the viewer from others, also after a restart. It may be 0.
 	Name uint64
 	// Speed is its playback rate, or 0 for the normal one.
 	Speed float64
-
-	snapshots []*snapshot // of each rendition, or nil
 }
 
 // Rendition is a timeline, and the bits a second that a playlist declares for it.
@@ -45,6 +45,17 @@ type Rendition struct {
 
 // Whole returns the request for all of one timeline.
 func Whole(c Timeline) Request { return Request{Renditions: []Rendition{{Timeline: c}}} }
+
+// start puts a new flow where the viewer is to begin.
+func (r Request) start(s *Flow, now time.Time) *Flow {
+	s.entitled = true
+	s.heard, s.clip = now, clip{r.Start, r.End}
+	s.next, s.end = s.clip.chunks(s.timeline)
+	s.ahead, s.called = s.next, s.next
+	s.entry = entry{s.id, s.timeline.Start(s.next)}
+	s.setSpeed(r.Speed, now)
+	return s
+}
 
 // option is a rendition as admission has weighed it.
 type option struct {
@@ -92,17 +103,15 @@ func (p *Planner) Admit(c Timeline, now time.Time) (*Flow, error) {
 	return p.admit(r, p.weigh(r, now), now)
 }
 
-// weigh returns a request's options, the lowest rate first. Streams that are
+// weigh returns a request's options, the lowest rate first. Flows that are
 // already waiting for room go before any of them.
 func (p *Planner) weigh(r Request, now time.Time) []option {
 	options := make([]option, len(r.Renditions))
 	for i, rendition := range r.Renditions {
-		s := BestEffort(rendition.Timeline)
-		s.Entitle(r.Name)
-		s.heard, s.clip = now, clip{r.Start, r.End}
-		s.next, s.end = s.clip.chunks(s.timeline)
-		s.ahead, s.called = s.next, s.next
-		s.setSpeed(r.Speed, now)
+		s := r.start(BestEffort(rendition.Timeline), now)
+		if s.name = r.Name; r.Audio != nil {
+			s.Pair(r.start(Audio(r.Audio), now))
+		}
 		options[i] = option{n: i, flow: s}
 	}
 	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.flow.timeline), rate(b.flow.timeline)) })
@@ -121,7 +130,7 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 // weighOption finds out what an option lacks. higher is set if a lower one is to be had.
 func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) {
 	s, only := o.flow, len(r.Renditions) == 1
-	whole := lack{cause: "egress", demand: demand{bytes: s.speed * egressOf(s.timeline)}, fraction: 1}
+	whole := lack{cause: "egress", demand: demand{bytes: s.speed * (egressOf(s.timeline) + s.audioEgress())}, fraction: 1}
 	if higher && p.egressReserved >= 1 {
 		whole.fraction = higherFraction
 	}
@@ -131,11 +140,7 @@ func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) 
 	whole.room = p.roomNow(whole, now)
 	o.window = p.sharing.hasWindow(s)
 	if o.shared = !o.window && p.sharesChoice(s); !o.window || !only {
-		if r.snapshots != nil {
-			s.timeline = r.snapshots[o.n]
-		}
 		o.reservations, o.lack = p.model.routeNew(s, higher, only, now)
-		s.timeline = r.Renditions[o.n].Timeline
 	}
 	if whole.room != enough || o.window || o.shared {
 		o.lack = whole
@@ -194,7 +199,6 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Flow, erro
 		return nil, &FullError{Cause: crowded.Kind}
 	}
 	s.heard, p.model.shortestBlock = s.starts, min(p.model.shortestBlock, blockTime(s.timeline))
-	s.entry = entry{s.id, s.timeline.Start(s.next)}
 	s.decide()
 	if count > 1 || chosen.shared {
 		p.leaveChoice(s, options, floor)

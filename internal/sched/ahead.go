@@ -25,6 +25,16 @@ type upcoming struct {
 	soonest         time.Time // that it can fall due
 }
 
+// callTurn appends a flow's next turn, if that has fallen due.
+func (m *model) callTurn(turns []Turn, s *Flow, now time.Time) []Turn {
+	if !m.turnIsDue(s, now) {
+		return turns
+	}
+	t := s.upcoming.turn
+	s.called = t.first + 1
+	return append(turns, Turn{Flow: s, Timeline: s.timeline, First: t.first, Spill: t.spill, Useless: s.deadline(t.first)})
+}
+
 func (m *model) turnIsDue(s *Flow, now time.Time) bool {
 	if s.upcoming == nil {
 		s.upcoming = m.nextTurn(s)

@@ -11,14 +11,16 @@ import (
 const horizon = 30 * time.Second
 
 // model is the arithmetic of service cycles: what one flow needs of the devices,
-// whether that fits, and when its turns fall due. It keeps no streams.
+// whether that fits, and when its turns fall due. It keeps no flows.
 type model struct {
 	policy        Policy
 	cycle         time.Duration
 	shortestBlock time.Duration // of any flow, which sets round robin's pace
 
-	scratch  []step
-	examined int // chunks, since the Planner last reset it
+	scratch []step
+	// snapshots stand in for the timelines of the newcomer who is being weighed.
+	snapshots snapshots
+	examined  int // chunks, since the Planner last reset it
 }
 
 // demand is the use of a device, in each second.
@@ -58,7 +60,12 @@ func (m *model) needs(s *Flow, now time.Time) []reservation {
 	if s.leader != nil || s.undecided {
 		return nil
 	}
-	steps := m.steps(s)
+	steps := m.appendSteps(m.scratch[:0], s, m.placesOf(s.timeline), s.next, s.end, func(n int, at Place) bool {
+		return at.InRAM && n < s.ahead
+	})
+	video := len(steps)
+	steps = m.audioSteps(steps, s)
+	m.scratch = steps
 	var need demand
 	for _, st := range steps {
 		d := st.device
@@ -66,48 +73,48 @@ func (m *model) needs(s *Flow, now time.Time) []reservation {
 			continue
 		}
 		if len(reservations) == 0 || !d.actsWith(reservations[len(reservations)-1].device) {
-			need = m.need(s, steps, d, now)
+			need = m.need(s, steps[:video], steps[video:], d, now)
 		}
 		reservations = append(reservations, d.reservationOf(need, steps))
 	}
 	return reservations
 }
 
-// steps lists the turns that a flow has left. RAM counts only for what has
-// been read for this flow, since anything else may be evicted before it is
-// reached.
-func (m *model) steps(s *Flow) []step {
-	c, steps := s.timeline, m.scratch[:0]
-	held := func(n int, at Place) bool { return at.InRAM && n < s.ahead }
-	for n := s.next; n < s.end; {
-		if n < s.ahead && held(n, c.Locate(n)) {
+// appendSteps appends a flow's turns for chunks [first, end) of a timeline, except
+// for those that need no read. RAM should count only for what has been read for this
+// flow, since anything else may be evicted before it is reached.
+func (m *model) appendSteps(steps []step, s *Flow, c Timeline, first, end int, free func(n int, at Place) bool) []step {
+	for n := first; n < end; {
+		if free(n, c.Locate(n)) {
 			n++
 			continue
 		}
-		t := m.turnFrom(c, s.replica, n, 0, held)
+		t := m.turnFrom(c, s.replica, n, 0, free)
 		if t.elsewhere {
 			t.device = nil
 		}
-		steps = append(steps, step{due: s.start(n) - s.start(s.next), device: t.device, bytes: t.bytes})
+		steps = append(steps, step{due: s.atSpeed(c.Start(n)) - s.atSpeed(c.Start(first)), device: t.device, bytes: t.bytes})
 		n = t.end
 	}
-	m.scratch, m.examined = steps, m.examined+max(s.end-s.next, 0)
+	m.examined += max(end-first, 0)
 	return steps
 }
 
 // need returns a flow's demand on a device and those that it acts with.
-func (m *model) need(s *Flow, steps []step, d *Device, now time.Time) demand {
-	weight := m.weight(s.timeline)
+func (m *model) need(s *Flow, video, audio []step, d *Device, now time.Time) demand {
+	peak := func(bufferLevel time.Duration, playing bool) demand {
+		return m.peak(s, video, d, bufferLevel, playing).plus(m.peak(s, audio, d, bufferLevel, playing)).times(m.weight(s.timeline))
+	}
 	if !s.playing(now) {
 		// It can wait for its first turn, but plays as soon as it has that.
-		return m.peak(s, steps, d, s.atSpeed(2*m.cycle), false).times(weight)
+		return peak(s.atSpeed(2*m.cycle), false)
 	}
 	// Time that the flow has gained by running ahead of its reservation is owed.
 	bufferLevel := s.deadline(s.next).Sub(later(now, s.reservationClock))
-	strict := m.peak(s, steps, d, bufferLevel, true).times(weight)
-	// A deadline that draws near is what the reservation was reserved for. It is a
+	strict := peak(bufferLevel, true)
+	// A deadline that draws near is what the reservation was made for. It is a
 	// reason to keep the reservation, and none to enlarge it.
-	return strict.min(s.reservedWith(d)).max(m.peak(s, steps, d, max(s.deadline(s.next).Sub(now), s.atSpeed(m.cycle)), true).times(weight))
+	return strict.min(s.reservedWith(d)).max(peak(max(s.deadline(s.next).Sub(now), s.atSpeed(m.cycle)), true))
 }
 
 // peak returns the least steady rate at which a device keeps a flow fed,

@@ -16,7 +16,7 @@ const (
 
 // Flow is one viewer's way through one timeline.
 type Flow struct {
-	// timeline is nil while the flow is neither enrolled nor being sent, so that
+	// timeline is nil while the flow is not enrolled, carried or being sent, so that
 	// one which is only remembered keeps no title in memory. had is then the play
 	// time at next.
 	timeline Timeline
@@ -30,6 +30,7 @@ type Flow struct {
 	landed    int       // the chunk that it last jumped to
 	epoch     time.Time // when it would have played time zero; zero if it is not playing
 	activity
+	pairing
 
 	// Its standing. A best-effort reader is never entitled. An entitled flow is enrolled
 	// until its reservation lapses, and again when it returns.
@@ -62,7 +63,7 @@ type Flow struct {
 	upcoming *upcoming // nil if it must be worked out again
 	fetched  bool      // some read for it has ended
 
-	// Two clocks keep it to its reservation, whatever deadlines it claims. Each chunks
+	// Two clocks keep it to its reservation, whatever deadlines it claims. Each runs
 	// ahead of the real time by how long what was read for it should last.
 	reservationClock time.Time // counts the reads within its reservation
 	spareClock       time.Time // counts them all
@@ -113,6 +114,9 @@ type Report struct {
 // n is sent, or the player would start and then run dry.
 func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (withNext bool) {
 	same := c.ID() == s.id
+	if s.video != nil && (!same || !s.started || s.timeline == nil) {
+		s.video.stale = true
+	}
 	if s.timeline != nil {
 		s.had = s.timeline.Start(s.next)
 	}
@@ -142,11 +146,11 @@ func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (wi
 	s.asks(n, r, now)
 	s.upcoming = nil
 
-	switch {
+	switch mayEnrol := s.mayEnrol(); {
 	case s.enrolled && s.undecided:
 		s.decide()
 		p.reserve(s, p.model.reroute(s, now), now)
-	case s.entitled && !s.enrolled && len(p.flows) < maxStreams:
+	case s.entitled && !s.enrolled && mayEnrol && len(p.flows) < maxStreams:
 		if s.epoch.IsZero() && !r.Known && s.taken == 0 && n > 0 {
 			// It played on while the origin restarted, and has some buffer left.
 			s.epoch = now.Add(margin - s.start(n))
@@ -206,6 +210,7 @@ func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	}
 	played := c.Start(n+1) - c.Start(n)
 	s.next, s.taken, s.lastTaken = n+1, s.taken+played, s.lastTaken+played
+	s.skipEmpty(c)
 	s.ahead = max(s.ahead, s.next)
 	s.stale = s.stale || s.finished()
 	s.settle()
@@ -213,8 +218,11 @@ func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 
 // release lets go of the timeline, unless the flow has a use for it.
 func (s *Flow) release() {
-	if !s.enrolled && s.requests == 0 && s.timeline != nil {
+	if !s.viewer().enrolled && s.requests == 0 && s.timeline != nil {
 		s.had, s.timeline = s.timeline.Start(s.next), nil
+	}
+	if s.audio != nil {
+		s.audio.release()
 	}
 }
 

@@ -57,15 +57,17 @@ func (s *Flow) asks(n int, r Report, now time.Time) {
 }
 
 // away reports whether the viewer has paused for a while, or left.
-func (s *Flow) away(now time.Time) bool { return s.requests == 0 && now.Sub(s.heard) > awaySilence }
+func (s *Flow) away(now time.Time) bool { return s.silence(now) > awaySilence }
 
 // Silences are how long a reservation is kept for a viewer who has asked for no chunk, and
 // for one who has not been seen to play. Zero stands for the usual time.
 type Silences struct{ Start, Preload time.Duration }
 
 func (s *Flow) lapsed(kept Silences, now time.Time) bool {
-	switch silence := now.Sub(s.heard); {
-	case silence <= startSilence, s.requests > 0:
+	switch silence := s.silence(now); {
+	case s.carried():
+		return true // its video is back
+	case silence <= startSilence:
 		return false
 	case !s.started:
 		return silence > kept.Start

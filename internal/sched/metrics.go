@@ -26,7 +26,7 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 		with.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help, ConstLabels: labels}, locked(read))
 	}
 
-	gauge("origin_viewers", "Streams of viewers who have been let in and have not gone.", nil,
+	gauge("origin_viewers", "Viewers who have been let in and have not gone.", nil,
 		func() float64 { return float64(len(p.flows)) })
 	gauge("origin_viewers_short", "Those of them who wait for more of a device than they have reserved.", nil,
 		func() float64 { return float64(p.lacking) })
@@ -36,7 +36,7 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 		func() float64 { return max(p.egressReserved, 0) })
 	gauge("origin_windows", "Groups of viewers who are fed by one read.", nil,
 		func() float64 { return float64(p.sharing.windows) })
-	gauge("origin_window_followers", "Viewers who are fed by another's reads, and book no device.", nil,
+	gauge("origin_window_followers", "Viewers who are fed by another's reads, and reserve no device.", nil,
 		func() float64 { return float64(p.sharing.followers) })
 	gauge("origin_window_span_bytes", "Bytes between those viewers and their leaders, in RAM or the page cache.", nil,
 		func() float64 { return float64(p.sharing.gaps.inRAM + p.sharing.gaps.onDisk) })
@@ -47,7 +47,7 @@ func newMetrics(r prometheus.Registerer, sc *Scheduler, devices []*Device) *metr
 			func() float64 { return d.latency().Seconds() })
 		gauge("origin_device_booked_ratio", "The part of the device's time that viewers have reserved.", labels,
 			func() float64 { return max(p.model.use(d, d.reserved), 0) })
-		gauge("origin_device_cycle_seconds", "How long the device takes to give every stream one turn.", labels,
+		gauge("origin_device_cycle_seconds", "How long the device takes to give every viewer one turn.", labels,
 			func() float64 { return p.CycleLength(d).Seconds() })
 		gauge("origin_device_waiting_reads", "Reads that wait for the device.", labels,
 			func() float64 { return float64(d.queues[spareQueue].Len()) })

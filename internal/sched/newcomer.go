@@ -40,7 +40,6 @@ type Newcomer struct {
 // once, or from a later Review.
 func (p *Planner) Arrive(r Request, decided func(), now time.Time) *Newcomer {
 	n := &Newcomer{request: r, decided: decided, arrived: now, options: p.weigh(r, now), plans: p.plans}
-	n.request.snapshots = nil // they would go stale while it is held, and thousands may be
 	if !p.decide(n, len(p.held) < maxHeld, now) {
 		p.held = append(p.held, n)
 	} else if n.Flow != nil {

@@ -11,7 +11,7 @@ import (
 const (
 	// PlanEvery is how often Plan should be called.
 	PlanEvery = 600 * time.Millisecond
-	// renewAfter is the least time between two reservations of one stream.
+	// renewAfter is the least time between two reservations of one flow.
 	renewAfter = time.Second
 	// renewChunks bounds the chunks that one Plan looks at to keep reservations in step
 	// with the cache. With many flows, each is just looked at less often.
@@ -54,7 +54,7 @@ type Planner struct {
 	bases map[uint64]Base // of viewers from before a restart
 }
 
-// NewPlanner returns a planner with no streams.
+// NewPlanner returns a planner with no flows.
 func NewPlanner(s Settings) *Planner {
 	return &Planner{
 		model:   model{policy: s.Policy, cycle: s.Cycle, shortestBlock: s.Cycle},
@@ -106,10 +106,9 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 		if s.rungs != nil && s.started {
 			p.model.advise(s)
 		}
-		if p.model.turnIsDue(s, now) {
-			first := s.upcoming.turn.first
-			turns = append(turns, Turn{Flow: s, Timeline: s.timeline, First: first, Spill: s.upcoming.turn.spill, Useless: s.deadline(first)})
-			s.called = first + 1
+		turns = p.model.callTurn(turns, s, now)
+		if a := s.otherAudio(); a != nil && !a.enrolled && !s.fills(a) {
+			turns = p.model.callTurn(turns, a, now)
 		}
 	}
 	return turns

@@ -14,8 +14,8 @@ type Playhead struct {
 	Sent     time.Duration // up to where it has been sent the title
 }
 
-// SharingGroups returns a flow's viewers, grouped by the read that feeds them. A
-// party of more than one is a window, and its leader comes first. Those who are
+// SharingGroups returns a stream's viewers, grouped by the read that feeds them. A
+// group of more than one is a window, and its leader comes first. Those who are
 // furthest along come before the others.
 func (sc *Scheduler) SharingGroups(id chunks.Stream) (groups [][]Playhead) {
 	sc.mu.Lock()
@@ -49,7 +49,7 @@ func (sc *Scheduler) Audiences(count func(c Timeline, viewers int)) {
 	for _, a := range sc.planner.sharing.audiences {
 		var viewers int
 		for _, s := range a.members {
-			if s.watching(now) {
+			if s.watching(now) && !s.isAudio {
 				viewers++
 			}
 		}

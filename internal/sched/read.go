@@ -54,7 +54,7 @@ type Read struct {
 	charged time.Duration // to its leader's reservation
 }
 
-// ReadFor returns the read that brings a flow run first, and the chunks before
+// ReadFor returns the read that brings a flow chunk first, and the chunks before
 // want if it can. A viewer's read is at least a turn.
 func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *Read {
 	if s.download {
@@ -63,15 +63,19 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 	if c.ID() != s.id || s.timeline == nil { // it has switched renditions or lapsed meanwhile
 		s = BestEffort(c)
 	}
+	viewer := s.viewer()
+	if viewer.id == s.id && first >= viewer.next && first <= viewer.next+parallelChunks {
+		s = viewer // the audio has only asked first
+	}
 	// One that has left a window keeps its reservations for the next Plan to hand over.
-	if s.enrolled && s.stale && now.Sub(s.reservedAt) >= renewAfter && (!s.jumped || !s.inWindow) {
-		p.reserve(s, p.model.reroute(s, now), now)
+	if viewer.enrolled && viewer.stale && now.Sub(viewer.reservedAt) >= renewAfter && (!viewer.jumped || !viewer.inWindow) {
+		p.reserve(viewer, p.model.reroute(viewer, now), now)
 	}
 	if p.model.startsShort(s, first) {
 		want = max(want, first+2)
 	}
 	t := p.model.turnFrom(c, p.model.replicaFor(s, c, first), first, want, func(n int, at Place) bool {
-		return at.InRAM || at.Elsewhere || n >= want && (!s.enrolled || n >= s.end)
+		return at.InRAM || at.Elsewhere || n >= want && (!viewer.enrolled || n >= s.end)
 	})
 	r := &Read{
 		Device: t.device, First: t.first, End: t.end, Bytes: t.bytes, Spill: t.spill, priority: bestEffort,

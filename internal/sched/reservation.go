@@ -54,7 +54,7 @@ func (p *Planner) reserve(s *Flow, reservations []reservation, now time.Time) {
 	}
 	p.egressReserved -= s.egress
 	if s.egress = 0; s.enrolled && !s.finished() {
-		s.egress = s.speed * max(egressOf(s.timeline), s.mostEgress)
+		s.egress = s.speed * (max(egressOf(s.timeline), s.mostEgress) + s.audioEgress())
 	}
 	p.egressReserved += s.egress
 	s.reservations, s.reservedAt, s.stale, s.upcoming = reservations, now, false, nil

@@ -6,14 +6,14 @@ import (
 	"time"
 )
 
-// A flow's home is the device that it reads wherever it has a choice: a disk
-// with a copy or, if all of those are full, the archive. With no home it reads
+// A flow's replica is the device that it reads wherever it has a choice: a disk
+// with a copy or, if all of those are full, the archive. With none it reads
 // each chunk from Place.Device.
 
-// starvedBelow is the part of its need under which a flow seeks another home.
+// starvedBelow is the part of its need under which a flow seeks another replica.
 const starvedBelow = 0.8
 
-// from returns the place as a flow with a given home reads it.
+// from returns the place as a flow with a given replica reads it.
 func (at Place) from(replica *Device) Place {
 	switch {
 	case replica == nil || !at.Cached:
@@ -54,7 +54,7 @@ func (m *model) lessBusy(a, b *Device) int {
 	return of(a).Compare(of(b))
 }
 
-// route gives a flow the best home for whose reservations nothing is lacking, and
+// route gives a flow the best replica for whose reservations nothing is lacking, and
 // returns them. If there is none, it does so for the best of those that lack least.
 func (m *model) route(s *Flow, now time.Time, lacks func(reservation) lack) (reservations []reservation, least lack) {
 	if s.leader != nil || s.finished() {
@@ -92,7 +92,7 @@ func (m *model) inPlace(s *Flow, sh reservation) lack {
 	return lack{room: none}
 }
 
-// reroute returns a flow's reservations as they should be now. It stays at a home
+// reroute returns a flow's reservations as they should be now. It stays at a replica
 // that feeds it, except at the archive, which it leaves once a disk has room.
 func (m *model) reroute(s *Flow, now time.Time) []reservation {
 	if s.finished() {
@@ -118,10 +118,10 @@ func (s *Flow) starved() bool {
 	return reserved < starvedBelow*needed
 }
 
-// replicaFor returns the home for a read that starts at chunk first. A best-effort
+// replicaFor returns the replica for a read that starts at chunk first. A best-effort
 // reader has reserved none, and takes the least busy copy each time.
 func (m *model) replicaFor(s *Flow, c Timeline, first int) *Device {
-	if !s.enrolled {
+	if !s.viewer().enrolled {
 		return m.replicas(c.Locate(first))[0]
 	}
 	return s.ledBy().replica

@@ -95,9 +95,11 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 // Admit lets a viewer in as Planner.Arrive decides, and returns when it should
 // start. Run must be running.
 func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Flow, error) {
-	r, decided := r.withSnapshots(), make(chan struct{})
+	places, decided := snapshotsOf(r.timelines()), make(chan struct{})
 	sc.mu.Lock()
+	sc.planner.model.snapshots = places
 	n := sc.planner.Arrive(r, func() { close(decided) }, time.Now())
+	sc.planner.model.snapshots = nil
 	if first := sc.planner.Held() == 1; first {
 		select {
 		case sc.arrived <- struct{}{}:

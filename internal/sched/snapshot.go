@@ -3,6 +3,8 @@ package sched
 import (
 	"math"
 	"slices"
+
+	"origin/internal/chunks"
 )
 
 // snapshot is a timeline with the places that its chunks had at one moment. Admission
@@ -18,13 +20,36 @@ type placed struct {
 	bytes, sourceBytes uint32
 }
 
-// withSnapshots returns the request with the places of its chunks looked up.
-func (r Request) withSnapshots() Request {
-	r.snapshots = make([]*snapshot, len(r.Renditions))
-	for i, each := range r.Renditions {
-		r.snapshots[i] = snapshotOf(each.Timeline)
+// snapshots are those of some timelines, by ID.
+type snapshots map[chunks.Stream]*snapshot
+
+func snapshotsOf(timelines []Timeline) snapshots {
+	all := snapshots{}
+	for _, c := range timelines {
+		if all[c.ID()] == nil {
+			all[c.ID()] = snapshotOf(c)
+		}
 	}
-	return r
+	return all
+}
+
+// placesOf returns the snapshot of a timeline if there is one, or else the timeline.
+func (m *model) placesOf(c Timeline) Timeline {
+	if s := m.snapshots[c.ID()]; s != nil {
+		return s
+	}
+	return c
+}
+
+// timelines returns all that a request names.
+func (r Request) timelines() (all []Timeline) {
+	for _, each := range r.Renditions {
+		all = append(all, each.Timeline)
+	}
+	if r.Audio != nil {
+		all = append(all, r.Audio)
+	}
+	return all
 }
 
 func snapshotOf(c Timeline) *snapshot {

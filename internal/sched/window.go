@@ -75,12 +75,15 @@ func (s *Flow) Follows() bool { return s.follows.Load() }
 func (s *Flow) follow(leader *Flow) {
 	s.leader = leader
 	s.follows.Store(leader != nil)
+	if s.audio != nil {
+		s.audio.follows.Store(leader != nil)
+	}
 }
 
 // ledBy returns the flow whose reservation feeds s.
-func (s *Flow) ledBy() *Flow { return cmp.Or(s.leader, s) }
+func (s *Flow) ledBy() *Flow { return cmp.Or(s.viewer().leader, s.viewer()) }
 
-// canLead reports whether what is read for s would go on feeding another stream.
+// canLead reports whether what is read for s would go on feeding another flow.
 func (s *Flow) canLead(other *Flow) bool {
 	return !s.undecided && (!s.climbed || other.climbed) && s.speed >= other.speed && s.end >= other.end
 }
@@ -113,17 +116,18 @@ func (sh *sharing) windowFor(s *Flow) *Flow {
 	if nearest == nil {
 		return nil
 	}
-	if leader := nearest.ledBy(); !leader.short && !leader.jumped && sh.bridge(s.timeline, s.next, nearest.next, joinFraction) {
+	if leader := nearest.ledBy(); !leader.short && !leader.jumped && sh.bridge(s, nearest.next, joinFraction) {
 		return leader
 	}
 	return nil
 }
 
-// bridge reserves chunks [from, to) as a gap, if all are in memory and there is room.
-func (sh *sharing) bridge(c Timeline, from, to int, fraction float64) bool {
-	limit, sum := int64(fraction*float64(sh.memory)), sh.gaps
-	for n := from; n < to; n++ {
-		switch at, size := c.Locate(n), c.Offset(n+1)-c.Offset(n); {
+// bridge reserves the chunks from a flow's next up to another as a gap, if all are in
+// memory and there is room.
+func (sh *sharing) bridge(s *Flow, to int, fraction float64) bool {
+	c, limit, sum := s.timeline, int64(fraction*float64(sh.memory)), sh.gaps
+	for n := s.next; n < to; n++ {
+		switch at, size := c.Locate(n), s.withAudio(c.Offset(n+1)-c.Offset(n)); {
 		case at.Elsewhere:
 		case at.Cached && sum.onDisk+size <= limit:
 			sum.onDisk += size
@@ -167,12 +171,12 @@ func (sh *sharing) formWindows() {
 	sh.gaps = gaps{}
 	for _, l := range links {
 		// A leader whom a follower has just passed is still in its window.
-		if s := l.flow; s.inWindow && sh.bridge(s.timeline, s.next, l.to, stayFraction) {
+		if s := l.flow; s.inWindow && sh.bridge(s, l.to, stayFraction) {
 			s.led = s
 		}
 	}
 	for _, l := range links {
-		if s := l.flow; !s.inWindow && sh.bridge(s.timeline, s.next, l.to, joinFraction) {
+		if s := l.flow; !s.inWindow && sh.bridge(s, l.to, joinFraction) {
 			s.led = s
 		}
 	}

@@ -2,47 +2,97 @@ package session
 
 import "time"
 
-// maxPerAddress bounds the sessions who are told apart behind one address.
-const maxPerAddress = 64
+// Players with no id who watch one title from one address have the same key, and are
+// told apart by where they are. To take one for another at the same place does no
+// harm: each then has the other's reservation.
 
-// nearest returns which of the sessions with s's key is most likely to be asking
-// for chunk n: one who is about to need it, or has not started, or else s.
-func (s *Session) nearest(n int) *Session {
-	best, bestScore := s, s.score(n)
-	for _, e := range s.earlier {
-		if score := e.score(n); score > bestScore {
-			best, bestScore = e, score
-		}
+const (
+	// nearChunks is how far out of order a player's chunks may be heard of, through
+	// parallel connections or from other nodes.
+	nearChunks = 3
+	// nearTime is how far apart a player's video and audio start.
+	nearTime = 12 * time.Second
+	// lateBy is how much longer than a chunk plays a player may take to ask for the next.
+	lateBy = 1500 * time.Millisecond
+)
+
+// fit is how well a request follows on from a session's last. The later values are better.
+type fit int
+
+const (
+	unrelated fit = iota // a seek, or another player
+	skips
+	repeats
+	startsAnywhere
+	overtaken // news from another node that comes after that of a later chunk
+	crossesOver
+	continues
+	endsEarlier // the end of a response that was overtaken
+	ends        // the end of the response that it last asked for
+)
+
+// fitOf returns how well a session explains a request.
+func (s *Session) fitOf(c Content, at Position) fit {
+	own, other := &s.places[trackOf(c.Role)], &s.places[1-trackOf(c.Role)]
+	ahead := at.Chunk - own.Chunk
+	switch {
+	case own.streak == 0 && other.streak == 0 && at.holds(s.entry):
+		return crossesOver
+	case own.streak == 0 && other.streak == 0:
+		return startsAnywhere
+	case own.streak == 0 && (at.From-other.From).Abs() <= nearTime:
+		return crossesOver
+	case own.streak == 0:
+		return skips
+	case own.id != c.ID && (at.holds(own.To) || at.holds(own.From)):
+		return crossesOver
+	case own.id != c.ID:
+		return unrelated
+	case ahead == 0 && at.Sent && !own.Sent:
+		return ends
+	case ahead == 0:
+		return repeats
+	case own.Chunk == at.Previous:
+		return continues
+	case ahead > 0 && ahead <= nearChunks:
+		return skips
+	case ahead > 0 || ahead < -nearChunks:
+		return unrelated
+	case at.Sent:
+		return endsEarlier
+	case at.Chunk > own.first && !s.hasReached(c, at.Chunk):
+		return overtaken
 	}
-	return best
+	return unrelated
 }
 
-// score is higher the likelier s is to ask for chunk n: it had the one before, has
-// not started, or asks again.
-func (s *Session) score(n int) int {
-	if len(s.viewings) == 0 {
-		return 2
+// doubt orders sessions that fit a request equally well, the likeliest first.
+func (s *Session) doubt(f fit, c Content, at Position, now time.Time) time.Duration {
+	silence, usual := now.Sub(s.heard), at.To-at.From+lateBy
+	if own := &s.places[trackOf(c.Role)]; own.streak > 0 {
+		silence = now.Sub(own.heard)
 	}
-	switch s.viewings[len(s.viewings)-1].last {
-	case n - 1:
-		return 3
-	case n:
-		return 1
+	switch {
+	case f != unrelated && silence <= usual:
+		return usual - silence // players ask in the order in which they last did
+	case f == unrelated && silence > usual && silence <= 2*usual:
+		// A seek may have been taken for this player's, and left the seeker's session idle.
+		return -silence
 	}
-	return 0
+	return silence
 }
 
-// succeed makes s the latest with the key of another, and returns those who are
-// too long silent or too many to keep.
-func (s *Session) succeed(old *Session, now time.Time) (gone []*Session) {
-	old.earlier = append(old.earlier, old)
-	for i, e := range old.earlier {
-		if now.Sub(e.heard) > forgetAfter || len(old.earlier)-i >= maxPerAddress {
-			gone = append(gone, e)
-		} else {
-			s.earlier = append(s.earlier, e)
+// nearest returns the row's session that is most likely to have made a request.
+func (r *row) nearest(c Content, at Position, now time.Time) (best *Session, bestFit fit) {
+	var least time.Duration
+	for _, s := range r.sessions {
+		f := s.fitOf(c, at)
+		if f < bestFit {
+			continue
+		}
+		if doubt := s.doubt(f, c, at, now); best == nil || f > bestFit || doubt < least {
+			best, bestFit, least = s, f, doubt
 		}
 	}
-	old.earlier = nil
-	return gone
+	return best, bestFit
 }

@@ -27,13 +27,14 @@ type Player struct {
 	Admitted bool
 }
 
-// Name returns a hash of the player's ID that a restart does not change, or 0.
+// Name returns a hash of the player's ID or Session that a restart does not change, or 0.
 func (p Player) Name() uint64 {
-	if p.ID == "" {
+	id := cmp.Or(p.ID, p.Session)
+	if id == "" {
 		return 0
 	}
 	h := fnv.New64a()
-	_, _ = h.Write([]byte(p.ID)) // it cannot fail
+	_, _ = h.Write([]byte(id)) // it cannot fail
 	return h.Sum64()
 }
 
@@ -44,6 +45,8 @@ type Content struct {
 	Role   packager.Role
 	Size   int64
 	Length time.Duration
+	// SharedURLs is set if all viewers ask for it by the same URLs, with no id.
+	SharedURLs bool
 }
 
 // key is a hash, which keeps what clients send out of memory.

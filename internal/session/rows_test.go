@@ -10,7 +10,7 @@ func TestTheTableGivesBackTheMemoryOfACrowdThatHasGone(t *testing.T) {
 	var viewers rows
 	came, before := time.Now(), liveHeap()
 	for k := range key(maxViewers) {
-		viewers.put(&Session{key: k, entitled: true}, came)
+		viewers.add(&Session{key: k, entitled: true, heard: came}, came)
 	}
 	stays := viewers.get(7, came.Add(time.Minute))
 

@@ -5,6 +5,7 @@ package session
 import (
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/packager"
 	"origin/internal/sched"
 	"origin/internal/window/keep"
@@ -13,23 +14,23 @@ import (
 // Session is one playback or download.
 type Session struct {
 	key      key
-	tracks   Tracks
 	entitled bool // it was let in; otherwise it is a best-effort reader
-	viewings []*progress
 	heard    time.Time
-	// earlier are the sessions that had the same key before it. They have no id,
-	// and came from one address to one title.
-	earlier []*Session
+	entry    time.Duration // the play time at which it was expected to start
+
+	tracks Tracks
+	places [len(Tracks{})]place
+	viewing
 }
 
 // Tracks are a session's, by packager.Role. A download has the main one's place.
 type Tracks [packager.AlternateAudio + 1]*Track
 
-func (t *Tracks) of(role packager.Role) **Track {
+func trackOf(role packager.Role) packager.Role {
 	if role == packager.AlternateAudio {
-		return &t[role]
+		return role
 	}
-	return &t[packager.Main]
+	return packager.Main
 }
 
 // Track is a session's way through one output, as the scheduler and the RAM each
@@ -46,8 +47,10 @@ func NewTrack(flow *sched.Flow) *Track {
 
 // Position is where a player is: at a chunk that it has asked for, or has been sent.
 type Position struct {
-	Chunk int
-	Sent  bool
+	Chunk    int
+	Sent     bool
+	Previous int           // the chunk before it that has anything of the track, or -1
+	From, To time.Duration // the chunk's play time
 }
 
 // Next returns the chunk that the player needs now.
@@ -58,9 +61,41 @@ func (at Position) Next() int {
 	return at.Chunk
 }
 
+// holds reports whether a play time falls in the chunk, though renditions differ by a
+// frame or so in where theirs begin.
+func (at Position) holds(t time.Duration) bool {
+	const frame = 50 * time.Millisecond
+	return t+frame >= at.From && t+frame < at.To
+}
+
+// place is where one of a session's tracks has got to.
+type place struct {
+	Position
+	id     chunks.Stream
+	heard  time.Time
+	first  int // the chunk that it last jumped to
+	streak int // how many chunks in a row lead up to it; 0 before the first
+}
+
+// move takes in a request that fits the place as given.
+func (p *place) move(id chunks.Stream, at Position, f fit, now time.Time) {
+	switch {
+	case f == overtaken, f == endsEarlier:
+		return
+	case f == continues:
+		p.streak++
+	case f == ends, f == repeats:
+	case f == skips && p.streak > 0:
+		p.streak = 1
+	default:
+		p.streak, p.first = 1, at.Chunk
+	}
+	p.Position, p.id, p.heard = at, id, now
+}
+
 // outlasts reports whether a best-effort reader has been at some content for much
 // longer than one viewing takes. Behind a proxy, all who share its address look like
 // that.
 func (s *Session) outlasts(c Content, now time.Time) bool {
-	return !s.entitled && len(s.viewings) > 0 && now.Sub(s.viewings[0].Start) > c.Length+forgetAfter
+	return !s.entitled && s.started() && now.Sub(s.start) > c.Length+forgetAfter
 }

@@ -2,7 +2,6 @@ package session
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -17,6 +16,9 @@ const (
 	// provingChunks is how many chunks in a row show that an id which the origin does
 	// not know belongs to a player that it let in before a restart.
 	provingChunks = 3
+	// returnTime is how soon after a restart all who are playing have asked again. Until
+	// then, a request that fits none of an address's sessions is a further viewer's.
+	returnTime = 30 * time.Second
 )
 
 // Table holds the sessions. It is safe for concurrent use, and takes no other lock
@@ -48,52 +50,39 @@ func (t *Table) endSilent(since time.Time) {
 	t.mu.Lock()
 	gone := t.rows.expire(since)
 	t.mu.Unlock()
-	t.report(gone...)
+	t.report(gone)
 }
 
-// report passes on the viewings of sessions that have left the table. Some may be nil.
-func (t *Table) report(sessions ...*Session) {
+// report passes on the viewings of sessions that have left the table.
+func (t *Table) report(sessions []*Session) {
+	if t.ended == nil {
+		return
+	}
 	for _, s := range sessions {
-		if s == nil || t.ended == nil {
-			continue
-		}
-		t.report(s.earlier...)
-		for _, p := range s.viewings {
-			t.ended(p.Viewing)
+		if v, ok := s.summary(); ok {
+			t.ended(v)
 		}
 	}
 }
 
-// Start adds the session of a viewer who has been let in.
-func (t *Table) Start(p Player, c Content, main *Track) *Session {
+// Start adds the session of a viewer who has been let in. It has at least the main track.
+func (t *Table) Start(p Player, c Content, tracks Tracks) *Session {
 	now := time.Now()
-	s := &Session{key: keyOf(p, c), tracks: Tracks{main}, entitled: true, heard: now}
+	s := &Session{key: keyOf(p, c), tracks: tracks, entitled: true, heard: now}
+	_, s.entry = tracks[packager.Main].Flow.Entry()
 	t.mu.Lock()
-	old := t.rows.get(s.key, now)
-	gone := []*Session{t.rows.put(s, now)}
-	if old != nil {
-		gone = s.succeed(old, now)
-	}
+	_, gone := t.rows.add(s, now)
 	t.mu.Unlock()
-	t.report(gone...)
+	t.report(gone)
 	return s
 }
 
-// Withdraw undoes Start.
+// Withdraw undoes Start, unless a player who looks alike has been taken for that viewer.
 func (t *Table) Withdraw(s *Session) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	row := t.rows.byKey[s.key]
-	switch {
-	case row == nil || len(s.viewings) > 0: // a player who looks alike has been taken for it
-	case row.Session != s:
-		row.earlier = slices.DeleteFunc(row.earlier, func(other *Session) bool { return other == s })
-	case len(row.earlier) == 0:
-		t.rows.remove(row)
-	default:
-		last := len(row.earlier) - 1
-		row.earlier[last].earlier = row.earlier[:last]
-		row.Session = row.earlier[last]
+	if row := t.rows.byKey[s.key]; row != nil && !s.started() {
+		t.rows.drop(row, func(other *Session) bool { return other == s })
 	}
 }
 
@@ -102,68 +91,84 @@ func (t *Table) Admitted(p Player, c Content) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	row := t.rows.byKey[keyOf(p, c)]
-	return row != nil && row.entitled
+	return row != nil && row.queue == &t.rows.viewers
 }
 
-// Main returns the main track of a player's session, or nil.
+// Main returns the main track of a player's latest session, or nil.
 func (t *Table) Main(p Player, c Content) *Track {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if row := t.rows.byKey[keyOf(p, c)]; row != nil {
-		return row.tracks[packager.Main]
+		return row.sessions[len(row.sessions)-1].tracks[packager.Main]
 	}
 	return nil
 }
 
 // Step is what a request has changed in a session.
 type Step struct {
-	Track                *Track
-	NewViewing, NewChunk bool
-	// Entitled are the tracks that the scheduler must be told are a viewer's.
-	Entitled Tracks
+	Track *Track
+	New   News
+	// Changed has the session's tracks if one is new, or if they have just become a
+	// viewer's. The scheduler must then be told.
+	Changed  Tracks
+	Entitled bool
 }
 
 // Reach notes that a player has got to a position. Among players who look alike, it is
-// taken to be the one nearest to there. best-effort reader makes the flow of a new
-// track.
-func (t *Table) Reach(p Player, c Content, at Position, bestEffort func() *sched.Flow) (step Step) {
-	k, now := keyOf(p, c), time.Now()
-	var gone *Session
+// taken to be the one nearest to there. newFlow makes the best-effort flow of a new track.
+func (t *Table) Reach(p Player, c Content, at Position, newFlow func() *sched.Flow) (step Step) {
+	now, role := time.Now(), trackOf(c.Role)
 	t.mu.Lock()
-	s := t.rows.get(k, now)
-	if s == nil || p.ID == "" && s.outlasts(c, now) {
-		s = &Session{key: k}
-		gone = t.rows.put(s, now)
-	}
-	s = s.nearest(at.Next())
+	row, s, fit, gone := t.matchLocked(p, c, at, now)
 	s.heard = now
-	seen, isNew := s.progressOf(c, now)
-	step.NewViewing, step.NewChunk = isNew, seen.mark(at.Chunk)
+	s.places[role].move(c.ID, at, fit, now)
+	step.New = s.reach(c, at.Chunk, now)
 
-	track := s.tracks.of(c.Role)
-	entitle := s.entitled && *track == nil
-	if *track == nil {
-		*track = NewTrack(bestEffort())
+	changed := s.tracks[role] == nil
+	if changed {
+		s.tracks[role] = NewTrack(newFlow())
 	}
-	if !s.entitled && (p.Admitted || c.Role != packager.Download && t.wasLetIn(p, seen, now)) {
-		s.entitled, entitle = true, true
-		t.rows.put(s, now) // among the viewers now
+	if !s.entitled && (p.Admitted || t.wasLetIn(p, c, &s.places[role], now)) {
+		s.entitled, changed = true, true
+		gone = append(gone, t.rows.entitle(row)...)
 	}
-	if step.Track = *track; entitle {
-		step.Entitled = s.tracks
+	if step.Track, step.Entitled = s.tracks[role], s.entitled; changed {
+		step.Changed = s.tracks
 	}
 	t.mu.Unlock()
 	t.report(gone)
 	return step
 }
 
+// matchLocked returns the session that a request belongs to, which may be a new one.
+func (t *Table) matchLocked(p Player, c Content, at Position, now time.Time) (_ *row, s *Session, f fit, gone []*Session) {
+	k := keyOf(p, c)
+	returning := p.ID == "" && p.Session == "" && !at.Sent && t.resumes(p, c, at, now) && now.Sub(t.opened) < returnTime
+	row := t.rows.get(k, now)
+	if row != nil {
+		switch s, f = row.nearest(c, at, now); {
+		case p.ID == "" && s.outlasts(c, now):
+			gone = t.rows.drop(row, func(other *Session) bool { return other == s })
+		case returning && row.resumed && f < repeats: // another of the crowd at that address
+		default:
+			return row, s, f, nil
+		}
+	}
+	s = &Session{key: k, heard: now, viewing: viewing{scrubbing: p.Scrubbing}}
+	row, displaced := t.rows.add(s, now)
+	row.resumed = row.resumed || returning
+	return row, s, unrelated, append(gone, displaced...)
+}
+
 // wasLetIn reports whether a player that the origin does not know is taken for one
 // that it let in before a restart. Just after one, it is enough to be in mid-title: a
 // newcomer would otherwise take its place. Later it must have an id, and be playing.
-func (t *Table) wasLetIn(p Player, seen *progress, now time.Time) bool {
-	resumes := seen.last > 0 && now.Sub(t.opened) < sched.PauseSilence
-	if p.ID == "" {
-		return resumes && !t.withIDs && !p.Scrubbing
-	}
-	return resumes || seen.streak >= provingChunks
+func (t *Table) wasLetIn(p Player, c Content, at *place, now time.Time) bool {
+	return t.resumes(p, c, at.Position, now) || p.ID != "" && c.Role != packager.Download && at.streak >= provingChunks
+}
+
+// resumes reports whether a request could be that of a viewer who plays on after a restart.
+func (t *Table) resumes(p Player, c Content, at Position, now time.Time) bool {
+	lacksID := p.ID == "" && t.withIDs && !c.SharedURLs
+	return at.Chunk > 0 && now.Sub(t.opened) < sched.PauseSilence && c.Role != packager.Download && !p.Scrubbing && !lacksID
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"origin/internal/packager"
 	"origin/internal/sched"
 	"origin/internal/session"
 )
@@ -44,7 +45,11 @@ func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservat
 		r.tier.Await(ctx, each.Stream.id.Title)
 		request.Renditions = append(request.Renditions, sched.Rendition{Timeline: r.timelineOf(each.Stream), Bitrate: each.Bitrate})
 	}
-	stream, err := r.sched.Admit(ctx, request)
+	if want.Audio != nil {
+		r.tier.Await(ctx, want.Audio.id.Title)
+		request.Audio = r.timelineOf(want.Audio)
+	}
+	flow, err := r.sched.Admit(ctx, request)
 	if _, refused := errors.AsType[*sched.FullError](err); refused {
 		for _, each := range want.Renditions {
 			r.pool.TurnAway(each.Stream.id)
@@ -53,26 +58,35 @@ func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservat
 	if err != nil {
 		return nil, err
 	}
-	track := session.NewTrack(stream)
-	id, at := stream.Entry()
-	r.pool.Move(&track.Cursor, id, at)
-	b := &Reservation{Stream: stream, session: r.sessions.Start(p, want.Renditions[0].Stream.content(), track)}
+	tracks := session.Tracks{packager.Main: r.enter(flow)}
+	if audio := flow.Audio(); audio != nil {
+		tracks[packager.AlternateAudio] = r.enter(audio)
+	}
+	b := &Reservation{Flow: flow, session: r.sessions.Start(p, want.Renditions[0].Stream.content(), tracks)}
 	for n := range want.Renditions {
-		b.Offered = append(b.Offered, stream.Offered(n))
+		b.Offered = append(b.Offered, flow.Offered(n))
 	}
 	return b, nil
 }
 
+// enter returns the track of a flow that has just been let in, and tells the RAM where it starts.
+func (r *Reader) enter(flow *sched.Flow) *session.Track {
+	track := session.NewTrack(flow)
+	id, at := flow.Entry()
+	r.pool.Move(&track.Cursor, id, at)
+	return track
+}
+
 // Reservation is a viewer who has been let in on this node.
 type Reservation struct {
-	Stream  *sched.Flow
+	Flow    *sched.Flow
 	Offered []bool // for each rendition of the Request
 	session *session.Session
 }
 
 // Withdraw undoes a reservation for a viewer whom another node has refused.
 func (r *Reader) Withdraw(b *Reservation) {
-	r.sched.Withdraw(b.Stream)
+	r.sched.Withdraw(b.Flow)
 	r.sessions.Withdraw(b.session)
 }
 

@@ -7,7 +7,6 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/chunks"
 	"origin/internal/packager"
-	"origin/internal/session"
 )
 
 // Part is a node's part in a cluster. Send sends whatever it is asked to, but
@@ -68,7 +67,8 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 // it whole. The scheduler, the RAM and the disks all take it as they would a
 // request of their own, so each sees the demand of the whole cluster.
 func (r *Reader) Progress(p Player, s *Stream, n int, whole bool) {
-	c, at := r.timelineOf(s), session.Position{Chunk: n, Sent: whole}
+	c := r.timelineOf(s)
+	at := c.position(n, whole)
 	track := r.reach(p, c, at)
 	r.sched.Progress(track.Flow, c, n, whole, p.Report)
 	r.moveCursor(track, c, at.Next())

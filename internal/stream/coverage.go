@@ -3,7 +3,6 @@ package stream
 import (
 	"time"
 
-	"origin/internal/packager"
 	"origin/internal/sched"
 	"origin/internal/tier"
 )
@@ -57,14 +56,10 @@ func (r *Reader) AdmitDryRun(streams []Stream) tier.Admission {
 	return tier.Stored
 }
 
-// Watching returns how many viewers each title has, by key. Alternate audio
-// adds none.
+// Watching returns how many viewers each file has, by key. Each counts once, for the
+// rendition that it plays.
 func (r *Reader) Watching() map[string]int {
 	watching := map[string]int{}
-	r.sched.Audiences(func(c sched.Timeline, viewers int) {
-		if s := c.(*timeline).stream; s.Role == packager.Main {
-			watching[s.object.Key] += viewers
-		}
-	})
+	r.sched.Audiences(func(c sched.Timeline, viewers int) { watching[c.(*timeline).stream.object.Key] += viewers })
 	return watching
 }

@@ -11,6 +11,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/clock"
+	"origin/internal/packager"
 	"origin/internal/sched"
 	"origin/internal/window"
 )
@@ -25,7 +26,10 @@ type fetch struct {
 	*Reader
 	stream *Stream
 	ticket *sched.Ticket
-	empty  []*window.Buffer // those that are not full yet
+	wanted []*window.Buffer // of that stream
+	// fillers are that stream's and those of the streams that are interleaved with it,
+	// the main one first.
+	fillers []*filler
 
 	endPreparing func()
 	crowded      bool // a crowd was reading one of its chunks, and so will want the next
@@ -35,42 +39,22 @@ type fetch struct {
 	received int64
 }
 
-// newFetch claims the chunks of [first, end) up to the first that is cached or on
-// its way, or that RAM has no room to hold until it is wanted. If that leaves
-// none, it ends the ticket and returns nil.
-func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
-	f := &fetch{Reader: r, stream: s, ticket: ticket}
-	for n := first; n < end; n++ {
-		id, size := s.id.Chunk(n), s.SizeOf(n)
-		if n > first && size > r.pool.RoomAhead() {
-			break
-		}
-		b := r.pool.Claim(id, size, s.TimeBefore(n))
-		if b == nil {
-			break
-		}
-		// A chunk reaches the disk before it leaves RAM. Looking at the disk after
-		// claiming RAM therefore cannot miss one that was moving.
-		if r.tier.Has(id) && (!ticket.Spill || !r.tier.Cold(id)) {
-			b.Fail(errLookAgain)
-			break
-		}
-		f.empty = append(f.empty, b)
+// empty returns the buffers that are not full yet.
+func (f *fetch) empty() (buffers []*window.Buffer) {
+	for _, w := range f.fillers {
+		buffers = append(buffers, w.empty...)
 	}
-	if len(f.empty) == 0 {
-		ticket.Done()
-		return nil
-	}
-	return f
+	return buffers
 }
 
 func (f *fetch) start() {
-	f.ended.Add(len(f.empty))
-	f.metrics.fetching.Add(float64(len(f.empty)))
+	count := len(f.empty())
+	f.ended.Add(count)
+	f.metrics.fetching.Add(float64(count))
 	f.tasks.Go(func() {
 		err := f.fill()
 		f.ticket.Done()
-		if len(f.empty) > 0 {
+		if len(f.empty()) > 0 {
 			f.fail(err)
 		}
 	})
@@ -84,16 +68,27 @@ func (f *fetch) fill() (err error) {
 		}
 	}()
 	// Memory comes first, so that no connection waits for it.
-	if err := f.empty[0].Reserve(f.ctx); err != nil {
+	main := f.fillers[0]
+	if err := main.empty[0].Reserve(f.ctx); err != nil {
 		return err
 	}
-	f.endPreparing = prepare(f.ctx, f.empty)
+	f.endPreparing = prepare(f.ctx, main.empty)
 	defer f.endPreparing()
-	first := int(f.empty[0].ID().N)
-	if err = f.stream.Muxer.Mux(f, f, &f.stream.Output, first, first+len(f.empty)); err == nil && len(f.empty) > 0 {
+	if err = f.mux(); err == nil && len(f.empty()) > 0 {
 		err = io.ErrUnexpectedEOF
 	}
 	return err
+}
+
+func (f *fetch) mux() error {
+	var parts []packager.Part
+	for _, w := range f.fillers {
+		parts = append(parts, w.part())
+	}
+	if len(parts) > 1 {
+		return f.stream.Muxer.(packager.JointMuxer).MuxJointly(f, parts)
+	}
+	return f.stream.Muxer.Mux(parts[0].W, f, parts[0].Output, parts[0].First, parts[0].End)
 }
 
 // prepare gets buffers ready while the archive is silent. They belong to it until
@@ -129,7 +124,7 @@ func (f *fetch) fail(err error) {
 		f.log.Warn("cannot fetch from the archive", "key", key, "err", err)
 	}
 	f.err = err
-	for _, b := range f.empty {
+	for _, b := range f.empty() {
 		b.Fail(err)
 		f.endChunk()
 	}
@@ -151,27 +146,4 @@ func (f *fetch) Open(offset, length int64) (io.ReadCloser, error) {
 	}
 	f.received += length
 	return f.ticket.Meter(f.ctx, body), nil
-}
-
-// Write spreads the packager's output over the buffers.
-func (f *fetch) Write(p []byte) (written int, err error) {
-	f.endPreparing()
-	for written < len(p) {
-		if len(f.empty) == 0 {
-			return written, io.ErrShortWrite
-		}
-		b := f.empty[0]
-		if err := b.Reserve(f.ctx); err != nil {
-			return written, err
-		}
-		n, full, err := b.Fill(p[written:])
-		if written += n; err != nil {
-			return written, err
-		}
-		if full {
-			f.empty = f.empty[1:]
-			f.store(b)
-		}
-	}
-	return written, nil
 }

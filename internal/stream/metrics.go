@@ -32,7 +32,7 @@ func newMetrics(r prometheus.Registerer) *metrics {
 	}
 }
 
-// count reserves bytes of chunk n to the place they were sent from, or to the
+// count credits bytes of chunk n to the place they were sent from, or to the
 // archive if this transfer had them fetched.
 func (t *transfer) count(n int, from prometheus.Counter, bytes int64) {
 	if t.w == body.Discard {

@@ -34,7 +34,7 @@ func (f *fetch) store(b *window.Buffer) {
 
 // storeSlice leaves a slice to the pool. The last of a fetch may complete its chunk.
 func (f *fetch) storeSlice(b *window.Buffer) {
-	if b.Settle(false); len(f.empty) > 0 {
+	if b.Settle(false); len(f.empty()) > 0 {
 		f.endChunk()
 		return
 	}

@@ -1,6 +1,6 @@
-// Package stream is the read path. Send, in this file,
-// goes through a byte range chunk by chunk: from disk, from RAM, or from
-// the archive by way of RAM, each device being read when the scheduler says so.
+// Package stream is the read path. Send, in this file, goes through a byte range chunk
+// by chunk: from disk, from RAM, or from the archive by way of RAM, each device being
+// read when the scheduler says so.
 package stream
 
 import (
@@ -12,7 +12,6 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/clock"
 	"origin/internal/sched"
-	"origin/internal/session"
 	"origin/internal/window"
 )
 
@@ -42,7 +41,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 	defer t.end()
 	for n := s.At(offset); n <= t.last; n++ {
 		start, stop := s.Bounds(n)
-		track := r.reach(p, t.timeline, session.Position{Chunk: n})
+		track := r.reach(p, t.timeline, t.timeline.position(n, false))
 		withNext := r.begin(track, t.timeline, n, p.Report)
 		t.w = r.paced(ctx, w, track.Flow, s, n)
 		err := t.send(ctx, track.Flow, n, max(offset, start)-start, min(end, stop)-start, withNext)
@@ -185,7 +184,7 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 		return nil, errLookAgain
 	}
 	defer f.start()
-	return f.empty[0].Join(), nil
+	return f.wanted[0].Join(), nil
 }
 
 // preload reads a granted ticket's chunks from disk into the page cache.
@@ -235,7 +234,7 @@ func (t *transfer) readAhead(n int) {
 func (t *transfer) claim(ticket *sched.Ticket) *fetch {
 	f := t.newFetch(ticket, t.stream, ticket.First, ticket.End)
 	if f != nil {
-		end := ticket.First + len(f.empty)
+		end := ticket.First + len(f.wanted)
 		t.looked, t.began = max(t.looked, end), max(t.began, end)
 	}
 	return f

@@ -31,8 +31,8 @@ type Options struct {
 
 	// Part is nil unless the node is one of a cluster.
 	Part Part
-	// Smoothing, if above 0, is the multiple of its title's rate at which a player
-	// with time in hand is sent to.
+	// Smoothing, if above 0, is the multiple of its title's bitrate at which a player
+	// with buffer to spare is sent to.
 	Smoothing float64
 	// ViewerIDs says whether the URLs in playlists carry an id for each viewer.
 	ViewerIDs bool
@@ -57,6 +57,9 @@ type Reader struct {
 	smoothing float64
 	sessions  *session.Table
 	downloads atomic.Int64 // transfers of raw objects that need the archive
+	// claiming makes the claims of a fetch that fills several streams one step. It
+	// comes before the pool's lock and the tier's, and is never held with the scheduler's.
+	claiming sync.Mutex
 
 	ctx   context.Context // ends at Close
 	stop  context.CancelFunc

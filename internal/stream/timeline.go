@@ -4,10 +4,11 @@ import (
 	"time"
 
 	"origin/internal/chunks"
+	"origin/internal/packager"
 	"origin/internal/sched"
 )
 
-// timeline is a Stream as a sched.Timeline. The scheduler keeps it after the request,
+// timeline is a Stream as a sched.TrackTimeline. The scheduler keeps it after the request,
 // so it holds only the outline.
 type timeline struct {
 	stream Stream
@@ -46,9 +47,46 @@ func (c *timeline) Locate(n int) sched.Place {
 	}
 }
 
-func (c *timeline) Egress() float64 {
-	if c.reader.part == nil {
-		return 1
+func (c *timeline) Skips(n int) bool {
+	start, end := c.stream.Extent(n)
+	return start == end
+}
+
+func (c *timeline) ReadWith() chunks.Stream {
+	id := c.stream.id
+	if c.stream.Interleaved {
+		id.OutputID = id.OutputID.Main()
 	}
-	return c.reader.part.Egress()
+	return id
+}
+
+func (c *timeline) Egress() float64 {
+	share := 1.0
+	if c.stream.Role == packager.AlternateAudio {
+		share = c.trackShare()
+	}
+	if c.reader.part == nil {
+		return share
+	}
+	return share * c.reader.part.Egress()
+}
+
+// trackShare estimates from a few chunks how much of the output is the track's.
+func (c *timeline) trackShare() float64 {
+	const samples = 8
+	var track, all int64
+	for i := range samples {
+		n := i * c.Chunks() / samples
+		start, end := c.stream.Extent(n)
+		track, all = track+end-start, all+c.stream.SizeOf(n)
+	}
+	return float64(track) / float64(max(all, 1))
+}
+
+// newFlow returns a best-effort flow through the timeline.
+func (c *timeline) newFlow() *sched.Flow {
+	if c.stream.Role == packager.AlternateAudio {
+		return sched.Audio(c)
+	}
+	return sched.BestEffort(c)
 }

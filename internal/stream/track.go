@@ -10,32 +10,57 @@ import (
 type Player = session.Player
 
 func (s *Stream) content() session.Content {
-	return session.Content{ID: s.id, Key: s.object.Key, Role: s.Role, Size: s.Size(), Length: s.TimeBefore(s.Count())}
+	return session.Content{
+		ID: s.id, Key: s.object.Key, Role: s.Role, Size: s.Size(), Length: s.TimeBefore(s.Count()),
+		SharedURLs: s.Spec.Format != packager.TS,
+	}
+}
+
+// position returns that of a player who asks for chunk n, or has been sent it.
+func (c *timeline) position(n int, sent bool) session.Position {
+	previous := n - 1
+	for previous >= 0 && c.Skips(previous) {
+		previous--
+	}
+	return session.Position{Chunk: n, Sent: sent, Previous: previous, From: c.Start(n), To: c.Start(n + 1)}
 }
 
 // reach notes that a player has got to a position, and returns its track. The cache
-// hears of each viewing and of each chunk in it once, however often it is asked for.
+// hears of each viewing, and of each file and chunk in it, once.
 func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Track {
 	s := &c.stream
-	step := r.sessions.Reach(p, s.content(), at, func() *sched.Flow { return sched.BestEffort(c) })
-	if main := step.Entitled[packager.Main]; main != nil {
-		r.sched.Entitle(main.Flow, p.Name())
-	}
-	if audio := step.Entitled[packager.AlternateAudio]; audio != nil {
-		r.sched.Entitle(audio.Flow, 0)
-	}
-	if step.NewViewing && s.Role != packager.AlternateAudio {
+	step := r.sessions.Reach(p, s.content(), at, c.newFlow)
+	r.announce(step, p)
+	main := s.id // alternate audio may be asked for first
+	switch main.OutputID = main.OutputID.Main(); {
+	case step.New.Viewing:
 		r.metrics.viewings.Inc()
-		r.tier.Viewed(s.id)
-		if at.Chunk == 0 {
-			r.pool.Arrive(s.id)
-		}
+		r.tier.Viewed(main)
+	case step.New.File:
+		r.tier.Included(main)
 	}
-	if step.NewChunk {
+	if step.New.Stream && at.Chunk == 0 {
+		r.pool.Arrive(s.id)
+	}
+	if step.New.Chunk {
 		r.tier.Reached(s.id.Chunk(at.Chunk))
 		r.reoffer(c, at.Chunk)
 	}
 	return step.Track
+}
+
+// announce tells the scheduler which flows are one session's, and whether it is a viewer's.
+func (r *Reader) announce(step session.Step, p Player) {
+	main, audio := step.Changed[packager.Main], step.Changed[packager.AlternateAudio]
+	if main != nil && audio != nil {
+		r.sched.Pair(main.Flow, audio.Flow)
+	}
+	if main != nil && step.Entitled {
+		r.sched.Entitle(main.Flow, p.Name())
+	}
+	if audio != nil && step.Entitled {
+		r.sched.Entitle(audio.Flow, 0)
+	}
 }
 
 // begin notes that chunk n is about to be sent. finish must follow. Its result is

@@ -54,6 +54,17 @@ func (t *Tier) Viewed(s chunks.Stream) {
 	t.store.demand.unsaved = true
 }
 
+// Included notes that a viewing which has been counted also reads a stream of another file.
+func (t *Tier) Included(s chunks.Stream) {
+	if len(t.disks) == 0 {
+		return
+	}
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	t.store.demand.policy.Included(s)
+	t.store.demand.unsaved = true
+}
+
 // Reached notes that a viewer has come to a chunk, cached or not. Each viewer
 // must report a chunk only once.
 func (t *Tier) Reached(id chunks.ID) {

@@ -53,6 +53,14 @@ func (b *Buffer) join() *Reader {
 	return &Reader{buffer: b}
 }
 
+// Unasked marks a chunk that only comes with another, and may never be wanted. It takes
+// nothing of the room for reading ahead.
+func (b *Buffer) Unasked() {
+	b.pool.mu.Lock()
+	defer b.pool.mu.Unlock()
+	b.markRead()
+}
+
 func (b *Buffer) markRead() {
 	if b.unread {
 		b.unread = false

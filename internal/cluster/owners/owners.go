@@ -3,7 +3,7 @@
 // node's draws do not depend on who else there is, so a join or a loss moves
 // only what that node wins.
 //
-// Nodes of different releases must agree, and disks are filled by the responses,
+// Nodes of different releases must agree, and disks are filled by the results,
 // so the hashes here must not change.
 package owners
 
@@ -29,11 +29,12 @@ type Node struct {
 type Key uint64
 
 // Chunk returns the key of a chunk. A new version of a title keeps its owners.
+// Alternate audio has those of its main stream, since one read fills both.
 func Chunk(id chunks.ID) Key {
 	if id.OutputID == chunks.Raw {
 		id.N /= rawTogether
 	}
-	return Key(mix(uint64(id.Title) ^ mix(uint64(id.OutputID)<<32|uint64(id.N))))
+	return Key(mix(uint64(id.Title) ^ mix(uint64(id.OutputID.Main())<<32|uint64(id.N))))
 }
 
 // Index returns the key of a title's index.

@@ -57,6 +57,16 @@ func (m *Model) Clock() uint64 { return m.clock }
 func (m *Model) View(d *Demand) {
 	m.kinds[d.Kind].credit(m.counts(d))
 	m.tick()
+	m.count(d)
+}
+
+// Include is View for a further file that some viewing reads. The clock stands still.
+func (m *Model) Include(d *Demand) {
+	m.kinds[d.Kind].credit(m.counts(d))
+	m.count(d)
+}
+
+func (m *Model) count(d *Demand) {
 	m.Forget(d)
 	counts := m.counts(d)
 	for k := range counts {

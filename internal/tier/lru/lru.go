@@ -19,6 +19,9 @@ func New() *Policy { return &Policy{recency.New[chunks.ID, int64]()} }
 // Viewed does nothing: only chunks count.
 func (*Policy) Viewed(chunks.Stream) {}
 
+// Included does nothing either.
+func (*Policy) Included(chunks.Stream) {}
+
 // Reached makes a stored chunk the last to go.
 func (p *Policy) Reached(id chunks.ID) {
 	if p.sizes.Find(id) != nil {

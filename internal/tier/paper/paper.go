@@ -66,6 +66,9 @@ func (p *Policy) Viewed(s chunks.Stream) {
 	p.rerank(t)
 }
 
+// Included is Viewed, as the paper counts the requests for each file.
+func (p *Policy) Included(s chunks.Stream) { p.Viewed(s) }
+
 // Forecast returns N + W as of the last period's end.
 func (p *Policy) Forecast(id chunks.Title) float64 {
 	if t := p.titles[id]; t != nil {

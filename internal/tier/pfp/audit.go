@@ -44,9 +44,6 @@ func (p *Policy) tallyOf(t *title) *tally {
 
 // auditViewing records a viewing. Call it before the model counts that viewing.
 func (p *Policy) auditViewing(t *title) {
-	if t.demand.At > 0 {
-		p.audit.repeats++
-	}
 	if c := p.tallyOf(t); c != nil && t.idle == nil {
 		c.came++
 	}

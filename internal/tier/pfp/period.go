@@ -34,8 +34,6 @@ type period struct {
 }
 
 func (p *period) note(t *title) {
-	p.views++
-	p.unplanned++
 	if p.candidates == nil {
 		p.candidates = map[chunks.Title]int{}
 	}

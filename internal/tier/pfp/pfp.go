@@ -54,9 +54,31 @@ func New(longest time.Duration, now time.Time) *Policy {
 // Viewed counts a viewing that starts on a stream.
 func (p *Policy) Viewed(id chunks.Stream) {
 	t := p.title(id.Title)
+	if t.demand.At > 0 {
+		p.audit.repeats++
+	}
 	p.auditViewing(t)
 	p.model.View(&t.demand)
 	p.shadow.fade()
+	p.period.views++
+	p.period.unplanned++
+	p.start(t, id)
+	for range min(revalued, p.round.Len()) {
+		p.revalue(p.round.Front().Value.(*stream))
+	}
+}
+
+// Included adds to a file's demand, but not to the viewings that all demand is a share
+// of. So each rendition and dub is worth the chance that the next viewing reads it.
+func (p *Policy) Included(id chunks.Stream) {
+	t := p.title(id.Title)
+	p.auditViewing(t)
+	p.model.Include(&t.demand)
+	p.start(t, id)
+}
+
+// start notes that a viewing has come to a title's file, by one of its streams.
+func (p *Policy) start(t *title, id chunks.Stream) {
 	t.start(id)
 	p.period.note(t)
 	if t.idle != nil {
@@ -64,9 +86,6 @@ func (p *Policy) Viewed(id chunks.Stream) {
 	}
 	for _, s := range t.streams {
 		p.revalue(s)
-	}
-	for range min(revalued, p.round.Len()) {
-		p.revalue(p.round.Front().Value.(*stream))
 	}
 }
 

@@ -24,6 +24,9 @@ const (
 type Policy interface {
 	// Viewed counts a viewing that starts on a stream.
 	Viewed(s chunks.Stream)
+	// Included notes that a viewing which has been counted also reads a stream of another
+	// file, such as a further rendition or a dub. It is told once for each file.
+	Included(s chunks.Stream)
 	// Reached notes that a viewer has come to a chunk, whether or not it is stored.
 	Reached(id chunks.ID)
 
