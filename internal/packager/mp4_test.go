@@ -222,12 +222,12 @@ func TestFramedSourcesThatCannotPlayGiveAReason(t *testing.T) {
 	for reason, source := range map[string][]byte{
 		"no moov box":                  file[:len(file)/2],
 		"video is encrypted":           change(file, "avc1", "encv"),
-		"video is AV1":                 change(change(file, "avc1", "av01"), "avcC", "av1C"),
+		"video is VP8":                 change(change(file, "avc1", "vp08"), "avcC", "vpcC"),
 		`audio is format "\x1b[2J"`:    change(change(file, "mp4a", "\x1b[2J"), "esds", "free"),
 		"an unusual kind of AAC":       change(file, "\x05\x02\x11\x90", "\x05\x02\xB9\x90"),
 		"not the MPEG audio that it":   change(file, "\x40\x15", "\x6B\x15"),
 		"more frames than it has room": change(mp4{Fragmented: true}.Film(o), "trun\x00\x00\x07\x01\x00", "trun\x00\x00\x00\x01\x7F"),
-		"audio is FLAC":                change(change(file, "mp4a", "fLaC"), "esds", "dfLa"),
+		"audio is ALAC":                change(change(file, "mp4a", "alac"), "esds", "alac"),
 		"audio is DTS":                 change(matroska{}.Film(o), "A_AAC", "A_DTS"),
 	} {
 		wantUnplayable(t, source, reason)

@@ -23,7 +23,7 @@ func reportSupport(w *advice.Warnings, t *media.Track) {
 		w.Add("only some browsers play H.264 beyond 8-bit 4:2:0; for all, convert it with: %s", advice.ConvertVideo)
 	case t.Codec == codec.MPEGAudio && t.Name != "MP3":
 		w.Add("only some browsers play %s; for all, convert it with: %s", t.Name, advice.ConvertAudio)
-	case t.Name == "AAC" && (t.Channels == 0 || t.RFC6381 != "mp4a.40.2"):
+	case t.Name == "AAC" && (t.Channels == 0 || !slices.Contains([]string{"mp4a.40.2", "mp4a.40.5", "mp4a.40.29"}, t.RFC6381)):
 		w.Add("most browsers play AAC only as LC or HE, in a standard channel layout; convert it with: %s", advice.ConvertAudio)
 	case t.Kind() == codec.Audio && t.Name != "AAC" && t.Name != "MP3":
 		w.Add("most browsers do not play %s in MPEG-TS; convert it with: %s", t.Name, advice.ConvertAudio)

@@ -1,37 +1,59 @@
 package codec
 
-import "fmt"
+import "slices"
 
 // aacRates is by sampling_frequency_index (ISO/IEC 14496-3, Table 1.18).
 var aacRates = []int{96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350}
 
-// aacChannels is by channelConfiguration (Table 1.19). Zero is a custom layout.
-var aacChannels = [...]int{0, 1, 2, 3, 4, 5, 6, 8}
+// aacChannels is by channelConfiguration (Table 1.19). The first is a custom layout,
+// and the other zeros are reserved.
+var aacChannels = [16]int{0, 1, 2, 3, 4, 5, 6, 8, 11: 7, 12: 8, 13: 24, 14: 8}
 
-const (
-	aacFrameSamples = 1024
-	adtsHeader      = 7
-	maxADTSFrame    = 1<<13 - 1
-)
+const aacFrameSamples, aacShortFrameSamples = 1024, 960
 
-// adtsSyntax reads ISO/IEC 14496-3, 1.A.2.2.
-var adtsSyntax = &audioSyntax{parse: parseADTS, format: adtsFormat}
-
-func parseADTS(b []byte) audioFrame {
-	rate, size := int(b[2]>>2&0x0F), int(b[3]&3)<<11|int(b[4])<<3|int(b[5]>>5)
-	if b[0] != 0xFF || b[1]&0xF6 != 0xF0 || rate >= len(aacRates) || size <= adtsHeader {
-		return audioFrame{}
-	}
-	return audioFrame{size: size, duration: soundDuration(aacFrameSamples*int(1+b[6]&3), aacRates[rate])}
+// DeclareAAC reads an AudioSpecificConfig.
+func DeclareAAC(record []byte) (Declaration, bool) {
+	const maxRecord = 1 << 10 // more than the largest layout with the longest comment
+	d := declare(AAC, record[:min(len(record), maxRecord)])
+	c, ok := d.aacConfig()
+	d.Config = string(c.adts())
+	return d, ok
 }
 
-func adtsFormat(b []byte) Format {
-	return Format{
-		Name:       string(AAC),
-		RFC6381:    fmt.Sprintf("mp4a.40.%d", 1+b[2]>>6),
-		SampleRate: aacRates[b[2]>>2&0x0F],
-		Channels:   aacChannels[b[2]&1<<2|b[3]>>6],
+// DeclarePlainAAC is for a container that states only a rate and a channel
+// count, which stand for AAC-LC in the standard layout.
+func DeclarePlainAAC(rate, channels int) (Declaration, bool) {
+	c := aacConfig{object: aacLowComplexity, rate: slices.Index(aacRates, rate), channels: slices.Index(aacChannels[:], channels)}
+	if c.rate < 0 || c.channels <= 0 {
+		return declare(AAC, nil), false
 	}
+	return DeclareAAC([]byte(c.record()))
 }
 
-func soundDuration(samples, rate int) Time { return Time(samples) * Second / Time(rate) }
+func (d *Declaration) aacConfig() (aacConfig, bool) {
+	r := &bitReader{rest: []byte(d.Record), raw: true}
+	c, ok := readAudioSpecificConfig(r)
+	c.readSyncExtension(r)
+	return c, ok
+}
+
+// An aacInspector is for bare AAC frames, whose first shows any implicit SBR.
+type aacInspector struct {
+	declared Declaration
+	format   Format
+	config   *Config
+}
+
+func (in *aacInspector) Inspect(frame []byte, _ bool) Facts {
+	d := &in.declared
+	if in.config == nil {
+		c, _ := d.aacConfig()
+		in.config = c.config(d.Record, d.Restore(frame))
+		in.format = Format{Name: string(AAC), Channels: aacChannels[c.channels]}.heard(in.config)
+	}
+	facts := Facts{Sync: Key, Format: in.format, Config: in.config, Description: d.SampleDescription}
+	if len(frame) > 0 {
+		facts.Duration = in.config.FrameDuration
+	}
+	return facts
+}

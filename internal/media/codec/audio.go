@@ -8,6 +8,8 @@ type audioSyntax struct {
 	parse func(b []byte) audioFrame
 	// format describes a frame that parse accepts.
 	format func(frame []byte) Format
+	// newTracker is nil if frames do not tell their Config.
+	newTracker func() configTracker
 	// grouped is set if dependent frames may follow a frame and belong with it.
 	grouped bool
 	// latm is set if frames are repacked as ADTS.
@@ -30,18 +32,29 @@ const (
 // with a sync word and states its length.
 type audioSplitter struct {
 	backlog
-	syntax *audioSyntax
-	emit   func(*Sample)
-	locked bool // a frame is due at head
-	latm   latmConfig
-	sample Sample
+	syntax  *audioSyntax
+	emit    func(*Sample)
+	locked  bool // a frame is due at head
+	latm    latmConfig
+	sample  Sample
+	tracker configTracker // nil until a Config is asked for
 }
 
 func newAudioSplitter(syntax *audioSyntax, from Checkpoint, emit func(*Sample)) *audioSplitter {
 	return &audioSplitter{backlog: newBacklog(from), syntax: syntax, emit: emit, locked: from.Skip > 0, latm: latmConfig(from.Config)}
 }
 
-func (a *audioSplitter) Format() Format { return a.syntax.format(a.sample.Data) }
+func (a *audioSplitter) Format() Format { return a.syntax.format(a.sample.Data).heard(a.Config()) }
+
+func (a *audioSplitter) Config() *Config {
+	if a.syntax.newTracker == nil {
+		return nil
+	}
+	if a.tracker == nil {
+		a.tracker = a.syntax.newTracker()
+	}
+	return a.tracker.config(a.sample.Data)
+}
 
 func (a *audioSplitter) Write(p []byte) error {
 	a.add(p)

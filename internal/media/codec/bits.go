@@ -59,6 +59,9 @@ func (r *bitReader) sum() (n int) {
 
 func (r *bitReader) flag() bool { return r.bits(1) == 1 }
 
+// optional reads a flag, and then n bits if that is set.
+func (r *bitReader) optional(n int) uint32 { return r.bits(n * int(r.bits(1))) }
+
 // golomb reads an unsigned Exp-Golomb code (H.264, 9.1).
 func (r *bitReader) golomb() uint32 {
 	n := 0

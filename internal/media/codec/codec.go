@@ -70,6 +70,18 @@ type Format struct {
 	Channels   int // zero if the headers do not say
 }
 
+// heard corrects the format that an AAC header gives by what its Config knows of HE-AAC.
+// A custom layout, which few players take, still has no channel count.
+func (f Format) heard(c *Config) Format {
+	if c == nil || c.Codec != AAC {
+		return f
+	}
+	if f.RFC6381, f.SampleRate = c.RFC6381, c.SampleRate; f.Channels > 0 {
+		f.Channels = c.Channels
+	}
+	return f
+}
+
 // pixelAspects is by aspect_ratio_idc (ITU-T H.273, Table 7).
 var pixelAspects = [...]float64{
 	0, 1, 12. / 11, 10. / 11, 16. / 11, 40. / 33, 24. / 11, 20. / 11, 32. / 11, 80. / 33, 18. / 11, 15. / 11, 64. / 33, 160. / 99, 4. / 3, 3. / 2, 2,

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"iter"
 	"strings"
 )
@@ -12,9 +13,10 @@ type SampleDescription struct {
 	// LengthSize is how many bytes state the length of each NAL unit. It is
 	// zero if they have start codes instead.
 	LengthSize int
-	// Config is what the container holds once for all frames. For video
-	// it is the headers of a key frame, for AAC an adtsConfig unless the frames
-	// are ADTS already, and for Opus the descriptor that declares the track.
+	// Config is what a byte stream needs of what the container holds once for all
+	// frames. For video with start codes it is the headers of a key frame, for AAC an
+	// adtsConfig unless the frames are ADTS already, and for Opus the descriptor that
+	// declares the track.
 	Config string
 	// Stripped is what every frame begins with, and the container leaves out.
 	Stripped string
@@ -23,10 +25,28 @@ type SampleDescription struct {
 // LongStartCode is the four-byte start code of Annex B, which may precede any NAL unit.
 const LongStartCode = "\x00" + startCode
 
+// maxBareAudio is more than the longest FLAC frame takes with no compression.
+const maxBareAudio = 4 << 20
+
 // Grows reports whether start codes would be longer than the NAL unit lengths that
 // they replace. Only an Inspector can count by how much a frame then grows.
 func (d *SampleDescription) Grows() bool {
 	return d.LengthSize > 0 && d.LengthSize < len(LongStartCode)
+}
+
+// HasByteStream reports whether the frames can be put end to end with in-band headers,
+// in a form that a Splitter reads.
+func (d *SampleDescription) HasByteStream() bool {
+	switch d.Codec {
+	case AV1, VP9, FLAC:
+		return false
+	case AAC:
+		return adtsConfig(d.Config) != beyondADTS
+	case Opus:
+		return d.Config != string([]byte{opusExtensionTag, opusExplicit})
+	default:
+		return true
+	}
 }
 
 // MaxSize returns the most bytes that a frame may take with its in-band headers.
@@ -34,6 +54,8 @@ func (d *SampleDescription) MaxSize() int {
 	switch {
 	case d.Codec.Kind() == Video:
 		return MaxSample
+	case !d.HasByteStream():
+		return maxBareAudio
 	case d.Codec == AAC:
 		return maxADTSFrame
 	default:
@@ -74,9 +96,14 @@ func (d *SampleDescription) Restore(frame []byte) []byte {
 	return append([]byte(d.Stripped), frame...)
 }
 
-// Units yields a frame's NAL units. One that overruns the frame ends with it.
+// Units yields a frame's NAL units. One that overruns the frame ends with it. With
+// start codes, the zeros that pad a unit are left out, and so are empty units.
 func (d *SampleDescription) Units(frame []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
+		if d.LengthSize == 0 {
+			yieldDelimited(frame, yield)
+			return
+		}
 		for rest := frame; len(rest) >= d.LengthSize; {
 			var size uint64
 			for _, b := range rest[:d.LengthSize] {
@@ -88,6 +115,19 @@ func (d *SampleDescription) Units(frame []byte) iter.Seq[[]byte] {
 				return
 			}
 			rest = rest[size:]
+		}
+	}
+}
+
+func yieldDelimited(b []byte, yield func([]byte) bool) {
+	for at := indexStartCode(b); at >= 0; {
+		b = b[at+len(startCode):]
+		unit := b
+		if at = indexStartCode(b); at >= 0 {
+			unit = b[:at]
+		}
+		if unit = bytes.TrimRight(unit, "\x00"); len(unit) > 0 && !yield(unit) {
+			return
 		}
 	}
 }

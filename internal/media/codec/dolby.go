@@ -8,8 +8,8 @@ import (
 // The two Dolby codecs share a sync word, and an E-AC-3 stream may be built
 // round an AC-3 core (ETSI TS 102 366, E.2.8).
 var (
-	ac3Syntax  = &audioSyntax{parse: parseDolby, format: dolbyFormat}
-	eac3Syntax = &audioSyntax{parse: parseDolby, format: dolbyFormat, grouped: true}
+	ac3Syntax  = &audioSyntax{parse: parseDolby, format: dolbyFormat, newTracker: newDolbyTracker}
+	eac3Syntax = &audioSyntax{parse: parseDolby, format: dolbyFormat, newTracker: newDolbyTracker, grouped: true}
 )
 
 const dolbyBlockSamples = 256
@@ -43,6 +43,15 @@ func parseEAC3(b []byte) (h eac3.SyncInfo, ok bool) {
 	copy(header[:], b)
 	ok = h.Unmarshal(header[:]) == nil && h.SampleRate() > 0 && h.FrameSize() >= audioHeader
 	return h, ok
+}
+
+// dolbyRate returns the sample rate of a frame that parseDolby accepts.
+func dolbyRate(b []byte) int {
+	if enhanced(b) {
+		h, _ := parseEAC3(b)
+		return h.SampleRate()
+	}
+	return ac3.SyncInfo{Fscod: b[4] >> 6}.SampleRate()
 }
 
 func dolbyFormat(b []byte) Format {

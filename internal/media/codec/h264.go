@@ -125,18 +125,21 @@ func (s *h264Syntax) readSliceHeader(r *bitReader, p *picture) bool {
 
 func (s *h264Syntax) readSPS(unit []byte) {
 	r := bitReader{rest: unit[1:]}
-	profile, id := r.bits(24), r.golomb()
-	if id >= 32 || !s.put(sequenceSet, id, unit) {
-		return
+	r.bits(24) // the profile and level
+	if id := r.golomb(); id < 32 && s.put(sequenceSet, id, unit) {
+		s.sequences[id] = readH264Sequence(unit)
 	}
-	seq := &s.sequences[id]
-	*seq = h264Sequence{format: Format{Name: string(H264), RFC6381: fmt.Sprintf("avc1.%06x", profile)}}
+}
+
+func readH264Sequence(unit []byte) (seq h264Sequence) {
+	r := bitReader{rest: unit[1:]}
+	seq.format = Format{Name: string(H264), RFC6381: fmt.Sprintf("avc1.%06x", r.bits(24))}
 
 	// Encoders get the VUI wrong more often than players mind. It comes last,
 	// so the fields before it are good even then.
 	var sps h264.SPS
 	if err := sps.Unmarshal(unit); err != nil && sps.VUI == nil {
-		return
+		return seq
 	}
 	seq.format.Width, seq.format.Height = sps.Width(), sps.Height()
 	seq.format.BitDepth, seq.format.Chroma = 8+int(sps.BitDepthLumaMinus8), int(sps.ChromaFormatIdc)
@@ -149,6 +152,7 @@ func (s *h264Syntax) readSPS(unit []byte) {
 			seq.format.FrameRate = frameRate(float64(t.TimeScale), 2*float64(t.NumUnitsInTick))
 		}
 	}
+	return seq
 }
 
 func (s *h264Syntax) rewrite(dst []byte, units [][]byte, p picture) []byte {

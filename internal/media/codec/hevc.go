@@ -116,19 +116,19 @@ func (s *hevcSyntax) readSliceHeader(unit []byte, irap bool, p *picture) bool {
 
 func (s *hevcSyntax) readSPS(unit []byte) {
 	r := bitReader{rest: unit[2:]}
-	subLayers := int(r.bits(8) >> 1 & 7)
-	name := readProfileTierLevel(&r, subLayers)
-	id := r.golomb()
-	if id >= 16 || !s.put(sequenceSet, id, unit) {
-		return
+	readProfileTierLevel(&r)
+	if id := r.golomb(); id < 16 && s.put(sequenceSet, id, unit) {
+		s.sequences[id] = readHEVCSequence(unit)
 	}
-	seq := &s.sequences[id]
-	*seq = hevcSequence{format: Format{Name: string(HEVC), RFC6381: name}}
+}
+
+func readHEVCSequence(unit []byte) (seq hevcSequence) {
+	seq.format = Format{Name: string(HEVC), RFC6381: readProfileTierLevel(&bitReader{rest: unit[2:]})}
 
 	// The picture size comes early, so it is good even if a later field is not.
 	var sps h265.SPS
 	if err := sps.Unmarshal(unit); err != nil && sps.MaxNumReorderPics == nil {
-		return
+		return seq
 	}
 	seq.format.Width, seq.format.Height = sps.Width(), sps.Height()
 	seq.format.BitDepth, seq.format.Chroma = 8+int(sps.BitDepthLumaMinus8), int(sps.ChromaFormatIdc)
@@ -142,10 +142,13 @@ func (s *hevcSyntax) readSPS(unit []byte) {
 			seq.format.FrameRate = frameRate(float64(t.TimeScale), float64(t.NumUnitsInTick))
 		}
 	}
+	return seq
 }
 
-// readProfileTierLevel reads 7.3.3 and names it as ISO/IEC 14496-15, E.3 does.
-func readProfileTierLevel(r *bitReader, subLayers int) string {
+// readProfileTierLevel reads a sequence parameter set to the end of 7.3.3, and names
+// that as ISO/IEC 14496-15, E.3 does.
+func readProfileTierLevel(r *bitReader) string {
+	subLayers := int(r.bits(8) >> 1 & 7)
 	space, tier, profile := [...]string{"", "A", "B", "C"}[r.bits(2)], "LH"[r.bits(1)], r.bits(5)
 	compatibility := bits.Reverse32(r.bits(32))
 	var constraints [6]byte

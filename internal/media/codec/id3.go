@@ -13,6 +13,8 @@ type id3Splitter struct {
 
 func (*id3Splitter) Format() Format { return Format{Name: string(ID3)} }
 
+func (*id3Splitter) Config() *Config { return nil }
+
 func (d *id3Splitter) Begin(c Chunk) {
 	d.Flush()
 	d.backlog.Begin(c)

@@ -3,7 +3,7 @@ package codec
 const loasHeader = 3
 
 // loasSyntax reads the AudioSyncStream of ISO/IEC 14496-3, 1.7.2.
-var loasSyntax = &audioSyntax{parse: parseLOAS, format: adtsFormat, latm: true}
+var loasSyntax = &audioSyntax{parse: parseLOAS, format: adtsFormat, newTracker: newADTSTracker, latm: true}
 
 func parseLOAS(b []byte) audioFrame {
 	if b[0] != 0x56 || b[1]>>5 != 7 {
@@ -57,11 +57,12 @@ func readStreamMuxConfig(r *bitReader) latmConfig {
 		size := value()
 		end = r.remaining() - size
 	}
-	config := readAudioSpecificConfig(r)
+	stream, ok := readAudioSpecificConfig(r)
+	config := stream.adts()
 	if version1 {
 		r.bits(min(r.remaining()-end, r.remaining()))
 	}
-	if frameLengthType := r.bits(3); config == "" || !sameFraming || moreLayers != 0 || frameLengthType != 0 {
+	if frameLengthType := r.bits(3); !ok || config == beyondADTS || !sameFraming || moreLayers != 0 || frameLengthType != 0 {
 		return ""
 	}
 	r.bits(8) // latmBufferFullness

@@ -103,3 +103,10 @@ func (s *mpeg2Syntax) rewrite(dst []byte, units [][]byte, p picture) []byte {
 	}
 	return dst
 }
+
+func (*mpeg2Syntax) decoderConfig(units [][]byte, active Format) *Config {
+	if len(units) == 0 {
+		return nil
+	}
+	return &Config{Codec: MPEG2Video, Format: active, Record: startCode + string(bytes.Join(units, []byte(startCode)))}
+}

@@ -4,7 +4,7 @@ import "fmt"
 
 // mpegAudioSyntax reads ISO/IEC 11172-3, 2.4.2.3, with the lower rates of
 // ISO/IEC 13818-3 and of the unofficial MPEG 2.5.
-var mpegAudioSyntax = &audioSyntax{parse: parseMPEGAudio, format: mpegAudioFormat}
+var mpegAudioSyntax = &audioSyntax{parse: parseMPEGAudio, format: mpegAudioFormat, newTracker: newMPEGAudioTracker}
 
 // mpegAudioBitrates is in kb/s, by version, layer and bitrate_index.
 var mpegAudioBitrates = [2][3][16]int{{
@@ -56,4 +56,22 @@ func mpegAudioFormat(b []byte) Format {
 		SampleRate: mpegAudioRate(b),
 		Channels:   [...]int{2, 2, 2, 1}[b[3]>>6],
 	}
+}
+
+// An mpegAudioTracker follows the layer, the sample rate and the channel count.
+type mpegAudioTracker struct {
+	layer, rate int
+	mono        bool
+	current     *Config
+}
+
+func newMPEGAudioTracker() configTracker { return new(mpegAudioTracker) }
+
+func (t *mpegAudioTracker) config(b []byte) *Config {
+	const headerSize, singleChannel = 4, 3
+	if next := (mpegAudioTracker{mpegAudioLayer(b), mpegAudioRate(b), b[3]>>6 == singleChannel, t.current}); next != *t {
+		*t = next
+		t.current = &Config{Codec: MPEGAudio, Format: mpegAudioFormat(b), Record: string(b[:headerSize]), FrameDuration: parseMPEGAudio(b).duration}
+	}
+	return t.current
 }

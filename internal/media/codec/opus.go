@@ -6,9 +6,10 @@ const opusRate = 48000
 
 // opusSyntax reads Opus packets behind the control header that MPEG-TS gives
 // them. The channel count is in the container.
-var opusSyntax = &audioSyntax{
-	parse:  parseOpus,
-	format: func([]byte) Format { return Format{Name: string(Opus), RFC6381: "opus", SampleRate: opusRate} },
+var opusSyntax = &audioSyntax{parse: parseOpus, format: opusFormat}
+
+func opusFormat([]byte) Format {
+	return Format{Name: string(Opus), RFC6381: "opus", SampleRate: opusRate}
 }
 
 // appendOpusHeader appends the control header for a packet of n bytes.
@@ -48,5 +49,20 @@ func parseOpus(b []byte) audioFrame {
 	if n+size > len(b) {
 		return audioFrame{size: n + size}
 	}
-	return audioFrame{size: n + size, duration: soundDuration(int(opus.PacketDuration2(b[n:n+size])), opusRate)}
+	return audioFrame{size: n + size, duration: opusDuration(b[n : n+size])}
+}
+
+func opusDuration(packet []byte) Time {
+	return soundDuration(int(opus.PacketDuration2(packet)), opusRate)
+}
+
+// An opusInspector is for bare Opus packets, which tell only their duration.
+type opusInspector struct {
+	description SampleDescription
+	config      *Config
+}
+
+func (in *opusInspector) Inspect(frame []byte, _ bool) Facts {
+	duration := opusDuration(in.description.Restore(frame))
+	return Facts{Sync: Key, Duration: duration, Description: in.description, Format: in.config.Format, Config: in.config}
 }

@@ -18,6 +18,14 @@ func (w *bitWriter) put(v, n int) {
 	}
 }
 
+func (w *bitWriter) putFlag(set bool) {
+	if set {
+		w.put(1, 1)
+	} else {
+		w.put(0, 1)
+	}
+}
+
 // crc16Polynomial is x^16 + x^15 + x^2 + 1, which FLAC and Dolby's codecs share.
 const crc16Polynomial = 0x18005
 

@@ -29,6 +29,10 @@ type Splitter interface {
 	Dropped() int64
 	// Format describes the stream as of the sample being emitted.
 	Format() Format
+	// Config returns that of the sample being emitted, which is the same pointer until
+	// it changes. It is nil if it is not known yet, and for Opus and ID3. A caller who
+	// asks must do so for every sample; one who does not pays nothing.
+	Config() *Config
 	// Release gives up the Splitter's memory.
 	Release()
 }

@@ -41,3 +41,5 @@ func (t Time) Ticks() int64 { return int64((t%wrap + wrap + Tick/2) % wrap / Tic
 func (t Time) Duration() time.Duration {
 	return time.Duration(t/Second)*time.Second + time.Duration(t%Second)*time.Second/time.Duration(Second)
 }
+
+func soundDuration(samples, rate int) Time { return Time(samples) * Second / Time(rate) }

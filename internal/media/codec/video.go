@@ -42,6 +42,8 @@ type videoSyntax interface {
 	// config returns the parameter sets in force, as units with start codes.
 	config() string
 	format() Format
+	// decoderConfig makes a Config of the units of a config, or nil if some are missing.
+	decoderConfig(units [][]byte, active Format) *Config
 }
 
 const (
@@ -72,14 +74,20 @@ type videoSplitter struct {
 	stamp   Stamp
 	first   picture
 	waiting bool
+	sets    string // the syntax's config and format as of the frame
+	format  Format
+
+	tracker videoTracker
 }
 
 func newVideoSplitter(syntax videoSyntax, from Checkpoint, emit func(*Sample)) *videoSplitter {
 	syntax.read(splitUnits([]byte(from.Config)))
-	return &videoSplitter{backlog: newBacklog(from), syntax: syntax, emit: emit}
+	return &videoSplitter{backlog: newBacklog(from), syntax: syntax, emit: emit, tracker: videoTracker{syntax: syntax}}
 }
 
 func (v *videoSplitter) Format() Format { return v.syntax.format() }
+
+func (v *videoSplitter) Config() *Config { return v.tracker.config(v.sets, v.format) }
 
 func (v *videoSplitter) BuildIn(room func(n int) []byte) { v.room = room }
 
@@ -193,6 +201,7 @@ func (v *videoSplitter) finish(n int, end int64) {
 			v.build(v.room(int(end-v.head)+len(v.units)+len(config)+delimiterSize), p)
 		}
 		v.first, v.waiting = p, true
+		v.sets, v.format = v.syntax.config(), v.syntax.format()
 		if p.parity == wholeFrame {
 			v.release()
 		}

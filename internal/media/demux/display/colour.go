@@ -1,12 +1,14 @@
 package display
 
 import (
+	"bytes"
 	"encoding/binary"
 	"strings"
 
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h265"
 
+	"origin/internal/media"
 	"origin/internal/media/codec"
 )
 
@@ -39,6 +41,16 @@ func (b *Builder) AddColour(c Colour) {
 	if name := rangesByTransfer[c.Transfer]; b.add("nclx", "colr", append(content, flags)) && name != "" {
 		b.Display.Range = name
 	}
+}
+
+// ColourOf returns what AddColour has put in a Display.
+func ColourOf(d *media.Display) codec.Colour {
+	for b := []byte(d.Boxes); len(b) > 0; b = b[binary.BigEndian.Uint32(b):] {
+		if c, ok := bytes.CutPrefix(b[4:], []byte("colrnclx")); ok {
+			return codec.Colour{Primaries: c[1], Transfer: c[3], Matrix: c[5], FullRange: c[6] != 0}
+		}
+	}
+	return codec.Colour{}
 }
 
 // AddProfile adds the content of a colr box that holds an ICC profile, if it is small.

@@ -54,6 +54,7 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 		r.file.Warnings.Add("skipped %d bytes that are damaged or cut short", r.skipped)
 	}
 	for _, t := range r.file.Tracks {
+		t.CompleteConfigs()
 		if t.Kind == codec.Video && t.Supported() {
 			if err := addDecodingTimes(t); err != nil {
 				return nil, err

@@ -26,9 +26,9 @@ var kindsByType = map[int64]codec.Kind{1: codec.Video, 2: codec.Audio, 17: sampl
 
 // unsupportedCodecs names what is not supported, by the ID up to any slash.
 var unsupportedCodecs = map[string]string{
-	"V_VP8": "VP8", "V_VP9": "VP9", "V_AV1": "AV1", "V_MPEG4": "MPEG-4 Part 2", "V_THEORA": "Theora",
+	"V_VP8": "VP8", "V_MPEG4": "MPEG-4 Part 2", "V_THEORA": "Theora",
 	"V_PRORES": "ProRes", "V_FFV1": "FFV1", "V_MJPEG": "JPEG", "V_MS": "in a Video for Windows codec",
-	"A_VORBIS": "Vorbis", "A_FLAC": "FLAC", "A_ALAC": "ALAC", "A_PCM": "PCM", "A_DTS": "DTS", "A_TRUEHD": "TrueHD",
+	"A_VORBIS": "Vorbis", "A_ALAC": "ALAC", "A_PCM": "PCM", "A_DTS": "DTS", "A_TRUEHD": "TrueHD",
 	"S_HDMV": "Blu-ray subtitles", "S_VOBSUB": "DVD subtitles", "S_DVBSUB": "DVB subtitles",
 }
 
@@ -88,7 +88,7 @@ func newTrack(entry element) *track {
 	case textCodecs[id] != nil:
 		t.Kind, t.convert = sampletable.Text, textCodecs[id]
 	case ok && description.Codec.Kind() == t.Kind:
-		t.Descriptions = []codec.SampleDescription{description}
+		t.Declare(description)
 	case description.Codec != "":
 		t.Unsupported = fmt.Sprintf("an unusual kind of %s", description.Codec)
 	default:
@@ -103,32 +103,38 @@ func newTrack(entry element) *track {
 	return t
 }
 
-func readCodec(id string, entry element) (codec.SampleDescription, bool) {
+func readCodec(id string, entry element) (codec.Declaration, bool) {
 	private := entry.find(idCodecPrivate)
 	switch family, _, _ := strings.Cut(id, "/"); {
 	case id == "V_MPEG4/ISO/AVC" && len(private) == 0:
-		return codec.SampleDescription{Codec: codec.H264}, true // browsers record it so, with start codes
+		return codec.Declare(codec.H264, nil) // browsers record it so, with start codes
 	case id == "V_MPEG4/ISO/AVC":
-		return codec.H264Description(private)
+		return codec.DeclareH264(private)
 	case id == "V_MPEGH/ISO/HEVC":
-		return codec.HEVCDescription(private)
+		return codec.DeclareHEVC(private)
+	case id == "V_AV1":
+		return codec.Declare(codec.AV1, private)
+	case id == "V_VP9":
+		return codec.DeclareVP9Features(private)
 	case id == "V_MPEG1", id == "V_MPEG2":
-		return codec.MPEG2Description(private)
+		return codec.DeclareMPEG2(private)
 	case family == "A_AAC" && len(private) > 0:
-		return codec.AACDescription(private)
+		return codec.DeclareAAC(private)
 	case family == "A_AAC":
 		audio := entry.find(idAudio)
-		return codec.PlainAACDescription(int(audio.find(idSamplingFrequency).float()), int(audio.find(idChannels).number(1)))
+		return codec.DeclarePlainAAC(int(audio.find(idSamplingFrequency).float()), int(audio.find(idChannels).number(1)))
 	case family == "A_MPEG":
-		return codec.SampleDescription{Codec: codec.MPEGAudio}, true
+		return codec.Declare(codec.MPEGAudio, nil)
 	case family == "A_AC3":
-		return codec.SampleDescription{Codec: codec.AC3}, true
+		return codec.Declare(codec.AC3, nil)
 	case id == "A_EAC3":
-		return codec.SampleDescription{Codec: codec.EAC3}, true
+		return codec.Declare(codec.EAC3, nil)
 	case id == "A_OPUS":
-		return codec.OpusDescription(private[min(len("OpusHead"), len(private)):])
+		return codec.DeclareOpusHead(private)
+	case id == "A_FLAC":
+		return codec.DeclareFLAC(private)
 	default:
-		return codec.SampleDescription{}, false
+		return codec.Declaration{}, false
 	}
 }
 

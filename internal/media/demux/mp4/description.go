@@ -15,10 +15,10 @@ const jpeg, png = "JPEG", "PNG"
 
 // unsupportedFormats names what is not supported, by the start of its code.
 var unsupportedFormats = map[string]string{
-	"av01": "AV1", "vp08": "VP8", "vp09": "VP9", "vvc1": "VVC", "vvi1": "VVC", "s263": "H.263", "h263": "H.263",
+	"vp08": "VP8", "vvc1": "VVC", "vvi1": "VVC", "s263": "H.263", "h263": "H.263",
 	"apc": "ProRes", "ap4": "ProRes", "AVd": "DNxHD", "dvc": "DV", "jpeg": jpeg, "mjp": jpeg, "png": png,
 	"sowt": "PCM", "twos": "PCM", "lpcm": "PCM", "ipcm": "PCM", "fpcm": "PCM", "in24": "PCM", "in32": "PCM",
-	"fl32": "PCM", "fl64": "PCM", "ulaw": "PCM", "alaw": "PCM", "alac": "ALAC", "fLaC": "FLAC", "dts": "DTS",
+	"fl32": "PCM", "fl64": "PCM", "ulaw": "PCM", "alaw": "PCM", "alac": "ALAC", "dts": "DTS",
 	"mlpa": "TrueHD", "ac-4": "AC-4", "samr": "AMR", "sawb": "AMR", "stpp": "TTML subtitles",
 	"mp4s": "bitmap subtitles", "c608": "a CEA-608 caption track", "tmcd": "time code", "rtp": "streaming hints",
 	"mebx": "camera metadata", "gpmd": "camera metadata",
@@ -42,7 +42,7 @@ func (t *track) describe(stsd box) {
 		case t.descriptions > maxDescriptions:
 			t.Unsupported = fmt.Sprintf("in over %d configurations", maxDescriptions)
 		default:
-			t.Descriptions = append(t.Descriptions, description)
+			t.Declare(description)
 			continue
 		}
 		return
@@ -53,7 +53,7 @@ func (t *track) describe(stsd box) {
 }
 
 // readEntry reads a sample entry, or else names what it describes.
-func (t *track) readEntry(format string, entry box) (f codec.SampleDescription, unsupported string) {
+func (t *track) readEntry(format string, entry box) (f codec.Declaration, unsupported string) {
 	ok := false
 	switch {
 	case format == "encv", format == "enca", format == "drmi", format == "drms":
@@ -78,25 +78,29 @@ func (t *track) readEntry(format string, entry box) (f codec.SampleDescription, 
 	}
 }
 
-func readVisualEntry(format string, children box) (f codec.SampleDescription, unsupported string, ok bool) {
+func readVisualEntry(format string, children box) (f codec.Declaration, unsupported string, ok bool) {
 	switch {
 	case children.find("avcC") != nil:
-		f, ok = codec.H264Description(children.find("avcC"))
+		f, ok = codec.DeclareH264(children.find("avcC"))
 	case children.find("hvcC") != nil:
-		f, ok = codec.HEVCDescription(children.find("hvcC"))
+		f, ok = codec.DeclareHEVC(children.find("hvcC"))
+	case format == "av01", children.find("av1C") != nil:
+		f, ok = codec.Declare(codec.AV1, children.find("av1C"))
+	case format == "vp09":
+		f, ok = codec.Declare(codec.VP9, children.find("vpcC"))
 	case format == "mp4v":
 		object, config := readDescriptors(children.find("esds"))
 		if object < 0x60 || object > 0x65 && object != 0x6A {
 			return f, unsupportedObjects[object], false
 		}
-		f, ok = codec.MPEG2Description(config)
+		f, ok = codec.DeclareMPEG2(config)
 	case format == "m2v1", format == "m1v1", format == "m1v ", strings.HasPrefix(format, "xd"), strings.HasPrefix(format, "hdv"):
-		f, ok = codec.MPEG2Description(nil)
+		f, ok = codec.DeclareMPEG2(nil)
 	}
 	return f, "", ok
 }
 
-func readSoundEntry(format string, entry box) (f codec.SampleDescription, unsupported string, ok bool) {
+func readSoundEntry(format string, entry box) (f codec.Declaration, unsupported string, ok bool) {
 	// QuickTime has two longer versions of the entry, and wraps what follows them.
 	// ISO has a version 1 that is no longer.
 	find := func(name string) box {
@@ -115,19 +119,21 @@ func readSoundEntry(format string, entry box) (f codec.SampleDescription, unsupp
 	object, config := readDescriptors(find("esds"))
 	switch aac := object == 0x40 || object >= 0x66 && object <= 0x68; {
 	case aac && len(config) > 0:
-		f, ok = codec.AACDescription(config)
+		f, ok = codec.DeclareAAC(config)
 	case aac:
 		fields := entry.from(16)
 		channels, _, rate := fields.number(2), fields.take(6), fields.number(2)
-		f, ok = codec.PlainAACDescription(int(rate), int(channels))
+		f, ok = codec.DeclarePlainAAC(int(rate), int(channels))
 	case object == 0x69, object == 0x6B, format == ".mp3", format == ".mp2", format == "ms\x00U":
-		f, ok = codec.SampleDescription{Codec: codec.MPEGAudio}, true
+		f, ok = codec.Declare(codec.MPEGAudio, nil)
 	case object == 0xA5, format == "ac-3":
-		f, ok = codec.SampleDescription{Codec: codec.AC3}, true
+		f, ok = codec.Declare(codec.AC3, find("dac3"))
 	case object == 0xA6, format == "ec-3":
-		f, ok = codec.SampleDescription{Codec: codec.EAC3}, true
+		f, ok = codec.Declare(codec.EAC3, find("dec3"))
 	case format == "Opus":
-		f, ok = codec.OpusDescription(find("dOps"))
+		f, ok = codec.DeclareOpus(find("dOps"))
+	case format == "fLaC":
+		f, ok = codec.DeclareFLAC(find("dfLa"))
 	}
 	return f, unsupportedObjects[object], ok
 }

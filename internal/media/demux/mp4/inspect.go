@@ -12,9 +12,10 @@ import (
 // at a request each.
 const maxProbes = 16
 
-// inspect learns a track's format from its first frames. If the tables turn out
+// inspect learns a track's format and Configs from its first frames. If the tables turn out
 // not to give the sizes or the key frames, it goes on to read every frame.
 func (t *track) inspect(in *sampletable.Cursor) error {
+	defer t.CompleteConfigs()
 	enough := !slices.ContainsFunc(t.Descriptions, func(f codec.SampleDescription) bool { return f.Grows() })
 	for _, f := range t.framesToProbe() {
 		agrees, err := t.probeFrame(in, f)
@@ -67,11 +68,16 @@ func (t *track) framesToProbe() (list []media.Frame) {
 // probeFrame reports whether the start of a frame agrees with the tables.
 func (t *track) probeFrame(in *sampletable.Cursor, f media.Frame) (agrees bool, err error) {
 	id, listed := t.Descriptions[0].Codec, f
-	if id == codec.AAC || id == codec.Opus {
-		return true, t.Inspect(&f, []byte{0}) // the description says it all
+	if !t.NeedsFrame(f.Description) {
+		return true, t.Inspect(&f, nil)
 	}
-	// An encoder may put kilobytes of messages before the first slice.
-	for _, size := range []int{probeSize, 16 * probeSize} {
+	// An encoder may put kilobytes of messages before the first slice. Audio has
+	// substreams and extensions as far as its end.
+	sizes := []int{probeSize, 16 * probeSize}
+	if t.Kind == codec.Audio {
+		sizes = sizes[1:]
+	}
+	for _, size := range sizes {
 		data, err := in.Read(f.Offset, min(f.Size, size), 0)
 		if err != nil {
 			return false, err
@@ -84,6 +90,10 @@ func (t *track) probeFrame(in *sampletable.Cursor, f media.Frame) (agrees bool, 
 			break
 		}
 	}
+	same := t.Descriptions[f.Description] == t.Descriptions[listed.Description]
+	if same && listed.Sync == codec.Key {
+		t.Configs[listed.Description] = t.Configs[f.Description] // the tables may go on naming it
+	}
 	// Whether an MPEG-2 key frame has its own sequence header shows only in it.
-	return f.Sync == codec.Key && listed.Sync == codec.Key && f.Description == listed.Description && id != codec.MPEG2Video, nil
+	return f.Sync == codec.Key && listed.Sync == codec.Key && same && id != codec.MPEG2Video, nil
 }

@@ -65,18 +65,17 @@ func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, err
 }
 
 func addFrames(file *sampletable.File, in *sampletable.Cursor, id codec.ID, start int64) error {
-	t := &sampletable.Track{Kind: codec.Audio, Descriptions: []codec.SampleDescription{{Codec: id}}}
+	t := &sampletable.Track{Kind: codec.Audio}
+	t.Declare(codec.Declaration{SampleDescription: codec.SampleDescription{Codec: id}})
 	err := file.AddTrack(t)
 
-	var splitter codec.Splitter
-	splitter = codec.NewSplitter(id, codec.Checkpoint{}, func(s *codec.Sample) {
-		if t.Format.Name == "" {
-			t.Format = splitter.Format()
+	splitter := codec.NewSplitter(id, codec.Checkpoint{}, func(s *codec.Sample) {
+		f := media.Frame{Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS}
+		if err == nil {
+			err = t.Inspect(&f, s.Data)
 		}
 		if err == nil {
-			err = t.Add(media.Frame{
-				Offset: start + int64(s.From.Skip), Size: len(s.Data), PTS: s.PTS, DTS: s.DTS, Duration: s.Duration, Sync: codec.Key,
-			})
+			err = t.Add(f)
 		}
 	})
 	defer splitter.Release()
@@ -90,6 +89,7 @@ func addFrames(file *sampletable.File, in *sampletable.Cursor, id codec.ID, star
 		_ = splitter.Write(b) // only a picture can be too large
 	}
 	splitter.Flush()
+	t.CompleteConfigs()
 	if n := splitter.Dropped(); n > 0 && n != id3v1Size {
 		file.Warnings.Add("skipped %d bytes outside whole frames", n)
 	}

@@ -20,6 +20,7 @@ const (
 	// These cap the duration of a frame. Any time beyond is treated as a gap.
 	maxPicture = 600 * codec.Second
 	maxSound   = codec.Second / 2
+	maxFLAC    = 9 * codec.Second // the longest block, at 8 kHz
 )
 
 // An Error is something wrong with the content of a file, as a phrase that an

@@ -21,9 +21,6 @@ const (
 // any frame, and far enough from overflow to be added to.
 const NoEnd codec.Time = 1 << 60
 
-// maxConfigBytes bounds the Descriptions that in-band parameter sets add.
-const maxConfigBytes = 4 << 20
-
 // A Track is one track of a File. Its times are on the file's own timeline.
 type Track struct {
 	Number int        // from one
@@ -46,7 +43,7 @@ type Track struct {
 	ShownFrom, ShownUntil codec.Time
 
 	Descriptions []codec.SampleDescription // all of one codec
-	Configs      []*codec.Config           // by description; nil where no frame has shown it
+	Configs      []*codec.Config           // by description; nil only if no frame is understood
 	Format       codec.Format              // of the largest pictures
 	Captions     bool
 	Frames       media.SampleTable
@@ -56,10 +53,8 @@ type Track struct {
 	Missing   int // frames beyond the end of the file
 	Oversized int // frames or cues over a limit of size or number
 
-	file         *File
-	inspector    *codec.Inspector
-	inspected    int // the SampleDescription that inspector is for
-	descriptions map[codec.SampleDescription]int
+	file *File
+	inspection
 }
 
 // Supported reports whether the track can be served.
@@ -102,8 +97,11 @@ func (t *Track) Add(f media.Frame) error {
 func (t *Track) Put(f media.Frame) error {
 	if t.Kind != Text {
 		longest := maxSound
-		if t.Kind == codec.Video {
+		switch {
+		case t.Kind == codec.Video:
 			longest = maxPicture
+		case t.Descriptions[f.Description].Codec == codec.FLAC:
+			longest = maxFLAC
 		}
 		f.Duration = min(cmp.Or(max(f.Duration, 0), t.Frames.Last().Duration), longest)
 
@@ -116,36 +114,6 @@ func (t *Track) Put(f media.Frame) error {
 		}
 	}
 	t.Frames.Append(f)
-	return nil
-}
-
-// Inspect corrects what a container says of a frame by what the frame says, and
-// learns the track's Format.
-func (t *Track) Inspect(f *media.Frame, data []byte) error {
-	if t.inspector == nil || t.inspected != f.Description {
-		t.inspector, t.inspected = codec.NewInspector(t.Descriptions[f.Description]), f.Description
-	}
-	facts := t.inspector.Inspect(data, f.Sync == codec.Key)
-	if format := t.inspector.Format(); t.Format.Name == "" || format.Width*format.Height > t.Format.Width*t.Format.Height {
-		t.Format = format
-	}
-	t.Captions = t.Captions || facts.Captions
-	f.Sync, f.Growth, f.Duration = facts.Sync, facts.Growth, cmp.Or(facts.Duration, f.Duration)
-	if facts.Description == t.Descriptions[f.Description] {
-		return nil
-	}
-
-	i, known := t.descriptions[facts.Description]
-	if !known {
-		if t.file.configBytes += len(facts.Description.Config); t.file.configBytes > maxConfigBytes {
-			return Errorf("the video's parameter sets come to over %d MiB", maxConfigBytes>>20)
-		}
-		if i = len(t.Descriptions); t.descriptions == nil {
-			t.descriptions = map[codec.SampleDescription]int{}
-		}
-		t.descriptions[facts.Description], t.Descriptions = i, append(t.Descriptions, facts.Description)
-	}
-	f.Description = i
 	return nil
 }
 

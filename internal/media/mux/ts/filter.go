@@ -2,6 +2,7 @@ package ts
 
 import (
 	"bytes"
+	"slices"
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
@@ -15,7 +16,7 @@ const maxDelimiter = 16
 // sample, and puts AAC in ADTS and Opus behind its control header.
 func Filter(f *media.Frame, d *codec.SampleDescription, data []byte) (*media.Sample, error) {
 	size := SampleSize(f, d)
-	if f.Growth < 0 || size < f.Growth || size > d.MaxSize() {
+	if grown := growth(f, d); grown < 0 || size < grown || size > d.MaxSize() {
 		return nil, media.ErrDamagedIndex
 	}
 	s := f.Sample(size)
@@ -25,6 +26,11 @@ func Filter(f *media.Frame, d *codec.SampleDescription, data []byte) (*media.Sam
 	}
 	s.Size = size
 	return s, nil
+}
+
+// Carries reports whether MPEG-TS can hold a track that has these descriptions.
+func Carries(descriptions []codec.SampleDescription) bool {
+	return !slices.ContainsFunc(descriptions, func(d codec.SampleDescription) bool { return !d.HasByteStream() })
 }
 
 // Fits reports whether a frame is within its codec's limit once it is filtered.
@@ -43,7 +49,15 @@ func SampleSize(f *media.Frame, d *codec.SampleDescription) int {
 	if f.Sync != codec.NonSync {
 		n += len(d.Config)
 	}
-	return n + f.Growth
+	return n + growth(f, d)
+}
+
+// growth is zero for a frame that has start codes, since it keeps those that it has.
+func growth(f *media.Frame, d *codec.SampleDescription) int {
+	if d.Codec == codec.H264 && d.LengthSize == 0 {
+		return 0
+	}
+	return f.Growth
 }
 
 // appendFrame appends a filtered frame. SampleSize cannot know whether the frame has

@@ -16,9 +16,9 @@ const (
 	mpeg2Top    = "\x00\x00\x01\x00\x00\x0F\xFF\xF8\x00\x00\x01\xB5\x8F\xFF\xF1\x41\x00\x00\x01\x01slice"
 )
 
-var recordReaders = []func([]byte) (codec.SampleDescription, bool){
-	codec.H264Description, codec.HEVCDescription, codec.MPEG2Description, codec.AACDescription, codec.OpusDescription,
-	func([]byte) (codec.SampleDescription, bool) { return codec.SampleDescription{Codec: codec.H264}, true },
+var recordReaders = []func([]byte) (codec.Declaration, bool){
+	codec.DeclareH264, codec.DeclareHEVC, codec.DeclareMPEG2, codec.DeclareAAC, codec.DeclareOpus,
+	func([]byte) (codec.Declaration, bool) { return codec.Declare(codec.H264, nil) },
 }
 
 func TestAudioSpecificConfigs(t *testing.T) {
@@ -30,8 +30,8 @@ func TestAudioSpecificConfigs(t *testing.T) {
 		{"low delay", "\xB9\x90", ""},
 	} {
 		var got []byte
-		if f, ok := codec.AACDescription([]byte(c.record)); ok {
-			got, _ = appendFrame(nil, &f, []byte("x"), codec.Key)
+		if f, ok := codec.DeclareAAC([]byte(c.record)); ok && f.HasByteStream() {
+			got, _ = appendFrame(nil, &f.SampleDescription, []byte("x"), codec.Key)
 		}
 		if header := strings.TrimSuffix(string(got), "x"); header != c.header {
 			t.Errorf("%s: the ADTS header is %X, want %X", c.name, header, c.header)
