@@ -64,7 +64,7 @@ func untilNull(s string) string {
 // the side of matching, since a track without a title is named for its language.
 var boilerplate = regexp.MustCompile(`(?i)handle|\bmedia\b|produced by|created (by|on|with)|imported|` +
 	`gpac|l-smash|bento4|mp4|mpeg|\biso|lavf|libav|apple|google|mainconcept|gopro|\bdji\b|ambarella|vimeo|twitter|\busp\b|` +
-	`[#@\\]|\.\w{2,4}$|\d\.\d+\.\d|^\W*(aac|audio|sound|soun|mono|stereo|surround|track|stream|und|[\W\d_])*$`)
+	`[#@\\]|\.\w{2,4}$|\d\.\d+\.\d|^(aac|audio|sound?|mono|stereo|surround|track|stream|und|\PL)*$`)
 
 // audioTitle returns the title of an audio track whose udta box has no name: that of
 // 3GPP TS 26.244, 8.2, or else the name in its hdlr box (8.4.3), if a person chose it.

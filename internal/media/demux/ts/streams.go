@@ -115,8 +115,9 @@ func newTrack(s mpegts.Stream, id codec.ID, warnings *advice.Warnings) media.Tra
 		t.Purpose = readPurpose(s.Descriptors)
 	case codec.Video:
 		// With a base layer in the stream, the descriptor is the start of a configuration record.
-		const baseLayer = 1
-		if v, _ := s.Descriptors.Find(mpegts.DolbyVisionTag); len(v) >= 4 && v[3]&baseLayer != 0 {
+		// Its tag is a private one, so the version has to tell it from others.
+		const latestVersion, baseLayer = 3, 1
+		if v, _ := s.Descriptors.Find(mpegts.DolbyVisionTag); len(v) >= 4 && v[0] <= latestVersion && v[3]&baseLayer != 0 {
 			b := display.Builder{Display: &t.Display, Video: codec.SampleDescription{Codec: id}, Warnings: warnings}
 			b.AddDolbyVision(v[:min(len(v), 5)])
 		}
