@@ -27,7 +27,8 @@ type Colour struct {
 
 // AddColour adds a colr box of the type nclx (ISO/IEC 14496-12, 12.1.5).
 func (b *Builder) AddColour(c Colour) {
-	if c.Primaries == Unspecified && c.Transfer == Unspecified && c.Matrix == Unspecified {
+	// Zeros are fields that a muxer left empty, but a player would take them for RGB.
+	if c.Primaries == c.Transfer && c.Transfer == c.Matrix && (c.Matrix == Unspecified || c.Matrix == 0) {
 		return
 	}
 	content := []byte("nclx")

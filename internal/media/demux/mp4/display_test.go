@@ -65,6 +65,7 @@ var displays = []displayTest{
 	{name: "pasp over the size", size: words(960*one, 480*one), boxes: newBox("pasp", words(5, 4)), want: media.Display{PixelAspect: 1.25}},
 	{name: "HDR10", boxes: pq + newBox("btrt", zeros(12)) + metadata + metadata, want: media.Display{Range: "PQ", Boxes: pq + metadata}},
 	{name: "QuickTime's colour", boxes: newBox("colr", "nclc\x00\x09\x00\x12\x00\x09"), want: media.Display{Range: "HLG", Boxes: hlg}},
+	{name: "colour left empty", boxes: newBox("colr", "nclc", zeros(6))},
 	{name: "boxes cut short", boxes: newBox("colr", "nclx\x00") + newBox("mdcv", zeros(4)) + newBox("dvvC", "\x01")},
 	{name: "a small ICC profile", boxes: hlg + newBox("colr", "prof", zeros(500)), want: media.Display{Range: "HLG", Boxes: hlg + newBox("colr", "prof", zeros(500))}},
 	{name: "a large ICC profile", boxes: newBox("colr", "prof", zeros(5000))},
