@@ -1,0 +1,79 @@
+// Starts each player as a site would, with its default settings.
+
+import { MediaPlayer } from "dashjs";
+import Hls from "hls.js";
+
+/** @type {typeof import("shaka-player").default} Shaka Player comes only as a classic script. */
+const shaka = Reflect.get(window, "shaka");
+
+/**
+ * @typedef {object} Viewing
+ * @property {keyof typeof players} player
+ * @property {string} url
+ * @property {number} from where to start, in seconds
+ * @property {number} speed the playback rate
+ * @property {string} audio a language, or "" for the default
+ * @property {string} subtitles a language, or "" for none
+ */
+
+/**
+ * @callback Start
+ * @param {HTMLVideoElement} video
+ * @param {Viewing} viewing
+ * @param {(message: string, fatal: boolean) => void} report takes the player's errors
+ * @returns {() => unknown} stops the player
+ */
+
+/** @type {Start} */
+function startHls(video, { url, from, audio, subtitles }, report) {
+  const hls = new Hls({
+    startPosition: from || -1,
+    audioPreference: audio ? { lang: audio } : undefined,
+    subtitlePreference: subtitles ? { lang: subtitles } : undefined,
+  });
+  hls.on(Hls.Events.ERROR, (_, { details, error, fatal }) => report(`${details}: ${error.message}`, fatal));
+  hls.loadSource(url);
+  hls.attachMedia(video);
+  return () => hls.destroy();
+}
+
+/** @type {Start} */
+function startShaka(video, { url, from, audio, subtitles }, report) {
+  const player = new shaka.Player();
+  /** @param {InstanceType<typeof shaka.util.Error>} error */
+  const describe = ({ code, data, message }) => {
+    const name = Object.entries(shaka.util.Error.Code).find(([, value]) => value === code)?.[0];
+    return `${message} ${name} ${JSON.stringify(data)}`;
+  };
+  player.addEventListener("error", (event) => {
+    const error = Reflect.get(event, "detail");
+    report(describe(error), error.severity === shaka.util.Error.Severity.CRITICAL);
+  });
+  for (const type of ["gapjumped", "stalldetected"]) player.addEventListener(type, () => report(type, false));
+  if (audio) player.configure({ preferredAudio: [{ language: audio }] });
+  const load = async () => {
+    await player.attach(video);
+    await player.load(url, from || null);
+    if (subtitles) player.selectTextTrack(player.getTextTracks().find((track) => track.language === subtitles));
+  };
+  load().catch((error) => report(describe(error), true));
+  return () => player.destroy();
+}
+
+/** @type {Start} */
+function startDash(video, { url, from, audio, subtitles }, report) {
+  const player = MediaPlayer().create();
+  player.on(MediaPlayer.events.ERROR, ({ error }) => report(JSON.stringify(error), true));
+  player.updateSettings({
+    // A choice of language would otherwise pass to the next viewing, through localStorage.
+    streaming: { lastMediaSettingsCachingInfo: { enabled: false }, text: { defaultEnabled: subtitles !== "" } },
+  });
+  player.initialize();
+  if (audio) player.setInitialMediaSettingsFor("audio", { lang: audio });
+  if (subtitles) player.setInitialMediaSettingsFor("text", { lang: subtitles });
+  player.attachView(video);
+  player.attachSource(url, from || undefined);
+  return () => player.destroy();
+}
+
+export const players = { hlsjs: startHls, shaka: startShaka, dashjs: startDash };
