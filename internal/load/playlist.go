@@ -27,7 +27,6 @@ type playlist struct {
 
 	variants []variant
 
-	header   *segment // EXT-X-MAP
 	segments []segment
 }
 
@@ -42,6 +41,7 @@ type segment struct {
 	offset, length int64  // a length of zero means the whole resource
 	duration       time.Duration
 	end            time.Duration // from the start of the playlist
+	header         *segment      // the EXT-X-MAP that applies to it, if any
 	gap            bool          // there is nothing to fetch
 }
 
@@ -60,7 +60,9 @@ func parsePlaylist(base *url.URL, text []byte) (*playlist, error) {
 	case *m3u8.Multivariant:
 		err = p.listVariants(parsed)
 	case *m3u8.Media:
-		err = p.listSegments(parsed)
+		if err = p.listSegments(parsed); err == nil && parsed.Map != nil {
+			err = p.listHeaders(text)
+		}
 	}
 	return p, err
 }
@@ -121,12 +123,6 @@ func (p *playlist) listSegments(m *m3u8.Media) error {
 	if !m.Endlist && (m.PlaylistType == nil || *m.PlaylistType != m3u8.MediaPlaylistTypeVOD) {
 		return errors.New("it is live, and only video on demand is played")
 	}
-	if m.Map != nil {
-		p.header = &segment{uri: m.Map.URI}
-		if err := p.header.setRange(m.Map.ByteRangeLength, m.Map.ByteRangeStart, 0); err != nil {
-			return err
-		}
-	}
 	var total time.Duration
 	var end int64
 	p.segments = make([]segment, len(m.Segments))
@@ -140,6 +136,29 @@ func (p *playlist) listSegments(m *m3u8.Media) error {
 		}
 		s.end = total + s.duration
 		p.segments[i], total, end = s, s.end, s.offset+s.length
+	}
+	return nil
+}
+
+// listHeaders gives each segment the last EXT-X-MAP before it (4.3.2.5). The parser keeps
+// only one for a playlist, so it is handed each in a playlist of its own.
+func (p *playlist) listHeaders(text []byte) error {
+	var header *segment
+	rest := p.segments
+	for line := range bytes.Lines(text) {
+		switch line = bytes.TrimSpace(line); {
+		case bytes.HasPrefix(line, []byte("#EXT-X-MAP:")):
+			var m m3u8.Media
+			if err := m.Unmarshal(fmt.Appendf(nil, "#EXTM3U\n#EXT-X-TARGETDURATION:1\n%s\n#EXTINF:1,\n-\n", line)); err != nil {
+				return err
+			}
+			header = &segment{uri: m.Map.URI}
+			if err := header.setRange(m.Map.ByteRangeLength, m.Map.ByteRangeStart, 0); err != nil {
+				return err
+			}
+		case len(line) > 0 && line[0] != '#' && len(rest) > 0:
+			rest[0].header, rest = header, rest[1:]
+		}
 	}
 	return nil
 }

@@ -23,8 +23,8 @@ type track struct {
 	playlists []*playlist // for each rung of the ladder, nil until it is needed
 	scratch   []byte
 
-	headerOf *playlist     // whose EXT-X-MAP was fetched last
-	end      time.Duration // of what has been fetched
+	header *segment      // the EXT-X-MAP that was fetched last
+	end    time.Duration // of what has been fetched
 }
 
 func newTrack(v *viewer, number int, ladder []variant) *track {
@@ -100,7 +100,7 @@ func (t *track) awaitRoom(ctx context.Context) error {
 	}
 }
 
-// open returns a rung's media playlist, having fetched what its segments need.
+// open returns a rung's media playlist.
 func (t *track) open(ctx context.Context, rung int) (*playlist, error) {
 	v := t.viewer
 	if t.playlists[rung] == nil {
@@ -111,18 +111,20 @@ func (t *track) open(ctx context.Context, rung int) (*playlist, error) {
 			return nil, err
 		}
 	}
-	list := t.playlists[rung]
-	if list.header == nil || list == t.headerOf {
-		return list, nil
-	}
-	t.headerOf = list
-	return list, v.retry(ctx, "segment", func() error { return t.getSegment(ctx, list.base, *list.header, new(transfer)) })
+	return t.playlists[rung], nil
 }
 
-// fetch gets a segment, measures the throughput, and returns the size.
+// fetch gets a segment and any new header, measures the throughput, and returns the size.
 func (t *track) fetch(ctx context.Context, rung int, s segment) (size int64, err error) {
 	if s.gap {
 		return 0, nil
+	}
+	if s.header != nil && s.header != t.header {
+		t.header = s.header
+		get := func() error { return t.getSegment(ctx, t.playlists[rung].base, *s.header, new(transfer)) }
+		if err := t.viewer.retry(ctx, "segment", get); err != nil {
+			return 0, err
+		}
 	}
 	err = t.viewer.retry(ctx, "segment", func() (err error) {
 		var progress transfer
