@@ -40,6 +40,9 @@ func (o *Options) demandOf(r catalog.Record) *demand {
 		if !ok {
 			return nil
 		}
+		if len(filesOf(r)) > 1 {
+			outlook.Viewings *= outlook.Began // one that reads several of the files counts once
+		}
 		d.Viewings += outlook.Viewings
 		d.Earlier = min(d.Earlier+max(outlook.Level-outlook.Trend, 0), 1)
 		d.Recent = min(d.Recent+outlook.Level, 1)

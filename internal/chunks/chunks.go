@@ -39,13 +39,16 @@ const RawSlices OutputID = 1
 // The muxer's low byte is its revision, from 1, and the byte above is its format.
 func Packaged(muxer, n int) OutputID { return OutputID(muxer<<16 | n) }
 
+// Split returns what Packaged took.
+func (id OutputID) Split() (muxer, n int) { return int(id >> 16), int(id & 0xffff) }
+
 // Main returns the OutputID of the stream that alternate audio is played beside, and
 // any other as it is.
 func (id OutputID) Main() OutputID {
-	if id>>16 == 0 {
-		return id
+	if muxer, _ := id.Split(); muxer != 0 {
+		return Packaged(muxer, 0)
 	}
-	return id &^ 0xffff
+	return id
 }
 
 // Stream names an immutable sequence of bytes.

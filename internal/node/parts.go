@@ -85,7 +85,7 @@ func (n *Node) openParts() (err error) {
 	})
 
 	n.fetcher = prefetch.Open(prefetch.Options{
-		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool,
+		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool, Streams: prefetch.TSStreams,
 		State: c.State, Share: peers.share, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(n.fetcher.Close)

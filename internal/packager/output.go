@@ -6,6 +6,7 @@ import (
 	"sort"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/media"
 )
 
@@ -81,6 +82,12 @@ func Open(x *media.Index, s Spec) (Output, error) {
 		}
 	}
 	return Output{}, ErrNoOutput
+}
+
+// SpecOf returns a Spec that has a packaged OutputID.
+func SpecOf(id chunks.OutputID) Spec {
+	muxer, n := id.Split()
+	return Spec{Format: Format(muxer >> 8), Revision: muxer & 0xff, Stream: n}
 }
 
 // Chunks is how an output is cut into what is fetched, held and stored as one.

@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/chunks"
 	"origin/internal/clock"
+	"origin/internal/packager"
 	"origin/internal/stream"
 )
 
@@ -80,24 +81,24 @@ func (f *Fetcher) find(ctx context.Context, id chunks.Stream) (*stream.Stream, e
 	if !ok {
 		return nil, nil
 	}
-	var streams []stream.Stream
+	var s stream.Stream
 	if id.OutputID == chunks.Raw {
 		object, err := f.Catalog.Object(ctx, key)
 		if err != nil {
 			return nil, err
 		}
-		streams = append(streams, stream.Raw(object))
+		s = stream.Raw(object)
 	} else {
 		title, err := f.Catalog.Title(ctx, key)
 		if err != nil {
 			return nil, err
 		}
-		streams = streamsOf(title)
-	}
-	for i := range streams {
-		if streams[i].ID() == id {
-			return &streams[i], nil
+		if output, err := packager.Open(title.Index, packager.SpecOf(id.OutputID)); err == nil {
+			s = stream.Of(title, output)
 		}
 	}
-	return nil, nil
+	if s.ID() != id {
+		return nil, nil
+	}
+	return &s, nil
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"origin/internal/catalog"
 	"origin/internal/chunks"
 	"origin/internal/stream"
 	"origin/internal/tier"
@@ -22,6 +21,7 @@ type hold struct {
 	key     string
 	until   time.Time // zero if it is pinned
 	streams []chunks.Stream
+	basis   basis // from which they were chosen
 	whole   extent
 	own     extent // what is this node's
 	swept   Share  // outside of which its chunks were last dropped, if they have been
@@ -36,10 +36,10 @@ func (e *extent) add(size int64) {
 
 func (h hold) pinned() bool { return h.until.IsZero() }
 
-// cover makes a hold be of a title's current version.
-func (h *hold) cover(t *catalog.Title, share Share) {
+// cover makes a hold be of some streams.
+func (h *hold) cover(streams []stream.Stream, share Share) {
 	h.streams, h.whole, h.own = nil, extent{}, extent{}
-	for _, s := range streamsOf(t) {
+	for _, s := range streams {
 		h.streams = append(h.streams, s.ID())
 		for n := range int(s.ID().Chunks) {
 			if h.whole.add(s.SizeOf(n)); share.Keeps(s.ID().Chunk(n)) {
@@ -68,13 +68,17 @@ func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
 	if err != nil {
 		return err
 	}
+	streams, err := f.streamsOf(ctx, title)
+	if err != nil {
+		return err
+	}
 	f.changing.Lock()
 	defer f.changing.Unlock()
 	h := hold{key: key, until: until}
 	if old, ok := f.holdOf(key); ok && !h.pinned() && (old.pinned() || old.until.After(until)) {
 		h.until = old.until
 	}
-	h.cover(title, f.Share())
+	h.cover(streams, f.Share())
 	if err := f.checkRoom(h); err != nil {
 		return err
 	}

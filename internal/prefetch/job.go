@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"origin/internal/catalog"
 	"origin/internal/chunks"
 	"origin/internal/stream"
 )
@@ -68,12 +67,4 @@ func (f *Fetcher) fetchChunk(ctx context.Context, s *stream.Stream, n int) (int6
 		return 0, errDeclined
 	}
 	return f.Reader.Warm(ctx, s, n)
-}
-
-func streamsOf(t *catalog.Title) []stream.Stream {
-	streams := make([]stream.Stream, len(t.Index.Streams))
-	for n := range streams {
-		streams[n] = stream.Packaged(t, n)
-	}
-	return streams
 }

@@ -29,6 +29,9 @@ type Options struct {
 	Tier    *tier.Tier
 	Pool    *window.Pool
 	State   string // the folder in which pins are kept
+	// Streams returns those that an asset's players get, from its renditions and its dubs.
+	// They are what pinning and warming hold. One may be listed for each of its tracks.
+	Streams func(context.Context, *catalog.Asset) ([]stream.Stream, error)
 	// Share, in a cluster, returns which chunks are now this node's to keep.
 	Share func() Share
 	// OffPeak says when rising titles may be fetched. An operator's requests do

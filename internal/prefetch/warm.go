@@ -19,7 +19,7 @@ func (f *Fetcher) keepWarm(ctx context.Context) {
 		next := f.expire(time.Now())
 		f.saveIfMissing()
 		for _, h := range f.allHolds() {
-			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 && h.swept == f.Share() {
+			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 && h.swept == f.Share() && h.basis == f.basisOf(h.key) {
 				continue
 			}
 			err := f.asJob(ctx, chunks.TitleOf(h.key), func(ctx context.Context) error { return f.warm(ctx, h.key) })
@@ -52,23 +52,24 @@ func (f *Fetcher) expire(now time.Time) (next time.Time) {
 }
 
 func (f *Fetcher) warm(ctx context.Context, key string) error {
-	title, err := f.Catalog.Title(ctx, key)
+	basis := f.basisOf(key)
+	streams, err := f.heldStreams(ctx, key)
 	if err != nil {
 		return err
 	}
 	share := f.Share()
 	f.update(key, func(h *hold) {
-		h.cover(title, share)
-		h.swept = share
+		h.cover(streams, share)
+		h.swept, h.basis = share, basis
 	})
-	for _, s := range streamsOf(title) {
+	for _, s := range streams {
 		for n := range int(s.ID().Chunks) {
 			if id := s.ID().Chunk(n); !share.Keeps(id) {
 				f.Tier.Drop(id) // or the hold would keep it for good
 			}
 		}
 	}
-	for _, s := range streamsOf(title) {
+	for _, s := range streams {
 		for n := range int(s.ID().Chunks) {
 			if _, held := f.holdOf(key); !held {
 				return nil

@@ -167,6 +167,7 @@ func (t *Tier) Cached(title chunks.Title) (all, held int64) {
 type Forecast struct {
 	forecast.Summary
 	Threshold float64 // as pfp.Policy.Threshold
+	Began     float64 // as pfp.Policy.Began
 }
 
 // Forecast returns a title's forecast, or false if none is made: under another
@@ -175,7 +176,7 @@ func (t *Tier) Forecast(title chunks.Title) (Forecast, bool) {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	if p, ok := t.store.demand.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
-		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold()}, true
+		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold(), Began: p.Began(title)}, true
 	}
 	return Forecast{}, false
 }

@@ -60,6 +60,7 @@ func (p *Policy) Viewed(id chunks.Stream) {
 	p.auditViewing(t)
 	p.model.View(&t.demand)
 	p.shadow.fade()
+	t.viewed++
 	p.period.views++
 	p.period.unplanned++
 	p.start(t, id)
@@ -74,6 +75,7 @@ func (p *Policy) Included(id chunks.Stream) {
 	t := p.title(id.Title)
 	p.auditViewing(t)
 	p.model.Include(&t.demand)
+	t.included++
 	p.start(t, id)
 }
 
@@ -110,6 +112,15 @@ func (p *Policy) Forecast(id chunks.Title) float64 {
 		return p.model.Rate(&t.demand)
 	}
 	return 0
+}
+
+// Began returns the share of a file's viewings that began on it, and so are counted for
+// no other file.
+func (p *Policy) Began(id chunks.Title) float64 {
+	if t := p.titles[id]; t != nil && t.included > 0 {
+		return float64(t.viewed) / (float64(t.viewed) + float64(t.included))
+	}
+	return 1
 }
 
 // Stored notes that a chunk is on disk.

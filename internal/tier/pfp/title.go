@@ -23,8 +23,10 @@ type title struct {
 	id      chunks.Title
 	demand  forecast.Demand
 	audited uint64 // audit.repeats when its forecast was last entered
-	streams []*stream
-	idle    *list.Element // its place in Policy.uncached
+	// Of the viewings since the process began, those that started on it and those that came to it later.
+	viewed, included uint32
+	streams          []*stream
+	idle             *list.Element // its place in Policy.uncached
 }
 
 type stream struct {
