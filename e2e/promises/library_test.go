@@ -51,7 +51,12 @@ func startBucket(t *testing.T) (*archivetest.Bucket, []string) {
 	for key, content := range library() {
 		bucket.Put(key, content)
 	}
-	return bucket, []string{"ORIGIN_ARCHIVE_URL=" + bucket.URL(), "ORIGIN_ARCHIVE_ENDPOINT=" + bucket.Endpoint, "ORIGIN_ARCHIVE_REGION=us-east-1"}
+	return bucket, archiveOf(bucket)
+}
+
+// archiveOf returns the variables that name a bucket as the archive.
+func archiveOf(bucket *archivetest.Bucket) []string {
+	return []string{"ORIGIN_ARCHIVE_URL=" + bucket.URL(), "ORIGIN_ARCHIVE_ENDPOINT=" + bucket.Endpoint, "ORIGIN_ARCHIVE_REGION=us-east-1"}
 }
 
 // withLibrary writes the library to the site's default archive folder.

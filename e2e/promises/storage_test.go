@@ -50,14 +50,7 @@ func testUpgrade(t *testing.T, released, current build, layout string, signed bo
 		old.Ask(http.MethodPut, "/api/v1/pins/"+escape(key)).Want(t, http.StatusAccepted)
 	}
 	old.Ask(http.MethodPost, "/api/v1/warm/"+escape(warmTitle)+"?for=12h").Want(t, http.StatusAccepted)
-	origintest.Eventually(t, "the held titles are on disk", func() bool {
-		for _, held := range array(old.get(t, "/pins")["titles"]) {
-			if object(held)["missing_bytes"] != 0.0 {
-				return false
-			}
-		}
-		return true
-	})
+	old.awaitPins(t)
 	served := record(t, old, entry(rawKey, true))
 	for _, key := range titles {
 		served = append(served, record(t, old, entry(key, false))...)
@@ -98,6 +91,19 @@ func testUpgrade(t *testing.T, released, current build, layout string, signed bo
 			t.Errorf("%s was read from the archive again, at offset %d", r.Key, r.Offset)
 		}
 	}
+}
+
+// awaitPins waits until the pinned and warm titles are on disk.
+func (s server) awaitPins(t *testing.T) {
+	t.Helper()
+	origintest.Eventually(t, "the held titles are on disk", func() bool {
+		for _, held := range array(s.get(t, "/pins")["titles"]) {
+			if object(held)["missing_bytes"] != 0.0 {
+				return false
+			}
+		}
+		return true
+	})
 }
 
 // storedFacts returns what the admin API shows of the indexes, the cache, the pins
