@@ -46,8 +46,17 @@ func (s *Flow) Pair(audio *Flow) {
 // Audio returns the flow of the Request's audio, for a viewer who has just been let in.
 func (s *Flow) Audio() *Flow { return s.audio }
 
-// carried reports whether s is audio for which the video's reservation stands.
-func (s *Flow) carried() bool { return s.video != nil && s.video.enrolled && !s.video.finished() }
+// carried reports whether s is audio for which the video's reservation stands. That
+// ends where the audio goes on past the video's last chunk.
+func (s *Flow) carried() bool {
+	v := s.video
+	return v != nil && v.enrolled && (!v.finished() || s.had < v.timeline.Start(v.asked+1))
+}
+
+// isViewer is false for audio whose viewer is counted by its video.
+func (s *Flow) isViewer(now time.Time) bool {
+	return s.watching(now) && (s.video == nil || !s.video.enrolled || !s.video.watching(now))
+}
 
 // viewer returns the flow that holds the reservation for s.
 func (s *Flow) viewer() *Flow {

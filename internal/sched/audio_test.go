@@ -160,6 +160,20 @@ func TestAudioKeepsTheReservationWhileAPictureIsHeld(t *testing.T) {
 	}
 }
 
+func TestAudioThatOutlastsItsVideoGetsAReservation(t *testing.T) {
+	b := newBench(t, 4)
+	title := b.title()
+	title.chunks = 3
+	video := b.admit(title)
+	audio := b.beside(video, b.dub())
+	b.get(video, 0, 1, 2)
+	if b.get(audio, 0, 1, 2); audio.enrolled {
+		t.Error("audio that only trails its video counts as a viewer")
+	}
+	b.pass(2*time.Minute, audio)
+	b.wantNeeded("after the video's end", 0.5)
+}
+
 func TestAudioAloneHasAReservationUntilItsVideoIsBack(t *testing.T) {
 	b := newBench(t, 4)
 	title := b.title()

@@ -84,8 +84,8 @@ func (p *Planner) Withdraw(s *Flow, now time.Time) {
 
 // Progress is Planner.Progress.
 func (sc *Scheduler) Progress(s *Flow, c Timeline, n int, whole bool, r Report) {
-	sc.mu.Lock()
-	defer sc.mu.Unlock()
+	sc.lockFor(func(time.Time) []Timeline { return s.examinedByBegin(c) })
+	defer sc.unlock()
 	sc.planner.Progress(s, c, n, whole, r, time.Now())
 }
 
@@ -119,8 +119,8 @@ func (sc *Scheduler) Hanging(d *Device) bool {
 }
 
 // Fullness returns how much of what may be reserved is, on the device or the egress
-// that has least left, and for how many streams.
-func (sc *Scheduler) Fullness() (fraction float64, streams int) {
+// that has least left, and for how many viewers.
+func (sc *Scheduler) Fullness() (fraction float64, viewers int) {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
 	p := sc.planner

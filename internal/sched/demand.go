@@ -18,7 +18,7 @@ type model struct {
 	shortestBlock time.Duration // of any flow, which sets round robin's pace
 
 	scratch []step
-	// snapshots stand in for the timelines of the newcomer who is being weighed.
+	// snapshots stand in for timelines during one call of the Planner. There may be none.
 	snapshots snapshots
 	examined  int // chunks, since the Planner last reset it
 }

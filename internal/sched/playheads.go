@@ -23,7 +23,7 @@ func (sc *Scheduler) SharingGroups(id chunks.Stream) (groups [][]Playhead) {
 	fed := map[*Flow][]Playhead{}
 	if a != nil {
 		for _, s := range a.members {
-			if s.watching(now) {
+			if s.isViewer(now) {
 				fed[s.ledBy()] = append(fed[s.ledBy()], s.playhead(now))
 			}
 		}
@@ -49,7 +49,7 @@ func (sc *Scheduler) Audiences(count func(c Timeline, viewers int)) {
 	for _, a := range sc.planner.sharing.audiences {
 		var viewers int
 		for _, s := range a.members {
-			if s.watching(now) && !s.isAudio {
+			if s.isViewer(now) {
 				viewers++
 			}
 		}

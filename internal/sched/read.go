@@ -67,8 +67,7 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 	if viewer.id == s.id && first >= viewer.next && first <= viewer.next+parallelChunks {
 		s = viewer // the audio has only asked first
 	}
-	// One that has left a window keeps its reservations for the next Plan to hand over.
-	if viewer.enrolled && viewer.stale && now.Sub(viewer.reservedAt) >= renewAfter && (!viewer.jumped || !viewer.inWindow) {
+	if viewer.renewsAtRead(now) {
 		p.reserve(viewer, p.model.reroute(viewer, now), now)
 	}
 	if p.model.startsShort(s, first) {
@@ -111,6 +110,12 @@ func (p *Planner) ReadFor(s *Flow, c Timeline, first, want int, now time.Time) *
 	}
 	r.paced = earlier(r.paced, now.Add(maxLead))
 	return r
+}
+
+// renewsAtRead reports whether a flow's reservations are to be brought up to date before
+// its next read. One that has left a window keeps them for the next Plan to hand over.
+func (s *Flow) renewsAtRead(now time.Time) bool {
+	return s.enrolled && s.stale && now.Sub(s.reservedAt) >= renewAfter && (!s.jumped || !s.inWindow)
 }
 
 // Background returns a read that no viewer is playing, such as indexing. It goes after

@@ -20,9 +20,9 @@ import (
 //	Scheduler.mu, then either the window.Pool's or the tier's
 //
 // Timeline.Locate takes those two, one at a time, and neither package calls the
-// scheduler while it holds its own. A title that is being admitted is looked up
-// before mu is taken. Under mu, Locate is called for the few chunks of a read or a
-// window's gap, to renew a reservation, and for a held newcomer who may now get in.
+// scheduler while it holds its own. A title for which a reservation is to be
+// worked out is looked up before mu is taken; see lockFor. Under mu, Locate is called for
+// the few chunks of a read or a window's gap.
 // The session table's lock is never held together with any of them.
 type Scheduler struct {
 	metrics *metrics
@@ -53,17 +53,17 @@ func New(s Settings, devices []*Device, metrics prometheus.Registerer) *Schedule
 func (sc *Scheduler) Run(ctx context.Context, take func(Turn)) {
 	var review <-chan time.Time
 	for plan := time.Tick(PlanEvery); ; {
-		planning := false
+		var turns []Turn
 		select {
 		case <-plan:
-			planning = true
+			turns = sc.plan()
 		case <-review:
 		case <-sc.arrived:
 		case <-ctx.Done():
 			return
 		}
-		turns, held := sc.step(planning)
-		for _, t := range turns {
+		probes, held := sc.review()
+		for _, t := range append(turns, probes...) {
 			take(t)
 		}
 		if review = nil; held {
@@ -72,18 +72,23 @@ func (sc *Scheduler) Run(ctx context.Context, take func(Turn)) {
 	}
 }
 
-// step returns the turns that are due, and whether any newcomer is still held.
-func (sc *Scheduler) step(planning bool) (turns []Turn, held bool) {
-	sc.mu.Lock()
-	defer sc.mu.Unlock()
+// plan returns the turns that are due.
+func (sc *Scheduler) plan() []Turn {
+	sc.lockFor(sc.planner.examinedByPlan)
+	defer sc.unlock()
 	now := time.Now()
-	if planning {
-		turns = sc.planner.Plan(now)
-		for d := range sc.timers {
-			sc.dispatch(d, now) // a read that has hung no longer takes up room
-		}
+	turns := sc.planner.Plan(now)
+	for d := range sc.timers {
+		sc.dispatch(d, now) // a read that has hung no longer takes up room
 	}
-	return append(turns, sc.planner.Review(now)...), sc.planner.Held() > 0
+	return turns
+}
+
+// review returns the reads for newcomers, and whether any is still held.
+func (sc *Scheduler) review() (turns []Turn, held bool) {
+	sc.lockFor(sc.planner.examinedByReview)
+	defer sc.unlock()
+	return sc.planner.Review(time.Now()), sc.planner.Held() > 0
 }
 
 func (sc *Scheduler) dispatch(d *Device, now time.Time) {
@@ -95,18 +100,16 @@ func (sc *Scheduler) dispatch(d *Device, now time.Time) {
 // Admit lets a viewer in as Planner.Arrive decides, and returns when it should
 // start. Run must be running.
 func (sc *Scheduler) Admit(ctx context.Context, r Request) (*Flow, error) {
-	places, decided := snapshotsOf(r.timelines()), make(chan struct{})
-	sc.mu.Lock()
-	sc.planner.model.snapshots = places
+	decided := make(chan struct{})
+	sc.lockWith(r.timelines())
 	n := sc.planner.Arrive(r, func() { close(decided) }, time.Now())
-	sc.planner.model.snapshots = nil
 	if first := sc.planner.Held() == 1; first {
 		select {
 		case sc.arrived <- struct{}{}:
 		default:
 		}
 	}
-	sc.mu.Unlock()
+	sc.unlock()
 
 	// If ctx ends, a reservation lapses like that of anyone who never plays.
 	select {
@@ -173,8 +176,8 @@ func (sc *Scheduler) Entitle(s *Flow, name uint64) {
 
 // Begin is Planner.Begin.
 func (sc *Scheduler) Begin(s *Flow, c Timeline, n int, r Report) (withNext bool) {
-	sc.mu.Lock()
-	defer sc.mu.Unlock()
+	sc.lockFor(func(time.Time) []Timeline { return s.examinedByBegin(c) })
+	defer sc.unlock()
 	return sc.planner.Begin(s, c, n, r, time.Now())
 }
 
@@ -195,7 +198,9 @@ func (sc *Scheduler) BufferLevel(s *Flow, n int) time.Duration {
 
 // Request queues the read of Planner.ReadFor.
 func (sc *Scheduler) Request(s *Flow, c Timeline, first, want int) *Ticket {
-	return sc.submit(func(now time.Time) *Read { return sc.planner.ReadFor(s, c, first, want, now) })
+	sc.lockFor(s.examinedByRead)
+	defer sc.unlock()
+	return sc.submitLocked(func(now time.Time) *Read { return sc.planner.ReadFor(s, c, first, want, now) })
 }
 
 // RequestBackground queues the read of a Planner.Background read that no one is
@@ -207,6 +212,10 @@ func (sc *Scheduler) RequestBackground(d *Device, bytes int64) *Ticket {
 func (sc *Scheduler) submit(read func(now time.Time) *Read) *Ticket {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
+	return sc.submitLocked(read)
+}
+
+func (sc *Scheduler) submitLocked(read func(now time.Time) *Read) *Ticket {
 	now := time.Now()
 	t := &Ticket{Read: read(now), scheduler: sc, grant: make(chan struct{})}
 	t.Start = func() { close(t.grant) }
