@@ -73,7 +73,7 @@ type fleet struct {
 
 // show lets a crowd loose on some nodes, each with a link of its own. Viewers go
 // to them in turn, as from a load balancer. If killAfter is above 0, the last node
-// is then killed; it owns its share of the runs, but no viewer comes to it.
+// is then killed; it owns its share of the chunks, but no viewer comes to it.
 func (f fleet) show(ctx context.Context, name string, nodes int, c crowd, killAfter time.Duration) (showing, error) {
 	var servers []*server
 	links := make([]archivetest.Bucket, nodes)

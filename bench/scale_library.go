@@ -144,7 +144,7 @@ func (l *library) view(from int) error {
 	return t.Close()
 }
 
-// stock gives each new title its runs. They are links to a few tiny files, so that
+// stock gives each new title its chunks. They are links to a few tiny files, so that
 // they take no room.
 func (l *library) stock(ctx context.Context, from int) error {
 	var original string

@@ -9,7 +9,7 @@ import (
 
 // startVarnish runs the built-in VCL from RAM. It gets more memory and a longer
 // TTL than its defaults, so that nothing is evicted or expires within a scene.
-// It books room for a whole title as soon as it begins to fetch one.
+// It reserves room for a whole title as soon as it begins to fetch one.
 func (s *stage) startVarnish(ctx context.Context, at site) (*server, error) {
 	return s.startPeer(ctx, at, daemon("varnishd"), "-F", "-j", "none", "-n", filepath.Join(at.dir, "work"),
 		"-a", at.addr, "-T", "none", "-b", s.bucketAddr, "-s", "malloc,8g", "-t", "86400")
