@@ -135,8 +135,12 @@ func (c *aacConfig) record() string {
 // config returns the Config of a stream that begins with a raw_data_block. record
 // is the container's AudioSpecificConfig, if it has one.
 func (c aacConfig) config(record string, block []byte) *Config {
-	if c.mayHideSBR() && endsWithSBR(block) {
-		c.extension, record = aacBandReplication, ""
+	if c.mayHideSBR() && hasSBR(block) {
+		// Only decoding tells whether one channel has parametric stereo. Decoders
+		// assume so, and give two equal channels if it has none.
+		if c.extension, record = aacBandReplication, ""; c.channels == 1 {
+			c.extension = aacParametricStereo
+		}
 	}
 	return &Config{Codec: AAC, Format: c.format(), Record: cmp.Or(record, c.record()), FrameDuration: c.frameDuration()}
 }

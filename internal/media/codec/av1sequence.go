@@ -76,8 +76,10 @@ func (s *av1Sequence) skipTools(r *bitReader) {
 	if orderHints {
 		r.bits(2)
 	}
-	if screenContent := r.flag() || r.flag(); screenContent && !r.flag() { // chosen or forced, as is integer motion
-		r.flag()
+	if chosen := r.flag(); chosen || r.flag() { // screen content tools may be used
+		if motionChosen := r.flag(); !motionChosen {
+			r.flag() // seq_force_integer_mv
+		}
 	}
 	if orderHints {
 		r.bits(3)

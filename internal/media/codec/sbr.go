@@ -2,62 +2,92 @@ package codec
 
 import "math/bits"
 
-// endsWithSBR reports whether a raw_data_block holds spectral band replication.
-//
-// That lies in a fill element after a channel's coded spectrum, whose length only a
-// decoder can tell. So the block is read from its end, where such an element is
-// followed by nothing but padding and the end element (ISO/IEC 14496-3, Table 4.11).
-// About 3 in 1,000 blocks of random bits pass.
-func endsWithSBR(block []byte) bool {
-	if len(block) == 0 || block[len(block)-1] == 0 {
-		return false
-	}
-	end := 8*len(block) - bits.TrailingZeros8(block[len(block)-1]) - 3
-	if end < 0 || readerAt(block, end).bits(3) != aacEnd {
-		return false
-	}
-	const maxPadding = 8 // elements, which is more than a stereo frame has room for
-	for range maxPadding {
-		sbr, padding := lastFillElement(block, end)
-		if sbr || padding < 0 {
-			return sbr
+// Spectral band replication lies in a fill element after a channel's coded spectrum,
+// whose length only a decoder can tell. So a raw_data_block is read from its end, where
+// that element is followed by nothing but padding and the end element. Tables are those
+// of ISO/IEC 14496-3.
+
+// A bitSpan is the bits of a block from start to before end.
+type bitSpan struct {
+	block      []byte
+	start, end int
+}
+
+func (s bitSpan) len() int { return s.end - s.start }
+
+// last returns the n bits that the span ends with.
+func (s bitSpan) last(n int) bitSpan { return bitSpan{s.block, s.end - n, s.end} }
+
+// without returns what comes before those.
+func (s bitSpan) without(n int) bitSpan { return bitSpan{s.block, s.start, s.end - n} }
+
+func (s bitSpan) reader() *bitReader {
+	r := &bitReader{rest: s.block[s.start/8:], raw: true}
+	r.bits(s.start % 8)
+	return r
+}
+
+func (s bitSpan) endsWith(v, n int) bool { return n <= s.len() && int(s.last(n).reader().bits(n)) == v }
+
+// hasSBR reports whether a raw_data_block has spectral band replication. About 3 in
+// 1,000 blocks of AAC-LC seem to.
+func hasSBR(block []byte) bool {
+	for alignment := range 8 {
+		elements := bitSpan{block, 0, 8*len(block) - alignment}
+		if !elements.endsWith(aacEnd, 3) {
+			continue
 		}
-		end = padding
+		// Some encoders align with any bits. That leaves more to chance, so it takes
+		// more proof: a long count, or the zeros that close a payload with no extension.
+		tidy := alignment == bits.TrailingZeros8(block[len(block)-1])
+		if payload, found := lastSBR(elements.without(3)); found && (tidy || payload.len() >= 8*countEscape || payload.endsWith(0, 3)) {
+			return true
+		}
 	}
 	return false
 }
 
-// lastFillElement looks for a fill element that ends at a bit of block. It reports
-// whether one holds SBR, or else the bit at which one of padding starts, or -1.
-func lastFillElement(block []byte, end int) (sbr bool, padding int) {
-	const escape, maxCount = 15, 15 + 255 - 1
-	padding = -1
-	for count := range maxCount + 1 {
-		header, size := aacFill<<4|count, 7
-		if count >= escape {
-			header, size = (aacFill<<4|escape)<<8|(count-escape+1), 15
+// lastSBR passes back over fill elements (Table 4.11) of padding, to one of SBR.
+func lastSBR(elements bitSpan) (payload bitSpan, found bool) {
+	const maxPadding = 8 // elements, which is more than a stereo frame has room for
+	for range maxPadding {
+		padding := 0 // bits
+		for count := 0; count < countEscape+255 && 8*count <= elements.len(); count++ {
+			code, size := countCode(count)
+			switch payload = elements.last(8 * count); {
+			case !elements.without(payload.len()).endsWith(aacFill<<size|code, 3+size):
+			case isSBR(payload):
+				return payload, true
+			case isPadding(payload):
+				padding = 3 + size + payload.len()
+			}
 		}
-		start := end - 8*count - size
-		if start < 0 {
+		if padding == 0 {
 			break
 		}
-		switch r := readerAt(block, start); {
-		case int(r.bits(size)) != header:
-		case isSBR(*r, count):
-			return true, -1
-		case isPadding(*r, count):
-			padding = start
-		}
+		elements = elements.without(padding)
 	}
-	return false, padding
+	return payload, false
 }
 
-// isSBR reports whether an extension_payload of count bytes begins as encoders
-// begin sbr_extension_data (Tables 4.62 to 4.66).
-func isSBR(r bitReader, count int) bool {
-	const plain, withCRC, leastBytes, maxCrossover = 13, 14, 3, 3
+// countEscape is the value of four bits that says that eight more follow.
+const countEscape = 15
+
+// countCode returns how a count of bytes is coded, and in how many bits.
+func countCode(count int) (code, size int) {
+	if count < countEscape {
+		return count, 4
+	}
+	return countEscape<<8 | (count - countEscape + 1), 12
+}
+
+// isSBR reports whether a payload begins as encoders begin sbr_extension_data (Tables
+// 4.62 to 4.66).
+func isSBR(payload bitSpan) bool {
+	const plain, withCRC, leastBits, maxCrossover = 13, 14, 32, 3
+	r := payload.reader()
 	kind := r.bits(4)
-	if kind != plain && kind != withCRC || count < leastBytes {
+	if kind != plain && kind != withCRC || payload.len() < leastBits {
 		return false
 	}
 	if kind == withCRC {
@@ -74,23 +104,17 @@ func isSBR(r bitReader, count int) bool {
 	return !r.flag() // bs_data_extra, which only reserved bits follow
 }
 
-// isPadding reports whether an extension_payload of count bytes is mere filling.
-func isPadding(r bitReader, count int) bool {
+// isPadding reports whether a payload is mere filling.
+func isPadding(payload bitSpan) bool {
 	const fillData, fillByte = 1, 0xA5
-	if count > 0 && r.bits(8)>>4 > fillData {
+	r := payload.reader()
+	if payload.len() > 0 && r.bits(8)>>4 > fillData {
 		return false
 	}
-	for range count - 1 {
+	for range payload.len()/8 - 1 {
 		if b := r.bits(8); b != 0 && b != fillByte {
 			return false
 		}
 	}
 	return true
-}
-
-// readerAt returns a reader of b from one of its bits on.
-func readerAt(b []byte, bit int) *bitReader {
-	r := &bitReader{rest: b[bit/8:], raw: true}
-	r.bits(bit % 8)
-	return r
 }
