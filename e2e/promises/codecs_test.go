@@ -3,7 +3,6 @@ package promises
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -40,7 +39,7 @@ func TestATrackThatAReleaseLeftOutChangesNoneOfItsURLs(t *testing.T) {
 		old := first.serve(t, released)
 		fresh := newSite(t, "ORIGIN_ARCHIVE_URL="+filepath.Join(first.folder, "archive")).serve(t, current)
 		for name := range files {
-			served := slices.DeleteFunc(record(t, old, masterOf(name)), func(e exchange) bool { return strings.Contains(e.path, "/master.m3u8") })
+			served := record(t, old, masterOf(name)).versioned()
 			served.requireKinds(t, `\.ts`)
 			served.replay(t, fresh)
 		}

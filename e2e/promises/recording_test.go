@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -104,6 +105,11 @@ func (all recording) replay(t *testing.T, s server) {
 			t.Errorf("%s %s: its %d bytes differ from the %d recorded", e.path, e.byteRange, len(got.Body), len(want.Body))
 		}
 	}
+}
+
+// versioned returns the exchanges whose URLs hold a version: all but the multivariant playlists.
+func (all recording) versioned() recording {
+	return slices.DeleteFunc(slices.Clone(all), func(e exchange) bool { return strings.Contains(e.path, "/master.m3u8") })
 }
 
 // requireKinds ends the test unless some request's path matches each pattern.

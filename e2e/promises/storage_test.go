@@ -62,11 +62,7 @@ func testUpgrade(t *testing.T, released, current build, layout string, signed bo
 	// The release starts again, to tell what it stored from what it held in RAM. It
 	// also gives each segment a URL now, and those must outlive the setting.
 	old = site.with("ORIGIN_HLS_SEGMENT_URLS=true").serve(t, released)
-	for _, e := range record(t, old, entry("film.mkv", false)) {
-		if !strings.Contains(e.path, "/master.m3u8") {
-			served = append(served, e)
-		}
-	}
+	served = append(served, record(t, old, entry("film.mkv", false)).versioned()...)
 	served.requireKinds(t, `/raw/`, `/1\.ts`, `/i0\S*\.m3u8`, `/t0\S*\.vtt`, `/s\w+\S*\.vtt`, `_c\d+-\d+`, `_b\d+-\d+\.ts`, `/ladder/\w+/0\.ts`)
 	old.Settle()
 	stored := storedFacts(t, old)
