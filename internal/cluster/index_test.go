@@ -31,7 +31,8 @@ func borrowingFrom(t *testing.T, lend func(context.Context, indexRequest) (index
 	}))
 	t.Cleanup(server.Close)
 	owner := Member{URL: server.URL, Weight: 1}
-	c := &Cluster{metrics: &metrics{borrowed: prometheus.NewCounter(prometheus.CounterOpts{Name: "borrowed_total"})}}
+	c := new(Cluster)
+	c.metrics = newMetrics(prometheus.NewRegistry(), c)
 	c.members.view.Store(newView([]node{{owner, newPeer(owner, endpoint)}}))
 	return c
 }
