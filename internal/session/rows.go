@@ -62,7 +62,7 @@ func (t *rows) add(s *Session, now time.Time) (r *row, gone []*Session) {
 	gone = t.drop(r, func(other *Session) bool { return now.Sub(other.heard) > forgetAfter })
 	if len(r.sessions) > maxPerKey {
 		silent := slices.MinFunc(r.sessions, func(a, b *Session) int { return a.heard.Compare(b.heard) })
-		gone = append(gone, t.drop(r, func(other *Session) bool { return other == silent })...)
+		gone = append(gone, t.drop(r, silent.is)...)
 	}
 	if s.entitled {
 		return r, append(gone, t.entitle(r)...)

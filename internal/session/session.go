@@ -93,6 +93,8 @@ func (p *place) move(id chunks.Stream, at Position, f fit, now time.Time) {
 	p.Position, p.id, p.heard = at, id, now
 }
 
+func (s *Session) is(other *Session) bool { return s == other }
+
 // outlasts reports whether a best-effort reader has been at some content for much
 // longer than one viewing takes. Behind a proxy, all who share its address look like
 // that.

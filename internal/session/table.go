@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -82,7 +83,7 @@ func (t *Table) Withdraw(s *Session) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if row := t.rows.byKey[s.key]; row != nil && !s.started() {
-		t.rows.drop(row, func(other *Session) bool { return other == s })
+		t.rows.drop(row, s.is)
 	}
 }
 
@@ -145,19 +146,42 @@ func (t *Table) matchLocked(p Player, c Content, at Position, now time.Time) (_ 
 	k := keyOf(p, c)
 	returning := p.ID == "" && p.Session == "" && !at.Sent && t.resumes(p, c, at, now) && now.Sub(t.opened) < returnTime
 	row := t.rows.get(k, now)
+	if row == nil && p.ID == "" && p.Session != "" {
+		row, gone = t.adoptLocked(p, c, at, now)
+	}
 	if row != nil {
 		switch s, f = row.nearest(c, at, now); {
 		case p.ID == "" && s.outlasts(c, now):
-			gone = t.rows.drop(row, func(other *Session) bool { return other == s })
+			gone = append(gone, t.rows.drop(row, s.is)...)
 		case returning && row.resumed && f < repeats: // another of the crowd at that address
 		default:
-			return row, s, f, nil
+			return row, s, f, gone
 		}
 	}
 	s = &Session{key: k, heard: now, viewing: viewing{scrubbing: p.Scrubbing}}
 	row, displaced := t.rows.add(s, now)
 	row.resumed = row.resumed || returning
 	return row, s, unrelated, append(gone, displaced...)
+}
+
+// adoptLocked gives a player's new Session a viewer who was let in by its address and has
+// not started. Some players send CMCD for segments, but not for the manifest. It returns
+// what rows.add does, or nothing if there is no such viewer.
+func (t *Table) adoptLocked(p Player, c Content, at Position, now time.Time) (*row, []*Session) {
+	k := keyOf(p, c)
+	p.Session = ""
+	from := t.rows.byKey[keyOf(p, c)]
+	if from == nil {
+		return nil, nil
+	}
+	waiting := row{sessions: slices.DeleteFunc(slices.Clone(from.sessions), (*Session).started)}
+	s, _ := waiting.nearest(c, at, now)
+	if s == nil {
+		return nil, nil
+	}
+	t.rows.drop(from, s.is)
+	s.key, s.heard = k, now
+	return t.rows.add(s, now)
 }
 
 // wasLetIn reports whether a player that the origin does not know is taken for one

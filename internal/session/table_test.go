@@ -176,3 +176,17 @@ func TestLateNewsFromOtherNodesFindsItsSession(t *testing.T) {
 		}
 	})
 }
+
+func TestAPlayerThatSendsCMCDOnlyForSegmentsHasItsReservation(t *testing.T) {
+	table, video := NewTable(true, nil), file(1, packager.Main)
+	track, named, stranger := table.admit(atHome), atHome, atHome
+	named.Session, stranger.Session = "mine", "another"
+	for n := range 2 {
+		if step := table.ask(named, video, n); step.Track != track || !step.Entitled {
+			t.Errorf("chunk %d is not the viewer's", n)
+		}
+	}
+	if table.ask(stranger, video, 0).Entitled {
+		t.Error("one admission has served for two players")
+	}
+}
