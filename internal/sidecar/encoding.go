@@ -35,8 +35,9 @@ func decode(data []byte, tag string) (text, doubt string) {
 	return string(decoded), doubt
 }
 
-// wideEncoding tells UTF-16 and UTF-32 by how they spell the arrow between times,
-// which works with or without a byte-order mark. It returns nil for others.
+// wideEncoding tells UTF-16 and UTF-32 by how they spell the arrow between times, or
+// the start of an ASS event, which works with or without a byte-order mark. It returns
+// nil for others.
 func wideEncoding(data []byte) encoding.Encoding {
 	var best encoding.Encoding
 	most := 0
@@ -44,10 +45,11 @@ func wideEncoding(data []byte) encoding.Encoding {
 		utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM),
 		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
 	} {
-		arrow, _ := e.NewEncoder().Bytes([]byte("->")) // any of them can spell that
+		arrow, _ := e.NewEncoder().Bytes([]byte("->")) // any of them can spell these
+		event, _ := e.NewEncoder().Bytes([]byte("Dialogue:"))
 		width, n := len(arrow)/2, 0
 		for i := 0; i < len(data); i += width {
-			if bytes.HasPrefix(data[i:], arrow) {
+			if bytes.HasPrefix(data[i:], arrow) || bytes.HasPrefix(data[i:], event) {
 				n++
 			}
 		}

@@ -13,6 +13,6 @@ var notSubtitles = []string{"chapters", "metadata", "sprite", "sprites", "storyb
 func Is(key string) bool {
 	parts := strings.Split(strings.ToLower(path.Base(key)), ".")
 	n := len(parts)
-	return n > 1 && parts[0] != "" && slices.Contains([]string{"srt", "vtt", "webvtt"}, parts[n-1]) &&
+	return n > 1 && parts[0] != "" && slices.Contains([]string{"srt", "vtt", "webvtt", "ass", "ssa"}, parts[n-1]) &&
 		!slices.Contains(notSubtitles, parts[n-2])
 }

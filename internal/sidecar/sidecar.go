@@ -1,12 +1,11 @@
-// Package sidecar reads the SRT and WebVTT files that are kept beside videos,
-// as people save them.
+// Package sidecar reads the SRT, WebVTT and ASS files that are kept beside videos,
+// as people save them, and the languages and roles that their names give.
 package sidecar
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,16 +25,10 @@ var ErrTooLarge = fmt.Errorf("it is over the %d MiB that a subtitle file may hav
 
 const clock = `(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2})(?:[,.:](\d{1,9}))?`
 
-var (
-	timing   = regexp.MustCompile(`^` + clock + `\s*(?:-{1,3}|[–—])\s?>\s*` + clock + `(\s.*)?$`)
-	setting  = regexp.MustCompile(`^(?:vertical|line|position|size|align):[a-z0-9%.,-]{1,24}$`)
-	numbered = regexp.MustCompile(`^\d+$`)
-
-	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\uFEFF", "")
-)
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\uFEFF", "")
 
 // Parse returns a file's cues in order of their starts, and what an admin should
-// know about them. The content tells SRT from WebVTT. The language, an RFC 5646
+// know about them. The content tells the format. The language, an RFC 5646
 // tag that may be empty, tells the code page of a file that is not Unicode.
 func Parse(data []byte, language string) (cues []subtitle.Cue, warnings []string, err error) {
 	if len(data) > MaxSize {
@@ -43,96 +36,52 @@ func Parse(data []byte, language string) (cues []subtitle.Cue, warnings []string
 	}
 	text, doubt := decode(data, language)
 	text = lineEnds.Replace(text)
-	p := parser{webVTT: strings.HasPrefix(strings.TrimSpace(text), "WEBVTT")}
+	found := new(cueList)
+	var p parser = &srtParser{cueList: found, webVTT: strings.HasPrefix(strings.TrimSpace(text), "WEBVTT")}
+	if assHeading.MatchString(text) {
+		p = newASSParser(found)
+	}
 	for line := range strings.Lines(text) {
-		if p.take(strings.TrimSpace(line)); len(p.cues) > maxCues {
+		found.line++
+		if p.take(strings.TrimSpace(line)); len(found.cues) > maxCues {
 			return nil, nil, fmt.Errorf("it has more than %d cues", maxCues)
 		}
 	}
-	p.endCue()
-	if len(p.cues) == 0 {
-		return nil, nil, errors.New("it has no SRT or WebVTT cues; if it is in another format, convert it with: ffmpeg -i INPUT OUTPUT.srt")
+	p.finish()
+	if len(found.cues) == 0 {
+		return nil, nil, errors.New("it has no SRT, WebVTT or ASS cues; if it is in another format, convert it with: ffmpeg -i INPUT OUTPUT.srt")
 	}
 
 	if doubt != "" {
 		warnings = append(warnings, doubt)
 	}
-	if p.mistimed > 0 {
-		warnings = append(warnings, fmt.Sprintf("cues whose times make no sense are left out: %d, the first on line %d", p.mistimed, p.firstMistimed))
+	if found.mistimed > 0 {
+		warnings = append(warnings, fmt.Sprintf("cues whose times make no sense are left out: %d, the first on line %d", found.mistimed, found.firstMistimed))
 	}
-	if p.styled {
+	if found.styled {
 		warnings = append(warnings, "its STYLE and REGION blocks are left out")
 	}
-	slices.SortStableFunc(p.cues, func(a, b subtitle.Cue) int { return cmp.Compare(a.Start, b.Start) })
-	return p.cues, warnings, nil
+	slices.SortStableFunc(found.cues, func(a, b subtitle.Cue) int { return cmp.Compare(a.Start, b.Start) })
+	return found.cues, warnings, nil
 }
 
-// A parser goes by the lines that hold times, since hand-edited files lack cue
-// numbers and blank lines as often as they have too many.
-type parser struct {
-	webVTT bool
-	line   int
-	blank  bool          // the line before is
-	cue    *subtitle.Cue // the one whose text is being read
-	text   []string
+// A parser takes a file's lines in turn, with no white space at their ends.
+type parser interface {
+	take(line string)
+	finish()
+}
 
+// A cueList is what a parser has found so far.
+type cueList struct {
+	line                    int // the one being read, from one
 	cues                    []subtitle.Cue
 	mistimed, firstMistimed int
-	styled                  bool
+	styled                  bool // there are STYLE or REGION blocks
 }
 
-func (p *parser) take(line string) {
-	p.line++
-	var times []string
-	if strings.Contains(line, ">") {
-		times = timing.FindStringSubmatch(line)
-	}
-	switch {
-	case times != nil, strings.Contains(line, "-->") && strings.Count(line, ":") >= 2:
-		p.dropNumber()
-		p.endCue()
-		p.beginCue(times)
-	case p.cue == nil:
-		p.styled = p.styled || p.webVTT && (line == "STYLE" || line == "REGION")
-	case line == "" && p.webVTT:
-		p.endCue()
-	case line != "":
-		p.text = append(p.text, line)
-	}
-	p.blank = line == ""
-}
-
-// dropNumber takes the next cue's number off the text. Digits that are all the
-// text there is, and end in a blank line, are no such number.
-func (p *parser) dropNumber() {
-	if n := len(p.text); n > 0 && numbered.MatchString(p.text[n-1]) && (n > 1 || !p.blank) {
-		p.text = p.text[:n-1]
-	}
-}
-
-// beginCue takes what timing has matched, or nil for times that it has not.
-func (p *parser) beginCue(times []string) {
-	if times == nil || timeOf(times[1:5]) >= timeOf(times[5:9]) {
-		p.mistimed++
-		p.firstMistimed = cmp.Or(p.firstMistimed, p.line)
-		return
-	}
-	settings := slices.DeleteFunc(strings.Fields(times[9]), func(s string) bool { return !setting.MatchString(s) })
-	p.cue = &subtitle.Cue{Start: timeOf(times[1:5]), End: timeOf(times[5:9]), Settings: strings.Clone(strings.Join(settings, " "))}
-}
-
-func (p *parser) endCue() {
-	if p.cue == nil {
-		return
-	}
-	convert := subtitle.FromSubRip
-	if p.webVTT {
-		convert = subtitle.FromWebVTT
-	}
-	if p.cue.Text = convert(strings.Join(p.text, "\n")); p.cue.Text != "" {
-		p.cues = append(p.cues, *p.cue)
-	}
-	p.cue, p.text = nil, p.text[:0]
+func (l *cueList) noteMistimed() {
+	l.mistimed++
+	l.firstMistimed = cmp.Or(l.firstMistimed, l.line)
 }
 
 // timeOf takes the digits of the hours, minutes, seconds and their fraction.
