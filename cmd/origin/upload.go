@@ -17,11 +17,12 @@ import (
 	"origin/internal/node"
 	"origin/internal/server"
 	"origin/internal/sidecar"
+	"origin/internal/titlefile"
 	"origin/internal/upload"
 )
 
 type uploadCmd struct {
-	Files   []string `arg:"" name:"file" sep:"none" help:"Videos, and SRT or WebVTT files to go beside them."`
+	Files   []string `arg:"" name:"file" sep:"none" help:"Videos, and audio files, subtitles or a title.yaml to go beside them."`
 	Config  string   `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
 	Archive string   `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
 	To      string   `help:"The folder of the archive to put them in." placeholder:"FOLDER"`
@@ -62,7 +63,7 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 			return err
 		}
 		fmt.Fprintf(notes, "uploaded %q\n", f.Key)
-		if !sidecar.Is(f.Key) {
+		if !sidecar.Is(f.Key) && !titlefile.Is(f.Key) {
 			fmt.Fprintln(out, c.BaseURL()+links.Master(f.Key))
 		}
 	}

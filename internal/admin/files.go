@@ -1,6 +1,8 @@
 package admin
 
 import (
+	"slices"
+
 	"origin/internal/catalog"
 	"origin/internal/chunks"
 	"origin/internal/prefetch"
@@ -9,8 +11,17 @@ import (
 // The caches and the scheduler know only files. What is said of a ladder is put
 // together here from what is said of its renditions.
 
-// filesOf returns the keys of a ladder's renditions, or else a title's own.
+// filesOf returns the keys of a title's renditions and dubs.
 func filesOf(r catalog.Record) []string {
+	if r.Summary == nil {
+		return renditionsOf(r)
+	}
+	return slices.Concat(renditionsOf(r), r.Summary.AudioFiles)
+}
+
+// renditionsOf returns the keys of a ladder's renditions, or else a title's own. Viewers
+// are counted by these alone, since whoever hears a dub also watches one of them.
+func renditionsOf(r catalog.Record) []string {
 	if r.Summary != nil && len(r.Summary.Renditions) > 0 {
 		return r.Summary.Renditions
 	}
@@ -35,7 +46,7 @@ func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 // demandOf returns nil if no forecast is made.
 func (o *Options) demandOf(r catalog.Record) *demand {
 	var d demand
-	for _, key := range filesOf(r) {
+	for _, key := range renditionsOf(r) {
 		outlook, ok := o.Tier.Forecast(chunks.TitleOf(key))
 		if !ok {
 			return nil

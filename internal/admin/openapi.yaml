@@ -50,7 +50,9 @@ paths:
         "200":
           description: The title. Asking does not count as a viewing.
           content: {application/json: {schema: {$ref: "#/components/schemas/Detail"}}}
-        "404": *error
+        "404":
+          description: No such title is listed. For a folder, the error says why it is not one title.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
         default: *error
     put:
       operationId: upload
@@ -303,7 +305,11 @@ components:
         height: {type: integer}
         bandwidth: {type: integer, format: int64, description: "The mean, in bits a second."}
         warnings: {type: array, items: {type: string}, description: What was left out or may not play everywhere.}
-        renditions: {type: array, items: {type: string}, description: "The keys of a ladder's files. To delete a ladder, delete these."}
+        language: {type: string, description: "The RFC 5646 tag that the file gives its first audio track."}
+        audio_tracks: {type: integer, description: "Those in the file that can be played. A file indexed by the first release may lack this, language and text_tracks."}
+        text_tracks: {type: integer, description: The subtitle tracks in the file.}
+        renditions: {type: array, items: {type: string}, description: "The keys of a ladder's videos. To delete a ladder, delete these and its audio_files."}
+        audio_files: {type: array, items: {type: string}, description: "The keys of the files of audio alone that go with the video, the preferred one first."}
         sidecars: {type: array, items: {type: string}, description: The keys of its subtitle files.}
 
     Cache:

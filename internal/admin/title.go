@@ -35,7 +35,11 @@ func withKey(folder string, handle func(w http.ResponseWriter, r *http.Request, 
 func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) {
 	record, ok := o.Catalog.Record(key)
 	if !ok {
-		writeError(w, http.StatusNotFound, key+": no such title is listed")
+		message := key + ": no such title is listed"
+		if why := o.Catalog.WhyNoLadder(strings.TrimSuffix(key, "/")); why != "" {
+			message = key + ": this folder is not one title: " + why
+		}
+		writeError(w, http.StatusNotFound, message)
 		return
 	}
 	d := detail{title: o.titleOf(record, o.Reader.Watching()), Timelines: []timeline{}, Demand: o.demandOf(record)}

@@ -35,7 +35,7 @@ type title struct {
 
 func (o *Options) titleOf(r catalog.Record, watching map[string]int) title {
 	var viewers int
-	for _, key := range filesOf(r) {
+	for _, key := range renditionsOf(r) {
 		viewers += watching[key]
 	}
 	return title{

@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"origin/internal/catalog/discover"
+	"origin/internal/ladder"
+	"origin/internal/media/codec"
+	"origin/internal/titlefile"
 )
 
 // An Asset is all that plays under one key.
@@ -16,9 +19,12 @@ type Asset struct {
 	// Dubs are the files of audio alone that go with the video, the preferred one first.
 	Dubs     []*Title
 	Sidecars []*Sidecar // only those that have cues
+
+	named  []ladder.Dub // what the names of the dubs say
+	stated titlefile.File
 }
 
-// Asset is like Title, but adds the sidecars and also accepts a ladder. A
+// Asset is like Title, but adds the dubs and sidecars, and also accepts a ladder. A
 // folder that holds videos but no ladder gives a *NoLadderError.
 func (c *Catalog) Asset(ctx context.Context, key string) (*Asset, error) {
 	if c.isFolder(key) {
@@ -38,36 +44,89 @@ func (c *Catalog) Asset(ctx context.Context, key string) (*Asset, error) {
 	if err != nil {
 		return nil, err
 	}
-	return g.present(title), nil
+	return c.dubbed(ctx, g, title)
 }
 
-// Version returns the rendition under a key that a playlist has named. It does
+// dubbed returns the asset of a single title.
+func (c *Catalog) dubbed(ctx context.Context, g *assetGroup, title *Title) (*Asset, error) {
+	if len(g.Media) == 0 || title.Index.Streams[0].Track(codec.Video) == nil {
+		return g.present([]*Title{title}, nil, nil), nil
+	}
+	video := readyRecord(title.Object.Object, title.Index)
+	isDub := func(string) bool { return true }
+	return c.assemble(ctx, g.Media, isDub, func(files gathered) (*Asset, error) {
+		dubs, _ := dubsOf(video, files.records, g.Group)
+		return g.present([]*Title{title}, dubs, files.titles), nil
+	})
+}
+
+func (a *Asset) hasSound() bool { return len(a.Dubs) > 0 || a.hasOwnSound() }
+
+func (a *Asset) hasOwnSound() bool {
+	return slices.ContainsFunc(a.Renditions, func(t *Title) bool { return len(audioTracks(t.Index)) > 0 })
+}
+
+// Version returns the rendition or dub under a key that a playlist has named. It does
 // not wait on the archive when that version is known, as its bytes cannot change.
 func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, error) {
-	if !c.isFolder(key) {
-		if t, err := c.version(ctx, key, version); !errors.Is(err, ErrNotFound) || c.entries.known(key) != nil {
-			return t, err
-		}
+	if c.isFolder(key) {
+		return c.memberVersion(ctx, discover.FolderKey(key), version)
 	}
-	g, err := c.groups.current(ctx, discover.FolderKey(key), freshFor, 0)
+	if e := c.entries.known(key); e != nil && e.Version != version && c.knownMember(c.groups.known(key), version) != "" {
+		return c.dubVersion(ctx, key, version) // spare the archive a lookup of the video
+	}
+	switch t, err := c.version(ctx, key, version); {
+	case !errors.Is(err, ErrNotFound):
+		return t, err
+	case c.entries.known(key) == nil:
+		return c.memberVersion(ctx, discover.FolderKey(key), version)
+	}
+	return c.dubVersion(ctx, key, version)
+}
+
+// dubVersion returns a version of a single title's dub. A file that is named like one but
+// has a picture is another title, to which this one's signed URLs must not lead.
+func (c *Catalog) dubVersion(ctx context.Context, key, version string) (*Title, error) {
+	t, err := c.memberVersion(ctx, key, version)
+	if err == nil && t.Index.Streams[0].Track(codec.Video) != nil {
+		return nil, ErrNotFound
+	}
+	return t, err
+}
+
+// memberVersion returns a version of one of the media files in an asset group.
+func (c *Catalog) memberVersion(ctx context.Context, group, version string) (*Title, error) {
+	g, err := c.groups.current(ctx, group, freshFor, 0)
 	if err != nil {
 		return nil, err
 	}
-	for _, video := range g.Videos {
-		if e := c.entries.known(video); e != nil && e.Version == version {
-			return c.version(ctx, video, version)
-		}
+	if key := c.knownMember(g, version); key != "" {
+		return c.version(ctx, key, version)
 	}
-	// Another node may have seen the rendition first.
-	if g, err = c.groups.current(ctx, g.key, doubtedFor, folderScanTimeout); err != nil {
+	// Another node may have seen the file first.
+	if g, err = c.groups.current(ctx, group, doubtedFor, folderScanTimeout); err != nil {
 		return nil, err
 	}
-	for _, video := range g.Videos {
-		if t, err := c.version(ctx, video, version); !errors.Is(err, ErrNotFound) {
+	for _, key := range g.Media {
+		if t, err := c.version(ctx, key, version); !errors.Is(err, ErrNotFound) {
 			return t, err
 		}
 	}
 	return nil, ErrNotFound
+}
+
+// knownMember returns the key of the media file that is known to have a version, or "".
+// The group may be nil.
+func (c *Catalog) knownMember(g *assetGroup, version string) string {
+	if g == nil {
+		return ""
+	}
+	for _, key := range g.Media {
+		if e := c.entries.known(key); e != nil && e.Version == version {
+			return key
+		}
+	}
+	return ""
 }
 
 // Sidecar returns the subtitles that a playlist has named, under a key that Version has found.

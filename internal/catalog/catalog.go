@@ -3,7 +3,7 @@
 // in the background, and keeps the results in the state folder.
 //
 // A Title is one object and its index. An Asset is what a player is offered:
-// one Title or a folder's ladder of them, and the sidecars in its asset group.
+// one Title or a folder's ladder of them, and the dubs and sidecars in its asset group.
 //
 // While the archive does not respond, the catalogue goes on with what it knows.
 //
@@ -122,7 +122,7 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 		c.checker.unreached.Store(new(errors.New("the archive has not answered yet")))
 	}
 
-	c.groups = &groups{locks: locks, memory: c.memory, store: s, log: o.Log, finder: &discover.Finder{
+	c.groups = &groups{locks: locks, memory: c.memory, store: s, checks: c.ladderChecks, log: o.Log, finder: &discover.Finder{
 		Archive: o.Archive, Store: s, Lookups: lookups, Readers: semaphore.NewWeighted(sidecarReaders),
 		Source: sources.sidecar, ID: sidecarID, Log: o.Log,
 	}}

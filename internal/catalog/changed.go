@@ -6,7 +6,6 @@ import (
 	"path"
 
 	"origin/internal/catalog/discover"
-	"origin/internal/sidecar"
 )
 
 // Changed is called after a key has been written or deleted. When it
@@ -18,14 +17,12 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return err
 	}
-	var groups []string
+	groups := discover.Owners(c.store, key)
 	switch folder := discover.FolderKey(path.Dir(key)); {
-	case sidecar.Is(key):
-		groups = discover.Owners(c.store, key)
 	case discover.IsManifest(key) && e != nil:
 		c.scanner.noteManifest(key)
 	case discover.LooksLikeMedia(key) && c.groups.known(folder) != nil:
-		groups = []string{folder}
+		groups = append(groups, folder)
 	}
 	if e != nil {
 		c.announce(e)

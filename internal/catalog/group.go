@@ -4,19 +4,22 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
+	"path"
+	"reflect"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"origin/internal/catalog/discover"
 	"origin/internal/catalog/store"
+	"origin/internal/ladder"
 )
 
 // folderScanTimeout is how long a request waits for a title's subtitles to be found
 // and read, before it goes on with those that are known.
 const folderScanTimeout = 2 * time.Second
 
-// An assetGroup is the renditions and sidecars that a folder scan found for a key. It
+// An assetGroup is the files that a folder scan found for a key. It
 // is kept apart from the indexes, so that a change to one file leaves the others alone.
 // Apart from checked it is immutable.
 type assetGroup struct {
@@ -26,17 +29,28 @@ type assetGroup struct {
 	checked atomic.Pointer[time.Time]
 }
 
-func (g *assetGroup) present(renditions ...*Title) *Asset {
-	sidecars := slices.DeleteFunc(slices.Clone(g.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
-	return &Asset{Renditions: renditions, Sidecars: sidecars}
+// present returns the group as an asset. titles holds the dubs that are ready.
+func (g *assetGroup) present(renditions []*Title, dubs []ladder.Dub, titles map[string]*Title) *Asset {
+	a := &Asset{Renditions: renditions, stated: g.Stated(), named: dubs}
+	a.Sidecars = slices.DeleteFunc(slices.Clone(g.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
+	for _, dub := range dubs {
+		if t := titles[dub.Key]; t != nil {
+			a.Dubs = append(a.Dubs, t)
+		}
+	}
+	return a
 }
 
 func (g *assetGroup) slot() slot { return slot{key: g.key, group: true} }
 
 func (g *assetGroup) footprint() int64 {
 	size := int64(300 + len(g.key))
-	for _, key := range g.Videos {
+	for _, key := range g.Media {
 		size += int64(16 + len(key))
+	}
+	stated := g.Stated()
+	for _, e := range slices.Concat(stated.Video, stated.Audio, stated.Subtitles, stated.Exclude) {
+		size += int64(100 + len(e.File) + len(e.Label))
 	}
 	for _, s := range g.Sidecars {
 		size += int64(400 + len(s.Key))
@@ -54,6 +68,7 @@ type groups struct {
 	store  *store.Store
 	finder *discover.Finder
 	scans  *flights[assetGroup]
+	checks *ladderChecks
 	log    *slog.Logger
 }
 
@@ -106,13 +121,16 @@ func (gs *groups) scanFolder(ctx context.Context, key string) (_ *assetGroup, er
 		}
 		return nil, err
 	}
-	gs.save(g, old)
+	if changed := gs.save(g, old); changed && discover.IsFolderKey(key) && (g.TitleFile != nil || old.TitleFile != nil) {
+		gs.checks.add(path.Dir(key)) // a title file makes or ends a ladder with no change to its media
+	}
 	return g, nil
 }
 
-func (gs *groups) save(g, old *assetGroup) {
+func (gs *groups) save(g, old *assetGroup) (changed bool) {
 	defer gs.locks.lock(g.key)()
-	if !slices.Equal(g.Videos, old.Videos) || !slices.Equal(g.Sidecars, old.Sidecars) {
+	changed = !slices.Equal(g.Media, old.Media) || !slices.Equal(g.Sidecars, old.Sidecars) || !reflect.DeepEqual(g.TitleFile, old.TitleFile)
+	if changed {
 		if err := gs.store.PutGroup(g.key, g.Group); err != nil {
 			gs.log.Error("cannot store what belongs to a title", "key", g.key, "err", err)
 		}
@@ -122,4 +140,5 @@ func (gs *groups) save(g, old *assetGroup) {
 	} else {
 		gs.memory.put(g)
 	}
+	return changed
 }

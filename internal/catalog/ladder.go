@@ -1,26 +1,19 @@
 package catalog
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"slices"
-	"sync"
-	"time"
 
 	"origin/internal/catalog/discover"
+	"origin/internal/catalog/store"
 	"origin/internal/ladder"
-	"origin/internal/media"
 )
 
-// rungTimeout is how long a request for a known ladder waits for a new or
-// replaced rendition to be indexed, before it goes on with the others.
-const rungTimeout = 2 * time.Second
-
-// A NoLadderError says why a folder's videos are not one title. It names no file.
+// A NoLadderError says why a folder's videos are not one title. It names only the
+// files that the folder's title.yaml is mistaken about.
 type NoLadderError struct{ Reason error }
 
 func (e *NoLadderError) Error() string { return "this folder is not one title: " + e.Reason.Error() }
@@ -46,95 +39,51 @@ func (c *Catalog) ladder(ctx context.Context, folder string) (*Asset, error) {
 		}
 		return nil, &NoLadderError{g.NoLadder}
 	}
-	if established {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, rungTimeout)
-		defer cancel()
-	}
-	records, titles, err := c.gather(ctx, g.Videos)
-	if err != nil {
-		if established {
-			if ready := pick(titles, listed.Summary.Renditions); len(ready) > 0 {
-				return g.present(ready...), nil
-			}
-		}
-		return nil, err
+	if !established {
+		return c.composeLadder(folder, g, c.gather(ctx, g.Media, nil), nil)
 	}
 
-	keys, reason := arrange(records)
+	isDub := func(key string) bool {
+		return !slices.Contains(listed.Summary.Renditions, key) &&
+			(slices.Contains(listed.Summary.AudioFiles, key) || ladder.NamedAsAudio(key) || g.Stated().Audio.Has(key))
+	}
+	return c.assemble(ctx, g.Media, isDub, func(files gathered) (*Asset, error) { return c.composeLadder(folder, g, files, &listed) })
+}
+
+// composeLadder makes an asset of a folder's files, and updates listed, its record, which
+// is nil if it has none. While files are being indexed, it offers what is left of that.
+func (c *Catalog) composeLadder(folder string, g *assetGroup, files gathered, listed *Record) (*Asset, error) {
+	if files.err != nil {
+		if listed == nil || files.pick(listed.Summary.Renditions) == nil {
+			return nil, files.err
+		}
+		rungs := rungsOf(files.records...)
+		videos := slices.DeleteFunc(slices.Clone(rungs), func(r ladder.Rung) bool {
+			return r.Fault != "" || !slices.Contains(listed.Summary.Renditions, r.Key)
+		})
+		dubs, _ := ladder.Dubs(videos, rungs, g.Stated())
+		return g.present(files.pick(listed.Summary.Renditions), dubs, files.titles), nil
+	}
+
+	parts, reason := compose(files.records, g.Group)
 	if reason != nil {
-		if established {
+		if listed != nil {
 			c.saveLadder(folder, nil)
 		}
-		if len(records) == 0 {
+		if len(files.records) == 0 && g.TitleFile == nil {
 			return nil, ErrNotFound
 		}
 		return nil, &NoLadderError{reason}
 	}
-	renditions := pick(titles, keys)
-	if listed.Version != ladderVersion(records) {
-		c.saveLadder(folder, new(describeLadder(folder, records, renditions)))
+	a := g.present(files.pick(parts.Renditions), parts.Dubs, files.titles)
+	if version := ladderVersion(files.records, g.Group); listed == nil || listed.Version != version {
+		c.saveLadder(folder, new(describeLadder(folder, version, a, parts.Omitted)))
 	}
-	return g.present(renditions...), nil
+	return a, nil
 }
 
-// gather indexes videos concurrently. It returns the records of those that are ready or
-// failed, the titles of the ready ones, and an error if any is still neither.
-func (c *Catalog) gather(ctx context.Context, keys []string) (records []Record, titles map[string]*Title, unsettled error) {
-	found, errs := make([]*Title, len(keys)), make([]error, len(keys))
-	var all sync.WaitGroup
-	for i, key := range keys {
-		all.Go(func() { found[i], errs[i] = c.Title(ctx, key) })
-	}
-	all.Wait()
-
-	titles = map[string]*Title{}
-	for i, key := range keys {
-		unplayable, failed := errors.AsType[*media.UnplayableError](errs[i])
-		switch {
-		case errs[i] == nil:
-			r := readyRecord(found[i].Object.Object, found[i].Index)
-			records, titles[key] = append(records, r), found[i]
-		case failed:
-			records = append(records, Record{Key: key, State: Failed, Error: unplayable.Reason})
-		case ctx.Err() != nil:
-			unsettled = ErrIndexing
-		case !errors.Is(errs[i], ErrNotFound):
-			unsettled = errs[i]
-		}
-	}
-	return records, titles, unsettled
-}
-
-func pick(titles map[string]*Title, keys []string) (picked []*Title) {
-	for _, key := range keys {
-		if t := titles[key]; t != nil {
-			picked = append(picked, t)
-		}
-	}
-	return picked
-}
-
-// arrange returns the keys of the renditions among a folder's titles.
-func arrange(records []Record) (keys []string, reason error) {
-	var files []ladder.Rung
-	for _, r := range records {
-		if s := r.Summary; s != nil {
-			files = append(files, ladder.Rung{
-				Key: r.Key, Duration: time.Duration(s.Duration * float64(time.Second)),
-				Width: s.Width, Height: s.Height, Bandwidth: s.Bandwidth,
-			})
-		}
-	}
-	rungs, reason := ladder.Arrange(files)
-	for _, r := range rungs {
-		keys = append(keys, r.Key)
-	}
-	return keys, reason
-}
-
-// ladderVersion changes with any of a folder's titles. No URL holds it.
-func ladderVersion(records []Record) string {
+// ladderVersion changes with all that decides a ladder's record. No URL holds it.
+func ladderVersion(records []Record, g store.Group) string {
 	sum := sha256.New()
 	for _, r := range records {
 		if r.State != Ready {
@@ -142,30 +91,43 @@ func ladderVersion(records []Record) string {
 		} else if r.Facts > 0 { // an upgrade may change the summary
 			r.Version += fmt.Sprint(" ", r.Facts)
 		}
+		if r.Summary != nil && r.Summary.Height == 0 {
+			r.Version += " audio" // the first release's records leave such files out
+		}
 		fmt.Fprintf(sum, "%q %s\n", r.Key, r.Version)
+	}
+	if g.TitleFile != nil {
+		fmt.Fprintf(sum, "%d %q\n", g.TitleFile.ID, sidecarKeys(g))
 	}
 	return hex.EncodeToString(sum.Sum(nil)[:8])
 }
 
-func describeLadder(folder string, records []Record, renditions []*Title) Record {
-	r := Record{Key: folder, Version: ladderVersion(records), State: Ready, Summary: summarize(renditions[0].Index)}
+func describeLadder(folder, version string, a *Asset, omitted []ladder.Omission) Record {
+	first := a.Renditions[0].Index
+	r := Record{Key: folder, Version: version, State: Ready, Summary: summarize(first)}
 	s := r.Summary
 	s.Warnings = nil
-	for _, t := range renditions {
+	for i, t := range slices.Concat(a.Renditions, a.Dubs) {
 		r.Size += t.Size
 		if t.Modified.After(r.Modified) {
 			r.Modified = t.Modified
 		}
-		s.Renditions = append(s.Renditions, t.Key)
 		s.Warn(t.Key, t.Index.Warnings...)
-		s.Warn(t.Key, ladder.Compare(renditions[0].Index, t.Index)...)
-	}
-	for _, other := range records {
-		if !slices.Contains(s.Renditions, other.Key) {
-			s.Warn(other.Key, "it is left out: "+cmp.Or(other.Error, "it has no video"))
+		if i < len(a.Renditions) {
+			s.Renditions = append(s.Renditions, t.Key)
+			s.Warn(t.Key, ladder.Compare(first, t.Index)...)
+		} else {
+			s.AudioFiles = append(s.AudioFiles, t.Key)
 		}
 	}
+	warnOfOmissions(s, omitted)
 	return r
+}
+
+func warnOfOmissions(s *Summary, omitted []ladder.Omission) {
+	for _, o := range omitted {
+		s.Warn(o.Key, "it is left out: "+o.Reason)
+	}
 }
 
 // saveLadder stores a ladder's record, or for nil removes it.

@@ -7,6 +7,7 @@ import (
 	"origin/internal/catalog/discover"
 	"origin/internal/catalog/store"
 	"origin/internal/ladder"
+	"origin/internal/titlefile"
 )
 
 // maxLadderChecks bounds the folders that wait to be checked. Any more are
@@ -26,31 +27,47 @@ func (q *ladderChecks) add(folder string) {
 	if folder == "." {
 		return
 	}
-	videos := discover.StoredVideos(q.store, folder, ladder.MaxFiles+1)
+	f := readFolder(q.store, folder)
 	listed, established := q.store.Ladder(folder)
-	// Each listing brings every folder here, and names alone rule most of them out.
-	if !established && (len(videos) < 2 || ladder.Possible(videos) != nil) {
+	if !established && (f.noLadder != nil || len(f.members) < 2 && f.TitleFile == nil) {
 		return
 	}
-	var records []Record
-	for _, key := range videos {
-		if r, ok := q.store.Record(key); ok {
-			records = append(records, r)
-		}
-	}
-	if established && listed.Version == ladderVersion(records) {
-		return
-	}
-	if keys, _ := arrange(records); !established && len(keys) < 2 {
-		return
-	}
-	if slices.ContainsFunc(records, func(r Record) bool { return r.State == Pending }) {
+	records, pending := storedRecords(q.store, f.members)
+	if pending {
 		return // the end of its indexing queues the folder again
+	}
+	if established && listed.Version == ladderVersion(records, f.Group) {
+		return
+	}
+	if !established {
+		// One file is not listed twice, as itself and as its folder, unless a title file asks for that.
+		parts, reason := compose(records, f.Group)
+		if reason != nil || len(parts.Renditions)+len(parts.Dubs) < 2 && f.TitleFile == nil {
+			return
+		}
 	}
 	select {
 	case q.folders <- folder:
 	default:
 	}
+}
+
+// namesAllow reports whether a folder with no title file is a ladder or may be one. Each
+// listing asks this of every folder, so it goes by keys alone and reads no more than it must.
+func (q *ladderChecks) namesAllow(folder string) bool {
+	if _, established := q.store.Ladder(folder); established {
+		return true
+	}
+	keys := discover.StoredMedia(q.store, folder, ladder.MaxFiles+1)
+	if len(keys) < 2 {
+		return false
+	}
+	_, noLadder := ladder.Members(keys, titlefile.File{})
+	if noLadder == nil {
+		return true
+	}
+	// The first keys may all be dubs, with the videos after them.
+	return len(keys) > ladder.MaxFiles && !slices.ContainsFunc(keys, func(key string) bool { return !ladder.NamedAsAudio(key) })
 }
 
 // runLadderChecks brings the ladder record of each queued folder up to date.

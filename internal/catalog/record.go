@@ -62,8 +62,9 @@ func summarize(x *media.Index) *Summary {
 		codecs = append(codecs, video.RFC6381)
 	}
 	if audio := main.Track(codec.Audio); audio != nil {
-		codecs = append(codecs, audio.RFC6381)
+		codecs, s.Language = append(codecs, audio.RFC6381), audio.Language
 	}
+	s.AudioTracks, s.TextTracks = len(audioTracks(x)), len(x.Texts)
 	s.Codecs = strings.Join(codecs, ",")
 	return s
 }

@@ -15,7 +15,7 @@ import (
 	"origin/internal/catalog/store"
 	"origin/internal/chunks"
 	"origin/internal/clock"
-	"origin/internal/sidecar"
+	"origin/internal/titlefile"
 )
 
 const (
@@ -49,7 +49,8 @@ type scanner struct {
 	listed       prometheus.Gauge
 	log          *slog.Logger
 
-	packages discover.Packages
+	packages   discover.Packages
+	titleFiles map[chunks.Title]bool // the folders that had one in the last complete listing; nil before that
 }
 
 func (s *scanner) scanEvery(pause time.Duration) {
@@ -112,8 +113,10 @@ type listing struct {
 
 	seen     []chunks.Title // of stored titles: 8 bytes each
 	found    []Record
-	sidecars []archive.Object
-	stale    map[string]bool // the keys of asset groups that lack a sidecar
+	sidecars []archive.Object // and title files, and what may be dubs
+	stale    map[string]bool  // the keys of asset groups that are out of date
+
+	titleFiles map[chunks.Title]bool // by folder
 }
 
 // scan compares a listing with the store, and returns how many objects it saw.
@@ -122,7 +125,7 @@ type listing struct {
 func (s *scanner) scan() (objects int, listErr error) {
 	s.entries.catchUp(s.ctx)
 	start := time.Now()
-	l := &listing{stale: map[string]bool{}}
+	l := &listing{stale: map[string]bool{}, titleFiles: map[chunks.Title]bool{}}
 	l.requests.SetLimit(scanChecks)
 	for o, err := range s.archive.List(s.ctx) {
 		if listErr = err; err != nil {
@@ -158,9 +161,12 @@ func (s *scanner) scan() (objects int, listErr error) {
 }
 
 func (s *scanner) take(l *listing, o archive.Object) {
+	if titlefile.Is(o.Key) {
+		l.titleFiles[chunks.TitleOf(path.Dir(o.Key))] = true
+	}
 	if discover.IsManifest(o.Key) {
 		s.noteManifest(o.Key)
-	} else if sidecar.Is(o.Key) && len(l.stale) < maxStaleGroups {
+	} else if discover.MayHaveOwners(o.Key) && len(l.stale) < maxStaleGroups {
 		l.sidecars = append(l.sidecars, o)
 	}
 	switch h, stored := s.store.Header(o.Key); {
@@ -180,9 +186,7 @@ func (s *scanner) flush(l *listing) {
 	s.adopt(l.found)
 	for _, o := range l.sidecars {
 		for _, key := range s.staleGroups(o) {
-			if len(l.stale) < maxStaleGroups {
-				l.stale[key] = true
-			}
+			l.markStale(key)
 		}
 	}
 	l.found, l.sidecars = l.found[:0], l.sidecars[:0]
@@ -202,9 +206,10 @@ func (s *scanner) review(l *listing) {
 		}
 		if next := path.Dir(h.Key); next != folder {
 			folder = next
-			s.ladderChecks.add(folder)
+			s.reviewFolder(l, folder)
 		}
 	}
+	s.titleFiles = l.titleFiles
 	if s.ctx.Err() == nil && counted != stated && s.store.Counts() == stated {
 		s.store.Recount()
 	}
@@ -217,11 +222,39 @@ func (s *scanner) review(l *listing) {
 	}
 }
 
-// staleGroups returns the asset groups that should hold this version of a sidecar, but do not.
+// reviewFolder sees to a folder's ladder record, and to a title file that has gone.
+func (s *scanner) reviewFolder(l *listing, folder string) {
+	id := chunks.TitleOf(folder)
+	if l.titleFiles[id] || s.ladderChecks.namesAllow(folder) {
+		s.ladderChecks.add(folder)
+	}
+	if l.titleFiles[id] || s.titleFiles != nil && !s.titleFiles[id] {
+		return
+	}
+	if gone := s.store.Outline(discover.FolderKey(folder)).TitleFile; gone != nil {
+		l.titleFiles[id] = true // so that the next listing looks again
+		for _, key := range discover.Owners(s.store, gone.Key) {
+			l.markStale(key)
+		}
+	}
+}
+
+func (l *listing) markStale(group string) {
+	if len(l.stale) < maxStaleGroups {
+		l.stale[group] = true
+	}
+}
+
+// staleGroups returns the asset groups that should hold this version of a file, but do not.
 func (s *scanner) staleGroups(o archive.Object) []string {
 	id := sidecarID(o)
 	return slices.DeleteFunc(discover.Owners(s.store, o.Key), func(owner string) bool {
-		return slices.ContainsFunc(s.store.Sidecars(owner), func(s *Sidecar) bool { return s.ID == id })
+		g := s.store.Outline(owner)
+		if titlefile.Is(o.Key) {
+			return g.TitleFile != nil && g.TitleFile.ID == id
+		}
+		return slices.Contains(g.Media, o.Key) || g.Stated().Excludes(o.Key) ||
+			slices.ContainsFunc(g.Sidecars, func(s *Sidecar) bool { return s.ID == id })
 	})
 }
 

@@ -1,5 +1,5 @@
 // Package ladder tells the renditions of one film from videos that merely share
-// a folder. It does no I/O.
+// a folder, and its dubs from other audio files. It does no I/O.
 package ladder
 
 import (
@@ -23,13 +23,35 @@ const (
 	shapeSlack = 0.04
 )
 
-// A Rung is a file that may be a rendition.
+// Uncounted stands for a number of tracks that is not known.
+const Uncounted = -1
+
+// A Rung is a file that may be a rendition or a dub.
 type Rung struct {
 	Key           string
+	Fault         string // why it cannot be played, in which case the rest is zero
 	Duration      time.Duration
 	Width, Height int // zero for audio
 	Bandwidth     int64
+
+	AudioCodec, Language    string // of its first audio track
+	AudioTracks, TextTracks int    // or Uncounted
 }
+
+// A Mismatch says why files are not those of one title.
+type Mismatch struct {
+	Reason string // for anyone, so it names no file
+	Detail string // for an admin
+}
+
+func (m *Mismatch) Error() string { return m.Reason }
+
+func describe(key, what string) string { return fmt.Sprintf("%q %s", path.Base(key), what) }
+
+var (
+	errNothing     = errors.New("it holds nothing that can be played")
+	errTooManyDubs = fmt.Errorf("it holds more than %d audio files", MaxDubs)
+)
 
 var (
 	separators = regexp.MustCompile(`[^\pL\pN]+`)
@@ -38,54 +60,88 @@ var (
 	episode = regexp.MustCompile(`\b(?:s\d+ ?e|e|ep|episode|part|pt|chapter|ch|disc|cd|lesson|lecture|\d{1,2}x) ?\d+`)
 )
 
-// Possible returns why a folder's files cannot be a ladder, as far as their keys
-// alone can tell, so that they need not be read.
-func Possible(keys []string) error {
+// possible returns why videos cannot be renditions, as far as their keys alone can tell.
+// Their names do not count if it is settled that they belong together.
+func possible(keys []string, settled bool) error {
 	switch {
 	case len(keys) > MaxFiles:
 		return fmt.Errorf("it holds more than %d videos", MaxFiles)
-	case distinct(keys, func(key string) string { return strings.Join(episode.FindAllString(words(key), -1), " ") }) > 1:
+	case !settled && distinct(keys, func(key string) string { return strings.Join(episode.FindAllString(words(key), -1), " ") }) > 1:
 		return errors.New("its videos are numbered as episodes")
 	}
 	return nil
 }
 
-// Arrange returns the renditions among a folder's playable files, the highest
-// rate first, or why they are not those of one film. Beside video, a file of
-// audio alone is no rendition.
-func Arrange(files []Rung) ([]Rung, error) {
+// renditionsAmong returns the files that have a picture, or all if none has, the highest
+// bitrate first.
+func renditionsAmong(files []Rung) []Rung {
 	rungs := slices.DeleteFunc(slices.Clone(files), func(r Rung) bool { return r.Height == 0 })
 	if len(rungs) == 0 {
 		rungs = slices.Clone(files)
 	}
-	if len(rungs) == 0 {
-		return nil, errors.New("it holds nothing that can be played")
-	}
 	slices.SortFunc(rungs, func(a, b Rung) int { return cmp.Or(cmp.Compare(b.Bandwidth, a.Bandwidth), cmp.Compare(a.Key, b.Key)) })
+	return rungs
+}
 
-	var keys []string
-	shortest, longest := rungs[0].Duration, rungs[0].Duration
-	for _, r := range rungs {
-		keys, shortest, longest = append(keys, r.Key), min(shortest, r.Duration), max(longest, r.Duration)
-	}
-	switch err := Possible(keys); {
+// mismatch returns why some files are not renditions of one film, or nil.
+func mismatch(rungs []Rung, settled bool) error {
+	byLength := func(a, b Rung) int { return cmp.Compare(a.Duration, b.Duration) }
+	lasts := func(r Rung) string { return describe(r.Key, fmt.Sprintf("lasts %.1f s", r.Duration.Seconds())) }
+	keys, shortest, longest := keysOf(rungs), slices.MinFunc(rungs, byLength), slices.MaxFunc(rungs, byLength)
+	switch gap, err := longest.Duration-shortest.Duration, possible(keys, settled); {
 	case err != nil:
-		return nil, err
-	case longest-shortest > lengthSlack:
-		return nil, fmt.Errorf("its videos differ in length by %.1f s, and renditions by at most %v", (longest - shortest).Seconds(), lengthSlack)
-	case !namedByQuality(keys) && !scaled(rungs):
-		return nil, errors.New("its videos are neither named by quality, such as 360p and 720p, nor one picture in different sizes")
+		return err
+	case gap > lengthSlack:
+		return &Mismatch{
+			fmt.Sprintf("its videos differ in length by %.1f s, and renditions by at most %v", gap.Seconds(), lengthSlack),
+			lasts(shortest) + ", and " + lasts(longest),
+		}
+	case !settled && !namedByQuality(keys) && !scaled(rungs):
+		return errors.New("its videos are neither named by quality, such as 360p and 720p, nor one picture in different sizes")
 	}
-	return rungs, nil
+	return nil
+}
+
+// Nearly reports whether files that are no title look as if they were meant to be one:
+// two videos pass for renditions by their names or pictures, or the only one has audio
+// files of about its length.
+func Nearly(files []Rung) bool {
+	playable := slices.DeleteFunc(slices.Clone(files), func(r Rung) bool { return r.Fault != "" })
+	rungs := renditionsAmong(playable)
+	if len(rungs) == 1 {
+		return slices.ContainsFunc(playable, func(r Rung) bool { return r.Key != rungs[0].Key && r.fits(rungs[0].Duration) })
+	}
+	names, labelled := make([]string, len(rungs)), make([]bool, len(rungs))
+	for i, a := range rungs {
+		names[i], labelled[i] = unlabelled(a.Key), quality.MatchString(words(a.Key))
+		for j, b := range rungs[:i] {
+			pair := []Rung{a, b}
+			if names[i] == names[j] && (labelled[i] || labelled[j]) ||
+				(a.Duration-b.Duration).Abs() <= lengthSlack && scaled(pair) && possible(keysOf(pair), false) == nil {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // namedByQuality reports whether names differ in labels such as 720p, and in
 // nothing else. One such name is what is left of a ladder.
 func namedByQuality(keys []string) bool {
-	unlabelled := func(key string) string {
-		return strings.Join(strings.Fields(quality.ReplaceAllString(words(key), " ")), " ")
-	}
 	return distinct(keys, unlabelled) == 1 && slices.ContainsFunc(keys, func(key string) bool { return quality.MatchString(words(key)) })
+}
+
+// unlabelled returns the words of a file's name, less the labels of quality.
+func unlabelled(key string) string {
+	return strings.Join(strings.Fields(quality.ReplaceAllString(words(key), " ")), " ")
+}
+
+func keysOf(rungs []Rung) []string {
+	keys := make([]string, len(rungs))
+	for i, r := range rungs {
+		keys[i] = r.Key
+	}
+	return keys
 }
 
 // scaled reports whether pictures have one shape, each in a size of its own.
@@ -97,7 +153,7 @@ func scaled(rungs []Rung) bool {
 
 // words returns a file's name in lower case, with no extension or punctuation.
 func words(key string) string {
-	return separators.ReplaceAllString(strings.ToLower(strings.TrimSuffix(path.Base(key), path.Ext(key))), " ")
+	return separators.ReplaceAllString(strings.ToLower(path.Base(stemOf(key))), " ")
 }
 
 // distinct counts the values that a trait takes.

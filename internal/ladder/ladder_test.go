@@ -34,11 +34,8 @@ func TestWhatIsALadder(t *testing.T) {
 			r.Duration, r.Bandwidth = time.Duration(seconds*float64(time.Second)), int64(r.Height)
 			rungs = append(rungs, r)
 		}
-		arranged, err := Arrange(rungs)
-		var keys []string
-		for _, r := range arranged {
-			keys = append(keys, r.Key)
-		}
+		c, err := Compose(rungs, nil, nil)
+		keys := c.Renditions
 		if err == nil && strings.Join(keys, " ") != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %q and %v, want %q", files, keys, err, want)
 		}

@@ -17,6 +17,7 @@ import (
 	"origin/internal/media"
 	"origin/internal/packager"
 	"origin/internal/sidecar"
+	"origin/internal/titlefile"
 )
 
 // A File is a local file that has passed its check.
@@ -90,6 +91,13 @@ func (b Batch) check(ctx context.Context, f *File) (err error) {
 // Inspect returns why the origin could not serve some content under a key, or
 // else the warnings that it would give.
 func Inspect(key string, content io.ReaderAt, size int64) (warnings []string, err error) {
+	if titlefile.Is(key) {
+		data, err := io.ReadAll(io.NewSectionReader(content, 0, min(size, titlefile.MaxSize+1)))
+		if err == nil {
+			_, err = titlefile.Parse(data)
+		}
+		return nil, err
+	}
 	if !sidecar.Is(key) {
 		index, err := packager.Build(media.ReaderAt(content, size))
 		if err != nil {

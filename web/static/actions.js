@@ -53,13 +53,15 @@ export function actionButtons(title, done) {
  * @param {Title} title
  * @param {(deleted: boolean) => void} done
  */
-async function perform(action, { key, renditions }, done) {
+async function perform(action, { key, renditions, audio_files: dubs = [] }, done) {
   const deleting = action === actions.remove;
-  const consequence = `This removes ${renditions ? `its ${format.count(renditions.length, "rendition")}` : "the file"} from the archive, ` +
+  const videos = renditions ? `its ${format.count(renditions.length, "rendition")}` : "the file";
+  const audio = dubs.length > 0 ? ` and its ${format.count(dubs.length, "audio file")}` : "";
+  const consequence = `This removes ${videos}${audio} from the archive, ` +
     "and cuts off whoever is watching. It cannot be undone.";
   if (deleting && !(await confirmed(`Delete ${key}?`, consequence, "Delete"))) return;
   try {
-    for (const file of renditions ?? [key]) await action.run(file);
+    for (const file of [...renditions ?? [key], ...dubs]) await action.run(file);
     toast(`${action.did} ${key}`);
     done(deleting);
   } catch (error) {

@@ -53,6 +53,7 @@ function summary(title) {
     renditions && format.count(renditions.length, "rendition"),
     format.resolution(title),
     codecNames(title.codecs).join(", "),
+    title.audio_files && format.count(title.audio_files.length, "audio file"),
     sidecars && format.count(sidecars.length, "subtitle file"),
     format.size(title.size),
   ].filter(Boolean).join(" · ");

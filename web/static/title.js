@@ -73,6 +73,7 @@ function factsCard(title) {
     Picture: format.resolution(title),
     Codecs: codecNames(title.codecs).join(", "),
     "Bit rate": title.bandwidth ? format.rate(title.bandwidth) : "",
+    "Audio files": title.audio_files?.map(format.baseName).join(", "),
     Subtitles: title.sidecars?.map(format.baseName).join(", "),
     Size: format.size(title.size),
     Modified: format.moment(title.modified),

@@ -34,6 +34,7 @@ export interface Title {
   bandwidth?: number;
   warnings?: string[];
   renditions?: string[];
+  audio_files?: string[];
   sidecars?: string[];
 }
 

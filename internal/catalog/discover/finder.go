@@ -1,6 +1,6 @@
 // Package discover tells which of the archive's objects are titles, and which belong
-// together: a folder's renditions, a title's subtitles, and the segments of media that
-// was uploaded already packaged. It reads the store and never changes it.
+// together: a folder's renditions, a title's dubs and subtitles, and the segments of media
+// that was uploaded already packaged. It reads the store and never changes it.
 package discover
 
 import (
@@ -10,6 +10,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/sync/semaphore"
 
@@ -35,18 +36,17 @@ type Finder struct {
 // Found is the result of a folder scan.
 type Found struct {
 	store.Group
-	NoLadder error // why the names in a folder rule out a ladder
+	NoLadder error // why a folder's names or its title file rule out a ladder
 }
 
 // Scan returns the asset group of a video's key or of a FolderKey. It reads only
-// those sidecars that old, the result of the last scan, lacks in their current version.
-func (f *Finder) Scan(ctx context.Context, key string, old store.Group) (found Found, err error) {
-	var files []sidecarFile
+// those files that old, the result of the last scan, lacks in their current version.
+func (f *Finder) Scan(ctx context.Context, key string, old store.Group) (Found, error) {
+	find := f.findBeside
 	if IsFolderKey(key) {
-		found, files, err = f.findInside(ctx, key, old)
-	} else {
-		files, err = f.sidecarsOf(ctx, stemOf(key))
+		find = f.findInside
 	}
+	found, files, err := find(ctx, key, old)
 	if err != nil {
 		return Found{}, err
 	}
@@ -54,54 +54,99 @@ func (f *Finder) Scan(ctx context.Context, key string, old store.Group) (found F
 	return found, ctx.Err()
 }
 
-// findInside returns a folder's videos, and the sidecars that lie among
+// findInside returns a folder's media, and the sidecars that lie among
 // them or are named for the folder.
 func (f *Finder) findInside(ctx context.Context, key string, old store.Group) (found Found, files []sidecarFile, err error) {
 	objects, err := f.listDir(ctx, key)
+	if err == nil {
+		found.TitleFile, err = f.titleFileAmong(ctx, objects, old.TitleFile)
+	}
 	if err != nil {
 		return found, nil, err
 	}
+	found.TitleFile = warnOfIdleExclusions(found.TitleFile, objects)
+	var keys []string
 	packaged := slices.ContainsFunc(objects, func(o archive.Object) bool { return IsManifest(o.Key) })
 	for _, o := range objects {
-		if LooksLikeMedia(o.Key) && (!packaged || !looksLikeSegment(o.Key)) {
-			found.Videos = append(found.Videos, o.Key)
+		if LooksLikeMedia(o.Key) && (!packaged || !looksLikeSegment(o.Key) || found.Stated().Lists(o.Key)) {
+			keys = append(keys, o.Key)
 		}
 	}
-	if found.NoLadder = ladder.Possible(found.Videos); found.NoLadder != nil {
-		// A stray file ends the ladder, but not the viewings that are under way.
-		found.Videos = slices.DeleteFunc(found.Videos, func(key string) bool { return !slices.Contains(old.Videos, key) })
+	if found.Media, found.NoLadder = Members(keys, found.Group); found.NoLadder != nil {
+		// A stray file or a typo ends the ladder, but not the viewings that are under way.
+		found.Media = slices.DeleteFunc(keys, func(key string) bool { return !slices.Contains(old.Media, key) })
 	}
-	if len(found.Videos) == 0 {
+	if len(found.Media) == 0 {
 		return found, nil, nil
 	}
-	files, err = f.sidecarsOf(ctx, path.Dir(key))
+	beside, err := f.listDir(ctx, path.Dir(key)+".")
+	files = f.sidecarsAmong(beside, path.Dir(key), true)
+	var inside []sidecarFile
 	for _, o := range objects {
 		if sidecar.Is(o.Key) {
 			label := sidecar.LabelOf(path.Base(stemOf(o.Key)))
 			label.Name = "" // the other words are most likely the film's name
-			files = append(files, sidecarFile{o, label})
+			inside = append(inside, sidecarFile{o, label})
 		}
 	}
-	return found, files, err
+	return found, append(files, asStated(inside, found.Stated())...), err
 }
 
-// sidecarsOf returns the subtitle files whose keys start with a stem and a dot,
-// except those of a title with a longer stem: "a.2.en.srt" goes with "a.2.mp4".
-func (f *Finder) sidecarsOf(ctx context.Context, stem string) (files []sidecarFile, err error) {
-	objects, err := f.listDir(ctx, stem+".")
-	for _, o := range objects {
-		claims := func(other archive.Object) bool {
-			s := stemOf(other.Key)
-			return len(s) > len(stem) && strings.HasPrefix(o.Key, s+".") && LooksLikeMedia(other.Key)
+// Members is like [ladder.Members] for a folder's group, whose title file may be bad.
+func Members(keys []string, g store.Group) ([]string, error) {
+	if g.TitleFile != nil && g.TitleFile.Mistake != "" {
+		return keys, errors.New(g.TitleFile.Mistake)
+	}
+	return ladder.Members(keys, g.Stated())
+}
+
+// findBeside returns the dubs and sidecars that are named for a video.
+func (f *Finder) findBeside(ctx context.Context, key string, old store.Group) (found Found, _ []sidecarFile, _ error) {
+	var lookup sync.WaitGroup
+	lookup.Go(func() {
+		var err error
+		if found.TitleFile, err = f.titleFileIn(ctx, path.Dir(key), old.TitleFile); err != nil && ctx.Err() == nil {
+			f.Log.Warn("cannot read the title file beside a title", "key", key, "err", err)
+			found.TitleFile = old.TitleFile // the title's other files are still worth finding
 		}
-		if sidecar.Is(o.Key) && !slices.ContainsFunc(objects, claims) && !f.ladderClaims(o.Key, stem) {
+	})
+	objects, err := f.listDir(ctx, stemOf(key)+".")
+	if lookup.Wait(); err != nil {
+		return found, nil, err
+	}
+	isVideo := !ladder.HasAudioExtension(key)
+	for _, o := range objects {
+		if isVideo && len(found.Media) < ladder.MaxDubs && o.Key != key && LooksLikeMedia(o.Key) && ladder.MayBeDub(o.Key) &&
+			!found.Stated().Excludes(o.Key) && !f.isClaimed(o.Key, stemOf(key), objects, isVideo) {
+			found.Media = append(found.Media, o.Key)
+		}
+	}
+	return found, asStated(f.sidecarsAmong(objects, stemOf(key), isVideo), found.Stated()), nil
+}
+
+// sidecarsAmong returns a title's subtitle files, among the objects whose keys start
+// with its stem and a dot.
+func (f *Finder) sidecarsAmong(objects []archive.Object, stem string, isVideo bool) (files []sidecarFile) {
+	for _, o := range objects {
+		if sidecar.Is(o.Key) && !f.isClaimed(o.Key, stem, objects, isVideo) {
 			files = append(files, sidecarFile{o, sidecar.LabelOf(stemOf(o.Key)[len(stem):])})
 		}
 	}
-	return files, err
+	return files
 }
 
-// ladderClaims reports whether a subtitle file is named for a ladder whose folder
+// isClaimed reports whether a file is named for a title with a longer stem: "a.2.en.srt"
+// goes with "a.2.mp4". Audio takes nothing from a video, so "a.es.srt" goes with "a.mp4"
+// though there is an "a.es.m4a".
+func (f *Finder) isClaimed(key, stem string, objects []archive.Object, isVideo bool) bool {
+	return f.ladderClaims(key, stem) || slices.ContainsFunc(objects, func(other archive.Object) bool {
+		s := stemOf(other.Key)
+		return len(s) > len(stem) && other.Key != key && strings.HasPrefix(key, s+".") && LooksLikeMedia(other.Key) &&
+			(!isVideo || !isAudio(f.Store, other.Key))
+	})
+}
+
+// ladderClaims reports whether a file is named for a ladder whose folder
 // is longer than a stem.
 func (f *Finder) ladderClaims(key, stem string) bool {
 	for folder := stemOf(key); len(folder) > len(stem) && path.Ext(folder) != ""; folder = stemOf(folder) {

@@ -42,8 +42,11 @@ func (f *Finder) readSidecars(ctx context.Context, files []sidecarFile, old stor
 		switch earlier := before[file.Key]; {
 		case i == maxSidecars || total > maxSidecarBytes:
 			s.ID, s.Warnings = 0, []string{fmt.Sprintf("it is left out, as are any after it: a title may have %d subtitle files, of %d MiB in all", maxSidecars, maxSidecarBytes>>20)}
-		case earlier != nil && earlier.ID == s.ID:
+		case earlier != nil && earlier.ID == s.ID && earlier.Label == s.Label:
 			sidecars[i] = earlier
+		// The language tells a legacy code page, and a file in one always has a warning.
+		case earlier != nil && earlier.ID == s.ID && (earlier.Language == s.Language || earlier.Warnings == nil):
+			s.Cues, s.Warnings = earlier.Cues, earlier.Warnings
 		default:
 			readers.Go(func() error {
 				if err := f.readSidecar(ctx, f.Source(ctx, file.Object), s); err != nil {
@@ -70,12 +73,7 @@ func (f *Finder) readSidecar(ctx context.Context, src media.Source, s *store.Sid
 		s.Warnings = []string{"it is left out: " + sidecar.ErrTooLarge.Error()}
 		return nil
 	}
-	body, err := src.Open(0, src.Size())
-	if err != nil {
-		return err
-	}
-	defer body.Close()
-	data, err := io.ReadAll(body)
+	data, err := readAll(src)
 	if err != nil {
 		return err
 	}
@@ -83,4 +81,16 @@ func (f *Finder) readSidecar(ctx context.Context, src media.Source, s *store.Sid
 		s.Warnings = []string{"it is left out: " + err.Error()}
 	}
 	return nil
+}
+
+func readAll(src media.Source) ([]byte, error) {
+	if src.Size() == 0 {
+		return nil, nil
+	}
+	body, err := src.Open(0, src.Size())
+	if err != nil {
+		return nil, err
+	}
+	defer body.Close()
+	return io.ReadAll(body)
 }

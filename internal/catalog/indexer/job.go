@@ -39,8 +39,9 @@ var errPutOff = errors.New("other titles are indexed first")
 // sched.Job and media.Budget, through which the queue learns how much it has left to
 // read and how much memory it needs.
 type Job struct {
-	Key string
-	Err error // valid once Wait has returned with its context still live
+	Key    string
+	Queued time.Time
+	Err    error // valid once Wait has returned with its context still live
 
 	queue  *Queue
 	serial uint64 // in order of arrival

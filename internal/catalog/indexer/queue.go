@@ -89,7 +89,7 @@ func (q *Queue) Start(key string, why Cause, work func(context.Context, *Job) er
 		}
 		ctx, cancel := context.WithCancel(q.ctx)
 		q.serial++
-		j = &Job{queue: q, Key: key, serial: q.serial, cancel: cancel, done: make(chan struct{})}
+		j = &Job{queue: q, Key: key, Queued: time.Now(), serial: q.serial, cancel: cancel, done: make(chan struct{})}
 		q.byKey[key], q.ranked = j, append(q.ranked, j)
 		q.tasks.Go(func() {
 			defer cancel()

@@ -7,16 +7,36 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/sidecar"
+	"origin/internal/titlefile"
 )
 
 // A Group is an asset group: the files that belong together under one key.
 type Group struct {
-	Videos   []string   `json:"videos,omitempty"` // the keys of what may be a folder's renditions
-	Sidecars []*Sidecar `json:"sidecars,omitempty"`
+	// Media are the keys of what may be a folder's renditions and dubs, or a video's dubs.
+	Media     []string   `json:"videos,omitempty"`
+	Sidecars  []*Sidecar `json:"sidecars,omitempty"`
+	TitleFile *TitleFile `json:"title_file,omitempty"`
 }
 
 // IsEmpty reports whether the group has no files.
-func (g Group) IsEmpty() bool { return len(g.Videos)+len(g.Sidecars) == 0 }
+func (g Group) IsEmpty() bool { return len(g.Media)+len(g.Sidecars) == 0 && g.TitleFile == nil }
+
+// Stated returns what the group's title file says, which is nothing if it has none or a bad one.
+func (g Group) Stated() titlefile.File {
+	if g.TitleFile == nil {
+		return titlefile.File{}
+	}
+	return g.TitleFile.File
+}
+
+// A TitleFile is one version of the title.yaml in a group's folder. It is immutable.
+type TitleFile struct {
+	Key string `json:"key"`
+	ID  int64  `json:"id"` // as a Sidecar's
+	titlefile.File
+	Mistake  string   `json:"mistake,omitempty"` // why it could not be parsed
+	Warnings []string `json:"warnings,omitempty"`
+}
 
 // A Sidecar is one version of a subtitle file. It is immutable.
 type Sidecar struct {
@@ -42,11 +62,10 @@ func (s *Store) Group(key string) (g Group, ok bool) {
 	return g, true
 }
 
-// Sidecars returns those of an asset group, without their cues.
-func (s *Store) Sidecars(key string) []*Sidecar {
-	var g Group
+// Outline returns an asset group without its cues. It is empty if there is none.
+func (s *Store) Outline(key string) (g Group) {
 	s.get(groupsBucket, key, &g)
-	return g.Sidecars
+	return g
 }
 
 // PutGroup stores an asset group, or removes one that is empty.

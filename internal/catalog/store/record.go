@@ -50,8 +50,15 @@ type Summary struct {
 	Height    int      `json:"height,omitempty"`
 	Bandwidth int64    `json:"bandwidth"` // the mean, in bits a second
 	Warnings  []string `json:"warnings,omitempty"`
+	// Language is that of the first audio track. It and the counts are absent from the
+	// records of the first release.
+	Language    string `json:"language,omitempty"`
+	AudioTracks int    `json:"audio_tracks,omitempty"`
+	TextTracks  int    `json:"text_tracks,omitempty"`
 	// Renditions are the keys of a ladder's renditions. The fields above describe the first.
 	Renditions []string `json:"renditions,omitempty"`
+	// AudioFiles are the keys of the dubs. Only a ladder's are stored here.
+	AudioFiles []string `json:"audio_files,omitempty"`
 	// Sidecars are the keys of the subtitle files. They are not stored here.
 	Sidecars []string `json:"sidecars,omitempty"`
 }

@@ -20,7 +20,7 @@ var (
 	}
 	storedPending = Record{Key: "other.ts", Version: "v2", State: Pending, Error: "an error", Attempts: 2, RetryAt: storedAt}
 	storedLadder  = Record{Key: "film", Version: "v3", State: Ready, Summary: &Summary{Renditions: []string{"film/720p.ts"}}}
-	storedGroup   = Group{Videos: []string{"film/720p.ts"}, Sidecars: []*Sidecar{{
+	storedGroup   = Group{Media: []string{"film/720p.ts"}, Sidecars: []*Sidecar{{
 		Key: "film/en.vtt", ID: 7, Label: sidecar.Label{Language: "en", Name: "a name", Forced: true, SDH: true}, Warnings: []string{"a warning"},
 		Cues: []media.Cue{{Start: time.Second, End: 2 * time.Second, Text: "a cue", Settings: "line:0"}},
 	}}}

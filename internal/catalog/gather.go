@@ -1,0 +1,93 @@
+package catalog
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"origin/internal/media"
+)
+
+const (
+	// rungTimeout is how long a request for a known ladder waits for a new or
+	// replaced rendition to be indexed, before it goes on with the others.
+	rungTimeout = 2 * time.Second
+	// dubTimeout is how long requests wait for a dub after its indexing was queued. That
+	// is enough for an MP4, and a file that takes minutes does not delay each viewer.
+	dubTimeout = time.Second
+)
+
+// gathered is what is known of the media files of an asset group.
+type gathered struct {
+	records []Record          // of those that are ready or failed
+	titles  map[string]*Title // of those that are ready
+	missing []string          // the keys of those that are neither
+	err     error             // why they are not
+}
+
+// gather indexes files concurrently. It waits for each until its deadline, or if there
+// are no deadlines, as long as Title does.
+func (c *Catalog) gather(ctx context.Context, keys []string, deadline func(key string) time.Time) gathered {
+	found, errs := make([]*Title, len(keys)), make([]error, len(keys))
+	var all sync.WaitGroup
+	for i, key := range keys {
+		all.Go(func() {
+			ctx := ctx
+			if deadline != nil {
+				var cancel context.CancelFunc
+				ctx, cancel = context.WithDeadline(ctx, deadline(key))
+				defer cancel()
+			}
+			if found[i], errs[i] = c.Title(ctx, key); errs[i] != nil && errors.Is(errs[i], ctx.Err()) {
+				errs[i] = ErrIndexing
+			}
+		})
+	}
+	all.Wait()
+
+	g := gathered{titles: map[string]*Title{}}
+	for i, key := range keys {
+		switch unplayable, failed := errors.AsType[*media.UnplayableError](errs[i]); {
+		case errs[i] == nil:
+			g.records, g.titles[key] = append(g.records, readyRecord(found[i].Object.Object, found[i].Index)), found[i]
+		case failed:
+			g.records = append(g.records, Record{Key: key, State: Failed, Error: unplayable.Reason})
+		case !errors.Is(errs[i], ErrNotFound):
+			g.missing, g.err = append(g.missing, key), errs[i]
+		}
+	}
+	return g
+}
+
+// assemble builds the asset of a title that already plays, from those of its files that
+// are soon ready. Only if it would have no sound for want of a dub does it wait in full.
+func (c *Catalog) assemble(ctx context.Context, keys []string, isDub func(key string) bool, build func(gathered) (*Asset, error)) (*Asset, error) {
+	briefly := func(key string) time.Time {
+		if e := c.entries.known(key); e != nil && e.State == Ready || !isDub(key) {
+			return time.Now().Add(rungTimeout)
+		}
+		if job := c.builder.jobs.Find(key); job != nil {
+			return job.Queued.Add(dubTimeout)
+		}
+		return time.Now().Add(dubTimeout)
+	}
+	var files gathered
+	for _, deadline := range []func(string) time.Time{briefly, nil} {
+		files = c.gather(ctx, keys, deadline)
+		if a, err := build(files); err != nil || a.hasSound() || !slices.ContainsFunc(files.missing, isDub) {
+			return a, err
+		}
+	}
+	return nil, files.err
+}
+
+func (g gathered) pick(keys []string) (picked []*Title) {
+	for _, key := range keys {
+		if t := g.titles[key]; t != nil {
+			picked = append(picked, t)
+		}
+	}
+	return picked
+}
