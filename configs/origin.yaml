@@ -61,7 +61,11 @@ catalog:
   memory: 64MiB
 
 hls:
-  # Give each segment a URL of its own, for a CDN that caches byte ranges badly.
+  # What master.m3u8 gives. auto is MPEG-TS where that plays a title rightly in every
+  # player, and otherwise CMAF. ts and cmaf always give that container.
+  container: auto
+  # Give each MPEG-TS segment a URL of its own, for a CDN that caches byte ranges
+  # badly. CMAF segments always have one.
   segment_urls: false
 
 # The disk tier, which keeps packaged blocks.

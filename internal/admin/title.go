@@ -49,7 +49,7 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 		if t == nil {
 			continue
 		}
-		for n := range t.Index.Streams {
+		for n := range t.Index.TSStreams() {
 			s := stream.Packaged(t, n)
 			streams = append(streams, s)
 			d.Timelines = append(d.Timelines, timelineOf(t, n, o.Reader.Coverage(&s)))

@@ -11,6 +11,7 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/packager"
 )
 
 type (
@@ -56,6 +57,9 @@ func versionOf(o archive.Object) string {
 func summarize(x *media.Index) *Summary {
 	main := &x.Streams[0]
 	s := &Summary{Duration: main.Duration.Seconds(), Bandwidth: main.AverageBitrate(), Warnings: x.Warnings}
+	if len(packager.FaultsOfTS(x)) > 0 {
+		s.Duration = x.Duration().Seconds() // as CMAF has it
+	}
 	var codecs []string
 	if video := main.Track(codec.Video); video != nil {
 		s.Width, s.Height = video.Width, video.Height

@@ -68,7 +68,8 @@ const (
 
 // HLS says how playlists are written.
 type HLS struct {
-	SegmentURLs bool `yaml:"segment_urls"` // in place of byte ranges
+	Container   string `yaml:"container"`    // what master.m3u8 gives: auto, ts or cmaf
+	SegmentURLs bool   `yaml:"segment_urls"` // in place of byte ranges
 }
 
 // Cache is the disk tier.
@@ -160,6 +161,7 @@ func Default() Config {
 		},
 		Window:  Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
 		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
+		HLS:     HLS{Container: "auto"},
 		Cluster: Cluster{Etcd: []string{}, Name: "default", Routing: RoutingRelay, Drain: 5 * time.Second},
 		Signing: Signing{Keys: []string{}},
 		Access:  Access{Origins: []string{"*"}, TrustedProxies: []Network{}},

@@ -28,6 +28,7 @@ func validate(cfg Config, given places) error {
 
 	c.oneOf("cache.policy", cfg.Cache.Policy, "pfp", "pfp-paper", "lru")
 	atLeast(&c, "cache.period", cfg.Cache.Period, time.Second)
+	c.oneOf("hls.container", cfg.HLS.Container, "auto", "ts", "cmaf")
 	c.oneOf("cache.layout", cfg.Cache.Layout, LayoutReplicate, LayoutStripe)
 	if cfg.Cache.Scrub != 0 {
 		atLeast(&c, "cache.scrub", cfg.Cache.Scrub, time.Second)

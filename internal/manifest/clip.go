@@ -2,8 +2,10 @@ package manifest
 
 import (
 	"fmt"
+	"math"
 	"net/url"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +15,14 @@ import (
 
 // A Clip is a range of play time. The zero Clip is the whole title.
 type Clip struct{ Start, End time.Duration }
+
+// Within returns the clip's times in a title of the given length.
+func (c Clip) Within(length time.Duration) Clip {
+	if c == (Clip{}) {
+		return Clip{End: length}
+	}
+	return Clip{c.Start, min(c.End, length)}
+}
 
 var clockTime = regexp.MustCompile(`^(?:\d{1,7}|\d{1,3}(?::[0-5]\d){1,2})(?:\.\d{1,18})?$`)
 
@@ -36,8 +46,8 @@ func ClipOf(s *Track, query url.Values) (Clip, error) {
 	// A time within a millisecond of a GOP boundary means that boundary.
 	const slack = time.Millisecond
 	c := Clip{End: s.Duration}
-	for i := range s.Blocks {
-		if b := &s.Blocks[i]; b.Key && b.Start < start+slack {
+	for i := range s.Blocks.Len() {
+		if b := s.Blocks.Block(i); b.Key && b.Start < start+slack {
 			c.Start = b.Start
 		} else if b.Key && b.Start > end-slack {
 			c.End = b.Start
@@ -70,35 +80,56 @@ func timeIn(query url.Values, name string, otherwise time.Duration) (time.Durati
 
 // Of returns the segments of a track that lie in the clip, with the first and last
 // trimmed. It cuts at the nearest GOP boundaries, since those of alternate audio
-// and of other renditions seldom match the clip's exactly.
+// and of other renditions seldom match the clip's exactly. Audio that is all the sound
+// there is covers the clip.
 func (c Clip) Of(t *Track) SegmentTable {
 	s := t.SegmentTable
 	if c == (Clip{}) {
 		return s
 	}
-	first := s.nearestBoundary(0, c.Start)
-	end := s.nearestBoundary(first+1, c.End)
-	if end == len(s.Blocks) || (s.Duration-c.End).Abs() < (s.Blocks[end].Start-c.End).Abs() {
-		end = len(s.Blocks)
+	first, end := s.nearest(c)
+	if t.File.Kind == Audio {
+		first, end = s.covering(c)
 	}
 	var segments []media.Span
 	for _, whole := range s.Segments {
 		if whole.End > first && whole.First < end {
 			part := s.span(max(whole.First, first), min(whole.End, end))
-			part.Discontinuity = whole.Discontinuity && len(segments) > 0
-			segments = append(segments, part)
+			if part.Discontinuity = whole.Discontinuity && len(segments) > 0; part.Size > 0 {
+				segments = append(segments, part)
+			}
 		}
 	}
 	return s.withSegments(segments)
 }
 
+// nearest returns the blocks [first, end) that come nearest to a clip.
+func (s SegmentTable) nearest(c Clip) (first, end int) {
+	first = s.nearestBoundary(0, c.Start)
+	end = s.nearestBoundary(first+1, c.End)
+	if end < s.Blocks.Len() && (s.Duration-c.End).Abs() < (s.Blocks.Block(end).Start-c.End).Abs() {
+		end = s.Blocks.Len()
+	}
+	return first, end
+}
+
+// covering returns the fewest blocks of audio that hold a clip, give or take a frame.
+func (s SegmentTable) covering(c Clip) (first, end int) {
+	const frame = 100 * time.Millisecond // at the longest
+	after := func(at time.Duration) int {
+		return sort.Search(s.Blocks.Len(), func(i int) bool { return s.Blocks.Block(i).Start > at })
+	}
+	first = max(after(c.Start+frame)-1, 0)
+	return first, max(after(c.End-frame), first+1)
+}
+
 // nearestBoundary returns the block nearest to a time at which decoding can start,
-// searching from a given block on. It returns len(s.Blocks) if there is none.
+// searching from a given block on. It returns the number of blocks if there is none.
 func (s SegmentTable) nearestBoundary(from int, at time.Duration) int {
-	best := len(s.Blocks)
-	for i := from; i < len(s.Blocks); i++ {
-		if b := &s.Blocks[i]; (b.Key || i == 0) && (best == len(s.Blocks) || (b.Start-at).Abs() < (s.Blocks[best].Start-at).Abs()) {
-			best = i
+	best, distance := s.Blocks.Len(), time.Duration(math.MaxInt64)
+	for i := from; i < s.Blocks.Len(); i++ {
+		if b := s.Blocks.Block(i); (b.Key || i == 0) && (b.Start-at).Abs() < distance {
+			best, distance = i, (b.Start - at).Abs()
 		}
 	}
 	return best

@@ -13,8 +13,9 @@ type Kind string
 
 // What a file is made from.
 const (
-	Stream  Kind = ""  // stream N
-	IFrames Kind = "i" // the key frames of stream N
+	Stream  Kind = ""  // stream N of MPEG-TS, or track N of CMAF
+	Audio   Kind = "a" // track N of CMAF, played beside video
+	IFrames Kind = "i" // the key frames of N
 	Text    Kind = "t" // the index's text N
 	Sidecar Kind = "s" // the subtitle file whose id is N
 )
@@ -22,55 +23,106 @@ const (
 // A File is a media playlist or media in the folder of a title's version. The
 // version and the name decide every byte, so its URL can be cached forever:
 //
-//	{kind}{n}[_d{target}][_c{start}-{end}][_u].m3u8
+//	{kind}{n}[_m{revision}][_e{length}][_d{target}][_c{start}-{end}][_j{break}-…][_u].m3u8
 //	{kind}{n}[_b{first}-{end}].ts
-//	{kind}{n}_b{first}-{end}.vtt
+//	{kind}{n}_m{revision}_p{period}.mp4
+//	{kind}{n}_m{revision}[_e{length}]_s{segment}.m4s, or _b{first}-{end}.m4s
+//	{kind}{n}[_m{revision}]_b{first}-{end}.vtt, or all of a clip: {kind}{n}_m{revision}[_c{start}-{end}].vtt
+//
+// Times are in milliseconds, but the target is in seconds.
 type File struct {
 	Kind     Kind
 	N        int64
 	Playlist bool
+	// CMAF is the revision of that muxer, or zero for MPEG-TS. Subtitles follow the
+	// timeline and the segments of either.
+	CMAF int
+	// Length is what audio from another object than the video is cut or padded to.
+	Length time.Duration
 
 	// Target is a playlist's target duration, if that is not the stream's own.
 	Target time.Duration
 	Clip   Clip
+	// Breaks are where other tracks have a discontinuity and this one has none. Players
+	// need them in all. They are written out, so that a File is comparable.
+	Breaks string
 	// SegmentURLs gives each segment a URL, in place of a byte range.
 	SegmentURLs bool
 
-	// Media is blocks [First, End) of its stream, or all if End is zero.
-	// Subtitles are cut at the blocks of the main stream.
-	First, End int
+	// Media is blocks [First, End) of its stream, or all if End is zero. CMAF may instead
+	// name a Segment, or the initialization segment of a Period. Those count from one.
+	First, End      int
+	Segment, Period int
 }
 
 // Spec returns the output that holds a file's media. Subtitles have none.
-func (f File) Spec() packager.Spec { return packager.TSSpec(int(f.N)) }
+func (f File) Spec() packager.Spec {
+	if f.CMAF > 0 {
+		return packager.Spec{Format: packager.CMAF, Revision: f.CMAF, Stream: int(f.N)}
+	}
+	return packager.TSSpec(int(f.N))
+}
 
 // IsSubtitles reports whether a file is WebVTT or its playlist.
 func (f File) IsSubtitles() bool { return f.Kind == Text || f.Kind == Sidecar }
 
 func (f File) String() string { return string(f.AppendName(make([]byte, 0, 64))) }
 
+// Template returns the name of a track's segments, with a placeholder for their number.
+func (f File) Template(number string) string {
+	f.Segment = 1
+	return strings.TrimSuffix(f.String(), "1.m4s") + number + ".m4s"
+}
+
 // AppendName appends the file's name to b.
 func (f File) AppendName(b []byte) []byte {
 	b = strconv.AppendInt(append(b, f.Kind...), f.N, 10)
-	if !f.Playlist {
-		if f.End > 0 {
-			b = appendPair(append(b, "_b"...), int64(f.First), int64(f.End))
+	b = appendOption(b, "_m", int64(f.CMAF))
+	if f.Kind == Audio && f.Period == 0 {
+		b = appendOption(b, "_e", f.Length.Milliseconds())
+	}
+	switch {
+	case f.Playlist:
+		b = f.Clip.appendOption(appendOption(b, "_d", int64(f.Target/time.Second)))
+		if f.Breaks != "" && f.CMAF > 0 {
+			b = append(append(b, "_j"...), f.Breaks...)
 		}
-		if f.IsSubtitles() {
-			return append(b, ".vtt"...)
+		if f.SegmentURLs {
+			b = append(b, "_u"...)
 		}
+		return append(b, ".m3u8"...)
+	case f.End > 0:
+		b = appendPair(append(b, "_b"...), int64(f.First), int64(f.End))
+	case f.CMAF == 0:
+	case f.IsSubtitles():
+		b = f.Clip.appendOption(b)
+	case f.Period > 0:
+		return append(appendOption(b, "_p", int64(f.Period)), ".mp4"...)
+	default:
+		b = appendOption(b, "_s", int64(f.Segment))
+	}
+	switch {
+	case f.IsSubtitles():
+		return append(b, ".vtt"...)
+	case f.CMAF > 0:
+		return append(b, ".m4s"...)
+	default:
 		return append(b, ".ts"...)
 	}
-	if f.Target > 0 {
-		b = strconv.AppendInt(append(b, "_d"...), int64(f.Target/time.Second), 10)
+}
+
+func appendOption(b []byte, name string, value int64) []byte {
+	if value <= 0 {
+		return b
 	}
-	if f.Clip != (Clip{}) {
-		b = appendPair(append(b, "_c"...), f.Clip.Start.Milliseconds(), f.Clip.End.Milliseconds())
+	return strconv.AppendInt(append(b, name...), value, 10)
+}
+
+func (c Clip) appendOption(b []byte) []byte {
+	if c == (Clip{}) {
+		return b
 	}
-	if f.SegmentURLs {
-		b = append(b, "_u"...)
-	}
-	return append(b, ".m3u8"...)
+	return appendPair(append(b, "_c"...), c.Start.Milliseconds(), c.End.Milliseconds())
 }
 
 func appendPair(b []byte, first, second int64) []byte {
@@ -81,7 +133,7 @@ func appendPair(b []byte, first, second int64) []byte {
 func ParseFile(name string) (f File, ok bool) {
 	stem, extension, _ := strings.Cut(name, ".")
 	head, options, _ := strings.Cut(stem, "_")
-	if kind := Kind(head[:min(len(head), 1)]); kind == IFrames || kind == Text || kind == Sidecar {
+	if kind := Kind(head[:min(len(head), 1)]); kind == Audio || kind == IFrames || kind == Text || kind == Sidecar {
 		f.Kind, head = kind, head[1:]
 	}
 	f.N, f.Playlist = number(head, 63), extension == "m3u8"
@@ -95,6 +147,16 @@ func ParseFile(name string) (f File, ok bool) {
 			f.Target = time.Duration(a) * time.Second
 		case 'c':
 			f.Clip = Clip{time.Duration(a) * time.Millisecond, time.Duration(b) * time.Millisecond}
+		case 'm':
+			f.CMAF = int(a)
+		case 'e':
+			f.Length = time.Duration(a) * time.Millisecond
+		case 'j':
+			f.Breaks = writeBreaks(readBreaks(option[1:]))
+		case 's':
+			f.Segment = int(a)
+		case 'p':
+			f.Period = int(a)
 		case 'u':
 			f.SegmentURLs = true
 		case 'b':
@@ -103,6 +165,25 @@ func ParseFile(name string) (f File, ok bool) {
 	}
 	var buffer [64]byte
 	return f, string(f.AppendName(buffer[:0])) == name
+}
+
+// maxBreaks keeps a name short. A title with more has its formats change in some
+// objects and not in others, time and again, and is better converted.
+const maxBreaks = 64
+
+func writeBreaks(times []time.Duration) string {
+	var b []byte
+	for _, at := range times[:min(len(times), maxBreaks)] {
+		b = strconv.AppendInt(append(b, '-'), at.Milliseconds(), 10)
+	}
+	return strings.TrimPrefix(string(b), "-")
+}
+
+func readBreaks(list string) (times []time.Duration) {
+	for field := range strings.FieldsFuncSeq(list, func(r rune) bool { return r == '-' }) {
+		times = append(times, time.Duration(number(field, 31))*time.Millisecond)
+	}
+	return times
 }
 
 // number ignores errors: ParseFile finds them by writing the name again.

@@ -4,10 +4,13 @@
 package manifest
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"origin/internal/media"
+	"origin/internal/media/codec"
+	"origin/internal/packager"
 	"origin/internal/sidecar"
 )
 
@@ -19,6 +22,13 @@ type Presentation struct {
 	Clip Clip
 	// TargetDuration is at least that of every track.
 	TargetDuration time.Duration
+	// Duration is that of the whole title.
+	Duration time.Duration
+	// Periods are the times, from zero, at which some track starts anew with another
+	// initialization segment. They are nil if the segments need none.
+	Periods []time.Duration
+	// Chapters says that the title has some.
+	Chapters bool
 }
 
 // A Role is what a track is to a player.
@@ -39,13 +49,69 @@ type Track struct {
 	// all tracks share, so the others' URLs do not change.
 	Withheld bool
 
-	Version string // of its object, and the name of the folder that holds its files
+	Source  int    // the place of its object among those that the presentation was made of
+	Version string // of that object, and the name of the folder that holds its files
 	File    File   // all of its media; a playlist or a segment adds to this name
 
-	Video, Audio  *media.Track // what its segments hold; either may be nil
+	Video, Audio  *media.Track // what its segments hold, as it is to be declared; either may be nil
 	sidecar.Label              // of audio or subtitles
 	SegmentTable               // of the whole title; see Clip.Of
+
+	fragments *packager.CMAFTrack // nil unless its segments need an initialization segment
 }
+
+// HasInit reports whether the track's segments need an initialization segment.
+func (t *Track) HasInit() bool { return t.fragments != nil }
+
+// An Init is an initialization segment, and what it declares.
+type Init struct {
+	File File
+	codec.Format
+	Timescale int
+}
+
+// InitOf returns the initialization segment for one of a track's segments. See HasInit.
+func (t *Track) InitOf(segment *media.Span) Init {
+	period := t.fragments.PeriodOf(segment.First)
+	format, timescale := t.fragments.Format(period)
+	return Init{File{Kind: t.File.Kind, N: t.File.N, CMAF: t.File.CMAF, Period: period + 1}, format, timescale}
+}
+
+// FileOf returns the name of a segment, of a part of one, or of a key frame.
+func (t *Track) FileOf(segment *media.Span) File {
+	f := t.File
+	if t.HasInit() && f.Kind != IFrames {
+		n, found := slices.BinarySearchFunc(t.Segments, segment.First, func(s media.Span, first int) int { return s.First - first })
+		if found && t.Segments[n].End == segment.End {
+			f.Segment = n + 1
+			return f
+		}
+	}
+	f.First, f.End = segment.First, segment.End
+	return f
+}
+
+// OutputOffset returns where a segment lies in the output that holds it.
+func (t *Track) OutputOffset(segment *media.Span) int64 {
+	if t.HasInit() {
+		return t.fragments.OutputOffset(segment.First)
+	}
+	return segment.Offset
+}
+
+// Declared returns the track's video, or else its audio.
+func (t *Track) Declared() *media.Track { return cmp.Or(t.Video, t.Audio) }
+
+// EventScheme names the event messages in the track's segments, if they have any.
+func (t *Track) EventScheme() string {
+	if t.HasInit() {
+		return t.fragments.EventScheme()
+	}
+	return ""
+}
+
+// FrameRate returns the highest frame rate of a track's video, or zero if that is unknown.
+func (t *Track) FrameRate() float64 { return max(t.Video.FrameRate, t.Video.MaxFrameRate) }
 
 // WithRole returns the tracks that have any of the roles.
 func (p *Presentation) WithRole(roles ...Role) (tracks []*Track) {

@@ -9,10 +9,16 @@ import (
 // A SegmentTable lists a track's segments, and the GOPs at which they can be cut.
 // Offsets and sizes are those of the output, whatever its container.
 type SegmentTable struct {
-	Blocks   []media.Block
+	Blocks   Blocks
 	Segments []media.Span
 	Size     int64         // of all the segments
 	Duration time.Duration // of all the segments
+}
+
+// Blocks are a track's GOPs, or its stretches of audio.
+type Blocks interface {
+	Len() int
+	Block(i int) media.Block
 }
 
 // TargetDuration returns the longest segment's duration, to the nearest second.
@@ -36,9 +42,9 @@ func (s SegmentTable) KeyFrames() SegmentTable {
 	for _, segment := range s.Segments {
 		jumped = jumped || segment.Discontinuity
 		for i := segment.First; i < segment.End; i++ {
-			b := &s.Blocks[i]
+			b := s.Blocks.Block(i)
 			if b.Key && b.KeySize > 0 {
-				frames = append(frames, media.Span{First: i, End: i + 1, Offset: b.Offset, Size: b.KeySize, Discontinuity: jumped})
+				frames = append(frames, media.Span{First: i, End: i + 1, Start: b.Start, Offset: b.Offset, Size: b.KeySize, Discontinuity: jumped})
 				jumped = false
 			}
 			if len(frames) > 0 {
@@ -60,7 +66,7 @@ func (s SegmentTable) withSegments(segments []media.Span) SegmentTable {
 
 // span returns blocks [first, end) as one segment.
 func (s SegmentTable) span(first, end int) media.Span {
-	a, z := &s.Blocks[first], &s.Blocks[end-1]
+	a, z := s.Blocks.Block(first), s.Blocks.Block(end-1)
 	return media.Span{
 		First: first, End: end,
 		Offset: a.Offset, Size: z.Offset + z.Size - a.Offset,

@@ -1,65 +1,51 @@
 package manifest
 
 import (
-	"cmp"
-	"slices"
-
 	"origin/internal/media"
 	"origin/internal/media/codec"
-	"origin/internal/sidecar"
 )
 
-// A Source is one version of an indexed object.
-type Source struct {
-	Version string
-	Index   *media.Index
-}
-
-// A SubtitleFile is one version of a sidecar.
-type SubtitleFile struct {
-	ID int64
-	sidecar.Label
-}
-
-// TS returns a ladder of one or more sources as MPEG-TS renditions, with a Main
-// track for each. They all share the audio of the first source that has the most
-// audio tracks, and likewise for embedded subtitles, which follow the files.
-func TS(ladder []Source, files []SubtitleFile) *Presentation {
-	p := new(Presentation)
-	add := func(s Source, f File) *Track {
-		t := f.Track(s.Index)
-		t.Version = s.Version
-		p.Tracks = append(p.Tracks, t)
-		return &p.Tracks[len(p.Tracks)-1]
-	}
-	for _, s := range ladder {
-		add(s, File{})
-		for i := range s.Index.Streams {
-			p.TargetDuration = max(p.TargetDuration, s.Index.Streams[i].TargetDuration())
+// TS returns the MPEG-TS renditions of an asset, with a Main track for each source that
+// has any, or nil if none has. They all share the audio of the first source that has the
+// most audio tracks.
+func TS(a *Asset) *Presentation {
+	p, dubbed := new(Presentation), -1
+	for i, s := range a.Ladder {
+		streams := s.Index.TSStreams()
+		if len(streams) == 0 {
+			continue
+		}
+		if p.add(a, i, File{}); dubbed < 0 || len(streams) > len(a.Ladder[dubbed].Index.TSStreams()) {
+			dubbed = i
+		}
+		for i := range streams {
+			p.TargetDuration = max(p.TargetDuration, streams[i].TargetDuration())
 		}
 	}
-	dubbed := slices.MaxFunc(ladder, func(a, b Source) int { return cmp.Compare(len(a.Index.Streams), len(b.Index.Streams)) })
-	for i := range dubbed.Index.Streams {
-		if audio := dubbed.Index.Streams[i].Track(codec.Audio); audio != nil {
-			t := add(dubbed, File{N: int64(i)})
-			if t.Language = audio.Language; t.Role == Main {
+	if dubbed < 0 {
+		return nil
+	}
+	for i, s := range a.Ladder[dubbed].Index.TSStreams() {
+		if audio := s.Track(codec.Audio); audio != nil {
+			t := p.add(a, dubbed, File{N: int64(i)})
+			if t.Label = a.audioLabel(dubbed, audio); t.Role == Main {
 				t.Role = MuxedAudio
 			}
+			t.Default = t.Role == MuxedAudio
 		}
 	}
-	for _, f := range files {
-		add(ladder[0], File{Kind: Sidecar, N: f.ID}).Label = f.Label
-	}
-	subtitled := slices.MaxFunc(ladder, func(a, b Source) int { return cmp.Compare(len(a.Index.Texts), len(b.Index.Texts)) })
-	for i, text := range subtitled.Index.Texts {
-		add(subtitled, File{Kind: Text, N: int64(i)}).Label = sidecar.Label{Language: text.Language, Name: text.Name, Forced: text.Forced}
-	}
+	p.finish(a, 0)
 	return p
 }
 
-// Track returns the track that a file belongs to, without its version and label.
-func (f File) Track(x *media.Index) Track {
-	t := Track{Role: Subtitles, File: File{Kind: f.Kind, N: f.N}, SegmentTable: f.table(x)}
+// tsBlocks are the Blocks of MPEG-TS.
+type tsBlocks media.Stream
+
+func (s *tsBlocks) Len() int                { return len(s.Blocks) }
+func (s *tsBlocks) Block(i int) media.Block { return s.Blocks[i] }
+
+func (f File) tsTrack(x *media.Index) Track {
+	t := Track{Role: Subtitles, File: File{Kind: f.Kind, N: f.N}, SegmentTable: f.tsTable(x)}
 	if !f.IsSubtitles() {
 		t.Role, t.Video, t.Audio = Main, x.Streams[f.N].Track(codec.Video), x.Streams[f.N].Track(codec.Audio)
 		if f.N > 0 {
@@ -69,42 +55,32 @@ func (f File) Track(x *media.Index) Track {
 	return t
 }
 
-// In reports whether an index has what a file is made from. It does not check a
-// sidecar's id. Track and Span require that it be true.
-func (f File) In(x *media.Index) bool {
-	if f.Kind == Text && f.N >= int64(len(x.Texts)) || !f.IsSubtitles() && f.N >= int64(len(x.Streams)) {
+func (f File) inTS(x *media.Index) bool {
+	streams := int64(len(x.TSStreams()))
+	if f.Kind == Audio || streams == 0 || !f.IsSubtitles() && f.N >= streams {
 		return false
 	}
-	switch blocks := f.table(x).Blocks; {
-	case f.Playlist:
-		return f.Clip == Clip{} || f.Clip.Start < f.Clip.End
-	case f.End == 0:
-		return !f.IsSubtitles()
-	case f.First >= f.End || f.End > len(blocks):
-		return false
-	default:
-		return f.Kind != IFrames || f.End == f.First+1 && blocks[f.First].KeySize > 0
-	}
+	return f.Playlist || f.End == 0 && !f.IsSubtitles() || f.namesBlocksOf(f.tsTable(x).Blocks)
 }
 
-// Span returns the part of its track that a media file is.
-func (f File) Span(x *media.Index) media.Span {
-	s := f.table(x)
+// tsSpan returns the part of its stream that a media file is.
+func (f File) tsSpan(x *media.Index) media.Span {
+	s := f.tsTable(x)
 	if f.End == 0 {
-		return media.Span{End: len(s.Blocks), Size: s.Size, Duration: s.Duration}
+		return media.Span{End: s.Blocks.Len(), Size: s.Size, Duration: s.Duration}
 	}
 	span := s.span(f.First, f.End)
 	if f.Kind == IFrames {
-		span.Size = s.Blocks[f.First].KeySize
+		span.Size = s.Blocks.Block(f.First).KeySize
 	}
 	return span
 }
 
-// table returns the segments of a file's stream. Subtitles use the main stream's.
-func (f File) table(x *media.Index) SegmentTable {
+// tsTable returns the segments of a file's stream. Subtitles use the main stream's.
+func (f File) tsTable(x *media.Index) SegmentTable {
 	s := &x.Streams[0]
 	if !f.IsSubtitles() {
 		s = &x.Streams[f.N]
 	}
-	return SegmentTable{Blocks: s.Blocks, Segments: s.Segments, Size: s.Size, Duration: s.Duration}
+	return SegmentTable{Blocks: (*tsBlocks)(s), Segments: s.Segments, Size: s.Size, Duration: s.Duration}
 }

@@ -25,12 +25,15 @@ const MaxChunk = 16 << 20
 type Index struct {
 	Revision   int    // as it was when the index was built
 	Facts      int    // likewise
+	TSRevision int    // of the muxer that measured the blocks; zero stands for 1
 	Container  string // such as "MPEG-TS"
 	SourceSize int64
 	// Streams[0] is the main stream: the video with its first audio track, or
 	// audio alone. Each further audio track has a stream of its own, which is
 	// cut at the same times.
-	Streams  []Stream
+	Streams []Stream
+	// Movie is nil if CMAF cannot be made of the source, or if Facts is zero.
+	Movie    *Movie
 	Texts    []Text
 	Chapters []Cue    // in order, on the clock of the Texts
 	Warnings []string // what was left out or may not play, for an admin to read
@@ -51,8 +54,40 @@ type Index struct {
 // does for every container but MPEG-TS.
 func (x *Index) HasSampleTables() bool { return x.Container != ContainerTS }
 
-// A Stream is a rendition's blocks end to end: a virtual MPEG-TS file.
+// Track returns the track that has a number, or nil.
+func (x *Index) Track(number int) *Track {
+	for i := range x.Streams {
+		for j := range x.Streams[i].Tracks {
+			if t := &x.Streams[i].Tracks[j]; t.Number == number {
+				return t
+			}
+		}
+	}
+	return nil
+}
+
+// TSStreams returns the streams that MPEG-TS can carry. They come first.
+func (x *Index) TSStreams() []Stream {
+	n := 0
+	for n < len(x.Streams) && !x.Streams[n].NoTS {
+		n++
+	}
+	return x.Streams[:n]
+}
+
+// Duration returns how long the source plays.
+func (x *Index) Duration() time.Duration {
+	if x.Movie != nil {
+		return x.Movie.Duration.Duration()
+	}
+	return x.Streams[0].Duration
+}
+
+// A Stream is some tracks cut into blocks. End to end, those are a virtual MPEG-TS file.
 type Stream struct {
+	// NoTS is set if MPEG-TS cannot carry the tracks. Sizes are then those of the samples.
+	NoTS bool
+
 	Tracks []Track // video, then audio, then metadata
 	Blocks []Block
 	// Segments are what a playlist lists. Chunks are what a server fetches and
@@ -96,7 +131,8 @@ type Block struct {
 
 // Footprint returns about how many bytes of memory the index holds.
 func (x *Index) Footprint() int64 {
-	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.Texts) + sizeOf(x.PIDs.Maps)
+	n := int64(unsafe.Sizeof(*x)) + sizeOf(x.Streams) + sizeOf(x.Texts) + sizeOf(x.PIDs.Maps) + x.Movie.footprint()
+	n += (&Text{Cues: x.Chapters}).footprint()
 	for i := range x.Texts {
 		n += x.Texts[i].footprint()
 	}
@@ -112,7 +148,7 @@ func (x *Index) Footprint() int64 {
 	for _, s := range x.Streams {
 		n += sizeOf(s.Tracks) + sizeOf(s.Blocks) + sizeOf(s.Segments) + sizeOf(s.Chunks)
 		for _, t := range s.Tracks {
-			n += sizeOf(t.Descriptions)
+			n += sizeOf(t.Descriptions) + int64(len(t.Title)+len(t.Display.Boxes))
 			for _, f := range t.Descriptions {
 				n += int64(len(f.Config))
 			}

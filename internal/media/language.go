@@ -1,6 +1,11 @@
 package media
 
-import "golang.org/x/text/language"
+import (
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/language"
+)
 
 // LanguageTag turns a container's language into the RFC 5646 tag that playlists
 // need, such as "ger" or "deu" into "de". It returns "" for anything else.
@@ -14,4 +19,16 @@ func LanguageTag(code string) string {
 		return ""
 	}
 	return tag.String()
+}
+
+// Printable returns the start of a name, without what could act on a terminal.
+func Printable(name string) string {
+	const maxName = 128 // bytes
+	name = strings.ToValidUTF8(name[:min(len(name), maxName)], "")
+	return strings.Clone(strings.TrimSpace(strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return -1
+		}
+		return r
+	}, name)))
 }

@@ -51,6 +51,9 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 		y.Streams[i].packRefs()
 		y.Streams[i].measure()
 	}
+	if y.Movie != nil {
+		y.Movie.measure()
+	}
 	*x = y
 	return nil
 }
@@ -68,6 +71,14 @@ func (x *Index) code(c *coder) {
 	integer(c, &x.Lead)
 	integer(c, &x.Facts)
 	records(c, &x.Chapters, math.MaxInt, codeCue)
+	integer(c, &x.TSRevision)
+	hasMovie := x.Movie != nil
+	if c.flags(&hasMovie); hasMovie {
+		if c.decoding {
+			x.Movie = new(Movie)
+		}
+		c.record(x.Movie.code)
+	}
 }
 
 // codeStream leaves out what Stream.measure works out.
@@ -83,6 +94,7 @@ func codeStream(c *coder, s *Stream) {
 		integer(c, &b.KeySize)
 		integer(c, &b.chunkSourceBytes)
 	})
+	c.flags(&s.NoTS)
 }
 
 func codeTrack(c *coder, t *Track) {
@@ -115,24 +127,25 @@ func codeTrack(c *coder, t *Track) {
 	c.flags(&t.Default)
 	integer(c, &t.Purpose)
 	c.record(t.Display.code)
+	c.float(&t.MaxFrameRate)
 }
 
 // valid reports whether every method can trust a decoded index. Sample
 // references are checked when they are used.
 func (x *Index) valid() bool {
 	for i := range x.Streams {
-		if !x.Streams[i].valid() {
+		if s := &x.Streams[i]; !s.valid() || len(s.Blocks) != len(x.Streams[0].Blocks) {
 			return false
 		}
 	}
-	return len(x.Streams) > 0
+	return len(x.Streams) > 0 && (x.Movie == nil || x.Movie.valid(x))
 }
 
 func (s *Stream) valid() bool {
 	const maxDuration = 10 * 365 * 24 * time.Hour
 	var total time.Duration
 	for _, b := range s.Blocks {
-		if b.Size <= 0 || b.Size > MaxChunk || b.Size%mpegts.PacketSize != 0 || b.Duration <= 0 || b.Duration > maxDuration-total {
+		if b.Size <= 0 || b.Size > MaxChunk || b.Size%mpegts.PacketSize != 0 && !s.NoTS || b.Duration <= 0 || b.Duration > maxDuration-total {
 			return false
 		}
 		if b.KeySize < 0 || b.KeySize > b.Size || b.chunkSourceBytes < 0 {

@@ -24,6 +24,8 @@ type Track struct {
 	Default bool    // the container prefers it to others of its kind
 	Purpose Purpose // of audio
 	Display Display // of video
+	// MaxFrameRate is the most that is kept up for a second, if that is above FrameRate.
+	MaxFrameRate float64
 
 	Number       int                       // among the tracks that the demuxer gives
 	Position     int                       // among all those of the source, from one

@@ -21,10 +21,10 @@ func Unplayable(format string, args ...any) error {
 
 // UnsupportedVideo refuses a source for its video codec.
 func UnsupportedVideo(name string) error {
-	return Unplayable("the video is %s, which HLS players do not take in MPEG-TS; convert it with: %s", name, advice.Convert)
+	return Unplayable("the video is %s, which browsers do not play in HLS or DASH; convert it with: %s", name, advice.Convert)
 }
 
 // UnsupportedAudio refuses a source for its audio codec.
 func UnsupportedAudio(name string) error {
-	return Unplayable("the audio is %s, which HLS players do not take in MPEG-TS; convert it with: %s", name, advice.ConvertAudio)
+	return Unplayable("the audio is %s, which browsers do not play in HLS or DASH; convert it with: %s", name, advice.ConvertAudio)
 }

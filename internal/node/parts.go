@@ -6,6 +6,7 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/cluster"
 	"origin/internal/config"
+	"origin/internal/playback"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -85,7 +86,7 @@ func (n *Node) openParts() (err error) {
 	})
 
 	n.fetcher = prefetch.Open(prefetch.Options{
-		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool, Streams: prefetch.TSStreams,
+		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool, Streams: n.chooser().Streams,
 		State: c.State, Share: peers.share, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(n.fetcher.Close)
@@ -108,4 +109,8 @@ func ArchiveOptions(c config.Config) archive.Options {
 		FirstByteTimeout:    c.Archive.Timeouts.FirstByte,
 		ProgressTimeout:     c.Archive.Timeouts.Progress,
 	}
+}
+
+func (n *Node) chooser() playback.Chooser {
+	return playback.Chooser{Catalog: n.catalog, Container: playback.Container(n.config.HLS.Container)}
 }

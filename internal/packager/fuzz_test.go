@@ -99,7 +99,7 @@ func FuzzUnmarshalBinary(f *testing.F) {
 		if x.UnmarshalBinary(seal(body)) != nil {
 			return
 		}
-		hls.Multivariant(manifest.TS([]manifest.Source{{Index: x}}, nil), hls.Options{})
+		hls.Multivariant(manifest.TS(&manifest.Asset{Ladder: []manifest.Source{{Index: x}}}), hls.Options{})
 		for i := range x.Streams {
 			s := &x.Streams[i]
 			checkSpans(t, s, s.Chunks, media.MaxChunk)

@@ -24,6 +24,9 @@ const (
 	tableBytes = 14
 	// blockMemory is a block's part in an index, apart from its sample references.
 	blockMemory = int64(unsafe.Sizeof(media.Block{}) + unsafe.Sizeof(media.Span{}))
+	// partMemory is its part in the movie, and fragmentMemory that of each track there.
+	partMemory     = int64(unsafe.Sizeof(media.Part{}))
+	fragmentMemory = int64(unsafe.Sizeof(media.Fragment{}) + unsafe.Sizeof(media.Span{})/2)
 )
 
 // A costMeter turns what a build has seen into figures for its Budget.

@@ -76,10 +76,14 @@ type Part struct {
 
 // Open returns an output of an indexed source.
 func Open(x *media.Index, s Spec) (Output, error) {
-	if s.Format == TS && s.Stream >= 0 && s.Stream < len(x.Streams) {
-		if o := OpenTS(x, s.Stream); o.Spec == s {
-			return o, nil
-		}
+	switch ts, cmaf := s == TSSpec(s.Stream), s == CMAFSpec(s.Stream); {
+	case s.Stream < 0:
+	case ts && !servesTS(x), cmaf && !servesCMAF(x):
+		return Output{}, ErrOutdated
+	case ts && s.Stream < len(x.TSStreams()):
+		return OpenTS(x, s.Stream), nil
+	case cmaf && x.Movie != nil && s.Stream < len(x.Movie.Tracks):
+		return OpenCMAF(x, s.Stream), nil
 	}
 	return Output{}, ErrNoOutput
 }

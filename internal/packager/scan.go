@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 
+	"origin/internal/media/movie"
+
 	"origin/internal/media"
 	"origin/internal/media/advice"
 	"origin/internal/media/demux/mkv"
@@ -28,7 +30,7 @@ func probeSource(src media.Source, meter *costMeter) (pass, error) {
 		return nil, err
 	}
 	if file != nil {
-		program, err := sampletable.NewProgram(file)
+		program, err := sampletable.NewProgram(file, tsmux.Carries)
 		return func(present []bool) (*builder, error) { return scanTables(file, program, present, meter), nil }, err
 	}
 	if err := meter.Begin(src.Size(), 0); err != nil {
@@ -64,7 +66,7 @@ func scanTS(src media.Source, probe *tsdemux.Probe, present []bool, meter *costM
 	if err != nil {
 		return nil, err
 	}
-	b := newBuilder(media.ContainerTS, program.Tracks, present, meter)
+	b := newBuilder(media.ContainerTS, program.Tracks, len(program.Tracks), present, meter)
 	defer b.release()
 	if err := program.Scan(src, b.add); err != nil {
 		return nil, err
@@ -75,13 +77,16 @@ func scanTS(src media.Source, probe *tsdemux.Probe, present []bool, meter *costM
 }
 
 func scanTables(file *sampletable.File, program *sampletable.Program, present []bool, meter *costMeter) *builder {
-	b := newBuilder(file.Container, program.Tracks, present, meter)
+	b := newBuilder(file.Container, program.Tracks, program.Carried, present, meter)
 	defer b.release()
+	for _, t := range program.Tables {
+		b.shown = append(b.shown, movie.Interval{From: t.ShownFrom, Until: t.ShownUntil})
+	}
 	program.Scan(func(track int, s *media.Sample) {
 		s.Size = tsmux.SampleSize(&s.Frame, &program.Tracks[track].Descriptions[s.Frame.Description])
 		b.add(track, s, nil)
 	})
 	b.segmenter.Finish()
-	b.index.SourceSize, b.warnings, b.texts = file.Size, slices.Clone(program.Warnings), program.Texts
+	b.index.SourceSize, b.warnings, b.texts, b.chapters = file.Size, slices.Clone(program.Warnings), program.Texts, file.Chapters
 	return b
 }

@@ -9,6 +9,7 @@ type Format uint8
 const (
 	TS Format = iota
 	Raw
+	CMAF
 )
 
 // Spec names one output of a source, in URLs, cache keys and messages between
@@ -18,14 +19,20 @@ type Spec struct {
 	// Revision is that of the format's muxer, from 1 to 255. It grows whenever the
 	// same source would give other bytes or chunks. Raw has none.
 	Revision int
-	// Stream is the place in media.Index.Streams of the tracks that it holds.
+	// Stream is the place in media.Index.Streams of the tracks that it holds. A CMAF
+	// output holds all tracks, and this is the place in media.Movie.Tracks of the one
+	// that is wanted.
 	Stream int
 }
 
 // OutputID returns the name that the caches know the output by.
 func (s Spec) OutputID() chunks.OutputID {
-	if s.Format == Raw {
+	switch muxer := int(s.Format)<<8 | s.Revision; s.Format {
+	case Raw:
 		return chunks.Raw
+	case CMAF:
+		return chunks.Packaged(muxer, 0)
+	default:
+		return chunks.Packaged(muxer, s.Stream)
 	}
-	return chunks.Packaged(int(s.Format)<<8|s.Revision, s.Stream)
 }

@@ -18,6 +18,18 @@ type trackStats struct {
 	stepped               codec.Time // the sum of those steps between frames
 	untimed               int
 	imperfect             bool // some key frames are not clean starts
+	opus                  *codec.Config
+}
+
+// configOf returns the config of the sample that a Splitter has just made.
+func (v *trackStats) configOf(from codec.Splitter) *codec.Config {
+	if v.Codec != codec.Opus {
+		return from.Config()
+	}
+	if v.opus == nil { // only the container knows its channels
+		v.opus = codec.OpusConfigOfDescriptor(v.OpusConfig)
+	}
+	return v.opus
 }
 
 // add counts a sample. from, unless nil, is the Splitter that has just made it.
@@ -66,7 +78,7 @@ func (v *trackStats) finish(w *advice.Warnings) {
 			v.FrameRate = measured
 		}
 	}
-	if v.Codec == codec.Opus && v.OpusConfig[1] <= 8 {
+	if v.Codec == codec.Opus && len(v.OpusConfig) > 1 && v.OpusConfig[1] <= 8 {
 		v.Channels = int(v.OpusConfig[1])
 	}
 

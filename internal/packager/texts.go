@@ -2,30 +2,46 @@ package packager
 
 import (
 	"cmp"
+	"math"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
 
 	"origin/internal/media"
 	"origin/internal/media/advice"
 )
 
-// placeTexts moves the source's cues to play time, which ends at duration.
-func (b *builder) placeTexts(duration time.Duration) (texts []media.Text) {
-	zero := b.segmenter.Notes.Opening.Duration()
+// cueClock returns what the source's clock reads at play time zero, and the play times
+// between which anything is shown. A movie may start earlier than MPEG-TS and end later.
+func (b *builder) cueClock(x *media.Index) (zero, start, end time.Duration) {
+	zero, end = b.segmenter.Notes.Opening.Duration(), x.Streams[0].Duration
+	if m := x.Movie; m != nil && m.Timing != (media.Timing{}) {
+		start, end = min(-m.FirstKey.Duration(), 0), max((m.Duration-m.FirstKey).Duration(), end)
+	}
+	return zero, start, end
+}
+
+// placeCues moves cues from the source's clock to play time, and leaves out those that
+// are never shown.
+func (b *builder) placeCues(x *media.Index, cues []media.Cue) (placed []media.Cue) {
+	zero, start, end := b.cueClock(x)
+	for _, cue := range cues {
+		if cue.Start, cue.End = max(cue.Start-zero, start), min(cue.End-zero, end); cue.Start < cue.End {
+			placed = append(placed, cue)
+		}
+	}
+	slices.SortStableFunc(placed, func(a, b media.Cue) int { return cmp.Compare(a.Start, b.Start) })
+	return placed
+}
+
+func (b *builder) placeTexts(x *media.Index) (texts []media.Text) {
 	for _, t := range b.texts {
-		text := media.Text{Language: media.LanguageTag(t.Language), Name: printable(t.Title), Forced: t.Forced}
-		for _, cue := range t.Cues {
-			if cue.Start, cue.End = max(cue.Start-zero, 0), min(cue.End-zero, duration); cue.Start < cue.End {
-				text.Cues = append(text.Cues, cue)
-			}
+		text := media.Text{
+			Language: media.LanguageTag(t.Language), Name: media.Printable(t.Title), Forced: t.Forced, SDH: t.SDH, Cues: b.placeCues(x, t.Cues),
 		}
 		if n := len(t.Cues) - len(text.Cues); n > 0 {
 			b.warnings.Add("%s: left out %s timed where there is nothing to play", t.Label(), advice.Count(n, "cue"))
 		}
 		if len(text.Cues) > 0 {
-			slices.SortStableFunc(text.Cues, func(a, b media.Cue) int { return cmp.Compare(a.Start, b.Start) })
 			texts = append(texts, text)
 		}
 	}
@@ -35,14 +51,15 @@ func (b *builder) placeTexts(duration time.Duration) (texts []media.Text) {
 	return texts
 }
 
-// printable returns the start of a name, without what could act on a terminal.
-func printable(name string) string {
-	const maxName = 128 // bytes
-	name = strings.ToValidUTF8(name[:min(len(name), maxName)], "")
-	return strings.Clone(strings.TrimSpace(strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return -1
+// placeChapters has a chapter with no end of its own last until the next.
+func (b *builder) placeChapters(x *media.Index) []media.Cue {
+	chapters, next := slices.Clone(b.chapters), time.Duration(math.MaxInt64/2)
+	for i := len(chapters) - 1; i >= 0; i-- {
+		c := &chapters[i]
+		if c.End <= c.Start {
+			c.End = next
 		}
-		return r
-	}, name)))
+		next = c.Start
+	}
+	return b.placeCues(x, chapters)
 }

@@ -23,7 +23,7 @@ func OpenTS(x *media.Index, n int) Output {
 // stream too. A muxer lays out a whole file in one way, so a few segments tell.
 func interleaved(main, audio *media.Stream) bool {
 	const samples = 8
-	if len(audio.Segments) != len(main.Segments) {
+	if len(audio.Segments) != len(main.Segments) || len(main.Segments) == 0 {
 		return false
 	}
 	for i := range samples {
@@ -46,7 +46,7 @@ func (m tsMuxer) Siblings(o *Output) (siblings []Output) {
 	if o.Role == AlternateAudio && !o.Interleaved {
 		return nil
 	}
-	for n := range m.index.Streams {
+	for n := range m.index.TSStreams() {
 		if other := OpenTS(m.index, n); n != o.Spec.Stream && (n == 0 || other.Interleaved) {
 			siblings = append(siblings, other)
 		}

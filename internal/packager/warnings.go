@@ -12,6 +12,9 @@ import (
 // longSegment is the duration beyond which starting and seeking are slow.
 const longSegment = 20 * time.Second
 
+// commonAAC names AAC-LC and the two versions of HE-AAC.
+var commonAAC = []string{"mp4a.40.2", "mp4a.40.5", "mp4a.40.29"}
+
 // reportSupport warns of a track that is served but that browsers may not play.
 func reportSupport(w *advice.Warnings, t *media.Track) {
 	switch {
@@ -23,10 +26,10 @@ func reportSupport(w *advice.Warnings, t *media.Track) {
 		w.Add("only some browsers play H.264 beyond 8-bit 4:2:0; for all, convert it with: %s", advice.ConvertVideo)
 	case t.Codec == codec.MPEGAudio && t.Name != "MP3":
 		w.Add("only some browsers play %s; for all, convert it with: %s", t.Name, advice.ConvertAudio)
-	case t.Name == "AAC" && (t.Channels == 0 || !slices.Contains([]string{"mp4a.40.2", "mp4a.40.5", "mp4a.40.29"}, t.RFC6381)):
+	case t.Name == "AAC" && (t.Channels == 0 || !slices.Contains(commonAAC, t.RFC6381)):
 		w.Add("most browsers play AAC only as LC or HE, in a standard channel layout; convert it with: %s", advice.ConvertAudio)
-	case t.Kind() == codec.Audio && t.Name != "AAC" && t.Name != "MP3":
-		w.Add("most browsers do not play %s in MPEG-TS; convert it with: %s", t.Name, advice.ConvertAudio)
+	case t.Codec == codec.AC3, t.Codec == codec.EAC3:
+		w.Add("only some browsers play %s; for all, convert it with: %s", t.Name, advice.ConvertAudio)
 	}
 }
 
@@ -45,30 +48,14 @@ func (b *builder) reportTrack(i int) {
 	v.finish(&b.warnings)
 }
 
-// reportSilences warns of segments without audio in a stream that has some.
-// hls.js sets up its decoders by the first segment, and then waits for both.
-func (b *builder) reportSilences(s *streamBuilder) {
-	audio, segments := s.Track(codec.Audio), s.Segments
-	if s.Track(codec.Video) != nil {
-		segments = segments[:len(segments)-1] // at the end, a player waits for nothing more
+func (b *builder) reportTimeline(x *media.Index) {
+	if jumps := b.segmenter.Notes.Jumps; jumps > 0 {
+		b.warnings.Add("the timestamps jump in %s, which are closed up", advice.Count(jumps, "place"))
 	}
-	silent := func(span media.Span) bool { return !slices.Contains(s.audible[span.First:span.End], true) }
-	if audio != nil && slices.ContainsFunc(segments, silent) {
-		b.warnings.Add("%s is absent from whole segments, where players may stall or lose the sound; fill it in with: %s",
-			audio.Label(), advice.FillAudio(s.Duration))
+	if x.Movie != nil && x.Movie.Timing.SoundMissing {
+		b.warnings.Add("some of the audio is missing, and silence is played in its place")
 	}
-}
-
-func (b *builder) reportTimeline(main *media.Stream) {
-	notes := b.segmenter.Notes
-	if notes.Jumps > 0 {
-		b.warnings.Add("the timestamps jump in %s, where players will see a discontinuity", advice.Count(notes.Jumps, "place"))
-	}
-	if video := main.Track(codec.Video); notes.Pictureless > 0 && video != nil {
-		b.warnings.Add("%v of the audio has no video, and browsers may stall there; hold the picture with: %s",
-			notes.Pictureless.Duration().Round(time.Second), advice.FillVideo(max(b.lead().Duration(), 0)+main.Duration, video.FrameRate))
-	}
-	if longest := main.TargetDuration(); longest > longSegment {
+	if longest := x.Streams[0].TargetDuration(); longest > longSegment {
 		b.warnings.Add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, advice.AddKeyFrames)
 	}
 }

@@ -32,8 +32,8 @@ type blockRange struct {
 
 func (r *blockRange) load(x *media.Index) (err error) {
 	switch {
-	case r.stream < 0 || r.stream >= len(x.Streams):
-		return fmt.Errorf("package stream %d: the title has %d", r.stream, len(x.Streams))
+	case r.stream < 0 || r.stream >= len(x.TSStreams()):
+		return fmt.Errorf("package stream %d: the title has %d", r.stream, len(x.TSStreams()))
 	case r.first < 0 || r.first > r.end || r.end > len(x.Streams[r.stream].Blocks):
 		return fmt.Errorf("package blocks [%d, %d): the stream has %d", r.first, r.end, len(x.Streams[r.stream].Blocks))
 	}

@@ -14,7 +14,7 @@ import (
 // TSStreams is Options.Streams for players who all get MPEG-TS.
 func TSStreams(_ context.Context, a *catalog.Asset) (streams []stream.Stream, _ error) {
 	for _, t := range a.Renditions {
-		for n := range t.Index.Streams {
+		for n := range t.Index.TSStreams() {
 			streams = append(streams, stream.Packaged(t, n))
 		}
 	}

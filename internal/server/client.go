@@ -83,11 +83,11 @@ func (s *starts) allow(client netip.Addr, now time.Time) bool {
 	}
 }
 
-// limitStarts has a handler refuse a client's multivariant playlists past its
+// limitStarts has a handler refuse a client's manifests past its
 // allowance, so that one client cannot reserve every device.
 func (s *Server) limitStarts(serve handler) handler {
 	return func(w *response, r *http.Request) error {
-		if strings.HasSuffix(r.URL.Path, "/"+masterFile) && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
+		if _, e := entryOf(r.URL.Path); e != nil && e != Chapters && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
 			s.metrics.limited.WithLabelValues("new_viewers").Inc()
 			return errTooManyViewers
 		}

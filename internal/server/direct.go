@@ -6,6 +6,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/manifest"
 	"origin/internal/manifest/hls"
+	"origin/internal/playback"
 )
 
 // directParam asks for a media playlist that names the owner of each segment.
@@ -37,10 +38,10 @@ func (s *Server) redundantStreams(key, query string) []hls.RedundantStream {
 // ownersOf returns the folder of each segment's owner, for hls.Media. It returns
 // nil if the segments are to come from the same server as their playlist.
 func (s *Server) ownersOf(r *http.Request, key string, title *catalog.Title, file manifest.File) (func(offset int64) string, error) {
-	if !s.routesDirectly() || file.Kind != manifest.Stream || queryValue(r.URL.RawQuery, directParam) == "" {
+	if !s.routesDirectly() || file.Kind != manifest.Stream && file.Kind != manifest.Audio || queryValue(r.URL.RawQuery, directParam) == "" {
 		return nil, nil
 	}
-	st, err := openStream(title, file)
+	st, err := playback.Open(title, file)
 	if err != nil {
 		return nil, err
 	}

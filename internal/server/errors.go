@@ -24,7 +24,7 @@ type refusal struct {
 func (r *refusal) Error() string { return r.text }
 
 var (
-	errNoRoute        = &refusal{http.StatusNotFound, "not found; a title is at /hls/{key}/master.m3u8 and an object at /raw/{key}"}
+	errNoRoute        = &refusal{http.StatusNotFound, "not found; a title is at /hls/{key}/master.m3u8 or /dash/{key}/manifest.mpd, and an object at /raw/{key}"}
 	errMethod         = &refusal{http.StatusMethodNotAllowed, "only " + allowedMethods + " are allowed"}
 	errPrecondition   = &refusal{http.StatusPreconditionFailed, "the precondition does not hold"}
 	errTooManyViewers = &refusal{http.StatusServiceUnavailable, "this client has started too many viewers in the last minute"}

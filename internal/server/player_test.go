@@ -46,7 +46,7 @@ func TestPlayerOf(t *testing.T) {
 		{header: http.Header{"Cmcd-Request": {"bl=-5,dl=99999999999999999999"}}},
 		{query: "CMCD=%zz"},
 	} {
-		if got := playerOf(request(c.query, c.header)); got != c.want {
+		if got := playerOf(request(c.query, c.header), ""); got != c.want {
 			t.Errorf("%q and %v give %+v; want %+v", c.query, c.header, got, c.want)
 		}
 	}
@@ -55,7 +55,7 @@ func TestPlayerOf(t *testing.T) {
 func FuzzPlayerOf(f *testing.F) {
 	f.Add("v=ABCDEFGHIJKLMNOP&CMCD=dl%3D5", `bl=1,sid="\"x"`)
 	f.Fuzz(func(t *testing.T, query, header string) {
-		p := playerOf(request(query, http.Header{"Cmcd-Request": {header}}))
+		p := playerOf(request(query, http.Header{"Cmcd-Request": {header}}), "")
 		if p.Report.Left < 0 || strings.ContainsFunc(p.ID, func(r rune) bool { return !strings.ContainsRune(idAlphabet, r) }) {
 			t.Errorf("got %+v", p)
 		}

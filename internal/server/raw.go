@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"origin/internal/media"
+	"origin/internal/packager"
 	"origin/internal/stream"
 )
 
@@ -30,7 +32,7 @@ var mediaTypes = map[string]string{
 // serveRaw answers /raw/{key} with the object as it is. No type that a browser
 // would run is ever named, so an upload cannot become a page of this site.
 func (s *Server) serveRaw(w *response, r *http.Request) error {
-	key := strings.TrimPrefix(r.URL.Path, "/raw/")
+	key := strings.TrimPrefix(r.URL.Path, rawFolder)
 	err := s.serveObject(w, r, key)
 	if errors.Is(err, stream.ErrChanged) && !w.sent {
 		// This URL names no version, and the catalogue now knows the new one.
@@ -51,8 +53,7 @@ func (s *Server) serveObject(w *response, r *http.Request, key string) error {
 	}
 	w.fields[cacheControl] = cacheBriefly
 	w.fields[contentTypeOptions] = "nosniff"
-	return s.serveStream(w, r, playerOf(r), stream.Raw(object), 0, content{
-		size:      object.Size,
+	return s.serveStream(w, r, playerOf(r, key), stream.Raw(object), []packager.Piece{{Extent: media.Extent{End: object.Size}}}, content{
 		etag:      `"` + strconv.FormatUint(uint64(object.Source), 16) + `"`,
 		modified:  object.Modified,
 		mediaType: mediaType,

@@ -19,6 +19,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/cluster"
 	"origin/internal/cluster/rpc"
+	"origin/internal/playback"
 	"origin/internal/stream"
 	"origin/internal/token"
 )
@@ -41,6 +42,8 @@ type Options struct {
 	ViewerIDs bool
 	// SegmentURLs gives each segment a URL of its own, in place of a byte range.
 	SegmentURLs bool
+	// Container is what master.m3u8 gives.
+	Container playback.Container
 	// Keys, if there are any, make every URL need a token.
 	Keys token.Keys
 	// Origins may read answers by CORS, and TrustedProxies may name the client.
@@ -67,6 +70,7 @@ type Server struct {
 	cluster     *cluster.Cluster
 	viewerIDs   bool
 	segmentURLs bool
+	container   playback.Container
 	keys        token.Keys
 	origins     []string
 	starts      *starts
@@ -86,16 +90,18 @@ type handler func(*response, *http.Request) error
 func New(o Options) *Server {
 	s := &Server{
 		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		keys: o.Keys, origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		container: o.Container, keys: o.Keys, origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
 	}
 
 	router := chi.NewRouter()
 	router.Use(forwarded(o.TrustedProxies), s.preflights)
+	titles := s.handle(routePlaylist, s.signed(s.limitStarts(s.serveTitle)))
 	for pattern, h := range map[string]http.Handler{
-		"/hls/*": s.handle(routePlaylist, s.signed(s.limitStarts(s.serveHLS))),
-		"/raw/*": s.handle(routeRaw, s.signed(s.serveRaw)),
+		hlsFolder + "*":  titles,
+		dashFolder + "*": titles,
+		rawFolder + "*":  s.handle(routeRaw, s.signed(s.serveRaw)),
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)

@@ -19,11 +19,14 @@ type Links struct {
 	TTL  time.Duration
 }
 
+// Of returns the path and query of a title's entry.
+func (l Links) Of(e *Entry, key string) string { return e.Path(key) + l.query(key) }
+
 // Master returns the path and query of a title's multivariant playlist.
-func (l Links) Master(key string) string { return MasterPath(key) + l.query(key) }
+func (l Links) Master(key string) string { return l.Of(Master, key) }
 
 // Raw returns the path and query of an object.
-func (l Links) Raw(key string) string { return "/raw/" + escapeKey(key) + l.query(key) }
+func (l Links) Raw(key string) string { return rawFolder + escapeKey(key) + l.query(key) }
 
 func (l Links) query(key string) string {
 	if len(l.Keys) == 0 {
@@ -59,13 +62,13 @@ func (s *Server) signed(serve handler) handler {
 
 // scopeOf returns the key that a path is about, and the tokens that open it.
 func scopeOf(path string) (key string, scopes []token.Scope) {
-	if key, ok := strings.CutPrefix(path, "/raw/"); ok {
+	if key, ok := strings.CutPrefix(path, rawFolder); ok {
 		return key, []token.Scope{token.Title}
 	}
-	folder, file := cutLast(strings.TrimPrefix(path, "/hls/"))
-	if file == masterFile {
-		return folder, []token.Scope{token.Title}
+	if key, e := entryOf(path); e != nil {
+		return key, []token.Scope{token.Title}
 	}
+	folder, _ := cutLast(strings.TrimPrefix(path, hlsFolder))
 	key, _ = cutLast(folder)
 	return key, []token.Scope{token.Viewing, token.Title}
 }

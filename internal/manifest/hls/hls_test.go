@@ -32,7 +32,7 @@ func steady(tracks ...media.Track) media.Stream {
 }
 
 func multivariantOf(streams ...media.Stream) string {
-	return string(Multivariant(manifest.TS([]manifest.Source{{Version: "v", Index: &media.Index{Streams: streams}}}, nil), Options{}))
+	return string(Multivariant(manifest.TS(&manifest.Asset{Ladder: []manifest.Source{{Version: "v", Index: &media.Index{Streams: streams}}}}), Options{}))
 }
 
 func mediaOf(x *media.Index, f manifest.File, query string) []byte {
@@ -98,12 +98,12 @@ func TestAlternateAudioInAnotherCodecHasAVariantOfItsOwn(t *testing.T) {
 	compare(t, got, `#EXTM3U
 #EXT-X-VERSION:4
 #EXT-X-INDEPENDENT-SEGMENTS
-#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="en",LANGUAGE="en",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="2"
+#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="English",LANGUAGE="en",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="2"
 #EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="Audio 3",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
 #EXT-X-STREAM-INF:BANDWIDTH=16000,AVERAGE-BANDWIDTH=16000,CODECS="mp4a.40.2",AUDIO="audio"
 v/0.m3u8
-#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="en",LANGUAGE="en",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="2"
-#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="en 2",LANGUAGE="en",CHANNELS="2",URI="v/1.m3u8"
+#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="English",LANGUAGE="en",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="2"
+#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="English 2",LANGUAGE="en",CHANNELS="2",URI="v/1.m3u8"
 #EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="Audio 3",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
 #EXT-X-STREAM-INF:BANDWIDTH=16000,AVERAGE-BANDWIDTH=16000,CODECS="mp4a.40.2,ac-3",AUDIO="all-audio"
 v/0.m3u8
@@ -145,7 +145,7 @@ func BenchmarkPlaylistsOfADay(b *testing.B) {
 	x := &media.Index{Streams: []media.Stream{stream([]media.Track{video}, segments...)}}
 	b.ReportAllocs()
 	for b.Loop() {
-		Multivariant(manifest.TS([]manifest.Source{{Version: "v", Index: x}}, nil), Options{})
+		Multivariant(manifest.TS(&manifest.Asset{Ladder: []manifest.Source{{Version: "v", Index: x}}}), Options{})
 		mediaOf(x, manifest.File{}, "")
 	}
 }

@@ -13,38 +13,47 @@ import (
 	"origin/internal/manifest"
 )
 
-// header declares version 4, the first with byte ranges and I-frames.
-const header = "#EXTM3U\n#EXT-X-VERSION:4\n"
+// header begins a playlist. Version 4 is the first with byte ranges and I-frames, and
+// version 6 the first with EXT-X-MAP (7).
+func header(hasInit bool) string {
+	if hasInit {
+		return "#EXTM3U\n#EXT-X-VERSION:6\n"
+	}
+	return "#EXTM3U\n#EXT-X-VERSION:4\n"
+}
 
 // Media returns the media playlist f, which lists the segments of t. The query ends
 // every URI in it. If folder is not nil, it begins each: it returns the URL of the
-// version's folder on the server that has a given byte of the track.
+// version's folder on the server that has a given byte of the track's output.
 func Media(t *manifest.Track, f manifest.File, query string, folder func(offset int64) string) []byte {
-	s, target := f.Clip.Of(t), max(f.Target, t.TargetDuration())
+	s, target := f.Clip.Of(t).WithBreaks(f), max(f.Target, t.TargetDuration())
 	if f.Kind == manifest.IFrames {
 		s = s.KeyFrames()
 		target = s.TargetDuration()
 	}
 	const bytesPerSegment = 80 // about
 	b := make([]byte, 0, 256+len(s.Segments)*(bytesPerSegment+len(query)))
-	b = fmt.Appendf(b, header+"#EXT-X-TARGETDURATION:%d\n#EXT-X-PLAYLIST-TYPE:VOD\n", target/time.Second)
+	b = fmt.Appendf(b, "%s#EXT-X-TARGETDURATION:%d\n#EXT-X-PLAYLIST-TYPE:VOD\n", header(t.HasInit()), target/time.Second)
 	if f.Kind == manifest.IFrames {
 		b = append(b, "#EXT-X-I-FRAMES-ONLY\n"...)
 	}
 	for i := range s.Segments {
-		segment, file := &s.Segments[i], manifest.File{Kind: f.Kind, N: f.N}
+		segment, file := &s.Segments[i], t.File
 		if segment.Discontinuity {
 			b = append(b, "#EXT-X-DISCONTINUITY\n"...)
 		}
+		if t.HasInit() && (i == 0 || segment.Discontinuity) {
+			b = fmt.Appendf(b, "#EXT-X-MAP:URI=\"%s%s\"\n", t.InitOf(segment).File, query)
+		}
 		b = append(appendSeconds(append(b, "#EXTINF:"...), segment.Duration), ",\n"...)
-		if f.SegmentURLs || t.Role == manifest.Subtitles {
-			file.First, file.End = segment.First, segment.End
+		if f.SegmentURLs || t.HasInit() || t.Role == manifest.Subtitles {
+			file = t.FileOf(segment)
 		} else {
 			b = strconv.AppendInt(append(b, "#EXT-X-BYTERANGE:"...), segment.Size, 10)
 			b = append(strconv.AppendInt(append(b, '@'), segment.Offset, 10), '\n')
 		}
 		if folder != nil {
-			b = append(b, folder(segment.Offset)...)
+			b = append(b, folder(t.OutputOffset(segment))...)
 		}
 		b = append(append(file.AppendName(b), query...), '\n')
 	}

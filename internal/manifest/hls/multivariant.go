@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"origin/internal/manifest"
-	"origin/internal/media"
 )
 
 // Options say how a multivariant playlist addresses its tracks.
@@ -16,6 +15,8 @@ type Options struct {
 	// Redundant has the primary stream first, then the backups that a player fails
 	// over to. If it is empty there is one stream, with relative URIs.
 	Redundant []RedundantStream
+	// Chapters is the URI of the title's chapters, if it has any.
+	Chapters string
 }
 
 // A RedundantStream is one location of all of a title's playlists.
@@ -28,6 +29,7 @@ type multivariant struct {
 	*manifest.Presentation
 	Options
 	offered, audio, subtitles []*manifest.Track
+	names                     map[*manifest.Track]string // of the audio
 
 	location RedundantStream // the one being written
 	suffix   string          // of its groups' ids
@@ -36,7 +38,7 @@ type multivariant struct {
 
 // Multivariant returns the playlist that lists a presentation's tracks.
 func Multivariant(presentation *manifest.Presentation, o Options) []byte {
-	p := multivariant{Presentation: presentation, Options: o, buf: []byte(header)}
+	p := multivariant{Presentation: presentation, Options: o, buf: []byte(header(presentation.Periods != nil))}
 	p.audio, p.subtitles = p.WithRole(manifest.MuxedAudio, manifest.AlternateAudio), p.WithRole(manifest.Subtitles)
 	rungs := p.WithRole(manifest.Main)
 	if !slices.ContainsFunc(rungs, func(t *manifest.Track) bool { return t.Video != nil && t.Video.OpenGOP }) {
@@ -45,6 +47,10 @@ func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 	if slices.ContainsFunc(rungs, func(t *manifest.Track) bool { return t.Video != nil && t.Video.Captions }) {
 		p.printf(`#EXT-X-MEDIA:TYPE=CLOSED-CAPTIONS,GROUP-ID="captions",NAME="Captions",INSTREAM-ID="CC1"` + "\n")
 	}
+	if p.Presentation.Chapters && o.Chapters != "" {
+		p.printf(`#EXT-X-SESSION-DATA:DATA-ID="origin.chapters",VALUE=%s`+"\n", quote(o.Chapters))
+	}
+	p.names = audioNames(p.audio)
 	p.offered = slices.DeleteFunc(rungs, func(t *manifest.Track) bool { return t.Withheld })
 	if len(p.Redundant) == 0 {
 		p.Redundant = []RedundantStream{{}}
@@ -63,16 +69,24 @@ func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 	return p.buf
 }
 
-// allVariants lists the variants once for each audio group.
-//
-// A player ignores a variant unless it can play every codec in it. So if some
-// alternate audio is in another codec than the main audio, the variants are
-// listed once without that, and once more with everything.
+// allVariants lists the variants once for each audio group, since a player ignores a
+// variant unless it can play every codec in it.
 func (p *multivariant) allVariants() {
-	if len(p.audio) <= 1 {
+	switch {
+	case len(p.audio) > 0 && p.audio[0].Role == manifest.AlternateAudio:
+		for _, group := range audioGroups(p.audio) {
+			p.variants(group.id+p.suffix, group.tracks)
+		}
+	case len(p.audio) > 1:
+		p.muxedVariants()
+	default:
 		p.variants("", nil)
-		return
 	}
+}
+
+// muxedVariants is for variants that have audio of their own. If some alternate audio is in
+// another codec, they are listed once without that, and once more with everything.
+func (p *multivariant) muxedVariants() {
 	alike := p.audioIn(p.audio[0].Audio.RFC6381)
 	p.variants("audio"+p.suffix, alike)
 	if len(alike) < len(p.audio) {
@@ -100,7 +114,7 @@ func (p *multivariant) aacVariants() {
 
 // audioIn returns the audio tracks of one codec.
 func (p *multivariant) audioIn(codec string) []*manifest.Track {
-	return slices.DeleteFunc(slices.Clone(p.audio), func(t *manifest.Track) bool { return t.Audio.RFC6381 != codec })
+	return slices.DeleteFunc(slices.Clone(p.audio), func(t *manifest.Track) bool { return family(t.Audio.RFC6381) != family(codec) })
 }
 
 func (p *multivariant) printf(format string, args ...any) {
@@ -109,7 +123,7 @@ func (p *multivariant) printf(format string, args ...any) {
 
 // uri returns the URI of the playlist of a media file.
 func (p *multivariant) uri(version string, f manifest.File) string {
-	f.Playlist, f.Clip, f.SegmentURLs = true, p.Clip, p.SegmentURLs && !f.IsSubtitles()
+	f.Playlist, f.Clip, f.SegmentURLs = true, p.Clip, p.SegmentURLs && !f.IsSubtitles() && f.CMAF == 0
 	return p.location.Folder + version + "/" + f.String() + p.location.Query
 }
 
@@ -124,9 +138,7 @@ func (p *multivariant) trackURI(t *manifest.Track) string {
 
 // variants lists an audio group, which may be empty, and each variant with it.
 func (p *multivariant) variants(group string, audio []*manifest.Track) {
-	for _, t := range audio {
-		p.audioRendition(group, t)
-	}
+	p.audioRenditions(group, audio)
 	for _, t := range p.offered {
 		p.variant(t, group, audio)
 	}
@@ -158,9 +170,9 @@ func (p *multivariant) variant(main *manifest.Track, group string, audio []*mani
 	p.printf("#EXT-X-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
 		s.PeakBitrate()+extraPeak, s.AverageBitrate()+extraAverage, quote(strings.Join(codecs, ",")))
 	if video := main.Video; video != nil {
-		p.resolutionAndRange(video)
-		if video.FrameRate > 0 {
-			p.printf(",FRAME-RATE=%.3f", video.FrameRate)
+		p.picture(main)
+		if rate := main.FrameRate(); rate > 0 {
+			p.printf(",FRAME-RATE=%.3f", rate)
 		}
 		if video.Captions {
 			p.printf(`,CLOSED-CAPTIONS="captions"`)
@@ -183,11 +195,18 @@ func (p *multivariant) iFrames(t *manifest.Track) {
 	}
 	p.printf("#EXT-X-I-FRAME-STREAM-INF:BANDWIDTH=%d,AVERAGE-BANDWIDTH=%d,CODECS=%s",
 		s.PeakBitrate(), s.AverageBitrate(), quote(t.Video.RFC6381))
-	p.resolutionAndRange(t.Video)
-	p.printf(",URI=%s\n", quote(p.uri(t.Version, manifest.File{Kind: manifest.IFrames, N: t.File.N})))
+	p.picture(t)
+	f := t.File
+	f.Kind = manifest.IFrames
+	p.printf(",URI=%s\n", quote(p.uri(t.Version, f)))
 }
 
-func (p *multivariant) resolutionAndRange(t *media.Track) {
+// picture gives the resolution and the dynamic range of a track's video.
+func (p *multivariant) picture(main *manifest.Track) {
+	t := main.Video
+	if main.HasInit() && t.Display.DolbyVision != "" {
+		p.printf(",SUPPLEMENTAL-CODECS=%s", quote(t.Display.DolbyVision))
+	}
 	if t.Width > 0 && t.Height > 0 {
 		p.printf(",RESOLUTION=%dx%d", t.Width, t.Height)
 	}

@@ -1,8 +1,6 @@
 package hls
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -11,58 +9,75 @@ import (
 	"origin/internal/sidecar"
 )
 
-// audioRendition lists an audio track (4.3.4.1). Muxed audio has no URI, since it
-// comes with each variant.
-func (p *multivariant) audioRendition(group string, t *manifest.Track) {
-	name, first := p.audioName(t)
-	p.printf("#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID=%s,NAME=%s", quote(group), quote(name))
-	if t.Language != "" {
-		p.printf(",LANGUAGE=%s", quote(t.Language))
+// audioRenditions lists a group of audio tracks (4.3.4.1). Muxed audio has no URI, since
+// it comes with each variant. Of tracks with the same language and characteristics, only
+// the default or else the first is AUTOSELECT (4.3.4.1.1).
+func (p *multivariant) audioRenditions(group string, tracks []*manifest.Track) {
+	if len(tracks) == 0 {
+		return
 	}
-	if t.Role == manifest.MuxedAudio {
-		p.printf(",DEFAULT=YES")
+	preferred := p.defaultIn(tracks)
+	chosen := map[sidecar.Label]bool{}
+	if preferred != nil {
+		chosen[traitsOf(preferred.Label)] = true
 	}
-	if first {
-		p.printf(",AUTOSELECT=YES")
+	for _, t := range tracks {
+		p.printf("#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID=%s,NAME=%s", quote(group), quote(p.names[t]))
+		if t.Language != "" {
+			p.printf(",LANGUAGE=%s", quote(t.Language))
+		}
+		if t == preferred {
+			p.printf(",DEFAULT=YES")
+		}
+		if traits := traitsOf(t.Label); t == preferred || !chosen[traits] && !t.Commentary {
+			chosen[traits] = true
+			p.printf(",AUTOSELECT=YES")
+		}
+		if t.Description {
+			p.printf(`,CHARACTERISTICS="public.accessibility.describes-video"`)
+		}
+		if t.Audio.Channels > 0 {
+			p.printf(`,CHANNELS="%d"`, t.Audio.Channels)
+		}
+		if t.Role == manifest.AlternateAudio {
+			p.printf(",URI=%s", quote(p.trackURI(t)))
+		}
+		p.printf("\n")
 	}
-	if t.Audio.Channels > 0 {
-		p.printf(`,CHANNELS="%d"`, t.Audio.Channels)
-	}
-	if t.Role == manifest.AlternateAudio {
-		p.printf(",URI=%s", quote(p.trackURI(t)))
-	}
-	p.printf("\n")
 }
 
-// audioName returns a name that no other audio track has, and whether this is the
-// first in its language.
-func (p *multivariant) audioName(t *manifest.Track) (name string, first bool) {
-	first = t == p.audio[slices.IndexFunc(p.audio, func(other *manifest.Track) bool { return other.Language == t.Language })]
-	switch {
-	case t.Language == "":
-		return fmt.Sprintf("Audio %d", t.File.N+1), first
-	case first:
-		return t.Language, true
-	default:
-		return fmt.Sprintf("%s %d", t.Language, t.File.N+1), false
+// defaultIn returns the default of a group: the title's default, in whichever codec.
+// If the group lacks that, it is its first track, unless variants have audio of their own.
+func (p *multivariant) defaultIn(group []*manifest.Track) *manifest.Track {
+	title := p.audio[max(slices.IndexFunc(p.audio, func(t *manifest.Track) bool { return t.Default }), 0)]
+	i := slices.IndexFunc(group, func(t *manifest.Track) bool { return p.names[t] == p.names[title] })
+	if i < 0 && p.audio[0].Role == manifest.MuxedAudio {
+		return nil
 	}
+	return group[max(i, 0)]
+}
+
+// traitsOf returns what a player chooses a rendition by.
+func traitsOf(l sidecar.Label) sidecar.Label {
+	return sidecar.Label{Language: l.Language, Forced: l.Forced, SDH: l.SDH, Description: l.Description, Commentary: l.Commentary}
 }
 
 // subtitleRenditions lists the subtitles under distinct names. Of those with the
 // same language and characteristics, only the first is AUTOSELECT (4.3.4.1.1).
 func (p *multivariant) subtitleRenditions() {
-	named, chosen := map[string]bool{}, map[sidecar.Label]bool{}
+	var names manifest.Names
+	chosen, hasDefault := map[sidecar.Label]bool{}, false
 	for _, s := range p.subtitles {
-		name := quote(subtitleName(s.Label))
-		for n := 2; named[name]; n++ {
-			name = quote(fmt.Sprintf("%s %d", subtitleName(s.Label), n))
-		}
-		named[name] = true
-		p.printf(`#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles%s",NAME=%s`, p.suffix, name)
+		p.printf(`#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles%s",NAME=%s`, p.suffix, quote(names.Unique(s.DisplayName("Subtitles"))))
 		if s.Language != "" {
 			p.printf(",LANGUAGE=%s", quote(s.Language))
 		}
-		if traits := (sidecar.Label{Language: s.Language, Forced: s.Forced, SDH: s.SDH}); !chosen[traits] {
+		isDefault := s.Default && !hasDefault
+		if isDefault {
+			hasDefault = true
+			p.printf(",DEFAULT=YES")
+		}
+		if traits := traitsOf(s.Label); isDefault || !chosen[traits] {
 			chosen[traits] = true
 			p.printf(",AUTOSELECT=YES")
 		}
@@ -74,17 +89,6 @@ func (p *multivariant) subtitleRenditions() {
 		}
 		p.printf(",URI=%s\n", quote(p.uri(s.Version, s.File)))
 	}
-}
-
-func subtitleName(s sidecar.Label) string {
-	name := cmp.Or(strings.TrimSpace(s.Language+" "+s.Name), "Subtitles")
-	if s.Forced {
-		name += " (forced)"
-	}
-	if s.SDH {
-		name += " (SDH)"
-	}
-	return name
 }
 
 // quote makes a quoted-string, which has no escapes. Characters that it cannot

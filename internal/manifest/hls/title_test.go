@@ -29,7 +29,7 @@ func playlist(t *testing.T, name string) string {
 	t.Helper()
 	f, ok := manifest.ParseFile(name)
 	if x := film(2 * time.Second); ok && f.In(x) {
-		text := strings.TrimPrefix(string(mediaOf(x, f, "?q")), header)
+		text := strings.TrimPrefix(string(mediaOf(x, f, "?q")), header(false))
 		return strings.TrimSuffix(strings.Replace(text, "#EXT-X-PLAYLIST-TYPE:VOD\n", "", 1), "#EXT-X-ENDLIST\n")
 	}
 	t.Fatalf("there is no %s", name)
@@ -37,13 +37,13 @@ func playlist(t *testing.T, name string) string {
 }
 
 func TestALadderHasOneTargetAndDistinctSubtitles(t *testing.T) {
-	compare(t, string(Multivariant(manifest.TS(
-		[]manifest.Source{{Version: "a", Index: film(2 * time.Second)}, {Version: "b", Index: film(3 * time.Second)}},
-		[]manifest.SubtitleFile{{ID: 77, Label: sidecar.Label{Language: "en"}}, {ID: 78, Label: sidecar.Label{Name: "x\"\n#TAG", Forced: true}}},
-	), Options{Redundant: []RedundantStream{{Query: "?q"}}})), header+`#EXT-X-INDEPENDENT-SEGMENTS
-#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="en",LANGUAGE="en",AUTOSELECT=YES,URI="a/s77.m3u8?q"
+	compare(t, string(Multivariant(manifest.TS(&manifest.Asset{
+		Ladder:    []manifest.Source{{Version: "a", Index: film(2 * time.Second)}, {Version: "b", Index: film(3 * time.Second)}},
+		Subtitles: []manifest.SubtitleFile{{ID: 77, Label: sidecar.Label{Language: "en"}}, {ID: 78, Label: sidecar.Label{Name: "x\"\n#TAG", Forced: true}}},
+	}), Options{Redundant: []RedundantStream{{Query: "?q"}}})), header(false)+`#EXT-X-INDEPENDENT-SEGMENTS
+#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="English",LANGUAGE="en",AUTOSELECT=YES,URI="a/s77.m3u8?q"
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="x#TAG (forced)",AUTOSELECT=YES,FORCED=YES,URI="a/s78.m3u8?q"
-#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="en 2",LANGUAGE="en",URI="a/t0.m3u8?q"
+#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles",NAME="English 2",LANGUAGE="en",URI="a/t0.m3u8?q"
 #EXT-X-STREAM-INF:BANDWIDTH=4000,AVERAGE-BANDWIDTH=4000,CODECS="avc1.64001f",RESOLUTION=1280x720,FRAME-RATE=29.970,SUBTITLES="subtitles"
 a/0_d9.m3u8?q
 #EXT-X-STREAM-INF:BANDWIDTH=2667,AVERAGE-BANDWIDTH=2667,CODECS="avc1.64001f",RESOLUTION=1280x720,FRAME-RATE=29.970,SUBTITLES="subtitles"
@@ -103,7 +103,8 @@ func TestASubtitleSegmentHoldsEveryCueThatShowsInIt(t *testing.T) {
 		{Start: 6 * s, End: 3601 * s, Text: "across", Settings: "line:0"},
 		{Start: 13 * s, End: 14 * s, Text: "after"},
 	}
-	compare(t, string(WebVTT(manifest.File{Kind: manifest.Sidecar, First: 3, End: 6}.Span(x), x.FirstPTS, cues, s)),
+	x.Lead = s
+	compare(t, string(manifest.WebVTT(manifest.File{Kind: manifest.Sidecar, First: 3, End: 6}.CueWindow(x), cues)),
 		"WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:900000,LOCAL:00:00:00.000\n\n00:00:05.000 --> 01:00:00.000 line:0\nacross\n\n")
 }
 
@@ -124,9 +125,11 @@ func FuzzRequest(f *testing.F) {
 			if text := string(mediaOf(x, file, "")); !strings.Contains(text, "#EXTINF") {
 				t.Errorf("%s is %q", name, text)
 			}
+		case file.IsSubtitles():
+			manifest.WebVTT(file.CueWindow(x), nil)
 		default:
-			if span := file.Span(x); span.Offset < 0 || span.Size <= 0 || span.Offset+span.Size > s.Size {
-				t.Errorf("%s is %d bytes at %d", name, span.Size, span.Offset)
+			if piece := file.Pieces(x)[0]; piece.Start < 0 || piece.Size() <= 0 || piece.End > s.Size {
+				t.Errorf("%s is %d bytes at %d", name, piece.Size(), piece.Start)
 			}
 		}
 	})
@@ -134,7 +137,9 @@ func FuzzRequest(f *testing.F) {
 
 func TestEachRedundantStreamHasItsOwnVariantsAndGroups(t *testing.T) {
 	x := &media.Index{Streams: []media.Stream{steady(video, audio("mp4a.40.2", "en")), steady(audio("mp4a.40.2", "fr"))}}
-	p := manifest.TS([]manifest.Source{{Version: "v", Index: x}}, []manifest.SubtitleFile{{ID: 7, Label: sidecar.Label{Language: "en"}}})
+	p := manifest.TS(&manifest.Asset{
+		Ladder: []manifest.Source{{Version: "v", Index: x}}, Subtitles: []manifest.SubtitleFile{{ID: 7, Label: sidecar.Label{Language: "en"}}},
+	})
 	text := string(Multivariant(p, Options{Redundant: []RedundantStream{{Query: "?direct=1"}, {Folder: "http://b/hls/film/"}}}))
 	first, backup, _ := strings.Cut(text, `#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="subtitles-backup1"`)
 	for _, want := range []string{`URI="v/s7.m3u8?direct=1"`, `URI="v/1.m3u8?direct=1"`, `AUDIO="audio",SUBTITLES="subtitles"` + "\nv/0.m3u8?direct=1\n"} {

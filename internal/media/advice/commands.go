@@ -1,11 +1,5 @@
 package advice
 
-import (
-	"cmp"
-	"fmt"
-	"time"
-)
-
 // Parts of the commands below.
 const (
 	// Left alone, ffmpeg keeps one audio track, and takes cover art for video.
@@ -28,15 +22,3 @@ const (
 	// The encoder's own interval is 250 pictures, which in a slide show is minutes.
 	AddKeyFrames = fromInput + toH264 + "-force_key_frames 'expr:gte(t,n_forced*2)' -c:a copy OUTPUT.ts"
 )
-
-// FillAudio puts silence wherever audio is absent from a title of length d.
-func FillAudio(d time.Duration) string {
-	return fmt.Sprintf("%s-c:v copy -c:a aac -af 'aresample=async=1:first_pts=0,apad=whole_dur=%.1f,%s' OUTPUT.ts", fromInput, d.Seconds(), plainLayout)
-}
-
-// FillVideo holds the last picture wherever video is absent from a title
-// of length d.
-func FillVideo(d time.Duration, frameRate float64) string {
-	return fmt.Sprintf("%s-c:v libx264 -vf %s,fps=%.5g,tpad=stop=-1:stop_mode=clone -t %.1f -c:a copy OUTPUT.ts",
-		fromInput, plainPicture, cmp.Or(frameRate, 25), d.Seconds())
-}

@@ -37,6 +37,28 @@ func (t Time) Abs() Time { return max(t, -t) }
 // Ticks returns a reading as the nearest 33-bit timestamp.
 func (t Time) Ticks() int64 { return int64((t%wrap + wrap + Tick/2) % wrap / Tick) }
 
+// In returns t to the nearest unit, of which a second has timescale.
+func (t Time) In(timescale int) int64 {
+	seconds, rest := t/Second, t%Second
+	if rest < 0 {
+		seconds, rest = seconds-1, rest+Second
+	}
+	return int64(seconds)*int64(timescale) + int64((rest*Time(timescale)+Second/2)/Second)
+}
+
+// Round returns the nearest multiple of unit.
+func (t Time) Round(unit Time) Time {
+	if t < 0 {
+		return -(-t).Round(unit)
+	}
+	return (t + unit/2) / unit * unit
+}
+
+// TimeOf converts a span.
+func TimeOf(d time.Duration) Time {
+	return Time(d/time.Second)*Second + (Time(d%time.Second)*Second+Time(time.Second)/2)/Time(time.Second)
+}
+
 // Duration converts a span.
 func (t Time) Duration() time.Duration {
 	return time.Duration(t/Second)*time.Second + time.Duration(t%Second)*time.Second/time.Duration(Second)

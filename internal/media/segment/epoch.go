@@ -20,6 +20,10 @@ const (
 	// maxSpliceSkew is how far apart the tracks may resume after a jump.
 	maxSpliceSkew = 5 * codec.Second
 
+	// MaxLateStart is how far from zero a file's first frame may be for its timeline
+	// to start at zero. One that starts later was cut from a longer recording.
+	MaxLateStart = 10 * codec.Second
+
 	// MaxBackstep allows for muxers that give reordered frames a PTS but no DTS.
 	MaxBackstep = codec.Second / 2
 	// MaxGap is the longest gap between samples that is never a jump.
@@ -51,7 +55,7 @@ func (c *Segmenter) jumps(lead int, s *media.Sample) bool {
 	}
 
 	middle, audioJumps := c.last.dts+gap/2, false
-	for track := range c.buffers {
+	for track := range c.active {
 		if track == lead || c.kinds[track] != codec.Audio {
 			continue
 		}
@@ -78,7 +82,7 @@ func (c *Segmenter) jump(lead int, s *media.Sample) {
 	c.Notes.Jumps++
 	if goesOn {
 		c.running, c.last.dts, c.shown = true, s.DTS, s.PTS
-		c.cut.start, c.cut.Shift, c.gop = s.PTS, due.Sub(s.DTS), s.PTS
+		c.cut.Start, c.cut.Shift, c.gop = s.PTS, due.Sub(s.DTS), s.PTS
 	}
 }
 
@@ -89,8 +93,8 @@ func (c *Segmenter) beginEpoch(lead int, s *media.Sample) {
 		c.follow(lead, s, s.DTS, s.PTS) // drops the sound of the pictures left out
 	}
 	var early codec.Time // how long before s the earliest sample is
-	for i := range c.buffers {
-		if l := &c.buffers[i]; l.Len() > 0 {
+	for i := range c.active {
+		if l := &c.active[i]; l.Len() > 0 {
 			if d := s.DTS.Sub(l.Head().DTS); d <= maxSkew {
 				early = max(early, d)
 			}
@@ -101,7 +105,7 @@ func (c *Segmenter) beginEpoch(lead int, s *media.Sample) {
 		c.floor = max(firstPTS-s.PTS.Sub(s.DTS)-early, c.limits.MinDTS)
 		c.Notes.Opening, c.Notes.OpeningShift = s.PTS, (c.floor + early).Sub(s.DTS)
 	}
-	c.cut.start, c.cut.Shift = s.PTS, (c.floor + early).Sub(s.DTS)
+	c.cut.Start, c.cut.Shift = s.PTS, (c.floor + early).Sub(s.DTS)
 	c.jumped = c.jumped && c.begun
 	c.running, c.begun, c.trimmed, c.shown = true, true, false, s.PTS
 	c.beginGOP(s)

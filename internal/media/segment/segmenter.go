@@ -35,7 +35,7 @@ type Limits struct {
 type Cut struct {
 	Samples  []media.Queue // by track
 	size     int           // the most that they can take once muxed
-	start    codec.Time
+	Start    codec.Time    // on the source's clock
 	Duration codec.Time
 	Shift    codec.Time // from the source's clock to the stream's
 
@@ -54,6 +54,7 @@ type Segmenter struct {
 	kinds   []codec.Kind
 	emit    func(*Cut) // which must empty the queues
 	buffers []trackBuffer
+	active  []trackBuffer // the first of them, which decide where the cuts are
 	cut     Cut
 	limits  Limits
 
@@ -92,10 +93,11 @@ type Notes struct {
 	Opening, OpeningShift codec.Time // the PTS and the shift of the first key frame
 }
 
-// New returns a Segmenter that hands each cut to emit.
-func New(tracks []media.Track, limits Limits, emit func(*Cut)) *Segmenter {
+// New returns a Segmenter that hands each cut to emit. Only the first active tracks have
+// a say in the cuts, so that a release can read more tracks and still cut alike.
+func New(tracks []media.Track, active int, limits Limits, emit func(*Cut)) *Segmenter {
 	c := &Segmenter{emit: emit, limits: limits, relaxed: true, buffers: make([]trackBuffer, len(tracks))}
-	c.cut.Samples = make([]media.Queue, len(tracks))
+	c.active, c.cut.Samples = c.buffers[:active], make([]media.Queue, len(tracks))
 	c.Notes.Dropped = make([]int, len(tracks))
 	for i := range tracks {
 		c.kinds = append(c.kinds, tracks[i].Kind())
@@ -122,8 +124,8 @@ func (c *Segmenter) Add(track int, s *media.Sample) {
 
 func (c *Segmenter) hasLookahead() bool {
 	memory := 0
-	for i := range c.buffers {
-		memory += c.buffers[i].Memory()
+	for i := range c.active {
+		memory += c.active[i].Memory()
 	}
 	first := &c.buffers[0]
 	return memory > maxLookahead || memory > MinLookahead && first.Len() > lookaheadSamples
@@ -161,8 +163,8 @@ func (c *Segmenter) isTail(track int) bool {
 
 // leader returns the first track of video or audio with samples to assign, or -1.
 func (c *Segmenter) leader() int {
-	for i := range c.buffers {
-		if c.buffers[i].Len() > 0 && c.kinds[i] != codec.Metadata {
+	for i := range c.active {
+		if c.active[i].Len() > 0 && c.kinds[i] != codec.Metadata {
 			return i
 		}
 	}
@@ -212,7 +214,7 @@ func (c *Segmenter) canStart(s *media.Sample) bool {
 
 // opens reports whether a leading sample should begin a block.
 func (c *Segmenter) opens(lead int, s *media.Sample) bool {
-	age := s.PTS.Sub(c.cut.start)
+	age := s.PTS.Sub(c.cut.Start)
 	switch {
 	case age <= 0 || !c.canStart(s):
 		return false
@@ -233,7 +235,7 @@ func (c *Segmenter) gopStart(track int) codec.Time {
 		if s.PTS.Sub(key) >= 0 || s.Jumped || s.Sync != codec.NonSync {
 			break
 		}
-		if s.PTS.Sub(first) < 0 && s.PTS.Sub(c.cut.start) > 0 {
+		if s.PTS.Sub(first) < 0 && s.PTS.Sub(c.cut.Start) > 0 {
 			first = s.PTS
 		}
 	}
@@ -294,6 +296,10 @@ func (c *Segmenter) take(track int) {
 		return
 	}
 	s := c.pop(track)
+	if track >= len(c.active) {
+		c.cut.Samples[track].Push(s)
+		return
+	}
 	size := c.limits.MuxedSize(s.Size)
 	if c.cut.size+size > c.limits.MaxSize && c.cut.size > 0 {
 		c.closeCut(c.last.pts)
@@ -324,9 +330,9 @@ func (c *Segmenter) clearJump(track int) {
 
 // closeCut ends the cut at a time, and opens one that continues its GOP.
 func (c *Segmenter) closeCut(at codec.Time) {
-	c.cut.Duration = max(at.Sub(c.cut.start), codec.Millisecond)
+	c.cut.Duration = max(at.Sub(c.cut.Start), codec.Millisecond)
 	c.emit(&c.cut)
-	c.cut = Cut{Samples: c.cut.Samples, start: c.cut.start + c.cut.Duration, Shift: c.cut.Shift}
+	c.cut = Cut{Samples: c.cut.Samples, Start: c.cut.Start + c.cut.Duration, Shift: c.cut.Shift}
 }
 
 func later(a, b codec.Time) codec.Time {

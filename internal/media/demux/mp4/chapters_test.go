@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/media/codec"
 	"origin/internal/media/demux/sampletable"
 	"origin/internal/media/subtitle"
 )
@@ -39,7 +40,7 @@ func TestChapters(t *testing.T) {
 		if !slices.Equal(f.Chapters, want) {
 			t.Errorf("%s: got %+v, want %+v", name, f.Chapters, want)
 		}
-		if p, err := sampletable.NewProgram(f); err != nil || len(p.Warnings) > 0 {
+		if p, err := sampletable.NewProgram(f, func([]codec.SampleDescription) bool { return true }); err != nil || len(p.Warnings) > 0 {
 			t.Errorf("%s: %v, %+v", name, err, p)
 		}
 	}

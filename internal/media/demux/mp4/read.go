@@ -26,6 +26,9 @@ const (
 	fewBoxes = 6
 )
 
+// Container names the format in an index.
+const Container = "MP4"
+
 var firstBoxes = []string{"ftyp", "styp", "moov", "moof", "mdat", "free", "skip", "wide", "pnot", "sidx"}
 
 // Begins reports whether head is the start of such a file.
@@ -46,7 +49,7 @@ type reader struct {
 
 // Read lists the tracks and frames of a file.
 func Read(in *sampletable.Cursor, o sampletable.Options) (*sampletable.File, error) {
-	r := reader{in: in, file: &sampletable.File{Container: "MP4", Size: in.Size(), Options: o}}
+	r := reader{in: in, file: &sampletable.File{Container: Container, Size: in.Size(), Options: o}}
 	if err := r.walk(); err != nil {
 		return nil, err
 	}

@@ -12,14 +12,16 @@ import (
 // A Program is the tracks of a File that become the title.
 type Program struct {
 	Tracks   []media.Track // by number: video, then audio
+	Tables   []*Track      // likewise
 	Texts    []*Track
 	Warnings advice.Warnings
-
-	tables []*Track // by number
+	// Carried is how many of the tracks, from the first, MPEG-TS is made of. It is zero
+	// if that would lack the picture or the sound.
+	Carried int
 }
 
-// NewProgram chooses the tracks of a file.
-func NewProgram(file *File) (*Program, error) {
+// NewProgram chooses the tracks of a file. carries says whether MPEG-TS can hold a track.
+func NewProgram(file *File, carries func([]codec.SampleDescription) bool) (*Program, error) {
 	for _, t := range file.Tracks {
 		if t.Kind == codec.Audio && t.Supported() && t.Frames.Len() > 0 && t.Format.Name == "" && !file.Unplayable() {
 			t.Unsupported = "not the " + string(t.Descriptions[0].Codec) + " that it is declared to be"
@@ -32,13 +34,36 @@ func NewProgram(file *File) (*Program, error) {
 	p := &Program{Warnings: slices.Clone(file.Warnings)}
 	tracks := slices.Clone(file.Tracks)
 	slices.SortStableFunc(tracks, func(a, b *Track) int { return cmp.Compare(rank(a), rank(b)) })
-	for _, t := range tracks {
+	carried, others := divide(tracks, carries)
+	for _, t := range carried {
+		p.choose(t)
+	}
+	p.Carried = len(p.Tracks)
+	for _, t := range others {
 		p.choose(t)
 	}
 	if len(p.Tracks) == 0 {
 		return nil, media.Unplayable("the file holds no video or audio frames; it may be cut short, or the header of a stream")
 	}
 	return p, nil
+}
+
+// divide sets apart the supported tracks that MPEG-TS cannot carry. If the rest lack the
+// picture or the sound, it sets apart all.
+func divide(tracks []*Track, carries func([]codec.SampleDescription) bool) (carried, others []*Track) {
+	for _, t := range tracks {
+		if t.Supported() && (t.Kind == codec.Video || t.Kind == codec.Audio) && !carries(t.Descriptions) {
+			others = append(others, t)
+		} else {
+			carried = append(carried, t)
+		}
+	}
+	for _, t := range others {
+		if !slices.ContainsFunc(carried, func(c *Track) bool { return c.Kind == t.Kind && c.Supported() }) {
+			return nil, tracks
+		}
+	}
+	return carried, others
 }
 
 // refuseTracks refuses a file that would play without its picture or its sound.
@@ -82,7 +107,7 @@ func (p *Program) choose(t *Track) {
 	case t.Kind == Chapters:
 	case t.Kind == codec.Audio && !t.Supported() && !t.Encrypted:
 		w.Add("%s is left out; convert it with: %s", label, advice.ConvertAudio)
-	case !t.Supported(), t.Kind == codec.Video && len(p.Tracks) > 0, t.Kind != Text && len(p.Tracks) == MaxTracks:
+	case !t.Supported(), t.Kind == codec.Video && len(p.Tracks) > 0, t.Kind != Text && len(p.Tracks) == media.MaxTracks:
 		w.Add("%s is left out", label)
 	case t.Frames.Len() == 0 && len(t.Cues) == 0:
 		w.Add("%s is declared but has no frames", label)
@@ -90,7 +115,7 @@ func (p *Program) choose(t *Track) {
 		p.Texts = append(p.Texts, t)
 		p.reportLosses(t)
 	default:
-		p.Tracks, p.tables = append(p.Tracks, newTrack(t, len(p.tables))), append(p.tables, t)
+		p.Tracks, p.Tables = append(p.Tracks, newTrack(t, len(p.Tables))), append(p.Tables, t)
 		p.reportLosses(t)
 	}
 }
@@ -102,12 +127,6 @@ func (p *Program) reportLosses(t *Track) {
 	}
 	if t.Oversized > 0 {
 		w.Add("%s: left out %s over the limits of size", label, advice.Count(t.Oversized, "frame"))
-	}
-	if t.Display.Transformed() && t.Kind == codec.Video {
-		w.Add("the video is to be shown rotated or mirrored, which MPEG-TS cannot signal; turn it with: %s", advice.ConvertVideo)
-	}
-	if t.Stretched() {
-		w.Add("the aspect ratio is stated only by the container, so the picture is shown stretched; put it in the video with: %s", advice.ConvertVideo)
 	}
 	if t.Spliced {
 		w.Add("the edit list has cuts or changes of speed, which are played through; apply them with: %s", advice.Convert)
@@ -132,6 +151,7 @@ func newTrack(t *Track, number int) media.Track {
 	track := media.Track{
 		Codec: t.Descriptions[0].Codec, Format: t.Format, Language: media.LanguageTag(t.Language),
 		Number: number, Position: t.Number, Descriptions: slices.Clone(t.Descriptions),
+		Title: media.Printable(t.Title), Default: t.Default, Purpose: t.Purpose, Display: t.Display,
 	}
 	if track.Codec == codec.Opus {
 		track.OpusConfig = t.Descriptions[0].Config

@@ -2,7 +2,6 @@ package sampletable
 
 import (
 	"cmp"
-	"math"
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
@@ -59,16 +58,6 @@ type Track struct {
 
 // Supported reports whether the track can be served.
 func (t *Track) Supported() bool { return t.Unsupported == "" }
-
-// Stretched reports whether the container gives the pictures another shape than
-// their own headers do, by more than rounding would.
-func (t *Track) Stretched() bool {
-	const tolerance = 0.03
-	if t.Kind != codec.Video || t.Display.PixelAspect <= 0 || t.Descriptions[0].Codec == codec.MPEG2Video {
-		return false // MPEG-2 always states its shape
-	}
-	return math.Abs(t.Display.PixelAspect/cmp.Or(t.Format.PixelAspect, 1)-1) > tolerance
-}
 
 // Add appends a frame, unless it is empty or cannot be served.
 func (t *Track) Add(f media.Frame) error {

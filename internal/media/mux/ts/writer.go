@@ -8,8 +8,8 @@ import (
 )
 
 // Revision numbers this muxer, and must grow whenever the same samples would give
-// different bytes. An index holds the layout that revision 1 gives, and does not
-// say so; until it does, media.Revision must grow too.
+// different bytes. An index records the revision that measured it, and is built again
+// for another.
 const Revision = 1
 
 // A Writer writes the blocks of one stream, and checks each piece against the

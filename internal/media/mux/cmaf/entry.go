@@ -1,0 +1,121 @@
+package cmaf
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"origin/internal/media"
+	"origin/internal/media/codec"
+)
+
+// entries gives each codec's sample entry, and the box in it that holds the Record.
+var entries = map[codec.ID]struct{ name, inBand, record string }{
+	codec.H264:       {"avc1", "avc3", "avcC"},
+	codec.HEVC:       {"hvc1", "hev1", "hvcC"},
+	codec.AV1:        {name: "av01", record: "av1C"},
+	codec.VP9:        {name: "vp09", record: "vpcC"},
+	codec.MPEG2Video: {name: "mp4v", record: "esds"},
+	codec.AAC:        {name: "mp4a", record: "esds"},
+	codec.MPEGAudio:  {name: "mp4a", record: "esds"},
+	codec.AC3:        {name: "ac-3", record: "dac3"},
+	codec.EAC3:       {name: "ec-3", record: "dec3"},
+	codec.Opus:       {name: "Opus", record: "dOps"},
+	codec.FLAC:       {name: "fLaC", record: "dfLa"},
+}
+
+// Codecs returns a period's codec as RFC 6381 names it, after its sample entry.
+func Codecs(p *media.TrackPeriod) string {
+	if e := entries[p.Codec]; p.InBand && e.inBand != "" {
+		return e.inBand + strings.TrimPrefix(p.RFC6381, e.name)
+	}
+	return p.RFC6381
+}
+
+// sampleEntry appends a visual or an audio sample entry (12.1.3, 12.2.3).
+func (b *boxes) sampleEntry(t *media.Track, p *media.TrackPeriod) {
+	e := entries[p.Codec]
+	if p.InBand && e.inBand != "" {
+		e.name = e.inBand
+	}
+	b.box(e.name, func() {
+		const dataReference = 1
+		b.u16(0, 0, 0, dataReference)
+		if t.Kind() == codec.Video {
+			b.visualFields(p)
+		} else {
+			b.audioFields(p)
+		}
+		if e.record == "esds" {
+			b.full("esds", 0, 0, func() { b.streamDescriptor(&p.Config) })
+		} else {
+			b.whole(e.record, p.Record)
+		}
+		if t.Kind() == codec.Video {
+			b.text(t.Display.Boxes)
+			width, height := PixelAspect(t, &p.Config)
+			b.box("pasp", func() { b.u32(uint32(width), uint32(height)) })
+		}
+	})
+}
+
+func (b *boxes) visualFields(p *media.TrackPeriod) {
+	const dpi, depth = 72 * one, 24
+	b.zeros(16)
+	b.u16(uint16(p.Width), uint16(p.Height))
+	b.u32(dpi, dpi, 0)
+	b.u16(1)
+	b.zeros(32)
+	b.u16(depth, math.MaxUint16)
+}
+
+func (b *boxes) audioFields(p *media.TrackPeriod) {
+	bits := 16
+	if p.Codec == codec.FLAC && p.BitDepth > 0 {
+		bits = p.BitDepth
+	}
+	// The field is too small for the highest rates, which only the record can state.
+	rate := p.SampleRate
+	for rate > math.MaxUint16 {
+		rate /= 2
+	}
+	b.zeros(8)
+	b.u16(uint16(p.Channels), uint16(bits), 0, 0, uint16(rate), 0)
+}
+
+// streamDescriptor appends an ES_Descriptor (ISO/IEC 14496-1, 7.2.6.5).
+func (b *boxes) streamDescriptor(c *codec.Config) {
+	const streamTag, decoderTag, configTag, syncTag = 3, 4, 5, 6
+	const visual, audio = 4<<2 | 1, 5<<2 | 1
+	const mpeg4Audio, mpeg2Audio, mpeg1Audio = 0x40, 0x69, 0x6B
+	object, kind, config := uint64(mpeg4Audio), byte(audio), c.Record
+	switch {
+	case c.Codec == codec.MPEG2Video:
+		object, _ = strconv.ParseUint(strings.TrimPrefix(c.RFC6381, "mp4v."), 16, 8) // that is how it is named
+		kind = visual
+	case c.Codec == codec.MPEGAudio && c.SampleRate < 32000:
+		object, config = mpeg2Audio, ""
+	case c.Codec == codec.MPEGAudio:
+		object, config = mpeg1Audio, ""
+	}
+	b.descriptor(streamTag, func() {
+		b.zeros(3)
+		b.descriptor(decoderTag, func() {
+			*b = append(*b, byte(object), kind)
+			b.zeros(11) // the buffer size and the bitrates, which are not stated
+			if config != "" {
+				b.descriptor(configTag, func() { b.text(config) })
+			}
+		})
+		b.descriptor(syncTag, func() { b.text("\x02") })
+	})
+}
+
+// descriptor appends a tag, and a length in four bytes of seven bits, before content.
+func (b *boxes) descriptor(tag byte, content func()) {
+	*b = append(*b, tag, 0, 0, 0, 0)
+	start := len(*b)
+	content()
+	n := len(*b) - start
+	copy((*b)[start-4:], []byte{0x80 | byte(n>>21), 0x80 | byte(n>>14), 0x80 | byte(n>>7), byte(n) & 0x7F})
+}

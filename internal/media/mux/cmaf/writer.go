@@ -1,0 +1,135 @@
+package cmaf
+
+import (
+	"bufio"
+	"io"
+	"slices"
+	"sync"
+
+	"origin/internal/media"
+	"origin/internal/media/codec"
+)
+
+// buffers gather small samples, such as audio frames, into fewer writes.
+var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 32<<10) }}
+
+// A Block is the samples that a source has for one fragment.
+type Block struct {
+	Shift           codec.Time // as in media.SampleRefs
+	Samples, Events []*media.Sample
+}
+
+// Release releases the samples, and leaves the Block ready for others.
+func (b *Block) Release() {
+	for _, samples := range [...][]*media.Sample{b.Samples, b.Events} {
+		for _, s := range samples {
+			s.Release()
+		}
+	}
+	b.Samples, b.Events = b.Samples[:0], b.Events[:0]
+}
+
+// A Writer writes fragments, and checks each against the index before it passes it on.
+type Writer struct {
+	movie *media.Movie
+	out   *bufio.Writer
+
+	header  boxes
+	samples []sample
+	shown   []int64
+	order   []int
+}
+
+// NewWriter returns a Writer, which the caller must release.
+func NewWriter(out io.Writer, m *media.Movie) *Writer {
+	buffer, _ := buffers.Get().(*bufio.Writer)
+	buffer.Reset(out)
+	return &Writer{movie: m, out: buffer}
+}
+
+// Release gives up the Writer's memory.
+func (w *Writer) Release() {
+	w.out.Reset(nil)
+	buffers.Put(w.out)
+}
+
+// WriteFragment writes a track's fragment of a part. It may change the samples' data.
+func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b *Block) error {
+	m, f := w.movie, &in.Fragments[part]
+	if f.Size == 0 {
+		return nil
+	}
+	runs := in.RunsOf(part)
+	if len(runs) == 0 {
+		runs = []media.Run{{Take: len(b.Samples)}}
+	}
+	start, config := m.Parts[part].Start, &in.Periods[m.Parts[part].Period].Config
+	timeOf := func(s *media.Sample) codec.Time { return start + (s.PTS + b.Shift).Sub(m.Zero+start) }
+
+	decoded, ok := f.Start.In(Timescale(config)), false
+	if t.Kind() == codec.Video {
+		ok = w.listPictures(t, in, part, b.Samples[:min(runs[0].Take, len(b.Samples))], timeOf)
+	} else {
+		decoded += in.Delay.In(config.SampleRate)
+		ok = w.listSound(t, config, f, runs, b.Samples)
+	}
+
+	if w.header = w.header[:0]; f.Events {
+		w.header.events(b.Events, part, timeOf)
+	}
+	w.header.header(t.Kind(), part, decoded, w.samples)
+	size := len(w.header)
+	for i := range w.samples {
+		size += w.samples[i].size
+	}
+	if !ok || size != int(f.Size) {
+		return media.ErrMismatch
+	}
+
+	_, _ = w.out.Write(w.header) // an error lasts until Flush
+	for i := range w.samples {
+		_, _ = w.out.Write(w.samples[i].data)
+	}
+	return w.out.Flush()
+}
+
+func (w *Writer) listPictures(t *media.Track, in *media.MovieTrack, part int, pictures []*media.Sample, timeOf func(*media.Sample) codec.Time) bool {
+	m, f := w.movie, &in.Fragments[part]
+	period := m.Parts[part].Period
+	w.samples, w.shown = w.samples[:0], w.shown[:0]
+	if len(pictures) == 0 {
+		return false
+	}
+	for _, s := range pictures {
+		data := payload(t, &in.Periods[period].Config, s, f.InBand)
+		w.samples = append(w.samples, sample{data: data, size: len(data), sync: s.Sync != codec.NonSync})
+		w.shown = append(w.shown, timeOf(s).In(videoTimescale))
+	}
+
+	end, _ := in.Before(part + 1)
+	w.order = timePictures(w.samples, w.shown, span{
+		start: f.Start.In(videoTimescale), end: end.In(videoTimescale),
+		opens:  f.Start <= m.Periods[period] || slices.Min(w.shown) < m.Periods[period].In(videoTimescale),
+		closes: part+1 == len(m.Parts) || m.Parts[part+1].Key,
+	}, w.order)
+	for i := range w.samples {
+		w.samples[i].offset += in.Delay.In(videoTimescale)
+	}
+	return true
+}
+
+func (w *Writer) listSound(t *media.Track, c *codec.Config, f *media.Fragment, runs []media.Run, frames []*media.Sample) bool {
+	sound := soundRun{timescale: c.SampleRate, cursor: f.Start, samples: w.samples[:0]}
+	defer func() { w.samples = sound.samples }()
+	for _, r := range runs {
+		if r.Skip > len(frames) || r.Take > len(frames)-r.Skip || r.Silence > int(f.Size)/audioEntry-len(sound.samples) {
+			return false
+		}
+		sound.addSilence(c, r.Silence)
+		for _, s := range frames[r.Skip:][:r.Take] {
+			sound.add(payload(t, c, s, false), w.movie.SoundDuration(s, c))
+		}
+		frames = frames[r.Skip+r.Take:]
+	}
+	return true
+}

@@ -1,0 +1,179 @@
+package packager
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"origin/internal/media"
+	"origin/internal/media/codec"
+	"origin/internal/media/demux/sampletable"
+	tsdemux "origin/internal/media/demux/ts"
+	"origin/internal/media/mux/cmaf"
+)
+
+// CMAFSpec names the CMAF output, as a reader of a movie's nth track wants it.
+func CMAFSpec(n int) Spec { return Spec{Format: CMAF, Revision: cmaf.Revision, Stream: n} }
+
+// OpenCMAF returns that output. The index must have a movie with such a track.
+func OpenCMAF(x *media.Index, n int) Output {
+	extents := x.Movie.Tracks[n].Extents
+	o := Output{
+		Spec: CMAFSpec(n), Chunks: ChunksOf(x.Movie.Chunks), Muxer: cmafMuxer{x},
+		Extents: func(chunk int) (start, end int64) { return extents[chunk].Start, extents[chunk].End },
+	}
+	if n > 0 {
+		o.Role = AlternateAudio
+	}
+	return o
+}
+
+type cmafMuxer struct{ index *media.Index }
+
+// Mux opens the source once, unless the file keeps the tracks far apart or a period
+// starts in mid-GOP.
+func (m cmafMuxer) Mux(w io.Writer, src media.Source, _ *Output, first, end int) error {
+	x := m.index
+	if src.Size() != x.SourceSize {
+		return fmt.Errorf("%w: it has %d bytes, not %d", media.ErrMismatch, src.Size(), x.SourceSize)
+	}
+	writer := cmaf.NewWriter(w, x.Movie)
+	defer writer.Release()
+	for chunks := x.Movie.Chunks[first:end]; len(chunks) > 0; {
+		read, err := planCMAF(x, chunks)
+		if err == nil {
+			err = read.write(writer, src)
+		}
+		if err != nil {
+			return fmt.Errorf("package CMAF from %v: %w", chunks[0].Start, err)
+		}
+		chunks = chunks[len(read.chunks):]
+	}
+	return nil
+}
+
+// A cmafRead is one pass over the source, for some chunks whose blocks all differ.
+type cmafRead struct {
+	movie  *media.Movie
+	chunks [][]int            // the parts of each that have any fragment
+	all    media.Stream       // the movie's tracks in its order, and then those of metadata
+	refs   []media.SampleRefs // by part, in the order of chunks
+	index  *media.Index
+}
+
+// planCMAF plans to read as many of the chunks as one pass can give, and at least one.
+func planCMAF(x *media.Index, chunks []media.Span) (*cmafRead, error) {
+	m := x.Movie
+	r := &cmafRead{index: x, movie: m}
+	for i := range m.Tracks {
+		r.all.Tracks = append(r.all.Tracks, *x.Track(m.Tracks[i].Number))
+	}
+	for _, t := range x.Streams[0].Tracks {
+		if t.Kind() == codec.Metadata {
+			r.all.Tracks = append(r.all.Tracks, t)
+		}
+	}
+
+	last := -1 // block
+	for _, chunk := range chunks {
+		var parts []int
+		for part := chunk.First; part < chunk.End; part++ {
+			block := m.Parts[part].Block
+			switch {
+			case m.PartSize(part) == 0:
+				continue
+			case block == last && parts == nil:
+				return r, nil
+			case block == last:
+				return nil, media.ErrDamagedIndex
+			}
+			refs, err := r.refsOf(block)
+			if err != nil {
+				return nil, err
+			}
+			parts, r.refs, last = append(parts, part), append(r.refs, refs), block
+		}
+		r.chunks = append(r.chunks, parts)
+	}
+	return r, nil
+}
+
+// refsOf gathers a block's samples from all the streams.
+func (r *cmafRead) refsOf(block int) (all media.SampleRefs, _ error) {
+	all.Tracks = make([]media.TrackRefs, len(r.all.Tracks))
+	for i := range r.index.Streams {
+		s := &r.index.Streams[i]
+		refs, _, err := r.index.Refs(s, block, block+1)
+		if err != nil {
+			return all, err
+		}
+		all.Shift, all.SourceEnd = refs[0].Shift, max(all.SourceEnd, refs[0].SourceEnd)
+		for j := range s.Tracks {
+			if at := slices.IndexFunc(r.all.Tracks, func(t media.Track) bool { return t.Number == s.Tracks[j].Number }); at >= 0 {
+				all.Tracks[at] = refs[0].Tracks[j]
+			}
+		}
+	}
+	return all, nil
+}
+
+// write makes the chunks. The samples of later tracks wait in the demuxer while the
+// first is written, which is why the video goes first.
+func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
+	demux, err := openDemuxer(r.index, src, &r.all, r.refs, cmaf.Filter)
+	if err != nil {
+		return err
+	}
+	defer demux.Close()
+
+	var block cmaf.Block
+	refs := r.refs
+	for _, parts := range r.chunks {
+		for track := range r.movie.Tracks {
+			for i, part := range parts {
+				if err = r.take(&block, demux, track, &refs[i]); err == nil {
+					err = w.WriteFragment(&r.all.Tracks[track], &r.movie.Tracks[track], part, &block)
+				}
+				if block.Release(); err != nil {
+					return err
+				}
+			}
+		}
+		refs = refs[len(parts):]
+	}
+	return nil
+}
+
+// take moves a block's samples of one track from the demuxer. The first track takes
+// the metadata too.
+func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track int, refs *media.SampleRefs) (err error) {
+	b.Shift = refs.Shift
+	b.Samples, err = appendSamples(b.Samples, demux, track, refs)
+	for metadata := len(r.movie.Tracks); track == 0 && metadata < len(refs.Tracks) && err == nil; metadata++ {
+		b.Events, err = appendSamples(b.Events, demux, metadata, refs)
+	}
+	return err
+}
+
+func appendSamples(to []*media.Sample, demux demuxer, track int, refs *media.SampleRefs) ([]*media.Sample, error) {
+	for range refs.Tracks[track].Samples {
+		q, err := demux.Next(track)
+		if err != nil {
+			return to, err
+		}
+		to = append(to, q.Pop())
+	}
+	return to, nil
+}
+
+// cmafSourceBytes returns how much is read to make a chunk.
+func cmafSourceBytes(x *media.Index, chunk media.Span) int64 {
+	switch r, err := planCMAF(x, []media.Span{chunk}); {
+	case err != nil:
+		return 0
+	case x.HasSampleTables():
+		return sampletable.SourceBytes(&r.all, r.refs, x.SourceSize)
+	default:
+		return tsdemux.SourceBytes(r.refs)
+	}
+}

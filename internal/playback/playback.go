@@ -1,0 +1,190 @@
+// Package playback decides what a title's players are offered: which container, and
+// so which streams. The server, the cache's pins and the admin API all ask it.
+package playback
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"origin/internal/catalog"
+	"origin/internal/manifest"
+	"origin/internal/media"
+	"origin/internal/packager"
+	"origin/internal/sidecar"
+	"origin/internal/stream"
+)
+
+// Container is the form in which segments are served.
+type Container string
+
+// The containers. Auto is MPEG-TS if that plays a title rightly everywhere, and otherwise CMAF.
+const (
+	Auto Container = "auto"
+	TS   Container = "ts"
+	CMAF Container = "cmaf"
+)
+
+// upgradeTimeout is how long a title that can be played as MPEG-TS waits for the index
+// that would show whether it should be.
+const upgradeTimeout = 2 * time.Second
+
+// A Chooser makes offers of a catalogue's assets.
+type Chooser struct {
+	Catalog *catalog.Catalog
+	// Container is what players get who do not ask for one.
+	Container Container
+}
+
+// Streams returns every stream that such players of an asset may read.
+func (c Chooser) Streams(ctx context.Context, asset *catalog.Asset) ([]stream.Stream, error) {
+	offer, err := c.Offer(ctx, asset, "")
+	if err != nil {
+		return nil, err
+	}
+	return offer.Streams()
+}
+
+// An Offer is a presentation of an asset.
+type Offer struct {
+	*manifest.Presentation
+	Container Container        // never Auto
+	Titles    []*catalog.Title // by manifest.Track.Source
+}
+
+// Offer returns what players of an asset get who ask for a container, or for "" those who do
+// not. It brings indexes up to date only if the container needs that, or if they show signs
+// that Auto should choose CMAF.
+func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container) (*Offer, error) {
+	titles, want := slices.Concat(asset.Renditions, asset.Dubs), cmp.Or(want, c.Container)
+	mayNeed := func(t *catalog.Title) bool {
+		return !packager.IsCurrent(t.Index) && packager.MayHaveFaultsOfTS(t.Index)
+	}
+	needs := func(t *catalog.Title) bool { return len(packager.FaultsOfTS(t.Index)) > 0 && t.Index.Movie != nil }
+	hasTS := slices.ContainsFunc(asset.Renditions, func(t *catalog.Title) bool { return len(t.Index.TSStreams()) > 0 })
+
+	switch {
+	case want == TS:
+	case want == CMAF, len(asset.Dubs) > 0, !hasTS:
+		want = CMAF
+		if err := c.upgrade(ctx, titles); err != nil {
+			return nil, err
+		}
+	default:
+		if want = TS; slices.ContainsFunc(titles, mayNeed) || slices.ContainsFunc(titles, needs) {
+			soon, cancel := context.WithTimeout(ctx, upgradeTimeout)
+			defer cancel()
+			if c.upgrade(soon, titles) == nil && slices.ContainsFunc(titles, needs) {
+				want = CMAF
+			}
+		}
+	}
+	return newOffer(asset, titles, want)
+}
+
+// upgrade replaces each title by one with a current index.
+func (c Chooser) upgrade(ctx context.Context, titles []*catalog.Title) error {
+	errs := make([]error, len(titles))
+	var all sync.WaitGroup
+	for i, t := range titles {
+		if packager.IsCurrent(t.Index) {
+			continue
+		}
+		all.Go(func() {
+			if t, errs[i] = c.Catalog.Upgrade(ctx, t); errs[i] == nil {
+				titles[i] = t
+			}
+		})
+	}
+	all.Wait()
+	return cmp.Or(errs...)
+}
+
+func newOffer(asset *catalog.Asset, titles []*catalog.Title, container Container) (*Offer, error) {
+	a := manifest.Asset{Labels: labels{asset, titles}}
+	for _, t := range titles {
+		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index})
+	}
+	a.Ladder, a.Dubs = a.Ladder[:len(asset.Renditions)], a.Ladder[len(asset.Renditions):]
+	for _, s := range asset.Sidecars {
+		a.Subtitles = append(a.Subtitles, manifest.SubtitleFile{ID: s.ID, Label: s.Label})
+	}
+
+	o := &Offer{Container: container, Titles: titles}
+	if container == CMAF {
+		if o.Presentation = manifest.CMAF(&a); o.Presentation == nil {
+			return nil, media.Unplayable("it cannot be served as CMAF; its warnings say why, and ts.m3u8 gives it as MPEG-TS")
+		}
+	} else if o.Presentation = manifest.TS(&a); o.Presentation == nil {
+		return nil, media.Unplayable("it cannot be served as MPEG-TS, since %s; cmaf.m3u8 gives it as CMAF", packager.FaultsOfTS(titles[0].Index)[0])
+	}
+	return o, nil
+}
+
+// labels is a manifest.Labels.
+type labels struct {
+	asset  *catalog.Asset
+	titles []*catalog.Title
+}
+
+func (l labels) AudioLabel(source int, track *media.Track) sidecar.Label {
+	return l.asset.AudioLabel(l.titles[source], track)
+}
+
+func (l labels) TextLabel(source, n int) sidecar.Label { return l.asset.TextLabel(l.titles[source], n) }
+
+// Open returns the stream that holds the media of a title's file.
+func Open(t *catalog.Title, f manifest.File) (stream.Stream, error) {
+	output, err := packager.Open(t.Index, f.Spec())
+	if err != nil {
+		return stream.Stream{}, fmt.Errorf("open %s: %w", f, err)
+	}
+	if f.Kind == manifest.Audio {
+		output.Role = packager.AlternateAudio
+	}
+	return stream.Of(t, output), nil
+}
+
+// Stream returns the stream of one of the offer's tracks of video or audio.
+func (o *Offer) Stream(t *manifest.Track) (stream.Stream, error) {
+	return Open(o.Titles[t.Source], t.File)
+}
+
+// Streams returns every stream that a player may read, each once.
+func (o *Offer) Streams() (streams []stream.Stream, _ error) {
+	for _, t := range o.WithRole(manifest.Main, manifest.AlternateAudio) {
+		s, err := o.Stream(t)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(streams, func(other stream.Stream) bool { return other.ID() == s.ID() }) {
+			streams = append(streams, s)
+		}
+	}
+	return streams, nil
+}
+
+// Request returns what a viewer of the offer is admitted for, with a rendition for each
+// Main track. It holds no index, so a crowd that is kept waiting takes little memory.
+func (o *Offer) Request() (want stream.Request, _ error) {
+	want.Start, want.End = o.Clip.Start, o.Clip.End
+	rungs := o.WithRole(manifest.Main)
+	for n, bitrate := range o.Bandwidths() {
+		s, err := o.Stream(rungs[n])
+		if err != nil {
+			return want, err
+		}
+		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(s.Outline()), Bitrate: bitrate})
+	}
+	for _, t := range o.WithRole(manifest.AlternateAudio) {
+		if t.Default && (len(rungs) > 1 || t.Source != rungs[0].Source) {
+			s, err := o.Stream(t)
+			want.Audio = new(s.Outline())
+			return want, err
+		}
+	}
+	return want, nil
+}
