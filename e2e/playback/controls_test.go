@@ -20,7 +20,7 @@ func TestJudgeFindsTheFaultsOfMPEGTS(t *testing.T) {
 	controls := []control{{portrait, []string{"orientation", "aspect"}}, {rateChange, []string{"sound"}}, {slideShow, []string{"picture"}}}
 	sideBySide(t, controls, func(c control) string { return c.name }, func(t *testing.T, c control) {
 		ti := c.produce(t, o)
-		faults := j.play(t, ti, viewing{Player: "hlsjs", URL: o.Public + "/hls/" + ti.key + "/master.m3u8", Speed: *speedFlag})
+		faults := j.play(t, ti, viewing{Player: "hlsjs", URL: o.Public + "/hls/" + ti.key + "/ts.m3u8", Speed: *speedFlag})
 		t.Log(faults)
 		for _, kind := range c.kinds {
 			if !slices.ContainsFunc(faults, func(f fault) bool { return f.kind == kind }) {

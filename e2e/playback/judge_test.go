@@ -3,6 +3,7 @@ package playback
 import (
 	"cmp"
 	"flag"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -29,7 +30,9 @@ type title struct {
 	audio, subtitles string
 	// browser is Chromium unless it is set. Only Firefox takes HEVC, or MP3 in MP4.
 	browser string
-	want    truth
+	// stills is set if some pictures stay on screen for seconds.
+	stills bool
+	want   truth
 }
 
 // url returns the manifest that a player takes.
@@ -79,6 +82,11 @@ func (j *judge) wantNoFaults(t *testing.T, ti title, v viewing) {
 		}
 		if faults = j.play(t, ti, v); faults == nil {
 			return
+		}
+		// Around a long still, Chromium now and then shows pictures early, even from a plain
+		// MP4 file. Firefox does not, so it has the last word on them.
+		if ti.stills && !slices.ContainsFunc(faults, func(f fault) bool { return f.kind != "picture" && f.kind != "unseen" }) {
+			ti.browser = firefox
 		}
 	}
 	for _, f := range faults {

@@ -148,7 +148,7 @@ var (
 		spliced(firstPart, fmt.Sprintln(video(after), notes(after, mainHertz, 44100), h264, aac, "-ac 2")),
 	}
 	slideShow = recipe{
-		title{name: "slides.mp4", middle: 8, want: truth{duration: 18, picture: slides(6)}},
+		title{name: "slides.mp4", stills: true, middle: 8, want: truth{duration: 18, picture: slides(6)}},
 		encoded(bars(span{0, 18}, "160x90", "1/6"), audio(span{0, 18}), h264, "-g 1", aac),
 	}
 	plain = recipe{title{name: "plain.mp4"}, encoded(video(short), audio(short), h264, aac)}
@@ -196,11 +196,11 @@ var timingRecipes = []recipe{
 	},
 	slideShow,
 	{
-		title{name: "slides-one-gop.mkv", middle: 7, want: truth{duration: 15, picture: slides(3)}},
+		title{name: "slides-one-gop.mkv", stills: true, middle: 7, want: truth{duration: 15, picture: slides(3)}},
 		encoded(bars(span{0, 15}, "160x90", "1/3"), audio(span{0, 15}), h264, aac),
 	},
 	{
-		title{name: "screen.mkv", middle: 5, want: truth{duration: 14, picture: stills(span{3, 7}, span{9, 12.5})}},
+		title{name: "screen.mkv", stills: true, middle: 5, want: truth{duration: 14, picture: stills(span{3, 7}, span{9, 12.5})}},
 		encoded(video(long), audio(long), "-vf select='lte(t,3)+between(t,7,9)+gte(t,12.5)' -fps_mode vfr",
 			h264, "-bf 0 -force_key_frames 2,7,12.5", aac),
 	},

@@ -21,6 +21,7 @@ const shaka = Reflect.get(window, "shaka");
  * @param {HTMLVideoElement} video
  * @param {Viewing} viewing
  * @param {(message: string, fatal: boolean) => void} report takes the player's errors
+ * @param {() => void} end is for a player that ends a title itself, before the video element does
  * @returns {() => unknown} stops the player
  */
 
@@ -61,9 +62,11 @@ function startShaka(video, { url, from, audio, subtitles }, report) {
 }
 
 /** @type {Start} */
-function startDash(video, { url, from, audio, subtitles }, report) {
+function startDash(video, { url, from, audio, subtitles }, report, end) {
   const player = MediaPlayer().create();
   player.on(MediaPlayer.events.ERROR, ({ error }) => report(JSON.stringify(error), true));
+  // If its timer finds the MPD's duration reached before the video ends, dash.js steps back and pauses.
+  player.on(MediaPlayer.events.PLAYBACK_ENDED, (event) => Reflect.get(event, "isLast") && end());
   player.updateSettings({
     // A choice of language would otherwise pass to the next viewing, through localStorage.
     streaming: { lastMediaSettingsCachingInfo: { enabled: false }, text: { defaultEnabled: subtitles !== "" } },

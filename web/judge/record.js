@@ -41,10 +41,11 @@ export async function record(viewing) {
   video.onerror = () => report(`media error: ${video.error?.message}`, true);
 
   let stop;
+  let hasEnded = false;
   try {
-    stop = players[viewing.player](video, viewing, report);
+    stop = players[viewing.player](video, viewing, report, () => (hasEnded = true));
     let statedDuration = 0;
-    for (let time = 0, idle = 0; !failure && !video.ended; ) {
+    for (let time = 0, idle = 0; !failure && !hasEnded && !video.ended; ) {
       await new Promise((resolve) => setTimeout(resolve, SAMPLE_MILLISECONDS));
       if (Number.isFinite(video.duration)) statedDuration ||= video.duration;
       const isPlaying = video.currentTime !== time && !video.seeking && video.readyState >= video.HAVE_CURRENT_DATA;
@@ -53,7 +54,8 @@ export async function record(viewing) {
       if (isPlaying) {
         samples.push({ time, statedDuration, hertz: pitch(analyser) / viewing.speed, cue: cue(video), ...picture(video) });
       } else if (idle > (samples.length ? STALL_SAMPLES : START_SAMPLES)) {
-        report(`stalled, with ${JSON.stringify(spans(video.buffered))} buffered`, true);
+        const { paused, seeking, readyState, duration } = video;
+        report(`stalled: ${JSON.stringify({ paused, seeking, readyState, duration, buffered: spans(video.buffered) })}`, true);
       }
     }
   } catch (error) {
