@@ -50,7 +50,7 @@ func (t *testbed) watch(ctx context.Context, length time.Duration, audiences ...
 	for i, a := range audiences {
 		a.Viewers, a.Buffer = len(a.URLs), viewerBuffer
 		if a.Download == 0 {
-			a.Verify = func(p load.Piece) error { return checkPackets(p.Data, p.Offset) }
+			a.Verify = mpegTS.verify
 		}
 		group.Go(func() (err error) {
 			if err = a.awaitArrival(running); err == nil {

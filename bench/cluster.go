@@ -96,9 +96,9 @@ func (f fleet) show(ctx context.Context, name string, nodes int, c crowd, killAf
 
 	o := load.Options{
 		Viewers: c.viewers, Interval: c.interval, Duration: c.duration, Buffer: viewerBuffer,
-		Verify: func(p load.Piece) error { return checkPackets(p.Data, p.Offset) },
+		Verify: mpegTS.verify,
 	}
-	for i, path := range masterPaths(f.keys) {
+	for i, path := range mpegTS.paths(f.keys) {
 		o.URLs = append(o.URLs, "http://"+servers[i%len(servers)].site.addr+path)
 	}
 	report, err := load.Run(ctx, o)

@@ -122,14 +122,6 @@ func (s *stage) indexed(ctx context.Context, keys []string) (starter, error) {
 	}, nil
 }
 
-func masterPaths(keys []string) []string {
-	paths := make([]string, len(keys))
-	for i, key := range keys {
-		paths[i] = "/hls/" + key + "/master.m3u8"
-	}
-	return paths
-}
-
 // showings prints a table, and the errors below it.
 func (r *report) showings(all []showing) {
 	rows := [][]string{{"", "no stall", "stalled", "for", "never started", "refused", "start-up", "p95", "worst", "MB/s", "bucket MB/s"}}

@@ -30,6 +30,7 @@ var scenes = map[string]scene{
 	"herd":     herd,
 	"index":    index,
 	"package":  packaging,
+	"tracks":   tracks,
 	"viewers":  viewers,
 	"overload": overload,
 	"premiere": premiere,
@@ -53,7 +54,7 @@ type options struct {
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,tls,cold,herd,index,package,viewers,overload,admission,premiere,cluster,scale",
+	names := flag.String("scenes", "hot,tls,cold,herd,index,package,tracks,viewers,overload,admission,premiere,cluster,scale",
 		"the scenes to run, in order; admission stands for "+strings.Join(admissionNames(), ","))
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")

@@ -5,6 +5,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"origin/internal/load"
@@ -21,12 +22,12 @@ func overload(ctx context.Context, s *stage) error {
 	if err != nil {
 		return err
 	}
-	var all []showing
-	if err := s.withOrigins(ctx, c, keys, nil, func(srv *server) error {
-		sh, err := s.show(ctx, c, srv, masterPaths(keys), func(p load.Piece) error { return checkPackets(p.Data, p.Offset) })
-		all = append(all, sh)
+	asTS, err := overloadOrigins(ctx, s, c, keys, mpegTS)
+	if err != nil {
 		return err
-	}); err != nil {
+	}
+	asCMAF, err := overloadOrigins(ctx, s, c, keys, cmaf)
+	if err != nil {
 		return err
 	}
 	peers, err := overloadPeers(ctx, s, c, keys)
@@ -35,13 +36,24 @@ func overload(ctx context.Context, s *stage) error {
 	}
 
 	s.report.heading("Overload: on %d cold titles, %v", len(keys), c)
-	s.report.showings(append(all, peers...))
+	s.report.showings(slices.Concat(asTS, asCMAF, peers))
 	if s.fullSize() {
-		for _, sh := range all {
+		for i, sh := range asTS {
 			judgeOverload(s.report, sh)
+			judgeBeside(s.report, asCMAF[i], sh)
 		}
 	}
 	return nil
+}
+
+func overloadOrigins(ctx context.Context, s *stage, c crowd, keys []string, as container) (all []showing, err error) {
+	err = s.withOrigins(ctx, c, keys, nil, func(srv *server) error {
+		sh, err := s.show(ctx, c, srv, as.paths(keys), as.verify)
+		sh.name += as.suffix
+		all = append(all, sh)
+		return err
+	})
+	return all, err
 }
 
 func overloadPeers(ctx context.Context, s *stage, c crowd, keys []string) ([]showing, error) {
@@ -77,5 +89,13 @@ func judgeOverload(r *report, sh showing) {
 	}
 	r.atLeast(what+"viewers with no stall", float64(sh.Smooth), smooth)
 	r.atMost(what+"viewers let in who stalled or never started", float64(sh.Stalled+sh.NeverStarted), letDown)
+	r.atMost(what+"failed requests", float64(sh.Failures()), 0)
+}
+
+// judgeBeside holds CMAF to what the same origin did with MPEG-TS.
+func judgeBeside(r *report, sh, asTS showing) {
+	what := "overload, " + sh.name + ": "
+	r.atLeast(what+"viewers with no stall, to MPEG-TS", float64(sh.Smooth)/float64(asTS.Smooth), 0.9)
+	r.atMost(what+"viewers let in who stalled or never started", float64(sh.Stalled+sh.NeverStarted), 4)
 	r.atMost(what+"failed requests", float64(sh.Failures()), 0)
 }

@@ -61,6 +61,8 @@ func packagingFrom(ctx context.Context, s *stage, path string) error {
 			_, err := output(ctx, "ffmpeg", "-v", "error", "-nostdin", "-y", "-i", path, "-c", "copy", "-f", "mpegts", os.DevNull)
 			return err
 		}},
+		{"origin, TS segments", syscall.RUSAGE_SELF, func() error { return muxAll(packager.OpenTS(x, 0), src) }},
+		{"origin, CMAF segments", syscall.RUSAGE_SELF, func() error { return muxAll(packager.OpenCMAF(x, 0), src) }},
 	}
 	perGB := make([]samples, len(contenders))
 	for round := range s.rounds {
@@ -74,14 +76,23 @@ func packagingFrom(ctx context.Context, s *stage, path string) error {
 		}
 	}
 
-	s.report.heading("Package: %.0f MB of %s in the page cache, a block at a time", float64(info.Size())/1e6, x.Container)
+	s.report.heading("Package: %.0f MB of %s in the page cache, for each GB that it makes as MPEG-TS", float64(info.Size())/1e6, x.Container)
 	rows := [][]string{{"", "CPU s/GB", "range", "to ffmpeg", "GB/s"}}
 	for i, t := range perGB {
 		rows = append(rows, []string{contenders[i].name, t.format("%.2f"), t.spread("%.2f"), t.ratio(perGB[1]), fmt.Sprintf("%.2f", 1/t.median())})
 	}
 	s.report.table(rows)
 	s.report.atMost("CPU seconds to package a GB from "+x.Container, perGB[0].median(), 1)
+	s.report.atMost("CPU to package "+x.Container+" as CMAF, to MPEG-TS", perGB[3].median()/perGB[2].median(), 1)
 	return nil
+}
+
+// muxAll makes an output a chunk at a time, as it is made for a player.
+func muxAll(o packager.Output, src media.Source) (err error) {
+	for n := 0; n < o.Count() && err == nil; n++ {
+		err = o.Muxer.Mux(io.Discard, src, &o, n, n+1)
+	}
+	return err
 }
 
 func usedCPU(who int) time.Duration {

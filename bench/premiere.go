@@ -30,7 +30,7 @@ func premiere(ctx context.Context, s *stage) error {
 	settings := []string{"ORIGIN_CACHE_DISKS=[]", "ORIGIN_WINDOW_MEMORY=192MiB"}
 	return s.withOrigins(ctx, c, keys, settings, func(srv *server) error {
 		var seen witness
-		sh, err := s.show(ctx, c, srv, masterPaths(keys), seen.verify)
+		sh, err := s.show(ctx, c, srv, mpegTS.paths(keys), seen.verify)
 		if err != nil {
 			return err
 		}

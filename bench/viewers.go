@@ -41,7 +41,7 @@ func viewers(ctx context.Context, s *stage) error {
 	// The most that is seen may be less than the windows' peak, which counts against the origin.
 	var windows float64
 	c.eachSecond = func(load.Report) { windows = max(windows, windowBytes(ctx, srv)) }
-	sh, err := s.show(ctx, c, srv, masterPaths(keys), func(p load.Piece) error { return checkPackets(p.Data, p.Offset) })
+	sh, err := s.show(ctx, c, srv, mpegTS.paths(keys), mpegTS.verify)
 	if err != nil {
 		return err
 	}
