@@ -46,18 +46,23 @@ func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 // demandOf returns nil if no forecast is made.
 func (o *Options) demandOf(r catalog.Record) *demand {
 	var d demand
-	for _, key := range renditionsOf(r) {
+	renditions := renditionsOf(r)
+	for i, key := range filesOf(r) {
 		outlook, ok := o.Tier.Forecast(chunks.TitleOf(key))
 		if !ok {
 			return nil
 		}
-		if len(filesOf(r)) > 1 {
-			outlook.Viewings *= outlook.Began // one that reads several of the files counts once
+		// Every viewing reads a single video. Of a ladder's files, it counts for the one that it began on.
+		var share float64
+		if entries := outlook.Began + outlook.Included; len(renditions) > 1 && entries > 0 {
+			share = float64(outlook.Began) / float64(entries)
+		} else if i < len(renditions) {
+			share = 1
 		}
-		d.Viewings += outlook.Viewings
-		d.Earlier = min(d.Earlier+max(outlook.Level-outlook.Trend, 0), 1)
-		d.Recent = min(d.Recent+outlook.Level, 1)
-		d.Forecast = min(d.Forecast+outlook.Forecast, 1)
+		d.Viewings += share * outlook.Viewings
+		d.Earlier = min(d.Earlier+share*max(outlook.Level-outlook.Trend, 0), 1)
+		d.Recent = min(d.Recent+share*outlook.Level, 1)
+		d.Forecast = min(d.Forecast+share*outlook.Forecast, 1)
 		d.Threshold = min(outlook.Threshold, 1)
 	}
 	return &d

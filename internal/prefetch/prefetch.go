@@ -30,7 +30,7 @@ type Options struct {
 	Pool    *window.Pool
 	State   string // the folder in which pins are kept
 	// Streams returns those that an asset's players get, from its renditions and its dubs.
-	// They are what pinning and warming hold. One may be listed for each of its tracks.
+	// They are what pinning and warming hold. None may be listed twice.
 	Streams func(context.Context, *catalog.Asset) ([]stream.Stream, error)
 	// Share, in a cluster, returns which chunks are now this node's to keep.
 	Share func() Share

@@ -2,8 +2,6 @@ package prefetch
 
 import (
 	"context"
-	"path"
-	"slices"
 
 	"origin/internal/catalog"
 	"origin/internal/media"
@@ -24,48 +22,44 @@ func TSStreams(_ context.Context, a *catalog.Asset) (streams []stream.Stream, _ 
 // streamsOf returns the streams of one file that its players get. That depends on the
 // title which the file is part of, as a rendition or a dub.
 func (f *Fetcher) streamsOf(ctx context.Context, file *catalog.Title) ([]stream.Stream, error) {
-	for _, key := range f.assetKeys(file.Key) {
-		asset, err := f.Catalog.Asset(ctx, key)
-		if err != nil {
-			return nil, err
-		}
-		all, err := f.Streams(ctx, asset)
-		if err != nil {
-			return nil, err
-		}
-		var own []stream.Stream
-		for _, s := range all {
-			if s.ID().Title == file.ID && !slices.ContainsFunc(own, func(other stream.Stream) bool { return other.ID() == s.ID() }) {
-				own = append(own, s)
-			}
-		}
-		if own != nil {
-			return own, nil
+	if whole, ok := f.Catalog.PartOf(file.Key); ok {
+		if streams, err := f.streamsIn(ctx, whole.Key, file); err != nil || streams != nil {
+			return streams, err
 		}
 	}
-	return f.Streams(ctx, &catalog.Asset{Renditions: []*catalog.Title{file}})
+	return f.streamsIn(ctx, file.Key, file)
 }
 
-// assetKeys returns the keys that a file may be played under, the likeliest first.
-func (f *Fetcher) assetKeys(file string) []string {
-	if r, _ := f.Catalog.Record(path.Dir(file)); r.Summary != nil && len(r.Summary.Renditions) > 0 {
-		return []string{r.Key, file}
+// streamsIn returns those of an asset's streams that are made from a file.
+func (f *Fetcher) streamsIn(ctx context.Context, key string, file *catalog.Title) (own []stream.Stream, _ error) {
+	asset, err := f.Catalog.Asset(ctx, key)
+	if err != nil {
+		return nil, err
 	}
-	return []string{file}
+	all, err := f.Streams(ctx, asset)
+	for _, s := range all {
+		if s.ID().Title == file.ID {
+			own = append(own, s)
+		}
+	}
+	return own, err
 }
 
 // basis is what decides a file's streams, as far as the catalogue's records tell.
-type basis struct{ version, folderVersion string }
+type basis struct {
+	version, partOf string // the file's version, and that of its ladder or video
+	dubbed          bool
+}
 
 // basisOf asks the archive nothing. It is zero for a file whose index is of an earlier
 // release, since to choose its streams afresh could mean reading all of it again.
 func (f *Fetcher) basisOf(file string) basis {
 	own, _ := f.Catalog.Record(file)
-	if own.State != catalog.Ready || own.Facts < media.Facts {
+	if own.Summary == nil || own.Facts < media.Facts {
 		return basis{}
 	}
-	folder, _ := f.Catalog.Record(path.Dir(file))
-	return basis{own.Version, folder.Version}
+	whole, _ := f.Catalog.PartOf(file)
+	return basis{own.Version, whole.Version, len(own.Summary.AudioFiles) > 0}
 }
 
 // heldStreams returns the streams that an existing hold is to have. One that an earlier

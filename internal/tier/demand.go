@@ -166,8 +166,8 @@ func (t *Tier) Cached(title chunks.Title) (all, held int64) {
 // Forecast is a title's demand, and what it competes with.
 type Forecast struct {
 	forecast.Summary
-	Threshold float64 // as pfp.Policy.Threshold
-	Began     float64 // as pfp.Policy.Began
+	Threshold       float64 // as pfp.Policy.Threshold
+	Began, Included int     // as pfp.Policy.Entries
 }
 
 // Forecast returns a title's forecast, or false if none is made: under another
@@ -176,7 +176,8 @@ func (t *Tier) Forecast(title chunks.Title) (Forecast, bool) {
 	t.store.mu.Lock()
 	defer t.store.mu.Unlock()
 	if p, ok := t.store.demand.policy.(*pfp.Policy); ok && len(t.disks) > 0 {
-		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold(), Began: p.Began(title)}, true
+		began, included := p.Entries(title)
+		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold(), Began: began, Included: included}, true
 	}
 	return Forecast{}, false
 }

@@ -70,7 +70,8 @@ func (m *Model) count(d *Demand) {
 	m.Forget(d)
 	counts := m.counts(d)
 	for k := range counts {
-		counts[k]++
+		// A crowd can come to a file long after its viewings began, but is no more than all of them.
+		counts[k] = min(counts[k]+1, max(m.total[k], 1))
 		d.Counts[k] = float32(counts[k])
 	}
 	d.At, d.Kind = m.clock, m.kindOf(&counts)

@@ -41,7 +41,25 @@ func TestEachFileOfAViewingEarnsItsPlaceByItsOwnDemand(t *testing.T) {
 	if got := d.Summary(video.Title).Viewings / d.Summary(other.Title).Viewings; math.Abs(got-2) > 0.1 {
 		t.Errorf("a title with twice the viewers has %.2f times the viewings", got)
 	}
-	if d.Began(video.Title) != 1 || d.Began(popularDub.Title) != 0 {
-		t.Error("a viewing is said to begin on the dub")
+	if began, included := d.Entries(popularDub.Title); began != 0 || included != 350 {
+		t.Errorf("%d viewings began on the dub, and %d came to it", began, included)
+	}
+}
+
+func TestACrowdThatStepsUpTogetherIsNoMoreThanAllViewings(t *testing.T) {
+	d := newDisk(length)
+	low, high := film(1), film(2)
+	for range 1000 {
+		d.Viewed(low)
+	}
+	for range 1000 {
+		d.Included(high)
+	}
+	if got, most := d.Summary(high.Title), d.Summary(low.Title); got.Level > 1.01*most.Level || got.Viewings > 1.01*most.Viewings {
+		t.Errorf("the higher rung has %+v, and the one that all began on %+v", got, most)
+	}
+	data, err := d.History(func() {}).MarshalBinary()
+	if err != nil || new(History).UnmarshalBinary(data) != nil {
+		t.Error("the history cannot be read back")
 	}
 }

@@ -114,13 +114,13 @@ func (p *Policy) Forecast(id chunks.Title) float64 {
 	return 0
 }
 
-// Began returns the share of a file's viewings that began on it, and so are counted for
-// no other file.
-func (p *Policy) Began(id chunks.Title) float64 {
-	if t := p.titles[id]; t != nil && t.included > 0 {
-		return float64(t.viewed) / (float64(t.viewed) + float64(t.included))
+// Entries returns how many viewings have begun on a file since the process started, and
+// how many have come to it from another.
+func (p *Policy) Entries(id chunks.Title) (began, included int) {
+	if t := p.titles[id]; t != nil {
+		return int(t.viewed), int(t.included)
 	}
-	return 1
+	return 0, 0
 }
 
 // Stored notes that a chunk is on disk.

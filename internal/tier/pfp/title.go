@@ -20,11 +20,10 @@ const (
 )
 
 type title struct {
-	id      chunks.Title
-	demand  forecast.Demand
-	audited uint64 // audit.repeats when its forecast was last entered
-	// Of the viewings since the process began, those that started on it and those that came to it later.
-	viewed, included uint32
+	id               chunks.Title
+	demand           forecast.Demand
+	audited          uint64 // audit.repeats when its forecast was last entered
+	viewed, included uint32 // as Policy.Entries
 	streams          []*stream
 	idle             *list.Element // its place in Policy.uncached
 }
