@@ -9,16 +9,6 @@ import (
 	"origin/internal/stream"
 )
 
-// TSStreams is Options.Streams for players who all get MPEG-TS.
-func TSStreams(_ context.Context, a *catalog.Asset) (streams []stream.Stream, _ error) {
-	for _, t := range a.Renditions {
-		for n := range t.Index.TSStreams() {
-			streams = append(streams, stream.Packaged(t, n))
-		}
-	}
-	return streams, nil
-}
-
 // streamsOf returns the streams of one file that its players get. That depends on the
 // title which the file is part of, as a rendition or a dub.
 func (f *Fetcher) streamsOf(ctx context.Context, file *catalog.Title) ([]stream.Stream, error) {
@@ -66,11 +56,15 @@ func (f *Fetcher) basisOf(file string) basis {
 // release made keeps its MPEG-TS until something else has the index upgraded.
 func (f *Fetcher) heldStreams(ctx context.Context, key string) ([]stream.Stream, error) {
 	file, err := f.Catalog.Title(ctx, key)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case !packager.IsCurrent(file.Index):
-		return TSStreams(ctx, &catalog.Asset{Renditions: []*catalog.Title{file}})
 	}
-	return f.streamsOf(ctx, file)
+	if packager.IsCurrent(file.Index) {
+		return f.streamsOf(ctx, file)
+	}
+	var streams []stream.Stream
+	for n := range file.Index.TSStreams() {
+		streams = append(streams, stream.Packaged(file, n))
+	}
+	return streams, nil
 }
