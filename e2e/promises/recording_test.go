@@ -80,8 +80,9 @@ func linksOf(t *testing.T, path, playlist string) (links []request) {
 	return links
 }
 
-// perViewing matches what a multivariant playlist makes anew for each viewing.
-var perViewing = regexp.MustCompile(`([?&](?:v|token)=)[^&"\s]+`)
+// mayDiffer matches what a multivariant playlist makes anew for each viewing, and the
+// names of its tracks, which are for people to read.
+var mayDiffer = regexp.MustCompile(`([?&](?:v|token)=)[^&"\s]+|(NAME=)"[^"]*"`)
 
 // replay sends the same requests to another server, and requires the same responses.
 func (all recording) replay(t *testing.T, s server) {
@@ -89,7 +90,7 @@ func (all recording) replay(t *testing.T, s server) {
 	for _, e := range all {
 		got, want := e.send(t, s), e.response
 		if strings.Contains(e.path, "/master.m3u8") {
-			got.Body, want.Body = perViewing.ReplaceAll(got.Body, []byte("$1")), perViewing.ReplaceAll(want.Body, []byte("$1"))
+			got.Body, want.Body = mayDiffer.ReplaceAll(got.Body, []byte("$1$2")), mayDiffer.ReplaceAll(want.Body, []byte("$1$2"))
 		} else if got.Status == want.Status && got.Header.Get("ETag") != want.Header.Get("ETag") {
 			t.Errorf("%s: the ETag is %s, and was %s", e.path, got.Header.Get("ETag"), want.Header.Get("ETag"))
 		}

@@ -153,7 +153,7 @@ func (m *Movie) PartSize(part int) (size int64) {
 
 // measure groups the parts into chunks and segments, and lays the fragments out.
 func (m *Movie) measure() {
-	var chunks []Span
+	chunks := make([]Span, 0, m.segments())
 	for i, p := range m.Parts {
 		size := m.PartSize(i)
 		if i == 0 {
@@ -174,6 +174,16 @@ func (m *Movie) measure() {
 	}
 }
 
+// segments returns how many parts open one.
+func (m *Movie) segments() (n int) {
+	for _, p := range m.Parts {
+		if p.OpensSegment {
+			n++
+		}
+	}
+	return n
+}
+
 // opensSince reports whether a segment opens at a part, or at the empty ones before it.
 func (m *Movie) opensSince(part int) bool {
 	for !m.Parts[part].OpensSegment && m.PartSize(part-1) == 0 {
@@ -184,7 +194,7 @@ func (m *Movie) opensSince(part int) bool {
 
 // measure lays out a track, whose bytes in each chunk follow those of the track before.
 func (t *MovieTrack) measure(m *Movie, before []Extent) {
-	var segments []Span
+	segments := make([]Span, 0, m.segments())
 	var offset int64
 	due, period := false, 0
 	for i, p := range m.Parts {
@@ -214,13 +224,12 @@ func (t *MovieTrack) measure(m *Movie, before []Extent) {
 	}
 }
 
-// timed has each span last until the next one's start, and returns a copy with no
-// spare capacity.
+// timed has each span last until the next one's start.
 func timed(spans []Span, end time.Duration) []Span {
 	for i := len(spans) - 1; i >= 0; i-- {
 		spans[i].Duration, end = max(end-spans[i].Start, time.Microsecond), spans[i].Start
 	}
-	return slices.Clone(spans)
+	return spans
 }
 
 func (m *Movie) footprint() int64 {

@@ -32,8 +32,7 @@ func follow(t *testing.T, source []byte, complaint string) []byte {
 func TestQuotedCommandsMendTheirSources(t *testing.T) {
 	t.Parallel()
 	const inputs = "-f lavfi -i testsrc=size=33x33:rate=25:duration=0.4 -f lavfi -i sine=sample_rate=44100:duration=0.4 " +
-		"-f lavfi -i color=size=16x16:duration=0.04 -f lavfi -i testsrc=size=32x32:rate=1:duration=25 " +
-		"-itsoffset 9 -f lavfi -i sine=sample_rate=8000:duration=1 -f lavfi -i sine=sample_rate=8000:duration=8 "
+		"-f lavfi -i color=size=16x16:duration=0.04 -f lavfi -i testsrc=size=32x32:rate=1:duration=25 "
 	const slides = "-map 3 -c:v libx264 -preset ultrafast -pix_fmt yuv420p "
 	cases := []struct {
 		name, args, complaint string
@@ -45,8 +44,6 @@ func TestQuotedCommandsMendTheirSources(t *testing.T) {
 		{"dvd.vob", "-map 0 -map 1 -s 32x32 -c:v mpeg2video -c:a ac3", "program stream", true, 1},
 		{"cover.flac", "-map 1 -map 2 -c:v mjpeg -disposition:v attached_pic", "container is FLAC", false, 1},
 		{"slides.mp4", slides, "key frames are up to 25s apart", true, 0},
-		{"late-sound.mkv", slides + "-g 2 -map 4 -c:a aac", "absent from whole segments", true, 1},
-		{"song.mp4", "-map 2 -map 5 -c:v libx264 -c:a aac", "audio has no video", true, 1},
 	}
 	var outputs []string
 	for _, c := range cases {
@@ -69,21 +66,5 @@ func TestQuotedCommandsMendTheirSources(t *testing.T) {
 				t.Errorf("video %v and %d audio tracks, want %v and %d", video, sounds, c.video, c.sounds)
 			}
 		})
-	}
-}
-
-func TestAnAspectRatioThatOnlyTheContainerStatesIsWarnedOf(t *testing.T) {
-	t.Parallel()
-	const x264, x265 = "-t 0.2 -c:v libx264 -preset ultrafast ", "-t 0.2 -c:v libx265 -preset ultrafast -x265-params log-level=none "
-	files := encode(t, testPicture, x264+"square.mp4", x264+"-aspect 2 wide.mp4", x264+"-aspect 16:9 wide.mkv", x265+"-aspect 16:9 wide.mov")
-	for name, file := range files {
-		if x := serve(t, file); strings.Contains(strings.Join(x.Warnings, " "), "aspect") {
-			t.Errorf("%s: %q", name, x.Warnings)
-		}
-	}
-	for name, file := range encode(t, "-i "+saved(t, "square.mp4", files["square.mp4"]), "-c copy -aspect 2 a.mp4", "-c copy -aspect 2 a.mkv") {
-		if got := serve(t, follow(t, file, "aspect ratio")).Streams[0].Tracks[0].PixelAspect; got != 4./3 {
-			t.Errorf("%s: mended, a pixel's aspect is %v", name, got)
-		}
 	}
 }

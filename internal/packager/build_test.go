@@ -135,13 +135,13 @@ func TestFurtherAudioTracksAreStreamsOfTheirOwn(t *testing.T) {
 func TestAlternateAudioThatEndsEarlyIsWarnedOf(t *testing.T) {
 	o := options{Languages: []string{"eng", "fra"}}
 	x := serve(t, edit(o, without(mediatest.AudioPID+1, 5*time.Second, time.Hour)))
-	x.wantWarnings(t, "track 3 (AAC) is absent from whole segments")
+	x.wantWarnings(t, "audio is missing")
 }
 
 func TestATrackThatStartsLateIsKept(t *testing.T) {
 	o := options{Duration: 20 * time.Second, Bitrate: 3_000_000}
 	x := serve(t, edit(o, without(mediatest.AudioPID, 0, 19*time.Second)))
-	x.wantWarnings(t, "track 2 (AAC) is absent from whole segments")
+	x.wantWarnings(t, "audio is missing")
 	last := x.Streams[0].Blocks[9]
 	if n := len(demux(t, x.bytes[0][last.Offset:]).sounds); n != 47 {
 		t.Errorf("%d audio frames served, want the last second's 47", n)
@@ -151,25 +151,29 @@ func TestATrackThatStartsLateIsKept(t *testing.T) {
 func TestAudioThatOutlastsTheVideoIsKept(t *testing.T) {
 	o := options{Duration: 20 * time.Second, Bitrate: 100_000}
 	want := len(demux(t, mediatest.Film(o)).sounds)
-	for videoEnd, warnings := range map[time.Duration][]string{18 * time.Second: nil, 4 * time.Second: {"16s of the audio has no video"}} {
+	for _, videoEnd := range []time.Duration{18 * time.Second, 4 * time.Second} {
 		x := serve(t, edit(o, without(mediatest.VideoPID, videoEnd, time.Hour)))
-		x.wantWarnings(t, warnings...)
+		x.wantWarnings(t)
 		if got := len(demux(t, x.bytes[0]).sounds); got != want {
 			t.Errorf("video ends at %v: %d audio frames served, want %d", videoEnd, got, want)
 		}
 	}
 }
 
-func TestTimedMetadataPassesThrough(t *testing.T) {
+// filmWithTag returns a film that has an ID3 tag at the first sample from a given time.
+func filmWithTag(tag []byte, from time.Duration) []byte {
 	const pid = 0x77
 	pmt := mediatest.PMT(options{})
 	pmt.Streams = append(pmt.Streams, mpegts.Stream{Type: 0x15, PID: pid})
-	tag := []byte("ID3\x04\x00\x00\x00\x00\x00\x0Fhalfway through")
 	units := slices.Collect(mediatest.Units(options{}))
-	at := slices.IndexFunc(units, func(u unit) bool { return u.PTS >= ticks(7*time.Second) })
+	at := slices.IndexFunc(units, func(u unit) bool { return u.PTS >= ticks(from) })
 	units = slices.Insert(units, at, unit{PID: pid, StreamID: mpegts.PrivateStream, PTS: units[at].PTS, DTS: units[at].PTS, Data: tag})
+	return mediatest.Mux(pmt, slices.Values(units))
+}
 
-	x := serve(t, mediatest.Mux(pmt, slices.Values(units)))
+func TestTimedMetadataPassesThrough(t *testing.T) {
+	tag := []byte("ID3\x04\x00\x00\x00\x00\x00\x0Fhalfway through")
+	x := serve(t, filmWithTag(tag, 7*time.Second))
 	x.wantWarnings(t)
 	for _, b := range x.Streams[0].Blocks {
 		if has := bytes.Contains(x.bytes[0][b.Offset:][:b.Size], tag); has != (b.Start == 6*time.Second) {

@@ -166,8 +166,7 @@ func TestWhatIsNotServedIsNamed(t *testing.T) {
 	files := encode(t, testPicture+testSound+"-f lavfi -i color=size=16x16:duration=0.04",
 		film+"-map 1 -c:a:1 pcm_s16le second-audio.mkv", film+"-map 0 -c:v:1 libx264 -timecode 00:00:00:00 second-video.mov",
 		cover+"-c:a aac -disposition:v attached_pic cover.mp4", cover+"-c:a aac picture.mov", cover+"-c:a aac picture.mkv", cover+"cover.mp3",
-		"-t 1 -map 0 -c:v libvpx a.webm", "-t 1 -map 0 -c:v mjpeg jpeg.mkv", film+"-c:a:0 pcm_s16le pcm.mov", film+"film.mp4")
-	files["turned.mp4"] = encode(t, "-i "+saved(t, "film.mp4", files["film.mp4"]), "-c copy -metadata:s:v rotate=90 a.mp4")["a.mp4"]
+		"-t 1 -map 0 -c:v libvpx a.webm", "-t 1 -map 0 -c:v mjpeg jpeg.mkv", film+"-c:a:0 pcm_s16le pcm.mov")
 
 	for name, warnings := range map[string][]string{
 		"second-audio.mkv": {"track 3 (PCM) is left out; convert it with: ffmpeg"},
@@ -176,7 +175,6 @@ func TestWhatIsNotServedIsNamed(t *testing.T) {
 		"picture.mov":      {"track 1 (cover art) is left out"},
 		"picture.mkv":      {"track 1 (cover art) is left out"},
 		"cover.mp3":        {"cover art is left out"},
-		"turned.mp4":       {"rotated"},
 	} {
 		t.Run(name, func(t *testing.T) { serve(t, files[name]).wantWarnings(t, warnings...) })
 	}

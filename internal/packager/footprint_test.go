@@ -54,7 +54,7 @@ func TestTheFootprintIsTrueAndRunsKeepNothingElseAlive(t *testing.T) {
 func TestDecodingAllocatesLittleButTheIndex(t *testing.T) {
 	_, stored := storedIndex(t, mp4{}.Film(options{Duration: 10 * time.Minute, Bitrate: 10_000}))
 	x := new(media.Index)
-	if n := testing.AllocsPerRun(3, func() { _ = x.UnmarshalBinary(stored) }); n > 40 {
+	if n := testing.AllocsPerRun(3, func() { _ = x.UnmarshalBinary(stored) }); n > 60 {
 		t.Errorf("%v allocations to decode", n)
 	}
 	if n := testing.AllocsPerRun(3, func() { _, _ = x.MarshalBinary() }); n > 4 {

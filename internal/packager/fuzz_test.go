@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"origin/internal/manifest"
+	"origin/internal/manifest/dash"
 	"origin/internal/manifest/hls"
 	"origin/internal/media"
 	"origin/internal/media/mediatest"
@@ -99,12 +100,34 @@ func FuzzUnmarshalBinary(f *testing.F) {
 		if x.UnmarshalBinary(seal(body)) != nil {
 			return
 		}
-		hls.Multivariant(manifest.TS(&manifest.Asset{Ladder: []manifest.Source{{Index: x}}}), hls.Options{})
-		for i := range x.Streams {
+		if p := manifest.TS(&manifest.Asset{Ladder: []manifest.Source{{Index: x}}}); p != nil {
+			hls.Multivariant(p, hls.Options{})
+		}
+		useMovie(x, sources[x.SourceSize])
+		for i := range x.TSStreams() {
 			s := &x.Streams[i]
 			checkSpans(t, s, s.Chunks, media.MaxChunk)
 			hls.Media(new(manifest.File{N: int64(i)}.Track(x)), manifest.File{N: int64(i)}, "", nil)
 			_ = packager.WriteTS(io.Discard, x, media.Bytes(sources[x.SourceSize]), i, 0, len(s.Blocks))
 		}
 	})
+}
+
+// useMovie makes all that can be made of an index's movie.
+func useMovie(x *media.Index, source []byte) {
+	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{{Index: x}}})
+	if p == nil {
+		return
+	}
+	hls.Multivariant(p, hls.Options{})
+	dash.MPD(p, dash.Options{})
+	for _, t := range p.WithRole(manifest.Main, manifest.AlternateAudio) {
+		hls.Media(t, t.File, "", nil)
+		for i := range t.Segments {
+			t.InitOf(&t.Segments[i]).File.Pieces(x)
+			t.FileOf(&t.Segments[i]).Pieces(x)
+		}
+	}
+	o := packager.OpenCMAF(x, 0)
+	_ = o.Muxer.Mux(io.Discard, media.Bytes(source), &o, 0, o.Count())
 }

@@ -35,6 +35,7 @@ type failer interface {
 type title struct {
 	*media.Index
 	bytes [][]byte
+	cmaf  []rendition
 }
 
 // serve indexes and packages a source, and checks what must hold for any.
@@ -54,7 +55,8 @@ func serveIndex(t failer, built *media.Index, source []byte) title {
 	if err := x.UnmarshalBinary(stored); err != nil {
 		t.Fatalf("UnmarshalBinary: %v", err)
 	}
-	for i := range x.Streams {
+	x.cmaf = muxCMAF(t, x.Index, source)
+	for i := range x.TSStreams() {
 		s := &x.Streams[i]
 		whole := pack(t, x.Index, source, i, 0, len(s.Blocks))
 		if int64(len(whole)) != s.Size {

@@ -23,7 +23,7 @@ func TestDamageCostsOnlyItsCluster(t *testing.T) {
 	half := len(file) / 2
 	clear(file[half+bytes.Index(file[half:], []byte("\x1F\x43\xB6\x75")):][:100])
 	x := serve(t, file)
-	x.wantWarnings(t, "bytes that are damaged")
+	x.wantWarnings(t, "bytes that are damaged", "audio is missing")
 	if s := x.Streams[0]; s.Duration != 12*time.Second || s.Tracks[0].Samples < 300-13 {
 		t.Errorf("%d of 300 pictures in %v", s.Tracks[0].Samples, s.Duration)
 	}

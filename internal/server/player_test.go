@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/chunks"
 	"origin/internal/sched"
 	"origin/internal/stream"
 )
@@ -46,7 +47,8 @@ func TestPlayerOf(t *testing.T) {
 		{header: http.Header{"Cmcd-Request": {"bl=-5,dl=99999999999999999999"}}},
 		{query: "CMCD=%zz"},
 	} {
-		if got := playerOf(request(c.query, c.header), ""); got != c.want {
+		c.want.Asset = chunks.TitleOf("film")
+		if got := playerOf(request(c.query, c.header), "film"); got != c.want {
 			t.Errorf("%q and %v give %+v; want %+v", c.query, c.header, got, c.want)
 		}
 	}

@@ -99,12 +99,12 @@ func TestAlternateAudioInAnotherCodecHasAVariantOfItsOwn(t *testing.T) {
 #EXT-X-VERSION:4
 #EXT-X-INDEPENDENT-SEGMENTS
 #EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="English",LANGUAGE="en",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="2"
-#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="Audio 3",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
+#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="Audio",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
 #EXT-X-STREAM-INF:BANDWIDTH=16000,AVERAGE-BANDWIDTH=16000,CODECS="mp4a.40.2",AUDIO="audio"
 v/0.m3u8
 #EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="English",LANGUAGE="en",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="2"
 #EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="English 2",LANGUAGE="en",CHANNELS="2",URI="v/1.m3u8"
-#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="Audio 3",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
+#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="all-audio",NAME="Audio",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
 #EXT-X-STREAM-INF:BANDWIDTH=16000,AVERAGE-BANDWIDTH=16000,CODECS="mp4a.40.2,ac-3",AUDIO="all-audio"
 v/0.m3u8
 `)
@@ -114,7 +114,7 @@ func TestAACBesideMainAC3HasAVariantWithoutIt(t *testing.T) {
 	ac3, aac := audio("ac-3", "en"), audio("mp4a.40.2", "en")
 	got := multivariantOf(steady(video, ac3), steady(ac3), steady(aac))
 	_, last, _ := strings.Cut(got, `AUDIO="all-audio"`+"\nv/0.m3u8\n")
-	compare(t, last, `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="aac-audio",NAME="en 3",LANGUAGE="en",CHANNELS="2",URI="v/2.m3u8"
+	compare(t, last, `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="aac-audio",NAME="English 3",LANGUAGE="en",AUTOSELECT=YES,CHANNELS="2",URI="v/2.m3u8"
 #EXT-X-STREAM-INF:BANDWIDTH=16000,AVERAGE-BANDWIDTH=16000,CODECS="avc1.64001f,mp4a.40.2",RESOLUTION=1280x720,FRAME-RATE=29.970,AUDIO="aac-audio"
 v/0.m3u8
 `)

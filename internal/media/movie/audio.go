@@ -51,6 +51,7 @@ func (t *audioTrack) begin(b *Builder, w *window) {
 		t.cursor -= (t.cursor + d - 1) / d * d
 	}
 	t.Delay = max(-t.cursor, 0)
+	t.silence = -max(b.begins, 0) // nothing is missing while there is no picture either
 
 	for part := range w.part {
 		until := w.from
@@ -80,12 +81,12 @@ func (t *audioTrack) add(sizes Sizes, w *window, events int) {
 			t.beforeTake().Skip++
 			continue
 		}
-		if f.at-t.cursor > slack || t.silence > 0 || t.cursor < 0 {
+		if f.at-t.cursor > slack || t.silence != 0 || t.cursor < 0 {
 			t.fill(f.at)
 		}
 		t.take(&f)
 	}
-	if _, d := t.silentFrame(); resumes-t.cursor > max(d*3/2, maxJitter) || t.silence > 0 {
+	if _, d := t.silentFrame(); resumes-t.cursor > max(d*3/2, maxJitter) || t.silence != 0 {
 		t.fill(resumes)
 	}
 	t.close(sizes, start, events, len(frames))

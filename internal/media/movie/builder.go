@@ -55,6 +55,7 @@ type Builder struct {
 	audio  []*audioTrack
 	blocks int
 	clock  codec.Time // the last cut's start on the streams' clock, without wraps
+	begins codec.Time // when the first sample is presented
 
 	current, next cut
 }
@@ -126,7 +127,7 @@ func (b *Builder) zero(first *segment.Cut) codec.Time {
 	}
 	b.movie.Timing.SoundFirst = b.video != nil && picture-zero > noticeable
 	if late := zero + first.Start; b.OwnZero && (late < 0 && late > -noticeable || late > nearby && late <= segment.MaxLateStart) {
-		zero = -first.Start
+		zero, b.begins = -first.Start, late
 	}
 	return b.clock + zero
 }

@@ -86,9 +86,8 @@ type moment struct {
 
 // Notes are what a Segmenter has found so far.
 type Notes struct {
-	Dropped     []int      // samples, by track
-	Jumps       int        // of the source's clock
-	Pictureless codec.Time // how much audio has no video
+	Dropped []int // samples, by track
+	Jumps   int   // of the source's clock
 
 	Opening, OpeningShift codec.Time // the PTS and the shift of the first key frame
 }
@@ -258,9 +257,6 @@ func (c *Segmenter) note(lead int, s *media.Sample) {
 	}
 	if !c.running {
 		return
-	}
-	if c.kinds[lead] != c.kinds[0] {
-		c.Notes.Pictureless += s.Duration
 	}
 	c.relaxed = c.relaxed || s.PTS.Sub(c.gop) > maxKeyWait
 	c.shown = later(c.shown, s.PTS)
