@@ -130,7 +130,7 @@ func TestCommandsPrintTheURLsThatTheReleasePrinted(t *testing.T) {
 				s.run(t, b, "sign", "ladder"),
 				s.run(t, b, "sign", "--raw", rawKey),
 			)
-			return perViewing.ReplaceAllString(string(out), "$1")
+			return mayDiffer.ReplaceAllString(string(out), "$1")
 		}
 		if got, want := printed(current), printed(released); got != want {
 			t.Errorf("got\n%swant\n%s", got, want)

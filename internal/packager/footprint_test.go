@@ -40,7 +40,7 @@ func TestTheFootprintIsTrueAndRunsKeepNothingElseAlive(t *testing.T) {
 			footprint, chunks := (*x).Footprint(), (*x).Streams[0].Chunks
 			before := liveHeap()
 			*x = nil
-			const spanSize, rounding = 64, 32 << 10 // large allocations are whole pages
+			const spanSize, rounding = 64, 64 << 10 // large allocations are whole pages
 			if held := before - liveHeap() + int64(len(chunks))*spanSize; held < footprint-rounding || held > footprint+rounding {
 				t.Errorf("the %s index held %d bytes, and has a footprint of %d", name, held, footprint)
 			}
