@@ -153,11 +153,20 @@ func (s *scanner) scan() (objects int, listErr error) {
 	if objects > 0 {
 		s.wakeBacklog()
 	}
-	for key := range l.stale {
-		lookUp(s.ctx, l, s.folderScans, key)
-	}
-	_ = l.requests.Wait()
+	s.scanStale(l)
 	return objects, listErr
+}
+
+// scanStale takes folders first, as their titles learn from them that there is a title file.
+func (s *scanner) scanStale(l *listing) {
+	for _, folders := range []bool{true, false} {
+		for key := range l.stale {
+			if discover.IsFolderKey(key) == folders {
+				lookUp(s.ctx, l, s.folderScans, key)
+			}
+		}
+		_ = l.requests.Wait() // they return no error
+	}
 }
 
 func (s *scanner) take(l *listing, o archive.Object) {

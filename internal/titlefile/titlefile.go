@@ -12,11 +12,8 @@ import (
 	"origin/internal/sidecar"
 )
 
-// Names are those that a title file may have.
-var Names = []string{"title.yaml", "title.yml"}
-
 // Is reports whether a key is that of a title file.
-func Is(key string) bool { return slices.Contains(Names, path.Base(key)) }
+func Is(key string) bool { return path.Base(key) == "title.yaml" || path.Base(key) == "title.yml" }
 
 // A File is what a title file says. The zero File says nothing. It is stored as JSON.
 type File struct {

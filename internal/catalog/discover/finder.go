@@ -6,11 +6,11 @@ package discover
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"path"
 	"slices"
 	"strings"
-	"sync"
 
 	"golang.org/x/sync/semaphore"
 
@@ -57,7 +57,12 @@ func (f *Finder) Scan(ctx context.Context, key string, old store.Group) (Found, 
 // findInside returns a folder's media, and the sidecars that lie among
 // them or are named for the folder.
 func (f *Finder) findInside(ctx context.Context, key string, old store.Group) (found Found, files []sidecarFile, err error) {
-	objects, err := f.listDir(ctx, key)
+	objects, err := f.list(ctx, key)
+	if errors.Is(err, archive.ErrTooMany) {
+		found.NoLadder = fmt.Errorf("it holds more than %d names", archive.MaxListDir)
+		found.TitleFile, err = f.titleFileIn(ctx, path.Dir(key), old.TitleFile) // it may still label its files
+		return found, nil, err
+	}
 	if err == nil {
 		found.TitleFile, err = f.titleFileAmong(ctx, objects, old.TitleFile)
 	}
@@ -102,16 +107,11 @@ func Members(keys []string, g store.Group) ([]string, error) {
 
 // findBeside returns the dubs and sidecars that are named for a video.
 func (f *Finder) findBeside(ctx context.Context, key string, old store.Group) (found Found, _ []sidecarFile, _ error) {
-	var lookup sync.WaitGroup
-	lookup.Go(func() {
-		var err error
-		if found.TitleFile, err = f.titleFileIn(ctx, path.Dir(key), old.TitleFile); err != nil && ctx.Err() == nil {
-			f.Log.Warn("cannot read the title file beside a title", "key", key, "err", err)
-			found.TitleFile = old.TitleFile // the title's other files are still worth finding
-		}
-	})
 	objects, err := f.listDir(ctx, stemOf(key)+".")
-	if lookup.Wait(); err != nil {
+	if err == nil {
+		found.TitleFile, err = f.titleFileBeside(ctx, key, old.TitleFile)
+	}
+	if err != nil {
 		return found, nil, err
 	}
 	isVideo := !ladder.HasAudioExtension(key)
@@ -159,13 +159,17 @@ func (f *Finder) ladderClaims(key, stem string) bool {
 
 // listDir treats a prefix with too many names as empty, since no title has that many files.
 func (f *Finder) listDir(ctx context.Context, prefix string) ([]archive.Object, error) {
-	if err := f.Lookups.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	defer f.Lookups.Release(1)
-	objects, err := f.Archive.ListDir(ctx, prefix)
+	objects, err := f.list(ctx, prefix)
 	if errors.Is(err, archive.ErrTooMany) {
 		return nil, nil
 	}
 	return objects, err
+}
+
+func (f *Finder) list(ctx context.Context, prefix string) ([]archive.Object, error) {
+	if err := f.Lookups.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer f.Lookups.Release(1)
+	return f.Archive.ListDir(ctx, prefix)
 }

@@ -22,17 +22,15 @@ func MayHaveOwners(key string) bool {
 
 // Owners returns the keys of the asset groups that a subtitle file or a title file
 // belongs in, or those of the videos that a media file may be a dub of. It considers only
-// titles that are stored, and for a title file only the first MaxMembers.
+// titles that are stored, and for a title file only the first MaxMembers. Their folder
+// comes first, and must be scanned before them.
 func Owners(s *store.Store, key string) (keys []string) {
 	folder := path.Dir(key)
 	switch {
-	case !MayHaveOwners(key):
+	case !MayHaveOwners(key), titlefile.Is(key) && folder == ".":
 		return nil
 	case titlefile.Is(key):
-		if keys = StoredMedia(s, folder, MaxMembers); folder != "." {
-			keys = slices.Insert(keys, 0, FolderKey(folder))
-		}
-		return keys
+		return append([]string{FolderKey(folder)}, StoredMedia(s, folder, MaxMembers)...)
 	case !sidecar.Is(key):
 		return dubbed(s, key)
 	}
@@ -91,7 +89,7 @@ func isAudio(s *store.Store, key string) bool {
 // StoredMedia returns up to limit keys of the titles that are directly in a
 // folder and look like media.
 func StoredMedia(s *store.Store, folder string, limit int) (keys []string) {
-	s.ListDir(strings.TrimPrefix(FolderKey(folder), "./"), func(key string) bool {
+	s.ListDir(FolderKey(folder), func(key string) bool {
 		if LooksLikeMedia(key) {
 			keys = append(keys, key)
 		}

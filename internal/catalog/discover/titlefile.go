@@ -2,42 +2,31 @@ package discover
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"path"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"origin/internal/archive"
 	"origin/internal/catalog/store"
 	"origin/internal/titlefile"
 )
 
-// titleFileIn is titleFileAmong for a folder that has not been listed. It looks the names
-// up, as a listing costs more in a bucket and reads all of a directory.
+// titleFileIn is titleFileAmong for a folder that has not been listed.
 func (f *Finder) titleFileIn(ctx context.Context, folder string, old *store.TitleFile) (*store.TitleFile, error) {
-	objects := make([]archive.Object, len(titlefile.Names))
-	var lookups errgroup.Group
-	for i, name := range titlefile.Names {
-		lookups.Go(func() error {
-			if err := f.Lookups.Acquire(ctx, 1); err != nil {
-				return err
-			}
-			defer f.Lookups.Release(1)
-			o, err := f.Archive.Stat(ctx, path.Join(folder, name))
-			if err == nil {
-				objects[i] = o
-			} else if !errors.Is(err, archive.ErrNotFound) {
-				return err
-			}
-			return nil
-		})
-	}
-	if err := lookups.Wait(); err != nil {
+	objects, err := f.listDir(ctx, FolderKey(folder)+"title.y")
+	if err != nil {
 		return nil, err
 	}
 	return f.titleFileAmong(ctx, objects, old)
+}
+
+// titleFileBeside returns the title file in a video's folder. It looks only if a scan of
+// the folder has found one, so that other titles cost no further request.
+func (f *Finder) titleFileBeside(ctx context.Context, key string, old *store.TitleFile) (*store.TitleFile, error) {
+	if f.Store.Outline(FolderKey(path.Dir(key))).TitleFile == nil {
+		return nil, nil
+	}
+	return f.titleFileIn(ctx, path.Dir(key), old)
 }
 
 // titleFileAmong returns the title file among a folder's objects, or nil. It reuses old
