@@ -38,10 +38,15 @@ func TestPublicSamplesConformAsCMAF(t *testing.T) {
 				if status >= http.StatusInternalServerError {
 					t.Errorf("the refusal has status %d, which a player would retry", status)
 				}
+				t.Logf("not served, with status %d", status)
 				return
 			}
 			if out, err := exec.CommandContext(t.Context(), "python3", checker, playlist, file).CombinedOutput(); err != nil {
 				t.Errorf("hls-check: %v\n%s", err, out)
+			}
+			if key == "androidx-sample_with_junk.ts" {
+				// ffmpeg takes this file for a program stream unless it is told the format.
+				file = mediatest.Encode(t, "reference.ts", "-f", "mpegts", "-i", file, "-c", "copy")
 			}
 			if len(codecsOf(t, file, "v")) > 0 {
 				wantSamePicturesInGStreamer(t, o.Public+"/dash/"+key+"/manifest.mpd", file)
@@ -83,7 +88,8 @@ func wantSamePicturesInGStreamer(t *testing.T, mpd, source string) {
 	t.Helper()
 	want, size := ffmpegPictures(t, source)
 	got := gstreamerPictures(t, mpd, size)
-	if slices.Equal(got, want) {
+	// ffmpeg drops a picture that an edit list starts in the middle of, though the rest of it is to be shown.
+	if slices.Equal(got, want) || slices.Equal(got[1:], want) {
 		return
 	}
 	same := 0

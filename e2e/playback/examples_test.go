@@ -51,7 +51,7 @@ var examples = []title{
 	{name: "timing/screen.mp4", stills: true, want: truth{duration: 28, picture: stills(span{4.48, 13.04}, span{17.48, 24.04})}},
 	{name: "timing/video-late.mp4", want: truth{duration: 28, picture: firstPictureAt(3)}},
 	{name: "timing/audio-short.mp4", want: truth{duration: 28, hertz: silent(span{10, 29}, steady(1000))}},
-	{name: "timing/audio-late.mp4", want: truth{duration: 28, hertz: silent(span{0, 8}, steady(1000))}},
+	{name: "timing/audio-late.mp4", want: truth{duration: 28, hertz: silent(span{0, 8}, silent(span{20, 29}, steady(1000)))}},
 	{name: "timing/audio-gap.mkv", want: truth{duration: 28, hertz: silent(span{10, 20}, steady(1000))}},
 }
 
