@@ -42,6 +42,24 @@ func (x *Index) Refs(s *Stream, first, end int) ([]SampleRefs, []TSLayout, error
 	return refs, layouts, nil
 }
 
+// RefsOf returns a block's samples of some tracks, from whichever streams hold them.
+func (x *Index) RefsOf(tracks []Track, block int) (all SampleRefs, _ error) {
+	all.Tracks = make([]TrackRefs, len(tracks))
+	for i := range x.Streams {
+		s := &x.Streams[i]
+		refs, _, err := x.Refs(s, block, block+1)
+		if err != nil {
+			return all, err
+		}
+		for j := range s.Tracks {
+			if at := slices.IndexFunc(tracks, func(t Track) bool { return t.Number == s.Tracks[j].Number }); at >= 0 {
+				all.Shift, all.SourceEnd, all.Tracks[at] = refs[0].Shift, max(all.SourceEnd, refs[0].SourceEnd), refs[0].Tracks[j]
+			}
+		}
+	}
+	return all, nil
+}
+
 // codeRefs interleaves the two types, as the stored format has them in one record.
 func codeRefs(c *coder, r *SampleRefs, ts *TSLayout) {
 	track := 0

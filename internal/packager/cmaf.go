@@ -3,7 +3,6 @@ package packager
 import (
 	"fmt"
 	"io"
-	"slices"
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
@@ -54,17 +53,15 @@ func (m cmafMuxer) Mux(w io.Writer, src media.Source, _ *Output, first, end int)
 
 // A cmafRead is one pass over the source, for some chunks whose blocks all differ.
 type cmafRead struct {
-	movie  *media.Movie
+	index  *media.Index
 	chunks [][]int            // the parts of each that have any fragment
 	all    media.Stream       // the movie's tracks in its order, and then those of metadata
 	refs   []media.SampleRefs // by part, in the order of chunks
-	index  *media.Index
 }
 
 // planCMAF plans to read as many of the chunks as one pass can give, and at least one.
 func planCMAF(x *media.Index, chunks []media.Span) (*cmafRead, error) {
-	m := x.Movie
-	r := &cmafRead{index: x, movie: m}
+	m, r := x.Movie, &cmafRead{index: x}
 	for i := range m.Tracks {
 		r.all.Tracks = append(r.all.Tracks, *x.Track(m.Tracks[i].Number))
 	}
@@ -87,7 +84,7 @@ func planCMAF(x *media.Index, chunks []media.Span) (*cmafRead, error) {
 			case block == last:
 				return nil, media.ErrDamagedIndex
 			}
-			refs, err := r.refsOf(block)
+			refs, err := x.RefsOf(r.all.Tracks, block)
 			if err != nil {
 				return nil, err
 			}
@@ -96,25 +93,6 @@ func planCMAF(x *media.Index, chunks []media.Span) (*cmafRead, error) {
 		r.chunks = append(r.chunks, parts)
 	}
 	return r, nil
-}
-
-// refsOf gathers a block's samples from all the streams.
-func (r *cmafRead) refsOf(block int) (all media.SampleRefs, _ error) {
-	all.Tracks = make([]media.TrackRefs, len(r.all.Tracks))
-	for i := range r.index.Streams {
-		s := &r.index.Streams[i]
-		refs, _, err := r.index.Refs(s, block, block+1)
-		if err != nil {
-			return all, err
-		}
-		all.Shift, all.SourceEnd = refs[0].Shift, max(all.SourceEnd, refs[0].SourceEnd)
-		for j := range s.Tracks {
-			if at := slices.IndexFunc(r.all.Tracks, func(t media.Track) bool { return t.Number == s.Tracks[j].Number }); at >= 0 {
-				all.Tracks[at] = refs[0].Tracks[j]
-			}
-		}
-	}
-	return all, nil
 }
 
 // write makes the chunks. The samples of later tracks wait in the demuxer while the
@@ -129,10 +107,10 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 	var block cmaf.Block
 	refs := r.refs
 	for _, parts := range r.chunks {
-		for track := range r.movie.Tracks {
+		for track := range r.index.Movie.Tracks {
 			for i, part := range parts {
 				if err = r.take(&block, demux, track, &refs[i]); err == nil {
-					err = w.WriteFragment(&r.all.Tracks[track], &r.movie.Tracks[track], part, &block)
+					err = w.WriteFragment(&r.all.Tracks[track], &r.index.Movie.Tracks[track], part, &block)
 				}
 				if block.Release(); err != nil {
 					return err
@@ -149,7 +127,7 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track int, refs *media.SampleRefs) (err error) {
 	b.Shift = refs.Shift
 	b.Samples, err = appendSamples(b.Samples, demux, track, refs)
-	for metadata := len(r.movie.Tracks); track == 0 && metadata < len(refs.Tracks) && err == nil; metadata++ {
+	for metadata := len(r.index.Movie.Tracks); track == 0 && metadata < len(refs.Tracks) && err == nil; metadata++ {
 		b.Events, err = appendSamples(b.Events, demux, metadata, refs)
 	}
 	return err

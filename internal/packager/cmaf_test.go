@@ -168,6 +168,7 @@ func TestPrimingIsHiddenByAnEditList(t *testing.T) {
 func TestAnEditListTrimsInMidGOP(t *testing.T) {
 	const s = time.Second
 	x := serve(t, mp4{Edits: []mediatest.Edit{{Start: 5 * s, Duration: 4 * s}}}.Film(options{Bitrate: 50_000}))
+	x.wantFaults(t, "edit list")
 	x.cmaf[0].wantCovered(t, 4*s)
 	x.cmaf[1].wantCovered(t, 4*s)
 	// The key frame is at 4 s, so a second of pictures is only decoded.

@@ -11,6 +11,9 @@ import (
 	"origin/internal/media/codec"
 )
 
+// trimmed is how much an edit list may hide before it matters that MPEG-TS shows that.
+const trimmed = codec.Second / 2
+
 // FaultsOfTS returns why some players would play a source wrongly, or not at all, as MPEG-TS
 // and rightly as CMAF. Of an index that is not current it knows only the codecs.
 func FaultsOfTS(x *media.Index) (faults []string) {
@@ -30,6 +33,7 @@ func FaultsOfTS(x *media.Index) (faults []string) {
 	add(len(faults) == 0 && len(x.TSStreams()) < len(x.Streams), "MPEG-TS cannot carry its audio")
 	if m := x.Movie; m != nil {
 		add(len(m.Periods) > 1, "its format changes along the way")
+		add(m.FirstKey < -trimmed, "an edit list hides its start")
 		add(m.Timing.SoundFirst, "its sound starts before its picture")
 		add(m.Timing.SoundLast, "its sound outlasts its picture")
 		add(m.Timing.SoundMissing, "some of its sound is missing")
@@ -52,7 +56,7 @@ func MayHaveFaultsOfTS(x *media.Index) bool {
 	warns := func(warning string) bool {
 		return slices.ContainsFunc(signs, func(sign string) bool { return strings.Contains(warning, sign) })
 	}
-	if len(FaultsOfTS(x)) > 0 || slices.ContainsFunc(x.Warnings, warns) {
+	if len(FaultsOfTS(x)) > 0 || x.Lead < -trimmed.Duration() || slices.ContainsFunc(x.Warnings, warns) {
 		return true
 	}
 	main := &x.Streams[0]

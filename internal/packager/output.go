@@ -78,7 +78,7 @@ type Part struct {
 func Open(x *media.Index, s Spec) (Output, error) {
 	switch ts, cmaf := s == TSSpec(s.Stream), s == CMAFSpec(s.Stream); {
 	case s.Stream < 0:
-	case ts && !servesTS(x), cmaf && !servesCMAF(x):
+	case ts && !ServesTS(x), cmaf && !servesCMAF(x):
 		return Output{}, ErrOutdated
 	case ts && s.Stream < len(x.TSStreams()):
 		return OpenTS(x, s.Stream), nil

@@ -60,37 +60,43 @@ type Offer struct {
 // that Auto should choose CMAF.
 func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container) (*Offer, error) {
 	titles, want := slices.Concat(asset.Renditions, asset.Dubs), cmp.Or(want, c.Container)
-	mayNeed := func(t *catalog.Title) bool {
-		return !packager.IsCurrent(t.Index) && packager.MayHaveFaultsOfTS(t.Index)
-	}
-	needs := func(t *catalog.Title) bool { return len(packager.FaultsOfTS(t.Index)) > 0 && t.Index.Movie != nil }
 	hasTS := slices.ContainsFunc(asset.Renditions, func(t *catalog.Title) bool { return len(t.Index.TSStreams()) > 0 })
-
 	switch {
-	case want == TS:
-	case want == CMAF, len(asset.Dubs) > 0, !hasTS:
+	case want == TS, want == CMAF:
+	case len(asset.Dubs) > 0, !hasTS:
 		want = CMAF
-		if err := c.upgrade(ctx, titles); err != nil {
-			return nil, err
-		}
 	default:
-		if want = TS; slices.ContainsFunc(titles, mayNeed) || slices.ContainsFunc(titles, needs) {
-			soon, cancel := context.WithTimeout(ctx, upgradeTimeout)
-			defer cancel()
-			if c.upgrade(soon, titles) == nil && slices.ContainsFunc(titles, needs) {
-				want = CMAF
-			}
-		}
+		want = c.choose(ctx, titles)
+	}
+	needed := func(x *media.Index) bool { return want == CMAF || !packager.ServesTS(x) }
+	if err := c.upgrade(ctx, titles, needed); err != nil {
+		return nil, err
 	}
 	return newOffer(asset, titles, want)
 }
 
-// upgrade replaces each title by one with a current index.
-func (c Chooser) upgrade(ctx context.Context, titles []*catalog.Title) error {
+// choose returns the container for titles that have both. It gives MPEG-TS while the
+// indexes that CMAF needs are being built, so a title that played before still does.
+func (c Chooser) choose(ctx context.Context, titles []*catalog.Title) Container {
+	faulty := func(t *catalog.Title) bool { return t.Index.Movie != nil && len(packager.FaultsOfTS(t.Index)) > 0 }
+	if !slices.ContainsFunc(titles, func(t *catalog.Title) bool { return !packager.IsCurrent(t.Index) || faulty(t) }) {
+		return TS
+	}
+	ctx, cancel := context.WithTimeout(ctx, upgradeTimeout)
+	defer cancel()
+	_ = c.upgrade(ctx, titles, packager.MayHaveFaultsOfTS) // the catalogue logs a failure
+	if slices.ContainsFunc(titles, faulty) && c.upgrade(ctx, titles, func(*media.Index) bool { return true }) == nil {
+		return CMAF
+	}
+	return TS
+}
+
+// upgrade replaces titles by those with current indexes, where that is needed.
+func (c Chooser) upgrade(ctx context.Context, titles []*catalog.Title, needed func(*media.Index) bool) error {
 	errs := make([]error, len(titles))
 	var all sync.WaitGroup
 	for i, t := range titles {
-		if packager.IsCurrent(t.Index) {
+		if packager.IsCurrent(t.Index) || !needed(t.Index) {
 			continue
 		}
 		all.Go(func() {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/http"
 
-	"origin/internal/catalog"
 	"origin/internal/manifest"
 )
 
@@ -18,8 +17,8 @@ func (s *Server) serveChapters(w *response, r *http.Request, key string) error {
 		return err
 	}
 	for _, t := range offer.WithRole(manifest.Main) {
-		var title *catalog.Title
-		if title, err = s.catalog.Upgrade(r.Context(), offer.Titles[t.Source]); err != nil {
+		title, err := s.catalog.Upgrade(r.Context(), offer.Titles[t.Source])
+		if err != nil {
 			return err
 		}
 		if x := title.Index; len(x.Chapters) > 0 {

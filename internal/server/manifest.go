@@ -99,13 +99,13 @@ func (s *Server) render(w *response, r *http.Request, e *Entry, key, viewer stri
 		return m, errReplaced
 	}
 
+	w.startViewing(offer.Duration)
 	o := hls.Options{SegmentURLs: s.segmentURLs}
 	if offer.Container == playback.TS {
 		m.viewer = viewer
 	} else {
 		o.Chapters = Chapters.name + w.chaptersQuery(offer.Clip)
 	}
-	w.startViewing(offer.Duration)
 	if e == DASH {
 		// The path is relative, so that it holds behind a proxy that adds a prefix.
 		folder := strings.Repeat("../", strings.Count(key, "/")+2) + folderOf(key)[1:]

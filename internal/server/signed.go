@@ -65,7 +65,11 @@ func scopeOf(path string) (key string, scopes []token.Scope) {
 	if key, ok := strings.CutPrefix(path, rawFolder); ok {
 		return key, []token.Scope{token.Title}
 	}
-	if key, e := entryOf(path); e != nil {
+	switch key, e := entryOf(path); e {
+	case nil:
+	case Chapters:
+		return key, []token.Scope{token.Viewing, token.Title}
+	default:
 		return key, []token.Scope{token.Title}
 	}
 	folder, _ := cutLast(strings.TrimPrefix(path, hlsFolder))
