@@ -63,7 +63,7 @@ func Compose(files []Rung, subtitles []string, stated *titlefile.File) (c Compos
 	alone := len(rungs) == 1 && (len(c.Dubs) > 0 || stated != nil)
 	if err := mismatch(rungs, settles(says) || alone); err != nil {
 		if len(rungs) == 1 && len(c.Omitted) > 0 {
-			err = &Mismatch{"it holds one video, and no audio file that goes with it", describe(c.Omitted[0].Key, "is left out: "+c.Omitted[0].Reason)}
+			err = &MismatchError{"it holds one video, and no audio file that goes with it", describe(c.Omitted[0].Key, "is left out: "+c.Omitted[0].Reason)}
 		}
 		return Composition{}, err
 	}

@@ -38,13 +38,13 @@ type Rung struct {
 	AudioTracks, TextTracks int    // or Uncounted
 }
 
-// A Mismatch says why files are not those of one title.
-type Mismatch struct {
+// A MismatchError says why files are not those of one title.
+type MismatchError struct {
 	Reason string // for anyone, so it names no file
 	Detail string // for an admin
 }
 
-func (m *Mismatch) Error() string { return m.Reason }
+func (m *MismatchError) Error() string { return m.Reason }
 
 func describe(key, what string) string { return fmt.Sprintf("%q %s", path.Base(key), what) }
 
@@ -92,7 +92,7 @@ func mismatch(rungs []Rung, settled bool) error {
 	case err != nil:
 		return err
 	case gap > lengthSlack:
-		return &Mismatch{
+		return &MismatchError{
 			fmt.Sprintf("its videos differ in length by %.1f s, and renditions by at most %v", gap.Seconds(), lengthSlack),
 			lasts(shortest) + ", and " + lasts(longest),
 		}

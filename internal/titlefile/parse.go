@@ -60,7 +60,12 @@ func decodeText(data []byte) (string, error) {
 }
 
 // parseYAML returns the body of the only document, or nil if there is none.
-func parseYAML(text string) (ast.Node, error) {
+func parseYAML(text string) (_ ast.Node, err error) {
+	defer func() {
+		if recover() != nil { // a fault in the YAML library must not let one upload stop the server
+			err = &Error{Reason: "not valid YAML"}
+		}
+	}()
 	tokens := lexer.Tokenize(text)
 	if len(tokens) > maxTokens {
 		return nil, &Error{Reason: fmt.Sprintf("it has more than the %d YAML tokens that it may have", maxTokens)}
