@@ -30,6 +30,8 @@ type title struct {
 	audio, subtitles string
 	// browser is Chromium unless it is set. Only Firefox takes HEVC, or MP3 in MP4.
 	browser string
+	// dashBrowser, if set, is the one for dash.js.
+	dashBrowser string
 	// stills is set if some pictures stay on screen for seconds.
 	stills bool
 	want   truth
@@ -85,7 +87,7 @@ func (j *judge) wantNoFaults(t *testing.T, ti title, v viewing) {
 		}
 		// Around a long still, Chromium now and then shows pictures early, even from a plain
 		// MP4 file. Firefox does not, so it has the last word on them.
-		if ti.stills && !slices.ContainsFunc(faults, func(f fault) bool { return f.kind != "picture" && f.kind != "unseen" }) {
+		if ti.stills && !slices.ContainsFunc(faults, func(f fault) bool { return f.kind != "picture" }) {
 			ti.browser = firefox
 		}
 	}
@@ -97,6 +99,9 @@ func (j *judge) wantNoFaults(t *testing.T, ti title, v viewing) {
 // play plays a viewing once, and returns its faults.
 func (j *judge) play(t *testing.T, ti title, v viewing) []fault {
 	t.Helper()
+	if v.Player == "dashjs" {
+		ti.browser = cmp.Or(ti.dashBrowser, ti.browser)
+	}
 	name := cmp.Or(*browserFlag, ti.browser, chromium)
 	b, ok := j.browsers[name]
 	if !ok {

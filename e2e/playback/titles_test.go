@@ -171,7 +171,7 @@ var containerRecipes = []recipe{
 	{title{name: "av1-opus.webm"}, encoded(video(short), audio(short), av1, "-c:a libopus")},
 	{title{name: "flac.mp4"}, encoded(video(short), notes(short, mainHertz, 44100), h264, "-c:a flac -strict experimental")},
 	{title{name: "h264-opus.mkv"}, encoded(video(short), audio(short), h264, "-c:a libopus -frame_duration 40")},
-	{title{name: "mp3.mkv"}, encoded(video(short), audio(short), h264, "-c:a libmp3lame")},
+	{title{name: "mp3.mkv", dashBrowser: firefox}, encoded(video(short), audio(short), h264, "-c:a libmp3lame")},
 	{title{name: "vp9-mp3.mkv", browser: firefox}, encoded(video(short), audio(short), vp9, "-c:a libmp3lame")},
 	{title{name: "ac3-aac.mp4"}, encoded(video(short), audio(short), "-map 0 -map 1 -map 1", h264, "-c:a:0 ac3 -c:a:1 aac")},
 	{title{name: "split", audio: "en"}, split(short)},

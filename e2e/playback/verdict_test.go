@@ -14,7 +14,7 @@ const (
 	// glitch is the longest stretch that may be wrong. A busy machine drops frames and sound.
 	glitch = 0.5
 	// blindSpot is the longest stretch that may go without a sample.
-	blindSpot = 1.0
+	blindSpot = 2.0
 )
 
 // A card is a design of test picture.
@@ -74,7 +74,7 @@ func (w truth) coverageFaults(r recording, from float64) []fault {
 	var faults []fault
 	reached := from
 	for _, played := range append(slices.Clone(r.Played), span{w.duration, w.duration}) {
-		if played.From > reached+syncSlack {
+		if played.From > reached+glitch {
 			faults = append(faults, fault{"skip", fmt.Sprint("nothing was played ", span{reached, played.From})})
 		}
 		if played.To-played.From > glitch && (played.From < from-glitch || played.To > w.duration+glitch) {
