@@ -175,7 +175,7 @@ var containerRecipes = []recipe{
 	{title{name: "vp9-mp3.mkv", browser: firefox}, encoded(video(short), audio(short), vp9, "-c:a libmp3lame")},
 	{title{name: "ac3-aac.mp4"}, encoded(video(short), audio(short), "-map 0 -map 1 -map 1", h264, "-c:a:0 ac3 -c:a:1 aac")},
 	{title{name: "split", audio: "en"}, split(short)},
-	{title{name: "short-dub", audio: "fr", want: truth{hertz: silent(span{5, 10}, melody(dubHertz))}}, split(span{0, 5})},
+	{title{name: "short-dub", audio: "fr", want: truth{hertz: silent(span{6.2, 10}, melody(dubHertz))}}, split(span{0, 6.2})},
 }
 
 // timingRecipes are titles whose samples do not simply follow each other from the start.
