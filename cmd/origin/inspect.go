@@ -6,13 +6,15 @@ import (
 	"os"
 
 	"origin/internal/media"
+	"origin/internal/media/players"
 	"origin/internal/media/report"
 	"origin/internal/packager"
 )
 
 type inspectCmd struct {
-	File string `arg:"" help:"A local media file."`
-	JSON bool   `help:"Write the report as JSON."`
+	File      string `arg:"" help:"A local media file."`
+	JSON      bool   `help:"Write the report as JSON."`
+	Container string `default:"auto" enum:"auto,ts,cmaf" help:"The server's hls.container: auto, ts or cmaf."`
 }
 
 func (c *inspectCmd) Run() error { return c.write(os.Stdout) }
@@ -36,8 +38,10 @@ func (c *inspectCmd) write(w io.Writer) error {
 	if err != nil {
 		return fmt.Errorf("%q: %w", c.File, err)
 	}
+	title := players.Title{Renditions: []players.File{players.FileOf(index, packager.FaultsOfTS(index))}}
+	r := report.New(index, players.Assess(title, c.Container))
 	if c.JSON {
-		return writeJSON(w, report.New(index))
+		return writeJSON(w, r)
 	}
-	return report.New(index).WriteText(w)
+	return r.WriteText(w)
 }

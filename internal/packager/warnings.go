@@ -1,35 +1,21 @@
 package packager
 
 import (
-	"slices"
 	"time"
 
 	"origin/internal/media"
 	"origin/internal/media/advice"
 	"origin/internal/media/codec"
+	"origin/internal/media/players"
 )
 
 // longSegment is the duration beyond which starting and seeking are slow.
 const longSegment = 20 * time.Second
 
-// commonAAC names AAC-LC and the two versions of HE-AAC.
-var commonAAC = []string{"mp4a.40.2", "mp4a.40.5", "mp4a.40.29"}
-
 // reportSupport warns of a track that is served but that browsers may not play.
 func reportSupport(w *advice.Warnings, t *media.Track) {
-	switch {
-	case t.Codec == codec.MPEG2Video:
-		w.Add("browsers do not play %s; convert it with: %s", t.Name, advice.ConvertVideo)
-	case t.Codec == codec.HEVC:
-		w.Add("only some browsers play HEVC; for all, convert it with: %s", advice.ConvertVideo)
-	case t.Codec == codec.H264 && (t.BitDepth > 8 || t.Chroma > 1):
-		w.Add("only some browsers play H.264 beyond 8-bit 4:2:0; for all, convert it with: %s", advice.ConvertVideo)
-	case t.Codec == codec.MPEGAudio && t.Name != "MP3":
-		w.Add("only some browsers play %s; for all, convert it with: %s", t.Name, advice.ConvertAudio)
-	case t.Name == "AAC" && (t.Channels == 0 || !slices.Contains(commonAAC, t.RFC6381)):
-		w.Add("most browsers play AAC only as LC or HE, in a standard channel layout; convert it with: %s", advice.ConvertAudio)
-	case t.Codec == codec.AC3, t.Codec == codec.EAC3:
-		w.Add("only some browsers play %s; for all, convert it with: %s", t.Name, advice.ConvertAudio)
+	if warning := players.Warning(t); warning != "" {
+		w.Add("%s", warning)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
+
+	"origin/internal/media/players"
 )
 
 // WriteText writes the report for a person to read. An index holds only
@@ -30,7 +32,11 @@ func (r *Report) WriteText(w io.Writer) error {
 			g.Count, kind, seconds(g.Shortest), seconds(g.Median), seconds(g.Longest), humanize.Bytes(uint64(g.LargestSize)))
 	}
 	for i, s := range r.Streams {
-		line(fmt.Sprintf("stream %d", i), "%s; average %s, peak %s", humanize.Bytes(uint64(s.Size)), rate(s.AverageBitrate), rate(s.PeakBitrate))
+		size := humanize.Bytes(uint64(s.Size))
+		if s.CMAFOnly {
+			size += " of samples, served only as CMAF"
+		}
+		line(fmt.Sprintf("stream %d", i), "%s; average %s, peak %s", size, rate(s.AverageBitrate), rate(s.PeakBitrate))
 		line("  segments", "%d, target %v; blocks %d; discontinuities %d", s.Segments, seconds(s.TargetDuration), s.Blocks, s.Discontinuities)
 		for _, t := range s.Tracks {
 			line("  "+string(t.Kind), "%s", strings.Join(t.facts(), ", "))
@@ -39,11 +45,39 @@ func (r *Report) WriteText(w io.Writer) error {
 	for _, t := range r.Texts {
 		line("subtitles", "%s", strings.Join(t.facts(), ", "))
 	}
+	for _, c := range r.Chapters {
+		line("chapter", "%v, %q", seconds(c.Start), c.Title)
+	}
+	if len(r.Periods) > 0 {
+		line("periods", "%d; the format first changes at %v", len(r.Periods), seconds(r.Periods[1]))
+	}
+	if r.Silence > 0 {
+		line("silence", "%v, in place of missing audio in CMAF", seconds(r.Silence))
+	}
+	line("master.m3u8", "%s", describe(r.Playback))
+	for _, v := range r.Playback.Players {
+		line("  player", "%v", v)
+	}
 	for _, warning := range r.Warnings {
 		line("warning", "%s", warning)
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+// describe says what container is given, and why.
+func describe(a players.Assessment) string {
+	name := "MPEG-TS"
+	switch {
+	case a.Container == players.CMAF:
+		name = "CMAF"
+	case !a.HasTS:
+		name = "nothing"
+	}
+	if len(a.Reasons) == 0 {
+		return name + ", since nothing calls for CMAF"
+	}
+	return name + ", since " + english.WordSeries(a.Reasons, "and")
 }
 
 func (t *Track) facts() []string {
@@ -56,11 +90,18 @@ func (t *Track) facts() []string {
 	add(t.RFC6381 != "", "%s", t.RFC6381)
 	add(t.Width > 0, "%dx%d", t.Width, t.Height)
 	add(t.FrameRate > 0, "%.5g fps", t.FrameRate)
+	add(t.MaxFrameRate > 0, "at most %.5g fps", t.MaxFrameRate)
+	add(t.AspectRatio > 0, "aspect %.3g:1", t.AspectRatio)
+	add(t.Mirrored, "mirrored")
+	add(t.Rotation != 0, "rotated %d° clockwise", t.Rotation)
 	add(t.Range != "", "%s", t.Range)
+	add(t.DolbyVision != "", "Dolby Vision %s", t.DolbyVision)
 	add(t.Captions, "captions")
 	add(t.SampleRate > 0, "%d Hz", t.SampleRate)
 	add(t.Channels > 0, "%d ch", t.Channels)
 	add(t.Language != "", "language %s", t.Language)
+	add(t.Title != "", "%q", t.Title)
+	add(t.Role != "", "%s", t.Role)
 	return append(facts, rate(t.Bitrate))
 }
 
