@@ -14,10 +14,9 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/config"
+	"origin/internal/media/players"
 	"origin/internal/node"
 	"origin/internal/server"
-	"origin/internal/sidecar"
-	"origin/internal/titlefile"
 	"origin/internal/upload"
 )
 
@@ -54,20 +53,52 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 	if err != nil {
 		return fmt.Errorf("nothing was uploaded: %w", err)
 	}
-	links := server.Links{Keys: c.Signing.Keys, TTL: time.Hour}
-	for _, f := range files {
+	sent, err := send(ctx, batch, files, notes)
+	titles, doubt := batch.Titles(ctx, sent)
+	for _, t := range titles {
+		announce(t, c, out, notes)
+	}
+	if doubt != nil && err == nil {
+		fmt.Fprintf(notes, "warning: cannot tell which files make one title: %v\n", doubt)
+	}
+	return err
+}
+
+// send returns the files that went before any failure.
+func send(ctx context.Context, batch upload.Batch, files []upload.File, notes io.Writer) ([]upload.File, error) {
+	for i, f := range files {
 		for _, warning := range f.Warnings {
 			fmt.Fprintf(notes, "warning: %q: %s\n", f.Path, warning)
 		}
 		if err := batch.Send(ctx, f, progressOf(f, notes)); err != nil {
-			return err
+			return files[:i], err
 		}
 		fmt.Fprintf(notes, "uploaded %q\n", f.Key)
-		if !sidecar.Is(f.Key) && !titlefile.Is(f.Key) {
-			fmt.Fprintln(out, c.BaseURL()+links.Master(f.Key))
-		}
 	}
-	return nil
+	return files, nil
+}
+
+// announce gives a title's playlist, and unless its ladder is to follow, notes who can play it.
+func announce(t upload.Title, c config.Config, out, notes io.Writer) {
+	link := func(e *server.Entry) string {
+		return c.BaseURL() + server.Links{Keys: c.Signing.Keys, TTL: time.Hour}.Of(e, t.Key)
+	}
+	if len(t.Files.Renditions) == 0 {
+		fmt.Fprintln(out, link(server.Master))
+		return
+	}
+	a := players.Assess(t.Files, c.HLS.Container)
+	fmt.Fprintln(out, link(formats[cmp.Or(a.Other(), "hls")]))
+	if t.InLadder {
+		return
+	}
+	fmt.Fprintf(notes, "%q: master.m3u8 gives %s\n", t.Key, a.Gives())
+	for _, v := range a.Players {
+		fmt.Fprintf(notes, "  %v\n", v)
+	}
+	if a.HasCMAF {
+		fmt.Fprintf(notes, "  DASH: %s\n", link(server.DASH))
+	}
 }
 
 // progressOf returns a bar if w is a terminal.

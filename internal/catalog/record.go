@@ -9,8 +9,10 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog/store"
 	"origin/internal/chunks"
+	"origin/internal/ladder"
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/players"
 	"origin/internal/packager"
 )
 
@@ -44,7 +46,39 @@ func recordOf(o archive.Object, state State) Record {
 func readyRecord(o archive.Object, x *media.Index) Record {
 	r := recordOf(o, Ready)
 	r.Facts, r.Summary = x.Facts, summarize(x)
+	r.Media = new(players.FileOf(x, packager.FaultsOfTS(x)))
 	return r
+}
+
+// RungOf describes an indexed file as the catalogue does when it composes titles.
+func RungOf(key string, x *media.Index) ladder.Rung {
+	return rungsOf(readyRecord(archive.Object{Key: key}, x))[0]
+}
+
+// Files describes the media files of a ready title that Record or Search has given. It reads
+// only records, so of a file that the first release indexed it knows just the main codecs.
+func (c *Catalog) Files(title Record) players.Title {
+	stored := func(keys []string) (files []players.File) {
+		records, _ := storedRecords(c.store, keys)
+		for _, r := range records {
+			if r.Summary != nil {
+				files = append(files, fileOf(r))
+			}
+		}
+		return files
+	}
+	t := players.Title{Renditions: stored(title.Summary.Renditions), Dubs: stored(title.Summary.AudioFiles)}
+	if t.Renditions == nil {
+		t.Renditions = []players.File{fileOf(title)}
+	}
+	return t
+}
+
+func fileOf(r Record) players.File {
+	if r.Media == nil {
+		return players.FileOfCodecs(r.Summary.Codecs)
+	}
+	return *r.Media
 }
 
 // versionOf hashes all that decides a title's bytes. Every node therefore

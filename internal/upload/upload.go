@@ -27,6 +27,7 @@ type File struct {
 	Warnings  []string
 
 	checked os.FileInfo
+	media   *mediaFile // nil for subtitles and title files
 }
 
 // A Batch is where some files go.
@@ -84,34 +85,35 @@ func (b Batch) check(ctx context.Context, f *File) (err error) {
 	}
 	defer content.Close()
 	defer context.AfterFunc(ctx, func() { _ = content.Close() })() // which ends a long check
-	f.Warnings, err = Inspect(f.Key, content, f.Size)
+	return f.inspect(content)
+}
+
+// inspect returns why the origin could not serve the content, or else notes what it is.
+func (f *File) inspect(content io.ReaderAt) error {
+	switch {
+	case titlefile.Is(f.Key):
+		_, err := parseTitleFile(io.NewSectionReader(content, 0, f.Size))
+		return err
+	case sidecar.Is(f.Key):
+		data, err := io.ReadAll(io.NewSectionReader(content, 0, min(f.Size, sidecar.MaxSize+1)))
+		if err == nil {
+			_, f.Warnings, err = sidecar.Parse(data, sidecar.LabelOf(stemOf(path.Base(f.Key))).Language)
+		}
+		return err
+	}
+	index, err := packager.Build(media.ReaderAt(content, f.Size))
+	if err == nil {
+		f.Warnings, f.media = index.Warnings, newMediaFile(f.Key, index)
+	}
 	return err
 }
 
-// Inspect returns why the origin could not serve some content under a key, or
-// else the warnings that it would give.
-func Inspect(key string, content io.ReaderAt, size int64) (warnings []string, err error) {
-	if titlefile.Is(key) {
-		data, err := io.ReadAll(io.NewSectionReader(content, 0, min(size, titlefile.MaxSize+1)))
-		if err == nil {
-			_, err = titlefile.Parse(data)
-		}
-		return nil, err
-	}
-	if !sidecar.Is(key) {
-		index, err := packager.Build(media.ReaderAt(content, size))
-		if err != nil {
-			return nil, err
-		}
-		return index.Warnings, nil
-	}
-	data, err := io.ReadAll(io.NewSectionReader(content, 0, min(size, sidecar.MaxSize+1)))
+func parseTitleFile(content io.Reader) (titlefile.File, error) {
+	data, err := io.ReadAll(io.LimitReader(content, titlefile.MaxSize+1))
 	if err != nil {
-		return nil, err
+		return titlefile.File{}, err
 	}
-	label := sidecar.LabelOf(strings.TrimSuffix(path.Base(key), path.Ext(key)))
-	_, warnings, err = sidecar.Parse(data, label.Language)
-	return warnings, err
+	return titlefile.Parse(data)
 }
 
 // Send uploads a file, and copies it to progress as it goes.

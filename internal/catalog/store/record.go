@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"origin/internal/archive"
+	"origin/internal/media/players"
 )
 
 // State is how far a title is from playing.
@@ -36,6 +37,8 @@ type Record struct {
 	// Error is why a title failed, or why a pending one could not be read.
 	Error   string   `json:"error,omitempty"`
 	Summary *Summary `json:"summary,omitempty"`
+	// Media says where a ready file plays. Ladders and the records of the first release lack it.
+	Media *players.File `json:"media,omitempty"`
 	// Attempts counts the failed reads of a pending title. The next is not
 	// before RetryAt, unless a request asks for the title.
 	Attempts int       `json:"attempts,omitempty"`

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"origin/internal/media/codec"
 )
 
@@ -49,6 +51,29 @@ type Assessment struct {
 
 	// These say which of the title's other links lead anywhere.
 	HasTS, HasCMAF, HasChapters bool `json:"-"`
+}
+
+// Other returns the container to ask for if master.m3u8 cannot give the title, or else "".
+func (a Assessment) Other() string {
+	switch {
+	case a.Container == TS && !a.HasTS:
+		return CMAF
+	case a.Container == CMAF && !a.HasCMAF:
+		return TS
+	}
+	return ""
+}
+
+// Gives says to a person what container is given, and why.
+func (a Assessment) Gives() string {
+	name, why := "MPEG-TS", english.WordSeries(a.Reasons, "and")
+	if a.Container == CMAF {
+		name = "CMAF"
+	}
+	if a.Other() != "" {
+		name = "nothing"
+	}
+	return name + ", since " + cmp.Or(why, "nothing calls for CMAF")
 }
 
 // Assess judges a title under a value of hls.container. It foretells the choice of

@@ -9,8 +9,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
-
-	"origin/internal/media/players"
 )
 
 // WriteText writes the report for a person to read. An index holds only
@@ -54,7 +52,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	if r.Silence > 0 {
 		line("silence", "%v, in place of missing audio in CMAF", seconds(r.Silence))
 	}
-	line("master.m3u8", "%s", describe(r.Playback))
+	line("master.m3u8", "%s", r.Playback.Gives())
 	for _, v := range r.Playback.Players {
 		line("  player", "%v", v)
 	}
@@ -63,21 +61,6 @@ func (r *Report) WriteText(w io.Writer) error {
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
-}
-
-// describe says what container is given, and why.
-func describe(a players.Assessment) string {
-	name := "MPEG-TS"
-	switch {
-	case a.Container == players.CMAF:
-		name = "CMAF"
-	case !a.HasTS:
-		name = "nothing"
-	}
-	if len(a.Reasons) == 0 {
-		return name + ", since nothing calls for CMAF"
-	}
-	return name + ", since " + english.WordSeries(a.Reasons, "and")
 }
 
 func (t *Track) facts() []string {
