@@ -38,6 +38,8 @@ type Options struct {
 	Token string
 	// Link returns the path of a title's playlist, with a token if it needs one.
 	Link func(key string) string
+	// Container is the setting hls.container.
+	Container string
 	// Ready returns why the origin should get no traffic, or nil.
 	Ready   func() error
 	Server  ServerInfo

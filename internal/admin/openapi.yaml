@@ -311,6 +311,28 @@ components:
         renditions: {type: array, items: {type: string}, description: "The keys of a ladder's videos. To delete a ladder, delete these and its audio_files."}
         audio_files: {type: array, items: {type: string}, description: "The keys of the files of audio alone that go with the video, the preferred one first."}
         sidecars: {type: array, items: {type: string}, description: The keys of its subtitle files.}
+        container: {type: string, enum: [ts, cmaf], description: What master.m3u8 gives.}
+        container_reasons: {type: array, items: {type: string}, description: Why it gives that. There are none for MPEG-TS that plays rightly.}
+        players: {type: array, items: {$ref: "#/components/schemas/Player"}, description: Who can play master.m3u8.}
+        links:
+          type: object
+          description: Paths like playlist, with the same token.
+          required: [hls]
+          properties:
+            hls: {type: string, description: The same as playlist.}
+            ts: {type: string, description: "HLS as MPEG-TS, if that can carry the title."}
+            cmaf: {type: string, description: "HLS as CMAF, if that can be made."}
+            dash: {type: string, description: "The MPD, likewise."}
+            chapters: {type: string, description: "WebVTT, if the title has chapters."}
+
+    Player:
+      type: object
+      required: [player, name, support]
+      properties:
+        player: {type: string, enum: [chrome, firefox, safari, desktop]}
+        name: {type: string}
+        support: {type: string, enum: ["yes", some, "no"], description: '"some" depends on the device or the version.'}
+        reason: {type: string, description: There unless all of them play it.}
 
     Cache:
       type: object
@@ -329,7 +351,7 @@ components:
         - type: object
           required: [timelines]
           properties:
-            timelines: {type: array, items: {$ref: "#/components/schemas/Timeline"}, description: "One for each stream, once it is ready."}
+            timelines: {type: array, items: {$ref: "#/components/schemas/Timeline"}, description: "One for each stream that players get, once it is ready. As CMAF, a file is one stream."}
             demand: {$ref: "#/components/schemas/Demand"}
             verdict: {$ref: "#/components/schemas/Verdict"}
 
@@ -337,7 +359,7 @@ components:
       type: object
       required: [key, stream, name, duration, bytes, disk, ram, windows, audience, viewers]
       properties:
-        key: {type: string, description: "The title's, or in a ladder the rendition's."}
+        key: {type: string, description: "The title's, or that of its rendition or audio file."}
         stream: {type: integer}
         name: {type: string}
         duration: {type: number}

@@ -3,11 +3,14 @@ package admin
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"origin/internal/catalog"
+	"origin/internal/manifest"
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/playback"
 	"origin/internal/stream"
 )
 
@@ -44,12 +47,34 @@ type mark struct {
 	Role     string  `json:"role"`
 }
 
-func timelineOf(title *catalog.Title, n int, from stream.Coverage) timeline {
-	s := &title.Index.Streams[n]
-	t := timeline{
-		Key: title.Key, Stream: n, Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size,
-		Disk: spansOf(from.Disk), RAM: spansOf(from.RAM), Windows: []group{},
+// timelinesOf returns an offer's streams and their timelines. A file has one stream as
+// CMAF, which holds all its tracks.
+func (o *Options) timelinesOf(offer *playback.Offer) (streams []stream.Stream, timelines []timeline) {
+	timelines = []timeline{}
+	for _, track := range offer.WithRole(manifest.Main, manifest.AlternateAudio) {
+		s, err := offer.Stream(track)
+		if err != nil || slices.ContainsFunc(streams, func(other stream.Stream) bool { return other.ID() == s.ID() }) {
+			continue
+		}
+		t := timelineOf(offer.Titles[track.Source], track.File)
+		t.cover(o.Reader.Coverage(&s))
+		streams, timelines = append(streams, s), append(timelines, t)
 	}
+	return streams, timelines
+}
+
+func timelineOf(title *catalog.Title, f manifest.File) timeline {
+	x := title.Index
+	if f.CMAF == 0 {
+		s := &x.Streams[f.N]
+		return timeline{Key: title.Key, Stream: int(f.N), Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size}
+	}
+	last := x.Movie.Chunks[len(x.Movie.Chunks)-1]
+	return timeline{Key: title.Key, Name: nameOf(&x.Streams[0]), Duration: seconds(x.Duration()), Bytes: last.Offset + last.Size}
+}
+
+func (t *timeline) cover(from stream.Coverage) {
+	t.Disk, t.RAM, t.Windows = spansOf(from.Disk), spansOf(from.RAM), []group{}
 	var marks []mark
 	for _, party := range from.SharingGroups {
 		window := group{span: span{From: t.Duration}, Viewers: len(party)}
@@ -66,7 +91,6 @@ func timelineOf(title *catalog.Title, n int, from stream.Coverage) timeline {
 	for i := range t.Viewers {
 		t.Viewers[i] = marks[i*len(marks)/len(t.Viewers)]
 	}
-	return t
 }
 
 func roleOf(place, party int) string {

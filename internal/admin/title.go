@@ -1,11 +1,13 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"strings"
 
 	"origin/internal/catalog"
+	"origin/internal/playback"
 	"origin/internal/stream"
 )
 
@@ -44,21 +46,36 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 	}
 	d := detail{title: o.titleOf(record, o.Reader.Watching()), Timelines: []timeline{}, Demand: o.demandOf(record)}
 	var streams []stream.Stream
-	for _, key := range filesOf(record) {
-		t := o.indexed(r.Context(), key)
-		if t == nil {
-			continue
-		}
-		for n := range t.Index.TSStreams() {
-			s := stream.Packaged(t, n)
-			streams = append(streams, s)
-			d.Timelines = append(d.Timelines, timelineOf(t, n, o.Reader.Coverage(&s)))
-		}
+	if offer := o.offerOf(r.Context(), record, d.access); offer != nil {
+		streams, d.Timelines = o.timelinesOf(offer)
 	}
 	if len(streams) > 0 {
 		d.Verdict = new(judge(o.Reader.AdmitDryRun(streams), d.Cache, d.Demand))
 	}
 	writeJSON(w, http.StatusOK, d)
+}
+
+// offerOf returns what a title's players get, or nil. If master.m3u8 cannot give the title,
+// they get the other container.
+func (o *Options) offerOf(ctx context.Context, r catalog.Record, a *access) *playback.Offer {
+	if a == nil {
+		return nil
+	}
+	indexed := func(keys []string) (titles []*catalog.Title) {
+		for _, key := range keys {
+			if t := o.indexed(ctx, key); t != nil {
+				titles = append(titles, t)
+			}
+		}
+		return titles
+	}
+	asset := &catalog.Asset{Renditions: indexed(renditionsOf(r)), Dubs: indexed(r.Summary.AudioFiles)}
+	if len(asset.Renditions) == 0 {
+		return nil
+	}
+	container := playback.Container(cmp.Or(a.Other(), a.Container))
+	offer, _ := playback.AsIndexed(asset, container) // the title's warnings say why there is none
+	return offer
 }
 
 // indexed returns nil for a file that is not ready, or has just been replaced.

@@ -29,6 +29,7 @@ type title struct {
 	Version  string        `json:"version"`
 	Playlist string        `json:"playlist"`
 	*catalog.Summary
+	*access
 	Viewers int             `json:"viewers"`
 	Cache   prefetch.Status `json:"cache"`
 }
@@ -38,9 +39,10 @@ func (o *Options) titleOf(r catalog.Record, watching map[string]int) title {
 	for _, key := range renditionsOf(r) {
 		viewers += watching[key]
 	}
+	playlist := o.Link(r.Key)
 	return title{
 		Key: r.Key, State: r.State, Error: r.Error, Size: r.Size, Modified: r.Modified,
-		Version: r.Version, Playlist: o.Link(r.Key), Summary: r.Summary,
+		Version: r.Version, Playlist: playlist, Summary: r.Summary, access: o.accessOf(r, playlist),
 		Viewers: viewers, Cache: o.cacheOf(r),
 	}
 }

@@ -83,7 +83,8 @@ func (n *Node) open() (err error) {
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
-			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Ready: n.ready, Server: info, Log: n.log, Metrics: n.metrics,
+			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Container: c.HLS.Container,
+			Ready: n.ready, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,

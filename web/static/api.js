@@ -84,6 +84,9 @@ export function links(server, title) {
   const base = (server.public_url || derived).replace(/\/$/, "");
   return {
     playlist: base + title.playlist,
+    // Under hls.container: ts, master.m3u8 does not give what MPEG-TS cannot carry.
+    playable: base + (title.links?.ts ? title.playlist : (title.links?.cmaf ?? title.playlist)),
+    dash: title.links?.dash ? base + title.links.dash : "",
     raw: base + title.playlist.replace(/^\/hls\/(.*)\/master\.m3u8/, "/raw/$1"),
   };
 }

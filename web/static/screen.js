@@ -78,13 +78,14 @@ export function newScreen(signal) {
 }
 
 /** @param {Title} title */
-function obstacleTo({ state, error, codecs }) {
+function obstacleTo(title) {
+  const { state, error } = title;
   if (state === "failed") return message("This file cannot be played", error, "It is tried again when the file changes.");
   if (state !== "ready") {
     const outlook = error ? `The last try failed: ${error}` : "It can be played here as soon as it is ready.";
     return message(state === "indexing" ? "Indexing…" : "Waiting to be indexed…", outlook);
   }
-  const missing = unplayable(codecs);
+  const missing = unplayable(title);
   if (missing.length === 0) return null;
   return message(`This browser cannot play ${missing.join(" or ")}`,
     "The title itself is ready. Open its playlist in a player such as VLC or ffplay.");

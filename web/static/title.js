@@ -16,6 +16,7 @@ import { newScreen } from "./screen.js";
 import { timelineCard } from "./timeline.js";
 
 const linkMs = 60_000;
+const supportNames = { yes: "Plays", some: "Plays on some", no: "Does not play" };
 
 /**
  * @param {AbortSignal} signal Aborts when the page is left.
@@ -35,7 +36,7 @@ export function titlePage(signal, server, key) {
       h("a", { class: "button", href: "#" }, "Back to the library")));
 
   /** A signed link differs in every answer, so one is kept for long enough to copy it. */
-  let urls = { playlist: "", raw: "", until: 0 };
+  let urls = { playlist: "", playable: "", dash: "", raw: "", until: 0 };
 
   /** @param {[Detail | null, Cache | undefined]} answers */
   function show([title, everywhere]) {
@@ -45,9 +46,9 @@ export function titlePage(signal, server, key) {
       title && actionButtons(title, (deleted) => (deleted ? location.replace("#") : refresh())));
     if (!title) return screen.stop();
 
-    if (Date.now() > urls.until) urls = { ...links(server, title), until: Date.now() + linkMs };
+    if (Date.now() > urls.until) urls = { ...links(server, title), until: title.links ? Date.now() + linkMs : 0 };
     const ready = title.timelines.length > 0;
-    screen.show(title, urls.playlist);
+    screen.show(title, urls.playable);
     patch(beside, ...(ready ? [cacheCard(title, everywhere), demandCard(title, server)] : [factsCard(title)]));
     patch(across,
       ...(title.warnings ?? []).map((text) => h("p", { class: "notice warn" }, icon("warning"), advice(text))),
@@ -72,6 +73,7 @@ function factsCard(title) {
     Length: title.duration ? format.clock(title.duration) : "",
     Picture: format.resolution(title),
     Codecs: codecNames(title.codecs).join(", "),
+    Container: title.container && { ts: "MPEG-TS", cmaf: "CMAF" }[title.container],
     "Bit rate": title.bandwidth ? format.rate(title.bandwidth) : "",
     "Audio files": title.audio_files?.map(format.baseName).join(", "),
     Subtitles: title.sidecars?.map(format.baseName).join(", "),
@@ -85,15 +87,18 @@ function factsCard(title) {
 
 /**
  * @param {Detail} title
- * @param {{playlist: string, raw: string}} urls
+ * @param {{playlist: string, dash: string, raw: string}} urls
  */
-function linksCard({ renditions }, { playlist, raw }) {
+function linksCard({ renditions, players = [] }, { playlist, dash, raw }) {
   return card("Links", null,
     linkField("playlist", "Playlist, for any HLS player", playlist),
+    dash ? linkField("dash", "Manifest, for any DASH player", dash) : null,
     renditions
       ? h("p", { class: "renditions" }, h("span", { class: "small quiet" }, "Each rendition is a title too"),
         ...renditions.map((key) => h("a", { class: "button", href: titleHref(key) }, h("bdi", {}, format.baseName(key)))))
-      : linkField("raw", "The file as it was uploaded", raw));
+      : linkField("raw", "The file as it was uploaded", raw),
+    h("dl", { id: "players", class: "facts" }, ...players.map(({ name, support, reason }) =>
+      h("div", {}, h("dt", {}, name), h("dd", {}, supportNames[support], reason ? h("p", { class: "small quiet" }, reason) : null)))));
 }
 
 /**

@@ -36,7 +36,14 @@ export interface Title {
   renditions?: string[];
   audio_files?: string[];
   sidecars?: string[];
+  audio_tracks?: number;
+  container?: "ts" | "cmaf";
+  container_reasons?: string[];
+  players?: Player[];
+  links?: { hls: string; ts?: string; cmaf?: string; dash?: string; chapters?: string };
 }
+
+export interface Player { player: string; name: string; support: "yes" | "some" | "no"; reason?: string }
 
 export interface Cache { cached_bytes: number; pinned: boolean; warm_until?: string; missing_bytes: number; error?: string }
 
