@@ -73,7 +73,7 @@ function factsCard(title) {
     Length: title.duration ? format.clock(title.duration) : "",
     Picture: format.resolution(title),
     Codecs: codecNames(title.codecs).join(", "),
-    Container: title.container && { ts: "MPEG-TS", cmaf: "CMAF" }[title.container],
+    "Served as": title.container && { ts: "MPEG-TS", cmaf: "CMAF" }[title.container],
     "Bit rate": title.bandwidth ? format.rate(title.bandwidth) : "",
     "Audio files": title.audio_files?.map(format.baseName).join(", "),
     Subtitles: title.sidecars?.map(format.baseName).join(", "),

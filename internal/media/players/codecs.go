@@ -50,7 +50,7 @@ func browsers(l limit) limits { return limits{chrome: l, firefox: l, safari: l} 
 var (
 	undecoded = no("is not decoded")
 	notInTS   = no("does not play in MPEG-TS")
-	unlisted  = some("is not in Apple's rules for HLS, so it depends on the version")
+	unlisted  = some("is not in Apple's rules for HLS")
 	dolby     = limits{chrome: some("plays in Edge on Windows, but not in Chrome"), firefox: undecoded}
 
 	// usual has the limits of each codec in any container. All players take the others.
