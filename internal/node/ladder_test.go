@@ -77,7 +77,7 @@ func TestALadderAndItsSubtitlesSurviveARestartWithTheBucketDown(t *testing.T) {
 
 	master := fetchPlaylist(t, o.Restart().MasterURL("a film"))
 	sameBytes(t, master.variants()[1].content(), want)
-	wantText(t, master.text, `NAME="en"`, `NAME="fr"`)
+	wantText(t, master.text, `NAME="English"`, `NAME="Français"`)
 	subtitles := master.subtitles()
 	wantText(t, string(subtitles[0].content())+string(subtitles[1].content()), "inside", "beside")
 }
