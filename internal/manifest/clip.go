@@ -88,7 +88,7 @@ func (c Clip) Of(t *Track) SegmentTable {
 		return s
 	}
 	first, end := s.nearest(c)
-	if t.File.Kind == Audio {
+	if t.File.IsBesideVideo() {
 		first, end = s.covering(c)
 	}
 	var segments []media.Span

@@ -94,6 +94,10 @@ func (p *Presentation) addAudio(a *Asset, source int) {
 		if t.Label = a.audioLabel(source, x.Track(in.Number)); n == 0 && source < len(a.Ladder) {
 			t.Role = MuxedAudio // where there is no video, each rung is its first track
 		}
+		if label := t.Label; p.Tracks[0].Video != nil && t.fragments.CanPack() {
+			f.Kind = Packed
+			p.add(a, source, f).Label = label
+		}
 	}
 	slices.SortStableFunc(p.Tracks[before:], func(a, b Track) int {
 		return cmp.Or(trueFirst(a.Role == MuxedAudio, b.Role == MuxedAudio), trueFirst(a.Audio.Default, b.Audio.Default), a.Audio.Position-b.Audio.Position)
@@ -181,7 +185,7 @@ func (f File) inCMAF(x *media.Index) bool {
 	}
 	t := f.fragments(x)
 	switch video := t.Source().Kind() == codec.Video; {
-	case f.Kind == Audio && video, f.Kind == IFrames && !video, f.Kind == Stream && f.N > 0:
+	case f.Kind == Audio && video, f.Kind == Packed && (!t.CanPack() || f.Period > 0), f.Kind == IFrames && !video, f.Kind == Stream && f.N > 0:
 		return false
 	case f.Playlist, f.End == 0 && f.IsSubtitles():
 		return true
@@ -212,8 +216,11 @@ func (f File) cmafTrack(x *media.Index) Track {
 			declared.Format = format
 		}
 	}
-	if t.Role, t.fragments = Main, fragments; f.Kind == Audio {
+	if t.Role, t.fragments = Main, fragments; f.IsBesideVideo() {
 		t.Role = AlternateAudio
+	}
+	if f.Kind == Packed {
+		declared.RFC6381 = packager.PackedMP3
 	}
 	if declared.Kind() == codec.Audio {
 		t.Audio = &declared

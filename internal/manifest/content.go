@@ -39,14 +39,17 @@ func (f File) Pieces(x *media.Index) []packager.Piece {
 		span := f.tsSpan(x)
 		return []packager.Piece{{Extent: media.Extent{Start: span.Offset, End: span.Offset + span.Size}}}
 	}
-	switch t := f.fragments(x); {
+	t := f.fragments(x)
+	if f.Segment > 0 {
+		f.First, f.End, _ = t.Segment(f.Segment - 1)
+	}
+	switch {
 	case f.Period > 0:
 		return []packager.Piece{{Bytes: t.Init(f.Period - 1)}}
 	case f.Kind == IFrames:
 		return t.KeyFrame(f.First)
-	case f.Segment > 0:
-		first, end, _ := t.Segment(f.Segment - 1)
-		return t.Pieces(first, end)
+	case f.Kind == Packed:
+		return t.Packed(f.First, f.End)
 	default:
 		return t.Pieces(f.First, f.End)
 	}
@@ -57,6 +60,8 @@ func (f File) MediaType(x *media.Index) string {
 	switch {
 	case f.CMAF == 0:
 		return "video/mp2t"
+	case f.Kind == Packed:
+		return "audio/mpeg"
 	case x.Movie.Tracks[f.N].Periods[0].Codec.Kind() == codec.Audio:
 		return "audio/mp4"
 	default:

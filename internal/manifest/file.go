@@ -15,6 +15,7 @@ type Kind string
 const (
 	Stream  Kind = ""  // stream N of MPEG-TS, or track N of CMAF
 	Audio   Kind = "a" // track N of CMAF, played beside video
+	Packed  Kind = "p" // the same as packed audio, which only HLS has
 	IFrames Kind = "i" // the key frames of N
 	Text    Kind = "t" // the index's text N
 	Sidecar Kind = "s" // the subtitle file whose id is N
@@ -26,7 +27,7 @@ const (
 //	{kind}{n}[_m{revision}][_e{length}][_d{target}][_c{start}-{end}][_j{break}-…][_u].m3u8
 //	{kind}{n}[_b{first}-{end}].ts
 //	{kind}{n}_m{revision}_p{period}.mp4
-//	{kind}{n}_m{revision}[_e{length}]_s{segment}.m4s, or _b{first}-{end}.m4s
+//	{kind}{n}_m{revision}[_e{length}]_s{segment}.m4s, or _b{first}-{end}.m4s; packed audio is .mp3
 //	{kind}{n}[_m{revision}]_b{first}-{end}.vtt, or all of a clip: {kind}{n}_m{revision}[_c{start}-{end}].vtt
 //
 // Times are in milliseconds, but the target is in seconds.
@@ -63,6 +64,9 @@ func (f File) Spec() packager.Spec {
 	return packager.TSSpec(int(f.N))
 }
 
+// IsBesideVideo reports whether a file is of audio that a player gets beside CMAF video.
+func (f File) IsBesideVideo() bool { return f.Kind == Audio || f.Kind == Packed }
+
 // IsSubtitles reports whether a file is WebVTT or its playlist.
 func (f File) IsSubtitles() bool { return f.Kind == Text || f.Kind == Sidecar }
 
@@ -78,7 +82,7 @@ func (f File) Template(number string) string {
 func (f File) AppendName(b []byte) []byte {
 	b = strconv.AppendInt(append(b, f.Kind...), f.N, 10)
 	b = appendOption(b, "_m", int64(f.CMAF))
-	if f.Kind == Audio && f.Period == 0 {
+	if f.IsBesideVideo() && f.Period == 0 {
 		b = appendOption(b, "_e", f.Length.Milliseconds())
 	}
 	switch {
@@ -104,6 +108,8 @@ func (f File) AppendName(b []byte) []byte {
 	switch {
 	case f.IsSubtitles():
 		return append(b, ".vtt"...)
+	case f.Kind == Packed:
+		return append(b, ".mp3"...)
 	case f.CMAF > 0:
 		return append(b, ".m4s"...)
 	default:
@@ -133,7 +139,7 @@ func appendPair(b []byte, first, second int64) []byte {
 func ParseFile(name string) (f File, ok bool) {
 	stem, extension, _ := strings.Cut(name, ".")
 	head, options, _ := strings.Cut(stem, "_")
-	if kind := Kind(head[:min(len(head), 1)]); kind == Audio || kind == IFrames || kind == Text || kind == Sidecar {
+	if kind := Kind(head[:min(len(head), 1)]); kind == Audio || kind == Packed || kind == IFrames || kind == Text || kind == Sidecar {
 		f.Kind, head = kind, head[1:]
 	}
 	f.N, f.Playlist = number(head, 63), extension == "m3u8"

@@ -57,11 +57,11 @@ type Track struct {
 	sidecar.Label              // of audio or subtitles
 	SegmentTable               // of the whole title; see Clip.Of
 
-	fragments *packager.CMAFTrack // nil unless its segments need an initialization segment
+	fragments *packager.CMAFTrack // nil for MPEG-TS and subtitles
 }
 
 // HasInit reports whether the track's segments need an initialization segment.
-func (t *Track) HasInit() bool { return t.fragments != nil }
+func (t *Track) HasInit() bool { return t.fragments != nil && t.File.Kind != Packed }
 
 // An Init is an initialization segment, and what it declares.
 type Init struct {
@@ -80,7 +80,7 @@ func (t *Track) InitOf(segment *media.Span) Init {
 // FileOf returns the name of a segment, of a part of one, or of a key frame.
 func (t *Track) FileOf(segment *media.Span) File {
 	f := t.File
-	if t.HasInit() && f.Kind != IFrames {
+	if t.fragments != nil && f.Kind != IFrames {
 		n, found := slices.BinarySearchFunc(t.Segments, segment.First, func(s media.Span, first int) int { return s.First - first })
 		if found && t.Segments[n].End == segment.End {
 			f.Segment = n + 1
@@ -93,7 +93,7 @@ func (t *Track) FileOf(segment *media.Span) File {
 
 // OutputOffset returns where a segment lies in the output that holds it.
 func (t *Track) OutputOffset(segment *media.Span) int64 {
-	if t.HasInit() {
+	if t.fragments != nil {
 		return t.fragments.OutputOffset(segment.First)
 	}
 	return segment.Offset

@@ -57,7 +57,7 @@ func (f File) tsTrack(x *media.Index) Track {
 
 func (f File) inTS(x *media.Index) bool {
 	streams := int64(len(x.TSStreams()))
-	if f.Kind == Audio || streams == 0 || !f.IsSubtitles() && f.N >= streams {
+	if f.IsBesideVideo() || streams == 0 || !f.IsSubtitles() && f.N >= streams {
 		return false
 	}
 	return f.Playlist || f.End == 0 && !f.IsSubtitles() || f.namesBlocksOf(f.tsTable(x).Blocks)

@@ -78,8 +78,8 @@ type Fragment struct {
 	Start  codec.Time
 	Offset int64 // among the track's fragments, end to end
 	Size   int32 // zero if the track has no samples here
-	// KeyOffset and KeySize say where in it the key frame lies, if it starts with one.
-	KeyOffset, KeySize int32
+	// DataOffset is where its samples begin. KeySize is the first one's, if that is a key frame.
+	DataOffset, KeySize int32
 	InBand             bool // its sync samples hold their parameter sets
 	Events             bool // it holds the timed metadata of its block
 }

@@ -42,7 +42,7 @@ func (t *MovieTrack) code(c *coder, parts int) {
 	records(c, &t.Fragments, parts, func(c *coder, f *Fragment) {
 		step(c, &f.Start, last)
 		integer(c, &f.Size)
-		integer(c, &f.KeyOffset)
+		integer(c, &f.DataOffset)
 		integer(c, &f.KeySize)
 		c.flags(&f.InBand, &f.Events)
 		last = f.Start
@@ -131,7 +131,7 @@ func (t *MovieTrack) valid(x *Index, m *Movie) bool {
 	}
 	last, empty := -t.Delay, true
 	for _, f := range t.Fragments {
-		if f.Start < last || f.Start > t.End || f.KeyOffset < 0 || f.KeySize < 0 || int64(f.KeyOffset)+int64(f.KeySize) > int64(f.Size) {
+		if f.Start < last || f.Start > t.End || f.DataOffset < 0 || f.KeySize < 0 || int64(f.DataOffset)+int64(f.KeySize) > int64(f.Size) {
 			return false
 		}
 		last, empty = f.Start, empty && f.Size == 0

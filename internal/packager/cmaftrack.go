@@ -76,12 +76,15 @@ func (t *CMAFTrack) Len() int {
 func (t *CMAFTrack) before(block int) (codec.Time, int64) {
 	start, offset := t.Before(min(block, t.parts))
 	if padding := block - t.parts; padding > 0 {
-		frames := min(padding*t.perFragment, t.frames)
+		frames := t.silentBefore(block)
 		start += codec.Time(frames) * t.frameDuration
 		offset += cmaf.SilenceSize(padding, frames, t.frameSize)
 	}
 	return start, offset
 }
+
+// silentBefore returns how many frames of padding come before a block of it.
+func (t *CMAFTrack) silentBefore(block int) int { return min((block-t.parts)*t.perFragment, t.frames) }
 
 // Block returns a fragment's place in the track. One without samples lasts no time.
 func (t *CMAFTrack) Block(i int) media.Block {
@@ -173,7 +176,7 @@ func (t *CMAFTrack) Pieces(first, end int) (pieces []Piece) {
 	var silence []byte
 	for ; first < end; first++ {
 		start, _ := t.before(first)
-		silence = cmaf.AppendSilence(silence, t.MovieTrack, first, start, min(t.perFragment, t.frames-(first-t.parts)*t.perFragment))
+		silence = cmaf.AppendSilence(silence, t.MovieTrack, first, start, t.silentBefore(first+1)-t.silentBefore(first))
 	}
 	if silence != nil {
 		pieces = append(pieces, Piece{Bytes: silence})
@@ -188,7 +191,7 @@ func (t *CMAFTrack) KeyFrame(block int) []Piece {
 		next++
 	}
 	until, _ := t.before(next)
-	start := t.OutputOffset(block) + int64(t.Fragments[block].KeyOffset)
+	start := t.OutputOffset(block) + int64(t.Fragments[block].DataOffset)
 	return []Piece{
 		{Bytes: cmaf.KeyFrameHeader(t.MovieTrack, block, until)},
 		{Extent: media.Extent{Start: start, End: start + int64(t.Fragments[block].KeySize)}},

@@ -30,6 +30,10 @@ func FaultsOfTS(x *media.Index) (faults []string) {
 			add(stretched(&t), "only its container states the aspect ratio")
 		}
 	}
+	if first := x.Streams[0].Track(codec.Audio); first != nil && (first.Codec == codec.AC3 || first.Name == "MP2") {
+		other := func(s media.Stream) bool { return s.Tracks[0].Name != first.Name }
+		add(slices.ContainsFunc(x.Streams[1:], other), "its first audio is "+first.Name+", which keeps browsers from playing the rest")
+	}
 	add(len(faults) == 0 && len(x.TSStreams()) < len(x.Streams), "MPEG-TS cannot carry its audio")
 	if m := x.Movie; m != nil {
 		add(len(m.Periods) > 1, "its format changes along the way")

@@ -124,7 +124,9 @@ func useMovie(x *media.Index, source []byte) {
 	for _, t := range p.WithRole(manifest.Main, manifest.AlternateAudio) {
 		hls.Media(t, t.File, "", nil)
 		for i := range t.Segments {
-			t.InitOf(&t.Segments[i]).File.Pieces(x)
+			if t.HasInit() {
+				t.InitOf(&t.Segments[i]).File.Pieces(x)
+			}
 			t.FileOf(&t.Segments[i]).Pieces(x)
 		}
 	}

@@ -148,7 +148,7 @@ func Open(t *catalog.Title, f manifest.File) (stream.Stream, error) {
 	if err != nil {
 		return stream.Stream{}, fmt.Errorf("open %s: %w", f, err)
 	}
-	if f.Kind == manifest.Audio {
+	if f.IsBesideVideo() {
 		output.Role = packager.AlternateAudio
 	}
 	return stream.Of(t, output), nil

@@ -38,7 +38,7 @@ func (s *Server) redundantStreams(key, query string) []hls.RedundantStream {
 // ownersOf returns the folder of each segment's owner, for hls.Media. It returns
 // nil if the segments are to come from the same server as their playlist.
 func (s *Server) ownersOf(r *http.Request, key string, title *catalog.Title, file manifest.File) (func(offset int64) string, error) {
-	if !s.routesDirectly() || file.Kind != manifest.Stream && file.Kind != manifest.Audio || queryValue(r.URL.RawQuery, directParam) == "" {
+	if !s.routesDirectly() || file.Kind != manifest.Stream && !file.IsBesideVideo() || queryValue(r.URL.RawQuery, directParam) == "" {
 		return nil, nil
 	}
 	st, err := playback.Open(title, file)

@@ -83,6 +83,9 @@ func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 		}
 	}
 	for _, t := range p.WithRole(manifest.AlternateAudio) {
+		if !t.HasInit() {
+			continue
+		}
 		set := adaptationSet{ContentType: "audio", MimeType: "audio/mp4", SegmentAlignment: true}
 		set.describeAudio(t, audio.Unique(t.DisplayName("Audio")))
 		set.Representations = []representation{w.representation(t)}

@@ -8,23 +8,26 @@ import (
 	"origin/internal/manifest"
 )
 
-// families are the audio codecs, those that more players decode first. The first
-// universal of them are decoded by all.
-var families = []string{"aac", "mp3", "opus", "flac", "ac-3", "ec-3"}
-
-const universal = 2
+// families are the audio codecs, those that more players decode first. "mp3" is in MP4,
+// and "mpeg" is the same in MPEG-TS or as packed audio.
+var families = []string{"aac", "mp3", "mpeg", "opus", "flac", "ac-3", "ec-3", "mp2"}
 
 // family names a codec without its profile.
 func family(rfc6381 string) string {
 	switch {
 	case rfc6381 == "mp4a.40.34":
-		return "mp3"
+		return "mpeg"
+	case rfc6381 == "mp4a.40.33":
+		return "mp2"
 	case strings.HasPrefix(rfc6381, "mp4a."):
 		return "aac"
 	default:
 		return strings.ToLower(rfc6381)
 	}
 }
+
+// universal reports whether all players decode a track.
+func universal(t *manifest.Track) bool { return slices.Contains([]string{"aac", "mpeg"}, family(t.Audio.RFC6381)) }
 
 func rank(t *manifest.Track) int { return slices.Index(families, family(t.Audio.RFC6381)) }
 
@@ -85,8 +88,8 @@ func audioGroups(audio []*manifest.Track) (groups []audioGroup) {
 		for _, m := range all {
 			if i := slices.IndexFunc(m, func(t *manifest.Track) bool { return rank(t) == rank(first) }); i >= 0 {
 				group.tracks = append(group.tracks, m[i])
-			} else if t := slices.MinFunc(m, byRank); rank(t) < universal {
-				group.tracks = append(group.tracks, t)
+			} else if i := slices.IndexFunc(m, universal); i >= 0 {
+				group.tracks = append(group.tracks, m[i])
 			}
 		}
 		if !slices.ContainsFunc(groups, func(g audioGroup) bool { return slices.Equal(g.tracks, group.tracks) }) {

@@ -46,7 +46,7 @@ func Media(t *manifest.Track, f manifest.File, query string, folder func(offset 
 			b = fmt.Appendf(b, "#EXT-X-MAP:URI=\"%s%s\"\n", t.InitOf(segment).File, query)
 		}
 		b = append(appendSeconds(append(b, "#EXTINF:"...), segment.Duration), ",\n"...)
-		if f.SegmentURLs || t.HasInit() || t.Role == manifest.Subtitles {
+		if f.SegmentURLs || f.CMAF > 0 || t.Role == manifest.Subtitles {
 			file = t.FileOf(segment)
 		} else {
 			b = strconv.AppendInt(append(b, "#EXT-X-BYTERANGE:"...), segment.Size, 10)

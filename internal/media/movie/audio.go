@@ -134,7 +134,8 @@ func (t *audioTrack) take(f *frame) {
 func (t *audioTrack) close(sizes Sizes, start codec.Time, events, frames int) {
 	f := media.Fragment{Start: start, Events: events > 0}
 	if t.samples > 0 {
-		f.Size = clamp(events + sizes.Header(codec.Audio, t.samples) + t.size)
+		header := events + sizes.Header(codec.Audio, t.samples)
+		f.Size, f.DataOffset = clamp(header+t.size), clamp(header)
 	}
 	t.Fragments = append(t.Fragments, f)
 	if whole := (media.Run{Part: t.runs[0].Part, Take: frames}); len(t.runs) > 1 || t.runs[0] != whole {

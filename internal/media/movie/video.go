@@ -12,7 +12,8 @@ const (
 	// the duration of a segment's last picture, go visibly wrong.
 	still = codec.Second + nearby
 	// maxDelay bounds the reordering that an edit list makes up for. hls.js does not
-	// read edit lists, so more is expressed by negative composition offsets. Those are
+	// read edit lists, so more is expressed by negative composition offsets, and so is
+	// any where there are periods, at which it would leave a gap. Those offsets are
 	// not used throughout, since ffmpeg shows such video late by their amount.
 	maxDelay = codec.Second / 4
 )
@@ -84,12 +85,13 @@ func (t *videoTrack) add(b *Builder, w *window, events int) {
 
 	header := events + b.Sizes.Header(codec.Video, len(frames))
 	size := header
+	f.DataOffset = clamp(header)
 	for i, each := range frames {
 		if f.InBand {
 			each.size += each.sets
 		}
 		if size += each.size; i == 0 && w.key {
-			f.KeyOffset, f.KeySize = clamp(header), clamp(each.size)
+			f.KeySize = clamp(each.size)
 		}
 	}
 	f.Size = clamp(size)
@@ -99,7 +101,7 @@ func (t *videoTrack) add(b *Builder, w *window, events int) {
 // finish has pictures stay on screen through the parts that have none. It reports
 // whether the track can be decoded.
 func (t *videoTrack) finish(m *media.Movie) bool {
-	if t.Delay = t.Delay.Round(codec.Tick); t.Delay > maxDelay {
+	if t.Delay = t.Delay.Round(codec.Tick); t.Delay > maxDelay || len(m.Periods) > 1 {
 		t.Delay = 0
 	}
 	m.Timing.Stills = t.longest > still || t.pictures == 1 && m.Duration > still

@@ -26,10 +26,16 @@ var entries = map[codec.ID]struct{ name, inBand, record string }{
 
 // Codecs returns a period's codec as RFC 6381 names it, after its sample entry.
 func Codecs(p *media.TrackPeriod) string {
-	if e := entries[p.Codec]; p.InBand && e.inBand != "" {
+	switch e := entries[p.Codec]; {
+	case p.InBand && e.inBand != "":
 		return e.inBand + strings.TrimPrefix(p.RFC6381, e.name)
+	case p.Name == "MP3":
+		return "mp3" // no browser takes it in MP4 by another name
+	case p.Codec == codec.MPEGAudio:
+		return "mp4a.40.33" // which they refuse, as they cannot decode it
+	default:
+		return p.RFC6381
 	}
-	return p.RFC6381
 }
 
 // sampleEntry appends a visual or an audio sample entry (12.1.3, 12.2.3).
