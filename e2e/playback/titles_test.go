@@ -172,8 +172,16 @@ var containerRecipes = []recipe{
 	{title{name: "flac.mp4"}, encoded(video(short), notes(short, mainHertz, 44100), h264, "-c:a flac -strict experimental")},
 	{title{name: "h264-opus.mkv"}, encoded(video(short), audio(short), h264, "-c:a libopus -frame_duration 40")},
 	{title{name: "mp3.mkv", dashBrowser: firefox}, encoded(video(short), audio(short), h264, "-c:a libmp3lame")},
-	{title{name: "vp9-mp3.mkv", browser: firefox}, encoded(video(short), audio(short), vp9, "-c:a libmp3lame")},
+	{title{name: "vp9-mp3.mkv", dashBrowser: firefox}, encoded(video(short), audio(short), vp9, "-c:a libmp3lame")},
 	{title{name: "ac3-aac.mp4"}, encoded(video(short), audio(short), "-map 0 -map 1 -map 1", h264, "-c:a:0 ac3 -c:a:1 aac")},
+	{title{name: "muxed-ladder"}, func(s studio, _ string) {
+		s.ffmpeg(video(short), audio(short), vp9, "-c:a libopus -b:a 32k 90p.webm")
+		s.ffmpeg(bars(short, "320x180", "20"), audio(short), vp9, "-c:a libopus -b:a 96k 180p.webm")
+	}},
+	{title{name: "mp3-dub", audio: "fr", dashBrowser: firefox, want: truth{hertz: melody(dubHertz)}}, func(s studio, _ string) {
+		s.ffmpeg(video(short), audio(short), h264, aac, "-metadata:s:a language=eng 90p.mp4")
+		s.ffmpeg(notes(short, dubHertz, 44100), "fr.mp3")
+	}},
 	{title{name: "split", audio: "en"}, split(short)},
 	{title{name: "short-dub", audio: "fr", want: truth{hertz: silent(span{6.2, 10}, melody(dubHertz))}}, split(span{0, 6.2})},
 }

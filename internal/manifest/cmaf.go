@@ -11,17 +11,15 @@ import (
 	"origin/internal/packager"
 )
 
-const (
-	// lengthSlack is how much audio from another object may differ from the video in
-	// length before it is cut or padded.
-	lengthSlack = 250 * time.Millisecond
-	// PeriodSlack is how far apart two tracks may start a period and count as doing so together.
-	PeriodSlack = 500 * time.Millisecond
-)
+// PeriodSlack is how far apart two tracks may start a period and count as doing so together.
+const PeriodSlack = 500 * time.Millisecond
 
 // CMAF returns the CMAF renditions of an asset, with a Main track for each rung that has
 // any, or nil if none has. All of its indexes must be current.
-func CMAF(a *Asset) *Presentation {
+//
+// Reading a rung's audio means reading its video too. So if a manifest can tie audio to a
+// rung, as pairing says, each is played with its own. Otherwise all share one's.
+func CMAF(a *Asset, pairing bool) *Presentation {
 	p, revision := new(Presentation), packager.CMAFSpec(0).Revision
 	for i, s := range a.Ladder {
 		if s.Index.Movie != nil {
@@ -34,13 +32,21 @@ func CMAF(a *Asset) *Presentation {
 	first := p.Tracks[0].Source
 	p.Duration = a.Ladder[first].Index.Duration()
 
-	p.addAudio(a, p.audioSource(a))
+	if rungs := slices.Clone(p.Tracks); pairing && len(rungs) > 1 && rungs[0].Video != nil && audioAlike(a, rungs) {
+		for _, rung := range rungs {
+			p.addAudio(a, rung.Source, true)
+		}
+	} else {
+		p.addAudio(a, audioSource(a, rungs), false)
+	}
 	for i, dub := range a.Dubs {
 		if dub.Index.Movie != nil {
-			p.addAudio(a, len(a.Ladder)+i)
+			p.addAudio(a, len(a.Ladder)+i, false)
 		}
 	}
-	p.chooseDefaultAudio()
+	for _, rung := range p.WithRole(Main) {
+		chooseDefault(p.AudioOf(rung))
+	}
 	for i := range p.Tracks {
 		p.TargetDuration = max(p.TargetDuration, p.Tracks[i].TargetDuration())
 		p.addPeriods(a.source(p.Tracks[i].Source).Index.Movie)
@@ -50,85 +56,6 @@ func CMAF(a *Asset) *Presentation {
 		p.Tracks[i].File.Breaks = p.breaksOf(a.source(p.Tracks[i].Source).Index.Movie)
 	}
 	return p
-}
-
-// audioSource returns the rung whose audio all share. A viewer of another rung has it
-// read too, so of those with the most tracks and about the best bitrate it is the smallest.
-func (p *Presentation) audioSource(a *Asset) int {
-	type candidate struct {
-		source, tracks int
-		audio, size    int64
-	}
-	var all []candidate
-	for _, t := range p.Tracks {
-		x := a.Ladder[t.Source].Index
-		c := candidate{source: t.Source, size: x.SourceSize}
-		for i := range x.Movie.Tracks {
-			if in := &x.Movie.Tracks[i]; in.Periods[0].Codec.Kind() == codec.Audio {
-				_, size := in.Before(len(in.Fragments))
-				c.tracks, c.audio = c.tracks+1, c.audio+size
-			}
-		}
-		all = append(all, c)
-	}
-	best := slices.MaxFunc(all, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(a.tracks, b.tracks), cmp.Compare(a.audio, b.audio))
-	})
-	all = slices.DeleteFunc(all, func(c candidate) bool { return c.tracks < best.tracks || c.audio < best.audio-best.audio/8 })
-	return slices.MinFunc(all, func(a, b candidate) int { return cmp.Compare(a.size, b.size) }).source
-}
-
-// addAudio adds the audio tracks of a source, the container's default first.
-func (p *Presentation) addAudio(a *Asset, source int) {
-	x, before := a.source(source).Index, len(p.Tracks)
-	for n := range x.Movie.Tracks {
-		in := &x.Movie.Tracks[n]
-		if in.Periods[0].Codec.Kind() != codec.Audio {
-			continue
-		}
-		f := File{Kind: Audio, N: int64(n), CMAF: p.Tracks[0].File.CMAF}
-		if source != p.Tracks[0].Source && (in.End.Duration()-p.Duration).Abs() > lengthSlack {
-			f.Length = min(p.Duration, packager.MaxLength).Truncate(time.Millisecond)
-		}
-		t := p.add(a, source, f)
-		if t.Label = a.audioLabel(source, x.Track(in.Number)); n == 0 && source < len(a.Ladder) {
-			t.Role = MuxedAudio // where there is no video, each rung is its first track
-		}
-		if label := t.Label; p.Tracks[0].Video != nil && t.fragments.CanPack() {
-			f.Kind = Packed
-			p.add(a, source, f).Label = label
-		}
-	}
-	slices.SortStableFunc(p.Tracks[before:], func(a, b Track) int {
-		return cmp.Or(trueFirst(a.Role == MuxedAudio, b.Role == MuxedAudio), trueFirst(a.Audio.Default, b.Audio.Default), a.Audio.Position-b.Audio.Position)
-	})
-}
-
-// trueFirst orders what is true before what is false.
-func trueFirst(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return -1
-	default:
-		return 1
-	}
-}
-
-// chooseDefaultAudio marks one track as the default: the one whose label says so, or else
-// the first that is no description or commentary.
-func (p *Presentation) chooseDefaultAudio() {
-	audio := p.WithRole(MuxedAudio, AlternateAudio)
-	if len(audio) == 0 {
-		return
-	}
-	chosen := slices.MinFunc(audio, func(a, b *Track) int {
-		return cmp.Or(trueFirst(a.Default, b.Default), trueFirst(!a.Description && !a.Commentary, !b.Description && !b.Commentary))
-	})
-	for _, t := range audio {
-		t.Default = t == chosen
-	}
 }
 
 // addPeriods adds the periods of a movie that no other has at about the same time.

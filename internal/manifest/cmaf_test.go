@@ -1,6 +1,7 @@
 package manifest_test
 
 import (
+	"bytes"
 	"net/url"
 	"os"
 	"slices"
@@ -43,13 +44,40 @@ func wantText(t *testing.T, text []byte, parts ...string) {
 	}
 }
 
-func TestALadderTakesItsAudioFromTheSmallestRungThatHasTheBest(t *testing.T) {
+func TestARungIsPlayedWithItsOwnAudioOrElseWithASmallRungs(t *testing.T) {
 	rung := func(version, size, audio string) manifest.Source {
 		return indexed(t, version, encode(t, "a.mp4", "-f lavfi -i testsrc2=size="+size+" -f lavfi -i anoisesrc -t 1 -preset ultrafast -b:a "+audio))
 	}
-	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{rung("high", "320x240", "96k"), rung("mid", "160x120", "96k"), rung("low", "80x60", "32k")}})
-	if audio := p.WithRole(manifest.AlternateAudio); len(audio) != 1 || audio[0].Version != "mid" || !audio[0].Default {
-		t.Errorf("the audio is %+v", audio)
+	a := &manifest.Asset{Ladder: []manifest.Source{rung("high", "1280x720", "160k"), rung("mid", "160x120", "96k"), rung("low", "80x60", "32k")}}
+	if audio := manifest.CMAF(a, false).WithRole(manifest.AlternateAudio); len(audio) != 1 || audio[0].Version != "mid" || !audio[0].Default {
+		t.Errorf("the shared audio is %+v", audio)
+	}
+	wantText(t, hls.Multivariant(manifest.CMAF(a, true), hls.Options{}),
+		`GROUP-ID="audio-aac-1",NAME="Audio",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="1",URI="high/a1_m1.m3u8"`, "AUDIO=\"audio-aac-1\"\nhigh/0_m1.m3u8",
+		`GROUP-ID="audio-aac-3",NAME="Audio",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="1",URI="low/a1_m1.m3u8"`, "AUDIO=\"audio-aac-3\"\nlow/0_m1.m3u8")
+}
+
+func TestMP3IsAlsoPackedAudio(t *testing.T) {
+	sound := encode(t, "a.mp3", "-f lavfi -i sine=duration=3 -write_xing 0 -id3v2_version 0")
+	video, dub := indexed(t, "v", mediatest.Film(mediatest.Options{NoAudio: true, Duration: 3 * time.Second})), indexed(t, "a", sound)
+	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{video}, Dubs: []manifest.Source{dub}}, true)
+	wantText(t, hls.Multivariant(p, hls.Options{}), `,mp3",`, `URI="a/a0_m1.m3u8"`, `,mp4a.40.34",`, `URI="a/p0_m1.m3u8"`)
+	if mpd := string(dash.MPD(p, dash.Options{})); strings.Count(mpd, "<Representation") != 2 {
+		t.Errorf("want the video and one audio track in:\n%s", mpd)
+	}
+
+	o := packager.OpenCMAF(dub.Index, 0)
+	var output, packed bytes.Buffer
+	if err := o.Muxer.Mux(&output, media.Bytes(sound), &o, 0, o.Count()); err != nil {
+		t.Fatal(err)
+	}
+	f, _ := manifest.ParseFile("p0_m1_s1.mp3")
+	for _, piece := range f.Pieces(dub.Index) {
+		packed.Write(append(piece.Bytes, output.Bytes()[piece.Start:piece.End]...))
+	}
+	const tagSize = 73
+	if tag, frames := packed.Bytes()[:tagSize], packed.Bytes()[tagSize:]; !bytes.HasSuffix(tag, []byte("Timestamp\x00\x00\x00\x00\x00\x00\x00\x00\x00")) || !bytes.Equal(frames, sound) {
+		t.Errorf("the tag is %q, before %d bytes for the source's %d", tag, len(frames), len(sound))
 	}
 }
 
@@ -59,7 +87,7 @@ func TestEveryTrackHasTheDiscontinuitiesOfAny(t *testing.T) {
 	}
 	video := indexed(t, "v", slices.Concat(half("96x64"), half("192x128")))
 	dub := indexed(t, "a", mediatest.MP4{}.Film(mediatest.Options{NoVideo: true, Duration: 16 * time.Second}))
-	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{video}, Dubs: []manifest.Source{dub}})
+	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{video}, Dubs: []manifest.Source{dub}}, false)
 	wantText(t, hls.Multivariant(p, hls.Options{}), "RESOLUTION=192x128", `URI="a/a0_m1_j8000.m3u8"`)
 	for i, source := range []manifest.Source{video, dub} {
 		f := p.Tracks[i].File
@@ -87,14 +115,14 @@ func TestAPictureIsDeclaredAsItIsShown(t *testing.T) {
 	s := indexed(t, "v", encode(t, "a.mp4", "-f lavfi -i testsrc2=size=96x64:rate=30000/1001:duration=4 -preset ultrafast -pix_fmt yuv420p "+
 		"-vf select=lt(t\\,2)+not(mod(n\\,3)) -vsync vfr"))
 	s.Index.Streams[0].Tracks[0].Display = media.Display{Matrix: [4]int32{0, 1 << 16, -1 << 16, 0}, PixelAspect: 2, Range: "HLG", DolbyVision: "dvh1.08.06/db4h"}
-	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{s}})
+	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{s}}, false)
 	wantText(t, hls.Multivariant(p, hls.Options{}), `SUPPLEMENTAL-CODECS="dvh1.08.06/db4h",RESOLUTION=64x192,VIDEO-RANGE=HLG,FRAME-RATE=29.970`)
 	wantText(t, dash.MPD(p, dash.Options{}), `scte214:supplementalCodecs="dvh1.08.06" scte214:supplementalProfiles="db4h" width="96" height="64" sar="2:1" frameRate="30000/1001"`,
 		`TransferCharacteristics" value="18"`)
 }
 
 func TestLabelsStayTextInAnMPD(t *testing.T) {
-	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{indexed(t, "v", mediatest.Film(mediatest.Options{Duration: time.Second}))}})
+	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{indexed(t, "v", mediatest.Film(mediatest.Options{Duration: time.Second}))}}, false)
 	p.Tracks[1].Name, p.Tracks[1].Description = "</Label>\n<b>&", true
 	wantText(t, dash.MPD(p, dash.Options{Query: "?a=1&b=2"}), "<Label>&lt;/Label&gt;&lt;b&gt;&amp; (audio description)</Label>", ".m4s?a=1&amp;b=2", `value="description"`)
 }
@@ -107,7 +135,7 @@ func FuzzCMAFFile(f *testing.F) {
 	s := indexed(f, "v", mediatest.Film(mediatest.Options{Bitrate: 20_000}))
 	x := s.Index
 	f.Fuzz(func(t *testing.T, name, query string) {
-		p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{s}})
+		p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{s}}, false)
 		values, _ := url.ParseQuery(query)
 		p.Clip, _ = manifest.ClipOf(&p.Tracks[0], values)
 		dash.MPD(p, dash.Options{})

@@ -48,6 +48,8 @@ type Track struct {
 	// Withheld keeps a Main track out of the manifest. It still counts towards what
 	// all tracks share, so the others' URLs do not change.
 	Withheld bool
+	// Paired audio goes only with the Main track of the same Source.
+	Paired bool
 
 	Source  int    // the place of its object among those that the presentation was made of
 	Version string // of that object, and the name of the folder that holds its files
@@ -123,15 +125,22 @@ func (p *Presentation) WithRole(roles ...Role) (tracks []*Track) {
 	return tracks
 }
 
-// Bandwidths returns the peak bitrate of each Main track, with that of the
+// AudioOf returns the audio tracks that can be played with a Main track.
+func (p *Presentation) AudioOf(main *Track) []*Track {
+	return slices.DeleteFunc(p.WithRole(MuxedAudio, AlternateAudio), func(t *Track) bool { return t.Paired && t.Source != main.Source })
+}
+
+// Bandwidths returns the peak bitrate of each Main track, with that of its
 // largest alternate audio added.
 func (p *Presentation) Bandwidths() (all []int64) {
-	var audio int64
-	for _, t := range p.WithRole(AlternateAudio) {
-		audio = max(audio, p.Clip.Of(t).PeakBitrate())
-	}
-	for _, t := range p.WithRole(Main) {
-		all = append(all, p.Clip.Of(t).PeakBitrate()+audio)
+	for _, main := range p.WithRole(Main) {
+		var audio int64
+		for _, t := range p.AudioOf(main) {
+			if t.Role == AlternateAudio {
+				audio = max(audio, p.Clip.Of(t).PeakBitrate())
+			}
+		}
+		all = append(all, p.Clip.Of(main).PeakBitrate()+audio)
 	}
 	return all
 }

@@ -80,8 +80,8 @@ type Fragment struct {
 	Size   int32 // zero if the track has no samples here
 	// DataOffset is where its samples begin. KeySize is the first one's, if that is a key frame.
 	DataOffset, KeySize int32
-	InBand             bool // its sync samples hold their parameter sets
-	Events             bool // it holds the timed metadata of its block
+	InBand              bool // its sync samples hold their parameter sets
+	Events              bool // it holds the timed metadata of its block
 }
 
 // A Run is a step in making a fragment from a block's samples: some are passed

@@ -115,7 +115,7 @@ func FuzzUnmarshalBinary(f *testing.F) {
 
 // useMovie makes all that can be made of an index's movie.
 func useMovie(x *media.Index, source []byte) {
-	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{{Index: x}}})
+	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{{Index: x}}}, false)
 	if p == nil {
 		return
 	}

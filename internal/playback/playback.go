@@ -26,6 +26,8 @@ const (
 	Auto Container = "auto"
 	TS   Container = "ts"
 	CMAF Container = "cmaf"
+	// DASH asks for CMAF as an MPD can offer it, with the same audio for every rung.
+	DASH Container = "dash"
 )
 
 // upgradeTimeout is how long a title that can be played as MPEG-TS waits for the index
@@ -51,7 +53,7 @@ func (c Chooser) Streams(ctx context.Context, asset *catalog.Asset) ([]stream.St
 // An Offer is a presentation of an asset.
 type Offer struct {
 	*manifest.Presentation
-	Container Container        // never Auto
+	Container Container        // TS or CMAF
 	Titles    []*catalog.Title // by manifest.Track.Source
 }
 
@@ -62,13 +64,13 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 	titles, want := slices.Concat(asset.Renditions, asset.Dubs), cmp.Or(want, c.Container)
 	hasTS := slices.ContainsFunc(asset.Renditions, func(t *catalog.Title) bool { return len(t.Index.TSStreams()) > 0 })
 	switch {
-	case want == TS, want == CMAF:
+	case want == TS, want == CMAF, want == DASH:
 	case len(asset.Dubs) > 0, !hasTS:
 		want = CMAF
 	default:
 		want = c.choose(ctx, titles)
 	}
-	needed := func(x *media.Index) bool { return want == CMAF || !packager.ServesTS(x) }
+	needed := func(x *media.Index) bool { return want != TS || !packager.ServesTS(x) }
 	if err := c.upgrade(ctx, titles, needed); err != nil {
 		return nil, err
 	}
@@ -120,8 +122,8 @@ func newOffer(asset *catalog.Asset, titles []*catalog.Title, container Container
 	}
 
 	o := &Offer{Container: container, Titles: titles}
-	if container == CMAF {
-		if o.Presentation = manifest.CMAF(&a); o.Presentation == nil {
+	if container != TS {
+		if o.Container, o.Presentation = CMAF, manifest.CMAF(&a, container == CMAF); o.Presentation == nil {
 			return nil, media.Unplayable("it cannot be served as CMAF; its warnings say why, and ts.m3u8 gives it as MPEG-TS")
 		}
 	} else if o.Presentation = manifest.TS(&a); o.Presentation == nil {
@@ -186,7 +188,7 @@ func (o *Offer) Request() (want stream.Request, _ error) {
 		want.Renditions = append(want.Renditions, stream.Rendition{Stream: new(s.Outline()), Bitrate: bitrate})
 	}
 	for _, t := range o.WithRole(manifest.AlternateAudio) {
-		if t.Default && (len(rungs) > 1 || t.Source != rungs[0].Source) {
+		if t.Default && !t.Paired && (len(rungs) > 1 || t.Source != rungs[0].Source) {
 			s, err := o.Stream(t)
 			want.Audio = new(s.Outline())
 			return want, err

@@ -26,7 +26,7 @@ var (
 	Master   = &Entry{folder: hlsFolder, name: "master.m3u8"}
 	TS       = &Entry{hlsFolder, "ts.m3u8", playback.TS}
 	CMAF     = &Entry{hlsFolder, "cmaf.m3u8", playback.CMAF}
-	DASH     = &Entry{dashFolder, "manifest.mpd", playback.CMAF}
+	DASH     = &Entry{dashFolder, "manifest.mpd", playback.DASH}
 	Chapters = &Entry{folder: hlsFolder, name: "chapters.vtt"}
 )
 

@@ -75,7 +75,7 @@ var mistakes = map[string]string{
 	"video: &a [*a]":                        "single value",
 	"exclude: *.mp3":                        "quote one",
 	"audio:\n- language: en":                "line 2: this entry names no file",
-	"audio:\n- file: a\n  lang: en":     `line 3: unknown key "lang"`,
+	"audio:\n- file: a\n  lang: en":         `line 3: unknown key "lang"`,
 	"audio:\n- file: a\n  language: Spansh": `line 3: language is "Spansh"`,
 	"audio:\n- file: a\n  role: forced":     "[main description commentary]",
 	"audio:\n- file: a\n  track: 0":         "line 3: track",

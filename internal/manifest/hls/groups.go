@@ -27,7 +27,9 @@ func family(rfc6381 string) string {
 }
 
 // universal reports whether all players decode a track.
-func universal(t *manifest.Track) bool { return slices.Contains([]string{"aac", "mpeg"}, family(t.Audio.RFC6381)) }
+func universal(t *manifest.Track) bool {
+	return slices.Contains([]string{"aac", "mpeg"}, family(t.Audio.RFC6381))
+}
 
 func rank(t *manifest.Track) int { return slices.Index(families, family(t.Audio.RFC6381)) }
 

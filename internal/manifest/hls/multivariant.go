@@ -28,8 +28,11 @@ type RedundantStream struct {
 type multivariant struct {
 	*manifest.Presentation
 	Options
-	offered, audio, subtitles []*manifest.Track
-	names                     map[*manifest.Track]string // of the audio
+	subtitles []*manifest.Track
+
+	// These are the variants being written, which share their audio.
+	rungs, audio []*manifest.Track
+	names        map[*manifest.Track]string // of the audio
 
 	location RedundantStream // the one being written
 	suffix   string          // of its groups' ids
@@ -39,7 +42,7 @@ type multivariant struct {
 // Multivariant returns the playlist that lists a presentation's tracks.
 func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 	p := multivariant{Presentation: presentation, Options: o, buf: []byte(header(presentation.Periods != nil))}
-	p.audio, p.subtitles = p.WithRole(manifest.MuxedAudio, manifest.AlternateAudio), p.WithRole(manifest.Subtitles)
+	p.subtitles = p.WithRole(manifest.Subtitles)
 	rungs := p.WithRole(manifest.Main)
 	if !slices.ContainsFunc(rungs, func(t *manifest.Track) bool { return t.Video != nil && t.Video.OpenGOP }) {
 		p.printf("#EXT-X-INDEPENDENT-SEGMENTS\n")
@@ -50,8 +53,7 @@ func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 	if p.Presentation.Chapters && o.Chapters != "" {
 		p.printf(`#EXT-X-SESSION-DATA:DATA-ID="origin.chapters",VALUE=%s`+"\n", quote(o.Chapters))
 	}
-	p.names = audioNames(p.audio)
-	p.offered = slices.DeleteFunc(rungs, func(t *manifest.Track) bool { return t.Withheld })
+	offered := slices.DeleteFunc(rungs, func(t *manifest.Track) bool { return t.Withheld })
 	if len(p.Redundant) == 0 {
 		p.Redundant = []RedundantStream{{}}
 	}
@@ -60,22 +62,30 @@ func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 			p.suffix = fmt.Sprintf("-backup%d", i)
 		}
 		p.subtitleRenditions()
-		p.allVariants()
+		if !slices.ContainsFunc(p.Tracks, func(t manifest.Track) bool { return t.Paired }) {
+			p.allVariants(offered, p.suffix)
+			continue
+		}
+		for n, t := range offered {
+			p.allVariants(offered[n:n+1], fmt.Sprintf("-%d%s", t.Source+1, p.suffix))
+		}
 	}
 	p.location = p.Redundant[0]
-	for _, t := range p.offered {
+	for _, t := range offered {
 		p.iFrames(t)
 	}
 	return p.buf
 }
 
-// allVariants lists the variants once for each audio group, since a player ignores a
-// variant unless it can play every codec in it.
-func (p *multivariant) allVariants() {
+// allVariants lists some rungs once for each group of their audio, since a player ignores
+// a variant unless it can play every codec in it.
+func (p *multivariant) allVariants(rungs []*manifest.Track, suffix string) {
+	p.rungs, p.audio = rungs, p.AudioOf(rungs[0])
+	p.names = audioNames(p.audio)
 	switch {
 	case len(p.audio) > 0 && p.audio[0].Role == manifest.AlternateAudio:
 		for _, group := range audioGroups(p.audio) {
-			p.variants(group.id+p.suffix, group.tracks)
+			p.variants(group.id+suffix, group.tracks)
 		}
 	case len(p.audio) > 1:
 		p.muxedVariants()
@@ -139,7 +149,7 @@ func (p *multivariant) trackURI(t *manifest.Track) string {
 // variants lists an audio group, which may be empty, and each variant with it.
 func (p *multivariant) variants(group string, audio []*manifest.Track) {
 	p.audioRenditions(group, audio)
-	for _, t := range p.offered {
+	for _, t := range p.rungs {
 		p.variant(t, group, audio)
 	}
 }
