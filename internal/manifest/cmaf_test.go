@@ -61,7 +61,7 @@ func TestMP3IsAlsoPackedAudio(t *testing.T) {
 	sound := encode(t, "a.mp3", "-f lavfi -i sine=duration=3 -write_xing 0 -id3v2_version 0")
 	video, dub := indexed(t, "v", mediatest.Film(mediatest.Options{NoAudio: true, Duration: 3 * time.Second})), indexed(t, "a", sound)
 	p := manifest.CMAF(&manifest.Asset{Ladder: []manifest.Source{video}, Dubs: []manifest.Source{dub}}, true)
-	wantText(t, hls.Multivariant(p, hls.Options{}), `,mp3",`, `URI="a/a0_m1.m3u8"`, `,mp4a.40.34",`, `URI="a/p0_m1.m3u8"`)
+	wantText(t, hls.Multivariant(p, hls.Options{}), `,mp4a.6B",`, `URI="a/a0_m1.m3u8"`, `AUDIO="audio-mpeg"`, `URI="a/p0_m1.m3u8"`)
 	if mpd := string(dash.MPD(p, dash.Options{})); strings.Count(mpd, "<Representation") != 2 {
 		t.Errorf("want the video and one audio track in:\n%s", mpd)
 	}

@@ -216,6 +216,9 @@ func (w *window) representation(t *manifest.Track) representation {
 		}
 	}
 
+	if init.Name == "MP3" {
+		r.Codecs = "mp3" // no browser takes it in MP4 by another name
+	}
 	if t.Video == nil {
 		if r.SampleRate = init.SampleRate; init.Channels > 0 {
 			r.Channels = &descriptor{channelsScheme, strconv.Itoa(init.Channels)}

@@ -17,6 +17,8 @@ func family(rfc6381 string) string {
 	switch {
 	case rfc6381 == "mp4a.40.34":
 		return "mpeg"
+	case rfc6381 == "mp4a.69", rfc6381 == "mp4a.6B":
+		return "mp3"
 	case rfc6381 == "mp4a.40.33":
 		return "mp2"
 	case strings.HasPrefix(rfc6381, "mp4a."):

@@ -164,12 +164,14 @@ func (p *multivariant) variant(main *manifest.Track, group string, audio []*mani
 	if main.Audio != nil && !replaced {
 		codecs = append(codecs, main.Audio.RFC6381)
 	}
+	// hls.js drops packed audio from a variant that names any audio codec.
+	unnamed := slices.ContainsFunc(audio, func(t *manifest.Track) bool { return t.File.Kind == manifest.Packed })
 	var extraPeak, extraAverage int64
 	for _, t := range audio {
 		if t.Role == manifest.MuxedAudio {
 			continue
 		}
-		if !slices.Contains(codecs, t.Audio.RFC6381) {
+		if !unnamed && !slices.Contains(codecs, t.Audio.RFC6381) {
 			codecs = append(codecs, t.Audio.RFC6381)
 		}
 		s := p.Clip.Of(t)

@@ -15,6 +15,8 @@ const (
 	// nearby is how far apart two things may be and count as simultaneous, such as the
 	// starts of two tracks, or a key frame and a change of the audio's format.
 	nearby = 100 * codec.Millisecond
+	// settling is how much audio a decoder needs before it gives the right samples.
+	settling = 40 * codec.Millisecond
 	// noticeable is how far one track may start from another before it counts in
 	// media.Timing. Players bridge less. An end counts from twice that.
 	noticeable = codec.Second / 2
@@ -160,7 +162,7 @@ func (b *Builder) read(c *segment.Cut) {
 		earliest = b.current.start + codec.Millisecond
 	}
 	if b.video != nil {
-		b.video.survey(next.frames[0])
+		b.video.survey(next.frames[0], c.Key)
 		if b.blocks > 0 {
 			earliest += codec.Time(len(b.current.frames[0])) * codec.Tick // each picture lasts a tick or more
 		}
@@ -187,9 +189,10 @@ func (b *Builder) frameOf(track int, s *media.Sample, at codec.Time) frame {
 	shownFor := f.duration
 	if shown := b.shown(track); shown.From < shown.Until {
 		shownFor = min(shownFor, max(shown.Until, s.PTS)-s.PTS)
-		// Audio from before an edit is hidden by lying before zero. Elsewhere it must go.
-		from := at + shown.From - s.PTS
-		f.hidden = f.hidden || s.PTS >= shown.Until || t.Kind() == codec.Audio && from > nearby && at+f.duration+nearby < from
+		// Audio from before an edit is left out, but for what a decoder settles on. HLS
+		// players read no edit list, and would play the rest out of step by its length.
+		early := t.Kind() == codec.Audio && s.PTS+f.duration+settling <= shown.From
+		f.hidden = f.hidden || early || s.PTS >= shown.Until
 	}
 	if !f.hidden {
 		b.movie.Duration = max(b.movie.Duration, at+shownFor)

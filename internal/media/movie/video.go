@@ -31,7 +31,10 @@ type videoTrack struct {
 }
 
 // survey takes note of the times of a cut's pictures.
-func (t *videoTrack) survey(frames []frame) {
+func (t *videoTrack) survey(frames []frame, key bool) {
+	if !key {
+		t.recent = nil // its pictures interleave with those of the cut before
+	}
 	t.order = t.order[:0]
 	for _, f := range frames {
 		t.order = append(t.order, f.at)

@@ -1,6 +1,7 @@
 package cmaf
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -30,9 +31,9 @@ func Codecs(p *media.TrackPeriod) string {
 	case p.InBand && e.inBand != "":
 		return e.inBand + strings.TrimPrefix(p.RFC6381, e.name)
 	case p.Name == "MP3":
-		return "mp3" // no browser takes it in MP4 by another name
+		return fmt.Sprintf("mp4a.%X", mpegAudioObject(&p.Config))
 	case p.Codec == codec.MPEGAudio:
-		return "mp4a.40.33" // which they refuse, as they cannot decode it
+		return "mp4a.40.33" // which browsers refuse, as they cannot decode it
 	default:
 		return p.RFC6381
 	}
@@ -93,16 +94,14 @@ func (b *boxes) audioFields(p *media.TrackPeriod) {
 func (b *boxes) streamDescriptor(c *codec.Config) {
 	const streamTag, decoderTag, configTag, syncTag = 3, 4, 5, 6
 	const visual, audio = 4<<2 | 1, 5<<2 | 1
-	const mpeg4Audio, mpeg2Audio, mpeg1Audio = 0x40, 0x69, 0x6B
+	const mpeg4Audio = 0x40
 	object, kind, config := uint64(mpeg4Audio), byte(audio), c.Record
 	switch {
 	case c.Codec == codec.MPEG2Video:
 		object, _ = strconv.ParseUint(strings.TrimPrefix(c.RFC6381, "mp4v."), 16, 8) // that is how it is named
 		kind = visual
-	case c.Codec == codec.MPEGAudio && c.SampleRate < 32000:
-		object, config = mpeg2Audio, ""
 	case c.Codec == codec.MPEGAudio:
-		object, config = mpeg1Audio, ""
+		object, config = mpegAudioObject(c), ""
 	}
 	b.descriptor(streamTag, func() {
 		b.zeros(3)
@@ -115,6 +114,14 @@ func (b *boxes) streamDescriptor(c *codec.Config) {
 		})
 		b.descriptor(syncTag, func() { b.text("\x02") })
 	})
+}
+
+// mpegAudioObject returns the object type of MPEG-1 audio, or for the lower rates MPEG-2's.
+func mpegAudioObject(c *codec.Config) uint64 {
+	if c.SampleRate < 32000 {
+		return 0x69
+	}
+	return 0x6B
 }
 
 // descriptor appends a tag, and a length in four bytes of seven bits, before content.

@@ -43,6 +43,7 @@ func timePictures(samples []sample, shown []int64, in span, order []int) []int {
 		}
 		samples[i].duration, next = next-shown[i], shown[i]
 	}
+	holdLast(samples, order[len(order)-1])
 
 	// Where a GOP is split for its size, the pictures of two fragments interleave.
 	interleaved := shown[order[0]] < in.start || shown[order[len(order)-1]] >= in.end
@@ -55,4 +56,14 @@ func timePictures(samples []sample, shown []int64, in span, order []int) []int {
 		decoded += samples[i].duration
 	}
 	return order
+}
+
+// holdLast moves the time for which the last picture is held to the last that is decoded,
+// if that is another. The pictures decoded in between would otherwise be due long after
+// they are shown, and ffmpeg would delay all the video by as much.
+func holdLast(samples []sample, lastShown int) {
+	const held = 8 // times the usual duration
+	if shown, decoded := &samples[lastShown], &samples[len(samples)-1]; shown.duration > held*decoded.duration {
+		shown.duration, decoded.duration = decoded.duration, shown.duration
+	}
 }
