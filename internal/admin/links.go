@@ -40,7 +40,7 @@ func (o *Options) accessOf(r catalog.Record, playlist string) *access {
 	a.Links = links{
 		HLS: playlist, TS: link(server.TS, a.HasTS),
 		CMAF: link(server.CMAF, a.HasCMAF), DASH: link(server.DASH, a.HasCMAF),
-		Chapters: link(server.Chapters, a.HasChapters && a.Other() == ""), // they follow master.m3u8
+		Chapters: link(server.Chapters, a.HasChapters), // they follow master.m3u8
 	}
 	return a
 }

@@ -41,7 +41,7 @@ func TestATitlesLinksAndTimelinesAreThoseThatPlayersGet(t *testing.T) {
 	for setting, titles := range map[string]map[string]want{
 		"auto": {"two.ts": {"ts", all, "yes", 2}, "vp9.mkv": {"cmaf", noTS, "yes", 1}, "dubbed.ts": {"cmaf", all, "yes", 2}},
 		"cmaf": {"two.ts": {"cmaf", all, "yes", 1}},
-		"ts":   {"dubbed.ts": {"ts", all, "yes", 1}, "vp9.mkv": {"ts", "cmaf dash hls", "no", 1}},
+		"ts":   {"dubbed.ts": {"ts", all, "yes", 1}, "vp9.mkv": {"ts", noTS, "no", 1}},
 	} {
 		t.Run(setting, func(t *testing.T) {
 			t.Parallel()

@@ -22,6 +22,10 @@ func Compare(first, other *media.Index) (warnings []string) {
 			break
 		}
 	}
+	if x, y := first.Movie, other.Movie; x != nil && y != nil && (x.FirstKey-y.FirstKey).Duration().Abs() > 2*cutSlack {
+		warnings = append(warnings, fmt.Sprintf("its first picture comes %.2f s after its start, and the first rendition's %.2f s, "+
+			"so as CMAF they are out of step", y.FirstKey.Duration().Seconds(), x.FirstKey.Duration().Seconds()))
+	}
 	if x, y := mainAudio(a), mainAudio(b); x != y {
 		warnings = append(warnings, fmt.Sprintf("it has %s and the first rendition has %s, so the sound changes as players switch", y, x))
 	}

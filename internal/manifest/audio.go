@@ -72,11 +72,12 @@ func (p *Presentation) addAudio(a *Asset, source int, paired bool) {
 		}
 		f := File{Kind: Audio, N: int64(n), CMAF: p.Tracks[0].File.CMAF}
 		if !paired && source != p.Tracks[0].Source && (in.End.Duration()-p.Duration).Abs() > lengthSlack {
-			f.Length = min(p.Duration, packager.MaxLength).Truncate(time.Millisecond)
+			f.Length = min(p.Duration, packager.MaxLength(in)).Truncate(time.Millisecond)
 		}
 		t := p.add(a, source, f)
 		t.Paired = paired
-		if t.Label = a.audioLabel(source, x.Track(in.Number)); n == 0 && source < len(a.Ladder) {
+		t.Label = a.audioLabel(source, x.Track(in.Number))
+		if n == 0 && source < len(a.Ladder) {
 			t.Role = MuxedAudio // where there is no video, each rung is its first track
 		}
 		if label := t.Label; p.Tracks[0].Video != nil && t.fragments.CanPack() {

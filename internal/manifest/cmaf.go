@@ -107,12 +107,12 @@ func (f File) fragments(x *media.Index) *packager.CMAFTrack {
 }
 
 func (f File) inCMAF(x *media.Index) bool {
-	if x.Movie == nil || f.CMAF != x.Movie.Revision || !f.IsSubtitles() && f.N >= int64(len(x.Movie.Tracks)) || f.Length > packager.MaxLength {
+	if x.Movie == nil || f.CMAF != x.Movie.Revision || !f.IsSubtitles() && f.N >= int64(len(x.Movie.Tracks)) {
 		return false
 	}
 	t := f.fragments(x)
 	switch video := t.Source().Kind() == codec.Video; {
-	case f.Kind == Audio && video, f.Kind == Packed && (!t.CanPack() || f.Period > 0), f.Kind == IFrames && !video, f.Kind == Stream && f.N > 0:
+	case f.Kind == Audio && video, f.Kind == Packed && (!t.CanPack() || f.Period > 0), f.Kind == IFrames && !video, f.Kind == Stream && f.N > 0, f.Length > packager.MaxLength(t.MovieTrack):
 		return false
 	case f.Playlist, f.End == 0 && f.IsSubtitles():
 		return true
@@ -143,7 +143,8 @@ func (f File) cmafTrack(x *media.Index) Track {
 			declared.Format = format
 		}
 	}
-	if t.Role, t.fragments = Main, fragments; f.IsBesideVideo() {
+	t.Role, t.fragments = Main, fragments
+	if f.IsBesideVideo() {
 		t.Role = AlternateAudio
 	}
 	if f.Kind == Packed {
@@ -154,7 +155,8 @@ func (f File) cmafTrack(x *media.Index) Track {
 		return t
 	}
 	declared.Width = int(math.Round(float64(declared.Width) * declared.PixelAspect))
-	if declared.Range = cmp.Or(declared.Display.Range, declared.Range); declared.Display.Sideways() {
+	declared.Range = cmp.Or(declared.Display.Range, declared.Range)
+	if declared.Display.Sideways() {
 		declared.Width, declared.Height = declared.Height, declared.Width
 	}
 	t.Video = &declared

@@ -95,7 +95,7 @@ func (f File) CueWindow(x *media.Index) (w CueWindow) {
 	}
 	if f.End == 0 {
 		clip := f.Clip.Within(max(x.Duration(), x.Streams[0].Duration))
-		return CueWindow{Lead: w.Lead + clip.Start, End: clip.End - clip.Start}
+		return CueWindow{Lead: w.Lead + clip.Start, End: clip.End - clip.Start - 2*time.Millisecond} // a clip's ends are rounded outwards
 	}
 
 	t := f.Track(x)

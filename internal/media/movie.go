@@ -135,7 +135,7 @@ func (m *Movie) Finish(x *Index, sourceBytes func(chunk Span) int64) (valid bool
 	if !m.valid(x) {
 		return false
 	}
-	m.measure()
+	m.measure() // for the chunks, whose source bytes the second then adds up
 	for _, chunk := range m.Chunks {
 		m.Parts[chunk.First].chunkSourceBytes = sourceBytes(chunk)
 	}

@@ -1,6 +1,7 @@
 package node_test
 
 import (
+	"bytes"
 	"encoding/xml"
 	"fmt"
 	"net/http"
@@ -167,7 +168,7 @@ func TestACMAFClipHasTheFragmentsOfItsGOPs(t *testing.T) {
 	whole, clip := cmafOf(t, o, "film.ts"), fetchPlaylist(t, o.Public+server.CMAF.Path("film.ts")+"?start=5&end=13")
 	for _, tag := range []string{"#EXT-X-STREAM-INF", "#EXT-X-MEDIA:TYPE=AUDIO"} {
 		part := clip.follow(tag)[0]
-		if got := part.seconds(); got < 9.95 || got > 10.05 || !strings.Contains(string(whole.follow(tag)[0].content()), string(part.content())) {
+		if got := part.seconds(); got < 9.95 || got > 10.05 || !bytes.Contains(whole.follow(tag)[0].content(), part.content()) {
 			t.Errorf("the clip lasts %v s, or is no part of the title:\n%s", got, part.text)
 		}
 	}
@@ -187,8 +188,8 @@ func TestACMAFClipHasTheFragmentsOfItsGOPs(t *testing.T) {
 
 func TestADubIsFittedToItsVideo(t *testing.T) {
 	t.Parallel()
-	sound := func(seconds time.Duration) []byte {
-		return mediatest.MP4{}.Film(mediatest.Options{NoVideo: true, Duration: seconds * time.Second, Bitrate: 30_000})
+	sound := func(seconds int) []byte {
+		return mediatest.MP4{}.Film(mediatest.Options{NoVideo: true, Duration: time.Duration(seconds) * time.Second, Bitrate: 30_000})
 	}
 	video := mediatest.MP4{}.Film(mediatest.Options{NoAudio: true, Duration: time.Minute, Bitrate: 30_000})
 	o, _ := onBucket(t, map[string][]byte{"film.mp4": video, "film.de.m4a": sound(57), "film.es.m4a": sound(63)})
@@ -225,6 +226,11 @@ func TestChaptersAreWebVTT(t *testing.T) {
 	must(t, err)
 	if got := string(get(t, link.String()).Want(t, http.StatusOK).Body); got != "WEBVTT\n\n00:00:00.000 --> 00:00:02.000\nTwo\n\n" {
 		t.Errorf("a clip's chapters are %q", got)
+	}
+	clip = fetchPlaylist(t, o.Public+links.Of(server.CMAF, "a.mkv")+"&end=3")
+	link, _ = clip.url.Parse(regexp.MustCompile(`VALUE="(.*)"`).FindStringSubmatch(clip.text)[1])
+	if got := string(get(t, link.String()).Body); strings.Contains(got, "Two") {
+		t.Errorf("a clip of the first chapter has %q", got)
 	}
 	wantText(t, string(get(t, o.Public+links.Of(server.Chapters, "film.ts")).Want(t, http.StatusNotFound).Body), "no chapters")
 }

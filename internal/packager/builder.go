@@ -231,11 +231,13 @@ func (b *builder) finishMovie(x *media.Index) error {
 	fault := "the codec's headers are missing or damaged"
 	if m != nil {
 		m.Revision, fault = cmaf.Revision, fmt.Sprintf("the tracks of one GOP come to over %d MiB, or their timestamps are damaged", media.MaxChunk>>20)
-		if x.Movie = m; m.Finish(x, func(chunk media.Span) int64 { return cmafSourceBytes(x, chunk) }) {
+		x.Movie = m
+		if m.Finish(x, func(chunk media.Span) int64 { return cmafSourceBytes(x, chunk) }) {
 			return nil
 		}
 	}
-	if x.Movie = nil; b.carried == 0 {
+	x.Movie = nil
+	if b.carried == 0 {
 		return media.Unplayable("%s; try: %s", fault, advice.Convert)
 	}
 	b.warnings.Add("it is served only as MPEG-TS, since %s", fault)

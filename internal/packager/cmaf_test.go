@@ -169,6 +169,9 @@ func TestAnEditListTrimsInMidGOP(t *testing.T) {
 	const s = time.Second
 	x := serve(t, mp4{Edits: []mediatest.Edit{{Start: 5 * s, Duration: 4 * s}}}.Film(options{Bitrate: 50_000}))
 	x.wantFaults(t, "edit list")
+	if delay := x.cmaf[1].Delay.Duration(); delay > 100*time.Millisecond {
+		t.Errorf("the audio's edit list hides %v, by which HLS players would be out of step", delay)
+	}
 	x.cmaf[0].wantCovered(t, 4*s)
 	x.cmaf[1].wantCovered(t, 4*s)
 	// The key frame is at 4 s, so a second of pictures is only decoded.
@@ -356,5 +359,14 @@ func TestAReleasedIndexShowsSignsOfItsFaults(t *testing.T) {
 		if x.Movie, x.Facts, x.Warnings = nil, 0, nil; packager.IsCurrent(x) || packager.MayHaveFaultsOfTS(x) != c.want {
 			t.Errorf("%s: want %v", name, c.want)
 		}
+	}
+}
+
+func TestAHeldPictureDoesNotDelayTheVideoInFFmpeg(t *testing.T) {
+	t.Parallel()
+	const inputs = "-f lavfi -i testsrc2=size=96x64:duration=2 -f lavfi -i sine=duration=20"
+	x := serve(t, encode(t, inputs, "-c:v libx264 -preset veryfast -x264-params b-adapt=0 -c:a aac a.mp4")["a.mp4"])
+	if start := probe(t, x.cmaf[0].file(0), "stream=start_time"); start != "0.000000" || x.cmaf[0].End.Duration() < 20*time.Second {
+		t.Errorf("the video lasts from %s s to %v", start, x.cmaf[0].End.Duration())
 	}
 }

@@ -14,8 +14,6 @@ const (
 	// Silence that pads a track comes in fragments and segments as long as those of audio alone.
 	paddingFragment = 2 * codec.Second
 	paddingSegment  = 3 // fragments
-	// MaxLength bounds the length to which a track is padded.
-	MaxLength = 7 * 24 * time.Hour
 )
 
 // A CMAFTrack is one track of a source's CMAF output, as files of its own. Its blocks are
@@ -42,12 +40,15 @@ type Piece struct {
 // Size returns the piece's length.
 func (p Piece) Size() int64 { return int64(len(p.Bytes)) + p.End - p.Start }
 
+// MaxLength bounds the length to which a track is padded, since any URL can ask for that.
+func MaxLength(t *media.MovieTrack) time.Duration { return 2*t.End.Duration() + 10*time.Minute }
+
 // NewCMAFTrack returns the nth track of an index's movie. If length is not zero, audio is
 // cut off after the fragment that reaches it, or padded to it with silence.
 func NewCMAFTrack(x *media.Index, n int, length time.Duration) *CMAFTrack {
 	in := &x.Movie.Tracks[n]
 	t := &CMAFTrack{MovieTrack: in, movie: x.Movie, source: x.Track(in.Number), parts: len(in.Fragments), segments: len(in.Segments)}
-	switch end := codec.TimeOf(min(length, MaxLength)); {
+	switch end := codec.TimeOf(min(length, MaxLength(in))); {
 	case end == 0 || t.source.Kind() != codec.Audio:
 	case end < in.End:
 		t.parts = max(sort.Search(t.parts, func(i int) bool { return in.Fragments[i].Start >= end }), 1)

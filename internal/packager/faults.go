@@ -56,6 +56,7 @@ func stretched(t *media.Track) bool {
 // MayHaveFaultsOfTS reports whether an index that is not current shows signs of faults
 // that FaultsOfTS would find in a current one. A change of channels leaves none.
 func MayHaveFaultsOfTS(x *media.Index) bool {
+	// These are words of the first release's warnings, which its indexes keep.
 	signs := []string{"rotated or mirrored", "aspect ratio", "absent from whole segments", "has no video", "(FLAC) is left out", "an unusual kind of"}
 	warns := func(warning string) bool {
 		return slices.ContainsFunc(signs, func(sign string) bool { return strings.Contains(warning, sign) })

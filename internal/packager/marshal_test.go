@@ -86,6 +86,29 @@ func TestOutputChangesOnlyWithTheRevision(t *testing.T) {
 	}
 }
 
+func TestCMAFChangesOnlyWithItsRevision(t *testing.T) {
+	for name, source := range goldenSources(t) {
+		h := sha256.New()
+		for _, r := range serve(t, source).cmaf {
+			for period := range r.Periods {
+				h.Write(r.file(period))
+			}
+			fmt.Fprintln(h, r.Extents, r.Segments[len(r.Segments)-1].First)
+		}
+		name = fmt.Sprintf("%s.cmaf%d.sha256", name, packager.CMAFSpec(0).Revision)
+		if got := fmt.Sprintf("%x\n", h.Sum(nil)); got != string(fixture(t, name, []byte(got))) {
+			t.Errorf("%s: the output has changed; undo that, or raise cmaf.Revision and run this test with -record", name)
+		}
+	}
+}
+
+// The catalogue and the cluster tell by Facts alone whether an index must be built again.
+func TestFactsGrowWithEachMuxersRevision(t *testing.T) {
+	if least := packager.TSSpec(0).Revision + packager.CMAFSpec(0).Revision - 1; media.Facts < least {
+		t.Errorf("media.Facts is %d, and must be at least %d", media.Facts, least)
+	}
+}
+
 func TestIndexesOfEveryRevisionOpen(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/*.index")
 	if len(paths) == 0 {

@@ -4,8 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"origin/internal/media/movie"
-
 	"origin/internal/media"
 	"origin/internal/media/advice"
 	"origin/internal/media/demux/mkv"
@@ -13,6 +11,7 @@ import (
 	rawaudio "origin/internal/media/demux/raw"
 	"origin/internal/media/demux/sampletable"
 	tsdemux "origin/internal/media/demux/ts"
+	"origin/internal/media/movie"
 	tsmux "origin/internal/media/mux/ts"
 )
 

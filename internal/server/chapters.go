@@ -1,10 +1,13 @@
 package server
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"origin/internal/manifest"
+	"origin/internal/media"
 )
 
 var errNoChapters = &refusal{http.StatusNotFound, "the title has no chapters"}
@@ -13,10 +16,16 @@ var errNoChapters = &refusal{http.StatusNotFound, "the title has no chapters"}
 // with the same clip.
 func (s *Server) serveChapters(w *response, r *http.Request, key string) error {
 	offer, err := s.offer(r, Chapters, key)
+	if _, refused := errors.AsType[*media.UnplayableError](err); refused {
+		offer, err = s.offer(r, CMAF, key) // the settings may ask for MPEG-TS where there is none
+	}
 	if err != nil {
 		return err
 	}
 	for _, t := range offer.WithRole(manifest.Main) {
+		if !offer.Titles[t.Source].Index.HasSampleTables() {
+			continue // MPEG-TS has no chapters, so an older index will do
+		}
 		title, err := s.catalog.Upgrade(r.Context(), offer.Titles[t.Source])
 		if err != nil {
 			return err
@@ -36,7 +45,7 @@ func (w *response) chaptersQuery(clip manifest.Clip) string {
 	if clip == (manifest.Clip{}) {
 		return query
 	}
-	times := fmt.Sprintf("start=%.3f&end=%.3f", clip.Start.Seconds(), clip.End.Seconds())
+	times := fmt.Sprintf("start=%.3f&end=%.3f", clip.Start.Seconds(), (clip.End - time.Millisecond).Seconds()) // an end is rounded up
 	if query == "" {
 		return "?" + times
 	}

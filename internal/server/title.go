@@ -5,13 +5,12 @@ import (
 	"net/http"
 	"strings"
 
-	"origin/internal/playback"
-
 	"origin/internal/catalog"
 	"origin/internal/manifest"
 	"origin/internal/manifest/hls"
 	"origin/internal/media"
 	"origin/internal/packager"
+	"origin/internal/playback"
 	"origin/internal/stream"
 )
 
@@ -47,7 +46,7 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 		w.route = routeStream
 	}
 	title, err := s.catalog.Version(r.Context(), key, version)
-	if err == nil && file.CMAF > 0 {
+	if err == nil && file.Spec() == packager.CMAFSpec(int(file.N)) {
 		title, err = s.catalog.Upgrade(r.Context(), title) // another node may have given out the URL
 	}
 	if err != nil {

@@ -234,7 +234,8 @@ func (w *window) representation(t *manifest.Track) representation {
 // segmentsOf returns the segments [first, end) of a track that are played in the window,
 // and at least one. They share an initialization segment.
 func (w *window) segmentsOf(t *manifest.Track) (first, end int) {
-	const slack = time.Millisecond // by which a clip's times are rounded
+	const slack = time.Millisecond       // by which a clip's times are rounded
+	const frame = 100 * time.Millisecond // by which audio may miss a period's start
 	near := func(at time.Duration) (best int) {
 		for i, s := range t.Segments {
 			if off := (s.Start - at).Abs(); s.Discontinuity && off <= manifest.PeriodSlack && (best == 0 || off < (t.Segments[best].Start-at).Abs()) {
@@ -243,7 +244,7 @@ func (w *window) segmentsOf(t *manifest.Track) (first, end int) {
 		}
 		return best
 	}
-	if first = near(w.start); first == 0 || w.start == w.clip.Start && t.Segments[first].Start > w.start+100*slack {
+	if first = near(w.start); first == 0 || w.start == w.clip.Start && t.Segments[first].Start > w.start+frame {
 		for first = 0; first+1 < len(t.Segments) && t.Segments[first+1].Start <= w.start+slack; {
 			first++
 		}

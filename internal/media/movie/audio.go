@@ -23,6 +23,7 @@ type audioTrack struct {
 		duration codec.Time
 	}
 	silence        codec.Time // since the last frame of the source
+	excused        codec.Time // of that: nothing is missing before any track begins
 	longestSilence codec.Time // before any such frame
 
 	// These describe the fragment being made.
@@ -51,7 +52,7 @@ func (t *audioTrack) begin(b *Builder, w *window) {
 		t.cursor -= (t.cursor + d - 1) / d * d
 	}
 	t.Delay = max(-t.cursor, 0)
-	t.silence = -max(b.begins, 0) // nothing is missing while there is no picture either
+	t.excused = max(b.begins, 0)
 
 	for part := range w.part {
 		until := w.from
@@ -60,7 +61,8 @@ func (t *audioTrack) begin(b *Builder, w *window) {
 		}
 		start := t.open(part)
 		t.fill(min(until, f.at))
-		t.close(b.Sizes, start, 0, -1)
+		t.close(b.Sizes, start, 0)
+		t.Runs = append(t.Runs, t.runs...)
 	}
 }
 
@@ -81,15 +83,18 @@ func (t *audioTrack) add(sizes Sizes, w *window, events int) {
 			t.beforeTake().Skip++
 			continue
 		}
-		if f.at-t.cursor > slack || t.silence != 0 || t.cursor < 0 {
+		if f.at-t.cursor > slack || t.silence > 0 || t.cursor < 0 {
 			t.fill(f.at)
 		}
 		t.take(&f)
 	}
-	if _, d := t.silentFrame(); resumes-t.cursor > max(d*3/2, maxJitter) || t.silence != 0 {
+	if _, d := t.silentFrame(); resumes-t.cursor > max(d*3/2, maxJitter) || t.silence > 0 {
 		t.fill(resumes)
 	}
-	t.close(sizes, start, events, len(frames))
+	t.close(sizes, start, events)
+	if whole := (media.Run{Part: w.part, Take: len(frames)}); len(t.runs) > 1 || t.runs[0] != whole {
+		t.Runs = append(t.Runs, t.runs...)
+	}
 }
 
 func (t *audioTrack) silentFrame() (size int, duration codec.Time) {
@@ -127,18 +132,14 @@ func (t *audioTrack) fill(until codec.Time) {
 func (t *audioTrack) take(f *frame) {
 	t.runs[len(t.runs)-1].Take++
 	t.samples, t.size, t.cursor = t.samples+1, t.size+f.size, t.cursor+f.duration
-	t.longestSilence, t.silence = max(t.longestSilence, t.silence), 0
+	t.longestSilence, t.silence, t.excused = max(t.longestSilence, t.silence-t.excused), 0, 0
 }
 
-// close ends the fragment of a block that has the given number of frames.
-func (t *audioTrack) close(sizes Sizes, start codec.Time, events, frames int) {
+func (t *audioTrack) close(sizes Sizes, start codec.Time, events int) {
 	f := media.Fragment{Start: start, Events: events > 0}
 	if t.samples > 0 {
 		header := events + sizes.Header(codec.Audio, t.samples)
 		f.Size, f.DataOffset = clamp(header+t.size), clamp(header)
 	}
 	t.Fragments = append(t.Fragments, f)
-	if whole := (media.Run{Part: t.runs[0].Part, Take: frames}); len(t.runs) > 1 || t.runs[0] != whole {
-		t.Runs = append(t.Runs, t.runs...)
-	}
 }

@@ -43,7 +43,7 @@ func timePictures(samples []sample, shown []int64, in span, order []int) []int {
 		}
 		samples[i].duration, next = next-shown[i], shown[i]
 	}
-	holdLast(samples, order[len(order)-1])
+	deferHolds(samples, shown)
 
 	// Where a GOP is split for its size, the pictures of two fragments interleave.
 	interleaved := shown[order[0]] < in.start || shown[order[len(order)-1]] >= in.end
@@ -58,12 +58,20 @@ func timePictures(samples []sample, shown []int64, in span, order []int) []int {
 	return order
 }
 
-// holdLast moves the time for which the last picture is held to the last that is decoded,
-// if that is another. The pictures decoded in between would otherwise be due long after
-// they are shown, and ffmpeg would delay all the video by as much.
-func holdLast(samples []sample, lastShown int) {
-	const held = 8 // times the usual duration
-	if shown, decoded := &samples[lastShown], &samples[len(samples)-1]; shown.duration > held*decoded.duration {
-		shown.duration, decoded.duration = decoded.duration, shown.duration
+// deferHolds moves the time for which a picture is held to the last that is decoded after
+// it and shown before it. Those would otherwise be due long after they are shown, and
+// ffmpeg would delay all the video by as much.
+func deferHolds(samples []sample, shown []int64) {
+	const hold, times, maxReorder = int64(videoTimescale / 4), 8, 16
+	for i := range samples {
+		last := i
+		for j := i + 1; samples[i].duration > hold && j < min(i+1+maxReorder, len(samples)); j++ {
+			if shown[j] < shown[i] {
+				last = j
+			}
+		}
+		if held, brief := &samples[i], &samples[last]; held.duration > times*brief.duration {
+			held.duration, brief.duration = brief.duration, held.duration
+		}
 	}
 }
