@@ -27,7 +27,7 @@ type TrackTimeline interface {
 type pairing struct {
 	isAudio      bool
 	video, audio *Flow // the other of the two, if it is known
-	alone        int   // the audio's latest requests that were not carried
+	alone        int   // how many requests in a row the audio has made without being carried
 }
 
 // Audio returns a best-effort flow of audio that is played beside video.
@@ -46,7 +46,7 @@ func (s *Flow) Pair(audio *Flow) {
 // Audio returns the flow of the Request's audio, for a viewer who has just been let in.
 func (s *Flow) Audio() *Flow { return s.audio }
 
-// carried reports whether s is audio for which the video's reservation stands. That
+// carried reports whether s is audio that the video's reservation covers. That
 // ends where the audio goes on past the video's last chunk.
 func (s *Flow) carried() bool {
 	v := s.video
@@ -67,7 +67,8 @@ func (s *Flow) viewer() *Flow {
 }
 
 // mayEnrol notes a request, and reports whether the flow needs a reservation of its
-// own. Audio waits for its second, as it may just have come back before its video.
+// own. Audio needs none until its second request, since after a pause it may just
+// have been asked for before its video.
 func (s *Flow) mayEnrol() bool {
 	if s.alone++; s.carried() {
 		s.alone = 0

@@ -66,7 +66,7 @@ type Silences struct{ Start, Preload time.Duration }
 func (s *Flow) lapsed(kept Silences, now time.Time) bool {
 	switch silence := s.silence(now); {
 	case s.carried():
-		return true // its video is back
+		return true // its video's reservation covers it again
 	case silence <= startSilence:
 		return false
 	case !s.started:

@@ -76,8 +76,8 @@ func (s *snapshot) Locate(n int) Place {
 	return at
 }
 
-// The methods below foretell which titles the planner is about to go through. If they
-// miss one, it is only looked up under the lock.
+// The methods below predict which titles the planner is about to go through. One that
+// they miss is looked up under the lock, which is slower but still correct.
 
 // timelines appends those that a flow's reservation is worked out from, if it is on c.
 func (s *Flow) timelines(all []Timeline, c Timeline) []Timeline {
@@ -103,7 +103,7 @@ func (s *Flow) examinedByRead(now time.Time) []Timeline {
 	return nil
 }
 
-// examinedByPlan follows renew.
+// examinedByPlan is for the flows that renew will choose.
 func (p *Planner) examinedByPlan(now time.Time) (all []Timeline) {
 	const most = 2 * renewChunks // a snapshot has the whole title, and renew reads about half
 	examined := 0
@@ -142,8 +142,8 @@ func (p *Planner) examinedByReview(now time.Time) (all []Timeline) {
 	return all
 }
 
-// lockFor takes the lock for a call that may go through whole titles. It looks up those
-// that examined names without the lock. unlock must follow.
+// lockFor takes the lock for a call that may go through whole titles. First it takes
+// snapshots of those that examined returns, without the lock. unlock must follow.
 func (sc *Scheduler) lockFor(examined func(now time.Time) []Timeline) {
 	sc.mu.Lock()
 	if timelines := examined(time.Now()); len(timelines) > 0 {

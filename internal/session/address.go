@@ -20,15 +20,15 @@ const (
 type fit int
 
 const (
-	unrelated fit = iota // a seek, or another player
-	skips
-	repeats
-	startsAnywhere
-	overtaken // news from another node that comes after that of a later chunk
-	crossesOver
-	continues
-	endsEarlier // the end of a response that was overtaken
-	ends        // the end of the response that it last asked for
+	unrelated      fit = iota // a seek, or another player
+	skips                     // a few chunks ahead, or a track's first request far from the other track
+	repeats                   // the same chunk again
+	startsAnywhere            // a session's first request, but not where it was expected
+	overtaken                 // another node's report that comes after that of a later chunk
+	crossesOver               // the expected play time, in a track or rendition that is new to the session
+	continues                 // the next chunk
+	endsEarlier               // the end of a response that was overtaken
+	ends                      // the end of the response that it last asked for
 )
 
 // fitOf returns how well a session explains a request.
@@ -66,7 +66,7 @@ func (s *Session) fitOf(c Content, at Position) fit {
 	return unrelated
 }
 
-// doubt orders sessions that fit a request equally well, the likeliest first.
+// doubt ranks sessions that fit a request equally well. The likeliest has the least.
 func (s *Session) doubt(f fit, c Content, at Position, now time.Time) time.Duration {
 	silence, usual := now.Sub(s.heard), at.To-at.From+lateBy
 	if own := &s.places[trackOf(c.Role)]; own.streak > 0 {

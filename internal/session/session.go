@@ -77,7 +77,7 @@ type place struct {
 	streak int // how many chunks in a row lead up to it; 0 before the first
 }
 
-// move takes in a request that fits the place as given.
+// move updates the place for a request, whose fit to it is f.
 func (p *place) move(id chunks.Stream, at Position, f fit, now time.Time) {
 	switch {
 	case f == overtaken, f == endsEarlier:

@@ -24,13 +24,14 @@ func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetc
 func (f *fetch) claimAll(first, end int) {
 	s := f.stream
 	var siblings []packager.Output
-	// A spill is of chunks that are cached, and asks the disk about them, which takes too
-	// long for the lock.
+	// A spill claims no siblings, as it asks the disk about each chunk, which is too slow
+	// to do under the lock.
 	if joint, ok := s.Muxer.(packager.JointMuxer); ok && !f.ticket.Spill {
 		siblings = joint.Siblings(&s.Output)
 	}
 	if len(siblings) > 0 {
-		// A player asks for video and audio at once, and each request must not get half.
+		// A player asks for video and audio at once. If each request claimed only its own
+		// chunks, the archive would be read twice.
 		f.claiming.Lock()
 		defer f.claiming.Unlock()
 	}
