@@ -60,3 +60,15 @@ func BenchmarkPackage(b *testing.B) {
 		})
 	})
 }
+
+// BenchmarkMux makes each chunk in turn, as it is made for a player.
+func BenchmarkMux(b *testing.B) {
+	eachContainer(b, func(b *testing.B, film media.Bytes) {
+		x, _ := storedIndex(b, film)
+		for format, o := range map[string]packager.Output{"TS": packager.OpenTS(x, 0), "CMAF": packager.OpenCMAF(x, 0)} {
+			b.Run(format, func(b *testing.B) {
+				measure(b, film.Size()/int64(o.Count()), func(i int) error { return o.Muxer.Mux(io.Discard, film, &o, i%o.Count(), i%o.Count()+1) })
+			})
+		}
+	})
+}

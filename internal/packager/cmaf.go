@@ -126,6 +126,14 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 // the metadata too.
 func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track int, refs *media.SampleRefs) (err error) {
 	b.Shift = refs.Shift
+	if r.index.HasSampleTables() && r.all.Tracks[track].Kind() == codec.Video {
+		// The demuxer has checked the table.
+		for frames := media.NewTableReader([]byte(refs.Tracks[track].Table)); frames.Next(); {
+			b.Samples = append(b.Samples, frames.Sample(0))
+		}
+		b.Read = func() (*media.Sample, error) { return nextSample(demux, track) }
+		return nil
+	}
 	b.Samples, err = appendSamples(b.Samples, demux, track, refs)
 	for metadata := len(r.index.Movie.Tracks); track == 0 && metadata < len(refs.Tracks) && err == nil; metadata++ {
 		b.Events, err = appendSamples(b.Events, demux, metadata, refs)
@@ -135,13 +143,21 @@ func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track int, refs *media.Sam
 
 func appendSamples(to []*media.Sample, demux demuxer, track int, refs *media.SampleRefs) ([]*media.Sample, error) {
 	for range refs.Tracks[track].Samples {
-		q, err := demux.Next(track)
+		s, err := nextSample(demux, track)
 		if err != nil {
 			return to, err
 		}
-		to = append(to, q.Pop())
+		to = append(to, s)
 	}
 	return to, nil
+}
+
+func nextSample(demux demuxer, track int) (*media.Sample, error) {
+	q, err := demux.Next(track)
+	if err != nil {
+		return nil, err
+	}
+	return q.Pop(), nil
 }
 
 // cmafSourceBytes returns how much is read to make a chunk.

@@ -30,6 +30,9 @@ type Sample struct {
 	Untimed  bool // the source gave no times, and PTS cannot be worked out
 	Captions bool // it holds CEA-608 or CEA-708 data
 	From     Checkpoint
+	// LastSlice is the length of the slice that Data ends with, if a Splitter knows of one.
+	// It spares a muxer the search for start codes in most of a picture.
+	LastSlice int
 }
 
 // A Checkpoint is the state of a Splitter just before a sample. The zero value

@@ -217,6 +217,10 @@ func (v *videoSplitter) build(before []byte, p picture) {
 	if v.frame.Data = v.syntax.rewrite(before, v.units, p); v.room == nil {
 		v.out = v.frame.Data
 	}
+	v.frame.LastSlice = 0
+	if last := v.units[len(v.units)-1]; len(last) >= roleBytes && v.syntax.role(last) >= firstSlice {
+		v.frame.LastSlice = len(last)
+	}
 }
 
 // release emits the waiting frame, if there is one.

@@ -118,7 +118,12 @@ func fromByteStream(id codec.ID, s *media.Sample, inBand bool) []byte {
 	delimiter, sets := codec.LeadingUnits(id, s.Data, sync, func(unit []byte) { kept = append(kept, unit...) })
 	data := s.Data[delimiter+sets:]
 	copy(data, kept)
-	codec.ReplaceStartCodes(data)
+	last := len(data)
+	if s.LastSlice > 0 {
+		last -= lengthSize + s.LastSlice
+		binary.BigEndian.PutUint32(data[last:], uint32(s.LastSlice))
+	}
+	codec.ReplaceStartCodes(data[:last])
 	return data
 }
 

@@ -10,13 +10,18 @@ import (
 	"origin/internal/media/codec"
 )
 
+const bufferSize = 8 << 10
+
 // buffers gather small samples, such as audio frames, into fewer writes.
-var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 32<<10) }}
+var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, bufferSize) }}
 
 // A Block is the samples that a source has for one fragment.
 type Block struct {
 	Shift           codec.Time // as in media.SampleRefs
 	Samples, Events []*media.Sample
+	// Read is set if the Samples are pictures from a sample table, and have no data. It
+	// gives each in turn with its data, so that a GOP need not be held while it is read.
+	Read func() (*media.Sample, error)
 }
 
 // Release releases the samples, and leaves the Block ready for others.
@@ -26,7 +31,7 @@ func (b *Block) Release() {
 			s.Release()
 		}
 	}
-	b.Samples, b.Events = b.Samples[:0], b.Events[:0]
+	*b = Block{Samples: b.Samples[:0], Events: b.Events[:0]}
 }
 
 // A Writer writes fragments, and checks each against the index before it passes it on.
@@ -86,11 +91,32 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 		return media.ErrMismatch
 	}
 
-	_, _ = w.out.Write(w.header) // an error lasts until Flush
+	w.write(w.header)
 	for i := range w.samples {
-		_, _ = w.out.Write(w.samples[i].data)
+		if b.Read == nil {
+			w.write(w.samples[i].data)
+			continue
+		}
+		s, err := b.Read()
+		if err != nil {
+			return err
+		}
+		data := payload(t, config, s, f.InBand)
+		if len(data) != w.samples[i].size {
+			return media.ErrMismatch
+		}
+		w.write(data)
+		s.Release()
 	}
 	return w.out.Flush()
+}
+
+// write leaves any error for Flush to return.
+func (w *Writer) write(data []byte) {
+	if len(data) >= bufferSize {
+		_ = w.out.Flush() // an empty buffer passes so much on without a copy
+	}
+	_, _ = w.out.Write(data)
 }
 
 func (w *Writer) listPictures(t *media.Track, in *media.MovieTrack, part int, pictures []*media.Sample, timeOf func(*media.Sample) codec.Time) bool {
@@ -101,8 +127,16 @@ func (w *Writer) listPictures(t *media.Track, in *media.MovieTrack, part int, pi
 		return false
 	}
 	for _, s := range pictures {
-		data := payload(t, &in.Periods[period].Config, s, f.InBand)
-		w.samples = append(w.samples, sample{data: data, size: len(data), sync: s.Sync != codec.NonSync})
+		picture := sample{sync: s.Sync != codec.NonSync}
+		if len(s.Data) > 0 {
+			picture.data = payload(t, &in.Periods[period].Config, s, f.InBand)
+			picture.size = len(picture.data)
+		} else if size, sets := (Sizes{}).Sample(t, s); f.InBand {
+			picture.size = size + sets
+		} else {
+			picture.size = size
+		}
+		w.samples = append(w.samples, picture)
 		w.shown = append(w.shown, timeOf(s).In(videoTimescale))
 	}
 
