@@ -10,10 +10,10 @@ import (
 	"origin/internal/media/codec"
 )
 
+// bufferSize is for gathering small samples, such as audio frames, into fewer writes.
 const bufferSize = 8 << 10
 
-// buffers gather small samples, such as audio frames, into fewer writes.
-var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, bufferSize) }}
+var writers = sync.Pool{New: func() any { return &Writer{out: bufio.NewWriterSize(nil, bufferSize)} }}
 
 // A Block is the samples that a source has for one fragment.
 type Block struct {
@@ -47,15 +47,18 @@ type Writer struct {
 
 // NewWriter returns a Writer, which the caller must release.
 func NewWriter(out io.Writer, m *media.Movie) *Writer {
-	buffer, _ := buffers.Get().(*bufio.Writer)
-	buffer.Reset(out)
-	return &Writer{movie: m, out: buffer}
+	w, _ := writers.Get().(*Writer)
+	w.movie = m
+	w.out.Reset(out)
+	return w
 }
 
 // Release gives up the Writer's memory.
 func (w *Writer) Release() {
 	w.out.Reset(nil)
-	buffers.Put(w.out)
+	clear(w.samples[:cap(w.samples)])
+	w.movie = nil
+	writers.Put(w)
 }
 
 // WriteFragment writes a track's fragment of a part. It may change the samples' data.
