@@ -96,8 +96,12 @@ func TestSignGivesEachLinkATokenForTheTitle(t *testing.T) {
 			t.Fatal(err)
 		}
 		u, err := url.Parse(strings.TrimSpace(out.String()))
-		if err != nil || u.Path != path || token.Keys(c.Signing.Keys).Check(u.Query().Get(token.Param), "a b", time.Now(), token.Title) != nil {
-			t.Errorf("got %s, want %s with a token", &out, path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		scope := map[bool]token.Scope{false: token.Play, true: token.Download}[command.Raw]
+		if _, err := token.NewVerifier(c.Signing.Keys).Verify(u.Query().Get(token.Param), "a b", time.Now(), scope); err != nil || u.Path != path {
+			t.Errorf("got %s, want %s with a token to %s", &out, path, scope)
 		}
 	}
 	if err := (&signCmd{Key: "a", TTL: time.Hour, Format: "dash", Raw: true}).write(c, io.Discard); err == nil {

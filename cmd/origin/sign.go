@@ -16,7 +16,7 @@ type signCmd struct {
 	Key    string        `arg:"" help:"A title's key, or the folder of its renditions."`
 	Config string        `help:"Settings file with signing.keys." placeholder:"FILE"`
 	TTL    time.Duration `default:"1h" help:"How long the URL can start a viewing."`
-	Format string        `default:"hls" enum:"hls,ts,cmaf,dash,chapters" help:"Which URL to print: hls (master.m3u8), ts, cmaf, dash or chapters. The token of any one opens them all, and the object itself."`
+	Format string        `default:"hls" enum:"hls,ts,cmaf,dash,chapters" help:"Which URL to print: hls (master.m3u8), ts, cmaf, dash or chapters. The token of any one opens them all."`
 	Raw    bool          `help:"Print the URL of the object itself, not of its playlist."`
 }
 

@@ -42,7 +42,11 @@ func ClipOf(s *Track, query url.Values) (Clip, error) {
 	case end <= start:
 		return Clip{}, fmt.Errorf("end is %g s, and must be after start, which is %g s", end.Seconds(), start.Seconds())
 	}
+	return ClipCovering(s, start, end), nil
+}
 
+// ClipCovering returns the whole GOPs of a track that cover the times from start to end.
+func ClipCovering(s *Track, start, end time.Duration) Clip {
 	// A time within a millisecond of a GOP boundary means that boundary.
 	const slack = time.Millisecond
 	c := Clip{End: s.Duration}
@@ -55,9 +59,9 @@ func ClipOf(s *Track, query url.Values) (Clip, error) {
 		}
 	}
 	if c == (Clip{End: s.Duration}) {
-		return Clip{}, nil
+		return Clip{}
 	}
-	return Clip{c.Start.Truncate(slack), c.End.Truncate(slack) + slack}, nil
+	return Clip{c.Start.Truncate(slack), c.End.Truncate(slack) + slack}
 }
 
 func timeIn(query url.Values, name string, otherwise time.Duration) (time.Duration, error) {
@@ -87,10 +91,7 @@ func (c Clip) Of(t *Track) SegmentTable {
 	if c == (Clip{}) {
 		return s
 	}
-	first, end := s.nearest(c)
-	if t.File.IsBesideVideo() {
-		first, end = s.covering(c)
-	}
+	first, end := c.blocksOf(t)
 	var segments []media.Span
 	for _, whole := range s.Segments {
 		if whole.End > first && whole.First < end {
@@ -101,6 +102,14 @@ func (c Clip) Of(t *Track) SegmentTable {
 		}
 	}
 	return s.withSegments(segments)
+}
+
+// blocksOf returns the blocks [first, end) of a track that Of lists.
+func (c Clip) blocksOf(t *Track) (first, end int) {
+	if t.File.IsBesideVideo() {
+		return t.covering(c)
+	}
+	return t.nearest(c)
 }
 
 // nearest returns the blocks [first, end) that come nearest to a clip.

@@ -3,6 +3,7 @@ package server
 import (
 	"log/slog"
 	"net/http"
+	"strings"
 	"time"
 )
 
@@ -16,10 +17,18 @@ func (s *Server) logAccess(w *response, r *http.Request, aborted bool) {
 	if !w.sent {
 		status = 0
 	}
+	path := r.URL.Path
+	if before, _, found := strings.Cut(path, tokenFolder); found && w.route == routeOther {
+		path = before + tokenFolder // a mistyped URL may have its token anywhere
+	}
+	var customer slog.Attr // an empty one is left out
+	if w.grant.Customer != "" {
+		customer = slog.String("customer", w.grant.Customer)
+	}
 	s.access.LogAttrs(r.Context(), slog.LevelInfo, "request",
 		slog.String("client", parseAddress(r.RemoteAddr).String()),
 		slog.String("method", r.Method),
-		slog.String("path", r.URL.Path),
+		slog.String("path", path),
 		slog.String("range", r.Header.Get("Range")),
 		slog.Int("status", status),
 		slog.Int64("bytes", w.bytes),
@@ -27,5 +36,6 @@ func (s *Server) logAccess(w *response, r *http.Request, aborted bool) {
 		slog.Bool("aborted", aborted),
 		slog.String("protocol", r.Proto),
 		slog.String("agent", r.UserAgent()),
+		customer,
 	)
 }

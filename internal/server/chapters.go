@@ -15,9 +15,9 @@ var errNoChapters = &refusal{http.StatusNotFound, "the title has no chapters"}
 // serveChapters serves a title's chapters as WebVTT, timed for its multivariant playlist
 // with the same clip.
 func (s *Server) serveChapters(w *response, r *http.Request, key string) error {
-	offer, err := s.offer(r, Chapters, key)
+	offer, err := s.offer(w, r, Chapters, key)
 	if _, refused := errors.AsType[*media.UnplayableError](err); refused {
-		offer, err = s.offer(r, CMAF, key) // the settings may ask for MPEG-TS where there is none
+		offer, err = s.offer(w, r, CMAF, key) // the settings may ask for MPEG-TS where there is none
 	}
 	if err != nil {
 		return err
@@ -41,7 +41,7 @@ func (s *Server) serveChapters(w *response, r *http.Request, key string) error {
 
 // chaptersQuery returns the query that gives the chapters of a clip.
 func (w *response) chaptersQuery(clip manifest.Clip) string {
-	query := w.childQuery("")
+	query := w.grant.playlistQuery("")
 	if clip == (manifest.Clip{}) {
 		return query
 	}

@@ -2,6 +2,7 @@ package server
 
 import (
 	"net/http"
+	"net/url"
 	"strings"
 
 	"origin/internal/playback"
@@ -12,6 +13,8 @@ const (
 	hlsFolder  = "/hls/"
 	dashFolder = "/dash/"
 	rawFolder  = "/raw/"
+	// tokenFolder and a token may come before any of them.
+	tokenFolder = "/t/"
 )
 
 // An Entry is a URL of a title that names no version: one that a player is given.
@@ -37,6 +40,8 @@ func (e *Entry) Path(key string) string { return e.folder + escapeKey(key) + "/"
 func MasterPath(key string) string { return Master.Path(key) }
 
 func folderOf(key string) string { return hlsFolder + escapeKey(key) + "/" }
+
+func escapeKey(key string) string { return strings.ReplaceAll(url.PathEscape(key), "%2F", "/") }
 
 // entryOf returns the entry that a path names and its title's key, or nil.
 func entryOf(path string) (key string, _ *Entry) {

@@ -5,7 +5,6 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
-	"strings"
 
 	"origin/internal/manifest"
 	"origin/internal/manifest/dash"
@@ -66,7 +65,7 @@ func (s *Server) serveManifest(w *response, r *http.Request, e *Entry, key strin
 }
 
 // offer returns what an entry offers of a title, with the clip that the request asks for.
-func (s *Server) offer(r *http.Request, e *Entry, key string) (*playback.Offer, error) {
+func (s *Server) offer(w *response, r *http.Request, e *Entry, key string) (*playback.Offer, error) {
 	asset, err := s.catalog.Asset(r.Context(), key)
 	if err != nil {
 		return nil, err
@@ -78,13 +77,14 @@ func (s *Server) offer(r *http.Request, e *Entry, key string) (*playback.Offer, 
 	if offer.Clip, err = manifest.ClipOf(&offer.Tracks[0], clipQuery(r.URL)); err != nil {
 		return nil, &refusal{http.StatusBadRequest, err.Error()}
 	}
-	return offer, nil
+	offer.Clip, err = w.grant.narrow(&offer.Tracks[0], offer.Clip)
+	return offer, err
 }
 
 // render makes a title's manifest, with only some versions if any are given. Only
 // MPEG-TS has the viewer's id in its URLs: those of CMAF are the same for all.
 func (s *Server) render(w *response, r *http.Request, e *Entry, key, viewer string, only []string) (m rendered, _ error) {
-	offer, err := s.offer(r, e, key)
+	offer, err := s.offer(w, r, e, key)
 	if err != nil {
 		return m, err
 	}
@@ -99,7 +99,7 @@ func (s *Server) render(w *response, r *http.Request, e *Entry, key, viewer stri
 		return m, errReplaced
 	}
 
-	w.startViewing(offer.Duration)
+	w.grant.startViewing(offer.Duration, offer.Clip)
 	o := hls.Options{SegmentURLs: s.segmentURLs}
 	if offer.Container == playback.TS {
 		m.viewer = viewer
@@ -107,12 +107,15 @@ func (s *Server) render(w *response, r *http.Request, e *Entry, key, viewer stri
 		o.Chapters = Chapters.name + w.chaptersQuery(offer.Clip)
 	}
 	if e == DASH {
-		// The path is relative, so that it holds behind a proxy that adds a prefix.
-		folder := strings.Repeat("../", strings.Count(key, "/")+2) + folderOf(key)[1:]
-		m.mediaType, m.text = typeMPD, dash.MPD(offer.Presentation, dash.Options{Folder: folder, Query: w.childQuery("")})
+		m.mediaType, m.text = typeMPD, dash.MPD(offer.Presentation, dash.Options{Folder: w.grant.folder(key), Query: w.grant.segmentQuery("")})
 		return m, nil
 	}
-	o.Redundant = s.redundantStreams(key, w.childQuery(m.viewer))
+	o.Redundant = s.redundantStreams(key, w.grant.playlistQuery(m.viewer))
+	for i := range o.Redundant {
+		if location := &o.Redundant[i]; location.Folder == "" && w.grant.leavesPathToken() {
+			location.Folder = w.grant.folder(key)
+		}
+	}
 	m.mediaType, m.text = typePlaylist, hls.Multivariant(offer.Presentation, o)
 	return m, nil
 }

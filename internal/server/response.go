@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"os"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
 )
@@ -25,8 +24,8 @@ type response struct {
 	// streamTimeout bounds each write over HTTP/2, where a client can stop one
 	// response and leave the connection moving.
 	streamTimeout time.Duration
-	pass          *pass // nil unless URLs are signed
-	limited       bool  // LimitBacklog is in force
+	grant         grant
+	limited       bool // LimitBacklog is in force
 
 	metrics *metrics
 	route   route
@@ -48,10 +47,7 @@ func (w *response) sendHeader() {
 	if w.sent {
 		return
 	}
-	if w.pass != nil {
-		// A shared cache would go on serving it after its token has expired.
-		w.fields[cacheControl] = strings.Replace(w.fields[cacheControl], "public", "private", 1)
-	}
+	w.grant.limitCaching(&w.fields)
 	w.sent, w.status = true, cmp.Or(w.status, http.StatusOK)
 	w.metrics.answered(w.route, w.status, time.Since(w.start))
 	w.fields.copyTo(w.Header())

@@ -46,6 +46,8 @@ type Options struct {
 	Container playback.Container
 	// Keys, if there are any, make every URL need a token.
 	Keys token.Keys
+	// CDN says that a shared cache is in front, so all viewers get the same segment URLs.
+	CDN bool
 	// Origins may read answers by CORS, and TrustedProxies may name the client.
 	Origins        []string
 	TrustedProxies []netip.Prefix
@@ -71,7 +73,7 @@ type Server struct {
 	viewerIDs   bool
 	segmentURLs bool
 	container   playback.Container
-	keys        token.Keys
+	gate        *gate
 	origins     []string
 	starts      *starts
 	sendTimeout time.Duration
@@ -90,18 +92,18 @@ type handler func(*response, *http.Request) error
 func New(o Options) *Server {
 	s := &Server{
 		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		container: o.Container, keys: o.Keys, origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		container: o.Container, gate: newGate(o), origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
 	}
 
 	router := chi.NewRouter()
-	router.Use(forwarded(o.TrustedProxies), s.preflights)
-	titles := s.handle(routePlaylist, s.signed(s.limitStarts(s.serveTitle)))
+	router.Use(forwarded(o.TrustedProxies), s.preflights, pathTokens)
+	titles := s.handle(routePlaylist, s.gate.guard(s.limitStarts(s.serveTitle)))
 	for pattern, h := range map[string]http.Handler{
 		hlsFolder + "*":  titles,
 		dashFolder + "*": titles,
-		rawFolder + "*":  s.handle(routeRaw, s.signed(s.serveRaw)),
+		rawFolder + "*":  s.handle(routeRaw, s.gate.guard(s.serveRaw)),
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)
@@ -147,6 +149,7 @@ func (s *Server) Wait() { s.conns.Wait() }
 func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 	return func(rw http.ResponseWriter, r *http.Request) {
 		w := &response{ResponseWriter: rw, conn: connOf(r), secure: r.TLS != nil, metrics: s.metrics, route: route, start: time.Now()}
+		w.grant.gate = s.gate
 		if r.ProtoMajor > 1 {
 			w.streamTimeout = s.sendTimeout
 		}

@@ -55,6 +55,9 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 	if !file.In(title.Index) {
 		return errNoRoute
 	}
+	if err := w.grant.checkPreview(title.Index, file); err != nil {
+		return err
+	}
 	cues, err := s.cuesOf(r.Context(), key, title, file)
 	if err != nil {
 		return err
@@ -84,7 +87,11 @@ func (s *Server) serveMediaPlaylist(w *response, r *http.Request, key string, ti
 	if owners != nil {
 		w.fields[cacheControl] = cacheNever
 	}
-	return serveText(w, r, typePlaylist, hls.Media(new(file.Track(title.Index)), file, w.childQuery(viewer), owners))
+	if w.grant.ensureViewing(title.Index, file) {
+		w.fields[cacheControl] = cacheNever // its tokens are newer than its URL's
+	}
+	file.SegmentURLs = file.SegmentURLs || w.grant.isPreview() // which does not open a whole stream
+	return serveText(w, r, typePlaylist, hls.Media(new(file.Track(title.Index)), file, w.grant.segmentQuery(viewer), owners))
 }
 
 // serveMedia serves video or audio.

@@ -1,5 +1,5 @@
-// Package token signs and checks the expiring tokens in URLs. The scheme is
-// public, so that any backend can sign: see docs/access.md.
+// Package token signs and checks the expiring tokens in URLs. There are two forms, a JWT
+// and a short one. Both are public, so that any backend can sign: see docs/access.md.
 package token
 
 import (
@@ -15,18 +15,6 @@ import (
 // Param is the query parameter that holds a token.
 const Param = "token"
 
-// Scope says which of a title's URLs a token opens.
-type Scope string
-
-const (
-	// Title opens all of them. It is what operators hand out.
-	Title Scope = "title"
-	// Viewing opens those below the multivariant playlist. The origin puts it in
-	// playlists, so that a viewing can outlast the token that began it without
-	// being able to begin another.
-	Viewing Scope = "viewing"
-)
-
 // Why a token is refused.
 var (
 	ErrMissing = errors.New("this URL needs a token")
@@ -37,34 +25,38 @@ var (
 // Keys are secrets. The first signs, and a token made with any is accepted.
 type Keys []string
 
-// Sign returns a token for an object key. There must be a secret.
+// Issue returns a token for a grant, in the short form if that can hold it. Equal grants
+// give equal tokens. There must be a secret.
+func (k Keys) Issue(g Grant) string {
+	if g.Scope.hasShortForm() && g == (Grant{Scope: g.Scope, Key: g.Key, Expires: g.Expires}) {
+		return k.Sign(g.Scope, g.Key, g.Expires.Add(-time.Second))
+	}
+	return signJWT(k[0], g)
+}
+
+// Sign returns a short token for an object key, valid through the second of expires.
+// There must be a secret.
 func (k Keys) Sign(scope Scope, key string, expires time.Time) string {
 	seconds := strconv.FormatInt(expires.Unix(), 10)
 	return seconds + "." + signature(k[0], scope, seconds, key)
 }
 
-// Check returns nil if a token opens a key now, in one of the scopes.
-func (k Keys) Check(token, key string, now time.Time, scopes ...Scope) error {
-	if token == "" {
-		return ErrMissing
-	}
-	seconds, given, _ := strings.Cut(token, ".")
-	expires, err := strconv.ParseUint(seconds, 10, 63)
+// verifyShort returns the grant of a short token. That names neither its key nor its
+// scope, so each scope is tried in turn.
+func (k Keys) verifyShort(text, key string, scopes []Scope) (Grant, error) {
+	seconds, given, _ := strings.Cut(text, ".")
+	last, err := strconv.ParseUint(seconds, 10, 62)
 	if err != nil {
-		return ErrInvalid
+		return Grant{}, ErrInvalid
 	}
 	for _, secret := range k {
 		for _, scope := range scopes {
-			if !hmac.Equal([]byte(given), []byte(signature(secret, scope, seconds, key))) {
-				continue
+			if scope.hasShortForm() && hmac.Equal([]byte(given), []byte(signature(secret, scope, seconds, key))) {
+				return Grant{Scope: scope, Key: key, Expires: time.Unix(int64(last)+1, 0)}, nil
 			}
-			if now.Unix() > int64(expires) {
-				return ErrExpired
-			}
-			return nil
 		}
 	}
-	return ErrInvalid
+	return Grant{}, ErrInvalid
 }
 
 // signature puts the key last, as only that may hold a line break.

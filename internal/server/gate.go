@@ -1,0 +1,116 @@
+package server
+
+import (
+	"net/http"
+	"path"
+	"strings"
+
+	"origin/internal/token"
+)
+
+// A use is what a request wants of a key.
+type use int
+
+const (
+	useEntry   use = iota // a manifest, which starts a viewing
+	useViewing            // what only a viewer may have: a media playlist, chapters or a content key
+	useSegment            // media, subtitles or an initialization segment
+	useObject             // the object as it is
+)
+
+// scopesFor has the scopes that allow each use, the likeliest first.
+var scopesFor = [...][]token.Scope{
+	useEntry:   {token.Play, token.Download, token.Title},
+	useViewing: {token.Viewing, token.Play, token.Download, token.Title},
+	useSegment: {token.Viewing, token.Segments, token.Play, token.Download, token.Title},
+	useObject:  {token.Download, token.Title},
+}
+
+// A gate decides what each request may open.
+type gate struct {
+	keys     token.Keys // with none, it lets everything through
+	verifier *token.Verifier
+	cdn      bool
+}
+
+func newGate(o Options) *gate {
+	return &gate{keys: o.Keys, verifier: token.NewVerifier(o.Keys), cdn: o.CDN}
+}
+
+// guard has a handler refuse requests without a token for their path. It comes before
+// any lookup, so they cost nothing and learn of no key.
+func (g *gate) guard(serve handler) handler {
+	return func(w *response, r *http.Request) error {
+		key, u := useOf(r.URL.Path)
+		if err := g.authorize(w, r, key, u); err != nil {
+			return err
+		}
+		return serve(w, r)
+	}
+}
+
+// useOf returns the key that a path is about, and what it wants of it. Whatever else lies
+// in a version's folder is for viewers only.
+func useOf(urlPath string) (key string, _ use) {
+	if key, ok := strings.CutPrefix(urlPath, rawFolder); ok {
+		return key, useObject
+	}
+	switch key, e := entryOf(urlPath); e {
+	case nil:
+	case Chapters:
+		return key, useViewing
+	default:
+		return key, useEntry
+	}
+	folder, name := cutLast(strings.TrimPrefix(urlPath, hlsFolder))
+	key, _ = cutLast(folder)
+	switch path.Ext(name) {
+	case ".ts", ".m4s", ".mp4", ".mp3", ".vtt":
+		return key, useSegment
+	default:
+		return key, useViewing
+	}
+}
+
+// authorize sets a response's grant from the first of the request's tokens that allows a use
+// of a key, or returns the first one's fault. A token in the path or the header may have
+// expired since it began the viewing, whose own token is in the query.
+func (g *gate) authorize(w *response, r *http.Request, key string, u use) error {
+	w.grant = grant{gate: g, key: key, now: w.start, belowToken: pathToken(r) != ""}
+	if len(g.keys) == 0 {
+		return nil
+	}
+	var fault error
+	for from, text := range tokensOf(r) {
+		if text == "" {
+			continue
+		}
+		given, err := g.verifier.Verify(text, key, w.start, scopesFor[u]...)
+		if err == nil && u == useObject {
+			err = checkObject(given, key)
+		}
+		if err == nil {
+			w.grant.Grant, w.grant.fromHeader = given, from == inHeader
+			return nil
+		}
+		if fault == nil {
+			fault = err
+		}
+	}
+	if fault == nil {
+		fault = token.ErrMissing
+	}
+	return &refusal{http.StatusForbidden, fault.Error()}
+}
+
+// checkObject returns why a grant that covers a key does not open its object.
+func checkObject(g token.Grant, key string) error {
+	switch {
+	case g.Preview != token.Preview{}:
+		return errBeyondPreview
+	case !strings.HasPrefix(key, g.Prefix): // an object with the name of the prefix's folder
+		return token.ErrInvalid
+	default:
+		return nil
+	}
+}
