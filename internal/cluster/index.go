@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"origin/internal/catalog"
@@ -11,6 +12,7 @@ import (
 	"origin/internal/cluster/owners"
 	"origin/internal/cluster/rpc"
 	"origin/internal/media"
+	"origin/internal/media/codec"
 )
 
 const (
@@ -64,7 +66,8 @@ func (c *Cluster) Borrow(ctx context.Context, loan catalog.Loan, awaited func() 
 
 func (c *Cluster) borrowFrom(ctx context.Context, p *peer, loan catalog.Loan, awaited func() bool) (indexResponse, error) {
 	for {
-		resp, err := call[indexResponse](ctx, p, indexRoute, indexRequest{loan.Key, loan.Version, awaited(), loan.Facts})
+		req := indexRequest{Key: loan.Key, Version: loan.Version, Awaited: awaited(), Facts: loan.Facts, KnownFacts: media.Facts}
+		resp, err := call[indexResponse](ctx, p, indexRoute, req)
 		if err != nil {
 			return indexResponse{}, err
 		}
@@ -87,5 +90,23 @@ func (c *Cluster) serveIndex(ctx context.Context, req indexRequest) (indexRespon
 	if indexing := errors.Is(err, catalog.ErrIndexing); indexing || errors.Is(err, catalog.ErrNotHere) {
 		return indexResponse{Indexing: indexing}, nil
 	}
+	if index != nil && !canServe(req.KnownFacts, index) {
+		return indexResponse{}, errIndexTooNew
+	}
 	return indexResponse{Index: index}, err
+}
+
+// errIndexTooNew is a refusal, on which every release reads the source for itself.
+var errIndexTooNew = errors.New("the title's index needs a later release")
+
+// canServe reports whether a release with a given media.Facts can serve from an index.
+// The first knows only streams of MPEG-TS, and would add to H.264 that has start codes
+// the growth that is recorded for CMAF.
+func canServe(facts int, x *media.Index) bool {
+	if facts > 0 || x.Facts == 0 {
+		return true
+	}
+	hasStartCodes := func(d codec.SampleDescription) bool { return d.Codec == codec.H264 && d.LengthSize == 0 }
+	video := x.Streams[0].Track(codec.Video)
+	return len(x.TSStreams()) == len(x.Streams) && (video == nil || !slices.ContainsFunc(video.Descriptions, hasStartCodes))
 }

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"bytes"
 	"context"
 	"net/http"
 	"net/http/httptest"
@@ -14,6 +15,8 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/cluster/rpc"
 	"origin/internal/media"
+	"origin/internal/media/mediatest"
+	"origin/internal/packager"
 )
 
 // borrowingFrom returns a node for which another, that responds by lend, owns every index.
@@ -64,7 +67,7 @@ func TestABorrowerTakesFromAnEarlierReleaseOnlyWhatStillHolds(t *testing.T) {
 	} {
 		var requests atomic.Int64
 		c := borrowingFrom(t, func(_ context.Context, req indexRequest) (indexResponse, error) {
-			if requests.Add(1); req.Facts != test.facts {
+			if requests.Add(1); req.Facts != test.facts || req.KnownFacts != media.Facts {
 				t.Errorf("%s: the request is %+v", name, req)
 			}
 			return test.response, nil
@@ -72,6 +75,36 @@ func TestABorrowerTakesFromAnEarlierReleaseOnlyWhatStillHolds(t *testing.T) {
 		index, err := c.Borrow(t.Context(), catalog.Loan{Key: "a.mp4", Facts: test.facts}, func() bool { return true })
 		if (index != nil) != test.taken || (err != nil) != test.refused || requests.Load() != 1 {
 			t.Errorf("%s: taken %v, error %v, after %d requests", name, index != nil, err, requests.Load())
+		}
+	}
+}
+
+func TestTheFirstReleaseIsLentOnlyWhatItCanServe(t *testing.T) {
+	build := func(source []byte) *media.Index {
+		x, err := packager.Build(media.ReaderAt(bytes.NewReader(source), int64(len(source))))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return x
+	}
+	short := mediatest.Options{Duration: 2 * time.Second}
+	beyondTS := build(mediatest.Matroska{}.Film(short))
+	beyondTS.Streams = append(beyondTS.Streams, media.Stream{NoTS: true})
+	released := build(mediatest.Matroska{StartCodes: true}.Film(short))
+	released.Facts = 0
+
+	for name, test := range map[string]struct {
+		index *media.Index
+		lent  bool
+	}{
+		"MPEG-TS":                        {build(mediatest.Film(short)), true},
+		"Matroska":                       {build(mediatest.Matroska{}.Film(short)), true},
+		"Matroska with start codes":      {build(mediatest.Matroska{StartCodes: true}.Film(short)), false},
+		"its own index of that":          {released, true},
+		"audio that MPEG-TS cannot hold": {beyondTS, false},
+	} {
+		if first, current := canServe(0, test.index), canServe(media.Facts, test.index); first != test.lent || !current {
+			t.Errorf("%s: lent to the first release %v, and to this one %v", name, first, current)
 		}
 	}
 }

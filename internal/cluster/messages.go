@@ -102,6 +102,7 @@ type indexRequest struct {
 	Key, Version string
 	Awaited      bool
 	Facts        int // the least media.Facts that will do; a release without it lends any index
+	KnownFacts   int // the borrower's own media.Facts
 }
 
 // indexResponse has at most one of Index, Unplayable and Indexing set, and none if the

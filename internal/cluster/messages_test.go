@@ -37,6 +37,7 @@ var samples = map[string]any{
 	"book-answer-renditions": reserveResponse{Offered: []bool{false, true}},
 	"index":                  indexRequest{Key: "a.ts", Version: "5d41402abc4b2a76", Awaited: true},
 	"index-facts":            indexRequest{Key: "a.ts", Version: "5d41402abc4b2a76", Facts: 1},
+	"index-known-facts":      indexRequest{Key: "a.ts", Version: "5d41402abc4b2a76", KnownFacts: 1},
 	"index-answer-facts":     indexResponse{Unplayable: "no video", Facts: 1},
 	"index-answer":           indexResponse{Unplayable: "no video", Indexing: true},
 	"cache":                  cacheRequest{[]string{"a.ts"}, 9},
