@@ -145,8 +145,8 @@ func TestCacheAndStateCanBeDeletedAtAnyTime(t *testing.T) {
 	o, bucket, want := withFilm(t)
 	o.Play("film.ts").All()
 	o.Settle()
-	must(t, os.RemoveAll(o.Config.Cache.Disks[0].Path))
-	must(t, os.RemoveAll(o.Config.State))
+	removeInUse(t, o.Config.Cache.Disks[0].Path)
+	removeInUse(t, o.Config.State)
 	sameBytes(t, o.Play("film.ts").All(), want)
 	eventually(t, "the disk has been out and is back", func() bool {
 		return o.Metric("origin_cache_disk_outages_total") > 0 && o.Metric("origin_cache_disk_up") == 1

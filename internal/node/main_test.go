@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -105,6 +106,13 @@ func wantReads(t *testing.T, bucket *archivetest.Bucket, want int) {
 	if got := bucket.Counts().Reads; got != want {
 		t.Errorf("the bucket was read %d times; want %d", got, want)
 	}
+}
+
+// removeInUse takes a folder away in one step. os.RemoveAll would fail if the node made a
+// file in it meanwhile.
+func removeInUse(t *testing.T, folder string) {
+	t.Helper()
+	must(t, os.Rename(folder, filepath.Join(t.TempDir(), "removed")))
 }
 
 func must(t *testing.T, err error) {

@@ -37,7 +37,7 @@ func TestAPinnedTitleStaysUntilItIsUnpinned(t *testing.T) {
 	command(t, o, "POST warm/0.ts?for=1ms", http.StatusAccepted) // which must not shorten the pin
 	awaitCached(t, o, "0.ts", want)
 
-	must(t, os.RemoveAll(o.Config.State))
+	removeInUse(t, o.Config.State)
 	o = o.Restart()
 	if got := command(t, o, "GET pins", http.StatusOK); !strings.Contains(got, `"key":"0.ts"`) || !strings.Contains(got, `"pinned":true`) {
 		t.Errorf("the pins are %s", got)
