@@ -52,7 +52,7 @@ func (o *Options) demandOf(r catalog.Record) *demand {
 		if !ok {
 			return nil
 		}
-		// Every viewing reads a single video. Of a ladder's files, it counts for the one that it began on.
+		// A viewing may read several of a ladder's files, and counts only for the one that it began on.
 		var share float64
 		if entries := outlook.Began + outlook.Included; len(renditions) > 1 && entries > 0 {
 			share = float64(outlook.Began) / float64(entries)

@@ -14,7 +14,7 @@ type access struct {
 	Links links `json:"links"`
 }
 
-// links are paths on the public listener. One that would lead nowhere is empty, but for HLS.
+// links are paths on the public listener. All but HLS are empty if they would lead nowhere.
 type links struct {
 	HLS      string `json:"hls"`
 	TS       string `json:"ts,omitempty"`

@@ -16,7 +16,7 @@ func (c *Catalog) WhyNoLadder(folder string) string {
 	return why
 }
 
-// diagnose is WhyNoLadder, and also reports whether the folder seems meant to be a title.
+// diagnose is like WhyNoLadder, but also reports whether the folder seems meant to be a title.
 func diagnose(s *store.Store, folder string) (why string, nearly bool) {
 	if _, established := s.Ladder(folder); established || folder == "." {
 		return "", false

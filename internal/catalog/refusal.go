@@ -7,7 +7,7 @@ import (
 	"origin/internal/media"
 )
 
-// mendable matches the reasons for which an earlier media.Facts refused a file that may
+// mendable matches the reasons for which an earlier release refused a file that may
 // play now. Any audio codec counts, as the reason names only one of the tracks and
 // another may be FLAC. A file that is refused again costs a read of its header.
 var mendable = regexp.MustCompile(`^the (video is (VP9|AV1)|audio is .+), which HLS players do not take`)

@@ -36,7 +36,7 @@ func (e *extent) add(size int64) {
 
 func (h hold) pinned() bool { return h.until.IsZero() }
 
-// cover makes a hold be of some streams.
+// cover sets the streams that a hold keeps, and measures them.
 func (h *hold) cover(streams []stream.Stream, share Share) {
 	h.streams, h.whole, h.own = nil, extent{}, extent{}
 	for _, s := range streams {

@@ -41,8 +41,8 @@ type basis struct {
 	dubbed          bool
 }
 
-// basisOf asks the archive nothing. It is zero for a file whose index is of an earlier
-// release, since to choose its streams afresh could mean reading all of it again.
+// basisOf returns a file's basis, and asks the archive nothing. It is zero if the index is
+// from an earlier release, since choosing the streams again could mean reading the whole file.
 func (f *Fetcher) basisOf(file string) basis {
 	own, _ := f.Catalog.Record(file)
 	if own.Summary == nil || own.Facts < media.Facts {

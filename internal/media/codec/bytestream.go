@@ -66,11 +66,7 @@ func Payloads(id ID, b []byte) iter.Seq[[]byte] {
 		switch id {
 		case AAC, LATM:
 			for len(b) >= adtsHeader {
-				size := min(parseADTS(b).size, len(b))
-				header := adtsHeader
-				if unprotected := b[1]&1 != 0; !unprotected {
-					header += 2
-				}
+				header, size := adtsHeaderSize(b), min(parseADTS(b).size, len(b))
 				if size <= header || !yield(b[header:size]) {
 					return
 				}

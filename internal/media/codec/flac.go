@@ -16,6 +16,13 @@ const (
 	flacFormatField = len(flacRecordHeader) + 10
 )
 
+// crc8Polynomial is x^8 + x^2 + x + 1, which guards a frame header.
+const crc8Polynomial = 0x107
+
+// flacRates are the sample rates that a frame header has codes for (9.1.2). Code zero
+// refers to the STREAMINFO.
+var flacRates = [16]int{0, 88200, 176400, 192000, 8000, 16000, 22050, 24000, 32000, 44100, 48000, 96000}
+
 // DeclareFLAC reads metadata blocks, behind the version and flags of a dfLa box or
 // the stream marker that Matroska keeps. Only the STREAMINFO matters to a decoder.
 func DeclareFLAC(record []byte) (Declaration, bool) {
@@ -45,7 +52,7 @@ func flacRecordOf(f Format) string {
 // readFLACHeader reads a frame header (9.1), which may leave parts of its format to
 // the stream's. It finds no samples if there is no sound header.
 func readFLACHeader(frame []byte, stream Format) (samples int, f Format) {
-	const syncCode, crc8Polynomial, lastAssignment = 0x7FFC, 0x107, 10
+	const syncCode, lastAssignment = 0x7FFC, 10
 	r := bitReader{rest: frame, raw: true}
 	field := func(n int) int { return int(r.bits(n)) }
 	if field(16)>>1 != syncCode {
@@ -60,6 +67,7 @@ func readFLACHeader(frame []byte, stream Format) (samples int, f Format) {
 	}
 	f = stream
 	switch rate {
+	case 0: // the stream's
 	case 12:
 		f.SampleRate = 1000 * field(8)
 	case 13:
@@ -67,7 +75,7 @@ func readFLACHeader(frame []byte, stream Format) (samples int, f Format) {
 	case 14:
 		f.SampleRate = 10 * field(16)
 	default:
-		f.SampleRate = [16]int{stream.SampleRate, 88200, 176400, 192000, 8000, 16000, 22050, 24000, 32000, 44100, 48000, 96000}[rate]
+		f.SampleRate = flacRates[rate]
 	}
 	if f.Channels = 1 + assignment; assignment >= 8 {
 		f.Channels = 2 // coded as a difference

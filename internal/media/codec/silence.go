@@ -27,16 +27,15 @@ func (c *Config) Silence() (frame []byte, duration Time) {
 
 // silentOpus makes a packet of 20 ms for the content of a dOps box.
 func silentOpus(record []byte) ([]byte, Time) {
-	const channelsAt, familyAt = 1, 10
-	if len(record) <= familyAt {
+	if len(record) <= opusFamily {
 		return nil, 0
 	}
-	streams, coupled := 1, int(record[channelsAt])-1
-	if record[familyAt] != 0 {
-		if len(record) <= familyAt+2 {
+	streams, coupled := 1, int(record[opusChannels])-1
+	if record[opusFamily] != 0 {
+		if len(record) <= opusMapping+1 {
 			return nil, 0
 		}
-		streams, coupled = int(record[familyAt+1]), int(record[familyAt+2])
+		streams, coupled = int(record[opusMapping]), int(record[opusMapping+1])
 	}
 	if streams == 0 || coupled < 0 || coupled > streams {
 		return nil, 0

@@ -2,17 +2,14 @@ package codec
 
 import "slices"
 
-// The sample rates and sample sizes that a FLAC frame header has codes for (RFC 9639,
-// 9.1.2 and 9.1.4). Code zero refers to the STREAMINFO.
-var (
-	flacRateCodes  = []int{0, 88200, 176400, 192000, 8000, 16000, 22050, 24000, 32000, 44100, 48000, 96000}
-	flacDepthCodes = []int{0, 8, 12, 0, 16, 20, 24}
-)
+// flacDepthCodes are the sample sizes that every decoder knows a code for (RFC 9639, 9.1.4).
+// Code zero refers to the STREAMINFO.
+var flacDepthCodes = []int{0, 8, 12, 0, 16, 20, 24}
 
 // silentFLAC makes a frame of the largest block size, for the content of a dfLa box.
 func silentFLAC(record []byte) ([]byte, Time) {
-	const typeAt, infoAt, infoSize, smallestBlock = 4, 8, 34, 16
-	if len(record) < infoAt+infoSize || record[typeAt]&0x7F != 0 {
+	const typeAt, infoAt, smallestBlock = 4, len(flacRecordHeader), 16
+	if len(record) < infoAt+flacStreamInfo || record[typeAt]&0x7F != 0 {
 		return nil, 0
 	}
 	r := bitReader{rest: record[infoAt:], raw: true} // RFC 9639, 8.2
@@ -23,7 +20,7 @@ func silentFLAC(record []byte) ([]byte, Time) {
 		return nil, 0
 	}
 
-	const fixedSync, variableSync, blockSizeFollows, crc8Polynomial = 0xFFF8, 0xFFF9, 7, 0x107
+	const fixedSync, variableSync, blockSizeFollows = 0xFFF8, 0xFFF9, 7
 	var w bitWriter
 	if minBlock == block {
 		w.put(fixedSync, 16)
@@ -31,7 +28,7 @@ func silentFLAC(record []byte) ([]byte, Time) {
 		w.put(variableSync, 16)
 	}
 	w.put(blockSizeFollows, 4)
-	w.put(max(0, slices.Index(flacRateCodes, rate)), 4)
+	w.put(max(0, slices.Index(flacRates[:], rate)), 4)
 	w.put(channels-1, 4)
 	w.put(max(0, slices.Index(flacDepthCodes, depth)), 3)
 	w.put(0, 1+8) // a reserved bit, and the frame's number: in MP4, the container gives times
