@@ -34,6 +34,7 @@ func TestUploadPrintsTheLinksOfTitles(t *testing.T) {
 	audio := mediatest.MP4{}.Film(mediatest.Options{Duration: 4 * time.Second, NoVideo: true})
 	for name, content := range map[string][]byte{
 		"dune.mp4": video(0), "dune.es.m4a": audio, "dune.fr.mp4": audio, "song.m4a": audio, "audio_de.m4a": audio,
+		"dune.it.m4a": audio, "title.yml": []byte("exclude: dune.it.m4a\n"),
 		"720p.mp4": video(900_000), "360p.mp4": video(300_000), "title.yaml": []byte("version: 1\nladder: false\n"),
 	} {
 		if err := os.WriteFile(name, content, 0o600); err != nil {
@@ -47,6 +48,7 @@ func TestUploadPrintsTheLinksOfTitles(t *testing.T) {
 	for _, batch := range []struct{ to, files, keys, note string }{
 		{"", "dune.es.m4a dune.mp4", "dune.mp4", "CMAF, since it has separate audio files"},
 		{"", "dune.fr.mp4", "dune.mp4", "DASH: https://v.example/dash/dune.mp4/manifest.mpd"},
+		{"", "title.yml dune.it.m4a", "dune.mp4", "separate audio files"}, // it is not read at the top
 		{"", "song.m4a", "song.m4a", "Firefox: yes"},
 		{"film", "720p.mp4", "film/720p.mp4", "MPEG-TS"},
 		{"film", "360p.mp4", "film/360p.mp4 film", "/dash/film/manifest.mpd"},

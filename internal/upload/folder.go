@@ -56,6 +56,9 @@ func openFolder(ctx context.Context, a archive.Archive, sent []File) *folder {
 	for _, file := range sent {
 		f.media[file.Key] = file.media
 	}
+	if f.name == "." {
+		return f // the origin reads no title file there
+	}
 	for _, key := range f.list(ctx, path.Join(f.name, "title.")) {
 		if titlefile.Is(key) && f.stated == nil {
 			stated, err := f.readTitleFile(ctx, f.objects[key])
