@@ -125,6 +125,9 @@ linters:
           files: ["**/internal/media/**", "!**/internal/media/mux/**", "!$test"]
           deny:
             - {pkg: origin/internal/media/mux, desc: *join}
+        below-segment:
+          files: ["**/internal/media/**", "!**/internal/media/{mux,movie}/**", "!$test"]
+          deny:
             - {pkg: origin/internal/media/segment, desc: the model and the demuxers know nothing of how blocks are cut}
         renderers:
           files: ["**/internal/manifest/*/**", "!$test"]

@@ -96,11 +96,11 @@ func (b *boxes) streamDescriptor(c *codec.Config) {
 	const visual, audio = 4<<2 | 1, 5<<2 | 1
 	const mpeg4Audio = 0x40
 	object, kind, config := uint64(mpeg4Audio), byte(audio), c.Record
-	switch {
-	case c.Codec == codec.MPEG2Video:
+	switch c.Codec {
+	case codec.MPEG2Video:
 		object, _ = strconv.ParseUint(strings.TrimPrefix(c.RFC6381, "mp4v."), 16, 8) // that is how it is named
 		kind = visual
-	case c.Codec == codec.MPEGAudio:
+	case codec.MPEGAudio:
 		object, config = mpegAudioObject(c), ""
 	}
 	b.descriptor(streamTag, func() {

@@ -74,7 +74,8 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 	start, config := m.Parts[part].Start, &in.Periods[m.Parts[part].Period].Config
 	timeOf := func(s *media.Sample) codec.Time { return start + (s.PTS + b.Shift).Sub(m.Zero+start) }
 
-	decoded, ok := f.Start.In(Timescale(config)), false
+	var ok bool
+	decoded := f.Start.In(Timescale(config))
 	if t.Kind() == codec.Video {
 		ok = w.listPictures(t, in, part, b.Samples[:min(runs[0].Take, len(b.Samples))], timeOf)
 	} else {
