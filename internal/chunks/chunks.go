@@ -36,11 +36,15 @@ const Raw OutputID = 0
 const RawSlices OutputID = 1
 
 // Packaged returns the OutputID of a title's nth stream as some muxer makes it.
-// The muxer's low byte is its revision, from 1, and the byte above is its format.
+// The muxer's low byte is its revision, from 1. The four bits above are its format, and
+// the next four its encryption scheme.
 func Packaged(muxer, n int) OutputID { return OutputID(muxer<<16 | n) }
 
 // Split returns what Packaged took.
 func (id OutputID) Split() (muxer, n int) { return int(id >> 16), int(id & 0xffff) }
+
+// Encrypted reports whether the muxer has an encryption scheme.
+func (id OutputID) Encrypted() bool { return id>>28 != 0 }
 
 // Main returns the OutputID of the stream that alternate audio is played beside, and
 // any other as it is.
@@ -62,12 +66,28 @@ type Stream struct {
 // Chunk returns the ID of the stream's nth chunk.
 func (s Stream) Chunk(n int) ID { return ID{Stream: s, N: uint32(n)} }
 
+// keyBits are those of a Source that a key's fingerprint changes. An OutputID has too few
+// to spare. The rest are enough to tell, all but always, that an object has been replaced.
+const keyBits = 1<<48 - 1
+
+// Under returns the name of a stream that is encrypted by the key with a fingerprint.
+// That is zero unless its OutputID is Encrypted.
+func (s Stream) Under(fingerprint uint64) Stream {
+	s.Source ^= Source(fingerprint & keyBits)
+	return s
+}
+
 // Replaces reports whether a stream makes another useless: it is of the same
-// title, but from another source or by another revision of the same muxer.
+// title, but from another source or by another revision of the same muxer. One
+// key does not replace another, since viewers of both overlap when a secret is rotated.
 func (s Stream) Replaces(old Stream) bool {
 	muxer, oldMuxer := s.OutputID>>16, old.OutputID>>16
 	repackaged := muxer != 0 && oldMuxer != 0 && muxer>>8 == oldMuxer>>8 && muxer != oldMuxer
-	return s.Title == old.Title && (s.Source != old.Source || repackaged)
+	changed := s.Source ^ old.Source
+	if s.OutputID.Encrypted() || old.OutputID.Encrypted() {
+		changed &^= keyBits
+	}
+	return s.Title == old.Title && (changed != 0 || repackaged)
 }
 
 // ID names one chunk.

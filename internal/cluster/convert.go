@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"origin/internal/chunks"
+	"origin/internal/media/crypt"
 	"origin/internal/packager"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
@@ -14,7 +15,10 @@ import (
 func streamToWire(n stream.Name) wireStream {
 	w := wireStream{Key: n.Key, Version: n.Version, Raw: n.Spec.Format == packager.Raw, N: n.Spec.Stream, Beside: n.Beside}
 	if specFromWire(w) != n.Spec {
-		w.N, w.Spec = -1, wireSpec{Format: uint8(n.Spec.Format), Revision: n.Spec.Revision, Stream: n.Spec.Stream}
+		w.N, w.Spec = -1, wireSpec{
+			Format: uint8(n.Spec.Format) | uint8(n.Spec.Scheme)<<schemeShift, Revision: n.Spec.Revision, Stream: n.Spec.Stream,
+			KeyID: n.Spec.KeyID, Fingerprint: n.Spec.Fingerprint,
+		}
 	}
 	return w
 }
@@ -26,7 +30,10 @@ func streamFromWire(w wireStream) stream.Name {
 func specFromWire(w wireStream) packager.Spec {
 	switch {
 	case w.N < 0:
-		return packager.Spec{Format: packager.Format(w.Spec.Format), Revision: w.Spec.Revision, Stream: w.Spec.Stream}
+		return packager.Spec{
+			Format: packager.Format(w.Spec.Format % (1 << schemeShift)), Revision: w.Spec.Revision, Stream: w.Spec.Stream,
+			Scheme: crypt.Scheme(w.Spec.Format >> schemeShift), KeyID: w.Spec.KeyID, Fingerprint: w.Spec.Fingerprint,
+		}
 	case w.Raw:
 		return packager.Spec{Format: packager.Raw, Stream: w.N}
 	default:

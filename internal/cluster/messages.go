@@ -24,9 +24,15 @@ type wireStream struct {
 	Beside       bool // it is audio that is played beside video
 }
 
+// schemeShift puts the encryption scheme in the high bits of a wireSpec's Format. A node
+// that knows no encryption would ignore a field for it, and answer in the clear.
+const schemeShift = 4
+
 type wireSpec struct {
 	Format           uint8
 	Revision, Stream int
+	KeyID            [16]byte
+	Fingerprint      uint64
 }
 
 // wirePlayer says who sent a request.

@@ -27,6 +27,7 @@ var samples = map[string]any{
 	"range":                  rangeRequest{aStream, aPlayer, 188, 376},
 	"range-playback-rate":    rangeRequest{aStream, aFastPlayer, 188, 376},
 	"range-spec-continues":   rangeRequest{aLaterStream, wirePlayer{Report: wireReport{Continues: true}}, 188, 376},
+	"range-encrypted":        rangeRequest{Stream: wireStream{N: -1, Spec: wireSpec{Format: 0x22, Revision: 1, KeyID: [16]byte{1, 2}, Fingerprint: 3}}},
 	"news":                   heartbeat{From: "http://a", Draining: true, Notices: []progressEvent{{aStream, aPlayer, 3, true}}},
 	"news-answer":            aLoad,
 	"book":                   reserveRequest{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},
@@ -107,6 +108,8 @@ func filled[T any]() (value T) {
 			for _, field := range v.Fields() {
 				fill(field)
 			}
+		case reflect.Array:
+			fill(v.Index(0))
 		case reflect.Bool:
 			v.SetBool(true)
 		case reflect.String:

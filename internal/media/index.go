@@ -1,6 +1,7 @@
 package media
 
 import (
+	"sync"
 	"time"
 	"unsafe"
 
@@ -48,6 +49,22 @@ type Index struct {
 	// These are for an MPEG-TS source alone.
 	Configs []string // the parameter sets that TrackRefs refer to
 	PIDs    PIDLayout
+
+	derived *sync.Map // see Derive
+}
+
+// Finish readies an index that has been built or decoded, and will change no more.
+func (x *Index) Finish() { x.derived = new(sync.Map) }
+
+// Derive returns what build makes of a finished index, which keeps it under a key for later
+// calls. Footprint does not count it.
+func Derive[K comparable, V any](x *Index, key K, build func() V) V {
+	kept, ok := x.derived.Load(key)
+	if !ok {
+		kept, _ = x.derived.LoadOrStore(key, sync.OnceValue(build))
+	}
+	value, _ := kept.(func() V)
+	return value()
 }
 
 // HasSampleTables reports whether the index lists where each sample lies, as it

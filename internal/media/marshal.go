@@ -54,6 +54,7 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	if y.Movie != nil {
 		y.Movie.measure()
 	}
+	y.Finish()
 	*x = y
 	return nil
 }

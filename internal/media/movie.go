@@ -166,7 +166,32 @@ func (m *Movie) measure() {
 		last.End, last.Size, last.SourceBytes = i+1, last.Size+size, last.SourceBytes+p.chunkSourceBytes
 	}
 	m.Chunks = timed(chunks, m.Duration.Duration())
+	m.measureTracks()
+}
 
+// Resized returns the movie with the same segments and chunks, once resize has changed
+// the sizes in a copy of each track's fragments. Those that are empty must stay so.
+func (m *Movie) Resized(resize func(track int, fragments []Fragment)) *Movie {
+	out := *m
+	out.Tracks, out.Chunks = slices.Clone(m.Tracks), slices.Clone(m.Chunks)
+	for i := range out.Tracks {
+		out.Tracks[i].Fragments = slices.Clone(out.Tracks[i].Fragments)
+		resize(i, out.Tracks[i].Fragments)
+	}
+	var offset int64
+	for n := range out.Chunks {
+		chunk := &out.Chunks[n]
+		chunk.Offset = offset
+		for part := chunk.First; part < chunk.End; part++ {
+			offset += out.PartSize(part)
+		}
+		chunk.Size = offset - chunk.Offset
+	}
+	out.measureTracks()
+	return &out
+}
+
+func (m *Movie) measureTracks() {
 	var before []Extent
 	for i := range m.Tracks {
 		m.Tracks[i].measure(m, before)

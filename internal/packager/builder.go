@@ -221,6 +221,7 @@ func (b *builder) finish() (*media.Index, error) {
 	x.Texts, x.Chapters = b.placeTexts(&x), b.placeChapters(&x)
 	x.Revision, x.Facts, x.TSRevision, x.Warnings = media.Revision, media.Facts, tsmux.Revision, b.warnings
 	x.FirstPTS, x.Lead = (b.segmenter.Notes.Opening + b.segmenter.Notes.OpeningShift).Ticks(), b.lead().Duration()
+	x.Finish()
 	return &x, nil
 }
 

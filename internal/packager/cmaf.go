@@ -16,15 +16,16 @@ func CMAFSpec(n int) Spec { return Spec{Format: CMAF, Revision: cmaf.Revision, S
 
 // OpenCMAF returns that output. The index must have a movie with such a track.
 func OpenCMAF(x *media.Index, n int) Output {
-	extents := x.Movie.Tracks[n].Extents
-	o := Output{
-		Spec: CMAFSpec(n), Chunks: ChunksOf(x.Movie.Chunks), Muxer: cmafMuxer{x},
-		Extents: func(chunk int) (start, end int64) { return extents[chunk].Start, extents[chunk].End },
-	}
+	o := Output{Spec: CMAFSpec(n), Chunks: ChunksOf(x.Movie.Chunks), Extents: extentsOf(&x.Movie.Tracks[n]), Muxer: cmafMuxer{index: x}}
 	if n > 0 {
 		o.Role = AlternateAudio
 	}
 	return o
+}
+
+func extentsOf(t *media.MovieTrack) func(chunk int) (start, end int64) {
+	extents := t.Extents // and no more of the index
+	return func(chunk int) (start, end int64) { return extents[chunk].Start, extents[chunk].End }
 }
 
 type cmafMuxer struct{ index *media.Index }

@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 	"origin/internal/media/mux/cmaf"
 )
 
@@ -22,6 +23,7 @@ type CMAFTrack struct {
 	*media.MovieTrack
 	movie  *media.Movie
 	source *media.Track
+	key    *crypt.Key // nil if it is in the clear
 
 	parts, segments int // those of the movie that it keeps
 
@@ -46,13 +48,23 @@ func MaxLength(t *media.MovieTrack) time.Duration { return 2*t.End.Duration() + 
 // NewCMAFTrack returns the nth track of an index's movie. If length is not zero, audio is
 // cut off after the fragment that reaches it, or padded to it with silence.
 func NewCMAFTrack(x *media.Index, n int, length time.Duration) *CMAFTrack {
-	in := &x.Movie.Tracks[n]
-	t := &CMAFTrack{MovieTrack: in, movie: x.Movie, source: x.Track(in.Number), parts: len(in.Fragments), segments: len(in.Segments)}
+	return NewEncryptedCMAFTrack(x, n, length, nil)
+}
+
+// NewEncryptedCMAFTrack is NewCMAFTrack for the output that OpenEncrypted gives with a
+// key, which may be nil. AES-128 cuts audio off after a segment, not a fragment.
+func NewEncryptedCMAFTrack(x *media.Index, n int, length time.Duration, key *crypt.Key) *CMAFTrack {
+	m := encryptedMovie(x, key)
+	in := &m.Tracks[n]
+	t := &CMAFTrack{MovieTrack: in, movie: m, source: x.Track(in.Number), key: key, parts: len(in.Fragments), segments: len(in.Segments)}
 	switch end := codec.TimeOf(min(length, MaxLength(in))); {
 	case end == 0 || t.source.Kind() != codec.Audio:
 	case end < in.End:
 		t.parts = max(sort.Search(t.parts, func(i int) bool { return in.Fragments[i].Start >= end }), 1)
 		t.segments = sort.Search(t.segments, func(i int) bool { return in.Segments[i].First >= t.parts })
+		if key.Is(crypt.AES128) {
+			t.parts = in.Segments[t.segments-1].End
+		}
 	default:
 		if frame, d := in.Periods[len(in.Periods)-1].Silence(); d > 0 {
 			t.frames, t.perFragment = int((end-in.End+d/2)/d), int(max(paddingFragment/d, 1))
@@ -76,12 +88,29 @@ func (t *CMAFTrack) Len() int {
 // before returns the time and the bytes before a block, which may be Len().
 func (t *CMAFTrack) before(block int) (codec.Time, int64) {
 	start, offset := t.Before(min(block, t.parts))
-	if padding := block - t.parts; padding > 0 {
-		frames := t.silentBefore(block)
-		start += codec.Time(frames) * t.frameDuration
-		offset += cmaf.SilenceSize(padding, frames, t.frameSize)
+	if block > t.parts {
+		start += codec.Time(t.silentBefore(block)) * t.frameDuration
+		offset += t.silenceSize(t.parts, block)
+		if t.key.Is(crypt.AES128) {
+			offset += t.cipherPaddingBefore(block)
+		}
 	}
 	return start, offset
+}
+
+// silenceSize returns the bytes in blocks [first, end) of padding, before any encryption.
+func (t *CMAFTrack) silenceSize(first, end int) int64 {
+	return cmaf.SilenceSize(end-first, t.silentBefore(end)-t.silentBefore(first), t.frameSize)
+}
+
+// cipherPaddingBefore returns what AES-128 adds to the segments of silence that end by a
+// block. All but the last are alike.
+func (t *CMAFTrack) cipherPaddingBefore(block int) int64 {
+	alike, last := (min(block, t.Len()-1)-t.parts)/paddingSegment, 0
+	if block == t.Len() {
+		last = crypt.Padding(t.silenceSize(t.parts+alike*paddingSegment, block))
+	}
+	return int64(alike*crypt.Padding(t.silenceSize(t.parts, t.parts+paddingSegment)) + last)
 }
 
 // silentBefore returns how many frames of padding come before a block of it.
@@ -94,7 +123,7 @@ func (t *CMAFTrack) Block(i int) media.Block {
 	b := media.Block{Start: max(start, 0).Duration(), Offset: offset, Size: next - offset, Key: true}
 	if b.Duration = max(end, 0).Duration() - b.Start; i < t.parts {
 		b.Key = t.movie.Parts[i].Key && b.Size > 0
-		if size := t.Fragments[i].KeySize; size > 0 {
+		if size := t.Fragments[i].KeySize; size > 0 && !t.WholeSegments() {
 			b.KeySize = int64(size) + cmaf.KeyFrameHeaderSize
 		}
 	}
@@ -110,13 +139,21 @@ func (t *CMAFTrack) Segment(n int) (first, end int, ok bool) {
 	return first, min(first+paddingSegment, t.Len()), first < t.Len()
 }
 
-// WithinSegment reports whether blocks [first, end) lie in one segment.
+// WholeSegments reports whether no part of a segment can be decrypted without the rest.
+// The track then has no I-frames, and a clip of it must be of whole segments.
+func (t *CMAFTrack) WholeSegments() bool { return t.key.Is(crypt.AES128) }
+
+// WithinSegment reports whether blocks [first, end) lie in one segment, and with
+// WholeSegments whether they are all of it.
 func (t *CMAFTrack) WithinSegment(first, end int) bool {
 	n := t.segments + (first-t.parts)/paddingSegment
 	if first < t.parts {
 		n = sort.Search(t.segments, func(n int) bool { return t.Segments[n].End > first })
 	}
-	_, last, _ := t.Segment(n)
+	start, last, _ := t.Segment(n)
+	if t.WholeSegments() {
+		return first == start && end == last
+	}
 	return end <= last
 }
 
@@ -143,7 +180,17 @@ func (t *CMAFTrack) AllSegments() []media.Span {
 func (t *CMAFTrack) PeriodOf(block int) int { return t.movie.Parts[min(block, t.parts-1)].Period }
 
 // Init returns the initialization segment of a period.
-func (t *CMAFTrack) Init(period int) []byte { return cmaf.Init(t.source, t.MovieTrack, period) }
+func (t *CMAFTrack) Init(period int) []byte {
+	return t.encrypted(cmaf.Init(t.source, t.MovieTrack, period))
+}
+
+// encrypted returns a segment that is made in memory as AES-128 has it, if the track does.
+func (t *CMAFTrack) encrypted(segment []byte) []byte {
+	if t.key.Is(crypt.AES128) {
+		return t.key.EncryptSegment(segment)
+	}
+	return segment
+}
 
 // Format returns how a period is to be declared, and its timescale.
 func (t *CMAFTrack) Format(period int) (f codec.Format, timescale int) {
@@ -164,7 +211,7 @@ func (t *CMAFTrack) EventScheme() string {
 	return ""
 }
 
-// Pieces returns blocks [first, end).
+// Pieces returns blocks [first, end), which must be WithinSegment if the track is encrypted.
 func (t *CMAFTrack) Pieces(first, end int) (pieces []Piece) {
 	for stored := min(end, t.parts); first < stored; {
 		n := t.chunkOf(first)
@@ -180,7 +227,7 @@ func (t *CMAFTrack) Pieces(first, end int) (pieces []Piece) {
 		silence = cmaf.AppendSilence(silence, t.MovieTrack, first, start, t.silentBefore(first+1)-t.silentBefore(first))
 	}
 	if silence != nil {
-		pieces = append(pieces, Piece{Bytes: silence})
+		pieces = append(pieces, Piece{Bytes: t.encrypted(silence)})
 	}
 	return pieces
 }

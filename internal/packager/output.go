@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/chunks"
 	"origin/internal/media"
+	"origin/internal/media/crypt"
 )
 
 // ErrNoOutput means that a source has no output of some Spec.
@@ -74,7 +75,7 @@ type Part struct {
 	First, End int
 }
 
-// Open returns an output of an indexed source.
+// Open returns a clear output of an indexed source.
 func Open(x *media.Index, s Spec) (Output, error) {
 	switch ts, cmaf := s == TSSpec(s.Stream), s == CMAFSpec(s.Stream); {
 	case s.Stream < 0:
@@ -88,10 +89,10 @@ func Open(x *media.Index, s Spec) (Output, error) {
 	return Output{}, ErrNoOutput
 }
 
-// SpecOf returns a Spec that has a packaged OutputID.
+// SpecOf returns a Spec that has a packaged OutputID. It names a scheme, but no key.
 func SpecOf(id chunks.OutputID) Spec {
 	muxer, n := id.Split()
-	return Spec{Format: Format(muxer >> 8), Revision: muxer & 0xff, Stream: n}
+	return Spec{Scheme: crypt.Scheme(muxer >> 12), Format: Format(muxer >> 8 & 0xf), Revision: muxer & 0xff, Stream: n}
 }
 
 // Chunks is how an output is cut into what is fetched, held and stored as one.

@@ -15,8 +15,8 @@ const PackedMP3 = "mp4a.40.34"
 const timestampTag = "ID3\x04\x00\x00\x00\x00\x00\x3F" + "PRIV\x00\x00\x00\x35\x00\x00" + "com.apple.streaming.transportStreamTimestamp\x00"
 
 // CanPack reports whether the track can be served as packed audio (RFC 8216, 3.4). That
-// is for MP3, which Chrome decodes, but not in MP4.
-func (t *CMAFTrack) CanPack() bool { return t.Periods[0].Name == "MP3" }
+// is for MP3, which Chrome decodes, but not in MP4. Packed audio is never encrypted.
+func (t *CMAFTrack) CanPack() bool { return t.key == nil && t.Periods[0].Name == "MP3" }
 
 // Packed returns blocks [first, end) as packed audio: a timestamp, and the bare frames.
 func (t *CMAFTrack) Packed(first, end int) []Piece {

@@ -1,6 +1,9 @@
 package packager
 
-import "origin/internal/chunks"
+import (
+	"origin/internal/chunks"
+	"origin/internal/media/crypt"
+)
 
 // Format is a kind of output. Its number is part of cache files' names.
 type Format uint8
@@ -23,11 +26,27 @@ type Spec struct {
 	// output holds all tracks, and this is the place in media.Movie.Tracks of the one
 	// that is wanted.
 	Stream int
+
+	// These name the key of an encrypted output, and are otherwise zero. The Fingerprint
+	// keeps two keys apart that a key server has given one ID.
+	Scheme      crypt.Scheme
+	KeyID       [16]byte
+	Fingerprint uint64
 }
 
-// OutputID returns the name that the caches know the output by.
+// Under returns the Spec of the same output as a key encrypts it, or for nil in the clear.
+func (s Spec) Under(key *crypt.Key) Spec {
+	if key == nil {
+		return Spec{Format: s.Format, Revision: s.Revision, Stream: s.Stream}
+	}
+	s.Scheme, s.KeyID, s.Fingerprint = key.Scheme, key.ID, key.Fingerprint()
+	return s
+}
+
+// OutputID returns the name that the caches know the output by. That of an encrypted
+// output is completed by chunks.Stream.Under.
 func (s Spec) OutputID() chunks.OutputID {
-	switch muxer := int(s.Format)<<8 | s.Revision; s.Format {
+	switch muxer := int(s.Scheme)<<12 | int(s.Format)<<8 | s.Revision; s.Format {
 	case Raw:
 		return chunks.Raw
 	case CMAF:

@@ -36,7 +36,7 @@ func (s *Stream) sliced() *Stream {
 
 func newStream(object catalog.Object, version string, o packager.Output, r chunks.OutputID) Stream {
 	id := chunks.Stream{Title: object.ID, Source: object.Source, OutputID: r, Chunks: uint32(o.Count())}
-	return Stream{Output: o, id: id, object: object, version: version}
+	return Stream{Output: o, id: id.Under(o.Spec.Fingerprint), object: object, version: version}
 }
 
 // Outline returns the stream without its muxer, and so without the title's index.

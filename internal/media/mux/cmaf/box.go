@@ -42,3 +42,12 @@ func (b *boxes) u32(values ...uint32) {
 }
 
 func (b *boxes) u64(v uint64) { *b = binary.BigEndian.AppendUint64(*b, v) }
+
+// Filler returns a free box that brings size bytes to a multiple of align, and whose
+// last align bytes are all content.
+func Filler(size int64, align int) []byte {
+	const header = 8
+	var b boxes
+	b.box("free", func() { b.zeros(2*align - 1 - int((size+header-1)%int64(align))) })
+	return b
+}
