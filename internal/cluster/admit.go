@@ -30,6 +30,7 @@ func (c *Cluster) Admit(ctx context.Context, p stream.Player, want stream.Reques
 	v, first := c.members.view.Load(), want.Renditions[0].Stream
 	slot, start := c.takeSlot(ctx, v, first, want.Start)
 	req := reserveRequest{Number: rand.Uint64(), Stream: streamToWire(first.Name()), Player: playerToWire(p), Wait: time.Until(start), Start: want.Start, End: want.End}
+	req.URLsSince = want.URLsSince
 	for _, r := range want.Renditions {
 		req.Renditions = append(req.Renditions, rendition{streamToWire(r.Stream.Name()), r.Bitrate})
 	}
@@ -86,7 +87,7 @@ func (c *Cluster) serveReserve(ctx context.Context, req reserveRequest) (reserve
 	}
 	finding, cancel := context.WithTimeout(ctx, findTimeout)
 	defer cancel()
-	want := stream.Request{Start: req.Start, End: req.End}
+	want := stream.Request{Start: req.Start, End: req.End, URLsSince: req.URLsSince}
 	for _, r := range req.Renditions {
 		s, err := c.parts.Reader.Find(finding, streamFromWire(r.Stream))
 		if err != nil {

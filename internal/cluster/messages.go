@@ -92,6 +92,7 @@ type reserveRequest struct {
 	Renditions []rendition
 	Start, End time.Duration
 	Audio      *wireStream // the default audio, if it is not in every rendition
+	URLsSince  time.Time   // when the segments got their present URLs, if those ever change
 }
 
 type rendition struct {

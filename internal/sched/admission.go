@@ -35,6 +35,8 @@ type Request struct {
 	Name uint64
 	// Speed is its playback rate, or 0 for the normal one.
 	Speed float64
+	// URLsSince is when its segments got the URLs that it is given, if those ever change.
+	URLsSince time.Time
 }
 
 // Rendition is a timeline, and the bits a second that a playlist declares for it.
@@ -65,6 +67,11 @@ type option struct {
 	window       bool          // it could follow a window instead
 	shared       bool          // or share what is kept for a viewer who has not chosen yet
 	lack         lack
+
+	// Behind an edge.
+	first  int   // the chunk that the viewer starts at; its flow is at the frontier
+	atEdge bool  // it needs no pull of its own
+	joins  *Flow // the pull that it depends on then, if any
 }
 
 // lack is the first thing that keeps an option from being offered.
@@ -100,7 +107,7 @@ func (m *model) roomFor(l lack, now time.Time) room {
 // Admit lets a new viewer of a timeline in at once, or returns a *FullError.
 func (p *Planner) Admit(c Timeline, now time.Time) (*Flow, error) {
 	r := Whole(c)
-	return p.admit(r, p.weigh(r, now), now)
+	return p.letIn(r, p.weigh(r, now), now)
 }
 
 // weigh returns a request's options, the lowest rate first. Flows that are
@@ -112,7 +119,8 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 		if s.name = r.Name; r.Audio != nil {
 			s.Pair(r.start(Audio(r.Audio), now))
 		}
-		options[i] = option{n: i, flow: s}
+		p.edge.visit(s.id, r.URLsSince, now)
+		options[i] = option{n: i, flow: s, first: s.next}
 	}
 	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.flow.timeline), rate(b.flow.timeline)) })
 
@@ -129,6 +137,9 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 
 // weighOption finds out what an option lacks. higher is set if a lower one is to be had.
 func (p *Planner) weighOption(o *option, r Request, higher bool, now time.Time) {
+	if o.atEdge = p.edgeServes(o, now); o.atEdge {
+		return
+	}
 	s, only := o.flow, len(r.Renditions) == 1
 	whole := lack{cause: "egress", demand: demand{bytes: s.speed * (egressOf(s.timeline) + s.audioEgress())}, fraction: 1}
 	if higher && p.egressReserved >= 1 {
@@ -175,7 +186,7 @@ func (p *Planner) admit(r Request, options []option, now time.Time) (*Flow, erro
 	offered := make([]bool, len(options))
 	for i := range options {
 		o := &options[i]
-		if o.lack.room != enough {
+		if o.lack.room != enough || o.atEdge {
 			continue
 		}
 		if offered[o.n], count = true, count+1; !o.window && !o.shared {

@@ -137,11 +137,14 @@ func (s *Flow) silence(now time.Time) time.Duration {
 
 // skipEmpty moves the flow past chunks that have nothing of its track.
 func (s *Flow) skipEmpty(c Timeline) {
-	if track, ok := c.(TrackTimeline); ok {
-		for s.next < s.end && track.Skips(s.next) {
-			s.next++
-		}
+	for s.next < s.end && skips(c, s.next) {
+		s.next++
 	}
+}
+
+func skips(c Timeline, n int) bool {
+	track, ok := c.(TrackTimeline)
+	return ok && track.Skips(n)
 }
 
 // Pair is Flow.Pair.

@@ -37,6 +37,9 @@ func (p *Planner) Progress(s *Flow, c Timeline, n int, whole bool, r Report, now
 	}
 	// The news has been overtaken. It still shows that the player cannot have
 	// played this chunk any sooner.
+	if whole && p.edge.notes(s) {
+		p.edge.sent(c, n, now)
+	}
 	if s.heard, s.upcoming = now, nil; whole {
 		s.epoch = later(s.epoch, now.Add(-s.atSpeed(c.Start(n))))
 	}
@@ -69,7 +72,7 @@ func (s *Flow) nextPlace() Place {
 // Withdraw frees what was reserved for a viewer whom another node has refused. If
 // it leads a window, its reservation stays for the next Plan to hand to a follower.
 func (p *Planner) Withdraw(s *Flow, now time.Time) {
-	if !s.enrolled || s.started {
+	if !s.enrolled || s.started || s.Shared() {
 		return
 	}
 	s.entitled, s.heard = false, time.Time{} // the next Plan forgets it

@@ -31,6 +31,7 @@ type Flow struct {
 	epoch     time.Time // when it would have played time zero; zero if it is not playing
 	activity
 	pairing
+	pull pull
 
 	// Its standing. A best-effort reader is never entitled. An entitled flow is enrolled
 	// until its reservation lapses, and again when it returns.
@@ -113,6 +114,9 @@ type Report struct {
 // If it returns true, the chunk after it must be at hand before the last byte of
 // n is sent, or the player would start and then run dry.
 func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (withNext bool) {
+	if p.edge.notes(s) {
+		p.edge.asked(c.ID(), n, now)
+	}
 	same := c.ID() == s.id
 	if s.video != nil && (!same || !s.started || s.timeline == nil) {
 		s.video.stale = true
@@ -200,6 +204,9 @@ func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	defer s.release()
 	s.requests--
 	s.heard, s.upcoming = now, nil
+	if whole && p.edge.notes(s) {
+		p.edge.sent(c, n, now)
+	}
 	whole = whole || n == s.end-1 && s.clip.end > 0 // a clip may end within a chunk
 	if !whole || c.ID() != s.id || n < s.next || n > s.next+parallelChunks {
 		return

@@ -65,7 +65,7 @@ func (p *Planner) leaveChoice(s *Flow, options []option, floor []reservation) {
 		sh.device.undecided++
 	}
 	for _, o := range options {
-		if o.lack.room == enough && !o.window && !o.shared {
+		if o.lack.room == enough && !o.atEdge && !o.window && !o.shared {
 			p.choices[o.flow.id] = choice{holder: s, next: o.flow.next, end: o.flow.end}
 		}
 	}

@@ -57,7 +57,7 @@ func (s *Flow) asks(n int, r Report, now time.Time) {
 }
 
 // away reports whether the viewer has paused for a while, or left.
-func (s *Flow) away(now time.Time) bool { return s.silence(now) > awaySilence }
+func (s *Flow) away(now time.Time) bool { return s.silence(now) > awaySilence && !s.awaited(now) }
 
 // Silences are how long a reservation is kept for a viewer who has asked for no chunk, and
 // for one who has not been seen to play. Zero stands for the usual time.
@@ -67,7 +67,7 @@ func (s *Flow) lapsed(kept Silences, now time.Time) bool {
 	switch silence := s.silence(now); {
 	case s.carried():
 		return true // its video's reservation covers it again
-	case silence <= startSilence:
+	case silence <= startSilence, s.awaited(now):
 		return false
 	case !s.started:
 		return silence > kept.Start

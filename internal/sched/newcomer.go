@@ -85,7 +85,8 @@ func (p *Planner) refresh(n *Newcomer, now time.Time) (gained bool) {
 	for i := range n.options {
 		if o := &n.options[i]; o.lack.room != enough {
 			o.lack.room = p.roomNow(o.lack, now)
-			gained = gained || o.lack.room == enough || o.lack.device != nil && (p.sharesChoice(o.flow) || planned && p.sharing.hasWindow(o.flow))
+			gained = gained || o.lack.room == enough || p.edgeServes(o, now) ||
+				o.lack.device != nil && (p.sharesChoice(o.flow) || planned && p.sharing.hasWindow(o.flow))
 		}
 	}
 	return gained
@@ -118,7 +119,7 @@ func (p *Planner) decide(n *Newcomer, mayHold bool, now time.Time) bool {
 	if mayHold && !p.overdue(n, now) {
 		return false
 	}
-	n.Flow, n.Err = p.admit(n.request, n.options, now)
+	n.Flow, n.Err = p.letIn(n.request, n.options, now)
 	n.request, n.options, n.probe = Request{}, nil, nil
 	n.decided()
 	return true

@@ -30,12 +30,15 @@ type Settings struct {
 	Memory int64
 	// Patience is how long viewers wait for a playlist.
 	Patience time.Duration
+	// Edge says that viewers are behind a shared cache, which keeps what it is sent.
+	Edge bool
 }
 
 // Planner keeps the flows that have been let in, and their reservations.
 type Planner struct {
 	model   model
 	sharing sharing
+	edge    *edge // nil unless Settings.Edge
 
 	flows    []*Flow // the enrolled, the longest-standing first
 	lacking  int     // those with less than they need
@@ -56,12 +59,16 @@ type Planner struct {
 
 // NewPlanner returns a planner with no flows.
 func NewPlanner(s Settings) *Planner {
-	return &Planner{
+	p := &Planner{
 		model:   model{policy: s.Policy, cycle: s.Cycle, shortestBlock: s.Cycle},
 		sharing: sharing{memory: s.Memory, audiences: map[chunks.Stream]*audience{}},
 		egress:  s.Egress,
 		hold:    min(max(s.Patience, shortestHold), longestHold), moment: s.Patience / 10, choices: map[chunks.Stream]choice{},
 	}
+	if s.Edge {
+		p.edge = &edge{streams: map[chunks.Stream]*holding{}}
+	}
+	return p
 }
 
 // Plan frees the reservations of viewers who have gone, forms windows, hands room to
@@ -69,10 +76,15 @@ func NewPlanner(s Settings) *Planner {
 func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	var gone []*Flow
 	p.plans++
+	p.edge.expire(now)
 	maps.DeleteFunc(p.choices, func(_ chunks.Stream, c choice) bool { return !c.holder.undecided })
 	p.flows = slices.DeleteFunc(p.flows, func(s *Flow) bool {
+		if !s.undecided {
+			p.edge.advance(s, now)
+		}
 		if s.led = nil; s.lapsed(p.silences, now) {
 			s.enrolled, gone = false, append(gone, s)
+			s.pull.live.Store(false)
 		}
 		return !s.enrolled
 	})

@@ -87,6 +87,9 @@ func (r *row) nearest(c Content, at Position, now time.Time) (best *Session, bes
 	var least time.Duration
 	for _, s := range r.sessions {
 		f := s.fitOf(c, at)
+		if c.Pulled {
+			f = s.fitOfPull(c, at)
+		}
 		if f < bestFit {
 			continue
 		}

@@ -47,6 +47,8 @@ type Content struct {
 	Length time.Duration
 	// SharedURLs is set if all viewers ask for it by the same URLs, with no id.
 	SharedURLs bool
+	// Pulled is set if an edge asks for it, for all the viewers behind it.
+	Pulled bool
 }
 
 // key is a hash, which keeps what clients send out of memory.
@@ -62,6 +64,8 @@ func keyOf(p Player, c Content) key {
 	}
 	who.scrubbing = p.Scrubbing
 	switch who.download = c.Role == packager.Download; {
+	case c.Pulled:
+		who.title = cmp.Or(p.Asset, c.ID.Title)
 	case p.ID != "" && !who.download:
 		who.id = p.ID
 	case p.Session != "":

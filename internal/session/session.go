@@ -51,6 +51,9 @@ type Position struct {
 	Sent     bool
 	Previous int           // the chunk before it that has anything of the track, or -1
 	From, To time.Duration // the chunk's play time
+	// HeldFrom is the play time from which an edge holds all up to the chunk. It is set
+	// for a pull.
+	HeldFrom time.Duration
 }
 
 // Next returns the chunk that the player needs now.

@@ -129,7 +129,7 @@ func (t *Table) Reach(p Player, c Content, at Position, newFlow func() *sched.Fl
 	if changed {
 		s.tracks[role] = NewTrack(newFlow())
 	}
-	if !s.entitled && (p.Admitted || t.wasLetIn(p, c, &s.places[role], now)) {
+	if !s.entitled && (p.Admitted || c.Pulled || t.wasLetIn(p, c, &s.places[role], now)) {
 		s.entitled, changed = true, true
 		gone = append(gone, t.rows.entitle(row)...)
 	}
@@ -151,6 +151,9 @@ func (t *Table) matchLocked(p Player, c Content, at Position, now time.Time) (_ 
 	}
 	if row != nil {
 		switch s, f = row.nearest(c, at, now); {
+		case c.Pulled && f == unrelated:
+		case c.Pulled:
+			return row, s, f, gone
 		case p.ID == "" && s.outlasts(c, now):
 			gone = append(gone, t.rows.drop(row, s.is)...)
 		case returning && row.resumed && f < repeats: // another of the crowd at that address

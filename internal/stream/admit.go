@@ -19,6 +19,8 @@ type Request struct {
 	Audio *Stream
 	// Start and End are a clip's play times. An End of 0 is the title's.
 	Start, End time.Duration
+	// URLsSince is as in a sched.Request.
+	URLsSince time.Time
 }
 
 // Rendition is the Outline of a stream, and the bits a second that a playlist declares for it.
@@ -40,7 +42,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []b
 
 // Reserve is Admit for a caller who has more to do with the viewer's reservation.
 func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservation, error) {
-	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name()}
+	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name(), URLsSince: want.URLsSince}
 	for _, each := range want.Renditions {
 		r.tier.Await(ctx, each.Stream.id.Title)
 		request.Renditions = append(request.Renditions, sched.Rendition{Timeline: r.timelineOf(each.Stream), Bitrate: each.Bitrate})
@@ -58,14 +60,21 @@ func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservat
 	if err != nil {
 		return nil, err
 	}
+	b := &Reservation{Flow: flow}
+	for n := range want.Renditions {
+		b.Offered = append(b.Offered, flow.Offered(n))
+	}
+	if r.sched.BehindEdge() {
+		r.countViewer(want, b.Offered)
+	}
+	if flow.AtEdge() {
+		return b, nil
+	}
 	tracks := session.Tracks{packager.Main: r.enter(flow)}
 	if audio := flow.Audio(); audio != nil {
 		tracks[packager.AlternateAudio] = r.enter(audio)
 	}
-	b := &Reservation{Flow: flow, session: r.sessions.Start(p, want.Renditions[0].Stream.content(), tracks)}
-	for n := range want.Renditions {
-		b.Offered = append(b.Offered, flow.Offered(n))
-	}
+	b.session = r.sessions.Start(p, r.contentOf(p, want.Renditions[0].Stream), tracks)
 	return b, nil
 }
 
@@ -80,25 +89,27 @@ func (r *Reader) enter(flow *sched.Flow) *session.Track {
 // Reservation is a viewer who has been let in on this node.
 type Reservation struct {
 	Flow    *sched.Flow
-	Offered []bool // for each rendition of the Request
-	session *session.Session
+	Offered []bool           // for each rendition of the Request
+	session *session.Session // nil if an edge serves the viewer
 }
 
 // Withdraw undoes a reservation for a viewer whom another node has refused.
 func (r *Reader) Withdraw(b *Reservation) {
-	r.sched.Withdraw(b.Flow)
-	r.sessions.Withdraw(b.session)
+	if b.session != nil && !b.Flow.Shared() {
+		r.sched.Withdraw(b.Flow)
+		r.sessions.Withdraw(b.session)
+	}
 }
 
 // Admitted reports whether a player is known to have been let in.
 func (r *Reader) Admitted(p Player, s *Stream) bool {
-	return p.Admitted || r.sessions.Admitted(p, s.content())
+	return p.Admitted || r.sessions.Admitted(p, r.contentOf(p, s))
 }
 
 // MaxBitrate returns the highest bitrate that a player of a ladder should choose
 // at present, or 0 if there is room for any.
 func (r *Reader) MaxBitrate(p Player, s *Stream) int64 {
-	if main := r.sessions.Main(p, s.content()); main != nil {
+	if main := r.sessions.Main(p, r.contentOf(p, s)); main != nil {
 		return main.Flow.MaxBitrate()
 	}
 	return 0

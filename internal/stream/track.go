@@ -9,10 +9,12 @@ import (
 // Player is what a request says about who sent it.
 type Player = session.Player
 
-func (s *Stream) content() session.Content {
+// contentOf describes a stream as a player asks for it.
+func (r *Reader) contentOf(p Player, s *Stream) session.Content {
 	return session.Content{
 		ID: s.id, Key: s.object.Key, Role: s.Role, Size: s.Size(), Length: s.TimeBefore(s.Count()),
 		SharedURLs: s.Spec.Format != packager.TS,
+		Pulled:     r.sched.BehindEdge() && !s.isDownload() && !p.Scrubbing,
 	}
 }
 
@@ -29,10 +31,15 @@ func (c *timeline) position(n int, sent bool) session.Position {
 // hears of each viewing, and of each file and chunk in it, once.
 func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Track {
 	s := &c.stream
-	step := r.sessions.Reach(p, s.content(), at, c.newFlow)
+	content := r.contentOf(p, s)
+	if content.Pulled {
+		at.HeldFrom = r.sched.HeldFrom(c, at.Chunk)
+	}
+	step := r.sessions.Reach(p, content, at, c.newFlow)
 	r.announce(step, p)
 	main := s.id // alternate audio may be asked for first
 	switch main.OutputID = main.OutputID.Main(); {
+	case content.Pulled: // countViewer has counted it
 	case step.New.Viewing:
 		r.metrics.viewings.Inc()
 		r.tier.Viewed(main)
@@ -47,6 +54,19 @@ func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Trac
 		r.reoffer(c, at.Chunk)
 	}
 	return step.Track
+}
+
+// countViewer tells the cache of a viewing behind an edge, of which only the manifest is sure
+// to be seen. Any rendition that was offered may be the one that it plays.
+func (r *Reader) countViewer(want Request, offered []bool) {
+	r.metrics.viewings.Inc()
+	count := r.tier.Viewed
+	for n, each := range want.Renditions {
+		if offered[n] {
+			count(each.Stream.id)
+			count = r.tier.Included
+		}
+	}
 }
 
 // announce tells the scheduler which flows are one session's, and whether it is a viewer's.
