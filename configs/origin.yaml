@@ -158,6 +158,13 @@ cluster:
     certificate: ""
     key: ""
 
+# A CDN or a caching proxy in front; see docs/cdn.md.
+cdn:
+  # Gives each segment one URL for all viewers, and admits by what the edge pulls.
+  enabled: false
+  # If set, only requests with it in the header X-Origin-Secret are served.
+  secret: ""
+
 # Who may watch; see docs/access.md.
 signing:
   # With any key here, every URL needs an expiring token. The first key signs,

@@ -40,6 +40,8 @@ type Options struct {
 	Link func(key string) string
 	// Container is the setting hls.container.
 	Container string
+	// CacheSeen returns CDNInfo.CacheSeen.
+	CacheSeen func() string
 	// Ready returns why the origin should get no traffic, or nil.
 	Ready   func() error
 	Server  ServerInfo
@@ -62,7 +64,23 @@ type ServerInfo struct {
 	// Guarded says that a token is needed, and so that one can sign out.
 	Guarded bool `json:"guarded"`
 	// Clustered is set by Handler.
-	Clustered bool `json:"clustered"`
+	Clustered bool    `json:"clustered"`
+	CDN       CDNInfo `json:"cdn"`
+}
+
+// CDNInfo says what is known of a cache in front.
+type CDNInfo struct {
+	Enabled bool `json:"enabled"`
+	// CacheSeen is what has shown one while Enabled is false, or empty.
+	CacheSeen string `json:"cache_seen"`
+}
+
+func (o *Options) showServer(w http.ResponseWriter, _ *http.Request) {
+	info := o.Server
+	if o.CacheSeen != nil {
+		info.CDN.CacheSeen = o.CacheSeen()
+	}
+	writeJSON(w, http.StatusOK, info)
 }
 
 // Handler returns the admin listener's routes.
@@ -99,7 +117,7 @@ func limitBodyTime(next http.Handler) http.Handler {
 // routeAPI adds the routes that openapi.yaml describes.
 func routeAPI(r chi.Router, o Options, g *gate) {
 	r.Get("/openapi.yaml", serveOpenAPI)
-	r.Get("/server", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, o.Server) })
+	r.Get("/server", o.showServer)
 	r.Get("/overview", o.showOverview)
 	r.Get("/windows", listWindows(o.Reader))
 	r.Get("/cluster", o.showCluster)

@@ -263,7 +263,7 @@ components:
 
     Server:
       type: object
-      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded, clustered]
+      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded, clustered, cdn]
       properties:
         version: {type: string}
         public_url: {type: string, description: "The setting. If it is empty, use the scheme, host and port."}
@@ -275,6 +275,12 @@ components:
         upload_limit: {type: integer, format: int64}
         guarded: {type: boolean, description: Whether admin.token is set.}
         clustered: {type: boolean, description: Whether cluster.etcd is set.}
+        cdn:
+          type: object
+          required: [enabled, cache_seen]
+          properties:
+            enabled: {type: boolean, description: Whether cdn.enabled is set.}
+            cache_seen: {type: string, description: "What has shown a cache in front while it is not. Empty if nothing has."}
 
     Counts:
       type: object

@@ -32,6 +32,15 @@ type Object struct {
 	// quotes, and is the same from List and from Stat.
 	ETag     string
 	Modified time.Time
+	// Headers are known only to Stat, and only in a bucket.
+	Headers Headers
+}
+
+// Headers are what an object was uploaded with, for those who download it. Each may be empty.
+type Headers struct {
+	// ContentEncoding is how the stored bytes are encoded. Read does not decode them.
+	ContentEncoding string
+	CacheControl    string
 }
 
 // An Archive is a read-only set of objects. It is safe for concurrent use, and

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -69,7 +70,16 @@ func (b *bucket) Stat(ctx context.Context, key string) (Object, error) {
 	if err != nil {
 		return Object{}, opStat.failed(key, err)
 	}
-	return describeObject(key, info), nil
+	o := describeObject(key, info)
+	o.Headers = Headers{ContentEncoding: storedEncoding(info.Metadata), CacheControl: strings.Join(info.Metadata.Values("Cache-Control"), ", ")}
+	return o, nil
+}
+
+// storedEncoding leaves out aws-chunked, which some servers keep though it was only the
+// framing of the upload.
+func storedEncoding(h http.Header) string {
+	codings := strings.FieldsFunc(strings.Join(h.Values("Content-Encoding"), ","), func(r rune) bool { return r == ',' || r == ' ' })
+	return strings.Join(slices.DeleteFunc(codings, func(c string) bool { return c == "aws-chunked" || c == "identity" }), ", ")
 }
 
 // explainHead finds out why a HEAD was refused. The response to a HEAD has no

@@ -80,7 +80,9 @@ func (c *checker) check(ctx context.Context, key string) (*entry, error) {
 	switch {
 	case err == nil:
 		c.unreached.Store(nil)
-		return c.observe(key, &o, asked), nil
+		e := c.observe(key, &o, asked)
+		e.headers.Store(&headers{o.Headers, asked})
+		return e, nil
 	case errors.Is(err, archive.ErrNotFound):
 		c.observe(key, nil, asked)
 	case ctx.Err() == nil:

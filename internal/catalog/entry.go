@@ -7,13 +7,14 @@ import (
 	"origin/internal/media"
 )
 
-// entry is what is known about a key. Apart from checked it is immutable: a
+// entry is what is known about a key. Apart from checked and headers it is immutable: a
 // change puts a new entry in its place.
 type entry struct {
 	Record
 	object  Object
 	title   *Title                    // nil until the index is loaded
 	checked atomic.Pointer[time.Time] // when the archive was last asked
+	headers atomic.Pointer[headers]   // nil until it has been asked about this key alone
 }
 
 func newEntry(r Record, index *media.Index, checked time.Time) *entry {

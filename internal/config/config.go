@@ -21,6 +21,7 @@ type Config struct {
 	Window    Window   `yaml:"window"`
 	Sched     Sched    `yaml:"sched"`
 	Cluster   Cluster  `yaml:"cluster"`
+	CDN       CDN      `yaml:"cdn"`
 	Signing   Signing  `yaml:"signing"`
 	TLS       TLS      `yaml:"tls"`
 	Access    Access   `yaml:"access"`

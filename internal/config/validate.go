@@ -15,6 +15,7 @@ func validate(cfg Config, given places) error {
 	c.folders(cfg)
 	c.access(cfg)
 	c.cluster(cfg)
+	c.cdn(cfg)
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)

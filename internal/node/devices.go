@@ -28,7 +28,7 @@ func (n *Node) openScheduler() {
 	}
 	settings := sched.Settings{
 		Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle,
-		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory), Patience: c.Window.Patience,
+		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory), Patience: c.Window.Patience, Edge: c.CDN.Enabled,
 	}
 	memo := linkMemo{path: filepath.Join(c.State, linkFile), archive: c.Archive.Endpoint + " " + c.Archive.URL, log: n.log}
 	n.scheduler = sched.New(settings, devices, n.metrics)

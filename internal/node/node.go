@@ -73,6 +73,7 @@ func (n *Node) open() (err error) {
 	info := admin.ServerInfo{
 		Version: n.version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL,
 		CachePolicy: c.Cache.Policy, UploadLimit: int64(c.Limits.Upload), Guarded: c.Admin.Token != "",
+		CDN: admin.CDNInfo{Enabled: c.CDN.Enabled},
 	}
 	if c.PublicURL != "" {
 		info.PublicURL = c.BaseURL()
@@ -84,7 +85,7 @@ func (n *Node) open() (err error) {
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
 			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Container: c.HLS.Container,
-			Ready: n.ready, Server: info, Log: n.log, Metrics: n.metrics,
+			Ready: n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,

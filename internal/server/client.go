@@ -84,8 +84,12 @@ func (s *starts) allow(client netip.Addr, now time.Time) bool {
 }
 
 // limitStarts has a handler refuse a client's manifests past its
-// allowance, so that one client cannot reserve every device.
+// allowance, so that one client cannot reserve every device. An edge speaks for
+// any number of viewers, so behind one there is no limit.
 func (s *Server) limitStarts(serve handler) handler {
+	if s.front.enabled {
+		return serve
+	}
 	return func(w *response, r *http.Request) error {
 		if _, e := entryOf(r.URL.Path); e != nil && e != Chapters && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
 			s.metrics.limited.WithLabelValues("new_viewers").Inc()

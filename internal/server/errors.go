@@ -83,6 +83,7 @@ func (w *response) fail(err error) {
 func (w *response) unprepare(keepRange bool) {
 	w.status = 0
 	w.fields[etag], w.fields[lastModified], w.fields[contentEncoding] = "", "", ""
+	w.fields[link], w.fields[cmsdStatic] = "", ""
 	if !keepRange {
 		w.fields[contentRange] = ""
 	}

@@ -11,6 +11,7 @@ const (
 	allowOrigin
 	cacheControl
 	cmsdDynamic
+	cmsdStatic
 	contentEncoding
 	contentRange
 	contentType
@@ -18,6 +19,7 @@ const (
 	etag
 	exposeHeaders
 	lastModified
+	link
 	retryAfter
 	vary
 	fieldCount
@@ -29,6 +31,7 @@ var fieldNames = [fieldCount]string{
 	allowOrigin:        "Access-Control-Allow-Origin",
 	cacheControl:       "Cache-Control",
 	cmsdDynamic:        "Cmsd-Dynamic",
+	cmsdStatic:         "Cmsd-Static",
 	contentEncoding:    "Content-Encoding",
 	contentRange:       "Content-Range",
 	contentType:        "Content-Type",
@@ -36,6 +39,7 @@ var fieldNames = [fieldCount]string{
 	etag:               "Etag",
 	exposeHeaders:      "Access-Control-Expose-Headers",
 	lastModified:       "Last-Modified",
+	link:               "Link",
 	retryAfter:         "Retry-After",
 	vary:               "Vary",
 }

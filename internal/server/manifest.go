@@ -32,6 +32,8 @@ func (s *Server) serveManifest(w *response, r *http.Request, e *Entry, key strin
 	w.fields[cacheControl] = cacheBriefly
 	if s.viewerIDs {
 		player.ID = newViewerID()
+	}
+	if s.viewerIDs || s.front.enabled { // admission has to see every viewer
 		w.fields[cacheControl] = cacheNever
 	}
 	m, err := s.render(w, r, e, key, player.ID, nil)
@@ -42,7 +44,7 @@ func (s *Server) serveManifest(w *response, r *http.Request, e *Entry, key strin
 		return serveText(w, r, m.mediaType, m.text)
 	}
 
-	player.ID = m.viewer
+	player.ID, m.want.URLsSince = m.viewer, w.grant.segmentURLsSince()
 	offered, err := s.reader.Admit(r.Context(), player, m.want)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"path"
@@ -43,7 +44,7 @@ func (s *Server) serveRaw(w *response, r *http.Request) error {
 }
 
 func (s *Server) serveObject(w *response, r *http.Request, key string) error {
-	object, err := s.catalog.Object(r.Context(), key)
+	object, headers, err := s.catalog.Download(r.Context(), key)
 	if err != nil {
 		return err
 	}
@@ -51,11 +52,29 @@ func (s *Server) serveObject(w *response, r *http.Request, key string) error {
 	if !ok {
 		mediaType = "application/octet-stream"
 	}
-	w.fields[cacheControl] = cacheBriefly
+	w.fields[contentEncoding], w.fields[cacheControl] = headers.ContentEncoding, cmp.Or(headers.CacheControl, cacheBriefly)
+	if w.grant.hasToken() {
+		w.fields[cacheControl] = privately(w.fields[cacheControl])
+	}
 	w.fields[contentTypeOptions] = "nosniff"
 	return s.serveStream(w, r, playerOf(r, key), stream.Raw(object), []packager.Piece{{Extent: media.Extent{End: object.Size}}}, content{
 		etag:      `"` + strconv.FormatUint(uint64(object.Source), 16) + `"`,
 		modified:  object.Modified,
 		mediaType: mediaType,
 	})
+}
+
+// privately returns an object's Cache-Control for a response that no shared cache may keep.
+func privately(control string) string {
+	kept := []string{"private"}
+	for directive := range strings.SplitSeq(control, ",") {
+		directive = strings.TrimSpace(directive)
+		switch name, _, _ := strings.Cut(strings.ToLower(directive), "="); name {
+		case "max-age", "no-cache", "no-store", "must-revalidate", "no-transform", "immutable":
+			if !strings.Contains(directive, `"`) {
+				kept = append(kept, directive)
+			}
+		}
+	}
+	return strings.Join(kept, ", ")
 }

@@ -48,6 +48,8 @@ type Options struct {
 	Keys token.Keys
 	// CDN says that a shared cache is in front, so all viewers get the same segment URLs.
 	CDN bool
+	// CDNSecret, if set, is needed in every request but those of other nodes.
+	CDNSecret string
 	// Origins may read answers by CORS, and TrustedProxies may name the client.
 	Origins        []string
 	TrustedProxies []netip.Prefix
@@ -74,6 +76,7 @@ type Server struct {
 	segmentURLs bool
 	container   playback.Container
 	gate        *gate
+	front       *front
 	origins     []string
 	starts      *starts
 	sendTimeout time.Duration
@@ -90,9 +93,12 @@ type handler func(*response, *http.Request) error
 
 // New returns a server that is not listening yet.
 func New(o Options) *Server {
+	if o.CDN {
+		o = o.behindCDN()
+	}
 	s := &Server{
 		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		container: o.Container, gate: newGate(o), origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		container: o.Container, gate: newGate(o), front: newFront(o), origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
 	}
@@ -147,6 +153,9 @@ func (s *Server) Wait() { s.conns.Wait() }
 // status. A later one aborts the connection, so that no client or CDN can take
 // a short body for a whole one.
 func (s *Server) handle(route route, serve handler) http.HandlerFunc {
+	if route != routePeer {
+		serve = s.front.guard(serve)
+	}
 	return func(rw http.ResponseWriter, r *http.Request) {
 		w := &response{ResponseWriter: rw, conn: connOf(r), secure: r.TLS != nil, metrics: s.metrics, route: route, start: time.Now()}
 		w.grant.gate = s.gate

@@ -100,8 +100,11 @@ func (s *Server) serveMedia(w *response, r *http.Request, key string, title *cat
 	if err != nil {
 		return errNoRoute
 	}
-	if ladder := title.Key != key; ladder && player.ID != "" { // without an id, a CDN would pass it on to all
+	if ladder := title.Key != key; ladder && player.ID != "" && !s.front.enabled { // without an id, a CDN would pass it on to all
 		w.adviseBitrate(s.reader.MaxBitrate(player, new(st)))
+	}
+	if s.front.checkRange(r, file, player.ID); s.front.enabled {
+		w.prepareForEdge(title.Index, file)
 	}
 	name, _, _ := strings.Cut(r.URL.Path[strings.LastIndexByte(r.URL.Path, '/')+1:], ".")
 	return s.serveStream(w, r, player, st, file.Pieces(title.Index), content{
