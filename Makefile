@@ -41,7 +41,7 @@ cluster: build
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 # Many tests wait for real time to pass, so more run at once than there are cores.
 test: player lint bin/versitygw
-	scripts/need gcc ffmpeg chromium firefox-esr pulseaudio gst-launch-1.0 python3 git prometheus promtool etcd $(CAMPAIGN_TOOLS)
+	scripts/need gcc ffmpeg chromium firefox-esr pulseaudio gst-launch-1.0 python3 git prometheus promtool etcd nginx varnishd $(CAMPAIGN_TOOLS)
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -p 3 -timeout 30m ./...
 	CGO_ENABLED=0 go test -trimpath ./internal/capacity ./internal/sim/cachesim ./internal/sim/cyclesim ./internal/sim/windowsim

@@ -11,6 +11,13 @@ import (
 // TTL than its defaults, so that nothing is evicted or expires within a scene.
 // It reserves room for a whole title as soon as it begins to fetch one.
 func (s *stage) startVarnish(ctx context.Context, at site) (*server, error) {
-	return s.startPeer(ctx, at, daemon("varnishd"), "-F", "-j", "none", "-n", filepath.Join(at.dir, "work"),
-		"-a", at.addr, "-T", "none", "-b", s.bucketAddr, "-s", "malloc,8g", "-t", "86400")
+	return s.varnishBefore(s.bucketAddr)(ctx, at)
+}
+
+// varnishBefore returns a starter of that Varnish in front of any address.
+func (s *stage) varnishBefore(backend string) starter {
+	return func(ctx context.Context, at site) (*server, error) {
+		return s.startPeer(ctx, at, daemon("varnishd"), "-F", "-j", "none", "-n", filepath.Join(at.dir, "work"),
+			"-a", at.addr, "-T", "none", "-b", backend, "-s", "malloc,8g", "-t", "86400")
+	}
 }

@@ -34,6 +34,7 @@ var samples = map[string]any{
 	"book-renditions":        reserveRequest{Number: 7, Stream: aStream, Renditions: []rendition{{aStream, 800_000}}},
 	"book-clip":              reserveRequest{Number: 7, Stream: aStream, Start: 4 * time.Second, End: 14 * time.Second},
 	"book-audio":             reserveRequest{Number: 7, Player: wirePlayer{Asset: 5}, Audio: &wireStream{Key: "a.m4a", N: -1, Beside: true}},
+	"book-urls":              reserveRequest{Number: 7, URLsSince: time.Unix(1_800_000_000, 0).UTC()},
 	"book-answer":            reserveResponse{Full: "archive"},
 	"book-answer-renditions": reserveResponse{Offered: []bool{false, true}},
 	"index":                  indexRequest{Key: "a.ts", Version: "5d41402abc4b2a76", Awaited: true},

@@ -17,6 +17,8 @@ func (s *Session) fitOfPull(c Content, at Position) fit {
 	role := trackOf(c.Role)
 	own, other := &s.places[role], &s.places[1-role]
 	switch {
+	case f == repeats: // a response comes in pieces, and all are for the same pull
+		f = continues
 	case role == packager.AlternateAudio:
 		if beside := other.streak > 0 && (at.From-other.From).Abs() <= nearTime; beside {
 			f = max(f, skips)

@@ -1,0 +1,84 @@
+package cdn
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"sync"
+	"testing"
+	"time"
+
+	"origin/internal/config"
+	"origin/internal/load"
+	"origin/internal/media/mediatest"
+	"origin/internal/origintest"
+	"origin/internal/server"
+	"origin/internal/token"
+)
+
+var film = sync.OnceValue(func() []byte { return mediatest.Film(mediatest.Options{Duration: 42 * time.Second}) })
+
+func TestTenViewersCostTheOriginOne(t *testing.T) {
+	// The scenes mostly wait, so all run at once, however few the cores.
+	var scenes sync.WaitGroup
+	defer scenes.Wait()
+	for name, e := range edges {
+		for container, entry := range map[string]*server.Entry{"TS": server.TS, "CMAF": server.CMAF} {
+			for _, keys := range []token.Keys{nil, {"a key that is long enough for a test"}} {
+				scenes.Go(func() {
+					t.Run(fmt.Sprintf("%s,%s,signed=%t", name, container, keys != nil), func(t *testing.T) { offload(t, e, entry, keys) })
+				})
+			}
+		}
+	}
+}
+
+func offload(t *testing.T, e edge, entry *server.Entry, keys token.Keys) {
+	t.Helper()
+	o := origintest.Start(t, func(c *config.Config) { c.CDN.Enabled, c.Signing.Keys = true, keys })
+	key := keyInMidPeriod()
+	o.Put(key, film())
+	base := e.start(t, o)
+
+	var seen sync.Map // of the URLs of media
+	report, err := load.Run(t.Context(), load.Options{
+		URLs:    []string{base + server.Links{Keys: keys, TTL: time.Hour}.Of(entry, key)},
+		Viewers: 10, Interval: time.Second, Duration: time.Minute, Buffer: time.Minute, Preload: 7,
+		Verify: func(p load.Piece) error {
+			seen.Store(p.URL.String(), *p.URL)
+			return nil
+		},
+	})
+	if err != nil || report.Preloaded != 10 || len(report.Errors) > 0 {
+		t.Fatalf("got %+v, %v; want ten viewers to get the whole title", report, err)
+	}
+	sent := o.Metric("origin_served_bytes_total")
+	share := 1 - sent/float64(report.Bytes)
+	if t.Logf("the offload is %.1f%%", 100*share); share < 0.88 || sent < float64(len(film()))/2 {
+		t.Errorf("the origin sent %.0f bytes of the %d that viewers got; want a tenth", sent, report.Bytes)
+	}
+	if got := o.Metric("origin_viewings_total"); got != 10 {
+		t.Errorf("the origin counted %v viewings; want 10", got)
+	}
+	if keys == nil {
+		return
+	}
+	origintest.Get(t, base+entry.Path(key)).Want(t, http.StatusForbidden)
+	for _, u := range seen.Range {
+		bare := u.(url.URL)
+		for _, bare.RawQuery = range []string{"", "token=", "token=1.x"} {
+			origintest.Get(t, bare.String()).Want(t, http.StatusForbidden)
+		}
+	}
+}
+
+// keyInMidPeriod returns a title's key whose shared token does not change in the next minutes.
+func keyInMidPeriod() string {
+	const viewing = 4 * time.Hour // and twice the title's length
+	for n := 0; ; n++ {
+		g := token.Grant{Key: fmt.Sprintf("film-%d.ts", n), Expires: time.Now().Add(viewing)}
+		if g.Shared().Expires.Sub(g.Expires) > 10*time.Minute {
+			return g.Key
+		}
+	}
+}
