@@ -64,8 +64,8 @@ hls:
   # What master.m3u8 gives. auto is MPEG-TS where that plays a title rightly in every
   # player, and otherwise CMAF. ts and cmaf always give that container.
   container: auto
-  # Give each MPEG-TS segment a URL of its own, for a CDN that caches byte ranges
-  # badly. CMAF segments always have one.
+  # Give each MPEG-TS segment a URL of its own, in place of a byte range. CMAF
+  # segments always have one, and cdn.enabled implies this.
   segment_urls: false
 
 # The disk tier, which keeps packaged blocks.
@@ -119,8 +119,8 @@ sched:
   # Send to a player that has 10 s in hand at only this multiple of its title's
   # rate, such as 3, to spare its link the bursts. 0 sends at full speed.
   smoothing: 0
-  # Whether the URLs in playlists carry an id for each viewer. Turn it off behind
-  # a CDN that includes the query in its cache key.
+  # Whether the URLs in playlists carry an id for each viewer. With
+  # cdn.enabled they never do.
   viewer_ids: true
 
 # Several nodes as one origin; see docs/cluster.md.
