@@ -1,4 +1,4 @@
-// Origin serves the videos in an S3 bucket or a directory as HLS.
+// Origin serves the videos in an S3 bucket or a directory as HLS and DASH.
 package main
 
 import "github.com/alecthomas/kong"
@@ -19,7 +19,7 @@ type commands struct {
 func main() {
 	command := kong.Parse(new(commands),
 		kong.Name("origin"),
-		kong.Description("Serves the videos in an S3 bucket or a directory as HLS."),
+		kong.Description("Serves the videos in an S3 bucket or a directory as HLS and DASH."),
 		kong.ShortUsageOnError())
 	command.FatalIfErrorf(command.Run())
 }

@@ -188,7 +188,21 @@ var containerRecipes = []recipe{
 
 // timingRecipes are titles whose samples do not simply follow each other from the start.
 var timingRecipes = []recipe{
-	rateChange,
+	{
+		title{name: "rate-change.ts", subtitles: "de", middle: 9, want: truth{duration: 14, cues: map[string]span{"Fünf": {5, 7}, "Elf": {11, 13}}}},
+		func(s studio, name string) {
+			rateChange.make(s, name)
+			s.write("rate-change.de.srt", []byte("1\n00:00:05,000 --> 00:00:07,000\nFünf\n\n2\n00:00:11,000 --> 00:00:13,000\nElf\n"))
+		},
+	},
+	{
+		title{name: "podcast.mp4", stills: true, want: truth{picture: slides(100)}},
+		encoded(bars(span{0, 0.05}, "160x90", "20"), audio(short), h264, aac),
+	},
+	{
+		title{name: "long-slides.mp4", stills: true, middle: 14, want: truth{duration: 22, picture: slides(11)}},
+		encoded(bars(span{0, 22}, "160x90", "1/11"), audio(span{0, 22}), h264, aac),
+	},
 	{title{name: "rate-change-in-gop.ts", middle: 7.5, want: truth{duration: 14}}, resampledInMidGOP},
 	{
 		title{name: "channel-change.ts", middle: 9, want: truth{duration: 14}},

@@ -109,6 +109,10 @@ func TestCuesAreMappedFromTheLastDiscontinuity(t *testing.T) {
 	wantText(t, manifest.WebVTT(manifest.File{Kind: manifest.Sidecar, First: 4, End: 7}.CueWindow(x), cues),
 		"X-TIMESTAMP-MAP=MPEGTS:1620000,LOCAL:00:00:08.000\n", "00:00:09.000 --> 00:00:10.000\nLate")
 	wantText(t, manifest.WebVTT(manifest.File{Kind: manifest.Sidecar, End: 3}.CueWindow(x), cues), "X-TIMESTAMP-MAP=MPEGTS:900000,LOCAL:00:00:00.000\n")
+
+	across := []media.Cue{{Start: 7 * time.Second, End: 9 * time.Second, Text: "Across"}}
+	wantText(t, manifest.WebVTT(manifest.File{Kind: manifest.Sidecar, First: 3, End: 4}.CueWindow(x), across), "00:00:07.000 --> 00:00:08.000\nAcross")
+	wantText(t, manifest.WebVTT(manifest.File{Kind: manifest.Sidecar, First: 4, End: 7}.CueWindow(x), across), "00:00:08.000 --> 00:00:09.000\nAcross")
 }
 
 func TestAPictureIsDeclaredAsItIsShown(t *testing.T) {
@@ -129,7 +133,7 @@ func TestLabelsStayTextInAnMPD(t *testing.T) {
 
 // Whatever name an index is said to have can be served.
 func FuzzCMAFFile(f *testing.F) {
-	for _, name := range []string{"0_m1_s2.m4s", "a1_m1_e30000_b7-8.m4s", "i0_m1_b1-2.m4s", "a1_m1_p1.mp4", "s7_m1_c2000-4001.vtt", "s7_m1_b0-3.vtt", "a1_m1_e9000_d7_c2000-8001_j4000-9000.m3u8"} {
+	for _, name := range []string{"0_m1_s2.m4s", "a1_m1_e30000_b7-8.m4s", "i0_m1_b1-2.m4s", "a1_m1_p1.mp4", "s7_m1_c2000-4001.vtt", "s7_m1_b0-3.vtt", "s7_m1_c2000-4001_s1.m4s", "a1_m1_e9000_d7_c2000-8001_j4000-9000.m3u8"} {
 		f.Add(name, "start=3&end=9")
 	}
 	s := indexed(f, "v", mediatest.Film(mediatest.Options{Bitrate: 20_000}))
@@ -147,7 +151,7 @@ func FuzzCMAFFile(f *testing.F) {
 				t.Errorf("%s is %q", name, text)
 			}
 		case file.IsSubtitles():
-			manifest.WebVTT(file.CueWindow(x), nil)
+			file.Subtitles(x, []media.Cue{{End: 3 * time.Second, Text: "a"}, {Start: time.Second, End: time.Hour, Text: "b"}})
 		default:
 			o, err := packager.Open(x, file.Spec())
 			for _, piece := range file.Pieces(x) {

@@ -82,6 +82,9 @@ type CueWindow struct {
 	Mapped    bool
 	Timestamp int64
 	Local     time.Duration
+	// Next, unless it is zero, is the next discontinuity. Cues are cut at both, since hls.js
+	// shows one twice if it comes with two mappings.
+	Next time.Duration
 }
 
 // CueWindow returns that of a file of subtitles.
@@ -101,8 +104,12 @@ func (f File) CueWindow(x *media.Index) (w CueWindow) {
 	t := f.Track(x)
 	span := t.span(f.First, f.End)
 	for _, s := range t.Segments {
-		if s.Discontinuity && s.First <= f.First {
-			w.Local = s.Start.Truncate(time.Millisecond)
+		switch at := s.Start.Truncate(time.Millisecond); {
+		case !s.Discontinuity:
+		case s.First <= f.First:
+			w.Local = at
+		case w.Next == 0:
+			w.Next = at
 		}
 	}
 	w.Start, w.End = span.Start, span.Start+span.Duration

@@ -29,6 +29,7 @@ const (
 //	{kind}{n}_m{revision}_p{period}.mp4
 //	{kind}{n}_m{revision}[_e{length}]_s{segment}.m4s, or _b{first}-{end}.m4s; packed audio is .mp3
 //	{kind}{n}[_m{revision}]_b{first}-{end}.vtt, or all of a clip: {kind}{n}_m{revision}[_c{start}-{end}].vtt
+//	{kind}{n}_m{revision}[_c{start}-{end}]_s1.m4s, for those subtitles in MP4
 //
 // Times are in milliseconds, but the target is in seconds.
 type File struct {
@@ -98,10 +99,12 @@ func (f File) AppendName(b []byte) []byte {
 	case f.End > 0:
 		b = appendPair(append(b, "_b"...), int64(f.First), int64(f.End))
 	case f.CMAF == 0:
-	case f.IsSubtitles():
-		b = f.Clip.appendOption(b)
 	case f.Period > 0:
 		return append(appendOption(b, "_p", int64(f.Period)), ".mp4"...)
+	case f.IsSubtitles() && f.Segment > 0:
+		return append(f.Clip.appendOption(b), "_s1.m4s"...)
+	case f.IsSubtitles():
+		b = f.Clip.appendOption(b)
 	default:
 		b = appendOption(b, "_s", int64(f.Segment))
 	}

@@ -85,7 +85,8 @@ type Fragment struct {
 }
 
 // A Run is a step in making a fragment from a block's samples: some are passed
-// over, silent frames are added, and then some are taken.
+// over, silent frames are added, and then some are taken. Each run of video starts
+// again from the block's first picture.
 type Run struct{ Part, Skip, Silence, Take int }
 
 // An Extent is the bytes [Start, End) of an output.

@@ -26,7 +26,8 @@ func follow(t *testing.T, source []byte, complaint string) []byte {
 	if at < 0 || !strings.Contains(advice, complaint) {
 		t.Fatalf("got %q and error %v, want %q and a command", advice, err, complaint)
 	}
-	return encode(t, "-i "+saved(t, "input", source), strings.ReplaceAll(advice[at+len(opening):], "'", ""))["OUTPUT.ts"]
+	output := advice[strings.LastIndex(advice, "OUTPUT"):]
+	return encode(t, "-i "+saved(t, "input", source), strings.ReplaceAll(advice[at+len(opening):], "'", ""))[output]
 }
 
 func TestQuotedCommandsMendTheirSources(t *testing.T) {

@@ -110,7 +110,7 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 	for _, parts := range r.chunks {
 		for track := range r.index.Movie.Tracks {
 			for i, part := range parts {
-				if err = r.take(&block, demux, track, &refs[i]); err == nil {
+				if err = r.take(&block, demux, track, part, &refs[i]); err == nil {
 					err = w.WriteFragment(&r.all.Tracks[track], &r.index.Movie.Tracks[track], part, &block)
 				}
 				if block.Release(); err != nil {
@@ -125,9 +125,10 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 
 // take moves a block's samples of one track from the demuxer. The first track takes
 // the metadata too.
-func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track int, refs *media.SampleRefs) (err error) {
+func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track, part int, refs *media.SampleRefs) (err error) {
 	b.Shift = refs.Shift
-	if r.index.HasSampleTables() && r.all.Tracks[track].Kind() == codec.Video {
+	repeats := len(r.index.Movie.Tracks[track].RunsOf(part)) > 1
+	if r.index.HasSampleTables() && r.all.Tracks[track].Kind() == codec.Video && !repeats {
 		// The demuxer has checked the table.
 		for frames := media.NewTableReader([]byte(refs.Tracks[track].Table)); frames.Next(); {
 			b.Samples = append(b.Samples, frames.Sample(0))

@@ -225,7 +225,14 @@ func TestEachSlideIsShownForItsTime(t *testing.T) {
 		x := serve(t, source)
 		x.wantFaults(t, "holds some pictures")
 		x.cmaf[0].wantCovered(t, 25*time.Second)
-		for i, picture := range x.cmaf[0].shown() {
+		visible := slices.DeleteFunc(x.cmaf[0].shown(), func(p presented) bool { return p.duration < time.Millisecond })
+		if repeated, reordered := len(x.cmaf[0].samples) > 5, name != "b.mp4"; len(visible) != 5 || repeated != reordered {
+			t.Errorf("%s: %d pictures are seen, of %d samples", name, len(visible), len(x.cmaf[0].samples))
+		}
+		if got, want := decodeFile(t, x.cmaf[0].file(0), "v"), decodeFile(t, source, "v"); !slices.Equal(got[:5], want) || got[len(got)-1] != want[4] {
+			t.Errorf("%s: the pictures are %v, and the source's %v", name, got, want)
+		}
+		for i, picture := range visible {
 			if !near(picture.at, time.Duration(i)*5*time.Second, 30*time.Millisecond) {
 				t.Errorf("%s: slide %d is shown at %v", name, i, picture.at)
 			}

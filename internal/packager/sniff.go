@@ -20,8 +20,8 @@ var unsupportedContainers = []struct {
 	{"WAV", 8, "WAVE", advice.Convert},
 	{"ASF", 0, "\x30\x26\xB2\x75", advice.Convert},
 	{"MXF", 0, "\x06\x0E\x2B\x34", advice.Convert},
-	{"Ogg", 0, "OggS", advice.Convert},
-	{"FLAC", 0, "fLaC", advice.Convert},
+	{"Ogg", 0, "OggS", advice.RemuxAudio + " or, if it holds more than Opus or FLAC, with: " + advice.Convert},
+	{"FLAC", 0, "fLaC", advice.RemuxAudio},
 }
 
 // refuseUnsupported returns an error if head begins a file of a known kind that no

@@ -29,7 +29,7 @@ func (b *builder) reportTrack(i int) {
 	case n > 0 && v.Kind() == codec.Video:
 		b.warnings.Add("%s: left out %s with no key frame to start from", v.Label(), advice.Count(n, "picture"))
 	case n > 0:
-		b.warnings.Add("%s: left out %s timed where there is nothing to play", v.Label(), advice.Count(n, "frame"))
+		b.warnings.Add("%s: left out %s timed where there is nothing to play, such as over 30 s before the first picture", v.Label(), advice.Count(n, "frame"))
 	}
 	v.finish(&b.warnings)
 }

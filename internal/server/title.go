@@ -68,7 +68,8 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 	case file.Playlist:
 		return s.serveMediaPlaylist(w, r, key, title, file, player.ID)
 	case file.IsSubtitles():
-		return serveText(w, r, typeWebVTT, manifest.WebVTT(file.CueWindow(title.Index), cues))
+		text, mediaType := file.Subtitles(title.Index, cues)
+		return serveText(w, r, mediaType, text)
 	case file.Kind == manifest.IFrames:
 		return s.serveMedia(w, r, key, title, file, stream.Player{Address: player.Address, Asset: player.Asset, Scrubbing: true})
 	default:

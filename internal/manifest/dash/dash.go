@@ -44,6 +44,7 @@ type window struct {
 	Options
 	start, end time.Duration
 	clip       manifest.Clip // as the presentation has it
+	several    bool          // periods
 }
 
 // MPD returns the manifest of a presentation.
@@ -62,7 +63,7 @@ func MPD(p *manifest.Presentation, o Options) []byte {
 		}
 	}
 	for i, start := range starts {
-		w := window{Options: o, start: start, end: clip.End, clip: p.Clip}
+		w := window{Options: o, start: start, end: clip.End, clip: p.Clip, several: len(starts) > 1}
 		if i+1 < len(starts) {
 			w.end = starts[i+1]
 		}
@@ -157,10 +158,11 @@ func (s *adaptationSet) describeAudio(t *manifest.Track, name string) {
 	}
 }
 
-// subtitles returns a set whose one file has all the cues of the clip. Their times count
-// from the clip's start, as players differ on whether a period's start is added to them.
+// subtitles returns a set whose one file has the cues of the period, timed from its start.
+// Players differ on whether a later period's start is added to the times in a plain WebVTT
+// file, so where there are several periods the cues are in MP4.
 func (w *window) subtitles(t *manifest.Track, name string) adaptationSet {
-	const nominalBitrate, timescale = 256, 1000
+	const nominalBitrate = 256
 	role := "subtitle"
 	switch {
 	case t.Forced:
@@ -169,13 +171,20 @@ func (w *window) subtitles(t *manifest.Track, name string) adaptationSet {
 		role = "caption"
 	}
 	f := t.File
-	f.Clip = w.clip
+	if w.several || w.clip != (manifest.Clip{}) {
+		f.Clip = manifest.Clip{Start: w.start.Round(time.Millisecond), End: w.end.Round(time.Millisecond)}
+	}
 	r := representation{ID: id(t), Bandwidth: nominalBitrate, BaseURL: w.url(t, f.String())}
-	if offset := (w.start - w.clip.Start).Milliseconds(); offset > 0 {
-		r.Base = &segmentBase{Timescale: timescale, TimeOffset: offset}
+	mimeType := "text/vtt"
+	if init := t.File; w.several {
+		init.Period, mimeType = 1, "application/mp4"
+		r.BaseURL, r.Codecs, r.Template = "", "wvtt", &segmentTemplate{
+			Timescale: int(time.Second / time.Millisecond), Initialization: w.url(t, init.String()), Media: w.url(t, f.Template("$Number$")), StartNumber: 1,
+			Timeline: []segment{{Time: new(int64(0)), Duration: (f.Clip.End - f.Clip.Start).Milliseconds()}},
+		}
 	}
 	set := adaptationSet{
-		ContentType: "text", MimeType: "text/vtt", Language: t.Language, Label: name,
+		ContentType: "text", MimeType: mimeType, Language: t.Language, Label: name,
 		Roles: []descriptor{{roleScheme, role}}, Representations: []representation{r},
 	}
 	if t.Default {
@@ -200,7 +209,7 @@ func (w *window) representation(t *manifest.Track) representation {
 	r := representation{
 		ID: id(t), Bandwidth: w.clip.Of(t).PeakBitrate(), Codecs: init.RFC6381,
 		Template: &segmentTemplate{
-			segmentBase:    segmentBase{Timescale: init.Timescale, TimeOffset: units(w.start)},
+			Timescale: init.Timescale, TimeOffset: units(w.start),
 			Initialization: w.url(t, init.File.String()), Media: w.url(t, t.File.Template("$Number$")), StartNumber: first + 1,
 		},
 	}

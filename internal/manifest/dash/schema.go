@@ -58,17 +58,12 @@ type representation struct {
 
 	Channels *descriptor      `xml:"AudioChannelConfiguration"`
 	BaseURL  string           `xml:",omitempty"`
-	Base     *segmentBase     `xml:"SegmentBase"`
 	Template *segmentTemplate `xml:"SegmentTemplate"`
 }
 
-type segmentBase struct {
-	Timescale  int   `xml:"timescale,attr"`
-	TimeOffset int64 `xml:"presentationTimeOffset,attr,omitempty"`
-}
-
 type segmentTemplate struct {
-	segmentBase
+	Timescale      int       `xml:"timescale,attr"`
+	TimeOffset     int64     `xml:"presentationTimeOffset,attr,omitempty"`
 	Initialization string    `xml:"initialization,attr"`
 	Media          string    `xml:"media,attr"`
 	StartNumber    int       `xml:"startNumber,attr"`

@@ -15,10 +15,11 @@ const (
 
 // Commands that repair a source, for reasons and warnings to quote.
 const (
-	Remux        = fromInput + "-c copy OUTPUT.ts"
-	ConvertVideo = fromInput + toH264 + "-c:a copy OUTPUT.ts"
-	ConvertAudio = fromInput + "-c:v copy " + toAAC + "OUTPUT.ts"
-	Convert      = fromInput + toH264 + toAAC + "OUTPUT.ts"
+	Remux        = fromInput + "-c copy OUTPUT.mkv"
+	RemuxAudio   = "ffmpeg -i INPUT -map 0:a -c copy OUTPUT.mka"
+	ConvertVideo = fromInput + toH264 + "-c:a copy OUTPUT.mkv"
+	ConvertAudio = fromInput + "-c:v copy " + toAAC + "OUTPUT.mp4" // which keeps a phone's rotation
+	Convert      = fromInput + toH264 + toAAC + "OUTPUT.mp4"
 	// The encoder's own interval is 250 pictures, which in a slide show is minutes.
-	AddKeyFrames = fromInput + toH264 + "-force_key_frames 'expr:gte(t,n_forced*2)' -c:a copy OUTPUT.ts"
+	AddKeyFrames = fromInput + toH264 + "-force_key_frames 'expr:gte(t,n_forced*2)' -c:a copy OUTPUT.mkv"
 )

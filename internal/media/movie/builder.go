@@ -223,6 +223,7 @@ func (b *Builder) Finish(blocks []media.Block) *media.Movie {
 		if !b.video.finish(m) {
 			return nil
 		}
+		b.video.repeat(m, b.Sizes)
 		m.Tracks = append(m.Tracks, b.video.MovieTrack)
 	} else {
 		m.Timing = media.Timing{SoundMissing: m.Timing.SoundMissing}

@@ -28,6 +28,11 @@ type videoTrack struct {
 	recent   []codec.Time // when those of the last second are shown
 	maxRate  float64
 	order    []codec.Time
+	open     bool // some GOP has pictures that are shown before its key frame
+
+	tails   []tail
+	depth   int // of reordering, as depthOf declares it
+	depthOf *codec.Config
 }
 
 // survey takes note of the times of a cut's pictures.
@@ -40,6 +45,7 @@ func (t *videoTrack) survey(frames []frame, key bool) {
 		t.order = append(t.order, f.at)
 	}
 	slices.Sort(t.order)
+	t.open = t.open || key && len(frames) > 0 && t.order[0] < frames[0].at
 	for i, at := range t.order {
 		t.Delay = max(t.Delay, at-frames[i].at)
 		if t.pictures++; t.pictures > 1 && at > 0 {
@@ -98,6 +104,9 @@ func (t *videoTrack) add(b *Builder, w *window, events int) {
 		}
 	}
 	f.Size = clamp(size)
+	if w.key && w.last && t.config != nil {
+		t.noteTail(w, size-header)
+	}
 	t.Fragments = append(t.Fragments, f)
 }
 

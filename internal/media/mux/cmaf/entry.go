@@ -23,6 +23,7 @@ var entries = map[codec.ID]struct{ name, inBand, record string }{
 	codec.EAC3:       {name: "ec-3", record: "dec3"},
 	codec.Opus:       {name: "Opus", record: "dOps"},
 	codec.FLAC:       {name: "fLaC", record: "dfLa"},
+	webVTT:           {name: "wvtt", record: "vttC"},
 }
 
 // Codecs returns a period's codec as RFC 6381 names it, after its sample entry.
@@ -48,9 +49,10 @@ func (b *boxes) sampleEntry(t *media.Track, p *media.TrackPeriod) {
 	b.box(e.name, func() {
 		const dataReference = 1
 		b.u16(0, 0, 0, dataReference)
-		if t.Kind() == codec.Video {
+		switch t.Kind() {
+		case codec.Video:
 			b.visualFields(p)
-		} else {
+		case codec.Audio:
 			b.audioFields(p)
 		}
 		if e.record == "esds" {

@@ -66,9 +66,10 @@ func (b *boxes) trackHeader(t *media.Track, p *media.TrackPeriod) {
 	const enabledInMovie = 3
 	var volume uint16
 	var width, height int64
-	if t.Kind() == codec.Audio {
+	switch t.Kind() {
+	case codec.Audio:
 		volume = 0x0100
-	} else {
+	case codec.Video:
 		across, down := PixelAspect(t, &p.Config)
 		width, height = int64(p.Width)*one*int64(across)/int64(down), int64(p.Height)*one
 	}
@@ -95,9 +96,12 @@ func (b *boxes) matrix(m [4]int32, width, height int64) {
 // media appends the content of an mdia box (8.4), whose tables list no samples.
 func (b *boxes) media(t *media.Track, p *media.TrackPeriod) {
 	const selfContained = 1
-	video, handler := t.Kind() == codec.Video, "soun"
-	if video {
-		handler = "vide"
+	handler, header, flags, size := "text", "nmhd", uint32(0), 0
+	switch t.Kind() {
+	case codec.Video:
+		handler, header, flags, size = "vide", "vmhd", 1, 8
+	case codec.Audio:
+		handler, header, size = "soun", "smhd", 4
 	}
 	b.full("mdhd", 0, 0, func() {
 		b.u32(0, 0, uint32(Timescale(&p.Config)), 0)
@@ -109,11 +113,7 @@ func (b *boxes) media(t *media.Track, p *media.TrackPeriod) {
 		b.zeros(13)
 	})
 	b.box("minf", func() {
-		if video {
-			b.full("vmhd", 0, 1, func() { b.zeros(8) })
-		} else {
-			b.full("smhd", 0, 0, func() { b.zeros(4) })
-		}
+		b.full(header, 0, flags, func() { b.zeros(size) })
 		b.box("dinf", func() {
 			b.full("dref", 0, 0, func() {
 				b.u32(1)

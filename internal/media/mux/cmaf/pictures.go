@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// maxReorder is the most pictures that a decoder keeps back (H.264, A.3.1).
+const maxReorder = 16
+
 // A span is the time [start, end) of a fragment, in units of its timescale.
 type span struct {
 	start, end int64
@@ -62,7 +65,7 @@ func timePictures(samples []sample, shown []int64, in span, order []int) []int {
 // it and shown before it. Those would otherwise be due long after they are shown, and
 // ffmpeg would delay all the video by as much.
 func deferHolds(samples []sample, shown []int64) {
-	const hold, times, maxReorder = int64(videoTimescale / 4), 8, 16
+	const hold, times = int64(videoTimescale / 4), 8
 	for i := range samples {
 		last := i
 		for j := i + 1; samples[i].duration > hold && j < min(i+1+maxReorder, len(samples)); j++ {

@@ -34,6 +34,26 @@ func (b *Block) Release() {
 	*b = Block{Samples: b.Samples[:0], Events: b.Events[:0]}
 }
 
+// pictures returns those that some runs take. The ones that are repeated are copies, timed
+// after the fragment's end.
+func (b *Block) pictures(runs []media.Run, t *media.MovieTrack, part int) []*media.Sample {
+	const apart = 60 * codec.Second
+	own := min(runs[0].Take, len(b.Samples))
+	if len(runs) == 1 || own < len(b.Samples) || b.Read != nil {
+		return b.Samples[:own]
+	}
+	end, _ := t.Before(part + 1)
+	for i, r := range runs[1:min(len(runs), maxReorder+1)] {
+		for _, s := range b.Samples[:min(r.Take, own)] {
+			again := media.CopySample(&s.Sample)
+			again.Frame = s.Frame
+			again.PTS += end - t.Fragments[part].Start + codec.Time(i+1)*apart
+			b.Samples = append(b.Samples, again)
+		}
+	}
+	return b.Samples
+}
+
 // A Writer writes fragments, and checks each against the index before it passes it on.
 type Writer struct {
 	movie *media.Movie
@@ -77,7 +97,7 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 	var ok bool
 	decoded := f.Start.In(Timescale(config))
 	if t.Kind() == codec.Video {
-		ok = w.listPictures(t, in, part, b.Samples[:min(runs[0].Take, len(b.Samples))], timeOf)
+		ok = w.listPictures(t, in, part, b.pictures(runs, in, part), len(runs) > 1, timeOf)
 	} else {
 		decoded += in.Delay.In(config.SampleRate)
 		ok = w.listSound(t, config, f, runs, b.Samples)
@@ -123,7 +143,7 @@ func (w *Writer) write(data []byte) {
 	_, _ = w.out.Write(data)
 }
 
-func (w *Writer) listPictures(t *media.Track, in *media.MovieTrack, part int, pictures []*media.Sample, timeOf func(*media.Sample) codec.Time) bool {
+func (w *Writer) listPictures(t *media.Track, in *media.MovieTrack, part int, pictures []*media.Sample, repeats bool, timeOf func(*media.Sample) codec.Time) bool {
 	m, f := w.movie, &in.Fragments[part]
 	period := m.Parts[part].Period
 	w.samples, w.shown = w.samples[:0], w.shown[:0]
@@ -148,7 +168,7 @@ func (w *Writer) listPictures(t *media.Track, in *media.MovieTrack, part int, pi
 	w.order = timePictures(w.samples, w.shown, span{
 		start: f.Start.In(videoTimescale), end: end.In(videoTimescale),
 		opens:  f.Start <= m.Periods[period] || slices.Min(w.shown) < m.Periods[period].In(videoTimescale),
-		closes: part+1 == len(m.Parts) || m.Parts[part+1].Key,
+		closes: repeats || part+1 == len(m.Parts) || m.Parts[part+1].Key,
 	}, w.order)
 	for i := range w.samples {
 		w.samples[i].offset += in.Delay.In(videoTimescale)
