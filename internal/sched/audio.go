@@ -44,7 +44,7 @@ func (s *Flow) Pair(audio *Flow) {
 }
 
 // Audio returns the flow of the Request's audio, for a viewer who has just been let in.
-func (s *Flow) Audio() *Flow { return s.audio }
+func (p *pairing) Audio() *Flow { return p.audio }
 
 // carried reports whether s is audio that the video's reservation covers. That
 // ends where the audio goes on past the video's last chunk.
@@ -136,9 +136,9 @@ func (s *Flow) silence(now time.Time) time.Duration {
 }
 
 // skipEmpty moves the flow past chunks that have nothing of its track.
-func (s *Flow) skipEmpty(c Timeline) {
-	for s.next < s.end && skips(c, s.next) {
-		s.next++
+func (p *player) skipEmpty(c Timeline) {
+	for p.next < p.end && skips(c, p.next) {
+		p.next++
 	}
 }
 

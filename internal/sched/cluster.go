@@ -47,12 +47,12 @@ func (p *Planner) Progress(s *Flow, c Timeline, n int, whole bool, r Report, now
 
 // sentElsewhere reports whether a player that asks for chunk n may have come
 // straight to it, with no request to this node.
-func (s *Flow) sentElsewhere(n int) bool {
-	if n < s.next || n > s.next+lateChunks {
+func (p *player) sentElsewhere(n int) bool {
+	if n < p.next || n > p.next+lateChunks {
 		return false
 	}
-	for skipped := s.next; skipped < n; skipped++ {
-		if !s.timeline.Locate(skipped).Elsewhere {
+	for skipped := p.next; skipped < n; skipped++ {
+		if !p.timeline.Locate(skipped).Elsewhere {
 			return false
 		}
 	}
@@ -61,9 +61,9 @@ func (s *Flow) sentElsewhere(n int) bool {
 
 // nextPlace returns where the next chunk lies that this node is to send, or else
 // the last. The flow must have a chunk left.
-func (s *Flow) nextPlace() Place {
-	for n := s.next; ; n++ {
-		if at := s.timeline.Locate(n); !at.Elsewhere || n >= s.end-1 {
+func (p *player) nextPlace() Place {
+	for n := p.next; ; n++ {
+		if at := p.timeline.Locate(n); !at.Elsewhere || n >= p.end-1 {
 			return at
 		}
 	}

@@ -16,22 +16,9 @@ const (
 
 // Flow is one viewer's way through one timeline.
 type Flow struct {
-	// timeline is nil while the flow is not enrolled, carried or being sent, so that
-	// one which is only remembered keeps no title in memory. had is then the play
-	// time at next.
-	timeline Timeline
-	id       chunks.Stream
-	had      time.Duration
-
-	// The player, as its requests reveal it.
-	next, end int       // the first chunk that it lacks, and the one after its last
-	clip      clip      // which sets end
-	speed     float64   // its playback rate, at least 1
-	landed    int       // the chunk that it last jumped to
-	epoch     time.Time // when it would have played time zero; zero if it is not playing
-	activity
+	player
 	pairing
-	pull pull
+	pull
 
 	// Its standing. A best-effort reader is never entitled. An entitled flow is enrolled
 	// until its reservation lapses, and again when it returns.
@@ -71,7 +58,9 @@ type Flow struct {
 }
 
 // BestEffort returns a flow that reserves nothing, and is served from spare capacity.
-func BestEffort(c Timeline) *Flow { return &Flow{timeline: c, id: c.ID(), end: c.Chunks(), speed: 1} }
+func BestEffort(c Timeline) *Flow {
+	return &Flow{player: player{timeline: c, id: c.ID(), end: c.Chunks(), speed: 1}}
+}
 
 // Download returns a best-effort reader for one response with an object that is not played.
 // It needs no Begin or End.
@@ -232,24 +221,5 @@ func (s *Flow) release() {
 		s.audio.release()
 	}
 }
-
-// atSpeed returns how long the player takes over some play time.
-func (s *Flow) atSpeed(d time.Duration) time.Duration {
-	if s.speed == 1 {
-		return d
-	}
-	return time.Duration(float64(d) / s.speed)
-}
-
-// start returns how long the player takes from time zero to chunk n.
-func (s *Flow) start(n int) time.Duration { return s.atSpeed(s.timeline.Start(n)) }
-
-// deadline is when the player gets to chunk n. It is long past unless it plays.
-func (s *Flow) deadline(n int) time.Time { return s.epoch.Add(s.start(n)) }
-
-func (s *Flow) playing(now time.Time) bool { return s.deadline(s.next).After(now) }
-
-// finished reports whether the player has been sent all that it is to play.
-func (s *Flow) finished() bool { return s.next >= s.end }
 
 func (s *Flow) reservationOf(d *Device) *reservation { return reservationOn(s.reservations, d) }

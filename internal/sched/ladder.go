@@ -45,7 +45,7 @@ type rung struct {
 
 // Offered reports whether a viewer who has just been let in has a reservation for the
 // nth rendition of its Request.
-func (s *Flow) Offered(n int) bool { return s.offered == nil || s.offered[n] }
+func (l *ladder) Offered(n int) bool { return l.offered == nil || l.offered[n] }
 
 // MaxBitrate returns the highest rendition's bitrate that there is room for, or 0
 // if there is room for all. It may be called at any time.
@@ -152,7 +152,7 @@ func covering(reservations, others []reservation) []reservation {
 }
 
 // unfunded reports whether the flow has climbed past what it has.
-func (s *Flow) unfunded() bool { return s.climbed && !s.lent }
+func (l *ladder) unfunded() bool { return l.climbed && !l.lent }
 
 // lend gives a flow that has climbed the rest of what it needs, if there is room
 // for that now, and takes it away if not.

@@ -41,19 +41,19 @@ type activity struct {
 }
 
 // asks notes the start of a request for chunk n.
-func (s *Flow) asks(n int, r Report, now time.Time) {
-	if !s.plays && !r.Stopped && !r.Continues && n > 0 && n == s.asked+1 {
-		waited := s.requests == 0 && now.Sub(s.heard) >= time.Second
-		paced := waited && now.Sub(s.askedAt) >= s.atSpeed(s.lastTaken)-paceSlack
-		filled := s.taken > usualBuffer+2*paceSlack && s.deadline(n).Sub(now) < usualBuffer+paceSlack
-		s.plays = paced && s.taken >= leastTaken || filled
+func (p *player) asks(n int, r Report, now time.Time) {
+	if !p.plays && !r.Stopped && !r.Continues && n > 0 && n == p.asked+1 {
+		waited := p.requests == 0 && now.Sub(p.heard) >= time.Second
+		paced := waited && now.Sub(p.askedAt) >= p.atSpeed(p.lastTaken)-paceSlack
+		filled := p.taken > usualBuffer+2*paceSlack && p.deadline(n).Sub(now) < usualBuffer+paceSlack
+		p.plays = paced && p.taken >= leastTaken || filled
 	}
-	if (n != s.asked || !s.started) && !r.Continues {
-		s.askedAt, s.lastTaken = now, 0
+	if (n != p.asked || !p.started) && !r.Continues {
+		p.askedAt, p.lastTaken = now, 0
 	}
-	s.asked = n
-	s.requests++
-	s.heard, s.started, s.relayed = now, true, false
+	p.asked = n
+	p.requests++
+	p.heard, p.started, p.relayed = now, true, false
 }
 
 // away reports whether the viewer has paused for a while, or left.

@@ -71,12 +71,12 @@ func (sc *Scheduler) Chunks() (sum int) {
 
 // watching is false for a flow that has played to its end, and is enrolled
 // only until its silence is noticed.
-func (s *Flow) watching(now time.Time) bool { return !s.finished() || s.playing(now) }
+func (p *player) watching(now time.Time) bool { return !p.finished() || p.playing(now) }
 
-func (s *Flow) playhead(now time.Time) Playhead {
-	sent := s.timeline.Start(s.next)
-	if !s.playing(now) {
+func (p *player) playhead(now time.Time) Playhead {
+	sent := p.timeline.Start(p.next)
+	if !p.playing(now) {
 		return Playhead{Position: sent, Sent: sent}
 	}
-	return Playhead{Position: max(seconds(now.Sub(s.epoch).Seconds()*s.speed), 0), Sent: sent}
+	return Playhead{Position: max(seconds(now.Sub(p.epoch).Seconds()*p.speed), 0), Sent: sent}
 }

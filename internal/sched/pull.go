@@ -39,13 +39,13 @@ func (u unseen) due(at time.Duration) time.Time {
 
 // AtEdge reports whether a viewer who has just been let in has no flow to speak of,
 // since the edge serves it whatever it was offered.
-func (s *Flow) AtEdge() bool { return s.pull.atEdge }
+func (p *pull) AtEdge() bool { return p.atEdge }
 
 // Live reports whether the flow is enrolled. It may be called at any time.
-func (s *Flow) Live() bool { return s.pull.live.Load() }
+func (p *pull) Live() bool { return p.live.Load() }
 
 // Shared reports whether a further viewer has joined the pull. It may be called at any time.
-func (s *Flow) Shared() bool { return s.pull.shared.Load() }
+func (p *pull) Shared() bool { return p.shared.Load() }
 
 // await keeps a pull for a viewer.
 func (s *Flow) await(u unseen) {
@@ -60,8 +60,8 @@ func (s *Flow) awaited(now time.Time) bool {
 }
 
 // viewerAt returns a viewer who plays chunk n from now on.
-func (s *Flow) viewerAt(n int, now time.Time) unseen {
-	return unseen{epoch: now.Add(-s.start(n)), from: s.start(n)}
+func (p *player) viewerAt(n int, now time.Time) unseen {
+	return unseen{epoch: now.Add(-p.start(n)), from: p.start(n)}
 }
 
 // advance moves a flow that is not being sent anything to its frontier.
