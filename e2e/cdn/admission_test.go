@@ -19,39 +19,51 @@ func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
 		for _, nodes := range []int{1, 2} {
 			t.Run(fmt.Sprintf("%s,nodes=%d", container, nodes), func(t *testing.T) {
 				t.Parallel()
-				o := startNodes(t, nodes)
+				o := startNodes(t, nodes, func(c *config.Config) {
+					c.CDN.Enabled, c.Signing.Keys = true, signing.Keys
+					c.Sched.Egress, c.Window.Patience = 300_000, time.Second // room for a few
+				})
 				base := edge(nginx).start(t, o)
 				preload := func(key string, viewers, segments int) {
 					t.Helper()
 					o.Put(key, film())
 					report, err := load.Run(t.Context(), load.Options{
-						URLs: []string{base + entry.Path(key)}, Viewers: viewers, Duration: time.Minute, Buffer: time.Minute, Preload: segments,
+						URLs: []string{base + signing.Of(entry, key)}, Viewers: viewers, Duration: time.Minute, Buffer: time.Minute, Preload: segments,
 					})
 					if err != nil || report.Preloaded != viewers {
 						t.Fatalf("%s: got %+v, %v; want %d viewers to be served", key, report, err, viewers)
 					}
 				}
-				preload("whole.ts", 1, 7)
-				preload("begun.ts", 1, 3)
+				whole, begun := keyInMidPeriod("whole"), keyInMidPeriod("begun")
+				preload(whole, 1, 7)
+				preload(begun, 1, 3)
 				for n, refused := 0, false; !refused; n++ {
 					if n == 50 {
 						t.Fatal("the origin never filled up")
 					}
 					key := fmt.Sprintf("cold-%d.ts", n)
 					o.Put(key, film())
-					refused = origintest.Get(t, base+entry.Path(key)).Status == http.StatusServiceUnavailable
+					refused = origintest.Get(t, base+signing.Of(entry, key)).Status == http.StatusServiceUnavailable
 				}
 				for range 20 {
-					origintest.Get(t, base+entry.Path("whole.ts")).Want(t, http.StatusOK)
-					origintest.Get(t, base+entry.Path("begun.ts")).Want(t, http.StatusOK)
+					origintest.Get(t, base+signing.Of(entry, whole)).Want(t, http.StatusOK)
+					origintest.Get(t, base+signing.Of(entry, begun)).Want(t, http.StatusOK)
 				}
 			})
 		}
 	}
 }
 
-// startNodes starts origins whose egress carries a few viewers, and returns the first.
-func startNodes(t *testing.T, n int) *origintest.Origin {
+func TestNodesNeedNoSecretOfTheCDN(t *testing.T) {
+	t.Parallel()
+	o := startNodes(t, 2, func(c *config.Config) { c.CDN.Secret = "known-to-the-cdn" }) // which waits for their heartbeats
+	o.Put("film.ts", film())
+	origintest.Get(t, o.MasterURL("film.ts")).Want(t, http.StatusForbidden)
+	origintest.Get(t, o.MasterURL("film.ts"), "X-Origin-Secret", o.Config.CDN.Secret).Want(t, http.StatusOK)
+}
+
+// startNodes starts one origin or a cluster, and returns the first node.
+func startNodes(t *testing.T, n int, configure func(*config.Config)) *origintest.Origin {
 	t.Helper()
 	archive := t.TempDir()
 	var etcd []string
@@ -61,7 +73,8 @@ func startNodes(t *testing.T, n int) *origintest.Origin {
 	var nodes []*origintest.Origin
 	for range n {
 		nodes = append(nodes, origintest.Start(t, func(c *config.Config) {
-			c.CDN.Enabled, c.Archive.URL, c.Sched.Egress, c.Window.Patience = true, archive, 300_000, time.Second
+			configure(c)
+			c.Archive.URL = archive
 			c.Cluster.Etcd, c.Cluster.Secret, c.Cluster.Drain = etcd, "a secret that is long enough for a test", 0
 		}))
 	}

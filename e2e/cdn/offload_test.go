@@ -18,13 +18,15 @@ import (
 
 var film = sync.OnceValue(func() []byte { return mediatest.Film(mediatest.Options{Duration: 42 * time.Second}) })
 
+var signing = server.Links{Keys: token.Keys{"a key that is long enough for a test"}, TTL: time.Hour}
+
 func TestTenViewersCostTheOriginOne(t *testing.T) {
 	// The scenes mostly wait, so all run at once, however few the cores.
 	var scenes sync.WaitGroup
 	defer scenes.Wait()
 	for name, e := range edges {
 		for container, entry := range map[string]*server.Entry{"TS": server.TS, "CMAF": server.CMAF} {
-			for _, keys := range []token.Keys{nil, {"a key that is long enough for a test"}} {
+			for _, keys := range []token.Keys{nil, signing.Keys} {
 				scenes.Go(func() {
 					t.Run(fmt.Sprintf("%s,%s,signed=%t", name, container, keys != nil), func(t *testing.T) { offload(t, e, entry, keys) })
 				})
@@ -36,7 +38,7 @@ func TestTenViewersCostTheOriginOne(t *testing.T) {
 func offload(t *testing.T, e edge, entry *server.Entry, keys token.Keys) {
 	t.Helper()
 	o := origintest.Start(t, func(c *config.Config) { c.CDN.Enabled, c.Signing.Keys = true, keys })
-	key := keyInMidPeriod()
+	key := keyInMidPeriod("film")
 	o.Put(key, film())
 	base := e.start(t, o)
 
@@ -73,10 +75,10 @@ func offload(t *testing.T, e edge, entry *server.Entry, keys token.Keys) {
 }
 
 // keyInMidPeriod returns a title's key whose shared token does not change in the next minutes.
-func keyInMidPeriod() string {
+func keyInMidPeriod(name string) string {
 	const viewing = 4 * time.Hour // and twice the title's length
 	for n := 0; ; n++ {
-		g := token.Grant{Key: fmt.Sprintf("film-%d.ts", n), Expires: time.Now().Add(viewing)}
+		g := token.Grant{Key: fmt.Sprintf("%s-%d.ts", name, n), Expires: time.Now().Add(viewing)}
 		if g.Shared().Expires.Sub(g.Expires) > 10*time.Minute {
 			return g.Key
 		}

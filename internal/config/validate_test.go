@@ -55,6 +55,8 @@ func TestInvalidSettings(t *testing.T) {
 		"cluster:\n  etcd: ['http://u:p@a:1']\n  secret: a":    "2: cluster.etcd[0]: must not hold credentials",
 		"cluster:\n  etcd: [a:1, 'https://b:1']\n  secret: a":  "2: cluster.etcd[1]: is https and the first is not",
 		"cluster:\n  url: 10.0.0.7:8080":                       "2: cluster.url: must be an http:// or https:// address",
+		"cluster:\n  routing: direct\ncdn:\n  enabled: true":   "2: cluster.routing: direct would send players to the nodes, past the CDN",
+		"cdn:\n  secret: two words":                            "2: cdn.secret: must be printable ASCII",
 		"cluster:\n  direct_url: http://a/b c":                 "2: cluster.direct_url: must be an http:// or https:// address",
 		"cluster:\n  name: a/b":                                `2: cluster.name: "a/b" must be`,
 		"cluster:\n  password: a":                              "2: cluster.password: needs cluster.username too",
