@@ -6,6 +6,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 	"origin/internal/media/demux/sampletable"
 	tsdemux "origin/internal/media/demux/ts"
 	"origin/internal/media/mux/cmaf"
@@ -28,7 +29,10 @@ func extentsOf(t *media.MovieTrack) func(chunk int) (start, end int64) {
 	return func(chunk int) (start, end int64) { return extents[chunk].Start, extents[chunk].End }
 }
 
-type cmafMuxer struct{ index *media.Index }
+type cmafMuxer struct {
+	index *media.Index
+	key   *crypt.Key // nil, or for cbcs
+}
 
 // Mux opens the source once, unless the file keeps the tracks far apart or a period
 // starts in mid-GOP.
@@ -37,11 +41,13 @@ func (m cmafMuxer) Mux(w io.Writer, src media.Source, _ *Output, first, end int)
 	if src.Size() != x.SourceSize {
 		return fmt.Errorf("%w: it has %d bytes, not %d", media.ErrMismatch, src.Size(), x.SourceSize)
 	}
-	writer := cmaf.NewWriter(w, x.Movie)
+	movie := encryptedMovie(x, m.key)
+	writer := cmaf.NewWriter(w, movie, m.key)
 	defer writer.Release()
 	for chunks := x.Movie.Chunks[first:end]; len(chunks) > 0; {
 		read, err := planCMAF(x, chunks)
 		if err == nil {
+			read.movie, read.wholeGOPs = movie, m.key != nil
 			err = read.write(writer, src)
 		}
 		if err != nil {
@@ -58,6 +64,9 @@ type cmafRead struct {
 	chunks [][]int            // the parts of each that have any fragment
 	all    media.Stream       // the movie's tracks in its order, and then those of metadata
 	refs   []media.SampleRefs // by part, in the order of chunks
+
+	movie     *media.Movie // with the sizes that are to be written
+	wholeGOPs bool         // a fragment's header depends on its pictures' data
 }
 
 // planCMAF plans to read as many of the chunks as one pass can give, and at least one.
@@ -111,7 +120,7 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 		for track := range r.index.Movie.Tracks {
 			for i, part := range parts {
 				if err = r.take(&block, demux, track, part, &refs[i]); err == nil {
-					err = w.WriteFragment(&r.all.Tracks[track], &r.index.Movie.Tracks[track], part, &block)
+					err = w.WriteFragment(&r.all.Tracks[track], &r.movie.Tracks[track], part, &block)
 				}
 				if block.Release(); err != nil {
 					return err
@@ -128,7 +137,7 @@ func (r *cmafRead) write(w *cmaf.Writer, src media.Source) error {
 func (r *cmafRead) take(b *cmaf.Block, demux demuxer, track, part int, refs *media.SampleRefs) (err error) {
 	b.Shift = refs.Shift
 	repeats := len(r.index.Movie.Tracks[track].RunsOf(part)) > 1
-	if r.index.HasSampleTables() && r.all.Tracks[track].Kind() == codec.Video && !repeats {
+	if r.index.HasSampleTables() && r.all.Tracks[track].Kind() == codec.Video && !repeats && !r.wholeGOPs {
 		// The demuxer has checked the table.
 		for frames := media.NewTableReader([]byte(refs.Tracks[track].Table)); frames.Next(); {
 			b.Samples = append(b.Samples, frames.Sample(0))

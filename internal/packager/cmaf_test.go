@@ -224,6 +224,7 @@ func TestEachSlideIsShownForItsTime(t *testing.T) {
 	for name, source := range encode(t, inputs, reordered+"a.mp4", reordered+"a.mkv", reordered+"-g 1 b.mp4") {
 		x := serve(t, source)
 		x.wantFaults(t, "holds some pictures")
+		checkCBCS(t, x, source)
 		x.cmaf[0].wantCovered(t, 25*time.Second)
 		visible := slices.DeleteFunc(x.cmaf[0].shown(), func(p presented) bool { return p.duration < time.Millisecond })
 		if repeated, reordered := len(x.cmaf[0].samples) > 5, name != "b.mp4"; len(visible) != 5 || repeated != reordered {
@@ -260,7 +261,10 @@ func TestAChangeOfFormatStartsAPeriod(t *testing.T) {
 		"the picture size":            {slices.Concat(pictures["small.ts"], pictures["large.ts"]), timed("mono.aac", "mono.aac", "4.03"), 4 * time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
-			x := serve(t, encode(t, "-i "+saved(t, "video.ts", c.video)+" -i "+c.audio, "-c copy a.ts")["a.ts"])
+			source := encode(t, "-i "+saved(t, "video.ts", c.video)+" -i "+c.audio, "-c copy a.ts")["a.ts"]
+			x := serve(t, source)
+			checkAES(t, x, source)
+			checkCBCS(t, x, source)
 			x.wantFaults(t, "format changes")
 			if m := x.Movie; len(m.Periods) != 2 || !near(m.Periods[1].Duration(), c.at, 100*time.Millisecond) {
 				t.Fatalf("periods start at %v, want 0 and %v", m.Periods, c.at)

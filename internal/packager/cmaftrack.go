@@ -124,7 +124,7 @@ func (t *CMAFTrack) Block(i int) media.Block {
 	if b.Duration = max(end, 0).Duration() - b.Start; i < t.parts {
 		b.Key = t.movie.Parts[i].Key && b.Size > 0
 		if size := t.Fragments[i].KeySize; size > 0 && !t.WholeSegments() {
-			b.KeySize = int64(size) + cmaf.KeyFrameHeaderSize
+			b.KeySize = int64(int(size) + cmaf.KeyFrameHeaderSize + t.keyFrameRoom())
 		}
 	}
 	return b
@@ -181,7 +181,7 @@ func (t *CMAFTrack) PeriodOf(block int) int { return t.movie.Parts[min(block, t.
 
 // Init returns the initialization segment of a period.
 func (t *CMAFTrack) Init(period int) []byte {
-	return t.encrypted(cmaf.Init(t.source, t.MovieTrack, period))
+	return t.encrypted(cmaf.Init(t.source, t.MovieTrack, period, t.key))
 }
 
 // encrypted returns a segment that is made in memory as AES-128 has it, if the track does.
@@ -224,7 +224,7 @@ func (t *CMAFTrack) Pieces(first, end int) (pieces []Piece) {
 	var silence []byte
 	for ; first < end; first++ {
 		start, _ := t.before(first)
-		silence = cmaf.AppendSilence(silence, t.MovieTrack, first, start, t.silentBefore(first+1)-t.silentBefore(first))
+		silence = cmaf.AppendSilence(silence, t.MovieTrack, first, start, t.silentBefore(first+1)-t.silentBefore(first), t.key)
 	}
 	if silence != nil {
 		pieces = append(pieces, Piece{Bytes: t.encrypted(silence)})
@@ -240,10 +240,22 @@ func (t *CMAFTrack) KeyFrame(block int) []Piece {
 	}
 	until, _ := t.before(next)
 	start := t.OutputOffset(block) + int64(t.Fragments[block].DataOffset)
-	return []Piece{
-		{Bytes: cmaf.KeyFrameHeader(t.MovieTrack, block, until)},
-		{Extent: media.Extent{Start: start, End: start + int64(t.Fragments[block].KeySize)}},
+	room := t.keyFrameRoom()
+	header := cmaf.KeyFrameHeader(t.MovieTrack, block, until, room)
+	picture := Piece{Extent: media.Extent{Start: start, End: start + int64(t.Fragments[block].KeySize)}}
+	if room == 0 {
+		return []Piece{{Bytes: header}, picture}
 	}
+	// The room's content lies at the same place in the stored fragment.
+	mdat, stored := len(header)-cmaf.MdatHeaderSize, start-cmaf.MdatHeaderSize
+	return []Piece{{Bytes: header[:mdat-room]}, {Extent: media.Extent{Start: stored - int64(room), End: stored}}, {Bytes: header[mdat:]}, picture}
+}
+
+func (t *CMAFTrack) keyFrameRoom() int {
+	if t.key.Is(crypt.CBCS) {
+		return cmaf.KeyFrameRoom
+	}
+	return 0
 }
 
 // OutputOffset returns where in the output a block lies, or for padding the last block that does.

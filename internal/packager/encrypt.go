@@ -2,7 +2,10 @@ package packager
 
 import (
 	"origin/internal/media"
+	"origin/internal/media/advice"
+	"origin/internal/media/codec"
 	"origin/internal/media/crypt"
+	"origin/internal/media/mux/cmaf"
 )
 
 // OpenEncrypted returns an output as a key encrypts it, or for nil in the clear. If the
@@ -26,17 +29,25 @@ func OpenEncrypted(x *media.Index, s Spec, key *crypt.Key) (Output, error) {
 }
 
 // CanEncrypt returns a *media.UnplayableError if a scheme cannot encrypt a source in a format.
-func CanEncrypt(_ *media.Index, f Format, scheme crypt.Scheme) error {
-	if scheme == crypt.None || scheme == crypt.AES128 && f != Raw {
+func CanEncrypt(x *media.Index, f Format, scheme crypt.Scheme) error {
+	switch {
+	case scheme == crypt.None, scheme == crypt.AES128 && f != Raw:
 		return nil
+	case scheme != crypt.CBCS || f != CMAF:
+		return media.Unplayable("it is encrypted with %v, which this container cannot carry", scheme)
 	}
-	return media.Unplayable("it cannot be encrypted with %v in this format", scheme)
+	if video := x.Streams[0].Track(codec.Video); video != nil && video.Codec != codec.H264 && video.Codec != codec.HEVC {
+		return media.Unplayable("the video is %s, and cbcs encrypts only H.264 and HEVC; set encryption.scheme to aes-128, or convert it with: %s", video.Name, advice.Convert)
+	}
+	return nil
 }
 
 func encryptCMAF(x *media.Index, o Output, key *crypt.Key) Output {
 	m := encryptedMovie(x, key)
 	o.Spec, o.Chunks, o.Extents = o.Spec.Under(key), ChunksOf(m.Chunks), extentsOf(&m.Tracks[o.Spec.Stream])
-	o.Muxer = aesCMAFMuxer{x, key}
+	if o.Muxer = (cmafMuxer{x, key}); key.Is(crypt.AES128) {
+		o.Muxer = aesCMAFMuxer{x, key}
+	}
 	return o
 }
 
@@ -46,5 +57,20 @@ func encryptedMovie(x *media.Index, key *crypt.Key) *media.Movie {
 	if key == nil {
 		return x.Movie
 	}
-	return media.Derive(x, layout(key.Scheme), func() *media.Movie { return aesMovie(x.Movie) })
+	return media.Derive(x, layout(key.Scheme), func() *media.Movie {
+		if key.Is(crypt.AES128) {
+			return aesMovie(x.Movie)
+		}
+		return cbcsMovie(x.Movie)
+	})
+}
+
+func cbcsMovie(m *media.Movie) *media.Movie {
+	return m.Resized(func(track int, fragments []media.Fragment) {
+		for part := range fragments {
+			f := &fragments[part]
+			room := cmaf.ProtectionRoom(&m.Tracks[track].Periods[m.Parts[part].Period].Config, f)
+			f.Size, f.DataOffset = f.Size+room, f.DataOffset+room
+		}
+	})
 }

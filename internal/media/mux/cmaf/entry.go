@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 )
 
 // entries gives each codec's sample entry, and the box in it that holds the Record.
@@ -41,12 +42,20 @@ func Codecs(p *media.TrackPeriod) string {
 }
 
 // sampleEntry appends a visual or an audio sample entry (12.1.3, 12.2.3).
-func (b *boxes) sampleEntry(t *media.Track, p *media.TrackPeriod) {
+func (b *boxes) sampleEntry(t *media.Track, p *media.TrackPeriod, key *crypt.Key) {
 	e := entries[p.Codec]
 	if p.InBand && e.inBand != "" {
 		e.name = e.inBand
 	}
-	b.box(e.name, func() {
+	name := e.name
+	switch {
+	case !key.Is(crypt.CBCS):
+	case t.Kind() == codec.Video:
+		name = "encv"
+	default:
+		name = "enca"
+	}
+	b.box(name, func() {
 		const dataReference = 1
 		b.u16(0, 0, 0, dataReference)
 		switch t.Kind() {
@@ -64,6 +73,9 @@ func (b *boxes) sampleEntry(t *media.Track, p *media.TrackPeriod) {
 			b.text(t.Display.Boxes)
 			width, height := PixelAspect(t, &p.Config)
 			b.box("pasp", func() { b.u32(uint32(width), uint32(height)) })
+		}
+		if key.Is(crypt.CBCS) {
+			b.protectionScheme(e.name, t.Kind(), key)
 		}
 	})
 }

@@ -5,6 +5,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 )
 
 // Sample flags (8.8.3.1).
@@ -23,15 +24,20 @@ type sample struct {
 	duration int64
 	offset   int64 // from its decoding to its presentation
 	sync     bool
+
+	subsamples []crypt.Subsample // of an encrypted picture
 }
 
 const (
 	// boxesSize is what header appends for any fragment: moof, mfhd, traf, tfhd, tfdt, trun
 	// and mdat. It adds an entry for each sample.
-	boxesSize              = 8 + 16 + 8 + 16 + 20 + 20 + 8
+	boxesSize              = 8 + 16 + 8 + 16 + 20 + 20 + MdatHeaderSize
 	videoEntry, audioEntry = 16, 8
 
-	// KeyFrameHeaderSize is the length of a KeyFrameHeader.
+	// MdatHeaderSize is what comes between a moof box and its samples.
+	MdatHeaderSize = 8
+
+	// KeyFrameHeaderSize is the length of a KeyFrameHeader with no room.
 	KeyFrameHeaderSize = boxesSize + videoEntry
 )
 
@@ -43,8 +49,9 @@ func headerSize(kind codec.Kind, n int) int {
 	return boxesSize + n*audioEntry
 }
 
-// header appends a moof box (8.8.4) and the start of its mdat box.
-func (b *boxes) header(kind codec.Kind, part int, start int64, samples []sample) {
+// header appends a moof box (8.8.4) and the start of its mdat box. The boxes of protection,
+// if there are any, end the moof box.
+func (b *boxes) header(kind codec.Kind, part int, start int64, samples []sample, protection []byte) {
 	const baseIsMoof = 0x020000
 	const dataOffset, durationsAndSizes, flagsAndOffsets = 0x001, 0x300, 0xC00
 	video, version, fields := kind == codec.Video, uint32(0), uint32(dataOffset|durationsAndSizes)
@@ -58,7 +65,7 @@ func (b *boxes) header(kind codec.Kind, part int, start int64, samples []sample)
 			b.full("tfhd", 0, baseIsMoof, func() { b.u32(trackID) })
 			b.full("tfdt", 1, 0, func() { b.u64(uint64(start)) })
 			b.full("trun", version, fields, func() {
-				b.u32(uint32(len(samples)), uint32(headerSize(kind, len(samples))))
+				b.u32(uint32(len(samples)), uint32(headerSize(kind, len(samples))+len(protection)))
 				for i := range samples {
 					s := &samples[i]
 					b.u32(uint32(min(s.duration, math.MaxUint32)), uint32(s.size))
@@ -67,9 +74,10 @@ func (b *boxes) header(kind codec.Kind, part int, start int64, samples []sample)
 					}
 				}
 			})
+			*b = append(*b, protection...)
 		})
 	})
-	b.u32(uint32(8 + size))
+	b.u32(uint32(MdatHeaderSize + size))
 	b.text("mdat")
 }
 
@@ -81,24 +89,27 @@ func (s *sample) flags() uint32 {
 }
 
 // KeyFrameHeader returns what makes a fragment of just the key frame that a part
-// starts with. The picture is shown until the given time.
-func KeyFrameHeader(t *media.MovieTrack, part int, until codec.Time) []byte {
+// starts with. The picture is shown until the given time. The room, which is KeyFrameRoom
+// with cbcs and otherwise zero, is left blank before the mdat box.
+func KeyFrameHeader(t *media.MovieTrack, part int, until codec.Time, room int) []byte {
 	f := &t.Fragments[part]
 	start := f.Start.In(videoTimescale)
 	var b boxes
 	b.header(codec.Video, part, start, []sample{{
 		size: int(f.KeySize), duration: until.In(videoTimescale) - start, offset: t.Delay.In(videoTimescale), sync: true,
-	}})
+	}}, make([]byte, room))
 	return b
 }
 
 // AppendSilence appends a fragment of n silent frames that follows on from the given
-// time in a track's last period.
-func AppendSilence(dst []byte, t *media.MovieTrack, part int, start codec.Time, n int) []byte {
+// time in a track's last period. It encrypts them if the key is for cbcs.
+func AppendSilence(dst []byte, t *media.MovieTrack, part int, start codec.Time, n int, key *crypt.Key) []byte {
 	c, b := &t.Periods[len(t.Periods)-1].Config, boxes(dst)
 	run := soundRun{timescale: c.SampleRate, cursor: start}
-	run.addSilence(c, n)
-	b.header(codec.Audio, part, start.In(c.SampleRate)+t.Delay.In(c.SampleRate), run.samples)
+	if run.addSilence(c, n); key.Is(crypt.CBCS) {
+		encryptSound(run.samples, key)
+	}
+	b.header(codec.Audio, part, start.In(c.SampleRate)+t.Delay.In(c.SampleRate), run.samples, nil)
 	for _, s := range run.samples {
 		b = append(b, s.data...)
 	}

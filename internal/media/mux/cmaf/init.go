@@ -4,11 +4,13 @@ package cmaf
 
 import (
 	"cmp"
+	"slices"
 
 	"golang.org/x/text/language"
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 )
 
 // Revision numbers this muxer, and must grow whenever the same source would give
@@ -30,8 +32,9 @@ func Timescale(c *codec.Config) int {
 	return c.SampleRate
 }
 
-// Init returns the initialization segment of a track for one period.
-func Init(t *media.Track, in *media.MovieTrack, period int) []byte {
+// Init returns the initialization segment of a track for one period. It declares the key
+// if that is for cbcs.
+func Init(t *media.Track, in *media.MovieTrack, period int, key *crypt.Key) []byte {
 	p := &in.Periods[period]
 	timescale := Timescale(&p.Config)
 	b := make(boxes, 0, 1<<10+len(p.Record))
@@ -48,9 +51,12 @@ func Init(t *media.Track, in *media.MovieTrack, period int) []byte {
 			if delay := in.Delay.In(timescale); delay > 0 {
 				b.box("edts", func() { b.full("elst", 0, 0, func() { b.u32(1, 0, uint32(delay), one) }) })
 			}
-			b.box("mdia", func() { b.media(t, p) })
+			b.box("mdia", func() { b.media(t, p, key) })
 		})
 		b.box("mvex", func() { b.full("trex", 0, 0, func() { b.u32(trackID, 1, 0, 0, syncFlags) }) })
+		if key.Is(crypt.CBCS) {
+			b = append(b, slices.Concat(key.PSSH...)...)
+		}
 	})
 	return b
 }
@@ -94,7 +100,7 @@ func (b *boxes) matrix(m [4]int32, width, height int64) {
 }
 
 // media appends the content of an mdia box (8.4), whose tables list no samples.
-func (b *boxes) media(t *media.Track, p *media.TrackPeriod) {
+func (b *boxes) media(t *media.Track, p *media.TrackPeriod, key *crypt.Key) {
 	const selfContained = 1
 	handler, header, flags, size := "text", "nmhd", uint32(0), 0
 	switch t.Kind() {
@@ -123,7 +129,7 @@ func (b *boxes) media(t *media.Track, p *media.TrackPeriod) {
 		b.box("stbl", func() {
 			b.full("stsd", 0, 0, func() {
 				b.u32(1)
-				b.sampleEntry(t, p)
+				b.sampleEntry(t, p, key)
 			})
 			for _, table := range []string{"stts", "stsc", "stco"} {
 				b.full(table, 0, 0, func() { b.u32(0) })

@@ -19,7 +19,7 @@ const (
 // TextInit returns the initialization segment of WebVTT in MP4 (ISO/IEC 14496-30, 7).
 func TextInit() []byte {
 	config := codec.Config{Codec: webVTT, Record: "WEBVTT", Format: codec.Format{SampleRate: textTimescale}}
-	return Init(&media.Track{Codec: webVTT}, &media.MovieTrack{Periods: []media.TrackPeriod{{Config: config}}}, 0)
+	return Init(&media.Track{Codec: webVTT}, &media.MovieTrack{Periods: []media.TrackPeriod{{Config: config}}}, 0, nil)
 }
 
 // TextFragment returns a fragment that lasts from zero to an end. The cues are in order of
@@ -46,7 +46,7 @@ func TextFragment(cues []media.Cue, end time.Duration) []byte {
 	}
 
 	var b boxes
-	b.header(webVTT.Kind(), 0, 0, samples)
+	b.header(webVTT.Kind(), 0, 0, samples, nil)
 	for _, s := range samples {
 		b = append(b, s.data...)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 )
 
 // bufferSize is for gathering small samples, such as audio frames, into fewer writes.
@@ -57,6 +58,7 @@ func (b *Block) pictures(runs []media.Run, t *media.MovieTrack, part int) []*med
 // A Writer writes fragments, and checks each against the index before it passes it on.
 type Writer struct {
 	movie *media.Movie
+	key   *crypt.Key
 	out   *bufio.Writer
 
 	header  boxes
@@ -65,10 +67,11 @@ type Writer struct {
 	order   []int
 }
 
-// NewWriter returns a Writer, which the caller must release.
-func NewWriter(out io.Writer, m *media.Movie) *Writer {
+// NewWriter returns a Writer, which the caller must release. The key is nil, or for cbcs.
+// With one, the movie's fragments must have their ProtectionRoom, and no Block may use Read.
+func NewWriter(out io.Writer, m *media.Movie, key *crypt.Key) *Writer {
 	w, _ := writers.Get().(*Writer)
-	w.movie = m
+	w.movie, w.key = m, key
 	w.out.Reset(out)
 	return w
 }
@@ -77,7 +80,7 @@ func NewWriter(out io.Writer, m *media.Movie) *Writer {
 func (w *Writer) Release() {
 	w.out.Reset(nil)
 	clear(w.samples[:cap(w.samples)])
-	w.movie = nil
+	w.movie, w.key = nil, nil
 	writers.Put(w)
 }
 
@@ -103,15 +106,23 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 		ok = w.listSound(t, config, f, runs, b.Samples)
 	}
 
+	if !ok {
+		return media.ErrMismatch
+	}
+
 	if w.header = w.header[:0]; f.Events {
 		w.header.events(b.Events, part, timeOf)
 	}
-	w.header.header(t.Kind(), part, decoded, w.samples)
+	protection, err := w.encrypt(config, f)
+	if err != nil {
+		return err
+	}
+	w.header.header(t.Kind(), part, decoded, w.samples, protection)
 	size := len(w.header)
 	for i := range w.samples {
 		size += w.samples[i].size
 	}
-	if !ok || size != int(f.Size) {
+	if size != int(f.Size) {
 		return media.ErrMismatch
 	}
 
@@ -133,6 +144,19 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 		s.Release()
 	}
 	return w.out.Flush()
+}
+
+// encrypt encrypts the samples if there is a key, and returns the boxes that say how.
+func (w *Writer) encrypt(c *codec.Config, f *media.Fragment) ([]byte, error) {
+	switch {
+	case w.key == nil:
+		return nil, nil
+	case c.Codec.Kind() == codec.Audio:
+		encryptSound(w.samples, w.key)
+		return nil, nil
+	default:
+		return encryptPictures(w.samples, c, w.key, int(f.DataOffset)-len(w.header)-headerSize(codec.Video, len(w.samples)))
+	}
 }
 
 // write leaves any error for Flush to return.
