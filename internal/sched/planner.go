@@ -84,7 +84,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 		}
 		if s.led = nil; s.lapsed(p.silences, now) {
 			s.enrolled, gone = false, append(gone, s)
-			s.pull.live.Store(false)
+			s.live.Store(false)
 		}
 		return !s.enrolled
 	})

@@ -49,14 +49,14 @@ func (p *pull) Shared() bool { return p.shared.Load() }
 
 // await keeps a pull for a viewer.
 func (s *Flow) await(u unseen) {
-	if at := s.start(s.next); u.due(at).After(s.pull.last.due(at)) {
-		s.pull.last = u
+	if at := s.start(s.next); u.due(at).After(s.last.due(at)) {
+		s.last = u
 	}
 }
 
 // awaited reports whether a viewer may yet come to a pull's frontier.
 func (s *Flow) awaited(now time.Time) bool {
-	return !s.pull.last.epoch.IsZero() && !s.finished() && now.Before(s.pull.last.due(s.start(s.next)))
+	return !s.last.epoch.IsZero() && !s.finished() && now.Before(s.last.due(s.start(s.next)))
 }
 
 // viewerAt returns a viewer who plays chunk n from now on.
@@ -122,14 +122,14 @@ func (p *Planner) letIn(r Request, options []option, now time.Time) (*Flow, erro
 			return nil, err
 		}
 		s = options[i].flow
-		s.pull.atEdge, s.offered = true, make([]bool, len(options))
+		s.atEdge, s.offered = true, make([]bool, len(options))
 	}
 	for _, o := range options {
 		u := o.flow.viewerAt(o.first, now)
 		switch {
 		case o.atEdge:
 			if s.offered[o.n] = true; o.joins != nil {
-				o.joins.pull.shared.Store(true)
+				o.joins.shared.Store(true)
 				o.joins.awaitOn(o.flow, u)
 			}
 		case s.undecided && s.Offered(o.n):

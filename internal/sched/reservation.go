@@ -25,7 +25,7 @@ func reservationOn(reservations []reservation, d *Device) *reservation {
 
 func (p *Planner) enrol(s *Flow) {
 	s.enrolled, s.stale = true, true
-	s.pull.live.Store(true)
+	s.live.Store(true)
 	p.flows = append(p.flows, s)
 	p.sharing.join(s)
 }
