@@ -170,6 +170,11 @@ signing:
   # With any key here, every URL needs an expiring token. The first key signs,
   # and all are accepted. Make one with: openssl rand -hex 32
   keys: []
+  # A PEM file of public keys, for JWTs by RS256 and ES256. It is read again
+  # when it changes.
+  public_key_file: ""
+  # Folders that need no token, such as [posters/, trailers/].
+  public: []
 
 tls:
   # PEM files that turn HTTPS and HTTP/2 on. They are read again when renewed.
@@ -183,6 +188,8 @@ access:
   origins: ["*"]
   # Proxies whose X-Forwarded-For is believed, such as 10.0.0.0/8.
   trusted_proxies: []
+  # Whether /raw serves objects as they are.
+  raw: true
 
 limits:
   # Open connections on the public listener. More get 503 at once.

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"bytes"
 	"fmt"
 	"net/http"
 	"os"
@@ -63,10 +62,9 @@ func TestConsoleUploadsPlaysSeeksAndPurges(t *testing.T) {
 	c.clickAt(".lane.disk", 0.75)
 	c.await(`Math.abs(document.querySelector("video").currentTime - 45) < 5`)
 	c.awaitPlayingPast(46)
-	raw := origintest.Get(t, eval[string](c.browser, `document.querySelector("#raw").value`)).Want(t, http.StatusOK)
-	if !bytes.Equal(raw.Body, film) {
-		t.Error("the link to the file does not give what was uploaded")
-	}
+	c.awaitText("These links only play")
+	playlist := eval[string](c.browser, `document.querySelector("#playlist").value`)
+	origintest.Get(t, strings.NewReplacer("/hls/", "/raw/", "/master.m3u8", "").Replace(playlist)).Want(t, http.StatusForbidden)
 
 	c.press("Overview")
 	showsKey("ol.watched")

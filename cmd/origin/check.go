@@ -24,7 +24,7 @@ func (c *checkCmd) Run() error {
 	var findings []node.Finding
 	for f := range node.Check(context.Background(), settings) {
 		if findings = append(findings, f); !c.JSON {
-			fmt.Printf("%-6s  %s: %s\n", map[bool]string{true: "ok", false: "FAILED"}[f.OK], f.Subject, f.Detail)
+			fmt.Printf("%-6s  %s: %s\n", verdict(f), f.Subject, f.Detail)
 		}
 	}
 	if c.JSON {
@@ -34,4 +34,15 @@ func (c *checkCmd) Run() error {
 		return errors.New("the server would not work as it should with these settings")
 	}
 	return err
+}
+
+func verdict(f node.Finding) string {
+	switch {
+	case !f.OK:
+		return "FAILED"
+	case f.Warning:
+		return "WARN"
+	default:
+		return "ok"
+	}
 }

@@ -102,7 +102,7 @@ func TestSignGivesEachLinkATokenForTheTitle(t *testing.T) {
 			t.Fatal(err)
 		}
 		scope := map[bool]token.Scope{false: token.Play, true: token.Download}[command.Raw]
-		if _, err := token.NewVerifier(c.Signing.Keys).Verify(u.Query().Get(token.Param), "a b", time.Now(), scope); err != nil || u.Path != path {
+		if _, err := token.NewVerifier(c.Signing.Keys, nil).Verify(u.Query().Get(token.Param), "a b", time.Now(), scope); err != nil || u.Path != path {
 			t.Errorf("got %s, want %s with a token to %s", &out, path, scope)
 		}
 	}

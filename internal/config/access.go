@@ -6,11 +6,15 @@ import (
 	"net/netip"
 	"net/url"
 	"strings"
+
+	"origin/internal/token"
 )
 
 // Signing turns signed URLs on if it has a key.
 type Signing struct {
-	Keys []string `yaml:"keys"` // the first one signs
+	Keys          []string `yaml:"keys"`            // the first one signs
+	PublicKeyFile string   `yaml:"public_key_file"` // PEM, for RS256 and ES256
+	Public        []string `yaml:"public"`          // key prefixes that need no token
 }
 
 // TLS turns HTTPS on if it names a certificate.
@@ -24,6 +28,7 @@ type TLS struct {
 type Access struct {
 	Origins        []string  `yaml:"origins"`
 	TrustedProxies []Network `yaml:"trusted_proxies"`
+	Raw            bool      `yaml:"raw"` // whether /raw is served
 }
 
 // Network is an address or a range of them, such as 10.0.0.0/8.
@@ -71,6 +76,14 @@ func (c *checker) access(cfg Config) {
 	for i, key := range cfg.Signing.Keys {
 		if strings.TrimSpace(key) == "" {
 			c.failf(fmt.Sprintf("signing.keys[%d]", i), "is empty; make a key with: openssl rand -hex 32")
+		}
+	}
+	if cfg.Signing.PublicKeyFile != "" && len(cfg.Signing.Keys) == 0 {
+		c.failf("signing.public_key_file", "needs signing.keys too, to sign the URLs in playlists; make a key with: openssl rand -hex 32")
+	}
+	for i, prefix := range cfg.Signing.Public {
+		if !token.IsPrefix(prefix) {
+			c.failf(fmt.Sprintf("signing.public[%d]", i), "%q is not a prefix; write a folder with a slash after it and none before, such as trailers/", prefix)
 		}
 	}
 	c.together("tls.certificate", cfg.TLS.Certificate, "tls.key", cfg.TLS.Key)

@@ -164,8 +164,8 @@ func Default() Config {
 		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
 		HLS:     HLS{Container: "auto"},
 		Cluster: Cluster{Etcd: []string{}, Name: "default", Routing: RoutingRelay, Drain: 5 * time.Second},
-		Signing: Signing{Keys: []string{}},
-		Access:  Access{Origins: []string{"*"}, TrustedProxies: []Network{}},
+		Signing: Signing{Keys: []string{}, Public: []string{}},
+		Access:  Access{Raw: true, Origins: []string{"*"}, TrustedProxies: []Network{}},
 		Limits:  Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600, Upload: 50 * GiB},
 		Timeouts: Timeouts{
 			Header:   10 * time.Second,

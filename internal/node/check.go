@@ -19,6 +19,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/certificate"
 	"origin/internal/config"
+	"origin/internal/token"
 )
 
 // Finding is the result of trying one thing that the settings name.
@@ -26,9 +27,11 @@ type Finding struct {
 	Subject string `json:"subject"`
 	OK      bool   `json:"ok"`
 	Detail  string `json:"detail"`
+	// Warning says that it works, but is unwise.
+	Warning bool `json:"warning,omitempty"`
 }
 
-// Check tries the archive, the folders, etcd and the certificate as the server
+// Check tries the archive, the folders, etcd, the certificate and the keys as the server
 // would use them. It changes nothing, so it can run beside a server.
 func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 	return func(yield func(Finding) bool) {
@@ -53,6 +56,15 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		}
 		if c.TLS.Certificate != "" {
 			try("certificate "+c.TLS.Certificate, func() (string, error) { return checkCertificate(c.TLS) })
+		}
+		if path := c.Signing.PublicKeyFile; path != "" {
+			try("public keys "+path, func() (string, error) { return checkPublicKeys(path) })
+		}
+		for i, key := range c.Signing.Keys {
+			if more && len(key) < token.SafeKeyLength {
+				more = yield(Finding{Subject: fmt.Sprintf("signing.keys[%d]", i), OK: true, Warning: true, Detail: fmt.Sprintf(
+					"it is short, with %d bytes, so it may be guessed from any token; use %d or more, as from: openssl rand -hex 32", len(key), token.SafeKeyLength)})
+			}
 		}
 	}
 }
@@ -116,6 +128,14 @@ func checkFolder(path string, budget config.Size) (string, error) {
 		return "", fmt.Errorf("its size is %v, but its file system holds only %s; lower the size", budget, humanize.IBytes(total))
 	}
 	return fmt.Sprintf("%s, with %s free", detail, humanize.IBytes(free)), nil
+}
+
+func checkPublicKeys(path string) (string, error) {
+	file, err := token.OpenKeyFile(path, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return "", err
+	}
+	return file.String(), nil
 }
 
 func checkCertificate(c config.TLS) (string, error) {

@@ -11,7 +11,9 @@ import (
 
 	"origin/internal/certificate"
 	"origin/internal/logfile"
+	"origin/internal/packaged"
 	"origin/internal/server"
+	"origin/internal/token"
 )
 
 // consoleLinkTTL is how long the signed links that the console shows last.
@@ -22,7 +24,7 @@ func (n *Node) openPublic() error {
 	options := server.Options{
 		Catalog: n.catalog, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
 		Container: n.chooser().Container, CDN: c.CDN.Enabled, CDNSecret: c.CDN.Secret,
-		Keys: c.Signing.Keys,
+		Keys: c.Signing.Keys, Public: c.Signing.Public, Packaged: packaged.New(n.archive), NoRaw: !c.Access.Raw,
 		// The console plays titles too.
 		Origins:        append([]string{n.AdminURL(), strings.Replace(n.AdminURL(), "127.0.0.1", "localhost", 1)}, c.Access.Origins...),
 		TrustedProxies: make([]netip.Prefix, len(c.Access.TrustedProxies)),
@@ -35,6 +37,12 @@ func (n *Node) openPublic() error {
 	}
 	for i, network := range c.Access.TrustedProxies {
 		options.TrustedProxies[i] = network.Prefix
+	}
+	if path := c.Signing.PublicKeyFile; path != "" {
+		var err error
+		if options.PublicKeys, err = token.OpenKeyFile(path, n.log); err != nil {
+			return err
+		}
 	}
 	if c.Log.Access != "" {
 		file, err := logfile.Open(c.Log.Access, n.log)

@@ -1,10 +1,14 @@
 package server
 
 import (
+	"cmp"
+	"context"
 	"net/http"
 	"path"
+	"slices"
 	"strings"
 
+	"origin/internal/packaged"
 	"origin/internal/token"
 )
 
@@ -23,18 +27,30 @@ var scopesFor = [...][]token.Scope{
 	useEntry:   {token.Play, token.Download, token.Title},
 	useViewing: {token.Viewing, token.Play, token.Download, token.Title},
 	useSegment: {token.Viewing, token.Segments, token.Play, token.Download, token.Title},
-	useObject:  {token.Download, token.Title},
+	useObject:  {token.Download, token.Title, token.Play},
 }
+
+var (
+	errNoToken    = &refusal{http.StatusForbidden, token.ErrMissing.Error()}
+	errNotForPlay = &refusal{http.StatusForbidden, "the token is for playing, and this object needs one with the scope download"}
+	errRawOff     = &refusal{http.StatusNotFound, "/raw is turned off by access.raw"}
+)
 
 // A gate decides what each request may open.
 type gate struct {
-	keys     token.Keys // with none, it lets everything through
+	keys     token.Keys // with none, no request needs a token
 	verifier *token.Verifier
+	public   []string // prefixes that need none
+	packaged *packaged.Folders
+	noRaw    bool
 	cdn      bool
 }
 
 func newGate(o Options) *gate {
-	return &gate{keys: o.Keys, verifier: token.NewVerifier(o.Keys), cdn: o.CDN}
+	return &gate{
+		keys: o.Keys, verifier: token.NewVerifier(o.Keys, o.PublicKeys), public: o.Public,
+		packaged: o.Packaged, noRaw: o.NoRaw, cdn: o.CDN,
+	}
 }
 
 // guard has a handler refuse requests without a token for their path. It comes before
@@ -77,7 +93,10 @@ func useOf(urlPath string) (key string, _ use) {
 // expired since it began the viewing, whose own token is in the query.
 func (g *gate) authorize(w *response, r *http.Request, key string, u use) error {
 	w.grant = grant{gate: g, key: key, now: w.start, belowToken: pathToken(r) != ""}
-	if len(g.keys) == 0 {
+	switch {
+	case u == useObject && g.noRaw:
+		return errRawOff
+	case len(g.keys) == 0:
 		return nil
 	}
 	var fault error
@@ -86,31 +105,44 @@ func (g *gate) authorize(w *response, r *http.Request, key string, u use) error 
 			continue
 		}
 		given, err := g.verifier.Verify(text, key, w.start, scopesFor[u]...)
-		if err == nil && u == useObject {
-			err = checkObject(given, key)
+		if err != nil {
+			err = &refusal{http.StatusForbidden, err.Error()}
+		} else if u == useObject {
+			err = g.checkObject(r.Context(), given, key)
 		}
 		if err == nil {
 			w.grant.Grant, w.grant.fromHeader = given, from == inHeader
 			return nil
 		}
-		if fault == nil {
-			fault = err
-		}
+		fault = cmp.Or(fault, err)
 	}
-	if fault == nil {
-		fault = token.ErrMissing
-	}
-	return &refusal{http.StatusForbidden, fault.Error()}
-}
-
-// checkObject returns why a grant that covers a key does not open its object.
-func checkObject(g token.Grant, key string) error {
-	switch {
-	case g.Preview != token.Preview{}:
-		return errBeyondPreview
-	case !strings.HasPrefix(key, g.Prefix): // an object with the name of the prefix's folder
-		return token.ErrInvalid
-	default:
+	if g.isPublic(key, u) {
 		return nil
 	}
+	return cmp.Or[error](fault, errNoToken)
+}
+
+func (g *gate) isPublic(key string, u use) bool {
+	return slices.ContainsFunc(g.public, func(prefix string) bool {
+		return token.Grant{Prefix: prefix}.Covers(key) && (u != useObject || strings.HasPrefix(key, prefix))
+	})
+}
+
+// checkObject returns why a grant that covers a key does not open its object. One for playing
+// opens what the players of a packaged folder need, and no master file.
+func (g *gate) checkObject(ctx context.Context, given token.Grant, key string) error {
+	switch {
+	case given.Preview != token.Preview{}:
+		return errBeyondPreview
+	case !strings.HasPrefix(key, given.Prefix): // an object with the name of the prefix's folder
+		return &refusal{http.StatusForbidden, token.ErrInvalid.Error()}
+	case given.Scope != token.Play:
+		return nil
+	case given.Prefix == "":
+		return errNotForPlay
+	}
+	if plays, err := g.packaged.Plays(ctx, key); plays || err != nil {
+		return err
+	}
+	return errNotForPlay
 }

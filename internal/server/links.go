@@ -30,3 +30,6 @@ func (l Links) query(scope token.Scope, key string) string {
 
 // RawPath returns the escaped path of an object.
 func RawPath(key string) string { return rawFolder + escapeKey(key) }
+
+// BelowToken returns a path with a token in it.
+func BelowToken(text, path string) string { return tokenFolder + text + path }

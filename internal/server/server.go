@@ -19,6 +19,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/cluster"
 	"origin/internal/cluster/rpc"
+	"origin/internal/packaged"
 	"origin/internal/playback"
 	"origin/internal/stream"
 	"origin/internal/token"
@@ -46,6 +47,12 @@ type Options struct {
 	Container playback.Container
 	// Keys, if there are any, make every URL need a token.
 	Keys token.Keys
+	// PublicKeys, which may be nil, verify JWTs too. Keys below a Public prefix need no token.
+	PublicKeys *token.KeyFile
+	Public     []string
+	// Packaged says what a token for playing opens of /raw, and NoRaw turns that route off.
+	Packaged *packaged.Folders
+	NoRaw    bool
 	// CDN says that a shared cache is in front, so all viewers get the same segment URLs.
 	CDN bool
 	// CDNSecret, if set, is needed in every request but those of other nodes.

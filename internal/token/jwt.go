@@ -74,15 +74,23 @@ func signJWT(secret string, g Grant) string {
 // The times are left to the Verifier, which checks them at each use.
 var parser = jwt.NewParser(jwt.WithValidMethods([]string{"HS256", "RS256", "ES256"}), jwt.WithoutClaimsValidation(), jwt.WithStrictDecoding())
 
-// A keyring has the keys for each algorithm. No key serves two, so a public key cannot
-// be passed off as a secret.
-type keyring map[jwt.SigningMethod][]jwt.VerificationKey
-
-// verify checks a JWT's signature and the form of its claims.
-func (k keyring) verify(text string) (g Grant, notBefore time.Time, _ error) {
+// parseJWT checks a JWT's signature and the form of its claims. No key serves two
+// algorithms, so a public key cannot be passed off as a secret.
+func parseJWT(text string, secrets Keys, public *publicKeys) (g Grant, notBefore time.Time, _ error) {
 	var c claims
 	_, err := parser.ParseWithClaims(text, &c, func(t *jwt.Token) (any, error) {
-		return jwt.VerificationKeySet{Keys: k[t.Method]}, nil
+		var set jwt.VerificationKeySet
+		switch t.Method {
+		case jwt.SigningMethodRS256:
+			set.Keys = public.rsa
+		case jwt.SigningMethodES256:
+			set.Keys = public.ecc
+		case jwt.SigningMethodHS256:
+			for _, secret := range secrets {
+				set.Keys = append(set.Keys, []byte(secret))
+			}
+		}
+		return set, nil
 	})
 	if errors.Is(err, jwt.ErrTokenMalformed) {
 		return g, notBefore, fmt.Errorf("%w: it is not a JWT, or a claim has the wrong type", ErrInvalid)

@@ -22,6 +22,9 @@ var (
 	ErrExpired = errors.New("the token has expired")
 )
 
+// SafeKeyLength is the fewest bytes that a secret should have (RFC 7518, 3.2).
+const SafeKeyLength = sha256.Size
+
 // Keys are secrets. The first signs, and a token made with any is accepted.
 type Keys []string
 

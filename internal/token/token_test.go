@@ -43,7 +43,7 @@ func TestCheck(t *testing.T) {
 		"of another scope":      {rotated, rotated.Sign(Viewing, key, expiry), key, 0, ErrInvalid},
 		"with no signature":     {rotated, "1800000000.", key, 0, ErrInvalid},
 	} {
-		if _, err := NewVerifier(c.keys).Verify(c.token, c.key, expiry.Add(c.late), Title); !errors.Is(err, c.want) {
+		if _, err := NewVerifier(c.keys, nil).Verify(c.token, c.key, expiry.Add(c.late), Title); !errors.Is(err, c.want) {
 			t.Errorf("a token %s gives %v; want %v", name, err, c.want)
 		}
 	}
@@ -52,7 +52,7 @@ func TestCheck(t *testing.T) {
 func FuzzCheck(f *testing.F) {
 	f.Add(vector, key)
 	f.Fuzz(func(t *testing.T, token, object string) {
-		if _, err := NewVerifier(Keys{secret}).Verify(token, object, expiry, Title, Viewing); err == nil && (token != vector || object != key) {
+		if _, err := NewVerifier(Keys{secret}, nil).Verify(token, object, expiry, Title, Viewing); err == nil && (token != vector || object != key) {
 			t.Errorf("%q opens %q", token, object)
 		}
 	})

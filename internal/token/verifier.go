@@ -8,14 +8,12 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
-
-	"github.com/golang-jwt/jwt/v5"
 )
 
 // A Verifier checks tokens of both forms. It is safe for concurrent use.
 type Verifier struct {
 	secrets Keys
-	keyring keyring
+	file    *KeyFile // may be nil
 	// recent spares a JWT's later requests its signature and its JSON. Each JWT has one
 	// place in it, which another may take.
 	recent [1 << 12]atomic.Pointer[verified]
@@ -23,17 +21,16 @@ type Verifier struct {
 
 type verified struct {
 	sum       [sha256.Size]byte
+	public    *publicKeys // that were in use
 	grant     Grant
 	notBefore time.Time
 }
 
-// NewVerifier returns one that accepts what any of the keys has signed.
-func NewVerifier(secrets Keys) *Verifier {
-	v := &Verifier{secrets: secrets, keyring: keyring{}}
-	for _, secret := range secrets {
-		v.keyring[jwt.SigningMethodHS256] = append(v.keyring[jwt.SigningMethodHS256], []byte(secret))
-	}
-	return v
+var noPublicKeys publicKeys
+
+// NewVerifier returns one that accepts what any of the keys has signed. The file may be nil.
+func NewVerifier(secrets Keys, file *KeyFile) *Verifier {
+	return &Verifier{secrets: secrets, file: file}
 }
 
 // Verify returns a token's grant if it opens a key now, in one of the scopes. The likeliest
@@ -66,15 +63,19 @@ func (v *Verifier) verifyJWT(text string, now time.Time) (Grant, error) {
 	if len(text) > maxJWT {
 		return Grant{}, fmt.Errorf("%w: it has %d bytes, and the limit is %d", ErrInvalid, len(text), maxJWT)
 	}
+	public := &noPublicKeys
+	if v.file != nil {
+		public = v.file.keys(now)
+	}
 	sum := sha256.Sum256([]byte(text))
 	place := &v.recent[int(binary.BigEndian.Uint16(sum[:]))%len(v.recent)]
 	known := place.Load()
-	if known == nil || known.sum != sum {
-		g, notBefore, err := v.keyring.verify(text)
+	if known == nil || known.sum != sum || known.public != public {
+		g, notBefore, err := parseJWT(text, v.secrets, public)
 		if err != nil {
 			return Grant{}, err
 		}
-		known = &verified{sum, g, notBefore}
+		known = &verified{sum, public, g, notBefore}
 		place.Store(known)
 	}
 	if now.Before(known.notBefore) {

@@ -87,7 +87,8 @@ export function links(server, title) {
     // Under hls.container: ts, master.m3u8 does not give what MPEG-TS cannot carry.
     playable: base + (title.links?.ts ? title.playlist : (title.links?.cmaf ?? title.playlist)),
     dash: title.links?.dash ? base + title.links.dash : "",
-    raw: base + title.playlist.replace(/^\/hls\/(.*)\/master\.m3u8/, "/raw/$1"),
+    // A playlist's token does not open the file.
+    raw: title.playlist.includes("?token=") ? "" : base + title.playlist.replace(/^\/hls\/(.*)\/master\.m3u8/, "/raw/$1"),
   };
 }
 

@@ -96,7 +96,9 @@ function linksCard({ renditions, players = [] }, { playlist, dash, raw }) {
     renditions
       ? h("p", { class: "renditions" }, h("span", { class: "small quiet" }, "Each rendition is a title too"),
         ...renditions.map((key) => h("a", { class: "button", href: titleHref(key) }, h("bdi", {}, format.baseName(key)))))
-      : linkField("raw", "The file as it was uploaded", raw),
+      : raw
+        ? linkField("raw", "The file as it was uploaded", raw)
+        : h("p", { class: "small quiet" }, "These links only play. For one to the file as it was uploaded, run origin sign --raw."),
     h("dl", { id: "players", class: "facts" }, ...players.map(({ name, support, reason }) =>
       h("div", {}, h("dt", {}, name), h("dd", {}, supportNames[support], reason ? h("p", { class: "small quiet" }, reason) : null)))));
 }
