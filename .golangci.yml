@@ -78,7 +78,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{cluster,prefetch,stream,session,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
+            - "**/internal/{cluster,keyring,prefetch,stream,session,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}

@@ -176,6 +176,22 @@ signing:
   # Folders that need no token, such as [posters/, trailers/].
   public: []
 
+# Encrypts all video and audio; see docs/encryption.md.
+encryption:
+  # none; aes-128, for HLS; or cbcs, for CMAF in HLS and DASH.
+  scheme: none
+  # Each title's key is derived from it, so all nodes need the same. Make one
+  # with: openssl rand -hex 32
+  secret: ""
+  # Viewings that began under these go on. New ones get the secret above.
+  previous_secrets: []
+  # A SPEKE 2 server to take cbcs keys from, for DRM in place of ClearKey.
+  speke:
+    url: ""
+    systems: [widevine, fairplay, playready]
+    # Sent with each request, such as "Authorization: Basic dXNlcjpwYXNz".
+    header: ""
+
 tls:
   # PEM files that turn HTTPS and HTTP/2 on. They are read again when renewed.
   certificate: ""

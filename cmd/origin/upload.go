@@ -87,7 +87,7 @@ func announce(t upload.Title, c config.Config, out, notes io.Writer) {
 		fmt.Fprintln(out, link(server.Master))
 		return
 	}
-	a := players.Assess(t.Files, c.HLS.Container)
+	a := players.AssessEncrypted(t.Files, c.HLS.Container, c.Encryption.Cipher())
 	fmt.Fprintln(out, link(formats[cmp.Or(a.Other(), "hls")]))
 	if t.InLadder {
 		return
@@ -96,7 +96,7 @@ func announce(t upload.Title, c config.Config, out, notes io.Writer) {
 	for _, v := range a.Players {
 		fmt.Fprintf(notes, "  %v\n", v)
 	}
-	if a.HasCMAF {
+	if a.HasDASH {
 		fmt.Fprintf(notes, "  DASH: %s\n", link(server.DASH))
 	}
 }

@@ -16,6 +16,7 @@ type viewing struct {
 	Speed     float64 `json:"speed"`
 	Audio     string  `json:"audio"`
 	Subtitles string  `json:"subtitles"`
+	ClearKey  bool    `json:"clearKey"`
 }
 
 // A recording is what web/judge/record.js saw and heard of a viewing.

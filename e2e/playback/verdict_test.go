@@ -26,6 +26,8 @@ type card struct {
 
 // A truth is what a title holds. Its times are the player's.
 type truth struct {
+	// hidden is set if the browser keeps the pictures from the page, as it does those that it decrypts.
+	hidden   bool
 	card     card
 	duration float64
 	aspect   float64
@@ -62,6 +64,9 @@ func (w truth) faults(r recording, from float64) []fault {
 		{"sound", w.soundProblem},
 		{"subtitles", w.cueProblem},
 	} {
+		if w.hidden && (check.kind == "orientation" || check.kind == "picture") {
+			continue
+		}
 		for _, detail := range lasting(r.Samples, check.problem) {
 			faults = append(faults, fault{check.kind, detail})
 		}

@@ -17,6 +17,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/cluster"
+	"origin/internal/playback"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -38,8 +39,8 @@ type Options struct {
 	Token string
 	// Link returns the path of a title's playlist, with a token if it needs one.
 	Link func(key string) string
-	// Container is the setting hls.container.
-	Container string
+	// Chooser is the public listener's.
+	Chooser playback.Chooser
 	// CacheSeen returns CDNInfo.CacheSeen.
 	CacheSeen func() string
 	// Ready returns why the origin should get no traffic, or nil.

@@ -29,7 +29,7 @@ func (o *Options) accessOf(r catalog.Record, playlist string) *access {
 	if r.Summary == nil {
 		return nil
 	}
-	a := &access{Assessment: players.Assess(o.Catalog.Files(r), o.Container)}
+	a := &access{Assessment: players.AssessEncrypted(o.Catalog.Files(r), string(o.Chooser.Container), o.Chooser.Keys.Scheme())}
 	query := strings.TrimPrefix(playlist, server.Master.Path(r.Key))
 	link := func(e *server.Entry, exists bool) string {
 		if !exists {
@@ -39,7 +39,7 @@ func (o *Options) accessOf(r catalog.Record, playlist string) *access {
 	}
 	a.Links = links{
 		HLS: playlist, TS: link(server.TS, a.HasTS),
-		CMAF: link(server.CMAF, a.HasCMAF), DASH: link(server.DASH, a.HasCMAF),
+		CMAF: link(server.CMAF, a.HasCMAF), DASH: link(server.DASH, a.HasDASH),
 		Chapters: link(server.Chapters, a.HasChapters), // they follow master.m3u8
 	}
 	return a

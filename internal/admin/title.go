@@ -74,7 +74,7 @@ func (o *Options) offerOf(ctx context.Context, r catalog.Record, a *access) *pla
 		return nil
 	}
 	container := playback.Container(cmp.Or(a.Other(), a.Container))
-	offer, _ := playback.AsIndexed(asset, container) // the title's warnings say why there is none
+	offer, _ := o.Chooser.AsIndexed(ctx, asset, container) // the title's warnings say why there is none
 	return offer
 }
 

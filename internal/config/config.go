@@ -10,24 +10,25 @@ import "time"
 
 // Config is every setting of the server.
 type Config struct {
-	Listen    string   `yaml:"listen"`     // host:port for viewers
-	PublicURL string   `yaml:"public_url"` // how viewers reach that, if not directly
-	State     string   `yaml:"state"`      // folder for indexes and demand history
-	Admin     Admin    `yaml:"admin"`
-	Archive   Archive  `yaml:"archive"`
-	Catalog   Catalog  `yaml:"catalog"`
-	HLS       HLS      `yaml:"hls"`
-	Cache     Cache    `yaml:"cache"`
-	Window    Window   `yaml:"window"`
-	Sched     Sched    `yaml:"sched"`
-	Cluster   Cluster  `yaml:"cluster"`
-	CDN       CDN      `yaml:"cdn"`
-	Signing   Signing  `yaml:"signing"`
-	TLS       TLS      `yaml:"tls"`
-	Access    Access   `yaml:"access"`
-	Limits    Limits   `yaml:"limits"`
-	Timeouts  Timeouts `yaml:"timeouts"`
-	Log       Log      `yaml:"log"`
+	Listen     string     `yaml:"listen"`     // host:port for viewers
+	PublicURL  string     `yaml:"public_url"` // how viewers reach that, if not directly
+	State      string     `yaml:"state"`      // folder for indexes and demand history
+	Admin      Admin      `yaml:"admin"`
+	Archive    Archive    `yaml:"archive"`
+	Catalog    Catalog    `yaml:"catalog"`
+	HLS        HLS        `yaml:"hls"`
+	Cache      Cache      `yaml:"cache"`
+	Window     Window     `yaml:"window"`
+	Sched      Sched      `yaml:"sched"`
+	Cluster    Cluster    `yaml:"cluster"`
+	CDN        CDN        `yaml:"cdn"`
+	Signing    Signing    `yaml:"signing"`
+	Encryption Encryption `yaml:"encryption"`
+	TLS        TLS        `yaml:"tls"`
+	Access     Access     `yaml:"access"`
+	Limits     Limits     `yaml:"limits"`
+	Timeouts   Timeouts   `yaml:"timeouts"`
+	Log        Log        `yaml:"log"`
 }
 
 // Admin is the listener for the console, the API, metrics and health.
@@ -160,13 +161,14 @@ func Default() Config {
 			Scrub:    7 * 24 * time.Hour,
 			Disks:    []Disk{{Path: "./cache", Size: 10 * GiB}},
 		},
-		Window:  Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
-		Sched:   Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
-		HLS:     HLS{Container: "auto"},
-		Cluster: Cluster{Etcd: []string{}, Name: "default", Routing: RoutingRelay, Drain: 5 * time.Second},
-		Signing: Signing{Keys: []string{}, Public: []string{}},
-		Access:  Access{Raw: true, Origins: []string{"*"}, TrustedProxies: []Network{}},
-		Limits:  Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600, Upload: 50 * GiB},
+		Window:     Window{Memory: 256 * MiB, Patience: 6 * time.Second, Loss: 0.01},
+		Sched:      Sched{Policy: "proportional", Cycle: 6 * time.Second, ViewerIDs: true},
+		HLS:        HLS{Container: "auto"},
+		Cluster:    Cluster{Etcd: []string{}, Name: "default", Routing: RoutingRelay, Drain: 5 * time.Second},
+		Signing:    Signing{Keys: []string{}, Public: []string{}},
+		Encryption: Encryption{Scheme: SchemeNone, PreviousSecrets: []string{}, SPEKE: SPEKE{Systems: []string{"widevine", "fairplay", "playready"}}},
+		Access:     Access{Raw: true, Origins: []string{"*"}, TrustedProxies: []Network{}},
+		Limits:     Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600, Upload: 50 * GiB},
 		Timeouts: Timeouts{
 			Header:   10 * time.Second,
 			Idle:     2 * time.Minute,

@@ -16,6 +16,7 @@ func validate(cfg Config, given places) error {
 	c.access(cfg)
 	c.cluster(cfg)
 	c.cdn(cfg)
+	c.encryption(cfg)
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)

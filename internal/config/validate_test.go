@@ -17,6 +17,7 @@ func TestValidSettings(t *testing.T) {
 		"state: ./archive-state",
 		"state: data\ncache: {disks: [{path: data/cache, size: 1GB}]}",
 		"timeouts: {shutdown: 0}",
+		"encryption: {scheme: cbcs, secret: 0123456789abcdef, speke: {url: 'https://a/?b=c', header: 'X-Key: a b'}}",
 		"cluster: {etcd: ['HTTP://a:2379', 'b:2379'], secret: a}",
 		"cluster: {etcd: ['etcd:2379', 'http://10.0.0.2:2379/'], secret: a}",
 		"listen: ':8080'\ncluster: {etcd: ['https://etcd:2379'], secret: a, url: 'http://[fd00::7]:8080/'}",
@@ -33,6 +34,12 @@ func TestInvalidSettings(t *testing.T) {
 		"listen: :65536":         `1: listen: ":65536" is not host:port`,
 		"listen: http://a:80":    `1: listen: "http://a:80" is not host:port`,
 		"listen: 127.0.0.1:9090": "1: listen: listen and admin.listen are both 127.0.0.1:9090",
+
+		"encryption: {scheme: aes-128, secret: short}":                                                 "1: encryption.secret: must have at least 16",
+		"encryption: {scheme: cbcs, secret: 0123456789abcdef, previous_secrets: [a]}":                  "1: encryption.previous_secrets[0]: must have at least 16",
+		"encryption: {scheme: cbcs, secret: 0123456789abcdef}\nhls: {container: ts}":                   "2: hls.container: cannot be ts",
+		"encryption: {speke: {url: 'https://a'}}":                                                      "1: encryption.speke.url: needs encryption.scheme to be cbcs",
+		"encryption: {scheme: cbcs, secret: 0123456789abcdef, speke: {url: 'https://a', header: key}}": "1: encryption.speke.header: must be one line",
 
 		"admin:\n  listen: :9090":          "2: admin.listen: other machines can reach :9090, so admin.token is required",
 		"admin:\n  listen: 0.0.0.0:9090":   "2: admin.listen: other machines can reach",

@@ -39,6 +39,7 @@ func (a *Asset) textLabel(source, n int) sidecar.Label {
 type Source struct {
 	Version string
 	Index   *media.Index
+	Key     *Key // nil if it is served in the clear
 }
 
 // A SubtitleFile is one version of a sidecar.
@@ -56,7 +57,7 @@ func (a *Asset) source(n int) Source {
 
 // add appends the track of a file, and returns it until the next call.
 func (p *Presentation) add(a *Asset, source int, f File) *Track {
-	t := f.Track(a.source(source).Index)
+	t := f.Under(a.source(source).Key).Track(a.source(source).Index)
 	t.Source, t.Version = source, a.source(source).Version
 	p.Tracks = append(p.Tracks, t)
 	return &p.Tracks[len(p.Tracks)-1]

@@ -51,9 +51,9 @@ func ClipCovering(s *Track, start, end time.Duration) Clip {
 	const slack = time.Millisecond
 	c := Clip{End: s.Duration}
 	for i := range s.Blocks.Len() {
-		if b := s.Blocks.Block(i); b.Key && b.Start < start+slack {
+		if b := s.Blocks.Block(i); s.opensClip(i, b) && b.Start < start+slack {
 			c.Start = b.Start
-		} else if b.Key && b.Start > end-slack {
+		} else if s.opensClip(i, b) && b.Start > end-slack {
 			c.End = b.Start
 			break
 		}
@@ -129,7 +129,10 @@ func (s SegmentTable) covering(c Clip) (first, end int) {
 		return sort.Search(s.Blocks.Len(), func(i int) bool { return s.Blocks.Block(i).Start > at })
 	}
 	first = max(after(c.Start+frame)-1, 0)
-	return first, max(after(c.End-frame), first+1)
+	if end = max(after(c.End-frame), first+1); s.indivisible {
+		return s.segmentOf(first).First, s.segmentOf(end - 1).End
+	}
+	return first, end
 }
 
 // nearestBoundary returns the block nearest to a time at which decoding can start,
@@ -137,7 +140,7 @@ func (s SegmentTable) covering(c Clip) (first, end int) {
 func (s SegmentTable) nearestBoundary(from int, at time.Duration) int {
 	best, distance := s.Blocks.Len(), time.Duration(math.MaxInt64)
 	for i := from; i < s.Blocks.Len(); i++ {
-		if b := s.Blocks.Block(i); (b.Key || i == 0) && (b.Start-at).Abs() < distance {
+		if b := s.Blocks.Block(i); (s.opensClip(i, b) || i == 0) && (b.Start-at).Abs() < distance {
 			best, distance = i, (b.Start - at).Abs()
 		}
 	}

@@ -103,7 +103,7 @@ func (f File) fragments(x *media.Index) *packager.CMAFTrack {
 	if f.IsSubtitles() {
 		return packager.NewCMAFTrack(x, 0, 0)
 	}
-	return packager.NewCMAFTrack(x, int(f.N), f.Length)
+	return packager.NewEncryptedCMAFTrack(x, int(f.N), f.Length, f.key.Content())
 }
 
 func (f File) inCMAF(x *media.Index) bool {
@@ -129,11 +129,12 @@ func (f File) inCMAF(x *media.Index) bool {
 
 func (f File) cmafTrack(x *media.Index) Track {
 	fragments := f.fragments(x)
-	t := Track{Role: Subtitles, File: File{Kind: f.Kind, N: f.N, CMAF: f.CMAF, Length: f.Length}}
+	t := Track{Role: Subtitles, File: File{Kind: f.Kind, N: f.N, CMAF: f.CMAF, Length: f.Length}.Under(f.key)}
 	t.SegmentTable = SegmentTable{Blocks: fragments}.withSegments(fragments.AllSegments())
 	if f.IsSubtitles() {
 		return t
 	}
+	t.indivisible = f.wholeSegments()
 
 	// A track is declared by its most demanding period.
 	declared, most := *fragments.Source(), -1

@@ -93,7 +93,7 @@ func TestEveryTrackHasTheDiscontinuitiesOfAny(t *testing.T) {
 		f := p.Tracks[i].File
 		f.Playlist = true
 		f, _ = manifest.ParseFile(f.String())
-		if text := string(hls.Media(new(f.Track(source.Index)), f, "", nil)); strings.Count(text, "#EXT-X-DISCONTINUITY\n#EXT-X-MAP") != 1 {
+		if text := string(hls.Media(new(f.Track(source.Index)), f, hls.Queries{}, nil)); strings.Count(text, "#EXT-X-DISCONTINUITY\n#EXT-X-MAP") != 1 {
 			t.Errorf("want one discontinuity in:\n%s", text)
 		}
 	}
@@ -147,7 +147,7 @@ func FuzzCMAFFile(f *testing.F) {
 		switch file, ok := manifest.ParseFile(name); {
 		case !ok || !file.In(x):
 		case file.Playlist:
-			if text := string(hls.Media(new(file.Track(x)), file, "", nil)); !strings.Contains(text, "#EXTINF") {
+			if text := string(hls.Media(new(file.Track(x)), file, hls.Queries{}, nil)); !strings.Contains(text, "#EXTINF") {
 				t.Errorf("%s is %q", name, text)
 			}
 		case file.IsSubtitles():

@@ -12,7 +12,7 @@ import (
 // sidecar's id. The other methods that take an index require that it be true.
 func (f File) In(x *media.Index) bool {
 	switch {
-	case f.Kind == Text && f.N >= int64(len(x.Texts)), f.Clip != Clip{} && f.Clip.Start >= f.Clip.End:
+	case f.Kind == Text && f.N >= int64(len(x.Texts)), f.Clip != Clip{} && f.Clip.Start >= f.Clip.End, f.Kind == IFrames && f.wholeSegments():
 		return false
 	case f.CMAF > 0:
 		return f.inCMAF(x)

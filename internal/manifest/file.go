@@ -31,7 +31,8 @@ const (
 //	{kind}{n}[_m{revision}]_b{first}-{end}.vtt, or all of a clip: {kind}{n}_m{revision}[_c{start}-{end}].vtt
 //	{kind}{n}_m{revision}[_c{start}-{end}]_s1.m4s, for those subtitles in MP4
 //
-// Times are in milliseconds, but the target is in seconds.
+// Times are in milliseconds, but the target is in seconds. Encrypted video and audio, and
+// their playlists, have _k{fingerprint} before any other option.
 type File struct {
 	Kind     Kind
 	N        int64
@@ -41,6 +42,10 @@ type File struct {
 	CMAF int
 	// Length is what audio from another object than the video is cut or padded to.
 	Length time.Duration
+	// Fingerprint names the key that encrypts it, or is zero. A File that has been parsed
+	// must be put Under that key before it is used with an index.
+	Fingerprint uint64
+	key         *Key
 
 	// Target is a playlist's target duration, if that is not the stream's own.
 	Target time.Duration
@@ -57,7 +62,7 @@ type File struct {
 	Segment, Period int
 }
 
-// Spec returns the output that holds a file's media. Subtitles have none.
+// Spec returns the output, but for its key, that holds a file's media. Subtitles have none.
 func (f File) Spec() packager.Spec {
 	if f.CMAF > 0 {
 		return packager.Spec{Format: packager.CMAF, Revision: f.CMAF, Stream: int(f.N)}
@@ -82,6 +87,9 @@ func (f File) Template(number string) string {
 // AppendName appends the file's name to b.
 func (f File) AppendName(b []byte) []byte {
 	b = strconv.AppendInt(append(b, f.Kind...), f.N, 10)
+	if f.Fingerprint != 0 && !f.IsSubtitles() {
+		b = strconv.AppendUint(append(b, "_k"...), f.Fingerprint, 16)
+	}
 	b = appendOption(b, "_m", int64(f.CMAF))
 	if f.IsBesideVideo() && f.Period == 0 {
 		b = appendOption(b, "_e", f.Length.Milliseconds())
@@ -156,6 +164,8 @@ func ParseFile(name string) (f File, ok bool) {
 			f.Target = time.Duration(a) * time.Second
 		case 'c':
 			f.Clip = Clip{time.Duration(a) * time.Millisecond, time.Duration(b) * time.Millisecond}
+		case 'k':
+			f.Fingerprint, _ = strconv.ParseUint(first, 16, 64)
 		case 'm':
 			f.CMAF = int(a)
 		case 'e':

@@ -76,7 +76,7 @@ type Init struct {
 func (t *Track) InitOf(segment *media.Span) Init {
 	period := t.fragments.PeriodOf(segment.First)
 	format, timescale := t.fragments.Format(period)
-	return Init{File{Kind: t.File.Kind, N: t.File.N, CMAF: t.File.CMAF, Period: period + 1}, format, timescale}
+	return Init{File{Kind: t.File.Kind, N: t.File.N, CMAF: t.File.CMAF, Period: period + 1}.Under(t.File.key), format, timescale}
 }
 
 // FileOf returns the name of a segment, of a part of one, or of a key frame.

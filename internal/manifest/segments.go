@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"sort"
 	"time"
 
 	"origin/internal/media"
@@ -13,6 +14,8 @@ type SegmentTable struct {
 	Segments []media.Span
 	Size     int64         // of all the segments
 	Duration time.Duration // of all the segments
+
+	indivisible bool // its segments are encrypted whole, and so cannot be cut
 }
 
 // Blocks are a track's GOPs, or its stretches of audio.
@@ -62,6 +65,16 @@ func (s SegmentTable) withSegments(segments []media.Span) SegmentTable {
 		part.Duration += segments[i].Duration
 	}
 	return part
+}
+
+// segmentOf returns the segment that holds a block.
+func (s SegmentTable) segmentOf(block int) *media.Span {
+	return &s.Segments[sort.Search(len(s.Segments)-1, func(n int) bool { return s.Segments[n].End > block })]
+}
+
+// opensClip reports whether a clip can start with a block.
+func (s SegmentTable) opensClip(i int, b media.Block) bool {
+	return b.Key && (!s.indivisible || s.segmentOf(i).First == i)
 }
 
 // span returns blocks [first, end) as one segment.

@@ -3,6 +3,7 @@ package manifest
 import (
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/packager"
 )
 
 // TS returns the MPEG-TS renditions of an asset, with a Main track for each source that
@@ -45,7 +46,7 @@ func (s *tsBlocks) Len() int                { return len(s.Blocks) }
 func (s *tsBlocks) Block(i int) media.Block { return s.Blocks[i] }
 
 func (f File) tsTrack(x *media.Index) Track {
-	t := Track{Role: Subtitles, File: File{Kind: f.Kind, N: f.N}, SegmentTable: f.tsTable(x)}
+	t := Track{Role: Subtitles, File: File{Kind: f.Kind, N: f.N}.Under(f.key), SegmentTable: f.tsTable(x)}
 	if !f.IsSubtitles() {
 		t.Role, t.Video, t.Audio = Main, x.Streams[f.N].Track(codec.Video), x.Streams[f.N].Track(codec.Audio)
 		if f.N > 0 {
@@ -59,6 +60,9 @@ func (f File) inTS(x *media.Index) bool {
 	streams := int64(len(x.TSStreams()))
 	if f.IsBesideVideo() || streams == 0 || !f.IsSubtitles() && f.N >= streams {
 		return false
+	}
+	if f.wholeSegments() && !f.Playlist {
+		return f.Kind == Stream && packager.NewEncryptedTS(x, int(f.N)).IsSegment(f.First, f.End)
 	}
 	return f.Playlist || f.End == 0 && !f.IsSubtitles() || f.namesBlocksOf(f.tsTable(x).Blocks)
 }
@@ -81,6 +85,10 @@ func (f File) tsTable(x *media.Index) SegmentTable {
 	s := &x.Streams[0]
 	if !f.IsSubtitles() {
 		s = &x.Streams[f.N]
+	}
+	if f.wholeSegments() {
+		t := packager.NewEncryptedTS(x, int(f.N))
+		return SegmentTable{Blocks: t, Segments: t.Segments, Size: t.Size, Duration: s.Duration, indivisible: true}
 	}
 	return SegmentTable{Blocks: (*tsBlocks)(s), Segments: s.Segments, Size: s.Size, Duration: s.Duration}
 }

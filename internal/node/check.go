@@ -60,6 +60,9 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		if path := c.Signing.PublicKeyFile; path != "" {
 			try("public keys "+path, func() (string, error) { return checkPublicKeys(path) })
 		}
+		if more && givesKeysToAll(c) {
+			more = yield(Finding{Subject: "encryption.scheme", OK: true, Warning: true, Detail: keysToAll})
+		}
 		for i, key := range c.Signing.Keys {
 			if more && len(key) < token.SafeKeyLength {
 				more = yield(Finding{Subject: fmt.Sprintf("signing.keys[%d]", i), OK: true, Warning: true, Detail: fmt.Sprintf(

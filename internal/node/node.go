@@ -84,7 +84,7 @@ func (n *Node) open() (err error) {
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
-			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Container: c.HLS.Container,
+			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Chooser: n.chooser(),
 			Ready: n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,

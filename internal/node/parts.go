@@ -6,6 +6,7 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/cluster"
 	"origin/internal/config"
+	"origin/internal/keyring"
 	"origin/internal/playback"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
@@ -21,6 +22,7 @@ type parts struct {
 	tier    *tier.Tier
 	pool    *window.Pool
 	catalog *catalog.Catalog
+	keys    *keyring.Ring
 	reader  *stream.Reader
 	fetcher *prefetch.Fetcher
 	cluster *cluster.Cluster // nil on one node
@@ -71,12 +73,15 @@ func (n *Node) openParts() (err error) {
 	}
 	n.onClose(n.catalog.Close)
 
+	n.keys = newKeyring(c.Encryption, n.log)
+	n.onClose(n.keys.Close)
+
 	ended, err := n.openTrace()
 	if err != nil {
 		return err
 	}
 	n.reader = stream.NewReader(stream.Options{
-		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool,
+		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool, Keys: n.keys,
 		Scheduler: n.scheduler, Link: n.link, Part: peers.part, Smoothing: c.Sched.Smoothing, ViewerIDs: c.Sched.ViewerIDs, Ended: ended,
 		Log: n.log, Metrics: n.metrics,
 	})
@@ -112,5 +117,5 @@ func ArchiveOptions(c config.Config) archive.Options {
 }
 
 func (n *Node) chooser() playback.Chooser {
-	return playback.Chooser{Catalog: n.catalog, Container: playback.Container(n.config.HLS.Container)}
+	return playback.Chooser{Catalog: n.catalog, Container: playback.Container(n.config.HLS.Container), Keys: n.keys}
 }

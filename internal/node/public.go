@@ -23,7 +23,7 @@ func (n *Node) openPublic() error {
 	c := n.config
 	options := server.Options{
 		Catalog: n.catalog, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
-		Container: n.chooser().Container, CDN: c.CDN.Enabled, CDNSecret: c.CDN.Secret,
+		Chooser: n.chooser(), PublicURL: strings.TrimRight(c.PublicURL, "/"), CDN: c.CDN.Enabled, CDNSecret: c.CDN.Secret,
 		Keys: c.Signing.Keys, Public: c.Signing.Public, Packaged: packaged.New(n.archive), NoRaw: !c.Access.Raw,
 		// The console plays titles too.
 		Origins:        append([]string{n.AdminURL(), strings.Replace(n.AdminURL(), "127.0.0.1", "localhost", 1)}, c.Access.Origins...),

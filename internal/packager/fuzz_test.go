@@ -107,7 +107,7 @@ func FuzzUnmarshalBinary(f *testing.F) {
 		for i := range x.TSStreams() {
 			s := &x.Streams[i]
 			checkSpans(t, s, s.Chunks, media.MaxChunk)
-			hls.Media(new(manifest.File{N: int64(i)}.Track(x)), manifest.File{N: int64(i)}, "", nil)
+			hls.Media(new(manifest.File{N: int64(i)}.Track(x)), manifest.File{N: int64(i)}, hls.Queries{}, nil)
 			_ = packager.WriteTS(io.Discard, x, media.Bytes(sources[x.SourceSize]), i, 0, len(s.Blocks))
 		}
 	})
@@ -122,7 +122,7 @@ func useMovie(x *media.Index, source []byte) {
 	hls.Multivariant(p, hls.Options{})
 	dash.MPD(p, dash.Options{})
 	for _, t := range p.WithRole(manifest.Main, manifest.AlternateAudio) {
-		hls.Media(t, t.File, "", nil)
+		hls.Media(t, t.File, hls.Queries{}, nil)
 		for i := range t.Segments {
 			if t.HasInit() {
 				t.InitOf(&t.Segments[i]).File.Pieces(x)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"origin/internal/catalog"
+	"origin/internal/keyring"
 	"origin/internal/manifest"
 	"origin/internal/media"
 	"origin/internal/packager"
@@ -39,6 +40,7 @@ type Chooser struct {
 	Catalog *catalog.Catalog
 	// Container is what players get who do not ask for one.
 	Container Container
+	Keys      *keyring.Ring
 }
 
 // Streams returns every stream that such players of an asset may read.
@@ -61,7 +63,11 @@ type Offer struct {
 // not. It brings indexes up to date only if the container needs that, or if they show signs
 // that Auto should choose CMAF.
 func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container) (*Offer, error) {
-	titles, want := slices.Concat(asset.Renditions, asset.Dubs), cmp.Or(want, c.Container)
+	want, err := encryptable(cmp.Or(want, c.Container), c.Keys.Scheme())
+	if err != nil {
+		return nil, err
+	}
+	titles := slices.Concat(asset.Renditions, asset.Dubs)
 	hasTS := slices.ContainsFunc(asset.Renditions, func(t *catalog.Title) bool { return len(t.Index.TSStreams()) > 0 })
 	switch {
 	case want == TS, want == CMAF, want == DASH:
@@ -74,7 +80,7 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 	if err := c.upgrade(ctx, titles, needed); err != nil {
 		return nil, err
 	}
-	return newOffer(asset, titles, want)
+	return c.newOffer(ctx, asset, titles, want)
 }
 
 // choose returns the container for titles that have both. It gives MPEG-TS while the
@@ -111,10 +117,14 @@ func (c Chooser) upgrade(ctx context.Context, titles []*catalog.Title, needed fu
 	return cmp.Or(errs...)
 }
 
-func newOffer(asset *catalog.Asset, titles []*catalog.Title, container Container) (*Offer, error) {
+func (c Chooser) newOffer(ctx context.Context, asset *catalog.Asset, titles []*catalog.Title, container Container) (*Offer, error) {
+	keys, err := c.keysOf(ctx, titles, container)
+	if err != nil {
+		return nil, err
+	}
 	a := manifest.Asset{Labels: labels{asset, titles}}
-	for _, t := range titles {
-		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index})
+	for i, t := range titles {
+		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index, Key: keys[i]})
 	}
 	a.Ladder, a.Dubs = a.Ladder[:len(asset.Renditions)], a.Ladder[len(asset.Renditions):]
 	for _, s := range asset.Sidecars {
@@ -146,7 +156,7 @@ func (l labels) TextLabel(source, n int) sidecar.Label { return l.asset.TextLabe
 
 // Open returns the stream that holds the media of a title's file.
 func Open(t *catalog.Title, f manifest.File) (stream.Stream, error) {
-	output, err := packager.Open(t.Index, f.Spec())
+	output, err := packager.OpenEncrypted(t.Index, f.Spec(), f.Key().Content())
 	if err != nil {
 		return stream.Stream{}, fmt.Errorf("open %s: %w", f, err)
 	}

@@ -93,7 +93,7 @@ func (f *Fetcher) find(ctx context.Context, id chunks.Stream) (*stream.Stream, e
 		if err != nil {
 			return nil, err
 		}
-		if output, err := packager.Open(title.Index, packager.SpecOf(id.OutputID)); err == nil {
+		if output, err := f.Reader.Open(ctx, title, packager.SpecOf(id.OutputID)); err == nil {
 			s = stream.Of(title, output)
 		}
 	}

@@ -91,7 +91,7 @@ func (s *Server) limitStarts(serve handler) handler {
 		return serve
 	}
 	return func(w *response, r *http.Request) error {
-		if _, e := entryOf(r.URL.Path); e != nil && e != Chapters && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
+		if _, e := entryOf(r.URL.Path); e != nil && e != Chapters && e != Licence && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
 			s.metrics.limited.WithLabelValues("new_viewers").Inc()
 			return errTooManyViewers
 		}

@@ -31,6 +31,7 @@ var (
 	CMAF     = &Entry{hlsFolder, "cmaf.m3u8", playback.CMAF}
 	DASH     = &Entry{dashFolder, "manifest.mpd", playback.DASH}
 	Chapters = &Entry{folder: hlsFolder, name: "chapters.vtt"}
+	Licence  = &Entry{folder: hlsFolder, name: "clearkey"}
 )
 
 // Path returns the escaped path of a title's entry.
@@ -46,7 +47,7 @@ func escapeKey(key string) string { return strings.ReplaceAll(url.PathEscape(key
 // entryOf returns the entry that a path names and its title's key, or nil.
 func entryOf(path string) (key string, _ *Entry) {
 	folder, name := cutLast(path)
-	for _, e := range [...]*Entry{Master, TS, CMAF, DASH, Chapters} {
+	for _, e := range [...]*Entry{Master, TS, CMAF, DASH, Chapters, Licence} {
 		if name == e.name && strings.HasPrefix(path, e.folder) {
 			return folder[min(len(e.folder), len(folder)):], e
 		}
@@ -55,8 +56,12 @@ func entryOf(path string) (key string, _ *Entry) {
 }
 
 func (e *Entry) serve(s *Server, w *response, r *http.Request, key string) error {
-	if e == Chapters {
+	switch e {
+	case Chapters:
 		return s.serveChapters(w, r, key)
+	case Licence:
+		return s.serveLicence(w, r, key)
+	default:
+		return s.serveManifest(w, r, e, key)
 	}
-	return s.serveManifest(w, r, e, key)
 }

@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/catalog"
 	"origin/internal/cluster/rpc"
+	"origin/internal/keyring"
 	"origin/internal/media"
 	"origin/internal/sched"
 	"origin/internal/stream"
@@ -55,9 +56,9 @@ func refusalFor(err error) *refusal {
 		return &refusal{http.StatusForbidden, err.Error()}
 	case errors.Is(err, rpc.ErrBadRequest):
 		return &refusal{http.StatusBadRequest, err.Error()}
-	case errors.Is(err, stream.ErrChanged):
+	case errors.Is(err, stream.ErrChanged), errors.Is(err, keyring.ErrUnknown):
 		return &refusal{http.StatusNotFound, err.Error()}
-	case errors.Is(err, catalog.ErrIndexing), errors.Is(err, catalog.ErrBusy):
+	case errors.Is(err, catalog.ErrIndexing), errors.Is(err, catalog.ErrBusy), errors.Is(err, keyring.ErrUnavailable):
 		return &refusal{http.StatusServiceUnavailable, err.Error()}
 	default:
 		return &refusal{http.StatusServiceUnavailable, "the archive cannot be read at the moment; the origin's log has the cause"}

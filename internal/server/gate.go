@@ -73,7 +73,7 @@ func useOf(urlPath string) (key string, _ use) {
 	}
 	switch key, e := entryOf(urlPath); e {
 	case nil:
-	case Chapters:
+	case Chapters, Licence:
 		return key, useViewing
 	default:
 		return key, useEntry

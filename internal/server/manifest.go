@@ -72,7 +72,7 @@ func (s *Server) offer(w *response, r *http.Request, e *Entry, key string) (*pla
 	if err != nil {
 		return nil, err
 	}
-	offer, err := playback.Chooser{Catalog: s.catalog, Container: s.container}.Offer(r.Context(), asset, e.container)
+	offer, err := s.chooser.Offer(r.Context(), asset, e.container)
 	if err != nil {
 		return nil, err
 	}
@@ -109,7 +109,9 @@ func (s *Server) render(w *response, r *http.Request, e *Entry, key, viewer stri
 		o.Chapters = Chapters.name + w.chaptersQuery(offer.Clip)
 	}
 	if e == DASH {
-		m.mediaType, m.text = typeMPD, dash.MPD(offer.Presentation, dash.Options{Folder: w.grant.folder(key), Query: w.grant.segmentQuery("")})
+		m.mediaType, m.text = typeMPD, dash.MPD(offer.Presentation, dash.Options{
+			Folder: w.grant.folder(key), Query: w.grant.segmentQuery(""), Licence: s.baseURL(r) + Licence.Path(key) + w.grant.keyQuery(),
+		})
 		return m, nil
 	}
 	o.Redundant = s.redundantStreams(key, w.grant.playlistQuery(m.viewer))

@@ -29,7 +29,7 @@ func (g *grant) previewOf(main *manifest.Track) (manifest.Clip, error) {
 
 // previewIn is previewOf for the object that a file is of.
 func (g *grant) previewIn(x *media.Index, f manifest.File) (manifest.Clip, error) {
-	return g.previewOf(new(manifest.File{CMAF: f.CMAF}.Track(x)))
+	return g.previewOf(new(manifest.File{CMAF: f.CMAF}.Under(f.Key()).Track(x)))
 }
 
 // narrow returns the part of a clip that the grant opens.

@@ -43,8 +43,10 @@ type Options struct {
 	ViewerIDs bool
 	// SegmentURLs gives each segment a URL of its own, in place of a byte range.
 	SegmentURLs bool
-	// Container is what master.m3u8 gives.
-	Container playback.Container
+	// Chooser decides what players are offered, and has the content keys.
+	Chooser playback.Chooser
+	// PublicURL is how players reach the server, or empty to go by each request.
+	PublicURL string
 	// Keys, if there are any, make every URL need a token.
 	Keys token.Keys
 	// PublicKeys, which may be nil, verify JWTs too. Keys below a Public prefix need no token.
@@ -81,7 +83,8 @@ type Server struct {
 	cluster     *cluster.Cluster
 	viewerIDs   bool
 	segmentURLs bool
-	container   playback.Container
+	chooser     playback.Chooser
+	publicURL   string
 	gate        *gate
 	front       *front
 	origins     []string
@@ -105,7 +108,8 @@ func New(o Options) *Server {
 	}
 	s := &Server{
 		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		container: o.Container, gate: newGate(o), front: newFront(o), origins: o.Origins, starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		chooser: o.Chooser, publicURL: o.PublicURL, gate: newGate(o), front: newFront(o), origins: o.Origins,
+		starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
 	}
@@ -116,10 +120,13 @@ func New(o Options) *Server {
 	for pattern, h := range map[string]http.Handler{
 		hlsFolder + "*":  titles,
 		dashFolder + "*": titles,
-		rawFolder + "*":  s.handle(routeRaw, s.gate.guard(s.serveRaw)),
+		rawFolder + "*":  s.handle(routeRaw, s.gate.guard(s.withholdMedia(s.serveRaw))),
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)
+	}
+	if s.encrypts() {
+		router.Post(hlsFolder+"*", titles)
 	}
 	if s.cluster != nil {
 		router.Post(rpc.Routes+"*", s.handle(routePeer, func(w *response, r *http.Request) error { return s.cluster.Serve(w, r) }))

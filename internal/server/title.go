@@ -30,14 +30,21 @@ const (
 // apart from the end:
 //
 //	/hls/{key}/master.m3u8, and the other entry points
-//	/hls/{key}/{version}/{a manifest.File}
+//	/hls/{key}/{version}/{a manifest.File, or a content key}
 func (s *Server) serveTitle(w *response, r *http.Request) error {
-	if key, e := entryOf(r.URL.Path); e != nil {
+	switch key, e := entryOf(r.URL.Path); {
+	case r.Method == http.MethodPost && e != Licence && !strings.HasSuffix(r.URL.Path, ".key"):
+		w.fields[allow] = allowedMethods
+		return errMethod
+	case e != nil:
 		return e.serve(s, w, r, key)
 	}
 	path, inHLS := strings.CutPrefix(r.URL.Path, hlsFolder)
 	folder, name := cutLast(path)
 	key, version := cutLast(folder)
+	if fingerprint, ok := manifest.ParseKeyFile(name); ok && inHLS {
+		return s.serveKey(w, r, key, version, fingerprint)
+	}
 	file, ok := manifest.ParseFile(name)
 	if !ok || !inHLS || key == "" {
 		return errNoRoute
@@ -48,6 +55,9 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 	title, err := s.catalog.Version(r.Context(), key, version)
 	if err == nil && file.Spec() == packager.CMAFSpec(int(file.N)) {
 		title, err = s.catalog.Upgrade(r.Context(), title) // another node may have given out the URL
+	}
+	if err == nil {
+		file, err = s.chooser.Resolve(r.Context(), title, file)
 	}
 	if err != nil {
 		return err
@@ -92,7 +102,8 @@ func (s *Server) serveMediaPlaylist(w *response, r *http.Request, key string, ti
 		w.fields[cacheControl] = cacheNever // its tokens are newer than its URL's
 	}
 	file.SegmentURLs = file.SegmentURLs || w.grant.isPreview() // which does not open a whole stream
-	return serveText(w, r, typePlaylist, hls.Media(new(file.Track(title.Index)), file, w.grant.segmentQuery(viewer), owners))
+	queries := hls.Queries{Segment: w.grant.segmentQuery(viewer), Key: w.grant.keyQuery()}
+	return serveText(w, r, typePlaylist, hls.Media(new(file.Track(title.Index)), file, queries, owners))
 }
 
 // serveMedia serves video or audio.

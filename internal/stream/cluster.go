@@ -4,7 +4,6 @@ import (
 	"context"
 	"strconv"
 
-	"origin/internal/catalog"
 	"origin/internal/chunks"
 	"origin/internal/packager"
 )
@@ -53,9 +52,9 @@ func (r *Reader) Find(ctx context.Context, name Name) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	output, err := packager.Open(title.Index, name.Spec)
+	output, err := r.Open(ctx, title, name.Spec)
 	if err != nil {
-		return nil, catalog.ErrNotFound
+		return nil, err
 	}
 	if name.Beside {
 		output.Role = packager.AlternateAudio

@@ -25,6 +25,7 @@ type Options struct {
 	Catalog *catalog.Catalog
 	Tier    *tier.Tier
 	Pool    *window.Pool
+	Keys    Keyring // may be nil if no stream is encrypted
 
 	Scheduler *sched.Scheduler
 	Link      *sched.Device // the archive's
@@ -48,6 +49,7 @@ type Reader struct {
 	catalog *catalog.Catalog
 	tier    *tier.Tier
 	pool    *window.Pool
+	keys    Keyring
 	sched   *sched.Scheduler
 	link    *sched.Device
 	log     *slog.Logger
@@ -70,7 +72,7 @@ type Reader struct {
 func NewReader(o Options) *Reader {
 	ctx, stop := context.WithCancel(context.Background())
 	r := &Reader{
-		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool,
+		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool, keys: o.Keys,
 		sched: o.Scheduler, link: o.Link, part: o.Part, smoothing: o.Smoothing,
 		sessions: session.NewTable(o.ViewerIDs, o.Ended), log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,

@@ -2,6 +2,7 @@
 
 import { MediaPlayer } from "dashjs";
 import Hls from "hls.js";
+import { clearKey } from "../static/clearkey.js";
 
 /** @type {typeof import("shaka-player").default} Shaka Player comes only as a classic script. */
 const shaka = Reflect.get(window, "shaka");
@@ -14,6 +15,7 @@ const shaka = Reflect.get(window, "shaka");
  * @property {number} speed the playback rate
  * @property {string} audio a language, or "" for the default
  * @property {string} subtitles a language, or "" for none
+ * @property {boolean} clearKey whether hls.js is set up for that, as in the console
  */
 
 /**
@@ -26,8 +28,9 @@ const shaka = Reflect.get(window, "shaka");
  */
 
 /** @type {Start} */
-function startHls(video, { url, from, audio, subtitles }, report) {
+function startHls(video, { url, from, audio, subtitles, clearKey: encrypted }, report) {
   const hls = new Hls({
+    ...(encrypted && clearKey(url)),
     startPosition: from || -1,
     audioPreference: audio ? { lang: audio } : undefined,
     subtitlePreference: subtitles ? { lang: subtitles } : undefined,

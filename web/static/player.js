@@ -3,6 +3,8 @@
 
 /** @import { default as HlsClass, ErrorData } from "hls.js" */
 
+import { clearKey } from "./clearkey.js";
+
 const vendor = new URL("vendor/", import.meta.url);
 
 /** By default hls.js would fetch minutes ahead, and so fill the cache that is being looked at. */
@@ -23,7 +25,7 @@ export function play(video, url, at, fail) {
   /** @type {HlsClass | undefined} */
   let hls;
   if (Hls?.isSupported()) {
-    hls = new Hls({ workerPath: `${vendor}hls.worker.js`, startPosition: at, maxMaxBufferLength: bufferSeconds });
+    hls = new Hls({ ...clearKey(url), workerPath: `${vendor}hls.worker.js`, startPosition: at, maxMaxBufferLength: bufferSeconds });
     hls.on(Hls.Events.ERROR, (_, data) => data.fatal && fail(explain(data, url)));
     hls.loadSource(url);
     hls.attachMedia(video);

@@ -33,10 +33,13 @@ const (
 // transfers gives the transfer characteristics (ITU-T H.273) of the high dynamic ranges.
 var transfers = map[string]string{"PQ": "16", "HLG": "18"}
 
-// Options say how an MPD addresses its tracks. Both must already be percent-encoded.
+// Options say how an MPD addresses its tracks. All must already be percent-encoded.
 type Options struct {
 	Folder string // the URL of the folder that holds the versions' folders
 	Query  string // ends every URL
+	// Licence is the URL of the ClearKey licence server. Players resolve a relative one
+	// against their page.
+	Licence string
 }
 
 // A window is the times [start, end) of a title that one period plays.
@@ -53,6 +56,10 @@ func MPD(p *manifest.Presentation, o Options) []byte {
 	m := mpd{Profiles: profile, Type: "static", Duration: duration(clip.End - clip.Start), MinBufferTime: duration(minBufferTime), BaseURL: o.Folder}
 	if slices.ContainsFunc(p.Tracks, func(t manifest.Track) bool { return t.Video != nil && t.Video.Display.DolbyVision != "" }) {
 		m.SCTE214 = scte214
+	}
+
+	if p.Tracks[0].File.Key() != nil {
+		m.CENC, m.MSPR, m.DASHIF = cencNamespace, playReadyNamespace, dashIFNamespace
 	}
 
 	const sliver = 50 * time.Millisecond // a clip's times are rounded
@@ -88,6 +95,7 @@ func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 			continue
 		}
 		set := adaptationSet{ContentType: "audio", MimeType: "audio/mp4", SegmentAlignment: true}
+		set.Protection = w.protection(t.File.Key())
 		set.describeAudio(t, audio.Unique(t.DisplayName("Audio")))
 		set.Representations = []representation{w.representation(t)}
 		sets = append(sets, set)
@@ -102,7 +110,8 @@ func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 }
 
 // mainSets puts the rungs into a set for each codec and dynamic range, since a player
-// switches freely only within one.
+// switches freely only within one. A set also has one key, so encrypted rungs each have
+// their own, and name the others that a player may switch to.
 func (w *window) mainSets(p *manifest.Presentation) (sets []adaptationSet) {
 	var kinds []string
 	var firsts []*manifest.Track
@@ -112,14 +121,16 @@ func (w *window) mainSets(p *manifest.Presentation) (sets []adaptationSet) {
 		}
 		kind := string(t.Declared().Codec) + t.Declared().Range
 		i := slices.Index(kinds, kind)
-		if i < 0 {
+		if i < 0 || t.File.Key() != nil {
 			i, kinds, firsts, sets = len(sets), append(kinds, kind), append(firsts, t), append(sets, newMainSet(t))
+			sets[i].Protection = w.protection(t.File.Key())
 		}
 		sets[i].Representations = append(sets[i].Representations, w.representation(t))
 		sets[i].SegmentAlignment = sets[i].SegmentAlignment && slices.EqualFunc(t.Segments, firsts[i].Segments, func(a, b media.Span) bool {
 			return (a.Start - b.Start).Abs() < time.Millisecond
 		})
 	}
+	allowSwitching(sets, kinds)
 	return sets
 }
 

@@ -8,6 +8,9 @@ import "encoding/xml"
 type mpd struct {
 	XMLName       xml.Name `xml:"urn:mpeg:dash:schema:mpd:2011 MPD"`
 	SCTE214       string   `xml:"xmlns:scte214,attr,omitempty"`
+	CENC          string   `xml:"xmlns:cenc,attr,omitempty"`
+	MSPR          string   `xml:"xmlns:mspr,attr,omitempty"`
+	DASHIF        string   `xml:"xmlns:dashif,attr,omitempty"`
 	Profiles      string   `xml:"profiles,attr"`
 	Type          string   `xml:"type,attr"`
 	Duration      string   `xml:"mediaPresentationDuration,attr"`
@@ -31,6 +34,7 @@ type adaptationSet struct {
 	SegmentAlignment  bool   `xml:"segmentAlignment,attr,omitempty"`
 	SelectionPriority int    `xml:"selectionPriority,attr,omitempty"`
 
+	Protection      []protection     `xml:"ContentProtection"`
 	Properties      []descriptor     `xml:"SupplementalProperty"`
 	Events          []descriptor     `xml:"InbandEventStream"`
 	Label           string           `xml:",omitempty"`
@@ -42,6 +46,13 @@ type adaptationSet struct {
 type descriptor struct {
 	Scheme string `xml:"schemeIdUri,attr"`
 	Value  string `xml:"value,attr,omitempty"`
+}
+
+type protection struct {
+	descriptor
+	KeyID    string `xml:"cenc:default_KID,attr,omitempty"`
+	Licence  string `xml:"dashif:Laurl,omitempty"`
+	Children string `xml:",innerxml"`
 }
 
 type representation struct {

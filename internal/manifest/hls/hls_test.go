@@ -36,7 +36,7 @@ func multivariantOf(streams ...media.Stream) string {
 }
 
 func mediaOf(x *media.Index, f manifest.File, query string) []byte {
-	return Media(new(f.Track(x)), f, query, nil)
+	return Media(new(f.Track(x)), f, Queries{Segment: query}, nil)
 }
 
 func compare(t *testing.T, got, want string) {

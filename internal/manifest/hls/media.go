@@ -22,31 +22,35 @@ func header(hasInit bool) string {
 	return "#EXTM3U\n#EXT-X-VERSION:4\n"
 }
 
-// Media returns the media playlist f, which lists the segments of t. The query ends
-// every URI in it. If folder is not nil, it begins each: it returns the URL of the
+// Queries end the URIs in a media playlist.
+type Queries struct{ Segment, Key string }
+
+// Media returns the media playlist f, which lists the segments of t.
+// If folder is not nil, it begins each: it returns the URL of the
 // version's folder on the server that has a given byte of the track's output.
-func Media(t *manifest.Track, f manifest.File, query string, folder func(offset int64) string) []byte {
+func Media(t *manifest.Track, f manifest.File, q Queries, folder func(offset int64) string) []byte {
 	s, target := f.Clip.Of(t).WithBreaks(f), max(f.Target, t.TargetDuration())
 	if f.Kind == manifest.IFrames {
 		s = s.KeyFrames()
 		target = s.TargetDuration()
 	}
 	const bytesPerSegment = 80 // about
-	b := make([]byte, 0, 256+len(s.Segments)*(bytesPerSegment+len(query)))
+	b := make([]byte, 0, 256+len(s.Segments)*(bytesPerSegment+len(q.Segment)))
 	b = fmt.Appendf(b, "%s#EXT-X-TARGETDURATION:%d\n#EXT-X-PLAYLIST-TYPE:VOD\n", header(t.HasInit()), target/time.Second)
 	if f.Kind == manifest.IFrames {
 		b = append(b, "#EXT-X-I-FRAMES-ONLY\n"...)
 	}
+	b = append(b, keyTags(t.File.Key(), q.Key)...)
 	for i := range s.Segments {
 		segment, file := &s.Segments[i], t.File
 		if segment.Discontinuity {
 			b = append(b, "#EXT-X-DISCONTINUITY\n"...)
 		}
 		if t.HasInit() && (i == 0 || segment.Discontinuity) {
-			b = fmt.Appendf(b, "#EXT-X-MAP:URI=\"%s%s\"\n", t.InitOf(segment).File, query)
+			b = fmt.Appendf(b, "#EXT-X-MAP:URI=\"%s%s\"\n", t.InitOf(segment).File, q.Segment)
 		}
 		b = append(appendSeconds(append(b, "#EXTINF:"...), segment.Duration), ",\n"...)
-		if f.SegmentURLs || f.CMAF > 0 || t.Role == manifest.Subtitles {
+		if f.SegmentURLs || f.CMAF > 0 || f.Fingerprint != 0 || t.Role == manifest.Subtitles {
 			file = t.FileOf(segment)
 		} else {
 			b = strconv.AppendInt(append(b, "#EXT-X-BYTERANGE:"...), segment.Size, 10)
@@ -55,7 +59,7 @@ func Media(t *manifest.Track, f manifest.File, query string, folder func(offset 
 		if folder != nil {
 			b = append(b, folder(t.OutputOffset(segment))...)
 		}
-		b = append(append(file.AppendName(b), query...), '\n')
+		b = append(append(file.AppendName(b), q.Segment...), '\n')
 	}
 	return append(b, "#EXT-X-ENDLIST\n"...)
 }

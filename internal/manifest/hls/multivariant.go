@@ -54,6 +54,7 @@ func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 		p.printf(`#EXT-X-SESSION-DATA:DATA-ID="origin.chapters",VALUE=%s`+"\n", quote(o.Chapters))
 	}
 	offered := slices.DeleteFunc(rungs, func(t *manifest.Track) bool { return t.Withheld })
+	p.sessionKeys()
 	if len(p.Redundant) == 0 {
 		p.Redundant = []RedundantStream{{}}
 	}

@@ -50,12 +50,13 @@ type Assessment struct {
 	Players []Verdict `json:"players"`
 
 	// These say which of the title's other links lead anywhere.
-	HasTS, HasCMAF, HasChapters bool `json:"-"`
+	HasTS, HasCMAF, HasDASH, HasChapters bool `json:"-"`
 }
 
 // Other returns the container to ask for if master.m3u8 cannot give the title, or else "".
 func (a Assessment) Other() string {
 	switch {
+	case !a.HasTS && !a.HasCMAF:
 	case a.Container == TS && !a.HasTS:
 		return CMAF
 	case a.Container == CMAF && !a.HasCMAF:
@@ -70,7 +71,7 @@ func (a Assessment) Gives() string {
 	if a.Container == CMAF {
 		name = "CMAF"
 	}
-	if a.Other() != "" {
+	if a.Container == TS && !a.HasTS || a.Container == CMAF && !a.HasCMAF {
 		name = "nothing"
 	}
 	return name + ", since " + cmp.Or(why, "nothing calls for CMAF")
@@ -86,6 +87,7 @@ func Assess(t Title, setting string) Assessment {
 		HasChapters: slices.ContainsFunc(t.Renditions, func(f File) bool { return f.Chapters }),
 	}
 	a.Container, a.Reasons = t.container(setting)
+	a.HasDASH = a.HasCMAF
 	for p, n := range names {
 		l := t.limitInTS(player(p))
 		if a.Container == CMAF {

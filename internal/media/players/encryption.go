@@ -1,0 +1,44 @@
+package players
+
+import (
+	"slices"
+
+	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
+)
+
+// AssessEncrypted is Assess under a value of encryption.scheme. It judges codecs alone: whether
+// a player can get the key depends on how it is set up.
+func AssessEncrypted(t Title, setting string, scheme crypt.Scheme) Assessment {
+	if scheme != crypt.CBCS {
+		a := Assess(t, setting)
+		a.HasDASH = a.HasDASH && scheme == crypt.None
+		return a
+	}
+	a := Assess(t, CMAF)
+	a.HasTS, a.Reasons = false, []string{"encryption.scheme is cbcs"}
+	fault := t.faultInCBCS()
+	if fault == "" {
+		return a
+	}
+	a.HasCMAF, a.HasDASH, a.HasChapters, a.Reasons = false, false, false, []string{fault}
+	for i := range a.Players {
+		a.Players[i].Support, a.Players[i].Reason = No, fault
+	}
+	return a
+}
+
+// faultInCBCS foretells packager.CanEncrypt.
+func (t Title) faultInCBCS() string {
+	if !slices.ContainsFunc(t.Renditions, File.hasCMAF) {
+		return "it cannot be served as CMAF, which cbcs needs"
+	}
+	for _, f := range t.Renditions {
+		for _, video := range f.tracks(codec.Video) {
+			if f.hasCMAF() && video.Codec != codec.H264 && video.Codec != codec.HEVC {
+				return "cbcs does not cover " + video.Name
+			}
+		}
+	}
+	return ""
+}
