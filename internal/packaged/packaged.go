@@ -58,40 +58,72 @@ func (f *Folders) Plays(ctx context.Context, key string) (bool, error) {
 	if slices.Contains(neverMasters, strings.ToLower(path.Ext(key))) {
 		return true, nil
 	}
-	var prefixes []string
-	for folder := key; len(prefixes) <= depth && folder != ""; {
-		folder, _ = path.Split(strings.TrimSuffix(folder, "/"))
-		prefixes = append(prefixes, folder)
-	}
-	add := func(manifest string) {
-		if !slices.Contains(prefixes, manifest) {
-			prefixes = append(prefixes, manifest)
-		}
-	}
-	crowded := map[string]bool{}
-	for i := 0; i < len(prefixes); i++ {
-		l, err := f.list(ctx, prefixes[i])
+	s := newSearch(key)
+	for len(s.queue) > 0 {
+		prefix := s.queue[0]
+		s.queue = s.queue[1:]
+		l, err := f.list(ctx, prefix)
 		if err != nil {
 			return false, err
 		}
-		if crowded[prefixes[i]] = l.tooMany; l.tooMany && i <= depth {
-			for _, name := range likelyManifests(key) {
-				add(prefixes[i] + name)
-			}
+		if l.tooMany {
+			s.guess(prefix)
 		}
 		for _, manifest := range l.manifests {
 			refs, err := f.read(ctx, manifest)
 			if err != nil || refs.has(key) {
 				return err == nil, err
 			}
-			for _, playlist := range refs.playlists {
-				if folder, _ := path.Split(playlist); crowded[folder] {
-					add(playlist)
-				}
-			}
+			s.follow(refs.playlists)
 		}
 	}
 	return false, nil
+}
+
+// A search has the prefixes to list for a manifest that names key: its folder and those
+// just above, and single names in the folders that are too crowded to list.
+type search struct {
+	key     string
+	folders []string
+	queue   []string
+	seen    map[string]bool
+	crowded map[string]bool
+}
+
+func newSearch(key string) *search {
+	s := &search{key: key, seen: map[string]bool{}, crowded: map[string]bool{}}
+	for folder := key; len(s.folders) <= depth && folder != ""; {
+		folder, _ = path.Split(strings.TrimSuffix(folder, "/"))
+		s.folders = append(s.folders, folder)
+		s.add(folder)
+	}
+	return s
+}
+
+func (s *search) add(prefix string) {
+	if !s.seen[prefix] {
+		s.seen[prefix], s.queue = true, append(s.queue, prefix)
+	}
+}
+
+// guess adds the likely manifests of a folder that is too crowded to list.
+func (s *search) guess(folder string) {
+	if !slices.Contains(s.folders, folder) {
+		return
+	}
+	s.crowded[folder] = true
+	for _, name := range likelyManifests(s.key) {
+		s.add(folder + name)
+	}
+}
+
+// follow adds those of a manifest's playlists that no listing shows.
+func (s *search) follow(playlists []string) {
+	for _, playlist := range playlists {
+		if folder, _ := path.Split(playlist); s.crowded[folder] {
+			s.add(playlist)
+		}
+	}
 }
 
 // likelyManifests returns the names that a segment's manifest is apt to have. Packagers
