@@ -11,8 +11,10 @@ import (
 func (c Clip) Holds(x *media.Index, f File) bool {
 	const slack = time.Millisecond // by which a clip's times are rounded
 	switch whole := (Clip{}); {
-	case c == whole, f.Period > 0:
+	case c == whole, f.Period > 0, c.Start == 0 && c.End >= x.Duration():
 		return true
+	case f.Length > 0 && f.Length <= c.Start:
+		return false // cut off before the clip, its last block would stand in for it
 	case f.Playlist, f.IsSubtitles() && f.End == 0:
 		return f.Clip != whole && f.Clip.Start >= c.Start && f.Clip.End <= c.End
 	}

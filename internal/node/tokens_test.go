@@ -287,6 +287,31 @@ func TestAPreviewCannotBeExceeded(t *testing.T) {
 	}
 }
 
+func TestAPreviewHoldsForAudioThatIsCutShort(t *testing.T) {
+	t.Parallel()
+	o := paidOrigin(t)
+	_, segments := childURLs(t, o.Public, "?token="+hs256(t))
+	route, _ := bare(t, segments[0])
+	cut := o.Public + path.Dir(route) + "/a1_m1_e1000_b0-1.m4s?token="
+	get(t, cut+hs256(t)).Want(t, http.StatusOK)
+	get(t, cut+hs256(t, "start", 15)).Want(t, http.StatusForbidden)
+}
+
+// A title's other objects, which the same viewing opens, may be longer than this one.
+func TestAPreviewOfAllOfOneObjectStartsAPreview(t *testing.T) {
+	t.Parallel()
+	o := paidOrigin(t)
+	playlists, _ := childURLs(t, o.Public, "?token="+hs256(t))
+	route, _ := bare(t, playlists[0])
+	for _, u := range fetchPlaylist(t, o.Public+route+"?token="+hs256(t, "end", 100)).uris("#EXTINF") {
+		get(t, u).Want(t, http.StatusOK)
+		_, viewing := bare(t, u)
+		if g, err := token.NewVerifier(keys, nil).Verify(viewing, paidKey, time.Now(), token.Viewing); err != nil || g.Preview.End != 100*time.Second {
+			t.Errorf("%s has the grant %+v: %v", u, g, err)
+		}
+	}
+}
+
 func TestTheAccessLogNamesTheCustomerAndNoTokenInAPath(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(t.TempDir(), "access.log")

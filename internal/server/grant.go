@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -59,6 +60,10 @@ func (g *grant) ensureViewing(x *media.Index, f manifest.File) (started bool) {
 		return false
 	}
 	clip, _ := g.previewIn(x, f)
+	if clip == (manifest.Clip{}) {
+		// The viewing opens all of the title's objects, and others may be longer.
+		clip.End = cmp.Or(g.Preview.End, x.Duration())
+	}
 	g.startViewing(x.Duration(), clip)
 	return true
 }
