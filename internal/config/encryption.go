@@ -51,6 +51,9 @@ func (c *checker) encryption(cfg Config) {
 			c.encryptionSecret(fmt.Sprintf("encryption.previous_secrets[%d]", i), secret)
 		}
 	}
+	if e.Scheme == SchemeNone && e.Secret != "" {
+		c.failf("encryption.secret", "is set, but encryption.scheme is none, so nothing would be encrypted; choose aes-128 or cbcs, or remove the secret")
+	}
 	if e.Scheme == SchemeCBCS && cfg.HLS.Container == "ts" {
 		c.failf("hls.container", "cannot be ts while encryption.scheme is cbcs, which is for CMAF; use auto, or aes-128")
 	}

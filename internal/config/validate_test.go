@@ -38,6 +38,7 @@ func TestInvalidSettings(t *testing.T) {
 		"encryption: {scheme: aes-128, secret: short}":                                                 "1: encryption.secret: must have at least 16",
 		"encryption: {scheme: cbcs, secret: 0123456789abcdef, previous_secrets: [a]}":                  "1: encryption.previous_secrets[0]: must have at least 16",
 		"encryption: {scheme: cbcs, secret: 0123456789abcdef}\nhls: {container: ts}":                   "2: hls.container: cannot be ts",
+		"encryption: {secret: 0123456789abcdef}":                                                       "1: encryption.secret: is set, but encryption.scheme is none",
 		"encryption: {speke: {url: 'https://a'}}":                                                      "1: encryption.speke.url: needs encryption.scheme to be cbcs",
 		"encryption: {scheme: cbcs, secret: 0123456789abcdef, speke: {url: 'https://a', header: key}}": "1: encryption.speke.header: must be one line",
 
