@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"origin/internal/catalog/discover"
 	"origin/internal/config"
 	"origin/internal/server"
 	"origin/internal/token"
@@ -21,12 +22,12 @@ type signCmd struct {
 	Format string        `default:"hls" enum:"hls,ts,cmaf,dash,chapters" help:"Which URL to print: hls (master.m3u8), ts, cmaf, dash or chapters. The token of any one opens them all."`
 	Raw    bool          `help:"Print the URL of the object itself, not of its playlist. Its token is for downloading."`
 
-	Scope    string  `help:"What the token is for: play or download. The default is play, or download with --raw." placeholder:"SCOPE"`
-	Prefix   string  `help:"Open all of a folder that holds the key, such as films/." placeholder:"FOLDER"`
-	Customer string  `aliases:"sub" help:"Who the token is for, as the access log is to show it." placeholder:"NAME"`
-	Start    float64 `help:"Open only a preview, from this second." placeholder:"SECONDS"`
-	End      float64 `help:"Open only a preview, up to this second." placeholder:"SECONDS"`
-	InPath   bool    `help:"Put the token in the path, so that relative URLs inherit it."`
+	Scope    string   `help:"What the token is for: play or download. The default is play, or download with --raw." placeholder:"SCOPE"`
+	Prefix   string   `help:"Open all of a folder that holds the key, such as films/." placeholder:"FOLDER"`
+	Customer string   `aliases:"sub" help:"Who the token is for, as the access log is to show it." placeholder:"NAME"`
+	Start    float64  `help:"Open only a preview, from this second." placeholder:"SECONDS"`
+	End      *float64 `help:"Open only a preview, up to this second." placeholder:"SECONDS"`
+	InPath   bool     `help:"Put the token in the path, so that relative URLs inherit it."`
 }
 
 var formats = map[string]*server.Entry{
@@ -52,6 +53,10 @@ func (s *signCmd) write(c config.Config, w io.Writer) error {
 		return fmt.Errorf("--ttl is %v; it must be over 0", s.TTL)
 	case s.Raw && formats[s.Format] != server.Master:
 		return fmt.Errorf("--raw and --format %s name different URLs; give one of them", s.Format)
+	case s.Format == "dash" && c.Encryption.Scheme == config.SchemeAES128, s.Format == "ts" && c.Encryption.Scheme == config.SchemeCBCS:
+		return fmt.Errorf("--format %s is not served while encryption.scheme is %s", s.Format, c.Encryption.Scheme)
+	case s.Raw && s.Scope == string(token.Play) && c.Encryption.Scheme != config.SchemeNone && discover.IsManifest(key):
+		return errors.New("with encryption on, a packaged folder is in the clear, so it needs --scope download")
 	}
 	g, err := s.grant(key)
 	if err != nil {
@@ -73,7 +78,11 @@ func (s *signCmd) write(c config.Config, w io.Writer) error {
 // grant returns what the flags ask for, if that would open the URL.
 func (s *signCmd) grant(key string) (token.Grant, error) {
 	g := token.Grant{Scope: token.Play, Key: key, Customer: s.Customer, Expires: time.Now().Add(s.TTL + time.Second)} // exp is rounded down
-	g.Preview = token.Preview{Start: time.Duration(s.Start * float64(time.Second)), End: time.Duration(s.End * float64(time.Second))}
+	if g.Preview.Start = time.Duration(s.Start * float64(time.Second)); s.End != nil {
+		if g.Preview.End = time.Duration(*s.End * float64(time.Second)); g.Preview.End == 0 {
+			return g, errors.New("--end is 0, so the preview is empty; leave it out to open the title up to its end")
+		}
+	}
 	if s.Raw {
 		g.Scope = token.Download
 	}

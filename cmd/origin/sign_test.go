@@ -14,7 +14,7 @@ func TestSignMakesEveryClaim(t *testing.T) {
 	c := config.Default()
 	c.Signing.Keys, c.PublicURL = []string{"a secret"}, "https://v.example"
 	var out strings.Builder
-	command := signCmd{Key: "films/a.mp4", TTL: time.Hour, Format: "dash", Prefix: "films", Customer: "42", Start: 1.5, End: 60, InPath: true}
+	command := signCmd{Key: "films/a.mp4", TTL: time.Hour, Format: "dash", Prefix: "films", Customer: "42", Start: 1.5, End: new(60.0), InPath: true}
 	if err := command.write(c, &out); err != nil {
 		t.Fatal(err)
 	}
@@ -25,12 +25,29 @@ func TestSignMakesEveryClaim(t *testing.T) {
 	}
 
 	for want, command := range map[string]signCmd{
-		"--scope": {Scope: "viewing"}, "end after start": {Start: 5, End: 4}, "not in --prefix": {Prefix: "film"},
-		"a preview cannot": {Raw: true, End: 4}, "packaged folder": {Raw: true, Scope: "play"},
+		"--scope": {Scope: "viewing"}, "end after start": {Start: 5, End: new(4.0)}, "--end is 0": {End: new(0.0)}, "not in --prefix": {Prefix: "film"},
+		"a preview cannot": {Raw: true, End: new(4.0)}, "packaged folder": {Raw: true, Scope: "play"},
 	} {
 		command.Key, command.TTL, command.Format = "films/a.mp4", time.Hour, "hls"
 		if err := command.write(c, io.Discard); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestSignGivesNoLinkThatEncryptionRefuses(t *testing.T) {
+	for _, c := range []struct {
+		scheme, want string
+		command      signCmd
+	}{
+		{config.SchemeAES128, "not served", signCmd{Key: "a.mp4", Format: "dash"}},
+		{config.SchemeCBCS, "not served", signCmd{Key: "a.mp4", Format: "ts"}},
+		{config.SchemeCBCS, "--scope download", signCmd{Key: "a/master.m3u8", Format: "hls", Raw: true, Scope: "play", Prefix: "a/"}},
+	} {
+		settings := config.Default()
+		settings.Signing.Keys, settings.Encryption.Scheme, c.command.TTL = []string{"a secret"}, c.scheme, time.Hour
+		if err := c.command.write(settings, io.Discard); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%+v gives %v", c, err)
 		}
 	}
 }
