@@ -63,11 +63,17 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		if more && givesKeysToAll(c) {
 			more = yield(Finding{Subject: "encryption.scheme", OK: true, Warning: true, Detail: keysToAll})
 		}
-		for i, key := range c.Signing.Keys {
-			if more && len(key) < token.SafeKeyLength {
-				more = yield(Finding{Subject: fmt.Sprintf("signing.keys[%d]", i), OK: true, Warning: true, Detail: fmt.Sprintf(
-					"it is short, with %d bytes, so it may be guessed from any token; use %d or more, as from: openssl rand -hex 32", len(key), token.SafeKeyLength)})
+		warnIfShort := func(subject, secret string) {
+			if more && len(secret) < token.SafeKeyLength {
+				more = yield(Finding{Subject: subject, OK: true, Warning: true, Detail: fmt.Sprintf(
+					"it is short, with %d bytes, so it may be guessed; use %d or more, as from: openssl rand -hex 32", len(secret), token.SafeKeyLength)})
 			}
+		}
+		for i, key := range c.Signing.Keys {
+			warnIfShort(fmt.Sprintf("signing.keys[%d]", i), key)
+		}
+		if c.CDN.Secret != "" {
+			warnIfShort("cdn.secret", c.CDN.Secret)
 		}
 	}
 }

@@ -186,6 +186,7 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 		"neither":                 {hs256(t, "key", nil), ""},
 		"another key":             {hs256(t, "key", "films/a"), ""},
 		"expired":                 {hs256(t, "exp", past.Unix()), ""},
+		"exp in milliseconds":     {hs256(t, "exp", hour.UnixMilli()), ""},
 		"no exp":                  {hs256(t, "exp", nil), ""},
 		"not yet valid":           {hs256(t, "nbf", hour.Unix()), ""},
 		"no scope":                {hs256(t, "scope", nil), ""},
@@ -356,8 +357,9 @@ func TestCheckWarnsOfAShortKeyAndTriesThePublicKeys(t *testing.T) {
 	c := config.Default()
 	c.Archive.URL, c.State, c.Cache.Disks = t.TempDir(), t.TempDir(), nil
 	c.Signing.Keys, c.Signing.PublicKeyFile = []string{strings.Repeat("k", 32), "hunter2"}, filepath.Join(c.State, "missing.pem")
+	c.CDN.Secret = "x"
 	got := slices.DeleteFunc(slices.Collect(node.Check(t.Context(), c)), func(f node.Finding) bool { return f.OK && !f.Warning })
-	if len(got) != 2 || got[0].OK || !got[1].OK || got[1].Subject != "signing.keys[1]" || strings.Contains(got[1].Detail, "hunter2") {
+	if len(got) != 3 || got[2].Subject != "cdn.secret" || got[0].OK || !got[1].OK || got[1].Subject != "signing.keys[1]" || strings.Contains(got[1].Detail, "hunter2") {
 		t.Errorf("the findings are %+v", got)
 	}
 }

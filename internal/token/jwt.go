@@ -13,6 +13,7 @@ const (
 	maxJWT      = 8 << 10 // bytes
 	maxCustomer = 256     // bytes; it is copied into every URL of a playlist
 	maxSeconds  = 1e7     // of a preview's bounds
+	maxYear     = 9999    // of exp, so that one in milliseconds does not last for ever
 )
 
 // claims are a Grant as a JWT has it.
@@ -44,6 +45,8 @@ func (c *claims) grant() (Grant, error) {
 	switch {
 	case c.ExpiresAt == nil:
 		return Grant{}, errors.New("it has no exp")
+	case c.ExpiresAt.Year() > maxYear:
+		return Grant{}, errors.New("its exp must be in seconds, not milliseconds")
 	case (c.Key == "") == (c.Prefix == ""):
 		return Grant{}, errors.New("it must have either key or prefix")
 	case c.Prefix != "" && !IsPrefix(c.Prefix):
@@ -93,7 +96,7 @@ func parseJWT(text string, secrets Keys, public *publicKeys) (g Grant, notBefore
 		return set, nil
 	})
 	if errors.Is(err, jwt.ErrTokenMalformed) {
-		return g, notBefore, fmt.Errorf("%w: it is not a JWT, or a claim has the wrong type", ErrInvalid)
+		return g, notBefore, fmt.Errorf("%w: it is not a JWT, or a claim has the wrong type: exp, start and end are numbers, and the rest strings", ErrInvalid)
 	} else if err != nil {
 		return g, notBefore, fmt.Errorf("%w: none of the origin's keys signed it", ErrInvalid)
 	}

@@ -50,7 +50,7 @@ func (v *Verifier) Verify(text, key string, now time.Time, scopes ...Scope) (g G
 	case err != nil:
 		return Grant{}, err
 	case !g.Covers(key):
-		return Grant{}, ErrInvalid
+		return Grant{}, fmt.Errorf("%w: it is for %q, not %q", ErrInvalid, g.Key+g.Prefix, key)
 	case !slices.Contains(scopes, g.Scope):
 		return Grant{}, fmt.Errorf("%w: its scope is %s", ErrInvalid, g.Scope)
 	case !now.Before(g.Expires):
