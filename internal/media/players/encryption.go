@@ -7,8 +7,8 @@ import (
 	"origin/internal/media/crypt"
 )
 
-// AssessEncrypted is Assess under a value of encryption.scheme. It judges codecs alone: whether
-// a player can get the key depends on how it is set up.
+// AssessEncrypted is Assess under a value of encryption.scheme. It takes a player to be set
+// up to get the key.
 func AssessEncrypted(t Title, setting string, scheme crypt.Scheme) Assessment {
 	if scheme != crypt.CBCS {
 		a := Assess(t, setting)
@@ -19,6 +19,11 @@ func AssessEncrypted(t Title, setting string, scheme crypt.Scheme) Assessment {
 	a.HasTS, a.Reasons = false, []string{"encryption.scheme is cbcs"}
 	fault := t.faultInCBCS()
 	if fault == "" {
+		for i, v := range a.Players {
+			if v.Player == names[safari].id && v.Support == Yes {
+				a.Players[i].Support, a.Players[i].Reason = Some, "under cbcs it needs FairPlay, since it has no ClearKey"
+			}
+		}
 		return a
 	}
 	a.HasCMAF, a.HasDASH, a.HasChapters, a.Reasons = false, false, false, []string{fault}

@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/media"
 	"origin/internal/media/codec"
+	"origin/internal/media/crypt"
 )
 
 // file has a track of each codec, and the faults that packager gives those.
@@ -82,5 +83,15 @@ func TestWarning(t *testing.T) {
 		if got := Warning(&track); !strings.HasPrefix(got, want) || (got == "") != (want == "") {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestUnderCBCSApplesPlayersNeedFairPlay(t *testing.T) {
+	plain := rungs(file(codec.H264, codec.AAC))
+	if got := AssessEncrypted(plain, "auto", crypt.CBCS).Players; got[chrome].Support != Yes || got[safari].Support != Some {
+		t.Errorf("under cbcs the verdicts are %v", got)
+	}
+	if got := AssessEncrypted(plain, "auto", crypt.AES128).Players; got[safari].Support != Yes {
+		t.Errorf("under aes-128 the verdicts are %v", got)
 	}
 }
