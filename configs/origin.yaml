@@ -9,7 +9,8 @@
 listen: 127.0.0.1:8080
 
 # The address that viewers use, such as https://video.example.com, if a proxy or
-# a CDN is in front. It only goes into the links that the origin prints.
+# a CDN is in front. It goes into the links that the origin prints, and into
+# the licence URL of an MPD with ClearKey.
 public_url: ""
 
 # The folder for indexes, demand history and pins. Deleting it loses the pins, and
