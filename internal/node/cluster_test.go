@@ -262,6 +262,8 @@ func TestOneNodeSaysThatItIsNoCluster(t *testing.T) {
 func TestANodeThatLosesTheBucketLeavesFetchingToTheOthers(t *testing.T) {
 	t.Parallel()
 	f := newFleet(t, 2)
+	// It is in both buckets before the new node scans, or that would have the others find it missing.
+	f.bucket.Put("film.ts", longFilm())
 	link := archivetest.StartBucket(t)
 	link.Put("film.ts", longFilm())
 	cutOff := f.add(func(c *config.Config) {
