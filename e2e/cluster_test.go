@@ -28,7 +28,7 @@ import (
 )
 
 // threeNodes starts processes on one bucket and a real etcd, with more settings.
-func threeNodes(t *testing.T, bucket *archivetest.Bucket, settings ...string) (nodes []process, etcd *etcdtest.Etcd) {
+func threeNodes(t *testing.T, bucket *archivetest.Bucket, settings ...string) (nodes []origintest.Process, etcd *etcdtest.Etcd) {
 	t.Helper()
 	etcd = etcdtest.Start(t)
 	command := slices.Concat([]string{
@@ -63,7 +63,7 @@ func TestATitleReadThroughEachOfThreeNodesLeavesTheBucketOnce(t *testing.T) {
 // balancer spreads requests over nodes in turn. Like nginx, it passes over one
 // that cannot be reached, but cannot mend a response that breaks off.
 type balancer struct {
-	nodes []process
+	nodes []origintest.Process
 	turn  atomic.Int64
 }
 
@@ -119,7 +119,7 @@ func TestACrowdPlaysOnWhenANodeIsKilledAndThenEtcd(t *testing.T) {
 			return n.Self && n.Viewers == options.Viewers && n.Sending >= 4
 		})
 	})
-	_ = victim.signal(os.Kill)
+	_ = victim.Signal(os.Kill)
 	origintest.Meet(nodes[0].Origin, nodes[1].Origin)
 	origintest.Eventually(t, "its lease has ended", func() bool { return len(nodes[0].Cluster().Nodes) == 2 })
 	etcd.Stop()
@@ -150,14 +150,14 @@ func TestHLSJSGoesOnWhenAnOwnerIsKilledUnderDirectRouting(t *testing.T) {
 	playlist := origintest.Get(t, nodes[0].Play("clock.ts").PlaylistURL).Want(t, http.StatusOK).Body
 	segments := slices.DeleteFunc(strings.Fields(string(playlist)), func(line string) bool { return line[0] == '#' })
 	owner, _ := url.Parse(segments[8])
-	victim := slices.IndexFunc(nodes, func(n process) bool { return strings.HasSuffix(n.Public, "//"+owner.Host) })
+	victim := slices.IndexFunc(nodes, func(n origintest.Process) bool { return strings.HasSuffix(n.Public, "//"+owner.Host) })
 
 	b := newBrowser(t, "") // the browser reports each request that the dead node refuses
 	b.do(chromedp.Navigate(site + "/failover.html"))
 	for _, n := range nodes { // so one loses the node that gave it its playlists too
 		eval[bool](b, "play(%s)", n.MasterURL("clock.ts"))
 	}
-	_ = nodes[victim].signal(os.Kill)
+	_ = nodes[victim].Signal(os.Kill)
 	eval[bool](b, "hurry(4)")
 	b.await("players.every((p) => p.failures > 0)")
 	etcd.Stop()

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"origin/internal/media/mediatest"
+	"origin/internal/origintest"
 	"origin/internal/tooltest"
 )
 
@@ -22,7 +23,7 @@ func run(t *testing.T, folder, program string, args ...string) {
 }
 
 // wantPlaying has ffmpeg decode a title through an origin.
-func wantPlaying(t *testing.T, o process, key string) {
+func wantPlaying(t *testing.T, o origintest.Process, key string) {
 	t.Helper()
 	run(t, "", tooltest.Tool(t, "ffmpeg"), "-nostdin", "-xerror", "-i", o.MasterURL(key), "-t", "8", "-map", "0:v:0", "-f", "null", "-")
 }

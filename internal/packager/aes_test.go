@@ -22,30 +22,14 @@ func testKey(s crypt.Scheme) *crypt.Key {
 	return k
 }
 
-// encrypted returns a whole output, and checks that each chunk is the same when made alone.
+// encrypted is muxWhole for an output under a key.
 func encrypted(t failer, x *media.Index, source []byte, s packager.Spec, key *crypt.Key) []byte {
 	t.Helper()
 	o, err := packager.OpenEncrypted(x, s, key)
 	if err != nil {
 		t.Fatalf("OpenEncrypted: %v", err)
 	}
-	mux := func(first, end int) []byte {
-		var b bytes.Buffer
-		if err := o.Muxer.Mux(&b, media.Bytes(source), &o, first, end); err != nil {
-			t.Fatalf("Mux: %v", err)
-		}
-		return b.Bytes()
-	}
-	whole := mux(0, o.Count())
-	if int64(len(whole)) != o.Size() {
-		t.Fatalf("the output has %d bytes, and its table says %d", len(whole), o.Size())
-	}
-	for n := range o.Count() {
-		if start, end := o.Bounds(n); !bytes.Equal(mux(n, n+1), whole[start:end]) {
-			t.Fatalf("chunk %d differs when made alone", n)
-		}
-	}
-	return whole
+	return muxWhole(t, o, source)
 }
 
 func decryptSegment(t failer, key *crypt.Key, segment []byte) []byte {

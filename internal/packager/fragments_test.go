@@ -49,13 +49,9 @@ func (r rendition) file(period int) []byte {
 	return b
 }
 
-// muxCMAF packages an index's movie, and checks what must hold for any.
-func muxCMAF(t failer, x *media.Index, source []byte) (renditions []rendition) {
+// muxWhole returns a whole output, and checks that each chunk is the same when made alone.
+func muxWhole(t failer, o packager.Output, source []byte) []byte {
 	t.Helper()
-	if x.Movie == nil {
-		return nil
-	}
-	o := packager.OpenCMAF(x, 0)
 	mux := func(first, end int) []byte {
 		var b bytes.Buffer
 		if err := o.Muxer.Mux(&b, media.Bytes(source), &o, first, end); err != nil {
@@ -65,11 +61,27 @@ func muxCMAF(t failer, x *media.Index, source []byte) (renditions []rendition) {
 	}
 	whole := mux(0, o.Count())
 	if int64(len(whole)) != o.Size() {
-		t.Fatalf("the output has %d bytes, and the index says %d", len(whole), o.Size())
+		t.Fatalf("the output has %d bytes, and its table says %d", len(whole), o.Size())
 	}
 	for n := range o.Count() {
-		if start, end := o.Bounds(n); start == end || end-start > media.MaxChunk || !bytes.Equal(mux(n, n+1), whole[start:end]) {
-			t.Fatalf("chunk %d has %d bytes, or differs when made alone", n, end-start)
+		if start, end := o.Bounds(n); !bytes.Equal(mux(n, n+1), whole[start:end]) {
+			t.Fatalf("chunk %d differs when made alone", n)
+		}
+	}
+	return whole
+}
+
+// muxCMAF packages an index's movie, and checks what must hold for any.
+func muxCMAF(t failer, x *media.Index, source []byte) (renditions []rendition) {
+	t.Helper()
+	if x.Movie == nil {
+		return nil
+	}
+	o := packager.OpenCMAF(x, 0)
+	whole := muxWhole(t, o, source)
+	for n := range o.Count() {
+		if start, end := o.Bounds(n); start == end || end-start > media.MaxChunk {
+			t.Fatalf("chunk %d has %d bytes", n, end-start)
 		}
 	}
 	for n := range x.Movie.Tracks {
