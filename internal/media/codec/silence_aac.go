@@ -31,19 +31,9 @@ type aacElement struct{ id, tag int }
 // With sbr, the stream has spectral band replication even if that does not say so.
 func silentAAC(record []byte, sbr bool) ([]byte, Time) {
 	r := &bitReader{rest: record, raw: true}
-	readRate := func() int {
-		switch i := int(r.bits(4)); {
-		case i == 0x0F:
-			return int(r.bits(24))
-		case i < len(aacRates):
-			return aacRates[i]
-		default:
-			return 0
-		}
-	}
-	object, rate, layout := r.bits(5), readRate(), r.bits(4)
+	object, rate, layout := r.bits(5), readAACRate(r), r.bits(4)
 	if object == aacBandReplication || object == aacParametricStereo {
-		readRate()
+		readAACRate(r)
 		object, sbr = r.bits(5), true
 	}
 	if object < aacMain || object > aacLongTerm || rate == 0 || r.remaining() < 3 {
