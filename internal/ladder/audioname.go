@@ -35,7 +35,7 @@ func NamedAsAudio(key string) bool {
 // MayBeDub reports whether a file is named as the dub of a single video is: it has an
 // audio extension, or a last part such as that of "film.es.mp4" or "film.audio.webm".
 func MayBeDub(key string) bool {
-	last := path.Ext(stemOf(key))
+	last := path.Ext(sidecar.Stem(key))
 	return HasAudioExtension(key) || last != "" && NamedAsAudio(last[1:]+path.Ext(key))
 }
 
@@ -55,7 +55,7 @@ func (n audioName) isDistinct() bool {
 // readAudioName reads the words that a file does not share with the videos or its folder.
 func readAudioName(key string, videos []string) (n audioName) {
 	words, shared := ownWords(key, videos)
-	n.dotted = slices.ContainsFunc(videos, func(video string) bool { return strings.HasPrefix(key, stemOf(video)+".") })
+	n.dotted = slices.ContainsFunc(videos, func(video string) bool { return strings.HasPrefix(key, sidecar.Stem(video)+".") })
 	var rest []string
 	for _, word := range words {
 		if !n.takeMark(word) {
@@ -97,10 +97,10 @@ func (n *audioName) takeMark(word string) bool {
 // ownWords returns the words of a file's name after those that it starts with in common
 // with a video's or the folder's, and all the words of those.
 func ownWords(key string, videos []string) (own, shared []string) {
-	words, skip := sidecar.Words(path.Base(stemOf(key))), 0
+	words, skip := sidecar.Words(path.Base(sidecar.Stem(key))), 0
 	names := []string{path.Base(path.Dir(key))}
 	for _, video := range videos {
-		names = append(names, path.Base(stemOf(video)))
+		names = append(names, path.Base(sidecar.Stem(video)))
 	}
 	for _, name := range names {
 		title := slices.DeleteFunc(sidecar.Words(name), quality.MatchString)
@@ -109,7 +109,7 @@ func ownWords(key string, videos []string) (own, shared []string) {
 			skip = max(skip, len(title))
 		}
 	}
-	if skip == len(words) && len(words) == 1 && !slices.Contains(names[1:], path.Base(stemOf(key))) {
+	if skip == len(words) && len(words) == 1 && !slices.Contains(names[1:], path.Base(sidecar.Stem(key))) {
 		skip = 0 // "english/english.mp3" is still in English
 	}
 	return words[skip:], shared
@@ -130,10 +130,8 @@ func findLanguage(words []string) (start, end int, tag string) {
 
 // spelling returns some of a name's words as the name writes them.
 func spelling(key string, words []string) string {
-	parts := strings.FieldsFunc(path.Base(stemOf(key)), func(r rune) bool { return strings.ContainsRune("._ ", r) })
+	parts := strings.FieldsFunc(path.Base(sidecar.Stem(key)), func(r rune) bool { return strings.ContainsRune("._ ", r) })
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool {
 		return !slices.ContainsFunc(sidecar.Words(part), func(word string) bool { return slices.Contains(words, word) })
 	}), " ")
 }
-
-func stemOf(key string) string { return strings.TrimSuffix(key, path.Ext(key)) }

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"origin/internal/sidecar"
 )
 
 const (
@@ -153,7 +155,7 @@ func scaled(rungs []Rung) bool {
 
 // words returns a file's name in lower case, with no extension or punctuation.
 func words(key string) string {
-	return separators.ReplaceAllString(strings.ToLower(path.Base(stemOf(key))), " ")
+	return separators.ReplaceAllString(strings.ToLower(path.Base(sidecar.Stem(key))), " ")
 }
 
 // distinct counts the values that a trait takes.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"path"
 	"slices"
-	"strings"
 
 	"origin/internal/catalog/discover"
 	"origin/internal/ladder"
@@ -93,9 +92,9 @@ func (f *folder) namedFor(ctx context.Context, key string) string {
 		return ""
 	}
 	for stem := key; path.Ext(stem) != ""; {
-		stem = stemOf(stem)
+		stem = sidecar.Stem(stem)
 		for _, other := range mediaAmong(f.list(ctx, stem+".")) {
-			if other == key || stemOf(other) != stem || ladder.HasAudioExtension(other) {
+			if other == key || sidecar.Stem(other) != stem || ladder.HasAudioExtension(other) {
 				continue
 			}
 			if m := f.describe(ctx, other); m == nil || m.Height > 0 {
@@ -112,7 +111,7 @@ func (f *folder) dubsOf(ctx context.Context, video string) []ladder.Dub {
 	if m == nil || m.Height == 0 {
 		return nil
 	}
-	named := slices.DeleteFunc(mediaAmong(f.list(ctx, stemOf(video)+".")), func(key string) bool { return f.namedFor(ctx, key) != video })
+	named := slices.DeleteFunc(mediaAmong(f.list(ctx, sidecar.Stem(video)+".")), func(key string) bool { return f.namedFor(ctx, key) != video })
 	rungs, _ := f.rungs(ctx, named)
 	dubs, _ := ladder.Dubs([]ladder.Rung{m.Rung}, rungs, f.says())
 	return dubs
@@ -133,5 +132,3 @@ func (f *folder) filesOf(ctx context.Context, renditions []string, dubs []ladder
 func mediaAmong(keys []string) []string {
 	return slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return !discover.LooksLikeMedia(key) })
 }
-
-func stemOf(key string) string { return strings.TrimSuffix(key, path.Ext(key)) }

@@ -97,7 +97,7 @@ func (f *File) inspect(content io.ReaderAt) error {
 	case sidecar.Is(f.Key):
 		data, err := io.ReadAll(io.NewSectionReader(content, 0, min(f.Size, sidecar.MaxSize+1)))
 		if err == nil {
-			_, f.Warnings, err = sidecar.Parse(data, sidecar.LabelOf(stemOf(path.Base(f.Key))).Language)
+			_, f.Warnings, err = sidecar.Parse(data, sidecar.LabelOf(sidecar.Stem(path.Base(f.Key))).Language)
 		}
 		return err
 	}

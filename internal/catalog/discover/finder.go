@@ -89,7 +89,7 @@ func (f *Finder) findInside(ctx context.Context, key string, old store.Group) (f
 	var inside []sidecarFile
 	for _, o := range objects {
 		if sidecar.Is(o.Key) {
-			label := sidecar.LabelOf(path.Base(stemOf(o.Key)))
+			label := sidecar.LabelOf(path.Base(sidecar.Stem(o.Key)))
 			label.Name = "" // the other words are most likely the film's name
 			inside = append(inside, sidecarFile{o, label})
 		}
@@ -107,7 +107,7 @@ func Members(keys []string, g store.Group) ([]string, error) {
 
 // findBeside returns the dubs and sidecars that are named for a video.
 func (f *Finder) findBeside(ctx context.Context, key string, old store.Group) (found Found, _ []sidecarFile, _ error) {
-	objects, err := f.listDir(ctx, stemOf(key)+".")
+	objects, err := f.listDir(ctx, sidecar.Stem(key)+".")
 	if err == nil {
 		found.TitleFile, err = f.titleFileBeside(ctx, key, old.TitleFile)
 	}
@@ -117,11 +117,11 @@ func (f *Finder) findBeside(ctx context.Context, key string, old store.Group) (f
 	isVideo := !ladder.HasAudioExtension(key)
 	for _, o := range objects {
 		if isVideo && len(found.Media) < ladder.MaxDubs && o.Key != key && LooksLikeMedia(o.Key) && ladder.MayBeDub(o.Key) &&
-			!found.Stated().Excludes(o.Key) && !f.isClaimed(o.Key, stemOf(key), objects, isVideo) {
+			!found.Stated().Excludes(o.Key) && !f.isClaimed(o.Key, sidecar.Stem(key), objects, isVideo) {
 			found.Media = append(found.Media, o.Key)
 		}
 	}
-	return found, asStated(f.sidecarsAmong(objects, stemOf(key), isVideo), found.Stated()), nil
+	return found, asStated(f.sidecarsAmong(objects, sidecar.Stem(key), isVideo), found.Stated()), nil
 }
 
 // sidecarsAmong returns a title's subtitle files, among the objects whose keys start
@@ -129,7 +129,7 @@ func (f *Finder) findBeside(ctx context.Context, key string, old store.Group) (f
 func (f *Finder) sidecarsAmong(objects []archive.Object, stem string, isVideo bool) (files []sidecarFile) {
 	for _, o := range objects {
 		if sidecar.Is(o.Key) && !f.isClaimed(o.Key, stem, objects, isVideo) {
-			files = append(files, sidecarFile{o, sidecar.LabelOf(stemOf(o.Key)[len(stem):])})
+			files = append(files, sidecarFile{o, sidecar.LabelOf(sidecar.Stem(o.Key)[len(stem):])})
 		}
 	}
 	return files
@@ -140,7 +140,7 @@ func (f *Finder) sidecarsAmong(objects []archive.Object, stem string, isVideo bo
 // though there is an "a.es.m4a".
 func (f *Finder) isClaimed(key, stem string, objects []archive.Object, isVideo bool) bool {
 	return f.ladderClaims(key, stem) || slices.ContainsFunc(objects, func(other archive.Object) bool {
-		s := stemOf(other.Key)
+		s := sidecar.Stem(other.Key)
 		return len(s) > len(stem) && other.Key != key && strings.HasPrefix(key, s+".") && LooksLikeMedia(other.Key) &&
 			(!isVideo || !isAudio(f.Store, other.Key))
 	})
@@ -149,7 +149,7 @@ func (f *Finder) isClaimed(key, stem string, objects []archive.Object, isVideo b
 // ladderClaims reports whether a file is named for a ladder whose folder
 // is longer than a stem.
 func (f *Finder) ladderClaims(key, stem string) bool {
-	for folder := stemOf(key); len(folder) > len(stem) && path.Ext(folder) != ""; folder = stemOf(folder) {
+	for folder := sidecar.Stem(key); len(folder) > len(stem) && path.Ext(folder) != ""; folder = sidecar.Stem(folder) {
 		if _, ok := f.Store.Ladder(folder); ok {
 			return true
 		}

@@ -38,8 +38,6 @@ func looksLikeSegment(key string) bool {
 	return segmentName.MatchString(strings.ToLower(path.Base(key)))
 }
 
-func stemOf(key string) string { return strings.TrimSuffix(key, path.Ext(key)) }
-
 // FolderKey returns the key of a folder's asset group. It cannot be an object's key,
 // since none ends in a slash.
 func FolderKey(folder string) string { return folder + "/" }

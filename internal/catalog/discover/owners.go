@@ -70,7 +70,7 @@ func dubbed(s *store.Store, key string) []string {
 func stemsOf(key string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for strings.Contains(path.Base(key), ".") && !strings.HasSuffix(key, "/") {
-			if key = stemOf(key); !yield(key) {
+			if key = sidecar.Stem(key); !yield(key) {
 				return
 			}
 		}
