@@ -193,3 +193,19 @@ func TestAudioAloneHasAReservationUntilItsVideoIsBack(t *testing.T) {
 		t.Error("the audio keeps its title in memory after the viewer has gone")
 	}
 }
+
+func TestVideoAndAudioThatLapseInOnePlanAreBothFreed(t *testing.T) {
+	b := newBench(t, 4)
+	video := b.admit(b.title())
+	b.get(video, 0)
+	audio := b.beside(video, b.dub())
+	b.get(audio, 0)
+	b.readmit(audio, b.now)
+
+	b.Plan(b.now.Add(2 * PauseSilence))
+	if len(b.flows) != 0 || video.timeline != nil || audio.timeline != nil {
+		t.Errorf("%d flows are left, or one still holds its timeline", len(b.flows))
+	}
+	b.pass(2 * PauseSilence)
+	b.wantNeeded("after both have lapsed", 0)
+}

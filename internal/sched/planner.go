@@ -98,7 +98,9 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 		kept := s.remembered()
 		p.unreserve(s, now)
 		s.ladder = kept
-		s.release()
+	}
+	for _, s := range gone {
+		s.release() // only now, since a video releases its audio, which may have gone too
 	}
 	p.renew(now)
 	p.repay(now)
