@@ -193,6 +193,16 @@ encryption:
     # Sent with each request, such as "Authorization: Basic dXNlcjpwYXNz".
     header: ""
 
+# What is made with ffmpeg, for titles that players cannot take as they are.
+derive:
+  # auto finds ffmpeg on the PATH, and does without if it is not there. Or give
+  # its path, or off.
+  ffmpeg: auto
+  # A folder or s3://bucket/prefix for what is made, outside the archive. Empty
+  # means "derived" in the state folder. A bucket is reached with the archive's
+  # endpoint, region and credentials. The nodes of a cluster need the same store.
+  store: ""
+
 tls:
   # PEM files that turn HTTPS and HTTP/2 on. They are read again when renewed.
   certificate: ""

@@ -87,6 +87,7 @@ func syncFolders(root *os.Root, key string) {
 // links, another writer can create the name between the check and the rename.
 func renameIfVacant(root *os.Root, from, to string) error {
 	if root.Link(from, to) == nil {
+		_ = root.Remove(from) // at once, since it changes the file's ETag; put tries again
 		return nil
 	}
 	if _, err := root.Lstat(to); !errors.Is(err, fs.ErrNotExist) {

@@ -28,6 +28,11 @@ func (c *checker) folders(cfg Config) {
 	}
 
 	earlier := []folder{archive}
+	if path := cfg.Derive.Store; path != "" && !strings.Contains(path, "://") {
+		store := c.folder("derive.store", path)
+		c.apart(archive, store)
+		earlier = append(earlier, store)
+	}
 	for i, d := range cfg.Cache.Disks {
 		disk := c.folder(fmt.Sprintf("cache.disks[%d].path", i), d.Path)
 		for _, other := range earlier {

@@ -17,6 +17,7 @@ func validate(cfg Config, given places) error {
 	c.cluster(cfg)
 	c.cdn(cfg)
 	c.encryption(cfg)
+	c.derive(cfg)
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)

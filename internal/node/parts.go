@@ -6,6 +6,7 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/cluster"
 	"origin/internal/config"
+	"origin/internal/derive/store"
 	"origin/internal/keyring"
 	"origin/internal/playback"
 	"origin/internal/prefetch"
@@ -19,6 +20,7 @@ import (
 // parts are what lies behind the listeners, from the archive up.
 type parts struct {
 	archive archive.Writable
+	derived *store.Store
 	tier    *tier.Tier
 	pool    *window.Pool
 	catalog *catalog.Catalog
@@ -41,6 +43,9 @@ func (n *Node) openParts() (err error) {
 		return err
 	}
 	n.onClose(n.archive.Close)
+	if err := n.openDerivedStore(); err != nil {
+		return err
+	}
 
 	n.openScheduler()
 	n.tier, err = tier.Open(tier.Options{

@@ -30,6 +30,7 @@ type Origin struct {
 
 // Start runs an origin with default settings, as changed by configure if that
 // is not nil. A viewer keeps its share however slow the test is; see LetLapse.
+// ffmpeg is off, so that no test encodes by accident.
 func Start(t testing.TB, configure func(*config.Config)) *Origin {
 	t.Helper()
 	home := t.TempDir()
@@ -38,6 +39,7 @@ func Start(t testing.TB, configure func(*config.Config)) *Origin {
 	c.State = filepath.Join(home, "state")
 	c.Archive.URL = filepath.Join(home, "archive")
 	c.Cache.Disks[0].Path = filepath.Join(home, "cache")
+	c.Derive.FFmpeg = config.FFmpegOff
 	if configure != nil {
 		configure(&c)
 	}
