@@ -13,6 +13,9 @@ import (
 	"origin/internal/media"
 )
 
+// AudioFrame is the longest frame of audio, and so how far audio may be cut from where video is.
+const AudioFrame = 100 * time.Millisecond
+
 // A Clip is a range of play time. The zero Clip is the whole title.
 type Clip struct{ Start, End time.Duration }
 
@@ -124,12 +127,11 @@ func (s SegmentTable) nearest(c Clip) (first, end int) {
 
 // covering returns the fewest blocks of audio that hold a clip, give or take a frame.
 func (s SegmentTable) covering(c Clip) (first, end int) {
-	const frame = 100 * time.Millisecond // at the longest
 	after := func(at time.Duration) int {
 		return sort.Search(s.Blocks.Len(), func(i int) bool { return s.Blocks.Block(i).Start > at })
 	}
-	first = max(after(c.Start+frame)-1, 0)
-	if end = max(after(c.End-frame), first+1); s.indivisible {
+	first = max(after(c.Start+AudioFrame)-1, 0)
+	if end = max(after(c.End-AudioFrame), first+1); s.indivisible {
 		return s.segmentOf(first).First, s.segmentOf(end - 1).End
 	}
 	return first, end

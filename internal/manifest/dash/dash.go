@@ -251,11 +251,21 @@ func (w *window) representation(t *manifest.Track) representation {
 	return r
 }
 
+// inner returns the times that a track's segments have to cover. At a clip's edges, audio goes
+// without a segment for the sake of one frame, which a preview would not open.
+func (w *window) inner(t *manifest.Track) (from, to time.Duration) {
+	const slack = time.Millisecond // by which a clip's times are rounded
+	from, to = w.start+slack, w.end-slack
+	if t.File.IsBesideVideo() && w.clip != (manifest.Clip{}) {
+		from, to = max(from, w.clip.Start+manifest.AudioFrame), min(to, w.clip.End-manifest.AudioFrame)
+	}
+	return from, to
+}
+
 // segmentsOf returns the segments [first, end) of a track that are played in the window,
 // and at least one. They share an initialization segment.
 func (w *window) segmentsOf(t *manifest.Track) (first, end int) {
-	const slack = time.Millisecond       // by which a clip's times are rounded
-	const frame = 100 * time.Millisecond // by which audio may miss a period's start
+	from, to := w.inner(t)
 	near := func(at time.Duration) (best int) {
 		for i, s := range t.Segments {
 			if off := (s.Start - at).Abs(); s.Discontinuity && off <= manifest.PeriodSlack && (best == 0 || off < (t.Segments[best].Start-at).Abs()) {
@@ -264,13 +274,13 @@ func (w *window) segmentsOf(t *manifest.Track) (first, end int) {
 		}
 		return best
 	}
-	if first = near(w.start); first == 0 || w.start == w.clip.Start && t.Segments[first].Start > w.start+frame {
-		for first = 0; first+1 < len(t.Segments) && t.Segments[first+1].Start <= w.start+slack; {
+	if first = near(w.start); first == 0 || w.start == w.clip.Start && t.Segments[first].Start > w.start+manifest.AudioFrame {
+		for first = 0; first+1 < len(t.Segments) && t.Segments[first+1].Start <= from; {
 			first++
 		}
 	}
 	end = first + 1
-	for end < len(t.Segments) && t.Segments[end].Start < w.end-slack && !t.Segments[end].Discontinuity {
+	for end < len(t.Segments) && t.Segments[end].Start < to && !t.Segments[end].Discontinuity {
 		end++
 	}
 	return first, end
