@@ -11,6 +11,7 @@ import (
 	"origin/internal/load"
 	"origin/internal/origintest"
 	"origin/internal/server"
+	"origin/internal/token"
 )
 
 func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
@@ -24,19 +25,23 @@ func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
 					c.Sched.Egress, c.Window.Patience = 300_000, time.Second // room for a few
 				})
 				base := edge(nginx).start(t, o)
-				preload := func(key string, viewers, segments int) {
+				preload := func(key, link string, segments int) {
 					t.Helper()
 					o.Put(key, film())
 					report, err := load.Run(t.Context(), load.Options{
-						URLs: []string{base + signing.Of(entry, key)}, Viewers: viewers, Duration: time.Minute, Buffer: time.Minute, Preload: segments,
+						URLs: []string{base + link}, Viewers: 1, Duration: time.Minute, Buffer: time.Minute, Preload: segments,
 					})
-					if err != nil || report.Preloaded != viewers {
-						t.Fatalf("%s: got %+v, %v; want %d viewers to be served", key, report, err, viewers)
+					if err != nil || report.Preloaded != 1 {
+						t.Fatalf("%s: got %+v, %v; want the viewer to be served", key, report, err)
 					}
 				}
 				whole, begun := keyInMidPeriod("whole"), keyInMidPeriod("begun")
-				preload(whole, 1, 7)
-				preload(begun, 1, 3)
+				preload(whole, signing.Of(entry, whole), 7)
+				preload(begun, signing.Of(entry, begun), 3)
+				previewed := token.Grant{
+					Scope: token.Play, Key: keyInMidPeriod("previewed"), Preview: token.Preview{End: 30 * time.Second}, Expires: time.Now().Add(time.Hour),
+				}
+				preload(previewed.Key, entry.Path(previewed.Key)+"?token="+signing.Keys.Issue(previewed), 5)
 				for n, refused := 0, false; !refused; n++ {
 					if n == 50 {
 						t.Fatal("the origin never filled up")
@@ -45,6 +50,7 @@ func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
 					o.Put(key, film())
 					refused = origintest.Get(t, base+signing.Of(entry, key)).Status == http.StatusServiceUnavailable
 				}
+				origintest.Get(t, base+signing.Of(entry, previewed.Key)+"&end=30").Want(t, http.StatusServiceUnavailable)
 				for range 20 {
 					origintest.Get(t, base+signing.Of(entry, whole)).Want(t, http.StatusOK)
 					origintest.Get(t, base+signing.Of(entry, begun)).Want(t, http.StatusOK)

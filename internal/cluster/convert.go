@@ -44,14 +44,20 @@ func specFromWire(w wireStream) packager.Spec {
 func playerToWire(p stream.Player) wirePlayer {
 	return wirePlayer{
 		ID: p.ID, Session: p.Session, Address: p.Address, Scrubbing: p.Scrubbing, Admitted: p.Admitted, Asset: uint64(p.Asset),
-		Report: wireReport{Left: p.Report.Left, Known: p.Report.Known, Speed: p.Report.Speed, Stopped: p.Report.Stopped, Continues: p.Report.Continues},
+		Report: wireReport{
+			Left: p.Report.Left, Known: p.Report.Known, Speed: p.Report.Speed, Stopped: p.Report.Stopped,
+			Continues: p.Report.Continues, Unshared: p.Report.Unshared,
+		},
 	}
 }
 
 func playerFromWire(w wirePlayer) stream.Player {
 	return stream.Player{
 		ID: w.ID, Session: w.Session, Address: w.Address, Scrubbing: w.Scrubbing, Admitted: w.Admitted, Asset: chunks.Title(w.Asset),
-		Report: sched.Report{Left: w.Report.Left, Known: w.Report.Known, Speed: w.Report.Speed, Stopped: w.Report.Stopped, Continues: w.Report.Continues},
+		Report: sched.Report{
+			Left: w.Report.Left, Known: w.Report.Known, Speed: w.Report.Speed, Stopped: w.Report.Stopped,
+			Continues: w.Report.Continues, Unshared: w.Report.Unshared,
+		},
 	}
 }
 

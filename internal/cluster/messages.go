@@ -50,6 +50,7 @@ type wireReport struct {
 	Speed     float64
 	Stopped   bool
 	Continues bool
+	Unshared  bool
 }
 
 // The response to a rangeRequest is the bytes.

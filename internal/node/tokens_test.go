@@ -23,6 +23,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"origin/internal/config"
+	"origin/internal/media/mediatest"
 	"origin/internal/node"
 	"origin/internal/origintest"
 	"origin/internal/server"
@@ -288,6 +289,64 @@ func TestAPreviewCannotBeExceeded(t *testing.T) {
 	}
 }
 
+func TestAPreviewOpensOnlyTheSegmentsThatHoldItsEdges(t *testing.T) {
+	t.Parallel()
+	// Each segment is one GOP, and its audio ends a part of a frame after its video.
+	o, _ := onBucket(t, map[string][]byte{paidKey: mediatest.Film(mediatest.Options{Duration: 30 * time.Second, GOP: 6 * time.Second, Bitrate: 100_000})}, signing)
+	for _, c := range []struct {
+		start, end float64
+		opens      string
+	}{{11.9, 12, "2"}, {12, 18, "3"}, {17.9, 18.2, "34"}, {24, 100, "5"}} {
+		preview := hs256(t, "start", c.start, "end", c.end)
+		listed := slices.Concat(fetchMPD(t, o.Public+server.DASH.Path(paidKey)+"?token="+preview).urls, fetchPlaylist(t, o.Public+server.CMAF.Path(paidKey)+"?token="+preview).mediaURLs())
+		for _, u := range listed {
+			get(t, u).Want(t, http.StatusOK)
+		}
+		route, viewing := bare(t, listed[0])
+		for n := range 5 {
+			want := http.StatusForbidden
+			if strings.Contains(c.opens, fmt.Sprint(n+1)) {
+				want = http.StatusOK
+			}
+			for _, track := range []string{"0", "a1"} {
+				for _, name := range []string{fmt.Sprintf("%s_m1_s%d.m4s", track, n+1), fmt.Sprintf("%s_m1_b%d-%d.m4s", track, n, n+1)} {
+					for _, text := range []string{preview, viewing} {
+						if got := get(t, o.Public+path.Dir(route)+"/"+name+"?token="+text).Status; got != want {
+							t.Errorf("a preview from %v to %v s gives %d for %s; want %d", c.start, c.end, got, name, want)
+						}
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAPrefixPlaysItsFolderAndNoObjectOfThatName(t *testing.T) {
+	t.Parallel()
+	rung := func(bitrate int) []byte { return mediatest.Film(mediatest.Options{Bitrate: bitrate}) }
+	low, high := rung(100_000), rung(300_000)
+	o, _ := onBucket(t, map[string][]byte{
+		"films.ts": low, "open.ts": low, "show/100k.ts": low, "show/300k.ts": high, "free/100k.ts": low, "free/300k.ts": high,
+	}, signing, encrypt(config.SchemeCBCS), func(c *config.Config) { c.Signing.Public = []string{"open.ts/", "free/"} })
+	prefix := func(folder string) string { return "?token=" + hs256(t, "key", nil, "prefix", folder+"/") }
+
+	for key, query := range map[string]string{"show": prefix("show"), "free": ""} {
+		p := fetchPlaylist(t, o.Public+server.Master.Path(key)+query).variants()[0]
+		for _, u := range []string{p.url.String(), p.keyURL(), p.uris("#EXTINF")[0]} {
+			route, _ := bare(t, u)
+			get(t, o.Public+route+query).Want(t, http.StatusOK)
+		}
+	}
+	for key, query := range map[string]string{"films.ts": prefix("films.ts"), "open.ts": ""} {
+		p := fetchPlaylist(t, o.Public+server.Master.Path(key)+"?token="+hs256(t, "key", key)).variants()[0]
+		for _, u := range []string{server.Master.Path(key), server.DASH.Path(key), server.Chapters.Path(key), p.url.String(), p.keyURL(), p.uris("#EXTINF")[0]} {
+			route, _ := bare(t, u)
+			get(t, o.Public+route+query).Want(t, http.StatusForbidden)
+		}
+		askLicence(t, o.Public+server.Licence.Path(key)+query, p).Want(t, http.StatusForbidden)
+	}
+}
+
 func TestAPreviewHoldsForAudioThatIsCutShort(t *testing.T) {
 	t.Parallel()
 	o := paidOrigin(t)
@@ -296,6 +355,7 @@ func TestAPreviewHoldsForAudioThatIsCutShort(t *testing.T) {
 	cut := o.Public + path.Dir(route) + "/a1_m1_e1000_b0-1.m4s?token="
 	get(t, cut+hs256(t)).Want(t, http.StatusOK)
 	get(t, cut+hs256(t, "start", 15)).Want(t, http.StatusForbidden)
+	get(t, strings.Replace(cut, "e1000_b0-1", "e2001_b0-1", 1)+hs256(t, "start", 2)).Want(t, http.StatusForbidden)
 }
 
 // A title's other objects, which the same viewing opens, may be longer than this one.

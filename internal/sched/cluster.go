@@ -37,7 +37,7 @@ func (p *Planner) Progress(s *Flow, c Timeline, n int, whole bool, r Report, now
 	}
 	// The news has been overtaken. It still shows that the player cannot have
 	// played this chunk any sooner.
-	if whole && p.edge.notes(s) {
+	if whole && !r.Unshared && p.edge.notes(s) {
 		p.edge.sent(c, n, now)
 	}
 	if s.heard, s.upcoming = now, nil; whole {

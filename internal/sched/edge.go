@@ -69,8 +69,8 @@ func (e *edge) sent(c Timeline, n int, now time.Time) {
 }
 
 // asked notes that the edge asks for chunk n. To ask again for one chunk shows little: it
-// may be a probe, or a clip's first segment. Two in a row show that the edge has lost
-// the stream, or that this is another of its caches.
+// may be a probe. Two in a row show that the edge has lost the stream, or that this is
+// another of its caches.
 func (e *edge) asked(id chunks.Stream, n int, now time.Time) {
 	h := e.of(id)
 	switch {

@@ -95,6 +95,8 @@ type Report struct {
 	Stopped bool
 	// Continues is set for each chunk of a response but the first.
 	Continues bool
+	// Unshared is set if an edge asks by a URL that the title's new viewers do not get.
+	Unshared bool
 }
 
 // Begin notes that a flow's player asks for chunk n of a timeline, which may be
@@ -103,9 +105,7 @@ type Report struct {
 // If it returns true, the chunk after it must be at hand before the last byte of
 // n is sent, or the player would start and then run dry.
 func (p *Planner) Begin(s *Flow, c Timeline, n int, r Report, now time.Time) (withNext bool) {
-	if p.edge.notes(s) {
-		p.edge.asked(c.ID(), n, now)
-	}
+	p.edge.begin(s, c, n, r, now)
 	same := c.ID() == s.id
 	if s.video != nil && (!same || !s.started || s.timeline == nil) {
 		s.video.stale = true
@@ -193,9 +193,7 @@ func (p *Planner) End(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	defer s.release()
 	s.requests--
 	s.heard, s.upcoming = now, nil
-	if whole && p.edge.notes(s) {
-		p.edge.sent(c, n, now)
-	}
+	p.edge.end(s, c, n, whole, now)
 	whole = whole || n == s.end-1 && s.clip.end > 0 // a clip may end within a chunk
 	if !whole || c.ID() != s.id || n < s.next || n > s.next+parallelChunks {
 		return

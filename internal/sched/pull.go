@@ -17,6 +17,8 @@ import (
 // pull is what a flow knows of the viewers behind it.
 type pull struct {
 	last unseen
+	// unshared are the chunks that it is being sent for requests that are Report.Unshared.
+	unshared []int
 	// atEdge marks the flow of a viewer who needs no pull of its own. It is never enrolled.
 	atEdge       bool
 	live, shared atomic.Bool
@@ -84,6 +86,25 @@ func (e *edge) advance(s *Flow, now time.Time) {
 // notes reports whether the edge keeps what a flow is sent. Audio is taken to go with its
 // video, and best-effort readers take only parts of chunks.
 func (e *edge) notes(s *Flow) bool { return e != nil && s.entitled && !s.isAudio }
+
+// begin notes that the edge asks for chunk n. What it asks by a URL that viewers do not share
+// says nothing of what it holds for them.
+func (e *edge) begin(s *Flow, c Timeline, n int, r Report, now time.Time) {
+	if r.Unshared {
+		s.unshared = append(s.unshared, n)
+	} else if e.notes(s) {
+		e.asked(c.ID(), n, now)
+	}
+}
+
+// end notes that a request for chunk n is over.
+func (e *edge) end(s *Flow, c Timeline, n int, whole bool, now time.Time) {
+	if i := slices.Index(s.unshared, n); i >= 0 {
+		s.unshared = slices.Delete(s.unshared, i, i+1)
+	} else if whole && e.notes(s) {
+		e.sent(c, n, now)
+	}
+}
 
 // edgeServes reports whether an option needs no pull of its own, and finds the one that it
 // would join.

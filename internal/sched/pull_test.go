@@ -133,6 +133,25 @@ func TestWhatTheEdgeHoldsUnderOlderURLsDoesNotCount(t *testing.T) {
 	b.wantRefused(r, "with a new token")
 }
 
+func TestUnsharedURLsSayNothingOfWhatTheEdgeHolds(t *testing.T) {
+	b := newEdgeBench(t, 1)
+	held, cold := b.held(20, 20), b.title()
+	cold.chunks = 20
+	for _, c := range []*flat{held, cold} {
+		s := BestEffort(c)
+		s.Entitle(0)
+		for n := range c.chunks {
+			b.Begin(s, c, n, Report{Unshared: true}, b.now)
+			b.End(s, c, n, true, b.now)
+			b.Progress(s, c, n, true, Report{Unshared: true}, b.now)
+		}
+	}
+	b.pass(2 * PauseSilence)
+	b.admit(b.title())
+	b.wantAtEdge(held, "after its segments were asked for by other URLs")
+	b.wantRefused(Whole(cold), "for a title that the edge holds only by other URLs")
+}
+
 func TestAFullOriginOffersTheRenditionsThatTheEdgeHolds(t *testing.T) {
 	b := newEdgeBench(t, 1)
 	held, cold := b.held(20, 20), b.title()

@@ -111,6 +111,15 @@ func (w *response) prepareForEdge(x *media.Index, file manifest.File) {
 	w.fields[cmsdStatic] = `nor="` + url + `"`
 }
 
+// isShared reports whether a segment's request carries just what a new viewer's of the whole
+// title would, so that the edge can give the response to such a viewer.
+func (g *grant) isShared(length time.Duration) bool {
+	if g.belowToken || g.fromHeader {
+		return false
+	}
+	return !g.hasToken() || g.Scope == token.Segments && !g.isPreview() && g.Expires.After(g.viewingEnd(length))
+}
+
 // segmentURLsSince returns when the period began in which all viewings get the segment URLs
 // of this one. It is zero if they never change.
 func (g *grant) segmentURLsSince() time.Time {

@@ -31,9 +31,10 @@ var scopesFor = [...][]token.Scope{
 }
 
 var (
-	errNoToken    = &refusal{http.StatusForbidden, token.ErrMissing.Error()}
-	errNotForPlay = &refusal{http.StatusForbidden, "the token is for playing, and this object needs one with the scope download"}
-	errRawOff     = &refusal{http.StatusNotFound, "/raw is turned off by access.raw"}
+	errNoToken      = &refusal{http.StatusForbidden, token.ErrMissing.Error()}
+	errNotForPlay   = &refusal{http.StatusForbidden, "the token is for playing, and this object needs one with the scope download"}
+	errBesideFolder = &refusal{http.StatusForbidden, "a prefix opens a folder, and this is an object with the folder's name"}
+	errRawOff       = &refusal{http.StatusNotFound, "/raw is turned off by access.raw"}
 )
 
 // A gate decides what each request may open.
@@ -112,11 +113,13 @@ func (g *gate) authorize(w *response, r *http.Request, key string, u use) error 
 		}
 		if err == nil {
 			w.grant.Grant, w.grant.fromHeader = given, from == inHeader
+			w.grant.folderOnly = !strings.HasPrefix(key, given.Prefix) && !g.isPublic(key, useObject)
 			return nil
 		}
 		fault = cmp.Or(fault, err)
 	}
 	if g.isPublic(key, u) {
+		w.grant.folderOnly = !g.isPublic(key, useObject)
 		return nil
 	}
 	return cmp.Or[error](fault, errNoToken)
@@ -134,8 +137,8 @@ func (g *gate) checkObject(ctx context.Context, given token.Grant, key string) e
 	switch {
 	case given.Preview != token.Preview{}:
 		return errBeyondPreview
-	case !strings.HasPrefix(key, given.Prefix): // an object with the name of the prefix's folder
-		return &refusal{http.StatusForbidden, token.ErrInvalid.Error()}
+	case !strings.HasPrefix(key, given.Prefix):
+		return errBesideFolder
 	case given.Scope != token.Play:
 		return nil
 	case given.Prefix == "":

@@ -54,6 +54,24 @@ func TestBehindACDNViewersShareTheirSegmentURLs(t *testing.T) {
 	}
 }
 
+func TestOnlyTheTokenOfNewViewersIsShared(t *testing.T) {
+	const key, segment = "film.ts", "/hls/film.ts/v/0_m1_s1.m4s"
+	g, now := newGate(Options{Keys: testKeys, CDN: true}), time.Now()
+	viewing := token.Grant{Scope: token.Viewing, Key: key, Expires: now.Add(2*time.Hour + viewingSlack)}
+	preview, earlier := viewing, viewing
+	preview.Preview.End, earlier.Expires = time.Minute, viewing.Expires.Add(-token.SharingPeriod)
+	query := func(given token.Grant) string { return segment + "?token=" + testKeys.Issue(given) }
+	for target, want := range map[string]bool{
+		query(viewing.Shared()): true, query(viewing): false, query(preview.Shared()): false, query(earlier.Shared()): false,
+		BelowToken("x", query(viewing.Shared())): false,
+	} {
+		u, _ := url.Parse(target)
+		if got := enter(g, u, now).isShared(time.Hour); got != want {
+			t.Errorf("%s is shared: %t", target, got)
+		}
+	}
+}
+
 func FuzzPathsStayBelowTheirPrefix(f *testing.F) {
 	now := time.Now()
 	g := newGate(Options{Keys: testKeys, Public: []string{"films/free/"}})

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"origin/internal/catalog"
 	"origin/internal/manifest"
 	"origin/internal/media"
 	"origin/internal/token"
@@ -29,6 +30,7 @@ type grant struct {
 	now        time.Time // when it was checked
 	fromHeader bool      // so its URL does not decide the response
 	belowToken bool      // its path began with a token, which relative URLs inherit
+	folderOnly bool      // a prefix let it in, and the key is that folder's name
 
 	viewing token.Grant // that the response's URLs belong to; see startViewing
 }
@@ -40,17 +42,29 @@ func (g *grant) hasToken() bool { return g.Scope != "" }
 // A short token is not, though it opens an object.
 func (g *grant) mayDownload() bool { return g.Scope == token.Download }
 
+// checkTitle refuses an object that has the name of a prefix's folder, and its dubs. They lie
+// outside the prefix, but have the URLs that the folder's ladder would.
+func (g *grant) checkTitle(t *catalog.Title) error {
+	if g.folderOnly && !strings.HasPrefix(t.Key, g.key+"/") {
+		return errBesideFolder
+	}
+	return nil
+}
+
 // startViewing has the URLs in the response carry tokens that last for as long as a viewing
 // of a title of this length can. If the grant is for a preview, they open only the clip.
 func (g *grant) startViewing(length time.Duration, clip manifest.Clip) {
 	if !g.hasToken() {
 		return
 	}
-	g.viewing = token.Grant{Scope: token.Viewing, Key: g.key, Customer: g.Customer, Expires: g.now.Add(2*length + viewingSlack)}
+	g.viewing = token.Grant{Scope: token.Viewing, Key: g.key, Customer: g.Customer, Expires: g.viewingEnd(length)}
 	if g.isPreview() {
 		g.viewing.Preview = token.Preview(clip)
 	}
 }
+
+// viewingEnd returns when a viewing that starts now must end.
+func (g *grant) viewingEnd(length time.Duration) time.Time { return g.now.Add(2*length + viewingSlack) }
 
 // ensureViewing has a media playlist go on with the request's viewing. If it was asked for
 // with a token that can start one, it does so and reports that. The file has passed checkPreview.

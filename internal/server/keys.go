@@ -34,7 +34,7 @@ func (s *Server) serveKey(w *response, r *http.Request, key, version string, fin
 	if r.Method == http.MethodPost {
 		return s.serveLicence(w, r, key)
 	}
-	title, err := s.catalog.Version(r.Context(), key, version)
+	title, err := s.version(w, r, key, version)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (s *Server) serveLicence(w *response, r *http.Request, key string) error {
 	if json.NewDecoder(io.LimitReader(r.Body, maxLicenceRequest)).Decode(&request) != nil || len(request.IDs) == 0 {
 		return errLicenceRequest
 	}
-	asset, err := s.catalog.Asset(r.Context(), key)
+	asset, err := s.asset(w, r, key)
 	if err != nil {
 		return err
 	}

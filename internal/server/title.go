@@ -52,7 +52,7 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 	if !file.Playlist && !file.IsSubtitles() {
 		w.route = routeStream
 	}
-	title, err := s.catalog.Version(r.Context(), key, version)
+	title, err := s.version(w, r, key, version)
 	if err == nil && file.Spec() == packager.CMAFSpec(int(file.N)) {
 		title, err = s.catalog.Upgrade(r.Context(), title) // another node may have given out the URL
 	}
@@ -87,6 +87,24 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 	}
 }
 
+// asset looks up what plays under a key, if the request's grant opens it.
+func (s *Server) asset(w *response, r *http.Request, key string) (*catalog.Asset, error) {
+	asset, err := s.catalog.Asset(r.Context(), key)
+	if err != nil {
+		return nil, err
+	}
+	return asset, w.grant.checkTitle(asset.Renditions[0])
+}
+
+// version is asset for the one object that a URL names.
+func (s *Server) version(w *response, r *http.Request, key, version string) (*catalog.Title, error) {
+	title, err := s.catalog.Version(r.Context(), key, version)
+	if err != nil {
+		return nil, err
+	}
+	return title, w.grant.checkTitle(title)
+}
+
 func (s *Server) serveMediaPlaylist(w *response, r *http.Request, key string, title *catalog.Title, file manifest.File, viewer string) error {
 	if viewer != "" {
 		w.fields[cacheControl] = cachePrivately
@@ -117,6 +135,7 @@ func (s *Server) serveMedia(w *response, r *http.Request, key string, title *cat
 	}
 	if s.front.checkRange(r, file, player.ID); s.front.enabled {
 		w.prepareForEdge(title.Index, file)
+		player.Report.Unshared = player.ID != "" || !file.IsSegment(title.Index) || !w.grant.isShared(title.Index.Duration())
 	}
 	name, _, _ := strings.Cut(r.URL.Path[strings.LastIndexByte(r.URL.Path, '/')+1:], ".")
 	return s.serveStream(w, r, player, st, file.Pieces(title.Index), content{

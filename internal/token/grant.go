@@ -46,7 +46,7 @@ type Grant struct {
 type Preview struct{ Start, End time.Duration }
 
 // Covers reports whether the grant is for a key. A prefix covers its own folder, which
-// is the key of the ladder in it.
+// is the key of the ladder in it. The caller must tell that from an object of the same name.
 func (g Grant) Covers(key string) bool {
 	if g.Prefix == "" {
 		return key == g.Key
