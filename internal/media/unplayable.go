@@ -2,6 +2,7 @@ package media
 
 import (
 	"fmt"
+	"strings"
 
 	"origin/internal/media/advice"
 )
@@ -22,6 +23,12 @@ func Unplayable(format string, args ...any) error {
 // UnsupportedVideo refuses a source for its video codec.
 func UnsupportedVideo(name string) error {
 	return Unplayable("the video is %s, which browsers do not play in HLS or DASH; convert it with: %s", name, advice.Convert)
+}
+
+// IsForAudio reports whether the reason is that of UnsupportedAudio. If the source has
+// video, that may be served without its sound.
+func (e *UnplayableError) IsForAudio() bool {
+	return strings.HasPrefix(e.Reason, "the audio is ") && !strings.HasPrefix(e.Reason, "the audio is encrypted")
 }
 
 // UnsupportedAudio refuses a source for its audio codec.

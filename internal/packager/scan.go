@@ -20,8 +20,8 @@ import (
 type pass func(present []bool) (*builder, error)
 
 // probeSource tells a source's container, and finds its tracks.
-func probeSource(src media.Source, meter *costMeter) (pass, error) {
-	file, err := readTables(src, meter)
+func probeSource(src media.Source, meter *costMeter, silent bool) (pass, error) {
+	file, err := readTables(src, meter, silent)
 	if fault, ok := errors.AsType[sampletable.Error](err); ok {
 		return nil, media.Unplayable("%s; if it plays elsewhere, try: %s", fault, advice.Remux)
 	}
@@ -41,11 +41,11 @@ func probeSource(src media.Source, meter *costMeter) (pass, error) {
 
 // readTables returns no File for a source that may be MPEG-TS. That has no
 // signature, and may begin with anything that no other container does.
-func readTables(src media.Source, meter *costMeter) (*sampletable.File, error) {
+func readTables(src media.Source, meter *costMeter, silent bool) (*sampletable.File, error) {
 	const signatureSize, firstRequest = 16, 4 << 10
 	in := sampletable.NewCursor(src)
 	defer in.Close()
-	o := sampletable.Options{Meter: meter, Fits: tsmux.Fits}
+	o := sampletable.Options{Meter: meter, Fits: tsmux.Fits, Silent: silent}
 	switch head, err := in.Read(0, signatureSize, firstRequest); {
 	case err != nil:
 		return nil, err

@@ -47,6 +47,8 @@ type Options struct {
 	Meter Meter
 	// Fits reports whether the output can hold a frame.
 	Fits func(media.Frame, *codec.SampleDescription) bool
+	// Silent accepts a video none of whose audio is supported.
+	Silent bool
 }
 
 // A File is what a reader finds in a container.
@@ -84,7 +86,11 @@ func (f *File) AddTrack(t *Track) error {
 
 // Unplayable reports whether the file would play without its picture or its sound.
 func (f *File) Unplayable() bool {
-	return f.Refused(codec.Video) != nil || f.Refused(codec.Audio) != nil
+	return f.Refused(codec.Video) != nil || f.Refused(codec.Audio) != nil && !f.maySilence()
+}
+
+func (f *File) maySilence() bool {
+	return f.Silent && slices.ContainsFunc(f.Tracks, func(t *Track) bool { return t.Kind == codec.Video })
 }
 
 // Refused returns a track of a kind if the file has some and none is supported.

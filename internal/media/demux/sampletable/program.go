@@ -70,7 +70,7 @@ func divide(tracks []*Track, carries func([]codec.SampleDescription) bool) (carr
 func refuseTracks(file *File) error {
 	video, audio := file.Refused(codec.Video), file.Refused(codec.Audio)
 	switch t := cmp.Or(video, audio); {
-	case t == nil:
+	case !file.Unplayable():
 		return nil
 	case t.Encrypted:
 		return media.Unplayable("the %s is encrypted; upload a decrypted copy", t.Kind)
