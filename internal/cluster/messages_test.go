@@ -27,6 +27,7 @@ var samples = map[string]any{
 	"range":                  rangeRequest{aStream, aPlayer, 188, 376},
 	"range-playback-rate":    rangeRequest{aStream, aFastPlayer, 188, 376},
 	"range-spec-continues":   rangeRequest{aLaterStream, wirePlayer{Report: wireReport{Continues: true}}, 188, 376},
+	"range-unshared":         rangeRequest{Player: wirePlayer{Report: wireReport{Unshared: true}}},
 	"range-encrypted":        rangeRequest{Stream: wireStream{N: -1, Spec: wireSpec{Format: 0x22, Revision: 1, KeyID: [16]byte{1, 2}, Fingerprint: 3}}},
 	"news":                   heartbeat{From: "http://a", Draining: true, Notices: []progressEvent{{aStream, aPlayer, 3, true}}},
 	"news-answer":            aLoad,
