@@ -6,6 +6,7 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/cluster"
 	"origin/internal/config"
+	"origin/internal/derive/ffmpeg"
 	"origin/internal/derive/store"
 	"origin/internal/keyring"
 	"origin/internal/playback"
@@ -29,6 +30,9 @@ type parts struct {
 	fetcher *prefetch.Fetcher
 	cluster *cluster.Cluster // nil on one node
 
+	ffmpeg   *ffmpeg.Tool // nil if there is none
+	noFFmpeg error        // why
+
 	scheduler *sched.Scheduler
 	link      *sched.Device
 	disks     []tier.Disk
@@ -43,6 +47,7 @@ func (n *Node) openParts() (err error) {
 		return err
 	}
 	n.onClose(n.archive.Close)
+	n.findFFmpeg()
 	if err := n.openDerivedStore(); err != nil {
 		return err
 	}
