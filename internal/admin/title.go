@@ -69,7 +69,7 @@ func (o *Options) offerOf(ctx context.Context, r catalog.Record, a *access) *pla
 		}
 		return titles
 	}
-	asset := &catalog.Asset{Renditions: indexed(renditionsOf(r)), Dubs: indexed(r.Summary.AudioFiles)}
+	asset := &catalog.Asset{Key: r.Key, Renditions: indexed(renditionsOf(r)), Dubs: indexed(r.Summary.AudioFiles)}
 	if len(asset.Renditions) == 0 {
 		return nil
 	}

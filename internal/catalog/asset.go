@@ -13,6 +13,7 @@ import (
 
 // An Asset is all that plays under one key.
 type Asset struct {
+	Key string
 	// Renditions are the title that the key names, or those of the ladder in the
 	// folder that it names, the highest bitrate first.
 	Renditions []*Title
@@ -27,6 +28,15 @@ type Asset struct {
 // Asset is like Title, but adds the dubs and sidecars, and also accepts a ladder. A
 // folder that holds videos but no ladder gives a *NoLadderError.
 func (c *Catalog) Asset(ctx context.Context, key string) (*Asset, error) {
+	a, err := c.asset(ctx, key)
+	if err != nil {
+		return nil, err
+	}
+	a.Key = key
+	return a, nil
+}
+
+func (c *Catalog) asset(ctx context.Context, key string) (*Asset, error) {
 	if c.isFolder(key) {
 		return c.ladder(ctx, key)
 	}

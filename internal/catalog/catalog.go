@@ -51,6 +51,8 @@ type Options struct {
 	OnDemand bool          // never list; index only what is asked for
 	Rescan   time.Duration // the pause between listings, for each 10,000 objects
 	Memory   int64         // bytes for indexes in RAM, those being built included
+	// Encrypted counts against Memory the layouts that encryption adds to each index.
+	Encrypted bool
 	// Outdated is called when an object has been replaced or deleted.
 	Outdated func(chunks.Title)
 	Log      *slog.Logger
@@ -106,7 +108,7 @@ func Open(o Options) (*Catalog, error) {
 
 // newCatalog builds the parts, each from those before it, and starts nothing.
 func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
-	c := &Catalog{store: s, memory: newMemory(o.Memory), log: o.Log}
+	c := &Catalog{store: s, memory: newMemory(o.Memory, o.Encrypted), log: o.Log}
 	locks, lookups, metrics := new(keyLocks), semaphore.NewWeighted(maxChecks), newMetrics(o.Metrics, s)
 	jobs, sources := indexer.NewQueue(ctx, &c.tasks, c.memory), sources{o.Archive, o.Scheduler, o.Link}
 	c.ladderChecks = &ladderChecks{store: s, folders: make(chan string, maxLadderChecks)}

@@ -12,7 +12,8 @@ import (
 // otherwise indexing a long title would send every request to the store and the archive.
 // It always keeps the newest item, however large.
 type memory struct {
-	budget int64
+	budget    int64
+	encrypted bool // so each index will come to hold a layout too
 
 	mu      sync.Mutex
 	cached  int64
@@ -32,8 +33,8 @@ type slot struct {
 	group bool
 }
 
-func newMemory(budget int64) *memory {
-	return &memory{budget: budget, bySlot: map[slot]*list.Element{}, byID: map[chunks.Title]*entry{}}
+func newMemory(budget int64, encrypted bool) *memory {
+	return &memory{budget: budget, encrypted: encrypted, bySlot: map[slot]*list.Element{}, byID: map[chunks.Title]*entry{}}
 }
 
 func (m *memory) get(key string) *entry {
@@ -79,8 +80,15 @@ func (c *Catalog) KeyOf(id chunks.Title) (string, bool) {
 	return "", false
 }
 
+func (m *memory) sizeOf(it item) int64 {
+	if e, ok := it.(*entry); ok && m.encrypted && e.title != nil {
+		return e.footprint() + e.title.Index.LayoutFootprint()
+	}
+	return it.footprint()
+}
+
 func (m *memory) put(it item) {
-	size := it.footprint()
+	size := m.sizeOf(it)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.dropLocked(m.bySlot[it.slot()])
@@ -140,5 +148,5 @@ func (m *memory) dropLocked(el *list.Element) {
 	if e, ok := it.(*entry); ok {
 		delete(m.byID, e.object.ID)
 	}
-	m.cached -= it.footprint()
+	m.cached -= m.sizeOf(it)
 }

@@ -8,12 +8,13 @@ import (
 	"testing/synctest"
 	"time"
 
+	"origin/internal/media"
 	"origin/internal/sched"
 )
 
 func TestAChargeEvictsAllButAQuarterOfTheBudget(t *testing.T) {
 	const budget = 1 << 20
-	c := &Catalog{memory: newMemory(budget)}
+	c := &Catalog{memory: newMemory(budget, false)}
 	fill := func() int64 {
 		for i := range budget / 500 {
 			c.memory.put(newEntry(Record{Key: strconv.Itoa(i)}, nil, time.Time{}))
@@ -27,6 +28,19 @@ func TestAChargeEvictsAllButAQuarterOfTheBudget(t *testing.T) {
 		}
 		if got := fill(); got > step.want || got < step.want-1000 {
 			t.Errorf("after a charge of %d, %d bytes can be cached, want %d", step.charge, got, step.want)
+		}
+	}
+}
+
+func TestWithEncryptionAnIndexIsCountedWithItsLayouts(t *testing.T) {
+	x := &media.Index{Movie: &media.Movie{Chunks: make([]media.Span, 1000)}}
+	for encrypted, layouts := range map[bool]int64{false: 0, true: x.LayoutFootprint()} {
+		m, e := newMemory(1<<20, encrypted), newEntry(Record{Key: "film"}, x, time.Time{})
+		if m.put(e); m.cached != e.footprint()+layouts {
+			t.Errorf("%d bytes are counted, want %d and %d", m.cached, e.footprint(), layouts)
+		}
+		if m.remove("film"); m.cached != 0 {
+			t.Errorf("%d bytes are counted for nothing", m.cached)
 		}
 	}
 }

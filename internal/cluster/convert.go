@@ -17,7 +17,7 @@ func streamToWire(n stream.Name) wireStream {
 	if specFromWire(w) != n.Spec {
 		w.N, w.Spec = -1, wireSpec{
 			Format: uint8(n.Spec.Format) | uint8(n.Spec.Scheme)<<schemeShift, Revision: n.Spec.Revision, Stream: n.Spec.Stream,
-			KeyID: n.Spec.KeyID, Fingerprint: n.Spec.Fingerprint,
+			Title: n.Spec.Title, KeyID: n.Spec.KeyID, Fingerprint: n.Spec.Fingerprint,
 		}
 	}
 	return w
@@ -32,7 +32,7 @@ func specFromWire(w wireStream) packager.Spec {
 	case w.N < 0:
 		return packager.Spec{
 			Format: packager.Format(w.Spec.Format % (1 << schemeShift)), Revision: w.Spec.Revision, Stream: w.Spec.Stream,
-			Scheme: crypt.Scheme(w.Spec.Format >> schemeShift), KeyID: w.Spec.KeyID, Fingerprint: w.Spec.Fingerprint,
+			Scheme: crypt.Scheme(w.Spec.Format >> schemeShift), Title: w.Spec.Title, KeyID: w.Spec.KeyID, Fingerprint: w.Spec.Fingerprint,
 		}
 	case w.Raw:
 		return packager.Spec{Format: packager.Raw, Stream: w.N}

@@ -33,6 +33,7 @@ type wireSpec struct {
 	Revision, Stream int
 	KeyID            [16]byte
 	Fingerprint      uint64
+	Title            string // whose key it is
 }
 
 // wirePlayer says who sent a request.

@@ -29,6 +29,7 @@ var samples = map[string]any{
 	"range-spec-continues":   rangeRequest{aLaterStream, wirePlayer{Report: wireReport{Continues: true}}, 188, 376},
 	"range-unshared":         rangeRequest{Player: wirePlayer{Report: wireReport{Unshared: true}}},
 	"range-encrypted":        rangeRequest{Stream: wireStream{N: -1, Spec: wireSpec{Format: 0x22, Revision: 1, KeyID: [16]byte{1, 2}, Fingerprint: 3}}},
+	"range-title":            rangeRequest{Stream: wireStream{N: -1, Spec: wireSpec{Format: 0x22, Title: "film"}}},
 	"news":                   heartbeat{From: "http://a", Draining: true, Notices: []progressEvent{{aStream, aPlayer, 3, true}}},
 	"news-answer":            aLoad,
 	"book":                   reserveRequest{Number: 7, Stream: aStream, Player: aPlayer, Wait: time.Second},

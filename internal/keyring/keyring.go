@@ -1,8 +1,8 @@
-// Package keyring gives each object its content key: derived from a secret, so that every
+// Package keyring gives each title its content key: derived from a secret, so that every
 // node has the same and none is stored, or else fetched from a DRM provider.
 //
-// A key belongs to an object and not to the ladder that it is in. So a rung or a dub has the
-// same bytes, and is cached once, through whichever title it is played.
+// A title is named by its key in URLs, and one content key covers all its renditions and dubs,
+// wherever they are stored. A rung that is played alone is another title, with another key.
 package keyring
 
 import (
@@ -10,6 +10,7 @@ import (
 	"crypto/hkdf"
 	"crypto/sha256"
 	"errors"
+	"iter"
 	"log/slog"
 
 	"origin/internal/keyring/speke"
@@ -63,94 +64,88 @@ func (r *Ring) Close() error {
 // Scheme returns that of all the keys.
 func (r *Ring) Scheme() crypt.Scheme { return r.scheme }
 
-// Current returns the key that new viewings of an object get.
-func (r *Ring) Current(ctx context.Context, object string) (*manifest.Key, error) {
+// Current returns the key that new viewings of a title get.
+func (r *Ring) Current(ctx context.Context, title string) (*manifest.Key, error) {
 	switch {
 	case r.scheme == crypt.None:
 		return nil, nil
 	case r.remote != nil:
-		return r.remote.get(ctx, r.request(r.secrets[0], object))
+		return r.remote.get(ctx, Request(r.secrets[0], title))
 	default:
-		return r.derive(r.secrets[0], object), nil
+		return r.derive(r.secrets[0], title), nil
 	}
 }
 
-// Find returns the object's key that has a fingerprint. Zero stands for no key, and is
+// Find returns the title's key that has a fingerprint. Zero stands for no key, and is
 // ErrUnknown unless encryption is off.
-func (r *Ring) Find(ctx context.Context, object string, fingerprint uint64) (*manifest.Key, error) {
+func (r *Ring) Find(ctx context.Context, title string, fingerprint uint64) (*manifest.Key, error) {
 	switch {
 	case r.scheme == crypt.None && fingerprint == 0:
 		return nil, nil
 	case fingerprint == 0:
 		return nil, ErrUnknown
 	case r.remote == nil:
-		return r.FindClear(object, fingerprint)
+		return r.FindClear(title, fingerprint)
 	}
 	requests := make([]speke.Request, len(r.secrets))
 	for i, secret := range r.secrets {
-		requests[i] = r.request(secret, object)
+		requests[i] = Request(secret, title)
 	}
 	return r.remote.find(ctx, requests, fingerprint)
 }
 
 // ContentKey is Find for those who only encrypt, but with Current for a fingerprint of zero.
-func (r *Ring) ContentKey(ctx context.Context, object string, fingerprint uint64) (_ *crypt.Key, err error) {
+func (r *Ring) ContentKey(ctx context.Context, title string, fingerprint uint64) (_ *crypt.Key, err error) {
 	var key *manifest.Key
 	if fingerprint == 0 {
-		key, err = r.Current(ctx, object)
+		key, err = r.Current(ctx, title)
 	} else {
-		key, err = r.Find(ctx, object, fingerprint)
+		key, err = r.Find(ctx, title, fingerprint)
 	}
 	return key.Content(), err
 }
 
-// FindClear is Find for a key that is to be given to a viewer, which a DRM key never is.
-func (r *Ring) FindClear(object string, fingerprint uint64) (*manifest.Key, error) {
-	for _, secret := range r.clearSecrets() {
-		if key := r.derive(secret, object); key.Fingerprint() == fingerprint {
+// FindClear is Find for a key that is to be given to a viewer.
+func (r *Ring) FindClear(title string, fingerprint uint64) (*manifest.Key, error) {
+	for key := range r.ClearKeys(title) {
+		if key.Fingerprint() == fingerprint {
 			return key, nil
 		}
 	}
 	return nil, ErrUnknown
 }
 
-// ClearKeys returns the keys of some objects that may be given to a viewer, for each secret.
-func (r *Ring) ClearKeys(objects []string) (bySecret [][]*manifest.Key) {
-	for _, secret := range r.clearSecrets() {
-		keys := make([]*manifest.Key, len(objects))
-		for i, object := range objects {
-			keys[i] = r.derive(secret, object)
+// ClearKeys yields a title's key under each secret. It yields no DRM key, since those are
+// never given to a viewer.
+func (r *Ring) ClearKeys(title string) iter.Seq[*manifest.Key] {
+	return func(yield func(*manifest.Key) bool) {
+		for _, secret := range r.secrets {
+			if r.remote != nil || !yield(r.derive(secret, title)) {
+				return
+			}
 		}
-		bySecret = append(bySecret, keys)
 	}
-	return bySecret
 }
 
-func (r *Ring) clearSecrets() []string {
-	if r.remote != nil {
-		return nil
-	}
-	return r.secrets
-}
-
-func (r *Ring) derive(secret, object string) *manifest.Key {
+func (r *Ring) derive(secret, title string) *manifest.Key {
 	key := new(manifest.Key)
-	key.Scheme = r.scheme
-	if key.ID, key.IV, key.Value = expand(secret, r.scheme.String(), object); r.scheme == crypt.CBCS {
+	key.Title, key.Scheme = title, r.scheme
+	if key.ID, key.IV, key.Value = expand(secret, r.scheme.String(), title); r.scheme == crypt.CBCS {
 		key.PSSH = [][]byte{crypt.CommonPSSH(key.ID)}
 	}
 	return key
 }
 
-func (r *Ring) request(secret, object string) speke.Request {
-	id, iv, _ := expand(secret, "speke", object)
-	return speke.Request{ContentID: object, KeyID: id, IV: iv}
+// Request returns what a key server is asked for a title's key under a secret.
+func Request(secret, title string) speke.Request {
+	id, iv, _ := expand(secret, "speke", title)
+	return speke.Request{ContentID: title, KeyID: id, IV: iv}
 }
 
 // expand is HKDF (RFC 5869). URLs, cached chunks and licences depend on its result, so that
 // must not change.
-func expand(secret, purpose, object string) (id, iv, value [16]byte) {
-	b, _ := hkdf.Key(sha256.New, []byte(secret), nil, "origin content key 1\x00"+purpose+"\x00"+object, 48) // the length is valid
-	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80                                                             // key servers take only a UUID as an id
+func expand(secret, purpose, title string) (id, iv, value [16]byte) {
+	b, _ := hkdf.Key(sha256.New, []byte(secret), nil, "origin content key 1\x00"+purpose+"\x00"+title, 48) // the length is valid
+	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80                                                            // key servers take only a UUID as an id
 	return [16]byte(b), [16]byte(b[16:]), [16]byte(b[32:])
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"origin/internal/keyring/speke"
 	"origin/internal/keyring/speke/speketest"
@@ -14,9 +15,9 @@ import (
 	"origin/internal/media/crypt"
 )
 
-func current(t *testing.T, r *Ring, object string) *manifest.Key {
+func current(t *testing.T, r *Ring, title string) *manifest.Key {
 	t.Helper()
-	key, err := r.Current(t.Context(), object)
+	key, err := r.Current(t.Context(), title)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -31,12 +32,12 @@ func TestDerivedKeysNeverChange(t *testing.T) {
 	}
 }
 
-func TestEachObjectSecretAndSchemeHasItsOwnKey(t *testing.T) {
+func TestEachTitleSecretAndSchemeHasItsOwnKey(t *testing.T) {
 	seen := map[[16]byte]bool{}
 	for _, scheme := range []crypt.Scheme{crypt.AES128, crypt.CBCS} {
 		for _, secret := range []string{"one", "two"} {
-			for _, object := range []string{"a.mp4", "b.mp4"} {
-				key := current(t, New(Options{Scheme: scheme, Secrets: []string{secret}}), object)
+			for _, title := range []string{"a.mp4", "b.mp4"} {
+				key := current(t, New(Options{Scheme: scheme, Secrets: []string{secret}}), title)
 				seen[key.ID], seen[key.IV], seen[key.Value] = true, true, true
 			}
 		}
@@ -96,6 +97,25 @@ func TestAKeyInUseOutlastsOthersAndTheServer(t *testing.T) {
 	if _, err := r.Current(t.Context(), "new.mp4"); !errors.Is(err, ErrUnavailable) || !strings.Contains(log.String(), "down for repairs") {
 		t.Errorf("got %v, and the log %q", err, &log)
 	}
+}
+
+func TestAFailureIsRememberedBriefly(t *testing.T) {
+	r, server := withServer(t, slog.New(slog.DiscardHandler), "secret")
+	server.Down.Store(true)
+	r.remote.retryAfter = time.Hour
+	for range 10 {
+		if _, err := r.Current(t.Context(), "film.mp4"); !errors.Is(err, ErrUnavailable) || server.Requests.Load() != 1 {
+			t.Fatalf("got %v after %d requests to the server", err, server.Requests.Load())
+		}
+	}
+
+	r, server = withServer(t, slog.New(slog.DiscardHandler), "secret")
+	server.Down.Store(true)
+	r.remote.retryAfter = time.Millisecond
+	if _, err := r.Current(t.Context(), "film.mp4"); !errors.Is(err, ErrUnavailable) {
+		t.Fatalf("got %v", err)
+	}
 	server.Down.Store(false)
-	current(t, r, "new.mp4")
+	r.remote.running.Wait()
+	current(t, r, "film.mp4")
 }

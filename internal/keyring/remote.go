@@ -4,21 +4,29 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"time"
 
+	"origin/internal/clock"
 	"origin/internal/keyring/speke"
 	"origin/internal/manifest"
 	"origin/internal/media/crypt"
 	"origin/internal/tier/recency"
 )
 
-// maxRemoteBytes holds about 5,000 keys with three systems each.
-const maxRemoteBytes = 32 << 20
+const (
+	// maxRemoteBytes holds about 5,000 keys with three systems each.
+	maxRemoteBytes = 32 << 20
+	// retryAfter is how long a failure stands for the server's response, so that a crowd's
+	// retries do not add to its trouble.
+	retryAfter = 3 * time.Second
+)
 
 // remote holds a key server's keys in memory, and drops the longest unused. Every request for
 // a segment uses one, so a title that is playing does not need the server again.
 type remote struct {
-	server *speke.Client
-	log    *slog.Logger
+	server     *speke.Client
+	log        *slog.Logger
+	retryAfter time.Duration
 
 	ctx     context.Context // ends at close
 	stop    context.CancelFunc
@@ -34,13 +42,14 @@ type remote struct {
 type keyID = [16]byte
 
 // A fetch is one request to the server, which goes on if those who wait for it leave.
+// One that fails stays pending for retryAfter.
 type fetch struct {
 	done chan struct{}
 	key  *manifest.Key // nil if it failed
 }
 
 func newRemote(server *speke.Client, room int, log *slog.Logger) *remote {
-	r := &remote{server: server, log: log, held: recency.New[keyID, *manifest.Key](), room: room, pending: map[keyID]*fetch{}}
+	r := &remote{server: server, log: log, retryAfter: retryAfter, held: recency.New[keyID, *manifest.Key](), room: room, pending: map[keyID]*fetch{}}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	return r
 }
@@ -105,31 +114,37 @@ func (r *remote) useLocked(id keyID) *manifest.Key {
 }
 
 func (r *remote) run(f *fetch, request speke.Request) {
-	defer close(f.done)
-	if response, err := r.server.Fetch(r.ctx, request); err == nil {
-		f.key = keyOf(response)
+	response, err := r.server.Fetch(r.ctx, request)
+	if err == nil {
+		f.key = keyOf(request.ContentID, response)
+		r.hold(request.KeyID, f.key)
 	} else if r.ctx.Err() == nil {
 		r.log.Error("cannot get a DRM key, so the title cannot start", "key", request.ContentID, "err", err)
 	}
-
+	if close(f.done); err != nil {
+		_ = clock.Sleep(r.ctx, r.retryAfter) // only closing cuts it short
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if delete(r.pending, request.KeyID); f.key == nil {
-		return
-	}
-	for r.room -= sizeOf(f.key); r.room < 0 && r.held.Len() > 0; {
-		id, oldest := r.held.Oldest()
-		r.held.Remove(id)
+	delete(r.pending, request.KeyID)
+}
+
+func (r *remote) hold(id keyID, key *manifest.Key) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for r.room -= sizeOf(key); r.room < 0 && r.held.Len() > 0; {
+		oldestID, oldest := r.held.Oldest()
+		r.held.Remove(oldestID)
 		r.room += sizeOf(oldest)
 	}
-	slot, _ := r.held.Use(request.KeyID)
-	*slot = f.key
+	slot, _ := r.held.Use(id)
+	*slot = key
 }
 
 // keyOf keeps the PSSH boxes to manifests. A server may give others each time, and an
 // initialization segment's URL must decide its bytes.
-func keyOf(r *speke.Response) *manifest.Key {
-	key := &manifest.Key{Key: crypt.Key{Scheme: crypt.CBCS, ID: r.KeyID, Value: r.Key, IV: r.IV}}
+func keyOf(title string, r *speke.Response) *manifest.Key {
+	key := &manifest.Key{Key: crypt.Key{Title: title, Scheme: crypt.CBCS, ID: r.KeyID, Value: r.Key, IV: r.IV}}
 	for _, s := range r.Systems {
 		key.DRM = append(key.DRM, manifest.DRM{SystemID: s.System.ID(), ContentProtection: s.ContentProtection, Key: s.Key, SessionKey: s.SessionKey})
 	}
@@ -137,7 +152,7 @@ func keyOf(r *speke.Response) *manifest.Key {
 }
 
 func sizeOf(key *manifest.Key) int {
-	size := 512 // about what all but the text takes
+	size := 512 + len(key.Title) // about what all but the text takes
 	for _, s := range key.DRM {
 		size += len(s.ContentProtection) + len(s.Key) + len(s.SessionKey)
 	}

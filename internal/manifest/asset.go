@@ -13,6 +13,8 @@ type Asset struct {
 	Subtitles []SubtitleFile
 	// Labels may be nil. Tracks then have only their languages.
 	Labels Labels
+	// Key encrypts the video and audio of every source. It is nil if they are served in the clear.
+	Key *Key
 }
 
 // Labels say what the tracks of an asset's sources are.
@@ -39,7 +41,6 @@ func (a *Asset) textLabel(source, n int) sidecar.Label {
 type Source struct {
 	Version string
 	Index   *media.Index
-	Key     *Key // nil if it is served in the clear
 }
 
 // A SubtitleFile is one version of a sidecar.
@@ -57,7 +58,7 @@ func (a *Asset) source(n int) Source {
 
 // add appends the track of a file, and returns it until the next call.
 func (p *Presentation) add(a *Asset, source int, f File) *Track {
-	t := f.Under(a.source(source).Key).Track(a.source(source).Index)
+	t := f.Under(a.Key).Track(a.source(source).Index)
 	t.Source, t.Version = source, a.source(source).Version
 	p.Tracks = append(p.Tracks, t)
 	return &p.Tracks[len(p.Tracks)-1]

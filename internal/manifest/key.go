@@ -30,7 +30,7 @@ func (k *Key) Content() *crypt.Key {
 	return &k.Key
 }
 
-// FileName returns the name of the key itself, in the folder of its object's version.
+// FileName returns the name of the key itself, in the folder of any version of its title's files.
 func (k *Key) FileName() string { return keyFileName(k.Fingerprint()) }
 
 func keyFileName(fingerprint uint64) string { return fmt.Sprintf("%x.key", fingerprint) }

@@ -57,7 +57,7 @@ type Index struct {
 func (x *Index) Finish() { x.derived = new(sync.Map) }
 
 // Derive returns what build makes of a finished index, which keeps it under a key for later
-// calls. Footprint does not count it.
+// calls. LayoutFootprint counts it, and Footprint does not.
 func Derive[K comparable, V any](x *Index, key K, build func() V) V {
 	kept, ok := x.derived.Load(key)
 	if !ok {
@@ -173,6 +173,17 @@ func (x *Index) Footprint() int64 {
 		for i := range s.Blocks {
 			n += int64(len(s.Blocks[i].refs))
 		}
+	}
+	return n
+}
+
+// LayoutFootprint returns at least how many bytes Derive keeps for one encryption scheme: a
+// Resized movie, and each stream's segments and chunks.
+func (x *Index) LayoutFootprint() int64 {
+	const perLayout = 512 // its header, and its entry in derived
+	n := perLayout + x.Movie.footprint()
+	for _, s := range x.TSStreams() {
+		n += perLayout + sizeOf(s.Segments) + sizeOf(s.Chunks)
 	}
 	return n
 }

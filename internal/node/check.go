@@ -31,8 +31,8 @@ type Finding struct {
 	Warning bool `json:"warning,omitempty"`
 }
 
-// Check tries the archive, the folders, etcd, the certificate and the keys as the server
-// would use them. It changes nothing, so it can run beside a server.
+// Check tries the archive, the folders, etcd, the certificate, the keys and the key server as
+// the server would use them. It changes nothing, so it can run beside a server.
 func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 	return func(yield func(Finding) bool) {
 		more := true
@@ -59,6 +59,9 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		}
 		if path := c.Signing.PublicKeyFile; path != "" {
 			try("public keys "+path, func() (string, error) { return checkPublicKeys(path) })
+		}
+		if c.Encryption.SPEKE.URL != "" { // which may hold a token, so it is not shown
+			try("encryption.speke.url", func() (string, error) { return checkKeyServer(ctx, c.Encryption) })
 		}
 		if more && givesKeysToAll(c) {
 			more = yield(Finding{Subject: "encryption.scheme", OK: true, Warning: true, Detail: keysToAll})

@@ -1,7 +1,10 @@
 package node
 
 import (
+	"context"
+	"fmt"
 	"log/slog"
+	"strings"
 
 	"origin/internal/config"
 	"origin/internal/keyring"
@@ -17,11 +20,27 @@ func givesKeysToAll(c config.Config) bool {
 func newKeyring(c config.Encryption, log *slog.Logger) *keyring.Ring {
 	o := keyring.Options{Scheme: c.Cipher(), Secrets: append([]string{c.Secret}, c.PreviousSecrets...), Log: log}
 	if c.SPEKE.URL != "" {
-		systems := make([]speke.System, len(c.SPEKE.Systems))
-		for i, name := range c.SPEKE.Systems {
-			systems[i] = speke.System(name)
-		}
-		o.Server = speke.NewClient(c.SPEKE.URL, c.SPEKE.Header, systems)
+		o.Server = newKeyServer(c.SPEKE)
 	}
 	return keyring.New(o)
+}
+
+func newKeyServer(c config.SPEKE) *speke.Client {
+	systems := make([]speke.System, len(c.Systems))
+	for i, name := range c.Systems {
+		systems[i] = speke.System(name)
+	}
+	return speke.NewClient(c.URL, c.Header, systems)
+}
+
+// checkKeyServer asks for a key that encrypts nothing. It is always the same one, as a server
+// may store each key that it gives.
+func checkKeyServer(ctx context.Context, c config.Encryption) (string, error) {
+	const contentID = "origin-check"
+	server := newKeyServer(c.SPEKE)
+	defer server.Close()
+	if _, err := server.Fetch(ctx, keyring.Request(c.Secret, contentID)); err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("it gave a key for the contentId %q, with signalling for %s", contentID, strings.Join(c.SPEKE.Systems, ", ")), nil
 }

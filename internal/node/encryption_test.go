@@ -308,19 +308,101 @@ func TestAClipOfAES128IsOfWholeSegments(t *testing.T) {
 	}
 }
 
-func TestAPinnedLadderIsCachedOnceForItselfAndItsRungs(t *testing.T) {
+func TestAPinnedLadderIsCachedUnderItsOwnKey(t *testing.T) {
 	t.Parallel()
 	o, bucket := onBucket(t, dubbedLadder(), encrypt(config.SchemeAES128))
 	o.Await("film", "ready")
 	command(t, o, "PUT pins/film", http.StatusAccepted)
 	eventually(t, "it is cached", func() bool { return o.Metric("origin_cache_runs") == 4*5 })
 	bucket.ResetCounts()
-	for _, key := range []string{"film", "film/low.mp4", "film/audio.fr.m4a"} {
-		for _, u := range cmafOf(t, o, key).mediaURLs() {
+	for _, u := range cmafOf(t, o, "film").mediaURLs() {
+		get(t, u).Want(t, http.StatusOK)
+	}
+	wantReads(t, bucket, 0)
+}
+
+// fingerprints returns those in the URLs of a title's media, each once.
+func fingerprints(urls []string) []string {
+	found := regexp.MustCompile(`_k[0-9a-f]+`).FindAllString(strings.Join(urls, " "), -1)
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+func TestALadderHasOneKeyAndARungAloneAnother(t *testing.T) {
+	t.Parallel()
+	keyServer := speketest.Start(t)
+	o, _ := onBucket(t, dubbedLadder(), withDRM(keyServer))
+	o.Await("film", "ready")
+	urls := everyMediaURL(t, o, "film")
+	for _, u := range urls {
+		get(t, u).Want(t, http.StatusOK)
+	}
+	if keys, asked := fingerprints(urls), keyServer.ContentIDs(); len(keys) != 1 || !slices.Equal(asked, []string{"film"}) {
+		t.Errorf("the ladder has the keys %q, and the key server was asked for %q", keys, asked)
+	}
+	if mpd := string(get(t, o.Public+server.DASH.Path("film")).Body); strings.Count(mpd, `contentType="video"`) != 1 || strings.Count(mpd, ` height=`) != 2 {
+		t.Errorf("want one set of two rungs:\n%s", mpd)
+	}
+
+	// Neither title's key opens the other's URLs.
+	alone := everyMediaURL(t, o, "film/low.mp4")
+	if slices.Equal(fingerprints(alone), fingerprints(urls)) {
+		t.Error("a rung alone has the ladder's key")
+	}
+	for _, u := range alone {
+		get(t, strings.Replace(u, "film/low.mp4", "film", 1)).Want(t, http.StatusNotFound)
+	}
+}
+
+func TestAClusterServesALadderUnderItsKey(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, 2, encrypt(config.SchemeCBCS))
+	for key, content := range dubbedLadder() {
+		f.bucket.Put(key, content)
+	}
+	for _, o := range f.nodes {
+		o.Await("film", "ready")
+		for _, u := range cmafOf(t, o, "film").mediaURLs() {
 			get(t, u).Want(t, http.StatusOK)
 		}
 	}
-	wantReads(t, bucket, 0)
+	if f.settle(); f.sum("origin_cache_runs") != 4*5 || f.sum("origin_cluster_relayed_bytes_total") == 0 {
+		t.Errorf("the disks hold %v chunks of the ladder's 20, or none was relayed", f.sum("origin_cache_runs"))
+	}
+}
+
+func TestCBCSLeavesOutTheRungsThatItCannotEncrypt(t *testing.T) {
+	t.Parallel()
+	o, _ := onBucket(t, map[string][]byte{
+		"film/64p.webm": encoded(t, "a.webm", "-f lavfi -i testsrc2=size=64x64:duration=1 -f lavfi -i sine=duration=1 -pix_fmt yuv420p"),
+		"film/32p.mp4":  encoded(t, "a.mp4", "-f lavfi -i testsrc2=size=32x32:duration=1 -f lavfi -i sine=duration=1 -pix_fmt yuv420p"),
+	}, encrypt(config.SchemeCBCS))
+	o.Await("film", "ready")
+	wantText(t, command(t, o, "GET titles/film", http.StatusOK), "film/64p.webm", server.DASH.Path("film"))
+	for _, e := range []*server.Entry{server.Master, server.DASH} {
+		if text := string(get(t, o.Public+e.Path("film")).Want(t, http.StatusOK).Body); !strings.Contains(text, "avc1") || strings.Contains(text, "vp09") {
+			t.Errorf("want H.264 alone:\n%s", text)
+		}
+	}
+	command(t, o, "PUT pins/film", http.StatusAccepted)
+	eventually(t, "the rung that is offered is cached", func() bool { return o.Metric("origin_cache_runs") == 1 })
+	for _, u := range everyMediaURL(t, o, "film") {
+		get(t, u).Want(t, http.StatusOK)
+	}
+}
+
+func TestCheckAsksTheKeyServer(t *testing.T) {
+	t.Parallel()
+	c := config.Default()
+	c.Archive.URL, c.State, c.Cache.Disks = t.TempDir(), t.TempDir(), nil
+	withDRM(speketest.Start(t))(&c)
+	for header, want := range map[string]string{speketest.Header: "it gave a key", "X-Api-Key: wrong": "status 403"} {
+		c.Encryption.SPEKE.Header = header
+		findings := slices.Collect(node.Check(t.Context(), c))
+		if last := findings[len(findings)-1]; last.OK != (header == speketest.Header) || !strings.Contains(last.Detail, want) {
+			t.Errorf("with %q: got %+v, want %q", header, last, want)
+		}
+	}
 }
 
 func TestAClusterRelaysEncryptedChunks(t *testing.T) {

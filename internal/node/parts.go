@@ -76,7 +76,8 @@ func (n *Node) openParts() (err error) {
 	n.catalog, err = catalog.Open(catalog.Options{
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
-		Outdated: func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
+		Encrypted: c.Encryption.Scheme != config.SchemeNone,
+		Outdated:  func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"origin/internal/media"
+	"origin/internal/media/crypt"
 	"origin/internal/media/mediatest"
 	"origin/internal/packager"
 )
@@ -49,6 +50,21 @@ func TestTheFootprintIsTrueAndRunsKeepNothingElseAlive(t *testing.T) {
 		runtime.KeepAlive(film)
 		runtime.KeepAlive(stored)
 	})
+}
+
+func TestTheLayoutFootprintCoversWhatEncryptionKeeps(t *testing.T) {
+	x, _ := storedIndex(t, mp4{}.Film(options{Duration: time.Hour, Bitrate: 10_000}))
+	before := liveHeap()
+	for _, spec := range []packager.Spec{packager.TSSpec(0), packager.CMAFSpec(0)} {
+		if _, err := packager.OpenEncrypted(x, spec, testKey(crypt.AES128)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	const rounding = 32 << 10 // large allocations are whole pages
+	if held, counted := liveHeap()-before, x.LayoutFootprint(); held > counted+rounding || held < counted/2 {
+		t.Errorf("the layouts hold %d bytes, and %d are counted", held, counted)
+	}
+	runtime.KeepAlive(x)
 }
 
 func TestDecodingAllocatesLittleButTheIndex(t *testing.T) {

@@ -29,6 +29,7 @@ type Spec struct {
 
 	// These name the key of an encrypted output, and are otherwise zero. The Fingerprint
 	// keeps two keys apart that a key server has given one ID.
+	Title       string // as in crypt.Key
 	Scheme      crypt.Scheme
 	KeyID       [16]byte
 	Fingerprint uint64
@@ -39,7 +40,7 @@ func (s Spec) Under(key *crypt.Key) Spec {
 	if key == nil {
 		return Spec{Format: s.Format, Revision: s.Revision, Stream: s.Stream}
 	}
-	s.Scheme, s.KeyID, s.Fingerprint = key.Scheme, key.ID, key.Fingerprint()
+	s.Title, s.Scheme, s.KeyID, s.Fingerprint = key.Title, key.Scheme, key.ID, key.Fingerprint()
 	return s
 }
 

@@ -1,9 +1,8 @@
 package playback
 
 import (
-	"cmp"
 	"context"
-	"sync"
+	"slices"
 
 	"origin/internal/catalog"
 	"origin/internal/manifest"
@@ -26,37 +25,43 @@ func encryptable(want Container, scheme crypt.Scheme) (Container, error) {
 	}
 }
 
-// keysOf returns the key that new viewings get of each title. Those of a key server are
-// asked for all at once.
-func (c Chooser) keysOf(ctx context.Context, titles []*catalog.Title, container Container) ([]*manifest.Key, error) {
-	keys, format := make([]*manifest.Key, len(titles)), packager.CMAF
-	if c.Keys.Scheme() == crypt.None {
-		return keys, nil
+// withEncryptableRungs returns an asset without the rungs whose codecs the scheme does not
+// cover, unless that is all of them.
+func (c Chooser) withEncryptableRungs(asset *catalog.Asset) *catalog.Asset {
+	refused := func(t *catalog.Title) bool {
+		return packager.CanEncrypt(t.Index, packager.CMAF, c.Keys.Scheme()) != nil
 	}
+	if !slices.ContainsFunc(asset.Renditions, refused) {
+		return asset
+	}
+	rest := *asset
+	if rest.Renditions = slices.DeleteFunc(slices.Clone(asset.Renditions), refused); len(rest.Renditions) == 0 {
+		return asset
+	}
+	return &rest
+}
+
+// keyOf returns the key that new viewings of an asset get in a container.
+func (c Chooser) keyOf(ctx context.Context, asset *catalog.Asset, container Container) (*manifest.Key, error) {
+	format := packager.CMAF
 	if container == TS {
 		format = packager.TS
 	}
-	for _, t := range titles {
+	for _, t := range asset.Renditions {
 		if err := packager.CanEncrypt(t.Index, format, c.Keys.Scheme()); err != nil {
 			return nil, err
 		}
 	}
-	errs := make([]error, len(titles))
-	var all sync.WaitGroup
-	for i, t := range titles {
-		all.Go(func() { keys[i], errs[i] = c.Keys.Current(ctx, t.Key) })
-	}
-	all.Wait()
-	return keys, cmp.Or(errs...)
+	return c.Keys.Current(ctx, asset.Key)
 }
 
-// Resolve puts a file that a request has named under its key. It fails for one that would be
-// in the clear while encryption is on.
-func (c Chooser) Resolve(ctx context.Context, t *catalog.Title, f manifest.File) (manifest.File, error) {
+// Resolve puts a file that a request has named under its key: that of the asset in the URL, of
+// which t is a rendition or a dub. It fails for one that would be in the clear while encryption is on.
+func (c Chooser) Resolve(ctx context.Context, asset string, t *catalog.Title, f manifest.File) (manifest.File, error) {
 	if f.IsSubtitles() {
 		return f, nil
 	}
-	key, err := c.Keys.Find(ctx, t.Key, f.Fingerprint)
+	key, err := c.Keys.Find(ctx, asset, f.Fingerprint)
 	if key == nil {
 		return f, err
 	}

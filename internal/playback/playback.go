@@ -67,6 +67,7 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 	if err != nil {
 		return nil, err
 	}
+	asset = c.withEncryptableRungs(asset)
 	titles := slices.Concat(asset.Renditions, asset.Dubs)
 	hasTS := slices.ContainsFunc(asset.Renditions, func(t *catalog.Title) bool { return len(t.Index.TSStreams()) > 0 })
 	switch {
@@ -118,13 +119,13 @@ func (c Chooser) upgrade(ctx context.Context, titles []*catalog.Title, needed fu
 }
 
 func (c Chooser) newOffer(ctx context.Context, asset *catalog.Asset, titles []*catalog.Title, container Container) (*Offer, error) {
-	keys, err := c.keysOf(ctx, titles, container)
+	key, err := c.keyOf(ctx, asset, container)
 	if err != nil {
 		return nil, err
 	}
-	a := manifest.Asset{Labels: labels{asset, titles}}
-	for i, t := range titles {
-		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index, Key: keys[i]})
+	a := manifest.Asset{Labels: labels{asset, titles}, Key: key}
+	for _, t := range titles {
+		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index})
 	}
 	a.Ladder, a.Dubs = a.Ladder[:len(asset.Renditions)], a.Ladder[len(asset.Renditions):]
 	for _, s := range asset.Sidecars {

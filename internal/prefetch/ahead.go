@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"origin/internal/catalog"
 	"origin/internal/chunks"
 	"origin/internal/clock"
 	"origin/internal/packager"
@@ -89,16 +90,34 @@ func (f *Fetcher) find(ctx context.Context, id chunks.Stream) (*stream.Stream, e
 		}
 		s = stream.Raw(object)
 	} else {
-		title, err := f.Catalog.Title(ctx, key)
+		file, err := f.Catalog.Title(ctx, key)
 		if err != nil {
 			return nil, err
 		}
-		if output, err := f.Reader.Open(ctx, title, packager.SpecOf(id.OutputID)); err == nil {
-			s = stream.Of(title, output)
-		}
+		s = f.packaged(ctx, file, id)
 	}
 	if s.ID() != id {
 		return nil, nil
 	}
 	return &s, nil
+}
+
+// packaged returns a file's stream that has an ID, or else a zero one. The ID of an encrypted
+// stream does not say which title the file was played in, so each is tried.
+func (f *Fetcher) packaged(ctx context.Context, file *catalog.Title, id chunks.Stream) stream.Stream {
+	spec, titles := packager.SpecOf(id.OutputID), []string{""}
+	if id.OutputID.Encrypted() {
+		titles = []string{file.Key}
+		if whole, ok := f.Catalog.PartOf(file.Key); ok {
+			titles = []string{whole.Key, file.Key}
+		}
+	}
+	for _, spec.Title = range titles {
+		if output, err := f.Reader.Open(ctx, file, spec); err == nil {
+			if s := stream.Of(file, output); s.ID() == id {
+				return s
+			}
+		}
+	}
+	return stream.Stream{}
 }

@@ -2,6 +2,7 @@ package prefetch
 
 import (
 	"context"
+	"errors"
 
 	"origin/internal/catalog"
 	"origin/internal/media"
@@ -12,12 +13,17 @@ import (
 // streamsOf returns the streams of one file that its players get. That depends on the
 // title which the file is part of, as a rendition or a dub.
 func (f *Fetcher) streamsOf(ctx context.Context, file *catalog.Title) ([]stream.Stream, error) {
-	if whole, ok := f.Catalog.PartOf(file.Key); ok {
+	whole, isPart := f.Catalog.PartOf(file.Key)
+	if isPart {
 		if streams, err := f.streamsIn(ctx, whole.Key, file); err != nil || streams != nil {
 			return streams, err
 		}
 	}
-	return f.streamsIn(ctx, file.Key, file)
+	streams, err := f.streamsIn(ctx, file.Key, file)
+	if _, unplayable := errors.AsType[*media.UnplayableError](err); unplayable && isPart {
+		return nil, nil // its title plays without it, and can be held without it
+	}
+	return streams, err
 }
 
 // streamsIn returns those of an asset's streams that are made from a file.

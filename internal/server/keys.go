@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"origin/internal/manifest"
 	"origin/internal/media/crypt"
 )
 
@@ -34,11 +33,10 @@ func (s *Server) serveKey(w *response, r *http.Request, key, version string, fin
 	if r.Method == http.MethodPost {
 		return s.serveLicence(w, r, key)
 	}
-	title, err := s.version(w, r, key, version)
-	if err != nil {
+	if _, err := s.version(w, r, key, version); err != nil {
 		return err
 	}
-	found, err := s.chooser.Keys.FindClear(title.Key, fingerprint)
+	found, err := s.chooser.Keys.FindClear(key, fingerprint)
 	if err != nil {
 		return errNoClearKey
 	}
@@ -52,8 +50,7 @@ type webKey struct {
 	Value string `json:"k"`
 }
 
-// serveLicence answers a ClearKey licence request. One that names any key of a title gets those
-// of all its rungs and dubs, since hls.js asks only once.
+// serveLicence answers a ClearKey licence request.
 func (s *Server) serveLicence(w *response, r *http.Request, key string) error {
 	if !s.encrypts() {
 		return errNoRoute
@@ -68,22 +65,15 @@ func (s *Server) serveLicence(w *response, r *http.Request, key string) error {
 	if json.NewDecoder(io.LimitReader(r.Body, maxLicenceRequest)).Decode(&request) != nil || len(request.IDs) == 0 {
 		return errLicenceRequest
 	}
-	asset, err := s.asset(w, r, key)
-	if err != nil {
+	if _, err := s.asset(w, r, key); err != nil {
 		return err
-	}
-	var objects []string
-	for _, t := range slices.Concat(asset.Renditions, asset.Dubs) {
-		objects = append(objects, t.Key)
 	}
 
 	encode := base64.RawURLEncoding.EncodeToString
 	var given []webKey
-	for _, keys := range s.chooser.Keys.ClearKeys(objects) {
-		if slices.ContainsFunc(keys, func(k *manifest.Key) bool { return slices.Contains(request.IDs, encode(k.ID[:])) }) {
-			for _, k := range keys {
-				given = append(given, webKey{"oct", encode(k.ID[:]), encode(k.Value[:])})
-			}
+	for k := range s.chooser.Keys.ClearKeys(key) {
+		if id := encode(k.ID[:]); slices.Contains(request.IDs, id) {
+			given = append(given, webKey{"oct", id, encode(k.Value[:])})
 		}
 	}
 	if given == nil {

@@ -57,7 +57,7 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 		title, err = s.catalog.Upgrade(r.Context(), title) // another node may have given out the URL
 	}
 	if err == nil {
-		file, err = s.chooser.Resolve(r.Context(), title, file)
+		file, err = s.chooser.Resolve(r.Context(), key, title, file)
 	}
 	if err != nil {
 		return err

@@ -110,8 +110,7 @@ func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 }
 
 // mainSets puts the rungs into a set for each codec and dynamic range, since a player
-// switches freely only within one. A set also has one key, so encrypted rungs each have
-// their own, and name the others that a player may switch to.
+// switches freely only within one.
 func (w *window) mainSets(p *manifest.Presentation) (sets []adaptationSet) {
 	var kinds []string
 	var firsts []*manifest.Track
@@ -121,7 +120,7 @@ func (w *window) mainSets(p *manifest.Presentation) (sets []adaptationSet) {
 		}
 		kind := string(t.Declared().Codec) + t.Declared().Range
 		i := slices.Index(kinds, kind)
-		if i < 0 || t.File.Key() != nil {
+		if i < 0 {
 			i, kinds, firsts, sets = len(sets), append(kinds, kind), append(firsts, t), append(sets, newMainSet(t))
 			sets[i].Protection = w.protection(t.File.Key())
 		}
@@ -130,7 +129,6 @@ func (w *window) mainSets(p *manifest.Presentation) (sets []adaptationSet) {
 			return (a.Start - b.Start).Abs() < time.Millisecond
 		})
 	}
-	allowSwitching(sets, kinds)
 	return sets
 }
 

@@ -2,8 +2,6 @@ package dash
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
 
 	"origin/internal/manifest"
 )
@@ -15,7 +13,6 @@ const (
 
 	protectionScheme = "urn:mpeg:dash:mp4protection:2011"
 	clearKeyScheme   = "urn:uuid:e2719d58-a985-b3c9-781a-b030af78d30e"
-	switchingScheme  = "urn:mpeg:dash:adaptation-set-switching:2016"
 )
 
 // protection returns the ContentProtection elements of a set, as DASH-IF IOP 5, part 6 has them.
@@ -38,19 +35,4 @@ func (o Options) protection(key *manifest.Key) []protection {
 		}
 	}
 	return all
-}
-
-// allowSwitching has each of a period's first sets name the others of its kind.
-func allowSwitching(sets []adaptationSet, kinds []string) {
-	for i := range sets {
-		var others []string
-		for j, kind := range kinds {
-			if j != i && kind == kinds[i] {
-				others = append(others, strconv.Itoa(j+1))
-			}
-		}
-		if others != nil {
-			sets[i].Properties = append(sets[i].Properties, descriptor{switchingScheme, strings.Join(others, ",")})
-		}
-	}
 }

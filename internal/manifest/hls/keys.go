@@ -2,7 +2,6 @@ package hls
 
 import (
 	"fmt"
-	"slices"
 
 	"origin/internal/manifest"
 	"origin/internal/media/crypt"
@@ -36,14 +35,9 @@ func keyTags(key *manifest.Key, query string) (tags string) {
 // sessionKeys lets a player ask for its DRM licences before it has a media playlist
 // (4.3.4.5). The origin's own keys come quickly enough without that.
 func (p *multivariant) sessionKeys() {
-	var written []string
-	for _, t := range p.Tracks {
-		if t.Withheld || t.File.Key() == nil {
-			continue
-		}
-		for _, system := range t.File.Key().DRM {
-			if system.SessionKey != "" && !slices.Contains(written, system.SessionKey) {
-				written = append(written, system.SessionKey)
+	if key := p.Tracks[0].File.Key(); key != nil {
+		for _, system := range key.DRM {
+			if system.SessionKey != "" {
 				p.printf("#EXT-X-SESSION-KEY:%s\n", system.SessionKey)
 			}
 		}

@@ -42,6 +42,8 @@ func (s Scheme) String() string {
 // A Key is a content key, with all else that decides the encrypted bytes. It is immutable.
 // Where a *Key is taken, nil stands for no encryption.
 type Key struct {
+	// Title is what it is the key of. It decides no bytes, but is needed to find the key again.
+	Title     string
 	Scheme    Scheme
 	ID, Value [16]byte
 	// IV is the same for every segment or sample. An AES-128 playlist must state it.

@@ -15,6 +15,9 @@ func AssessEncrypted(t Title, setting string, scheme crypt.Scheme) Assessment {
 		a.HasDASH = a.HasDASH && scheme == crypt.None
 		return a
 	}
+	if rest := slices.DeleteFunc(slices.Clone(t.Renditions), func(f File) bool { return f.videoOutsideCBCS() != "" }); len(rest) > 0 {
+		t.Renditions = rest // the others are left out
+	}
 	a := Assess(t, CMAF)
 	a.HasTS, a.Reasons = false, []string{"encryption.scheme is cbcs"}
 	fault := t.faultInCBCS()
@@ -38,11 +41,17 @@ func (t Title) faultInCBCS() string {
 	if !slices.ContainsFunc(t.Renditions, File.hasCMAF) {
 		return "it cannot be served as CMAF, which cbcs needs"
 	}
-	for _, f := range t.Renditions {
-		for _, video := range f.tracks(codec.Video) {
-			if f.hasCMAF() && video.Codec != codec.H264 && video.Codec != codec.HEVC {
-				return "cbcs does not cover " + video.Name
-			}
+	if name := t.Renditions[0].videoOutsideCBCS(); name != "" {
+		return "cbcs does not cover " + name
+	}
+	return ""
+}
+
+// videoOutsideCBCS returns the name of a file's video codec, if cbcs does not cover it.
+func (f File) videoOutsideCBCS() string {
+	for _, video := range f.tracks(codec.Video) {
+		if video.Codec != codec.H264 && video.Codec != codec.HEVC {
+			return video.Name
 		}
 	}
 	return ""

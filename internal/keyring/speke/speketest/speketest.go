@@ -10,7 +10,9 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 )
@@ -23,6 +25,16 @@ type Server struct {
 	URL      string
 	Requests atomic.Int64
 	Down     atomic.Bool // it then answers 502
+
+	mu         sync.Mutex
+	contentIDs []string
+}
+
+// ContentIDs returns that of each request that was given a key, in order.
+func (s *Server) ContentIDs() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Clone(s.contentIDs)
 }
 
 // Start returns a server that ends with the test.
@@ -71,6 +83,9 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		q.Version != "2.3", q.ContentID == "", q.Key.Scheme != "cbcs", len(q.Rules) == 0:
 		http.Error(w, "not a SPEKE 2 request", http.StatusUnprocessableEntity)
 	default:
+		s.mu.Lock()
+		s.contentIDs = append(s.contentIDs, q.ContentID)
+		s.mu.Unlock()
 		q.answer(w)
 	}
 }
