@@ -117,7 +117,7 @@ func (j *judge) play(t *testing.T, ti title, v viewing) []fault {
 	for _, line := range r.Log {
 		t.Logf("%s says, %s", v.Player, line)
 	}
-	return ti.want.faults(r, v.From)
+	return append(ti.want.faults(r, v.From), r.switchFaults(v.SwitchTo)...)
 }
 
 // sideBySide runs a subtest for each item, all at once. They mostly wait, and

@@ -17,6 +17,7 @@ type viewing struct {
 	Audio     string  `json:"audio"`
 	Subtitles string  `json:"subtitles"`
 	ClearKey  bool    `json:"clearKey"`
+	SwitchTo  int     `json:"switchTo"`
 }
 
 // A recording is what web/judge/record.js saw and heard of a viewing.

@@ -74,6 +74,18 @@ func (w truth) faults(r recording, from float64) []fault {
 	return faults
 }
 
+// switchFaults checks that a recording starts on a lower rung than one of a height, and ends on
+// that one. Zero asks for no switch.
+func (r recording) switchFaults(height int) []fault {
+	if height == 0 || len(r.Samples) == 0 {
+		return nil
+	}
+	if first, last := r.Samples[0].Height, r.Samples[len(r.Samples)-1].Height; first >= height || last != height {
+		return []fault{{"switch", fmt.Sprintf("it went from %d lines to %d, want from fewer to %d", first, last, height)}}
+	}
+	return nil
+}
+
 // coverageFaults checks that all of the title after from was played and sampled, and no more.
 func (w truth) coverageFaults(r recording, from float64) []fault {
 	var faults []fault
