@@ -21,9 +21,10 @@ import (
 	"origin/internal/tooltest"
 )
 
-// Each file of the ladder has a key of its own.
 var (
 	single = recipe{title{name: "film.mp4"}, encoded(video(short), audio(short), h264, aac)}
+	// Its pictures have more slices than a saiz box can describe.
+	sliced = recipe{title{name: "sliced.mp4", want: truth{aspect: 160.0 / 1080}}, encoded(bars(short, "160x1080", "5"), audio(short), h264, "-g 10 -vf noise=alls=30:allf=t -slices 68", aac)}
 	ladder = recipe{title{name: "ladder", audio: "en"}, split(short)}
 )
 
@@ -102,7 +103,7 @@ func TestAES128PlaysInBothContainers(t *testing.T) {
 
 func TestCBCSPlaysWithClearKey(t *testing.T) {
 	o, j := newLocked(t, config.SchemeCBCS), newJudge(t)
-	film, rungs := single.produce(t, o.Origin), ladder.produce(t, o.Origin)
+	film, rungs := sliced.produce(t, o.Origin), ladder.produce(t, o.Origin)
 	// A page cannot see decrypted pictures, but it hears the sound, and a picture that is
 	// decrypted wrongly fails to decode.
 	film.want.hidden, rungs.want.hidden = true, true
@@ -120,7 +121,9 @@ func TestCBCSPlaysWithClearKey(t *testing.T) {
 	sideBySide(t, scenes, func(s scene) string { return s.name }, func(t *testing.T, s scene) {
 		sideBySide(t, []title{film, rungs}, func(ti title) string { return ti.name }, func(t *testing.T, ti title) {
 			v := s.viewing
-			v.URL, v.Audio = o.Public+o.path(s.entry, ti), ti.audio
+			if v.URL, v.Audio = o.Public+o.path(s.entry, ti), ti.audio; ti.name == rungs.name {
+				v.From, v.SwitchTo = 0, 180
+			}
 			j.wantNoFaults(t, ti, v)
 		})
 		s.URL = o.forger + o.path(s.entry, film)

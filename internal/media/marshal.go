@@ -129,6 +129,7 @@ func codeTrack(c *coder, t *Track) {
 	integer(c, &t.Purpose)
 	c.record(t.Display.code)
 	c.float(&t.MaxFrameRate)
+	integer(c, &t.Slices)
 }
 
 // valid reports whether every method can trust a decoded index. Sample

@@ -26,6 +26,8 @@ type Track struct {
 	Display Display // of video
 	// MaxFrameRate is the most that is kept up for a second, if that is above FrameRate.
 	MaxFrameRate float64
+	// Slices is the most in a picture that indexing read. Of an MP4 file that is often just the first.
+	Slices int
 
 	Number       int                       // among the tracks that the demuxer gives
 	Position     int                       // among all those of the source, from one

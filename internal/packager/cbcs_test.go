@@ -73,21 +73,27 @@ func decryptSamples(t failer, fragments []byte, kind codec.Kind) (samples [][]by
 			}
 			continue
 		}
-		offset := trafBox[*boxes.Saio](pair[0], "saio").OffsetV0[0]
-		if senc := fragment[offset-12 : offset]; string(senc[:8]) != "senc\x00\x00\x00\x02" || int(binary.BigEndian.Uint32(senc[8:])) != len(own) {
-			t.Fatalf("saio points after %q", senc)
+		offset := bytes.Index(pair[0], []byte("senc\x00\x00\x00\x02")) + 12
+		if int(binary.BigEndian.Uint32(fragment[offset-4:])) != len(own) {
+			t.Fatalf("senc does not list the %d pictures", len(own))
 		}
-		for i, size := range trafBox[*boxes.Saiz](pair[0], "saiz").SampleInfoSize {
-			info, rest := fragment[offset:][:size], own[i]
+		start, most := offset, 0
+		var sizes []byte
+		for _, rest := range own {
+			info := fragment[offset:][:2+6*int(binary.BigEndian.Uint16(fragment[offset:]))]
 			for subsample := range slices.Chunk(info[2:], 6) {
 				rest = rest[binary.BigEndian.Uint16(subsample):]
 				n := int(binary.BigEndian.Uint32(subsample[2:]))
 				decryptPattern(rest[:n], 9)
 				rest, protected = rest[n:], protected+n
 			}
-			if offset += uint32(size); len(rest) > 0 || int(binary.BigEndian.Uint16(info)) != len(info)/6 {
+			if offset, most, sizes = offset+len(info), max(most, len(info)), append(sizes, byte(len(info))); len(rest) > 0 {
 				t.Fatalf("the subsamples %x leave %d bytes of a picture", info, len(rest))
 			}
+		}
+		saio, saiz := trafBox[*boxes.Saio](pair[0], "saio"), trafBox[*boxes.Saiz](pair[0], "saiz")
+		if most > 255 && (saio != nil || saiz != nil) || most <= 255 && (int(saio.OffsetV0[0]) != start || !bytes.Equal(saiz.SampleInfoSize, sizes)) {
+			t.Fatalf("senc has entries of %v bytes from %d, but saiz is %v and saio %v", sizes, start, saiz, saio)
 		}
 	}
 	return samples, protected
@@ -154,7 +160,8 @@ func TestFFmpegDecryptsCBCSWithTheRightKey(t *testing.T) {
 		return frameSums(out)
 	}
 	for name, source := range encode(t, testPicture+testSound,
-		"-t 1 "+fastH264+"-slices 4 -c:a aac a.ts", "-t 1 "+x265+"-c:a libopus a.mp4", "-t 1 "+fastH264+"-coder cabac -c:a ac3 a.mkv") {
+		"-t 1 "+fastH264+"-slices 4 -c:a aac a.ts", "-t 0.2 "+fastH264+"-vf scale=64:1080,noise=alls=60:allf=t -slices 68 -c:a aac b.mp4",
+		"-t 1 "+x265+"-c:a libopus a.mp4", "-t 1 "+fastH264+"-coder cabac -c:a ac3 a.mkv") {
 		x := serve(t, source)
 		checkCBCS(t, x, source)
 		for i, stream := range []string{"v", "a"} {
@@ -175,13 +182,31 @@ func TestFFmpegDecryptsCBCSWithTheRightKey(t *testing.T) {
 	}
 }
 
+const tallNoise = "-f lavfi -i testsrc2=size=64x1080:rate=25:duration=0.8,noise=alls=60:allf=t"
+
+func TestCBCSHasRoomForManySlices(t *testing.T) {
+	t.Parallel()
+	const x264 = "-t 0.8 " + fastH264
+	for name, source := range encode(t, tallNoise,
+		x264+"-slices 32 32.mp4", x264+"-slices 68 68.mp4", x264+"-slices 68 68.ts", x264+"-slices 68 68.mkv",
+		x264+"-tune zerolatency -threads 16 zerolatency.mp4",
+		x264+"-vf fade=in:0:5 -qp 4 -g 10 -x264-params slice-max-size=1200 packets.mp4") {
+		x := serve(t, source)
+		if share := checkCBCS(t, x, source); share < 0.8 {
+			t.Errorf("%s: only %.2f of it is protected", name, share)
+		}
+		if strings.HasPrefix(name, "68") && x.Streams[0].Tracks[0].Slices != 68 {
+			t.Errorf("%s: %d slices were counted", name, x.Streams[0].Tracks[0].Slices)
+		}
+	}
+}
+
 func TestCBCSSaysWhatItCannotEncrypt(t *testing.T) {
 	t.Parallel()
-	const noise = "-f lavfi -i testsrc2=size=96x720:rate=25:duration=0.8,noise=alls=60:allf=t"
-	files := encode(t, noise, "-t 0.1 -c:v mpeg2video mpeg2.ts", "-t 1 "+fastH264+"-slices 12 12.mp4", "-t 1 "+fastH264+"-slices 20 20.mp4", "-t 0.04 "+fastH264+"-slices 45 45.mp4")
-	checkCBCS(t, serve(t, files["12.mp4"]), files["12.mp4"])
-	for name, want := range map[string]string{"mpeg2.ts": "the video is MPEG-2", "20.mp4": "about 20 slices", "45.mp4": "about 45 slices"} {
+	files := encode(t, tallNoise, "-t 0.1 -c:v mpeg2video mpeg2.ts", "-t 0.8 "+fastH264+"-b:v 2M -slices 68 68.mp4")
+	for name, want := range map[string]string{"mpeg2.ts": "the video is MPEG-2", "68.mp4": "slices each, far more than at its start"} {
 		x, _ := storedIndex(t, files[name])
+		x.Streams[0].Tracks[0].Slices = 1 // as if the first picture had no more
 		o, err := packager.OpenEncrypted(x, packager.CMAFSpec(0), testKey(crypt.CBCS))
 		if err == nil {
 			err = o.Muxer.Mux(io.Discard, media.Bytes(files[name]), &o, 0, 1)

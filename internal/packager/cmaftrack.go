@@ -124,7 +124,7 @@ func (t *CMAFTrack) Block(i int) media.Block {
 	if b.Duration = max(end, 0).Duration() - b.Start; i < t.parts {
 		b.Key = t.movie.Parts[i].Key && b.Size > 0
 		if size := t.Fragments[i].KeySize; size > 0 && !t.WholeSegments() {
-			b.KeySize = int64(int(size) + cmaf.KeyFrameHeaderSize + t.keyFrameRoom())
+			b.KeySize = int64(int(size) + cmaf.KeyFrameHeaderSize + t.keyFrameRoom(i))
 		}
 	}
 	return b
@@ -240,7 +240,7 @@ func (t *CMAFTrack) KeyFrame(block int) []Piece {
 	}
 	until, _ := t.before(next)
 	start := t.OutputOffset(block) + int64(t.Fragments[block].DataOffset)
-	room := t.keyFrameRoom()
+	room := t.keyFrameRoom(block)
 	header := cmaf.KeyFrameHeader(t.MovieTrack, block, until, room)
 	picture := Piece{Extent: media.Extent{Start: start, End: start + int64(t.Fragments[block].KeySize)}}
 	if room == 0 {
@@ -251,9 +251,9 @@ func (t *CMAFTrack) KeyFrame(block int) []Piece {
 	return []Piece{{Bytes: header[:mdat-room]}, {Extent: media.Extent{Start: stored - int64(room), End: stored}}, {Bytes: header[mdat:]}, picture}
 }
 
-func (t *CMAFTrack) keyFrameRoom() int {
+func (t *CMAFTrack) keyFrameRoom(block int) int {
 	if t.key.Is(crypt.CBCS) {
-		return cmaf.KeyFrameRoom
+		return cmaf.KeyFrameRoom(t.source, &t.Fragments[block])
 	}
 	return 0
 }

@@ -61,15 +61,18 @@ func encryptedMovie(x *media.Index, key *crypt.Key) *media.Movie {
 		if key.Is(crypt.AES128) {
 			return aesMovie(x.Movie)
 		}
-		return cbcsMovie(x.Movie)
+		return cbcsMovie(x)
 	})
 }
 
-func cbcsMovie(m *media.Movie) *media.Movie {
+func cbcsMovie(x *media.Index) *media.Movie {
+	m := x.Movie
 	return m.Resized(func(track int, fragments []media.Fragment) {
+		t := &m.Tracks[track]
+		source := x.Track(t.Number)
 		for part := range fragments {
 			f := &fragments[part]
-			room := cmaf.ProtectionRoom(&m.Tracks[track].Periods[m.Parts[part].Period].Config, f)
+			room := cmaf.ProtectionRoom(source, &t.Periods[m.Parts[part].Period].Config, f)
 			f.Size, f.DataOffset = f.Size+room, f.DataOffset+room
 		}
 	})

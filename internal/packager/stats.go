@@ -63,7 +63,7 @@ func (v *trackStats) add(s *media.Sample, from codec.Splitter) {
 	case leading < 0 && leading > -max(segment.MaxBackstep, 8*s.Duration):
 		v.OpenGOP = true
 	}
-	v.Captions = v.Captions || s.Captions
+	v.Captions, v.Slices = v.Captions || s.Captions, max(v.Slices, s.Slices)
 	if s.Untimed {
 		v.untimed++
 	}

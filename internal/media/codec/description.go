@@ -96,6 +96,20 @@ func (d *SampleDescription) Restore(frame []byte) []byte {
 	return append([]byte(d.Stripped), frame...)
 }
 
+// HasUnitsAfter reports whether a frame of some size has further units than those that begin
+// in its start. It is false unless units have lengths.
+func (d *SampleDescription) HasUnitsAfter(start []byte, size int) bool {
+	at := 0
+	for d.LengthSize > 0 && at+d.LengthSize <= len(start) {
+		var length uint64
+		for _, b := range start[at:][:d.LengthSize] {
+			length = length<<8 | uint64(b)
+		}
+		at += d.LengthSize + int(min(length, uint64(size)))
+	}
+	return d.LengthSize > 0 && len(start) < size && at < size
+}
+
 // Units yields a frame's NAL units. One that overruns the frame ends with it. With
 // start codes, the zeros that pad a unit are left out, and so are empty units.
 func (d *SampleDescription) Units(frame []byte) iter.Seq[[]byte] {

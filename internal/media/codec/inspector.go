@@ -16,6 +16,7 @@ type Facts struct {
 	// gets four bytes before it. It can be negative if the frame has start codes.
 	Growth   int
 	Captions bool
+	Slices   int // those that begin in what was given
 	// Description is the one to use for this frame. It differs from the container's
 	// at a key frame if the stream has brought headers of its own.
 	Description SampleDescription

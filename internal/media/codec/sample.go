@@ -29,6 +29,7 @@ type Sample struct {
 	Sync     Sync
 	Untimed  bool // the source gave no times, and PTS cannot be worked out
 	Captions bool // it holds CEA-608 or CEA-708 data
+	Slices   int  // of a picture; from a sample table, the most that any frame is known to have
 	From     Checkpoint
 	// LastSlice is the length of the slice that Data ends with, if a Splitter knows of one.
 	// It spares a muxer the search for start codes in most of a picture.

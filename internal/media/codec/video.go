@@ -217,10 +217,20 @@ func (v *videoSplitter) build(before []byte, p picture) {
 	if v.frame.Data = v.syntax.rewrite(before, v.units, p); v.room == nil {
 		v.out = v.frame.Data
 	}
+	v.frame.Slices += countSlices(v.syntax, v.units)
 	v.frame.LastSlice = 0
 	if last := v.units[len(v.units)-1]; len(last) >= roleBytes && v.syntax.role(last) >= firstSlice {
 		v.frame.LastSlice = len(last)
 	}
+}
+
+func countSlices(syntax videoSyntax, units [][]byte) (n int) {
+	for _, u := range units {
+		if len(u) >= roleBytes && syntax.role(u) >= firstSlice {
+			n++
+		}
+	}
+	return n
 }
 
 // release emits the waiting frame, if there is one.

@@ -32,6 +32,7 @@ func (in *videoInspector) Inspect(frame []byte, key bool) Facts {
 
 	p := in.syntax.read(in.units)
 	facts.Sync, facts.Captions, facts.Format = p.sync, p.captions, in.syntax.format()
+	facts.Slices = countSlices(in.syntax, in.units)
 	if key && p.intra {
 		facts.Sync = Key
 	}

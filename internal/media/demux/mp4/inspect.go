@@ -12,6 +12,8 @@ import (
 // at a request each.
 const maxProbes = 16
 
+const longProbeSize = 16 * probeSize
+
 // inspect learns a track's format and Configs from its first frames. If the tables turn out
 // not to give the sizes or the key frames, it goes on to read every frame.
 func (t *track) inspect(in *sampletable.Cursor) error {
@@ -73,11 +75,12 @@ func (t *track) probeFrame(in *sampletable.Cursor, f media.Frame) (agrees bool, 
 	}
 	// An encoder may put kilobytes of messages before the first slice. Audio has
 	// substreams and extensions as far as its end.
-	sizes := []int{probeSize, 16 * probeSize}
+	size := probeSize
 	if t.Kind == codec.Audio {
-		sizes = sizes[1:]
+		size = longProbeSize
 	}
-	for _, size := range sizes {
+	for read := -1; read < min(size, listed.Size); {
+		read = size
 		data, err := in.Read(f.Offset, min(f.Size, size), 0)
 		if err != nil {
 			return false, err
@@ -86,8 +89,10 @@ func (t *track) probeFrame(in *sampletable.Cursor, f media.Frame) (agrees bool, 
 		if err := t.Inspect(&f, data); err != nil {
 			return false, err
 		}
-		if f.Sync != codec.NonSync || f.Size <= size {
-			break
+		if f.Sync == codec.NonSync {
+			size = max(size, longProbeSize)
+		} else if t.Descriptions[listed.Description].HasUnitsAfter(data, f.Size) {
+			size = codec.MaxSample // to count its slices
 		}
 	}
 	same := t.Descriptions[f.Description] == t.Descriptions[listed.Description]

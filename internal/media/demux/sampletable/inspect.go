@@ -52,7 +52,7 @@ func (t *Track) Inspect(f *media.Frame, data []byte) error {
 	if t.Format.Name == "" || facts.Format.Width*facts.Format.Height > t.Format.Width*t.Format.Height {
 		t.Format = facts.Format
 	}
-	t.Captions = t.Captions || facts.Captions
+	t.Captions, t.Slices = t.Captions || facts.Captions, max(t.Slices, facts.Slices)
 	f.Sync, f.Growth, f.Duration = facts.Sync, facts.Growth, cmp.Or(facts.Duration, f.Duration)
 
 	if t.Configs[f.Description] == nil {

@@ -29,7 +29,7 @@ func (p *Program) Scan(emit func(track int, s *media.Sample)) {
 		}
 		c := &cursors[i]
 		s := c.Sample(0)
-		s.From, s.Captions = codec.Checkpoint{Origin: n, Stamped: true}, p.Tables[i].Captions
+		s.From, s.Captions, s.Slices = codec.Checkpoint{Origin: n, Stamped: true}, p.Tables[i].Captions, p.Tables[i].Slices
 		if configs := p.Tables[i].Configs; c.Description < len(configs) {
 			s.Config = configs[c.Description]
 		}

@@ -45,6 +45,7 @@ type Track struct {
 	Configs      []*codec.Config           // by description; nil only if no frame is understood
 	Format       codec.Format              // of the largest pictures
 	Captions     bool
+	Slices       int // the most in a frame that was inspected
 	Frames       media.SampleTable
 	Cues         []subtitle.Cue
 

@@ -113,7 +113,7 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 	if w.header = w.header[:0]; f.Events {
 		w.header.events(b.Events, part, timeOf)
 	}
-	protection, err := w.encrypt(config, f)
+	protection, err := w.encrypt(t, config, f)
 	if err != nil {
 		return err
 	}
@@ -147,16 +147,19 @@ func (w *Writer) WriteFragment(t *media.Track, in *media.MovieTrack, part int, b
 }
 
 // encrypt encrypts the samples if there is a key, and returns the boxes that say how.
-func (w *Writer) encrypt(c *codec.Config, f *media.Fragment) ([]byte, error) {
+func (w *Writer) encrypt(t *media.Track, c *codec.Config, f *media.Fragment) ([]byte, error) {
 	switch {
 	case w.key == nil:
 		return nil, nil
 	case c.Codec.Kind() == codec.Audio:
 		encryptSound(w.samples, w.key)
 		return nil, nil
-	default:
-		return encryptPictures(w.samples, c, w.key, int(f.DataOffset)-len(w.header)-headerSize(codec.Video, len(w.samples)))
 	}
+	room, keyFrameRoom := int(f.DataOffset)-len(w.header)-headerSize(codec.Video, len(w.samples)), 0
+	if f.KeySize > 0 {
+		keyFrameRoom = KeyFrameRoom(t, f)
+	}
+	return encryptPictures(w.samples, c, w.key, room, keyFrameRoom)
 }
 
 // write leaves any error for Flush to return.
