@@ -63,22 +63,33 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		if c.Encryption.SPEKE.URL != "" { // which may hold a token, so it is not shown
 			try("encryption.speke.url", func() (string, error) { return checkKeyServer(ctx, c.Encryption) })
 		}
-		if more && givesKeysToAll(c) {
-			more = yield(Finding{Subject: "encryption.scheme", OK: true, Warning: true, Detail: keysToAll})
-		}
-		warnIfShort := func(subject, secret string) {
-			if more && len(secret) < token.SafeKeyLength {
-				more = yield(Finding{Subject: subject, OK: true, Warning: true, Detail: fmt.Sprintf(
-					"it is short, with %d bytes, so it may be guessed; use %d or more, as from: openssl rand -hex 32", len(secret), token.SafeKeyLength)})
-			}
-		}
-		for i, key := range c.Signing.Keys {
-			warnIfShort(fmt.Sprintf("signing.keys[%d]", i), key)
-		}
-		if c.CDN.Secret != "" {
-			warnIfShort("cdn.secret", c.CDN.Secret)
+		for _, warning := range warningsOf(c) {
+			more = more && yield(warning)
 		}
 	}
+}
+
+// warningsOf returns the findings about settings that work, but are unwise.
+func warningsOf(c config.Config) (all []Finding) {
+	warn := func(subject, detail string) {
+		all = append(all, Finding{Subject: subject, OK: true, Warning: true, Detail: detail})
+	}
+	warnIfShort := func(subject, secret string) {
+		if len(secret) < token.SafeKeyLength {
+			warn(subject, fmt.Sprintf(
+				"it is short, with %d bytes, so it may be guessed; use %d or more, as from: openssl rand -hex 32", len(secret), token.SafeKeyLength))
+		}
+	}
+	if givesKeysToAll(c) {
+		warn("encryption.scheme", keysToAll)
+	}
+	for i, key := range c.Signing.Keys {
+		warnIfShort(fmt.Sprintf("signing.keys[%d]", i), key)
+	}
+	if c.CDN.Secret != "" {
+		warnIfShort("cdn.secret", c.CDN.Secret)
+	}
+	return all
 }
 
 // checkArchive lists, looks up and reads, since each can be denied by itself.

@@ -321,6 +321,20 @@ func TestAPinnedLadderIsCachedUnderItsOwnKey(t *testing.T) {
 	wantReads(t, bucket, 0)
 }
 
+func TestARisingLadderIsFetchedAheadUnderItsKey(t *testing.T) {
+	t.Parallel()
+	now := time.Now()
+	offPeak := now.Add(-2*time.Hour).Format("15:04") + "-" + now.Add(2*time.Hour).Format("15:04")
+	o, _ := onBucket(t, map[string][]byte{"film/low.ts": film(1), "film/high.ts": film(2)}, encrypt(config.SchemeAES128),
+		func(c *config.Config) { must(t, c.Cache.Prefetch.UnmarshalText([]byte(offPeak))) })
+	o.Await("film", "ready")
+	for range 65 { // as in opening
+		first := fetchPlaylist(t, o.MasterURL("film")).variants()[0].uris("#EXTINF")[0]
+		get(t, first, "Range", "bytes=0-187").Want(t, http.StatusPartialContent)
+	}
+	eventually(t, "a rung is fetched ahead", func() bool { return o.Metric("origin_cache_prefetched_bytes_total") > 0 })
+}
+
 // fingerprints returns those in the URLs of a title's media, each once.
 func fingerprints(urls []string) []string {
 	found := regexp.MustCompile(`_k[0-9a-f]+`).FindAllString(strings.Join(urls, " "), -1)
