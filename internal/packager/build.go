@@ -8,9 +8,10 @@ import "origin/internal/media"
 //
 // Content that cannot be played gives a *media.UnplayableError. A failure of src is
 // wrapped, and is never one.
-func Build(src media.Source) (*media.Index, error) { return BuildWithin(src, unlimited{}) }
+func Build(src media.Source) (*media.Index, error) { return BuildWithin(src, Unlimited{}) }
 
-type unlimited struct{}
+// Unlimited is the budget of a caller who keeps none.
+type Unlimited struct{}
 
-func (unlimited) Begin(_, _ int64) error { return nil }
-func (unlimited) Grow(int64)             {}
+func (Unlimited) Begin(_, _ int64) error { return nil }
+func (Unlimited) Grow(int64)             {}

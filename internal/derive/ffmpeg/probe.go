@@ -5,11 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"origin/internal/media"
 )
@@ -23,6 +23,10 @@ type Probe struct {
 		Bitrate  Number  `json:"bit_rate"`
 	} `json:"format"`
 	Streams []Stream `json:"streams"`
+	// Programs are those of MPEG-TS.
+	Programs []struct {
+		Streams []Stream `json:"streams"`
+	} `json:"programs"`
 }
 
 // A Stream is a track of a source, in ffprobe's words.
@@ -55,7 +59,8 @@ type Stream struct {
 	Disposition map[string]int    `json:"disposition"`
 	Tags        map[string]string `json:"tags"`
 	SideData    []struct {
-		Rotation Number `json:"rotation"`
+		Rotation    Number `json:"rotation"`
+		DolbyVision Number `json:"dv_profile"`
 	} `json:"side_data_list"`
 }
 
@@ -82,66 +87,32 @@ func (s *Stream) Sideways() bool {
 	return false
 }
 
-// A Number is one that ffprobe may write in quotes, or as a ratio such as "30000/1001" or "4:3".
-type Number float64
-
-// UnmarshalJSON takes all else, such as "N/A" and "0/0", for zero.
-func (n *Number) UnmarshalJSON(b []byte) error {
-	above, below, isRatio := strings.Cut(strings.ReplaceAll(strings.Trim(string(b), `"`), ":", "/"), "/")
-	value, _ := strconv.ParseFloat(above, 64)
-	if isRatio {
-		divisor, _ := strconv.ParseFloat(below, 64)
-		value /= divisor
-	}
-	if *n = 0; math.Abs(value) < math.MaxInt64 { // which NaN is not
-		*n = Number(value)
-	}
-	return nil
-}
-
-// Seconds is a time that ffprobe writes as a Number of seconds.
-type Seconds struct{ time.Duration }
-
-// UnmarshalJSON takes a time of over a century for zero.
-func (s *Seconds) UnmarshalJSON(b []byte) error {
-	const century = 100 * 365 * 24 * 3600
-	var n Number
-	err := n.UnmarshalJSON(b)
-	if s.Duration = 0; -century < n && n < century {
-		s.Duration = time.Duration(math.Round(float64(n)*1e6)) * time.Microsecond
-	}
-	return err
-}
-
-const (
-	maxProbeOutput = 4 << 20
-)
+const maxProbeOutput = 4 << 20
 
 // Probe describes a source. Its errors are those of Run.
 func (t *Tool) Probe(ctx context.Context, src media.Source, limits Limits) (*Probe, error) {
+	var out boundedBuffer
+	switch err := t.probe(ctx, src, limits, &out, "-of", "json=compact=1", "-show_format", "-show_streams", "-show_programs"); {
+	case out.full:
+		return nil, &Error{Reason: fmt.Sprintf("ffprobe has more than %d MiB to say of the file", maxProbeOutput>>20)}
+	case err != nil:
+		return nil, err
+	}
 	p := new(Probe)
-	return p, t.probe(ctx, src, limits, p, "-show_format", "-show_streams")
+	if err := json.Unmarshal(out.buffer.Bytes(), p); err != nil {
+		return nil, &Error{Reason: "ffprobe's answer cannot be read: " + err.Error()}
+	}
+	return p, nil
 }
 
-func (t *Tool) probe(ctx context.Context, src media.Source, limits Limits, result any, args ...string) error {
+func (t *Tool) probe(ctx context.Context, src media.Source, limits Limits, out io.Writer, args ...string) error {
 	in, err := listen(src)
 	if err != nil {
 		return err
 	}
 	defer in.close()
-	var out boundedBuffer
-	c := child{path: t.ffprobe, input: in, stdout: &out, limits: limits}
-	c.args = slices.Concat([]string{"-v", "error", "-of", "json=compact=1"}, args, in.args())
-	switch err := c.run(ctx); {
-	case out.full:
-		return c.failure("has more than %d MiB to say of the file", maxProbeOutput>>20)
-	case err != nil:
-		return err
-	}
-	if err := json.Unmarshal(out.buffer.Bytes(), result); err != nil {
-		return c.failure("gave an answer that cannot be read: %v", err)
-	}
-	return nil
+	c := child{path: t.ffprobe, args: slices.Concat([]string{"-v", "error"}, args, in.args()), input: in, stdout: out, limits: limits}
+	return c.run(ctx)
 }
 
 // A boundedBuffer takes up to maxProbeOutput bytes. A file's tags can be of any length.

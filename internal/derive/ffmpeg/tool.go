@@ -35,7 +35,8 @@ type Tool struct {
 
 	ffprobe           string
 	encoders, filters map[string]bool
-	fpsMode           bool
+	fpsMode           bool // it has that option
+	scaleMapsTones    bool
 }
 
 // Find returns the ffmpeg that a setting names: Auto, Off or a path. Its ffprobe lies
@@ -85,7 +86,7 @@ var (
 
 // describe asks ffmpeg what it can do. Builds from git have no version to go by.
 func (t *Tool) describe(ctx context.Context) error {
-	questions := [][]string{{"-version"}, {"-encoders"}, {"-filters"}, {"-h", "long"}}
+	questions := [][]string{{"-version"}, {"-encoders"}, {"-filters"}, {"-h", "long"}, {"-h", "filter=scale"}}
 	answers := make([]bytes.Buffer, len(questions))
 	failures := make(chan error)
 	for i, args := range questions {
@@ -109,6 +110,7 @@ func (t *Tool) describe(ctx context.Context) error {
 	}
 	t.Version, t.encoders, t.filters = version[1], listed(answers[1].String()), listed(answers[2].String())
 	t.fpsMode = strings.Contains(answers[3].String(), "\n-fps_mode")
+	t.scaleMapsTones = strings.Contains(answers[4].String(), "out_transfer")
 	return nil
 }
 

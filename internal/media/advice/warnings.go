@@ -5,6 +5,7 @@ package advice
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // maxWarnings keeps a badly damaged file from filling its index with warnings.
@@ -23,6 +24,17 @@ func (w *Warnings) Add(format string, args ...any) {
 	if !slices.Contains(*w, text) {
 		*w = append(*w, text)
 	}
+}
+
+// audioLeftOut is in stored indexes, so it must not change.
+const audioLeftOut = " is left out; convert it with: "
+
+// AddAudioLeftOut warns of an audio track whose codec cannot be served.
+func (w *Warnings) AddAudioLeftOut(label string) { w.Add("%s%s%s", label, audioLeftOut, ConvertAudio) }
+
+// HasAudioLeftOut reports whether there is a warning from AddAudioLeftOut.
+func (w *Warnings) HasAudioLeftOut() bool {
+	return slices.ContainsFunc(*w, func(text string) bool { return strings.Contains(text, audioLeftOut) })
 }
 
 // TrackLabel names a track by its position in the source and its content.

@@ -100,16 +100,27 @@ func (t Track) label() string {
 	return t.Name
 }
 
+// BrowsersDecode returns how many of Chrome and Firefox, in their versions, decode a track.
+func BrowsersDecode(source *media.Track) Support {
+	switch l := trackOf(source).limits(); {
+	case l == browsers(undecoded):
+		return No
+	case l[chrome].severity > 0, l[firefox].severity > 0:
+		return Some
+	}
+	return Yes
+}
+
 // Warning returns the advice for a track that Chrome or Firefox may not decode, or "".
 func Warning(source *media.Track) string {
 	t, convert := trackOf(source), advice.ConvertAudio
 	if source.Kind() == codec.Video {
 		convert = advice.ConvertVideo
 	}
-	switch l := t.limits(); {
-	case l == browsers(undecoded):
+	switch BrowsersDecode(source) {
+	case No:
 		return fmt.Sprintf("browsers do not play %s; convert it with: %s", t.label(), convert)
-	case l[chrome].severity > 0, l[firefox].severity > 0:
+	case Some:
 		return fmt.Sprintf("only some browsers play %s; for all, convert it with: %s", t.label(), convert)
 	}
 	return ""

@@ -106,7 +106,7 @@ func (p *Program) choose(t *Track) {
 	switch label := t.Label(); {
 	case t.Kind == Chapters:
 	case t.Kind == codec.Audio && !t.Supported() && !t.Encrypted:
-		w.Add("%s is left out; convert it with: %s", label, advice.ConvertAudio)
+		w.AddAudioLeftOut(label)
 	case !t.Supported(), t.Kind == codec.Video && len(p.Tracks) > 0, t.Kind != Text && len(p.Tracks) == media.MaxTracks:
 		w.Add("%s is left out", label)
 	case t.Frames.Len() == 0 && len(t.Cues) == 0:

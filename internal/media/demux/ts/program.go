@@ -2,6 +2,7 @@ package ts
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"origin/internal/media"
@@ -83,7 +84,7 @@ func (p *Program) check(unsupported map[codec.Kind]string) error {
 
 func (p *Program) leaveOut(s mpegts.Stream) {
 	if c := p.probe.classify(s); c.kind == codec.Audio && c.id == "" {
-		p.Warnings.Add("PID %d (%s) is left out; convert it with: %s", s.PID, c.name, advice.ConvertAudio)
+		p.Warnings.AddAudioLeftOut(fmt.Sprintf("PID %d (%s)", s.PID, c.name))
 	} else {
 		p.Warnings.Add("PID %d (%s) is left out", s.PID, c.name)
 	}
