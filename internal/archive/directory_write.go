@@ -17,9 +17,12 @@ import (
 // killed process has left. Such a file is no object.
 const draftPrefix = ".origin-upload-"
 
+// IsDraft reports whether a file in a directory is one that Put has not finished.
+func IsDraft(name string) bool { return strings.HasPrefix(name, draftPrefix) }
+
 // holds reports whether the archive could have an object by this key.
 func (*directory) holds(key string) bool {
-	return validKey(key) && !strings.HasPrefix(path.Base(key), draftPrefix)
+	return validKey(key) && !IsDraft(path.Base(key))
 }
 
 func (d *directory) Put(ctx context.Context, key string, body io.Reader, o PutOptions) error {

@@ -43,7 +43,7 @@ func (d *demand) dropped(id chunks.ID) {
 
 // Viewed counts a viewing that starts on a stream.
 func (t *Tier) Viewed(s chunks.Stream) {
-	if len(t.disks) == 0 {
+	if !t.counting {
 		return
 	}
 	t.store.mu.Lock()
@@ -56,7 +56,7 @@ func (t *Tier) Viewed(s chunks.Stream) {
 
 // Included notes that a viewing which has been counted also reads a stream of another file.
 func (t *Tier) Included(s chunks.Stream) {
-	if len(t.disks) == 0 {
+	if !t.counting {
 		return
 	}
 	t.store.mu.Lock()
@@ -180,4 +180,14 @@ func (t *Tier) Forecast(title chunks.Title) (Forecast, bool) {
 		return Forecast{Summary: p.Summary(title), Threshold: p.Threshold(), Began: began, Included: included}, true
 	}
 	return Forecast{}, false
+}
+
+// Expected is pfp.Policy.Expected, or 0 under another policy.
+func (t *Tier) Expected(title chunks.Title) float64 {
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	if p, ok := t.store.demand.policy.(*pfp.Policy); ok {
+		return p.Expected(title)
+	}
+	return 0
 }

@@ -55,6 +55,8 @@ type Options struct {
 	Policy string // as policy.New takes it
 	Period time.Duration
 	Scrub  time.Duration // in which every file is verified; with 0, none is
+	// Forecast has viewings counted even with no disks, for the sake of Expected.
+	Forecast bool
 	State  string        // the folder for the demand history and the disk state; with none, they are not saved
 
 	Scheduler *sched.Scheduler // of the disks' devices
@@ -69,6 +71,7 @@ type Tier struct {
 	monitors []*monitor
 	state    *stateFile
 	opened   time.Time
+	counting bool // the policy is told of viewings
 
 	stop        context.CancelFunc
 	tasks       sync.WaitGroup
@@ -84,7 +87,7 @@ func Open(o Options) (*Tier, error) {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	t := &Tier{opened: time.Now(), stop: stop, periodEnded: make(chan struct{}, 1)}
+	t := &Tier{opened: time.Now(), counting: len(o.Disks) > 0 || o.Forecast, stop: stop, periodEnded: make(chan struct{}, 1)}
 	metrics, volumeMetrics := newMetrics(o.Metrics), volume.NewMetrics(o.Metrics)
 	var sizes []int64
 	for number, d := range o.Disks {
@@ -113,7 +116,7 @@ func Open(o Options) (*Tier, error) {
 	if err := opening.Wait(); err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
-	if p, ok := p.(*pfp.Policy); ok && persistent {
+	if p, ok := p.(*pfp.Policy); ok && o.State != "" && t.counting {
 		h := history{t.store, o.Log, p, filepath.Join(o.State, historyFile)}
 		if err := h.load(); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			o.Log.Warn("cannot read the demand history; starting afresh", "file", h.path, "err", err)

@@ -7,6 +7,10 @@ import (
 	"io/fs"
 	"iter"
 	"os"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/sys/unix"
 
 	"origin/internal/archive"
 )
@@ -15,7 +19,9 @@ import (
 // store it means that nothing has been made.
 type folder struct {
 	archive.Writable
-	path string
+	path   string
+	shared bool
+	opened time.Time
 }
 
 func (f *folder) List(ctx context.Context) iter.Seq2[archive.Object, error] {
@@ -62,4 +68,44 @@ func notFoundIfMissing(err error) error {
 		return archive.ErrNotFound
 	}
 	return err
+}
+
+// FreeSpace returns the bytes that are free where a folder is, or would be made.
+func FreeSpace(path string) int64 {
+	var disk unix.Statfs_t
+	for unix.Statfs(path, &disk) != nil && path != filepath.Dir(path) {
+		path = filepath.Dir(path)
+	}
+	return int64(disk.Bavail) * int64(disk.Bsize)
+}
+
+// abandonedAfter is how long a draft may go unchanged before it counts as a dead node's.
+const abandonedAfter = 10 * time.Minute
+
+// removeDrafts removes the files that were being written to a source's folder when a
+// process was killed. What cannot be removed waits for the next sweep.
+func (f *folder) removeDrafts(folder string) {
+	before := f.opened
+	if f.shared {
+		before = time.Now().Add(-abandonedAfter)
+	}
+	for _, dir := range []string{folder + picturePrefix, folder} {
+		entries, _ := os.ReadDir(filepath.Join(f.path, dir))
+		for _, e := range entries {
+			if !archive.IsDraft(e.Name()) {
+				continue
+			}
+			if info, err := e.Info(); err == nil && info.ModTime().Before(before) {
+				_ = os.Remove(filepath.Join(f.path, dir, e.Name()))
+			}
+		}
+	}
+}
+
+// prune removes a source's folder and its title's, as far as they are empty.
+func (f *folder) prune(folder string) {
+	f.removeDrafts(folder)
+	for _, dir := range []string{picturePrefix, ".", ".."} {
+		_ = unix.Rmdir(filepath.Join(f.path, folder, dir))
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"origin/internal/archive"
@@ -12,6 +13,7 @@ import (
 
 const (
 	labelName     = "source.json"
+	watchedName   = "watched.json"
 	trackSuffix   = ".mp4"
 	picturePrefix = "pictures/"
 )
@@ -29,37 +31,71 @@ func TrackKey(source archive.Object, profile string) string {
 	return folderOf(source) + profile + trackSuffix
 }
 
+func claimKey(folder string, task Task, generation int) string {
+	return fmt.Sprintf("%s%s.%d.claim.json", folder, task, generation)
+}
+
+func resultKey(folder string, task Task) string { return folder + string(task) + ".result.json" }
+
 type fileKind int
 
 const (
 	labelFile fileKind = iota
+	watchedFile
 	trackFile
 	pictureFile
+	claimFile
+	resultFile
 )
 
 // A name is the key of one of the store's own files, taken apart.
 type name struct {
-	folder string // as from folderOf
-	kind   fileKind
-	stem   string // the profile of a track
+	folder     string // as from folderOf
+	kind       fileKind
+	profile    string // of a track
+	task       Task   // of a track, a claim or a result
+	generation int    // of a claim
 }
 
-var namePattern = regexp.MustCompile(`^(v1/[0-9a-f]{32}/[0-9a-f]{16}/)((?:pictures/)?\w[\w.-]*)$`)
+var (
+	keyPattern    = regexp.MustCompile(`^(v1/[0-9a-f]{32}/[0-9a-f]{16}/)((?:pictures/)?\w[\w.-]*)$`)
+	rungPattern   = regexp.MustCompile(`^(rung|\d+p\.)`)
+	claimPattern  = regexp.MustCompile(`^(compatibility|ladder)\.(\d{1,9})\.claim\.json$`)
+	resultPattern = regexp.MustCompile(`^(compatibility|ladder)\.result\.json$`)
+)
+
+// taskOf tells a rung by its name, such as "480p.r1".
+func taskOf(profile string) Task {
+	if rungPattern.MatchString(profile) {
+		return Ladder
+	}
+	return Compatibility
+}
 
 // parseName reports false for a file that the store did not write.
 func parseName(key string) (name, bool) {
-	match := namePattern.FindStringSubmatch(key)
+	match := keyPattern.FindStringSubmatch(key)
 	if match == nil {
 		return name{}, false
 	}
-	folder, file := match[1], match[2]
-	switch {
+	n, file := name{folder: match[1]}, match[2]
+	switch claim, result := claimPattern.FindStringSubmatch(file), resultPattern.FindStringSubmatch(file); {
 	case file == labelName:
-		return name{folder: folder, kind: labelFile}, true
+		n.kind = labelFile
+	case file == watchedName:
+		n.kind = watchedFile
 	case strings.HasPrefix(file, picturePrefix):
-		return name{folder: folder, kind: pictureFile}, true
+		n.kind = pictureFile
 	case strings.HasSuffix(file, trackSuffix):
-		return name{folder, trackFile, strings.TrimSuffix(file, trackSuffix)}, true
+		n.kind, n.profile = trackFile, strings.TrimSuffix(file, trackSuffix)
+		n.task = taskOf(n.profile)
+	case claim != nil:
+		n.kind, n.task = claimFile, Task(claim[1])
+		n.generation, _ = strconv.Atoi(claim[2]) // it has at most nine digits
+	case result != nil:
+		n.kind, n.task = resultFile, Task(result[1])
+	default:
+		return name{}, false
 	}
-	return name{}, false
+	return n, true
 }

@@ -3,38 +3,68 @@ package store
 import (
 	"bytes"
 	"context"
-	"fmt"
-	"io"
+	"errors"
+	"maps"
+	"slices"
 
 	"origin/internal/archive"
 )
 
-// maxSmallFile bounds the files that are read into memory.
-const maxSmallFile = 16 << 20
-
 // Picture returns what PutPicture stored, or archive.ErrNotFound.
 func (s *Store) Picture(ctx context.Context, source archive.Object, name string) ([]byte, error) {
-	o, err := s.files.Stat(ctx, folderOf(source)+picturePrefix+name)
-	if err != nil {
-		return nil, err
-	}
-	return s.read(ctx, o)
+	return s.read(ctx, folderOf(source)+picturePrefix+name)
 }
 
 // PutPicture caches a small file that can be made again. Its name consists of letters,
 // digits and "._-". The caller should serve the picture even if this fails.
 func (s *Store) PutPicture(ctx context.Context, source archive.Object, name string, data []byte) error {
-	return s.add(ctx, source, folderOf(source)+picturePrefix+name, bytes.NewReader(data), int64(len(data)))
+	size := int64(len(data))
+	if !s.usage.reservePicture(size) {
+		return &FullError{"pictures have used up their share of derive.size; the oldest will be deleted"}
+	}
+	err := s.create(ctx, source, folderOf(source)+picturePrefix+name, bytes.NewReader(data), size)
+	if err != nil {
+		s.usage.releasePicture(size)
+	}
+	if errors.Is(err, archive.ErrExists) {
+		return nil
+	}
+	return err
 }
 
-func (s *Store) read(ctx context.Context, o archive.Object) ([]byte, error) {
-	if o.Size > maxSmallFile {
-		return nil, fmt.Errorf("%q in derive.store has %d bytes; the most is %d", o.Key, o.Size, maxSmallFile)
-	}
-	body, err := s.files.Read(ctx, o, 0, o.Size)
+// trimPictures deletes the pictures of the titles that have gone longest without a new one,
+// until a fifth of their share is free.
+func (s *Store) trimPictures(ctx context.Context) error {
+	holdings, err := s.survey(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	defer body.Close()
-	return io.ReadAll(body)
+	oldestFirst := func(a, b *holding) int { return a.pictures.newest.Compare(b.pictures.newest) }
+	for _, h := range slices.SortedFunc(maps.Values(holdings), oldestFirst) {
+		if u := s.Usage(); u.Pictures <= u.pictureBudget()*4/5 {
+			break
+		}
+		if h.pictures.bytes > 0 {
+			if err := s.deletePictures(ctx, h.folder); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Store) deletePictures(ctx context.Context, folder string) error {
+	files, err := s.list(ctx, folder+picturePrefix)
+	if errors.Is(err, archive.ErrTooMany) {
+		err = s.walk(ctx, func(f file) error {
+			if f.folder == folder && f.kind == pictureFile {
+				files = append(files, f)
+			}
+			return nil
+		})
+	}
+	if err != nil {
+		return err
+	}
+	return s.deleteAll(ctx, files)
 }

@@ -166,6 +166,16 @@ func (m *Model) Rate(d *Demand) float64 {
 	return m.kinds[d.Kind].rate(&counts)
 }
 
+// Expected returns how many viewings a title can be expected to have while all titles
+// together get as many again as they have had. It looks no further ahead than it has seen.
+func (m *Model) Expected(d *Demand) (viewings float64) {
+	counts, left := m.counts(d), fading(float64(m.clock))
+	for k, count := range counts {
+		viewings += m.kinds[d.Kind].weight[k] * count * span(k) * (1 - left[k])
+	}
+	return viewings
+}
+
 // Surplus returns how many more viewings a title can be expected to have than a
 // steady rate gives, if it is kept for as long as that number grows.
 func (m *Model) Surplus(d *Demand, rate float64) (surplus float64) {

@@ -89,3 +89,19 @@ func TestAScanIsSoonSeenThrough(t *testing.T) {
 		t.Errorf("a new title was forecast %.4f before the scan, and still is %.4f", before, after)
 	}
 }
+
+func TestExpectedViewingsFollowTheEvidence(t *testing.T) {
+	w := newWorld()
+	for range 10 {
+		w.view(0)
+	}
+	if got := w.Expected(w.titles[0]); got < 9 || got > 10 {
+		t.Errorf("the only title, viewed 10 times, expects %.1f more", got)
+	}
+	for title := range 10_000 { // a crawler sees each once
+		w.view(title + 1)
+	}
+	if got := w.Expected(w.titles[10_000]); got > 1 {
+		t.Errorf("a title that was viewed once, like all before it, expects %.1f more", got)
+	}
+}

@@ -114,6 +114,14 @@ func (p *Policy) Forecast(id chunks.Title) float64 {
 	return 0
 }
 
+// Expected returns the viewings that a title is expected to have; see forecast.Model.Expected.
+func (p *Policy) Expected(id chunks.Title) float64 {
+	if t := p.titles[id]; t != nil {
+		return p.model.Expected(&t.demand)
+	}
+	return 0
+}
+
 // Entries returns how many viewings have begun on a file since the process started, and
 // how many have come to it from another.
 func (p *Policy) Entries(id chunks.Title) (began, included int) {
