@@ -375,7 +375,6 @@ func TestAClusterServesALadderUnderItsKey(t *testing.T) {
 		f.bucket.Put(key, content)
 	}
 	for _, o := range f.nodes {
-		o.Await("film", "ready")
 		for _, u := range cmafOf(t, o, "film").mediaURLs() {
 			get(t, u).Want(t, http.StatusOK)
 		}
