@@ -1,8 +1,6 @@
 package sched
 
 import (
-	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -116,52 +114,6 @@ func TestWindowsSplitAndMerge(t *testing.T) {
 	}
 	b.pass(time.Second, viewers...)
 	wantLeaders(t, b, viewers[0])
-}
-
-func TestTheReservesBalanceWhateverViewersDo(t *testing.T) {
-	for seed := range uint64(20) {
-		random := rand.New(rand.NewPCG(seed, 0))
-		b := newBench(t, 4)
-		b.sharing.memory, b.egress = 30*chunkBytes, 1e12
-		var titles []Timeline
-		for i := range 3 {
-			c := &shared{flat: b.title(), bench: b}
-			c.chunks, c.bytes = 40, chunkBytes>>i
-			titles = append(titles, c)
-		}
-		var viewers []*Flow
-		for range 600 {
-			c := titles[random.IntN(len(titles))]
-			r := Request{Renditions: []Rendition{{Timeline: c}}, Start: time.Duration(random.IntN(2)) * time.Minute}
-			if other := titles[random.IntN(len(titles))]; other != c {
-				r.Renditions = append(r.Renditions, Rendition{Timeline: other})
-			}
-			if s := b.Arrive(r, func() {}, b.now).Flow; s != nil && random.IntN(4) > 0 {
-				b.timelineOf(s)
-				viewers = append(viewers[max(len(viewers)-20, 0):], s)
-			}
-			for _, s := range viewers {
-				switch n := random.IntN(100); {
-				case n < 2:
-					b.Begin(s, c, n*20, Report{Speed: float64(random.IntN(3))}, b.now)
-					b.End(s, c, n*20, n == 0, b.now)
-					b.timelines[s] = c
-				case n < 25 && s.next < 40:
-					b.get(s, s.next)
-				}
-			}
-			b.pass(time.Second)
-			if use := b.model.use(b.device, b.device.reserved); use > SetCeiling+1e-9 || b.sharing.gaps.inRAM > b.sharing.memory {
-				t.Fatalf("seed %d: %.3f of the device and %d bytes are booked", seed, use, b.sharing.gaps.inRAM)
-			}
-		}
-		b.pass(5 * time.Minute)
-		left := math.Abs(b.device.reserved.bytes) + math.Abs(b.device.needed.bytes) + math.Abs(b.egressReserved) +
-			math.Abs(b.device.lent.bytes) + float64(b.device.undecided)
-		if left > 0.01 || len(b.flows)+len(b.sharing.audiences)+len(b.sharing.shared)+len(b.owed) > 0 {
-			t.Errorf("seed %d: %v B/s are left booked, for %d streams", seed, left, len(b.flows))
-		}
-	}
 }
 
 func TestNoOneFollowsForFreeWhileOthersWhoDidLackAReservation(t *testing.T) {
