@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"sync"
 	"testing"
 	"time"
@@ -28,17 +29,31 @@ func TestTenViewersCostTheOriginOne(t *testing.T) {
 		for container, entry := range map[string]*server.Entry{"TS": server.TS, "CMAF": server.CMAF} {
 			for _, keys := range []token.Keys{nil, signing.Keys} {
 				scenes.Go(func() {
-					t.Run(fmt.Sprintf("%s,%s,signed=%t", name, container, keys != nil), func(t *testing.T) { offload(t, e, entry, keys) })
+					t.Run(fmt.Sprintf("%s,%s,signed=%t", name, container, keys != nil), func(t *testing.T) {
+						offload(t, e, entry, func(c *config.Config) { c.Signing.Keys = keys })
+					})
 				})
 			}
+		}
+		for scheme, entry := range map[string]*server.Entry{config.SchemeAES128: server.TS, config.SchemeCBCS: server.CMAF} {
+			scenes.Go(func() {
+				t.Run(name+","+scheme, func(t *testing.T) {
+					offload(t, e, entry, func(c *config.Config) {
+						c.Signing.Keys, c.Encryption.Scheme, c.Encryption.Secret = signing.Keys, scheme, "a secret that is long enough for a test"
+					})
+				})
+			})
 		}
 	}
 }
 
-func offload(t *testing.T, e edge, entry *server.Entry, keys token.Keys) {
+func offload(t *testing.T, e edge, entry *server.Entry, configure func(*config.Config)) {
 	t.Helper()
-	o := origintest.Start(t, func(c *config.Config) { c.CDN.Enabled, c.Signing.Keys = true, keys })
-	key := keyInMidPeriod("film")
+	o := origintest.Start(t, func(c *config.Config) {
+		c.CDN.Enabled = true
+		configure(c)
+	})
+	key, keys := keyInMidPeriod("film"), o.Config.Signing.Keys
 	o.Put(key, film())
 	base := e.start(t, o)
 
@@ -72,6 +87,49 @@ func offload(t *testing.T, e edge, entry *server.Entry, keys token.Keys) {
 			origintest.Get(t, bare.String()).Want(t, http.StatusForbidden)
 		}
 	}
+	if o.Config.Encryption.Secret != "" {
+		wantNoKeyAtEdge(t, o, base+signing.Of(entry, key))
+	}
+}
+
+// wantNoKeyAtEdge fetches a title's content key through an edge, and then stops the origin to see
+// what the edge has kept.
+func wantNoKeyAtEdge(t *testing.T, o *origintest.Origin, master string) {
+	t.Helper()
+	const firstURL = `(?m)^([^#\n].*)$`
+	playlist := follow(t, master, firstURL).String()
+	key, segment := follow(t, playlist, `URI="(\w+\.key[^"]*)"`), follow(t, playlist, firstURL)
+	if got := origintest.Get(t, key.String()).Want(t, http.StatusOK).Body; len(got) != 16 {
+		t.Fatalf("the key is %q", got)
+	}
+	other := *key
+	for _, other.RawQuery = range []string{"", segment.RawQuery} {
+		origintest.Get(t, other.String()).Want(t, http.StatusForbidden)
+	}
+
+	o.Stop()
+	origintest.Get(t, segment.String()).Want(t, http.StatusOK)
+	for _, u := range []string{key.String(), playlist} {
+		if got := origintest.Get(t, u); got.Status < http.StatusInternalServerError {
+			t.Errorf("with the origin down, the edge gives %d and %v for %s", got.Status, got.Err, u)
+		}
+	}
+}
+
+// follow returns the first URL in a playlist that a pattern's group matches.
+func follow(t *testing.T, playlist, pattern string) *url.URL {
+	t.Helper()
+	text := origintest.Get(t, playlist).Want(t, http.StatusOK).Body
+	match := regexp.MustCompile(pattern).FindSubmatch(text)
+	base, err := url.Parse(playlist)
+	if match == nil || err != nil {
+		t.Fatalf("%s has no %s: %s", playlist, pattern, text)
+	}
+	u, err := base.Parse(string(match[1]))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return u
 }
 
 // keyInMidPeriod returns a title's key whose shared token does not change in the next minutes.

@@ -6,6 +6,8 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
+	"encoding/base64"
+	"encoding/hex"
 	"encoding/json"
 	"encoding/pem"
 	"fmt"
@@ -95,10 +97,16 @@ func bare(t *testing.T, address string) (string, string) {
 // carry sends a token in each place that one can go.
 func carry(t *testing.T, o *origintest.Origin, method, route, text string) map[string]origintest.Response {
 	t.Helper()
+	return carryWith(t, o, method, route, text, "")
+}
+
+// carryWith is carry with a body.
+func carryWith(t *testing.T, o *origintest.Origin, method, route, text, body string) map[string]origintest.Response {
+	t.Helper()
 	return map[string]origintest.Response{
-		"query":  origintest.Do(t, method, o.Public+route+"?token="+text),
-		"path":   origintest.Do(t, method, o.Public+server.BelowToken(text, route)),
-		"header": origintest.Do(t, method, o.Public+route, "Authorization", "Bearer "+text),
+		"query":  origintest.Send(t, method, o.Public+route+"?token="+text, body),
+		"path":   origintest.Send(t, method, o.Public+server.BelowToken(text, route), body),
+		"header": origintest.Send(t, method, o.Public+route, body, "Authorization", "Bearer "+text),
 	}
 }
 
@@ -125,7 +133,8 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 	ecKey, file := newP256(t), filepath.Join(t.TempDir(), "keys.pem")
 	rsaPEM, ecPEM := publicPEM(t, &rsaKey.PublicKey), publicPEM(t, &ecKey.PublicKey)
 	must(t, os.WriteFile(file, slices.Concat(rsaPEM, ecPEM), 0o600))
-	o := paidOrigin(t, func(c *config.Config) { c.Signing.PublicKeyFile, c.Signing.Public = file, []string{"trailers/"} })
+	settings := func(c *config.Config) { c.Signing.PublicKeyFile, c.Signing.Public = file, []string{"trailers/"} }
+	o, encrypted := paidOrigin(t, settings), paidOrigin(t, settings, encrypt(config.SchemeCBCS))
 
 	// Each route has a letter for its kind.
 	routes := map[string]string{
@@ -150,6 +159,20 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 		if !forms[form] {
 			t.Fatalf("no URL is like %s: %v", form, forms)
 		}
+	}
+
+	// Content keys and licences are for whoever has a media playlist.
+	media := fetchPlaylist(t, encrypted.Public+server.Master.Path(paidKey)+"?token="+hs256(t)).variants()[0]
+	keyRoute, _ := bare(t, media.keyURL())
+	contentKey := get(t, media.keyURL()).Want(t, http.StatusOK).Body
+	keyID, err := hex.DecodeString(strings.ReplaceAll(submatch(t, `(?:KEYID=0x|skd://)([\w-]+)`, media.text), "-", ""))
+	must(t, err)
+	encode := base64.RawURLEncoding.EncodeToString
+	licence := `{"kids":["` + encode(keyID) + `"]}`
+	keyRoutes := []struct{ method, route, body, gives string }{
+		{http.MethodGet, keyRoute, "", string(contentKey)},
+		{http.MethodPost, keyRoute, licence, encode(contentKey)},
+		{http.MethodPost, server.Licence.Path(paidKey), licence, encode(contentKey)},
 	}
 
 	hour, past := time.Now().Add(time.Hour), time.Now().Add(-time.Minute)
@@ -203,6 +226,14 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 		"the key file as one":     {signedBy(t, jwt.SigningMethodHS256, slices.Concat(rsaPEM, ecPEM), claims()), ""},
 		"a stranger's ES256":      {signedBy(t, jwt.SigningMethodES256, newP256(t), claims()), ""},
 	} {
+		for _, r := range keyRoutes {
+			for place, a := range carryWith(t, encrypted, r.method, r.route, c.token, r.body) {
+				opens := strings.Contains(c.opens, "p")
+				if strings.Contains(string(a.Body), r.gives) != opens || (a.Status == http.StatusForbidden) == opens || a.Header.Get("Cache-Control") != "no-store" {
+					t.Errorf("%s %s with %s in the %s gives %d and %v", r.method, r.route, name, place, a.Status, a.Header)
+				}
+			}
+		}
 		for route, kind := range routes {
 			want := http.StatusForbidden
 			if strings.Contains(c.opens, kind) {
@@ -222,6 +253,9 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 	}
 	for route, kind := range routes {
 		get(t, o.Public+route).Want(t, map[bool]int{true: http.StatusOK, false: http.StatusForbidden}[kind == ""])
+	}
+	for _, r := range keyRoutes {
+		origintest.Send(t, r.method, encrypted.Public+r.route, r.body).Want(t, http.StatusForbidden)
 	}
 
 	for _, climb := range []string{"/../", "/%2e%2e/", "/.%2E/", "%2f..%2f", "/..%2f", "//../", "/./../", "/hls/../../", "/..%5c", "/%252e%252e/", "/../films/../"} {

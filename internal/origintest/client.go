@@ -28,7 +28,13 @@ type Response struct {
 // safe to call from any goroutine.
 func Do(t testing.TB, method, url string, headers ...string) Response {
 	t.Helper()
-	req, err := http.NewRequestWithContext(t.Context(), method, url, nil)
+	return Send(t, method, url, "", headers...)
+}
+
+// Send is Do with a body.
+func Send(t testing.TB, method, url, content string, headers ...string) Response {
+	t.Helper()
+	req, err := http.NewRequestWithContext(t.Context(), method, url, strings.NewReader(content))
 	if err != nil {
 		return Response{Err: err}
 	}
