@@ -20,10 +20,11 @@ func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
 		for _, nodes := range []int{1, 2} {
 			t.Run(fmt.Sprintf("%s,nodes=%d", container, nodes), func(t *testing.T) {
 				t.Parallel()
-				o := startNodes(t, nodes, func(c *config.Config) {
+				all := startNodes(t, nodes, func(c *config.Config) {
 					c.CDN.Enabled, c.Signing.Keys = true, signing.Keys
 					c.Sched.Egress, c.Window.Patience = 300_000, time.Second // room for a few
 				})
+				o := all[0]
 				base := edge(nginx).start(t, o)
 				preload := func(key, link string, segments int) {
 					t.Helper()
@@ -37,11 +38,14 @@ func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
 				}
 				whole, begun := keyInMidPeriod("whole"), keyInMidPeriod("begun")
 				preload(whole, signing.Of(entry, whole), 7)
-				preload(begun, signing.Of(entry, begun), 3)
 				previewed := token.Grant{
 					Scope: token.Play, Key: keyInMidPeriod("previewed"), Preview: token.Preview{End: 30 * time.Second}, Expires: time.Now().Add(time.Hour),
 				}
 				preload(previewed.Key, entry.Path(previewed.Key)+"?token="+signing.Keys.Issue(previewed), 5)
+				for _, each := range all { // or there would be room again once the origin is full
+					origintest.Eventually(t, "the finished viewers reserve nothing", func() bool { return each.Metric("origin_egress_booked_bytes_per_second") < 1 })
+				}
+				preload(begun, signing.Of(entry, begun), 3)
 				for n, refused := 0, false; !refused; n++ {
 					if n == 50 {
 						t.Fatal("the origin never filled up")
@@ -62,14 +66,14 @@ func TestAFullOriginLetsInWhomTheEdgeCanServe(t *testing.T) {
 
 func TestNodesNeedNoSecretOfTheCDN(t *testing.T) {
 	t.Parallel()
-	o := startNodes(t, 2, func(c *config.Config) { c.CDN.Secret = "known-to-the-cdn" }) // which waits for their heartbeats
+	o := startNodes(t, 2, func(c *config.Config) { c.CDN.Secret = "known-to-the-cdn" })[0] // which waits for their heartbeats
 	o.Put("film.ts", film())
 	origintest.Get(t, o.MasterURL("film.ts")).Want(t, http.StatusForbidden)
 	origintest.Get(t, o.MasterURL("film.ts"), "X-Origin-Secret", o.Config.CDN.Secret).Want(t, http.StatusOK)
 }
 
-// startNodes starts one origin or a cluster, and returns the first node.
-func startNodes(t *testing.T, n int, configure func(*config.Config)) *origintest.Origin {
+// startNodes starts one origin or a cluster.
+func startNodes(t *testing.T, n int, configure func(*config.Config)) []*origintest.Origin {
 	t.Helper()
 	archive := t.TempDir()
 	var etcd []string
@@ -87,5 +91,5 @@ func startNodes(t *testing.T, n int, configure func(*config.Config)) *origintest
 	if n > 1 {
 		origintest.Meet(nodes...)
 	}
-	return nodes[0]
+	return nodes
 }

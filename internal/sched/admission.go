@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"origin/internal/chunks"
 )
 
 const (
@@ -35,6 +37,8 @@ type Request struct {
 	Name uint64
 	// Speed is its playback rate, or 0 for the normal one.
 	Speed float64
+	// Asset stands for the key in its URLs.
+	Asset chunks.Title
 	// URLsSince is when its segments got the URLs that it is given, if those ever change.
 	URLsSince time.Time
 }
@@ -50,7 +54,7 @@ func Whole(c Timeline) Request { return Request{Renditions: []Rendition{{Timelin
 
 // start puts a new flow where the viewer is to begin.
 func (r Request) start(s *Flow, now time.Time) *Flow {
-	s.entitled = true
+	s.entitled, s.asset = true, r.Asset
 	s.heard, s.clip = now, clip{r.Start, r.End}
 	s.next, s.end = s.clip.chunks(s.timeline)
 	s.ahead, s.called = s.next, s.next
@@ -119,7 +123,7 @@ func (p *Planner) weigh(r Request, now time.Time) []option {
 		if s.name = r.Name; r.Audio != nil {
 			s.Pair(r.start(Audio(r.Audio), now))
 		}
-		p.edge.visit(s.id, r.URLsSince, now)
+		p.edge.visit(s.asset, s.timeline, r.URLsSince, now)
 		options[i] = option{n: i, flow: s, first: s.next}
 	}
 	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(rate(a.flow.timeline), rate(b.flow.timeline)) })

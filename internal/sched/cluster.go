@@ -38,7 +38,7 @@ func (p *Planner) Progress(s *Flow, c Timeline, n int, whole bool, r Report, now
 	// The news has been overtaken. It still shows that the player cannot have
 	// played this chunk any sooner.
 	if whole && !r.Unshared && p.edge.notes(s) {
-		p.edge.sent(c, n, now)
+		p.edge.sent(s.asset, c, n, now)
 	}
 	if s.heard, s.upcoming = now, nil; whole {
 		s.epoch = later(s.epoch, now.Add(-s.atSpeed(c.Start(n))))

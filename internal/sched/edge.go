@@ -27,9 +27,15 @@ const (
 
 // edge records what the edge holds. A nil edge holds nothing.
 type edge struct {
-	streams map[chunks.Stream]*holding
+	streams map[urls]*holding
 	size    int // as maxEdgeChunks counts
 	swept   time.Time
+}
+
+// urls stands for those of a stream's segments. A rung has some in its ladder, and others alone.
+type urls struct {
+	asset  chunks.Title
+	stream chunks.Stream
 }
 
 // holding is what the edge has of one stream.
@@ -45,23 +51,23 @@ func (h *holding) has(n int, now time.Time) bool {
 	return h.sent[n] != 0 && (n != h.doubted || !now.Before(h.doubtUntil))
 }
 
-func (e *edge) of(id chunks.Stream) *holding {
+func (e *edge) of(asset chunks.Title, c Timeline) *holding {
 	if e == nil {
 		return nil
 	}
-	return e.streams[id]
+	return e.streams[urls{asset, c.ID()}]
 }
 
 // sent notes that the edge has been sent all of chunk n.
-func (e *edge) sent(c Timeline, n int, now time.Time) {
-	h := e.of(c.ID())
+func (e *edge) sent(asset chunks.Title, c Timeline, n int, now time.Time) {
+	h := e.of(asset, c)
 	if h == nil {
 		size := c.Chunks() + streamOverhead
 		if e.size+size > maxEdgeChunks {
 			return
 		}
 		h = &holding{sent: make([]uint32, c.Chunks())}
-		e.streams[c.ID()], e.size = h, e.size+size
+		e.streams[urls{asset, c.ID()}], e.size = h, e.size+size
 	}
 	if h.sent[n], h.used = uint32(now.Unix()), now; n == h.doubted {
 		h.doubtUntil = time.Time{}
@@ -71,8 +77,8 @@ func (e *edge) sent(c Timeline, n int, now time.Time) {
 // asked notes that the edge asks for chunk n. To ask again for one chunk shows little: it
 // may be a probe. Two in a row show that the edge has lost the stream, or that this is
 // another of its caches.
-func (e *edge) asked(id chunks.Stream, n int, now time.Time) {
-	h := e.of(id)
+func (e *edge) asked(asset chunks.Title, c Timeline, n int, now time.Time) {
+	h := e.of(asset, c)
 	switch {
 	case h == nil || h.sent[n] == 0 || now.Sub(time.Unix(int64(h.sent[n]), 0)) < duplicateTime:
 	case h.has(n, now):
@@ -84,8 +90,8 @@ func (e *edge) asked(id chunks.Stream, n int, now time.Time) {
 
 // visit notes a new viewer of a stream, whose URLs have been in use since a given time.
 // What the edge was sent before that, it holds under other URLs.
-func (e *edge) visit(id chunks.Stream, since, now time.Time) {
-	h := e.of(id)
+func (e *edge) visit(asset chunks.Title, c Timeline, since, now time.Time) {
+	h := e.of(asset, c)
 	if h == nil {
 		return
 	}
@@ -98,8 +104,8 @@ func (e *edge) visit(id chunks.Stream, since, now time.Time) {
 }
 
 // frontier returns the first of chunks [first, end) that the edge would ask for, or end.
-func (e *edge) frontier(c Timeline, first, end int, now time.Time) int {
-	h, n := e.of(c.ID()), first
+func (e *edge) frontier(asset chunks.Title, c Timeline, first, end int, now time.Time) int {
+	h, n := e.of(asset, c), first
 	for h != nil && n < end && (h.has(n, now) || skips(c, n)) {
 		n++
 	}
@@ -107,8 +113,8 @@ func (e *edge) frontier(c Timeline, first, end int, now time.Time) int {
 }
 
 // heldFrom returns the earliest chunk from which the edge can serve a viewer up to chunk n.
-func (e *edge) heldFrom(c Timeline, n int, now time.Time) int {
-	h := e.of(c.ID())
+func (e *edge) heldFrom(asset chunks.Title, c Timeline, n int, now time.Time) int {
+	h := e.of(asset, c)
 	for h != nil && n > 0 && (h.has(n-1, now) || skips(c, n-1)) {
 		n--
 	}
@@ -121,7 +127,7 @@ func (e *edge) expire(now time.Time) {
 		return
 	}
 	e.swept = now
-	maps.DeleteFunc(e.streams, func(_ chunks.Stream, h *holding) bool {
+	maps.DeleteFunc(e.streams, func(_ urls, h *holding) bool {
 		unused := now.Sub(h.used) > edgeRetention
 		if unused {
 			e.size -= len(h.sent) + streamOverhead

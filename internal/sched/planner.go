@@ -66,7 +66,7 @@ func NewPlanner(s Settings) *Planner {
 		hold:    min(max(s.Patience, shortestHold), longestHold), moment: s.Patience / 10, choices: map[chunks.Stream]choice{},
 	}
 	if s.Edge {
-		p.edge = &edge{streams: map[chunks.Stream]*holding{}}
+		p.edge = &edge{streams: map[urls]*holding{}}
 	}
 	return p
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync/atomic"
 	"time"
+
+	"origin/internal/chunks"
 )
 
 // Behind an edge a flow is a pull: the edge's way through a timeline, for whichever of
@@ -16,7 +18,8 @@ import (
 
 // pull is what a flow knows of the viewers behind it.
 type pull struct {
-	last unseen
+	asset chunks.Title // as in a Request
+	last  unseen
 	// unshared are the chunks that it is being sent for requests that are Report.Unshared.
 	unshared []int
 	// atEdge marks the flow of a viewer who needs no pull of its own. It is never enrolled.
@@ -37,6 +40,12 @@ func (u unseen) due(at time.Duration) time.Time {
 		return u.epoch.Add(at + PauseSilence)
 	}
 	return u.epoch.Add(at + startSilence)
+}
+
+// Under gives a new flow what Request.Asset would, and returns it.
+func (s *Flow) Under(asset chunks.Title) *Flow {
+	s.asset = asset
+	return s
 }
 
 // AtEdge reports whether a viewer who has just been let in has no flow to speak of,
@@ -71,7 +80,7 @@ func (e *edge) advance(s *Flow, now time.Time) {
 	if e == nil || s.requests > 0 || s.isAudio {
 		return
 	}
-	to := e.frontier(s.timeline, s.next, s.end, now)
+	to := e.frontier(s.asset, s.timeline, s.next, s.end, now)
 	if to == s.next {
 		return
 	}
@@ -93,7 +102,7 @@ func (e *edge) begin(s *Flow, c Timeline, n int, r Report, now time.Time) {
 	if r.Unshared {
 		s.unshared = append(s.unshared, n)
 	} else if e.notes(s) {
-		e.asked(c.ID(), n, now)
+		e.asked(s.asset, c, n, now)
 	}
 }
 
@@ -102,7 +111,7 @@ func (e *edge) end(s *Flow, c Timeline, n int, whole bool, now time.Time) {
 	if i := slices.Index(s.unshared, n); i >= 0 {
 		s.unshared = slices.Delete(s.unshared, i, i+1)
 	} else if whole && e.notes(s) {
-		e.sent(c, n, now)
+		e.sent(s.asset, c, n, now)
 	}
 }
 
@@ -116,13 +125,13 @@ func (p *Planner) edgeServes(o *option, now time.Time) bool {
 	if p.edge.advance(s, now); s.finished() {
 		return true
 	}
-	if p.sharesChoice(s) {
+	if p.sharesChoice(s) && p.choices[s.id].holder.asset == s.asset {
 		o.joins = p.choices[s.id].holder
 	} else if a := p.sharing.audiences[s.id]; a != nil {
 		i := slices.IndexFunc(a.members, func(other *Flow) bool {
 			leader := other.ledBy()
-			return other.entitled && !other.isAudio && other.next >= o.first && other.next <= s.next && other.end >= s.end &&
-				leader.canLead(s) && !leader.short
+			return other.entitled && !other.isAudio && other.asset == s.asset && other.next >= o.first && other.next <= s.next &&
+				other.end >= s.end && leader.canLead(s) && !leader.short
 		})
 		if i >= 0 {
 			o.joins = a.members[i]
@@ -171,15 +180,15 @@ func (s *Flow) awaitOn(other *Flow, u unseen) {
 }
 
 // HeldFrom returns the earliest play time from which the edge can serve a viewer up to chunk n.
-func (p *Planner) HeldFrom(c Timeline, n int, now time.Time) time.Duration {
-	return c.Start(p.edge.heldFrom(c, n, now))
+func (p *Planner) HeldFrom(asset chunks.Title, c Timeline, n int, now time.Time) time.Duration {
+	return c.Start(p.edge.heldFrom(asset, c, n, now))
 }
 
 // HeldFrom is Planner.HeldFrom.
-func (sc *Scheduler) HeldFrom(c Timeline, n int) time.Duration {
+func (sc *Scheduler) HeldFrom(asset chunks.Title, c Timeline, n int) time.Duration {
 	sc.mu.Lock()
 	defer sc.mu.Unlock()
-	return sc.planner.HeldFrom(c, n, time.Now())
+	return sc.planner.HeldFrom(asset, c, n, time.Now())
 }
 
 // BehindEdge reports whether the Settings have Edge.

@@ -55,7 +55,7 @@ func TestViewersOfATitleThatTheEdgeHoldsReserveNothing(t *testing.T) {
 	b.pass(2*time.Minute, other)
 	b.wantAtEdge(c, "while the title has viewers")
 	b.pass(edgeRetention + 2*time.Minute)
-	if b.edge.of(c.ID()) != nil {
+	if b.edge.of(0, c) != nil {
 		t.Error("a title with no viewers is still taken to be held")
 	}
 }
@@ -150,6 +150,17 @@ func TestUnsharedURLsSayNothingOfWhatTheEdgeHolds(t *testing.T) {
 	b.admit(b.title())
 	b.wantAtEdge(held, "after its segments were asked for by other URLs")
 	b.wantRefused(Whole(cold), "for a title that the edge holds only by other URLs")
+}
+
+func TestARungAloneIsNotHeldForItsLadder(t *testing.T) {
+	b := newEdgeBench(t, 1)
+	held, pulled := Whole(b.held(20, 20)), b.title()
+	b.pass(time.Minute, b.admit(pulled))
+	for _, r := range []Request{held, Whole(pulled)} {
+		b.wantAtEdge(r.Renditions[0].Timeline, "by the same URLs")
+		r.Asset = 7
+		b.wantRefused(r, "by the URLs of another key")
+	}
 }
 
 func TestAFullOriginOffersTheRenditionsThatTheEdgeHolds(t *testing.T) {

@@ -42,7 +42,7 @@ func (r *Reader) Admit(ctx context.Context, p Player, want Request) (offered []b
 
 // Reserve is Admit for a caller who has more to do with the viewer's reservation.
 func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservation, error) {
-	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name(), URLsSince: want.URLsSince}
+	request := sched.Request{Start: want.Start, End: want.End, Speed: p.Report.Speed, Name: p.Name(), Asset: p.Asset, URLsSince: want.URLsSince}
 	for _, each := range want.Renditions {
 		r.tier.Await(ctx, each.Stream.id.Title)
 		request.Renditions = append(request.Renditions, sched.Rendition{Timeline: r.timelineOf(each.Stream), Bitrate: each.Bitrate})

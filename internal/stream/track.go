@@ -33,9 +33,9 @@ func (r *Reader) reach(p Player, c *timeline, at session.Position) *session.Trac
 	s := &c.stream
 	content := r.contentOf(p, s)
 	if content.Pulled {
-		at.HeldFrom = r.sched.HeldFrom(c, at.Chunk)
+		at.HeldFrom = r.sched.HeldFrom(p.Asset, c, at.Chunk)
 	}
-	step := r.sessions.Reach(p, content, at, c.newFlow)
+	step := r.sessions.Reach(p, content, at, func() *sched.Flow { return c.newFlow().Under(p.Asset) })
 	r.announce(step, p)
 	main := s.id // alternate audio may be asked for first
 	switch main.OutputID = main.OutputID.Main(); {
