@@ -503,7 +503,7 @@ components:
       required: [name, kind, bandwidth, learned, seek, cycle, period, booked, headroom, waiting]
       properties:
         name: {type: string}
-        kind: {type: string, enum: [archive, disk]}
+        kind: {type: string, enum: [archive, disk, derived]}
         bandwidth: {type: number, description: In bytes a second; 0 while no limit has been found.}
         learned: {type: boolean, description: False if the bandwidth is set.}
         seek: {type: number}

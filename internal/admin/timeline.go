@@ -67,10 +67,14 @@ func timelineOf(title *catalog.Title, f manifest.File) timeline {
 	x := title.Index
 	if f.CMAF == 0 {
 		s := &x.Streams[f.N]
-		return timeline{Key: title.Key, Stream: int(f.N), Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size}
+		return timeline{Key: title.Original(), Stream: int(f.N), Name: nameOf(s), Duration: seconds(s.Duration), Bytes: s.Size}
 	}
 	last := x.Movie.Chunks[len(x.Movie.Chunks)-1]
-	return timeline{Key: title.Key, Name: nameOf(&x.Streams[0]), Duration: seconds(x.Duration()), Bytes: last.Offset + last.Size}
+	name := nameOf(&x.Streams[0])
+	if title.InStore() {
+		name += ", derived"
+	}
+	return timeline{Key: title.Original(), Name: name, Duration: seconds(x.Duration()), Bytes: last.Offset + last.Size}
 }
 
 func (t *timeline) cover(from stream.Coverage) {

@@ -61,32 +61,11 @@ func (o *Options) offerOf(ctx context.Context, r catalog.Record, a *access) *pla
 	if a == nil {
 		return nil
 	}
-	indexed := func(keys []string) (titles []*catalog.Title) {
-		for _, key := range keys {
-			if t := o.indexed(ctx, key); t != nil {
-				titles = append(titles, t)
-			}
-		}
-		return titles
-	}
-	asset := &catalog.Asset{Key: r.Key, Renditions: indexed(renditionsOf(r)), Dubs: indexed(r.Summary.AudioFiles)}
+	asset := o.Catalog.IndexedAsset(ctx, r)
 	if len(asset.Renditions) == 0 {
 		return nil
 	}
 	container := playback.Container(cmp.Or(a.Other(), a.Container))
 	offer, _ := o.Chooser.AsIndexed(ctx, asset, container) // the title's warnings say why there is none
 	return offer
-}
-
-// indexed returns nil for a file that is not ready, or has just been replaced.
-func (o *Options) indexed(ctx context.Context, key string) *catalog.Title {
-	r, _ := o.Catalog.Record(key)
-	if r.State != catalog.Ready {
-		return nil
-	}
-	t, err := o.Catalog.Version(ctx, key, r.Version)
-	if err != nil {
-		return nil
-	}
-	return t
 }

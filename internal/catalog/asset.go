@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/catalog/discover"
 	"origin/internal/ladder"
+	"origin/internal/media"
 	"origin/internal/media/codec"
 	"origin/internal/titlefile"
 )
@@ -15,40 +16,50 @@ import (
 type Asset struct {
 	Key string
 	// Renditions are the title that the key names, or those of the ladder in the
-	// folder that it names, the highest bitrate first.
+	// folder that it names, the highest bitrate first. Derived rungs follow them.
 	Renditions []*Title
 	// Dubs are the files of audio alone that go with the video, the preferred one first.
+	// Audio that was derived from a rendition comes before them.
 	Dubs     []*Title
 	Sidecars []*Sidecar // only those that have cues
 
-	named  []ladder.Dub // what the names of the dubs say
-	stated titlefile.File
+	uploaded []*Title     // the Renditions before derived rungs were added, or nil
+	named    []ladder.Dub // what the names of the dubs say
+	stated   titlefile.File
 }
 
-// Asset is like Title, but adds the dubs and sidecars, and also accepts a ladder. A
-// folder that holds videos but no ladder gives a *NoLadderError.
+// Asset is like Title, but adds the dubs, sidecars and derived tracks, and also accepts a
+// ladder. A folder that holds videos but no ladder gives a *NoLadderError.
 func (c *Catalog) Asset(ctx context.Context, key string) (*Asset, error) {
-	a, err := c.asset(ctx, key)
+	if isDerived(key) {
+		return nil, ErrNotFound
+	}
+	a, err := c.uploadedAsset(ctx, key)
 	if err != nil {
 		return nil, err
 	}
 	a.Key = key
+	c.addDerived(ctx, a)
 	return a, nil
 }
 
-func (c *Catalog) asset(ctx context.Context, key string) (*Asset, error) {
+// uploadedAsset returns an asset with one Title for each of its files: the upload, or its stand-in.
+func (c *Catalog) uploadedAsset(ctx context.Context, key string) (*Asset, error) {
 	if c.isFolder(key) {
 		return c.ladder(ctx, key)
 	}
 	if c.entries.known(key) != nil {
 		_, _ = c.groups.current(ctx, key, freshFor, 0) // start the folder scan, to overlap the version check
 	}
-	title, err := c.Title(ctx, key)
+	title, err := c.titleOrStandIn(ctx, key, true)
 	if errors.Is(err, ErrNotFound) {
 		return c.ladder(ctx, key)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if !title.IsDerived() {
+		c.tracks.within(ctx, title.Object, freshFor, 0) // start the listing, to overlap the folder scan
 	}
 	g, err := c.groups.current(ctx, key, freshFor, folderScanTimeout)
 	if err != nil {
@@ -62,7 +73,7 @@ func (c *Catalog) dubbed(ctx context.Context, g *assetGroup, title *Title) (*Ass
 	if len(g.Media) == 0 || title.Index.Streams[0].Track(codec.Video) == nil {
 		return g.present([]*Title{title}, nil, nil), nil
 	}
-	video := readyRecord(title.Object.Object, title.Index)
+	video := c.recordAs(title.Original(), title)
 	isDub := func(string) bool { return true }
 	return c.assemble(ctx, g.Media, isDub, func(files gathered) (*Asset, error) {
 		dubs, _ := dubsOf(video, files.records, g.Group)
@@ -73,12 +84,59 @@ func (c *Catalog) dubbed(ctx context.Context, g *assetGroup, title *Title) (*Ass
 func (a *Asset) hasSound() bool { return len(a.Dubs) > 0 || a.hasOwnSound() }
 
 func (a *Asset) hasOwnSound() bool {
-	return slices.ContainsFunc(a.Renditions, func(t *Title) bool { return len(audioTracks(t.Index)) > 0 })
+	return slices.ContainsFunc(a.Renditions, func(t *Title) bool { return len(audioTracks(t.Index)) > 0 || isSilent(t.Key) }) || a.HasDerivedSound()
+}
+
+// HasDerivedSound reports whether some of the Dubs were derived from a rendition.
+func (a *Asset) HasDerivedSound() bool {
+	return slices.ContainsFunc(a.Dubs, func(dub *Title) bool { return a.originalOf(dub) != nil })
+}
+
+// originalOf returns the one of ownRenditions that comes of the same upload as a title, or nil.
+func (a *Asset) originalOf(t *Title) *Title {
+	for _, r := range a.ownRenditions() {
+		if r.Original() == t.Original() {
+			return r
+		}
+	}
+	return nil
 }
 
 // Version returns the rendition or dub under a key that a playlist has named. It does
 // not wait on the archive when that version is known, as its bytes cannot change.
 func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, error) {
+	if isDerived(key) {
+		return nil, ErrNotFound
+	}
+	if c.tracks.Store == nil || c.isUploaded(key, version) {
+		return c.uploadedVersion(ctx, key, version)
+	}
+	if t, err := c.derivedVersion(ctx, key, version, false); !errors.Is(err, ErrNotFound) {
+		return t, err
+	}
+	t, err := c.uploadedVersion(ctx, key, version)
+	if _, unplayable := errors.AsType[*media.UnplayableError](err); unplayable || errors.Is(err, ErrNotFound) {
+		if t, err := c.derivedVersion(ctx, key, version, true); !errors.Is(err, ErrNotFound) {
+			return t, err
+		}
+	}
+	return t, err
+}
+
+// isUploaded reports whether a version is known to be that of a ready upload under a key.
+func (c *Catalog) isUploaded(key, version string) bool {
+	has := func(file string) bool {
+		e := c.entries.known(file)
+		return e != nil && e.Version == version && e.State == Ready
+	}
+	if has(key) {
+		return true
+	}
+	files, _ := c.filesUnder(key)
+	return slices.ContainsFunc(files, has)
+}
+
+func (c *Catalog) uploadedVersion(ctx context.Context, key, version string) (*Title, error) {
 	if c.isFolder(key) {
 		return c.memberVersion(ctx, discover.FolderKey(key), version)
 	}

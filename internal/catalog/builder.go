@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"path"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -16,6 +15,7 @@ import (
 	"origin/internal/catalog/store"
 	"origin/internal/chunks"
 	"origin/internal/media"
+	"origin/internal/packager"
 )
 
 const (
@@ -30,17 +30,17 @@ const (
 // A builder turns pending titles and upgrades into jobs of the indexing queue, and
 // saves the results.
 type builder struct {
-	ctx          context.Context
-	jobs         *indexer.Queue
-	entries      *entries
-	checker      *checker
-	ladderChecks *ladderChecks
-	store        *store.Store
-	sources      sources
-	peers        Peers
-	retry        backoff
-	durations    *prometheus.HistogramVec
-	log          *slog.Logger
+	ctx       context.Context
+	jobs      *indexer.Queue
+	entries   *entries
+	checker   *checker
+	changed   func(key string) // called when a record has changed, with no lock held
+	store     *store.Store
+	sources   sources
+	peers     Peers
+	retry     backoff
+	durations *prometheus.HistogramVec
+	log       *slog.Logger
 
 	failedUpgrades failedUpgrades
 
@@ -100,7 +100,7 @@ func (b *builder) index(ctx context.Context, job *indexer.Job) error {
 		b.entries.storeAgain(key)
 		return nil
 	}
-	defer b.ladderChecks.add(path.Dir(key))
+	defer b.changed(key)
 	index, start, err := b.obtain(ctx, job, e, 0)
 
 	r := recordOf(e.object.Object, Pending)
@@ -158,7 +158,11 @@ func (b *builder) obtain(ctx context.Context, job *indexer.Job, e *entry, facts 
 	start := time.Now()
 	index, err := b.borrow(ctx, job, e.Record, facts)
 	if index == nil && err == nil {
-		index, start, err = job.Build(ctx, source{b.sources, ctx, job, e.object.Object}, b.log)
+		build := packager.BuildWithin
+		if isSilent(e.Key) {
+			build = packager.BuildSilent
+		}
+		index, start, err = job.Build(ctx, build, source{b.sources, ctx, job, e.object.Object}, b.log)
 	}
 	if ctx.Err() == nil && (errors.Is(err, archive.ErrChanged) || errors.Is(err, archive.ErrNotFound)) {
 		_, _ = b.checker.checks.afresh(b.ctx, e.Key) // a check logs its own failure

@@ -4,11 +4,12 @@
 //
 // A Title is one object and its index. An Asset is what a player is offered:
 // one Title or a folder's ladder of them, and the dubs and sidecars in its asset group.
+// Tracks that were derived from an upload are Titles too, and join its Asset; see mount.go.
 //
 // While the archive does not respond, the catalogue goes on with what it knows.
 //
-// Catalog serves lookups from parts that each own some state: entries and groups (what
-// is known about a key), checker (how fresh that is), builder (what waits to be
+// Catalog serves lookups from parts that each own some state: entries, groups and
+// trackSets (what is known about a key), checker (how fresh that is), builder (what waits to be
 // indexed) and scanner (listings). No part refers back to Catalog.
 //
 // Locks are taken in this order: a key's lock, indexer.Queue's, memory's. The store's
@@ -44,6 +45,7 @@ type Options struct {
 	Scheduler *sched.Scheduler
 	Link      *sched.Device
 
+	Derived Derived
 	// Peers is nil unless the node is one of a cluster.
 	Peers Peers
 
@@ -66,6 +68,7 @@ type Catalog struct {
 	entries      *entries
 	checker      *checker
 	groups       *groups
+	tracks       *trackSets
 	ladderChecks *ladderChecks
 	builder      *builder
 	scanner      *scanner
@@ -110,13 +113,23 @@ func Open(o Options) (*Catalog, error) {
 func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 	c := &Catalog{store: s, memory: newMemory(o.Memory, o.Encrypted), log: o.Log}
 	locks, lookups, metrics := new(keyLocks), semaphore.NewWeighted(maxChecks), newMetrics(o.Metrics, s)
-	jobs, sources := indexer.NewQueue(ctx, &c.tasks, c.memory), sources{o.Archive, o.Scheduler, o.Link}
+	jobs, sources := indexer.NewQueue(ctx, &c.tasks, c.memory), sources{o.Archive, o.Scheduler, o.Link, o.Derived.Link}
+	if o.Derived.Store != nil {
+		sources.archive = Mount(o.Archive, o.Derived.Store.Objects())
+	}
 	c.ladderChecks = &ladderChecks{store: s, folders: make(chan string, maxLadderChecks)}
 	c.entries = &entries{locks: locks, memory: c.memory, store: s, loads: newLoads(c.memory), cancelJob: jobs.Cancel, log: o.Log}
 
+	changed := func(key string) {
+		original, _ := splitDerived(key)
+		c.entries.restate(original)
+		c.ladderChecks.add(path.Dir(original))
+	}
+
 	c.checker = &checker{archive: o.Archive, lookups: lookups, entries: c.entries, log: o.Log, outdated: func(key string) {
 		o.Outdated(chunks.TitleOf(key))
-		c.ladderChecks.add(path.Dir(key))
+		c.tracks.outdated(key)
+		changed(key)
 	}}
 	c.checker.checks = newFlights(ctx, &c.tasks, c.checker.check)
 	c.checker.listed.Store(&time.Time{})
@@ -131,10 +144,15 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 	c.groups.scans = newFlights(ctx, &c.tasks, c.groups.scanFolder)
 
 	c.builder = &builder{
-		ctx: ctx, jobs: jobs, entries: c.entries, checker: c.checker, ladderChecks: c.ladderChecks, store: s,
+		ctx: ctx, jobs: jobs, entries: c.entries, checker: c.checker, changed: changed, store: s,
 		sources: sources, peers: o.Peers, retry: backoff{o.Rescan}, durations: metrics.indexed, log: o.Log,
 		backlog: make(chan struct{}, 1), announced: make(chan string, maxAnnounced),
 	}
+	c.tracks = &trackSets{
+		Derived: o.Derived, locks: locks, memory: c.memory, store: s, entries: c.entries, checker: c.checker, builder: c.builder,
+		lookups: semaphore.NewWeighted(maxTrackScans), log: o.Log,
+	}
+	c.tracks.scans = newFlights(ctx, &c.tasks, c.tracks.scan)
 	c.scanner = &scanner{
 		ctx: ctx, archive: o.Archive, store: s, entries: c.entries, checker: c.checker, ladderChecks: c.ladderChecks,
 		folderScans: c.groups.scans, wakeBacklog: c.builder.wakeBacklog, listed: metrics.listed, log: o.Log,

@@ -13,6 +13,9 @@ import (
 // on its way to being indexed ahead of the backlog. It fails only if the archive
 // cannot be asked.
 func (c *Catalog) Changed(ctx context.Context, key string) error {
+	if isDerived(key) {
+		return nil // no object has such a key
+	}
 	e, err := c.checker.checks.afresh(ctx, key)
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return err
@@ -37,7 +40,12 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 
 // Recheck looks a key up again, after the archive has refused a read of its known version.
 func (c *Catalog) Recheck(ctx context.Context, key string) {
-	_, _ = c.checker.checks.afresh(ctx, key) // a check logs its own failure
+	// Each logs its own failure.
+	if original, _ := splitDerived(key); inStore(key) {
+		_, _ = c.tracks.scans.afresh(ctx, original)
+	} else {
+		_, _ = c.checker.checks.afresh(ctx, original)
+	}
 }
 
 // announce queues an object to be indexed, if a listing would.

@@ -44,6 +44,9 @@ type checker struct {
 // archive again and waits at most timeout for the response. For an
 // unknown key, it waits as long as the archive takes.
 func (c *checker) current(ctx context.Context, key string, maxAge, timeout time.Duration) (*entry, error) {
+	if isDerived(key) {
+		return nil, ErrNotFound // it is reached only through its upload
+	}
 	e := c.entries.known(key)
 	if e != nil && c.age(e) < maxAge {
 		return e, nil

@@ -52,7 +52,7 @@ func rungsOf(records ...Record) (rungs []ladder.Rung) {
 		if s.Height > 0 {
 			_, rung.AudioCodec, _ = strings.Cut(s.Codecs, ",")
 		}
-		if r.Facts == 0 && s.AudioTracks+s.TextTracks == 0 {
+		if r.Facts == 0 && s.AudioTracks+s.TextTracks == 0 || r.Refusal != "" {
 			rung.AudioTracks, rung.TextTracks = ladder.Uncounted, ladder.Uncounted
 		}
 		rungs = append(rungs, rung)
@@ -91,5 +91,5 @@ func storedRecords(s *store.Store, keys []string) (records []Record, pending boo
 			records, pending = append(records, r), pending || r.State == Pending
 		}
 	}
-	return records, pending
+	return sharingSound(s, records), pending
 }

@@ -51,6 +51,7 @@ func (es *entries) loadLocked(key string) *entry {
 	if !ok {
 		return nil
 	}
+	r = asIndexed(r)
 	// Another release may have given it another version, or have been unable to read it.
 	if r.Version != versionOf(r.Object()) || deservesRetry(r) {
 		return es.saveLocked(recordOf(r.Object(), Pending), nil, time.Time{})
@@ -178,7 +179,8 @@ func (es *entries) catchUp(ctx context.Context) {
 func (es *entries) storeAgain(key string) {
 	defer es.locks.lock(key)()
 	e := es.memory.get(key)
-	switch r, _ := es.store.Record(key); {
+	stored, _ := es.store.Record(key)
+	switch r := asIndexed(stored); {
 	case e == nil, r.State == e.State && (r.State == "" || r.Version == e.Version && r.Facts == e.Facts):
 	case e.title != nil:
 		es.saveLocked(e.Record, e.title.Index, *e.checked.Load())

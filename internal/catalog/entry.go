@@ -26,7 +26,7 @@ func newEntry(r Record, index *media.Index, checked time.Time) *entry {
 	return e
 }
 
-func (e *entry) slot() slot { return slot{key: e.Key} }
+func (e *entry) slot() slot { return slot{key: e.Key, kind: entrySlot} }
 
 func (e *entry) footprint() int64 {
 	size := int64(600 + len(e.Key) + len(e.Error))

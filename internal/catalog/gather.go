@@ -30,6 +30,14 @@ type gathered struct {
 // gather indexes files concurrently. It waits for each until its deadline, or if there
 // are no deadlines, as long as Title does.
 func (c *Catalog) gather(ctx context.Context, keys []string, deadline func(key string) time.Time) gathered {
+	g := c.gatherBy(ctx, keys, deadline, func(ctx context.Context, key string) (*Title, error) { return c.titleOrStandIn(ctx, key, false) })
+	if slices.ContainsFunc(g.records, func(r Record) bool { return isForAudio(r.Refusal) }) { // as in sharingSound
+		return c.gatherBy(ctx, keys, deadline, c.titleOrSilent)
+	}
+	return g
+}
+
+func (c *Catalog) gatherBy(ctx context.Context, keys []string, deadline func(key string) time.Time, find func(context.Context, string) (*Title, error)) gathered {
 	found, errs := make([]*Title, len(keys)), make([]error, len(keys))
 	var all sync.WaitGroup
 	for i, key := range keys {
@@ -40,7 +48,7 @@ func (c *Catalog) gather(ctx context.Context, keys []string, deadline func(key s
 				ctx, cancel = context.WithDeadline(ctx, deadline(key))
 				defer cancel()
 			}
-			if found[i], errs[i] = c.Title(ctx, key); errs[i] != nil && errors.Is(errs[i], ctx.Err()) {
+			if found[i], errs[i] = find(ctx, key); errs[i] != nil && errors.Is(errs[i], ctx.Err()) {
 				errs[i] = ErrIndexing
 			}
 		})
@@ -51,7 +59,7 @@ func (c *Catalog) gather(ctx context.Context, keys []string, deadline func(key s
 	for i, key := range keys {
 		switch unplayable, failed := errors.AsType[*media.UnplayableError](errs[i]); {
 		case errs[i] == nil:
-			g.records, g.titles[key] = append(g.records, readyRecord(found[i].Object.Object, found[i].Index)), found[i]
+			g.records, g.titles[key] = append(g.records, c.recordAs(key, found[i])), found[i]
 		case failed:
 			g.records = append(g.records, Record{Key: key, State: Failed, Error: unplayable.Reason})
 		case !errors.Is(errs[i], ErrNotFound):
@@ -61,10 +69,22 @@ func (c *Catalog) gather(ctx context.Context, keys []string, deadline func(key s
 	return g
 }
 
-// assemble builds the asset of a title that already plays, from those of its files that
-// are soon ready. Only if it would have no sound for want of a dub does it wait in full.
-func (c *Catalog) assemble(ctx context.Context, keys []string, isDub func(key string) bool, build func(gathered) (*Asset, error)) (*Asset, error) {
-	briefly := func(key string) time.Time {
+// recordAs returns the record of a title that plays as the file with a key.
+func (c *Catalog) recordAs(key string, t *Title) Record {
+	r := readyRecord(t.Object.Object, t.Index)
+	if key == t.Key {
+		return r
+	}
+	refused := Record{Key: key}
+	if e := c.entries.known(key); e != nil {
+		refused = e.Record
+	}
+	return standingIn(refused, r)
+}
+
+// briefly returns the deadlines for the files of a title that plays without them.
+func (c *Catalog) briefly(isDub func(key string) bool) func(key string) time.Time {
+	return func(key string) time.Time {
 		if e := c.entries.known(key); e != nil && e.State == Ready || !isDub(key) {
 			return time.Now().Add(rungTimeout)
 		}
@@ -73,8 +93,13 @@ func (c *Catalog) assemble(ctx context.Context, keys []string, isDub func(key st
 		}
 		return time.Now().Add(dubTimeout)
 	}
+}
+
+// assemble builds the asset of a title that already plays, from those of its files that
+// are soon ready. Only if it would have no sound for want of a dub does it wait in full.
+func (c *Catalog) assemble(ctx context.Context, keys []string, isDub func(key string) bool, build func(gathered) (*Asset, error)) (*Asset, error) {
 	var files gathered
-	for _, deadline := range []func(string) time.Time{briefly, nil} {
+	for _, deadline := range []func(string) time.Time{c.briefly(isDub), nil} {
 		files = c.gather(ctx, keys, deadline)
 		if a, err := build(files); err != nil || a.hasSound() || !slices.ContainsFunc(files.missing, isDub) {
 			return a, err
@@ -90,4 +115,9 @@ func (g gathered) pick(keys []string) (picked []*Title) {
 		}
 	}
 	return picked
+}
+
+// ready returns the records of the files that are ready.
+func (g gathered) ready() []Record {
+	return slices.DeleteFunc(slices.Clone(g.records), func(r Record) bool { return r.State != Ready })
 }

@@ -41,7 +41,7 @@ func (g *assetGroup) present(renditions []*Title, dubs []ladder.Dub, titles map[
 	return a
 }
 
-func (g *assetGroup) slot() slot { return slot{key: g.key, group: true} }
+func (g *assetGroup) slot() slot { return slot{key: g.key, kind: groupSlot} }
 
 func (g *assetGroup) footprint() int64 {
 	size := int64(300 + len(g.key))

@@ -112,12 +112,12 @@ func describeLadder(folder, version string, a *Asset, omitted []ladder.Omission)
 		if t.Modified.After(r.Modified) {
 			r.Modified = t.Modified
 		}
-		s.Warn(t.Key, t.Index.Warnings...)
+		s.Warn(t.Original(), t.Index.Warnings...)
 		if i < len(a.Renditions) {
-			s.Renditions = append(s.Renditions, t.Key)
-			s.Warn(t.Key, ladder.Compare(first, t.Index)...)
+			s.Renditions = append(s.Renditions, t.Original())
+			s.Warn(t.Original(), ladder.Compare(first, t.Index)...)
 		} else {
-			s.AudioFiles = append(s.AudioFiles, t.Key)
+			s.AudioFiles = append(s.AudioFiles, t.Original())
 		}
 	}
 	warnOfOmissions(s, omitted)

@@ -7,7 +7,7 @@ import (
 	"origin/internal/chunks"
 )
 
-// memory is an LRU cache of entries and asset groups. It uses what is left of a budget
+// memory is an LRU cache of entries, asset groups and track sets. It uses what is left of a budget
 // of bytes after the charges for indexing, decoding and viewers, but at least a quarter:
 // otherwise indexing a long title would send every request to the store and the archive.
 // It always keeps the newest item, however large.
@@ -29,9 +29,17 @@ type item interface {
 }
 
 type slot struct {
-	key   string
-	group bool
+	key  string
+	kind slotKind
 }
+
+type slotKind uint8
+
+const (
+	entrySlot slotKind = iota
+	groupSlot
+	trackSetSlot
+)
 
 func newMemory(budget int64, encrypted bool) *memory {
 	return &memory{budget: budget, encrypted: encrypted, bySlot: map[slot]*list.Element{}, byID: map[chunks.Title]*entry{}}
@@ -43,8 +51,13 @@ func (m *memory) get(key string) *entry {
 }
 
 func (m *memory) group(key string) *assetGroup {
-	l, _ := m.find(slot{key: key, group: true}).(*assetGroup)
+	l, _ := m.find(slot{key: key, kind: groupSlot}).(*assetGroup)
 	return l
+}
+
+func (m *memory) trackSet(key string) *trackSet {
+	set, _ := m.find(slot{key: key, kind: trackSetSlot}).(*trackSet)
+	return set
 }
 
 func (m *memory) find(s slot) any {
@@ -70,12 +83,17 @@ func (m *memory) keys() (keys []string) {
 	return keys
 }
 
-// KeyOf returns the key that an ID stands for, if that was asked for lately.
+func (m *memory) withID(id chunks.Title) *entry {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.byID[id]
+}
+
+// KeyOf returns the key of the upload that an ID stands for or was derived from, if that was
+// asked for lately.
 func (c *Catalog) KeyOf(id chunks.Title) (string, bool) {
-	c.memory.mu.Lock()
-	defer c.memory.mu.Unlock()
-	if e := c.memory.byID[id]; e != nil {
-		return e.Key, true
+	if e := c.memory.withID(id); e != nil {
+		return e.object.Original(), true
 	}
 	return "", false
 }
@@ -130,7 +148,7 @@ func (m *memory) evictLocked() {
 // remove drops a key's entry and its asset group.
 func (m *memory) remove(key string) {
 	m.forget(slot{key: key})
-	m.forget(slot{key: key, group: true})
+	m.forget(slot{key: key, kind: groupSlot})
 }
 
 func (m *memory) forget(s slot) {

@@ -55,25 +55,6 @@ func RungOf(key string, x *media.Index) ladder.Rung {
 	return rungsOf(readyRecord(archive.Object{Key: key}, x))[0]
 }
 
-// Files describes the media files of a ready title that Record or Search has given. It reads
-// only records, so of a file that the first release indexed it knows just the main codecs.
-func (c *Catalog) Files(title Record) players.Title {
-	stored := func(keys []string) (files []players.File) {
-		records, _ := storedRecords(c.store, keys)
-		for _, r := range records {
-			if r.Summary != nil {
-				files = append(files, fileOf(r))
-			}
-		}
-		return files
-	}
-	t := players.Title{Renditions: stored(title.Summary.Renditions), Dubs: stored(title.Summary.AudioFiles)}
-	if t.Renditions == nil {
-		t.Renditions = []players.File{fileOf(title)}
-	}
-	return t
-}
-
 func fileOf(r Record) players.File {
 	if r.Media == nil {
 		return players.FileOfCodecs(r.Summary.Codecs)

@@ -18,6 +18,9 @@ func (c *Catalog) Search(q Query) (records []Record, next string, err error) {
 
 // Record returns what is stored about a title, and asks the archive nothing.
 func (c *Catalog) Record(key string) (Record, bool) {
+	if isDerived(key) {
+		return Record{}, false
+	}
 	r, ok := c.store.Record(key)
 	if !ok {
 		r, ok = c.store.Ladder(key)

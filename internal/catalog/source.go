@@ -11,9 +11,9 @@ import (
 
 // sources reads the archive in the time that viewers leave.
 type sources struct {
-	archive archive.Archive
-	sched   *sched.Scheduler
-	link    *sched.Device
+	archive         archive.Archive // with the derived store mounted
+	sched           *sched.Scheduler
+	link, storeLink *sched.Device
 }
 
 // source is one version of an object as a media.Source.
@@ -27,7 +27,11 @@ type source struct {
 func (s source) Size() int64 { return s.object.Size }
 
 func (s source) Open(offset, length int64) (io.ReadCloser, error) {
-	return s.from.sched.OpenBackground(s.ctx, s.from.link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
+	link := s.from.link
+	if inStore(s.object.Key) {
+		link = s.from.storeLink
+	}
+	return s.from.sched.OpenBackground(s.ctx, link, length, s.job, func(from, length int64) (io.ReadCloser, error) {
 		return s.from.archive.Read(s.ctx, s.object, offset+from, length)
 	})
 }

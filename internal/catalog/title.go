@@ -64,6 +64,18 @@ func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
 	return c.await(ctx, e)
 }
 
+// TitleByID is like Title for an ID that KeyOf knows, which may be that of a derived track.
+func (c *Catalog) TitleByID(ctx context.Context, id chunks.Title) (*Title, error) {
+	switch e := c.memory.withID(id); {
+	case e == nil:
+		return nil, ErrNotFound
+	case e.object.IsDerived():
+		return c.Version(ctx, e.object.Original(), e.Version)
+	default:
+		return c.Title(ctx, e.Key)
+	}
+}
+
 // version returns one version of an object's title, or ErrNotFound if that is not current.
 func (c *Catalog) version(ctx context.Context, key, version string) (*Title, error) {
 	e, err := c.checker.current(ctx, key, freshFor, 0)

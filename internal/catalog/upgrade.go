@@ -3,7 +3,6 @@ package catalog
 import (
 	"context"
 	"errors"
-	"path"
 	"sync"
 	"time"
 
@@ -72,7 +71,7 @@ func (b *builder) upgrade(ctx context.Context, job *indexer.Job) error {
 	switch {
 	case err == nil:
 		b.entries.saveIfCurrent(readyRecord(e.object.Object, index), index)
-		b.ladderChecks.add(path.Dir(e.Key))
+		b.changed(e.Key)
 		b.durations.WithLabelValues(string(Ready)).Observe(time.Since(start).Seconds())
 		b.log.Info("upgraded an index", "key", e.Key, "version", e.Version, "took", time.Since(start).Round(time.Millisecond))
 		return nil

@@ -41,6 +41,8 @@ func (a *Asset) textLabel(source, n int) sidecar.Label {
 type Source struct {
 	Version string
 	Index   *media.Index
+	// Derived says that it was made from another of the sources, for players that cannot use that.
+	Derived bool
 }
 
 // A SubtitleFile is one version of a sidecar.
@@ -59,7 +61,7 @@ func (a *Asset) source(n int) Source {
 // add appends the track of a file, and returns it until the next call.
 func (p *Presentation) add(a *Asset, source int, f File) *Track {
 	t := f.Under(a.Key).Track(a.source(source).Index)
-	t.Source, t.Version = source, a.source(source).Version
+	t.Source, t.Version, t.Derived = source, a.source(source).Version, a.source(source).Derived
 	p.Tracks = append(p.Tracks, t)
 	return &p.Tracks[len(p.Tracks)-1]
 }

@@ -104,13 +104,15 @@ func trueFirst(a, b bool) int {
 }
 
 // chooseDefault marks one track as the default: the one whose label says so, or else
-// the first that is no description or commentary.
+// the first that is no description or commentary. A derived track comes before its original,
+// which not every player decodes.
 func chooseDefault(audio []*Track) {
 	if len(audio) == 0 {
 		return
 	}
 	chosen := slices.MinFunc(audio, func(a, b *Track) int {
-		return cmp.Or(trueFirst(a.Default, b.Default), trueFirst(!a.Description && !a.Commentary, !b.Description && !b.Commentary))
+		return cmp.Or(trueFirst(a.Default, b.Default), trueFirst(!a.Description && !a.Commentary, !b.Description && !b.Commentary),
+			trueFirst(a.Derived, b.Derived))
 	})
 	for _, t := range audio {
 		t.Default = t == chosen

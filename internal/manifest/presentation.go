@@ -50,6 +50,8 @@ type Track struct {
 	Withheld bool
 	// Paired audio goes only with the Main track of the same Source.
 	Paired bool
+	// Derived is as in its Source.
+	Derived bool
 
 	Source  int    // the place of its object among those that the presentation was made of
 	Version string // of that object, and the name of the folder that holds its files

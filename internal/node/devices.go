@@ -26,6 +26,8 @@ func (n *Node) openScheduler() {
 		})
 		devices, n.disks = append(devices, device), append(n.disks, tier.Disk{Path: d.Path, Size: int64(d.Size), Device: device})
 	}
+	n.storeLink = sched.NewDevice(sched.Spec{Kind: "derived", Name: "derived store", Overlaps: true})
+	devices = append(devices, n.storeLink)
 	settings := sched.Settings{
 		Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle,
 		Egress: float64(c.Sched.Egress), Memory: int64(c.Window.Memory), Patience: c.Window.Patience, Edge: c.CDN.Enabled,

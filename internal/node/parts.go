@@ -1,6 +1,8 @@
 package node
 
 import (
+	"strings"
+
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/chunks"
@@ -35,6 +37,7 @@ type parts struct {
 
 	scheduler *sched.Scheduler
 	link      *sched.Device
+	storeLink *sched.Device // the derived store's
 	disks     []tier.Disk
 }
 
@@ -74,7 +77,7 @@ func (n *Node) openParts() (err error) {
 	}
 
 	n.catalog, err = catalog.Open(catalog.Options{
-		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Peers: peers.indexes, State: c.State,
+		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Derived: n.derivedTracks(), Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
 		Encrypted: c.Encryption.Scheme != config.SchemeNone,
 		Outdated:  func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
@@ -92,8 +95,9 @@ func (n *Node) openParts() (err error) {
 		return err
 	}
 	n.reader = stream.NewReader(stream.Options{
-		Archive: n.archive, Catalog: n.catalog, Tier: n.tier, Pool: n.pool, Keys: n.keys,
-		Scheduler: n.scheduler, Link: n.link, Part: peers.part, Smoothing: c.Sched.Smoothing, ViewerIDs: c.Sched.ViewerIDs, Ended: ended,
+		Archive: catalog.Mount(n.archive, n.derived.Objects()), Catalog: n.catalog, Tier: n.tier, Pool: n.pool, Keys: n.keys,
+		Scheduler: n.scheduler, Link: n.link, StoreLink: n.storeLink, Part: peers.part,
+		Smoothing: c.Sched.Smoothing, ViewerIDs: c.Sched.ViewerIDs, Ended: ended,
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {
@@ -125,6 +129,10 @@ func ArchiveOptions(c config.Config) archive.Options {
 		FirstByteTimeout:    c.Archive.Timeouts.FirstByte,
 		ProgressTimeout:     c.Archive.Timeouts.Progress,
 	}
+}
+
+func (n *Node) derivedTracks() catalog.Derived {
+	return catalog.Derived{Store: n.derived, Link: n.storeLink, Local: !strings.Contains(n.config.DeriveStore(), "://")}
 }
 
 func (n *Node) chooser() playback.Chooser {

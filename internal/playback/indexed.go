@@ -11,10 +11,12 @@ import (
 // AsIndexed returns the offer of an asset in a container, and reads no object. While an index
 // is too old for CMAF, it gives MPEG-TS, which is all that can have been served.
 func (c Chooser) AsIndexed(ctx context.Context, asset *catalog.Asset, container Container) (*Offer, error) {
-	asset = c.withEncryptableRungs(asset)
-	titles := slices.Concat(asset.Renditions, asset.Dubs)
-	if slices.ContainsFunc(titles, func(t *catalog.Title) bool { return !packager.IsCurrent(t.Index) }) {
+	if slices.ContainsFunc(slices.Concat(asset.Renditions, asset.Dubs), func(t *catalog.Title) bool { return !packager.IsCurrent(t.Index) }) {
 		container = TS
 	}
-	return c.newOffer(ctx, asset, titles, container)
+	asset, err := c.servable(asset, container)
+	if err != nil {
+		return nil, err
+	}
+	return c.newOffer(ctx, asset, slices.Concat(asset.Renditions, asset.Dubs), container)
 }

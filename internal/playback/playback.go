@@ -67,12 +67,14 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 	if err != nil {
 		return nil, err
 	}
-	asset = c.withEncryptableRungs(asset)
+	if asset, err = c.servable(asset, want); err != nil {
+		return nil, err
+	}
 	titles := slices.Concat(asset.Renditions, asset.Dubs)
 	hasTS := slices.ContainsFunc(asset.Renditions, func(t *catalog.Title) bool { return len(t.Index.TSStreams()) > 0 })
 	switch {
 	case want == TS, want == CMAF, want == DASH:
-	case len(asset.Dubs) > 0, !hasTS:
+	case len(asset.Dubs) > 0, asset.HasDerived(), !hasTS:
 		want = CMAF
 	default:
 		want = c.choose(ctx, titles)
@@ -82,6 +84,28 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 		return nil, err
 	}
 	return c.newOffer(ctx, asset, titles, want)
+}
+
+// servable returns what the container and the encryption leave of an asset.
+func (c Chooser) servable(asset *catalog.Asset, container Container) (_ *catalog.Asset, err error) {
+	if container == TS {
+		if asset, err = inTS(asset); err != nil {
+			return nil, err
+		}
+	}
+	return c.withEncryptableRungs(asset), nil
+}
+
+// inTS returns what MPEG-TS is made of. An upload that can be served is the same in it whatever
+// has been derived. Otherwise derived renditions serve, if they hold their own sound.
+func inTS(asset *catalog.Asset) (*catalog.Asset, error) {
+	if uploaded := asset.AsUploaded(); uploaded != nil {
+		return uploaded, nil
+	}
+	if asset.HasDerivedSound() {
+		return nil, media.Unplayable("it cannot be served as MPEG-TS, since its sound is a derived track; cmaf.m3u8 gives it as CMAF")
+	}
+	return asset, nil
 }
 
 // choose returns the container for titles that have both. It gives MPEG-TS while the
@@ -125,7 +149,7 @@ func (c Chooser) newOffer(ctx context.Context, asset *catalog.Asset, titles []*c
 	}
 	a := manifest.Asset{Labels: labels{asset, titles}, Key: key}
 	for _, t := range titles {
-		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index})
+		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index, Derived: t.InStore()})
 	}
 	a.Ladder, a.Dubs = a.Ladder[:len(asset.Renditions)], a.Ladder[len(asset.Renditions):]
 	for _, s := range asset.Sidecars {

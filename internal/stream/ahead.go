@@ -34,13 +34,13 @@ func (r *Reader) takeTurn(turn sched.Turn) {
 func (r *Reader) Warm(ctx context.Context, s *Stream, n int) (fetched int64, err error) {
 	c := r.timelineOf(s)
 	at := c.Locate(n)
-	if at.Device != r.link {
+	if at.Device != r.linkOf(s) {
 		return 0, nil
 	}
 	if r.offerFromRAM(ctx, c, n) {
 		return 0, nil
 	}
-	ticket := r.sched.RequestBackground(r.link, at.Bytes)
+	ticket := r.sched.RequestBackground(at.Device, at.Bytes)
 	if err := ticket.Wait(ctx); err != nil {
 		return 0, err
 	}

@@ -27,7 +27,7 @@ type Name struct {
 
 // Name returns what Find takes.
 func (s *Stream) Name() Name {
-	name := Name{Key: s.object.Key, Version: s.version, Spec: s.Spec}
+	name := Name{Key: s.object.Original(), Version: s.version, Spec: s.Spec}
 	name.Beside = s.Role == packager.AlternateAudio && s.Spec.Format != packager.TS
 	if s.Spec.Format == packager.Raw {
 		name.Version = strconv.FormatUint(uint64(s.id.Source), 16)

@@ -57,9 +57,9 @@ func (r *Reader) AdmitDryRun(streams []Stream) tier.Admission {
 }
 
 // Watching returns how many viewers each file has, by key. Each counts once, for the
-// rendition that it plays.
+// rendition that it plays, or for the upload that this was derived from.
 func (r *Reader) Watching() map[string]int {
 	watching := map[string]int{}
-	r.sched.Audiences(func(c sched.Timeline, viewers int) { watching[c.(*timeline).stream.object.Key] += viewers })
+	r.sched.Audiences(func(c sched.Timeline, viewers int) { watching[c.(*timeline).stream.object.Original()] += viewers })
 	return watching
 }

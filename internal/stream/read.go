@@ -175,7 +175,7 @@ func (t *transfer) obtain(ctx context.Context, n, wantEnd int) (*window.Reader, 
 		return nil, ctx.Err()
 	}
 
-	if ticket.Device != t.link {
+	if ticket.Device != t.linkOf(t.stream) {
 		t.preload(ticket, t.timeline.ID())
 		return nil, errLookAgain
 	}

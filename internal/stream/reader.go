@@ -21,7 +21,7 @@ import (
 
 // Options name the parts that a Reader joins. It closes none of them.
 type Options struct {
-	Archive archive.Archive
+	Archive archive.Archive // as from catalog.Mount, if titles have derived tracks
 	Catalog *catalog.Catalog
 	Tier    *tier.Tier
 	Pool    *window.Pool
@@ -29,6 +29,7 @@ type Options struct {
 
 	Scheduler *sched.Scheduler
 	Link      *sched.Device // the archive's
+	StoreLink *sched.Device // the derived store's
 
 	// Part is nil unless the node is one of a cluster.
 	Part Part
@@ -45,15 +46,15 @@ type Options struct {
 
 // Reader serves every stream. It is safe for concurrent use.
 type Reader struct {
-	archive archive.Archive
-	catalog *catalog.Catalog
-	tier    *tier.Tier
-	pool    *window.Pool
-	keys    Keyring
-	sched   *sched.Scheduler
-	link    *sched.Device
-	log     *slog.Logger
-	metrics *metrics
+	archive         archive.Archive
+	catalog         *catalog.Catalog
+	tier            *tier.Tier
+	pool            *window.Pool
+	keys            Keyring
+	sched           *sched.Scheduler
+	link, storeLink *sched.Device
+	log             *slog.Logger
+	metrics         *metrics
 
 	part      Part
 	smoothing float64
@@ -73,7 +74,7 @@ func NewReader(o Options) *Reader {
 	ctx, stop := context.WithCancel(context.Background())
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool, keys: o.Keys,
-		sched: o.Scheduler, link: o.Link, part: o.Part, smoothing: o.Smoothing,
+		sched: o.Scheduler, link: o.Link, storeLink: o.StoreLink, part: o.Part, smoothing: o.Smoothing,
 		sessions: session.NewTable(o.ViewerIDs, o.Ended), log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}
@@ -84,6 +85,14 @@ func NewReader(o Options) *Reader {
 		r.tasks.Go(func() { r.chargeOutlines(ctx) })
 	}
 	return r
+}
+
+// linkOf returns the device that a stream's source is read from.
+func (r *Reader) linkOf(s *Stream) *sched.Device {
+	if s.object.InStore() {
+		return r.storeLink
+	}
+	return r.link
 }
 
 // chargeOutlines counts the memory that viewers keep against the catalogue's.

@@ -39,11 +39,11 @@ func (c *timeline) Locate(n int) sched.Place {
 	elsewhere := r.part != nil && id.OutputID != chunks.RawSlices && !r.part.Owns(id)
 	disk, copies := r.tier.Locate(id)
 	if disk == nil {
-		return sched.Place{Device: r.link, Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}
+		return sched.Place{Device: r.linkOf(&c.stream), Bytes: source, InRAM: inRAM, Elsewhere: elsewhere}
 	}
 	return sched.Place{
 		Device: disk, Bytes: size, Cached: true, InRAM: inRAM, Elsewhere: elsewhere,
-		Copies: copies, Archive: r.link, SourceBytes: source,
+		Copies: copies, Archive: r.linkOf(&c.stream), SourceBytes: source,
 	}
 }
 

@@ -12,7 +12,7 @@ type Player = session.Player
 // contentOf describes a stream as a player asks for it.
 func (r *Reader) contentOf(p Player, s *Stream) session.Content {
 	return session.Content{
-		ID: s.id, Key: s.object.Key, Role: s.Role, Size: s.Size(), Length: s.TimeBefore(s.Count()),
+		ID: s.id, Key: s.object.Original(), Role: s.Role, Size: s.Size(), Length: s.TimeBefore(s.Count()),
 		SharedURLs: s.Spec.Format != packager.TS,
 		Pulled:     r.sched.BehindEdge() && !s.isDownload() && !p.Scrubbing,
 	}

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"origin/internal/media"
-	"origin/internal/packager"
 )
 
 const (
@@ -127,10 +126,13 @@ func (j *Job) computingLocked(now time.Time) bool {
 	return j.resume == nil && j.open == 0 && now.Sub(j.idleSince) >= computingAfter
 }
 
+// A BuildFunc is packager.BuildWithin, or the like.
+type BuildFunc func(media.Source, media.Budget) (*media.Index, error)
+
 // Build indexes a source, and pauses whenever the queue says so. It also returns when
 // its last attempt started, which leaves out the wait in the queue. A panic in a
 // parser fails that title, not the server.
-func (j *Job) Build(ctx context.Context, src media.Source, log *slog.Logger) (index *media.Index, start time.Time, err error) {
+func (j *Job) Build(ctx context.Context, build BuildFunc, src media.Source, log *slog.Logger) (index *media.Index, start time.Time, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			log.Error("indexer panicked", "key", j.Key, "panic", fault, "stack", string(debug.Stack()))
@@ -140,7 +142,7 @@ func (j *Job) Build(ctx context.Context, src media.Source, log *slog.Logger) (in
 	for err = errPutOff; errors.Is(err, errPutOff); {
 		if err = j.enter(ctx, src.Size()); err == nil {
 			start = time.Now()
-			index, err = packager.BuildWithin(jobSource{src, j}, j)
+			index, err = build(jobSource{src, j}, j)
 		}
 	}
 	return index, start, err

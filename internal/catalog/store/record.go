@@ -35,7 +35,10 @@ type Record struct {
 	// refused a failed one.
 	Facts int `json:"facts,omitempty"`
 	// Error is why a title failed, or why a pending one could not be read.
-	Error   string   `json:"error,omitempty"`
+	Error string `json:"error,omitempty"`
+	// Refusal is why an object cannot be served as it is, if derived tracks make it ready. It
+	// has no index then, and Summary and Media describe what plays in its place.
+	Refusal string   `json:"refusal,omitempty"`
 	Summary *Summary `json:"summary,omitempty"`
 	// Media says where a ready file plays. Ladders and the records of the first release lack it.
 	Media *players.File `json:"media,omitempty"`

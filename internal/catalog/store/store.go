@@ -24,6 +24,8 @@ import (
 //	cues     a group's key   -> the cues of each of its sidecars
 //	meta     "counts"        -> the Counts
 //
+// and derived-records and derived-indexes, which are like the first two; see bucketsOf.
+//
 // All but indexes are JSON. Each value ends with the CRC-32 of its key and
 // itself, as bbolt checks only its own root pages.
 const storeFile = "catalog.v1.db"
@@ -36,6 +38,9 @@ var (
 	cuesBucket    = []byte("cues")
 	metaBucket    = []byte("meta")
 	countsKey     = []byte("counts")
+
+	derivedBucket        = []byte("derived-records")
+	derivedIndexesBucket = []byte("derived-indexes")
 )
 
 // A Store is safe for concurrent use. What it cannot read counts as absent, since
@@ -50,7 +55,8 @@ func Exists(state string) bool {
 
 // Open opens or creates the store in a state folder.
 func Open(folder string, log *slog.Logger) (*Store, error) {
-	db, err := openDatabase(filepath.Join(folder, storeFile), log, recordsBucket, indexesBucket, laddersBucket, groupsBucket, cuesBucket, metaBucket)
+	db, err := openDatabase(filepath.Join(folder, storeFile), log,
+		recordsBucket, indexesBucket, laddersBucket, groupsBucket, cuesBucket, metaBucket, derivedBucket, derivedIndexesBucket)
 	return &Store{db: db}, err
 }
 
@@ -66,16 +72,18 @@ func (s *Store) get(bucket []byte, key string, v any) bool {
 
 // Record returns the record of an object.
 func (s *Store) Record(key string) (r Record, ok bool) {
+	records, _ := bucketsOf(key)
 	r.Key = key
-	ok = s.get(recordsBucket, key, &r)
+	ok = s.get(records, key, &r)
 	return r, ok
 }
 
 // Index decodes the index of a ready title.
 func (s *Store) Index(key string) (*media.Index, error) {
 	index := new(media.Index)
+	_, indexes := bucketsOf(key)
 	return index, s.db.view(func(tx *bbolt.Tx) error {
-		encoded, err := unseal([]byte(key), tx.Bucket(indexesBucket).Get([]byte(key)))
+		encoded, err := unseal([]byte(key), tx.Bucket(indexes).Get([]byte(key)))
 		if err != nil {
 			return err
 		}
@@ -85,8 +93,9 @@ func (s *Store) Index(key string) (*media.Index, error) {
 
 // IndexSize returns how many bytes a key's stored index has.
 func (s *Store) IndexSize(key string) (size int64) {
+	_, indexes := bucketsOf(key)
 	_ = s.db.view(func(tx *bbolt.Tx) error {
-		size = int64(len(tx.Bucket(indexesBucket).Get([]byte(key))))
+		size = int64(len(tx.Bucket(indexes).Get([]byte(key))))
 		return nil
 	})
 	return size

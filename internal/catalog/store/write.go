@@ -46,7 +46,7 @@ func (s *Store) Add(records []Record) error {
 // Remove deletes a title's record, index and asset group.
 func (s *Store) Remove(key string) error {
 	return s.update(func(w *writer) error {
-		return errors.Join(w.remove(key), removeGroup(w.records.Tx(), []byte(key)))
+		return errors.Join(w.remove(key), removeGroup(w.tx, []byte(key)))
 	})
 }
 
@@ -60,7 +60,7 @@ func (s *Store) Recount() {
 
 func (s *Store) update(change func(*writer) error) error {
 	return s.db.update(func(tx *bbolt.Tx) error {
-		w := &writer{records: tx.Bucket(recordsBucket), indexes: tx.Bucket(indexesBucket), counts: readCounts(tx)}
+		w := &writer{tx: tx, counts: readCounts(tx)}
 		if err := change(w); err != nil {
 			return err
 		}
@@ -70,28 +70,42 @@ func (s *Store) update(change func(*writer) error) error {
 
 // writer changes records, and keeps the indexes and the counts in step.
 type writer struct {
-	records, indexes *bbolt.Bucket
-	counts           Counts
+	tx     *bbolt.Tx
+	counts Counts
+}
+
+func (w *writer) buckets(key string) (records, indexes *bbolt.Bucket) {
+	r, i := bucketsOf(key)
+	return w.tx.Bucket(r), w.tx.Bucket(i)
 }
 
 func (w *writer) state(key string) State {
-	b, _ := readHeader([]byte(key), w.records.Get([]byte(key)))
+	records, _ := w.buckets(key)
+	b, _ := readHeader([]byte(key), records.Get([]byte(key)))
 	return b.State
 }
 
+func (w *writer) count(key string, s State, delta int) {
+	if !isDerived(key) {
+		w.counts.Add(s, delta)
+	}
+}
+
 func (w *writer) remove(key string) error {
-	w.counts.Add(w.state(key), -1)
-	return errors.Join(w.records.Delete([]byte(key)), w.indexes.Delete([]byte(key)))
+	w.count(key, w.state(key), -1)
+	records, indexes := w.buckets(key)
+	return errors.Join(records.Delete([]byte(key)), indexes.Delete([]byte(key)))
 }
 
 func (w *writer) put(r Record, index []byte) error {
 	key := []byte(r.Key)
+	records, indexes := w.buckets(r.Key)
 	err := w.remove(r.Key)
 	if index != nil {
-		err = errors.Join(err, w.indexes.Put(key, seal(key, index)))
+		err = errors.Join(err, indexes.Put(key, seal(key, index)))
 	}
-	w.counts.Add(r.State, 1)
-	return errors.Join(err, putJSON(w.records, key, r))
+	w.count(r.Key, r.State, 1)
+	return errors.Join(err, putJSON(records, key, r))
 }
 
 func readCounts(tx *bbolt.Tx) (n Counts) {

@@ -83,7 +83,7 @@ func MPD(p *manifest.Presentation, o Options) []byte {
 // sets returns a period's adaptation sets. They have the same ids in every period.
 func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 	sets := w.mainSets(p)
-	var audio, subtitles manifest.Names
+	var audio, derived, subtitles manifest.Names
 	if muxed := p.WithRole(manifest.MuxedAudio); len(muxed) > 0 {
 		name := audio.Unique(muxed[0].DisplayName("Audio"))
 		for i := range sets {
@@ -96,7 +96,11 @@ func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 		}
 		set := adaptationSet{ContentType: "audio", MimeType: "audio/mp4", SegmentAlignment: true}
 		set.Protection = w.protection(t.File.Key())
-		set.describeAudio(t, audio.Unique(t.DisplayName("Audio")))
+		names := &audio
+		if t.Derived {
+			names = &derived // it is the same choice as its original, in another codec
+		}
+		set.describeAudio(t, names.Unique(t.DisplayName("Audio")))
 		set.Representations = []representation{w.representation(t)}
 		sets = append(sets, set)
 	}

@@ -82,14 +82,14 @@ func (a Assessment) Gives() string {
 // variants that it cannot decode.
 func Assess(t Title, setting string) Assessment {
 	a := Assessment{
-		HasTS:       slices.ContainsFunc(t.Renditions, File.hasTS),
+		HasTS:       slices.ContainsFunc(t.inTS().Renditions, File.hasTS),
 		HasCMAF:     slices.ContainsFunc(t.Renditions, File.hasCMAF),
 		HasChapters: slices.ContainsFunc(t.Renditions, func(f File) bool { return f.Chapters }),
 	}
 	a.Container, a.Reasons = t.container(setting)
 	a.HasDASH = a.HasCMAF
 	for p, n := range names {
-		l := t.limitInTS(player(p))
+		l := t.inTS().limitInTS(player(p))
 		if a.Container == CMAF {
 			l = t.limitInCMAF(player(p))
 		}
@@ -101,6 +101,9 @@ func Assess(t Title, setting string) Assessment {
 func (t Title) container(setting string) (_ string, reasons []string) {
 	if setting == TS || setting == CMAF {
 		return setting, []string{"hls.container is " + setting}
+	}
+	if t.Uploaded != nil {
+		return CMAF, []string{"it has derived tracks"}
 	}
 	if len(t.Dubs) > 0 {
 		reasons = append(reasons, "it has separate audio files")

@@ -101,8 +101,10 @@ func (t Track) label() string {
 }
 
 // BrowsersDecode returns how many of Chrome and Firefox, in their versions, decode a track.
-func BrowsersDecode(source *media.Track) Support {
-	switch l := trackOf(source).limits(); {
+func BrowsersDecode(source *media.Track) Support { return trackOf(source).inBrowsers() }
+
+func (t Track) inBrowsers() Support {
+	switch l := t.limits(); {
 	case l == browsers(undecoded):
 		return No
 	case l[chrome].severity > 0, l[firefox].severity > 0:

@@ -11,7 +11,25 @@ import (
 )
 
 // A Title is the media files that play under one key.
-type Title struct{ Renditions, Dubs []File }
+type Title struct {
+	Renditions, Dubs []File
+	// Uploaded is the title without its derived tracks, or nil if it has none.
+	Uploaded *Title
+}
+
+// inTS returns what MPEG-TS is made of: the uploads alone, if they can be served at all. Derived
+// renditions serve only if they hold their own sound. It foretells playback's choice.
+func (t Title) inTS() Title {
+	switch {
+	case t.Uploaded == nil:
+		return t
+	case len(t.Uploaded.Renditions) > 0:
+		return *t.Uploaded
+	case len(t.Dubs) > len(t.Uploaded.Dubs):
+		return Title{}
+	}
+	return t
+}
 
 // A File is all that decides where a media file plays. It is stored as JSON.
 type File struct {

@@ -1,0 +1,258 @@
+package catalog
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"origin/internal/catalog/discover"
+	"origin/internal/chunks"
+	"origin/internal/media"
+	"origin/internal/media/advice"
+	"origin/internal/media/codec"
+	"origin/internal/media/players"
+)
+
+// Derived is called after a track of an upload has been stored or removed. It returns once
+// the title is offered with what the store holds now, or ErrIndexing if that will take longer.
+func (c *Catalog) Derived(ctx context.Context, key string) error {
+	if _, err := c.Object(ctx, key); err != nil || c.tracks.Store == nil {
+		return err
+	}
+	set, err := c.tracks.scans.afresh(ctx, key)
+	if err != nil {
+		return err
+	}
+	if err := c.gatherTracks(ctx, set, nil).err; err != nil {
+		return err
+	}
+	_, err = c.titleOrStandIn(ctx, key, true)
+	if _, unplayable := errors.AsType[*media.UnplayableError](err); unplayable {
+		return nil
+	}
+	return err
+}
+
+// gatherTracks is gather for the tracks of a set.
+func (c *Catalog) gatherTracks(ctx context.Context, set *trackSet, deadline func(key string) time.Time) gathered {
+	return c.gatherBy(ctx, set.keys, deadline, func(ctx context.Context, key string) (*Title, error) {
+		if e := c.entries.known(key); e != nil {
+			return c.await(ctx, e)
+		}
+		return nil, ErrNotFound
+	})
+}
+
+// addDerived adds to an asset the tracks that have been derived from its renditions.
+func (c *Catalog) addDerived(ctx context.Context, a *Asset) {
+	if c.tracks.Store == nil {
+		return
+	}
+	needed := a.Renditions[0].IsDerived() || !a.PlaysInBrowsers()
+	from := a.Renditions
+	if !needed {
+		from = from[:1] // a ladder is made of the best picture
+	}
+	found := make([]gathered, len(from))
+	var all sync.WaitGroup
+	for i, t := range from {
+		if e := c.entries.known(t.Original()); e != nil {
+			all.Go(func() {
+				found[i] = c.gatherTracks(ctx, c.tracks.current(ctx, e.object, needed), c.brieflyForTrack(needed))
+			})
+		}
+	}
+	all.Wait()
+
+	titles, tracks := map[string]*Title{}, make([][]Record, len(found))
+	for i, each := range found {
+		tracks[i] = each.ready()
+		for key, t := range each.titles {
+			titles[key] = t
+		}
+	}
+	if len(titles) == 0 {
+		return
+	}
+	for _, t := range a.Renditions {
+		titles[t.Key] = t
+	}
+	renditions, audio := withTracks(recordsOf(a.Renditions), tracks)
+	a.uploaded, a.Renditions = a.Renditions, nil
+	for _, r := range renditions {
+		a.Renditions = append(a.Renditions, titles[r.Key])
+	}
+	for i, r := range audio {
+		a.Dubs = slices.Insert(a.Dubs, i, titles[r.Key])
+	}
+}
+
+// brieflyForTrack returns the deadlines for tracks that are being indexed.
+func (c *Catalog) brieflyForTrack(needed bool) func(key string) time.Time {
+	if needed {
+		return nil
+	}
+	return c.briefly(func(string) bool { return true })
+}
+
+func recordsOf(titles []*Title) (records []Record) {
+	for _, t := range titles {
+		records = append(records, readyRecord(t.Object.Object, t.Index))
+	}
+	return records
+}
+
+// withTracks returns a title's renditions with the derived ones, and its derived audio, given
+// the ready tracks of its first few renditions. Each kind comes from one of those alone.
+func withTracks(renditions []Record, tracks [][]Record) (_, audio []Record) {
+	var rungs []Record
+	// A folder's own ladder gains only the sizes that it lacks as H.264.
+	offered := func(track Record) bool {
+		return slices.ContainsFunc(renditions, func(r Record) bool {
+			return r.Key == track.Key || len(renditions) > 1 && r.Summary.Height == track.Summary.Height && fileOf(r).Tracks[0] == fileOf(track).Tracks[0]
+		})
+	}
+	for _, own := range tracks {
+		own = slices.DeleteFunc(slices.SortedFunc(slices.Values(own), byQuality), offered)
+		first := slices.IndexFunc(own, audioOnly)
+		if first < 0 {
+			first = len(own)
+		}
+		if len(rungs) == 0 {
+			rungs = own[:first]
+		}
+		if len(audio) == 0 {
+			audio = own[first:]
+		}
+	}
+	switch own := (players.Title{Renditions: filesOf(renditions)}); {
+	case !hasVideo(renditions[0]):
+		return slices.Concat(renditions, audio), nil // where there is no video, each rung is a track of audio
+	case len(rungs) > 0 && !own.InBrowsers(codec.Video):
+		return rungs, audio // they have key frames of their own, so a player could not switch
+	}
+	return slices.Concat(renditions, rungs), audio
+}
+
+// PlaysInBrowsers reports whether the asset needs no compatible track; see [players.Title].
+func (a *Asset) PlaysInBrowsers() bool {
+	lostSound := len(a.Dubs) == 0 && !slices.ContainsFunc(a.Renditions, func(t *Title) bool {
+		warnings := advice.Warnings(t.Index.Warnings)
+		return len(audioTracks(t.Index)) > 0 || !isSilent(t.Key) && !warnings.HasAudioLeftOut()
+	})
+	return !lostSound && a.files().PlaysInBrowsers()
+}
+
+func (a *Asset) files() players.Title {
+	describe := func(titles []*Title) (files []players.File) {
+		for _, t := range titles {
+			files = append(files, players.FileOf(t.Index, nil))
+		}
+		return files
+	}
+	return players.Title{Renditions: describe(a.Renditions), Dubs: describe(a.Dubs)}
+}
+
+// AsUploaded returns the asset without its derived tracks, or nil if it has no rendition then.
+func (a *Asset) AsUploaded() *Asset {
+	own, derived := *a, func(t *Title) bool { return t.IsDerived() }
+	own.Renditions, own.Dubs = slices.DeleteFunc(slices.Clone(a.ownRenditions()), derived), slices.DeleteFunc(slices.Clone(a.Dubs), derived)
+	if len(own.Renditions) == 0 {
+		return nil
+	}
+	return &own
+}
+
+// ownRenditions returns one rendition for each upload: itself, or its stand-in.
+func (a *Asset) ownRenditions() []*Title {
+	if a.uploaded != nil {
+		return a.uploaded
+	}
+	return a.Renditions
+}
+
+// HasDerived reports whether any of the asset's files is derived.
+func (a *Asset) HasDerived() bool {
+	return slices.ContainsFunc(slices.Concat(a.Renditions, a.Dubs), func(t *Title) bool { return t.IsDerived() })
+}
+
+// filesUnder returns the keys of the uploads that may be played under a key, as far as is known.
+func (c *Catalog) filesUnder(key string) (files []string, isFolder bool) {
+	if isFolder = c.isFolder(key); isFolder {
+		key = discover.FolderKey(key)
+	} else {
+		files = []string{key}
+	}
+	if g := c.groups.known(key); g != nil {
+		files = append(files, g.Media...)
+	}
+	return files, isFolder
+}
+
+// derivedVersion returns a version of what has been derived from the uploads under a key. If
+// ask is set, it looks in the derived store, where another node may have seen it first.
+func (c *Catalog) derivedVersion(ctx context.Context, key, version string, ask bool) (*Title, error) {
+	files, isFolder := c.filesUnder(key)
+	for _, file := range files {
+		e := c.entries.known(file)
+		if e == nil {
+			continue
+		}
+		set := c.tracks.known(e.object)
+		if ask {
+			set = c.tracks.within(ctx, e.object, doubtedFor, checkTimeout)
+		}
+		load := c.loaderOf(e, set, version)
+		if load == nil {
+			continue
+		}
+		if now, err := c.checker.current(ctx, file, freshFor, 0); err != nil || now.Version != e.Version {
+			return nil, ErrNotFound
+		}
+		if file == key || isFolder {
+			return load(ctx)
+		}
+		return c.derivedDub(ctx, file, version)
+	}
+	return nil, ErrNotFound
+}
+
+// loaderOf returns how to load a version that has been derived from an upload, or nil.
+func (c *Catalog) loaderOf(original *entry, set *trackSet, version string) func(context.Context) (*Title, error) {
+	if original.Version == version && original.State == Failed && isForAudio(original.Error) {
+		return func(ctx context.Context) (*Title, error) { return c.silent(ctx, original) }
+	}
+	for _, key := range set.keys {
+		if e := c.entries.known(key); e != nil && e.Version == version {
+			return func(ctx context.Context) (*Title, error) { return c.await(ctx, e) }
+		}
+	}
+	return nil
+}
+
+// derivedDub is like dubVersion, for the stand-in of a dub.
+func (c *Catalog) derivedDub(ctx context.Context, file, version string) (*Title, error) {
+	t, err := c.Title(ctx, file)
+	if e := c.refused(file, err); e != nil {
+		t, err = c.standIn(ctx, e, c.tracks.known(e.object))
+	}
+	if err == nil && (t.Version != version || t.Index.Streams[0].Track(codec.Video) != nil) {
+		return nil, ErrNotFound
+	}
+	return t, err
+}
+
+// IDs returns the names that caches know an upload by, and then those of what has been derived
+// from it. It asks neither the archive nor the derived store.
+func (c *Catalog) IDs(key string) []chunks.Title {
+	if isDerived(key) {
+		return nil
+	}
+	ids := []chunks.Title{chunks.TitleOf(key)}
+	for _, r := range c.store.Derived(key + derivedMark) {
+		ids = append(ids, chunks.TitleOf(r.Key))
+	}
+	return ids
+}

@@ -1,0 +1,80 @@
+package catalog
+
+import (
+	"context"
+	"slices"
+
+	"origin/internal/media/players"
+)
+
+// Files describes the media files of a ready title that Record or Search has given. It reads
+// only records, so of a file that the first release indexed it knows just the main codecs.
+func (c *Catalog) Files(title Record) players.Title {
+	own, renditions, dubs := c.storedFiles(title)
+	t := players.Title{Renditions: filesOf(renditions), Dubs: filesOf(dubs)}
+	derived := func(r Record) bool { return isDerived(r.Key) }
+	if slices.ContainsFunc(slices.Concat(renditions, dubs), derived) {
+		t.Uploaded = &players.Title{Renditions: filesOf(slices.DeleteFunc(own, derived)), Dubs: filesOf(slices.DeleteFunc(dubs, derived))}
+	}
+	return t
+}
+
+// IndexedAsset returns the renditions and dubs of such a title, but for those that have just
+// been replaced. It starts no indexing.
+func (c *Catalog) IndexedAsset(ctx context.Context, title Record) *Asset {
+	load := func(records []Record) (titles []*Title) {
+		for _, r := range records {
+			if e := c.entries.known(r.Key); e == nil || e.State != Ready || e.Version != r.Version {
+				continue
+			}
+			if e, _ := c.entries.loadIndex(ctx, r.Key); e != nil && e.title != nil {
+				titles = append(titles, e.title)
+			}
+		}
+		return titles
+	}
+	own, renditions, dubs := c.storedFiles(title)
+	return &Asset{Key: title.Key, Renditions: load(renditions), Dubs: load(dubs), uploaded: load(own)}
+}
+
+// storedFiles composes a title as Asset does, from records alone. own is as Asset.ownRenditions.
+func (c *Catalog) storedFiles(title Record) (own, renditions, dubs []Record) {
+	uploads, _ := storedRecords(c.store, title.Summary.Renditions)
+	if len(uploads) == 0 {
+		uploads = []Record{title}
+	}
+	own, tracks := c.playedAs(uploads)
+	if len(own) == 0 {
+		return nil, nil, nil
+	}
+	if !isDerived(own[0].Key) && (players.Title{Renditions: filesOf(own)}).PlaysInBrowsers() {
+		tracks = tracks[:1]
+	}
+	renditions, audio := withTracks(own, tracks)
+	uploads, _ = storedRecords(c.store, title.Summary.AudioFiles)
+	dubs, _ = c.playedAs(uploads)
+	return own, renditions, slices.Concat(audio, dubs)
+}
+
+// playedAs returns, for each upload that is ready, its record or its stand-in's, and its tracks.
+func (c *Catalog) playedAs(uploads []Record) (played []Record, tracks [][]Record) {
+	for _, r := range uploads {
+		own, silent := storedTracks(c.store, r)
+		if r.Refusal != "" && silent.State == Ready {
+			r = silent
+		} else if r.Refusal != "" {
+			r, _ = storedStandIn(c.store, asIndexed(r))
+		}
+		if r.Summary != nil {
+			played, tracks = append(played, r), append(tracks, own)
+		}
+	}
+	return played, tracks
+}
+
+func filesOf(records []Record) (files []players.File) {
+	for _, r := range records {
+		files = append(files, fileOf(r))
+	}
+	return files
+}
