@@ -46,17 +46,23 @@ func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 // demandOf returns nil if no forecast is made.
 func (o *Options) demandOf(r catalog.Record) *demand {
 	var d demand
-	renditions := renditionsOf(r)
+	var ids []chunks.Title // the renditions' and their derived tracks', and then the dubs'
+	var renditions int
 	for i, key := range filesOf(r) {
-		outlook, ok := o.Tier.Forecast(chunks.TitleOf(key))
+		if ids = append(ids, o.Catalog.IDs(key)...); i < len(renditionsOf(r)) {
+			renditions = len(ids)
+		}
+	}
+	for i, id := range ids {
+		outlook, ok := o.Tier.Forecast(id)
 		if !ok {
 			return nil
 		}
 		// A viewing may read several of a ladder's files, and counts only for the one that it began on.
 		var share float64
-		if entries := outlook.Began + outlook.Included; len(renditions) > 1 && entries > 0 {
+		if entries := outlook.Began + outlook.Included; renditions > 1 && entries > 0 {
 			share = float64(outlook.Began) / float64(entries)
-		} else if i < len(renditions) {
+		} else if i < renditions {
 			share = 1
 		}
 		d.Viewings += share * outlook.Viewings

@@ -90,7 +90,7 @@ func (f *Fetcher) find(ctx context.Context, id chunks.Stream) (*stream.Stream, e
 		}
 		s = stream.Raw(object)
 	} else {
-		file, err := f.Catalog.Title(ctx, key)
+		file, err := f.Catalog.TitleByID(ctx, id.Title)
 		if err != nil {
 			return nil, err
 		}
@@ -107,9 +107,9 @@ func (f *Fetcher) find(ctx context.Context, id chunks.Stream) (*stream.Stream, e
 func (f *Fetcher) packaged(ctx context.Context, file *catalog.Title, id chunks.Stream) stream.Stream {
 	spec, titles := packager.SpecOf(id.OutputID), []string{""}
 	if id.OutputID.Encrypted() {
-		titles = []string{file.Key}
-		if whole, ok := f.Catalog.PartOf(file.Key); ok {
-			titles = []string{whole.Key, file.Key}
+		titles = []string{file.Original()}
+		if whole, ok := f.Catalog.PartOf(file.Original()); ok {
+			titles = []string{whole.Key, file.Original()}
 		}
 	}
 	for _, spec.Title = range titles {

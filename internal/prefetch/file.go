@@ -1,6 +1,7 @@
 package prefetch
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io/fs"
@@ -25,6 +26,8 @@ type holdRecord struct {
 }
 
 type streamRecord struct {
+	// Track is the ID of a derived track, or zero for the file itself.
+	Track  chunks.Title    `json:"track,omitempty,string"`
 	Source chunks.Source   `json:"source,string"`
 	Output chunks.OutputID `json:"rendition"`
 	Chunks uint32          `json:"runs"`
@@ -35,7 +38,10 @@ func encodeHolds(holds []hold) ([]byte, error) {
 	for _, h := range holds {
 		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.whole.bytes, Footprint: h.whole.footprint}
 		for _, s := range h.streams {
-			r.Streams = append(r.Streams, streamRecord{s.Source, s.OutputID, s.Chunks})
+			if s.Title == chunks.TitleOf(h.key) {
+				s.Title = 0
+			}
+			r.Streams = append(r.Streams, streamRecord{s.Title, s.Source, s.OutputID, s.Chunks})
 		}
 		records = append(records, r)
 	}
@@ -54,7 +60,7 @@ func decodeHolds(data []byte) (holds []hold, err error) {
 		whole := extent{r.Bytes, r.Footprint}
 		h := hold{key: r.Key, until: r.Until, whole: whole, own: whole, swept: everything{}}
 		for _, s := range r.Streams {
-			h.streams = append(h.streams, chunks.Stream{Title: chunks.TitleOf(r.Key), Source: s.Source, OutputID: s.Output, Chunks: s.Chunks})
+			h.streams = append(h.streams, chunks.Stream{Title: cmp.Or(s.Track, chunks.TitleOf(r.Key)), Source: s.Source, OutputID: s.Output, Chunks: s.Chunks})
 		}
 		holds = append(holds, h)
 	}

@@ -1,6 +1,7 @@
 package prefetch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -64,11 +65,10 @@ func (f *Fetcher) WarmUntil(ctx context.Context, key string, until time.Time) er
 }
 
 func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
-	title, err := f.Catalog.Title(ctx, key)
-	if err != nil {
+	if _, err := f.upload(ctx, key); err != nil {
 		return err
 	}
-	streams, err := f.streamsOf(ctx, title)
+	streams, err := f.streamsOf(ctx, key)
 	if err != nil {
 		return err
 	}
@@ -116,22 +116,23 @@ func (f *Fetcher) Release(key string) {
 	}
 }
 
-// Purge releases a title, and removes every part of it from disk and RAM.
-func (f *Fetcher) Purge(ctx context.Context, key string) error {
-	title := chunks.TitleOf(key)
+// Purge releases a title, and removes every part of it and of its derived tracks from disk and RAM.
+func (f *Fetcher) Purge(ctx context.Context, key string) (err error) {
 	f.Release(key)
-	f.mu.Lock()
-	f.purged.add(title)
-	f.mu.Unlock()
-	err := f.stopJobs(ctx, title)
-	stream.Purge(title, f.Pool, f.Tier)
+	for _, title := range f.Catalog.IDs(key) {
+		f.mu.Lock()
+		f.purged.add(title)
+		f.mu.Unlock()
+		err = cmp.Or(err, f.stopJobs(ctx, title))
+		stream.Purge(title, f.Pool, f.Tier)
+	}
 	return err
 }
 
-// put and remove are for a caller who has f.changing.
+// put, remove and tellTier are for a caller who has f.changing.
 
 func (f *Fetcher) put(h hold) {
-	f.Tier.Hold(chunks.TitleOf(h.key), h.streams)
+	f.tellTier(h)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.metrics.held.Add(float64(h.own.bytes - f.holds[h.key].own.bytes))
@@ -139,9 +140,25 @@ func (f *Fetcher) put(h hold) {
 }
 
 func (f *Fetcher) remove(key string) {
-	f.Tier.Hold(chunks.TitleOf(key), nil)
+	f.tellTier(hold{key: key})
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.metrics.held.Sub(float64(f.holds[key].own.bytes))
 	delete(f.holds, key)
+}
+
+// tellTier has a hold's streams kept in place of those that it had. The tier knows each derived
+// track as a title of its own.
+func (f *Fetcher) tellTier(h hold) {
+	old, _ := f.holdOf(h.key)
+	byTitle := map[chunks.Title][]chunks.Stream{chunks.TitleOf(h.key): nil}
+	for _, s := range old.streams {
+		byTitle[s.Title] = nil
+	}
+	for _, s := range h.streams {
+		byTitle[s.Title] = append(byTitle[s.Title], s)
+	}
+	for title, streams := range byTitle {
+		f.Tier.Hold(title, streams)
+	}
 }

@@ -5,8 +5,6 @@ import (
 	"maps"
 	"slices"
 	"time"
-
-	"origin/internal/chunks"
 )
 
 // Status is where a title stands with the disk cache.
@@ -30,8 +28,11 @@ func (s *Status) Add(part Status) {
 
 // Status describes any key, whether or not the archive has it.
 func (f *Fetcher) Status(key string) Status {
-	all, held := f.Tier.Cached(chunks.TitleOf(key))
-	s := Status{Key: key, CachedBytes: all}
+	s, held := Status{Key: key}, int64(0)
+	for _, title := range f.Catalog.IDs(key) {
+		all, kept := f.Tier.Cached(title)
+		s.CachedBytes, held = s.CachedBytes+all, held+kept
+	}
 	if h, ok := f.holdOf(key); ok {
 		s.Pinned, s.WarmUntil, s.MissingBytes = h.pinned(), h.until, max(h.own.bytes-held, 0)
 		if h.err != nil && s.MissingBytes > 0 {

@@ -57,7 +57,7 @@ type Options struct {
 	Scrub  time.Duration // in which every file is verified; with 0, none is
 	// Forecast has viewings counted even with no disks, for the sake of Expected.
 	Forecast bool
-	State  string        // the folder for the demand history and the disk state; with none, they are not saved
+	State    string // the folder for the demand history and the disk state; with none, they are not saved
 
 	Scheduler *sched.Scheduler // of the disks' devices
 	Log       *slog.Logger

@@ -24,7 +24,7 @@ export function overviewPage(signal, { clustered }) {
       strain(o),
       throughputCard(rates()),
       h("div", { class: "pair" },
-        card("Devices", null, h("ul", { class: "gauges" }, ...o.devices.map(device))),
+        card("Devices", null, h("ul", { class: "gauges" }, ...o.devices.filter(matters).map(device))),
         h("div", { class: "stack" },
           card("Watched now", null, watched(o)),
           card("Space", null, h("ul", { class: "gauges" }, store(o.ram), ...o.disks.map(store)))))));
@@ -70,11 +70,17 @@ function device(d) {
     Queue: format.count(d.waiting, "read"),
   };
   return h("li", {},
-    h("strong", {}, d.kind === "archive" ? "Bucket link" : d.name.replace(/^disk/, "Disk")),
+    h("strong", {}, { archive: "Bucket link", derived: "Derived store", disk: d.name.replace(/^disk/, "Disk") }[d.kind]),
     h("span", {}, h("span", { class: "quiet" }, `${format.percent(d.booked)} reserved · `), `${format.percent(d.headroom)} headroom`),
-    meter(d.booked / (d.booked + d.headroom), d.headroom < 0.05 ? "bad" : d.kind),
+    meter(d.booked / (d.booked + d.headroom), d.headroom < 0.05 ? "bad" : d.kind === "derived" ? "disk" : d.kind),
     h("dl", { class: "facts" }, ...Object.entries(facts).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)))));
 }
+
+/**
+ * Most origins never read their derived store, so it is shown once it has been.
+ * @param {Device} d
+ */
+const matters = (d) => d.kind !== "derived" || d.seek > 0;
 
 /** @param {Store} s */
 function store({ path, used, capacity }) {

@@ -93,7 +93,7 @@ export interface Store { path?: string; used: number; capacity: number }
 
 export interface Device {
   name: string;
-  kind: "archive" | "disk";
+  kind: "archive" | "disk" | "derived";
   bandwidth: number;
   learned: boolean;
   seek: number;
