@@ -21,8 +21,10 @@ RUN CGO_ENABLED=0 GOARCH=$TARGETARCH \
     go build -trimpath -ldflags "-X main.version=$VERSION" -o /out/origin ./cmd/origin \
     && mkdir /out/data
 
-FROM scratch
-COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+FROM debian:trixie-slim
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends ca-certificates ffmpeg \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /out/origin /usr/local/bin/origin
 # A new volume takes the owner of the folder it covers.
 COPY --from=build --chown=65532:65532 /out/data /var/lib/origin

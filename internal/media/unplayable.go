@@ -21,8 +21,8 @@ func Unplayable(format string, args ...any) error {
 }
 
 // UnsupportedVideo refuses a source for its video codec.
-func UnsupportedVideo(name string) error {
-	return Unplayable("the video is %s, which browsers do not play in HLS or DASH; convert it with: %s", name, advice.Convert)
+func UnsupportedVideo(name string, s advice.Source) error {
+	return Unplayable("the video is %s, which browsers do not play in HLS or DASH; %s; convert it with: %s", name, advice.AddsH264, s.ConvertVideo())
 }
 
 // IsForAudio reports whether the reason is that of UnsupportedAudio. If the source has
@@ -32,6 +32,6 @@ func (e *UnplayableError) IsForAudio() bool {
 }
 
 // UnsupportedAudio refuses a source for its audio codec.
-func UnsupportedAudio(name string) error {
-	return Unplayable("the audio is %s, which browsers do not play in HLS or DASH; convert it with: %s", name, advice.ConvertAudio)
+func UnsupportedAudio(name string, s advice.Source) error {
+	return Unplayable("the audio is %s, which browsers do not play in HLS or DASH; %s; convert it with: %s", name, advice.AddsAAC, s.ConvertAudio())
 }

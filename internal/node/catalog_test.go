@@ -48,15 +48,15 @@ func TestOnDemandIndexesOnlyWhatIsAskedFor(t *testing.T) {
 func TestARestartReadsNoTitleAgain(t *testing.T) {
 	t.Parallel()
 	o, bucket := onBucket(t, map[string][]byte{"film.ts": film(1), "bad.ts": noise(1, 5000)}, quickRescan)
-	reason := o.Await("bad.ts", "failed").Error
+	reason, _, quotes := strings.Cut(o.Await("bad.ts", "failed").Error, "; if it is video or audio, convert it with: ffmpeg")
 	want := o.Play("film.ts").All()
 	o.Settle()
 	bucket.ResetCounts()
 
 	o = o.Restart()
 	sameBytes(t, o.Play("film.ts").All(), want)
-	if body := get(t, o.MasterURL("bad.ts")).Want(t, http.StatusUnprocessableEntity).Body; reason == "" || !strings.Contains(string(body), reason) {
-		t.Errorf("the answer %q does not give the reason %q", body, reason)
+	if body := get(t, o.MasterURL("bad.ts")).Want(t, http.StatusUnprocessableEntity).Body; !quotes || !strings.HasSuffix(string(body), reason+"\n") {
+		t.Errorf("the answer %q should give the reason %q without the admin's command", body, reason)
 	}
 	eventually(t, "the bucket has been listed again", func() bool { return bucket.Counts().Lists > 3 })
 	wantReads(t, bucket, 0)

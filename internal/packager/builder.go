@@ -29,6 +29,7 @@ type builder struct {
 	configs   map[string]int
 	elapsed   codec.Time
 	warnings  advice.Warnings
+	advice    advice.Source
 	texts     []*sampletable.Track
 	chapters  []media.Cue
 
@@ -191,7 +192,7 @@ func (b *builder) intern(config string) int {
 
 func (b *builder) finish() (*media.Index, error) {
 	if first := &b.stats[0]; first.Kind() == codec.Video && first.Samples > 0 && !b.used[0] {
-		return nil, media.Unplayable("the video has no key frame with its parameter sets, so no player can start it; try: %s", advice.ConvertVideo)
+		return nil, media.Unplayable("the video has no key frame with its parameter sets, so no player can start it; try: %s", b.advice.ConvertVideo())
 	}
 	if len(b.streams) == 0 {
 		return nil, media.Unplayable("the file holds no whole video or audio frame with a timestamp; it may be cut short")
@@ -210,7 +211,7 @@ func (b *builder) finish() (*media.Index, error) {
 		}
 		segment.Mark(s.Blocks)
 		if !s.Finish(func(chunk media.Span) int64 { return sourceBytes(&x, &s.Stream, chunk) }) {
-			return nil, media.Unplayable("the timestamps are damaged; try: %s", advice.Convert)
+			return nil, media.Unplayable("the timestamps are damaged; try: %s", b.advice.Convert())
 		}
 		x.Streams = append(x.Streams, s.Stream)
 	}
@@ -239,7 +240,7 @@ func (b *builder) finishMovie(x *media.Index) error {
 	}
 	x.Movie = nil
 	if b.carried == 0 {
-		return media.Unplayable("%s; try: %s", fault, advice.Convert)
+		return media.Unplayable("%s; try: %s", fault, b.advice.Convert())
 	}
 	b.warnings.Add("it is served only as MPEG-TS, since %s", fault)
 	return nil

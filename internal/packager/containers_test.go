@@ -169,7 +169,7 @@ func TestWhatIsNotServedIsNamed(t *testing.T) {
 		"-t 1 -map 0 -c:v libvpx a.webm", "-t 1 -map 0 -c:v mjpeg jpeg.mkv", film+"-c:a:0 pcm_s16le pcm.mov")
 
 	for name, warnings := range map[string][]string{
-		"second-audio.mkv": {"track 3 (PCM) is left out; convert it with: ffmpeg"},
+		"second-audio.mkv": {"track 3 (PCM) is left out; an origin with ffmpeg adds AAC if no other audio plays; convert it with: ffmpeg"},
 		"second-video.mov": {"track 3 (H.264) is left out", "track 4 (time code) is left out", "track 5 (time code)"},
 		"cover.mp4":        {"cover art is left out"},
 		"picture.mov":      {"track 1 (cover art) is left out"},

@@ -2,7 +2,6 @@ package packager
 
 import (
 	"origin/internal/media"
-	"origin/internal/media/advice"
 	"origin/internal/media/codec"
 	"origin/internal/media/crypt"
 	"origin/internal/media/mux/cmaf"
@@ -37,7 +36,7 @@ func CanEncrypt(x *media.Index, f Format, scheme crypt.Scheme) error {
 		return media.Unplayable("it is encrypted with %v, which this container cannot carry", scheme)
 	}
 	if video := x.Streams[0].Track(codec.Video); video != nil && video.Codec != codec.H264 && video.Codec != codec.HEVC {
-		return media.Unplayable("the video is %s, and cbcs encrypts only H.264 and HEVC; set encryption.scheme to aes-128, or convert it with: %s", video.Name, advice.Convert)
+		return media.Unplayable("the video is %s, and cbcs encrypts only H.264 and HEVC; set encryption.scheme to aes-128, or convert it with: %s", video.Name, adviceOf(x).ConvertVideo())
 	}
 	return nil
 }

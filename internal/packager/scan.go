@@ -23,7 +23,7 @@ type pass func(present []bool) (*builder, error)
 func probeSource(src media.Source, meter *costMeter, silent bool) (pass, error) {
 	file, err := readTables(src, meter, silent)
 	if fault, ok := errors.AsType[sampletable.Error](err); ok {
-		return nil, media.Unplayable("%s; if it plays elsewhere, try: %s", fault, advice.Remux)
+		return nil, media.Unplayable("%s; if it plays elsewhere, try: %s", fault, advice.Source{Subtitles: true}.Remux())
 	}
 	if err != nil {
 		return nil, err
@@ -72,6 +72,7 @@ func scanTS(src media.Source, probe *tsdemux.Probe, present []bool, meter *costM
 	}
 	b.segmenter.Finish()
 	b.index.SourceSize, b.index.PIDs, b.warnings = src.Size(), program.Layout, program.Warnings
+	b.advice = b.adviceOfTS()
 	return b, nil
 }
 
@@ -87,5 +88,6 @@ func scanTables(file *sampletable.File, program *sampletable.Program, present []
 	})
 	b.segmenter.Finish()
 	b.index.SourceSize, b.warnings, b.texts, b.chapters = file.Size, slices.Clone(program.Warnings), program.Texts, file.Chapters
+	b.advice = program.Advice
 	return b
 }

@@ -14,13 +14,13 @@ var unsupportedContainers = []struct {
 	mark    string
 	command string
 }{
-	{"FLV", 0, "FLV\x01", advice.Remux + " or, if its video is not H.264, with: " + advice.Convert},
-	{"MPEG program stream", 0, "\x00\x00\x01\xBA", advice.Convert},
-	{"AVI", 8, "AVI LIST", advice.Convert},
-	{"WAV", 8, "WAVE", advice.Convert},
-	{"ASF", 0, "\x30\x26\xB2\x75", advice.Convert},
-	{"MXF", 0, "\x06\x0E\x2B\x34", advice.Convert},
-	{"Ogg", 0, "OggS", advice.RemuxAudio + " or, if it holds more than Opus or FLAC, with: " + advice.Convert},
+	{"FLV", 0, "FLV\x01", advice.Source{Subtitles: true}.Remux() + " or, if its video is not H.264, with: " + advice.Source{Subtitles: true}.Convert()},
+	{"MPEG program stream", 0, "\x00\x00\x01\xBA", advice.Source{}.Convert()},
+	{"AVI", 8, "AVI LIST", advice.Source{}.Convert()},
+	{"WAV", 8, "WAVE", advice.Source{}.Convert()},
+	{"ASF", 0, "\x30\x26\xB2\x75", advice.Source{}.Convert()},
+	{"MXF", 0, "\x06\x0E\x2B\x34", advice.Source{}.Convert()},
+	{"Ogg", 0, "OggS", advice.RemuxAudio + " or, if it holds more than Opus or FLAC, with: " + advice.Source{}.Convert()},
 	{"FLAC", 0, "fLaC", advice.RemuxAudio},
 }
 
@@ -29,7 +29,7 @@ var unsupportedContainers = []struct {
 func refuseUnsupported(head []byte) error {
 	for _, c := range unsupportedContainers {
 		if len(head) > c.offset && bytes.HasPrefix(head[c.offset:], []byte(c.mark)) {
-			return media.Unplayable("the container is %s, which is not read; change it with: %s", c.name, c.command)
+			return media.Unplayable("the container is %s, which is not read; %s; change it with: %s", c.name, advice.Converts, c.command)
 		}
 	}
 	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {

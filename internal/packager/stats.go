@@ -70,7 +70,7 @@ func (v *trackStats) add(s *media.Sample, from codec.Splitter) {
 }
 
 // finish completes the Track, and warns of what may not play.
-func (v *trackStats) finish(w *advice.Warnings) {
+func (v *trackStats) finish(w *advice.Warnings, file advice.Source) {
 	if v.stepped > 0 {
 		// A few missing frames do not make the declared rate wrong.
 		measured := float64(v.steps) * float64(codec.Second) / float64(v.stepped)
@@ -82,12 +82,12 @@ func (v *trackStats) finish(w *advice.Warnings) {
 		v.Channels = int(v.OpusConfig[1])
 	}
 
-	reportSupport(w, &v.Track)
+	reportSupport(w, &v.Track, file)
 	if v.imperfect {
-		w.Add("the video refreshes gradually instead of at key frames, so seeking may show damage or fail; convert it with: %s", advice.ConvertVideo)
+		w.Add("the video refreshes gradually instead of at key frames, so seeking may show damage or fail; convert it with: %s", file.ConvertVideo())
 	}
 	if v.untimed > 0 {
 		w.Add("the video has %s without a timestamp, which browsers may show out of order; convert it with: %s",
-			advice.Count(v.untimed, "reordered picture"), advice.ConvertVideo)
+			advice.Count(v.untimed, "reordered picture"), file.ConvertVideo())
 	}
 }

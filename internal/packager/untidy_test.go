@@ -85,7 +85,7 @@ func TestUntidyWrappingsGiveTheSameStream(t *testing.T) {
 			section(0x30, radio.Section()), section(0x31, silent.Section()), film[mpegts.PacketSize:],
 		), []string{"3 programs, and only number 1"}},
 		{"an empty first audio track", declaring(mpegts.Stream{Type: 0x0F, PID: 0x500}), []string{"track 2 (AAC) is declared but has no frames"}},
-		{"a track that is not supported", declaring(mpegts.Stream{Type: 0x82, PID: 0x500}), []string{"PID 1280 (DTS) is left out; convert it with: ffmpeg"}},
+		{"a track that is not supported", declaring(mpegts.Stream{Type: 0x82, PID: 0x500}), []string{"PID 1280 (DTS) is left out; an origin with ffmpeg adds AAC"}},
 		{"audio declared as private data", mediatest.Mux(private, mediatest.Units(o)), nil},
 		{"audio far behind the video", lagging(mediatest.AudioPID, 3*time.Second), nil},
 		{"audio far ahead of the video", lagging(mediatest.VideoPID, 3*time.Second), nil},

@@ -1,6 +1,7 @@
 package packager
 
 import (
+	"cmp"
 	"time"
 
 	"origin/internal/media"
@@ -13,10 +14,27 @@ import (
 const longSegment = 20 * time.Second
 
 // reportSupport warns of a track that is served but that browsers may not play.
-func reportSupport(w *advice.Warnings, t *media.Track) {
-	if warning := players.Warning(t); warning != "" {
+func reportSupport(w *advice.Warnings, t *media.Track, file advice.Source) {
+	if warning := players.Warning(t, file); warning != "" {
 		w.Add("%s", warning)
 	}
+}
+
+// adviceOfTS describes MPEG-TS that has been scanned to the commands that repair it. ffmpeg
+// numbers the audio tracks as the builder does only if it has all, of one program. So they
+// are copied only if all play.
+func (b *builder) adviceOfTS() (s advice.Source) {
+	plays := !b.warnings.HasAudioLeftOut()
+	for i := range b.stats {
+		switch t := &b.stats[i].Track; t.Kind() {
+		case codec.Video:
+			s.Range = t.Range
+		case codec.Audio:
+			plays = plays && t.Codec != codec.LATM && players.BrowsersDecode(t) == players.Yes
+			s.AudioPlays = []bool{plays}
+		}
+	}
+	return s
 }
 
 func (b *builder) reportTrack(i int) {
@@ -31,7 +49,7 @@ func (b *builder) reportTrack(i int) {
 	case n > 0:
 		b.warnings.Add("%s: left out %s timed where there is nothing to play, such as over 30 s before the first picture", v.Label(), advice.Count(n, "frame"))
 	}
-	v.finish(&b.warnings)
+	v.finish(&b.warnings, b.advice)
 }
 
 func (b *builder) reportTimeline(x *media.Index) {
@@ -42,6 +60,13 @@ func (b *builder) reportTimeline(x *media.Index) {
 		b.warnings.Add("some of the audio is missing, and silence is played in its place")
 	}
 	if longest := x.Streams[0].TargetDuration(); longest > longSegment {
-		b.warnings.Add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, advice.AddKeyFrames)
+		b.warnings.Add("key frames are up to %v apart, so starting and seeking are slow; convert the video with: %s", longest, b.advice.AddKeyFrames())
 	}
+}
+
+// adviceOf describes an indexed source to the commands that repair it. An index does not say
+// which tracks it lacks, so nothing is known of the audio.
+func adviceOf(x *media.Index) advice.Source {
+	video := x.Streams[0].Track(codec.Video)
+	return advice.Source{Range: cmp.Or(video.Range, video.Display.Range), Subtitles: len(x.Texts) > 0}
 }

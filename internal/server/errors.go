@@ -9,6 +9,7 @@ import (
 	"origin/internal/cluster/rpc"
 	"origin/internal/keyring"
 	"origin/internal/media"
+	"origin/internal/media/advice"
 	"origin/internal/sched"
 	"origin/internal/stream"
 )
@@ -41,13 +42,13 @@ func refusalFor(err error) *refusal {
 		return r
 	}
 	if unplayable, ok := errors.AsType[*media.UnplayableError](err); ok {
-		return &refusal{http.StatusUnprocessableEntity, "this file cannot be played: " + unplayable.Reason}
+		return &refusal{http.StatusUnprocessableEntity, "this file cannot be played: " + advice.WithoutCommand(unplayable.Reason)}
 	}
 	if full, ok := errors.AsType[*sched.FullError](err); ok {
 		return &refusal{http.StatusServiceUnavailable, full.Error()}
 	}
 	if folder, ok := errors.AsType[*catalog.NoLadderError](err); ok {
-		return &refusal{http.StatusNotFound, folder.Error()}
+		return &refusal{http.StatusNotFound, advice.WithoutCommand(folder.Error())}
 	}
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):

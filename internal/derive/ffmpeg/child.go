@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -160,6 +161,8 @@ func (c *child) explain(err error) error {
 		url = c.input.url
 	}
 	switch reason := c.log.reason(url); {
+	case strings.Contains(reason, "No space left on device"), strings.Contains(reason, "quota exceeded"):
+		return fmt.Errorf("%s cannot write its output: %w", c.name(), syscall.ENOSPC)
 	case exit.Exited() && reason != "":
 		return c.failure("failed: %s", reason)
 	case exit.Exited():

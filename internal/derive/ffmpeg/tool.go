@@ -33,10 +33,8 @@ type Tool struct {
 	Path    string
 	Version string // as ffmpeg gives it, such as "7.1.1-1ubuntu1"
 
-	ffprobe           string
-	encoders, filters map[string]bool
-	fpsMode           bool // it has that option
-	scaleMapsTones    bool
+	ffprobe                    string
+	encoders, filters, options map[string]bool
 }
 
 // Find returns the ffmpeg that a setting names: Auto, Off or a path. Its ffprobe lies
@@ -81,12 +79,13 @@ func locate(name string) (string, error) {
 var (
 	versionLine = regexp.MustCompile(`(?m)^ffmpeg version (\S+)`)
 	// An encoder or a filter is listed as its flags and then its name.
-	listLine = regexp.MustCompile(`(?m)^ [A-Z.|]{2,6} +(\w[\w-]*) `)
+	listLine   = regexp.MustCompile(`^ [A-Z.|]{2,6} +(\w[\w-]*) `)
+	optionLine = regexp.MustCompile(`^ {0,3}-?(\w+)`)
 )
 
 // describe asks ffmpeg what it can do. Builds from git have no version to go by.
 func (t *Tool) describe(ctx context.Context) error {
-	questions := [][]string{{"-version"}, {"-encoders"}, {"-filters"}, {"-h", "long"}, {"-h", "filter=scale"}}
+	questions := [][]string{{"-version"}, {"-encoders"}, {"-filters"}, {"-h", "full"}}
 	answers := make([]bytes.Buffer, len(questions))
 	failures := make(chan error)
 	for i, args := range questions {
@@ -108,16 +107,17 @@ func (t *Tool) describe(ctx context.Context) error {
 	if version == nil {
 		return errors.New("it does not answer -version as ffmpeg does")
 	}
-	t.Version, t.encoders, t.filters = version[1], listed(answers[1].String()), listed(answers[2].String())
-	t.fpsMode = strings.Contains(answers[3].String(), "\n-fps_mode")
-	t.scaleMapsTones = strings.Contains(answers[4].String(), "out_transfer")
+	t.Version, t.options = version[1], listed(optionLine, &answers[3])
+	t.encoders, t.filters = listed(listLine, &answers[1]), listed(listLine, &answers[2])
 	return nil
 }
 
-func listed(list string) map[string]bool {
+func listed(line *regexp.Regexp, list *bytes.Buffer) map[string]bool {
 	names := map[string]bool{}
-	for _, m := range listLine.FindAllStringSubmatch(list, -1) {
-		names[m[1]] = true
+	for text := range bytes.Lines(list.Bytes()) {
+		if m := line.FindSubmatch(text); m != nil {
+			names[string(m[1])] = true
+		}
 	}
 	return names
 }
@@ -128,10 +128,13 @@ func (t *Tool) HasEncoder(name string) bool { return t.encoders[name] }
 // HasFilter reports whether ffmpeg was built with a filter, such as "zscale".
 func (t *Tool) HasFilter(name string) bool { return t.filters[name] }
 
+// HasOption reports whether ffmpeg or any of its muxers and filters has an option.
+func (t *Tool) HasOption(name string) bool { return t.options[name] }
+
 // FPSMode returns the output option that sets how frames are timed: "passthrough", "vfr"
 // or "cfr". Its name changed in ffmpeg 5.1.
 func (t *Tool) FPSMode(mode string) []string {
-	if t.fpsMode {
+	if t.HasOption("fps_mode") {
 		return []string{"-fps_mode", mode}
 	}
 	return []string{"-vsync", mode}

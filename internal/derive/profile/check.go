@@ -2,9 +2,7 @@ package profile
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"time"
 
@@ -80,9 +78,7 @@ func (j *job) check(ctx context.Context) error {
 
 func indexFile(path string) (*media.Index, error) {
 	f, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, failure("ffmpeg wrote no output")
-	} else if err != nil {
+	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
@@ -103,11 +99,18 @@ func extentsOf(x *media.Index) map[int]extent {
 	for _, each := range x.Movie.Tracks {
 		t, e := x.Track(each.Number), extent{end: each.End.Duration()}
 		if t.Kind() == codec.Video {
-			e.frames = t.Samples
+			e.frames = pictures(x)
 		}
 		extents[t.Position-1] = e
 	}
 	return extents
+}
+
+func pictures(x *media.Index) (n int64) {
+	for _, b := range x.Streams[0].Blocks {
+		n += int64(b.Pictures)
+	}
+	return n
 }
 
 // declared returns a stream's extent as the index or the header gives it.
@@ -119,7 +122,7 @@ func (j *job) declared(stream *ffmpeg.Stream) extent {
 	switch {
 	case stream != j.video:
 	case j.index != nil:
-		e = extent{j.videoEnd(), j.index.Streams[0].Track(codec.Video).Samples}
+		e = extent{j.videoEnd(), pictures(j.index)}
 	case stream.Frames > 0:
 		e.frames = int64(stream.Frames)
 	default:

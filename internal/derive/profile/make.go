@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -61,6 +62,10 @@ func (j *job) run(ctx context.Context) error {
 			j.progress(min(p.Time.Seconds()/total.Seconds(), 1))
 		}
 	}
+	// If the file is missing after this, someone has cleared the folder, and ffmpeg is not at fault.
+	if err := os.WriteFile(j.path, nil, 0o644); err != nil {
+		return err
+	}
 	if err := j.tool.Run(ctx, c); err != nil {
 		return err
 	}
@@ -102,6 +107,9 @@ func (j *job) command() (ffmpeg.Command, error) {
 	}
 	if j.sharesTimeline() && j.isFormat("mov") {
 		add("-to", seconds(j.duration())) // where its edit list ends
+	}
+	if j.tool.HasOption("movie_timescale") {
+		add("-movie_timescale", "90000") // or a track's start is rounded to a millisecond
 	}
 	// Older versions call FLAC in MP4 experimental. A track that starts late holds up the others.
 	add("-strict", "experimental", "-max_muxing_queue_size", "65536", "-write_tmcd", "0", "-f", "mp4", j.path)

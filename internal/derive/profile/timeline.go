@@ -81,6 +81,9 @@ func (s *Source) timelineArgs(zero time.Duration) []string {
 	case s.isFormat("mov"):
 		// Like the origin, ffmpeg then plays through cuts and keeps the frames that an edit hides.
 		return []string{"-copyts", "-itsoffset", seconds(-zero), "-advanced_editlist", "0"}
+	case s.isFormat("mpegts") && zero == s.probe.Format.Start.Duration:
+		// ffmpeg 5 would take this offset for its own, and count from the tracks in use instead.
+		zero -= time.Microsecond
 	}
 	return []string{"-copyts", "-itsoffset", seconds(-zero)}
 }
@@ -97,7 +100,7 @@ func (s *Source) keyFrames(p Profile) string {
 	// a decoder does.
 	var times []string
 	for _, b := range s.index.Streams[0].Blocks {
-		if b.Key {
+		if b.Key && b.Pictures > 0 {
 			times = append(times, strconv.FormatFloat((s.firstKey()+b.Start-slack).Seconds(), 'f', 3, 64))
 		}
 	}

@@ -26,15 +26,17 @@ func (w *Warnings) Add(format string, args ...any) {
 	}
 }
 
-// audioLeftOut is in stored indexes, so it must not change.
-const audioLeftOut = " is left out; convert it with: "
-
 // AddAudioLeftOut warns of an audio track whose codec cannot be served.
-func (w *Warnings) AddAudioLeftOut(label string) { w.Add("%s%s%s", label, audioLeftOut, ConvertAudio) }
+func (w *Warnings) AddAudioLeftOut(label string, s Source) {
+	w.Add("%s is left out; %s; convert it with: %s", label, AddsAAC, s.ConvertAudio())
+}
 
-// HasAudioLeftOut reports whether there is a warning from AddAudioLeftOut.
+// HasAudioLeftOut reports whether there is a warning from AddAudioLeftOut, as any release
+// has worded it.
 func (w *Warnings) HasAudioLeftOut() bool {
-	return slices.ContainsFunc(*w, func(text string) bool { return strings.Contains(text, audioLeftOut) })
+	return slices.ContainsFunc(*w, func(text string) bool {
+		return strings.Contains(text, " is left out; ") && strings.Contains(text, opening)
+	})
 }
 
 // TrackLabel names a track by its position in the source and its content.

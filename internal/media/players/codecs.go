@@ -114,16 +114,16 @@ func (t Track) inBrowsers() Support {
 }
 
 // Warning returns the advice for a track that Chrome or Firefox may not decode, or "".
-func Warning(source *media.Track) string {
-	t, convert := trackOf(source), advice.ConvertAudio
+func Warning(source *media.Track, file advice.Source) string {
+	label, adds, convert := trackOf(source).label(), advice.AddsAAC, file.ConvertAudio()
 	if source.Kind() == codec.Video {
-		convert = advice.ConvertVideo
+		adds, convert = advice.AddsLadder, file.ConvertVideo()
 	}
 	switch BrowsersDecode(source) {
-	case No:
-		return fmt.Sprintf("browsers do not play %s; convert it with: %s", t.label(), convert)
+	case No: // which only video is
+		return fmt.Sprintf("browsers do not play %s; %s; convert it with: %s", label, advice.AddsH264, convert)
 	case Some:
-		return fmt.Sprintf("only some browsers play %s; for all, convert it with: %s", t.label(), convert)
+		return fmt.Sprintf("only some browsers play %s; %s; for all, convert it with: %s", label, adds, convert)
 	}
 	return ""
 }

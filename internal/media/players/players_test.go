@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"origin/internal/media"
+	"origin/internal/media/advice"
 	"origin/internal/media/codec"
 	"origin/internal/media/crypt"
 )
@@ -80,7 +81,7 @@ func TestWarning(t *testing.T) {
 		"only some browsers play AAC other t": {Codec: codec.LATM, Format: codec.Format{Name: "AAC", RFC6381: "mp4a.40.2"}},
 		"":                                    {Codec: codec.VP9, Format: codec.Format{Name: "VP9"}},
 	} {
-		if got := Warning(&track); !strings.HasPrefix(got, want) || (got == "") != (want == "") {
+		if got := Warning(&track, advice.Source{}); !strings.HasPrefix(got, want) || (got == "") != (want == "") {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 // readDisplay reads how a supported video track is to be shown (5.1.4.1.28).
 func (t *track) readDisplay(entry element, warnings *advice.Warnings) {
-	b := display.Builder{Display: &t.Display, Video: t.Descriptions[0], Warnings: warnings}
+	b := t.DisplayBuilder(warnings)
 	video := entry.find(idVideo)
 	t.Display.PixelAspect = pixelAspect(video)
 	b.Transform(pose(video.find(idProjection)))

@@ -58,7 +58,7 @@ func (r *reader) readTracks(tracks element) error {
 	for entry := range tracks.all(idTrackEntry) {
 		t := newTrack(entry)
 		t.readRoles(entry)
-		if t.Kind == codec.Video && t.Supported() {
+		if t.Kind == codec.Video {
 			t.readDisplay(entry, &r.file.Warnings)
 		}
 		if err := r.file.AddTrack(t.Track); err != nil {
@@ -151,6 +151,6 @@ func (t *track) readEncoding(encoding element) {
 	case compression.find(idContentCompAlgo).number(zlib) == headerStripping && len(stripped) <= maxStripped && t.Kind != sampletable.Text:
 		t.Descriptions[0].Stripped = string(stripped)
 	default:
-		t.Unsupported = "compressed by the container"
+		t.Unsupported = sampletable.Compressed
 	}
 }

@@ -23,10 +23,10 @@ func (b *box) readMatrix() display.Matrix {
 	return display.Matrix{m[0], m[1], m[3], m[4]}
 }
 
-// readDisplay reads how a supported video track is to be shown. Of its sample
+// readDisplay reads how a video track is to be shown. Of its sample
 // entries (12.1.3), the first counts.
 func (t *track) readDisplay(trak, mvhd box, warnings *advice.Warnings) {
-	b := display.Builder{Display: &t.Display, Video: t.Descriptions[0], Warnings: warnings}
+	b := t.DisplayBuilder(warnings)
 
 	tkhd := trak.find("tkhd")
 	timeSize, _ := tkhd.version()

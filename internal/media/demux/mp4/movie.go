@@ -54,7 +54,7 @@ func (r *reader) readMovie(moov box) error {
 			t.Kind, t.Unsupported = "", "pictures of chapters"
 		case ofChapters && t.Kind != codec.Audio:
 			t.Kind, t.Unsupported = "", "chapters"
-		case t.Kind == codec.Video && t.Supported():
+		case t.Kind == codec.Video:
 			t.readDisplay(trak, moov.find("mvhd"), &r.file.Warnings)
 		}
 		if err := r.file.AddTrack(t.Track); err != nil {

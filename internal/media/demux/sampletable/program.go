@@ -18,6 +18,7 @@ type Program struct {
 	// Carried is how many of the tracks, from the first, MPEG-TS is made of. It is zero
 	// if that would lack the picture or the sound.
 	Carried int
+	Advice  advice.Source
 }
 
 // NewProgram chooses the tracks of a file. carries says whether MPEG-TS can hold a track.
@@ -31,7 +32,7 @@ func NewProgram(file *File, carries func([]codec.SampleDescription) bool) (*Prog
 		return nil, err
 	}
 
-	p := &Program{Warnings: slices.Clone(file.Warnings)}
+	p := &Program{Warnings: slices.Clone(file.Warnings), Advice: file.advice()}
 	tracks := slices.Clone(file.Tracks)
 	slices.SortStableFunc(tracks, func(a, b *Track) int { return cmp.Compare(rank(a), rank(b)) })
 	carried, others := divide(tracks, carries)
@@ -75,9 +76,9 @@ func refuseTracks(file *File) error {
 	case t.Encrypted:
 		return media.Unplayable("the %s is encrypted; upload a decrypted copy", t.Kind)
 	case t == video:
-		return media.UnsupportedVideo(t.Unsupported)
+		return media.UnsupportedVideo(t.Unsupported, file.advice())
 	default:
-		return media.UnsupportedAudio(t.Unsupported)
+		return media.UnsupportedAudio(t.Unsupported, file.advice())
 	}
 }
 
@@ -106,7 +107,7 @@ func (p *Program) choose(t *Track) {
 	switch label := t.Label(); {
 	case t.Kind == Chapters:
 	case t.Kind == codec.Audio && !t.Supported() && !t.Encrypted:
-		w.AddAudioLeftOut(label)
+		w.AddAudioLeftOut(label, p.Advice)
 	case !t.Supported(), t.Kind == codec.Video && len(p.Tracks) > 0, t.Kind != Text && len(p.Tracks) == media.MaxTracks:
 		w.Add("%s is left out", label)
 	case t.Frames.Len() == 0 && len(t.Cues) == 0:
@@ -129,7 +130,7 @@ func (p *Program) reportLosses(t *Track) {
 		w.Add("%s: left out %s over the limits of size", label, advice.Count(t.Oversized, "frame"))
 	}
 	if t.Spliced {
-		w.Add("the edit list has cuts or changes of speed, which are played through; apply them with: %s", advice.Convert)
+		w.Add("the edit list has cuts or changes of speed, which are played through; apply them with: %s", p.Advice.Convert())
 	}
 }
 

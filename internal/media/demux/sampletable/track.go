@@ -4,7 +4,9 @@ import (
 	"cmp"
 
 	"origin/internal/media"
+	"origin/internal/media/advice"
 	"origin/internal/media/codec"
+	"origin/internal/media/demux/display"
 	"origin/internal/media/subtitle"
 )
 
@@ -59,6 +61,15 @@ type Track struct {
 
 // Supported reports whether the track can be served.
 func (t *Track) Supported() bool { return t.Unsupported == "" }
+
+// DisplayBuilder returns what fills in a video track's Display. Of one that is not served,
+// that only decides which command would convert it, so nothing is warned of.
+func (t *Track) DisplayBuilder(warnings *advice.Warnings) display.Builder {
+	if !t.Supported() {
+		return display.Builder{Display: &t.Display, Warnings: new(advice.Warnings)}
+	}
+	return display.Builder{Display: &t.Display, Video: t.Descriptions[0], Warnings: warnings}
+}
 
 // Add appends a frame, unless it is empty or cannot be served.
 func (t *Track) Add(f media.Frame) error {

@@ -56,9 +56,9 @@ func NewProbe(src media.Source) (*Probe, error) {
 	case len(p.pmts) > 0:
 		return p, nil
 	case p.stride == 0 || packets.Junk() > maxProbeJunk:
-		return nil, media.Unplayable("the file is not MPEG-TS, MP4 or Matroska; if it is video or audio, convert it with: %s", advice.Convert)
+		return nil, media.Unplayable("the file is not MPEG-TS, MP4 or Matroska; if it is video or audio, convert it with: %s", advice.Source{}.Convert())
 	default:
-		return nil, media.Unplayable("the file has no program tables (PAT and PMT) in its first %d MiB; add them with: %s", maxProbe>>20, advice.Remux)
+		return nil, media.Unplayable("the file has no program tables (PAT and PMT) in its first %d MiB; add them with: %s", maxProbe>>20, advice.Source{}.Remux())
 	}
 }
 

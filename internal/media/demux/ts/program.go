@@ -29,8 +29,8 @@ func NewProgram(probe *Probe) (*Program, error) {
 	pmt := probe.choose()
 	p := &Program{probe: probe, entry: mpegts.Program{Number: pmt.Program, PMT: mpegts.NullPID}}
 	if len(probe.pat) > 1 {
-		p.Warnings.Add("the file holds %d programs, and only number %d is served; "+
-			"extract another with: ffmpeg -i INPUT -map 0:p:NUMBER -c copy OUTPUT.ts", len(probe.pat), pmt.Program)
+		p.Warnings.Add("the file holds %d programs, and only number %d is served; extract another with: %s",
+			len(probe.pat), pmt.Program, advice.ExtractProgram)
 	}
 
 	// Of several video streams, one that has packets is the one to keep.
@@ -72,19 +72,19 @@ func (p *Program) check(unsupported map[codec.Kind]string) error {
 	case main.Track(codec.Video) != nil:
 		return nil
 	case unsupported[codec.Video] != "":
-		return media.UnsupportedVideo(unsupported[codec.Video])
+		return media.UnsupportedVideo(unsupported[codec.Video], advice.Source{})
 	case main.Track(codec.Audio) != nil:
 		return nil
 	case unsupported[codec.Audio] != "":
-		return media.UnsupportedAudio(unsupported[codec.Audio])
+		return media.UnsupportedAudio(unsupported[codec.Audio], advice.Source{})
 	default:
-		return media.Unplayable("the file declares no video or audio of a known codec; if it has any, convert it with: %s", advice.Convert)
+		return media.Unplayable("the file declares no video or audio of a known codec; if it has any, convert it with: %s", advice.Source{}.Convert())
 	}
 }
 
 func (p *Program) leaveOut(s mpegts.Stream) {
 	if c := p.probe.classify(s); c.kind == codec.Audio && c.id == "" {
-		p.Warnings.AddAudioLeftOut(fmt.Sprintf("PID %d (%s)", s.PID, c.name))
+		p.Warnings.AddAudioLeftOut(fmt.Sprintf("PID %d (%s)", s.PID, c.name), advice.Source{})
 	} else {
 		p.Warnings.Add("PID %d (%s) is left out", s.PID, c.name)
 	}
@@ -149,7 +149,7 @@ func (p *Program) takePMT(section []byte, offset int64) error {
 		return nil
 	}
 	if len(p.Layout.Maps) == media.MaxPIDMaps {
-		return media.Unplayable("the tracks change PIDs more than %d times; tidy the file with: %s", media.MaxPIDMaps, advice.Remux)
+		return media.Unplayable("the tracks change PIDs more than %d times; tidy the file with: %s", media.MaxPIDMaps, advice.Source{}.Remux())
 	}
 	p.Layout.Maps = append(p.Layout.Maps, media.PIDMap{Offset: offset, PIDs: pids})
 	return nil

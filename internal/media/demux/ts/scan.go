@@ -31,7 +31,7 @@ func (p *Program) Scan(src media.Source, emit func(track int, s *media.Sample, f
 	}
 	if errors.Is(err, codec.ErrTooLarge) {
 		return media.Unplayable("the picture at about byte %d is damaged or over the limit of %d MiB; convert the video with: %s",
-			r.offset, codec.MaxSample>>20, advice.ConvertVideo)
+			r.offset, codec.MaxSample>>20, advice.Source{}.ConvertVideo())
 	}
 	if !errors.Is(err, mpegts.ErrEnd) {
 		return fmt.Errorf("read the source after byte %d: %w", r.offset, err)
