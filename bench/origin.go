@@ -37,6 +37,7 @@ func (s *stage) launchOrigin(at site) (p *process, admin string, err error) {
 		return nil, "", err
 	}
 	env := slices.DeleteFunc(archivetest.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORIGIN_") })
+	env = append(env, "ORIGIN_DERIVE_FFMPEG=off") // unless a scene's settings say otherwise
 	if c := at.certificate; c != nil {
 		env = append(env, "ORIGIN_TLS_CERTIFICATE="+c.chain, "ORIGIN_TLS_KEY="+c.key)
 	}

@@ -193,7 +193,7 @@ encryption:
     # Sent with each request, such as "Authorization: Basic dXNlcjpwYXNz".
     header: ""
 
-# What is made with ffmpeg, for titles that players cannot take as they are.
+# What is made with ffmpeg; see docs/convert.md.
 derive:
   # auto finds ffmpeg on the PATH, and does without if it is not there. Or give
   # its path, or off.
@@ -202,6 +202,12 @@ derive:
   # means "derived" in the state folder. A bucket is reached with the archive's
   # endpoint, region and credentials. The nodes of a cluster need the same store.
   store: ""
+  # The most that the store may hold. 0 means half of the space that its disk has
+  # for it, or 1TiB of a bucket.
+  size: 0
+  # Which titles get a bitrate ladder: never, popular (those that the demand
+  # forecast says will earn it) or always. The admin API makes one in any case.
+  ladder: never
 
 tls:
   # PEM files that turn HTTPS and HTTP/2 on. They are read again when renewed.

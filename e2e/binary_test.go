@@ -41,10 +41,11 @@ func buildOrigin(t *testing.T) string {
 	return built.binary
 }
 
-// serve runs a command that starts an origin, in a folder and on free ports.
+// serve runs a command that starts an origin, in a folder and on free ports. ffmpeg is off
+// unless the command sets ORIGIN_DERIVE_FFMPEG.
 func serve(t *testing.T, folder string, command ...string) origintest.Process {
 	t.Helper()
 	cmd := exec.Command(command[0], command[1:]...)
-	cmd.Dir, cmd.Env = folder, archivetest.Environ()
+	cmd.Dir, cmd.Env = folder, append(archivetest.Environ(), "ORIGIN_DERIVE_FFMPEG=off")
 	return origintest.Spawn(t, cmd)
 }

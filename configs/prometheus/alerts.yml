@@ -51,6 +51,12 @@ groups:
         annotations:
           summary: "A new file on {{ $labels.instance }} cannot be played."
 
+      - alert: OriginJobFailed
+        expr: increase(origin_derive_attempts_total{outcome=~"failed|full"}[30m]) > 0
+        labels: {severity: info}
+        annotations:
+          summary: "A {{ $labels.task }} job on {{ $labels.instance }} has ended as {{ $labels.outcome }}."
+
       - alert: OriginCertificateExpiring
         expr: origin_certificate_expiry_timestamp_seconds - time() < 7 * 86400
         labels: {severity: warning}

@@ -30,6 +30,7 @@ func (s site) command(t *testing.T, b build, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), b.binary, args...)
 	cmd.Dir = s.folder
 	inherited := slices.DeleteFunc(archivetest.Environ(), func(v string) bool { return strings.HasPrefix(v, "ORIGIN_") })
+	inherited = append(inherited, "PATH=") // so that no build finds ffmpeg; a release refuses the setting
 	cmd.Env = slices.Concat(inherited, s.env, []string{"ORIGIN_LISTEN=127.0.0.1:0", "ORIGIN_ADMIN_LISTEN=127.0.0.1:0"})
 	return cmd
 }

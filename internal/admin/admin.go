@@ -17,6 +17,7 @@ import (
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/cluster"
+	"origin/internal/derive"
 	"origin/internal/playback"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
@@ -33,6 +34,7 @@ type Options struct {
 	Fetcher   *prefetch.Fetcher
 	Tier      *tier.Tier
 	Scheduler *sched.Scheduler
+	Jobs      *derive.Jobs
 	// Cluster is nil unless the node is one of several.
 	Cluster *cluster.Cluster
 	// Token, if set, guards everything but the health checks.
@@ -65,8 +67,9 @@ type ServerInfo struct {
 	// Guarded says that a token is needed, and so that one can sign out.
 	Guarded bool `json:"guarded"`
 	// Clustered is set by Handler.
-	Clustered bool    `json:"clustered"`
-	CDN       CDNInfo `json:"cdn"`
+	Clustered bool       `json:"clustered"`
+	CDN       CDNInfo    `json:"cdn"`
+	Derive    DeriveInfo `json:"derive"`
 }
 
 // CDNInfo says what is known of a cache in front.
@@ -127,6 +130,8 @@ func routeAPI(r chi.Router, o Options, g *gate) {
 	r.Put("/titles/*", withKey("/titles/", o.upload))
 	r.Delete("/titles/*", withKey("/titles/", o.deleteTitle))
 	r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
+	r.Get("/jobs", o.listJobs)
+	r.Post("/jobs/*", withKey("/jobs/", o.startJobs))
 	routeCache(r, &o)
 	r.Delete("/session", g.signOut)
 	r.NotFound(func(w http.ResponseWriter, _ *http.Request) {

@@ -140,6 +140,40 @@ paths:
       summary: Unpin a title, and drop it from disk and RAM
       responses: *status
 
+  /jobs:
+    get:
+      operationId: listJobs
+      summary: List this node's jobs for ffmpeg, and say how full the derived store is
+      responses:
+        "200":
+          description: Those under way in their order, and then the last 200 that have ended since the start.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [jobs, store]
+                properties:
+                  jobs: &jobs {type: array, items: {$ref: "#/components/schemas/Job"}}
+                  store: {$ref: "#/components/schemas/Store"}
+        default: *error
+
+  /jobs/{key}:
+    parameters: *key
+    post:
+      operationId: startJobs
+      summary: Convert a title if browsers need that, and try again any of its jobs that has failed
+      parameters:
+        - {name: task, in: query, schema: {type: string, enum: [compatibility, ladder], default: compatibility}, description: ladder also makes its bitrate ladder.}
+      responses:
+        "202":
+          description: The title's jobs. There are none if it needs nothing.
+          content: {application/json: {schema: {type: object, required: [jobs], properties: {jobs: *jobs}}}}
+        "400": *error
+        "404": *error
+        "409": {description: "There is no ffmpeg, or a cluster has no shared store.", content: *errorBody}
+        "503": {description: "The queue is full, the title is being indexed, or the store is out of reach.", content: *errorBody}
+        default: *error
+
   /overview:
     get:
       operationId: getOverview
@@ -263,7 +297,7 @@ components:
 
     Server:
       type: object
-      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded, clustered, cdn]
+      required: [version, public_url, public_scheme, public_host, public_port, archive, cache_policy, upload_limit, guarded, clustered, cdn, derive]
       properties:
         version: {type: string}
         public_url: {type: string, description: "The setting. If it is empty, use the scheme, host and port."}
@@ -281,6 +315,26 @@ components:
           properties:
             enabled: {type: boolean, description: Whether cdn.enabled is set.}
             cache_seen: {type: string, description: "What has shown a cache in front while it is not. Empty if nothing has."}
+        derive:
+          type: object
+          required: [ffmpeg, version, error, store, ladder]
+          properties:
+            ffmpeg: {type: boolean, description: Whether ffmpeg was found.}
+            version: {type: string, description: That of ffmpeg.}
+            error: {type: string, description: Why this node makes no tracks. Empty if it does.}
+            store: {type: string}
+            ladder: {type: string, enum: [never, popular, always]}
+
+    Job:
+      type: object
+      required: [key, task, state, progress]
+      properties:
+        key: {type: string, description: "The source's, which in a folder's ladder is a rendition's."}
+        task: {type: string, enum: [compatibility, ladder]}
+        state: {type: string, enum: [queued, running, done, failed, full], description: full means that there was no room for its tracks.}
+        progress: {type: number, description: From 0 to 1.}
+        error: {type: string, description: "Why it failed or had no room, or why a queued job has been put off."}
+        node: {type: string, description: The one that is running it.}
 
     Counts:
       type: object
@@ -305,6 +359,8 @@ components:
         playlist: {type: string, description: "A path on the public listener, with a token if URLs are signed."}
         viewers: {type: integer}
         cache: {$ref: "#/components/schemas/Cache"}
+        jobs: {type: array, items: {$ref: "#/components/schemas/Job"}, description: "A list of titles has only this node's, and one title those of all nodes."}
+        convertible: {type: boolean, description: "Of a failed title, that its next request will try to convert it."}
         duration: {type: number}
         codecs: {type: string, description: As in RFC 6381.}
         width: {type: integer}

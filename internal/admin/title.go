@@ -15,9 +15,10 @@ import (
 // timelines and no verdict.
 type detail struct {
 	title
-	Timelines []timeline `json:"timelines"`
-	Demand    *demand    `json:"demand,omitempty"`
-	Verdict   *verdict   `json:"verdict,omitempty"`
+	Timelines     []timeline     `json:"timelines"`
+	Demand        *demand        `json:"demand,omitempty"`
+	Verdict       *verdict       `json:"verdict,omitempty"`
+	DerivedTracks []derivedTrack `json:"derived_tracks,omitempty"`
 }
 
 // withKey passes on what follows a folder. The router's own wildcard is escaped
@@ -45,6 +46,9 @@ func (o *Options) showTitle(w http.ResponseWriter, r *http.Request, key string) 
 		return
 	}
 	d := detail{title: o.titleOf(record, o.Reader.Watching()), Timelines: []timeline{}, Demand: o.demandOf(record)}
+	jobs, tracks := o.derivedOf(r.Context(), record)
+	o.showJobs(&d.title, jobs)
+	d.DerivedTracks = tracks
 	var streams []stream.Stream
 	if offer := o.offerOf(r.Context(), record, d.access); offer != nil {
 		streams, d.Timelines = o.timelinesOf(offer)

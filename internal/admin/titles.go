@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"origin/internal/catalog"
+	"origin/internal/derive"
 	"origin/internal/prefetch"
 )
 
@@ -32,6 +33,9 @@ type title struct {
 	*access
 	Viewers int             `json:"viewers"`
 	Cache   prefetch.Status `json:"cache"`
+	Jobs    []derive.Status `json:"jobs,omitempty"`
+	// Convertible says of a failed title that its next request will try to convert it.
+	Convertible bool `json:"convertible,omitempty"`
 }
 
 func (o *Options) titleOf(r catalog.Record, watching map[string]int) title {
@@ -62,6 +66,7 @@ func (o *Options) listTitles(w http.ResponseWriter, r *http.Request) {
 	watching := o.Reader.Watching()
 	for i, r := range records {
 		page.Titles[i] = o.titleOf(r, watching)
+		o.showJobs(&page.Titles[i], o.ownJobs(r))
 	}
 	writeJSON(w, http.StatusOK, page)
 }

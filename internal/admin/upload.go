@@ -44,6 +44,7 @@ func (o *Options) upload(w http.ResponseWriter, r *http.Request, key string) {
 	switch _, tooLarge := errors.AsType[*http.MaxBytesError](body.err); {
 	case err == nil:
 		o.changed(r, key, "uploaded")
+		o.Jobs.Uploaded(key)
 		writeJSON(w, http.StatusCreated, uploadReceipt{Key: key, Size: body.size})
 	case tooLarge:
 		o.refuseSize(w, key)

@@ -57,8 +57,10 @@ type Options struct {
 	Encrypted bool
 	// Outdated is called when an object has been replaced or deleted.
 	Outdated func(chunks.Title)
-	Log      *slog.Logger
-	Metrics  prometheus.Registerer
+	// Gone, if set, is then called with the version that an upload had.
+	Gone    func(archive.Object)
+	Log     *slog.Logger
+	Metrics prometheus.Registerer
 }
 
 // Catalog is safe for concurrent use.
@@ -126,8 +128,12 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 		c.ladderChecks.add(path.Dir(original))
 	}
 
-	c.checker = &checker{archive: o.Archive, lookups: lookups, entries: c.entries, log: o.Log, outdated: func(key string) {
+	c.checker = &checker{archive: o.Archive, lookups: lookups, entries: c.entries, log: o.Log, outdated: func(old Object) {
+		key := old.Key
 		o.Outdated(chunks.TitleOf(key))
+		if o.Gone != nil && !old.IsDerived() {
+			o.Gone(old.Object)
+		}
 		c.tracks.outdated(key)
 		changed(key)
 	}}

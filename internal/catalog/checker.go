@@ -32,7 +32,7 @@ type checker struct {
 	archive  archive.Archive
 	lookups  *semaphore.Weighted // shared with folder scans
 	entries  *entries
-	outdated func(key string) // called with no lock held
+	outdated func(old Object) // called with no lock held
 	log      *slog.Logger
 
 	checks    *flights[entry]
@@ -100,8 +100,8 @@ func (c *checker) check(ctx context.Context, key string) (*entry, error) {
 // observe calls entries.replace, and then outdated if a known version has gone.
 func (c *checker) observe(key string, o *archive.Object, asked time.Time) *entry {
 	e, outdated := c.entries.replace(key, o, asked)
-	if outdated {
-		c.outdated(key)
+	if outdated != nil {
+		c.outdated(outdated.object)
 	}
 	return e
 }

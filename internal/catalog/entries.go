@@ -110,13 +110,13 @@ func (es *entries) saveLocked(r Record, index *media.Index, checked time.Time) *
 }
 
 // replace records what the archive held under a key when it was asked: o, or nothing
-// if that is nil. It reports whether a known version is now out of date.
-func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e *entry, outdated bool) {
+// if that is nil. It also returns the entry that is now out of date, if any.
+func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e, outdated *entry) {
 	defer es.locks.lock(key)()
 	old := es.loadLocked(key)
 	if old != nil && o != nil && old.Version == versionOf(*o) {
 		old.checked.Store(&asked)
-		return old, false
+		return old, nil
 	}
 	var state State
 	if old != nil {
@@ -127,7 +127,7 @@ func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e *e
 		}
 	}
 	if o != nil {
-		return es.saveLocked(recordOf(*o, state), nil, asked), old != nil
+		return es.saveLocked(recordOf(*o, state), nil, asked), old
 	}
 	es.memory.remove(key)
 	if state != "" {
@@ -135,7 +135,7 @@ func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e *e
 			es.log.Error("cannot remove a title's record", "key", key, "err", err)
 		}
 	}
-	return nil, old != nil
+	return nil, old
 }
 
 // saveIfCurrent saves the result of indexing, unless the object has changed meanwhile.

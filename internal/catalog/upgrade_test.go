@@ -125,7 +125,7 @@ func TestAReleasedIndexIsUpgradedOnceAndOnlyOnRequest(t *testing.T) {
 			a := oneFilmOf(source)
 			state := stateOfRelease(t, a, "film.ts", index)
 			c := open(t, a, state, false)
-			c.checker.outdated = func(string) { t.Errorf("%s: its cache was purged", name) }
+			c.checker.outdated = func(Object) { t.Errorf("%s: its cache was purged", name) }
 			time.Sleep(time.Minute)
 			c.memory.remove("film.ts")
 			old := titleOf(t, c, "film.ts")

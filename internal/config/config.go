@@ -168,7 +168,7 @@ func Default() Config {
 		Cluster:    Cluster{Etcd: []string{}, Name: "default", Routing: RoutingRelay, Drain: 5 * time.Second},
 		Signing:    Signing{Keys: []string{}, Public: []string{}},
 		Encryption: Encryption{Scheme: SchemeNone, PreviousSecrets: []string{}, SPEKE: SPEKE{Systems: []string{"widevine", "fairplay", "playready"}}},
-		Derive:     Derive{FFmpeg: FFmpegAuto},
+		Derive:     Derive{FFmpeg: FFmpegAuto, Ladder: LadderNever},
 		Access:     Access{Raw: true, Origins: []string{"*"}, TrustedProxies: []Network{}},
 		Limits:     Limits{Connections: 50_000, Header: 32 * KiB, NewViewers: 600, Upload: 50 * GiB},
 		Timeouts: Timeouts{

@@ -17,6 +17,7 @@ func TestValidSettings(t *testing.T) {
 		"state: ./archive-state",
 		"state: data\ncache: {disks: [{path: data/cache, size: 1GB}]}",
 		"timeouts: {shutdown: 0}",
+		"archive: {url: 's3://films/titles'}\nderive: {store: 's3://films/titles-derived', ladder: popular}\ncache: {disks: []}",
 		"encryption: {scheme: cbcs, secret: 0123456789abcdef, speke: {url: 'https://a/?b=c', header: 'X-Key: a b'}}",
 		"cluster: {etcd: ['HTTP://a:2379', 'b:2379'], secret: a}",
 		"cluster: {etcd: ['etcd:2379', 'http://10.0.0.2:2379/'], secret: a}",
@@ -41,6 +42,13 @@ func TestInvalidSettings(t *testing.T) {
 		"encryption: {secret: 0123456789abcdef}":                                                       "1: encryption.secret: is set, but encryption.scheme is none",
 		"encryption: {speke: {url: 'https://a'}}":                                                      "1: encryption.speke.url: needs encryption.scheme to be cbcs",
 		"encryption: {scheme: cbcs, secret: 0123456789abcdef, speke: {url: 'https://a', header: key}}": "1: encryption.speke.header: must be one line",
+
+		"derive: {store: archive/derived}":                           `1: derive.store: "archive/derived" is inside archive.url`,
+		"derive: {store: cache}":                                     `1: derive.store: "cache" is the same folder as cache.disks[0].path`,
+		"archive: {url: 's3://a'}\nderive: {store: 's3://a/b'}":      "2: derive.store: overlaps archive.url",
+		"archive: {url: 's3://a/b/c'}\nderive: {store: 's3://a/b/'}": "2: derive.store: overlaps archive.url",
+		"derive: {store: 'https://a/b'}":                             "1: derive.store: must be a directory or s3://bucket/prefix",
+		"derive: {ladder: popular}\ncache: {policy: lru}":            "1: derive.ladder: popular needs the forecast",
 
 		"admin:\n  listen: :9090":          "2: admin.listen: other machines can reach :9090, so admin.token is required",
 		"admin:\n  listen: 0.0.0.0:9090":   "2: admin.listen: other machines can reach",

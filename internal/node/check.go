@@ -31,7 +31,7 @@ type Finding struct {
 	Warning bool `json:"warning,omitempty"`
 }
 
-// Check tries the archive, the folders, etcd, the certificate, the keys and the key server as
+// Check tries the archive, the folders, ffmpeg, etcd, the certificate, the keys and the key server as
 // the server would use them. It changes nothing, so it can run beside a server.
 func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 	return func(yield func(Finding) bool) {
@@ -50,6 +50,10 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		try("state "+c.State, func() (string, error) { return checkFolder(c.State, 0) })
 		for _, d := range c.Cache.Disks {
 			try("disk "+d.Path, func() (string, error) { return checkFolder(d.Path, d.Size) })
+		}
+		more = more && yield(checkFFmpeg(ctx, c))
+		if c.Derive.Store != "" {
+			try("derive.store "+c.Derive.Store, func() (string, error) { return checkStore(ctx, c) })
 		}
 		if len(c.Cluster.Etcd) > 0 {
 			try("etcd "+strings.Join(c.Cluster.Endpoints(), " "), func() (string, error) { return checkEtcd(ctx, c.Cluster) })

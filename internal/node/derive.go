@@ -1,13 +1,18 @@
 package node
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
+	"origin/internal/admin"
 	"origin/internal/archive"
 	"origin/internal/config"
+	"origin/internal/derive"
 	"origin/internal/derive/ffmpeg"
 	"origin/internal/derive/store"
 )
@@ -41,7 +46,11 @@ func findFFmpeg(ctx context.Context, c config.Config) (*ffmpeg.Tool, error) {
 }
 
 func (n *Node) openDerivedStore() (err error) {
-	n.derived, err = store.Open(store.Options{Location: storeLocation(n.config), Log: n.log})
+	n.derived, err = store.Open(store.Options{
+		Location: storeLocation(n.config), Size: int64(n.config.Derive.Size), Shared: len(n.config.Cluster.Etcd) > 0 && n.config.Derive.Store != "",
+		Evicted: func(ctx context.Context, key string) { _ = n.catalog.Derived(ctx, key) }, // or else at its next request
+		Log:     n.log, Metrics: n.metrics,
+	})
 	if err == nil {
 		n.onClose(n.derived.Close)
 	}
@@ -53,4 +62,75 @@ func storeLocation(c config.Config) archive.Options {
 	o := ArchiveOptions(c)
 	o.URL = c.DeriveStore()
 	return o
+}
+
+// noSharedStore is why a cluster may make no tracks. A player's requests go to any node, and
+// each node's encode of a title would be another version.
+const noSharedStore = "a cluster makes tracks only if its nodes share a store; set derive.store to the same prefix or network folder on each"
+
+func lacksSharedStore(c config.Config) bool { return len(c.Cluster.Etcd) > 0 && c.Derive.Store == "" }
+
+func (n *Node) startJobs() {
+	c := n.config
+	o := derive.Options{
+		FFmpeg: n.ffmpeg, Store: n.derived, Catalog: n.catalog, Archive: n.archive, Scheduler: n.scheduler, Link: n.link,
+		Ladder: derive.LadderPolicy(c.Derive.Ladder), Expected: n.tier.Expected, State: c.State, Log: n.log, Metrics: n.metrics,
+	}
+	if n.ffmpeg != nil && lacksSharedStore(c) {
+		n.log.Warn(noSharedStore)
+		o.FFmpeg = nil
+	}
+	n.jobs = derive.Start(o)
+	n.onClose(n.jobs.Close)
+}
+
+func (n *Node) deriveInfo() admin.DeriveInfo {
+	info := admin.DeriveInfo{Store: n.config.DeriveStore(), Ladder: n.config.Derive.Ladder}
+	if n.ffmpeg == nil {
+		info.Error = fmt.Sprintf("%v; %s", n.noFFmpeg, withFFmpeg)
+		return info
+	}
+	if info.FFmpeg, info.Version = true, n.ffmpeg.Version; lacksSharedStore(n.config) {
+		info.Error = noSharedStore
+	}
+	return info
+}
+
+// checkFFmpeg takes it for a fault only if ffmpeg is broken, or is not where the settings say.
+func checkFFmpeg(ctx context.Context, c config.Config) Finding {
+	f := Finding{Subject: "ffmpeg", OK: true}
+	switch tool, err := findFFmpeg(ctx, c); {
+	case errors.Is(err, ffmpeg.ErrMissing):
+		f.Detail = fmt.Sprintf("%v; %s", err, withFFmpeg)
+		f.Warning = c.Derive.FFmpeg != config.FFmpegOff || c.Derive.Ladder != config.LadderNever
+	case err != nil:
+		f.OK, f.Detail = false, err.Error()+"; correct derive.ffmpeg"
+	case !tool.HasEncoder("libx264"):
+		f.Warning, f.Detail = true, tool.Path+" has no libx264, so it cannot encode video; install a build that has"
+	case lacksSharedStore(c):
+		f.Warning, f.Detail = true, noSharedStore
+	default:
+		f.Detail = fmt.Sprintf("found %s, version %s", tool.Path, tool.Version)
+	}
+	return f
+}
+
+// checkStore writes a file and deletes it, since a bucket may allow one and not the other.
+func checkStore(ctx context.Context, c config.Config) (string, error) {
+	if !strings.Contains(c.Derive.Store, "://") {
+		return checkFolder(c.Derive.Store, c.Derive.Size)
+	}
+	bucket, err := archive.Open(storeLocation(c))
+	if err != nil {
+		return "", err
+	}
+	defer bucket.Close()
+	key := ".check-" + rand.Text()
+	if _, err = bucket.ListDir(ctx, key); err == nil {
+		err = bucket.Put(ctx, key, strings.NewReader("origin check"), archive.PutOptions{})
+	}
+	if err != nil {
+		return "", err
+	}
+	return "listed, wrote, read and deleted in it", cmp.Or(readOneByte(ctx, bucket, key), bucket.Delete(ctx, key))
 }

@@ -73,7 +73,7 @@ func (n *Node) open() (err error) {
 	info := admin.ServerInfo{
 		Version: n.version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL,
 		CachePolicy: c.Cache.Policy, UploadLimit: int64(c.Limits.Upload), Guarded: c.Admin.Token != "",
-		CDN: admin.CDNInfo{Enabled: c.CDN.Enabled},
+		CDN: admin.CDNInfo{Enabled: c.CDN.Enabled}, Derive: n.deriveInfo(),
 	}
 	if c.PublicURL != "" {
 		info.PublicURL = c.BaseURL()
@@ -84,7 +84,7 @@ func (n *Node) open() (err error) {
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
-			Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Chooser: n.chooser(),
+			Jobs: n.jobs, Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Chooser: n.chooser(),
 			Ready: n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
@@ -137,6 +137,7 @@ func (n *Node) Serve(ctx context.Context) error {
 	<-ctx.Done()
 	n.log.Info("shutting down")
 	n.draining.Store(true)
+	_ = n.jobs.Close() // at once: a service manager may have signalled ffmpeg too, which is no failure of a job
 	if n.cluster != nil {
 		n.cluster.HandOver(n.config.Cluster.Drain)
 	}

@@ -8,6 +8,7 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/cluster"
 	"origin/internal/config"
+	"origin/internal/derive"
 	"origin/internal/derive/ffmpeg"
 	"origin/internal/derive/store"
 	"origin/internal/keyring"
@@ -30,6 +31,7 @@ type parts struct {
 	keys    *keyring.Ring
 	reader  *stream.Reader
 	fetcher *prefetch.Fetcher
+	jobs    *derive.Jobs
 	cluster *cluster.Cluster // nil on one node
 
 	ffmpeg   *ffmpeg.Tool // nil if there is none
@@ -58,7 +60,7 @@ func (n *Node) openParts() (err error) {
 	n.openScheduler()
 	n.tier, err = tier.Open(tier.Options{
 		Disks: n.disks, Stripe: striped(c.Cache), Policy: c.Cache.Policy, Period: c.Cache.Period, Scrub: c.Cache.Scrub,
-		State: c.State, Scheduler: n.scheduler, Log: n.log, Metrics: n.metrics,
+		Forecast: c.Derive.Ladder == config.LadderPopular, State: c.State, Scheduler: n.scheduler, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err
@@ -80,7 +82,8 @@ func (n *Node) openParts() (err error) {
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Derived: n.derivedTracks(), Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
 		Encrypted: c.Encryption.Scheme != config.SchemeNone,
-		Outdated:  func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Log: n.log, Metrics: n.metrics,
+		Outdated:  func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Gone: n.derived.Outdated,
+		Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err
@@ -110,6 +113,7 @@ func (n *Node) openParts() (err error) {
 		State: c.State, Share: peers.share, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(n.fetcher.Close)
+	n.startJobs()
 
 	if n.cluster != nil {
 		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))

@@ -22,7 +22,7 @@ const consoleLinkTTL = time.Hour
 func (n *Node) openPublic() error {
 	c := n.config
 	options := server.Options{
-		Catalog: n.catalog, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
+		Catalog: n.catalog, Jobs: n.jobs, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
 		Chooser: n.chooser(), PublicURL: strings.TrimRight(c.PublicURL, "/"), CDN: c.CDN.Enabled, CDNSecret: c.CDN.Secret,
 		Keys: c.Signing.Keys, Public: c.Signing.Public, Packaged: packaged.New(n.archive), NoRaw: !c.Access.Raw,
 		// The console plays titles too.

@@ -7,6 +7,7 @@ import (
 
 	"origin/internal/catalog"
 	"origin/internal/cluster/rpc"
+	"origin/internal/derive"
 	"origin/internal/keyring"
 	"origin/internal/media"
 	"origin/internal/media/advice"
@@ -47,6 +48,9 @@ func refusalFor(err error) *refusal {
 	if full, ok := errors.AsType[*sched.FullError](err); ok {
 		return &refusal{http.StatusServiceUnavailable, full.Error()}
 	}
+	if converting, ok := errors.AsType[*derive.NotReadyError](err); ok {
+		return &refusal{http.StatusServiceUnavailable, converting.Error()}
+	}
 	if folder, ok := errors.AsType[*catalog.NoLadderError](err); ok {
 		return &refusal{http.StatusNotFound, advice.WithoutCommand(folder.Error())}
 	}
@@ -59,7 +63,7 @@ func refusalFor(err error) *refusal {
 		return &refusal{http.StatusBadRequest, err.Error()}
 	case errors.Is(err, stream.ErrChanged), errors.Is(err, keyring.ErrUnknown):
 		return &refusal{http.StatusNotFound, err.Error()}
-	case errors.Is(err, catalog.ErrIndexing), errors.Is(err, catalog.ErrBusy), errors.Is(err, keyring.ErrUnavailable):
+	case errors.Is(err, catalog.ErrIndexing), errors.Is(err, catalog.ErrBusy), errors.Is(err, derive.ErrBusy), errors.Is(err, keyring.ErrUnavailable):
 		return &refusal{http.StatusServiceUnavailable, err.Error()}
 	default:
 		return &refusal{http.StatusServiceUnavailable, "the archive cannot be read at the moment; the origin's log has the cause"}

@@ -68,7 +68,10 @@ func (s *Server) serveManifest(w *response, r *http.Request, e *Entry, key strin
 
 // offer returns what an entry offers of a title, with the clip that the request asks for.
 func (s *Server) offer(w *response, r *http.Request, e *Entry, key string) (*playback.Offer, error) {
-	asset, err := s.asset(w, r, key)
+	asset, err := s.jobs.Asset(r.Context(), key)
+	if err == nil {
+		err = w.grant.checkTitle(asset.Renditions[0])
+	}
 	if err != nil {
 		return nil, err
 	}

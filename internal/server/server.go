@@ -19,6 +19,7 @@ import (
 	"origin/internal/catalog"
 	"origin/internal/cluster"
 	"origin/internal/cluster/rpc"
+	"origin/internal/derive"
 	"origin/internal/packaged"
 	"origin/internal/playback"
 	"origin/internal/stream"
@@ -36,6 +37,7 @@ type Reader interface {
 // Options configure the public server.
 type Options struct {
 	Catalog *catalog.Catalog
+	Jobs    *derive.Jobs
 	Reader  Reader
 	// Cluster is nil unless the node is one of several.
 	Cluster *cluster.Cluster
@@ -79,6 +81,7 @@ type Options struct {
 type Server struct {
 	*http.Server
 	catalog     *catalog.Catalog
+	jobs        *derive.Jobs
 	reader      Reader
 	cluster     *cluster.Cluster
 	viewerIDs   bool
@@ -107,7 +110,7 @@ func New(o Options) *Server {
 		o = o.behindCDN()
 	}
 	s := &Server{
-		catalog: o.Catalog, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
+		catalog: o.Catalog, jobs: o.Jobs, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
 		chooser: o.Chooser, publicURL: o.PublicURL, gate: newGate(o), front: newFront(o), origins: o.Origins,
 		starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),

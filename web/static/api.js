@@ -43,6 +43,8 @@ export const unpin = (key) => ask("DELETE", route("pins", key));
 /** @type {Command} */
 export const warm = (key) => ask("POST", `${route("warm", key)}?for=1h`);
 /** @type {Command} */
+export const convert = (key) => ask("POST", route("jobs", key));
+/** @type {Command} */
 export const purge = (key) => ask("DELETE", route("cache", key));
 /** @type {Command} */
 export const remove = (key) => ask("DELETE", route("titles", key));

@@ -2,7 +2,7 @@
 
 /** @import { Child } from "./dom.js" */
 /** @import { IconName } from "./icons.js" */
-/** @import { Title } from "./types.js" */
+/** @import { Job, Title } from "./types.js" */
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { icon } from "./icons.js";
@@ -56,12 +56,37 @@ export function swatch(tone, ...children) {
 }
 
 /** @param {Title} title */
-export function badges({ state, cache }) {
+export function badges(title) {
+  const { state, cache, convertible } = title;
+  const job = jobUnderWay(title);
   return [
-    h("span", { class: `badge ${state}` }, stateNames[state]),
+    convertible
+      ? h("span", { class: "badge pending" }, "Needs converting")
+      : (state === "ready" || !job) && h("span", { class: `badge ${state}` }, stateNames[state]),
+    job && h("span", { class: "badge indexing" }, jobName(job)),
     cache.pinned && h("span", { class: "badge held" }, "Pinned"),
     cache.warm_until && h("span", { class: "badge held", title: `Until ${format.moment(cache.warm_until)}` }, "Warm"),
   ];
+}
+
+/** @param {Title} title */
+export function jobUnderWay({ jobs = [] }) {
+  return jobs.find(({ state }) => state === "queued" || state === "running");
+}
+
+/**
+ * Says why a title that plays lacks some tracks. Of any other, its error does.
+ * @param {Title} title
+ */
+export function jobFailures({ state, jobs = [] }) {
+  const lacks = { compatibility: "It could not be converted for browsers", ladder: "Its ladder could not be made" };
+  return state === "ready" ? jobs.filter((job) => job.error).map((job) => `${lacks[job.task]}: ${job.error}`) : [];
+}
+
+/** @param {Job} job */
+export function jobName({ task, state, progress }) {
+  if (state === "queued") return task === "ladder" ? "Waiting for a ladder" : "Waiting to be converted";
+  return `${task === "ladder" ? "Making a ladder" : "Converting"}, ${Math.floor(100 * progress)}%`;
 }
 
 /**

@@ -2,10 +2,12 @@
 
 /** @import { Child } from "./dom.js" */
 /** @import { Title } from "./types.js" */
+import { convert } from "./api.js";
 import { unplayable } from "./codecs.js";
 import { h, patch } from "./dom.js";
 import { icon } from "./icons.js";
-import { advice } from "./parts.js";
+import { toast } from "./notices.js";
+import { advice, gist, jobName, jobUnderWay } from "./parts.js";
 import { play } from "./player.js";
 
 /** @typedef {ReturnType<typeof newScreen>} Screen */
@@ -59,7 +61,7 @@ export function newScreen(signal) {
     show(title, url) {
       const obstacle = obstacleTo(title);
       playlist = obstacle ? "" : url;
-      const wanted = JSON.stringify([title.state, title.version, title.error]);
+      const wanted = JSON.stringify([title.state, title.version, title.error, obstacle && [title.jobs, title.convertible]]);
       if (wanted === shown) return;
       stop();
       shown = wanted;
@@ -80,6 +82,14 @@ export function newScreen(signal) {
 /** @param {Title} title */
 function obstacleTo(title) {
   const { state, error } = title;
+  const job = jobUnderWay(title);
+  /** @param {string} label */
+  const converter = (label) => h("button", { onclick: () => convert(title.key).catch((e) => toast(e.message, "bad")) }, label);
+  if (job && state !== "ready") return message(`${jobName(job)}…`, error || "It can be played here as soon as that is done.");
+  if (title.convertible) {
+    return [...message("This file needs converting", gist(error), "That starts when a player first asks for it."), converter("Convert now")];
+  }
+  if (state === "failed" && title.jobs?.some((each) => each.error)) return [...message("This file cannot be played", error), converter("Try again")];
   if (state === "failed") return message("This file cannot be played", error, "It is tried again when the file changes.");
   if (state !== "ready") {
     const outlook = error ? `The last try failed: ${error}` : "It can be played here as soon as it is ready.";

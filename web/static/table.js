@@ -6,7 +6,7 @@ import { codecNames } from "./codecs.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { icon } from "./icons.js";
-import { badges, gist, meter } from "./parts.js";
+import { badges, gist, jobFailures, meter } from "./parts.js";
 import { titleHref } from "./route.js";
 
 const columns = { about: "Title", state: "State", length: "Length", cached: "On disk", viewers: "Viewers" };
@@ -37,7 +37,8 @@ function row(title, changed) {
       h("a", { class: "name", href: titleHref(key) },
         h("bdi", {}, h("span", { class: "quiet" }, key.slice(0, cut)), key.slice(cut))),
       h("p", { class: "small quiet" }, summary(title)),
-      title.error && remark("bad", title.error),
+      title.error && remark(title.convertible ? "warn" : "bad", title.error),
+      ...jobFailures(title).map((text) => remark("warn", text)),
       ...(title.warnings ?? []).map((text) => remark("warn", text))),
     h("td", { class: "state" }, ...badges(title)),
     h("td", { class: "length" }, duration ? format.clock(duration) : ""),

@@ -9,7 +9,7 @@ import { byId, h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { icon } from "./icons.js";
 import { toast } from "./notices.js";
-import { advice, badges, blank, card } from "./parts.js";
+import { advice, badges, blank, card, jobFailures } from "./parts.js";
 import { poll } from "./poll.js";
 import { titleHref } from "./route.js";
 import { newScreen } from "./screen.js";
@@ -51,7 +51,7 @@ export function titlePage(signal, server, key) {
     screen.show(title, urls.playable);
     patch(beside, ...(ready ? [cacheCard(title, everywhere), demandCard(title, server)] : [factsCard(title)]));
     patch(across,
-      ...(title.warnings ?? []).map((text) => h("p", { class: "notice warn" }, icon("warning"), advice(text))),
+      ...[...jobFailures(title), ...title.warnings ?? []].map((text) => h("p", { class: "notice warn" }, icon("warning"), advice(text))),
       ready && timelineCard(title.timelines, screen, server.clustered));
     patch(below, ...(ready ? [linksCard(title, urls), factsCard(title)] : []));
   }

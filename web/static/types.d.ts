@@ -41,7 +41,11 @@ export interface Title {
   container_reasons?: string[];
   players?: Player[];
   links?: { hls: string; ts?: string; cmaf?: string; dash?: string; chapters?: string };
+  jobs?: Job[];
+  convertible?: boolean;
 }
+
+export interface Job { task: "compatibility" | "ladder"; state: "queued" | "running" | "done" | "failed" | "full"; progress: number; error?: string }
 
 export interface Player { player: string; name: string; support: "yes" | "some" | "no"; reason?: string }
 

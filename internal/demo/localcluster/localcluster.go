@@ -122,7 +122,7 @@ func (c *cluster) plan(folder string) error {
 			"ORIGIN_ARCHIVE_URL=" + c.archive, "ORIGIN_ARCHIVE_ENDPOINT=", "ORIGIN_STATE=" + filepath.Join(home, "state"),
 			fmt.Sprintf("ORIGIN_CACHE_DISKS=[{path: %q, size: 1GiB}]", filepath.Join(home, "cache")),
 			fmt.Sprintf("ORIGIN_CLUSTER_ETCD=[%q]", clients), "ORIGIN_CLUSTER_SECRET=" + secret,
-			"ORIGIN_CLUSTER_URL=", "ORIGIN_CLUSTER_DIRECT_URL=",
+			"ORIGIN_CLUSTER_URL=", "ORIGIN_CLUSTER_DIRECT_URL=", "ORIGIN_DERIVE_STORE=" + filepath.Join(folder, "derived"),
 		})
 		c.nodes = append(c.nodes, &process{
 			name: fmt.Sprint("node ", i+1), url: "http://" + public, console: "http://" + admin + "/", probe: "http://" + admin + "/readyz",

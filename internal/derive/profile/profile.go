@@ -17,7 +17,7 @@ import (
 	"origin/internal/media/players"
 )
 
-// revision is part of every profile's name. Raising it has all tracks made again.
+// revision is part of every profile's name. Raising it keeps the tracks that were made before.
 const revision = 1
 
 // Kind is what a track is for.

@@ -21,15 +21,16 @@ type Claim struct {
 	generation int
 }
 
-// Claim returns ErrClaimed if another node's claim is live. One of the same node's is from
-// before a crash, and is taken over at once. The caller must look at Work afterwards, since
-// the task may just have ended.
+// Claim returns ErrClaimed if another node's claim is live. One that this node left before
+// it restarted is taken over at once. The caller must look at Work afterwards, since the
+// task may just have ended.
 func (s *Store) Claim(ctx context.Context, source archive.Object, task Task, node string) (*Claim, error) {
 	w, err := s.Work(ctx, source, task)
 	if err != nil {
 		return nil, err
 	}
-	if w.Worker != nil && w.Worker.Node != node {
+	// Nodes whose state folders were cloned have the same name, and must not take turns for ever.
+	if w.Worker != nil && (w.Worker.Node != node || !w.claims[len(w.claims)-1].Modified.Before(s.opened)) {
 		return nil, ErrClaimed
 	}
 	c := &Claim{store: s, source: source, task: task, node: node}

@@ -59,7 +59,7 @@ type name struct {
 
 var (
 	keyPattern    = regexp.MustCompile(`^(v1/[0-9a-f]{32}/[0-9a-f]{16}/)((?:pictures/)?\w[\w.-]*)$`)
-	rungPattern   = regexp.MustCompile(`^(rung|\d+p\.)`)
+	rungPattern   = regexp.MustCompile(`^\d+p\.`)
 	claimPattern  = regexp.MustCompile(`^(compatibility|ladder)\.(\d{1,9})\.claim\.json$`)
 	resultPattern = regexp.MustCompile(`^(compatibility|ladder)\.result\.json$`)
 )

@@ -60,6 +60,7 @@ type Store struct {
 	evicted   func(ctx context.Context, key string)
 	evictions prometheus.Counter
 	log       *slog.Logger
+	opened    time.Time
 	now       func() time.Time
 }
 
@@ -72,10 +73,10 @@ func Open(o Options) (*Store, error) {
 	}
 	s := &Store{
 		files: files, evicting: semaphore.NewWeighted(1), outdated: make(chan archive.Object, maxOutdated),
-		evicted: o.Evicted, log: o.Log, now: time.Now,
+		evicted: o.Evicted, log: o.Log, opened: time.Now(), now: time.Now,
 	}
 	if !strings.Contains(o.Location.URL, "://") {
-		s.folder = &folder{Writable: files, path: o.Location.URL, shared: o.Shared, opened: time.Now()}
+		s.folder = &folder{Writable: files, path: o.Location.URL, shared: o.Shared, opened: s.opened}
 		s.files = s.folder
 	}
 	s.usage = newUsage(o.Size, s.folder)

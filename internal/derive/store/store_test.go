@@ -180,6 +180,7 @@ func TestADeletedFolderIsAnEmptyStore(t *testing.T) {
 func TestOneNodeHoldsAClaimUntilItGoesStale(t *testing.T) {
 	inFolderAndBucket(t, func(t *testing.T, r *rig) {
 		ctx, film := t.Context(), source("film")
+		r.opened = r.opened.Add(-time.Second) // a bucket rounds its times down
 		won := make(chan *Claim, 4)
 		for _, node := range []string{"a", "b", "c", "d"} {
 			go func() {
@@ -200,6 +201,10 @@ func TestOneNodeHoldsAClaimUntilItGoesStale(t *testing.T) {
 			t.Errorf("the worker is %+v", w.Worker)
 		}
 
+		if _, err := r.Claim(ctx, film, Ladder, first.node); !errors.Is(err, ErrClaimed) {
+			t.Errorf("a namesake got the claim: %v", err)
+		}
+		r.opened = time.Now().Add(time.Second)
 		restarted, err := r.Claim(ctx, film, Ladder, first.node)
 		must(t, err)
 		r.ahead = 2 * StaleAfter
