@@ -2,7 +2,8 @@
 # and start the server with: origin serve --config origin.yaml
 #
 # Each setting can also be a variable: archive.url is ORIGIN_ARCHIVE_URL.
-# docs/deploy.md has the rules for variables, sizes and durations.
+# docs/deploy.md has the rules for variables, sizes and durations, and lists the
+# settings that SIGHUP reloads.
 
 # Where viewers connect. Use :8080 to accept them from other machines.
 # Port 0 takes any free port.

@@ -167,13 +167,22 @@ func TestTheKubernetesManifestsAgreeWithTheOrigin(t *testing.T) {
 		}
 	}
 
-	guarded := origintest.Start(t, func(o *config.Config) { o.Admin.Token = c.Admin.Token })
-	for _, probe := range []httpProbe{node.Startup, node.Liveness, node.Readiness} {
-		if node.address(probe.Get.Port) != c.Admin.Listen {
-			t.Errorf("%s is asked of the port %s", probe.Get.Path, probe.Get.Port)
+	guarded := origintest.Start(t, func(o *config.Config) {
+		o.Admin.Token, o.Signing.Keys, o.CDN.Secret = c.Admin.Token, []string{"a key"}, "a-secret"
+	})
+	for _, p := range []struct {
+		httpProbe
+		listener, url string
+	}{
+		{node.Startup, c.Listen, guarded.Public},
+		{node.Readiness, c.Listen, guarded.Public},
+		{node.Liveness, c.Admin.Listen, guarded.Admin},
+	} {
+		if node.address(p.Get.Port) != p.listener {
+			t.Errorf("%s is asked of the port %s", p.Get.Path, p.Get.Port)
 		}
-		origintest.Eventually(t, probe.Get.Path+" answers with no token", func() bool {
-			return origintest.Get(t, guarded.Admin+probe.Get.Path).Status == http.StatusOK
+		origintest.Eventually(t, p.Get.Path+" answers with no token", func() bool {
+			return origintest.Get(t, p.url+p.Get.Path).Status == http.StatusOK
 		})
 	}
 }

@@ -2,7 +2,7 @@
 #
 #   sudo systemd-run -P --uid=origin -p EnvironmentFile=/etc/origin/environment \
 #     origin check --config /etc/origin/origin.yaml
-#   sudo systemctl restart origin
+#   sudo systemctl reload origin    # its log names any setting that needs a restart
 
 listen: 127.0.0.1:8080
 state: /var/lib/origin/state

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"strings"
 	"sync"
+	_ "time/tzdata" // TZ must work in an image that has no zoneinfo, for cache.prefetch and the log
 
 	"origin/internal/config"
 	"origin/internal/demo"
@@ -44,11 +44,15 @@ func (s *serveCmd) Validate() error {
 	return nil
 }
 
+// override applies the flags.
+func (s *serveCmd) override(c *config.Config) {
+	c.Archive.URL = cmp.Or(s.Archive, c.Archive.URL)
+	c.Listen = cmp.Or(s.Listen, c.Listen)
+}
+
 func (s *serveCmd) Run() error {
-	c, err := config.Load(s.Config, os.Environ(), func(c *config.Config) {
-		c.Archive.URL = cmp.Or(s.Archive, c.Archive.URL)
-		c.Listen = cmp.Or(s.Listen, c.Listen)
-	})
+	hangups := catchHangups() // first, since the start can take long
+	c, err := config.Load(s.Config, os.Environ(), s.override)
 	if err != nil {
 		return err
 	}
@@ -71,27 +75,21 @@ func (s *serveCmd) Run() error {
 		debug.SetGCPercent(gcPercent)
 	}
 	defer runtime.KeepAlive(make([]byte, heapFloor))
-	n, err := node.Open(c, version, newLogger(c.Log))
+	n, err := node.Open(c, version, os.Stderr)
 	if err != nil {
 		return err
 	}
 	if s.Demo {
 		fmt.Printf("Open the console at %s/ to play the sample titles. Videos that you copy into %s appear there too.\n", n.AdminURL(), c.Archive.URL)
 	}
+	// No one waits for a reload, since reading the file cannot be cancelled.
+	go reloadOn(ctx, hangups, func() {
+		_ = n.Reload(func() (config.Config, error) { return config.LoadAgain(s.Config, os.Environ(), s.override) }) // it logs why
+	})
 	var crowd sync.WaitGroup
 	crowd.Go(func() { demo.Crowd(ctx, s.Crowd, n.PlaylistURL) })
 	err = n.Serve(ctx)
 	stop()
 	crowd.Wait()
 	return err
-}
-
-func newLogger(c config.Log) *slog.Logger {
-	var level slog.Level
-	_ = level.UnmarshalText([]byte(c.Level)) // the settings allow only known levels
-	options := &slog.HandlerOptions{Level: level}
-	if c.Format == "json" {
-		return slog.New(slog.NewJSONHandler(os.Stderr, options))
-	}
-	return slog.New(slog.NewTextHandler(os.Stderr, options))
 }

@@ -57,14 +57,16 @@ spec:
             - {name: public, containerPort: 8080}
             - {name: admin, containerPort: 9090}
           startupProbe:
-            httpGet: {path: /healthz, port: admin}
+            httpGet: {path: /healthz, port: public}
             periodSeconds: 2
             failureThreshold: 150
+          # The public port refuses connections past limits.connections. That should take a
+          # node out of the Service, and must not have it killed.
           livenessProbe:
             httpGet: {path: /healthz, port: admin}
             timeoutSeconds: 5
           readinessProbe:
-            httpGet: {path: /readyz, port: admin}
+            httpGet: {path: /readyz, port: public}
             periodSeconds: 3
             timeoutSeconds: 3
           # No limit on memory: the page cache counts towards it, and is what serves hot chunks.

@@ -57,6 +57,13 @@ groups:
         annotations:
           summary: "A {{ $labels.task }} job on {{ $labels.instance }} has ended as {{ $labels.outcome }}."
 
+      - alert: OriginReloadFailed
+        expr: origin_config_last_reload_successful == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} could not reload its settings, and may not start with them."
+
       - alert: OriginCertificateExpiring
         expr: origin_certificate_expiry_timestamp_seconds - time() < 7 * 86400
         labels: {severity: warning}

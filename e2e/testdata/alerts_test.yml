@@ -21,6 +21,8 @@ tests:
       - {series: 'origin_window_interrupted_total{instance="good"}', values: 0+1x40}
       - {series: 'origin_titles{instance="bad",state="failed"}', values: 3x30 4x9}
       - {series: 'origin_titles{instance="good",state="failed"}', values: 3x40}
+      - {series: 'origin_config_last_reload_successful{instance="bad"}', values: 1x20 0x19}
+      - {series: 'origin_config_last_reload_successful{instance="good"}', values: 1x37 0x2}
       - {series: 'origin_certificate_expiry_timestamp_seconds{instance="bad"}', values: 86400x40}
       - {series: 'origin_certificate_expiry_timestamp_seconds{instance="good"}', values: 864000x40}
       - {series: 'origin_cluster_nodes{instance="bad",state="down"}', values: 1x40}
@@ -32,7 +34,7 @@ tests:
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 40m
-        exp_samples: [{labels: '{instance="bad"}', value: 11}]
+        exp_samples: [{labels: '{instance="bad"}', value: 12}]
 
   # One cluster has lost a node for good, and the other restarts its nodes in turn.
   - interval: 1m

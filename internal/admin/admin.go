@@ -37,8 +37,10 @@ type Options struct {
 	Jobs      *derive.Jobs
 	// Cluster is nil unless the node is one of several.
 	Cluster *cluster.Cluster
-	// Token, if set, guards everything but the health checks.
-	Token string
+	// Gate guards everything but the health checks.
+	Gate *Gate
+	// UploadLimit returns the size of the largest file that is taken.
+	UploadLimit func() int64
 	// Link returns the path of a title's playlist, with a token if it needs one.
 	Link func(key string) string
 	// Chooser is the public listener's.
@@ -63,13 +65,12 @@ type ServerInfo struct {
 	PublicPort  int    `json:"public_port"`
 	Archive     string `json:"archive"`
 	CachePolicy string `json:"cache_policy"`
-	UploadLimit int64  `json:"upload_limit"` // in bytes
-	// Guarded says that a token is needed, and so that one can sign out.
-	Guarded bool `json:"guarded"`
-	// Clustered is set by Handler.
-	Clustered bool       `json:"clustered"`
-	CDN       CDNInfo    `json:"cdn"`
-	Derive    DeriveInfo `json:"derive"`
+	// Handler sets the next three. Guarded says that a token is needed, and so that one can sign out.
+	UploadLimit int64      `json:"upload_limit"` // in bytes
+	Guarded     bool       `json:"guarded"`
+	Clustered   bool       `json:"clustered"`
+	CDN         CDNInfo    `json:"cdn"`
+	Derive      DeriveInfo `json:"derive"`
 }
 
 // CDNInfo says what is known of a cache in front.
@@ -81,6 +82,7 @@ type CDNInfo struct {
 
 func (o *Options) showServer(w http.ResponseWriter, _ *http.Request) {
 	info := o.Server
+	info.UploadLimit, info.Guarded = o.UploadLimit(), !o.Gate.credentials.Load().open
 	if o.CacheSeen != nil {
 		info.CDN.CacheSeen = o.CacheSeen()
 	}
@@ -90,16 +92,15 @@ func (o *Options) showServer(w http.ResponseWriter, _ *http.Request) {
 // Handler returns the admin listener's routes.
 func Handler(o Options) http.Handler {
 	o.Server.Clustered = o.Cluster != nil
-	g := newGate(o.Token, o.Log)
 	r := chi.NewRouter()
 	r.Use(limitBodyTime, middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))
 	r.Get("/healthz", check(func() error { return nil }))
 	r.Get("/readyz", check(o.Ready))
-	r.Post("/", g.signIn)
+	r.Post("/", o.Gate.signIn)
 
 	r.Group(func(r chi.Router) {
-		r.Use(g.guard)
-		r.Route("/api/v1", func(r chi.Router) { routeAPI(r, o, g) })
+		r.Use(o.Gate.guard)
+		r.Route("/api/v1", func(r chi.Router) { routeAPI(r, o) })
 		r.Method(http.MethodGet, "/metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
 		r.Route("/debug/pprof", routeProfiles)
 		r.Method(http.MethodGet, "/*", web.Handler())
@@ -119,7 +120,7 @@ func limitBodyTime(next http.Handler) http.Handler {
 }
 
 // routeAPI adds the routes that openapi.yaml describes.
-func routeAPI(r chi.Router, o Options, g *gate) {
+func routeAPI(r chi.Router, o Options) {
 	r.Get("/openapi.yaml", serveOpenAPI)
 	r.Get("/server", o.showServer)
 	r.Get("/overview", o.showOverview)
@@ -133,7 +134,7 @@ func routeAPI(r chi.Router, o Options, g *gate) {
 	r.Get("/jobs", o.listJobs)
 	r.Post("/jobs/*", withKey("/jobs/", o.startJobs))
 	routeCache(r, &o)
-	r.Delete("/session", g.signOut)
+	r.Delete("/session", o.Gate.signOut)
 	r.NotFound(func(w http.ResponseWriter, _ *http.Request) {
 		writeError(w, http.StatusNotFound, "no such route; /api/v1/openapi.yaml lists them")
 	})

@@ -6,32 +6,48 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"sync/atomic"
 
 	"origin/web"
 )
 
-// gate decides who may use the listener.
+// A Gate decides who may use the listener.
 //
 // If a token is set, a request needs it or a session's cookie. But a browser
 // adds cookies, and reaches loopback, on behalf of whatever page is open. So,
 // token or not, a request must not come from another site.
-type gate struct {
+type Gate struct {
+	credentials atomic.Pointer[credentials]
+	log         *slog.Logger
+}
+
+// credentials are a token, and the sessions that it has begun.
+type credentials struct {
 	open     bool // no token is set
 	token    [sha256.Size]byte
 	sessions sessions
-	log      *slog.Logger
 }
 
-func newGate(token string, log *slog.Logger) *gate {
-	return &gate{open: token == "", token: sha256.Sum256([]byte(token)), log: log}
+// NewGate returns one that asks for a token, unless that is empty.
+func NewGate(token string, log *slog.Logger) *Gate {
+	g := &Gate{log: log}
+	g.SetToken(token)
+	return g
 }
 
-func (g *gate) guard(next http.Handler) http.Handler {
+// SetToken ends all sessions, unless the token is the one in force.
+func (g *Gate) SetToken(token string) {
+	if old := g.credentials.Load(); old == nil || !old.accepts(token) {
+		g.credentials.Store(&credentials{open: token == "", token: sha256.Sum256([]byte(token))})
+	}
+}
+
+func (g *Gate) guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch {
-		case g.open && !literalHost(r.Host):
+		switch c := g.credentials.Load(); {
+		case c.open && !literalHost(r.Host):
 			writeError(w, http.StatusForbidden, "reach the admin listener as localhost or by its address, or set admin.token")
-		case !g.open && !g.accepts(bearer(r)) && !g.sessions.has(r):
+		case !c.open && !c.accepts(bearer(r)) && !c.sessions.has(r):
 			challenge(w, r, "")
 		case fromAnotherSite(r):
 			writeError(w, http.StatusForbidden, otherSiteRefused)
@@ -43,9 +59,9 @@ func (g *gate) guard(next http.Handler) http.Handler {
 
 // accepts compares hashes, so that the time it takes tells nothing of the token,
 // not even its length.
-func (g *gate) accepts(token string) bool {
+func (c *credentials) accepts(token string) bool {
 	given := sha256.Sum256([]byte(token))
-	return subtle.ConstantTimeCompare(given[:], g.token[:]) == 1
+	return subtle.ConstantTimeCompare(given[:], c.token[:]) == 1
 }
 
 func bearer(r *http.Request) string {

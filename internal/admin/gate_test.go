@@ -60,7 +60,9 @@ func TestEveryRouteRefusesBadCredentials(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const base = "http://origin.test:9090"
 		var log strings.Builder
-		router := admin.Handler(admin.Options{Token: token, Log: slog.New(slog.NewTextHandler(&log, nil))})
+		router := admin.Handler(admin.Options{
+			Gate: admin.NewGate(token, slog.New(slog.NewTextHandler(&log, nil))), UploadLimit: func() int64 { return 1 },
+		})
 		serve := func(r *http.Request) *httptest.ResponseRecorder {
 			w := httptest.NewRecorder()
 			router.ServeHTTP(w, r)

@@ -17,8 +17,8 @@ const (
 )
 
 // sessions are the browsers that have signed in. A cookie is a random name for
-// one, so it tells nothing of the token, and is void after a sign-out or a
-// restart. The zero value has none.
+// one, so it tells nothing of the token, and is void after a sign-out, a restart or
+// a change of token. The zero value has none.
 type sessions struct {
 	mu   sync.Mutex
 	list []session // the oldest first

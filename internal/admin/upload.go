@@ -34,12 +34,12 @@ func (o *Options) upload(w http.ResponseWriter, r *http.Request, key string) {
 	case replace != "" && replace != "true" && replace != "false":
 		writeError(w, http.StatusBadRequest, fmt.Sprintf("replace is %q; give true or false", replace))
 		return
-	case r.ContentLength > o.Server.UploadLimit:
+	case r.ContentLength > o.UploadLimit():
 		o.refuseSize(w, key)
 		return
 	}
 
-	body := &uploadBody{from: http.MaxBytesReader(w, r.Body, o.Server.UploadLimit), conn: http.NewResponseController(w)}
+	body := &uploadBody{from: http.MaxBytesReader(w, r.Body, o.UploadLimit()), conn: http.NewResponseController(w)}
 	err := o.Archive.Put(r.Context(), key, body, archive.PutOptions{Size: r.ContentLength, Replace: replace == "true"})
 	switch _, tooLarge := errors.AsType[*http.MaxBytesError](body.err); {
 	case err == nil:
@@ -87,7 +87,7 @@ func (o *Options) changed(r *http.Request, key, change string) {
 
 func (o *Options) refuseSize(w http.ResponseWriter, key string) {
 	writeError(w, http.StatusRequestEntityTooLarge,
-		fmt.Sprintf("%s is larger than limits.upload, which is %v", key, config.Size(o.Server.UploadLimit)))
+		fmt.Sprintf("%s is larger than limits.upload, which is %v", key, config.Size(o.UploadLimit())))
 }
 
 func (o *Options) blameArchive(w http.ResponseWriter, err error) {

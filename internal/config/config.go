@@ -2,8 +2,8 @@
 //
 // The Config type is the only list of settings: the file reader and the
 // ORIGIN_… variables both find them through its yaml tags. A new setting needs
-// a field, a default, a check in validate.go and a line in configs/origin.yaml,
-// which is the reference that operators read.
+// a field, a default, a check in validate.go, an entry in reload.go and a line in
+// configs/origin.yaml, which is the reference that operators read.
 package config
 
 import "time"

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"iter"
 	"log/slog"
+	"sync/atomic"
 
 	"origin/internal/keyring/speke"
 	"origin/internal/manifest"
@@ -37,21 +38,29 @@ type Options struct {
 // A Ring is safe for concurrent use. With crypt.None every key is nil.
 type Ring struct {
 	scheme  crypt.Scheme
-	secrets []string
+	secrets atomic.Pointer[[]string]
 	remote  *remote // nil if keys are derived
 }
 
 // New returns a Ring, which must be closed.
 func New(o Options) *Ring {
 	r := &Ring{scheme: o.Scheme}
-	if o.Scheme != crypt.None {
-		r.secrets = o.Secrets
-	}
+	r.SetSecrets(o.Secrets)
 	if o.Server != nil {
 		r.remote = newRemote(o.Server, maxRemoteBytes, o.Log)
 	}
 	return r
 }
+
+// SetSecrets replaces Options.Secrets.
+func (r *Ring) SetSecrets(secrets []string) {
+	if r.scheme == crypt.None {
+		secrets = nil
+	}
+	r.secrets.Store(&secrets)
+}
+
+func (r *Ring) allSecrets() []string { return *r.secrets.Load() }
 
 // Close ends the requests to the key server. No other call may be running.
 func (r *Ring) Close() error {
@@ -70,9 +79,9 @@ func (r *Ring) Current(ctx context.Context, title string) (*manifest.Key, error)
 	case r.scheme == crypt.None:
 		return nil, nil
 	case r.remote != nil:
-		return r.remote.get(ctx, Request(r.secrets[0], title))
+		return r.remote.get(ctx, Request(r.allSecrets()[0], title))
 	default:
-		return r.derive(r.secrets[0], title), nil
+		return r.derive(r.allSecrets()[0], title), nil
 	}
 }
 
@@ -87,8 +96,9 @@ func (r *Ring) Find(ctx context.Context, title string, fingerprint uint64) (*man
 	case r.remote == nil:
 		return r.FindClear(title, fingerprint)
 	}
-	requests := make([]speke.Request, len(r.secrets))
-	for i, secret := range r.secrets {
+	secrets := r.allSecrets()
+	requests := make([]speke.Request, len(secrets))
+	for i, secret := range secrets {
 		requests[i] = Request(secret, title)
 	}
 	return r.remote.find(ctx, requests, fingerprint)
@@ -119,7 +129,7 @@ func (r *Ring) FindClear(title string, fingerprint uint64) (*manifest.Key, error
 // never given to a viewer.
 func (r *Ring) ClearKeys(title string) iter.Seq[*manifest.Key] {
 	return func(yield func(*manifest.Key) bool) {
-		for _, secret := range r.secrets {
+		for _, secret := range r.allSecrets() {
 			if r.remote != nil || !yield(r.derive(secret, title)) {
 				return
 			}

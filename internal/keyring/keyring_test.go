@@ -77,7 +77,8 @@ func TestAKeyInUseOutlastsOthersAndTheServer(t *testing.T) {
 	var log strings.Builder
 	r, server := withServer(t, slog.New(slog.NewTextHandler(&log, nil)), "old")
 	playing := current(t, r, "playing.mp4")
-	r.secrets, r.remote.room = []string{"new", "old"}, 2*sizeOf(playing)
+	r.SetSecrets([]string{"new", "old"})
+	r.remote.room = 2 * sizeOf(playing)
 	find := func() {
 		t.Helper()
 		if key, err := r.Find(t.Context(), "playing.mp4", playing.Fingerprint()); key != playing {

@@ -38,4 +38,13 @@ func (n *Node) openScheduler() {
 	n.onClose(memo.keep(func() sched.Knowledge { return n.scheduler.Knowledge(n.link) }))
 }
 
+// setBandwidths takes settings that have the node's disks, in the same order.
+func (n *Node) setBandwidths(c config.Config) {
+	n.scheduler.SetBandwidth(n.link, float64(c.Archive.Bandwidth))
+	for i, d := range c.Cache.Disks {
+		n.scheduler.SetBandwidth(n.disks[i].Device, float64(d.Bandwidth))
+	}
+	n.scheduler.SetEgress(float64(c.Sched.Egress))
+}
+
 func striped(c config.Cache) bool { return c.Layout == config.LayoutStripe && len(c.Disks) > 1 }

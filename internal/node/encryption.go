@@ -18,12 +18,14 @@ func givesKeysToAll(c config.Config) bool {
 }
 
 func newKeyring(c config.Encryption, log *slog.Logger) *keyring.Ring {
-	o := keyring.Options{Scheme: c.Cipher(), Secrets: append([]string{c.Secret}, c.PreviousSecrets...), Log: log}
+	o := keyring.Options{Scheme: c.Cipher(), Secrets: secretsOf(c), Log: log}
 	if c.SPEKE.URL != "" {
 		o.Server = newKeyServer(c.SPEKE)
 	}
 	return keyring.New(o)
 }
+
+func secretsOf(c config.Encryption) []string { return append([]string{c.Secret}, c.PreviousSecrets...) }
 
 func newKeyServer(c config.SPEKE) *speke.Client {
 	systems := make([]speke.System, len(c.Systems))

@@ -5,6 +5,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"origin/internal/origintest"
 )
 
 func TestEveryMetricIsDocumentedAndNamesNoTitle(t *testing.T) {
@@ -21,11 +23,21 @@ func TestEveryMetricIsDocumentedAndNamesNoTitle(t *testing.T) {
 		}
 		declared, ok := strings.CutPrefix(line, "# TYPE ")
 		name, _, _ := strings.Cut(declared, " ")
-		if !ok || strings.HasPrefix(name, "origin_go_") || strings.HasPrefix(name, "origin_process_") {
+		if stock := strings.TrimPrefix(name, "origin_"); !ok || strings.HasPrefix(stock, "go_") || strings.HasPrefix(stock, "process_") {
 			continue
 		}
 		if !strings.HasPrefix(name, "origin_") || !strings.Contains(string(doc), "`"+name+"`") {
 			t.Errorf("%s lacks the prefix or is not in docs/monitoring.md", name)
+		}
+	}
+}
+
+func TestTheStockMetricsHaveBothNames(t *testing.T) {
+	t.Parallel()
+	o := origintest.Start(t, nil)
+	for _, name := range []string{"go_goroutines", "process_start_time_seconds"} {
+		if o.Metric(name) == 0 || o.Metric("origin_"+name) == 0 {
+			t.Errorf("%s is missing, with or without the prefix", name)
 		}
 	}
 }

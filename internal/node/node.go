@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"net/http"
@@ -31,9 +32,11 @@ const maxAdminConnections = 512
 
 // Node is an origin whose listeners are bound.
 type Node struct {
-	config  config.Config
+	config  config.Config // at the start; see settings
+	reloads reloads
 	version string
 	log     *slog.Logger
+	level   slog.LevelVar
 	metrics *prometheus.Registry
 	closers []func() error // in the order of opening
 
@@ -41,13 +44,16 @@ type Node struct {
 	publicListener, adminListener *net.TCPListener
 	public                        *server.Server
 	admin                         *http.Server
+	adminGate                     *admin.Gate
 	draining                      atomic.Bool
 }
 
 // Open binds the listeners and opens the state and the caches. Requests queue
 // until Serve, which must follow.
-func Open(c config.Config, version string, log *slog.Logger) (*Node, error) {
-	n := &Node{config: c, version: version, log: log, metrics: newRegistry(version)}
+func Open(c config.Config, version string, log io.Writer) (*Node, error) {
+	n := &Node{config: c, version: version, metrics: newRegistry(version)}
+	n.log = newLogger(log, c.Log, &n.level)
+	n.reloads.start(c, n.metrics)
 	if err := n.open(); err != nil {
 		return nil, errors.Join(err, n.close())
 	}
@@ -72,8 +78,7 @@ func (n *Node) open() (err error) {
 	public := n.publicListener.Addr().(*net.TCPAddr)
 	info := admin.ServerInfo{
 		Version: n.version, PublicPort: public.Port, PublicScheme: c.TLS.Scheme(), Archive: c.Archive.URL,
-		CachePolicy: c.Cache.Policy, UploadLimit: int64(c.Limits.Upload), Guarded: c.Admin.Token != "",
-		CDN: admin.CDNInfo{Enabled: c.CDN.Enabled}, Derive: n.deriveInfo(),
+		CachePolicy: c.Cache.Policy, CDN: admin.CDNInfo{Enabled: c.CDN.Enabled}, Derive: n.deriveInfo(),
 	}
 	if c.PublicURL != "" {
 		info.PublicURL = c.BaseURL()
@@ -81,11 +86,13 @@ func (n *Node) open() (err error) {
 	if !public.IP.IsUnspecified() && !public.IP.IsLoopback() {
 		info.PublicHost = public.IP.String()
 	}
+	n.adminGate = admin.NewGate(c.Admin.Token, n.log)
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
-			Jobs: n.jobs, Cluster: n.cluster, Token: c.Admin.Token, Link: n.playlistPath, Chooser: n.chooser(),
-			Ready: n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
+			Jobs: n.jobs, Cluster: n.cluster, Gate: n.adminGate, Link: n.playlistPath, Chooser: n.chooser(),
+			UploadLimit: func() int64 { return int64(n.settings().Limits.Upload) },
+			Ready:       n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,
@@ -105,7 +112,7 @@ func (n *Node) Scheduler() *sched.Scheduler { return n.scheduler }
 func (n *Node) PlaylistURL(key string) string { return n.PublicURL() + n.playlistPath(key) }
 
 func (n *Node) playlistPath(key string) string {
-	return server.Links{Keys: n.config.Signing.Keys, TTL: consoleLinkTTL}.Master(key)
+	return server.Links{Keys: n.settings().Signing.Keys, TTL: consoleLinkTTL}.Master(key)
 }
 
 // AdminURL returns where operators reach the node from this machine.
@@ -198,8 +205,10 @@ func localURL(l *net.TCPListener, secure bool) string {
 
 func newRegistry(version string) *prometheus.Registry {
 	r := prometheus.NewRegistry()
-	prometheus.WrapRegistererWithPrefix("origin_", r).MustRegister(
-		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	for _, prefix := range []string{"", "origin_"} { // stock dashboards know them without one
+		prometheus.WrapRegistererWithPrefix(prefix, r).MustRegister(
+			collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	}
 	promauto.With(r).NewGauge(prometheus.GaugeOpts{
 		Name: "origin_build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version},
 	}).Set(1)

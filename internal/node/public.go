@@ -2,7 +2,6 @@ package node
 
 import (
 	"log/slog"
-	"net/netip"
 	"strings"
 	"time"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"origin/internal/certificate"
+	"origin/internal/config"
 	"origin/internal/logfile"
 	"origin/internal/packaged"
 	"origin/internal/server"
@@ -21,28 +21,19 @@ const consoleLinkTTL = time.Hour
 
 func (n *Node) openPublic() error {
 	c := n.config
+	rules, err := n.rulesOf(c)
+	if err != nil {
+		return err
+	}
 	options := server.Options{
 		Catalog: n.catalog, Jobs: n.jobs, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
-		Chooser: n.chooser(), PublicURL: strings.TrimRight(c.PublicURL, "/"), CDN: c.CDN.Enabled, CDNSecret: c.CDN.Secret,
-		Keys: c.Signing.Keys, Public: c.Signing.Public, Packaged: packaged.New(n.archive), NoRaw: !c.Access.Raw,
-		// The console plays titles too.
-		Origins:        append([]string{n.AdminURL(), strings.Replace(n.AdminURL(), "127.0.0.1", "localhost", 1)}, c.Access.Origins...),
-		TrustedProxies: make([]netip.Prefix, len(c.Access.TrustedProxies)),
-		MaxConnections: c.Limits.Connections, MaxHeader: int(c.Limits.Header), NewViewers: c.Limits.NewViewers,
+		Chooser: n.chooser(), PublicURL: strings.TrimRight(c.PublicURL, "/"), CDN: c.CDN.Enabled,
+		Packaged: packaged.New(n.archive), Rules: rules, Ready: n.ready, MaxHeader: int(c.Limits.Header),
 		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle, SendTimeout: c.Timeouts.Send,
 		Log: n.log, Metrics: n.metrics,
 	}
 	if n.cluster != nil {
 		options.Reader, options.Cluster = n.cluster, n.cluster
-	}
-	for i, network := range c.Access.TrustedProxies {
-		options.TrustedProxies[i] = network.Prefix
-	}
-	if path := c.Signing.PublicKeyFile; path != "" {
-		var err error
-		if options.PublicKeys, err = token.OpenKeyFile(path, n.log); err != nil {
-			return err
-		}
 	}
 	if c.Log.Access != "" {
 		file, err := logfile.Open(c.Log.Access, n.log)
@@ -54,6 +45,23 @@ func (n *Node) openPublic() error {
 	}
 	n.public = server.New(options)
 	return nil
+}
+
+// rulesOf reads signing.public_key_file, and fails if that is bad.
+func (n *Node) rulesOf(c config.Config) (r server.Rules, err error) {
+	r = server.Rules{
+		Keys: c.Signing.Keys, Public: c.Signing.Public, NoRaw: !c.Access.Raw, CDNSecret: c.CDN.Secret,
+		// The console plays titles too.
+		Origins:        append([]string{n.AdminURL(), strings.Replace(n.AdminURL(), "127.0.0.1", "localhost", 1)}, c.Access.Origins...),
+		MaxConnections: c.Limits.Connections, NewViewers: c.Limits.NewViewers,
+	}
+	for _, network := range c.Access.TrustedProxies {
+		r.TrustedProxies = append(r.TrustedProxies, network.Prefix)
+	}
+	if path := c.Signing.PublicKeyFile; path != "" {
+		r.PublicKeys, err = token.OpenKeyFile(path, n.log)
+	}
+	return r, err
 }
 
 // secure configures TLS on the servers, if there is a certificate.

@@ -4,7 +4,6 @@ package origintest
 
 import (
 	"context"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"sync"
@@ -60,7 +59,7 @@ func (o *Origin) Restart() *Origin {
 
 func start(t testing.TB, c config.Config) *Origin {
 	t.Helper()
-	n, err := node.Open(c, "test", slog.New(slog.NewTextHandler(t.Output(), nil)))
+	n, err := node.Open(c, "test", t.Output())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,6 +77,18 @@ func start(t testing.TB, c config.Config) *Origin {
 	})
 	t.Cleanup(o.Stop)
 	return o
+}
+
+// Reload has the origin take its settings as changed by change, which must replace a list
+// rather than write to it.
+func (o *Origin) Reload(change func(*config.Config)) error {
+	c := o.Config
+	change(&c)
+	err := o.node.Reload(func() (config.Config, error) { return c, nil })
+	if err == nil {
+		o.Config = c
+	}
+	return err
 }
 
 // LetLapse has the shares of viewers who ask for no segment lapse as usual.

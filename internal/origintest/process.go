@@ -17,6 +17,27 @@ type Process struct {
 	*Origin
 	// Signal sends a signal, and returns how the process then ended.
 	Signal func(os.Signal) error
+	// Log returns what it has logged since it began to serve.
+	Log func() string
+}
+
+// transcript is text that can be read while it is written.
+type transcript struct {
+	mu   sync.Mutex
+	text []byte
+}
+
+func (t *transcript) Write(p []byte) (int, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.text = append(t.text, p...)
+	return len(p), nil
+}
+
+func (t *transcript) String() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return string(t.text)
 }
 
 // Spawn starts a command that runs `origin serve`, and waits until it is serving. Its
@@ -54,6 +75,8 @@ func Spawn(t testing.TB, cmd *exec.Cmd) Process {
 			p.Origin = At(t, entry.Public, entry.Admin, filepath.Join(cmd.Dir, "archive"))
 		}
 	}
-	logging.Go(func() { _, _ = io.Copy(t.Output(), log) })
+	kept := new(transcript)
+	p.Log = kept.String
+	logging.Go(func() { _, _ = io.Copy(io.MultiWriter(t.Output(), kept), log) })
 	return p
 }

@@ -84,11 +84,21 @@ func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
 	}
 	f.put(h)
 	f.save()
+	f.wake()
+	return nil
+}
+
+// Renew has the streams of every hold chosen again, since Options.Streams now gives others.
+func (f *Fetcher) Renew() {
+	f.renewals.Add(1)
+	f.wake()
+}
+
+func (f *Fetcher) wake() {
 	select {
 	case f.changed <- struct{}{}:
 	default:
 	}
-	return nil
 }
 
 func (f *Fetcher) checkRoom(h hold) error {

@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -51,9 +52,10 @@ func (everything) Keeps(chunks.ID) bool { return true }
 // Fetcher is safe for concurrent use.
 type Fetcher struct {
 	Options
-	file    string
-	metrics *metrics
-	changed chan struct{} // signals that a hold may need warming
+	file     string
+	metrics  *metrics
+	changed  chan struct{} // signals that a hold may need warming
+	renewals atomic.Int64
 
 	stop  context.CancelFunc
 	tasks sync.WaitGroup

@@ -55,6 +55,7 @@ func (f *Fetcher) streamsIn(ctx context.Context, key, file string) (own []stream
 type basis struct {
 	version, partOf string // the file's version, and that of its ladder or video
 	files           int    // in the title, with its dubs and derived tracks
+	renewals        int64  // calls of Renew
 }
 
 // basisOf returns a file's basis, and asks the archive nothing. It is zero if the index is
@@ -64,7 +65,7 @@ func (f *Fetcher) basisOf(file string) basis {
 	if own.Summary == nil || own.Facts < media.Facts {
 		return basis{}
 	}
-	b := basis{version: own.Version}
+	b := basis{version: own.Version, renewals: f.renewals.Load()}
 	if whole, isPart := f.Catalog.PartOf(file); isPart {
 		b.partOf, own = whole.Version, whole
 	}

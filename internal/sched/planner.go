@@ -104,7 +104,7 @@ func (p *Planner) Plan(now time.Time) (turns []Turn) {
 	}
 	p.renew(now)
 	p.repay(now)
-	p.shed(now)
+	p.shed(func(d *Device) bool { return d.learns() && d.meter.isConfirmed(now) })
 
 	p.lacking, p.model.shortestBlock = 0, p.fastest()
 	for _, s := range p.flows {

@@ -106,11 +106,11 @@ func (m *model) topUp(s *Flow, now time.Time) {
 
 // shed takes their reservations from the latest viewers of a device that has been found
 // to carry less than is reserved. They will stall, but the others need not.
-func (p *Planner) shed(now time.Time) {
+func (p *Planner) shed(found func(*Device) bool) {
 	for _, s := range slices.Backward(p.flows) {
 		for i := range s.reservations {
 			sh := &s.reservations[i]
-			if d := sh.device; d.learns() && !s.inWindow && p.model.use(d, d.reserved) > 1 && d.meter.isConfirmed(now) {
+			if d := sh.device; found(d) && !s.inWindow && p.model.use(d, d.reserved) > 1 {
 				d.reserved, sh.reserved = d.reserved.minus(sh.reserved), demand{}
 				s.short, s.upcoming = true, nil
 			}

@@ -28,17 +28,8 @@ var cacheHeaders = [...]string{"X-Varnish", "Cdn-Loop", "X-Amz-Cf-Id", "Cf-Ray",
 // front is what the server knows of a cache in front of it.
 type front struct {
 	enabled bool
-	secret  *[sha256.Size]byte // a hash, so that its length is not given away; nil if none is set
 	log     *slog.Logger
 	sign    atomic.Pointer[string] // the first of a cache that the settings do not mention
-}
-
-func newFront(o Options) *front {
-	f := &front{enabled: o.CDN, log: o.Log}
-	if o.CDNSecret != "" {
-		f.secret = new(sha256.Sum256([]byte(o.CDNSecret)))
-	}
-	return f
 }
 
 // behindCDN returns the options as a CDN needs them.
@@ -50,9 +41,9 @@ func (o Options) behindCDN() Options {
 // guard has a handler refuse requests without the secret, and look out for a cache.
 func (f *front) guard(serve handler) handler {
 	return func(w *response, r *http.Request) error {
-		if f.secret != nil {
+		if secret := w.rules.cdnSecret; secret != nil {
 			given := sha256.Sum256([]byte(r.Header.Get(secretHeader)))
-			if subtle.ConstantTimeCompare(given[:], f.secret[:]) == 0 {
+			if subtle.ConstantTimeCompare(given[:], secret[:]) == 0 {
 				return errNoSecret
 			}
 		}

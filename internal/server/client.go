@@ -10,17 +10,11 @@ import (
 	"time"
 )
 
-// forwarded has a request from a trusted proxy seem to come from the client that
+// nameClient has a request from a trusted proxy seem to come from the client that
 // the proxy names.
-func forwarded(trusted []netip.Prefix) func(http.Handler) http.Handler {
-	return func(next http.Handler) http.Handler {
-		if len(trusted) == 0 {
-			return next
-		}
-		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			r.RemoteAddr = netip.AddrPortFrom(clientBehind(trusted, r), 0).String()
-			next.ServeHTTP(w, r)
-		})
+func (rs *rules) nameClient(r *http.Request) {
+	if len(rs.trustedProxies) > 0 {
+		r.RemoteAddr = netip.AddrPortFrom(clientBehind(rs.trustedProxies, r), 0).String()
 	}
 }
 
@@ -51,20 +45,17 @@ func parseAddress(s string) netip.Addr {
 // hashed into a fixed table, so a crowd of addresses takes no memory, and two
 // rarely share a limit.
 type starts struct {
-	every time.Duration // between starts, once a minute's worth is used up
 	seed  maphash.Seed
 	epoch time.Time
 	// paidUntil is when each client's starts so far will have been earned.
 	paidUntil [1 << 16]atomic.Int64
 }
 
-func newStarts(perMinute int) *starts {
-	return &starts{every: time.Minute / time.Duration(perMinute), seed: maphash.MakeSeed(), epoch: time.Now()}
-}
+func newStarts() *starts { return &starts{seed: maphash.MakeSeed(), epoch: time.Now()} }
 
-// allow takes one start from a client's allowance. This machine has no limit,
-// as it is the operator or a proxy. An IPv6 client has a whole /64 to itself.
-func (s *starts) allow(client netip.Addr, now time.Time) bool {
+// allow takes one start from a client's allowance, which earns another every so often. This
+// machine has no limit, as it is the operator or a proxy. An IPv6 client has a whole /64 to itself.
+func (s *starts) allow(client netip.Addr, every time.Duration, now time.Time) bool {
 	if client.IsLoopback() {
 		return true
 	}
@@ -73,7 +64,7 @@ func (s *starts) allow(client netip.Addr, now time.Time) bool {
 	elapsed := now.Sub(s.epoch)
 	for {
 		before := paid.Load()
-		after := max(time.Duration(before), elapsed) + s.every
+		after := max(time.Duration(before), elapsed) + every
 		if after > elapsed+time.Minute {
 			return false
 		}
@@ -91,7 +82,7 @@ func (s *Server) limitStarts(serve handler) handler {
 		return serve
 	}
 	return func(w *response, r *http.Request) error {
-		if _, e := entryOf(r.URL.Path); e != nil && e != Chapters && e != Licence && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.start) {
+		if _, e := entryOf(r.URL.Path); e != nil && e != Chapters && e != Licence && startsViewer(r) && !s.starts.allow(parseAddress(r.RemoteAddr), w.rules.startEvery, w.start) {
 			s.metrics.limited.WithLabelValues("new_viewers").Inc()
 			return errTooManyViewers
 		}

@@ -11,15 +11,15 @@ const allowedMethods = "GET, HEAD, OPTIONS"
 // share lets pages from the allowed origins, or from any if "*" is one, read a
 // response. That goes for errors too: a player that cannot see a 503 cannot retry it.
 // The consoles of a cluster's nodes are let in as well.
-func (s *Server) share(f *fields, r *http.Request) {
+func (s *Server) share(f *fields, r *http.Request, origins []string) {
 	f[exposeHeaders] = "Accept-Ranges, CMSD-Dynamic, Content-Length, Content-Range, Date, ETag, Retry-After"
-	if slices.Contains(s.origins, "*") {
+	if slices.Contains(origins, "*") {
 		f[allowOrigin] = "*"
 		return
 	}
 	f.add(vary, "Origin")
 	from := r.Header.Get("Origin")
-	if slices.ContainsFunc(s.origins, func(o string) bool { return strings.EqualFold(o, from) }) ||
+	if slices.ContainsFunc(origins, func(o string) bool { return strings.EqualFold(o, from) }) ||
 		s.cluster != nil && s.cluster.HasConsole(from) {
 		f[allowOrigin] = from
 	}
@@ -33,7 +33,7 @@ func (s *Server) preflights(next http.Handler) http.Handler {
 			return
 		}
 		f, h := fields{allow: allowedMethods}, w.Header()
-		s.share(&f, r)
+		s.share(&f, r, s.rules.Load().origins)
 		f.copyTo(h)
 		h.Set("Access-Control-Allow-Methods", allowedMethods)
 		// The wildcard covers neither Authorization nor old browsers.

@@ -47,19 +47,19 @@ type gate struct {
 	cdn      bool
 }
 
-func newGate(o Options) *gate {
+func newGate(r Rules, folders *packaged.Folders, cdn bool) *gate {
 	return &gate{
-		keys: o.Keys, verifier: token.NewVerifier(o.Keys, o.PublicKeys), public: o.Public,
-		packaged: o.Packaged, noRaw: o.NoRaw, cdn: o.CDN,
+		keys: r.Keys, verifier: token.NewVerifier(r.Keys, r.PublicKeys), public: r.Public,
+		packaged: folders, noRaw: r.NoRaw, cdn: cdn,
 	}
 }
 
 // guard has a handler refuse requests without a token for their path. It comes before
 // any lookup, so they cost nothing and learn of no key.
-func (g *gate) guard(serve handler) handler {
+func guard(serve handler) handler {
 	return func(w *response, r *http.Request) error {
 		key, u := useOf(r.URL.Path)
-		if err := g.authorize(w, r, key, u); err != nil {
+		if err := w.rules.gate.authorize(w, r, key, u); err != nil {
 			return err
 		}
 		return serve(w, r)

@@ -19,16 +19,16 @@ var testKeys = token.Keys{"a secret"}
 // enter returns the grant of a request, or nil if the gate refuses it.
 func enter(g *gate, u *url.URL, at time.Time) (given *grant) {
 	pathTokens(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		_ = g.guard(func(w *response, _ *http.Request) error {
+		_ = guard(func(w *response, _ *http.Request) error {
 			given = &w.grant
 			return nil
-		})(&response{start: at}, r)
+		})(&response{rules: &rules{gate: g}, start: at}, r)
 	})).ServeHTTP(httptest.NewRecorder(), &http.Request{URL: u})
 	return given
 }
 
 func TestBehindACDNViewersShareTheirSegmentURLs(t *testing.T) {
-	g, now := newGate(Options{Keys: testKeys, CDN: true}), time.Now()
+	g, now := newGate(Rules{Keys: testKeys}, nil, true), time.Now()
 	queries := map[string]bool{}
 	for _, customer := range []string{"a", "b"} {
 		text := testKeys.Issue(token.Grant{Scope: token.Play, Prefix: "films/", Customer: customer, Expires: now.Add(time.Minute)})
@@ -56,7 +56,7 @@ func TestBehindACDNViewersShareTheirSegmentURLs(t *testing.T) {
 
 func TestOnlyTheTokenOfNewViewersIsShared(t *testing.T) {
 	const key, segment = "film.ts", "/hls/film.ts/v/0_m1_s1.m4s"
-	g, now := newGate(Options{Keys: testKeys, CDN: true}), time.Now()
+	g, now := newGate(Rules{Keys: testKeys}, nil, true), time.Now()
 	viewing := token.Grant{Scope: token.Viewing, Key: key, Expires: now.Add(2*time.Hour + viewingSlack)}
 	preview, earlier := viewing, viewing
 	preview.Preview.End, earlier.Expires = time.Minute, viewing.Expires.Add(-token.SharingPeriod)
@@ -74,7 +74,7 @@ func TestOnlyTheTokenOfNewViewersIsShared(t *testing.T) {
 
 func FuzzPathsStayBelowTheirPrefix(f *testing.F) {
 	now := time.Now()
-	g := newGate(Options{Keys: testKeys, Public: []string{"films/free/"}})
+	g := newGate(Rules{Keys: testKeys, Public: []string{"films/free/"}}, nil, false)
 	text := testKeys.Issue(token.Grant{Scope: token.Download, Prefix: "films/", Expires: now.Add(time.Hour)})
 	for _, seed := range []string{"/raw/films/a", "/raw/films/%2e%2e/b", "/hls/films/a/v/0.ts", "/t/x/dash/films/free/manifest.mpd", "/raw/films2/a"} {
 		f.Add(seed)

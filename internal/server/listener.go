@@ -43,7 +43,7 @@ func (l listener) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		if s.open.Load() < s.maxConns {
+		if s.open.Load() < s.rules.Load().maxConns {
 			return newConn(tcp, s.sendTimeout)
 		}
 		s.metrics.limited.WithLabelValues("connections").Inc()

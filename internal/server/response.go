@@ -24,6 +24,7 @@ type response struct {
 	// streamTimeout bounds each write over HTTP/2, where a client can stop one
 	// response and leave the connection moving.
 	streamTimeout time.Duration
+	rules         *rules // those in force when the request came
 	grant         grant
 	limited       bool // LimitBacklog is in force
 

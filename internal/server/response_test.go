@@ -21,7 +21,8 @@ import (
 // reach a socket.
 func answering(t *testing.T, secure bool, serve handler) (get func() *http.Response, writes *atomic.Int64) {
 	t.Helper()
-	s := &Server{front: new(front), metrics: newMetrics(prometheus.NewRegistry()), maxConns: 10, sendTimeout: time.Minute}
+	s := &Server{front: new(front), metrics: newMetrics(prometheus.NewRegistry()), sendTimeout: time.Minute}
+	s.SetRules(Rules{MaxConnections: 10, NewViewers: 1})
 	ts := httptest.NewUnstartedServer(nil)
 	ts.Listener = listener{TCPListener: ts.Listener.(*net.TCPListener), server: s}
 	ts.Config.ConnContext = withConn

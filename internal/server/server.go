@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"net/netip"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -23,7 +22,6 @@ import (
 	"origin/internal/packaged"
 	"origin/internal/playback"
 	"origin/internal/stream"
-	"origin/internal/token"
 )
 
 // Reader lets viewers in and sends them streams: a *stream.Reader, or the
@@ -49,24 +47,16 @@ type Options struct {
 	Chooser playback.Chooser
 	// PublicURL is how players reach the server, or empty to go by each request.
 	PublicURL string
-	// Keys, if there are any, make every URL need a token.
-	Keys token.Keys
-	// PublicKeys, which may be nil, verify JWTs too. Keys below a Public prefix need no token.
-	PublicKeys *token.KeyFile
-	Public     []string
-	// Packaged says what a token for playing opens of /raw, and NoRaw turns that route off.
+	// Packaged says what a token for playing opens of /raw.
 	Packaged *packaged.Folders
-	NoRaw    bool
 	// CDN says that a shared cache is in front, so all viewers get the same segment URLs.
 	CDN bool
-	// CDNSecret, if set, is needed in every request but those of other nodes.
-	CDNSecret string
-	// Origins may read answers by CORS, and TrustedProxies may name the client.
-	Origins        []string
-	TrustedProxies []netip.Prefix
+	// Rules hold until SetRules.
+	Rules Rules
+	// Ready returns why the origin should get no traffic, or nil.
+	Ready func() error
 
-	MaxConnections, MaxHeader int
-	NewViewers                int // from one client in a minute
+	MaxHeader int
 	// HeaderTimeout bounds the reading of a request, IdleTimeout the wait for the
 	// next, and SendTimeout the wait for a client to take any of a response.
 	// Nothing bounds the whole of a response.
@@ -88,17 +78,16 @@ type Server struct {
 	segmentURLs bool
 	chooser     playback.Chooser
 	publicURL   string
-	gate        *gate
+	packaged    *packaged.Folders
+	rules       atomic.Pointer[rules]
 	front       *front
-	origins     []string
 	starts      *starts
 	sendTimeout time.Duration
 	log, access *slog.Logger
 	metrics     *metrics
 
-	maxConns int64
-	open     atomic.Int64
-	conns    sync.WaitGroup
+	open  atomic.Int64
+	conns sync.WaitGroup
 }
 
 // handler answers a request, or returns why it cannot.
@@ -111,19 +100,20 @@ func New(o Options) *Server {
 	}
 	s := &Server{
 		catalog: o.Catalog, jobs: o.Jobs, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		chooser: o.Chooser, publicURL: o.PublicURL, gate: newGate(o), front: newFront(o), origins: o.Origins,
-		starts: newStarts(o.NewViewers), sendTimeout: o.SendTimeout,
+		chooser: o.Chooser, publicURL: o.PublicURL, packaged: o.Packaged, front: &front{enabled: o.CDN, log: o.Log},
+		starts: newStarts(), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
-		maxConns: min(int64(o.MaxConnections), descriptorsForConnections()),
 	}
+	s.SetRules(o.Rules)
 
 	router := chi.NewRouter()
-	router.Use(forwarded(o.TrustedProxies), s.preflights, pathTokens)
-	titles := s.handle(routePlaylist, s.gate.guard(s.limitStarts(s.serveTitle)))
+	router.Use(s.preflights, pathTokens)
+	routeHealth(router, o.Ready)
+	titles := s.handle(routePlaylist, guard(s.limitStarts(s.serveTitle)))
 	for pattern, h := range map[string]http.Handler{
 		hlsFolder + "*":  titles,
 		dashFolder + "*": titles,
-		rawFolder + "*":  s.handle(routeRaw, s.gate.guard(s.withholdMedia(s.serveRaw))),
+		rawFolder + "*":  s.handle(routeRaw, guard(s.withholdMedia(s.serveRaw))),
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)
@@ -175,11 +165,13 @@ func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 	}
 	return func(rw http.ResponseWriter, r *http.Request) {
 		w := &response{ResponseWriter: rw, conn: connOf(r), secure: r.TLS != nil, metrics: s.metrics, route: route, start: time.Now()}
-		w.grant.gate = s.gate
+		w.rules = s.rules.Load()
+		w.grant.gate = w.rules.gate
+		w.rules.nameClient(r)
 		if r.ProtoMajor > 1 {
 			w.streamTimeout = s.sendTimeout
 		}
-		s.share(&w.fields, r)
+		s.share(&w.fields, r, w.rules.origins)
 		err := s.survive(serve, w, r)
 		w.restoreBacklog()
 		switch {

@@ -1,0 +1,92 @@
+package config
+
+import (
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestEverySettingHasAnEffectAndEveryEffectASetting(t *testing.T) {
+	keys := []string{diskBandwidth}
+	for _, s := range leaves(reflect.ValueOf(new(Default())).Elem(), "") {
+		if keys = append(keys, s.key); effectOf(s.key) == 0 {
+			t.Errorf("effects does not say whether %s needs a restart", s.key)
+		}
+	}
+	for entry, e := range effects {
+		isAround := func(key string) bool { return strings.HasPrefix(key, entry+".") }
+		// Only a single setting can be reloadable, so that a new one is not so by accident.
+		if !slices.Contains(keys, entry) && (e != atRestart || !slices.ContainsFunc(keys, isAround)) {
+			t.Errorf("effects has %s, which is no setting", entry)
+		}
+	}
+
+	manual, err := os.ReadFile("../../docs/deploy.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, table, _ := strings.Cut(string(manual), "| Applies at once")
+	table, _, _ = strings.Cut(table, "\n\n")
+	for _, key := range Reloadable() {
+		if !strings.Contains(table, "`"+key+"`") {
+			t.Errorf("docs/deploy.md does not list %s as reloadable", key)
+		}
+	}
+}
+
+func TestAReloadTakesWhatItCanAndNamesTheRest(t *testing.T) {
+	const encrypted = "encryption: {scheme: cbcs, secret: the first secret}"
+	for name, c := range map[string]struct{ running, next, inForce, applied, needRestart string }{
+		"nothing": {"{}", "signing: {keys: []}", "{}", "", ""},
+		"a mixture": {
+			"{}", "{listen: ':81', log: {level: warn, format: json}, limits: {header: 8KiB, connections: 5}}",
+			"{log: {level: warn}, limits: {connections: 5}}", "limits.connections log.level", "listen limits.header log.format",
+		},
+		"a disk's bandwidth": {
+			"cache: {disks: [{path: a, size: 1GB}]}", "cache: {disks: [{path: a, size: 1GB, bandwidth: 1MB/s}]}",
+			"cache: {disks: [{path: a, size: 1GB, bandwidth: 1MB/s}]}", diskBandwidth, "",
+		},
+		"that, and another disk": {
+			"cache: {disks: [{path: a, size: 1GB}]}", "cache: {disks: [{path: b, size: 1GB}, {path: a, size: 1GB, bandwidth: 1MB/s}]}",
+			"cache: {disks: [{path: a, size: 1GB, bandwidth: 1MB/s}]}", diskBandwidth, "cache.disks",
+		},
+		"encryption on":  {"{}", encrypted, "{}", "", "encryption.scheme encryption.secret"},
+		"encryption off": {encrypted, "{}", encrypted, "", "encryption.scheme encryption.secret"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			running := valid(t, c.running)
+			got, changes, err := running.Reloaded(valid(t, c.next))
+			if err != nil || !reflect.DeepEqual(got, valid(t, c.inForce)) {
+				t.Errorf("got %+v and %v", got, err)
+			}
+			if strings.Join(changes.Applied, " ") != c.applied || strings.Join(changes.NeedRestart, " ") != c.needRestart {
+				t.Errorf("the changes are %+v", changes)
+			}
+			if !reflect.DeepEqual(running, valid(t, c.running)) {
+				t.Errorf("the running settings became %+v", running)
+			}
+		})
+	}
+}
+
+func TestAReloadDoesNotLeaveAnExposedAdminListenerOpen(t *testing.T) {
+	_, _, err := valid(t, "admin: {listen: ':9090', token: secret}").Reloaded(valid(t, "{}"))
+	wantError(t, err, "admin.listen can change only at a restart, and until then: admin.listen: other machines can reach :9090")
+}
+
+func TestOnlyAStartTakesAnEmptyFile(t *testing.T) {
+	valid(t, "\n")
+	_, err := LoadAgain("origin.yaml", nil, nil)
+	wantError(t, err, "origin.yaml: is empty")
+}
+
+func valid(t *testing.T, text string) Config {
+	t.Helper()
+	c, err := load(t, text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
