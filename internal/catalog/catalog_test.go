@@ -77,9 +77,10 @@ func open(t *testing.T, a archive.Archive, state string, onDemand bool) *Catalog
 func openOn(t *testing.T, a archive.Archive, spec sched.Spec, o Options) *Catalog {
 	t.Helper()
 	link := sched.NewDevice(spec)
+	o.Derived.Link = link
 	c, err := Open(Options{
 		Archive: a, Scheduler: sched.New(sched.Settings{Cycle: time.Second}, []*sched.Device{link}, nil), Link: link,
-		State: o.State, OnDemand: o.OnDemand, Rescan: 15 * time.Second, Memory: o.Memory, Peers: o.Peers,
+		State: o.State, OnDemand: o.OnDemand, Rescan: 15 * time.Second, Memory: o.Memory, Peers: o.Peers, Derived: o.Derived,
 		Outdated: func(chunks.Title) {}, Log: slog.New(slog.NewTextHandler(t.Output(), nil)),
 	})
 	if err != nil {

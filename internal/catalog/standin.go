@@ -37,14 +37,15 @@ func bestTrack(refusal string, tracks []Record) (Record, bool) {
 		return Record{}, false
 	}
 	best := slices.MinFunc(tracks, byQuality)
-	return best, hasVideo(best) || !strings.HasPrefix(refusal, "the video is ")
+	return best, hasVideo(best) || !(&media.UnplayableError{Reason: refusal}).IsForVideo()
 }
 
 // standingIn returns the record of a refused upload that has a stand-in.
 func standingIn(refused, standIn Record) Record {
 	r, summary := refused, *standIn.Summary
 	r.State, r.Error, r.Refusal, r.Summary, r.Media = Ready, "", refused.Error, &summary, standIn.Media
-	summary.Warnings = []string{"it plays only with derived tracks, as " + r.Refusal}
+	cause, _, _ := strings.Cut(r.Refusal, "; ") // advice follows
+	summary.Warnings = []string{"it plays only with derived tracks, as " + cause}
 	if isSilent(standIn.Key) {
 		summary.Codecs += "," + derivedAAC
 	}

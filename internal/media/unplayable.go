@@ -25,6 +25,9 @@ func UnsupportedVideo(name string, s advice.Source) error {
 	return Unplayable("the video is %s, which browsers do not play in HLS or DASH; %s; convert it with: %s", name, advice.AddsH264, s.ConvertVideo())
 }
 
+// IsForVideo reports whether the source was refused for its video, and so has some.
+func (e *UnplayableError) IsForVideo() bool { return strings.HasPrefix(e.Reason, "the video is ") }
+
 // IsForAudio reports whether the reason is that of UnsupportedAudio. If the source has
 // video, that may be served without its sound.
 func (e *UnplayableError) IsForAudio() bool {
