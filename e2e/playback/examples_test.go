@@ -53,6 +53,13 @@ var examples = []title{
 	{name: "timing/audio-short.mp4", want: truth{duration: 28, hertz: silent(span{10, 29}, steady(1000))}},
 	{name: "timing/audio-late.mp4", want: truth{duration: 28, hertz: silent(span{0, 8}, silent(span{20, 29}, steady(1000)))}},
 	{name: "timing/audio-gap.mkv", want: truth{duration: 28, hertz: silent(span{10, 20}, steady(1000))}},
+	{name: "transcode/pcm.mov"},
+	{name: "transcode/eac3.mkv"},
+	{name: "transcode/dts.mkv"},
+	{name: "transcode/prores.mov"},
+	{name: "transcode/xvid.avi"},
+	{name: "transcode/vp8.webm"},
+	{name: "transcode/mpeg2.ts"},
 }
 
 func TestExamples(t *testing.T) {
@@ -64,7 +71,7 @@ func TestExamples(t *testing.T) {
 	if out, err := exec.CommandContext(t.Context(), script, archive).CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", script, err, out)
 	}
-	for _, folder := range []string{"remux", "timing"} {
+	for _, folder := range []string{"remux", "timing", "transcode"} {
 		files, _ := filepath.Glob(filepath.Join(archive, folder, "*"))
 		for _, file := range files {
 			name := path.Join(folder, filepath.Base(file))
@@ -74,11 +81,17 @@ func TestExamples(t *testing.T) {
 		}
 	}
 
-	o := origintest.Start(t, func(c *config.Config) { c.Archive.URL = archive })
+	o := origintest.Start(t, func(c *config.Config) {
+		withFFmpeg(c)
+		c.Archive.URL = archive
+	})
 	j := newJudge(t)
 	sideBySide(t, examples, func(ti title) string { return path.Base(ti.name) }, func(t *testing.T, ti title) {
 		ti.want = ti.want.or(usualExample)
 		ti.middle = math.Floor(ti.want.duration * 0.6) // 16 s of 28, which is past each change of format
+		if path.Dir(ti.name) == "transcode" {
+			awaitPlaylist(t, o.MasterURL(ti.name), hasAAC)
+		}
 		j.playEverywhere(t, o, ti)
 	})
 }
