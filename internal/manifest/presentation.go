@@ -29,6 +29,8 @@ type Presentation struct {
 	Periods []time.Duration
 	// Chapters says that the title has some.
 	Chapters bool
+	// Storyboard is that of the whole title, or nil if none is offered.
+	Storyboard *Storyboard
 }
 
 // A Role is what a track is to a player.

@@ -1,5 +1,12 @@
 package media
 
+import (
+	"cmp"
+	"math"
+
+	"origin/internal/media/codec"
+)
+
 // Display is what a container says about showing a track's pictures, beyond what
 // the pictures' own headers do.
 type Display struct {
@@ -24,6 +31,17 @@ func (d *Display) Transformed() bool { return d.Matrix != [4]int32{} }
 func (d *Display) Sideways() bool {
 	a, b := int64(d.Matrix[0]), int64(d.Matrix[1])
 	return b*b > a*a
+}
+
+// Fit returns the size, upright and in square pixels, of a picture that is reduced if need be
+// to fit a box.
+func (d *Display) Fit(f codec.Format, maxWidth, maxHeight int) (width, height int) {
+	w, h := float64(max(f.Width, 1))*cmp.Or(d.PixelAspect, f.PixelAspect, 1), float64(max(f.Height, 1))
+	if d.Sideways() {
+		w, h = h, w
+	}
+	scale := min(float64(maxWidth)/w, float64(maxHeight)/h, 1)
+	return max(int(math.Round(w*scale)), 1), max(int(math.Round(h*scale)), 1)
 }
 
 func (d *Display) code(c *coder) {

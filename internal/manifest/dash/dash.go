@@ -107,6 +107,7 @@ func (w *window) sets(p *manifest.Presentation) []adaptationSet {
 	for _, t := range p.WithRole(manifest.Subtitles) {
 		sets = append(sets, w.subtitles(t, subtitles.Unique(t.DisplayName("Subtitles"))))
 	}
+	sets = append(sets, w.thumbnails(p.Storyboard)...)
 	for i := range sets {
 		sets[i].ID = i + 1
 	}
@@ -184,16 +185,14 @@ func (w *window) subtitles(t *manifest.Track, name string) adaptationSet {
 		role = "caption"
 	}
 	f := t.File
-	if w.several || w.clip != (manifest.Clip{}) {
-		f.Clip = manifest.Clip{Start: w.start.Round(time.Millisecond), End: w.end.Round(time.Millisecond)}
-	}
+	f.Clip = w.ownClip()
 	r := representation{ID: id(t), Bandwidth: nominalBitrate, BaseURL: w.url(t, f.String())}
 	mimeType := "text/vtt"
 	if init := t.File; w.several {
 		init.Period, mimeType = 1, "application/mp4"
 		r.BaseURL, r.Codecs, r.Template = "", "wvtt", &segmentTemplate{
 			Timescale: int(time.Second / time.Millisecond), Initialization: w.url(t, init.String()), Media: w.url(t, f.Template("$Number$")), StartNumber: 1,
-			Timeline: []segment{{Time: new(int64(0)), Duration: (f.Clip.End - f.Clip.Start).Milliseconds()}},
+			Timeline: &[]segment{{Time: new(int64(0)), Duration: (f.Clip.End - f.Clip.Start).Milliseconds()}},
 		}
 	}
 	set := adaptationSet{
@@ -204,6 +203,14 @@ func (w *window) subtitles(t *manifest.Track, name string) adaptationSet {
 		set.Roles = append(set.Roles, descriptor{roleScheme, "main"})
 	}
 	return set
+}
+
+// ownClip returns the window's times as a file's name has them.
+func (w *window) ownClip() manifest.Clip {
+	if !w.several && w.clip == (manifest.Clip{}) {
+		return manifest.Clip{}
+	}
+	return manifest.Clip{Start: w.start.Round(time.Millisecond), End: w.end.Round(time.Millisecond)}
 }
 
 func (w *window) url(t *manifest.Track, name string) string { return t.Version + "/" + name + w.Query }
@@ -226,7 +233,8 @@ func (w *window) representation(t *manifest.Track) representation {
 			Initialization: w.url(t, init.File.String()), Media: w.url(t, t.File.Template("$Number$")), StartNumber: first + 1,
 		},
 	}
-	timeline := &r.Template.Timeline
+	timeline := new([]segment)
+	r.Template.Timeline = timeline
 	for _, s := range t.Segments[first:end] {
 		switch d, n := max(units(s.Start+s.Duration)-units(s.Start), 1), len(*timeline); {
 		case n == 0:

@@ -68,17 +68,20 @@ type representation struct {
 	SampleRate           int    `xml:"audioSamplingRate,attr,omitempty"`
 
 	Channels *descriptor      `xml:"AudioChannelConfiguration"`
+	Tiles    *descriptor      `xml:"EssentialProperty"`
 	BaseURL  string           `xml:",omitempty"`
 	Template *segmentTemplate `xml:"SegmentTemplate"`
 }
 
 type segmentTemplate struct {
-	Timescale      int       `xml:"timescale,attr"`
-	TimeOffset     int64     `xml:"presentationTimeOffset,attr,omitempty"`
-	Initialization string    `xml:"initialization,attr"`
-	Media          string    `xml:"media,attr"`
-	StartNumber    int       `xml:"startNumber,attr"`
-	Timeline       []segment `xml:"SegmentTimeline>S"`
+	Timescale      int    `xml:"timescale,attr"`
+	TimeOffset     int64  `xml:"presentationTimeOffset,attr,omitempty"`
+	Initialization string `xml:"initialization,attr,omitempty"`
+	Media          string `xml:"media,attr"`
+	StartNumber    int    `xml:"startNumber,attr"`
+	// All segments have one Duration, or else there is a Timeline.
+	Duration int64      `xml:"duration,attr,omitempty"`
+	Timeline *[]segment `xml:"SegmentTimeline>S"`
 }
 
 // A segment stands for Repeat more of the same duration. All but the first start where

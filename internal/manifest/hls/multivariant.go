@@ -75,6 +75,7 @@ func Multivariant(presentation *manifest.Presentation, o Options) []byte {
 	for _, t := range offered {
 		p.iFrames(t)
 	}
+	p.imageStream()
 	return p.buf
 }
 
