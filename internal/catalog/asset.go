@@ -22,6 +22,7 @@ type Asset struct {
 	// Audio that was derived from a rendition comes before them.
 	Dubs     []*Title
 	Sidecars []*Sidecar // only those that have cues
+	Poster   string     // the key of the image that was uploaded for it, or empty
 
 	uploaded []*Title     // the Renditions before derived rungs were added, or nil
 	named    []ladder.Dub // what the names of the dubs say

@@ -31,7 +31,7 @@ type assetGroup struct {
 
 // present returns the group as an asset. titles holds the dubs that are ready.
 func (g *assetGroup) present(renditions []*Title, dubs []ladder.Dub, titles map[string]*Title) *Asset {
-	a := &Asset{Renditions: renditions, stated: g.Stated(), named: dubs}
+	a := &Asset{Renditions: renditions, Poster: g.Poster, stated: g.Stated(), named: dubs}
 	a.Sidecars = slices.DeleteFunc(slices.Clone(g.Sidecars), func(s *Sidecar) bool { return len(s.Cues) == 0 })
 	for _, dub := range dubs {
 		if t := titles[dub.Key]; t != nil {
@@ -44,7 +44,7 @@ func (g *assetGroup) present(renditions []*Title, dubs []ladder.Dub, titles map[
 func (g *assetGroup) slot() slot { return slot{key: g.key, kind: groupSlot} }
 
 func (g *assetGroup) footprint() int64 {
-	size := int64(300 + len(g.key))
+	size := int64(300 + len(g.key) + len(g.Poster))
 	for _, key := range g.Media {
 		size += int64(16 + len(key))
 	}
@@ -129,7 +129,7 @@ func (gs *groups) scanFolder(ctx context.Context, key string) (_ *assetGroup, er
 
 func (gs *groups) save(g, old *assetGroup) (changed bool) {
 	defer gs.locks.lock(g.key)()
-	changed = !slices.Equal(g.Media, old.Media) || !slices.Equal(g.Sidecars, old.Sidecars) || !reflect.DeepEqual(g.TitleFile, old.TitleFile)
+	changed = g.Poster != old.Poster || !slices.Equal(g.Media, old.Media) || !slices.Equal(g.Sidecars, old.Sidecars) || !reflect.DeepEqual(g.TitleFile, old.TitleFile)
 	if changed {
 		if err := gs.store.PutGroup(g.key, g.Group); err != nil {
 			gs.log.Error("cannot store what belongs to a title", "key", g.key, "err", err)

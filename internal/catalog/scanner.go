@@ -15,6 +15,7 @@ import (
 	"origin/internal/catalog/store"
 	"origin/internal/chunks"
 	"origin/internal/clock"
+	"origin/internal/sidecar"
 	"origin/internal/titlefile"
 )
 
@@ -261,6 +262,9 @@ func (s *scanner) staleGroups(o archive.Object) []string {
 		g := s.store.Outline(owner)
 		if titlefile.Is(o.Key) {
 			return g.TitleFile != nil && g.TitleFile.ID == id
+		}
+		if sidecar.IsImage(o.Key) {
+			return g.Poster != ""
 		}
 		return slices.Contains(g.Media, o.Key) || g.Stated().Excludes(o.Key) ||
 			slices.ContainsFunc(g.Sidecars, func(s *Sidecar) bool { return s.ID == id })

@@ -36,10 +36,15 @@ func (s source) Open(offset, length int64) (io.ReadCloser, error) {
 	})
 }
 
+// Source returns a version of an object, for small reads that a request is waiting for.
+func (c *Catalog) Source(ctx context.Context, o archive.Object) media.Source {
+	return c.builder.sources.sidecar(ctx, o)
+}
+
 // sidecarReaders bounds the subtitle files that are being read, for all titles.
 const sidecarReaders = 16
 
-// sidecarJob is the sched.Job of subtitle files. They are small, and as a rule a
+// sidecarJob is the sched.Job of subtitle files and pictures. They are small, and as a rule a
 // request is waiting, so they are not queued.
 type sidecarJob struct{}
 

@@ -4,6 +4,7 @@
 package discover
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,6 +86,7 @@ func (f *Finder) findInside(ctx context.Context, key string, old store.Group) (f
 		return found, nil, nil
 	}
 	beside, err := f.listDir(ctx, path.Dir(key)+".")
+	found.Poster = cmp.Or(posterAmong(objects, key+sidecar.FolderPoster), posterAmong(beside, path.Dir(key)))
 	files = f.sidecarsAmong(beside, path.Dir(key), true)
 	var inside []sidecarFile
 	for _, o := range objects {
@@ -114,6 +116,7 @@ func (f *Finder) findBeside(ctx context.Context, key string, old store.Group) (f
 	if err != nil {
 		return found, nil, err
 	}
+	found.Poster = posterAmong(objects, sidecar.Stem(key))
 	isVideo := !ladder.HasAudioExtension(key)
 	for _, o := range objects {
 		if isVideo && len(found.Media) < ladder.MaxDubs && o.Key != key && LooksLikeMedia(o.Key) && ladder.MayBeDub(o.Key) &&

@@ -17,10 +17,10 @@ const MaxMembers = ladder.MaxFiles + ladder.MaxDubs
 
 // MayHaveOwners rules out by name alone most of the keys that have no Owners.
 func MayHaveOwners(key string) bool {
-	return sidecar.Is(key) || titlefile.Is(key) || LooksLikeMedia(key) && ladder.MayBeDub(key)
+	return sidecar.Is(key) || sidecar.IsImage(key) || titlefile.Is(key) || LooksLikeMedia(key) && ladder.MayBeDub(key)
 }
 
-// Owners returns the keys of the asset groups that a subtitle file or a title file
+// Owners returns the keys of the asset groups that a subtitle file, a poster or a title file
 // belongs in, or those of the videos that a media file may be a dub of. It considers only
 // titles that are stored, and for a title file only the first MaxMembers. Their folder
 // comes first, and must be scanned before them.
@@ -31,6 +31,8 @@ func Owners(s *store.Store, key string) (keys []string) {
 		return nil
 	case titlefile.Is(key):
 		return append([]string{FolderKey(folder)}, StoredMedia(s, folder, MaxMembers)...)
+	case sidecar.IsImage(key):
+		return pictured(s, key)
 	case !sidecar.Is(key):
 		return dubbed(s, key)
 	}

@@ -16,10 +16,13 @@ type Group struct {
 	Media     []string   `json:"videos,omitempty"`
 	Sidecars  []*Sidecar `json:"sidecars,omitempty"`
 	TitleFile *TitleFile `json:"title_file,omitempty"`
+	Poster    string     `json:"poster,omitempty"` // the key of an image
 }
 
 // IsEmpty reports whether the group has no files.
-func (g Group) IsEmpty() bool { return len(g.Media)+len(g.Sidecars) == 0 && g.TitleFile == nil }
+func (g Group) IsEmpty() bool {
+	return len(g.Media)+len(g.Sidecars) == 0 && g.TitleFile == nil && g.Poster == ""
+}
 
 // Stated returns what the group's title file says, which is nothing if it has none or a bad one.
 func (g Group) Stated() titlefile.File {
