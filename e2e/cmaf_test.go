@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/config"
 	"origin/internal/media/mediatest"
 	"origin/internal/origintest"
 	"origin/internal/tooltest"
@@ -57,7 +58,7 @@ func TestPublicSamplesConformAsCMAF(t *testing.T) {
 
 func TestGStreamerPlaysEveryPicture(t *testing.T) {
 	const film = "-f lavfi -i testsrc2=size=192x108:rate=25:duration=8 -f lavfi -i sine=duration=8:sample_rate=48000 "
-	o := origintest.Start(t, nil)
+	o := origintest.Start(t, func(c *config.Config) { c.Derive.FFmpeg = tooltest.Tool(t, "ffmpeg") }) // so that there are storyboards
 	for key, args := range map[string]string{
 		"h264.ts":  "-c:v libx264 -preset veryfast -g 50 -c:a aac -aac_coder fast",
 		"hevc.mp4": "-c:v libx265 -preset ultrafast -x265-params keyint=50:log-level=error -c:a ac3",

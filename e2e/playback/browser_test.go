@@ -33,6 +33,7 @@ type job struct {
 	ID      string   `json:"id"`
 	Viewing *viewing `json:"viewing,omitempty"`
 	Types   []string `json:"types,omitempty"`
+	Scrub   *scrub   `json:"scrub,omitempty"`
 }
 
 // newBrowser returns a browser that starts with its first job and ends with t.

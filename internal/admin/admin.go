@@ -45,6 +45,8 @@ type Options struct {
 	Link func(key string) string
 	// Chooser is the public listener's.
 	Chooser playback.Chooser
+	// Pictures says that the public listener can take pictures from video.
+	Pictures bool
 	// CacheSeen returns CDNInfo.CacheSeen.
 	CacheSeen func() string
 	// Ready returns why the origin should get no traffic, or nil.

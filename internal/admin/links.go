@@ -21,6 +21,9 @@ type links struct {
 	CMAF     string `json:"cmaf,omitempty"`
 	DASH     string `json:"dash,omitempty"`
 	Chapters string `json:"chapters,omitempty"`
+
+	Poster     string `json:"poster,omitempty"`
+	Storyboard string `json:"storyboard,omitempty"`
 }
 
 // accessOf returns nil for a title that is not ready. It loads no index. All links take
@@ -37,10 +40,12 @@ func (o *Options) accessOf(r catalog.Record, playlist string) *access {
 		}
 		return e.Path(r.Key) + query
 	}
+	pictured := o.Pictures && r.Summary.Height > 0
 	a.Links = links{
 		HLS: playlist, TS: link(server.TS, a.HasTS),
 		CMAF: link(server.CMAF, a.HasCMAF), DASH: link(server.DASH, a.HasDASH),
 		Chapters: link(server.Chapters, a.HasChapters), // they follow master.m3u8
+		Poster:   link(server.Poster, pictured || o.Catalog.HasPoster(r)), Storyboard: link(server.Storyboard, pictured),
 	}
 	return a
 }

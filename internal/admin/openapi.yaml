@@ -386,6 +386,8 @@ components:
             cmaf: {type: string, description: "HLS as CMAF, if that can be made."}
             dash: {type: string, description: "The MPD, likewise."}
             chapters: {type: string, description: "WebVTT, if the title has chapters."}
+            poster: {type: string, description: "A JPEG picture, if one was uploaded, or if there is ffmpeg and the title has video."}
+            storyboard: {type: string, description: "Thumbnails as WebVTT, if there is ffmpeg and the title has video."}
 
     Player:
       type: object

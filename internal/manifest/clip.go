@@ -32,11 +32,11 @@ var clockTime = regexp.MustCompile(`^(?:\d{1,7}|\d{1,3}(?::[0-5]\d){1,2})(?:\.\d
 // ClipOf returns the whole GOPs of a track that cover the times "start" and
 // "end" of a query. Its errors are written for the client.
 func ClipOf(s *Track, query url.Values) (Clip, error) {
-	start, err := timeIn(query, "start", 0)
+	start, err := TimeIn(query, "start", 0)
 	if err != nil {
 		return Clip{}, err
 	}
-	end, err := timeIn(query, "end", s.Duration)
+	end, err := TimeIn(query, "end", s.Duration)
 	switch {
 	case err != nil:
 		return Clip{}, err
@@ -67,7 +67,8 @@ func ClipCovering(s *Track, start, end time.Duration) Clip {
 	return Clip{c.Start.Truncate(slack), c.End.Truncate(slack) + slack}
 }
 
-func timeIn(query url.Values, name string, otherwise time.Duration) (time.Duration, error) {
+// TimeIn returns a parameter that holds a play time. Its errors are written for the client.
+func TimeIn(query url.Values, name string, otherwise time.Duration) (time.Duration, error) {
 	values := query[name]
 	switch {
 	case len(values) == 0:

@@ -3,6 +3,7 @@ package manifest
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"origin/internal/media"
@@ -103,12 +104,20 @@ func (b *Storyboard) tilesFrom(keys packager.KeyFrames) (tiles packager.KeyFrame
 // Of returns the storyboard of a clip, made of those tiles of a whole one that the clip
 // shows. It is nil if there are none, or if b is.
 func (b *Storyboard) Of(clip Clip) *Storyboard {
+	if b == nil || len(clip.KeyFrames(b.Tiles)) == 0 {
+		return nil
+	}
+	return b.Covering(clip)
+}
+
+// Covering is like Of, but gives a clip that shows none of the tiles the nearest one.
+func (b *Storyboard) Covering(clip Clip) *Storyboard {
 	if b == nil || clip == (Clip{}) {
 		return b
 	}
 	shown := clip.KeyFrames(b.Tiles)
 	if len(shown) == 0 {
-		return nil
+		shown = b.Tiles
 	}
 	part := *b
 	part.Clip, part.Duration = clip, max(min(clip.End, b.Duration)-clip.Start, time.Millisecond)
@@ -159,12 +168,17 @@ func (b *Storyboard) Bitrate() int64 {
 // WebVTT returns a cue for each tile, which names it by a media fragment. The folder is the
 // URL of that which holds the versions' folders, and the query ends each sheet's URL.
 func (b *Storyboard) WebVTT(folder, query string) []byte {
+	folder = strings.ReplaceAll(folder, "&", "%26") // which a cue would take for an entity's start
 	cues := make([]media.Cue, len(b.Tiles))
 	for i := range cues {
 		sheet, x, y := b.Locate(i)
 		start := time.Duration(i) * b.Interval
 		cues[i] = media.Cue{Start: start, End: min(start+b.Interval, b.Duration)}
 		cues[i].Text = fmt.Sprintf("%s%s/%s%s#xywh=%d,%d,%d,%d", folder, b.Version, b.File(sheet), query, x, y, b.Width, b.Height)
+	}
+	const sliver = 100 * time.Millisecond // as rounding, or the last frame of audio, leaves
+	if n := len(cues) - 1; n > 0 && b.Duration-cues[n].Start < sliver {
+		cues, cues[n-1].End = cues[:n], b.Duration
 	}
 	return WebVTT(CueWindow{End: b.Duration}, cues)
 }

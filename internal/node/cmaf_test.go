@@ -61,7 +61,9 @@ func fetchMPD(t *testing.T, address string) (m mpd) {
 	}
 	for _, set := range m.Sets {
 		for _, r := range set.Representations {
-			add(r.BaseURL + r.Template.Init)
+			if first := r.BaseURL + r.Template.Init; first != "" { // thumbnails have neither
+				add(first)
+			}
 			number := r.Template.Start
 			for _, s := range r.Template.Timeline {
 				for range s.Repeat + 1 {

@@ -10,6 +10,7 @@ import (
 	"origin/internal/config"
 	"origin/internal/derive"
 	"origin/internal/derive/ffmpeg"
+	"origin/internal/derive/picture"
 	"origin/internal/derive/store"
 	"origin/internal/keyring"
 	"origin/internal/playback"
@@ -36,6 +37,7 @@ type parts struct {
 
 	ffmpeg   *ffmpeg.Tool // nil if there is none
 	noFFmpeg error        // why
+	pictures *picture.Maker
 
 	scheduler *sched.Scheduler
 	link      *sched.Device
@@ -89,6 +91,9 @@ func (n *Node) openParts() (err error) {
 		return err
 	}
 	n.onClose(n.catalog.Close)
+
+	n.pictures = picture.New(picture.Options{Catalog: n.catalog, Store: n.derived, FFmpeg: n.ffmpeg, Log: n.log, Metrics: n.metrics})
+	n.onClose(n.pictures.Close)
 
 	n.keys = newKeyring(c.Encryption, n.log)
 	n.onClose(n.keys.Close)

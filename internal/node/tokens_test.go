@@ -79,7 +79,7 @@ func paidOrigin(t *testing.T, settings ...func(*config.Config)) *origintest.Orig
 	t.Helper()
 	source, small := bilingual(), noise(1, 500)
 	o, _ := onBucket(t, map[string][]byte{
-		paidKey: source, "films/a.en.vtt": []byte(paidCues), "films/sprite.jpg": small,
+		paidKey: source, "films/a.en.vtt": []byte(paidCues), "films/sprite.jpg": small, "films/a.png": greyPNG(0),
 		"films/hls/index.m3u8": []byte(packedHLS), "films/hls/seg0.ts": small, "films/hls/video.mp4": small,
 		"films-private/a.ts": source, "trailers/a.ts": source, "trailers/a.jpg": small,
 	}, append(settings, signing, onDemand)...)
@@ -134,7 +134,7 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 	rsaPEM, ecPEM := publicPEM(t, &rsaKey.PublicKey), publicPEM(t, &ecKey.PublicKey)
 	must(t, os.WriteFile(file, slices.Concat(rsaPEM, ecPEM), 0o600))
 	settings := func(c *config.Config) { c.Signing.PublicKeyFile, c.Signing.Public = file, []string{"trailers/"} }
-	o, encrypted := paidOrigin(t, settings), paidOrigin(t, settings, encrypt(config.SchemeCBCS))
+	o, encrypted := paidOrigin(t, settings, usingFFmpeg(t)), paidOrigin(t, settings, encrypt(config.SchemeCBCS))
 
 	// Each route has a letter for its kind.
 	routes := map[string]string{
@@ -144,9 +144,13 @@ func TestEveryPublicRouteAgainstEveryKindOfToken(t *testing.T) {
 		"/raw/trailers/a.jpg": "", "/hls/trailers/a.ts/master.m3u8": "",
 		server.Chapters.Path(paidKey): "p",
 	}
-	for _, e := range []*server.Entry{server.Master, server.TS, server.CMAF, server.DASH} {
+	for _, e := range []*server.Entry{server.Master, server.TS, server.CMAF, server.DASH, server.Poster, server.Storyboard} {
 		routes[e.Path(paidKey)] = "e"
 	}
+	images := fetchPlaylist(t, o.Public+server.CMAF.Path(paidKey)+"?token="+hs256(t)).follow("#EXT-X-IMAGE-STREAM-INF")[0]
+	sheet, _ := bare(t, images.uris("#EXT-X-TILES")[0])
+	routes[images.url.Path], routes[sheet] = "p", "s"
+	routes["/image/films-private/a.ts/poster.jpg"], routes["/image/trailers/a.ts/storyboard.vtt"] = "x", ""
 	playlists, segments := childURLs(t, o.Public, "?token="+hs256(t))
 	forms := map[string]bool{}
 	for i, u := range slices.Concat(playlists, segments) {
@@ -373,7 +377,7 @@ func TestAPrefixPlaysItsFolderAndNoObjectOfThatName(t *testing.T) {
 	}
 	for key, query := range map[string]string{"films.ts": prefix("films.ts"), "open.ts": ""} {
 		p := fetchPlaylist(t, o.Public+server.Master.Path(key)+"?token="+hs256(t, "key", key)).variants()[0]
-		for _, u := range []string{server.Master.Path(key), server.DASH.Path(key), server.Chapters.Path(key), p.url.String(), p.keyURL(), p.uris("#EXTINF")[0]} {
+		for _, u := range []string{server.Master.Path(key), server.DASH.Path(key), server.Chapters.Path(key), server.Poster.Path(key), server.Storyboard.Path(key), p.url.String(), p.keyURL(), p.uris("#EXTINF")[0]} {
 			route, _ := bare(t, u)
 			get(t, o.Public+route+query).Want(t, http.StatusForbidden)
 		}

@@ -1,6 +1,7 @@
 package packager
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -17,7 +18,7 @@ type Still struct {
 	codec.Format
 	Colour codec.Colour
 	// Partial is set for a key frame of gradual refresh, which holds only a strip of the
-	// picture. ReadRefreshed gives the whole.
+	// picture. By the end of its block, it is whole.
 	Partial bool
 	// Alone is set if it cannot share a Bitstream with other stills, as in an open GOP of H.264.
 	Alone bool
@@ -31,16 +32,11 @@ func ReadStill(x *media.Index, src media.Source, k KeyFrame) (*Still, error) {
 	if !x.HasSampleTables() {
 		src = piecewise{src, k.Size}
 	}
-	return readFrames(x, src, k, 1)
+	return ReadFrames(x, src, k, 1)
 }
 
-// ReadRefreshed reads all the frames of a key frame's block, by the end of which a gradual
-// refresh has covered the picture.
-func ReadRefreshed(x *media.Index, src media.Source, k KeyFrame) (*Still, error) {
-	return readFrames(x, src, k, x.Streams[0].Blocks[k.Block].Pictures)
-}
-
-func readFrames(x *media.Index, src media.Source, k KeyFrame, n int) (_ *Still, err error) {
+// ReadFrames reads the first n frames of a key frame's block, for a picture that comes after it.
+func ReadFrames(x *media.Index, src media.Source, k KeyFrame, n int) (_ *Still, err error) {
 	defer func() {
 		if err != nil {
 			err = fmt.Errorf("read the key frame at %v: %w", k.Time, err)
@@ -108,37 +104,35 @@ func (s *Still) inspect() {
 
 // Bitstream returns stills of one codec as a file, and ffmpeg's name for its format.
 func Bitstream(stills []*Still) (format string, file []byte) {
-	switch stills[0].Codec {
+	var frames [][]byte
+	for _, s := range stills {
+		frames = append(frames, s.Frames...)
+	}
+	switch first := stills[0]; first.Codec {
 	case codec.AV1:
 		const temporalDelimiter = "\x12\x00" // which MP4 and Matroska leave out
-		return "ivf", ivf("AV01", temporalDelimiter, stills)
+		return "ivf", ivf("AV01", temporalDelimiter, first.Format, frames)
 	case codec.VP9:
-		return "ivf", ivf("VP90", "", stills)
+		return "ivf", ivf("VP90", "", first.Format, frames)
 	case codec.H264:
-		format = "h264"
+		return "h264", bytes.Join(frames, nil)
 	case codec.HEVC:
-		format = "hevc"
+		return "hevc", bytes.Join(frames, nil)
 	default:
-		format = "mpegvideo"
+		return "mpegvideo", bytes.Join(frames, nil)
 	}
-	for _, s := range stills {
-		for _, frame := range s.Frames {
-			file = append(file, frame...)
-		}
-	}
-	return format, file
 }
 
-// ivf returns the stills in libvpx's container, a second apart, with a prefix to each frame.
-func ivf(fourCC, prefix string, stills []*Still) []byte {
+// ivf returns frames in libvpx's container, a second apart, with a prefix to each.
+func ivf(fourCC, prefix string, f codec.Format, frames [][]byte) []byte {
 	const headerSize = 32
 	le := binary.LittleEndian
 	b := append(le.AppendUint16([]byte("DKIF\x00\x00"), headerSize), fourCC...)
-	b = le.AppendUint16(le.AppendUint16(b, uint16(stills[0].Width)), uint16(stills[0].Height))
-	b = le.AppendUint64(le.AppendUint32(le.AppendUint32(b, 1), 1), uint64(len(stills)))
-	for i, s := range stills {
-		b = le.AppendUint64(le.AppendUint32(b, uint32(len(prefix)+len(s.Frames[0]))), uint64(i))
-		b = append(append(b, prefix...), s.Frames[0]...)
+	b = le.AppendUint16(le.AppendUint16(b, uint16(f.Width)), uint16(f.Height))
+	b = le.AppendUint64(le.AppendUint32(le.AppendUint32(b, 1), 1), uint64(len(frames)))
+	for i, frame := range frames {
+		b = le.AppendUint64(le.AppendUint32(b, uint32(len(prefix)+len(frame))), uint64(i))
+		b = append(append(b, prefix...), frame...)
 	}
 	return b
 }
@@ -174,7 +168,8 @@ func (r *pieceReader) Read(p []byte) (n int, err error) {
 			}
 			r.piece, r.offset, r.next = piece, r.offset+length, 2*length
 		}
-		if n, err = r.piece.Read(p); err == io.EOF { // A wrapped EOF is the source's own failure.
+		n, err = r.piece.Read(p)
+		if err == io.EOF { // A wrapped EOF is the source's own failure.
 			err = r.Close()
 		}
 	}

@@ -191,6 +191,14 @@ func Open(t *catalog.Title, f manifest.File) (stream.Stream, error) {
 	return stream.Of(t, output), nil
 }
 
+// Rungs returns the titles of the Main tracks.
+func (o *Offer) Rungs() (titles []*catalog.Title) {
+	for _, t := range o.WithRole(manifest.Main) {
+		titles = append(titles, o.Titles[t.Source])
+	}
+	return titles
+}
+
 // Stream returns the stream of one of the offer's tracks of video or audio.
 func (o *Offer) Stream(t *manifest.Track) (stream.Stream, error) {
 	return Open(o.Titles[t.Source], t.File)

@@ -87,11 +87,8 @@ func (s *Server) CacheSeen() string {
 
 // prepareForEdge makes a segment's response the same for every viewer, and names the next
 // segment, which an edge may fetch before it is asked.
-//
-// Some CDNs cache nothing that varies by Origin, so any page may read a segment. It could not
-// find one, since access.origins still holds for manifests.
 func (w *response) prepareForEdge(x *media.Index, file manifest.File) {
-	w.fields[allowOrigin], w.fields[vary] = "*", ""
+	w.shareWithAll()
 	next, ok := file.Next(x)
 	g := &w.grant
 	if !ok || g.hasToken() && g.Scope != token.Segments || g.checkPreview(x, next) != nil {
@@ -110,6 +107,10 @@ func (g *grant) isShared(length time.Duration) bool {
 	}
 	return !g.hasToken() || g.Scope == token.Segments && !g.isPreview() && g.Expires.After(g.viewingEnd(length))
 }
+
+// shareWithAll lets any page read a segment, as some CDNs cache nothing that varies by Origin.
+// A page could not find one, since access.origins still holds for manifests.
+func (w *response) shareWithAll() { w.fields[allowOrigin], w.fields[vary] = "*", "" }
 
 // segmentURLsSince returns when the period began in which all viewings get the segment URLs
 // of this one. It is zero if they never change.

@@ -8,6 +8,7 @@ import (
 
 	"origin/internal/manifest"
 	"origin/internal/media"
+	"origin/internal/playback"
 )
 
 var errNoChapters = &refusal{http.StatusNotFound, "the title has no chapters"}
@@ -15,10 +16,7 @@ var errNoChapters = &refusal{http.StatusNotFound, "the title has no chapters"}
 // serveChapters serves a title's chapters as WebVTT, timed for its multivariant playlist
 // with the same clip.
 func (s *Server) serveChapters(w *response, r *http.Request, key string) error {
-	offer, err := s.offer(w, r, Chapters, key)
-	if _, refused := errors.AsType[*media.UnplayableError](err); refused {
-		offer, err = s.offer(w, r, CMAF, key) // the settings may ask for MPEG-TS where there is none
-	}
+	offer, err := s.timeline(w, r, key)
 	if err != nil {
 		return err
 	}
@@ -37,6 +35,15 @@ func (s *Server) serveChapters(w *response, r *http.Request, key string) error {
 		}
 	}
 	return errNoChapters
+}
+
+// timeline returns the offer that a file of cues is timed for.
+func (s *Server) timeline(w *response, r *http.Request, key string) (*playback.Offer, error) {
+	offer, err := s.offer(w, r, Master, key)
+	if _, refused := errors.AsType[*media.UnplayableError](err); refused {
+		return s.offer(w, r, CMAF, key) // the settings may ask for MPEG-TS where there is none
+	}
+	return offer, err
 }
 
 // chaptersQuery returns the query that gives the chapters of a clip.

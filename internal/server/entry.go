@@ -10,9 +10,10 @@ import (
 
 // The folders of the public routes.
 const (
-	hlsFolder  = "/hls/"
-	dashFolder = "/dash/"
-	rawFolder  = "/raw/"
+	hlsFolder   = "/hls/"
+	dashFolder  = "/dash/"
+	imageFolder = "/image/"
+	rawFolder   = "/raw/"
 	// tokenFolder and a token may come before any of them.
 	tokenFolder = "/t/"
 )
@@ -32,6 +33,9 @@ var (
 	DASH     = &Entry{dashFolder, "manifest.mpd", playback.DASH}
 	Chapters = &Entry{folder: hlsFolder, name: "chapters.vtt"}
 	Licence  = &Entry{folder: hlsFolder, name: "clearkey"}
+
+	Poster     = &Entry{folder: imageFolder, name: "poster.jpg"}
+	Storyboard = &Entry{folder: imageFolder, name: "storyboard.vtt"}
 )
 
 // Path returns the escaped path of a title's entry.
@@ -47,7 +51,7 @@ func escapeKey(key string) string { return strings.ReplaceAll(url.PathEscape(key
 // entryOf returns the entry that a path names and its title's key, or nil.
 func entryOf(path string) (key string, _ *Entry) {
 	folder, name := cutLast(path)
-	for _, e := range [...]*Entry{Master, TS, CMAF, DASH, Chapters, Licence} {
+	for _, e := range [...]*Entry{Master, TS, CMAF, DASH, Chapters, Licence, Poster, Storyboard} {
 		if name == e.name && strings.HasPrefix(path, e.folder) {
 			return folder[min(len(e.folder), len(folder)):], e
 		}
@@ -61,6 +65,10 @@ func (e *Entry) serve(s *Server, w *response, r *http.Request, key string) error
 		return s.serveChapters(w, r, key)
 	case Licence:
 		return s.serveLicence(w, r, key)
+	case Poster:
+		return s.servePoster(w, r, key)
+	case Storyboard:
+		return s.serveStoryboard(w, r, key)
 	default:
 		return s.serveManifest(w, r, e, key)
 	}

@@ -27,7 +27,7 @@ type refusal struct {
 func (r *refusal) Error() string { return r.text }
 
 var (
-	errNoRoute        = &refusal{http.StatusNotFound, "not found; a title is at /hls/{key}/master.m3u8 or /dash/{key}/manifest.mpd, and an object at /raw/{key}"}
+	errNoRoute        = &refusal{http.StatusNotFound, "not found; a title is at /hls/{key}/master.m3u8 or /dash/{key}/manifest.mpd, its pictures at /image/{key}/poster.jpg and storyboard.vtt, and an object at /raw/{key}"}
 	errMethod         = &refusal{http.StatusMethodNotAllowed, "only " + allowedMethods + " are allowed"}
 	errPrecondition   = &refusal{http.StatusPreconditionFailed, "the precondition does not hold"}
 	errTooManyViewers = &refusal{http.StatusServiceUnavailable, "this client has started too many viewers in the last minute"}
@@ -53,6 +53,9 @@ func refusalFor(err error) *refusal {
 	}
 	if folder, ok := errors.AsType[*catalog.NoLadderError](err); ok {
 		return &refusal{http.StatusNotFound, advice.WithoutCommand(folder.Error())}
+	}
+	if r := pictureRefusal(err); r != nil {
+		return r
 	}
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):

@@ -16,9 +16,9 @@ import (
 type use int
 
 const (
-	useEntry   use = iota // a manifest, which starts a viewing
+	useEntry   use = iota // a manifest, which starts a viewing, or a title's pictures
 	useViewing            // what only a viewer may have: a media playlist, chapters or a content key
-	useSegment            // media, subtitles or an initialization segment
+	useSegment            // media, subtitles, a storyboard's sheet or an initialization segment
 	useObject             // the object as it is
 )
 
@@ -82,7 +82,7 @@ func useOf(urlPath string) (key string, _ use) {
 	folder, name := cutLast(strings.TrimPrefix(urlPath, hlsFolder))
 	key, _ = cutLast(folder)
 	switch path.Ext(name) {
-	case ".ts", ".m4s", ".mp4", ".mp3", ".vtt":
+	case ".ts", ".m4s", ".mp4", ".mp3", ".vtt", ".jpg":
 		return key, useSegment
 	default:
 		return key, useViewing

@@ -79,7 +79,7 @@ func (s *Server) offer(w *response, r *http.Request, e *Entry, key string) (*pla
 	if err != nil {
 		return nil, err
 	}
-	if offer.Clip, err = manifest.ClipOf(&offer.Tracks[0], clipQuery(r.URL)); err != nil {
+	if offer.Clip, err = manifest.ClipOf(&offer.Tracks[0], queryOf(r.URL, "start", "end")); err != nil {
 		return nil, &refusal{http.StatusBadRequest, err.Error()}
 	}
 	offer.Clip, err = w.grant.narrow(&offer.Tracks[0], offer.Clip)
@@ -110,6 +110,9 @@ func (s *Server) render(w *response, r *http.Request, e *Entry, key, viewer stri
 		m.viewer = viewer
 	} else {
 		o.Chapters = Chapters.name + w.chaptersQuery(offer.Clip)
+		if s.pictures.Decodes() {
+			offer.Storyboard, _ = s.storyboardOf(r.Context(), offer.Rungs()...) // a title plays without one
+		}
 	}
 	if e == DASH {
 		m.mediaType, m.text = typeMPD, dash.MPD(offer.Presentation, dash.Options{
@@ -145,11 +148,11 @@ func (w *response) adviseBitrate(most int64) {
 	}
 }
 
-// clipQuery keeps a bound that is badly encoded, so that it is refused and not
-// taken for the absence of one.
-func clipQuery(u *url.URL) url.Values {
+// queryOf keeps those of some parameters that are badly encoded, so that they are refused
+// and not taken to be absent.
+func queryOf(u *url.URL, names ...string) url.Values {
 	query := u.Query()
-	for _, name := range []string{"start", "end"} {
+	for _, name := range names {
 		if raw := queryValue(u.RawQuery, name); raw != "" && !query.Has(name) {
 			query.Set(name, raw)
 		}

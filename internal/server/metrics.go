@@ -16,12 +16,13 @@ const (
 	routePlaylist route = iota
 	routeStream
 	routeRaw
+	routeImage
 	routePeer
 	routeOther
 	routeCount
 )
 
-var routeNames = [routeCount]string{"playlist", "stream", "raw", "peer", "other"}
+var routeNames = [routeCount]string{"playlist", "stream", "raw", "image", "peer", "other"}
 
 type metrics struct {
 	requests    *prometheus.CounterVec

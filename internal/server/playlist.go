@@ -28,6 +28,11 @@ func serveText(w *response, r *http.Request, mediaType string, body []byte) erro
 		w.fields[contentEncoding] = "gzip"
 		body = compress(body)
 	}
+	return serveBytes(w, r, mediaType, body)
+}
+
+// serveBytes serves what is in memory, with a checksum for its ETag.
+func serveBytes(w *response, r *http.Request, mediaType string, body []byte) error {
 	c := content{
 		size:      int64(len(body)),
 		etag:      fmt.Sprintf(`"%016x"`, crc64.Checksum(body, etagTable)),

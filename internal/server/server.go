@@ -19,6 +19,7 @@ import (
 	"origin/internal/cluster"
 	"origin/internal/cluster/rpc"
 	"origin/internal/derive"
+	"origin/internal/derive/picture"
 	"origin/internal/packaged"
 	"origin/internal/playback"
 	"origin/internal/stream"
@@ -44,7 +45,8 @@ type Options struct {
 	// SegmentURLs gives each segment a URL of its own, in place of a byte range.
 	SegmentURLs bool
 	// Chooser decides what players are offered, and has the content keys.
-	Chooser playback.Chooser
+	Chooser  playback.Chooser
+	Pictures *picture.Maker
 	// PublicURL is how players reach the server, or empty to go by each request.
 	PublicURL string
 	// Packaged says what a token for playing opens of /raw.
@@ -77,6 +79,7 @@ type Server struct {
 	viewerIDs   bool
 	segmentURLs bool
 	chooser     playback.Chooser
+	pictures    *picture.Maker
 	publicURL   string
 	packaged    *packaged.Folders
 	rules       atomic.Pointer[rules]
@@ -100,7 +103,7 @@ func New(o Options) *Server {
 	}
 	s := &Server{
 		catalog: o.Catalog, jobs: o.Jobs, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
-		chooser: o.Chooser, publicURL: o.PublicURL, packaged: o.Packaged, front: &front{enabled: o.CDN, log: o.Log},
+		chooser: o.Chooser, pictures: o.Pictures, publicURL: o.PublicURL, packaged: o.Packaged, front: &front{enabled: o.CDN, log: o.Log},
 		starts: newStarts(), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),
 	}
@@ -111,9 +114,10 @@ func New(o Options) *Server {
 	routeHealth(router, o.Ready)
 	titles := s.handle(routePlaylist, guard(s.limitStarts(s.serveTitle)))
 	for pattern, h := range map[string]http.Handler{
-		hlsFolder + "*":  titles,
-		dashFolder + "*": titles,
-		rawFolder + "*":  s.handle(routeRaw, guard(s.withholdMedia(s.serveRaw))),
+		hlsFolder + "*":   titles,
+		dashFolder + "*":  titles,
+		imageFolder + "*": s.handle(routeImage, guard(s.serveTitle)),
+		rawFolder + "*":   s.handle(routeRaw, guard(s.withholdMedia(s.serveRaw))),
 	} {
 		router.Method(http.MethodGet, pattern, h)
 		router.Method(http.MethodHead, pattern, h)

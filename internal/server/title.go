@@ -30,7 +30,7 @@ const (
 // apart from the end:
 //
 //	/hls/{key}/master.m3u8, and the other entry points
-//	/hls/{key}/{version}/{a manifest.File, or a content key}
+//	/hls/{key}/{version}/{a manifest.File or StoryboardFile, or a content key}
 func (s *Server) serveTitle(w *response, r *http.Request) error {
 	switch key, e := entryOf(r.URL.Path); {
 	case r.Method == http.MethodPost && e != Licence && !strings.HasSuffix(r.URL.Path, ".key"):
@@ -44,6 +44,9 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 	key, version := cutLast(folder)
 	if fingerprint, ok := manifest.ParseKeyFile(name); ok && inHLS {
 		return s.serveKey(w, r, key, version, fingerprint)
+	}
+	if file, ok := manifest.ParseStoryboardFile(name); ok && inHLS {
+		return s.serveStoryboardFile(w, r, key, version, file)
 	}
 	file, ok := manifest.ParseFile(name)
 	if !ok || !inHLS || key == "" {

@@ -13,6 +13,9 @@ const tileScheme = "http://dashif.org/thumbnail_tile"
 // the period, as players differ on what a time offset does to them.
 func (w *window) thumbnails(whole *manifest.Storyboard) []adaptationSet {
 	b := whole.Of(w.ownClip())
+	if w.clip == (manifest.Clip{}) {
+		b = whole.Covering(w.ownClip()) // a short period has no reason to hide what lies around it
+	}
 	if b == nil {
 		return nil
 	}
