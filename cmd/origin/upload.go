@@ -21,7 +21,7 @@ import (
 )
 
 type uploadCmd struct {
-	Files   []string `arg:"" name:"file" sep:"none" help:"Videos, and audio files, subtitles or a title.yaml to go beside them."`
+	Files   []string `arg:"" name:"file" sep:"none" help:"Videos or whole folders, and audio files, subtitles, posters or other side files to go beside them."`
 	Config  string   `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
 	Archive string   `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
 	To      string   `help:"The folder of the archive to put them in." placeholder:"FOLDER"`
@@ -54,9 +54,12 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 		return fmt.Errorf("nothing was uploaded: %w", err)
 	}
 	sent, err := send(ctx, batch, files, notes)
-	titles, doubt := batch.Titles(ctx, sent)
-	for _, t := range titles {
+	outcome, doubt := upload.Assess(ctx, a, sent)
+	for _, t := range outcome.Titles {
 		announce(t, c, out, notes)
+	}
+	for _, warning := range outcome.Warnings {
+		fmt.Fprintln(notes, "warning:", warning)
 	}
 	if doubt != nil && err == nil {
 		fmt.Fprintf(notes, "warning: cannot tell which files make one title: %v\n", doubt)
@@ -91,6 +94,9 @@ func announce(t upload.Title, c config.Config, out, notes io.Writer) {
 	fmt.Fprintln(out, link(formats[cmp.Or(a.Other(), "hls")]))
 	if t.InLadder {
 		return
+	}
+	if n := len(t.Renditions); n > 1 {
+		fmt.Fprintf(notes, "%q is an ABR ladder of %d renditions\n", t.Key, n)
 	}
 	fmt.Fprintf(notes, "%q: master.m3u8 gives %s\n", t.Key, a.Gives())
 	for _, v := range a.Players {

@@ -42,7 +42,7 @@ func TestUpload(t *testing.T) {
 	}
 
 	for file, want := range map[string]string{
-		"my film.ts": "--replace", "notes.ts": "notes.ts", "bad.srt": "no SRT", "archive": "regular", "./other.ts": "both",
+		"my film.ts": "--replace", "notes.ts": "notes.ts", "bad.srt": "no SRT", os.DevNull: "regular", "./other.ts": "both",
 	} {
 		bad := uploadCmd{Files: []string{"other.ts", file}, To: "new"}
 		if err := bad.run(t.Context(), c, io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), want) {

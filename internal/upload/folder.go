@@ -26,14 +26,15 @@ var errBudget = errors.New("it is too large to read for that alone; the server's
 // A mediaFile is what is kept of a file's index.
 type mediaFile struct {
 	ladder.Rung
-	file players.File
+	file    players.File
+	profile ladder.Profile
 }
 
 func newMediaFile(key string, x *media.Index) *mediaFile {
-	return &mediaFile{catalog.RungOf(key, x), players.FileOf(x, packager.FaultsOfTS(x))}
+	return &mediaFile{catalog.RungOf(key, x), players.FileOf(x, packager.FaultsOfTS(x)), ladder.ProfileOf(x)}
 }
 
-// A folder is where a batch went. It reads the files that were there before only when
+// A folder is where some files of a batch went. It reads the files that were there before only when
 // their names make them matter.
 type folder struct {
 	archive archive.Archive
@@ -45,6 +46,7 @@ type folder struct {
 	objects  map[string]archive.Object
 	media    map[string]*mediaFile // nil for one that cannot be read
 	read     atomic.Int64
+	warnings []string
 	doubt    error // the last thing that could not be learned
 }
 
@@ -54,7 +56,9 @@ func openFolder(ctx context.Context, a archive.Archive, sent []File) *folder {
 		listings: map[string][]string{}, objects: map[string]archive.Object{}, media: map[string]*mediaFile{},
 	}
 	for _, file := range sent {
-		f.media[file.Key] = file.media
+		if file.media != nil {
+			f.media[file.Key] = file.media
+		}
 	}
 	if f.name == "." {
 		return f // the origin reads no title file there

@@ -3,10 +3,11 @@ package upload
 import (
 	"cmp"
 	"context"
-	"errors"
+	"maps"
 	"path"
 	"slices"
 
+	"origin/internal/archive"
 	"origin/internal/catalog/discover"
 	"origin/internal/ladder"
 	"origin/internal/media/players"
@@ -21,16 +22,39 @@ type Title struct {
 	Files players.Title
 	// InLadder marks a video whose folder is among the titles too.
 	InLadder bool
+	// Renditions are the keys of a folder's videos, the highest bitrate first.
+	Renditions []string
 }
 
-// Titles returns what some files make, once they are sent, with those that the archive
-// held before: the title of each in turn, and last their folder if that is one. A dub
-// has no title of its own. An error says why the result may lack something.
-func (b Batch) Titles(ctx context.Context, sent []File) ([]Title, error) {
-	if len(sent) == 0 {
-		return nil, nil
+// An Outcome is what some files make in the archive.
+type Outcome struct {
+	// Titles has, for each folder, the title of each file in turn, and last the folder
+	// if that is one. A dub has no title of its own.
+	Titles []Title
+	// Warnings are about the files together. Each names its folder or file.
+	Warnings []string
+}
+
+// Assess returns what some files make, once they are in the archive, with those that it
+// held before. An error says why the result may lack something.
+func Assess(ctx context.Context, a archive.Archive, files []File) (Outcome, error) {
+	byFolder := map[string][]File{}
+	for _, file := range files {
+		if file.media != nil || titlefile.Is(file.Key) {
+			byFolder[path.Dir(file.Key)] = append(byFolder[path.Dir(file.Key)], file)
+		}
 	}
-	f := openFolder(ctx, b.Archive, sent)
+	var o Outcome
+	var doubt error
+	for _, name := range slices.Sorted(maps.Keys(byFolder)) {
+		f := openFolder(ctx, a, byFolder[name])
+		o.Titles = append(o.Titles, f.titles(ctx, byFolder[name])...)
+		o.Warnings, doubt = append(o.Warnings, f.warnings...), cmp.Or(f.doubt, doubt)
+	}
+	return o, doubt
+}
+
+func (f *folder) titles(ctx context.Context, sent []File) []Title {
 	whole, parts := f.compose(ctx)
 
 	var titles []Title
@@ -46,10 +70,10 @@ func (b Batch) Titles(ctx context.Context, sent []File) ([]Title, error) {
 			titles = append(titles, Title{Key: key, Files: f.filesOf(ctx, []string{key}, f.dubsOf(ctx, key)), InLadder: slices.Contains(parts.Renditions, key)})
 		}
 	}
-	if whole && slices.ContainsFunc(sent, func(file File) bool { return !sidecar.Is(file.Key) }) {
-		titles = append(titles, Title{Key: f.name, Files: f.filesOf(ctx, parts.Renditions, parts.Dubs)})
+	if whole {
+		titles = append(titles, Title{Key: f.name, Renditions: parts.Renditions, Files: f.filesOf(ctx, parts.Renditions, parts.Dubs)})
 	}
-	return titles, f.doubt
+	return titles
 }
 
 func hasDub(dubs []ladder.Dub, key string) bool {
@@ -63,6 +87,9 @@ func (f *folder) compose(ctx context.Context) (bool, ladder.Composition) {
 	}
 	keys := f.list(ctx, discover.FolderKey(f.name))
 	members, err := ladder.Members(mediaAmong(keys), f.says())
+	if err != nil && f.stated != nil {
+		f.warnOfNoLadder(err)
+	}
 	if err != nil || len(members) < 2 && f.stated == nil {
 		return false, ladder.Composition{}
 	}
@@ -71,8 +98,11 @@ func (f *folder) compose(ctx context.Context) (bool, ladder.Composition) {
 		return false, ladder.Composition{}
 	}
 	parts, err := ladder.Compose(rungs, slices.DeleteFunc(keys, func(key string) bool { return !sidecar.Is(key) }), f.stated)
-	if _, isMistake := errors.AsType[*titlefile.Error](err); isMistake {
-		f.doubt = err
+	switch {
+	case err == nil:
+		f.warnOfLadder(parts)
+	case f.stated != nil, ladder.Nearly(rungs):
+		f.warnOfNoLadder(err)
 	}
 	return err == nil, parts
 }
@@ -113,7 +143,8 @@ func (f *folder) dubsOf(ctx context.Context, video string) []ladder.Dub {
 	}
 	named := slices.DeleteFunc(mediaAmong(f.list(ctx, sidecar.Stem(video)+".")), func(key string) bool { return f.namedFor(ctx, key) != video })
 	rungs, _ := f.rungs(ctx, named)
-	dubs, _ := ladder.Dubs([]ladder.Rung{m.Rung}, rungs, f.says())
+	dubs, omitted := ladder.Dubs([]ladder.Rung{m.Rung}, rungs, f.says())
+	f.warnOfOmissions(omitted)
 	return dubs
 }
 

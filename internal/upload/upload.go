@@ -10,8 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path"
-	"path/filepath"
-	"strings"
 
 	"origin/internal/archive"
 	"origin/internal/media"
@@ -27,7 +25,13 @@ type File struct {
 	Warnings  []string
 
 	checked os.FileInfo
-	media   *mediaFile // nil for subtitles and title files
+	role    role
+	media   *mediaFile // nil for all but videos and audio files
+}
+
+// Indexed returns the File of an object that is in the archive already, for Assess.
+func Indexed(key string, x *media.Index) File {
+	return File{Key: key, Size: x.SourceSize, Warnings: x.Warnings, media: newMediaFile(key, x)}
 }
 
 // A Batch is where some files go.
@@ -37,26 +41,23 @@ type Batch struct {
 	Replace bool
 }
 
-// Check reads every file as the origin will, and sees that its key is free. It
-// reports all that is wrong at once, so that nothing is sent of a bad batch.
+// Check reads every file, and every file in each folder, as the origin will, and sees that
+// its key is free. It reports all that is wrong at once, so that nothing is sent of a bad batch.
 func (b Batch) Check(ctx context.Context, paths []string) ([]File, error) {
-	var files []File
-	var faults []error
+	files, err := b.find(paths)
+	faults := []error{err}
 	taken := map[string]string{}
-	for _, name := range paths {
-		f := File{Path: name, Key: filepath.Base(name)}
-		if folder := strings.Trim(b.Folder, "/"); folder != "" {
-			f.Key = folder + "/" + f.Key
-		}
+	for i := range files {
+		f := &files[i]
 		if rival, ok := taken[f.Key]; ok {
-			faults = append(faults, fmt.Errorf("%q and %q would both be %q", rival, name, f.Key))
-		} else if err := b.check(ctx, &f); err != nil {
-			faults = append(faults, fmt.Errorf("%q: %w", name, err))
+			faults = append(faults, fmt.Errorf("%q and %q would both be %q", rival, f.Path, f.Key))
+		} else if err := b.check(ctx, f); err != nil {
+			faults = append(faults, fmt.Errorf("%q: %w", f.Path, err))
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		files, taken[f.Key] = append(files, f), name
+		taken[f.Key] = f.Path
 	}
 	return files, errors.Join(faults...)
 }
@@ -100,8 +101,14 @@ func (f *File) inspect(content io.ReaderAt) error {
 			_, f.Warnings, err = sidecar.Parse(data, sidecar.LabelOf(sidecar.Stem(path.Base(f.Key))).Language)
 		}
 		return err
+	case f.role == sideFile:
+		return nil
 	}
 	index, err := packager.Build(media.ReaderAt(content, f.Size))
+	if _, unplayable := errors.AsType[*media.UnplayableError](err); unplayable && f.role == mayPlay {
+		f.Warnings = []string{"it goes up as a side file, since it cannot be played: " + err.Error()}
+		return nil
+	}
 	if err == nil {
 		f.Warnings, f.media = index.Warnings, newMediaFile(f.Key, index)
 	}
