@@ -31,11 +31,21 @@ archive:
   # A directory, or s3://bucket/prefix. S3 credentials come from the usual
   # AWS_... variables and files, never from here.
   url: ./archive
-  # The S3 server, such as http://127.0.0.1:9000. Empty means AWS.
+  # The S3 server, such as http://127.0.0.1:9000. Empty means what
+  # AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL or the AWS profile names, or else AWS.
   endpoint: ""
+  # Where the bucket's name goes: virtual is bucket.host/key, and path is
+  # host/bucket/key. auto is virtual for AWS, Google and Alibaba, and otherwise path.
+  addressing: auto
+  # A proxy for the bucket, STS and SSO, such as http://user:password@proxy:3128 or
+  # socks5://proxy:1080. HTTPS_PROXY and the like are ignored.
+  proxy: ""
+  # Whether to accept the charges of a Requester Pays bucket.
+  requester_pays: false
   # The bucket's region, such as eu-west-1. Empty means find it out.
   region: ""
-  # Whether to ask the cloud's instance-metadata service for credentials.
+  # Whether to ask the instance's or the container's metadata service for
+  # credentials, as for an EC2 role, an ECS task role or EKS Pod Identity.
   instance_credentials: false
   # What the link to the archive carries, such as 25MB/s or 200Mb/s. Viewers are
   # let in only while it can feed them, and it is never read faster. auto learns

@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// Any error other than these two means that the archive could not respond. It
+// Any error other than these three means that the archive could not respond. It
 // says nothing about the object, so a caller should keep what it knows.
 var (
 	// ErrNotFound means that the archive responded, and holds no object by that
@@ -21,6 +21,10 @@ var (
 
 	// ErrChanged means that the key no longer holds the version asked for.
 	ErrChanged = errors.New("the object has changed in the archive")
+
+	// ErrCold means that an object cannot be read until it is restored. It is listed and
+	// looked up like any other, and a restore does not change its version.
+	ErrCold = errors.New("the object is in cold storage, such as Glacier or an archive tier of Intelligent-Tiering; restore it, and it will play")
 )
 
 // An Object is one version of what a key holds.

@@ -35,12 +35,17 @@ func openBucket(o Options) (Writable, error) {
 		}
 		prefix += "/"
 	}
-	c, err := newClient(o)
+	r, err := findRoute(o)
+	if err != nil {
+		return nil, err
+	}
+	credentials := newRenewer(credentialChain{o, r}.find, o.Log)
+	c, err := newClient(o, r, credentials)
 	if err != nil {
 		return nil, err
 	}
 	o.FirstByteTimeout, o.ProgressTimeout = writeTimeout, writeTimeout
-	w, err := newClient(o)
+	w, err := newClient(o, r, credentials)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +54,7 @@ func openBucket(o Options) (Writable, error) {
 
 // begin starts an operation, and returns a context in which its requests are counted.
 func (b *bucket) begin(ctx context.Context, op operation) (context.Context, retrier) {
-	return withMeter(ctx, op, b.metrics), retrier{op: op, metrics: b.metrics}
+	return withMeter(ctx, op, b.metrics), retrier{op: op, metrics: b.metrics, attempts: maxAttempts}
 }
 
 // holds reports whether the archive could have an object by this key.
@@ -65,6 +70,9 @@ func (b *bucket) Stat(ctx context.Context, key string) (Object, error) {
 	var info minio.ObjectInfo
 	err := retry.run(ctx, b.client, func(s3 *minio.Core) (err error) {
 		info, err = s3.StatObject(ctx, b.name, b.prefix+key, minio.StatObjectOptions{})
+		if err == nil && info.Size < 0 {
+			return causedError{causeInvalid, errors.New("the S3 server, or a proxy before it, gave no Content-Length")}
+		}
 		return b.explainHead(ctx, s3, key, err)
 	})
 	if err != nil {
@@ -102,6 +110,7 @@ func (b *bucket) explainHead(ctx context.Context, s3 *minio.Core, key string, he
 }
 
 func (b *bucket) Close() error {
+	b.client.credentials.close()
 	b.client.transport.CloseIdleConnections()
 	b.writer.transport.CloseIdleConnections()
 	return nil

@@ -29,6 +29,9 @@ const (
 	// writeTimeout bounds one request of a write. No player is waiting, a part
 	// may go up a slow line, and some servers copy every part to join them.
 	writeTimeout = 10 * time.Minute
+	// partAttempts replaces maxAttempts once a multipart upload has begun, since to give up
+	// then loses all that was sent. The pauses add up to 6.4 s at most.
+	partAttempts = 8
 	// abortTimeout bounds the clearing up after a Put that has failed.
 	abortTimeout = 10 * time.Second
 )
@@ -55,7 +58,7 @@ func (b *bucket) put(ctx context.Context, key string, body io.Reader, o PutOptio
 	if err != nil {
 		return err
 	}
-	u := &upload{bucket: b, key: b.prefix + key, replace: o.Replace}
+	u := &upload{bucket: b, key: b.prefix + key, replace: o.Replace, attempts: maxAttempts}
 	if int64(len(first)) == size {
 		return u.inParts(ctx, first, body)
 	}
@@ -72,21 +75,23 @@ func (b *bucket) put(ctx context.Context, key string, body io.Reader, o PutOptio
 // An upload is the state of one Put.
 type upload struct {
 	*bucket
-	key     string // with the prefix
-	replace bool
-	id      string
-	commits int // attempts at the request that makes the object visible
+	key      string // with the prefix
+	replace  bool
+	id       string
+	attempts int // the most for each request
+	commits  int // attempts at the request that makes the object visible
 }
 
 // inParts sends a multipart upload, which S3 shows only once it is completed.
 func (u *upload) inParts(ctx context.Context, first []byte, rest io.Reader) error {
-	err := u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) (err error) {
+	err := u.write(ctx, opPut, u.attempts, func(ctx context.Context, s3 *minio.Core) (err error) {
 		u.id, err = s3.NewMultipartUpload(ctx, u.name, u.key, minio.PutObjectOptions{})
 		return err
 	})
 	if err != nil {
 		return err
 	}
+	u.attempts = partAttempts
 	parts, err := u.sendParts(ctx, first, rest)
 	if err == nil {
 		err = u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
@@ -146,7 +151,7 @@ func (u *upload) sendParts(ctx context.Context, part []byte, rest io.Reader) ([]
 
 func (u *upload) sendPart(ctx context.Context, receipt *minio.CompletePart, data []byte) error {
 	opts := minio.PutObjectPartOptions{Md5Base64: digest(data), DisableContentSha256: true}
-	return u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) error {
+	return u.write(ctx, opPut, u.attempts, func(ctx context.Context, s3 *minio.Core) error {
 		sent, err := s3.PutObjectPart(ctx, u.name, u.key, u.id, receipt.PartNumber, bytes.NewReader(data), int64(len(data)), opts)
 		receipt.ETag = sent.ETag
 		return err
@@ -156,7 +161,7 @@ func (u *upload) sendPart(ctx context.Context, receipt *minio.CompletePart, data
 // commit makes the request that makes the object visible. If the server has no
 // conditional writes, only the check before the upload protects an existing object.
 func (u *upload) commit(ctx context.Context, request func(context.Context, *minio.Core, minio.PutObjectOptions) error) error {
-	err := u.write(ctx, opPut, func(ctx context.Context, s3 *minio.Core) error {
+	err := u.write(ctx, opPut, u.attempts, func(ctx context.Context, s3 *minio.Core) error {
 		u.commits++
 		if !u.replace {
 			ifVacant := minio.PutObjectOptions{DisableContentSha256: true}
@@ -197,7 +202,7 @@ func etagOfParts(parts []minio.CompletePart) string {
 func (u *upload) abort(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), abortTimeout)
 	defer cancel()
-	err := u.write(ctx, opDelete, func(ctx context.Context, s3 *minio.Core) error {
+	err := u.write(ctx, opDelete, maxAttempts, func(ctx context.Context, s3 *minio.Core) error {
 		return s3.AbortMultipartUpload(ctx, u.name, u.key, u.id)
 	})
 	if err != nil {
@@ -209,7 +214,7 @@ func (u *upload) abort(ctx context.Context) error {
 func (b *bucket) Delete(ctx context.Context, key string) error {
 	_, err := b.Stat(ctx, key) // S3 reports no error for deleting a missing key
 	if err == nil {
-		err = b.write(ctx, opDelete, func(ctx context.Context, s3 *minio.Core) error {
+		err = b.write(ctx, opDelete, maxAttempts, func(ctx context.Context, s3 *minio.Core) error {
 			return s3.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{})
 		})
 	}
@@ -220,8 +225,9 @@ func (b *bucket) Delete(ctx context.Context, key string) error {
 }
 
 // write makes one request that changes the bucket, with retries.
-func (b *bucket) write(ctx context.Context, op operation, request func(context.Context, *minio.Core) error) error {
+func (b *bucket) write(ctx context.Context, op operation, attempts int, request func(context.Context, *minio.Core) error) error {
 	ctx, retry := b.begin(ctx, op)
+	retry.attempts = attempts
 	err := retry.run(ctx, b.writer, func(s3 *minio.Core) error {
 		attempt, cancel := context.WithTimeout(ctx, writeTimeout)
 		defer cancel()

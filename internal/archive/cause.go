@@ -30,7 +30,9 @@ func (e causedError) Error() string { return e.err.Error() }
 func (e causedError) Unwrap() error { return e.err }
 
 // isDefinitive reports whether an error tells what the archive holds, and so is no failure.
-func isDefinitive(err error) bool { return errors.Is(err, ErrNotFound) || errors.Is(err, ErrTooMany) }
+func isDefinitive(err error) bool {
+	return errors.Is(err, ErrNotFound) || errors.Is(err, ErrTooMany) || errors.Is(err, ErrCold)
+}
 
 func causeOf(err error) cause {
 	if e, ok := errors.AsType[causedError](err); ok {

@@ -5,122 +5,142 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/http"
+	"net/url"
 	"os"
-	"strings"
-	"time"
 
-	"github.com/minio/minio-go/v7/pkg/credentials"
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
+	"github.com/aws/aws-sdk-go-v2/config"
+	"github.com/aws/aws-sdk-go-v2/credentials/ec2rolecreds"
+	"github.com/aws/aws-sdk-go-v2/credentials/endpointcreds"
+	"github.com/aws/aws-sdk-go-v2/credentials/processcreds"
+	"github.com/aws/aws-sdk-go-v2/credentials/stscreds"
+	"github.com/aws/aws-sdk-go-v2/feature/ec2/imds"
+	"github.com/aws/aws-sdk-go-v2/service/sts"
+	"github.com/aws/smithy-go/logging"
 )
 
-// rereadAfter is how long credentials without an expiry are kept, so that a
-// rotated file takes effect without a restart.
-const rereadAfter = time.Minute
-
-// A credentialChain takes the first credentials it finds: in the AWS_ variables,
-// in the shared files, or, if allowed, from a metadata service. With none, requests
-// are anonymous.
-//
-// minio-go's own chain swallows errors, so a broken profile shows up as "access
-// denied", and it parses the files again for every request.
-// [credentials.Credentials] serialises all calls.
+// A credentialChain finds credentials with the AWS SDK's chain: in the AWS_ variables, by a
+// profile, by a web identity or, if allowed, from a metadata service. It reads the shared
+// files each time and caches nothing, which is a renewer's job.
 type credentialChain struct {
-	credentials.Expiry
-
-	instance bool
-	client   *http.Client
+	options Options
+	route   route
 }
 
-func newCredentialChain(instance bool, transport http.RoundTripper) *credentialChain {
-	return &credentialChain{instance: instance, client: &http.Client{
-		Transport:     transport,
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
+// find returns zero credentials if nothing offers any. Requests are then anonymous.
+func (c credentialChain) find(ctx context.Context) (aws.Credentials, error) {
+	found, err := c.retrieve(ctx)
+	if err == nil {
+		return found, nil
+	}
+	cause := causeDenied
+	if retry.IsErrorRetryables(retry.DefaultRetryables).IsErrorRetryable(err).Bool() || ctx.Err() != nil {
+		cause = causeUnavailable
+	}
+	// Not wrapped, or it would be taken for a failure to reach the bucket.
+	return found, causedError{cause, errors.New(err.Error())}
 }
 
-func (c *credentialChain) Retrieve() (credentials.Value, error) {
-	return c.RetrieveWithCredContext(&credentials.CredContext{})
-}
+func (c credentialChain) retrieve(ctx context.Context) (none aws.Credentials, _ error) {
+	p, err := readProfile(ctx)
+	switch {
+	case err != nil:
+		return none, err
+	case p.variables.Credentials.HasKeys():
+		return p.variables.Credentials, nil
+	case os.Getenv("AWS_ACCESS_KEY_ID")+os.Getenv("AWS_ACCESS_KEY")+os.Getenv("AWS_SECRET_ACCESS_KEY")+os.Getenv("AWS_SECRET_KEY") != "":
+		return none, errors.New("set both AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or neither")
+	case p.broken != nil:
+		return none, p.broken
+	case c.options.Endpoint == "" && p.endpoint(ctx, "S3").url != c.route.configured:
+		return none, errors.New("the AWS profile's endpoint_url has changed, and its credentials are not sent to the old one; restart to use it")
+	}
 
-func (c *credentialChain) RetrieveWithCredContext(cc *credentials.CredContext) (credentials.Value, error) {
-	ctx := withoutMeter(cmp.Or(cc.Context, context.Background()))
-	value, err := c.find(&credentials.CredContext{Client: c.client, Context: ctx})
+	var from, advice string
+	switch {
+	case p.givesCredentials():
+		from, advice = fmt.Sprintf("the AWS profile %q", p.name()), "check it with: aws sts get-caller-identity"
+	case p.variables.WebIdentityTokenFilePath != "":
+		from, advice = "the web identity", "check AWS_WEB_IDENTITY_TOKEN_FILE and AWS_ROLE_ARN"
+	case c.options.InstanceCredentials:
+		from, advice = "the instance or container", "check that this machine has a role"
+	case p.shared.RoleARN != "":
+		return none, fmt.Errorf("the AWS profile %q assumes a role with this machine's credentials; allow that with archive.instance_credentials, or give it a source_profile", p.name())
+	default:
+		return none, p.unreadable()
+	}
+	found, err := c.ask(ctx, p)
 	if err != nil {
-		return credentials.Value{}, err
+		return none, fmt.Errorf("get the credentials of %s: %w; %s", from, err, advice)
 	}
-	if value.Expiration.IsZero() {
-		c.SetExpiration(time.Now().Add(rereadAfter), 0)
-	} else {
-		c.renewBefore(value.Expiration, time.Now())
-	}
-	return value, nil
+	return found, nil
 }
 
-// renewBefore leaves a fifth of the credentials' life as a margin. minio-go's own
-// is negative while the clock is ahead, so once that has been set right, they
-// would be used long past their end.
-func (c *credentialChain) renewBefore(end, now time.Time) {
-	c.SetExpiration(end, max(end.Sub(now)/5, 0))
-}
-
-func (c *credentialChain) find(cc *credentials.CredContext) (credentials.Value, error) {
-	for _, from := range []func(*credentials.CredContext) (credentials.Value, error){fromVariables, fromFiles} {
-		switch value, err := from(cc); {
-		case err != nil:
-			return value, causedError{causeDenied, err}
-		case value.AccessKeyID != "":
-			return value, nil
+// ask runs the SDK's chain, with its connections confined to what the settings allow.
+func (c credentialChain) ask(ctx context.Context, p *profile) (aws.Credentials, error) {
+	process := credentialProcess(p.source().CredentialProcess)
+	withProcess := func(provider aws.CredentialsProvider) aws.CredentialsProvider {
+		if aws.IsCredentialsProvider(provider, (*processcreds.Provider)(nil)) {
+			return process
 		}
+		return provider
 	}
-	if c.instance {
-		return fromInstance(cc)
+	// The SDK makes its STS clients before it has read AWS_ENDPOINT_URL or endpoint_url.
+	amend := func(client any) *sts.Client {
+		return sts.New(client.(*sts.Client).Options(), func(o *sts.Options) {
+			if e := p.endpoint(ctx, "STS"); e.url != "" {
+				o.BaseEndpoint = &e.url
+			}
+			o.Credentials = withProcess(o.Credentials)
+		})
 	}
-	return credentials.Value{SignerType: credentials.SignatureAnonymous}, nil
-}
+	direct := c.httpClient(nil) // a metadata service answers only its own machine
 
-func fromVariables(cc *credentials.CredContext) (credentials.Value, error) {
-	value, err := new(credentials.EnvAWS).RetrieveWithCredContext(cc)
-	if (value.AccessKeyID == "") != (value.SecretAccessKey == "") {
-		return value, errors.New("set both AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or neither")
+	options := []func(*config.LoadOptions) error{
+		config.WithSharedConfigFiles(p.configFiles), config.WithSharedCredentialsFiles(p.credentialsFiles),
+		config.WithHTTPClient(c.httpClient(c.route.proxy)),
+		config.WithDefaultRegion(cmp.Or(c.options.Region, firstRegion)),
+		config.WithDefaultsMode(aws.DefaultsModeLegacy), // "auto" would ask the metadata service
+		config.WithRetryer(func() aws.Retryer { return aws.NopRetryer{} }),
+		config.WithLogger(logging.Nop{}),
+		config.WithAssumeRoleCredentialOptions(func(o *stscreds.AssumeRoleOptions) {
+			if o.Client != nil {
+				o.Client = amend(o.Client)
+			}
+		}),
+		config.WithWebIdentityRoleCredentialOptions(func(o *stscreds.WebIdentityRoleOptions) {
+			if o.Client != nil {
+				o.Client = amend(o.Client)
+			}
+		}),
+		config.WithEndpointCredentialOptions(func(o *endpointcreds.Options) { o.HTTPClient = direct }),
+		config.WithEC2RoleCredentialOptions(func(o *ec2rolecreds.Options) {
+			o.Client = imds.NewFromConfig(aws.Config{ConfigSources: []any{p.variables, p.shared}, HTTPClient: direct}, func(o *imds.Options) {
+				o.Retryer = aws.NopRetryer{}
+			})
+		}),
 	}
-	return value, err
-}
-
-func fromFiles(cc *credentials.CredContext) (credentials.Value, error) {
-	value, err := new(credentials.FileAWSCredentials).RetrieveWithCredContext(cc)
-	if err == nil || (os.Getenv("AWS_PROFILE") == "" && noDefaultProfile(err)) {
-		return value, nil
+	if p.givesCredentials() { // then a web identity that Kubernetes has added does not override it
+		options = append(options, config.WithSharedConfigProfile(p.name()))
 	}
-	// A parse error goes on to quote the line, which may hold a secret.
-	reason := err.Error()
-	if _, named := errors.AsType[*fs.PathError](err); !named {
-		reason, _, _ = strings.Cut(reason, ": ")
-	}
-	return value, fmt.Errorf("read the AWS profile: %s; check AWS_PROFILE and the shared credentials and config files", reason)
-}
-
-// noDefaultProfile reports whether err only says that there is nothing to read:
-// no home, no file, or no such section. The last has no error value of its own.
-func noDefaultProfile(err error) bool {
-	if _, noHome := os.UserHomeDir(); noHome != nil && err.Error() == noHome.Error() {
-		return true
-	}
-	return errors.Is(err, fs.ErrNotExist) || strings.HasSuffix(err.Error(), `"default" does not exist`)
-}
-
-// fromInstance covers EC2 roles, ECS task roles and EKS identities.
-func fromInstance(cc *credentials.CredContext) (credentials.Value, error) {
-	var iam credentials.IAM
-	// minio-go has one field for the address of whichever service it picks.
-	if os.Getenv("AWS_WEB_IDENTITY_TOKEN_FILE")+os.Getenv("AWS_CONTAINER_CREDENTIALS_RELATIVE_URI")+
-		os.Getenv("AWS_CONTAINER_CREDENTIALS_FULL_URI") == "" {
-		iam.Endpoint = os.Getenv("AWS_EC2_METADATA_SERVICE_ENDPOINT")
-	}
-	value, err := iam.RetrieveWithCredContext(cc)
+	cfg, err := config.LoadDefaultConfig(ctx, options...)
 	if err != nil {
-		// Not wrapped, or it would be taken for a failure to reach the bucket.
-		return value, fmt.Errorf("get instance credentials: %s; check that this machine has a role", err.Error())
+		return aws.Credentials{}, err
 	}
-	return value, nil
+	return withProcess(cfg.Credentials).Retrieve(ctx)
+}
+
+// httpClient keeps no connection, since the next request is minutes or hours away.
+func (c credentialChain) httpClient(proxy *url.URL) *awshttp.BuildableClient {
+	return awshttp.NewBuildableClient().
+		WithTimeout(c.options.ConnectTimeout + c.options.FirstByteTimeout).
+		WithTransportOptions(func(t *http.Transport) {
+			t.Proxy, t.DisableKeepAlives = http.ProxyURL(proxy), true
+			if c.route.authorities != nil {
+				t.TLSClientConfig.RootCAs = c.route.authorities.Clone() // the SDK adds to it
+			}
+		})
 }

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"sync/atomic"
 	"testing"
 
@@ -19,14 +17,8 @@ import (
 // Like some S3 servers, and unlike g, it then knows nothing of a completed upload.
 func losingAReply(t *testing.T, g *archivetest.Gateway, meanwhile func()) string {
 	t.Helper()
-	target, err := url.Parse(g.Endpoint)
-	must(t, err)
-	transport := &http.Transport{}
-	t.Cleanup(transport.CloseIdleConnections)
-	proxy := httputil.NewSingleHostReverseProxy(target)
-	proxy.Transport = transport
 	var lost atomic.Bool
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	return inFrontOf(t, g, func(w http.ResponseWriter, r *http.Request, proxy http.Handler) {
 		inParts := r.URL.Query().Has("uploadId")
 		if commits := r.Method == http.MethodPut && !inParts || r.Method == http.MethodPost && inParts; commits && !lost.Swap(true) {
 			proxy.ServeHTTP(httptest.NewRecorder(), r)
@@ -38,9 +30,7 @@ func losingAReply(t *testing.T, g *archivetest.Gateway, meanwhile func()) string
 			return
 		}
 		proxy.ServeHTTP(w, r)
-	}))
-	t.Cleanup(server.Close)
-	return server.URL
+	})
 }
 
 func TestAPutWhoseReplyIsLostKnowsItsOwnObject(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -17,8 +18,16 @@ type Options struct {
 	// MustExist keeps a missing directory from being created. It then counts as
 	// an archive that cannot respond, not as an empty one.
 	MustExist bool
-	// Endpoint is the S3 server, such as http://127.0.0.1:9000. Empty means AWS.
+	// Endpoint is the S3 server, such as http://127.0.0.1:9000. Empty means what the
+	// AWS variables or profile name, or else AWS.
 	Endpoint string
+	// Addressing is "virtual" for the bucket in the host name, or "path". "auto" and
+	// empty mean virtual for the clouds known to need it.
+	Addressing string
+	// Proxy is the URL of an HTTP or SOCKS proxy. Empty means none.
+	Proxy string
+	// RequesterPays accepts the charges of a Requester Pays bucket.
+	RequesterPays bool
 	// Region is the bucket's region. If it is empty and AWS_REGION and
 	// AWS_DEFAULT_REGION are too, it is learned from the bucket.
 	Region string
@@ -33,13 +42,15 @@ type Options struct {
 	// ProgressTimeout bounds each wait for more of a body. Zero means 5 s.
 	ProgressTimeout time.Duration
 
-	// Metrics may be nil.
+	// Log and Metrics may be nil.
+	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
 
 // Open returns the archive that o names. It does no network I/O, so a server
 // can start while its bucket is down.
 func Open(o Options) (Writable, error) {
+	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	o.ConnectTimeout = cmp.Or(o.ConnectTimeout, 3*time.Second)
 	o.FirstByteTimeout = cmp.Or(o.FirstByteTimeout, 5*time.Second)
 	o.ProgressTimeout = cmp.Or(o.ProgressTimeout, 5*time.Second)

@@ -19,7 +19,9 @@ func TestOpenNamesTheWrongSetting(t *testing.T) {
 			{URL: "s3://films", Endpoint: "http://localhost:9000/films"},
 			{URL: "s3://films", Endpoint: "http://user:password@localhost"},
 		},
-		"archive.region": {{URL: "s3://films", Endpoint: "http://localhost", Region: "eu/west"}},
+		"archive.addressing": {{URL: "s3://films", Endpoint: "http://localhost", Addressing: "dns"}, {URL: "s3://films", Endpoint: "http://127.0.0.1", Addressing: "virtual"}},
+		"archive.proxy":      {{URL: "s3://films", Endpoint: "http://localhost", Proxy: "localhost:3128"}},
+		"archive.region":     {{URL: "s3://films", Endpoint: "http://localhost", Region: "eu/west"}},
 	} {
 		for _, o := range wrong {
 			_, err := archive.Open(o)

@@ -22,13 +22,14 @@ const (
 type retrier struct {
 	op       operation
 	metrics  *metrics
+	attempts int // the most in a row
 	failures int // since the last progress
 }
 
 // run repeats a call until it succeeds, or its error is the one to report.
 func (r *retrier) run(ctx context.Context, c *client, call func(*minio.Core) error) error {
 	for {
-		err := c.do(call)
+		err := c.do(ctx, call)
 		if err == nil {
 			return nil
 		}
@@ -48,8 +49,8 @@ func (r *retrier) after(ctx context.Context, err error) error {
 	if c := causeOf(err); isDefinitive(err) || (c != causeTimeout && c != causeUnavailable) {
 		return err
 	}
-	if r.failures++; r.failures == maxAttempts {
-		return fmt.Errorf("after %d attempts: %w", maxAttempts, err)
+	if r.failures++; r.failures == r.attempts {
+		return fmt.Errorf("after %d attempts: %w", r.attempts, err)
 	}
 	pause := firstPause << (r.failures - 1)
 	return clock.Sleep(ctx, pause/2+rand.N(pause/2))

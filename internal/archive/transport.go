@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"net"
@@ -22,9 +23,11 @@ type transport struct {
 // newTransport ignores HTTP_PROXY, since the origin connects only to what its
 // settings name. It keeps to HTTP/1.1, since on one HTTP/2 connection a reader
 // that pauses can hold up the others.
-func newTransport(o Options) *transport {
+func newTransport(o Options, r route) *transport {
 	return &transport{
 		Transport: &http.Transport{
+			Proxy:                 http.ProxyURL(r.proxy),
+			TLSClientConfig:       &tls.Config{RootCAs: r.authorities},
 			DialContext:           (&net.Dialer{Timeout: o.ConnectTimeout}).DialContext,
 			TLSHandshakeTimeout:   o.ConnectTimeout,
 			ResponseHeaderTimeout: o.FirstByteTimeout,
@@ -49,6 +52,7 @@ func (t *transport) RoundTrip(req *http.Request) (*http.Response, error) {
 		return nil, err
 	}
 	responded()
+	tidyHeaders(resp.Header)
 	resp.Body = watch(resp.Body, t.progressTimeout, cancel)
 
 	if resp.StatusCode == http.StatusOK && req.URL.Query().Has("list-type") {
@@ -90,9 +94,4 @@ type meterKey struct{}
 
 func withMeter(ctx context.Context, op operation, m *metrics) context.Context {
 	return context.WithValue(ctx, meterKey{}, meter{op, m})
-}
-
-// withoutMeter is for requests that do not go to the bucket.
-func withoutMeter(ctx context.Context) context.Context {
-	return context.WithValue(ctx, meterKey{}, nil)
 }

@@ -78,4 +78,12 @@ func (c *checker) endpoint(key, text string) {
 	}
 }
 
+// proxy does not quote the URL either, since it may have a password.
+func (c *checker) proxy(key, text string) {
+	u, err := url.Parse(text)
+	if text != "" && (err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" && u.Scheme != "socks5") {
+		c.failf(key, "must be an http://, https:// or socks5:// address, such as http://proxy:3128")
+	}
+}
+
 const noCredentials = "must not hold credentials; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY instead"

@@ -40,8 +40,11 @@ type Admin struct {
 
 // Archive says where the titles are kept.
 type Archive struct {
-	URL                 string          `yaml:"url"`      // a directory, or s3://bucket/prefix
-	Endpoint            string          `yaml:"endpoint"` // empty means AWS
+	URL                 string          `yaml:"url"`        // a directory, or s3://bucket/prefix
+	Endpoint            string          `yaml:"endpoint"`   // empty means the AWS profile's, or AWS
+	Addressing          string          `yaml:"addressing"` // auto, path or virtual
+	Proxy               string          `yaml:"proxy"`
+	RequesterPays       bool            `yaml:"requester_pays"`
 	Region              string          `yaml:"region"`
 	InstanceCredentials bool            `yaml:"instance_credentials"`
 	Bandwidth           Bandwidth       `yaml:"bandwidth"`
@@ -146,7 +149,8 @@ func Default() Config {
 		State:  "./state",
 		Admin:  Admin{Listen: "127.0.0.1:9090"},
 		Archive: Archive{
-			URL: "./archive",
+			URL:        "./archive",
+			Addressing: "auto",
 			Timeouts: ArchiveTimeouts{
 				Connect:   3 * time.Second,
 				FirstByte: 5 * time.Second,

@@ -21,6 +21,8 @@ func validate(cfg Config, given places) error {
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)
+	c.oneOf("archive.addressing", cfg.Archive.Addressing, "auto", "path", "virtual")
+	c.proxy("archive.proxy", cfg.Archive.Proxy)
 	atLeast(&c, "archive.timeouts.connect", cfg.Archive.Timeouts.Connect, time.Millisecond)
 	atLeast(&c, "archive.timeouts.first_byte", cfg.Archive.Timeouts.FirstByte, time.Millisecond)
 	atLeast(&c, "archive.timeouts.progress", cfg.Archive.Timeouts.Progress, time.Millisecond)

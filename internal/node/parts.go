@@ -48,7 +48,7 @@ type parts struct {
 func (n *Node) openParts() (err error) {
 	c := n.config
 	options := ArchiveOptions(c)
-	options.Metrics = n.metrics
+	options.Log, options.Metrics = n.log, n.metrics
 	n.archive, err = archive.Open(options)
 	if err != nil {
 		return err
@@ -130,6 +130,7 @@ func (n *Node) openParts() (err error) {
 func ArchiveOptions(c config.Config) archive.Options {
 	return archive.Options{
 		URL: c.Archive.URL, Endpoint: c.Archive.Endpoint, Region: c.Archive.Region,
+		Addressing: c.Archive.Addressing, Proxy: c.Archive.Proxy, RequesterPays: c.Archive.RequesterPays,
 		// A directory that existed before may be a volume that is not mounted yet.
 		// Creating an empty one would make the catalogue forget every title.
 		MustExist:           catalog.Exists(c.State) && c.Archive.URL != config.Default().Archive.URL,

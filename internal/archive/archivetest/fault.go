@@ -3,6 +3,7 @@ package archivetest
 import (
 	"net"
 	"net/http"
+	"slices"
 )
 
 // A Fault responds to a request in place of a [Bucket]. It may change the request
@@ -68,6 +69,17 @@ func OnReads(f Fault) Fault {
 			proper.ServeHTTP(w, r)
 		}
 	}
+}
+
+// Cold refuses to read some objects, as S3 does with those in Glacier.
+func Cold(keys ...string) Fault {
+	return OnReads(func(w http.ResponseWriter, r *http.Request, proper http.Handler) {
+		if _, key := splitPath(r); slices.Contains(keys, key) {
+			writeError(w, http.StatusForbidden, "InvalidObjectState")
+		} else {
+			proper.ServeHTTP(w, r)
+		}
+	})
 }
 
 // CutAfter closes the connection after n bytes of the body.
