@@ -89,10 +89,11 @@ func (s *Stream) Sideways() bool {
 
 const maxProbeOutput = 4 << 20
 
-// Probe describes a source. Its errors are those of Run.
-func (t *Tool) Probe(ctx context.Context, src media.Source, limits Limits) (*Probe, error) {
+// Probe describes a source, given any input options. Its errors are those of Run.
+func (t *Tool) Probe(ctx context.Context, src media.Source, limits Limits, options ...string) (*Probe, error) {
 	var out boundedBuffer
-	switch err := t.probe(ctx, src, limits, &out, "-of", "json=compact=1", "-show_format", "-show_streams", "-show_programs"); {
+	args := append([]string{"-of", "json=compact=1", "-show_format", "-show_streams", "-show_programs"}, options...)
+	switch err := t.probe(ctx, src, limits, &out, args...); {
 	case out.full:
 		return nil, &Error{Reason: fmt.Sprintf("ffprobe has more than %d MiB to say of the file", maxProbeOutput>>20)}
 	case err != nil:

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"origin/internal/derive/ffmpeg"
@@ -73,7 +74,7 @@ func (j *job) run(ctx context.Context) error {
 }
 
 func (j *job) command() (ffmpeg.Command, error) {
-	c := ffmpeg.Command{Source: j.src, Limits: j.limits, Input: j.timelineArgs(j.zero)}
+	c := ffmpeg.Command{Source: j.src, Limits: j.limits, Input: slices.Concat(j.probing, j.timelineArgs(j.zero))}
 	add := func(args ...string) { c.Output = append(c.Output, args...) }
 
 	switch {
@@ -106,7 +107,8 @@ func (j *job) command() (ffmpeg.Command, error) {
 		add("-map_chapters", "-1") // the title has them already
 	}
 	if j.sharesTimeline() && j.isFormat("mov") {
-		add("-to", seconds(j.duration())) // where its edit list ends
+		// Its edit list may end early. ffmpeg 5 counts this from the first frame, even a hidden one.
+		add("-to", seconds(j.duration()-min(j.firstKey(), 0)))
 	}
 	if j.tool.HasOption("movie_timescale") {
 		add("-movie_timescale", "90000") // or a track's start is rounded to a millisecond

@@ -16,11 +16,12 @@ import (
 
 // A Source is a file that has been probed. It does not change, and holds nothing open.
 type Source struct {
-	tool   *ffmpeg.Tool
-	limits ffmpeg.Limits
-	src    media.Source
-	index  *media.Index // nil if none of the source is served
-	probe  *ffmpeg.Probe
+	tool    *ffmpeg.Tool
+	limits  ffmpeg.Limits
+	src     media.Source
+	index   *media.Index // nil if none of the source is served
+	probe   *ffmpeg.Probe
+	probing []string // the input options that gave it
 
 	video        *ffmpeg.Stream // or nil
 	audio, texts []*ffmpeg.Stream
@@ -29,11 +30,10 @@ type Source struct {
 // Open probes a source. x is its index, with or without its sound, or nil if it was refused.
 // The limits hold for each run of ffmpeg. The errors are those of Make.
 func Open(ctx context.Context, tool *ffmpeg.Tool, src media.Source, x *media.Index, limits ffmpeg.Limits) (*Source, error) {
-	probe, err := tool.Probe(ctx, src, limits)
-	if err != nil {
+	s := &Source{tool: tool, limits: limits, src: src, index: x}
+	if err := s.describe(ctx); err != nil {
 		return nil, err
 	}
-	s := &Source{tool: tool, limits: limits, src: src, index: x, probe: probe}
 	if err := s.completeIndex(); err != nil {
 		return nil, err
 	}
@@ -42,6 +42,19 @@ func Open(ctx context.Context, tool *ffmpeg.Tool, src media.Source, x *media.Ind
 		return nil, failure("ffmpeg finds no video or audio that it can decode")
 	}
 	return s, nil
+}
+
+// describe probes the source. ffmpeg looks at its first 5 s, so it looks further if a track
+// has not begun by then.
+func (s *Source) describe(ctx context.Context) (err error) {
+	isUnknown := func(t ffmpeg.Stream) bool {
+		return t.Type == "audio" && t.SampleRate == 0 || t.Type == "video" && t.Width == 0
+	}
+	if s.probe, err = s.tool.Probe(ctx, s.src, s.limits); err == nil && slices.ContainsFunc(s.probe.Streams, isUnknown) {
+		s.probing = []string{"-analyzeduration", "120M", "-probesize", "200M"}
+		s.probe, err = s.tool.Probe(ctx, s.src, s.limits, s.probing...)
+	}
+	return err
 }
 
 // completeIndex indexes a source again if it was refused only for its audio, as its picture

@@ -67,7 +67,7 @@ func (s *Source) zero(ctx context.Context) (time.Duration, error) {
 			key, off = p.Time, (p.Time - estimate).Abs()
 		}
 	})
-	return key - s.firstKey(), err
+	return (key - s.firstKey()).Round(time.Microsecond), err
 }
 
 // timelineArgs returns the input options that move zero to the output's start.
@@ -126,14 +126,12 @@ func (s *Source) timeBase() string {
 
 // isSteady reports whether all frames seem to lie at multiples of an interval in seconds.
 func (s *Source) isSteady(interval float64) bool {
-	main, frames := &s.index.Streams[0], 0
-	for _, b := range main.Blocks {
-		if math.Abs((s.firstKey()+b.Start).Seconds()-float64(frames)*interval) > slack.Seconds()/2 {
-			return false
-		}
-		frames += b.Pictures
+	isOff := func(b media.Block) bool {
+		return math.Abs(math.Remainder((s.firstKey()+b.Start).Seconds(), interval)) > slack.Seconds()/2
 	}
-	return main.Track(codec.Video).MaxFrameRate == 0 && math.Abs(s.videoEnd().Seconds()-float64(frames)*interval) < interval
+	main := &s.index.Streams[0]
+	video := main.Track(codec.Video)
+	return max(video.FrameRate, video.MaxFrameRate)*interval < 1.01 && !slices.ContainsFunc(main.Blocks, isOff)
 }
 
 // videoEnd returns when the picture that is served ends.
