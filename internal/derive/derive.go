@@ -10,11 +10,11 @@
 package derive
 
 import (
-	"cmp"
 	"context"
 	"log/slog"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -50,7 +50,6 @@ const (
 type Options struct {
 	// FFmpeg may be nil. Nothing is then made, but what has been is kept in order.
 	FFmpeg  *ffmpeg.Tool
-	Stall   time.Duration // DefaultStall if zero
 	Store   *store.Store
 	Catalog *catalog.Catalog
 	Archive archive.Archive
@@ -84,6 +83,7 @@ type Jobs struct {
 	uploads    chan string         // keys that have yet to be indexed and looked at
 	ladders    chan archive.Object // sources that should have a ladder, and may have one already
 	considered considered
+	stall      atomic.Int64 // a time.Duration
 
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
@@ -99,9 +99,10 @@ func Start(o Options) *Jobs {
 		queue: newQueue(workers - 1), works: newWorks(o.Store),
 		uploads: make(chan string, maxUploads), ladders: make(chan archive.Object, maxQueued), stop: stop,
 	}
+	j.SetStall(stallLimit)
 	metrics := newMetrics(o.Metrics, j)
 	encoder := &encoder{
-		tool: o.FFmpeg, stall: cmp.Or(o.Stall, DefaultStall), scratch: openScratch(o.State), store: o.Store, catalog: o.Catalog,
+		tool: o.FFmpeg, stall: &j.stall, scratch: openScratch(o.State), store: o.Store, catalog: o.Catalog,
 		archive: o.Archive, scheduler: o.Scheduler, link: o.Link, made: o.Made, metrics: metrics,
 	}
 	j.tasks.Go(func() { o.Store.Maintain(ctx, o.Archive) })
@@ -130,3 +131,6 @@ func (j *Jobs) Close() error {
 	j.tasks.Wait()
 	return nil
 }
+
+// SetStall changes how long ffmpeg may make no progress, for tests.
+func (j *Jobs) SetStall(d time.Duration) { j.stall.Store(int64(d)) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync/atomic"
 	"time"
 
 	"origin/internal/archive"
@@ -23,6 +24,8 @@ const (
 	// maxTime. The length of a file with no index is guessed from lowBitrate.
 	timeAllowance, timeFactor, maxTime = time.Hour, 20, 72 * time.Hour
 	lowBitrate                         = 250_000
+	// stallLimit is how long it may go without reading or writing.
+	stallLimit = 2 * time.Minute
 	// A track is hardly ever smaller than its source by more than maxShrink. A store without
 	// even that much room is found full before any CPU is spent.
 	maxShrink = 200
@@ -31,13 +34,10 @@ const (
 	putAttempts = 9
 )
 
-// DefaultStall is how long ffmpeg may go without reading or writing before a job fails.
-const DefaultStall = 2 * time.Minute
-
 // An encoder makes the tracks of a task, and puts them into the store.
 type encoder struct {
 	tool      *ffmpeg.Tool
-	stall     time.Duration
+	stall     *atomic.Int64
 	scratch   scratch
 	store     *store.Store
 	catalog   *catalog.Catalog
@@ -70,7 +70,7 @@ func (e *encoder) make(ctx context.Context, o order) (names []string, _ error) {
 	if err != nil {
 		return nil, err
 	}
-	limits := ffmpeg.Limits{Time: timeLimit(source, index), Stall: e.stall, Output: room}
+	limits := ffmpeg.Limits{Time: timeLimit(source, index), Stall: time.Duration(e.stall.Load()), Output: room}
 	probed, err := profile.Open(ctx, e.tool, backgroundSource{ctx, e, source}, index, limits)
 	if err != nil {
 		return nil, err

@@ -22,6 +22,7 @@ import (
 
 	"origin/internal/admin"
 	"origin/internal/config"
+	"origin/internal/derive"
 	"origin/internal/sched"
 	"origin/internal/server"
 )
@@ -107,6 +108,9 @@ func (n *Node) PublicURL() string { return localURL(n.publicListener, n.config.T
 
 // Scheduler returns the node's scheduler, for tests.
 func (n *Node) Scheduler() *sched.Scheduler { return n.scheduler }
+
+// Jobs returns the node's jobs, for tests.
+func (n *Node) Jobs() *derive.Jobs { return n.jobs }
 
 // PlaylistURL returns where a player on this machine can play a title.
 func (n *Node) PlaylistURL(key string) string { return n.PublicURL() + n.playlistPath(key) }

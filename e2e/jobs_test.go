@@ -1,0 +1,50 @@
+package e2e
+
+import (
+	"net/http"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"origin/internal/derive"
+	"origin/internal/media/mediatest"
+	"origin/internal/origintest"
+)
+
+func TestAJobGoesOnAfterKillAndLeavesNothingHalfDone(t *testing.T) {
+	t.Parallel()
+	film := mediatest.Encode(t, "film.mov", strings.Fields("-f lavfi -i testsrc2=size=160x96 -f lavfi -i sine -t 2 -c:v prores -c:a pcm_s16le")...)
+	folder, ffmpeg := t.TempDir(), origintest.NewFFmpeg(t, origintest.Hang)
+	start := func() origintest.Process {
+		return serve(t, folder, "env", "ORIGIN_DERIVE_FFMPEG="+ffmpeg.Path, buildOrigin(t), "serve")
+	}
+	o := start()
+	o.Put("film.mov", []byte(readFile(t, film)))
+	o.Ask(http.MethodPost, "/api/v1/jobs/film.mov").Want(t, http.StatusAccepted)
+	o.AwaitJob("film.mov", derive.Compatibility, derive.Running)
+	_ = o.Signal(os.Kill)
+	if runtime.GOOS == "linux" {
+		origintest.Eventually(t, "ffmpeg has died with the origin", func() bool { return !ffmpeg.Running(0) })
+	}
+
+	ffmpeg.Set(origintest.Work)
+	o = start()
+	o.AwaitJob("film.mov", derive.Compatibility, derive.Done)
+	origintest.Get(t, o.MasterURL("film.mov")).Want(t, http.StatusOK)
+	if err := o.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
+	var left []string
+	for _, pattern := range []string{"state/encoding/*", "state/derived/v1/*/*/*"} {
+		paths, _ := filepath.Glob(filepath.Join(folder, pattern))
+		for _, path := range paths {
+			left = append(left, filepath.Base(path))
+		}
+	}
+	if !slices.Equal(left, []string{"compatibility.result.json", "h264.r1.mp4", "source.json"}) {
+		t.Errorf("the job has left %q", left)
+	}
+}
