@@ -35,6 +35,7 @@ var scenes = map[string]scene{
 	"overload": overload,
 	"cdn":      cdn,
 	"premiere": premiere,
+	"jobs":     premiereWithJobs,
 	"cluster":  cluster,
 	"scale":    scale,
 }
@@ -55,14 +56,14 @@ type options struct {
 
 func main() {
 	var o options
-	names := flag.String("scenes", "hot,tls,cold,herd,index,package,tracks,viewers,overload,cdn,admission,premiere,cluster,scale",
+	names := flag.String("scenes", "hot,tls,cold,herd,index,package,tracks,viewers,overload,cdn,admission,premiere,jobs,cluster,scale",
 		"the scenes to run, in order; admission stands for "+strings.Join(admissionNames(), ","))
 	flag.StringVar(&o.origin, "origin", "bin/origin", "the binary to measure")
 	flag.IntVar(&o.rounds, "rounds", 7, "how many measurements each median is taken over")
 	flag.DurationVar(&o.duration, "duration", 3*time.Second, "the length of a round of the hot and tls scenes, in whole seconds")
 	flag.Float64Var(&o.bigTitle, "big-title", 10, "the size in GB of the title that indexing memory is measured on")
-	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of viewers, overload, cdn and premiere, and the sizes of scale; below 1, their targets are not judged")
-	flag.StringVar(&o.only, "only", "", "runs overload, cdn and premiere on only some of set,auto,nginx,Varnish,ATS")
+	flag.Float64Var(&o.scale, "scale", 1, "shrinks the crowd and the length of viewers, overload, cdn, premiere and jobs, and the sizes of scale; below 1, their targets are not judged")
+	flag.StringVar(&o.only, "only", "", "runs overload, cdn, premiere and jobs on only some of set,auto,nginx,Varnish,ATS")
 	flag.IntVar(&o.parallel, "parallel", 4, "how many of the admission scenes on slow links run side by side")
 	flag.StringVar(&o.mediaDir, "media", "", "a folder that keeps the generated media between runs")
 	flag.Parse()

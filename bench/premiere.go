@@ -15,20 +15,26 @@ var premiereCrowd = crowd{viewers: 90, interval: 200 * time.Millisecond, duratio
 
 const premiereTitles = 3
 
+var premiereSettings = []string{"ORIGIN_CACHE_DISKS=[]", "ORIGIN_WINDOW_MEMORY=192MiB"}
+
+// uploadPremiere puts n titles in the bucket that outlast a crowd, and returns their keys.
+func (s *stage) uploadPremiere(ctx context.Context, c crowd, n int) ([]string, error) {
+	path := filepath.Join(s.dir, "long.ts")
+	if _, err := s.film.repeat(ctx, path, 1+int(c.reach()/(filmSeconds*time.Second))); err != nil {
+		return nil, err
+	}
+	return s.uploadFile(path, n)
+}
+
 // premiere measures how well nearby viewers share reads, with no disk to help.
 func premiere(ctx context.Context, s *stage) error {
 	c := premiereCrowd.scaled(s.scale)
-	path := filepath.Join(s.dir, "long.ts")
-	if _, err := s.film.repeat(ctx, path, 1+int(c.reach()/(filmSeconds*time.Second))); err != nil {
-		return err
-	}
-	keys, err := s.uploadFile(path, premiereTitles)
+	keys, err := s.uploadPremiere(ctx, c, premiereTitles)
 	if err != nil {
 		return err
 	}
 
-	settings := []string{"ORIGIN_CACHE_DISKS=[]", "ORIGIN_WINDOW_MEMORY=192MiB"}
-	return s.withOrigins(ctx, c, keys, settings, func(srv *server) error {
+	return s.withOrigins(ctx, c, keys, premiereSettings, func(srv *server) error {
 		var seen witness
 		sh, err := s.show(ctx, c, srv, mpegTS.paths(keys), seen.verify)
 		if err != nil {

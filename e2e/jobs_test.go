@@ -44,7 +44,7 @@ func TestAJobGoesOnAfterKillAndLeavesNothingHalfDone(t *testing.T) {
 			left = append(left, filepath.Base(path))
 		}
 	}
-	if !slices.Equal(left, []string{"compatibility.result.json", "h264.r1.mp4", "source.json"}) {
+	if !slices.Equal(left, []string{"compatibility.result.json", "h264.r1.mp4", "source.json", "watched.json"}) {
 		t.Errorf("the job has left %q", left)
 	}
 }

@@ -10,6 +10,8 @@ cache:
   disks:
     # Leave some of the volume for the state and the file system.
     - {path: /var/lib/origin/cache, size: 90GiB}
+# A cluster converts titles only with a store that all its nodes can write to:
+# derive: {store: s3://films-derived}
 window:
   memory: 512MiB
 cluster:

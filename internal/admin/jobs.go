@@ -9,6 +9,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/catalog/discover"
 	"origin/internal/derive"
 )
 
@@ -101,7 +102,7 @@ func (o *Options) showJobs(t *title, jobs []derive.Status) {
 	if t.Jobs = jobs; t.State != catalog.Failed {
 		return
 	}
-	t.Convertible = o.Server.Derive.Error == ""
+	t.Convertible = o.Server.Derive.Error == "" && discover.LooksLikeMedia(t.Key)
 	for _, job := range jobs {
 		switch {
 		case job.Task != derive.Compatibility:

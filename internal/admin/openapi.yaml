@@ -418,6 +418,17 @@ components:
             timelines: {type: array, items: {$ref: "#/components/schemas/Timeline"}, description: "One for each stream that players get, once it is ready. As CMAF, a file is one stream."}
             demand: {$ref: "#/components/schemas/Demand"}
             verdict: {$ref: "#/components/schemas/Verdict"}
+            derived_tracks:
+              type: array
+              description: The files that ffmpeg has made for it.
+              items:
+                type: object
+                required: [key, profile, size, modified]
+                properties:
+                  key: {type: string, description: That of the file that it was made from.}
+                  profile: {type: string, description: "Such as aac.r1, h264.r1 or 480p.r1."}
+                  size: {type: integer, format: int64}
+                  modified: {type: string, format: date-time}
 
     Timeline:
       type: object
@@ -552,7 +563,7 @@ components:
       type: object
       required: [used, capacity]
       properties:
-        path: {type: string, description: Of a disk.}
+        path: {type: string, description: Of a disk or of the derived store.}
         used: {type: integer, format: int64}
         capacity: {type: integer, format: int64}
 

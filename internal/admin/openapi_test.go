@@ -6,6 +6,7 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -15,7 +16,9 @@ import (
 	"github.com/getkin/kin-openapi/routers"
 
 	"origin/internal/config"
+	"origin/internal/media/mediatest"
 	"origin/internal/origintest"
+	"origin/internal/tooltest"
 )
 
 // operations loads the file that an origin serves, and returns what it describes
@@ -50,11 +53,16 @@ func TestOpenAPIHasExactlyTheRoutes(t *testing.T) {
 
 func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 	t.Parallel()
-	o := origintest.Start(t, func(c *config.Config) { c.Limits.Upload = config.MiB })
+	o := origintest.Start(t, func(c *config.Config) {
+		c.Limits.Upload, c.Derive.FFmpeg = config.MiB, tooltest.Tool(t, "ffmpeg")
+	})
 	o.Put("notes.ts", []byte("no film"))
 	add(t, o, "film.ts", film(1))
 	watchTogether(t, o, "film.ts")
 	addLadder(t, o)
+	pcm, err := os.ReadFile(mediatest.Encode(t, "pcm.wav", "-f", "lavfi", "-i", "sine=duration=1"))
+	must(t, err)
+	add(t, o, "pcm.wav", pcm)
 
 	described := operations(t, o)
 	untried := maps.Clone(described)
@@ -79,7 +87,8 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 		{operation: "GET /overview", status: 200},
 		{operation: "GET /jobs", status: 200},
 		{operation: "POST /jobs/{key}", query: "task=poster", status: 400},
-		{operation: "POST /jobs/{key}", query: "task=ladder", status: 409},
+		{operation: "POST /jobs/{key}", key: "pcm.wav", query: "task=compatibility", status: 202},
+		{operation: "GET /titles/{key}", key: "pcm.wav", status: 200},
 		{operation: "GET /windows", status: 200},
 		{operation: "GET /cluster", status: 200},
 		{operation: "GET /server", status: 200},

@@ -28,9 +28,11 @@ func TestATitleIsConvertedOnDemandAndItsTracksFollowIt(t *testing.T) {
 	o.Put("plain.mp4", plain(t))
 	o.Await("listed.mov", "failed")
 	master(t, o, "plain.mp4", http.StatusOK)
+	o.Put("notes.txt", []byte("no film"))
+	master(t, o, "notes.txt", http.StatusUnprocessableEntity)
 	wantText(t, string(o.Ask(http.MethodGet, "/api/v1/titles/listed.mov").Body), `"convertible":true`)
 	if files := filesIn(store); len(files) > 0 {
-		t.Fatalf("a listing or an ordinary title has left %q in the store", files)
+		t.Fatalf("a listing, an ordinary title or a text has left %q in the store", files)
 	}
 
 	awaitSound(t, o, "listed.mov")

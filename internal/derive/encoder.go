@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"origin/internal/archive"
@@ -29,6 +30,10 @@ const (
 	// A track is hardly ever smaller than its source by more than maxShrink. A store without
 	// even that much room is found full before any CPU is spent.
 	maxShrink = 200
+	// A rung hardly ever has less than one part in rungShare of the bitrate that it may.
+	rungShare = 4
+	// unflushed is more than ffmpeg counts as written before it is in the file.
+	unflushed = 1 << 20
 	// putAttempts, with pauses that double, keep an encoded track through four minutes of an
 	// outage of the store.
 	putAttempts = 9
@@ -70,7 +75,7 @@ func (e *encoder) make(ctx context.Context, o order) (names []string, _ error) {
 	if err != nil {
 		return nil, err
 	}
-	limits := ffmpeg.Limits{Time: timeLimit(source, index), Stall: time.Duration(e.stall.Load()), Output: room}
+	limits := ffmpeg.Limits{Time: timeLimit(source, index), Stall: time.Duration(e.stall.Load()), Output: room + unflushed}
 	probed, err := profile.Open(ctx, e.tool, backgroundSource{ctx, e, source}, index, limits)
 	if err != nil {
 		return nil, err
@@ -80,6 +85,12 @@ func (e *encoder) make(ctx context.Context, o order) (names []string, _ error) {
 	for i, p := range profiles {
 		if names = append(names, p.Name); o.work.Has(p.Name) {
 			continue
+		}
+		if p.Kind == profile.Rung && index != nil {
+			least := int64(float64(p.MaxBitrate) / 8 * index.Duration().Seconds() / rungShare)
+			if err := e.store.CheckRoom(ctx, source, Ladder, least); err != nil {
+				return nil, err
+			}
 		}
 		each := o
 		each.progress = func(share float64) { o.progress((float64(i) + share) / float64(len(profiles))) }
@@ -168,13 +179,14 @@ func (e *encoder) makeTrack(ctx context.Context, o order, from *profile.Source, 
 
 // explain tells the failures of ffmpeg that are this machine's from those of the title.
 func (e *encoder) explain(ctx context.Context, o order, path string, room int64, err error) error {
-	if _, failed := errors.AsType[*ffmpeg.Error](err); !failed {
+	outOfSpace := errors.Is(err, syscall.ENOSPC)
+	if _, failed := errors.AsType[*ffmpeg.Error](err); !failed && !outOfSpace {
 		return err
 	}
 	switch written, intact := e.scratch.inspect(path); {
 	case !intact:
 		return errors.New("the state folder was deleted while ffmpeg was writing to it")
-	case written > room || isOutOfSpace(err):
+	case written > room || outOfSpace:
 		o.needs = 2 * written // so that each attempt gets further than the last
 		o.lacked(o.needs)
 		if err := e.store.CheckRoom(ctx, o.id.source(), o.id.task, o.needs); err != nil {

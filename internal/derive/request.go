@@ -10,6 +10,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/catalog"
+	"origin/internal/catalog/discover"
 	"origin/internal/media"
 )
 
@@ -78,7 +79,7 @@ func (j *Jobs) sourceOf(ctx context.Context, key string) (archive.Object, error)
 // awaitCompatibility is given what Catalog.Asset has returned, and returns what Asset should.
 func (j *Jobs) awaitCompatibility(ctx context.Context, key string, began time.Time, asIs *catalog.Asset, refusal error) (*catalog.Asset, error) {
 	source, err := j.sourceOf(ctx, key)
-	if err != nil {
+	if err != nil || asIs == nil && !discover.LooksLikeMedia(source.Key) {
 		return asIs, refusal
 	}
 	id := idOf(source, Compatibility)

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
 
 	"origin/internal/derive/store"
@@ -48,10 +47,4 @@ func (scratch) inspect(path string) (size int64, intact bool) {
 	}
 	_, err := os.Stat(filepath.Dir(path))
 	return 0, !errors.Is(err, fs.ErrNotExist)
-}
-
-// isOutOfSpace reports whether ffmpeg has given a full disk or quota as its reason.
-func isOutOfSpace(err error) bool {
-	reason := strings.ToLower(err.Error())
-	return strings.Contains(reason, syscall.ENOSPC.Error()) || strings.Contains(reason, "quota exceeded")
 }

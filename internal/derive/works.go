@@ -12,7 +12,7 @@ const (
 	// progressFor is how long a job's progress on another node is trusted.
 	progressFor = time.Second
 	// lookupTimeout bounds a lookup, which outlives the request that began it.
-	lookupTimeout = 5 * time.Second
+	lookupTimeout = 2 * time.Second
 	maxLookups    = 4096
 )
 
