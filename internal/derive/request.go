@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"origin/internal/archive"
@@ -14,9 +15,26 @@ import (
 	"origin/internal/media"
 )
 
-// holdFor is how long requests wait for a job that has just been queued, so that a short title
-// plays at the first try. hls.js gives a playlist 10 s, and asks only once more.
-const holdFor = 5 * time.Second
+const (
+	// holdFor is how long requests wait for a job that has just been queued, so that a short title
+	// plays at the first try. hls.js gives a playlist 10 s, and asks only once more.
+	holdFor = 5 * time.Second
+	// withholdFor is how long browsers are then told of progress, in place of a title that most of
+	// them cannot decode. Some can, so a slow job must not keep it from them for good.
+	withholdFor = 30 * time.Second
+)
+
+// A Client is a kind of player, as far as that decides what is worth waiting for.
+type Client int
+
+// The kinds.
+const (
+	// AnyClient may well decode a title as it is, and may not ask twice.
+	AnyClient Client = iota
+	Browser
+	// TSClient asks for MPEG-TS, in which an upload that can be served gains no track.
+	TSClient
+)
 
 // A NotReadyError means that a title cannot play until a job is done.
 type NotReadyError struct{ Status }
@@ -33,15 +51,19 @@ func (e *NotReadyError) Error() string {
 }
 
 // Asset is Catalog.Asset for a viewer who is about to start. It queues the jobs that the
-// title needs or has earned. A title that some players take as it is, is returned meanwhile.
-// Any other gives a *NotReadyError or ErrBusy, or its refusal if it cannot be converted.
+// title needs or has earned. A title that some players take as it is, is returned meanwhile,
+// though not at first to a Browser. Any other gives a *NotReadyError or ErrBusy, or a
+// *media.UnplayableError if it cannot be converted.
 //
 // For a title that plays in browsers, it does no I/O.
-func (j *Jobs) Asset(ctx context.Context, key string) (*catalog.Asset, error) {
+func (j *Jobs) Asset(ctx context.Context, key string, client Client) (*catalog.Asset, error) {
 	began := time.Now()
 	asset, err := j.catalog.Asset(ctx, key)
+	if client == TSClient && err == nil && asset.AsUploaded() != nil {
+		return asset, nil
+	}
 	if j.enabled && needsCompatibility(asset, err) {
-		asset, err = j.awaitCompatibility(ctx, key, began, asset, err)
+		asset, err = j.awaitCompatibility(ctx, key, client, began, asset, err)
 	}
 	if err != nil {
 		return nil, err
@@ -77,7 +99,9 @@ func (j *Jobs) sourceOf(ctx context.Context, key string) (archive.Object, error)
 }
 
 // awaitCompatibility is given what Catalog.Asset has returned, and returns what Asset should.
-func (j *Jobs) awaitCompatibility(ctx context.Context, key string, began time.Time, asIs *catalog.Asset, refusal error) (*catalog.Asset, error) {
+func (j *Jobs) awaitCompatibility(
+	ctx context.Context, key string, client Client, began time.Time, asIs *catalog.Asset, refusal error,
+) (*catalog.Asset, error) {
 	source, err := j.sourceOf(ctx, key)
 	if err != nil || asIs == nil && !discover.LooksLikeMedia(source.Key) {
 		return asIs, refusal
@@ -98,12 +122,25 @@ func (j *Jobs) awaitCompatibility(ctx context.Context, key string, began time.Ti
 	switch {
 	case status.State == Done:
 		return j.assetAnew(ctx, key, source)
-	case asIs != nil, status.State == Failed:
-		return asIs, refusal
+	case client == Browser && queued != nil && status.UnderWay() && time.Since(queued.added) < withholdFor:
+	case asIs != nil:
+		return asIs, nil
+	case status.State == Failed:
+		return nil, unconverted(refusal)
 	case err != nil:
 		return nil, err
 	}
 	return nil, &NotReadyError{status}
+}
+
+// unconverted returns what viewers are told of a refused title whose job has failed. ffmpeg's
+// own words are for the admin.
+func unconverted(refusal error) error {
+	cause := "its files cannot be served as they are"
+	if isRefusal(refusal) {
+		cause, _, _ = strings.Cut(refusal.Error(), "; ") // advice follows
+	}
+	return media.Unplayable("%s, and converting it has failed", cause)
 }
 
 // assetAnew returns a title with the tracks that a job has made, perhaps on another node.

@@ -364,8 +364,9 @@ func TestAPrefixPlaysItsFolderAndNoObjectOfThatName(t *testing.T) {
 	rung := func(bitrate int) []byte { return mediatest.Film(mediatest.Options{Bitrate: bitrate}) }
 	low, high := rung(100_000), rung(300_000)
 	o, _ := onBucket(t, map[string][]byte{
-		"films.ts": low, "open.ts": low, "show/100k.ts": low, "show/300k.ts": high, "free/100k.ts": low, "free/300k.ts": high,
+		"films.ts": low, "open.ts": low, "old.avi": refusedAVI, "show/100k.ts": low, "show/300k.ts": high, "free/100k.ts": low, "free/300k.ts": high,
 	}, signing, encrypt(config.SchemeCBCS), func(c *config.Config) { c.Signing.Public = []string{"open.ts/", "free/"} })
+	putTrack(t, o, "old.avi", "h264", madeRung(1, 100))
 	prefix := func(folder string) string { return "?token=" + hs256(t, "key", nil, "prefix", folder+"/") }
 
 	for key, query := range map[string]string{"show": prefix("show"), "free": ""} {
@@ -375,7 +376,7 @@ func TestAPrefixPlaysItsFolderAndNoObjectOfThatName(t *testing.T) {
 			get(t, o.Public+route+query).Want(t, http.StatusOK)
 		}
 	}
-	for key, query := range map[string]string{"films.ts": prefix("films.ts"), "open.ts": ""} {
+	for key, query := range map[string]string{"films.ts": prefix("films.ts"), "open.ts": "", "old.avi": prefix("old.avi")} {
 		p := fetchPlaylist(t, o.Public+server.Master.Path(key)+"?token="+hs256(t, "key", key)).variants()[0]
 		for _, u := range []string{server.Master.Path(key), server.DASH.Path(key), server.Chapters.Path(key), server.Poster.Path(key), server.Storyboard.Path(key), p.url.String(), p.keyURL(), p.uris("#EXTINF")[0]} {
 			route, _ := bare(t, u)

@@ -45,7 +45,7 @@ func (g *grant) mayDownload() bool { return g.Scope == token.Download }
 // checkTitle refuses an object that has the name of a prefix's folder, and its dubs. They lie
 // outside the prefix, but have the URLs that the folder's ladder would.
 func (g *grant) checkTitle(t *catalog.Title) error {
-	if g.folderOnly && !strings.HasPrefix(t.Key, g.key+"/") {
+	if g.folderOnly && !strings.HasPrefix(t.Original(), g.key+"/") {
 		return errBesideFolder
 	}
 	return nil

@@ -1,11 +1,14 @@
 package server
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 
+	"origin/internal/derive"
 	"origin/internal/manifest"
 	"origin/internal/manifest/dash"
 	"origin/internal/manifest/hls"
@@ -68,7 +71,7 @@ func (s *Server) serveManifest(w *response, r *http.Request, e *Entry, key strin
 
 // offer returns what an entry offers of a title, with the clip that the request asks for.
 func (s *Server) offer(w *response, r *http.Request, e *Entry, key string) (*playback.Offer, error) {
-	asset, err := s.jobs.Asset(r.Context(), key)
+	asset, err := s.jobs.Asset(r.Context(), key, s.clientOf(r, e))
 	if err == nil {
 		err = w.grant.checkTitle(asset.Renditions[0])
 	}
@@ -84,6 +87,18 @@ func (s *Server) offer(w *response, r *http.Request, e *Entry, key string) (*pla
 	}
 	offer.Clip, err = w.grant.narrow(&offer.Tracks[0], offer.Clip)
 	return offer, err
+}
+
+// clientOf returns the kind of player that asks for an entry. A manifest does not vary by
+// that; only whether it is waited for does.
+func (s *Server) clientOf(r *http.Request, e *Entry) derive.Client {
+	switch {
+	case cmp.Or(e.container, s.chooser.Container) == playback.TS:
+		return derive.TSClient
+	case strings.HasPrefix(r.UserAgent(), "Mozilla/"):
+		return derive.Browser
+	}
+	return derive.AnyClient
 }
 
 // render makes a title's manifest, with only some versions if any are given. Only
