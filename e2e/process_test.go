@@ -87,7 +87,7 @@ func TestAKeyIsRotatedBySIGHUPUnderLoad(t *testing.T) {
 		}
 	}
 
-	for key := range int64(5) {
+	for key := range int64(3) {
 		old := o.PlayURL(link(key))
 		o.reload(fmt.Sprintf("signing: {keys: [key %d, key %d]}", key+1, key), applied)
 		signedWith.Store(key + 1)

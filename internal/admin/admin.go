@@ -3,6 +3,7 @@
 package admin
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"net/http"
@@ -49,6 +50,8 @@ type Options struct {
 	Pictures bool
 	// CacheSeen returns CDNInfo.CacheSeen.
 	CacheSeen func() string
+	// Life ends the requests that are still running when the parts behind them close.
+	Life context.Context
 	// Ready returns why the origin should get no traffic, or nil.
 	Ready   func() error
 	Server  ServerInfo
@@ -95,7 +98,7 @@ func (o *Options) showServer(w http.ResponseWriter, _ *http.Request) {
 func Handler(o Options) http.Handler {
 	o.Server.Clustered = o.Cluster != nil
 	r := chi.NewRouter()
-	r.Use(limitBodyTime, middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))
+	r.Use(o.outlastHalfClose, limitBodyTime, middleware.GetHead, middleware.SetHeader("Cross-Origin-Resource-Policy", "same-origin"))
 	r.Get("/healthz", check(func() error { return nil }))
 	r.Get("/readyz", check(o.Ready))
 	r.Post("/", o.Gate.signIn)

@@ -87,13 +87,18 @@ func (n *Node) open() (err error) {
 	if !public.IP.IsUnspecified() && !public.IP.IsLoopback() {
 		info.PublicHost = public.IP.String()
 	}
+	life, end := context.WithCancel(context.Background())
+	n.onClose(func() error {
+		end()
+		return nil
+	})
 	n.adminGate = admin.NewGate(c.Admin.Token, n.log)
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
 			Jobs: n.jobs, Cluster: n.cluster, Gate: n.adminGate, Link: n.playlistPath, Chooser: n.chooser(), Pictures: n.pictures.Decodes(),
-			UploadLimit: func() int64 { return int64(n.settings().Limits.Upload) },
-			Ready:       n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
+			UploadLimit: func() int64 { return int64(n.settings().Limits.Upload) }, Life: life,
+			Ready: n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
 		}),
 		ReadHeaderTimeout: c.Timeouts.Header,
 		IdleTimeout:       c.Timeouts.Idle,

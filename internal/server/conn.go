@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -31,6 +32,7 @@ type conn struct {
 
 	fileFollows bool // what is written may wait to share a packet with the file
 	batch       batch
+	opening     atomic.Int32 // how far the response has begun; see halfclose.go
 
 	// These are fields, and not closures, so that a write allocates nothing.
 	out sending
@@ -137,6 +139,7 @@ func (c *conn) send(s sending) (int64, error) {
 
 // sendWhatFits repeats a non-blocking system call until it is done or would block.
 func (c *conn) sendWhatFits(socket uintptr) (done bool) {
+	c.skipAhead()
 	out := &c.out
 	for out.sent < out.size && out.failure == nil {
 		n, err := out.call(int(socket))

@@ -135,7 +135,7 @@ func New(o Options) *Server {
 	}))
 
 	s.Server = &http.Server{
-		Handler:        router,
+		Handler:        outlastHalfClose(router),
 		ReadTimeout:    o.HeaderTimeout,
 		IdleTimeout:    o.IdleTimeout,
 		MaxHeaderBytes: o.MaxHeader,
