@@ -22,6 +22,7 @@ CROWD      ?= 0
 NODE_MODULES := web/node_modules/.package-lock.json
 # The campaign runs on Linux alone.
 CAMPAIGN_TOOLS := $(if $(filter Linux,$(shell uname)),unshare nsenter prlimit)
+PACKAGE_TOOLS  := $(if $(shell command -v dpkg-deb),lintian)
 
 .PHONY: build player cluster test lint fmt fuzz campaign bench dist clean
 .DELETE_ON_ERROR:
@@ -41,7 +42,7 @@ cluster: build
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 # Many tests wait for real time to pass, so more run at once than there are cores.
 test: player lint bin/versitygw
-	scripts/need gcc ffmpeg chromium firefox-esr pulseaudio gst-launch-1.0 python3 git prometheus promtool etcd nginx varnishd $(CAMPAIGN_TOOLS)
+	scripts/need gcc ffmpeg chromium firefox-esr pulseaudio gst-launch-1.0 python3 git prometheus promtool etcd nginx varnishd $(CAMPAIGN_TOOLS) $(PACKAGE_TOOLS)
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -p 3 -timeout 30m ./...
 	CGO_ENABLED=0 go test -trimpath ./internal/capacity ./internal/sim/cachesim ./internal/sim/cyclesim ./internal/sim/windowsim

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"debug/buildinfo"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -36,20 +37,48 @@ func TestTheDebianPackagePlaysATitle(t *testing.T) {
 	}
 	dpkg, dist, root := tooltest.Tool(t, "dpkg-deb"), t.TempDir(), t.TempDir()
 	run(t, tooltest.Checkout(t), "scripts/dist", "v1.2.3", dist, "linux/"+runtime.GOARCH)
-	run(t, dist, dpkg, "--extract", "origin_1.2.3_"+runtime.GOARCH+".deb", root)
+	deb := "origin_1.2.3_" + runtime.GOARCH + ".deb"
+	run(t, dist, dpkg, "--extract", deb, root)
 
 	move := strings.NewReplacer("/etc/", root+"/etc/", "/var/", root+"/var/", "/usr/", root+"/usr/")
 	settings := filepath.Join(root, "etc/origin/origin.yaml")
 	if err := os.WriteFile(settings, []byte(move.Replace(readFile(t, settings))), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	_, start, _ := strings.Cut(readFile(t, filepath.Join(root, "lib/systemd/system/origin.service")), "ExecStart=")
+	unit := readFile(t, filepath.Join(root, "lib/systemd/system/origin.service"))
+	_, start, _ := strings.Cut(unit, "ExecStart=")
 	start, _, _ = strings.Cut(start, "\n")
 
 	o := serve(t, root, strings.Fields(move.Replace(start))...)
 	o.Archive = filepath.Join(root, "var/lib/origin/archive")
 	o.Put("film.ts", []byte(readFile(t, mediatest.Encode(t, "film.ts"))))
 	wantPlaying(t, o, "film.ts")
+
+	notices := readFile(t, filepath.Join(root, "usr/share/doc/origin/NOTICES"))
+	info, err := buildinfo.ReadFile(filepath.Join(root, "usr/bin/origin"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, module := range info.Deps {
+		if !strings.Contains(notices, " "+module.Path+" "+module.Version+": ") {
+			t.Errorf("NOTICES lacks %s", module.Path)
+		}
+	}
+	if !strings.Contains(unit, "\nExecReload=/bin/kill -HUP $MAINPID\n") {
+		t.Error("the unit does not reload")
+	}
+
+	if err := o.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
+	run(t, dist, dpkg, "--control", deb, "control")
+	run(t, dist, "env", "DPKG_ROOT="+root, "control/postrm", "purge")
+	for path, stays := range map[string]bool{"var/lib/origin/archive/film.ts": true, "var/cache/origin/v1": false} {
+		if _, err := os.Stat(filepath.Join(root, path)); (err == nil) != stays {
+			t.Errorf("after a purge, %s gives %v", path, err)
+		}
+	}
+	run(t, dist, tooltest.Tool(t, "lintian"), "--fail-on", "error", deb)
 }
 
 func TestAFreshClonePlaysTheDemo(t *testing.T) {
