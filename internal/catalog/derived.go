@@ -15,6 +15,8 @@ import (
 	"origin/internal/media/players"
 )
 
+var errStoreDown = errors.New("the derived store does not respond")
+
 // Derived is called after a track of an upload has been stored or removed. It returns once
 // the title is offered with what the store holds now, or ErrIndexing if that will take longer.
 func (c *Catalog) Derived(ctx context.Context, key string) error {
@@ -202,10 +204,13 @@ func (c *Catalog) derivedVersion(ctx context.Context, key, version string, ask b
 		}
 		set := c.tracks.known(e.object)
 		if ask {
-			set = c.tracks.within(ctx, e.object, doubtedFor, checkTimeout)
+			set = c.tracks.doubted(ctx, e.object)
 		}
 		load := c.loaderOf(e, set, version)
 		if load == nil {
+			if ask && file == key && e.State == Failed && e.Version != version && c.tracks.down.Load() {
+				return nil, errStoreDown // players give up on a 404
+			}
 			continue
 		}
 		if now, err := c.checker.current(ctx, file, freshFor, 0); err != nil || now.Version != e.Version {

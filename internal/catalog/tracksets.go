@@ -79,8 +79,9 @@ type trackSets struct {
 	scans   *flights[trackSet]
 	log     *slog.Logger
 
-	// down is set from a listing that fails or is late, until one succeeds.
-	down atomic.Bool
+	// down is set from a listing that fails or is late, until one succeeds. failing is set
+	// only by the former.
+	down, failing atomic.Bool
 }
 
 // known returns an upload's track set from memory or the store.
@@ -125,6 +126,14 @@ func (ts *trackSets) current(ctx context.Context, original Object, needed bool) 
 		return newTrackSet(original, nil, time.Time{})
 	}
 	return set
+}
+
+// doubted returns an upload's track set for a request that has named a version which it lacks.
+func (ts *trackSets) doubted(ctx context.Context, original Object) *trackSet {
+	if ts.down.Load() {
+		return ts.within(ctx, original, doubtedFor, 0)
+	}
+	return ts.within(ctx, original, doubtedFor, checkTimeout)
 }
 
 // within returns an upload's track set. If that is older than maxAge, it lists the store
@@ -173,8 +182,9 @@ func (ts *trackSets) list(ctx context.Context, original archive.Object) ([]deriv
 	defer ts.lookups.Release(1)
 	late := time.AfterFunc(checkTimeout, func() { ts.down.Store(true) })
 	tracks, err := ts.Store.Tracks(ctx, original)
-	wasDown := ts.down.Swap(err != nil)
-	if inTime := late.Stop(); err != nil && ctx.Err() == nil && (!wasDown || !inTime) {
+	late.Stop()
+	ts.down.Store(err != nil)
+	if wasFailing := ts.failing.Swap(err != nil); err != nil && !wasFailing && ctx.Err() == nil {
 		ts.log.Warn("cannot list the derived store; titles play without the tracks that they can spare", "key", original.Key, "err", err)
 	}
 	return tracks, err

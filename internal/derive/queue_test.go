@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+	"time"
 )
 
 func mustAdd(t *testing.T, q *queue, key string, task Task, requested bool) {
@@ -61,5 +62,11 @@ func TestStoredQueueStillOpens(t *testing.T) {
 		if !slices.Equal(q.ids(), want) || j.node == "" || (j.node == "a-1") != (want != nil) {
 			t.Errorf("%s gives the node %q and the jobs %+v", content, j.node, q.ids())
 		}
+	}
+}
+
+func TestBrowsersDoNotWaitForAJobForGood(t *testing.T) {
+	if !(&job{added: time.Now()}).isYoung() || (&job{added: time.Now().Add(-withholdFor)}).isYoung() {
+		t.Errorf("they do not wait for just %v", withholdFor)
 	}
 }

@@ -122,7 +122,7 @@ func (j *Jobs) awaitCompatibility(
 	switch {
 	case status.State == Done:
 		return j.assetAnew(ctx, key, source)
-	case client == Browser && queued != nil && status.UnderWay() && time.Since(queued.added) < withholdFor:
+	case client == Browser && status.UnderWay() && queued.isYoung():
 	case asIs != nil:
 		return asIs, nil
 	case status.State == Failed:
@@ -132,6 +132,9 @@ func (j *Jobs) awaitCompatibility(
 	}
 	return nil, &NotReadyError{status}
 }
+
+// isYoung reports whether browsers are still to wait for a job, which may be nil.
+func (j *job) isYoung() bool { return j != nil && time.Since(j.added) < withholdFor }
 
 // unconverted returns what viewers are told of a refused title whose job has failed. ffmpeg's
 // own words are for the admin.

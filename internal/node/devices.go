@@ -2,6 +2,7 @@ package node
 
 import (
 	"path/filepath"
+	"strings"
 	"time"
 
 	"origin/internal/config"
@@ -26,7 +27,11 @@ func (n *Node) openScheduler() {
 		})
 		devices, n.disks = append(devices, device), append(n.disks, tier.Disk{Path: d.Path, Size: int64(d.Size), Device: device})
 	}
-	n.storeLink = sched.NewDevice(sched.Spec{Kind: "derived", Name: "derived store", Overlaps: true})
+	store := sched.Spec{Kind: "derived", Name: "derived store", Overlaps: true}
+	if !storeIsFolder(c) {
+		store.Guess = archiveGuess
+	}
+	n.storeLink = sched.NewDevice(store)
 	devices = append(devices, n.storeLink)
 	settings := sched.Settings{
 		Policy: sched.Policy(c.Sched.Policy), Cycle: c.Sched.Cycle,
@@ -46,5 +51,7 @@ func (n *Node) setBandwidths(c config.Config) {
 	}
 	n.scheduler.SetEgress(float64(c.Sched.Egress))
 }
+
+func storeIsFolder(c config.Config) bool { return !strings.Contains(c.DeriveStore(), "://") }
 
 func striped(c config.Cache) bool { return c.Layout == config.LayoutStripe && len(c.Disks) > 1 }

@@ -1,8 +1,6 @@
 package node
 
 import (
-	"strings"
-
 	"origin/internal/archive"
 	"origin/internal/catalog"
 	"origin/internal/chunks"
@@ -142,7 +140,7 @@ func ArchiveOptions(c config.Config) archive.Options {
 }
 
 func (n *Node) derivedTracks() catalog.Derived {
-	return catalog.Derived{Store: n.derived, Link: n.storeLink, Local: !strings.Contains(n.config.DeriveStore(), "://")}
+	return catalog.Derived{Store: n.derived, Link: n.storeLink, Local: storeIsFolder(n.config)}
 }
 
 func (n *Node) chooser() playback.Chooser {

@@ -67,6 +67,9 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 	if err != nil {
 		return nil, err
 	}
+	if want == Auto && asset.HasDerived() && !c.hasCMAF(ctx, asset) {
+		asset = cmp.Or(asset.AsUploaded(), asset)
+	}
 	if asset, err = c.servable(asset, want); err != nil {
 		return nil, err
 	}
@@ -84,6 +87,16 @@ func (c Chooser) Offer(ctx context.Context, asset *catalog.Asset, want Container
 		return nil, err
 	}
 	return c.newOffer(ctx, asset, titles, want)
+}
+
+// hasCMAF reports whether an asset can be offered as CMAF without more than a short wait. Until
+// then, one that played before its tracks were derived goes on without them.
+func (c Chooser) hasCMAF(ctx context.Context, asset *catalog.Asset) bool {
+	ctx, cancel := context.WithTimeout(ctx, upgradeTimeout)
+	defer cancel()
+	titles := slices.Clone(asset.Renditions)
+	return c.upgrade(ctx, titles, func(*media.Index) bool { return true }) == nil &&
+		slices.ContainsFunc(titles, func(t *catalog.Title) bool { return t.Index.Movie != nil })
 }
 
 // servable returns what the container and the encryption leave of an asset.

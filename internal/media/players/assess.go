@@ -102,9 +102,10 @@ func (t Title) container(setting string) (_ string, reasons []string) {
 	if setting == TS || setting == CMAF {
 		return setting, []string{"hls.container is " + setting}
 	}
-	if t.Uploaded != nil {
+	if t.Uploaded != nil && slices.ContainsFunc(t.Renditions, File.hasCMAF) {
 		return CMAF, []string{"it has derived tracks"}
 	}
+	t = t.inTS()
 	if len(t.Dubs) > 0 {
 		reasons = append(reasons, "it has separate audio files")
 	}

@@ -1,0 +1,54 @@
+package derive_test
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"origin/internal/derive"
+	"origin/internal/origintest"
+	"origin/internal/server"
+)
+
+func TestOnlyBrowsersWaitForATitleThatPlaysAsItIs(t *testing.T) {
+	t.Parallel()
+	ffmpeg := origintest.NewFFmpeg(t, origintest.Hang)
+	o := start(t, ffmpeg)
+	browse := func(e *server.Entry, key string) origintest.Response {
+		return origintest.Get(t, o.Public+e.Path(key), "User-Agent", "Mozilla/5.0")
+	}
+	o.Put("slow.mkv", eac3(t))
+	if browse(server.TS, "slow.mkv").Want(t, http.StatusOK); o.Job("slow.mkv", compatibility).State != "" {
+		t.Error("MPEG-TS has started a job")
+	}
+	wantText(t, string(browse(server.Master, "slow.mkv").Want(t, http.StatusServiceUnavailable).Body), "% done")
+	master(t, o, "slow.mkv", http.StatusOK)
+	o.AwaitJob("slow.mkv", compatibility, derive.Running)
+
+	ffmpeg.Set(origintest.Crash)
+	upload(t, o, "failed.mkv", eac3(t))
+	upload(t, o, "failed.mov", pcm(t))
+	o.AwaitJob("failed.mkv", compatibility, derive.Failed)
+	o.AwaitJob("failed.mov", compatibility, derive.Failed)
+	browse(server.Master, "failed.mkv").Want(t, http.StatusOK)
+	body := string(browse(server.Master, "failed.mov").Want(t, http.StatusUnprocessableEntity).Body)
+	if wantText(t, body, "converting it has failed"); strings.Contains(body, "ffmpeg") {
+		t.Errorf("the public is told: %s", body)
+	}
+}
+
+func TestAFoldersLadderGainsAACOnce(t *testing.T) {
+	t.Parallel()
+	ffmpeg := origintest.NewFFmpeg(t, origintest.Work)
+	o := start(t, ffmpeg)
+	for _, height := range []int{144, 180} {
+		name := fmt.Sprintf("%dp.mkv", height)
+		o.Put("film/"+name, sample(t, name, fmt.Sprintf("%dx%d", height*4/3, height), h264+" -c:a dca -strict experimental"))
+	}
+	awaitSound(t, o, "film")
+	if playlist := master(t, o, "film", http.StatusOK); strings.Count(playlist, "#EXT-X-STREAM-INF") != 2 {
+		t.Errorf("it lacks a rung:\n%s", playlist)
+	}
+	wantEncodes(t, ffmpeg, 1)
+}
