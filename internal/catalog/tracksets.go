@@ -24,6 +24,8 @@ const (
 	// firstScanTimeout is how long the first request for a title that plays as it is waits to
 	// hear of its tracks. The wait overlaps that for its folder scan.
 	firstScanTimeout = 100 * time.Millisecond
+	// lateScan is when a listing counts as late: before a request that waits for it gives up.
+	lateScan = checkTimeout * 9 / 10
 )
 
 // A DerivedStore holds the tracks that are made from uploads.
@@ -180,7 +182,7 @@ func (ts *trackSets) list(ctx context.Context, original archive.Object) ([]deriv
 		return nil, err
 	}
 	defer ts.lookups.Release(1)
-	late := time.AfterFunc(checkTimeout, func() { ts.down.Store(true) })
+	late := time.AfterFunc(lateScan, func() { ts.down.Store(true) })
 	tracks, err := ts.Store.Tracks(ctx, original)
 	late.Stop()
 	ts.down.Store(err != nil)
