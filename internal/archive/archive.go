@@ -38,6 +38,14 @@ type Object struct {
 	Modified time.Time
 	// Headers are known only to Stat, and only in a bucket.
 	Headers Headers
+
+	// VersionID is empty unless the caller has got it from a [Versioned] archive. It lets Read
+	// find the object's bytes once the key has another ETag: in a bucket if it is Noncurrent,
+	// and in a directory if only the file's links, mode or owner have changed.
+	VersionID string
+	// Noncurrent says that the caller knows the object to be replaced, and still wants it. A
+	// bucket then reads it by its version id, which it looks for if need be.
+	Noncurrent bool
 }
 
 // Headers are what an object was uploaded with, for those who download it. Each may be empty.

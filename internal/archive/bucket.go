@@ -22,6 +22,8 @@ type bucket struct {
 	client  *client
 	writer  *client // with the longer timeouts that writes need
 	metrics *metrics
+
+	versions versionIDs
 }
 
 func openBucket(o Options) (Writable, error) {
@@ -79,6 +81,7 @@ func (b *bucket) Stat(ctx context.Context, key string) (Object, error) {
 		return Object{}, opStat.failed(key, err)
 	}
 	o := describeObject(key, info)
+	b.noteVersion(o, info)
 	o.Headers = Headers{ContentEncoding: storedEncoding(info.Metadata), CacheControl: strings.Join(info.Metadata.Values("Cache-Control"), ", ")}
 	return o, nil
 }

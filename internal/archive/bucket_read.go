@@ -23,8 +23,14 @@ func (b *bucket) Read(ctx context.Context, obj Object, offset, length int64) (io
 	if length == 0 { // HTTP cannot ask for an empty range
 		return http.NoBody, nil
 	}
-	ctx, retry := b.begin(ctx, opRead)
-	r := &objectReader{ctx: ctx, bucket: b, retry: retry, obj: obj, offset: offset, end: offset + length}
+	r := &objectReader{bucket: b, obj: obj, offset: offset, end: offset + length}
+	if obj.Noncurrent {
+		var err error
+		if r.versionID, err = b.findVersion(ctx, obj); err != nil {
+			return nil, opRead.failed(obj.Key, err)
+		}
+	}
+	r.ctx, r.retry = b.begin(ctx, opRead)
 	if err := r.connect(); err != nil {
 		return nil, opRead.failed(obj.Key, err)
 	}
@@ -38,6 +44,7 @@ type objectReader struct {
 	bucket      *bucket
 	retry       retrier
 	obj         Object
+	versionID   string // empty to read what the key holds now
 	offset, end int64
 	body        io.ReadCloser // positioned at offset
 	err         error         // ends the reader for good
@@ -91,13 +98,20 @@ func (r *objectReader) get(s3 *minio.Core) error {
 	if !strings.HasPrefix(r.obj.ETag, standInPrefix) {
 		opts.Set("If-Match", `"`+r.obj.ETag+`"`)
 	}
+	opts.VersionID = r.versionID
 	body, info, header, err := s3.GetObject(r.ctx, r.bucket.name, r.bucket.prefix+r.obj.Key, opts)
+	if r.versionID != "" && refusesVersions(err) {
+		return versionGone(err)
+	}
 	if err != nil {
 		return err
 	}
 	if err := r.verify(info, header.Get("Content-Range")); err != nil {
 		_ = body.Close()
 		return err
+	}
+	if r.versionID == "" {
+		r.bucket.noteVersion(r.obj, info)
 	}
 	r.body = body
 	return nil

@@ -16,8 +16,9 @@ const openFlags = os.O_RDONLY | syscall.O_NONBLOCK
 // A directory is an archive of the regular files below a path. It follows the
 // relative symbolic links that stay inside it.
 type directory struct {
-	path    string
-	metrics *metrics
+	path     string
+	metrics  *metrics
+	versions versionIDs
 }
 
 func openDirectory(o Options) (Writable, error) {

@@ -11,9 +11,9 @@ func (d *directory) Read(ctx context.Context, obj Object, offset, length int64) 
 	if err := checkRange(obj, offset, length); err != nil {
 		return nil, opRead.failed(obj.Key, err)
 	}
-	r := &fileReader{ctx: ctx, metrics: d.metrics, obj: obj, offset: offset, end: offset + length}
+	r := &fileReader{ctx: ctx, directory: d, obj: obj, offset: offset, end: offset + length}
 	responded := d.metrics.request(opRead)
-	err := r.open(d)
+	err := r.open()
 	responded()
 	if err != nil {
 		return nil, r.fail(err)
@@ -23,19 +23,19 @@ func (d *directory) Read(ctx context.Context, obj Object, offset, length int64) 
 
 // A fileReader reads one range of one version of a file.
 type fileReader struct {
+	directory   *directory
 	ctx         context.Context
-	metrics     *metrics
 	obj         Object
 	offset, end int64
 	file        *os.File
 	version     fileVersion
 }
 
-func (r *fileReader) open(d *directory) error {
-	if !d.holds(r.obj.Key) {
+func (r *fileReader) open() error {
+	if !r.directory.holds(r.obj.Key) {
 		return ErrNotFound
 	}
-	root, err := d.root(r.ctx)
+	root, err := r.directory.root(r.ctx)
 	if err != nil {
 		return err
 	}
@@ -60,10 +60,7 @@ func (r *fileReader) pin() error {
 	if !info.Mode().IsRegular() {
 		return ErrNotFound
 	}
-	if r.version = versionOf(info); r.version.etag() != r.obj.ETag {
-		return ErrChanged
-	}
-	return nil
+	return r.accept(versionOf(info))
 }
 
 func (r *fileReader) Read(p []byte) (int, error) {
@@ -75,7 +72,7 @@ func (r *fileReader) Read(p []byte) (int, error) {
 		return 0, r.fail(err)
 	}
 	r.offset += int64(len(p))
-	r.metrics.bytes.Add(float64(len(p)))
+	r.directory.metrics.bytes.Add(float64(len(p)))
 	return len(p), nil
 }
 
@@ -93,14 +90,20 @@ func (r *fileReader) fill(p []byte) error {
 	if err != nil {
 		return err
 	}
-	if n < len(p) || versionOf(info) != r.version {
+	switch now := versionOf(info); {
+	case now != r.version:
+		if err := r.accept(now); err != nil {
+			return err
+		}
+		return r.fill(p)
+	case n < len(p):
 		return ErrChanged
 	}
 	return nil
 }
 
 func (r *fileReader) fail(err error) error {
-	r.metrics.failure(r.ctx, opRead, err)
+	r.directory.metrics.failure(r.ctx, opRead, err)
 	return opRead.failed(r.obj.Key, err)
 }
 

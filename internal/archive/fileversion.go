@@ -29,15 +29,20 @@ func (v fileVersion) etag() string {
 	return fmt.Sprintf("%x-%x-%x-%x", v.size, uint64(v.modified), uint64(v.changed), v.inode)
 }
 
-// describeFile returns the Object for a regular file. Two writes within one clock tick
-// get the same timestamp, so for a fresh file it waits for the tick to pass. No later
-// write can then have the ETag that it returns.
+// settle waits, for a fresh file, until the clock's tick has passed. Two writes within one
+// tick get the same timestamp, but no write can have this version afterwards.
+func (v fileVersion) settle(ctx context.Context) error {
+	if age := time.Since(time.Unix(0, v.changed)); age.Abs() < kernelTick {
+		return clock.Sleep(ctx, kernelTick-age)
+	}
+	return nil
+}
+
+// describeFile returns the Object for a regular file.
 func describeFile(ctx context.Context, key string, info fs.FileInfo) (Object, error) {
 	v := versionOf(info)
-	if age := time.Since(time.Unix(0, v.changed)); age.Abs() < kernelTick {
-		if err := clock.Sleep(ctx, kernelTick-age); err != nil {
-			return Object{}, err
-		}
+	if err := v.settle(ctx); err != nil {
+		return Object{}, err
 	}
 	// The date is a validator in HTTP, so it too must move whenever the content does.
 	return Object{Key: key, Size: v.size, ETag: v.etag(), Modified: time.Unix(0, v.changed).UTC()}, nil

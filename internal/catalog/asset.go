@@ -103,12 +103,8 @@ func (a *Asset) originalOf(t *Title) *Title {
 	return nil
 }
 
-// Version returns the rendition or dub under a key that a playlist has named. It does
-// not wait on the archive when that version is known, as its bytes cannot change.
-func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, error) {
-	if isDerived(key) {
-		return nil, ErrNotFound
-	}
+// currentVersion is like Version, but for what has not been replaced.
+func (c *Catalog) currentVersion(ctx context.Context, key, version string) (*Title, error) {
 	if c.tracks.Store == nil || c.isUploaded(key, version) {
 		return c.uploadedVersion(ctx, key, version)
 	}
@@ -203,20 +199,17 @@ func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, 
 	if c.isFolder(key) {
 		key = discover.FolderKey(key)
 	}
-	find := func(g *assetGroup) int {
-		return slices.IndexFunc(g.Sidecars, func(s *Sidecar) bool { return s.ID == id && len(s.Cues) > 0 })
-	}
 	g, err := c.groups.current(ctx, key, freshFor, 0)
-	if err == nil && find(g) < 0 {
+	if err == nil && g.sidecar(id) == nil {
 		g, err = c.groups.current(ctx, key, doubtedFor, folderScanTimeout)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case find(g) < 0:
-		return nil, ErrNotFound
 	}
-	return g.Sidecars[find(g)], nil
+	if s := g.sidecar(id); s != nil {
+		return s, nil
+	}
+	return nil, ErrNotFound
 }
 
 // isFolder reports whether a key is known as a folder of videos. In a bucket it

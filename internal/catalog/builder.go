@@ -101,7 +101,9 @@ func (b *builder) index(ctx context.Context, job *indexer.Job) error {
 		return nil
 	}
 	defer b.changed(key)
+	e, _ = b.checker.identify(ctx, e) // what fails here fails the first read too
 	index, start, err := b.obtain(ctx, job, e, 0)
+	e, _ = b.checker.identify(ctx, e) // a bucket gives the id with the bytes
 
 	r := recordOf(e.object.Object, Pending)
 	_, unplayable := errors.AsType[*media.UnplayableError](err)

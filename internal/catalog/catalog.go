@@ -10,10 +10,11 @@
 //
 // Catalog serves lookups from parts that each own some state: entries, groups and
 // trackSets (what is known about a key), checker (how fresh that is), builder (what waits to be
-// indexed) and scanner (listings). No part refers back to Catalog.
+// indexed), scanner (listings) and oldVersions (what has been replaced, but is still being
+// watched). No part refers back to Catalog.
 //
-// Locks are taken in this order: a key's lock, indexer.Queue's, memory's. The store's
-// locks come after a key's, and are never held with the other two. A key's lock makes
+// Locks are taken in this order: a key's lock, indexer.Queue's or oldVersions', memory's. The
+// store's locks come after a key's, and are never held with the others. A key's lock makes
 // a change to the store and to memory one step; a title in memory is found without it.
 // Other locks are held alone.
 package catalog
@@ -55,9 +56,10 @@ type Options struct {
 	Memory   int64         // bytes for indexes in RAM, those being built included
 	// Encrypted counts against Memory the layouts that encryption adds to each index.
 	Encrypted bool
-	// Outdated is called when an object has been replaced or deleted.
-	Outdated func(chunks.Title)
-	// Gone, if set, is then called with the version that an upload had.
+	// Outdated is called when an object has been replaced or deleted, or an old version of it
+	// has ended. It is given the sources of the versions that are still served.
+	Outdated func(title chunks.Title, live []chunks.Source)
+	// Gone, if set, is called with the version of an upload that has been replaced or deleted.
 	Gone    func(archive.Object)
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
@@ -71,6 +73,9 @@ type Catalog struct {
 	checker      *checker
 	groups       *groups
 	tracks       *trackSets
+	old          *oldVersions
+	oldLoans     *flights[Title]
+	trimmer      *cacheTrimmer
 	ladderChecks *ladderChecks
 	builder      *builder
 	scanner      *scanner
@@ -93,6 +98,7 @@ func Open(o Options) (*Catalog, error) {
 	c := newCatalog(ctx, stored, o)
 	c.stop = stop
 	c.tasks.Go(func() { c.runLadderChecks(ctx) })
+	c.tasks.Go(func() { c.trimmer.run(ctx) })
 	c.tasks.Go(func() { c.builder.retryFailed(ctx) })
 	for range announcedIndexers {
 		c.tasks.Go(c.builder.indexAnnounced)
@@ -120,7 +126,10 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 		sources.archive = Mount(o.Archive, o.Derived.Store.Objects())
 	}
 	c.ladderChecks = &ladderChecks{store: s, folders: make(chan string, maxLadderChecks)}
-	c.entries = &entries{locks: locks, memory: c.memory, store: s, loads: newLoads(c.memory), cancelJob: jobs.Cancel, log: o.Log}
+	c.old, c.oldLoans = newOldVersions(c.memory), newFlights(ctx, &c.tasks, c.borrowOld)
+	c.entries = &entries{locks: locks, memory: c.memory, store: s, loads: newLoads(c.memory), old: c.old, cancelJob: jobs.Cancel, log: o.Log}
+	c.trimmer = &cacheTrimmer{entries: c.entries, old: c.old, outdated: o.Outdated}
+	registerOldVersions(o.Metrics, c.old)
 
 	changed := func(key string) {
 		original, _ := splitDerived(key)
@@ -130,7 +139,7 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 
 	c.checker = &checker{archive: o.Archive, lookups: lookups, entries: c.entries, log: o.Log, outdated: func(old Object) {
 		key := old.Key
-		o.Outdated(chunks.TitleOf(key))
+		c.trimmer.trim(key)
 		if o.Gone != nil && !old.IsDerived() {
 			o.Gone(old.Object)
 		}
@@ -138,6 +147,9 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 		changed(key)
 	}}
 	c.checker.checks = newFlights(ctx, &c.tasks, c.checker.check)
+	c.checker.identifications = newFlights(ctx, &c.tasks, func(ctx context.Context, key string) (*entry, error) {
+		return c.checker.identify(ctx, c.entries.known(key))
+	})
 	c.checker.listed.Store(&time.Time{})
 	if s.Counts() == (Counts{}) {
 		c.checker.unreached.Store(new(errors.New("the archive has not answered yet")))

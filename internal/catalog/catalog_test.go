@@ -81,7 +81,7 @@ func openOn(t *testing.T, a archive.Archive, spec sched.Spec, o Options) *Catalo
 	c, err := Open(Options{
 		Archive: a, Scheduler: sched.New(sched.Settings{Cycle: time.Second}, []*sched.Device{link}, nil), Link: link,
 		State: o.State, OnDemand: o.OnDemand, Rescan: 15 * time.Second, Memory: o.Memory, Peers: o.Peers, Derived: o.Derived,
-		Outdated: func(chunks.Title) {}, Log: slog.New(slog.NewTextHandler(t.Output(), nil)),
+		Outdated: func(chunks.Title, []chunks.Source) {}, Log: slog.New(slog.NewTextHandler(t.Output(), nil)),
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -39,13 +39,13 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 }
 
 // Recheck looks a key up again, after the archive has refused a read of its known version.
-func (c *Catalog) Recheck(ctx context.Context, key string) {
-	// Each logs its own failure.
+func (c *Catalog) Recheck(ctx context.Context, key string) (err error) {
 	if original, _ := splitDerived(key); inStore(key) {
-		_, _ = c.tracks.scans.afresh(ctx, original)
+		_, err = c.tracks.scans.afresh(ctx, original)
 	} else {
-		_, _ = c.checker.checks.afresh(ctx, original)
+		_, err = c.checker.checks.afresh(ctx, original)
 	}
+	return err
 }
 
 // announce queues an object to be indexed, if a listing would.

@@ -35,6 +35,8 @@ type checker struct {
 	outdated func(old Object) // called with no lock held
 	log      *slog.Logger
 
+	identifications *flights[entry]
+
 	checks    *flights[entry]
 	listed    atomic.Pointer[time.Time] // the start of the last complete listing
 	unreached atomic.Pointer[error]     // what Ready returns
@@ -79,7 +81,7 @@ func (c *checker) check(ctx context.Context, key string) (*entry, error) {
 	defer c.lookups.Release(1)
 
 	asked := time.Now()
-	o, err := c.archive.Stat(ctx, key)
+	o, err := c.stat(ctx, key)
 	switch {
 	case err == nil:
 		c.unreached.Store(nil)

@@ -20,6 +20,10 @@ func (soleIndexer) Borrow(context.Context, Loan, func() bool) (*media.Index, err
 	return nil, nil
 }
 
+func (soleIndexer) BorrowOld(context.Context, string, string) (OldVersion, bool) {
+	return OldVersion{}, false
+}
+
 func TestARetryFromBeforeTheClockWasSetBackHoldsUpNoBorrower(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := &unreadable{oneFilm: newOneFilm()}

@@ -150,9 +150,9 @@ func TestALadderFollowsItsDubs(t *testing.T) {
 		l.want("film", "English*, Español, Deutsch")
 		l.change("film/audio_es.m4a", sound(4, 13*time.Second))
 		replaced := l.want("film", "English*, Español, Deutsch").Dubs[1]
-		for title, want := range map[*Title]error{before.Renditions[1]: nil, before.Dubs[0]: nil, before.Dubs[1]: ErrNotFound, replaced: nil} {
-			if _, err := l.c.Version(t.Context(), "film", title.Version); !errors.Is(err, want) {
-				t.Errorf("%s in version %s: got %v, want %v", title.Key, title.Version, err, want)
+		for _, title := range []*Title{before.Renditions[1], before.Dubs[0], before.Dubs[1], replaced} {
+			if got, err := l.c.Version(t.Context(), "film", title.Version); err != nil || got.Noncurrent != (title == before.Dubs[1]) {
+				t.Errorf("%s in version %s: got %+v and %v", title.Key, title.Version, got, err)
 			}
 		}
 

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"sync"
@@ -28,6 +29,7 @@ type entries struct {
 	memory    *memory
 	store     *store.Store
 	loads     *loads
+	old       *oldVersions
 	weak      weakCache
 	cancelJob func(key string) // called under the key's lock
 	log       *slog.Logger
@@ -127,7 +129,14 @@ func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e, o
 		}
 	}
 	if o != nil {
+		again := es.old.take(key, versionOf(*o))
+		if es.retireLocked(old); again != nil {
+			return es.saveLocked(readyRecord(*o, again.Index), again.Index, asked), old
+		}
 		return es.saveLocked(recordOf(*o, state), nil, asked), old
+	}
+	if old != nil && !isDerived(key) {
+		es.old.end(key)
 	}
 	es.memory.remove(key)
 	if state != "" {
@@ -138,10 +147,55 @@ func (es *entries) replace(key string, o *archive.Object, asked time.Time) (e, o
 	return nil, old
 }
 
+// retire makes a key's title an old version, ahead of its removal.
+func (es *entries) retire(key string) {
+	defer es.locks.lock(key)()
+	es.retireLocked(es.loadLocked(key))
+}
+
+// retireLocked keeps an entry's title, if it has one, for the viewings in progress. Those may
+// have paused, or begun before a restart, so its index need not be in memory.
+func (es *entries) retireLocked(e *entry) {
+	if e == nil || e.State != Ready {
+		return
+	}
+	index := cmp.Or(e.index(), es.weak.find(e.Record))
+	if index == nil {
+		var err error
+		if es.store.IndexSize(e.Key) > es.old.limit()/2 { // decoding it would not keep to the budget
+			return
+		}
+		if index, err = es.store.Index(e.Key); err != nil {
+			return
+		}
+	}
+	t := &Title{Object: e.object, Version: e.Version, Index: index}
+	es.old.add(t, longestViewing(t))
+}
+
+// amend changes what is recorded of an entry's version, and returns the key's entry.
+func (es *entries) amend(e *entry, change func(*Record)) *entry {
+	defer es.locks.lock(e.Key)()
+	now := es.loadLocked(e.Key)
+	if now == nil || now.Version != e.Version {
+		return e
+	}
+	if err := es.store.Amend(e.Key, e.Version, change); err != nil {
+		es.log.Error("cannot store a title's record", "key", e.Key, "err", err)
+	}
+	r := now.Record
+	change(&r)
+	e = newEntry(r, now.index(), *now.checked.Load())
+	e.headers.Store(now.headers.Load())
+	es.memory.put(e)
+	return e
+}
+
 // saveIfCurrent saves the result of indexing, unless the object has changed meanwhile.
 func (es *entries) saveIfCurrent(r Record, index *media.Index) {
 	defer es.locks.lock(r.Key)()
 	if now := es.loadLocked(r.Key); now != nil && now.Version == r.Version {
+		r.VersionID, r.Restamped = cmp.Or(now.VersionID, r.VersionID), now.Restamped
 		es.saveLocked(r, index, *now.checked.Load())
 	}
 }

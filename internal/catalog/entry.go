@@ -7,7 +7,7 @@ import (
 	"origin/internal/media"
 )
 
-// entry is what is known about a key. Apart from checked and headers it is immutable: a
+// entry is what is known about a key. Apart from its atomic fields it is immutable: a
 // change puts a new entry in its place.
 type entry struct {
 	Record
@@ -15,6 +15,8 @@ type entry struct {
 	title   *Title                    // nil until the index is loaded
 	checked atomic.Pointer[time.Time] // when the archive was last asked
 	headers atomic.Pointer[headers]   // nil until it has been asked about this key alone
+
+	identified atomic.Bool // the archive has been asked for the version id
 }
 
 func newEntry(r Record, index *media.Index, checked time.Time) *entry {
@@ -34,4 +36,12 @@ func (e *entry) footprint() int64 {
 		size += e.title.Index.Footprint()
 	}
 	return size
+}
+
+// index returns nil until the index is loaded.
+func (e *entry) index() *media.Index {
+	if e.title == nil {
+		return nil
+	}
+	return e.title.Index
 }

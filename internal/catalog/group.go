@@ -21,12 +21,15 @@ const folderScanTimeout = 2 * time.Second
 
 // An assetGroup is the files that a folder scan found for a key. It
 // is kept apart from the indexes, so that a change to one file leaves the others alone.
-// Apart from checked it is immutable.
+// Apart from checked and replaced it is immutable.
 type assetGroup struct {
 	discover.Found
 
 	key     string // an object's, or a discover.FolderKey
 	checked atomic.Pointer[time.Time]
+
+	replaced      atomic.Pointer[[]oldSidecar] // a purge clears it
+	replacedBytes int64
 }
 
 // present returns the group as an asset. titles holds the dubs that are ready.
@@ -44,7 +47,7 @@ func (g *assetGroup) present(renditions []*Title, dubs []ladder.Dub, titles map[
 func (g *assetGroup) slot() slot { return slot{key: g.key, kind: groupSlot} }
 
 func (g *assetGroup) footprint() int64 {
-	size := int64(300 + len(g.key) + len(g.Poster))
+	size := int64(300+len(g.key)+len(g.Poster)) + g.replacedBytes
 	for _, key := range g.Media {
 		size += int64(16 + len(key))
 	}
@@ -53,10 +56,15 @@ func (g *assetGroup) footprint() int64 {
 		size += int64(100 + len(e.File) + len(e.Label))
 	}
 	for _, s := range g.Sidecars {
-		size += int64(400 + len(s.Key))
-		for _, cue := range s.Cues {
-			size += int64(48 + len(cue.Text) + len(cue.Settings))
-		}
+		size += sidecarFootprint(s)
+	}
+	return size
+}
+
+func sidecarFootprint(s *Sidecar) int64 {
+	size := int64(400 + len(s.Key))
+	for _, cue := range s.Cues {
+		size += int64(48 + len(cue.Text) + len(cue.Settings))
 	}
 	return size
 }
@@ -121,6 +129,7 @@ func (gs *groups) scanFolder(ctx context.Context, key string) (_ *assetGroup, er
 		}
 		return nil, err
 	}
+	g.inherit(old)
 	if changed := gs.save(g, old); changed && discover.IsFolderKey(key) && (g.TitleFile != nil || old.TitleFile != nil) {
 		gs.checks.add(path.Dir(key)) // a title file makes or ends a ladder with no change to its media
 	}

@@ -37,3 +37,10 @@ func newMetrics(r prometheus.Registerer, s *store.Store) *metrics {
 		}),
 	}
 }
+
+func registerOldVersions(r prometheus.Registerer, old *oldVersions) {
+	promauto.With(r).NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "origin_old_versions",
+		Help: "Replaced files that are still served to the viewings in progress.",
+	}, func() float64 { return float64(old.len()) })
+}

@@ -19,6 +19,8 @@ type Peers interface {
 	// that has either or is working on it. It returns neither if this node is to
 	// read the title. awaited says whether a request is waiting by now.
 	Borrow(ctx context.Context, loan Loan, awaited func() bool) (*media.Index, error)
+	// BorrowOld returns what Catalog.LendOld gives on another node.
+	BorrowOld(ctx context.Context, key, version string) (OldVersion, bool)
 }
 
 // A Loan names the index that one node wants from another.

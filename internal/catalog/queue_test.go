@@ -145,6 +145,10 @@ func (p *pair) Borrow(ctx context.Context, loan Loan, awaited func() bool) (*med
 	return nil, ctx.Err()
 }
 
+func (p *pair) BorrowOld(ctx context.Context, key, version string) (OldVersion, bool) {
+	return p.other.Load().LendOld(ctx, key, version)
+}
+
 func TestNodesThatBorrowFromEachOtherPassOnWhatIsAwaited(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		l := newLibrary()

@@ -40,7 +40,7 @@ const (
 )
 
 func recordOf(o archive.Object, state State) Record {
-	return Record{Key: o.Key, Size: o.Size, ETag: o.ETag, Modified: o.Modified, Version: versionOf(o), State: state}
+	return Record{Key: o.Key, Size: o.Size, ETag: o.ETag, Modified: o.Modified, Version: versionOf(o), State: state, VersionID: o.VersionID}
 }
 
 func readyRecord(o archive.Object, x *media.Index) Record {

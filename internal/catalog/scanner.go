@@ -180,7 +180,7 @@ func (s *scanner) take(l *listing, o archive.Object) {
 		l.sidecars = append(l.sidecars, o)
 	}
 	switch h, stored := s.store.Header(o.Key); {
-	case stored && h.Version != versionOf(o):
+	case stored && h.Version != versionOf(o) && !s.isRestamped(o):
 		lookUp(s.ctx, l, s.checker.checks, o.Key)
 	case stored:
 	case discover.LooksLikeMedia(o.Key) && !s.packages.Holds(o.Key):
@@ -189,6 +189,12 @@ func (s *scanner) take(l *listing, o archive.Object) {
 		return
 	}
 	l.seen = append(l.seen, chunks.TitleOf(o.Key))
+}
+
+// isRestamped reports whether an object is known to be its stored version under another ETag.
+func (s *scanner) isRestamped(o archive.Object) bool {
+	r, _ := s.store.Record(o.Key)
+	return r.Restamped == o.ETag
 }
 
 // flush stores the new titles first, so that their sidecars find them.

@@ -99,6 +99,7 @@ func (c *Catalog) version(ctx context.Context, key, version string) (*Title, err
 // await returns an entry's title, once its index is loaded or built.
 func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 	if e.title != nil {
+		c.checker.identifySoon(e)
 		return e.title, nil
 	}
 	key := e.object.Key
@@ -111,6 +112,7 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		case e == nil:
 			return nil, ErrNotFound
 		case e.title != nil:
+			c.checker.identifySoon(e)
 			return e.title, nil
 		case e.State == Failed:
 			return nil, &media.UnplayableError{Reason: e.Error}

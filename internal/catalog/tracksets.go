@@ -219,7 +219,13 @@ func (ts *trackSets) forget(original string, gone func(key string) bool) {
 func (ts *trackSets) outdated(key string) {
 	original, _ := splitDerived(key)
 	ts.memory.forget(slot{key: original, kind: trackSetSlot})
-	if key == original {
-		ts.forget(original, func(string) bool { return true })
+	if key != original {
+		return
 	}
+	if ts.entries.known(original) != nil {
+		for _, r := range ts.store.Derived(original + derivedMark) {
+			ts.entries.retire(r.Key)
+		}
+	}
+	ts.forget(original, func(string) bool { return true })
 }

@@ -8,6 +8,7 @@ package chunks
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"slices"
 	"strconv"
 )
 
@@ -75,6 +76,13 @@ const keyBits = 1<<48 - 1
 func (s Stream) Under(fingerprint uint64) Stream {
 	s.Source ^= Source(fingerprint & keyBits)
 	return s
+}
+
+// IsOf reports whether a stream is made from any of some sources.
+func (s Stream) IsOf(sources ...Source) bool {
+	return slices.ContainsFunc(sources, func(source Source) bool {
+		return s.Source == source || s.OutputID.Encrypted() && (s.Source^source)&^keyBits == 0
+	})
 }
 
 // Replaces reports whether a stream makes another useless: it is of the same

@@ -123,6 +123,19 @@ type indexResponse struct {
 	Facts      int // with Unplayable, the node's media.Facts
 }
 
+// oldVersionRequest has the key and the version of a URL.
+type oldVersionRequest struct{ Key, Version string }
+
+// oldVersionResponse is empty if the node does not serve that version.
+type oldVersionResponse struct {
+	Key             string // the file's
+	Size            int64
+	ETag, VersionID string
+	Modified        time.Time
+	Index           *media.Index
+	Left            time.Duration // how long it may still be served
+}
+
 // The response to a cacheRequest is a wireCacheStatus for each key.
 type cacheRequest struct {
 	Keys     []string

@@ -44,6 +44,8 @@ var samples = map[string]any{
 	"index-known-facts":      indexRequest{Key: "a.ts", Version: "5d41402abc4b2a76", KnownFacts: 1},
 	"index-answer-facts":     indexResponse{Unplayable: "no video", Facts: 1},
 	"index-answer":           indexResponse{Unplayable: "no video", Indexing: true},
+	"old-version":            oldVersionRequest{"film", "5d41402abc4b2a76"},
+	"old-version-answer":     oldVersionResponse{Key: "film/a.ts", Size: 188, ETag: "e", VersionID: "v", Modified: time.Unix(1e9, 0).UTC(), Left: time.Hour},
 	"cache":                  cacheRequest{[]string{"a.ts"}, 9},
 	"cache-answer":           []wireCacheStatus{aCacheStatus},
 }
@@ -63,7 +65,7 @@ func TestMessagesOfEarlierReleasesAreUnderstood(t *testing.T) {
 
 func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
 	// An index has a format of its own. e2e/promises sends one between releases.
-	sampled := map[string]bool{"indexResponse.Index": true}
+	sampled := map[string]bool{"indexResponse.Index": true, "oldVersionResponse.Index": true}
 	var visit func(v reflect.Value)
 	visit = func(v reflect.Value) {
 		switch kind := v.Kind(); {
@@ -96,8 +98,8 @@ func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
 }
 
 func TestRoutesAreThoseOfEarlierReleases(t *testing.T) {
-	got := [...]string{rangeRoute, heartbeatRoute, reserveRoute, withdrawRoute, indexRoute, cacheRoute}
-	if got != [...]string{"range", "news", "book", "withdraw", "index", "cache"} {
+	got := [...]string{rangeRoute, heartbeatRoute, reserveRoute, withdrawRoute, indexRoute, cacheRoute, oldVersionRoute}
+	if got != [...]string{"range", "news", "book", "withdraw", "index", "cache", "old-version"} {
 		t.Errorf("got %q", got)
 	}
 }

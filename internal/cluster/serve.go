@@ -32,6 +32,8 @@ func (c *Cluster) Serve(w Response, r *http.Request) error {
 		return rpc.Respond(ctx, w, message, c.serveWithdraw)
 	case indexRoute:
 		return rpc.Respond(ctx, w, message, c.serveIndex)
+	case oldVersionRoute:
+		return rpc.Respond(ctx, w, message, c.serveOldVersion)
 	case cacheRoute:
 		return rpc.Respond(ctx, w, message, c.serveCache)
 	}

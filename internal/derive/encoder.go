@@ -164,7 +164,7 @@ func (e *encoder) makeTrack(ctx context.Context, o order, from *profile.Source, 
 
 	// A source that is changed in place after its last read would go unnoticed otherwise.
 	source := o.id.source()
-	e.catalog.Recheck(ctx, source.Key)
+	_ = e.catalog.Recheck(ctx, source.Key) // it logs its own failure
 	if err := checkSource(ctx, e.catalog, source); errors.Is(err, errOutdated) {
 		return err
 	}

@@ -145,7 +145,7 @@ func (r *runner) encode(ctx context.Context, j *job, claim *store.Claim, work st
 	case failed:
 		return store.Result{Error: failure.Reason}, clock.Sleep(ctx, shutdownGrace)
 	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
-		r.catalog.Recheck(ctx, j.id.key)
+		_ = r.catalog.Recheck(ctx, j.id.key) // it logs its own failure
 		return store.Result{}, errors.Join(err, checkSource(ctx, r.catalog, j.id.source()))
 	}
 	return store.Result{}, err

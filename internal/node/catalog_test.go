@@ -92,29 +92,12 @@ func TestAnUnreadableTitleStaysPendingAndIsTriedAgain(t *testing.T) {
 	o.Await("film.ts", "ready")
 }
 
-func TestOldURLsNeverGiveNewBytes(t *testing.T) {
-	t.Parallel()
-	o, bucket, _ := withFilm(t)
-	old := o.Play("film.ts")
-	old.Segment(0).Want(t, http.StatusPartialContent)
-
-	bucket.Put("film.ts", film(2))
-	old.Segment(4).Want(t, http.StatusNotFound) // the pinned read is refused
-	current := o.Play("film.ts")
-	sameBytes(t, current.All(), packaged(t, film(2)))
-	old.Segment(0).Want(t, http.StatusNotFound)
-	get(t, old.PlaylistURL).Want(t, http.StatusNotFound)
-}
-
 func TestAReplacedTitleGetsANewVersionUnasked(t *testing.T) {
 	t.Parallel()
 	o, bucket, _ := withFilm(t, quickRescan)
 	old := o.Titles()["film.ts"].Version
-	o.Play("film.ts").All()
-	o.Settle()
 	bucket.Put("film.ts", film(2))
 	eventually(t, "the version changes", func() bool { return o.Await("film.ts", "ready").Version != old })
-	eventually(t, "the old version has left the disk", func() bool { return o.Metric("origin_cache_used_bytes") == 0 })
 }
 
 func TestRawFollowsAReplacementAtOnce(t *testing.T) {

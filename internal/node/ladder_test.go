@@ -53,9 +53,10 @@ func TestALadderFollowsItsRenditions(t *testing.T) {
 	for _, v := range fetchPlaylist(t, o.MasterURL("a film")).variants() {
 		wantText(t, v.text, "#EXT-X-TARGETDURATION:9\n")
 	}
-	get(t, before[0].url.String()).Want(t, http.StatusNotFound)
-	if again := fetchPlaylist(t, before[1].url.String()); again.text != before[1].text {
-		t.Errorf("a versioned playlist has changed to:\n%s", again.text)
+	for _, old := range before {
+		if again := fetchPlaylist(t, old.url.String()); again.text != old.text {
+			t.Errorf("a versioned playlist has changed to:\n%s", again.text)
+		}
 	}
 
 	bucket.Delete("a film/high.ts")

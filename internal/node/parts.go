@@ -82,7 +82,7 @@ func (n *Node) openParts() (err error) {
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Derived: n.derivedTracks(), Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
 		Encrypted: c.Encryption.Scheme != config.SchemeNone,
-		Outdated:  func(title chunks.Title) { stream.Purge(title, n.pool, n.tier) }, Gone: n.derived.Outdated,
+		Outdated:  func(title chunks.Title, live []chunks.Source) { stream.Keep(title, live, n.pool, n.tier) }, Gone: n.derived.Outdated,
 		Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {

@@ -61,7 +61,7 @@ func TestAPinFollowsItsTitleAndDamageCostsOnlyThePin(t *testing.T) {
 	awaitCached(t, o, "film.ts", want)
 	longer := append(film(2), film(3)...)
 	bucket.Put("film.ts", longer)
-	eventually(t, "the old version is gone", func() bool { return cacheStatus(t, o, "film.ts").CachedBytes != int64(len(want)) })
+	eventually(t, "it has been replaced", func() bool { return o.Metric("origin_old_versions") == 1 })
 	o = o.Restart() // which spares the wait for the next check
 	awaitCached(t, o, "film.ts", packaged(t, longer))
 

@@ -47,7 +47,7 @@ func TestAChangedSidecarLeavesTheVideoAlone(t *testing.T) {
 		now := fetchPlaylist(t, o.MasterURL("film.ts")).subtitles()
 		wantText(t, string(now[0].content()), text)
 		for _, old := range before {
-			get(t, old.uris("#EXTINF")[0]).Want(t, http.StatusNotFound)
+			wantText(t, string(old.content()), "first")
 		}
 		before = now
 	}
@@ -58,6 +58,7 @@ func TestAChangedSidecarLeavesTheVideoAlone(t *testing.T) {
 	if master := fetchPlaylist(t, o.MasterURL("film.ts")); strings.Contains(master.text, "SUBTITLES") {
 		t.Errorf("the playlist is:\n%s", master.text)
 	}
+	get(t, before[0].url.String()).Want(t, http.StatusNotFound)
 }
 
 func TestTextTracksBecomeRenditions(t *testing.T) {

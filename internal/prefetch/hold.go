@@ -126,9 +126,11 @@ func (f *Fetcher) Release(key string) {
 	}
 }
 
-// Purge releases a title, and removes every part of it and of its derived tracks from disk and RAM.
+// Purge releases a title, ends its old versions, and removes every part of it and of its
+// derived tracks from disk and RAM.
 func (f *Fetcher) Purge(ctx context.Context, key string) (err error) {
 	f.Release(key)
+	f.Catalog.EndOldVersions(ctx, key)
 	for _, title := range f.Catalog.IDs(key) {
 		f.mu.Lock()
 		f.purged.add(title)

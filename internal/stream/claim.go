@@ -13,7 +13,7 @@ import (
 // none, it ends the ticket and returns nil. Otherwise it also claims the chunks of
 // other streams that the same read can fill.
 func (r *Reader) newFetch(ticket *sched.Ticket, s *Stream, first, end int) *fetch {
-	f := &fetch{Reader: r, stream: s, ticket: ticket}
+	f := &fetch{Reader: r, stream: s, source: r.sourceOf(s), ticket: ticket}
 	if f.claimAll(first, end); len(f.fillers) == 0 {
 		ticket.Done()
 		return nil

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"origin/internal/archive"
+	"origin/internal/catalog"
 	"origin/internal/clock"
 	"origin/internal/packager"
 	"origin/internal/sched"
@@ -25,6 +26,7 @@ const idleAfter = 10 * time.Millisecond
 type fetch struct {
 	*Reader
 	stream *Stream
+	source archive.Object // the stream's object, as it is to be read
 	ticket *sched.Ticket
 	wanted []*window.Buffer // of that stream
 	// fillers are that stream's and those of the streams that are interleaved with it,
@@ -113,21 +115,44 @@ func prepare(ctx context.Context, buffers []*window.Buffer) (end func()) {
 }
 
 func (f *fetch) fail(err error) {
-	key := f.stream.object.Key
 	switch {
 	case errors.Is(err, archive.ErrChanged), errors.Is(err, archive.ErrNotFound):
-		f.catalog.Recheck(f.ctx, key)
-		err = ErrChanged
+		err = f.recheck(err)
 	case errors.Is(err, sched.ErrUnwanted):
 		err = errLookAgain
 	case f.ctx.Err() == nil:
-		f.log.Warn("cannot fetch from the archive", "key", key, "err", err)
+		f.log.Warn("cannot fetch from the archive", "key", f.source.Key, "err", err)
 	}
 	f.err = err
 	for _, b := range f.empty() {
 		b.Fail(err)
 		f.endChunk()
 	}
+}
+
+// recheck returns what to tell the readers of a fetch whose version the archive has refused.
+func (f *fetch) recheck(refusal error) error {
+	err := f.catalog.Recheck(f.ctx, f.source.Key)
+	switch {
+	case f.sourceOf(f.stream) != f.source:
+		return errLookAgain // it may be there as an old version
+	case err != nil && !errors.Is(err, catalog.ErrNotFound):
+		return err
+	case f.source.Noncurrent:
+		f.log.Warn("the archive does not give the old version that a viewer is playing", "key", f.source.Key, "err", refusal)
+	}
+	return ErrChanged
+}
+
+// sourceOf returns a stream's object as the archive is to be asked for it. A raw object's URL
+// names no version, so it is never read as an old one.
+func (r *Reader) sourceOf(s *Stream) archive.Object {
+	if r.catalog == nil {
+		return s.object.Object
+	}
+	o := r.catalog.Readable(s.object)
+	o.Noncurrent = o.Noncurrent && !s.isDownload()
+	return o
 }
 
 func (f *fetch) endChunk() {
@@ -140,7 +165,7 @@ func (f *fetch) endChunk() {
 func (f *fetch) Size() int64 { return f.stream.object.Size }
 
 func (f *fetch) Open(offset, length int64) (io.ReadCloser, error) {
-	body, err := f.archive.Read(f.ctx, f.stream.object.Object, offset, length)
+	body, err := f.archive.Read(f.ctx, f.source, offset, length)
 	if err != nil {
 		return nil, err
 	}

@@ -35,6 +35,21 @@ func (t *Tier) Purge(title chunks.Title) {
 	}
 }
 
+// Keep removes a title's chunks but for those of some sources. Until the next call, those
+// stay side by side, where otherwise a chunk of one would replace all of the others'.
+func (t *Tier) Keep(title chunks.Title, sources []chunks.Source) {
+	t.store.mu.Lock()
+	if delete(t.store.live, title); len(sources) > 1 {
+		t.store.live[title] = sources
+	}
+	gone := t.store.detachWhereLocked(title, func(e entry) bool { return !e.ID.IsOf(sources...) })
+	for e := range t.store.dir.writing {
+		e.purged = e.purged || e.ID.Title == title && !e.ID.IsOf(sources...)
+	}
+	t.store.mu.Unlock()
+	t.store.delete(gone...)
+}
+
 // hasStrays reports whether a disk may hold chunks that the tier has no entry for.
 func (d *disk) hasStrays() bool { return d.Offline() || d.scan != nil || len(d.undeleted) > 0 }
 

@@ -31,12 +31,15 @@ type store struct {
 	demand demand
 	files  openFiles
 	layout layout
+	// live has the sources of each title whose viewers are on more than one.
+	live map[chunks.Title][]chunks.Source
 }
 
 func newStore(disks diskSet, stripe place.Stripe, p policy.Policy, m *metrics) *store {
 	st := &store{
 		disks:   disks,
 		metrics: m,
+		live:    map[chunks.Title][]chunks.Source{},
 		dir:     directory{disks: disks, titles: map[chunks.Title]*title{}, writing: map[*pendingWrite]struct{}{}},
 		demand:  demand{policy: p, holds: map[chunks.Title][]chunks.Stream{}, prefetched: map[chunks.ID]int64{}},
 		files:   openFiles{byEntry: map[entry]*File{}, maxIdle: idleFileLimit()},
@@ -111,11 +114,12 @@ func (st *store) detachWhereLocked(id chunks.Title, match func(entry) bool) []en
 // detachStaleLocked detaches the chunks of the older streams that s replaces. Demand is
 // counted by title, so the new stream's viewers would otherwise keep them cached.
 func (st *store) detachStaleLocked(s chunks.Stream) []entry {
-	title := st.dir.titles[s.Title]
-	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return s.Replaces(old.id) }) {
+	title, live := st.dir.titles[s.Title], st.live[s.Title]
+	stale := func(old chunks.Stream) bool { return s.Replaces(old) && (old.Source == s.Source || !old.IsOf(live...)) }
+	if title == nil || !slices.ContainsFunc(title.streams, func(old stream) bool { return stale(old.id) }) {
 		return nil
 	}
-	return st.detachWhereLocked(s.Title, func(e entry) bool { return s.Replaces(e.ID.Stream) })
+	return st.detachWhereLocked(s.Title, func(e entry) bool { return stale(e.ID.Stream) })
 }
 
 // setHiddenLocked hides a chunk from the policy, or shows it again. A chunk that cannot

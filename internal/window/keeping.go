@@ -41,14 +41,14 @@ func (p *Pool) RoomAhead() int64 {
 	return int64(aheadFraction*float64(len(p.arena.bytes))) - p.unreadBytes
 }
 
-// Purge drops every settled chunk of a title. Their readers look again. A chunk that
-// its filler still holds is marked instead; see Buffer.Purged.
-func (p *Pool) Purge(title chunks.Title) {
+// Purge drops every settled chunk of a title, except those of some sources. Their readers
+// look again. A chunk that its filler still holds is marked instead; see Buffer.Purged.
+func (p *Pool) Purge(title chunks.Title, except ...chunks.Source) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for id, b := range p.buffers {
 		switch {
-		case id.Title != title:
+		case id.Title != title, id.IsOf(except...):
 		case b.settled:
 			b.drop(ErrGone)
 		default:

@@ -32,7 +32,8 @@ type Bucket struct {
 
 	mu             sync.Mutex
 	objects        map[string]object
-	sorted         []string // the keys of objects, or nil until a listing needs them
+	versions       map[string][]object // of each key, the oldest first; nil while versioning is off
+	sorted         []string            // the keys of objects, or nil until a listing needs them
 	latency        latency
 	connectionRate int64
 	skew           time.Duration
@@ -49,6 +50,7 @@ type object struct {
 	size     int64
 	etag     string
 	modified time.Time
+	version  string
 }
 
 // StartBucket serves a new Bucket on loopback until the test ends.
@@ -96,7 +98,7 @@ func (b *Bucket) put(key string, obj object) {
 		b.objects = make(map[string]object)
 	}
 	obj.modified = time.Now().Add(b.skew).UTC()
-	b.objects[key], b.sorted = obj, nil
+	b.objects[key], b.sorted = b.addVersionLocked(key, obj), nil
 }
 
 // Delete removes an object.
@@ -168,6 +170,8 @@ func (b *Bucket) respond(w http.ResponseWriter, r *http.Request) {
 		b.serveObject(w, r, key)
 	case r.URL.Query().Get("list-type") == "2":
 		b.serveListing(w, r)
+	case r.URL.Query().Has("versions"):
+		b.serveVersions(w, r)
 	default:
 		writeError(w, http.StatusNotImplemented, "NotImplemented")
 	}
@@ -179,12 +183,13 @@ func splitPath(r *http.Request) (bucket, key string) {
 }
 
 func (b *Bucket) serveObject(w http.ResponseWriter, r *http.Request, key string) {
-	b.mu.Lock()
-	obj, ok := b.objects[key]
-	b.mu.Unlock()
-	if !ok {
-		writeError(w, http.StatusNotFound, "NoSuchKey")
+	obj, missing := b.find(key, r.URL.Query().Get("versionId"))
+	if missing != "" {
+		writeError(w, http.StatusNotFound, missing)
 		return
+	}
+	if obj.version != "" {
+		w.Header().Set("X-Amz-Version-Id", obj.version)
 	}
 
 	var content io.ReadSeeker = bytes.NewReader(obj.data)

@@ -11,6 +11,8 @@ type Request struct {
 	Method string
 	Key    string // empty for a listing
 	Header http.Header
+	// VersionID is empty unless the request names a version.
+	VersionID string
 	// Offset is where the range asked for starts.
 	Offset int64
 	// Sent is how much of a body has gone out so far.
@@ -26,7 +28,7 @@ type logEntry struct {
 }
 
 func newLogEntry(r *http.Request) *logEntry {
-	entry := &logEntry{request: Request{Method: r.Method, Header: r.Header}}
+	entry := &logEntry{request: Request{Method: r.Method, Header: r.Header, VersionID: r.URL.Query().Get("versionId")}}
 	_, entry.request.Key = splitPath(r)
 	_, _ = fmt.Sscanf(r.Header.Get("Range"), "bytes=%d-", &entry.request.Offset) // no range starts at zero
 	return entry

@@ -42,6 +42,10 @@ type Record struct {
 	Summary *Summary `json:"summary,omitempty"`
 	// Media says where a ready file plays. Ladders and the records of the first release lack it.
 	Media *players.File `json:"media,omitempty"`
+	// VersionID is the archive's, if it is known; see archive.Object.
+	VersionID string `json:"version_id,omitempty"`
+	// Restamped is a later ETag of the same bytes, such as a file has after chmod.
+	Restamped string `json:"restamped,omitempty"`
 	// Attempts counts the failed reads of a pending title. The next is not
 	// before RetryAt, unless a request asks for the title.
 	Attempts int       `json:"attempts,omitempty"`
@@ -78,7 +82,7 @@ func (s *Summary) Warn(key string, warnings ...string) {
 
 // Object returns the version of the object that the record describes.
 func (r Record) Object() archive.Object {
-	return archive.Object{Key: r.Key, Size: r.Size, ETag: r.ETag, Modified: r.Modified}
+	return archive.Object{Key: r.Key, Size: r.Size, ETag: r.ETag, Modified: r.Modified, VersionID: r.VersionID}
 }
 
 // Counts says how many titles are in each stored state.

@@ -28,6 +28,19 @@ func (s *Store) Put(index *media.Index, records ...Record) (err error) {
 	})
 }
 
+// Amend changes a title's record but not its state, if it has a given version. The index stays.
+func (s *Store) Amend(key, version string, change func(*Record)) error {
+	return s.update(func(w *writer) error {
+		records, _ := w.buckets(key)
+		r, err := decodeRecord([]byte(key), records.Get([]byte(key)))
+		if err != nil || r.Version != version {
+			return nil //nolint:nilerr // what cannot be read counts as absent
+		}
+		change(&r)
+		return putJSON(records, []byte(key), r)
+	})
+}
+
 // Add stores those of the records whose keys are new.
 func (s *Store) Add(records []Record) error {
 	return s.update(func(w *writer) error {

@@ -79,7 +79,7 @@ func (w *world) Source(_ context.Context, o archive.Object) media.Source {
 }
 
 func (*world) Upgrade(_ context.Context, t *catalog.Title) (*catalog.Title, error) { return t, nil }
-func (*world) Recheck(context.Context, string)                                     {}
+func (*world) Recheck(context.Context, string) error                               { return nil }
 
 func (w *world) Picture(_ context.Context, source archive.Object, name string) ([]byte, error) {
 	if data, ok := w.pictures.Load(source.ETag + name); ok {

@@ -44,7 +44,7 @@ type Catalog interface {
 	Object(ctx context.Context, key string) (catalog.Object, error)
 	Source(ctx context.Context, o archive.Object) media.Source
 	Upgrade(ctx context.Context, t *catalog.Title) (*catalog.Title, error)
-	Recheck(ctx context.Context, key string)
+	Recheck(ctx context.Context, key string) error
 }
 
 // Store is what a Maker needs of a *store.Store.
@@ -101,7 +101,7 @@ func (m *Maker) get(ctx context.Context, of catalog.Object, r recipe) ([]byte, e
 	}
 	data, err := m.cache.get(ctx, r)
 	if errors.Is(err, archive.ErrChanged) || errors.Is(err, archive.ErrNotFound) {
-		m.catalog.Recheck(ctx, of.Key)
+		_ = m.catalog.Recheck(ctx, of.Key) // it logs its own failure
 		return nil, ErrOutdated
 	}
 	return data, err

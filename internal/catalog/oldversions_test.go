@@ -1,0 +1,100 @@
+package catalog
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"origin/internal/chunks"
+)
+
+// replaceFilm returns the title that it replaces.
+func replaceFilm(t *testing.T, a *oneFilm, c *Catalog) *Title {
+	t.Helper()
+	old := titleOf(t, c, "film.ts")
+	a.etag.Add(1)
+	if err := c.Changed(t.Context(), "film.ts"); err != nil {
+		t.Fatal(err)
+	}
+	return old
+}
+
+func isServed(t *testing.T, c *Catalog, title *Title) bool {
+	t.Helper()
+	_, err := c.Version(t.Context(), title.Key, title.Version)
+	if err != nil && !errors.Is(err, ErrNotFound) {
+		t.Fatal(err)
+	}
+	return err == nil
+}
+
+func TestAnOldVersionEndsWhenIdleOrTooOldAndLeavesTheCache(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a := newOneFilm()
+		c := open(t, a, t.TempDir(), true)
+		var mu sync.Mutex
+		var live []chunks.Source
+		c.trimmer.outdated = func(_ chunks.Title, sources []chunks.Source) {
+			mu.Lock()
+			defer mu.Unlock()
+			live = sources
+		}
+		wantCached := func(titles ...*Title) {
+			t.Helper()
+			mu.Lock()
+			defer mu.Unlock()
+			if !slices.EqualFunc(live, titles, func(s chunks.Source, t *Title) bool { return s == t.Source }) {
+				t.Errorf("the caches keep %x; want %d versions", live, len(titles))
+			}
+		}
+
+		idle, watched := replaceFilm(t, a, c), replaceFilm(t, a, c)
+		current, start := titleOf(t, c, "film.ts"), time.Now()
+		for ; isServed(t, c, watched); time.Sleep(oldIdle - expireEvery) {
+			if time.Since(start) > oldIdle+expireEvery {
+				wantCached(current, watched)
+			}
+		}
+		if lasted := time.Since(start); lasted < oldSlack || lasted > oldSlack+oldIdle || isServed(t, c, idle) {
+			t.Errorf("one has lasted %v, and the idle one is served: %v", lasted, isServed(t, c, idle))
+		}
+		time.Sleep(2 * expireEvery)
+		wantCached(current)
+	})
+}
+
+func TestOldVersionsKeepToTheirShareOfMemoryAndTheWatchedOneStays(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a := newOneFilm()
+		c := open(t, a, t.TempDir(), true)
+		watched := replaceFilm(t, a, c)
+		isServed(t, c, watched)
+		fit := int(c.old.limit() / c.old.bytes)
+		for range fit + 5 {
+			replaceFilm(t, a, c)
+		}
+		if c.old.len() != fit || !isServed(t, c, watched) {
+			t.Errorf("%d are kept where %d fit, and the watched one is served: %v", c.old.len(), fit, isServed(t, c, watched))
+		}
+	})
+}
+
+func TestAVersionThatIsRestoredPlaysAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a := newOneFilm()
+		c := open(t, a, t.TempDir(), true)
+		first := replaceFilm(t, a, c)
+		titleOf(t, c, "film.ts")
+		reads := a.reads.Load()
+		a.etag.Store(1)
+		if err := c.Changed(t.Context(), "film.ts"); err != nil {
+			t.Fatal(err)
+		}
+		if now := titleOf(t, c, "film.ts"); now.Version != first.Version || now.Noncurrent || a.reads.Load() != reads {
+			t.Errorf("got %+v after %d more reads", now.Object, a.reads.Load()-reads)
+		}
+	})
+}
