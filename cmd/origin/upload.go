@@ -26,6 +26,9 @@ type uploadCmd struct {
 	Archive string   `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
 	To      string   `help:"The folder of the archive to put them in." placeholder:"FOLDER"`
 	Replace bool     `help:"Replace objects that have the same keys."`
+	Admin   string   `help:"The server's admin API, which is handed each file's index, or off (default: from admin.listen)." placeholder:"URL"`
+
+	server *upload.Server // nil if there is none to tell
 }
 
 func (u *uploadCmd) Run() error {
@@ -34,6 +37,9 @@ func (u *uploadCmd) Run() error {
 	})
 	if err != nil {
 		return err
+	}
+	if u.Admin != "off" {
+		u.server = upload.NewServer(cmp.Or(u.Admin, c.AdminURL()), c.Admin.Token)
 	}
 	ctx, stop := untilSignal()
 	defer stop()
@@ -53,7 +59,7 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 	if err != nil {
 		return fmt.Errorf("nothing was uploaded: %w", err)
 	}
-	sent, err := send(ctx, batch, files, notes)
+	sent, err := u.send(ctx, batch, files, notes)
 	outcome, doubt := upload.Assess(ctx, a, sent)
 	for _, t := range outcome.Titles {
 		announce(t, c, out, notes)
@@ -68,15 +74,26 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 }
 
 // send returns the files that went before any failure.
-func send(ctx context.Context, batch upload.Batch, files []upload.File, notes io.Writer) ([]upload.File, error) {
+func (u *uploadCmd) send(ctx context.Context, batch upload.Batch, files []upload.File, notes io.Writer) ([]upload.File, error) {
+	var noted string // the last reason for which indexing follows
 	for i, f := range files {
 		for _, warning := range f.Warnings {
 			fmt.Fprintf(notes, "warning: %q: %s\n", f.Path, warning)
 		}
-		if err := batch.Send(ctx, f, progressOf(f, notes)); err != nil {
+		stored, err := batch.Send(ctx, f, progressOf(f, notes))
+		if err != nil {
 			return files[:i], err
 		}
 		fmt.Fprintf(notes, "uploaded %q\n", f.Key)
+		if u.server == nil || !f.IsMedia() {
+			continue
+		}
+		if err := u.server.HandOver(ctx, f, stored); err == nil {
+			fmt.Fprintf(notes, "%q is ready: the server has its index\n", f.Key)
+		} else if err.Error() != noted {
+			noted = err.Error()
+			fmt.Fprintf(notes, "indexing follows on the server, which reads all of a TS or MKV file before it plays: %v\n", err)
+		}
 	}
 	return files, nil
 }

@@ -135,6 +135,7 @@ func routeAPI(r chi.Router, o Options) {
 	r.Get("/titles/*", withKey("/titles/", o.showTitle))
 	r.Put("/titles/*", withKey("/titles/", o.upload))
 	r.Delete("/titles/*", withKey("/titles/", o.deleteTitle))
+	r.Put("/indexes/*", withKey("/indexes/", o.takeIndex))
 	r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
 	r.Get("/jobs", o.listJobs)
 	r.Post("/jobs/*", withKey("/jobs/", o.startJobs))

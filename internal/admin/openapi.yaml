@@ -70,10 +70,11 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [key, size]
+                required: [key, size, ready]
                 properties:
                   key: {type: string}
                   size: {type: integer, format: int64}
+                  ready: {type: boolean, description: "It was indexed as it passed. If not, a media file is indexed from the archive."}
         "400": {description: "The key is invalid, or the body is empty, cut short or stalled.", content: &errorBody {application/json: {schema: {$ref: "#/components/schemas/Error"}}}}
         "409": {description: "The key is taken, and replace is not true.", content: *errorBody}
         "413": {description: The body is over limits.upload., content: *errorBody}
@@ -86,6 +87,24 @@ paths:
         "204": {description: It is gone.}
         "404": *error
         "502": {description: The archive is read-only or out of reach., content: *errorBody}
+        default: *error
+
+  /indexes/{key}:
+    parameters: *key
+    put:
+      operationId: putIndex
+      summary: Hand over the index of an object that has just been stored, as `origin upload` does
+      parameters:
+        - {name: etag, in: query, required: true, schema: {type: string}, description: That of the object which was indexed.}
+      requestBody:
+        required: true
+        content: {application/octet-stream: {schema: {type: string, format: binary}}}
+      responses:
+        "204": {description: The object need not be read to be indexed.}
+        "400": {description: "The index is damaged, or of another release.", content: *errorBody}
+        "404": *error
+        "409": {description: The archive holds another version., content: *errorBody}
+        "413": {description: The index is over a quarter of catalog.memory., content: *errorBody}
         default: *error
 
   /pins:
@@ -360,6 +379,15 @@ components:
         viewers: {type: integer}
         cache: {$ref: "#/components/schemas/Cache"}
         jobs: {type: array, items: {$ref: "#/components/schemas/Job"}, description: "A list of titles has only this node's, and one title those of all nodes."}
+        indexing:
+          type: object
+          description: How far indexing has got, once it is known how much there is to read.
+          required: [progress, read_bytes, total_bytes]
+          properties:
+            progress: {type: number, description: From 0 to 1.}
+            read_bytes: {type: integer, format: int64}
+            total_bytes: {type: integer, format: int64}
+            seconds_left: {type: number, description: At the rate of the last few seconds.}
         convertible: {type: boolean, description: "Of a failed title, that its next request will try to convert it."}
         duration: {type: number}
         codecs: {type: string, description: As in RFC 6381.}

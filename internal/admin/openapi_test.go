@@ -98,6 +98,7 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 		{operation: "PUT /titles/{key}", body: film(2), status: 409},
 		{operation: "PUT /titles/{key}", query: "replace=true", body: make([]byte, config.MiB+1), status: 413},
 		{operation: "PUT /titles/{key}", query: "replace=true", body: film(2), status: 201},
+		{operation: "PUT /indexes/{key}", query: "etag=1", body: []byte("no index"), status: 400},
 		{operation: "DELETE /titles/{key}", status: 204},
 		{operation: "DELETE /titles/{key}", status: 404},
 		{operation: "DELETE /session", status: 204},

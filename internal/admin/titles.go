@@ -31,9 +31,10 @@ type title struct {
 	Playlist string        `json:"playlist"`
 	*catalog.Summary
 	*access
-	Viewers int             `json:"viewers"`
-	Cache   prefetch.Status `json:"cache"`
-	Jobs    []derive.Status `json:"jobs,omitempty"`
+	Viewers  int             `json:"viewers"`
+	Cache    prefetch.Status `json:"cache"`
+	Jobs     []derive.Status `json:"jobs,omitempty"`
+	Indexing *indexing       `json:"indexing,omitempty"`
 	// Convertible says of a failed title that its next request will try to convert it.
 	Convertible bool `json:"convertible,omitempty"`
 }
@@ -47,7 +48,7 @@ func (o *Options) titleOf(r catalog.Record, watching map[string]int) title {
 	return title{
 		Key: r.Key, State: r.State, Error: r.Error, Size: r.Size, Modified: r.Modified,
 		Version: r.Version, Playlist: playlist, Summary: r.Summary, access: o.accessOf(r, playlist),
-		Viewers: viewers, Cache: o.cacheOf(r),
+		Viewers: viewers, Cache: o.cacheOf(r), Indexing: o.indexingOf(r),
 	}
 }
 

@@ -23,10 +23,12 @@ var errEmpty = errors.New("the body is empty; send the file as the body, as curl
 type uploadReceipt struct {
 	Key  string `json:"key"`
 	Size int64  `json:"size"`
+	// Ready says that the file was indexed as it passed, and so plays at once.
+	Ready bool `json:"ready"`
 }
 
-// upload streams the body to the archive. What can be refused without the body
-// is refused before any of it is read, so that a client that sends
+// upload streams the body to the archive, and indexes it on the way. What can be refused
+// without the body is refused before any of it is read, so that a client that sends
 // "Expect: 100-continue" sends none of it.
 func (o *Options) upload(w http.ResponseWriter, r *http.Request, key string) {
 	replace := r.URL.Query().Get("replace")
@@ -40,12 +42,12 @@ func (o *Options) upload(w http.ResponseWriter, r *http.Request, key string) {
 	}
 
 	body := &uploadBody{from: http.MaxBytesReader(w, r.Body, o.UploadLimit()), conn: http.NewResponseController(w)}
-	err := o.Archive.Put(r.Context(), key, body, archive.PutOptions{Size: r.ContentLength, Replace: replace == "true"})
+	ready, err := o.store(r.Context(), key, body, archive.PutOptions{Size: r.ContentLength, Replace: replace == "true"})
 	switch _, tooLarge := errors.AsType[*http.MaxBytesError](body.err); {
 	case err == nil:
 		o.changed(r, key, "uploaded")
 		o.Jobs.Uploaded(key)
-		writeJSON(w, http.StatusCreated, uploadReceipt{Key: key, Size: body.size})
+		writeJSON(w, http.StatusCreated, uploadReceipt{Key: key, Size: body.size, Ready: ready})
 	case tooLarge:
 		o.refuseSize(w, key)
 	case body.err != nil:
@@ -59,6 +61,28 @@ func (o *Options) upload(w http.ResponseWriter, r *http.Request, key string) {
 	default:
 		o.blameArchive(w, err)
 	}
+}
+
+// store puts an object, and reports whether it has also made it ready. If not, that is no
+// failure: the catalogue reads the object from the archive.
+func (o *Options) store(ctx context.Context, key string, body io.Reader, put archive.PutOptions) (ready bool, _ error) {
+	tee := o.Catalog.Tee(key, body, put.Size)
+	if tee == nil {
+		return false, o.Archive.Put(ctx, key, body, put)
+	}
+	defer tee.Close()
+	put.Stored = &archive.Object{Key: key}
+	if err := o.Archive.Put(ctx, key, tee, put); err != nil {
+		return false, err
+	}
+	index, err := tee.Index()
+	if err == nil {
+		err = o.Catalog.Adopt(context.WithoutCancel(ctx), *put.Stored, index)
+	}
+	if err != nil {
+		o.Log.Debug("an upload will be indexed from the archive", "key", key, "reason", err)
+	}
+	return err == nil, nil
 }
 
 func (o *Options) deleteTitle(w http.ResponseWriter, r *http.Request, key string) {

@@ -135,7 +135,9 @@ const standInPrefix = "untagged-"
 // that was copied straight into its folder; the size and time then stand in for it.
 func etagOf(fromServer string, size int64, modified time.Time) string {
 	return cmp.Or(
-		strings.Trim(strings.TrimPrefix(fromServer, "W/"), `"`),
+		unquoted(fromServer),
 		fmt.Sprintf("%s%x-%x", standInPrefix, size, uint64(modified.Unix())),
 	)
 }
+
+func unquoted(etag string) string { return strings.Trim(strings.TrimPrefix(etag, "W/"), `"`) }

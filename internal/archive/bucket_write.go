@@ -37,13 +37,15 @@ const (
 )
 
 func (b *bucket) Put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
-	if err := b.put(ctx, key, &intake{ctx: ctx, body: body, size: o.Size}, o); err != nil {
+	in, u := &intake{ctx: ctx, body: body, size: o.Size}, &upload{bucket: b, key: b.prefix + key, replace: o.Replace, attempts: maxAttempts}
+	if err := b.put(ctx, key, in, u, o); err != nil {
 		return opPut.failed(key, err)
 	}
+	o.report(key, in.read, unquoted(u.etag))
 	return nil
 }
 
-func (b *bucket) put(ctx context.Context, key string, body io.Reader, o PutOptions) error {
+func (b *bucket) put(ctx context.Context, key string, body io.Reader, u *upload, o PutOptions) error {
 	switch {
 	case !b.holds(key):
 		return ErrInvalidKey
@@ -58,12 +60,12 @@ func (b *bucket) put(ctx context.Context, key string, body io.Reader, o PutOptio
 	if err != nil {
 		return err
 	}
-	u := &upload{bucket: b, key: b.prefix + key, replace: o.Replace, attempts: maxAttempts}
 	if int64(len(first)) == size {
 		return u.inParts(ctx, first, body)
 	}
 	err = u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
-		_, err := s3.PutObject(ctx, b.name, u.key, bytes.NewReader(first), int64(len(first)), digest(first), "", opts)
+		stored, err := s3.PutObject(ctx, b.name, u.key, bytes.NewReader(first), int64(len(first)), digest(first), "", opts)
+		u.etag = stored.ETag
 		return err
 	})
 	if err != nil && !u.arrived(ctx, fmt.Sprintf("%x", md5.Sum(first))) {
@@ -78,8 +80,9 @@ type upload struct {
 	key      string // with the prefix
 	replace  bool
 	id       string
-	attempts int // the most for each request
-	commits  int // attempts at the request that makes the object visible
+	attempts int    // the most for each request
+	commits  int    // attempts at the request that makes the object visible
+	etag     string // of the object, once that is visible
 }
 
 // inParts sends a multipart upload, which S3 shows only once it is completed.
@@ -95,7 +98,8 @@ func (u *upload) inParts(ctx context.Context, first []byte, rest io.Reader) erro
 	parts, err := u.sendParts(ctx, first, rest)
 	if err == nil {
 		err = u.commit(ctx, func(ctx context.Context, s3 *minio.Core, opts minio.PutObjectOptions) error {
-			_, err := s3.CompleteMultipartUpload(ctx, u.name, u.key, u.id, parts, opts)
+			stored, err := s3.CompleteMultipartUpload(ctx, u.name, u.key, u.id, parts, opts)
+			u.etag = stored.ETag
 			return err
 		})
 	}
@@ -185,6 +189,7 @@ func (u *upload) arrived(ctx context.Context, etag string) bool {
 		return false
 	}
 	obj, err := u.Stat(ctx, strings.TrimPrefix(u.key, u.prefix))
+	u.etag = etag
 	return err == nil && obj.ETag == etag
 }
 

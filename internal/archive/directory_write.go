@@ -61,7 +61,8 @@ func (d *directory) put(ctx context.Context, key string, body io.Reader, o PutOp
 	if _, err = io.Copy(f, body); err == nil {
 		err = f.Sync()
 	}
-	if err := cmp.Or(err, f.Close(), ctx.Err()); err != nil {
+	written, statErr := f.Stat()
+	if err := cmp.Or(err, statErr, f.Close(), ctx.Err()); err != nil {
 		return err
 	}
 	if o.Replace {
@@ -69,10 +70,15 @@ func (d *directory) put(ctx context.Context, key string, body io.Reader, o PutOp
 	} else {
 		err = renameIfVacant(root, draft, key)
 	}
-	if err == nil {
-		syncFolders(root, key)
+	if err != nil {
+		return err
 	}
-	return err
+	// The renaming has moved the change time, which is part of the ETag.
+	if info, err := root.Stat(key); err == nil && versionOf(info).idPrefix() == versionOf(written).idPrefix() {
+		o.report(key, info.Size(), versionOf(info).etag())
+	}
+	syncFolders(root, key)
+	return nil
 }
 
 // syncFolders makes the folder entries that lead to a key survive a power cut, as the

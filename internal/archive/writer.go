@@ -45,6 +45,15 @@ type PutOptions struct {
 	Size int64
 	// Replace allows an existing object to be overwritten.
 	Replace bool
+	// Stored, if set, is given the Key, Size and ETag of the object that a Put has stored, which
+	// another writer may have replaced by then. It is left alone if the archive does not say.
+	Stored *Object
+}
+
+func (o PutOptions) report(key string, size int64, etag string) {
+	if o.Stored != nil && etag != "" {
+		*o.Stored = Object{Key: key, Size: size, ETag: etag}
+	}
 }
 
 // vacant returns ErrExists if a Put must not go ahead.

@@ -181,7 +181,7 @@ func (b *builder) borrow(ctx context.Context, job *indexer.Job, r Record, facts 
 	if b.peers == nil {
 		return nil, nil
 	}
-	index, err := b.peers.Borrow(ctx, Loan{r.Key, r.Version, facts}, job.Awaited)
+	index, err := b.peers.Borrow(ctx, Loan{Key: r.Key, Version: r.Version, Facts: facts, Size: r.Size, Follow: job.Follow}, job.Awaited)
 	if index != nil && (index.Revision != media.Revision || index.SourceSize != r.Size || index.Facts < facts) {
 		return nil, nil
 	}

@@ -51,7 +51,7 @@ func (c *Catalog) Recheck(ctx context.Context, key string) (err error) {
 // announce queues an object to be indexed, if a listing would.
 func (c *Catalog) announce(e *entry) {
 	key := e.Key
-	if e.State == "" && discover.LooksLikeMedia(key) && !c.scanner.packages.Holds(key) {
+	if e.State == "" && c.scanner.takesForTitle(key) {
 		e, _ = c.entries.loadIndex(c.builder.ctx, key) // it fails only at Close
 	}
 	if e != nil && e.State == Pending {

@@ -27,6 +27,10 @@ type Peers interface {
 type Loan struct {
 	Key, Version string
 	Facts        int // the least media.Facts that will do
+
+	// These are for the borrower alone.
+	Size   int64          // the source's
+	Follow func(Progress) // hears how far the lender has got
 }
 
 // lendTimeout bounds one call of Lend, so that the borrower asks again soon and can

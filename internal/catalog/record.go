@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"origin/internal/archive"
+	"origin/internal/catalog/indexer"
 	"origin/internal/catalog/store"
 	"origin/internal/chunks"
 	"origin/internal/ladder"
@@ -27,6 +28,8 @@ type (
 	Counts = store.Counts
 	// Query picks titles for Search.
 	Query = store.Query
+	// Progress is how far the indexing of a title has got.
+	Progress = indexer.Progress
 	// Sidecar is one version of a subtitle file.
 	Sidecar = store.Sidecar
 )

@@ -183,7 +183,7 @@ func (s *scanner) take(l *listing, o archive.Object) {
 	case stored && h.Version != versionOf(o) && !s.isRestamped(o):
 		lookUp(s.ctx, l, s.checker.checks, o.Key)
 	case stored:
-	case discover.LooksLikeMedia(o.Key) && !s.packages.Holds(o.Key):
+	case s.takesForTitle(o.Key):
 		l.found = append(l.found, recordOf(o, Pending))
 	default:
 		return
@@ -283,4 +283,9 @@ func lookUp[T any](ctx context.Context, l *listing, fs *flights[T], key string) 
 		_, _ = fs.afresh(ctx, key) // a lookup logs its own failure
 		return nil
 	})
+}
+
+// takesForTitle reports whether a listing would have a key indexed.
+func (s *scanner) takesForTitle(key string) bool {
+	return discover.LooksLikeMedia(key) && !s.packages.Holds(key)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"origin/internal/archive"
@@ -130,7 +131,23 @@ func awaitJob(request, waiting context.Context, job *indexer.Job) error {
 		return ErrIndexing
 	}
 	if job.Wait(waiting, true); waiting.Err() != nil {
-		return cmp.Or(request.Err(), ErrIndexing)
+		return cmp.Or(request.Err(), errIndexing(job.Progress()))
 	}
 	return job.Err
+}
+
+// errIndexing is ErrIndexing, with the progress if there is any.
+func errIndexing(p Progress) error {
+	if p.Total == 0 {
+		return ErrIndexing
+	}
+	return fmt.Errorf("%w: %v", ErrIndexing, p)
+}
+
+// Progress returns how far the indexing of a key has got, here or on the node that does it.
+func (c *Catalog) Progress(key string) Progress {
+	if job := c.builder.jobs.Find(key); job != nil {
+		return job.Progress()
+	}
+	return Progress{}
 }

@@ -301,7 +301,7 @@ func TestAClusterReadsASourceOnceToUpgradeIt(t *testing.T) {
 		if packager.IsCurrent(old.Index) || a.reads.Load() > 0 {
 			t.Fatal("a plain loan caused an upgrade")
 		}
-		if _, err := borrower.Lend(t.Context(), Loan{old.Key, old.Version, media.Facts}, true); !errors.Is(err, ErrNotHere) {
+		if _, err := borrower.Lend(t.Context(), Loan{Key: old.Key, Version: old.Version, Facts: media.Facts}, true); !errors.Is(err, ErrNotHere) {
 			t.Errorf("asked for an upgrade, a node that is not the owner gives %v", err)
 		}
 		_, err := borrower.Upgrade(t.Context(), old)

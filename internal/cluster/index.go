@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -20,6 +21,9 @@ const (
 	// lenders is how many of a title's owners are asked for its index. After a join or
 	// two, the one that indexed it is still among them.
 	lenders = 3
+	// For a source of largeSource or more every node is asked, as any may have indexed it
+	// during its upload.
+	largeSource = 64 << 20
 	// maxAttempts is how often a node waits for the views to agree on an owner,
 	// before it indexes the title itself.
 	maxAttempts  = 8
@@ -34,8 +38,12 @@ func (c *Cluster) Indexes(title chunks.Title) bool {
 
 // Borrow implements catalog.Peers.
 func (c *Cluster) Borrow(ctx context.Context, loan catalog.Loan, awaited func() bool) (*media.Index, error) {
+	asked := lenders
+	if loan.Size >= largeSource {
+		asked = math.MaxInt
+	}
 	for range maxAttempts {
-		nodes := c.members.view.Load().rank(owners.Index(chunks.TitleOf(loan.Key)), lenders)
+		nodes := c.members.view.Load().rank(owners.Index(chunks.TitleOf(loan.Key)), asked)
 		ours, failed := nodes[0].peer == nil, false
 		for _, n := range nodes {
 			if n.peer == nil {
@@ -74,6 +82,9 @@ func (c *Cluster) borrowFrom(ctx context.Context, p *peer, loan catalog.Loan, aw
 		if !resp.Indexing {
 			return resp, nil
 		}
+		if loan.Follow != nil {
+			loan.Follow(catalog.Progress{Read: resp.Read, Total: resp.Total, Left: resp.Left})
+		}
 	}
 }
 
@@ -88,7 +99,8 @@ func (c *Cluster) serveIndex(ctx context.Context, req indexRequest) (indexRespon
 		return indexResponse{}, errArchiveSilent
 	}
 	if indexing := errors.Is(err, catalog.ErrIndexing); indexing || errors.Is(err, catalog.ErrNotHere) {
-		return indexResponse{Indexing: indexing}, nil
+		p := c.parts.Catalog.Progress(req.Key)
+		return indexResponse{Indexing: indexing, Read: p.Read, Total: p.Total, Left: p.Left}, nil
 	}
 	if index != nil && !canServe(req.KnownFacts, index) {
 		return indexResponse{}, errIndexTooNew

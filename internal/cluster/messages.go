@@ -121,6 +121,10 @@ type indexResponse struct {
 	Unplayable string       // the reason
 	Indexing   bool
 	Facts      int // with Unplayable, the node's media.Facts
+
+	// With Indexing, the progress in bytes and the time left, if they are known.
+	Read, Total int64
+	Left        time.Duration
 }
 
 // oldVersionRequest has the key and the version of a URL.

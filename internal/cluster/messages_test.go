@@ -44,6 +44,7 @@ var samples = map[string]any{
 	"index-known-facts":      indexRequest{Key: "a.ts", Version: "5d41402abc4b2a76", KnownFacts: 1},
 	"index-answer-facts":     indexResponse{Unplayable: "no video", Facts: 1},
 	"index-answer":           indexResponse{Unplayable: "no video", Indexing: true},
+	"index-answer-progress":  indexResponse{Indexing: true, Read: 1, Total: 2, Left: time.Second},
 	"old-version":            oldVersionRequest{"film", "5d41402abc4b2a76"},
 	"old-version-answer":     oldVersionResponse{Key: "film/a.ts", Size: 188, ETag: "e", VersionID: "v", Modified: time.Unix(1e9, 0).UTC(), Left: time.Hour},
 	"cache":                  cacheRequest{[]string{"a.ts"}, 9},

@@ -61,6 +61,18 @@ func (c Config) BaseURL() string {
 	return c.TLS.Scheme() + "://" + net.JoinHostPort(host, port)
 }
 
+// AdminURL returns where a command on the server's machine reaches the admin listener.
+func (c Config) AdminURL() string {
+	host, port, _ := net.SplitHostPort(c.Admin.Listen) // it has been validated
+	if isEveryInterface(host) {
+		host = "localhost"
+	}
+	if c.TLS.Admin {
+		return "https://" + net.JoinHostPort(host, port)
+	}
+	return "http://" + net.JoinHostPort(host, port)
+}
+
 // Scheme returns the public listener's.
 func (t TLS) Scheme() string {
 	if t.Certificate != "" {

@@ -15,7 +15,8 @@ type Job interface {
 }
 
 // OpenBackground opens a read of any length that uses only a device's spare time. It
-// calls open for each slice, with an offset from the start of the read.
+// calls open for each slice, with an offset from the start of the read. For a BufferingJob,
+// several slices may be open at once.
 func (sc *Scheduler) OpenBackground(
 	ctx context.Context, d *Device, length int64, job Job, open func(offset, length int64) (io.ReadCloser, error),
 ) (io.ReadCloser, error) {
@@ -36,6 +37,7 @@ type backgroundRead struct {
 	offset, length int64 // offset is how much has been read
 	ticket         *Ticket
 	body           io.ReadCloser // nil between slices
+	ranges         *rangeReader  // once it is set, it reads all the rest
 }
 
 func (c *backgroundRead) next() error {
@@ -44,18 +46,7 @@ func (c *backgroundRead) next() error {
 	if err != nil {
 		return err
 	}
-	c.ticket = c.scheduler.submit(func(now time.Time) *Read {
-		r := c.scheduler.planner.Background(c.device, min(left, c.device.SliceBytes(false)), awaited, now)
-		if r.Slice = true; c.offset > 0 {
-			return r
-		}
-		// A job may want only the first bytes of what it opens.
-		if r.Bytes = min(r.Bytes, firstSlice); awaited {
-			r.paced = opening(left, now)
-		}
-		return r
-	})
-	if err := c.ticket.Wait(c.ctx); err != nil {
+	if c.ticket, err = c.grant(c.ctx, c.offset, left, awaited); err != nil {
 		return err
 	}
 	body, err := c.open(c.offset, c.ticket.Bytes)
@@ -67,8 +58,30 @@ func (c *backgroundRead) next() error {
 	return nil
 }
 
+// grant waits for the ticket of a slice that starts at an offset, and has some bytes at most.
+func (c *backgroundRead) grant(ctx context.Context, offset, most int64, awaited bool) (*Ticket, error) {
+	ticket := c.scheduler.submit(func(now time.Time) *Read {
+		r := c.scheduler.planner.Background(c.device, min(most, c.device.SliceBytes(false)), awaited, now)
+		if r.Slice = true; offset > 0 {
+			return r
+		}
+		// A job may want only the first bytes of what it opens.
+		if r.Bytes = min(r.Bytes, firstSlice); awaited {
+			r.paced = opening(most, now)
+		}
+		return r
+	})
+	return ticket, ticket.Wait(ctx)
+}
+
 func (c *backgroundRead) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
+		if c.body == nil && c.ranges == nil {
+			c.ranges = c.inRanges()
+		}
+		if c.ranges != nil {
+			return c.ranges.Read(p)
+		}
 		if c.body == nil {
 			if c.offset == c.length {
 				return 0, io.EOF
@@ -85,8 +98,11 @@ func (c *backgroundRead) Read(p []byte) (n int, err error) {
 	return n, err
 }
 
-// Close ends the slice that is being read.
+// Close ends the slices that are being read.
 func (c *backgroundRead) Close() error {
+	if c.ranges != nil {
+		return c.ranges.Close()
+	}
 	if c.body == nil {
 		return nil
 	}

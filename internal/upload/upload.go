@@ -25,6 +25,7 @@ type File struct {
 	Warnings  []string
 
 	checked os.FileInfo
+	index   []byte // in its stored format, or nil
 	role    role
 	media   *mediaFile // nil for all but videos and audio files
 }
@@ -33,6 +34,12 @@ type File struct {
 func Indexed(key string, x *media.Index) File {
 	return File{Key: key, Size: x.SourceSize, Warnings: x.Warnings, media: newMediaFile(key, x)}
 }
+
+// IsMedia reports whether the file is video or audio that the origin indexes.
+func (f File) IsMedia() bool { return f.media != nil }
+
+// maxIndexBytes bounds the indexes that a batch keeps for a Server.
+const maxIndexBytes = 256 << 20
 
 // A Batch is where some files go.
 type Batch struct {
@@ -46,7 +53,7 @@ type Batch struct {
 func (b Batch) Check(ctx context.Context, paths []string) ([]File, error) {
 	files, err := b.find(paths)
 	faults := []error{err}
-	taken := map[string]string{}
+	taken, indexBytes := map[string]string{}, 0
 	for i := range files {
 		f := &files[i]
 		if rival, ok := taken[f.Key]; ok {
@@ -56,6 +63,9 @@ func (b Batch) Check(ctx context.Context, paths []string) ([]File, error) {
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
+		}
+		if indexBytes += cap(f.index); indexBytes > maxIndexBytes {
+			f.index = nil
 		}
 		taken[f.Key] = f.Path
 	}
@@ -111,6 +121,7 @@ func (f *File) inspect(content io.ReaderAt) error {
 	}
 	if err == nil {
 		f.Warnings, f.media = index.Warnings, newMediaFile(f.Key, index)
+		f.index, err = index.MarshalBinary()
 	}
 	return err
 }
@@ -123,15 +134,17 @@ func parseTitleFile(content io.Reader) (titlefile.File, error) {
 	return titlefile.Parse(data)
 }
 
-// Send uploads a file, and copies it to progress as it goes.
-func (b Batch) Send(ctx context.Context, f File, progress io.Writer) error {
+// Send uploads a file, and copies it to progress as it goes. It returns what was stored, as
+// far as the archive says.
+func (b Batch) Send(ctx context.Context, f File, progress io.Writer) (stored archive.Object, _ error) {
 	content, err := os.Open(f.Path)
 	if err != nil {
-		return err
+		return stored, err
 	}
 	defer content.Close()
 	body := io.TeeReader(unchanged{content, f.checked}, progress)
-	return b.Archive.Put(ctx, f.Key, body, archive.PutOptions{Size: f.Size, Replace: b.Replace})
+	err = b.Archive.Put(ctx, f.Key, body, archive.PutOptions{Size: f.Size, Replace: b.Replace, Stored: &stored})
+	return stored, err
 }
 
 // unchanged is a file that ends in an error unless it is still as it was checked.

@@ -55,6 +55,16 @@ export function swatch(tone, ...children) {
   return h("span", { class: `swatch ${tone}` }, ...children);
 }
 
+/**
+ * Says how far indexing has got, if that is known.
+ * @param {Title} title
+ */
+export function indexingName({ indexing }) {
+  if (!indexing) return undefined;
+  const left = indexing.seconds_left ? `, ${format.clock(indexing.seconds_left)} left` : "";
+  return `Indexing, ${Math.floor(100 * indexing.progress)}%${left}`;
+}
+
 /** @param {Title} title */
 export function badges(title) {
   const { state, cache, convertible } = title;
@@ -62,7 +72,7 @@ export function badges(title) {
   return [
     convertible
       ? h("span", { class: "badge pending" }, "Needs converting")
-      : (state === "ready" || !job) && h("span", { class: `badge ${state}` }, stateNames[state]),
+      : (state === "ready" || !job) && h("span", { class: `badge ${state}` }, indexingName(title) ?? stateNames[state]),
     job && h("span", { class: "badge indexing" }, jobName(job)),
     cache.pinned && h("span", { class: "badge held" }, "Pinned"),
     cache.warm_until && h("span", { class: "badge held", title: `Until ${format.moment(cache.warm_until)}` }, "Warm"),

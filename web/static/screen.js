@@ -7,7 +7,7 @@ import { unplayable } from "./codecs.js";
 import { h, patch } from "./dom.js";
 import { icon } from "./icons.js";
 import { toast } from "./notices.js";
-import { advice, gist, jobName, jobUnderWay } from "./parts.js";
+import { advice, gist, indexingName, jobName, jobUnderWay } from "./parts.js";
 import { play } from "./player.js";
 
 /** @typedef {ReturnType<typeof newScreen>} Screen */
@@ -61,7 +61,7 @@ export function newScreen(signal) {
     show(title, url) {
       const obstacle = obstacleTo(title);
       playlist = obstacle ? "" : url;
-      const wanted = JSON.stringify([title.state, title.version, title.error, obstacle && [title.jobs, title.convertible]]);
+      const wanted = JSON.stringify([title.state, title.version, title.error, obstacle && [title.jobs, title.convertible, indexingName(title)]]);
       if (wanted === shown) return;
       stop();
       shown = wanted;
@@ -93,7 +93,7 @@ function obstacleTo(title) {
   if (state === "failed") return message("This file cannot be played", error, "It is tried again when the file changes.");
   if (state !== "ready") {
     const outlook = error ? `The last try failed: ${error}` : "It can be played here as soon as it is ready.";
-    return message(state === "indexing" ? "Indexing…" : "Waiting to be indexed…", outlook);
+    return message(indexingName(title) ?? (state === "indexing" ? "Indexing…" : "Waiting to be indexed…"), outlook);
   }
   const missing = unplayable(title);
   if (missing.length === 0) return null;

@@ -43,6 +43,7 @@ export interface Title {
   links?: { hls: string; ts?: string; cmaf?: string; dash?: string; chapters?: string };
   jobs?: Job[];
   convertible?: boolean;
+  indexing?: { progress: number; seconds_left?: number };
 }
 
 export interface Job { task: "compatibility" | "ladder"; state: "queued" | "running" | "done" | "failed" | "full"; progress: number; error?: string }

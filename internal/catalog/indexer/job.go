@@ -35,7 +35,7 @@ const (
 var errPutOff = errors.New("other titles are indexed first")
 
 // A Job indexes one title, and outlives the requests that wait for it. It implements
-// sched.Job and media.Budget, through which the queue learns how much it has left to
+// sched.BufferingJob and media.Budget, through which the queue learns how much it has left to
 // read and how much memory it needs.
 type Job struct {
 	Key    string
@@ -46,6 +46,8 @@ type Job struct {
 	serial uint64 // in order of arrival
 	cancel context.CancelFunc
 	done   chan struct{}
+
+	progress progressMeter
 
 	// The rest is under queue.mu.
 	announced    bool // it goes ahead of the backlog
@@ -209,6 +211,7 @@ func (j *Job) Begin(read, memory int64) error {
 		}
 	}
 	j.begun, j.expected = true, 0
+	j.progress.set(Progress{Total: read})
 	return nil
 }
 
@@ -219,6 +222,17 @@ func (j *Job) Grow(memory int64) {
 	defer j.queue.mu.Unlock()
 	j.wanted = max(j.wanted, memory)
 	j.holdLocked(j.wanted)
+}
+
+// Buffers implements sched.BufferingJob. They only save time, so they take at most half of
+// the memory that is spare.
+func (j *Job) Buffers(n int, size int64) (reserved int, release func()) {
+	memory := j.queue.memory
+	j.queue.mu.Lock()
+	defer j.queue.mu.Unlock()
+	reserved = int(min(int64(n), max(memory.Spare()/2/size, 0)))
+	memory.Charge(int64(reserved) * size)
+	return reserved, func() { memory.Charge(-int64(reserved) * size) }
 }
 
 func (j *Job) holdLocked(memory int64) {
@@ -233,7 +247,7 @@ func (j *Job) countOpen(n int) {
 	j.open, j.requests, j.idleSince = j.open+n, j.requests+int64(max(n, 0)), time.Now()
 }
 
-// jobSource is a source that tells its job of the reads that are open.
+// jobSource is a source that tells its job of the reads that are open, and how far they have got.
 type jobSource struct {
 	media.Source
 	job *Job
@@ -246,12 +260,19 @@ func (s jobSource) Open(offset, length int64) (io.ReadCloser, error) {
 		s.job.countOpen(-1)
 		return nil, err
 	}
+	s.job.progress.opened(offset, s.Size())
 	return jobBody{body, s.job}, nil
 }
 
 type jobBody struct {
 	io.ReadCloser
 	job *Job
+}
+
+func (b jobBody) Read(p []byte) (int, error) {
+	n, err := b.ReadCloser.Read(p)
+	b.job.progress.add(n, time.Now())
+	return n, err
 }
 
 func (b jobBody) Close() error {

@@ -4,6 +4,7 @@ package mediatest
 import (
 	"bytes"
 	"cmp"
+	"io"
 	"iter"
 	"time"
 
@@ -76,8 +77,14 @@ func PMT(o Options) mpegts.PMT {
 // changing what PMT and Units return.
 func Mux(pmt mpegts.PMT, units iter.Seq[Unit]) []byte {
 	var b bytes.Buffer
+	_ = MuxTo(&b, pmt, units) // a Buffer does not fail
+	return b.Bytes()
+}
+
+// MuxTo is Mux for a film that is too large for memory.
+func MuxTo(w io.Writer, pmt mpegts.PMT, units iter.Seq[Unit]) error {
 	ts := mpegts.NewWriter(make([]byte, 512*mpegts.PacketSize), func(packets []byte) error {
-		_, err := b.Write(packets)
+		_, err := w.Write(packets)
 		return err
 	})
 	ts.WriteSection(&mpegts.Output{PID: mpegts.PATPID}, mpegts.PAT{{Number: pmt.Program, PMT: PMTPID}}.Section())
@@ -92,6 +99,5 @@ func Mux(pmt mpegts.PMT, units iter.Seq[Unit]) []byte {
 		signals := mpegts.Signals{HasPCR: u.PID == pmt.PCR && !u.Untimed, PCR: u.DTS}
 		ts.WritePES(outputs[u.PID], h, signals, u.Data)
 	}
-	_ = ts.Flush() // a Buffer does not fail
-	return b.Bytes()
+	return ts.Flush()
 }
