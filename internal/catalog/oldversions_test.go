@@ -2,12 +2,15 @@ package catalog
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"origin/internal/archive"
 	"origin/internal/chunks"
 )
 
@@ -97,4 +100,26 @@ func TestAVersionThatIsRestoredPlaysAtOnce(t *testing.T) {
 			t.Errorf("got %+v after %d more reads", now.Object, a.reads.Load()-reads)
 		}
 	})
+}
+
+func TestTheCataloguesArchiveKnowsAFileThroughAChmod(t *testing.T) {
+	dir := t.TempDir()
+	file := filepath.Join(dir, "film.ts")
+	a, err := archive.Open(archive.Options{URL: dir})
+	if err := errors.Join(err, os.WriteFile(file, newOneFilm().content, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	c := open(t, a, t.TempDir(), true)
+	title := titleOf(t, c, "film.ts")
+	if err := os.Chmod(file, 0o400); err != nil {
+		t.Fatal(err)
+	}
+	if now, err := c.Archive().Stat(t.Context(), "film.ts"); err != nil || now.ETag != title.ETag {
+		t.Errorf("got %+v and %v", now, err)
+	}
+	body, err := c.Archive().Read(t.Context(), archive.Object{Key: "film.ts", Size: title.Size, ETag: title.ETag}, 0, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer body.Close()
 }

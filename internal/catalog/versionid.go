@@ -3,6 +3,7 @@ package catalog
 import (
 	"context"
 	"errors"
+	"io"
 
 	"origin/internal/archive"
 )
@@ -62,8 +63,8 @@ func (c *checker) stat(ctx context.Context, key string) (archive.Object, error) 
 	}
 }
 
-// Archive returns the archive with the catalogue's idea of a version: its Stat is not misled by
-// a hard link, chmod or chown.
+// Archive returns the archive with the catalogue's idea of a version: its Stat and Read are not
+// misled by a hard link, chmod or chown.
 func (c *Catalog) Archive() archive.Archive { return restamped{c.checker.archive, c.checker} }
 
 type restamped struct {
@@ -73,4 +74,11 @@ type restamped struct {
 
 func (a restamped) Stat(ctx context.Context, key string) (archive.Object, error) {
 	return a.checker.stat(ctx, key)
+}
+
+func (a restamped) Read(ctx context.Context, o archive.Object, offset, length int64) (io.ReadCloser, error) {
+	if e := a.checker.entries.known(o.Key); e != nil && e.ETag == o.ETag {
+		o.VersionID = e.VersionID
+	}
+	return a.Archive.Read(ctx, o, offset, length)
 }

@@ -105,7 +105,7 @@ func Start(o Options) *Jobs {
 		tool: o.FFmpeg, stall: &j.stall, scratch: openScratch(o.State), store: o.Store, catalog: o.Catalog,
 		archive: o.Archive, scheduler: o.Scheduler, link: o.Link, made: o.Made, metrics: metrics,
 	}
-	j.tasks.Go(func() { o.Store.Maintain(ctx, o.Catalog.Archive()) })
+	j.tasks.Go(func() { o.Store.Maintain(ctx, o.Archive) })
 	if !j.enabled {
 		return j
 	}

@@ -275,9 +275,12 @@ func TestPinsAndPurgesCoverDerivedTracks(t *testing.T) {
 	wantText(t, command(t, o, "DELETE cache/old.avi", http.StatusOK), `"cached_bytes":0`, `"pinned":false`)
 
 	variant := fetchPlaylist(t, o.MasterURL("old.avi")).variants()[0]
-	variant.content()
+	played := variant.content()
+	o.Settle()
 	bucket.Put("old.avi", append(slices.Clone(refusedAVI), 0))
 	eventually(t, "the new version is refused", func() bool { return get(t, o.MasterURL("old.avi")).Status == http.StatusUnprocessableEntity })
+	sameBytes(t, variant.content(), played) // a viewing goes on from the cache
+	command(t, o, "DELETE cache/old.avi", http.StatusOK)
 	get(t, variant.url.String()).Want(t, http.StatusNotFound)
 	eventually(t, "the old tracks have left the cache", func() bool { return len(filesUnder(t, o.Config.Cache.Disks[0].Path+"/v1")) == 0 })
 }

@@ -73,7 +73,7 @@ func lacksSharedStore(c config.Config) bool { return len(c.Cluster.Etcd) > 0 && 
 func (n *Node) startJobs() {
 	c := n.config
 	o := derive.Options{
-		FFmpeg: n.ffmpeg, Store: n.derived, Catalog: n.catalog, Archive: n.archive, Scheduler: n.scheduler, Link: n.link,
+		FFmpeg: n.ffmpeg, Store: n.derived, Catalog: n.catalog, Archive: n.catalog.Archive(), Scheduler: n.scheduler, Link: n.link,
 		Ladder: derive.LadderPolicy(c.Derive.Ladder), Expected: n.tier.Expected, State: c.State, Log: n.log, Metrics: n.metrics,
 	}
 	if n.ffmpeg != nil && lacksSharedStore(c) {
