@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -59,14 +60,16 @@ func TestAnUploadThatCannotBeIndexedOnTheWayIsStoredAndIndexedAfterwards(t *test
 	t.Parallel()
 	o := origintest.Start(t, nil)
 	tight := origintest.Start(t, func(c *config.Config) { c.Catalog.Memory = config.MiB })
-	silent := large
-	silent.NoAudio = true
+	long := mediatest.Options{Duration: time.Minute, Bitrate: 1_600_000}
+	lateAudio := slices.DeleteFunc(slices.Collect(mediatest.Units(long)), func(u mediatest.Unit) bool {
+		return u.PID == mediatest.AudioPID && u.PTS < 58*90_000
+	})
 	for _, c := range []struct {
 		origin     *origintest.Origin
 		key, state string
 		body       io.Reader
 	}{
-		{o, "two passes.ts", "ready", bytes.NewReader(mediatest.Mux(mediatest.PMT(large), mediatest.Units(silent)))},
+		{o, "two passes.ts", "ready", bytes.NewReader(mediatest.Mux(mediatest.PMT(long), slices.Values(lateAudio)))},
 		{o, "no length.ts", "ready", io.MultiReader(bytes.NewReader(film(1)))},
 		{o, "no film.ts", "failed", bytes.NewReader(make([]byte, 5<<20))},
 		{tight, "no memory.ts", "ready", bytes.NewReader(film(1))},

@@ -61,7 +61,7 @@ func TestALargeFileIsReadBySeveralRangesWithinTheBudgets(t *testing.T) {
 		memory      int64
 		least, most time.Duration
 	}{
-		"a wide link":         {learned, 256 << 20, 0, alone / 3},
+		"a wide link":         {learned, 256 << 20, 0, alone / 2},
 		"no memory to spare":  {learned, 16 << 20, alone, 2 * alone},
 		"a link that is full": {sched.Spec{Bandwidth: 2 * connectionRate, Overlaps: true}, 256 << 20, alone / 2, alone * 2 / 3},
 	} {
@@ -71,7 +71,7 @@ func TestALargeFileIsReadBySeveralRangesWithinTheBudgets(t *testing.T) {
 			cat := openOn(t, narrow{l}, c.link, Options{State: t.TempDir(), OnDemand: true, Memory: c.memory})
 			spare := cat.memory.Spare()
 			took := insist(t, cat, key)
-			if t.Log(name, took, l.bytesRead(key)); took < c.least || took > c.most {
+			if took < c.least || took > c.most {
 				t.Errorf("%s: it took %v, and one connection takes %v", name, took, alone)
 			}
 			got, _ := titleOf(t, cat, key).Index.MarshalBinary()

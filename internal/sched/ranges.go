@@ -87,7 +87,7 @@ func (r *rangeReader) request(ctx context.Context, offset int64) error {
 		if err != nil {
 			return err
 		}
-		ticket, err := r.read.grant(ctx, offset, min(r.read.length-offset, maxRange), awaited)
+		ticket, err := r.read.grant(ctx, offset, min(r.read.length-offset, r.read.scheduler.rangeBytes(r.read.device)), awaited)
 		if err != nil {
 			return err
 		}
@@ -103,6 +103,18 @@ func (r *rangeReader) request(ctx context.Context, offset int64) error {
 		r.ordered <- next
 	}
 	return nil
+}
+
+// rangeBytes returns what one connection has lately carried in a round. A larger range would
+// keep the buffers of all those after it full, and their connections idle.
+func (sc *Scheduler) rangeBytes(d *Device) int64 {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	if len(d.meter.samples) == 0 {
+		return firstSlice
+	}
+	last := d.meter.samples[len(d.meter.samples)-1]
+	return min(max(int64(last.rate/max(last.reads, 1)*d.sliceRound().Seconds()), MinSlice), maxRange)
 }
 
 // fill reads p from an offset, and asks for another grant if the device breaks one off.
