@@ -118,6 +118,8 @@ func TestADerivedStoreThatHangsHoldsUpNoTitleThatCanDoWithoutIt(t *testing.T) {
 
 		s.hangs.Store(false)
 		time.Sleep(2 * time.Minute)
+		timedAsset(t, c, keys[0]) // it finds that out, without waiting
+		time.Sleep(time.Second)
 		if a, _ := timedAsset(t, c, keys[0]); len(a.Renditions) != 2 {
 			t.Errorf("there are %d renditions once the store is back", len(a.Renditions))
 		}

@@ -3,7 +3,9 @@ package catalog
 import (
 	"context"
 	"slices"
+	"strings"
 
+	"origin/internal/media/advice"
 	"origin/internal/catalog/discover"
 	"origin/internal/media/players"
 )
@@ -36,6 +38,23 @@ func (c *Catalog) IndexedAsset(ctx context.Context, title Record) *Asset {
 	}
 	own, renditions, dubs := c.storedFiles(title)
 	return &Asset{Key: title.Key, Renditions: load(renditions), Dubs: load(dubs), uploaded: load(own)}
+}
+
+// dropHeededAdvice ends the warnings of a ready title before any advice that its derived tracks
+// have made needless.
+func (c *Catalog) dropHeededAdvice(title Record) {
+	for i, warning := range title.Summary.Warnings {
+		cause, _, ofAudio := strings.Cut(warning, "; "+advice.AddsAAC)
+		cause, _, ofVideo := strings.Cut(cause, "; "+advice.AddsH264)
+		if !ofAudio && !ofVideo {
+			continue
+		}
+		_, renditions, dubs := c.storedFiles(title)
+		mends := func(r Record) bool { return inStore(r.Key) && (hasVideo(r) && ofVideo || audioOnly(r) && ofAudio) }
+		if slices.ContainsFunc(slices.Concat(renditions, dubs), mends) {
+			title.Summary.Warnings[i] = cause + "; the title has a derived track for that"
+		}
+	}
 }
 
 // storedFiles composes a title as Asset does, from records alone. own is as Asset.ownRenditions.

@@ -152,6 +152,9 @@ func TestDerivedAACStandsBesideItsOriginal(t *testing.T) {
 	if preferred := submatch(t, `(?s)selectionPriority="2".*?codecs="(.*?)"`, mpd); preferred != "mp4a.40.2" {
 		t.Errorf("the MPD prefers %s", preferred)
 	}
+	if warnings := o.Titles()["a/film.mkv"].Warnings; len(warnings) != 1 || !strings.HasSuffix(warnings[0], "has a derived track for that") {
+		t.Errorf("the warnings are %q", warnings)
+	}
 	for _, p := range describe(t, o, "a/film.mkv").Players {
 		if p.Support != "yes" {
 			t.Errorf("the API says %s for %s", p.Support, p.Player)
