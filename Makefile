@@ -20,6 +20,8 @@ NODES      ?= 3
 CROWD      ?= 0
 
 NODE_MODULES := web/node_modules/.package-lock.json
+# The second S3 server of the archive's tests, which skip it where it cannot be had.
+SEAWEEDFS := $(if $(shell command -v micromamba),bin/weed)
 # The campaign runs on Linux alone.
 CAMPAIGN_TOOLS := $(if $(filter Linux,$(shell uname)),unshare nsenter prlimit)
 PACKAGE_TOOLS  := $(if $(shell command -v dpkg-deb),lintian)
@@ -41,7 +43,7 @@ cluster: build
 
 # REQUIRE_TOOLS makes a test fail where it would skip for want of a program.
 # Many tests wait for real time to pass, so more run at once than there are cores.
-test: player lint bin/versitygw
+test: player lint bin/versitygw $(SEAWEEDFS)
 	scripts/need gcc ffmpeg chromium firefox-esr pulseaudio gst-launch-1.0 python3 git prometheus promtool etcd nginx varnishd $(CAMPAIGN_TOOLS) $(PACKAGE_TOOLS)
 	go mod tidy -diff
 	REQUIRE_TOOLS=1 CGO_ENABLED=1 go test -race -p 3 -timeout 30m ./...
@@ -77,6 +79,9 @@ clean:
 bin/%: tools/%/go.mod tools/%/go.sum
 	CGO_ENABLED=0 go -C tools/$* build -o ../../bin/ tool
 	@touch $@
+
+bin/weed:
+	-micromamba create --quiet --yes --prefix "$(CURDIR)/bin/.seaweedfs" --channel conda-forge seaweedfs && ln -sf .seaweedfs/bin/weed $@
 
 $(NODE_MODULES): web/package.json web/package-lock.json
 	scripts/need node npm

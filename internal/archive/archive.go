@@ -19,7 +19,8 @@ var (
 	// a folder, and anything that is not a regular file.
 	ErrNotFound = errors.New("no such object in the archive")
 
-	// ErrChanged means that the key no longer holds the version asked for.
+	// ErrChanged means that the key no longer holds the version asked for. Some S3
+	// servers give it to a Read of a deleted object too, so only Stat tells which it was.
 	ErrChanged = errors.New("the object has changed in the archive")
 
 	// ErrCold means that an object cannot be read until it is restored. It is listed and

@@ -59,9 +59,10 @@ func (b *bucket) begin(ctx context.Context, op operation) (context.Context, retr
 	return withMeter(ctx, op, b.metrics), retrier{op: op, metrics: b.metrics, attempts: maxAttempts}
 }
 
-// holds reports whether the archive could have an object by this key.
+// holds reports whether the archive could have an object by this key. SeaweedFS takes
+// a backslash for a slash, so the key must stay inside the prefix when read that way too.
 func (b *bucket) holds(key string) bool {
-	return validKey(key) && len(b.prefix)+len(key) <= maxKeyLength
+	return validKey(key) && !strings.Contains("/"+strings.ReplaceAll(key, `\`, "/")+"/", "/../") && len(b.prefix)+len(key) <= maxKeyLength
 }
 
 func (b *bucket) Stat(ctx context.Context, key string) (Object, error) {

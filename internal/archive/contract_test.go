@@ -23,6 +23,8 @@ type fixture struct {
 
 	put    func(key string, content []byte)
 	remove func(key string)
+
+	noBackslash bool // the server stores one as a slash
 }
 
 var contract = map[string]func(*testing.T, fixture){
@@ -43,7 +45,7 @@ var contract = map[string]func(*testing.T, fixture){
 func TestContract(t *testing.T) {
 	for backend, start := range map[string]func(*testing.T) func(*testing.T) fixture{
 		"directory": func(*testing.T) func(*testing.T) fixture { return directoryFixture },
-		"versitygw": gatewayFixtures,
+		"versitygw": func(t *testing.T) func(*testing.T) fixture { return gatewayFixtures(t, archivetest.StartGateway(t)) },
 		"stand-in":  func(*testing.T) func(*testing.T) fixture { return standInFixture },
 	} {
 		t.Run(backend, func(t *testing.T) {
@@ -52,6 +54,22 @@ func TestContract(t *testing.T) {
 				t.Run(name, func(t *testing.T) { test(t, newFixture(t)) })
 			}
 		})
+	}
+}
+
+// TestSeaweedFS holds a second S3 server to both contracts. It is slow to start, so they share one.
+func TestSeaweedFS(t *testing.T) {
+	g := archivetest.StartSeaweedFS(t)
+	newFixture := gatewayFixtures(t, g)
+	for name, test := range contract {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t)
+			f.noBackslash, f.goneIsChanged = true, true
+			test(t, f)
+		})
+	}
+	for name, test := range writerContract {
+		t.Run(name, func(t *testing.T) { test(t, writable{newFixture(t).subject, t.TempDir()}) })
 	}
 }
 
@@ -73,9 +91,8 @@ func directoryFixture(t *testing.T) fixture {
 }
 
 // gatewayFixtures shares one gateway, and gives each fixture a prefix.
-func gatewayFixtures(t *testing.T) func(*testing.T) fixture {
+func gatewayFixtures(t *testing.T, g *archivetest.Gateway) func(*testing.T) fixture {
 	archivetest.SetCredentials(t)
-	g := archivetest.StartGateway(t)
 	g.Put(t, "outside.ts", []byte("outside"))
 	n := 0
 	return func(t *testing.T) fixture {
@@ -112,7 +129,10 @@ func must(t *testing.T, err error) {
 func testAwkwardKeys(t *testing.T, f fixture) {
 	keys := []string{
 		"plain.ts", "deep/er/still.ts", "a b.ts", "a+b.ts", "a%20b.ts", "100%.ts", "#1.ts", "why?.ts", "a&b=c;d.ts",
-		"[2024] (cut) {x}.ts", "Amélie/千と千尋 🎬.ts", " padded .ts ", `"it's" <new>.ts`, "..ts", `back\slash.ts`,
+		"[2024] (cut) {x}.ts", "Amélie/千と千尋 🎬.ts", " padded .ts ", `"it's" <new>.ts`, "..ts",
+	}
+	if !f.noBackslash {
+		keys = append(keys, `back\slash.ts`)
 	}
 	for _, key := range keys {
 		f.put(key, []byte(key))
@@ -253,13 +273,15 @@ func testUnknownKeys(t *testing.T, f fixture) {
 	f.put("folder/film.ts", []byte("film"))
 	for _, key := range []string{
 		"missing.ts", "folder", "folder/", "folder/film.ts/below", "", " ", ".", "..", "/",
-		"../outside.ts", "folder/../../outside.ts", "%2e%2e/outside.ts", "..%2foutside.ts",
+		"../outside.ts", "folder/../../outside.ts", "%2e%2e/outside.ts", "..%2foutside.ts", `..\outside.ts`,
 		"/folder/film.ts", "folder//film.ts", "folder/./film.ts", "folder/../folder/film.ts",
 		"nul\x00.ts", "latin\xe9.ts", "line\nbreak.ts", strings.Repeat("n", 300), strings.Repeat("n/", 600) + "n",
 	} {
 		f.wantNotFound(t, key)
 	}
-	f.wantMetric(t, 0, "origin_archive_errors_total")
+	if f.wantMetric(t, 0, "origin_archive_errors_total", "stat"); !f.goneIsChanged {
+		f.wantMetric(t, 0, "origin_archive_errors_total")
+	}
 }
 
 func testCounting(t *testing.T, f fixture) {

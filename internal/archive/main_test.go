@@ -30,6 +30,8 @@ type subject struct {
 	archive.Writable
 
 	registry *prometheus.Registry
+	// goneIsChanged is set for a server that answers If-Match on a missing key with 412.
+	goneIsChanged bool
 }
 
 func open(t *testing.T, o archive.Options) subject {
@@ -41,7 +43,7 @@ func open(t *testing.T, o archive.Options) subject {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { a.Close() })
-	return subject{a, registry}
+	return subject{Writable: a, registry: registry}
 }
 
 func (s subject) mustStat(t *testing.T, key string) archive.Object {
@@ -109,7 +111,8 @@ func (s subject) wantNotFound(t *testing.T, key string) {
 	if _, err := s.Stat(t.Context(), key); !errors.Is(err, archive.ErrNotFound) {
 		t.Errorf("Stat(%.40q): %v, want ErrNotFound", key, err)
 	}
-	if _, err := s.read(t.Context(), archive.Object{Key: key, Size: 1, ETag: "0"}, 0, 1); !errors.Is(err, archive.ErrNotFound) {
+	if _, err := s.read(t.Context(), archive.Object{Key: key, Size: 1, ETag: "0"}, 0, 1); !errors.Is(err, archive.ErrNotFound) &&
+		(!s.goneIsChanged || !errors.Is(err, archive.ErrChanged)) {
 		t.Errorf("Read(%.40q): %v, want ErrNotFound", key, err)
 	}
 }

@@ -13,13 +13,22 @@ import (
 // from PATH. If there is none it calls [Missing].
 func Tool(t testing.TB, name string) string {
 	t.Helper()
+	path, found := Find(t, name)
+	if !found {
+		Missing(t, name+" is not installed; `make test` installs it")
+	}
+	return path
+}
+
+// Find is like Tool, for a program that `make test` cannot always install.
+func Find(t testing.TB, name string) (path string, found bool) {
+	t.Helper()
 	for _, candidate := range []string{filepath.Join(Checkout(t), "bin", name), name} {
 		if path, err := exec.LookPath(candidate); err == nil {
-			return path
+			return path, true
 		}
 	}
-	Missing(t, name+" is not installed; `make test` installs it")
-	return ""
+	return "", false
 }
 
 // Missing ends a test that lacks something it needs. That is a skip, unless CI

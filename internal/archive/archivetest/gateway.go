@@ -17,7 +17,7 @@ import (
 	"origin/internal/tooltest"
 )
 
-// A Gateway is a running versitygw with one bucket. It accepts [AccessKey] and
+// A Gateway is a real S3 server, as a rule versitygw, with one bucket. It accepts [AccessKey] and
 // [SecretKey]; see [SetCredentials] and [Environ].
 type Gateway struct {
 	Endpoint string // http://127.0.0.1:port
@@ -35,18 +35,27 @@ func StartGateway(t testing.TB) *Gateway {
 	root := t.TempDir()
 	g := &Gateway{Bucket: "films", Region: "eu-north-1", Dir: filepath.Join(root, "films")}
 
+	g.run(t, "versitygw", func(addr string) (*exec.Cmd, error) {
+		return exec.Command(program, "--port", addr, "--access", AccessKey, "--secret", SecretKey,
+			"--region", g.Region, "--quiet", "posix", root), nil
+	})
+	return g
+}
+
+// run starts a server by the command that makes it listen on an address, and makes the bucket.
+func (g *Gateway) run(t testing.TB, name string, command func(addr string) (*exec.Cmd, error)) {
+	t.Helper()
 	// Another process may take the port between choosing it and binding it.
 	var err error
 	for range 3 {
-		if err = g.start(t, program, root); err == nil {
-			return g
+		if err = g.start(t, command); err == nil {
+			return
 		}
 	}
-	t.Fatalf("start versitygw: %v", err)
-	return nil
+	t.Fatalf("start %s: %v", name, err)
 }
 
-func (g *Gateway) start(t testing.TB, program, root string) error {
+func (g *Gateway) start(t testing.TB, command func(addr string) (*exec.Cmd, error)) error {
 	t.Helper()
 	addr, err := FreeAddress()
 	if err != nil {
@@ -61,9 +70,11 @@ func (g *Gateway) start(t testing.TB, program, root string) error {
 	}
 
 	var output bytes.Buffer
-	cmd := exec.Command(program, "--port", addr, "--access", AccessKey, "--secret", SecretKey,
-		"--region", g.Region, "--quiet", "posix", root)
-	cmd.Env = []string{} // versitygw takes any setting from a variable too
+	cmd, err := command(addr)
+	if err != nil {
+		return err
+	}
+	cmd.Env = []string{} // the servers take settings from variables too
 	cmd.Stdout, cmd.Stderr = &output, &output
 	if err := cmd.Start(); err != nil {
 		return err
