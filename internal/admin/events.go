@@ -1,15 +1,11 @@
 package admin
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
-	"net/url"
-	"slices"
-	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -23,51 +19,6 @@ const (
 	eventLookups = 8
 )
 
-// An event is a notification from S3 or MinIO, or SNS's envelope around one.
-type event struct {
-	Records []struct {
-		S3 struct {
-			Bucket struct{ Name string }
-			Object struct{ Key string }
-		}
-	}
-	Event string // s3:TestEvent, when notifications are set up
-
-	Type, Message, SubscribeURL string
-}
-
-func parseEvent(body []byte) (e event, err error) {
-	if err = json.Unmarshal(body, &e); err == nil && e.Type == "Notification" {
-		message := e.Message
-		e = event{}
-		err = json.Unmarshal([]byte(message), &e)
-	}
-	if err == nil && e.Records == nil && e.Event == "" && e.Type == "" {
-		err = errors.New("it has no Records")
-	}
-	return e, err
-}
-
-// keysIn returns the keys that an event names in an archive, each once. A
-// directory may be a gateway's bucket under any name.
-func (e event) keysIn(archiveURL string) (keys []string) {
-	var bucket, prefix string
-	if place, ok := strings.CutPrefix(archiveURL, "s3://"); ok {
-		bucket, prefix, _ = strings.Cut(strings.TrimSuffix(place, "/")+"/", "/")
-	}
-	for _, r := range e.Records {
-		name, err := url.QueryUnescape(r.S3.Object.Key)
-		if err != nil { // not every gateway encodes its keys
-			name = r.S3.Object.Key
-		}
-		if key, ok := strings.CutPrefix(name, prefix); ok && key != "" && (bucket == "" || bucket == r.S3.Bucket.Name) {
-			keys = append(keys, key)
-		}
-	}
-	slices.Sort(keys)
-	return slices.Compact(keys)
-}
-
 // takeEvents has the catalogue look at the keys that a notification names. It
 // believes nothing else in one, so they may come late, twice or out of order.
 func takeEvents(c *catalog.Catalog, archiveURL string, log *slog.Logger) http.HandlerFunc {
@@ -77,16 +28,17 @@ func takeEvents(c *catalog.Catalog, archiveURL string, log *slog.Logger) http.Ha
 			writeError(w, http.StatusRequestEntityTooLarge, fmt.Sprintf("a notification may have %d bytes", maxEventBytes))
 			return
 		}
-		var e event
+		var e notification
 		if err == nil {
-			e, err = parseEvent(body)
+			e, err = parseNotification(body)
 		}
 		if err != nil {
+			log.Warn("refused an event notification", "err", err) // few senders show the response
 			writeError(w, http.StatusBadRequest, "this is not an S3 event notification: "+err.Error())
 			return
 		}
-		if e.Type == "SubscriptionConfirmation" {
-			log.Warn("SNS asks to confirm a subscription; if it is yours, open its URL", "url", fmt.Sprintf("%.2048s", e.SubscribeURL))
+		for _, url := range e.subscribeURLs {
+			log.Warn("SNS asks to confirm a subscription; if it is yours, open its URL", "url", fmt.Sprintf("%.2048s", url))
 		}
 		keys := e.keysIn(archiveURL)
 		if len(keys) > maxEventKeys {

@@ -244,7 +244,7 @@ paths:
       summary: Take an S3 event notification, and look at the keys that it names
       requestBody:
         required: true
-        content: {application/json: {schema: {type: object, description: "From S3 or MinIO, or SNS's envelope around one."}}}
+        content: {application/json: {schema: {oneOf: [{type: object}, {type: array, items: {type: object}}], description: "From S3, MinIO or EventBridge, bare or in messages of SNS or SQS."}}}
       responses:
         "200":
           description: The catalogue is current for those keys.
