@@ -129,7 +129,7 @@ func statusOf(err error) int {
 		return http.StatusNotFound
 	case errors.Is(err, prefetch.ErrNoRoom):
 		return http.StatusConflict
-	case unplayable:
+	case errors.Is(err, catalog.ErrCold), unplayable:
 		return http.StatusUnprocessableEntity
 	}
 	return http.StatusServiceUnavailable // it is being indexed, or the archive did not answer

@@ -99,7 +99,7 @@ func (o *Options) derivedOf(ctx context.Context, r catalog.Record) (jobs []deriv
 
 // showJobs adds jobs to a title, and corrects what is said of one that cannot play without them.
 func (o *Options) showJobs(t *title, jobs []derive.Status) {
-	if t.Jobs = jobs; t.State != catalog.Failed {
+	if t.Jobs = jobs; t.State != catalog.Failed || t.Error == catalog.ErrCold.Error() {
 		return
 	}
 	t.Convertible = o.Server.Derive.Error == "" && discover.LooksLikeMedia(t.Key)

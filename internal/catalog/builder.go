@@ -72,16 +72,16 @@ func (b *builder) indexBacklog() {
 }
 
 func (b *builder) indexPending(chosen func(key string) bool) {
-	if b.store.Counts().Pending == 0 {
+	if n := b.store.Counts(); n.Pending+n.Failed == 0 {
 		return
 	}
 	var indexers errgroup.Group
 	indexers.SetLimit(backlogIndexers)
 	for h := range b.store.Titles(b.ctx, "") {
-		if h.State != Pending || !chosen(h.Key) {
+		if h.State == Ready || !chosen(h.Key) {
 			continue
 		}
-		if r, ok := b.store.Record(h.Key); ok && b.retry.due(r) {
+		if r, ok := b.store.Record(h.Key); ok && awaitsIndex(r) && b.retry.due(r) {
 			indexers.Go(func() error {
 				b.startJob(r.Key, indexer.Listed).Wait(b.ctx, false)
 				return nil
@@ -96,7 +96,7 @@ func (b *builder) indexPending(chosen func(key string) bool) {
 func (b *builder) index(ctx context.Context, job *indexer.Job) error {
 	key := job.Key
 	e := b.entries.known(key)
-	if e == nil || e.State != Pending {
+	if e == nil || !awaitsIndex(e.Record) {
 		b.entries.storeAgain(key)
 		return nil
 	}
@@ -113,6 +113,11 @@ func (b *builder) index(ctx context.Context, job *indexer.Job) error {
 		b.log.Info("indexed", "key", key, "version", r.Version, "took", time.Since(start).Round(time.Millisecond))
 	case ctx.Err() != nil, errors.Is(err, errReplaced):
 		return b.ctx.Err() // nil if only the job was cancelled
+	case errors.Is(err, ErrCold):
+		r.State, r.Cold, r.Facts, r.Error, err = Failed, true, media.Facts, ErrCold.Error(), nil
+		if r.Attempts, r.RetryAt = b.retry.postpone(e.Record); !e.Cold {
+			b.log.Warn("title cannot be played", "key", key, "reason", r.Error)
+		}
 	case unplayable:
 		r.State, r.Facts, r.Error, err = Failed, media.Facts, err.Error(), nil
 		b.log.Warn("title cannot be played", "key", key, "reason", r.Error)

@@ -54,7 +54,7 @@ func (c *Catalog) announce(e *entry) {
 	if e.State == "" && c.scanner.takesForTitle(key) {
 		e, _ = c.entries.loadIndex(c.builder.ctx, key) // it fails only at Close
 	}
-	if e != nil && e.State == Pending {
+	if e != nil && awaitsIndex(e.Record) {
 		select {
 		case c.builder.announced <- key:
 		default:

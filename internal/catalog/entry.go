@@ -12,6 +12,7 @@ import (
 type entry struct {
 	Record
 	object  Object
+	made    time.Time
 	title   *Title                    // nil until the index is loaded
 	checked atomic.Pointer[time.Time] // when the archive was last asked
 	headers atomic.Pointer[headers]   // nil until it has been asked about this key alone
@@ -20,7 +21,7 @@ type entry struct {
 }
 
 func newEntry(r Record, index *media.Index, checked time.Time) *entry {
-	e := &entry{Record: r, object: objectOf(r.Object())}
+	e := &entry{Record: r, made: time.Now(), object: objectOf(r.Object())}
 	if index != nil {
 		e.title = &Title{Object: e.object, Version: r.Version, Index: index}
 	}

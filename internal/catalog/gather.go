@@ -60,6 +60,8 @@ func (c *Catalog) gatherBy(ctx context.Context, keys []string, deadline func(key
 		switch unplayable, failed := errors.AsType[*media.UnplayableError](errs[i]); {
 		case errs[i] == nil:
 			g.records, g.titles[key] = append(g.records, c.recordAs(key, found[i])), found[i]
+		case errors.Is(errs[i], ErrCold):
+			g.records = append(g.records, Record{Key: key, State: Failed, Cold: true, Error: ErrCold.Error()})
 		case failed:
 			g.records = append(g.records, Record{Key: key, State: Failed, Error: unplayable.Reason})
 		case !errors.Is(errs[i], ErrNotFound):

@@ -70,6 +70,9 @@ func (c *Catalog) composeLadder(folder string, g *assetGroup, files gathered, li
 		if listed != nil {
 			c.saveLadder(folder, nil)
 		}
+		if slices.ContainsFunc(files.records, isCold) {
+			return nil, ErrCold
+		}
 		if len(files.records) == 0 && g.TitleFile == nil {
 			return nil, ErrNotFound
 		}

@@ -70,6 +70,8 @@ func (c *Catalog) Lend(ctx context.Context, loan Loan, awaited bool) (*media.Ind
 		return nil, ErrNotHere
 	case e.title != nil && e.title.Index.Facts >= loan.Facts:
 		return e.title.Index, nil
+	case isCold(e.Record): // the borrower would take a refusal for final
+		return nil, ErrNotHere
 	case e.State == Failed:
 		return nil, &media.UnplayableError{Reason: e.Error}
 	case ours && awaited:

@@ -52,7 +52,7 @@ func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
 }
 
 // Title returns the current version of a title, and indexes it first if need
-// be. A title that cannot be played gives a *media.UnplayableError.
+// be. A title that cannot be played gives a *media.UnplayableError, or ErrCold.
 func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
 	e, err := c.checker.current(ctx, key, freshFor, checkTimeout)
 	if err == nil && e.State == Failed {
@@ -115,8 +115,8 @@ func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
 		case e.title != nil:
 			c.checker.identifySoon(e)
 			return e.title, nil
-		case e.State == Failed:
-			return nil, &media.UnplayableError{Reason: e.Error}
+		case e.State == Failed && !c.builder.mayBeRestored(e):
+			return nil, failureOf(e.Record)
 		}
 		if err := awaitJob(ctx, waiting, c.builder.startJob(key, indexer.Requested)); err != nil {
 			return nil, err

@@ -31,7 +31,7 @@ func (c *Catalog) Upgrade(ctx context.Context, t *Title) (*Title, error) {
 		case e == nil || e.Version != t.Version:
 			return nil, ErrNotFound
 		case e.State == Failed:
-			return nil, &media.UnplayableError{Reason: e.Error}
+			return nil, failureOf(e.Record)
 		case e.title != nil && packager.IsCurrent(e.title.Index):
 			return e.title, nil
 		}

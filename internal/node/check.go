@@ -96,6 +96,9 @@ func warningsOf(c config.Config) (all []Finding) {
 	return all
 }
 
+// maxColdTries bounds the search for an object that needs no restore.
+const maxColdTries = 20
+
 // checkArchive lists, looks up and reads, since each can be denied by itself.
 func checkArchive(ctx context.Context, c config.Config) (string, error) {
 	options := ArchiveOptions(c)
@@ -107,13 +110,23 @@ func checkArchive(ctx context.Context, c config.Config) (string, error) {
 		return "", err
 	}
 	defer a.Close()
+	cold := 0
 	for o, err := range a.List(ctx) {
 		if err != nil {
 			return "", err
 		}
-		if o.Size > 0 {
-			return fmt.Sprintf("listed it, and read from %q", o.Key), readOneByte(ctx, a, o.Key)
+		if o.Size == 0 {
+			continue
 		}
+		if err := readOneByte(ctx, a, o.Key); !errors.Is(err, archive.ErrCold) {
+			return fmt.Sprintf("listed it, and read from %q", o.Key), err
+		}
+		if cold++; cold == maxColdTries {
+			break
+		}
+	}
+	if cold > 0 {
+		return fmt.Sprintf("listed it; nothing was read, as the objects tried (%d) are in cold storage", cold), nil
 	}
 	return "listed it; it is empty, so reading was not tried", nil
 }

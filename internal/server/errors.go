@@ -60,6 +60,8 @@ func refusalFor(err error) *refusal {
 	switch {
 	case errors.Is(err, catalog.ErrNotFound):
 		return &refusal{http.StatusNotFound, "the archive holds no such object, or not in this version"}
+	case errors.Is(err, catalog.ErrCold):
+		return &refusal{http.StatusUnprocessableEntity, catalog.ErrCold.Error()}
 	case errors.Is(err, rpc.ErrStranger):
 		return &refusal{http.StatusForbidden, err.Error()}
 	case errors.Is(err, rpc.ErrBadRequest):

@@ -36,6 +36,8 @@ type Record struct {
 	Facts int `json:"facts,omitempty"`
 	// Error is why a title failed, or why a pending one could not be read.
 	Error string `json:"error,omitempty"`
+	// Cold marks a title that has failed only until its object is restored.
+	Cold bool `json:"cold,omitempty"`
 	// Refusal is why an object cannot be served as it is, if derived tracks make it ready. It
 	// has no index then, and Summary and Media describe what plays in its place.
 	Refusal string   `json:"refusal,omitempty"`
@@ -46,7 +48,7 @@ type Record struct {
 	VersionID string `json:"version_id,omitempty"`
 	// Restamped is a later ETag of the same bytes, such as a file has after chmod.
 	Restamped string `json:"restamped,omitempty"`
-	// Attempts counts the failed reads of a pending title. The next is not
+	// Attempts counts the failed reads of a pending or cold title. The next is not
 	// before RetryAt, unless a request asks for the title.
 	Attempts int       `json:"attempts,omitempty"`
 	RetryAt  time.Time `json:"retry_at,omitzero"`
