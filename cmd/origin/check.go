@@ -12,12 +12,13 @@ import (
 )
 
 type checkCmd struct {
-	Config string `help:"Settings file." placeholder:"FILE"`
-	JSON   bool   `help:"Write the report as JSON."`
+	archiveFlags
+
+	JSON bool `help:"Write the report as JSON."`
 }
 
 func (c *checkCmd) Run() error {
-	settings, err := config.Load(c.Config, os.Environ(), nil)
+	settings, err := config.Load(c.Config, os.Environ(), c.override)
 	if err != nil {
 		return err
 	}

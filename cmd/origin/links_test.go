@@ -114,9 +114,9 @@ func TestSignGivesEachLinkATokenForTheTitle(t *testing.T) {
 func inspect(t *testing.T, command inspectCmd) (text string, r report.Report) {
 	t.Helper()
 	var out, data bytes.Buffer
-	err := command.write(&out)
+	err := command.write(t.Context(), &out)
 	if command.JSON = true; err == nil {
-		err = command.write(&data)
+		err = command.write(t.Context(), &data)
 	}
 	if err == nil {
 		err = json.Unmarshal(data.Bytes(), &r)
@@ -136,13 +136,13 @@ func TestInspectSaysWhatPlayersGet(t *testing.T) {
 		"-i", metadata, "-map_chapters", "2", "-c:v", "libvpx-vp9", "-deadline", "realtime", "-aspect", "2", "-c:a", "aac",
 		"-metadata:s:a", "title=The director", "-disposition:a", "comment")
 
-	text, r := inspect(t, inspectCmd{File: file})
+	text, r := inspect(t, inspectCmd{Files: []string{file}})
 	wantAll(t, text, "CMAF, since it has VP9", "served only as CMAF", "aspect 2:1", `"The director", commentary`, `"Q & A"`,
 		"Firefox: yes", "Apple devices: some (VP9")
 	if r.Playback.Container != "cmaf" || len(r.Playback.Players) != 4 || !r.Streams[0].CMAFOnly || r.Silence < 3.8 || r.Silence > 4.2 {
 		t.Errorf("the report is %+v", r)
 	}
-	text, _ = inspect(t, inspectCmd{File: file, Container: "ts"})
+	text, _ = inspect(t, inspectCmd{Files: []string{file}, Container: "ts"})
 	wantAll(t, text, "nothing, since hls.container is ts", "Firefox: no")
 
 	// Then upload gives the playlist that works.
@@ -169,7 +169,7 @@ func TestInspectSaysHowAPictureIsTurned(t *testing.T) {
 	} {
 		turned := bytes.Clone(film)
 		copy(turned[upright:], matrix)
-		text, _ := inspect(t, inspectCmd{File: inspectFile(t, turned)})
+		text, _ := inspect(t, inspectCmd{Files: []string{inspectFile(t, turned)}})
 		wantAll(t, text, want, "CMAF, since its picture is rotated or mirrored")
 	}
 }

@@ -1,9 +1,16 @@
 // Origin serves the videos in an S3 bucket or a directory as HLS and DASH.
 package main
 
-import "github.com/alecthomas/kong"
+import (
+	"os"
+	"slices"
+
+	"github.com/alecthomas/kong"
+)
 
 type commands struct {
+	ShowVersion kong.VersionFlag `name:"version" help:"Print the version."`
+
 	Serve    serveCmd    `cmd:"" help:"Run the origin."`
 	Cluster  clusterCmd  `cmd:"" help:"Try a cluster on this machine: an etcd, some nodes and the sample titles."`
 	Check    checkCmd    `cmd:"" help:"Check the settings, and try the archive and the disks."`
@@ -17,9 +24,25 @@ type commands struct {
 }
 
 func main() {
-	command := kong.Parse(new(commands),
+	parser := newParser(new(commands))
+	command, err := parser.Parse(withHelpFlag(os.Args[1:]))
+	parser.FatalIfErrorf(err)
+	command.FatalIfErrorf(command.Run())
+}
+
+func newParser(into *commands, options ...kong.Option) *kong.Kong {
+	return kong.Must(into, append(options,
 		kong.Name("origin"),
 		kong.Description("Serves the videos in an S3 bucket or a directory as HLS and DASH."),
-		kong.ShortUsageOnError())
-	command.FatalIfErrorf(command.Run())
+		kong.Vars{"version": versionLine()},
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+		kong.ShortUsageOnError())...)
+}
+
+// withHelpFlag takes a bare "origin" and "origin help COMMAND" for requests for help.
+func withHelpFlag(args []string) []string {
+	if len(args) > 0 && args[0] != "help" {
+		return args
+	}
+	return append(slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "help" }), "--help")
 }

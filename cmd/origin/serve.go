@@ -26,11 +26,12 @@ const heapFloor = 40 << 20
 const gcPercent = 50
 
 type serveCmd struct {
-	Config  string `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
-	Archive string `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
-	Listen  string `help:"Address for players (default 127.0.0.1:8080)." placeholder:"HOST:PORT"`
-	Demo    bool   `help:"Add sample titles to the archive, which must be a directory."`
-	Crowd   int    `help:"With --demo, keep this many simulated viewers watching." placeholder:"N"`
+	archiveFlags
+
+	Listen      string `help:"Address for players (default 127.0.0.1:8080)." placeholder:"HOST:PORT"`
+	AdminListen string `help:"Address of the console, the API and metrics (default 127.0.0.1:9090)." placeholder:"HOST:PORT" aliases:"admin"`
+	Demo        bool   `help:"Add sample titles to the archive, which must be a directory."`
+	Crowd       int    `help:"With --demo, keep this many simulated viewers watching." placeholder:"N"`
 }
 
 // Validate is called by kong.
@@ -46,7 +47,8 @@ func (s *serveCmd) Validate() error {
 
 // override applies the flags.
 func (s *serveCmd) override(c *config.Config) {
-	c.Archive.URL = cmp.Or(s.Archive, c.Archive.URL)
+	s.archiveFlags.override(c)
+	c.Admin.Listen = cmp.Or(s.AdminListen, c.Admin.Listen)
 	c.Listen = cmp.Or(s.Listen, c.Listen)
 }
 

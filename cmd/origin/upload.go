@@ -21,9 +21,9 @@ import (
 )
 
 type uploadCmd struct {
+	archiveFlags
+
 	Files   []string `arg:"" name:"file" sep:"none" help:"Videos or whole folders, and audio files, subtitles, posters or other side files to go beside them."`
-	Config  string   `help:"Settings file; see configs/origin.yaml." placeholder:"FILE"`
-	Archive string   `help:"A directory, or s3://bucket/prefix (default ./archive)." placeholder:"URL"`
 	To      string   `help:"The folder of the archive to put them in." placeholder:"FOLDER"`
 	Replace bool     `help:"Replace objects that have the same keys."`
 	Admin   string   `help:"The server's admin API, which is handed each file's index, or off (default: from admin.listen)." placeholder:"URL"`
@@ -32,9 +32,7 @@ type uploadCmd struct {
 }
 
 func (u *uploadCmd) Run() error {
-	c, err := config.Load(u.Config, os.Environ(), func(c *config.Config) {
-		c.Archive.URL = cmp.Or(u.Archive, c.Archive.URL)
-	})
+	c, err := config.Load(u.Config, os.Environ(), u.override)
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,10 @@ var version = "dev"
 type versionCmd struct{}
 
 func (versionCmd) Run() error {
-	_, err := fmt.Printf("origin %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	_, err := fmt.Println(versionLine())
 	return err
+}
+
+func versionLine() string {
+	return fmt.Sprintf("origin %s (%s, %s/%s)", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
