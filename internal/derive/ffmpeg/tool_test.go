@@ -2,12 +2,15 @@ package ffmpeg
 
 import (
 	"errors"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"origin/internal/derive/ffmpeg/ffmpegtest"
+	"origin/internal/media/mediatest"
 	"origin/internal/tooltest"
 )
 
@@ -54,7 +57,19 @@ func TestFindTellsAbsenceFromAFault(t *testing.T) {
 	}
 }
 
-func TestHDRNeedsAFilter(t *testing.T) {
-	_, err := new(Tool).ToneMap(PQ)
-	wantReason(t, err, "zscale")
+func TestToneMappingNeedsNoZscale(t *testing.T) {
+	t.Parallel()
+	tool := installed(t)
+	// These are luma and the two chromas of a dark grey, reference white, and a dull orange.
+	const colours = "color=s=48x16:d=0.04,format=yuv420p10le,geq=lum='if(lt(X,W/3),300,if(lt(X,2*W/3),572,420))':cb='512-32*gte(X,2*W/3)':cr='512+16*gte(X,2*W/3)',"
+	for _, transfer := range []string{PQ, HLG} {
+		var shown [2][]byte
+		for i, filters := range []string{tool.ToneMap(transfer), new(Tool).ToneMap(transfer)} {
+			path := mediatest.Encode(t, "a.yuv", "-f", "lavfi", "-i", colours+filters+",scale=3:1:flags=neighbor,format=yuv444p")
+			shown[i], _ = os.ReadFile(path)
+		}
+		if len(shown[0]) != 9 || !slices.EqualFunc(shown[0], shown[1], func(a, b byte) bool { return max(a, b)-min(a, b) <= 8 }) {
+			t.Errorf("%s is %v with zscale, and %v without", transfer, shown[0], shown[1])
+		}
+	}
 }

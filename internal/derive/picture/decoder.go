@@ -29,12 +29,9 @@ func (d *decoder) decode(ctx context.Context, stills []*packager.Still, display 
 	width, height := display.Fit(stills[0].Format, box.X, box.Y)
 	each := bytesPerPixel * width * height
 	out := pixels(make([]byte, 0, each*len(stills)))
-	graph, err := d.filters(stills[0], display, width, height)
-	if err != nil {
-		return nil, &Error{"the video is HDR, and this origin's ffmpeg cannot tone-map it", err}
-	}
+	graph := d.filters(stills[0], display, width, height)
 	format, file := packager.Bitstream(stills)
-	err = d.tool.Run(ctx, ffmpeg.Command{
+	err := d.tool.Run(ctx, ffmpeg.Command{
 		Stdin: bytes.NewReader(file), Format: format, Stdout: &out, Limits: limits,
 		// Probing would decode the first picture twice. Gradual refresh needs showall.
 		Input: []string{"-filter_threads", "1", "-threads", "1", "-probesize", "32", "-flags2", "showall", "-noautorotate"},

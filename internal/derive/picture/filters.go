@@ -19,7 +19,7 @@ var transfers = map[string]string{"PQ": ffmpeg.PQ, "HLG": ffmpeg.HLG}
 
 // filters returns the graph that gives a still its final size, colours and orientation. A
 // bitstream lacks what its container said, so the graph states that.
-func (d *decoder) filters(s *packager.Still, shown *media.Display, width, height int) (string, error) {
+func (d *decoder) filters(s *packager.Still, shown *media.Display, width, height int) string {
 	graph := []string{fmt.Sprintf(`select=gte(n\,%d)`, len(s.Frames)-1), "setpts=N/TB", "yadif=deint=interlaced"}
 	if shown.Sideways() {
 		width, height = height, width
@@ -30,16 +30,13 @@ func (d *decoder) filters(s *packager.Still, shown *media.Display, width, height
 		levels = "pc"
 	}
 	if transfer := transfers[cmp.Or(shown.Range, s.Range)]; transfer != "" {
-		toneMap, err := d.tool.ToneMap(transfer)
-		if err != nil {
-			return "", err
-		}
+		toneMap := d.tool.ToneMap(transfer)
 		// Tone mapping is slow, and takes only even sizes.
 		graph = append(graph, fmt.Sprintf("scale=%d:%d:in_range=%s:out_range=tv", width+width%2, height+height%2, levels), toneMap)
 		matrix, levels = "bt709", "tv"
 	}
 	scale := fmt.Sprintf("scale=%d:%d:flags=bicubic+accurate_rnd+full_chroma_int:in_color_matrix=%s:in_range=%s", width, height, matrix, levels)
-	return strings.Join(append(append(graph, scale, "format=rgba"), turns(shown)...), ","), nil
+	return strings.Join(append(append(graph, scale, "format=rgba"), turns(shown)...), ",")
 }
 
 // matrixOf returns the matrix that a player would use. ffmpeg takes BT.601 wherever none is

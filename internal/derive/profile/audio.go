@@ -41,6 +41,18 @@ func (s *Source) audioFor(p Profile) (tracks []track) {
 	return tracks
 }
 
+// decoderArgs returns the input options that have a decoder of Dolby audio mix it down by
+// itself. The filters then see no change of channels, at which ffmpeg would lose some samples.
+func (s *Source) decoderArgs(t track) []string {
+	switch {
+	case t.copied || t.Codec != "ac3" && t.Codec != "eac3":
+		return nil
+	case s.tool.HasOption("downmix"):
+		return []string{fmt.Sprint("-downmix:", t.Index), "stereo"}
+	}
+	return []string{fmt.Sprint("-request_channel_layout:", t.Index), "3"}
+}
+
 // audioArgs returns the options of an output's nth audio track.
 func audioArgs(n int, t track, zero time.Duration) []string {
 	option := func(name string) string { return fmt.Sprintf("-%s:a:%d", name, n) }

@@ -95,6 +95,7 @@ func (j *job) command() (ffmpeg.Command, error) {
 		add("-map", "0:V", "-map", "0:a", "-c", "copy", "-ignore_unknown", "-f", "null", "-")
 	}
 	for n, t := range j.audioFor(j.profile) {
+		c.Input = append(c.Input, j.decoderArgs(t)...)
 		add(audioArgs(n, t, j.zero)...)
 	}
 	if j.profile.Kind == Video {

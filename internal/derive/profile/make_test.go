@@ -22,7 +22,7 @@ func TestAResultThatIsNotWholeIsRefused(t *testing.T) {
 	for want, script := range map[string]string{
 		"frames in 1.":          again("-t 1.5"),
 		"made 0.0 s of the aud": again("-an"),
-		"which has 75 frames": again("-c:v libx264 -r 12"),
+		"which has 75 frames":   again("-c:v libx264 -r 12"),
 		"cannot be served":      `"$ffmpeg" "$@" && dd if=/dev/null of="$output" bs=1 seek=$(($(wc -c <"$output") / 2))`,
 		"the file is empty":     "true",
 		"":                      `"$ffmpeg" "$@" && rm "$output"`, // as if the folder were cleared

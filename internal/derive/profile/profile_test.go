@@ -213,9 +213,6 @@ func TestInterlacedVideoLosesItsCombing(t *testing.T) {
 
 func TestHDRIsToneMapped(t *testing.T) {
 	t.Parallel()
-	if _, err := installed(t).ToneMap(ffmpeg.PQ); err != nil {
-		tooltest.Missing(t, err.Error())
-	}
 	// These are the signal levels of reference white (ITU-R BT.2408), which is a dull grey if taken for SDR.
 	for transfer, level := range map[string]float64{ffmpeg.PQ: 0.58, ffmpeg.HLG: 0.75} {
 		t.Run(transfer, func(t *testing.T) {

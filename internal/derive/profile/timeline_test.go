@@ -63,7 +63,11 @@ func TestSoundKeepsItsTime(t *testing.T) {
 				src = append(src, read(t, encode(t, command))...)
 			}
 			s, path, x := compatible(t, src)
-			if got, want := onset(t, path, x), c.want+max(s.firstKey(), 0); (got - want).Abs() > 25*ms {
+			tolerance := 25 * ms
+			if s.jumps() {
+				tolerance = 100 * ms // ffmpeg closes a jump in its own way
+			}
+			if got, want := onset(t, path, x), c.want+max(s.firstKey(), 0); (got - want).Abs() > tolerance {
 				t.Errorf("the sound begins at %v, want %v", got, want)
 			}
 		})

@@ -31,10 +31,6 @@ func (s *Source) encodeVideo(p Profile) ([]string, error) {
 	if !s.tool.HasEncoder("libx264") {
 		return nil, failure("%s cannot make H.264; install a build with libx264", s.tool.Path)
 	}
-	filters, err := s.videoFilters(p)
-	if err != nil {
-		return nil, err
-	}
 	crf, buffer := standInCRF, 2*p.MaxBitrate
 	if p.Kind == Rung {
 		// The buffer starts full, which must not take a short title past the source's bitrate.
@@ -50,13 +46,13 @@ func (s *Source) encodeVideo(p Profile) ([]string, error) {
 		mode = "passthrough"
 	}
 	return slices.Concat([]string{
-		"-filter:v", strings.Join(filters, ","), "-c:v", "libx264", "-preset", "veryfast", "-crf", crf,
+		"-filter:v", strings.Join(s.videoFilters(p), ","), "-c:v", "libx264", "-preset", "veryfast", "-crf", crf,
 		"-maxrate:v", strconv.FormatInt(p.MaxBitrate, 10), "-bufsize:v", strconv.FormatInt(buffer, 10),
 		"-x264-params", params, "-forced-idr", "1", "-force_key_frames:v", s.keyFrames(p), "-enc_time_base:v", s.timeBase(),
 	}, s.tool.FPSMode(mode), s.colourTags()), nil
 }
 
-func (s *Source) videoFilters(p Profile) (filters []string, err error) {
+func (s *Source) videoFilters(p Profile) (filters []string) {
 	if s.sharesTimeline() {
 		filters = append(filters, fmt.Sprintf("trim=start=%s:end=%s", seconds(s.firstKey()-slack), seconds(s.videoEnd()-slack)))
 	}
@@ -75,13 +71,9 @@ func (s *Source) videoFilters(p Profile) (filters []string, err error) {
 	}
 	filters = append(filters, scale)
 	if transfer := s.transfer(); transfer != "" {
-		toneMap, err := s.tool.ToneMap(transfer)
-		if err != nil {
-			return nil, err
-		}
-		filters = append(filters, toneMap, "sidedata=delete:MASTERING_DISPLAY_METADATA", "sidedata=delete:CONTENT_LIGHT_LEVEL")
+		filters = append(filters, s.tool.ToneMap(transfer), "sidedata=delete:MASTERING_DISPLAY_METADATA", "sidedata=delete:CONTENT_LIGHT_LEVEL")
 	}
-	return append(filters, "format=yuv420p", fmt.Sprintf("setsar=r=%f:max=1000", s.picture().aspectAt(p.Width, p.Height))), nil
+	return append(filters, "format=yuv420p", fmt.Sprintf("setsar=r=%f:max=1000", s.picture().aspectAt(p.Width, p.Height)))
 }
 
 func (s *Source) isRGB() bool {
