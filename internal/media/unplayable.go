@@ -28,10 +28,16 @@ func UnsupportedVideo(name string, s advice.Source) error {
 // IsForVideo reports whether the source was refused for its video, and so has some.
 func (e *UnplayableError) IsForVideo() bool { return strings.HasPrefix(e.Reason, "the video is ") }
 
+// IsForEncryption reports whether the reason is that a track is encrypted, which no
+// conversion mends.
+func (e *UnplayableError) IsForEncryption() bool {
+	return strings.HasPrefix(e.Reason, "the video is encrypted") || strings.HasPrefix(e.Reason, "the audio is encrypted")
+}
+
 // IsForAudio reports whether the reason is that of UnsupportedAudio. If the source has
 // video, that may be served without its sound.
 func (e *UnplayableError) IsForAudio() bool {
-	return strings.HasPrefix(e.Reason, "the audio is ") && !strings.HasPrefix(e.Reason, "the audio is encrypted")
+	return strings.HasPrefix(e.Reason, "the audio is ") && !e.IsForEncryption()
 }
 
 // UnsupportedAudio refuses a source for its audio codec.

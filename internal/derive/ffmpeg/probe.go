@@ -55,6 +55,7 @@ type Stream struct {
 
 	SampleRate Number `json:"sample_rate"`
 	Channels   int    `json:"channels"`
+	Layout     string `json:"channel_layout"`
 
 	Disposition map[string]int    `json:"disposition"`
 	Tags        map[string]string `json:"tags"`

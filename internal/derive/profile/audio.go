@@ -3,6 +3,7 @@ package profile
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/text/language"
@@ -11,7 +12,11 @@ import (
 	"origin/internal/media"
 )
 
-const audioBitrate = 160_000
+const (
+	audioBitrate = 160_000
+	// maxGuessedChannels is the most for which ffmpeg assumes a layout that it can mix down.
+	maxGuessedChannels = 8
+)
 
 // A track is a stream of the source that goes into an output.
 type track struct {
@@ -60,7 +65,12 @@ func audioArgs(n int, t track, zero time.Duration) []string {
 	if t.copied {
 		return append(args, option("c"), "copy")
 	}
-	return append(args, option("c"), "aac", option("b"), fmt.Sprint(audioBitrate), option("filter"), audioFilters(t.Start.Duration-zero))
+	filters := audioFilters(t.Start.Duration - zero)
+	unnamed := t.Layout == "" || t.Layout == "unknown" || strings.Contains(t.Layout, " channels")
+	if unnamed && t.Channels > maxGuessedChannels {
+		filters = "pan=stereo|c0=c0|c1=c1," + filters // a master's first pair is its stereo mix
+	}
+	return append(args, option("c"), "aac", option("b"), fmt.Sprint(audioBitrate), option("filter"), filters)
 }
 
 // audioFilters makes stereo that starts at zero and follows the source's timestamps, with

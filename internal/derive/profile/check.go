@@ -21,7 +21,7 @@ type extent struct {
 // covers reports whether no more than a little is missing of the source's extent. That is the
 // end of the last frame, and the frames that are damaged or never shown, in a share.
 func (e extent) covers(source extent, lostShare float64) bool {
-	short := min(source.end/5, time.Second/2)
+	short := min(max(source.end/5, 150*time.Millisecond), time.Second/2)
 	if source.frames > 0 {
 		short += source.end / time.Duration(source.frames)
 	}

@@ -3,6 +3,7 @@ package profile
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"origin/internal/derive/ffmpeg"
 	"origin/internal/media/codec"
@@ -43,11 +44,14 @@ func (s *Source) Ladder() (rungs []Profile) {
 	if s.video == nil || s.jumps() || s.isDolbyVisionOnly() {
 		return nil
 	}
-	picture := s.picture()
+	picture, exponent := s.picture(), sizeExponent
+	if slices.Contains([]string{"hevc", "av1", "vp9"}, s.video.Codec) {
+		exponent = 0.5 // H.264 needs more bits than these, so smaller rungs give up fewer
+	}
 	add := func(class int) {
 		width, height := picture.within(class)
 		share := float64(width*height) / float64(picture.width*picture.height)
-		bitrate := min(s.bitrateFor(width, height), int64(headroom*s.videoBitrate()*math.Pow(share, sizeExponent)))
+		bitrate := min(s.bitrateFor(width, height), int64(headroom*s.videoBitrate()*math.Pow(share, exponent)))
 		rungs = append(rungs, Profile{name(fmt.Sprintf("%dp", class)), Rung, width, height, max(bitrate, minBitrate)})
 	}
 	above := picture.class()

@@ -60,3 +60,13 @@ func TestWhatIsNotMediaIsRefusedWithFFmpegsReason(t *testing.T) {
 		t.Errorf("got %T %v", err, err)
 	}
 }
+
+func TestAnEncryptedSourceIsRefused(t *testing.T) {
+	t.Parallel()
+	key := strings.Repeat("ab", 16)
+	src := read(t, encode(t, blank(1)+x264+"-encryption_scheme cenc-aes-ctr -encryption_key "+key+" -encryption_kid "+key+" a.mp4"))
+	_, err := Open(t.Context(), installed(t), src, nil, ffmpeg.Limits{Urgent: true})
+	if e, ok := errors.AsType[*ffmpeg.Error](err); !ok || !strings.Contains(e.Reason, "is encrypted") {
+		t.Errorf("got %T %v", err, err)
+	}
+}

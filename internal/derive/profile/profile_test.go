@@ -171,6 +171,7 @@ func TestWhatBrowsersCannotPlayIsConverted(t *testing.T) {
 		{"languages", flag("64x48") + tone + "-map 0 -map 1 -map 1" + x264 + "-c:a:0 ac3 -c:a:1 pcm_s16le -metadata:s:a:0 language=ger -metadata:s:a:1 language=es " +
 			"-metadata:s:a:1 title=Latino -disposition:a:0 0 -disposition:a:1 default a.mkv", "AAC/2 es Latino, AAC/2 de", false},
 		{"WAV", tone + "-ar 8000 a.wav", "AAC/2", false},
+		{"ten channels", tone + "-filter_complex asplit=10,amerge=10 a.wav", "AAC/2", false},
 		{"Vorbis", tone + "-c:a libvorbis a.ogg", "AAC/2", false},
 		{"FLAC with a cover", tone + flag("64x48") + "-map 0 -map 1 -vf trim=end_frame=1 -c:v mjpeg -disposition:v attached_pic a.flac", "AAC/2", false},
 	} {

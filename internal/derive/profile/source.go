@@ -63,12 +63,16 @@ func (s *Source) completeIndex() error {
 	isServable := func(v ffmpeg.Stream) bool {
 		return slices.Contains([]string{"h264", "hevc", "vp9", "av1", "mpeg2video"}, v.Codec)
 	}
-	mayBeSilent := s.index == nil && s.isFormat("mov", "matroska") && slices.ContainsFunc(s.probe.Streams, isServable)
-	if !mayBeSilent && (s.index == nil || packager.IsCurrent(s.index)) {
+	// Indexing MP4 reads little, and is the only way to learn that it is encrypted.
+	worthATry := s.index == nil && (s.isFormat("mov") || s.isFormat("matroska") && slices.ContainsFunc(s.probe.Streams, isServable))
+	if !worthATry && (s.index == nil || packager.IsCurrent(s.index)) {
 		return nil
 	}
 	x, err := packager.BuildSilent(s.src, packager.Unlimited{})
-	if _, refused := errors.AsType[*media.UnplayableError](err); err != nil && !refused {
+	switch refusal, refused := errors.AsType[*media.UnplayableError](err); {
+	case refused && refusal.IsForEncryption():
+		return failure("%s", refusal.Reason) // ffmpeg would copy the ciphertext without complaint
+	case err != nil && !refused:
 		return &ffmpeg.SourceError{Err: err}
 	}
 	s.index = cmp.Or(x, s.index)
