@@ -13,5 +13,8 @@ func Build(src media.Source) (*media.Index, error) { return BuildWithin(src, Unl
 // Unlimited is the budget of a caller who keeps none.
 type Unlimited struct{}
 
+// Begin allows any title.
 func (Unlimited) Begin(_, _ int64) error { return nil }
-func (Unlimited) Grow(int64)             {}
+
+// Grow allows any memory.
+func (Unlimited) Grow(int64) {}

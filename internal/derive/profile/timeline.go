@@ -27,7 +27,7 @@ const (
 // sharesTimeline reports whether the source's picture is served, so that a track must have
 // the same times. Otherwise ffmpeg's own will do, as all that plays comes from it.
 func (s *Source) sharesTimeline() bool {
-	return s.video != nil && s.index != nil && !(s.jumps() && s.needsStandIn())
+	return s.video != nil && s.index != nil && (!s.jumps() || !s.needsStandIn())
 }
 
 // jumps reports whether the source is known to have a discontinuity.

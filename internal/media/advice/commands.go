@@ -91,13 +91,13 @@ func (s Source) audio() string {
 	if !slices.Contains(s.AudioPlays, true) {
 		return "-c:a aac -af " + plainLayout
 	}
-	options := copyAudio
+	options := []string{copyAudio}
 	for n, plays := range s.AudioPlays {
 		if !plays {
-			options += fmt.Sprintf(" -c:a:%d aac -filter:a:%d %s", n, n, plainLayout)
+			options = append(options, fmt.Sprintf("-c:a:%d aac -filter:a:%d %s", n, n, plainLayout))
 		}
 	}
-	return options
+	return strings.Join(options, " ")
 }
 
 // ToneMap returns the filters that turn BT.2020 into 8-bit BT.709, given ffmpeg's name for
