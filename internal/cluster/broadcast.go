@@ -94,11 +94,13 @@ func (r *registry) publish(ctx context.Context, key string, h pins.Hold, purged 
 	if err != nil {
 		return 0, err
 	}
-	life, err := s.client.Grant(ctx, int64((max(time.Until(h.Until), 0) + commandTTL).Seconds()))
-	if err != nil {
-		return 0, err
+	life := clientv3.NoLease
+	if purged || !h.Pinned {
+		if life, err = s.leaseUntil(ctx, time.Now().Add(max(time.Until(h.Until), 0)+commandTTL)); err != nil {
+			return 0, err
+		}
 	}
-	expiring := clientv3.WithLease(life.ID)
+	expiring := clientv3.WithLease(life)
 	ops := []clientv3.Op{clientv3.OpPut(s.prefix+holdsFolder+key, string(record), expiring)}
 	if h.Pinned {
 		ops[0] = clientv3.OpPut(s.prefix+holdsFolder+key, string(record))
