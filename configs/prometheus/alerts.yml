@@ -93,6 +93,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot reach etcd, and goes on with the nodes that it knows."
 
+      - alert: OriginNodeExcluded
+        expr: origin_cluster_excluded == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} stays out of the cluster, because its settings differ."
+
       # The loss of a node gives one burst, which is over before this fires.
       - alert: OriginPeerReadsFailing
         expr: rate(origin_cluster_fallbacks_total[5m]) > 0.05

@@ -29,12 +29,14 @@ tests:
       - {series: 'origin_cluster_nodes{instance="good",state="down"}', values: 0x39 1}
       - {series: 'origin_cluster_etcd_up{instance="bad"}', values: 0x40}
       - {series: 'origin_cluster_etcd_up{instance="good"}', values: 1x37 0x2}
+      - {series: 'origin_cluster_excluded{instance="bad"}', values: 1x40}
+      - {series: 'origin_cluster_excluded{instance="good"}', values: 0x37 1x2}
       - {series: 'origin_cluster_fallbacks_total{instance="bad"}', values: 0+10x40}
       - {series: 'origin_cluster_fallbacks_total{instance="good"}', values: 0x36 500x3}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 40m
-        exp_samples: [{labels: '{instance="bad"}', value: 12}]
+        exp_samples: [{labels: '{instance="bad"}', value: 13}]
 
   # One cluster has lost a node for good, and the other restarts its nodes in turn.
   - interval: 1m

@@ -565,6 +565,7 @@ components:
         name: {type: string}
         routing: {type: string, enum: [relay, direct]}
         etcd_error: {type: string, description: "Why etcd is out of reach, if it is."}
+        excluded: {type: string, description: "Why this node stays out of the cluster, if its settings differ from the others'."}
         staggering: {type: boolean, description: Whether new viewers wait for a free slot.}
         slots: {type: integer, description: In a round; 0 unless starts are staggered.}
         slots_taken: {type: integer}

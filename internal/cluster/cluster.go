@@ -45,6 +45,8 @@ type Options struct {
 	Name   string // of the cluster
 	Secret string
 	Self   Member
+	// Settings must agree with the other nodes'.
+	Settings Settings
 	// Direct has playlists name the owner of each segment.
 	Direct bool
 	// Patience is the longest that a viewer's start is delayed.
@@ -105,6 +107,8 @@ func Open(o Options) (*Cluster, error) {
 	c.state = stateStore{file: file, name: o.Name, members: &c.members, commands: c.commands, log: o.Log}
 	c.heartbeats = heartbeats{members: &c.members, state: &c.state, endpoint: c.endpoint, log: o.Log, ctx: c.ctx}
 	c.registry = registry{name: o.Name, members: &c.members, heartbeats: &c.heartbeats, slots: &c.slots, commands: c.commands, state: &c.state, log: o.Log}
+	c.registry.reloaded = make(chan struct{}, 1)
+	c.SetSettings(o.Settings)
 	c.metrics = newMetrics(o.Metrics, c)
 	c.router.hot.Store(&hotTitles{})
 

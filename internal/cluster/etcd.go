@@ -20,8 +20,13 @@ import (
 	"origin/internal/certificate"
 )
 
-// etcdTimeout bounds one request to etcd.
-const etcdTimeout = 3 * time.Second
+const (
+	// etcdTimeout bounds one request to etcd.
+	etcdTimeout = 3 * time.Second
+	// pingAfter is the silence after which a member is pinged, so that requests stop going
+	// to one that hangs. gRPC allows no less.
+	pingAfter = 10 * time.Second
+)
 
 // Etcd says how to reach etcd. The last three name PEM files, and may be empty.
 type Etcd struct {
@@ -82,6 +87,7 @@ func (d dialer) with(ctx context.Context, work func(*clientv3.Client) error) err
 	client, err := clientv3.New(clientv3.Config{
 		Endpoints: d.Endpoints, Username: d.Username, Password: d.Password, TLS: d.tls,
 		Context: life, DialTimeout: etcdTimeout, Logger: zap.NewNop(),
+		DialKeepAliveTime: pingAfter, DialKeepAliveTimeout: etcdTimeout,
 		DialOptions: []grpc.DialOption{grpc.WithNoProxy(), grpc.WithChainUnaryInterceptor(catch)},
 	})
 	if made(); err == nil {

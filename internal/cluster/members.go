@@ -15,12 +15,13 @@ import (
 // Member is what a node registers. It is stored as JSON, in etcd and in the
 // state folder.
 type Member struct {
-	URL       string  `json:"url"` // also its name
-	DirectURL string  `json:"direct_url"`
-	Weight    float64 `json:"weight"`
-	Version   string  `json:"version"`
-	Instance  string  `json:"instance"` // new at each start
-	Console   string  `json:"console"`  // the origin of its console's pages
+	URL       string      `json:"url"` // also its name
+	DirectURL string      `json:"direct_url"`
+	Weight    float64     `json:"weight"`
+	Version   string      `json:"version"`
+	Instance  string      `json:"instance"` // new at each start
+	Console   string      `json:"console"`  // the origin of its console's pages
+	Settings  Fingerprint `json:"settings,omitempty"`
 }
 
 // valid reports whether a stored member is fit for a table and for playlists.
@@ -41,6 +42,7 @@ type members struct {
 	view     atomic.Pointer[view] // of the nodes that take requests
 	kept     atomic.Pointer[view] // the last view that this node was in
 	draining atomic.Bool
+	excluded atomic.Pointer[error] // why the views hold only this node
 
 	mu    sync.Mutex // also held while the views are replaced
 	byURL map[string]*peer
@@ -99,6 +101,22 @@ func (m *members) remove(p *peer) bool {
 	return true
 }
 
+func (m *members) exclusion() error {
+	if err := m.excluded.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// exclude has this node work alone, or with nil among the others again. It reports a change between the two.
+func (m *members) exclude(cause error) (changed bool) {
+	changed = (cause == nil) != (m.exclusion() == nil)
+	if m.excluded.Store(&cause); changed {
+		m.updateView()
+	}
+	return changed
+}
+
 // updateView replaces the view only if it has changed, so that callers can compare
 // views by pointer.
 func (m *members) updateView() {
@@ -106,7 +124,7 @@ func (m *members) updateView() {
 	defer m.mu.Unlock()
 	var nodes []node
 	for _, p := range m.sortedLocked() {
-		if p.serves() {
+		if p.serves() && m.exclusion() == nil {
 			nodes = append(nodes, node{Member: *p.member.Load(), peer: p})
 		}
 	}

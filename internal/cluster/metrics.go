@@ -29,8 +29,16 @@ func newMetrics(r prometheus.Registerer, c *Cluster) *metrics {
 			return n
 		})
 	}
-	gauge("origin_cluster_etcd_up", "1 while this node is registered in etcd.", nil, func() float64 {
+	gauge("origin_cluster_etcd_up", "1 while this node's lease and watch in etcd are alive.", nil, func() float64 {
 		if c.registry.session.Load() == nil {
+			return 0
+		}
+		return 1
+	})
+	gauge("origin_cluster_etcd_watch_timestamp_seconds", "When the watch of etcd last responded, which it is asked to every second.", nil,
+		func() float64 { return float64(c.registry.heard.Load()) })
+	gauge("origin_cluster_excluded", "1 while this node stays out of the cluster, because its settings differ.", nil, func() float64 {
+		if c.Excluded() == nil {
 			return 0
 		}
 		return 1

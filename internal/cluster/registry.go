@@ -1,12 +1,15 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"log/slog"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"go.etcd.io/etcd/api/v3/mvccpb"
 	clientv3 "go.etcd.io/etcd/client/v3"
@@ -28,10 +31,20 @@ type registry struct {
 
 	session atomic.Pointer[session] // nil while etcd is unreachable
 	lastErr atomic.Pointer[error]   // why it is
+	heard   atomic.Int64            // when the watch last responded, in Unix seconds
+
+	fingerprint atomic.Pointer[Fingerprint] // of the settings in force
+	reloaded    chan struct{}               // signals that it may have changed
+	accepted    Fingerprint                 // with which this node last registered, unless excluded since; for run alone
 }
+
+var errWatchSilent = fmt.Errorf("the member that has the watch did not respond for %v", watchTimeout)
 
 // current returns the session, or why there is none.
 func (r *registry) current() (*session, error) {
+	if err := r.members.exclusion(); err != nil {
+		return nil, err
+	}
 	if s := r.session.Load(); s != nil {
 		return s, nil
 	}
@@ -59,11 +72,11 @@ func (r *registry) run(ctx context.Context, etcd dialer, tried func()) {
 
 // runSession runs one session, and returns why it ended.
 func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begun func()) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
 	s := &session{client: client, prefix: prefixOf(r.name)}
 	defer s.revoke()
-	all, err := s.begin(ctx, r.members.self)
+	all, err := s.begin(ctx)
 	if err != nil {
 		return err
 	}
@@ -71,30 +84,51 @@ func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begu
 	if err != nil {
 		return err
 	}
-	changes := client.Watch(clientv3.WithRequireLeader(ctx), s.prefix, clientv3.WithPrefix(), clientv3.WithRev(all.Header.Revision+1))
-
 	r.takeAll(s, all)
 	defer r.slots.unlist()
+	if err := r.enrol(ctx, s); err != nil {
+		return err
+	}
+
+	silence := time.AfterFunc(watchTimeout, func() { cancel(errWatchSilent) })
+	defer silence.Stop()
+	hear := func() {
+		silence.Reset(watchTimeout)
+		r.heard.Store(time.Now().Unix())
+	}
+	watching := clientv3.WithRequireLeader(ctx)
+	changes := client.Watch(watching, s.prefix, clientv3.WithPrefix(), clientv3.WithRev(s.seen+1))
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	hear()
 	r.session.Store(s)
 	defer r.session.Store(nil)
 	r.lastErr.Store(nil)
-	r.log.Info("joined the cluster", "name", r.name, "as", r.members.self.URL, "nodes", len(r.members.view.Load().nodes))
 	begun()
 
-	for {
+	for ask := time.Tick(progressEvery); err == nil; err = r.enrol(ctx, s) {
 		select {
 		case _, ok := <-alive:
-			if !ok {
+			if !ok && ctx.Err() == nil {
 				s.lease = clientv3.NoLease // it has expired, or etcd is unreachable
 				return errors.New("the lease could not be renewed")
 			}
 		case batch, ok := <-changes:
 			if !ok || batch.Err() != nil {
-				return errors.Join(errors.New("the watch ended"), batch.Err())
+				return cmp.Or(context.Cause(ctx), errors.Join(errors.New("the watch ended"), batch.Err()))
 			}
+			hear()
 			r.takeChanges(s, batch.Events)
+		case <-ask:
+			_ = client.RequestProgress(watching) // a failure shows as silence
+		case <-r.reloaded:
+		}
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
 		}
 	}
+	return err
 }
 
 func (r *registry) takeAll(s *session, all *clientv3.GetResponse) {
@@ -114,7 +148,8 @@ func (r *registry) takeAll(s *session, all *clientv3.GetResponse) {
 		}
 	}
 	r.members.updateView()
-	r.commands.Commit(all.Header.Revision)
+	s.seen = all.Header.Revision
+	r.commands.Commit(s.seen)
 	r.state.save()
 }
 
@@ -125,7 +160,8 @@ func (r *registry) takeChanges(s *session, events []*clientv3.Event) {
 		joined = joined || strings.HasPrefix(string(e.Kv.Key), s.prefix+nodesFolder)
 	}
 	if len(events) > 0 {
-		r.commands.Commit(events[len(events)-1].Kv.ModRevision)
+		s.seen = events[len(events)-1].Kv.ModRevision
+		r.commands.Commit(s.seen)
 	}
 	if joined {
 		r.members.updateView()
@@ -141,7 +177,7 @@ func (r *registry) take(s *session, kv *mvccpb.KeyValue, present bool) {
 	case folder == slotsFolder:
 		r.slots.list(name, present)
 	case folder == nodesFolder && present:
-		r.takeMember(name, kv.Value)
+		r.takeMember(s, name, kv.Value)
 	case folder == nodesFolder:
 		r.members.unregister(name)
 	case folder == holdsFolder && present:
@@ -154,13 +190,15 @@ func (r *registry) take(s *session, kv *mvccpb.KeyValue, present bool) {
 	}
 }
 
-func (r *registry) takeMember(url string, record []byte) {
+func (r *registry) takeMember(s *session, url string, record []byte) {
 	var m Member
 	switch {
 	case json.Unmarshal(record, &m) != nil || m.URL != url || !m.valid():
 		r.log.Warn("etcd holds a node that makes no sense; it is left out", "node", url)
 	case url == r.members.self.URL && m.Instance != r.members.self.Instance:
-		r.log.Error("another node has registered with this one's cluster.url; give each its own", "url", url)
+		if s.registered != "" { // or else it is left from before a crash
+			r.log.Error("another node has registered with this one's cluster.url; give each its own", "url", url)
+		}
 	default:
 		if url != r.members.self.URL && r.members.find(url) == nil {
 			r.log.Info("found a node", "node", url, "weight", m.Weight)

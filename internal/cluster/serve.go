@@ -18,6 +18,9 @@ type Response interface {
 // any error to the caller.
 func (c *Cluster) Serve(w Response, r *http.Request) error {
 	route, message, err := c.endpoint.Accept(w, r, c.Self.URL)
+	if err == nil {
+		err = c.Excluded()
+	}
 	if err != nil {
 		return err
 	}

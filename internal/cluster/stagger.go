@@ -62,8 +62,8 @@ func (c *Cluster) round(v *view) (_ slots.Round, isBusy bool) {
 
 // claim reports false if another node has the slot.
 func (c *Cluster) claim(ctx context.Context, sl *slot) bool {
-	s := c.registry.session.Load()
-	if s == nil || ctx.Err() != nil {
+	s, err := c.registry.current()
+	if err != nil || ctx.Err() != nil {
 		return true
 	}
 	key := s.slotKey(sl.phase)

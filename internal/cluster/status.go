@@ -11,7 +11,9 @@ type Status struct {
 	Name    string `json:"name,omitempty"`
 	Routing string `json:"routing,omitempty"`
 	// EtcdError is why etcd is out of reach, if it is.
-	EtcdError  string       `json:"etcd_error,omitempty"`
+	EtcdError string `json:"etcd_error,omitempty"`
+	// Excluded is why this node stays out of the cluster, if it does.
+	Excluded   string       `json:"excluded,omitempty"`
 	Staggering bool         `json:"staggering"`
 	Slots      int          `json:"slots"` // in a round, while starts are staggered
 	SlotsTaken int          `json:"slots_taken"`
@@ -51,7 +53,9 @@ func (c *Cluster) Status() Status {
 	if c.Direct {
 		s.Routing = "direct"
 	}
-	if _, err := c.registry.current(); err != nil {
+	if err := c.Excluded(); err != nil {
+		s.Excluded = err.Error()
+	} else if _, err := c.registry.current(); err != nil {
 		s.EtcdError = err.Error()
 	}
 	describe := func(m Member, load Load, silence error) {

@@ -30,7 +30,7 @@ func (n *Node) joinCluster() (p peers, err error) {
 	listening := c.TLS.Scheme() + "://" + net.JoinHostPort(host, strconv.Itoa(n.publicListener.Addr().(*net.TCPAddr).Port))
 	url := strings.TrimRight(cmp.Or(c.Cluster.URL, listening), "/")
 	n.cluster, err = cluster.Open(cluster.Options{
-		Etcd: etcdOf(c.Cluster), Name: c.Cluster.Name, Secret: c.Cluster.Secret,
+		Etcd: etcdOf(c.Cluster), Name: c.Cluster.Name, Secret: c.Cluster.Secret, Settings: mustAgree(c),
 		Self: cluster.Member{
 			URL: url, DirectURL: strings.TrimRight(cmp.Or(c.Cluster.DirectURL, url), "/"),
 			Weight: cmp.Or(c.Cluster.Weight, cacheGiB(c)), Version: n.version, Console: n.AdminURL(),
@@ -43,6 +43,26 @@ func (n *Node) joinCluster() (p peers, err error) {
 	}
 	n.onClose(n.cluster.Close)
 	return peers{indexes: n.cluster, part: n.cluster, share: n.cluster.Share}, nil
+}
+
+// mustAgree returns the settings in which a difference between nodes fails viewers. Nodes may
+// reach one archive by different endpoints or mount points, so those are left out.
+func mustAgree(c config.Config) cluster.Settings {
+	s := cluster.Settings{"archive.url": {"a directory"}, "signing.keys": {""}, "encryption.scheme": {c.Encryption.Scheme}}
+	if strings.Contains(c.Archive.URL, "://") {
+		s["archive.url"] = []string{strings.TrimRight(c.Archive.URL, "/")}
+	}
+	if len(c.Signing.Keys) > 0 {
+		s["signing.keys"] = c.Signing.Keys
+	}
+	if c.Encryption.Scheme != config.SchemeNone {
+		s["encryption.secret"] = secretsOf(c.Encryption)
+		s["encryption.speke.url"] = []string{strconv.FormatBool(c.Encryption.SPEKE.URL != "")}
+	}
+	if c.CDN.Secret != "" { // it is changed by way of having none
+		s["cdn.secret"] = []string{c.CDN.Secret}
+	}
+	return s
 }
 
 func cacheGiB(c config.Config) float64 {

@@ -177,6 +177,11 @@ func (n *Node) ready() error {
 	if n.draining.Load() {
 		return errors.New("shutting down")
 	}
+	if n.cluster != nil {
+		if err := n.cluster.Excluded(); err != nil {
+			return err
+		}
+	}
 	return n.catalog.Ready()
 }
 

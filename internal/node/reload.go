@@ -74,6 +74,9 @@ func (n *Node) reloadLocked(load func() (config.Config, error)) error {
 	n.adminGate.SetToken(c.Admin.Token)
 	n.keys.SetSecrets(secretsOf(c.Encryption))
 	n.setBandwidths(c)
+	if n.cluster != nil {
+		n.cluster.SetSettings(mustAgree(c))
+	}
 	if c.Encryption.Secret != before.Encryption.Secret {
 		n.fetcher.Renew()
 	}

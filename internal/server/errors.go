@@ -62,7 +62,7 @@ func refusalFor(err error) *refusal {
 		return &refusal{http.StatusNotFound, "the archive holds no such object, or not in this version"}
 	case errors.Is(err, catalog.ErrCold):
 		return &refusal{http.StatusUnprocessableEntity, catalog.ErrCold.Error()}
-	case errors.Is(err, rpc.ErrStranger):
+	case errors.Is(err, rpc.ErrStranger), errors.Is(err, rpc.ErrExcluded):
 		return &refusal{http.StatusForbidden, err.Error()}
 	case errors.Is(err, rpc.ErrBadRequest):
 		return &refusal{http.StatusBadRequest, err.Error()}

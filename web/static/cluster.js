@@ -60,7 +60,7 @@ function tiles(c, rows) {
   const absent = /** @type {const} */ (["draining", "down", "gone"]).filter(total).map((state) => `${format.count(total(state))} ${state}`);
   return [
     tile("Nodes up", format.count(total("up")), absent.join(" · ") || "Every member answers"),
-    c.etcd_error ? tile("etcd", "Out of reach", "Playback goes on") : tile("etcd", "In reach", "This node is registered"),
+    c.etcd_error ? tile("etcd", "Out of reach", "Playback goes on") : tile("etcd", "In reach", c.excluded ? "This node stays out" : "This node is registered"),
     c.routing === "direct" ? tile("Routing", "Direct", "Players go to each owner") : tile("Routing", "Relay", "Any node answers"),
     c.staggering
       ? tile("Starts", "Staggered", `${format.count(c.slots_taken)} of ${format.count(c.slots, "slot")} taken`)
@@ -70,10 +70,13 @@ function tiles(c, rows) {
 }
 
 /** @param {Cluster} c */
-function etcdNotice({ etcd_error: error }) {
+function etcdNotice({ etcd_error: unreached, excluded }) {
+  const error = excluded ?? unreached;
   return h("p", { id: "etcd", class: "notice warn", hidden: !error }, icon("warning"),
     h("span", { class: "advice" },
-      "This node cannot reach etcd. It goes on with the nodes that it knows, but learns of no new one, and its pins and purges reach no other.",
+      excluded
+        ? "This node’s settings differ from the cluster’s. It works alone, and is not ready, until they agree."
+        : "This node cannot reach etcd. It goes on with the nodes that it knows, but learns of no new one, and its pins and purges reach no other.",
       h("code", {}, error)));
 }
 

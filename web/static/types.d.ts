@@ -114,6 +114,7 @@ export interface Cluster {
   name?: string;
   routing?: "relay" | "direct";
   etcd_error?: string;
+  excluded?: string;
   staggering: boolean;
   slots: number;
   slots_taken: number;

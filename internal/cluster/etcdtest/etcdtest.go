@@ -3,6 +3,7 @@ package etcdtest
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/tls"
 	"net/http"
 	"os"
@@ -16,15 +17,17 @@ import (
 	"origin/internal/tooltest"
 )
 
-// Etcd is a cluster of one member.
+// Etcd is one member, which is a cluster by itself unless it is from StartMembers.
 type Etcd struct {
 	URL string
 
-	t      testing.TB
-	dir    string
-	flags  []string
-	client http.Client
-	stop   func()
+	t       testing.TB
+	dir     string
+	flags   []string
+	peerURL string // empty means any
+	process *os.Process
+	client  http.Client
+	stop    func()
 }
 
 // Start starts an etcd that lasts until the test ends.
@@ -33,9 +36,8 @@ func Start(t testing.TB) *Etcd { return StartTLS(t, nil) }
 // StartTLS is Start with more flags, and HTTPS if client is not nil.
 func StartTLS(t testing.TB, client *tls.Config, flags ...string) *Etcd {
 	t.Helper()
-	e := &Etcd{t: t, dir: filepath.Join(t.TempDir(), "etcd"), flags: flags, stop: func() {}}
-	e.client = http.Client{Transport: &http.Transport{TLSClientConfig: client, DisableKeepAlives: true}, Timeout: time.Second}
-	t.Cleanup(e.Stop)
+	e := newEtcd(t, client)
+	e.flags = flags
 	// Another process may take a port between choosing it and binding it.
 	var output string
 	for range 3 {
@@ -48,6 +50,13 @@ func StartTLS(t testing.TB, client *tls.Config, flags ...string) *Etcd {
 	}
 	t.Fatalf("start etcd: %s", output)
 	return nil
+}
+
+func newEtcd(t testing.TB, client *tls.Config) *Etcd {
+	e := &Etcd{t: t, dir: filepath.Join(t.TempDir(), "etcd"), stop: func() {}}
+	e.client = http.Client{Transport: &http.Transport{TLSClientConfig: client, DisableKeepAlives: true}, Timeout: 10 * time.Second}
+	t.Cleanup(e.Stop)
+	return e
 }
 
 // Stop kills it.
@@ -73,13 +82,14 @@ func (e *Etcd) Wipe() {
 
 // start returns what went wrong, if anything did.
 func (e *Etcd) start() string {
-	flags := etcdflags.Lone(e.dir, e.URL, "http://"+e.freeAddress())
+	flags := etcdflags.Lone(e.dir, e.URL, cmp.Or(e.peerURL, "http://"+e.freeAddress()))
 	cmd := exec.Command(tooltest.Tool(e.t, "etcd"), append(flags, e.flags...)...)
 	var output bytes.Buffer
 	cmd.Env, cmd.Stderr = []string{"ETCD_UNSUPPORTED_ARCH=arm64"}, &output // etcd takes any flag from a variable too
 	if err := cmd.Start(); err != nil {
 		return err.Error()
 	}
+	e.process = cmd.Process
 	exited := make(chan struct{})
 	go func() {
 		_ = cmd.Wait()

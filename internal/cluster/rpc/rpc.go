@@ -41,6 +41,8 @@ const (
 var (
 	// ErrStranger refuses a request that is not signed for this node.
 	ErrStranger = errors.New("the request is not signed for this node; all nodes need the same cluster.secret, and each its own cluster.url")
+	// ErrExcluded refuses one to a node whose settings are not the cluster's.
+	ErrExcluded = errors.New("this node stays out of the cluster")
 	// ErrBadRequest refuses one that is signed but malformed.
 	ErrBadRequest = errors.New("this node does not understand the request")
 )
