@@ -9,20 +9,21 @@ import (
 	"strings"
 	"testing"
 
+	"origin/internal/config"
 	"origin/internal/derive"
-	"origin/internal/media/mediatest"
 	"origin/internal/origintest"
 )
 
+var proRes = strings.Fields("-f lavfi -i testsrc2=size=160x96 -f lavfi -i sine -t 2 -c:v prores -c:a pcm_s16le")
+
 func TestAJobGoesOnAfterKillAndLeavesNothingHalfDone(t *testing.T) {
 	t.Parallel()
-	film := mediatest.Encode(t, "film.mov", strings.Fields("-f lavfi -i testsrc2=size=160x96 -f lavfi -i sine -t 2 -c:v prores -c:a pcm_s16le")...)
 	folder, ffmpeg := t.TempDir(), origintest.NewFFmpeg(t, origintest.Hang)
 	start := func() origintest.Process {
 		return serve(t, folder, "env", "ORIGIN_DERIVE_FFMPEG="+ffmpeg.Path, buildOrigin(t), "serve")
 	}
 	o := start()
-	o.Put("film.mov", []byte(readFile(t, film)))
+	o.Put("film.mov", encode(t, "film.mov", proRes...))
 	o.Ask(http.MethodPost, "/api/v1/jobs/film.mov").Want(t, http.StatusAccepted)
 	o.AwaitJob("film.mov", derive.Compatibility, derive.Running)
 	_ = o.Signal(os.Kill)
@@ -47,4 +48,20 @@ func TestAJobGoesOnAfterKillAndLeavesNothingHalfDone(t *testing.T) {
 	if !slices.Equal(left, []string{"compatibility.result.json", "h264.r1.mp4", "source.json", "watched.json"}) {
 		t.Errorf("the job has left %q", left)
 	}
+}
+
+func TestConsoleFollowsAConversion(t *testing.T) {
+	ffmpeg := origintest.NewFFmpeg(t, origintest.Crash)
+	o := origintest.Start(t, func(c *config.Config) { quickRescan(c); c.Derive.FFmpeg = ffmpeg.Path })
+	o.Put("film.mov", encode(t, "film.mov", proRes...))
+	c := openConsole(t, o, "")
+	c.awaitIn("#titles", "Needs converting")
+	c.press("film.mov")
+	c.press("Convert now")
+	c.awaitIn("#slate", "Assertion failed in the decoder")
+	ffmpeg.Set(origintest.Hang)
+	c.press("Try again")
+	c.awaitIn("#slate", "Converting, 50%")
+	ffmpeg.Set(origintest.Work)
+	c.awaitIn("#players", "Firefox")
 }

@@ -76,7 +76,7 @@ func FreeSpace(path string) int64 {
 	for unix.Statfs(path, &disk) != nil && path != filepath.Dir(path) {
 		path = filepath.Dir(path)
 	}
-	return int64(disk.Bavail) * int64(disk.Bsize)
+	return int64(disk.Bavail * uint64(disk.Bsize))
 }
 
 // abandonedAfter is how long a draft may go unchanged before it counts as a dead node's.
