@@ -64,7 +64,7 @@ func TestAFullDiskIsNotTheFilesFault(t *testing.T) {
 func TestAChildHasNoEnvironmentAndTheLowestPriority(t *testing.T) {
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "secret")
 	var out bytes.Buffer
-	tool := scripted(t, `env; until [ $(ps -o nice= -p $$) = 19 ]; do sleep 0.01; done`)
+	tool := scripted(t, `env; until [ $(nice || ps -o nice= -p $$) = 19 ]; do sleep 0.01; done`)
 	if err := tool.Run(t.Context(), Command{Stdout: &out, Limits: Limits{Time: time.Minute}}); err != nil || strings.Contains(out.String(), "secret") {
 		t.Errorf("got %v, and the environment %s", err, &out)
 	}
