@@ -49,9 +49,14 @@ func (c *Catalog) uploadedAsset(ctx context.Context, key string) (*Asset, error)
 	if c.isFolder(key) {
 		return c.ladder(ctx, key)
 	}
-	if c.entries.known(key) != nil {
-		_, _ = c.groups.current(ctx, key, freshFor, 0) // start the folder scan, to overlap the version check
+	if c.entries.known(key) == nil {
+		if _, err := c.Object(ctx, key); errors.Is(err, ErrNotFound) {
+			return c.ladder(ctx, key)
+		} else if err != nil {
+			return nil, err
+		}
 	}
+	_, _ = c.groups.current(ctx, key, freshFor, 0) // start the folder scan, to overlap the version check and indexing
 	title, err := c.titleOrStandIn(ctx, key, true)
 	if errors.Is(err, ErrNotFound) {
 		return c.ladder(ctx, key)

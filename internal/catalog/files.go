@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"origin/internal/media/advice"
-	"origin/internal/catalog/discover"
 	"origin/internal/media/players"
 )
 
@@ -97,13 +96,4 @@ func filesOf(records []Record) (files []players.File) {
 		files = append(files, fileOf(r))
 	}
 	return files
-}
-
-// HasPoster reports whether an image is known to have been uploaded for a ready title. It asks
-// the archive nothing.
-func (c *Catalog) HasPoster(title Record) bool {
-	if title.Summary.Renditions != nil {
-		return c.store.Outline(discover.FolderKey(title.Key)).Poster != ""
-	}
-	return c.store.Outline(title.Key).Poster != ""
 }

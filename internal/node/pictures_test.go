@@ -165,9 +165,9 @@ func TestUploadedPostersAreFoundAndNeedNoFFmpeg(t *testing.T) {
 	o, bucket := onBucket(t, map[string][]byte{
 		"film.ts": low, "film.PNG": greyPNG(4), "film.2.png": greyPNG(8), "plain.ts": low, "plain.old.png": greyPNG(8), "bad.ts": low, "bad.jpg": []byte("text"),
 		"in/100k.ts": low, "in/300k.ts": high, "in/poster.png": greyPNG(12), "in.png": greyPNG(8), "by/100k.ts": low, "by/300k.ts": high, "by.png": greyPNG(16),
-		"song.ts": mediatest.Film(mediatest.Options{NoVideo: true}), "song.png": greyPNG(20),
+		"song.ts": mediatest.Film(mediatest.Options{NoVideo: true}), "song.png": greyPNG(20), "old.avi": noise(1, 5000), "old.png": greyPNG(28),
 	}, quickRescan)
-	for key, want := range map[string]int{"film.ts": 1, "in": 3, "by": 4, "song.ts": 5} {
+	for key, want := range map[string]int{"film.ts": 1, "in": 3, "by": 4, "song.ts": 5, "old.avi": 7} {
 		if got := clockAt(jpegAt(t, o.Public+server.Poster.Path(key)), image.Point{}); got != want {
 			t.Errorf("%s has poster %d, want %d", key, got, want)
 		}
@@ -190,6 +190,23 @@ func TestUploadedPostersAreFoundAndNeedNoFFmpeg(t *testing.T) {
 		return strings.Contains(string(o.Ask(http.MethodGet, "/api/v1/titles/plain.ts").Body), "poster.jpg")
 	})
 	jpegAt(t, o.Public+server.Poster.Path("plain.ts"))
+}
+
+func TestAConvertedTitleTakesItsPicturesFromItsDerivedTrack(t *testing.T) {
+	t.Parallel()
+	source, err := os.ReadFile(mediatest.Encode(t, "old.avi", strings.Fields("-f lavfi -i color=0x282828:s=64x48:r=5:d=2 -c:v mpeg4")...))
+	must(t, err)
+	o, _ := onBucket(t, map[string][]byte{"old.avi": source}, usingFFmpeg(t))
+	poster := o.Public + server.Poster.Path("old.avi")
+	eventually(t, "the conversion", func() bool { return get(t, poster).Status != http.StatusServiceUnavailable })
+	if got, shown := clockAt(jpegAt(t, poster), image.Point{}), secondsShown(t, o.Public+server.Storyboard.Path("old.avi")); got != 10 || shown[0] != 10 {
+		t.Errorf("the poster has the level %d, and the storyboard %v", got, shown)
+	}
+	eventually(t, "both to be stored beside the track, and so kept as long", func() bool {
+		tracks, _ := filepath.Glob(filepath.Join(o.Config.State, "derived/v1/*/*/*.mp4"))
+		pictures, _ := filepath.Glob(filepath.Join(filepath.Dir(tracks[0]), "pictures/*.jpg"))
+		return len(pictures) == 2
+	})
 }
 
 func TestEveryManifestOffersTheSameSheetsInTheClear(t *testing.T) {

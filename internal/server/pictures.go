@@ -11,8 +11,10 @@ import (
 	"time"
 
 	"origin/internal/catalog"
+	"origin/internal/derive"
 	"origin/internal/derive/picture"
 	"origin/internal/manifest"
+	"origin/internal/media"
 )
 
 // cachePoster is for a URL that names no version, but is on every page that lists its title.
@@ -38,6 +40,15 @@ func (s *Server) servePoster(w *response, r *http.Request, key string) error {
 
 func (s *Server) poster(w *response, r *http.Request, key string, want picture.Poster) ([]byte, error) {
 	asset, err := s.asset(w, r, key)
+	if _, refused := errors.AsType[*media.UnplayableError](err); (refused || errors.Is(err, catalog.ErrIndexing)) && !w.grant.folderOnly {
+		// An uploaded poster needs no video. Any other has to wait until the title is converted.
+		if uploaded := s.catalog.Poster(r.Context(), key); uploaded != "" && want.Time == nil {
+			return s.pictures.Poster(r.Context(), &catalog.Asset{Poster: uploaded}, want)
+		}
+		if refused {
+			asset, err = s.jobs.Asset(r.Context(), key, derive.AnyClient)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
