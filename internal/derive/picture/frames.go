@@ -122,6 +122,20 @@ func (f *frames) read(keys packager.KeyFrames) ([]*packager.Still, error) {
 	return stills, reads.Wait()
 }
 
+// readRefreshed reads the GOP in which a gradual refresh covers the picture. The title's first
+// key frame goes before it, since ffmpeg may drop a first frame that has nothing to refer to.
+func (f *frames) readRefreshed(k packager.KeyFrame) (*packager.Still, error) {
+	first, err := packager.ReadStill(f.index, f.source, packager.KeyFramesOf(f.index)[0])
+	if err != nil {
+		return nil, err
+	}
+	s, err := packager.ReadFrames(f.index, f.source, k, f.block(k).Pictures)
+	if err == nil && !first.Partial && first.Format == s.Format {
+		s.Frames = append(first.Frames, s.Frames...)
+	}
+	return s, err
+}
+
 // canShare reports whether one run of ffmpeg, with one set of filters, can decode both.
 func canShare(a, b *packager.Still) bool {
 	return !a.Alone && !b.Alone && !a.Partial && !b.Partial && a.Format == b.Format && a.Colour == b.Colour
@@ -131,7 +145,7 @@ func canShare(a, b *packager.Still) bool {
 // damaged, so it tries each alone.
 func (f *frames) decodeTogether(ctx context.Context, keys packager.KeyFrames, stills []*packager.Still) (pictures []*image.RGBA, err error) {
 	if stills[0].Partial {
-		if stills[0], err = packager.ReadFrames(f.index, f.source, keys[0], f.block(keys[0]).Pictures); err != nil {
+		if stills[0], err = f.readRefreshed(keys[0]); err != nil {
 			return nil, err
 		}
 	}

@@ -80,7 +80,7 @@ func TestTheDefaultPosterIsNotBlank(t *testing.T) {
 		"a black opening":   small + ",drawbox=c=black:t=fill:enable='lt(t,7)' -t 10" + x264,
 		"grain on white":    small + ",drawbox=c=white:t=fill:enable='lt(t,6)',noise=c0s=12:enable='lt(t,6)' -t 10" + x264,
 		"a fade in one GOP": small + ",fade=in:d=1 -t 6" + x264 + "-g 999",
-		"gradual refresh":   small + ",drawbox=c=black:t=fill:enable='lt(t,0.1)' -t 8" + x264 + "-g 10 -x264-params intra-refresh=1",
+		"gradual refresh":   small + ",drawbox=c=black:t=fill:enable='lt(t,0.1)' -t 13" + x264 + "-g 16 -x264-params intra-refresh=1",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
