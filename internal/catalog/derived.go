@@ -3,6 +3,7 @@ package catalog
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -71,9 +72,7 @@ func (c *Catalog) addDerived(ctx context.Context, a *Asset) {
 	titles, tracks := map[string]*Title{}, make([][]Record, len(found))
 	for i, each := range found {
 		tracks[i] = each.ready()
-		for key, t := range each.titles {
-			titles[key] = t
-		}
+		maps.Copy(titles, each.titles)
 	}
 	if len(titles) == 0 {
 		return

@@ -222,11 +222,11 @@ func TestALadderWithoutUsableSoundSharesOneTrack(t *testing.T) {
 func TestADerivedTrackIsReachedOnlyThroughItsTitle(t *testing.T) {
 	t.Parallel()
 	o, _ := onBucket(t, map[string][]byte{"old.avi": refusedAVI, "other.ts": film(1)}, signing, encrypt(config.SchemeAES128))
-	clear := madeRung(1, 200)
-	own := putTrack(t, o, "old.avi", "h264", clear)
+	track := madeRung(1, 200)
+	own := putTrack(t, o, "old.avi", "h264", track)
 	links := server.Links{Keys: keys, TTL: time.Hour}
 	variant := fetchPlaylist(t, o.Public+links.Of(server.Master, "old.avi")).variants()[0]
-	telling := clear[len(clear)/2:][:64]
+	telling := track[len(track)/2:][:64]
 	if bytes.Contains(variant.content(), telling) || !bytes.Contains(variant.decrypted(), []byte("moof")) {
 		t.Error("the track is not served encrypted")
 	}
@@ -246,7 +246,7 @@ func TestADerivedTrackIsReachedOnlyThroughItsTitle(t *testing.T) {
 			}
 		}
 		for _, scope := range []token.Scope{token.Play, token.Download} {
-			grant := token.Keys(keys).Issue(token.Grant{Scope: scope, Key: key, Expires: time.Now().Add(time.Hour)})
+			grant := keys.Issue(token.Grant{Scope: scope, Key: key, Expires: time.Now().Add(time.Hour)})
 			for _, route := range routes {
 				if got := get(t, o.Public+route+"?"+token.Param+"="+url.QueryEscape(grant)).Status; got != http.StatusNotFound && got != http.StatusForbidden {
 					t.Errorf("%s gives %d with a token to %s", route, got, scope)
