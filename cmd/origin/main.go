@@ -35,7 +35,7 @@ func newParser(into *commands, options ...kong.Option) *kong.Kong {
 		kong.Name("origin"),
 		kong.Description("Serves the videos in an S3 bucket or a directory as HLS and DASH."),
 		kong.Vars{"version": versionLine()},
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.ShortUsageOnError())...)
 }
 

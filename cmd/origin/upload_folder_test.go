@@ -42,8 +42,8 @@ func wantTree(t *testing.T, dir string, want ...string) {
 // library is a ladder whose low rendition is silent, one whose renditions differ in length,
 // packaged HLS, and what else lies about in such folders.
 func library() map[string][]byte {
-	video := func(o mediatest.Options, seconds time.Duration) []byte {
-		o.Duration = seconds * time.Second
+	video := func(o mediatest.Options, seconds int) []byte {
+		o.Duration = time.Duration(seconds) * time.Second
 		return mediatest.MP4{}.Film(o)
 	}
 	high, low := mediatest.Options{Bitrate: 900_000}, mediatest.Options{Bitrate: 300_000, NoAudio: true}
