@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"origin/internal/archive"
@@ -79,7 +80,7 @@ func TestANoncurrentObjectIsReadByItsVersionID(t *testing.T) {
 	}
 
 	bucket.SetFault(archivetest.Refuse(http.StatusForbidden, "AccessDenied"))
-	if _, err := read(old); !errors.Is(err, archive.ErrChanged) || !bytes.Contains([]byte(err.Error()), []byte("s3:GetObjectVersion")) {
+	if _, err := read(old); !errors.Is(err, archive.ErrChanged) || !strings.Contains(err.Error(), "s3:GetObjectVersion") {
 		t.Errorf("without the permission: got %v", err)
 	}
 }
