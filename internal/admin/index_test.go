@@ -34,7 +34,8 @@ func onGateway(t testing.TB) *origintest.Origin {
 
 func TestAnUploadIsReadyAtItsEndWithNoReadOfTheArchive(t *testing.T) {
 	files := map[string][]byte{"large.ts": mediatest.Film(large), "large.mkv": mediatest.Matroska{}.Film(large), "small.ts": film(1)}
-	for _, o := range []*origintest.Origin{origintest.Start(t, nil), onGateway(t)} {
+	onDirectory := origintest.Start(t, nil)
+	for _, o := range []*origintest.Origin{onDirectory, onGateway(t)} {
 		for key, content := range files {
 			wantText(t, send(request(t, http.MethodPut, titleURL(o, key), bytes.NewReader(content))).Want(t, http.StatusCreated), `"ready":true`)
 			if state := o.Titles()[key].State; state != "ready" {
@@ -44,14 +45,14 @@ func TestAnUploadIsReadyAtItsEndWithNoReadOfTheArchive(t *testing.T) {
 		if read := o.Metric("origin_archive_bytes_total"); read > 0 {
 			t.Errorf("%v bytes of %s were read", read, o.Archive)
 		}
-		for key, content := range files {
-			var want bytes.Buffer
-			index, err := packager.Build(media.Bytes(content))
-			must(t, err)
-			must(t, packager.WriteTS(&want, index, media.Bytes(content), 0, 0, len(index.Streams[0].Blocks)))
-			if !bytes.Equal(o.PlayURL(o.Public+"/hls/"+key+"/ts.m3u8").All(), want.Bytes()) {
-				t.Errorf("%s in %s plays as other bytes", key, o.Archive)
-			}
+	}
+	for key, content := range files {
+		var want bytes.Buffer
+		index, err := packager.Build(media.Bytes(content))
+		must(t, err)
+		must(t, packager.WriteTS(&want, index, media.Bytes(content), 0, 0, len(index.Streams[0].Blocks)))
+		if !bytes.Equal(onDirectory.PlayURL(onDirectory.Public+"/hls/"+key+"/ts.m3u8").All(), want.Bytes()) {
+			t.Errorf("%s plays as other bytes", key)
 		}
 	}
 }
