@@ -11,7 +11,8 @@
 // Catalog serves lookups from parts that each own some state: entries, groups and
 // trackSets (what is known about a key), checker (how fresh that is), builder (what waits to be
 // indexed), scanner (listings) and oldVersions (what has been replaced, but is still being
-// watched). No part refers back to Catalog.
+// watched). Lookups are layers over those, each using the ones before: titles, derivations, assets
+// and versions. No part refers back to Catalog.
 //
 // Locks are taken in this order: a key's lock, indexer.Queue's or oldVersions', memory's. The
 // store's locks come after a key's, and are never held with the others. A key's lock makes
@@ -79,6 +80,10 @@ type Catalog struct {
 	ladderChecks *ladderChecks
 	builder      *builder
 	scanner      *scanner
+	titles       *titles
+	derivations  *derivations
+	assets       *assets
+	versions     *versions
 	log          *slog.Logger
 
 	stop  context.CancelFunc
@@ -97,7 +102,7 @@ func Open(o Options) (*Catalog, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	c := newCatalog(ctx, stored, o)
 	c.stop = stop
-	c.tasks.Go(func() { c.runLadderChecks(ctx) })
+	c.tasks.Go(func() { c.assets.runLadderChecks(ctx) })
 	c.tasks.Go(func() { c.trimmer.run(ctx) })
 	c.tasks.Go(func() { c.builder.retryFailed(ctx) })
 	for range announcedIndexers {
@@ -126,7 +131,7 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 		sources.archive = Mount(o.Archive, o.Derived.Store.Objects())
 	}
 	c.ladderChecks = &ladderChecks{store: s, folders: make(chan string, maxLadderChecks)}
-	c.old, c.oldLoans = newOldVersions(c.memory), newFlights(ctx, &c.tasks, c.borrowOld)
+	c.old = newOldVersions(c.memory)
 	c.entries = &entries{locks: locks, memory: c.memory, store: s, loads: newLoads(c.memory), old: c.old, cancelJob: jobs.Cancel, log: o.Log}
 	c.trimmer = &cacheTrimmer{entries: c.entries, old: c.old, outdated: o.Outdated}
 	registerOldVersions(o.Metrics, c.old)
@@ -175,6 +180,12 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 		ctx: ctx, archive: o.Archive, store: s, entries: c.entries, checker: c.checker, ladderChecks: c.ladderChecks,
 		folderScans: c.groups.scans, wakeBacklog: c.builder.wakeBacklog, listed: metrics.listed, log: o.Log,
 	}
+
+	c.titles = &titles{entries: c.entries, checker: c.checker, builder: c.builder}
+	c.derivations = &derivations{entries: c.entries, tracks: c.tracks, titles: c.titles}
+	c.assets = &assets{store: c.store, entries: c.entries, groups: c.groups, tracks: c.tracks, ladderChecks: c.ladderChecks, log: c.log, titles: c.titles, derivations: c.derivations}
+	c.versions = &versions{entries: c.entries, checker: c.checker, groups: c.groups, tracks: c.tracks, old: c.old, trimmer: c.trimmer, builder: c.builder, titles: c.titles, derivations: c.derivations, assets: c.assets}
+	c.oldLoans = newFlights(ctx, &c.tasks, c.versions.borrowOld)
 	return c
 }
 

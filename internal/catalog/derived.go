@@ -18,6 +18,13 @@ import (
 
 var errStoreDown = errors.New("the derived store does not respond")
 
+// derivations looks up what has been derived from an upload: its tracks, and its stand-in.
+type derivations struct {
+	entries *entries
+	tracks  *trackSets
+	titles  *titles
+}
+
 // Derived is called after a track of an upload has been stored or removed. It returns once
 // the title is offered with what the store holds now, or ErrIndexing if that will take longer.
 func (c *Catalog) Derived(ctx context.Context, key string) error {
@@ -28,10 +35,10 @@ func (c *Catalog) Derived(ctx context.Context, key string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.gatherTracks(ctx, set, nil).err; err != nil {
+	if err := c.derivations.gatherTracks(ctx, set, nil).err; err != nil {
 		return err
 	}
-	_, err = c.titleOrStandIn(ctx, key, true)
+	_, err = c.derivations.titleOrStandIn(ctx, key, true)
 	if _, unplayable := errors.AsType[*media.UnplayableError](err); unplayable {
 		return nil
 	}
@@ -39,18 +46,18 @@ func (c *Catalog) Derived(ctx context.Context, key string) error {
 }
 
 // gatherTracks is gather for the tracks of a set.
-func (c *Catalog) gatherTracks(ctx context.Context, set *trackSet, deadline func(key string) time.Time) gathered {
-	return c.gatherBy(ctx, set.keys, deadline, func(ctx context.Context, key string) (*Title, error) {
-		if e := c.entries.known(key); e != nil {
-			return c.await(ctx, e)
+func (ds *derivations) gatherTracks(ctx context.Context, set *trackSet, deadline func(key string) time.Time) gathered {
+	return ds.titles.gatherBy(ctx, set.keys, deadline, func(ctx context.Context, key string) (*Title, error) {
+		if e := ds.entries.known(key); e != nil {
+			return ds.titles.await(ctx, e)
 		}
 		return nil, ErrNotFound
 	})
 }
 
 // addDerived adds to an asset the tracks that have been derived from its renditions.
-func (c *Catalog) addDerived(ctx context.Context, a *Asset) {
-	if c.tracks.Store == nil {
+func (ds *derivations) addDerived(ctx context.Context, a *Asset) {
+	if ds.tracks.Store == nil {
 		return
 	}
 	needed := a.Renditions[0].IsDerived() || !a.PlaysInBrowsers()
@@ -61,9 +68,9 @@ func (c *Catalog) addDerived(ctx context.Context, a *Asset) {
 	found := make([]gathered, len(from))
 	var all sync.WaitGroup
 	for i, t := range from {
-		if e := c.entries.known(t.Original()); e != nil {
+		if e := ds.entries.known(t.Original()); e != nil {
 			all.Go(func() {
-				found[i] = c.gatherTracks(ctx, c.tracks.current(ctx, e.object, needed), c.brieflyForTrack(needed))
+				found[i] = ds.gatherTracks(ctx, ds.tracks.current(ctx, e.object, needed), ds.brieflyForTrack(needed))
 			})
 		}
 	}
@@ -91,11 +98,11 @@ func (c *Catalog) addDerived(ctx context.Context, a *Asset) {
 }
 
 // brieflyForTrack returns the deadlines for tracks that are being indexed.
-func (c *Catalog) brieflyForTrack(needed bool) func(key string) time.Time {
+func (ds *derivations) brieflyForTrack(needed bool) func(key string) time.Time {
 	if needed {
 		return nil
 	}
-	return c.briefly(func(string) bool { return true })
+	return ds.titles.briefly(func(string) bool { return true })
 }
 
 func recordsOf(titles []*Title) (records []Record) {
@@ -180,67 +187,36 @@ func (a *Asset) HasDerived() bool {
 }
 
 // filesUnder returns the keys of the uploads that may be played under a key, as far as is known.
-func (c *Catalog) filesUnder(key string) (files []string, isFolder bool) {
-	if isFolder = c.isFolder(key); isFolder {
+func (as *assets) filesUnder(key string) (files []string, isFolder bool) {
+	if isFolder = as.isFolder(key); isFolder {
 		key = discover.FolderKey(key)
 	} else {
 		files = []string{key}
 	}
-	if g := c.groups.known(key); g != nil {
+	if g := as.groups.known(key); g != nil {
 		files = append(files, g.Media...)
 	}
 	return files, isFolder
 }
 
-// derivedVersion returns a version of what has been derived from the uploads under a key. If
-// ask is set, it looks in the derived store, where another node may have seen it first.
-func (c *Catalog) derivedVersion(ctx context.Context, key, version string, ask bool) (*Title, error) {
-	files, isFolder := c.filesUnder(key)
-	for _, file := range files {
-		e := c.entries.known(file)
-		if e == nil {
-			continue
-		}
-		set := c.tracks.known(e.object)
-		if ask {
-			set = c.tracks.doubted(ctx, e.object)
-		}
-		load := c.loaderOf(e, set, version)
-		if load == nil {
-			if ask && file == key && e.State == Failed && e.Version != version && c.tracks.down.Load() {
-				return nil, errStoreDown // players give up on a 404
-			}
-			continue
-		}
-		if now, err := c.checker.current(ctx, file, freshFor, 0); err != nil || now.Version != e.Version {
-			return nil, ErrNotFound
-		}
-		if file == key || isFolder {
-			return load(ctx)
-		}
-		return c.derivedDub(ctx, file, version)
-	}
-	return nil, ErrNotFound
-}
-
 // loaderOf returns how to load a version that has been derived from an upload, or nil.
-func (c *Catalog) loaderOf(original *entry, set *trackSet, version string) func(context.Context) (*Title, error) {
+func (ds *derivations) loaderOf(original *entry, set *trackSet, version string) func(context.Context) (*Title, error) {
 	if original.Version == version && original.State == Failed && isForAudio(original.Error) {
-		return func(ctx context.Context) (*Title, error) { return c.silent(ctx, original) }
+		return func(ctx context.Context) (*Title, error) { return ds.silent(ctx, original) }
 	}
 	for _, key := range set.keys {
-		if e := c.entries.known(key); e != nil && e.Version == version {
-			return func(ctx context.Context) (*Title, error) { return c.await(ctx, e) }
+		if e := ds.entries.known(key); e != nil && e.Version == version {
+			return func(ctx context.Context) (*Title, error) { return ds.titles.await(ctx, e) }
 		}
 	}
 	return nil
 }
 
 // derivedDub is like dubVersion, for the stand-in of a dub.
-func (c *Catalog) derivedDub(ctx context.Context, file, version string) (*Title, error) {
-	t, err := c.Title(ctx, file)
-	if e := c.refused(file, err); e != nil {
-		t, err = c.standIn(ctx, e, c.tracks.known(e.object))
+func (ds *derivations) derivedDub(ctx context.Context, file, version string) (*Title, error) {
+	t, err := ds.titles.latest(ctx, file)
+	if e := ds.refused(file, err); e != nil {
+		t, err = ds.standIn(ctx, e, ds.tracks.known(e.object))
 	}
 	if err == nil && (t.Version != version || t.Index.Streams[0].Track(codec.Video) != nil) {
 		return nil, ErrNotFound

@@ -29,15 +29,17 @@ type gathered struct {
 
 // gather indexes files concurrently. It waits for each until its deadline, or if there
 // are no deadlines, as long as Title does.
-func (c *Catalog) gather(ctx context.Context, keys []string, deadline func(key string) time.Time) gathered {
-	g := c.gatherBy(ctx, keys, deadline, func(ctx context.Context, key string) (*Title, error) { return c.titleOrStandIn(ctx, key, false) })
+func (as *assets) gather(ctx context.Context, keys []string, deadline func(key string) time.Time) gathered {
+	g := as.titles.gatherBy(ctx, keys, deadline, func(ctx context.Context, key string) (*Title, error) {
+		return as.derivations.titleOrStandIn(ctx, key, false)
+	})
 	if slices.ContainsFunc(g.records, func(r Record) bool { return isForAudio(r.Refusal) }) { // as in sharingSound
-		return c.gatherBy(ctx, keys, deadline, c.titleOrSilent)
+		return as.titles.gatherBy(ctx, keys, deadline, as.derivations.titleOrSilent)
 	}
 	return g
 }
 
-func (c *Catalog) gatherBy(ctx context.Context, keys []string, deadline func(key string) time.Time, find func(context.Context, string) (*Title, error)) gathered {
+func (ts *titles) gatherBy(ctx context.Context, keys []string, deadline func(key string) time.Time, find func(context.Context, string) (*Title, error)) gathered {
 	found, errs := make([]*Title, len(keys)), make([]error, len(keys))
 	var all sync.WaitGroup
 	for i, key := range keys {
@@ -59,7 +61,7 @@ func (c *Catalog) gatherBy(ctx context.Context, keys []string, deadline func(key
 	for i, key := range keys {
 		switch unplayable, failed := errors.AsType[*media.UnplayableError](errs[i]); {
 		case errs[i] == nil:
-			g.records, g.titles[key] = append(g.records, c.recordAs(key, found[i])), found[i]
+			g.records, g.titles[key] = append(g.records, ts.recordAs(key, found[i])), found[i]
 		case errors.Is(errs[i], ErrCold):
 			g.records = append(g.records, Record{Key: key, State: Failed, Cold: true, Error: ErrCold.Error()})
 		case failed:
@@ -72,25 +74,25 @@ func (c *Catalog) gatherBy(ctx context.Context, keys []string, deadline func(key
 }
 
 // recordAs returns the record of a title that plays as the file with a key.
-func (c *Catalog) recordAs(key string, t *Title) Record {
+func (ts *titles) recordAs(key string, t *Title) Record {
 	r := readyRecord(t.Object.Object, t.Index)
 	if key == t.Key {
 		return r
 	}
 	refused := Record{Key: key}
-	if e := c.entries.known(key); e != nil {
+	if e := ts.entries.known(key); e != nil {
 		refused = e.Record
 	}
 	return standingIn(refused, r)
 }
 
 // briefly returns the deadlines for the files of a title that plays without them.
-func (c *Catalog) briefly(isDub func(key string) bool) func(key string) time.Time {
+func (ts *titles) briefly(isDub func(key string) bool) func(key string) time.Time {
 	return func(key string) time.Time {
-		if e := c.entries.known(key); e != nil && e.State == Ready || !isDub(key) {
+		if e := ts.entries.known(key); e != nil && e.State == Ready || !isDub(key) {
 			return time.Now().Add(rungTimeout)
 		}
-		if job := c.builder.jobs.Find(key); job != nil {
+		if job := ts.builder.jobs.Find(key); job != nil {
 			return job.Queued.Add(dubTimeout)
 		}
 		return time.Now().Add(dubTimeout)
@@ -99,10 +101,10 @@ func (c *Catalog) briefly(isDub func(key string) bool) func(key string) time.Tim
 
 // assemble builds the asset of a title that already plays, from those of its files that
 // are soon ready. Only if it would have no sound for want of a dub does it wait in full.
-func (c *Catalog) assemble(ctx context.Context, keys []string, isDub func(key string) bool, build func(gathered) (*Asset, error)) (*Asset, error) {
+func (as *assets) assemble(ctx context.Context, keys []string, isDub func(key string) bool, build func(gathered) (*Asset, error)) (*Asset, error) {
 	var files gathered
-	for _, deadline := range []func(string) time.Time{c.briefly(isDub), nil} {
-		files = c.gather(ctx, keys, deadline)
+	for _, deadline := range []func(string) time.Time{as.titles.briefly(isDub), nil} {
+		files = as.gather(ctx, keys, deadline)
 		if a, err := build(files); err != nil || a.hasSound() || !slices.ContainsFunc(files.missing, isDub) {
 			return a, err
 		}

@@ -23,36 +23,36 @@ func (*NoLadderError) Unwrap() error { return ErrNotFound }
 
 // ladder returns a folder's asset, and keeps its ladder record current.
 // Each rendition is a title of its own, with its own version, index and chunks.
-func (c *Catalog) ladder(ctx context.Context, folder string) (*Asset, error) {
-	listed, established := c.store.Ladder(folder)
+func (as *assets) ladder(ctx context.Context, folder string) (*Asset, error) {
+	listed, established := as.store.Ladder(folder)
 	maxAge := doubtedFor // whoever asks again has most likely just added a file
 	if established {
 		maxAge = freshFor
 	}
-	g, err := c.groups.current(ctx, discover.FolderKey(folder), maxAge, folderScanTimeout)
+	g, err := as.groups.current(ctx, discover.FolderKey(folder), maxAge, folderScanTimeout)
 	if err != nil {
 		return nil, err
 	}
 	if g.NoLadder != nil {
 		if established {
-			c.saveLadder(folder, nil)
+			as.saveLadder(folder, nil)
 		}
 		return nil, &NoLadderError{g.NoLadder}
 	}
 	if !established {
-		return c.composeLadder(folder, g, c.gather(ctx, g.Media, nil), nil)
+		return as.composeLadder(folder, g, as.gather(ctx, g.Media, nil), nil)
 	}
 
 	isDub := func(key string) bool {
 		return !slices.Contains(listed.Summary.Renditions, key) &&
 			(slices.Contains(listed.Summary.AudioFiles, key) || ladder.NamedAsAudio(key) || g.Stated().Audio.Has(key))
 	}
-	return c.assemble(ctx, g.Media, isDub, func(files gathered) (*Asset, error) { return c.composeLadder(folder, g, files, &listed) })
+	return as.assemble(ctx, g.Media, isDub, func(files gathered) (*Asset, error) { return as.composeLadder(folder, g, files, &listed) })
 }
 
 // composeLadder makes an asset of a folder's files, and updates listed, its record, which
 // is nil if it has none. While files are being indexed, it offers what is left of that.
-func (c *Catalog) composeLadder(folder string, g *assetGroup, files gathered, listed *Record) (*Asset, error) {
+func (as *assets) composeLadder(folder string, g *assetGroup, files gathered, listed *Record) (*Asset, error) {
 	if files.err != nil {
 		if listed == nil || files.pick(listed.Summary.Renditions) == nil {
 			return nil, files.err
@@ -68,7 +68,7 @@ func (c *Catalog) composeLadder(folder string, g *assetGroup, files gathered, li
 	parts, reason := compose(files.records, g.Group)
 	if reason != nil {
 		if listed != nil {
-			c.saveLadder(folder, nil)
+			as.saveLadder(folder, nil)
 		}
 		if slices.ContainsFunc(files.records, isCold) {
 			return nil, ErrCold
@@ -80,7 +80,7 @@ func (c *Catalog) composeLadder(folder string, g *assetGroup, files gathered, li
 	}
 	a := g.present(files.pick(parts.Renditions), parts.Dubs, files.titles)
 	if version := ladderVersion(files.records, g.Group); listed == nil || listed.Version != version {
-		c.saveLadder(folder, new(describeLadder(folder, version, a, parts.Omitted)))
+		as.saveLadder(folder, new(describeLadder(folder, version, a, parts.Omitted)))
 	}
 	return a, nil
 }
@@ -134,10 +134,10 @@ func warnOfOmissions(s *Summary, omitted []ladder.Omission) {
 }
 
 // saveLadder stores a ladder's record, or for nil removes it.
-func (c *Catalog) saveLadder(folder string, r *Record) {
-	if err := c.store.PutLadder(folder, r); err != nil {
-		c.log.Error("cannot store a ladder's record", "key", folder, "err", err)
+func (as *assets) saveLadder(folder string, r *Record) {
+	if err := as.store.PutLadder(folder, r); err != nil {
+		as.log.Error("cannot store a ladder's record", "key", folder, "err", err)
 	} else if r != nil {
-		c.log.Info("found a ladder", "key", folder, "renditions", len(r.Summary.Renditions), "warnings", r.Summary.Warnings)
+		as.log.Info("found a ladder", "key", folder, "renditions", len(r.Summary.Renditions), "warnings", r.Summary.Warnings)
 	}
 }

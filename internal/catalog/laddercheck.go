@@ -71,14 +71,14 @@ func (q *ladderChecks) namesAllow(folder string) bool {
 }
 
 // runLadderChecks brings the ladder record of each queued folder up to date.
-func (c *Catalog) runLadderChecks(ctx context.Context) {
+func (as *assets) runLadderChecks(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case folder := <-c.ladderChecks.folders:
-			if _, err := c.groups.scans.afresh(ctx, discover.FolderKey(folder)); err == nil {
-				_, _ = c.ladder(ctx, folder) // it stores the record
+		case folder := <-as.ladderChecks.folders:
+			if _, err := as.groups.scans.afresh(ctx, discover.FolderKey(folder)); err == nil {
+				_, _ = as.ladder(ctx, folder) // it stores the record
 			}
 		}
 	}

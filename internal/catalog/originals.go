@@ -14,14 +14,14 @@ import (
 // an object that is its own key. For a folder's ladder it is the best rendition, except that
 // one which lacks only sound gains that from its smallest, which is the least to read.
 func (c *Catalog) Originals(ctx context.Context, key string) ([]string, error) {
-	if !c.isFolder(key) {
+	if !c.assets.isFolder(key) {
 		if _, err := c.Object(ctx, key); !errors.Is(err, ErrNotFound) {
 			return []string{key}, err
 		}
 	}
-	a, err := c.ladder(ctx, key)
+	a, err := c.assets.ladder(ctx, key)
 	if _, noLadder := errors.AsType[*NoLadderError](err); noLadder {
-		a, err = c.silentLadder(ctx, key, err)
+		a, err = c.assets.silentLadder(ctx, key, err)
 	}
 	if err != nil {
 		return nil, err
@@ -37,12 +37,12 @@ func (c *Catalog) Originals(ctx context.Context, key string) ([]string, error) {
 
 // silentLadder returns the ladder that a folder would be if its audio could be served, or
 // else noLadder.
-func (c *Catalog) silentLadder(ctx context.Context, folder string, noLadder error) (*Asset, error) {
-	g := c.groups.known(discover.FolderKey(folder))
+func (as *assets) silentLadder(ctx context.Context, folder string, noLadder error) (*Asset, error) {
+	g := as.groups.known(discover.FolderKey(folder))
 	if g == nil || g.NoLadder != nil {
 		return nil, noLadder
 	}
-	files := c.gatherBy(ctx, g.Media, nil, c.titleOrSilent)
+	files := as.titles.gatherBy(ctx, g.Media, nil, as.derivations.titleOrSilent)
 	if files.err != nil {
 		return nil, files.err
 	}

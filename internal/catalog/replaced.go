@@ -22,19 +22,19 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 	if isDerived(key) {
 		return nil, ErrNotFound
 	}
-	if t, _ := c.oldVersion(ctx, key, version); t != nil {
+	if t, _ := c.versions.oldVersion(ctx, key, version); t != nil {
 		return t, nil
 	}
-	t, err := c.currentVersion(ctx, key, version)
+	t, err := c.versions.currentVersion(ctx, key, version)
 	if !errors.Is(err, ErrNotFound) {
 		return t, err
 	}
 	// That lookup may have been the one to find the replacement.
-	if t, _ = c.oldVersion(ctx, key, version); t == nil && c.mayBorrow(key, version) {
+	if t, _ = c.versions.oldVersion(ctx, key, version); t == nil && c.versions.mayBorrow(key, version) {
 		if _, err := c.oldLoans.refresh(ctx, key+"/"+version, false, 0); err != nil {
 			return nil, err
 		}
-		t, _ = c.oldVersion(ctx, key, version)
+		t, _ = c.versions.oldVersion(ctx, key, version)
 	}
 	if t == nil {
 		return nil, err
@@ -44,16 +44,16 @@ func (c *Catalog) Version(ctx context.Context, key, version string) (*Title, err
 
 // oldVersion returns a version that a file under a key has had, and how long that has left at
 // most, or else nil.
-func (c *Catalog) oldVersion(ctx context.Context, key, version string) (*Title, time.Duration) {
-	for _, t := range c.old.with(version) {
-		if !c.playsUnder(key, t) {
+func (vs *versions) oldVersion(ctx context.Context, key, version string) (*Title, time.Duration) {
+	for _, t := range vs.old.with(version) {
+		if !vs.playsUnder(key, t) {
 			continue
 		}
 		// The archive is still asked, since a deletion ends the old versions too.
-		if _, err := c.checker.current(ctx, t.Original(), freshFor, 0); errors.Is(err, ErrNotFound) {
+		if _, err := vs.checker.current(ctx, t.Original(), freshFor, 0); errors.Is(err, ErrNotFound) {
 			continue
 		}
-		if left := c.old.use(t); left > 0 {
+		if left := vs.old.use(t); left > 0 {
 			return t, left
 		}
 	}
@@ -61,11 +61,11 @@ func (c *Catalog) oldVersion(ctx context.Context, key, version string) (*Title, 
 }
 
 // playsUnder reports whether a key's URLs may lead to a title; see dubVersion.
-func (c *Catalog) playsUnder(key string, t *Title) bool {
+func (vs *versions) playsUnder(key string, t *Title) bool {
 	if t.Original() == key {
 		return true
 	}
-	files, isFolder := c.filesUnder(key)
+	files, isFolder := vs.assets.filesUnder(key)
 	return slices.Contains(files, t.Original()) && (isFolder || t.Index.Streams[0].Track(codec.Video) == nil)
 }
 
@@ -114,9 +114,9 @@ type OldVersion struct {
 // LendOld returns what Version would, to a node that has another version as current. It
 // starts no indexing, and asks no other node.
 func (c *Catalog) LendOld(ctx context.Context, key, version string) (OldVersion, bool) {
-	t, left := c.oldVersion(ctx, key, version)
-	if t == nil && c.isUploaded(key, version) { // this node has not seen the change
-		if t, _ = c.uploadedVersion(ctx, key, version); t != nil {
+	t, left := c.versions.oldVersion(ctx, key, version)
+	if t == nil && c.versions.isUploaded(key, version) { // this node has not seen the change
+		if t, _ = c.versions.uploadedVersion(ctx, key, version); t != nil {
 			left = longestViewing(t)
 		}
 	}
@@ -129,24 +129,24 @@ func (c *Catalog) LendOld(ctx context.Context, key, version string) (OldVersion,
 var versionPattern = regexp.MustCompile(`^[0-9a-f]{16}$`)
 
 // mayBorrow keeps URLs that no playlist can have named from costing the other nodes anything.
-func (c *Catalog) mayBorrow(key, version string) bool {
-	return c.builder.peers != nil && versionPattern.MatchString(version) && (c.entries.known(key) != nil || c.isFolder(key))
+func (vs *versions) mayBorrow(key, version string) bool {
+	return vs.builder.peers != nil && versionPattern.MatchString(version) && (vs.entries.known(key) != nil || vs.assets.isFolder(key))
 }
 
 // borrowOld is the lookup of c.oldLoans, for a key and a version with a slash between them. A
 // node lacks an old version if it has started since, or was never asked for the title.
-func (c *Catalog) borrowOld(ctx context.Context, name string) (*Title, error) {
+func (vs *versions) borrowOld(ctx context.Context, name string) (*Title, error) {
 	key, version := path.Split(name)
-	v, ok := c.builder.peers.BorrowOld(ctx, strings.TrimSuffix(key, "/"), version)
+	v, ok := vs.builder.peers.BorrowOld(ctx, strings.TrimSuffix(key, "/"), version)
 	if !ok || versionOf(v.Object) != version || v.Index.Revision != media.Revision || v.Index.SourceSize != v.Object.Size {
 		return nil, ErrNotFound
 	}
 	t := &Title{Object: objectOf(v.Object), Version: version, Index: v.Index}
-	e, err := c.checker.current(ctx, t.Original(), doubtedFor, checkTimeout)
-	if err != nil || e.Version == version && !t.IsDerived() || c.old.endedLately(t.Original()) {
+	e, err := vs.checker.current(ctx, t.Original(), doubtedFor, checkTimeout)
+	if err != nil || e.Version == version && !t.IsDerived() || vs.old.endedLately(t.Original()) {
 		return nil, ErrNotFound
 	}
-	c.old.add(t, min(v.Left, longestViewing(t)))
-	c.trimmer.trim(t.Key)
+	vs.old.add(t, min(v.Left, longestViewing(t)))
+	vs.trimmer.trim(t.Key)
 	return t, nil
 }

@@ -42,7 +42,7 @@ func (c *Catalog) complete(r *Record, folders folderWarnings) {
 	if s == nil {
 		return
 	}
-	c.dropHeededAdvice(*r)
+	dropHeededAdvice(c.store, *r)
 	key := r.Key
 	if s.Renditions != nil {
 		key = discover.FolderKey(key)

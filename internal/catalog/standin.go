@@ -74,7 +74,7 @@ func storedTracks(s *store.Store, original Record) (tracks []Record, silent Reco
 	return tracks, silent
 }
 
-// storedStandIn is Catalog.standIn from records alone.
+// storedStandIn is derivations.standIn from records alone.
 func storedStandIn(s *store.Store, refused Record) (Record, bool) {
 	tracks, silent := storedTracks(s, refused)
 	if isForAudio(refused.Error) && slices.ContainsFunc(tracks, audioOnly) {
@@ -124,11 +124,11 @@ func (es *entries) restate(key string) {
 }
 
 // refused returns an upload's entry if err is its refusal, and derived tracks may mend that.
-func (c *Catalog) refused(key string, err error) *entry {
-	if _, unplayable := errors.AsType[*media.UnplayableError](err); !unplayable || c.tracks.Store == nil {
+func (ds *derivations) refused(key string, err error) *entry {
+	if _, unplayable := errors.AsType[*media.UnplayableError](err); !unplayable || ds.tracks.Store == nil {
 		return nil
 	}
-	if e := c.entries.known(key); e != nil && e.State == Failed {
+	if e := ds.entries.known(key); e != nil && e.State == Failed {
 		return e
 	}
 	return nil
@@ -136,32 +136,32 @@ func (c *Catalog) refused(key string, err error) *entry {
 
 // titleOrStandIn is like Title, but gives the stand-in of an upload that has one. needed says
 // that a request has nothing else to play.
-func (c *Catalog) titleOrStandIn(ctx context.Context, key string, needed bool) (*Title, error) {
-	t, err := c.Title(ctx, key)
-	if e := c.refused(key, err); e != nil {
-		return c.standIn(ctx, e, c.tracks.current(ctx, e.object, needed || len(c.tracks.known(e.object).keys) > 0))
+func (ds *derivations) titleOrStandIn(ctx context.Context, key string, needed bool) (*Title, error) {
+	t, err := ds.titles.latest(ctx, key)
+	if e := ds.refused(key, err); e != nil {
+		return ds.standIn(ctx, e, ds.tracks.current(ctx, e.object, needed || len(ds.tracks.known(e.object).keys) > 0))
 	}
 	return t, err
 }
 
 // titleOrSilent is like titleOrStandIn, for a file that can do with another's sound.
-func (c *Catalog) titleOrSilent(ctx context.Context, key string) (*Title, error) {
-	t, err := c.titleOrStandIn(ctx, key, false)
-	if e := c.refused(key, err); e != nil && isForAudio(e.Error) {
-		return c.silent(ctx, e)
+func (ds *derivations) titleOrSilent(ctx context.Context, key string) (*Title, error) {
+	t, err := ds.titleOrStandIn(ctx, key, false)
+	if e := ds.refused(key, err); e != nil && isForAudio(e.Error) {
+		return ds.silent(ctx, e)
 	}
 	return t, err
 }
 
 // standIn returns that of a refused upload, or else its refusal.
-func (c *Catalog) standIn(ctx context.Context, refused *entry, set *trackSet) (*Title, error) {
-	tracks := c.gatherTracks(ctx, set, nil)
+func (ds *derivations) standIn(ctx context.Context, refused *entry, set *trackSet) (*Title, error) {
+	tracks := ds.gatherTracks(ctx, set, nil)
 	if tracks.err != nil {
 		return nil, tracks.err
 	}
 	ready := tracks.ready()
 	if isForAudio(refused.Error) && slices.ContainsFunc(ready, audioOnly) {
-		t, err := c.silent(ctx, refused)
+		t, err := ds.silent(ctx, refused)
 		unplayable, failed := errors.AsType[*media.UnplayableError](err)
 		if !failed {
 			return t, err
@@ -177,12 +177,12 @@ func (c *Catalog) standIn(ctx context.Context, refused *entry, set *trackSet) (*
 }
 
 // silent returns an upload as it is indexed without its audio. It has the upload's version.
-func (c *Catalog) silent(ctx context.Context, refused *entry) (*Title, error) {
+func (ds *derivations) silent(ctx context.Context, refused *entry) (*Title, error) {
 	o := refused.object.Object
 	o.Key = derivedPrefix(refused.object) + silentName
-	e := c.entries.known(o.Key)
+	e := ds.entries.known(o.Key)
 	if e == nil {
-		e = c.tracks.adopt(ctx, o, time.Now())
+		e = ds.tracks.adopt(ctx, o, time.Now())
 	}
-	return c.await(ctx, e)
+	return ds.titles.await(ctx, e)
 }

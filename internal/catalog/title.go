@@ -42,9 +42,20 @@ func objectOf(o archive.Object) Object {
 	return Object{Object: o, ID: chunks.TitleOf(o.Key), Source: chunks.SourceOf(o.ETag, o.Size)}
 }
 
+// titles looks up one object at a time, and waits for its index.
+type titles struct {
+	entries *entries
+	checker *checker
+	builder *builder
+}
+
 // Object returns the current version of any object, title or not.
 func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
-	e, err := c.checker.current(ctx, key, freshFor, checkTimeout)
+	return c.titles.object(ctx, key)
+}
+
+func (ts *titles) object(ctx context.Context, key string) (Object, error) {
+	e, err := ts.checker.current(ctx, key, freshFor, checkTimeout)
 	if err != nil {
 		return Object{}, err
 	}
@@ -54,15 +65,19 @@ func (c *Catalog) Object(ctx context.Context, key string) (Object, error) {
 // Title returns the current version of a title, and indexes it first if need
 // be. A title that cannot be played gives a *media.UnplayableError, or ErrCold.
 func (c *Catalog) Title(ctx context.Context, key string) (*Title, error) {
-	e, err := c.checker.current(ctx, key, freshFor, checkTimeout)
+	return c.titles.latest(ctx, key)
+}
+
+func (ts *titles) latest(ctx context.Context, key string) (*Title, error) {
+	e, err := ts.checker.current(ctx, key, freshFor, checkTimeout)
 	if err == nil && e.State == Failed {
 		// Whoever asks again has most likely just replaced the file.
-		e, err = c.checker.current(ctx, key, doubtedFor, checkTimeout)
+		e, err = ts.checker.current(ctx, key, doubtedFor, checkTimeout)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return c.await(ctx, e)
+	return ts.await(ctx, e)
 }
 
 // TitleByID is like Title for an ID that KeyOf knows, which may be that of a derived track.
@@ -78,11 +93,11 @@ func (c *Catalog) TitleByID(ctx context.Context, id chunks.Title) (*Title, error
 }
 
 // version returns one version of an object's title, or ErrNotFound if that is not current.
-func (c *Catalog) version(ctx context.Context, key, version string) (*Title, error) {
-	e, err := c.checker.current(ctx, key, freshFor, 0)
+func (ts *titles) version(ctx context.Context, key, version string) (*Title, error) {
+	e, err := ts.checker.current(ctx, key, freshFor, 0)
 	if err == nil && e.Version != version {
 		// Another node may have seen the new version first.
-		e, err = c.checker.current(ctx, key, doubtedFor, checkTimeout)
+		e, err = ts.checker.current(ctx, key, doubtedFor, checkTimeout)
 	}
 	if err != nil {
 		return nil, err
@@ -90,7 +105,7 @@ func (c *Catalog) version(ctx context.Context, key, version string) (*Title, err
 	if e.Version != version {
 		return nil, ErrNotFound
 	}
-	t, err := c.await(ctx, e)
+	t, err := ts.await(ctx, e)
 	if err == nil && t.Version != version {
 		return nil, ErrNotFound
 	}
@@ -98,27 +113,27 @@ func (c *Catalog) version(ctx context.Context, key, version string) (*Title, err
 }
 
 // await returns an entry's title, once its index is loaded or built.
-func (c *Catalog) await(ctx context.Context, e *entry) (*Title, error) {
+func (ts *titles) await(ctx context.Context, e *entry) (*Title, error) {
 	if e.title != nil {
-		c.checker.identifySoon(e)
+		ts.checker.identifySoon(e)
 		return e.title, nil
 	}
 	key := e.object.Key
 	waiting, cancel := context.WithTimeout(ctx, indexTimeout)
 	defer cancel()
 	for {
-		switch e, err := c.entries.loadIndex(ctx, key); {
+		switch e, err := ts.entries.loadIndex(ctx, key); {
 		case err != nil:
 			return nil, err
 		case e == nil:
 			return nil, ErrNotFound
 		case e.title != nil:
-			c.checker.identifySoon(e)
+			ts.checker.identifySoon(e)
 			return e.title, nil
-		case e.State == Failed && !c.builder.mayBeRestored(e):
+		case e.State == Failed && !ts.builder.mayBeRestored(e):
 			return nil, failureOf(e.Record)
 		}
-		if err := awaitJob(ctx, waiting, c.builder.startJob(key, indexer.Requested)); err != nil {
+		if err := awaitJob(ctx, waiting, ts.builder.startJob(key, indexer.Requested)); err != nil {
 			return nil, err
 		}
 	}
