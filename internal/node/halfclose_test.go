@@ -10,11 +10,14 @@ import (
 	"net/http"
 	"net/url"
 	"path/filepath"
+	"runtime"
+	"strings"
 	"testing"
 	"time"
 
 	"origin/internal/archive/archivetest"
 	"origin/internal/config"
+	"origin/internal/origintest"
 )
 
 // A halfCloser is a TCP or TLS connection.
@@ -113,4 +116,49 @@ func TestAColdTitleIsPlayedAndPinnedByClientsThatHalfClose(t *testing.T) {
 	operator, _ := sendRequest(t, nil, http.MethodPut, o.Admin+"/api/v1/pins/b.ts")
 	must(t, operator.CloseWrite())
 	wantResponse(t, operator, http.StatusAccepted)
+}
+
+// allocationsIn returns how many allocations work causes in or below a source file's functions.
+// No other test may be running.
+func allocationsIn(file string, work func()) int64 {
+	count := func() (n int64) {
+		for range 3 { // the profile lags by two cycles
+			runtime.GC()
+		}
+		size, _ := runtime.MemProfile(nil, true)
+		records := make([]runtime.MemProfileRecord, size+1000)
+		size, _ = runtime.MemProfile(records, true)
+		for _, r := range records[:size] {
+			for frames, more := runtime.CallersFrames(r.Stack()), true; more; {
+				var frame runtime.Frame
+				if frame, more = frames.Next(); strings.HasSuffix(frame.File, file) {
+					n += r.AllocObjects
+					break
+				}
+			}
+		}
+		return n
+	}
+	before, rate := count(), runtime.MemProfileRate
+	runtime.MemProfileRate = 1
+	work()
+	runtime.MemProfileRate = rate
+	return count() - before
+}
+
+func TestOnlyARequestThatWaitsAllocatesToOutlastAHalfClose(t *testing.T) {
+	const file = "internal/server/halfclose.go"
+	o, _ := onBucket(t, map[string][]byte{"a.ts": film(1), "a.zip": noise(1, 100_000)}, onDemand)
+	title := o.Play("a.ts")
+	fetch := func() {
+		title.All()
+		origintest.Get(t, o.Public+"/raw/a.zip").Want(t, http.StatusOK)
+	}
+	if allocationsIn(file, fetch) == 0 {
+		t.Error("misses do not watch their connections")
+	}
+	o.Settle()
+	if n := allocationsIn(file, fetch); n > 0 {
+		t.Errorf("hits made %d allocations", n)
+	}
 }

@@ -1,8 +1,10 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"net/http"
+	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -31,27 +33,84 @@ const (
 	openingAhead              // its first byte has been sent, and its writer must skip that
 )
 
-// outlastHalfClose gives requests a context that ends only when the client has really gone.
-func outlastHalfClose(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		c, ok := r.Context().Value(connKey{}).(*conn)
-		if !ok || r.ProtoMajor > 1 {
-			next.ServeHTTP(w, r)
-			return
-		}
-		first := byte(firstOfHTTP)
-		if r.TLS != nil {
-			first = firstOfTLS
-		}
-		c.opening.Store(openingDue)
-		ctx, cancel := context.WithCancel(context.WithoutCancel(r.Context()))
-		defer cancel()
-		defer context.AfterFunc(r.Context(), func() {
-			c.awaitReset(ctx, first)
-			cancel()
-		})()
-		next.ServeHTTP(w, r.WithContext(ctx))
+// A clientContext is an HTTP/1 request's context, which ends only when the client has really
+// gone. It starts to watch the connection when a handler first waits on it, so a request that
+// never waits allocates nothing for it.
+type clientContext struct {
+	request context.Context // net/http's, which a half-close ends
+	conn    *conn
+	first   byte // of the response
+
+	mu       sync.Mutex
+	watched  context.Context // nil until it is needed
+	cancel   func()          // ends watched
+	finished bool
+}
+
+// begin makes c the context of a request, if that came by HTTP/1. The caller owns r, and calls
+// finish when it has responded.
+func (c *clientContext) begin(r *http.Request) {
+	if c.conn, _ = r.Context().Value(connKey{}).(*conn); c.conn == nil || r.ProtoMajor > 1 {
+		return
+	}
+	if c.request, c.first = r.Context(), firstOfHTTP; r.TLS != nil {
+		c.first = firstOfTLS
+	}
+	c.conn.opening.Store(openingDue)
+	*r = *r.WithContext(c) // which keeps the copy off the heap
+}
+
+func (c *clientContext) finish() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.finished = true; c.watched != nil {
+		c.cancel()
+	}
+}
+
+func (c *clientContext) watchLocked() context.Context {
+	if c.watched != nil {
+		return c.watched
+	}
+	ctx, cancel := context.WithCancel(context.WithoutCancel(c.request))
+	if c.watched, c.cancel = ctx, cancel; c.finished {
+		cancel()
+		return ctx
+	}
+	stop := context.AfterFunc(c.request, func() {
+		c.conn.awaitReset(ctx, c.first)
+		cancel()
 	})
+	c.cancel = func() {
+		stop()
+		cancel()
+	}
+	return ctx
+}
+
+func (*clientContext) Deadline() (_ time.Time, ok bool) { return time.Time{}, false }
+
+func (c *clientContext) Done() <-chan struct{} {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.watchLocked().Done()
+}
+
+func (c *clientContext) Err() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.watched == nil && !c.finished && c.request.Err() == nil {
+		return nil
+	}
+	return c.watchLocked().Err()
+}
+
+// Value asks the watched context once there is one, since that is how package context finds
+// the cause of its end, and ties other contexts to it without a goroutine.
+func (c *clientContext) Value(key any) any {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return cmp.Or(c.watched, c.request).Value(key)
 }
 
 // awaitReset returns when the connection is broken or closed, or ctx ends.

@@ -27,6 +27,7 @@ type response struct {
 	rules         *rules // those in force when the request came
 	grant         grant
 	limited       bool // LimitBacklog is in force
+	client        clientContext
 
 	metrics *metrics
 	route   route

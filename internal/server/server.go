@@ -135,7 +135,7 @@ func New(o Options) *Server {
 	}))
 
 	s.Server = &http.Server{
-		Handler:        outlastHalfClose(router),
+		Handler:        router,
 		ReadTimeout:    o.HeaderTimeout,
 		IdleTimeout:    o.IdleTimeout,
 		MaxHeaderBytes: o.MaxHeader,
@@ -169,6 +169,8 @@ func (s *Server) handle(route route, serve handler) http.HandlerFunc {
 	}
 	return func(rw http.ResponseWriter, r *http.Request) {
 		w := &response{ResponseWriter: rw, conn: connOf(r), secure: r.TLS != nil, metrics: s.metrics, route: route, start: time.Now()}
+		w.client.begin(r) // the router has made a copy of it
+		defer w.client.finish()
 		w.rules = s.rules.Load()
 		w.grant.gate = w.rules.gate
 		w.rules.nameClient(r)
