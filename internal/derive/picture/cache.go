@@ -149,9 +149,6 @@ func (c *cache) load(r *recipe) []byte {
 
 func (c *cache) make(r *recipe) (data []byte, err error) {
 	defer func() {
-		if fault := recover(); fault != nil { // the decoders of images are given uploads
-			err = &Error{"the picture cannot be made; the origin's log has the cause", fmt.Errorf("panic: %v", fault)}
-		}
 		switch unusable, ok := errors.AsType[*Error](err); {
 		case err == nil:
 			c.metrics.count(r.kind, made)
@@ -166,7 +163,15 @@ func (c *cache) make(r *recipe) (data []byte, err error) {
 			c.log.Warn("cannot make a picture at the moment", "key", r.source.Key, "name", r.name, "err", err)
 		}
 	}()
+	defer contain(&err)
 	return r.make(c.ctx)
+}
+
+// contain turns a panic into an *Error. Each goroutine that parses an upload defers it.
+func contain(err *error) {
+	if fault := recover(); fault != nil {
+		*err = &Error{"the picture cannot be made; the origin's log has the cause", fmt.Errorf("panic: %v", fault)}
+	}
 }
 
 // settle ends a flight, and keeps its result unless another try may give a better one.

@@ -115,6 +115,7 @@ func (f *frames) read(keys packager.KeyFrames) ([]*packager.Still, error) {
 	reads.SetLimit(maxReads)
 	for i, k := range keys {
 		reads.Go(func() (err error) {
+			defer contain(&err)
 			stills[i], err = packager.ReadStill(f.index, f.source, k)
 			return err
 		})

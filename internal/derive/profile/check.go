@@ -86,7 +86,7 @@ func indexFile(path string) (*media.Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	x, err := packager.Build(media.ReaderAt(f, info.Size()))
+	x, err := index(packager.BuildWithin, media.ReaderAt(f, info.Size()))
 	if err == nil && x.Movie == nil {
 		return nil, media.Unplayable("its headers or its timestamps are damaged")
 	}

@@ -1,9 +1,12 @@
 package profile
 
 import (
+	"bytes"
 	"errors"
+	"io"
 	"io/fs"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -68,5 +71,25 @@ func TestAnEncryptedSourceIsRefused(t *testing.T) {
 	_, err := Open(t.Context(), installed(t), src, nil, ffmpeg.Limits{Urgent: true})
 	if e, ok := errors.AsType[*ffmpeg.Error](err); !ok || !strings.Contains(e.Reason, "is encrypted") {
 		t.Errorf("got %T %v", err, err)
+	}
+}
+
+// A parserCrasher is a file on which the origin's own parsers panic, and ffmpeg's do not.
+type parserCrasher struct{ media.Bytes }
+
+func (c parserCrasher) Open(offset, length int64) (io.ReadCloser, error) {
+	if bytes.Contains(debug.Stack(), []byte("internal/packager.")) {
+		panic("index out of range")
+	}
+	return c.Bytes.Open(offset, length)
+}
+
+func TestAFileThatCrashesTheIndexerIsConverted(t *testing.T) {
+	t.Parallel()
+	src := parserCrasher{read(t, encode(t, blank(1)+x264+"a.mp4"))}
+	s, err := Open(t.Context(), installed(t), src, nil, ffmpeg.Limits{Urgent: true})
+	must(t, err)
+	if p, _ := s.Compatible(); p.Kind != Video {
+		t.Errorf("it gains %+v", p)
 	}
 }

@@ -68,7 +68,7 @@ func (s *Source) completeIndex() error {
 	if !worthATry && (s.index == nil || packager.IsCurrent(s.index)) {
 		return nil
 	}
-	x, err := packager.BuildSilent(s.src, packager.Unlimited{})
+	x, err := index(packager.BuildSilent, s.src)
 	switch refusal, refused := errors.AsType[*media.UnplayableError](err); {
 	case refused && refusal.IsForEncryption():
 		return failure("%s", refusal.Reason) // ffmpeg would copy the ciphertext without complaint
@@ -77,6 +77,17 @@ func (s *Source) completeIndex() error {
 	}
 	s.index = cmp.Or(x, s.index)
 	return nil
+}
+
+// index takes a panic in a parser for a refusal, as the catalogue does. The file that the
+// catalogue refused for one comes here next, and again after each restart.
+func index(build func(media.Source, media.Budget) (*media.Index, error), src media.Source) (_ *media.Index, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = media.Unplayable("the indexer crashed on this file (%v); please report it", fault)
+		}
+	}()
+	return build(src, packager.Unlimited{})
 }
 
 // textCodecs are the subtitles that are not pictures.
