@@ -105,7 +105,7 @@ func checkFFmpeg(ctx context.Context, c config.Config) Finding {
 		f.Warning = c.Derive.FFmpeg != config.FFmpegOff || c.Derive.Ladder != config.LadderNever
 	case err != nil:
 		f.OK, f.Detail = false, err.Error()+"; correct derive.ffmpeg"
-	case !tool.HasEncoder("libx264"):
+	case !tool.Has("libx264"):
 		f.Warning, f.Detail = true, tool.Path+" has no libx264, so it cannot encode video; install a build that has"
 	case lacksSharedStore(c):
 		f.Warning, f.Detail = true, noSharedStore

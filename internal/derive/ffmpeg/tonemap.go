@@ -22,7 +22,7 @@ var toLight = map[string]string{
 // ToneMap returns the filters that turn BT.2020 pictures with a transfer function, PQ or
 // HLG, into 8-bit BT.709 of limited range. They are slow, so any scaling should come first.
 func (t *Tool) ToneMap(transfer string) string {
-	if t.HasFilter("zscale") && t.HasFilter("tonemap") {
+	if t.Has("zscale") && t.Has("tonemap") {
 		return advice.ToneMap(transfer)
 	}
 	// Many builds lack zscale. This has much the same curve, but for each channel by itself,

@@ -33,8 +33,8 @@ type Tool struct {
 	Path    string
 	Version string // as ffmpeg gives it, such as "7.1.1-1ubuntu1"
 
-	ffprobe                    string
-	encoders, filters, options map[string]bool
+	ffprobe             string
+	components, options map[string]bool
 }
 
 // Find returns the ffmpeg that a setting names: Auto, Off or a path. Its ffprobe lies
@@ -78,55 +78,35 @@ func locate(name string) (string, error) {
 
 var (
 	versionLine = regexp.MustCompile(`(?m)^ffmpeg version (\S+)`)
-	// An encoder or a filter is listed as its flags and then its name.
-	listLine   = regexp.MustCompile(`^ [A-Z.|]{2,6} +(\w[\w-]*) `)
-	optionLine = regexp.MustCompile(`^ {0,3}-?(\w+)`)
+	optionLine  = regexp.MustCompile(`^ {0,3}-?(\w+)`)
 )
 
-// describe asks ffmpeg what it can do. Builds from git have no version to go by.
+// describe asks ffmpeg what it can do, as builds from git have no version to go by. The
+// origin's start waits for it, so it is one run: the full help, whose banner has the version.
 func (t *Tool) describe(ctx context.Context) error {
-	questions := [][]string{{"-version"}, {"-encoders"}, {"-filters"}, {"-h", "full"}}
-	answers := make([]bytes.Buffer, len(questions))
-	failures := make(chan error)
-	for i, args := range questions {
-		go func() {
-			c := child{path: t.Path, args: args, stdout: &answers[i], limits: Limits{Time: time.Minute, Urgent: true}}
-			failures <- c.run(ctx)
-		}()
+	var help bytes.Buffer
+	c := child{path: t.Path, args: []string{"-h", "full"}, stdout: &help, limits: Limits{Time: time.Minute, Urgent: true}}
+	if err := c.run(ctx); err != nil {
+		return err
 	}
-	var failure error
-	for range questions {
-		if err := <-failures; err != nil {
-			failure = err
+	version := versionLine.FindSubmatch(c.log.text)
+	if version == nil {
+		return errors.New("it does not give its version as ffmpeg does")
+	}
+	t.Version, t.components, t.options = string(version[1]), map[string]bool{}, map[string]bool{}
+	for line := range bytes.Lines(help.Bytes()) {
+		if name, ok := bytes.CutSuffix(line, []byte(" AVOptions:\n")); ok {
+			t.components[string(name)] = true
+		} else if m := optionLine.FindSubmatch(line); m != nil {
+			t.options[string(m[1])] = true
 		}
 	}
-	if failure != nil {
-		return failure
-	}
-	version := versionLine.FindStringSubmatch(answers[0].String())
-	if version == nil {
-		return errors.New("it does not answer -version as ffmpeg does")
-	}
-	t.Version, t.options = version[1], listed(optionLine, &answers[3])
-	t.encoders, t.filters = listed(listLine, &answers[1]), listed(listLine, &answers[2])
 	return nil
 }
 
-func listed(line *regexp.Regexp, list *bytes.Buffer) map[string]bool {
-	names := map[string]bool{}
-	for text := range bytes.Lines(list.Bytes()) {
-		if m := line.FindSubmatch(text); m != nil {
-			names[string(m[1])] = true
-		}
-	}
-	return names
-}
-
-// HasEncoder reports whether ffmpeg was built with an encoder, such as "libx264".
-func (t *Tool) HasEncoder(name string) bool { return t.encoders[name] }
-
-// HasFilter reports whether ffmpeg was built with a filter, such as "zscale".
-func (t *Tool) HasFilter(name string) bool { return t.filters[name] }
+// Has reports whether ffmpeg was built with an encoder or a filter that has options of its
+// own, such as "libx264" or "zscale".
+func (t *Tool) Has(component string) bool { return t.components[component] }
 
 // HasOption reports whether ffmpeg or any of its muxers and filters has an option.
 func (t *Tool) HasOption(name string) bool { return t.options[name] }

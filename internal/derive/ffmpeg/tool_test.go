@@ -29,12 +29,19 @@ func installed(t *testing.T) *Tool {
 	return found.tool
 }
 
-func TestFindLearnsWhatFFmpegCanDo(t *testing.T) {
+func TestFindLearnsWhatFFmpegCanDoInOneRun(t *testing.T) {
 	t.Parallel()
-	tool := installed(t)
-	has := tool.HasEncoder("libx264") && tool.HasFilter("scale") && tool.HasOption("copyts") && tool.HasOption("write_tmcd")
-	if !has || tool.Version == "" || tool.HasEncoder("scale") || tool.HasFilter("libx264") || tool.HasOption("no_such") {
-		t.Errorf("version %q has the encoders %v", tool.Version, tool.encoders)
+	path := ffmpegtest.Script(t, "ffmpeg", `echo run >>"$0.runs"; exec '`+tooltest.Tool(t, "ffmpeg")+`' "$@"`)
+	tool, err := Find(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	has := tool.Has("libx264") && tool.Has("tonemap") && tool.HasOption("copyts") && tool.HasOption("write_tmcd")
+	if !has || tool.Version == "" || tool.Has("copyts") || tool.HasOption("no_such") {
+		t.Errorf("version %q has %v", tool.Version, tool.components)
+	}
+	if runs, _ := os.ReadFile(path + ".runs"); string(runs) != "run\n" {
+		t.Errorf("the runs are %q", runs)
 	}
 }
 
@@ -48,7 +55,7 @@ func TestFindTellsAbsenceFromAFault(t *testing.T) {
 		{Auto, t.TempDir(), "not on the PATH", true},
 		{filepath.Join(t.TempDir(), "ffmpeg"), "", "no such file", false},
 		{Auto, filepath.Dir(lone), "has no ffprobe", false},
-		{lone, filepath.Dir(other), "does not answer -version", false},
+		{lone, filepath.Dir(other), "does not give its version", false},
 	} {
 		t.Setenv("PATH", c.path)
 		if _, err := Find(t.Context(), c.setting); err == nil || !strings.Contains(err.Error(), c.want) || errors.Is(err, ErrMissing) != c.missing {

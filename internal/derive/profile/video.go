@@ -28,7 +28,7 @@ func (s *Source) isInterlaced() bool {
 
 // encodeVideo returns the output options that make a profile's H.264.
 func (s *Source) encodeVideo(p Profile) ([]string, error) {
-	if !s.tool.HasEncoder("libx264") {
+	if !s.tool.Has("libx264") {
 		return nil, failure("%s cannot make H.264; install a build with libx264", s.tool.Path)
 	}
 	crf, buffer := standInCRF, 2*p.MaxBitrate
