@@ -21,12 +21,11 @@ import (
 
 // Limits bound a child. One that passes a limit is killed, and gives an *Error.
 type Limits struct {
-	Memory int64         // resident bytes; DefaultMemory if zero
-	Time   time.Duration // from its start to its end; none if zero
-	// Stall is how long it may go without reading or writing; DefaultStall if zero.
-	// Time spent waiting for the source does not count.
-	Stall  time.Duration
-	Output int64 // bytes written; none if zero
+	Memory int64 // resident bytes; DefaultMemory if zero
+	// Time is how long it may run, without limit if zero, and Stall how long it may go without
+	// reading or writing, DefaultStall if zero. Waiting for the source counts towards neither.
+	Time, Stall time.Duration
+	Output      int64 // bytes written; none if zero
 	// Urgent keeps the usual priority, for a short run that a request waits for.
 	// Otherwise the child has the lowest.
 	Urgent bool
@@ -119,28 +118,34 @@ func (c *child) report(p Progress) {
 func (c *child) watch(ctx context.Context, pid int) error {
 	ticker := time.NewTicker(watchInterval)
 	defer ticker.Stop()
-	began := time.Now()
-	moved, written, sent := began, Progress{}, int64(0)
+	var ran, idle time.Duration
+	last, written, sent := time.Now(), Progress{}, int64(0)
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-ticker.C:
 		}
+		step := time.Since(last)
+		last, ran, idle = last.Add(step), ran+step, idle+step
 		if now := *c.written.Load(); now != written {
-			moved, written = time.Now(), now
+			idle, written = 0, now
 		}
-		if in := c.input; in != nil && (in.sent.Load() != sent || in.reading.Load() > 0) {
-			moved, sent = time.Now(), in.sent.Load()
+		switch in := c.input; {
+		case in == nil:
+		case in.sent.Load() != sent:
+			idle, sent = 0, in.sent.Load()
+		case in.reading.Load() > 0: // viewers may keep the link full for hours
+			idle, ran = 0, ran-step
 		}
 		switch l := c.limits; {
 		case residentBytes(pid) > l.Memory:
 			return c.failure("needed more than its %s of memory", humanize.IBytes(uint64(l.Memory)))
 		case l.Output > 0 && written.Bytes > l.Output:
 			return c.failure("wrote more than the %s that it may", humanize.IBytes(uint64(l.Output)))
-		case l.Time > 0 && time.Since(began) > l.Time:
+		case l.Time > 0 && ran > l.Time:
 			return c.failure("did not finish within %v", l.Time)
-		case time.Since(moved) > l.Stall:
+		case idle > l.Stall:
 			return c.failure("made no progress for %v", l.Stall)
 		}
 	}

@@ -2,6 +2,7 @@ package ffmpeg
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -112,12 +113,16 @@ func TestAFailureOfTheSourceIsNotFFmpegs(t *testing.T) {
 	}
 }
 
-func TestWaitingForTheSourceIsNoStall(t *testing.T) {
+func TestWaitingForTheSourceCountsTowardsNoLimit(t *testing.T) {
 	t.Parallel()
-	c := child{input: new(input), limits: Limits{Memory: DefaultMemory, Stall: watchInterval / 2, Time: 3 * watchInterval}}
+	c := child{input: new(input), limits: Limits{Memory: DefaultMemory, Stall: watchInterval / 2, Time: watchInterval / 2}}
 	c.written.Store(new(Progress))
 	c.input.reading.Add(1)
-	wantReason(t, c.watch(t.Context(), os.Getpid()), "did not finish within")
+	ctx, cancel := context.WithTimeout(t.Context(), 3*watchInterval)
+	defer cancel()
+	if err := c.watch(ctx, os.Getpid()); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestTheInputNeedsItsPath(t *testing.T) {
