@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -102,17 +103,17 @@ func (s *Store) planRoom(ctx context.Context, source archive.Object, task Task, 
 	if err != nil || short <= 0 {
 		return nil, err
 	}
-	candidates, err := s.candidates(ctx, holdings)
-	if err != nil {
-		return nil, err
-	}
-	own, err := s.watchedIn(ctx, folderOf(source))
+	own := cmp.Or(holdings[folderOf(source)], &holding{folder: folderOf(source)})
+	others := slices.DeleteFunc(slices.Collect(maps.Values(holdings)), func(h *holding) bool {
+		return h == own || h.compatibility.bytes+h.ladder.bytes == 0
+	})
+	plays, err := s.watchedIn(ctx, append(others, own))
 	if err != nil {
 		return nil, err
 	}
 	now := s.now()
-	newcomer := candidate{folder: folderOf(source), task: task, plays: 1 + own.playsAt(now)}
-	if plan := victims(candidates, newcomer, short, now); plan != nil {
+	newcomer := candidate{folder: own.folder, task: task, plays: 1 + plays[own.folder].playsAt(now)}
+	if plan := victims(candidatesAmong(others, plays, now), newcomer, short, now); plan != nil {
 		return plan, nil
 	}
 	u := s.Usage()
@@ -123,25 +124,17 @@ func (s *Store) planRoom(ctx context.Context, source archive.Object, task Task, 
 		humanize.IBytes(uint64(size)), humanize.IBytes(uint64(u.Tracks)), humanize.IBytes(uint64(u.trackBudget())))}
 }
 
-// candidates counts the making of tracks as a play, so that new ones are not the first to go.
-func (s *Store) candidates(ctx context.Context, holdings map[string]*holding) (all []candidate, _ error) {
-	now := s.now()
+// candidatesAmong counts the making of tracks as a play, so that new ones are not the first to go.
+func candidatesAmong(holdings []*holding, plays map[string]watched, now time.Time) (all []candidate) {
 	for _, h := range holdings {
-		if h.compatibility.bytes+h.ladder.bytes == 0 {
-			continue
-		}
-		w, err := s.watchedIn(ctx, h.folder)
-		if err != nil {
-			return nil, err
-		}
 		for _, task := range Tasks {
 			if tracks := h.tracks(task); tracks.bytes > 0 {
-				made := watched{Plays: 1, At: tracks.newest, Until: tracks.newest.Add(pauseAllowance)}
+				w, made := plays[h.folder], watched{Plays: 1, At: tracks.newest, Until: tracks.newest.Add(pauseAllowance)}
 				all = append(all, candidate{h.folder, task, tracks.bytes, w.playsAt(now) + made.playsAt(now), w.plus(made).Until})
 			}
 		}
 	}
-	return all, nil
+	return all
 }
 
 func (s *Store) evict(ctx context.Context, c candidate) error {

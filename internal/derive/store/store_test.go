@@ -5,12 +5,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"time"
@@ -157,7 +159,9 @@ func TestStoredFormatStillOpens(t *testing.T) {
 	compatibility, _ := r.Work(t.Context(), film, Compatibility)
 	ladder, _ := r.Work(t.Context(), film, Ladder)
 	labelled, _, _ := r.sourceOf(t.Context(), folder)
-	w, _ := r.watchedIn(t.Context(), folder)
+	holdings, _ := r.survey(t.Context())
+	plays, _ := r.watchedIn(t.Context(), []*holding{holdings[folder]})
+	w := plays[folder]
 	if compatibility.Result == nil || ladder.Worker == nil || *ladder.Worker != (Worker{"a", 0.5}) || labelled != film || w.playsAt(w.At.Add(halfLife)) != 2 {
 		t.Errorf("%s was read as %+v, %+v, %+v, %+v", folderOf(film), compatibility, ladder, labelled, w)
 	}
@@ -298,6 +302,42 @@ func TestEvictionSparesWhatAnyNodeIsPlaying(t *testing.T) {
 	if u := r.Usage(); u.Tracks != 90 || !slices.Equal(evicted, []string{"idle"}) {
 		t.Errorf("the usage is %+v after evicting %q", u, evicted)
 	}
+}
+
+type countedReads struct {
+	archive.Writable
+	n atomic.Int64
+}
+
+func (c *countedReads) Read(ctx context.Context, o archive.Object, offset, length int64) (io.ReadCloser, error) {
+	c.n.Add(1)
+	return c.Writable.Read(ctx, o, offset, length)
+}
+
+func TestAFullStoreReadsOnlyThePlaysThatHaveChanged(t *testing.T) {
+	r := newRig(t, Options{Size: 1000})
+	for _, key := range []string{"a", "b", "c"} {
+		must(t, r.put(source(key), "aac.r1", 300))
+		r.Played(source(key), time.Minute)
+	}
+	must(t, r.savePlays(t.Context()))
+	reads := &countedReads{Writable: r.files}
+	r.files = reads
+	check := func(wantReads int64) error {
+		t.Helper()
+		reads.n.Store(0)
+		err := r.CheckRoom(t.Context(), source("new"), Compatibility, 900)
+		if got := reads.n.Load(); got != wantReads {
+			t.Errorf("%d files were read; want %d", got, wantReads)
+		}
+		return err
+	}
+	wantFull(t, check(3))
+	r.ahead = 2 * keptFor
+	must(t, check(0))
+	r.Played(source("b"), time.Minute)
+	must(t, r.savePlays(t.Context()))
+	wantFull(t, check(1))
 }
 
 func TestPicturesKeepToTheirShare(t *testing.T) {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"sync"
 	"time"
+
+	"origin/internal/archive"
 )
 
 const (
@@ -125,6 +127,7 @@ func (u *usage) deleted(f file) {
 type holding struct {
 	folder                               string
 	compatibility, ladder, pictures, all sum
+	watched                              archive.Object // without a Key if there is no such file
 }
 
 // A sum is the size of some files, and when the last of them was written.
@@ -163,6 +166,8 @@ func (s *Store) survey(ctx context.Context) (map[string]*holding, error) {
 		case pictureFile:
 			h.pictures.add(f)
 			pictures += f.Size
+		case watchedFile:
+			h.watched = f.Object
 		}
 		return nil
 	})

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"origin/internal/archive"
 )
 
@@ -16,6 +18,8 @@ const (
 	pauseAllowance = time.Hour
 	// maxUnsaved bounds the titles whose plays wait to be saved.
 	maxUnsaved = 10_000
+	// maxReads is how many counts of plays are read at once.
+	maxReads = 16
 )
 
 // watched is how much a source's tracks are played, on all nodes. Two that save at once
@@ -39,10 +43,17 @@ func (w watched) plus(later watched) watched {
 	return later
 }
 
-// An audience holds the plays that have not been saved, by folder.
+// savedPlays is one version of a folder's file of plays.
+type savedPlays struct {
+	watched
+	etag string
+}
+
+// An audience holds plays by folder.
 type audience struct {
 	mu      sync.Mutex
 	unsaved map[string]watched
+	saved   map[string]savedPlays // as last read; it is replaced, and never changed
 }
 
 func (a *audience) add(folder string, w watched) {
@@ -93,13 +104,38 @@ func (s *Store) addPlays(ctx context.Context, folder string, plays watched) erro
 	return failed(s.writeJSON(ctx, folder+watchedName, before.plus(plays), archive.PutOptions{Replace: true}))
 }
 
-// watchedIn returns the plays of a folder's tracks, saved or not.
-func (s *Store) watchedIn(ctx context.Context, folder string) (w watched, _ error) {
-	_, err := s.readJSON(ctx, folder+watchedName, &w)
+// watchedIn returns the plays of holdings, saved or not, by folder. A full store needs them all
+// for each new track, so it reads only the files that have changed since the last call.
+func (s *Store) watchedIn(ctx context.Context, holdings []*holding) (map[string]watched, error) {
+	s.audience.mu.Lock()
+	known := s.audience.saved
+	s.audience.mu.Unlock()
+
+	files := make([]savedPlays, len(holdings))
+	reads, ctx := errgroup.WithContext(ctx)
+	reads.SetLimit(maxReads)
+	for i, h := range holdings {
+		if files[i] = known[h.folder]; files[i].etag != h.watched.ETag {
+			files[i] = savedPlays{etag: h.watched.ETag}
+			reads.Go(func() error {
+				_, err := s.readJSON(ctx, h.folder+watchedName, &files[i].watched)
+				return err
+			})
+		}
+	}
+	if err := reads.Wait(); err != nil {
+		return nil, err
+	}
+
+	all, saved := map[string]watched{}, map[string]savedPlays{}
 	s.audience.mu.Lock()
 	defer s.audience.mu.Unlock()
-	if unsaved, ok := s.audience.unsaved[folder]; ok {
-		w = w.plus(unsaved)
+	for i, h := range holdings {
+		all[h.folder], saved[h.folder] = files[i].watched, files[i]
+		if unsaved, ok := s.audience.unsaved[h.folder]; ok {
+			all[h.folder] = files[i].plus(unsaved)
+		}
 	}
-	return w, err
+	s.audience.saved = saved
+	return all, nil
 }
