@@ -47,9 +47,10 @@ groups:
 
       - alert: OriginTitleFailed
         expr: origin_titles{state="failed"} > origin_titles{state="failed"} offset 30m
+        for: 10m # a title counts as failed just before its conversion, and until its tracks are indexed
         labels: {severity: info}
         annotations:
-          summary: "A new file on {{ $labels.instance }} cannot be played."
+          summary: "A new file on {{ $labels.instance }} cannot be played as it is."
 
       - alert: OriginJobFailed
         expr: increase(origin_derive_attempts_total{outcome=~"failed|full"}[30m]) > 0

@@ -125,7 +125,7 @@ func Open(o Options) (*Catalog, error) {
 // newCatalog builds the parts, each from those before it, and starts nothing.
 func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 	c := &Catalog{store: s, memory: newMemory(o.Memory, o.Encrypted), log: o.Log}
-	locks, lookups, metrics := new(keyLocks), semaphore.NewWeighted(maxChecks), newMetrics(o.Metrics, s)
+	locks, lookups, metrics := new(keyLocks), semaphore.NewWeighted(maxChecks), newMetrics(o.Metrics, c.Counts)
 	jobs, sources := indexer.NewQueue(ctx, &c.tasks, c.memory), sources{o.Archive, o.Scheduler, o.Link, o.Derived.Link}
 	if o.Derived.Store != nil {
 		sources.archive = Mount(o.Archive, o.Derived.Store.Objects())

@@ -3,8 +3,6 @@ package catalog
 import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
-
-	"origin/internal/catalog/store"
 )
 
 type metrics struct {
@@ -12,7 +10,7 @@ type metrics struct {
 	listed  prometheus.Gauge
 }
 
-func newMetrics(r prometheus.Registerer, s *store.Store) *metrics {
+func newMetrics(r prometheus.Registerer, counts func() Counts) *metrics {
 	with := promauto.With(r)
 	for state, count := range map[State]func(Counts) int{
 		Pending: func(n Counts) int { return n.Pending },
@@ -21,9 +19,9 @@ func newMetrics(r prometheus.Registerer, s *store.Store) *metrics {
 	} {
 		with.NewGaugeFunc(prometheus.GaugeOpts{
 			Name:        "origin_titles",
-			Help:        "Titles by state. Those being indexed count as pending.",
+			Help:        "Titles by state. Those being indexed or converted count as pending.",
 			ConstLabels: prometheus.Labels{"state": string(state)},
-		}, func() float64 { return float64(count(s.Counts())) })
+		}, func() float64 { return float64(count(counts())) })
 	}
 	return &metrics{
 		indexed: with.NewHistogramVec(prometheus.HistogramOpts{

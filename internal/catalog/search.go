@@ -8,6 +8,9 @@ import (
 
 // Search returns a page of titles; see [store.Store.Search].
 func (c *Catalog) Search(q Query) (records []Record, next string, err error) {
+	if q.State != "" {
+		q.Converting = c.tracks.converting()
+	}
 	records, next, err = c.store.Search(q)
 	folders := folderWarnings{}
 	for i := range records {
@@ -30,8 +33,13 @@ func (c *Catalog) Record(key string) (Record, bool) {
 }
 
 // Counts returns how many titles are in each state. Of a ladder it counts the
-// renditions.
-func (c *Catalog) Counts() Counts { return c.store.Counts() }
+// renditions. A refused title counts as pending while it is being converted.
+func (c *Catalog) Counts() Counts {
+	n := c.store.Counts()
+	converting := min(len(c.tracks.converting()), n.Failed) // one may have been refused since
+	n.Failed, n.Pending = n.Failed-converting, n.Pending+converting
+	return n
+}
 
 // complete fills in what a stored record lacks: the Indexing state, and what depends on other files.
 func (c *Catalog) complete(r *Record, folders folderWarnings) {

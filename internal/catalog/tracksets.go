@@ -40,6 +40,8 @@ type Derived struct {
 	Link  *sched.Device
 	// Local says that a listing costs next to nothing, as that of a folder does.
 	Local bool
+	// Converting, if set, returns the uploads whose compatible tracks are queued or being made.
+	Converting func() []archive.Object
 }
 
 // A trackSet is the keys of what the derived store holds for one version of an upload. Apart
@@ -204,6 +206,20 @@ func (ts *trackSets) adopt(ctx context.Context, o archive.Object, asked time.Tim
 		ts.builder.startJob(o.Key, indexer.Announced)
 	}
 	return e
+}
+
+// converting returns the keys of the titles that have failed only until a job is done.
+func (ts *trackSets) converting() map[string]bool {
+	if ts.Converting == nil {
+		return nil
+	}
+	keys := map[string]bool{}
+	for _, o := range ts.Converting() {
+		if r, _ := ts.store.Record(o.Key); r.State == Failed && !r.Cold && r.ETag == o.ETag {
+			keys[o.Key] = true
+		}
+	}
+	return keys
 }
 
 // forget drops some of what has been derived from any version of an upload.

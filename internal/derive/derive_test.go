@@ -79,6 +79,7 @@ func TestAFailureStandsUntilTheSourceChangesOrAnAdminAsks(t *testing.T) {
 	upload(t, o, "film.mov", pcm(t))
 	wantText(t, o.AwaitJob("film.mov", compatibility, derive.Failed).Error, "Assertion failed in the decoder")
 	wantText(t, o.Await("film.mov", "failed").Error, "Assertion failed in the decoder")
+	eventually(t, "it counts as failed", func() bool { return o.Metric(`origin_titles{state="failed"`) == 1 })
 
 	o = o.Restart()
 	if body := master(t, o, "film.mov", http.StatusUnprocessableEntity); strings.Contains(body, "Assertion") {
@@ -113,6 +114,8 @@ func TestViewersAreToldOfProgressAndAShutdownLosesNoJob(t *testing.T) {
 	o.AwaitJob("refused.mov", compatibility, derive.Running)
 	o.AwaitJob("partly.mkv", compatibility, derive.Running)
 	o.Await("refused.mov", "pending")
+	wantText(t, string(o.Ask(http.MethodGet, "/api/v1/titles?state=pending").Body), `"key":"refused.mov"`)
+	wantNoneFailed(t, o, `{"pending":1,"ready":1,"failed":0}`)
 	res := origintest.Get(t, o.MasterURL("refused.mov")).Want(t, http.StatusServiceUnavailable)
 	if wantText(t, string(res.Body), "is 50% done"); res.Header.Get("Retry-After") == "" {
 		t.Error("there is no Retry-After")
@@ -130,6 +133,18 @@ func TestViewersAreToldOfProgressAndAShutdownLosesNoJob(t *testing.T) {
 	o = o.Restart()
 	o.AwaitJob("refused.mov", compatibility, derive.Done)
 	o.AwaitJob("partly.mkv", compatibility, derive.Done)
+	o.Await("refused.mov", "ready")
+	wantNoneFailed(t, o, `{"pending":0,"ready":2,"failed":0}`)
+}
+
+func wantNoneFailed(t *testing.T, o *origintest.Origin, counts string) {
+	t.Helper()
+	page := string(o.Ask(http.MethodGet, "/api/v1/titles?state=failed").Body)
+	wantText(t, page, `"titles":[]`)
+	wantText(t, page, counts)
+	if failed := o.Metric(`origin_titles{state="failed"`); failed != 0 {
+		t.Errorf("the metric counts %v titles as failed", failed)
+	}
 }
 
 func TestAJobStopsWhenItsSourceIsReplacedOrDeleted(t *testing.T) {

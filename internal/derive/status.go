@@ -98,6 +98,16 @@ func (j *Jobs) Own(source archive.Object) (jobs []Status) {
 	return jobs
 }
 
+// Converting returns the sources whose compatibility jobs this node has under way.
+func (j *Jobs) Converting() (sources []archive.Object) {
+	for _, id := range j.queue.ids() {
+		if id.task == Compatibility {
+			sources = append(sources, id.source())
+		}
+	}
+	return sources
+}
+
 // List returns this node's jobs: those under way, in their order, and then those that it
 // has lately ended, the latest first.
 func (j *Jobs) List() []Status { return j.queue.list() }

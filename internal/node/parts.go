@@ -140,7 +140,10 @@ func ArchiveOptions(c config.Config) archive.Options {
 }
 
 func (n *Node) derivedTracks() catalog.Derived {
-	return catalog.Derived{Store: n.derived, Link: n.storeLink, Local: storeIsFolder(n.config)}
+	return catalog.Derived{
+		Store: n.derived, Link: n.storeLink, Local: storeIsFolder(n.config),
+		Converting: func() []archive.Object { return n.jobs.Converting() }, // which starts before any request can ask
+	}
 }
 
 func (n *Node) chooser() playback.Chooser {

@@ -20,6 +20,8 @@ type Query struct {
 	State  State  // Pending includes Indexing
 	After  string // sorts before the key
 	Limit  int    // at least 1
+	// Converting holds the keys of failed titles that State takes for pending.
+	Converting map[string]bool
 }
 
 // Search returns titles in order of key, and the After of the next page, which is
@@ -67,6 +69,9 @@ func (q Query) matcher() func(key, record []byte) bool {
 		}
 		if q.State == "" {
 			return true
+		}
+		if q.Converting[string(key)] {
+			return q.State == Pending
 		}
 		_, state := versionAndState(record)
 		return string(state) == string(q.State)
