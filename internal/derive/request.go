@@ -34,6 +34,9 @@ const (
 	Browser
 	// TSClient asks for MPEG-TS, in which an upload that can be served gains no track.
 	TSClient
+	// Gallery wants only a poster, perhaps of every title. It is no viewer: its jobs wait for
+	// those of viewers, and it earns no ladder.
+	Gallery
 )
 
 // A NotReadyError means that a title cannot play until a job is done.
@@ -68,8 +71,10 @@ func (j *Jobs) Asset(ctx context.Context, key string, client Client) (*catalog.A
 	if err != nil {
 		return nil, err
 	}
-	j.countPlay(ctx, asset)
-	j.considerLadder(ctx, asset)
+	if client != Gallery {
+		j.countPlay(ctx, asset)
+		j.considerLadder(ctx, asset)
+	}
 	return asset, nil
 }
 
@@ -106,12 +111,12 @@ func (j *Jobs) awaitCompatibility(
 	if err != nil || asIs == nil && !discover.LooksLikeMedia(source.Key) {
 		return asIs, refusal
 	}
-	id := idOf(source, Compatibility)
-	status, queued, err := j.ensure(ctx, id, true)
+	id, requested := idOf(source, Compatibility), client != Gallery
+	status, queued, err := j.ensure(ctx, id, requested)
 	if queued != nil && status.UnderWay() {
 		select {
 		case <-queued.ended:
-			status, _, err = j.ensure(ctx, id, true)
+			status, _, err = j.ensure(ctx, id, requested)
 		case <-time.After(holdFor - max(time.Since(began), time.Since(queued.added))):
 			status, err = j.status(ctx, id)
 		case <-ctx.Done():

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"sync"
 	"testing"
 
 	"origin/internal/derive"
@@ -51,4 +52,19 @@ func TestAFoldersLadderGainsAACOnce(t *testing.T) {
 		t.Errorf("it lacks a rung:\n%s", playlist)
 	}
 	wantEncodes(t, ffmpeg, 1)
+}
+
+func TestAPageOfPostersHoldsUpNoViewer(t *testing.T) {
+	t.Parallel()
+	o := start(t, origintest.NewFFmpeg(t, origintest.Hang))
+	var requests sync.WaitGroup
+	defer requests.Wait()
+	for _, c := range [][2]string{{"shown.mov", "/image/%s/poster.jpg"}, {"watched.mov", "/hls/%s/master.m3u8"}} {
+		key, url := c[0], o.Public+fmt.Sprintf(c[1], c[0])
+		o.Put(key, pcm(t))
+		o.Await(key, "failed")
+		requests.Go(func() { origintest.Get(t, url) })
+		eventually(t, key+" has a job", func() bool { return o.Job(key, compatibility).UnderWay() })
+	}
+	wantText(t, string(o.Ask(http.MethodGet, "/api/v1/jobs").Body), `"jobs":[{"key":"watched.mov"`)
 }

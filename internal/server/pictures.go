@@ -46,7 +46,7 @@ func (s *Server) poster(w *response, r *http.Request, key string, want picture.P
 			return s.pictures.Poster(r.Context(), &catalog.Asset{Poster: uploaded}, want)
 		}
 		if refused {
-			asset, err = s.jobs.Asset(r.Context(), key, derive.AnyClient)
+			asset, err = s.jobs.Asset(r.Context(), key, derive.Gallery)
 		}
 	}
 	if err != nil {
