@@ -8,9 +8,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"origin/internal/archive/archivetest"
 	"origin/internal/config"
 	"origin/internal/derive"
+	"origin/internal/derive/store"
 	"origin/internal/origintest"
 )
 
@@ -64,4 +67,36 @@ func TestConsoleFollowsAConversion(t *testing.T) {
 	c.awaitIn("#slate", "Converting, 50%")
 	ffmpeg.Set(origintest.Work)
 	c.awaitIn("#players", "Firefox")
+}
+
+func TestAnotherNodeTakesOverTheJobOfOneThatWasKilled(t *testing.T) {
+	t.Parallel()
+	bucket, shared, ffmpeg := archivetest.StartBucket(t), t.TempDir(), origintest.NewFFmpeg(t, origintest.Hang)
+	bucket.Put("film.mov", encode(t, "film.mov", proRes...))
+	nodes, _ := threeNodes(t, bucket, "ORIGIN_DERIVE_FFMPEG="+ffmpeg.Path, "ORIGIN_DERIVE_STORE="+shared)
+	for _, n := range nodes {
+		n.Ask(http.MethodPost, "/api/v1/jobs/film.mov").Want(t, http.StatusAccepted)
+		n.AwaitJob("film.mov", derive.Compatibility, derive.Running)
+	}
+	_ = nodes[0].Signal(os.Kill)
+	ffmpeg.Set(origintest.OthersWork)
+	defer ffmpeg.Set(origintest.Work) // which ends the first encode where a child outlives its parent
+
+	claims := func() []string {
+		paths, _ := filepath.Glob(filepath.Join(shared, "v1/*/*/*.claim.json"))
+		return paths
+	}
+	if len(claims()) != 1 || len(ffmpeg.Encodes()) != 1 {
+		t.Fatalf("there are the claims %q, and %d encodes", claims(), len(ffmpeg.Encodes()))
+	}
+	if err := os.Chtimes(claims()[0], time.Time{}, time.Now().Add(-store.StaleAfter)); err != nil {
+		t.Fatal(err)
+	}
+	for _, n := range nodes[1:] {
+		origintest.Eventually(t, "a survivor has no job left", func() bool { return n.Metric("origin_derive_jobs") == 0 })
+		origintest.Eventually(t, "it offers the title", func() bool { return origintest.Get(t, n.MasterURL("film.mov")).Status == http.StatusOK })
+	}
+	if len(claims()) != 0 || len(ffmpeg.Encodes()) != 2 {
+		t.Errorf("there are the claims %q, and %d encodes", claims(), len(ffmpeg.Encodes()))
+	}
 }
