@@ -3,11 +3,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"origin/internal/derive"
 )
@@ -32,8 +34,18 @@ func premiereWithJobs(ctx context.Context, s *stage) error {
 				return err
 			}
 		}
-		var seen witness
-		sh, err := s.show(ctx, c, srv, mpegTS.paths(watched), seen.verify)
+		var (
+			seen witness
+			sh   showing
+		)
+		progress := func() (float64, error) {
+			done, _, err := ladderProgress(ctx, srv)
+			return done, err
+		}
+		still, err := longestStandstill(progress, time.Second, func() (err error) {
+			sh, err = s.show(ctx, c, srv, mpegTS.paths(watched), seen.verify)
+			return err
+		})
 		if err != nil {
 			return err
 		}
@@ -44,15 +56,35 @@ func premiereWithJobs(ctx context.Context, s *stage) error {
 
 		s.report.heading("Premiere while jobs run: on %d titles with no disk, %v", len(watched), c)
 		s.report.showings([]showing{sh})
-		s.report.note("meanwhile %.2f of %d ladders were made", done, len(laddered))
+		s.report.note("meanwhile %.2f of %d ladders were made, and the jobs stood still for at most %.0f s", done, len(laddered), still.Seconds())
 		if s.fullSize() {
 			what := "premiere with jobs, " + sh.name + ": "
 			s.report.atLeast(what+"viewers with no stall", float64(sh.Smooth), float64(c.viewers))
 			s.report.atMost(what+"failed requests", float64(sh.Failures()), 0)
 			s.report.atLeast(what+"jobs still under way at the end", float64(left), 1)
+			s.report.atMost(what+"seconds for which the jobs stood still", still.Seconds(), c.duration.Seconds()/2)
 		}
 		return nil
 	})
+}
+
+// longestStandstill samples progress while a function runs, and returns the longest time in
+// which it did not grow. Viewers would play well beside jobs that starve, too.
+func longestStandstill(progress func() (float64, error), every time.Duration, during func() error) (longest time.Duration, _ error) {
+	most, failure := progress()
+	grew, ended := time.Now(), make(chan error)
+	go func() { ended <- during() }()
+	for tick := time.Tick(every); ; {
+		select {
+		case err := <-ended:
+			return max(longest, time.Since(grew)), cmp.Or(err, failure)
+		case <-tick:
+		}
+		now, err := progress()
+		if failure = cmp.Or(failure, err); now > most {
+			longest, most, grew = max(longest, time.Since(grew)), now, time.Now()
+		}
+	}
 }
 
 func askForLadder(ctx context.Context, srv *server, key string) error {
