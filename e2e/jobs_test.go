@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"origin/internal/archive/archivetest"
+	"origin/internal/cluster/etcdtest"
 	"origin/internal/config"
 	"origin/internal/derive"
 	"origin/internal/derive/store"
@@ -71,9 +72,16 @@ func TestConsoleFollowsAConversion(t *testing.T) {
 
 func TestAnotherNodeTakesOverTheJobOfOneThatWasKilled(t *testing.T) {
 	t.Parallel()
-	bucket, shared, ffmpeg := archivetest.StartBucket(t), t.TempDir(), origintest.NewFFmpeg(t, origintest.Hang)
-	bucket.Put("film.mov", encode(t, "film.mov", proRes...))
-	nodes, _ := threeNodes(t, bucket, "ORIGIN_DERIVE_FFMPEG="+ffmpeg.Path, "ORIGIN_DERIVE_STORE="+shared)
+	bucket, etcd, ffmpeg := archivetest.StartGateway(t), etcdtest.Start(t), origintest.NewFFmpeg(t, origintest.Hang)
+	bucket.Put(t, "titles/film.mov", encode(t, "film.mov", proRes...))
+	var nodes [3]origintest.Process
+	for i := range nodes {
+		nodes[i] = serve(t, t.TempDir(), "env",
+			"ORIGIN_ARCHIVE_URL="+bucket.URL()+"/titles", "ORIGIN_ARCHIVE_ENDPOINT="+bucket.Endpoint, "ORIGIN_ARCHIVE_REGION="+bucket.Region,
+			"ORIGIN_CLUSTER_ETCD=["+etcd.URL+"]", "ORIGIN_CLUSTER_SECRET=the secret",
+			"ORIGIN_DERIVE_FFMPEG="+ffmpeg.Path, "ORIGIN_DERIVE_STORE="+bucket.URL()+"/derived", buildOrigin(t), "serve")
+	}
+	origintest.Meet(nodes[0].Origin, nodes[1].Origin, nodes[2].Origin)
 	for _, n := range nodes {
 		n.Ask(http.MethodPost, "/api/v1/jobs/film.mov").Want(t, http.StatusAccepted)
 		n.AwaitJob("film.mov", derive.Compatibility, derive.Running)
@@ -83,15 +91,18 @@ func TestAnotherNodeTakesOverTheJobOfOneThatWasKilled(t *testing.T) {
 	defer ffmpeg.Set(origintest.Work) // which ends the first encode where a child outlives its parent
 
 	claims := func() []string {
-		paths, _ := filepath.Glob(filepath.Join(shared, "v1/*/*/*.claim.json"))
+		paths, _ := filepath.Glob(filepath.Join(bucket.Dir, "derived/v1/*/*/*.claim.json"))
 		return paths
 	}
 	if len(claims()) != 1 || len(ffmpeg.Encodes()) != 1 {
 		t.Fatalf("there are the claims %q, and %d encodes", claims(), len(ffmpeg.Encodes()))
 	}
-	if err := os.Chtimes(claims()[0], time.Time{}, time.Now().Add(-store.StaleAfter)); err != nil {
-		t.Fatal(err)
-	}
+	abandoned := claims()[0]
+	origintest.Eventually(t, "a survivor has taken over", func() bool {
+		// This spares the wait. It is repeated, as a renewal may have been on its way to the bucket.
+		_ = os.Chtimes(abandoned, time.Time{}, time.Now().Add(-store.StaleAfter))
+		return len(ffmpeg.Encodes()) > 1
+	})
 	for _, n := range nodes[1:] {
 		origintest.Eventually(t, "a survivor has no job left", func() bool { return n.Metric("origin_derive_jobs") == 0 })
 		origintest.Eventually(t, "it offers the title", func() bool { return origintest.Get(t, n.MasterURL("film.mov")).Status == http.StatusOK })
