@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -97,7 +98,9 @@ func (r *registry) runSession(ctx context.Context, client *clientv3.Client, begu
 		r.heard.Store(time.Now().Unix())
 	}
 	watching := clientv3.WithRequireLeader(ctx)
-	changes := client.Watch(watching, s.prefix, clientv3.WithPrefix(), clientv3.WithRev(s.seen+1))
+	// etcd reports no progress of a watch that starts at a revision yet to come, and an
+	// excluded node has written nothing. So it starts at the last one that has been read.
+	changes := client.Watch(watching, s.prefix, clientv3.WithPrefix(), clientv3.WithRev(s.seen))
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
@@ -154,6 +157,7 @@ func (r *registry) takeAll(s *session, all *clientv3.GetResponse) {
 }
 
 func (r *registry) takeChanges(s *session, events []*clientv3.Event) {
+	events = slices.DeleteFunc(events, func(e *clientv3.Event) bool { return e.Kv.ModRevision <= s.seen })
 	var joined bool
 	for _, e := range events {
 		r.take(s, e.Kv, e.Type == clientv3.EventTypePut)
