@@ -38,6 +38,7 @@ func TestUploadHandsTheServerItsIndexOrSaysThatIndexingFollows(t *testing.T) {
 	if state, read := o.Titles()["a/my film?.ts"].State, o.Metric("origin_archive_bytes_total"); state != "ready" || read > 0 {
 		t.Errorf("it is %q after %v bytes were read", state, read)
 	}
+	o.Admin = strings.TrimPrefix(o.Admin, "http://") // as serve's --admin takes it
 	send("b", "wrong", "indexing follows", "401")
 	o.Stop()
 	send("c", "", "indexing follows", "cannot be reached")

@@ -29,9 +29,12 @@ type Server struct {
 	down       error // why it is not asked again
 }
 
-// NewServer returns the server whose admin listener has a URL. It connects to nothing else: it
-// uses no proxy, and follows no redirect.
+// NewServer returns the server whose admin listener has a URL, or a HOST:PORT for plain HTTP. It
+// connects to nothing else: it uses no proxy, and follows no redirect.
 func NewServer(adminURL, token string) *Server {
+	if !strings.Contains(adminURL, "://") {
+		adminURL = "http://" + adminURL
+	}
 	return &Server{url: strings.TrimRight(adminURL, "/"), token: token, client: &http.Client{
 		Transport:     &http.Transport{DialContext: (&net.Dialer{Timeout: dialTimeout}).DialContext, DisableKeepAlives: true},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
