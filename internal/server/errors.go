@@ -94,7 +94,7 @@ func (w *response) fail(err error) {
 func (w *response) unprepare(keepRange bool) {
 	w.status = 0
 	w.fields[etag], w.fields[lastModified], w.fields[contentEncoding] = "", "", ""
-	w.fields[link], w.fields[cmsdStatic] = "", ""
+	w.fields[link], w.fields[cmsdStatic], w.fields[contentDisposition] = "", "", ""
 	if !keepRange {
 		w.fields[contentRange] = ""
 	}

@@ -12,6 +12,7 @@ const (
 	cacheControl
 	cmsdDynamic
 	cmsdStatic
+	contentDisposition
 	contentEncoding
 	contentRange
 	contentType
@@ -32,6 +33,7 @@ var fieldNames = [fieldCount]string{
 	cacheControl:       "Cache-Control",
 	cmsdDynamic:        "Cmsd-Dynamic",
 	cmsdStatic:         "Cmsd-Static",
+	contentDisposition: "Content-Disposition",
 	contentEncoding:    "Content-Encoding",
 	contentRange:       "Content-Range",
 	contentType:        "Content-Type",

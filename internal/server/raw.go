@@ -57,6 +57,9 @@ func (s *Server) serveObject(w *response, r *http.Request, key string) error {
 		w.fields[cacheControl] = privately(w.fields[cacheControl])
 	}
 	w.fields[contentTypeOptions] = "nosniff"
+	if wantsAttachment(r) {
+		w.fields[contentDisposition] = attachment(key)
+	}
 	return s.serveStream(w, r, playerOf(r, key), stream.Raw(object), []packager.Piece{{Extent: media.Extent{End: object.Size}}}, content{
 		etag:      `"` + strconv.FormatUint(uint64(object.Source), 16) + `"`,
 		modified:  object.Modified,
