@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"origin/internal/media"
-	"origin/internal/media/advice"
 	"origin/internal/media/codec"
 	"origin/internal/media/players"
 )
@@ -45,19 +44,9 @@ type Profile struct {
 
 func name(stem string) string { return fmt.Sprintf("%s.r%d", stem, revision) }
 
-// NeedsCompatible reports whether browsers would play an indexed source without its picture
-// or its sound. It spares the others a probe.
-func NeedsCompatible(x *media.Index) bool { return lacksPicture(x) || lacksSound(x) }
-
 func lacksPicture(x *media.Index) bool {
 	video := x.Streams[0].Track(codec.Video)
 	return video != nil && players.BrowsersDecode(video) == players.No
-}
-
-func lacksSound(x *media.Index) bool {
-	warnings := advice.Warnings(x.Warnings)
-	hasAudio := func(s media.Stream) bool { return s.Track(codec.Audio) != nil }
-	return !soundPlays(x) && (slices.ContainsFunc(x.Streams, hasAudio) || warnings.HasAudioLeftOut())
 }
 
 // soundPlays reports whether a source has audio that all browsers decode.

@@ -5,12 +5,14 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"origin/internal/derive/ffmpeg"
 	"origin/internal/media"
+	"origin/internal/media/advice"
 	"origin/internal/media/codec"
 	"origin/internal/media/mediatest"
 	"origin/internal/packager"
@@ -71,13 +73,22 @@ func write(t testing.TB, name, content string) string {
 	return path
 }
 
+// needsCompatible reports whether browsers would play a source without its picture or its sound.
+func needsCompatible(x *media.Index) bool { return lacksPicture(x) || lacksSound(x) }
+
+func lacksSound(x *media.Index) bool {
+	warnings := advice.Warnings(x.Warnings)
+	hasAudio := func(s media.Stream) bool { return s.Track(codec.Audio) != nil }
+	return !soundPlays(x) && (slices.ContainsFunc(x.Streams, hasAudio) || warnings.HasAudioLeftOut())
+}
+
 // open opens a source as a job does: with its index, unless it is refused.
 func open(t testing.TB, tool *ffmpeg.Tool, src media.Source) *Source {
 	t.Helper()
 	x, _ := packager.Build(src)
 	s, err := Open(t.Context(), tool, src, x, ffmpeg.Limits{Urgent: true})
 	must(t, err)
-	if _, needed := s.Compatible(); x != nil && NeedsCompatible(x) != needed {
+	if _, needed := s.Compatible(); x != nil && needsCompatible(x) != needed {
 		t.Errorf("the probe says that a track is needed: %v, and the index does not", needed)
 	}
 	return s
@@ -178,7 +189,7 @@ func TestWhatBrowsersCannotPlayIsConverted(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			s, path, x := compatible(t, read(t, encode(t, c.command)))
-			if got := describe(x); got != c.want || NeedsCompatible(x) {
+			if got := describe(x); got != c.want || needsCompatible(x) {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 			if video := x.Streams[0].Track(codec.Video); video != nil {
