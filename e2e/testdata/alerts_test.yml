@@ -19,8 +19,8 @@ tests:
       - {series: 'origin_cache_errors_total{instance="good",disk="a",operation="read"}', values: 0x35 1x4}
       - {series: 'origin_window_interrupted_total{instance="bad"}', values: 0+60x40}
       - {series: 'origin_window_interrupted_total{instance="good"}', values: 0+1x40}
-      - {series: 'origin_titles{instance="bad",state="failed"}', values: 3x30 4x9}
-      - {series: 'origin_titles{instance="good",state="failed"}', values: 3x40}
+      - {series: 'origin_titles{instance="bad",state="failed"}', values: 3x25 4x14}
+      - {series: 'origin_titles{instance="good",state="failed"}', values: 3x35 4x4}
       - {series: 'origin_config_last_reload_successful{instance="bad"}', values: 1x20 0x19}
       - {series: 'origin_config_last_reload_successful{instance="good"}', values: 1x37 0x2}
       - {series: 'origin_certificate_expiry_timestamp_seconds{instance="bad"}', values: 86400x40}
