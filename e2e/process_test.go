@@ -117,7 +117,9 @@ func TestSIGHUPSaysWhatItDidAndKeepsPrecedence(t *testing.T) {
 	}
 	wantMetrics(1, 0)
 
-	for text, why := range map[string]string{"cache: {polcy: lru}": "origin.yaml:1: cache.polcy", "": "origin.yaml: is empty"} {
+	for text, why := range map[string]string{
+		"cache: {polcy: lru}": "origin.yaml:1: cache.polcy", "": "origin.yaml: is empty", "log: {level: info}\nsigning:": "origin.yaml: signing.keys",
+	} {
 		o.reload(text, why)
 		wantMetrics(0, 0)
 		wantStatus(http.StatusForbidden)
@@ -127,7 +129,7 @@ func TestSIGHUPSaysWhatItDidAndKeepsPrecedence(t *testing.T) {
 	if err := os.Rename(log, log+".1"); err != nil {
 		t.Fatal(err)
 	}
-	o.reload("log: {access: access.log}\ncdn: {secret: from-the-file}\narchive: {url: other}\nwindow: {memory: 64MiB}", `"settings":"window.memory"`)
+	o.reload("signing: {keys: []}\nlog: {access: access.log}\ncdn: {secret: from-the-file}\narchive: {url: other}\nwindow: {memory: 64MiB}", `"settings":"window.memory"`)
 	wantMetrics(1, 1)
 	wantStatus(http.StatusNotFound)
 	origintest.Eventually(t, "there is a new access log", func() bool {

@@ -86,7 +86,9 @@ func (s *serveCmd) Run() error {
 	}
 	// No one waits for a reload, since reading the file cannot be cancelled.
 	go reloadOn(ctx, hangups, func() {
-		_ = n.Reload(func() (config.Config, error) { return config.LoadAgain(s.Config, os.Environ(), s.override) }) // it logs why
+		_ = n.Reload(func(running config.Config) (config.Config, error) { // it logs why
+			return config.LoadAgain(running, s.Config, os.Environ(), s.override)
+		})
 	})
 	var crowd sync.WaitGroup
 	crowd.Go(func() { demo.Crowd(ctx, s.Crowd, n.PlaylistURL) })

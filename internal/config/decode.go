@@ -19,16 +19,19 @@ type decoder struct {
 	root    reflect.Value         // the whole Config, searched for a misplaced key
 	place   func(line int) string // names a line of the text in errors
 	given   places
+	stated  map[string]bool // the keys that have a value; a bare "key:" has none
 	anchors map[string]ast.Node
 	errs    []error
 }
 
-// decodeFile applies the text of the file that is called name to root.
-func decodeFile(root reflect.Value, name, text string, given places) error {
+// decodeFile applies the text of the file that is called name to root, and returns the keys
+// to which it gives a value.
+func decodeFile(root reflect.Value, name, text string, given places) (stated map[string]bool, err error) {
 	d := decoder{root: root, given: given, place: func(line int) string {
 		return fmt.Sprintf("%s:%d", name, line)
 	}}
-	return d.decode(text, setting{value: root})
+	err = d.decode(text, setting{value: root})
+	return d.stated, err
 }
 
 func (d *decoder) decode(text string, into setting) error {
@@ -37,7 +40,7 @@ func (d *decoder) decode(text string, into setting) error {
 	if err != nil {
 		return d.syntaxError(err, text, into.key)
 	}
-	d.anchors = map[string]ast.Node{}
+	d.anchors, d.stated = map[string]ast.Node{}, map[string]bool{}
 	docs := slices.DeleteFunc(file.Docs, func(doc *ast.DocumentNode) bool {
 		return doc.Body == nil || doc.Body.Type() == ast.DirectiveType
 	})
@@ -124,6 +127,7 @@ func (d *decoder) list(node ast.Node, into setting) {
 		d.fail(node, into.key, errors.New(`expected a list: items in [brackets] or on lines that start with "- ", or [] for none`))
 		return
 	}
+	d.stated[into.key] = true
 	n := len(sequence.Values)
 	into.value.Set(reflect.MakeSlice(into.value.Type(), n, n))
 	for i, item := range sequence.Values {
@@ -144,6 +148,9 @@ func (d *decoder) scalar(node ast.Node, into setting) {
 	default:
 		d.fail(node, into.key, errors.New("expected a single value; quote one that starts with [ or {"))
 		return
+	}
+	if text != "" || node.Type() == ast.StringType {
+		d.stated[into.key] = true
 	}
 	if err := setScalar(into.value, text); err != nil {
 		d.fail(node, into.key, err)

@@ -97,7 +97,7 @@ func TestAFieldIsAllThatANewSettingNeeds(t *testing.T) {
 
 	var fromFile, fromEnviron section
 	text := "{count: 3, share: 0.75, colour: red, keys: [a, 007], peer: '::1'}"
-	if err := decodeFile(reflect.ValueOf(&fromFile).Elem(), "f", text, places{}); err != nil {
+	if _, err := decodeFile(reflect.ValueOf(&fromFile).Elem(), "f", text, places{}); err != nil {
 		t.Fatal(err)
 	}
 	environ := []string{"ORIGIN_COUNT=3", "ORIGIN_SHARE=.75", "ORIGIN_COLOUR=red", "ORIGIN_KEYS=[a, 007]", "ORIGIN_PEER=::1"}
@@ -108,7 +108,7 @@ func TestAFieldIsAllThatANewSettingNeeds(t *testing.T) {
 		t.Errorf("file gave %+v and variables %+v, want %+v", fromFile, fromEnviron, want)
 	}
 
-	err := decodeFile(reflect.ValueOf(&fromFile).Elem(), "f", "{count: 1.5, share: NaN}", places{})
+	_, err := decodeFile(reflect.ValueOf(&fromFile).Elem(), "f", "{count: 1.5, share: NaN}", places{})
 	wantError(t, err, `f:1: count: "1.5" is not a whole number`, `f:1: share: "NaN" is not a number`)
 }
 
@@ -127,7 +127,7 @@ func FuzzFile(f *testing.F) {
 			return
 		}
 		cfg, given := Default(), places{}
-		err = decodeFile(reflect.ValueOf(&cfg).Elem(), "origin.yaml", text, given)
+		_, err = decodeFile(reflect.ValueOf(&cfg).Elem(), "origin.yaml", text, given)
 		if err == nil {
 			err = validate(cfg, given)
 		}

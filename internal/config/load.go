@@ -3,44 +3,50 @@ package config
 import (
 	"fmt"
 	"reflect"
-	"strings"
 )
 
 // Load returns valid settings, or an error that says where each wrong one was
 // given. It starts from the defaults, then applies the file if path is not
 // empty, the ORIGIN_… variables in environ, and override if it is not nil.
 func Load(path string, environ []string, override func(*Config)) (Config, error) {
-	return loadWith(path, readText, environ, override)
+	cfg, _, err := loadStated(path, environ, override)
+	return cfg, err
 }
 
-// LoadAgain is Load for a server that is running. It refuses an empty file, which is most
-// likely being written, and would turn signing and the admin token off.
-func LoadAgain(path string, environ []string, override func(*Config)) (Config, error) {
-	return loadWith(path, func(path string) (string, error) {
-		text, err := readText(path)
-		if err == nil && strings.TrimSpace(text) == "" {
-			err = fmt.Errorf("%s: is empty; to go back to the defaults, write {} in it", path)
-		}
-		return text, err
-	}, environ, override)
+// LoadAgain is Load for a server that is running. The file may be half written, so it refuses
+// one that has no settings, or that would lift a guard by leaving it out.
+func LoadAgain(running Config, path string, environ []string, override func(*Config)) (Config, error) {
+	next, stated, err := loadStated(path, environ, override)
+	if stated != nil && len(stated) == 0 {
+		return Config{}, fmt.Errorf("%s: is empty, or has no settings", path)
+	}
+	if err == nil {
+		err = checkGuards(running, next, path, stated)
+	}
+	if err != nil {
+		return Config{}, err
+	}
+	return next, nil
 }
 
-func loadWith(path string, read func(path string) (string, error), environ []string, override func(*Config)) (Config, error) {
+// loadStated is Load, and also returns the keys to which the file gives a value. They are nil
+// unless it has been read.
+func loadStated(path string, environ []string, override func(*Config)) (_ Config, stated map[string]bool, _ error) {
 	cfg := Default()
 	root := reflect.ValueOf(&cfg).Elem()
 	given := places{}
 
 	if path != "" {
-		text, err := read(path)
+		text, err := readText(path)
 		if err != nil {
-			return Config{}, err
+			return Config{}, nil, err
 		}
-		if err := decodeFile(root, path, text, given); err != nil {
-			return Config{}, err
+		if stated, err = decodeFile(root, path, text, given); err != nil {
+			return Config{}, nil, err
 		}
 	}
 	if err := decodeEnviron(root, environ, given); err != nil {
-		return Config{}, err
+		return Config{}, stated, err
 	}
 	if override != nil {
 		before := snapshot(root)
@@ -52,7 +58,7 @@ func loadWith(path string, read func(path string) (string, error), environ []str
 		}
 	}
 	if err := validate(cfg, given); err != nil {
-		return Config{}, err
+		return Config{}, stated, err
 	}
-	return cfg, nil
+	return cfg, stated, nil
 }

@@ -57,7 +57,7 @@ func TestSampleStatesEveryDefault(t *testing.T) {
 	}
 	var cfg Config
 	root, given := reflect.ValueOf(&cfg).Elem(), places{}
-	err = decodeFile(root, "origin.yaml", text, given)
+	_, err = decodeFile(root, "origin.yaml", text, given)
 	wantConfig(t, cfg, err, func(*Config) {})
 
 	for _, leaf := range leaves(root, "") {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"os"
 	"reflect"
 	"slices"
@@ -76,10 +77,58 @@ func TestAReloadDoesNotLeaveAnExposedAdminListenerOpen(t *testing.T) {
 	wantError(t, err, "admin.listen can change only at a restart, and until then: admin.listen: other machines can reach :9090")
 }
 
-func TestOnlyAStartTakesAnEmptyFile(t *testing.T) {
-	valid(t, "\n")
-	_, err := LoadAgain("origin.yaml", nil, nil)
-	wantError(t, err, "origin.yaml: is empty")
+func loadAgain(t *testing.T, running Config, text string) (Config, error) {
+	t.Helper()
+	const path = "origin.yaml"
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return LoadAgain(running, path, nil, nil)
+}
+
+func TestOnlyAStartTakesAFileWithNoSettings(t *testing.T) {
+	for _, text := range []string{"", "\n", "# settings\n", "---\n", "{}", "signing:\n", "admin:\n  token:"} {
+		_, err := loadAgain(t, valid(t, text), text)
+		wantError(t, err, "origin.yaml: is empty")
+	}
+}
+
+func TestAReloadLiftsAGuardOnlyIfTheFileSaysSo(t *testing.T) {
+	const whole = `log:
+  level: warn
+signing:
+  keys:
+    - a
+  public_key_file: keys.pem
+cdn:
+  secret: b
+access:
+  origins: [https://a.test]
+  raw: false
+admin:
+  token: c`
+	running := valid(t, whole)
+	for _, g := range guards {
+		section, name, _ := strings.Cut(g.key, ".")
+		bare := fmt.Sprintf("log: {level: warn}\n%s:\n  %s:", section, name)
+		for _, text := range []string{"log: {level: warn}", bare, bare + " |\n"} {
+			if _, err := loadAgain(t, running, text); err == nil || !strings.Contains(err.Error(), g.key+": ") {
+				t.Errorf("%q: got %v, want a mention of %s", text, err, g.key)
+			}
+		}
+	}
+	for cut := range len(whole) {
+		if _, err := loadAgain(t, running, whole[:cut]); err == nil {
+			t.Errorf("it took %q", whole[:cut])
+		}
+	}
+	const lifted = `{signing: {keys: [], public_key_file: ""}, cdn: {secret: ''}, access: {origins: ["*"], raw: true}, admin: {token: ""}}`
+	for _, text := range []string{whole, lifted} {
+		if got, err := loadAgain(t, running, text); err != nil || !reflect.DeepEqual(got, valid(t, text)) {
+			t.Errorf("%s: got %+v and %v", text, got, err)
+		}
+	}
 }
 
 func valid(t *testing.T, text string) Config {

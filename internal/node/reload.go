@@ -42,7 +42,7 @@ func (n *Node) settings() *config.Config { return n.reloads.current.Load() }
 
 // Reload applies those of the settings from load that can change while the node runs, and
 // logs the outcome. If it fails, nothing has changed.
-func (n *Node) Reload(load func() (config.Config, error)) error {
+func (n *Node) Reload(load func(running config.Config) (config.Config, error)) error {
 	n.reloads.mu.Lock()
 	defer n.reloads.mu.Unlock()
 	err := n.reloadLocked(load)
@@ -53,12 +53,12 @@ func (n *Node) Reload(load func() (config.Config, error)) error {
 	return err
 }
 
-func (n *Node) reloadLocked(load func() (config.Config, error)) error {
-	loaded, err := load()
+func (n *Node) reloadLocked(load func(running config.Config) (config.Config, error)) error {
+	before := n.settings()
+	loaded, err := load(*before)
 	if err != nil {
 		return err
 	}
-	before := n.settings()
 	c, changes, err := before.Reloaded(loaded)
 	if err != nil {
 		return err

@@ -84,7 +84,7 @@ func start(t testing.TB, c config.Config) *Origin {
 func (o *Origin) Reload(change func(*config.Config)) error {
 	c := o.Config
 	change(&c)
-	err := o.node.Reload(func() (config.Config, error) { return c, nil })
+	err := o.node.Reload(func(config.Config) (config.Config, error) { return c, nil })
 	if err == nil {
 		o.Config = c
 	}
