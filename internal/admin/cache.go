@@ -39,6 +39,9 @@ func routeCache(r chi.Router, o *Options) {
 			}
 			record, _ := o.Catalog.Record(key) // an object that is not listed stands for itself
 			record.Key = key
+			if method == http.MethodDelete {
+				record = withFiles(record, o.Catalog.FolderMedia(key))
+			}
 			if err := o.actOnFiles(r, record, command, act); err != nil {
 				writeError(w, statusOf(err), err.Error())
 				return

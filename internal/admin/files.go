@@ -28,6 +28,18 @@ func renditionsOf(r catalog.Record) []string {
 	return []string{r.Key}
 }
 
+// withFiles returns a record that stands for more files too. Midway through a replacement, a
+// ladder's record lacks some of those that are cached and watched, or is gone.
+func withFiles(r catalog.Record, more []string) catalog.Record {
+	if len(more) == 0 {
+		return r
+	}
+	if r.Summary != nil {
+		more = slices.Concat(more, filesOf(r))
+	}
+	return catalog.Record{Key: r.Key, Summary: &catalog.Summary{Renditions: slices.Compact(slices.Sorted(slices.Values(more)))}}
+}
+
 // cacheOf counts a ladder as pinned or warm only if all of it is.
 func (o *Options) cacheOf(r catalog.Record) prefetch.Status {
 	files := filesOf(r)

@@ -139,6 +139,15 @@ func (c *Catalog) Sidecar(ctx context.Context, key string, id int64) (*Sidecar, 
 	return nil, ErrNotFound
 }
 
+// FolderMedia returns the keys of the files that a folder's URLs may lead to, even while they
+// make no ladder. It returns nil for any other key, and does not ask the archive.
+func (c *Catalog) FolderMedia(key string) []string {
+	if files, isFolder := c.assets.filesUnder(key); isFolder {
+		return files
+	}
+	return nil
+}
+
 // isFolder reports whether a key is known as a folder of videos. In a bucket it
 // can also be an object's key, and then the object wins.
 func (as *assets) isFolder(key string) bool {

@@ -3,7 +3,7 @@ package catalog
 import (
 	"context"
 	"errors"
-	"path"
+	"slices"
 
 	"origin/internal/catalog/discover"
 )
@@ -21,11 +21,14 @@ func (c *Catalog) Changed(ctx context.Context, key string) error {
 		return err
 	}
 	groups := discover.Owners(c.store, key)
-	switch folder := discover.FolderKey(path.Dir(key)); {
-	case discover.IsManifest(key) && e != nil:
+	for _, folder := range discover.Folders(key) {
+		// A folder is scanned before its ladder is stored, and so before Owners knows it.
+		if !slices.Contains(groups, folder) && c.groups.isScanned(folder) {
+			groups = append(groups, folder)
+		}
+	}
+	if discover.IsManifest(key) && e != nil {
 		c.scanner.noteManifest(key)
-	case discover.LooksLikeMedia(key) && c.groups.known(folder) != nil:
-		groups = append(groups, folder)
 	}
 	if e != nil {
 		c.announce(e)

@@ -42,6 +42,13 @@ func (f *flight[T]) wait(ctx context.Context) {
 	}
 }
 
+// running returns a key's flight, or nil.
+func (fs *flights[T]) running(key string) *flight[T] {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	return fs.byKey[key]
+}
+
 // start returns a key's flight, and starts one if there is none. It returns nil if
 // there are too many.
 func (fs *flights[T]) start(key string) *flight[T] {
@@ -88,10 +95,7 @@ func (fs *flights[T]) refresh(ctx context.Context, key string, hasOlder bool, ti
 // afresh returns the result of a lookup that starts after the call. One that is already
 // under way may have got its response before the change that the caller knows of.
 func (fs *flights[T]) afresh(ctx context.Context, key string) (*T, error) {
-	fs.mu.Lock()
-	earlier := fs.byKey[key]
-	fs.mu.Unlock()
-	if earlier != nil {
+	if earlier := fs.running(key); earlier != nil {
 		earlier.wait(ctx)
 	}
 	f := fs.start(key)

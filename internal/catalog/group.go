@@ -97,6 +97,11 @@ func (gs *groups) known(key string) *assetGroup {
 	return g
 }
 
+// isScanned reports whether a scan for a key has begun, and so may have missed a change.
+func (gs *groups) isScanned(key string) bool {
+	return gs.scans.running(key) != nil || gs.known(key) != nil // in this order, as a scan saves its group before it ends
+}
+
 // current returns a key's asset group. If that is older than maxAge, it scans the folder
 // again and waits at most timeout. A video plays without its sidecars, so only the scan
 // of an unknown folder is awaited in full, and can fail.

@@ -76,3 +76,18 @@ func TestEventsThatCannotBeTakenAreRefused(t *testing.T) {
 		t.Errorf("an event without the token got %d", got)
 	}
 }
+
+// Every new ladder is for a moment as this folder is: scanned, but not yet stored as a ladder.
+func TestAnEventReachesAFolderThatIsNoLadderYet(t *testing.T) {
+	t.Parallel()
+	for _, subtitles := range []string{"a film/en.srt", "a film.en.srt"} {
+		objects := twoRungs()
+		objects["a film/high.ts"] = shortCut()
+		o, bucket := onBucket(t, objects, onDemand)
+		get(t, o.MasterURL("a film")).Want(t, http.StatusNotFound)
+		bucket.Put(subtitles, srt("hello"))
+		bucket.ResetCounts()
+		announce(t, o, subtitles)
+		wantReads(t, bucket, 1)
+	}
+}

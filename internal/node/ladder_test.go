@@ -189,3 +189,21 @@ func TestAStrayPlaylistWithdrawsNoFilm(t *testing.T) {
 		t.Error("the film is gone")
 	}
 }
+
+// shortCut is too short to be in a ladder with a rung.
+func shortCut() []byte { return mediatest.Film(mediatest.Options{Duration: 2 * time.Second}) }
+
+func TestAFolderIsPurgedWhileItsRenditionsDisagree(t *testing.T) {
+	t.Parallel()
+	o, bucket := onBucket(t, twoRungs(), onDemand)
+	old := o.Play("a film")
+	old.Segment(0).Want(t, http.StatusPartialContent)
+	o.Settle()
+	bucket.Put("a film/high.ts", shortCut())
+	announce(t, o, "a film/high.ts")
+	eventually(t, "it is no ladder", func() bool { return get(t, o.MasterURL("a film")).Status == http.StatusNotFound })
+	old.Segment(0).Want(t, http.StatusPartialContent)
+
+	command(t, o, "DELETE cache/a%20film", http.StatusOK)
+	old.Segment(0).Want(t, http.StatusNotFound)
+}

@@ -57,6 +57,21 @@ func Owners(s *store.Store, key string) (keys []string) {
 	return append(keys, audio...)
 }
 
+// Folders returns, by name alone, the keys of the folders whose asset groups a file may be in:
+// its own, and for subtitles or a poster, those that it is named for.
+func Folders(key string) (keys []string) {
+	beside := sidecar.Is(key) || sidecar.IsImage(key)
+	if beside || LooksLikeMedia(key) {
+		keys = append(keys, FolderKey(path.Dir(key)))
+	}
+	if beside {
+		for stem := range stemsOf(key) {
+			keys = append(keys, FolderKey(stem))
+		}
+	}
+	return keys
+}
+
 // dubbed returns the keys of the videos that a file may be a dub of.
 func dubbed(s *store.Store, key string) []string {
 	for stem := range stemsOf(key) {
