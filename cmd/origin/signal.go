@@ -15,6 +15,15 @@ func untilSignal() (context.Context, context.CancelFunc) {
 	return ctx, stop
 }
 
+// untilHangup returns a context that SIGHUP ends too, unless the process was started by nohup. A
+// closing terminal may send two, so the second does not end the process.
+func untilHangup(ctx context.Context) (context.Context, context.CancelFunc) {
+	if signal.Ignored(syscall.SIGHUP) {
+		return context.WithCancel(ctx)
+	}
+	return signal.NotifyContext(ctx, syscall.SIGHUP)
+}
+
 // catchHangups keeps SIGHUP from ending the process, for good. One that comes while no one is
 // receiving is kept.
 func catchHangups() <-chan os.Signal {

@@ -41,6 +41,8 @@ func (u *uploadCmd) Run() error {
 	}
 	ctx, stop := untilSignal()
 	defer stop()
+	ctx, release := untilHangup(ctx)
+	defer release()
 	return u.run(ctx, c, os.Stdout, os.Stderr)
 }
 
@@ -58,6 +60,14 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 		return fmt.Errorf("nothing was uploaded: %w", err)
 	}
 	sent, err := u.send(ctx, batch, files, notes)
+	u.tellOfCompanions(ctx, c.Archive.URL, sent, notes)
+	if u.server != nil && u.Admin != "" { // the settings may be those of another server
+		if public, err := u.server.PublicURL(ctx); err == nil {
+			c.PublicURL = public
+		} else if ctx.Err() == nil {
+			fmt.Fprintf(notes, "warning: the links have the address in the settings: %v\n", err)
+		}
+	}
 	outcome, doubt := upload.Assess(ctx, a, sent)
 	for _, t := range outcome.Titles {
 		announce(t, c, out, notes)
@@ -94,6 +104,19 @@ func (u *uploadCmd) send(ctx context.Context, batch upload.Batch, files []upload
 		}
 	}
 	return files, nil
+}
+
+// tellOfCompanions has the server find subtitles, posters and title files before a link is printed.
+func (u *uploadCmd) tellOfCompanions(ctx context.Context, archiveURL string, sent []upload.File, notes io.Writer) {
+	for _, f := range sent {
+		if u.server == nil || !f.IsCompanion() || ctx.Err() != nil {
+			continue
+		}
+		if err := u.server.Announce(ctx, archiveURL, f.Key); err != nil {
+			fmt.Fprintf(notes, "subtitles and other side files may take 20 s to show: %v\n", err)
+			return
+		}
+	}
 }
 
 // announce gives a title's playlist, and unless its ladder is to follow, notes who can play it.

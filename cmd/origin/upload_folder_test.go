@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"origin/internal/archive"
 	"origin/internal/config"
 	"origin/internal/media/mediatest"
 )
@@ -52,6 +53,7 @@ func library() map[string][]byte {
 		"films/cut/720p.mp4": video(high, 4), "films/cut/360p.mp4": video(low, 2),
 		"films/hls/index.m3u8": []byte("#EXTM3U\n"), "films/hls/seg0.ts": []byte("encrypted"),
 		"films/README": []byte("read me"), "films/.DS_Store": nil, "films/.git/config": nil, "films/new.mp4.part": nil,
+		"films/dune/Thumbs.db": nil, "films/desktop.ini": nil,
 	}
 }
 
@@ -92,4 +94,15 @@ func TestUploadSendsNothingOfABadFolder(t *testing.T) {
 	}
 	wantAll(t, err.Error(), `"bad/deep/film.mp4": `, `"empty": the folder holds no files`, `"README": `)
 	wantTree(t, "archive")
+}
+
+func TestUploadTakesDotsInItsFolder(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeTree(t, map[string][]byte{"notes.txt": []byte("text")})
+	for to, want := range map[string]error{".": nil, "./a/.": nil, "b//c/": nil, "..": archive.ErrInvalidKey, "d/../e": archive.ErrInvalidKey} {
+		if err := (&uploadCmd{Files: []string{"notes.txt"}, To: to}).run(t.Context(), config.Default(), io.Discard, io.Discard); !errors.Is(err, want) {
+			t.Errorf("--to %s: got %v, want %v", to, err, want)
+		}
+	}
+	wantTree(t, "archive", "a/notes.txt", "b/c/notes.txt", "notes.txt")
 }

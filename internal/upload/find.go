@@ -27,6 +27,7 @@ const (
 var (
 	videoExtensions = strings.Fields(".3gp .avi .flv .m2t .m2ts .m4v .mkv .mov .mp4 .mpeg .mpg .mts .mxf .ogv .ts .vob .webm .wmv")
 	unfinished      = strings.Fields(".crdownload .part .partial .tmp")
+	hiddenOnWindows = strings.Fields("desktop.ini ehthumbs.db thumbs.db")
 )
 
 // find returns the files that some paths stand for, each with its key and role. As with
@@ -60,7 +61,7 @@ func (b Batch) walk(dir string) (files []File, err error) {
 		}
 		below, err := filepath.Rel(dir, name)
 		extension := strings.ToLower(path.Ext(name))
-		switch hidden := below != "." && strings.HasPrefix(entry.Name(), "."); {
+		switch hidden := below != "." && isHidden(entry.Name()); {
 		case hidden && entry.IsDir():
 			return fs.SkipDir
 		case hidden, entry.IsDir(), slices.Contains(unfinished, extension):
@@ -79,8 +80,14 @@ func (b Batch) walk(dir string) (files []File, err error) {
 	return files, err
 }
 
+func isHidden(name string) bool {
+	return strings.HasPrefix(name, ".") || slices.Contains(hiddenOnWindows, strings.ToLower(name))
+}
+
 func (b Batch) key(name string) string {
-	if folder := strings.Trim(b.Folder, "/"); folder != "" {
+	// Not path.Clean, which would resolve a ".." that the key's check should refuse.
+	parts := slices.DeleteFunc(strings.Split(b.Folder, "/"), func(part string) bool { return part == "" || part == "." })
+	if folder := strings.Join(parts, "/"); folder != "" {
 		return folder + "/" + name
 	}
 	return name

@@ -2,6 +2,7 @@ package upload
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,6 +11,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -53,8 +55,52 @@ func (s *Server) HandOver(ctx context.Context, f File, stored archive.Object) er
 	case stored.ETag == "":
 		return errors.New("the archive has not said which version it stored")
 	}
-	address := s.url + "/api/v1/indexes/" + url.PathEscape(f.Key) + "?etag=" + url.QueryEscape(stored.ETag)
-	req, err := http.NewRequestWithContext(ctx, http.MethodPut, address, bytes.NewReader(f.index))
+	route := "indexes/" + url.PathEscape(f.Key) + "?etag=" + url.QueryEscape(stored.ETag)
+	return s.call(ctx, http.MethodPut, route, f.index, nil)
+}
+
+// Announce has the server look at a key of an archive at once, as an S3 event does.
+func (s *Server) Announce(ctx context.Context, archiveURL, key string) error {
+	var bucket, prefix string
+	if place, ok := strings.CutPrefix(archiveURL, "s3://"); ok {
+		bucket, prefix, _ = strings.Cut(strings.TrimSuffix(place, "/")+"/", "/")
+	}
+	type object = map[string]any
+	event, err := json.Marshal(object{"s3": object{"bucket": object{"name": bucket}, "object": object{"key": url.QueryEscape(prefix + key)}}})
+	if err != nil {
+		return err
+	}
+	var taken struct{ Keys int }
+	if err = s.call(ctx, http.MethodPost, "events", event, &taken); err == nil && taken.Keys == 0 {
+		err = fmt.Errorf("the server at %s has another archive", s.url)
+	}
+	return err
+}
+
+// PublicURL returns the address at which players reach the server.
+func (s *Server) PublicURL(ctx context.Context) (string, error) {
+	var public struct {
+		URL    string `json:"public_url"`
+		Scheme string `json:"public_scheme"`
+		Host   string `json:"public_host"` // empty if it is the admin API's
+		Port   int    `json:"public_port"`
+	}
+	if err := s.call(ctx, http.MethodGet, "server", nil, &public); err != nil || public.URL != "" {
+		return public.URL, err
+	}
+	admin, err := url.Parse(s.url)
+	if err != nil || public.Port == 0 {
+		return "", fmt.Errorf("%s is not an origin's admin API", s.url)
+	}
+	return public.Scheme + "://" + net.JoinHostPort(cmp.Or(public.Host, admin.Hostname()), strconv.Itoa(public.Port)), nil
+}
+
+// call makes a request of the API. It wants JSON for result, or no content if that is nil.
+func (s *Server) call(ctx context.Context, method, route string, body []byte, result any) error {
+	if s.down != nil {
+		return s.down
+	}
+	req, err := http.NewRequestWithContext(ctx, method, s.url+"/api/v1/"+route, bytes.NewReader(body))
 	if err != nil {
 		return err
 	}
@@ -67,10 +113,14 @@ func (s *Server) HandOver(ctx context.Context, f File, stored archive.Object) er
 		return s.down
 	}
 	defer res.Body.Close()
-	if res.StatusCode == http.StatusNoContent {
+	response := json.NewDecoder(io.LimitReader(res.Body, 64<<10))
+	switch {
+	case result == nil && res.StatusCode == http.StatusNoContent:
+		return nil
+	case result != nil && res.StatusCode == http.StatusOK && response.Decode(result) == nil:
 		return nil
 	}
 	var refusal struct{ Error string }
-	_ = json.NewDecoder(io.LimitReader(res.Body, 4<<10)).Decode(&refusal) // the status will do
+	_ = response.Decode(&refusal) // the status will do
 	return fmt.Errorf("the admin API at %s answered %d %q", s.url, res.StatusCode, refusal.Error)
 }

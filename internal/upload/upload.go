@@ -38,6 +38,11 @@ func Indexed(key string, x *media.Index) File {
 // IsMedia reports whether the file is video or audio that the origin indexes.
 func (f File) IsMedia() bool { return f.media != nil }
 
+// IsCompanion reports whether the file may add to a title: subtitles, a poster or a title file.
+func (f File) IsCompanion() bool {
+	return sidecar.Is(f.Key) || sidecar.IsImage(f.Key) || titlefile.Is(f.Key)
+}
+
 // maxIndexBytes bounds the indexes that a batch keeps for a Server.
 const maxIndexBytes = 256 << 20
 
