@@ -1,6 +1,7 @@
 package archive_test
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"path/filepath"
@@ -81,4 +82,17 @@ func TestObjectWithoutETagIsStillPinned(t *testing.T) {
 		t.Errorf("got %q and %v, want ErrChanged", got, err)
 	}
 	a.wantRange(t, a.mustStat(t, "copied.ts"), []byte("new"), 1, 2)
+}
+
+func TestAGatewaysFileAndFolderCannotShareAName(t *testing.T) {
+	g := startGateway(t)
+	g.Put(t, "folder/film.ts", []byte("film"))
+	w, err := archive.Open(archive.Options{URL: g.URL(), Endpoint: g.Endpoint})
+	must(t, err)
+	defer w.Close()
+	for key, size := range map[string]int{"folder": 4, "film.ts/whole.ts": 4, "film.ts/in parts.ts": 8 << 20} {
+		if err := w.Put(t.Context(), key, bytes.NewReader(make([]byte, size)), archive.PutOptions{}); !errors.Is(err, archive.ErrClash) {
+			t.Errorf("%s, of %d bytes: got %v, want ErrClash", key, size, err)
+		}
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/minio/minio-go/v7"
 )
@@ -27,6 +28,8 @@ func (c *client) translateRefusal(err error, region string) error {
 	switch status, code := statusOf(refusal), refusal.Code; {
 	case fromS3 && (code == "NoSuchKey" || code == "KeyTooLongError"):
 		return ErrNotFound
+	case slices.Contains(clashCodes, code):
+		return causedError{causeInvalid, ErrClash}
 	case status == http.StatusPreconditionFailed, status == http.StatusRequestedRangeNotSatisfiable:
 		return ErrChanged // every range asked for lies within the version asked for
 	case transient(status), code == "RequestTimeout", code == "OperationAborted", code == "ConditionalRequestConflict":
@@ -46,6 +49,13 @@ func (c *client) translateRefusal(err error, region string) error {
 	default:
 		return advise(causeInvalid, "check that "+c.route.setting+" is an S3 server, and archive.region and archive.addressing")
 	}
+}
+
+// clashCodes are how servers that keep objects as files refuse a key below a file, or a folder's.
+var clashCodes = []string{
+	"ObjectParentIsFile", "ExistingObjectIsDirectory", // versitygw
+	"ExistingObjectIsFile", // SeaweedFS, which has the last one too
+	"XMinioParentIsObject", "XMinioObjectExistsAsDirectory",
 }
 
 // lateStatuses has the status that goes with each code of a late error.

@@ -12,6 +12,7 @@ var (
 	ErrExists = errors.New("the archive already holds an object by this key")
 
 	// ErrClash means that a key conflicts with a file or folder that a directory already has.
+	// Some S3 servers keep a bucket in one.
 	ErrClash = errors.New("a directory cannot have a file and a folder by one name; choose another key")
 	// ErrInvalidKey means that no object can have a key.
 	ErrInvalidKey = fmt.Errorf(`a key is a UTF-8 path of at most %d bytes, with no empty, "." or ".." part`, maxKeyLength)
