@@ -4,6 +4,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -50,11 +51,15 @@ func isWeb(u *url.URL) bool {
 	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" && u.User == nil
 }
 
+var slashLacking = regexp.MustCompile(`(?i)^(s3|https?):`)
+
 // archiveURL and endpoint never quote a URL, which may hold credentials.
 func (c *checker) archiveURL(key, text string) {
 	scheme, rest, isURL := strings.Cut(text, "://")
 	bucket, _, _ := strings.Cut(rest, "/")
 	switch {
+	case !isURL && slashLacking.MatchString(text):
+		c.failf(key, "looks like a URL that lacks a slash; write s3://bucket/prefix, or ./ before a directory of this name")
 	case !isURL: // A directory, which folders checks.
 	case scheme != "s3":
 		c.failf(key, "must be a directory or s3://bucket/prefix; the address of an S3 server goes in archive.endpoint")

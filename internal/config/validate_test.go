@@ -55,6 +55,8 @@ func TestInvalidSettings(t *testing.T) {
 		"admin:\n  listen: a.example:9090": "2: admin.listen: other machines can reach",
 
 		"archive:\n  url: https://a.example/b":      "2: archive.url: must be a directory or s3://bucket/prefix",
+		"archive:\n  url: s3:/films":                "2: archive.url: looks like a URL that lacks a slash",
+		"derive:\n  store: S3:films":                "2: derive.store: looks like a URL that lacks a slash",
 		"archive:\n  url: s3://":                    "2: archive.url: must name a bucket",
 		"archive:\n  url: s3://127.0.0.1:9000/b":    "2: archive.url: must name a bucket",
 		"archive:\n  url:":                          "2: archive.url: must name a folder",
