@@ -77,7 +77,7 @@ func (n *notification) add(data []byte, depth int) error {
 		bucket, key := cmp.Or(m.Detail.Bucket.Name, m.Detail.RequestParameters.BucketName), cmp.Or(m.Detail.Object.Key, m.Detail.RequestParameters.Key)
 		// A lookup too many is harmless, so the key is taken both as it stands and as URL-encoded.
 		return cmp.Or(n.addObject(bucket, key), n.addObject(bucket, unescapeKey(key)))
-	case m.Records != nil, len(m.Messages) > 0:
+	case m.Records != nil, m.Messages != nil:
 		for i, inner := range slices.Concat(m.Records, m.Messages) {
 			if err := n.add(inner, depth+1); err != nil {
 				return fmt.Errorf("record %d: %w", i+1, err)

@@ -26,9 +26,11 @@ var events = map[string][]string{
 	`{"Records":[{"EventSource":"aws:sns","Sns":` + snsEvent + `}]}`:                                                             {"Amélie +1.ts"},
 	`{"Messages":[{"MessageId":"1","Body":` + strconv.Quote(awsEvent) + `}]}`:                                                    {"Amélie +1.ts"},
 	`[{"messageId":"1","body":` + bridgeEvent + `}]`:                                                                             {"my film.ts"},
-	`{"Records":[]}`: nil,
-	awsEvent:         {"Amélie +1.ts"},
-	snsEvent:         {"Amélie +1.ts"},
+	`{"Records":[]}`:  nil,
+	`{"Messages":[]}`: nil,
+	`[]`:              nil,
+	awsEvent:          {"Amélie +1.ts"},
+	snsEvent:          {"Amélie +1.ts"},
 	`{"EventName":"s3:ObjectCreated:Put","Key":"films/pub/a/b.ts","Records":[{"s3":{"bucket":{"name":"films"},"object":{"key":"pub%2Fa%2Fb.ts"}}}]}`: {"a/b.ts"},
 	`{"Service":"Amazon S3","Event":"s3:TestEvent"}`:                 nil,
 	`{"Type":"SubscriptionConfirmation","Message":"Visit the URL."}`: nil,
@@ -44,7 +46,7 @@ func TestEventsNameTheKeysInTheArchive(t *testing.T) {
 		}
 	}
 	for _, body := range []string{
-		"", "{}", "[]", "null", `{"Type":"Notification","Message":"hello"}`, `{"Type":"Other"}`, `{"Event":"other"}`,
+		"", "{}", "null", `{"Type":"Notification","Message":"hello"}`, `{"Type":"Other"}`, `{"Event":"other"}`,
 		`{"Records":[{}]}`, `{"Records":[{"body":"hello"}]}`, `{"Records":[{"s3":{}}]}`, `[` + bridgeEvent + `,{"kinesis":{}}]`,
 		`{"source":"aws.ec2","detail":{"state":"running"}}`, strings.Repeat(`{"body":`, 9) + bridgeEvent + strings.Repeat("}", 9),
 	} {
