@@ -47,8 +47,10 @@ func (c *Catalog) Adopt(ctx context.Context, o archive.Object, index *media.Inde
 		return nil
 	}
 	e, _ = c.checker.identify(ctx, e) // or else when it is played
-	c.builder.jobs.Cancel(o.Key)      // a listing or an event may have come first
 	c.entries.saveIfCurrent(readyRecord(e.object.Object, index), index)
+	// A listing, an event or a viewer may have started a job. Those who wait for it would start
+	// another if they found the title still pending.
+	c.builder.jobs.Cancel(o.Key)
 	c.builder.changed(o.Key)
 	c.log.Info("indexed during its upload", "key", o.Key, "version", e.Version)
 	return nil
