@@ -170,7 +170,7 @@ func (es *entries) retireLocked(e *entry) {
 		}
 	}
 	t := &Title{Object: e.object, Version: e.Version, Index: index}
-	es.old.add(t, longestViewing(t))
+	es.old.add(t, longestViewing(t), e.played.Load())
 }
 
 // amend changes what is recorded of an entry's version, and returns the key's entry.

@@ -17,7 +17,8 @@ type entry struct {
 	checked atomic.Pointer[time.Time] // when the archive was last asked
 	headers atomic.Pointer[headers]   // nil until it has been asked about this key alone
 
-	identified atomic.Bool // the archive has been asked for the version id
+	identified atomic.Bool  // the archive has been asked for the version id
+	played     atomic.Int64 // when a URL last named this version, in Unix seconds, or 0
 }
 
 func newEntry(r Record, index *media.Index, checked time.Time) *entry {
@@ -27,6 +28,13 @@ func newEntry(r Record, index *media.Index, checked time.Time) *entry {
 	}
 	e.checked.Store(&checked)
 	return e
+}
+
+// play notes a viewer's request. It writes once a second at most, as all viewers share the entry.
+func (e *entry) play() {
+	if now := time.Now().Unix(); e.played.Load() != now {
+		e.played.Store(now)
+	}
 }
 
 func (e *entry) slot() slot { return slot{key: e.Key, kind: entrySlot} }

@@ -109,10 +109,14 @@ func (m *memory) put(it item) {
 	size := m.sizeOf(it)
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.dropLocked(m.bySlot[it.slot()])
+	before := m.bySlot[it.slot()]
+	m.dropLocked(before)
 	m.bySlot[it.slot()] = m.recent.PushFront(it)
 	if e, ok := it.(*entry); ok {
 		m.byID[e.object.ID] = e
+		if before != nil && before.Value.(*entry).Version == e.Version {
+			e.played.Store(before.Value.(*entry).played.Load())
+		}
 	}
 	m.cached += size
 	m.evictLocked()

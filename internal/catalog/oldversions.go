@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -44,7 +45,7 @@ type oldVersion struct {
 	bytes    int64
 	deadline time.Time
 	used     time.Time // when it was last asked for, or else replaced
-	asked    bool
+	played   int64     // as entry.played, whether before or after it was replaced
 }
 
 func newOldVersions(m *memory) *oldVersions {
@@ -59,13 +60,14 @@ func longestViewing(t *Title) time.Duration { return 2*t.Index.Duration() + oldS
 
 func (vs *oldVersions) limit() int64 { return vs.memory.budget / oldShare }
 
-// add keeps a title for some time at most, unless it is kept already. To make room it drops
-// others, first those that no viewer has asked for.
-func (vs *oldVersions) add(t *Title, life time.Duration) {
+// add keeps a title for some time at most, unless it is kept already. Where room is short, those
+// that were played last are kept, since a whole library may be replaced between two of a
+// viewer's requests.
+func (vs *oldVersions) add(t *Title, life time.Duration, played int64) {
 	old := *t
 	old.Noncurrent = !t.InStore()
 	now := time.Now()
-	v := &oldVersion{Title: &old, bytes: vs.memory.sizeOf(&entry{title: t}), deadline: now.Add(life), used: now}
+	v := &oldVersion{Title: &old, bytes: vs.memory.sizeOf(&entry{title: t}), deadline: now.Add(life), used: now, played: played}
 
 	vs.mu.Lock()
 	defer vs.mu.Unlock()
@@ -74,8 +76,11 @@ func (vs *oldVersions) add(t *Title, life time.Duration) {
 	}
 	for vs.count > 0 && (vs.count == maxOldVersions || vs.bytes+v.bytes > vs.limit()) {
 		victim := slices.MinFunc(vs.allLocked(), byNeed)
-		if victim.asked && vs.count == 1 {
+		if vs.count == 1 && victim.played > 0 && played > 0 {
 			break // as memory does, it holds one index however large
+		}
+		if victim.played > played {
+			return
 		}
 		vs.dropLocked(victim)
 		select {
@@ -88,13 +93,7 @@ func (vs *oldVersions) add(t *Title, life time.Duration) {
 }
 
 func byNeed(a, b *oldVersion) int {
-	switch {
-	case a.asked == b.asked:
-		return a.used.Compare(b.used)
-	case a.asked:
-		return 1
-	}
-	return -1
+	return cmp.Or(cmp.Compare(a.played, b.played), a.used.Compare(b.used))
 }
 
 func (vs *oldVersions) accountLocked(count int, bytes int64) {
@@ -143,7 +142,8 @@ func (vs *oldVersions) use(t *Title) time.Duration {
 	if v == nil {
 		return 0
 	}
-	v.used, v.asked = time.Now(), true
+	v.used = time.Now()
+	v.played = v.used.Unix()
 	return v.deadline.Sub(v.used)
 }
 

@@ -85,6 +85,38 @@ func TestOldVersionsKeepToTheirShareOfMemoryAndTheWatchedOneStays(t *testing.T) 
 	})
 }
 
+func TestAViewingOutlastsManyReplacementsBetweenTwoOfItsRequests(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a := newOneFilm()
+		c := open(t, a, t.TempDir(), true)
+		isServed(t, c, titleOf(t, c, "film.ts"))
+		watched := replaceFilm(t, a, c)
+		for range c.old.limit()/c.old.bytes + 5 {
+			time.Sleep(time.Millisecond)
+			replaceFilm(t, a, c)
+		}
+		if !isServed(t, c, watched) {
+			t.Error("versions that no one was playing have displaced it")
+		}
+	})
+}
+
+func TestAVersionThatNoOnePlaysDisplacesNoneThatIsPlayed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a := newOneFilm()
+		c := open(t, a, t.TempDir(), true)
+		var watched []*Title
+		for c.old.len() == 0 || c.old.bytes+c.old.bytes/int64(c.old.len()) <= c.old.limit() {
+			watched = append(watched, replaceFilm(t, a, c))
+			isServed(t, c, watched[len(watched)-1])
+		}
+		replaceFilm(t, a, c)
+		if i := slices.IndexFunc(watched, func(title *Title) bool { return !isServed(t, c, title) }); i >= 0 {
+			t.Errorf("viewing %d of %d has ended", i+1, len(watched))
+		}
+	})
+}
+
 func TestAVersionThatIsRestoredPlaysAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := newOneFilm()

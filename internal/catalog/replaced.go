@@ -146,7 +146,7 @@ func (vs *versions) borrowOld(ctx context.Context, name string) (*Title, error) 
 	if err != nil || e.Version == version && !t.IsDerived() || vs.old.endedLately(t.Original()) {
 		return nil, ErrNotFound
 	}
-	vs.old.add(t, min(v.Left, longestViewing(t)))
+	vs.old.add(t, min(v.Left, longestViewing(t)), time.Now().Unix())
 	vs.trimmer.trim(t.Key)
 	return t, nil
 }

@@ -105,6 +105,7 @@ func (ts *titles) version(ctx context.Context, key, version string) (*Title, err
 	if e.Version != version {
 		return nil, ErrNotFound
 	}
+	e.play()
 	t, err := ts.await(ctx, e)
 	if err == nil && t.Version != version {
 		return nil, ErrNotFound
