@@ -37,6 +37,10 @@ func (a *Asset) AudioLabel(t *Title, track *media.Track) sidecar.Label {
 	return a.stated.Audio.Apply(l, n+1, a.filesLike(t)...)
 }
 
+// IsMadeOfRendition reports whether a file is a track that was derived from one of the
+// asset's renditions. A converted dub is not: it is a dub like any other.
+func (a *Asset) IsMadeOfRendition(t *Title) bool { return t.InStore() && a.originalOf(t) != nil }
+
 // counterpart returns the audio track of an original that a derived one was made from, or nil.
 // ffmpeg keeps the order of tracks and their languages, but not the regions of those, and either
 // file may lack some of the other's tracks.

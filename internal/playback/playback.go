@@ -162,7 +162,7 @@ func (c Chooser) newOffer(ctx context.Context, asset *catalog.Asset, titles []*c
 	}
 	a := manifest.Asset{Labels: labels{asset, titles}, Key: key}
 	for _, t := range titles {
-		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index, Derived: t.InStore()})
+		a.Ladder = append(a.Ladder, manifest.Source{Version: t.Version, Index: t.Index, Derived: asset.IsMadeOfRendition(t)})
 	}
 	a.Ladder, a.Dubs = a.Ladder[:len(asset.Renditions)], a.Ladder[len(asset.Renditions):]
 	for _, s := range asset.Sidecars {
