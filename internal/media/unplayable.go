@@ -1,6 +1,7 @@
 package media
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -43,4 +44,11 @@ func (e *UnplayableError) IsForAudio() bool {
 // UnsupportedAudio refuses a source for its audio codec.
 func UnsupportedAudio(name string, s advice.Source) error {
 	return Unplayable("the audio is %s, which browsers do not play in HLS or DASH; %s; convert it with: %s", name, advice.AddsAAC, s.ConvertAudio())
+}
+
+// IsConvertible reports whether err refuses a source only for its container or a codec, which
+// an origin with ffmpeg mends. It is false of one that is damaged, encrypted or of no known kind.
+func IsConvertible(err error) bool {
+	e, ok := errors.AsType[*UnplayableError](err)
+	return ok && !e.IsForEncryption() && (e.IsForVideo() || e.IsForAudio() || strings.HasPrefix(e.Reason, "the container is "))
 }

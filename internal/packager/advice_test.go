@@ -73,6 +73,8 @@ func TestQuotedCommandsMendTheirSources(t *testing.T) {
 		{"h264.flv", "-map 0 -map 1 " + h264 + "-c:a libmp3lame", "container is FLV", true, "H.264, MP3"},
 		{"dvd.vob", "-map 0 -map 1 -s 32x32 -c:v mpeg2video -c:a ac3", "program stream", false, "H.264, AAC"},
 		{"cover.flac", "-map 1 -map 2 -c:v mjpeg -disposition:v attached_pic", "container is FLAC", false, "FLAC"},
+		{"sound.wav", "-map 1", "ffmpeg -i INPUT -map 0:a -c:a aac", false, "AAC"},
+		{"sound.aiff", "-map 1", "container is AIFF", false, "AAC"},
 		{"opus.ogg", "-map 1 -c:a libopus", "container is Ogg", true, "Opus"},
 		{"slides.mp4", "-map 3 " + h264, "key frames are up to 25s apart", false, "H.264"},
 		{"programs.ts", "-map 0 -map 0 -map 1 " + h264 + "-c:a aac -program program_num=1:st=0 -program program_num=2:st=1:st=2", "2 programs", false, "H.264, AAC"},

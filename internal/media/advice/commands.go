@@ -42,6 +42,7 @@ const (
 // Commands that depend on nothing more.
 const (
 	RemuxAudio     = opening + " -map 0:a " + copyAudio + " " + output
+	EncodeAudio    = opening + " -map 0:a -c:a aac -af " + plainLayout + " " + output
 	ExtractProgram = opening + " -map 0:p:NUMBER:v -map '0:p:NUMBER:a?' -c copy " + output
 )
 
