@@ -89,6 +89,11 @@ func (o *Options) findLadder(ctx context.Context, key string) error {
 	if errors.Is(err, catalog.ErrNotFound) {
 		_, err = o.Catalog.Asset(ctx, key)
 	}
+	if _, noLadder := errors.AsType[*catalog.NoLadderError](err); noLadder {
+		if converting, _ := o.Jobs.Prepare(ctx, key); converting { // or else err says enough
+			return errors.New("the folder is being converted, and is a title only then; ask again once its job is done")
+		}
+	}
 	return err
 }
 

@@ -50,6 +50,7 @@ func (o *Options) startJobs(w http.ResponseWriter, r *http.Request, key string) 
 		writeError(w, http.StatusConflict, o.Server.Derive.Error)
 		return
 	}
+	_ = o.Catalog.Changed(r.Context(), key) // it may just have been uploaded; Ask meets any failure again
 	jobs, err := o.Jobs.Ask(r.Context(), key, task == derive.Ladder)
 	switch _, noLadder := errors.AsType[*catalog.NoLadderError](err); {
 	case noLadder:

@@ -190,6 +190,7 @@ paths:
         "400": *error
         "404": *error
         "409": {description: "There is no ffmpeg, or a cluster has no shared store.", content: *errorBody}
+        "422": {description: "It is not video or audio, or a ladder is asked of audio alone.", content: *errorBody}
         "503": {description: "The queue is full, the title is being indexed, or the store is out of reach.", content: *errorBody}
         default: *error
 

@@ -64,6 +64,9 @@ func pcm(t *testing.T) []byte   { return sample(t, "pcm.mov", "160x96", h264+" -
 func eac3(t *testing.T) []byte  { return sample(t, "eac3.mkv", "160x96", h264+" -c:a eac3") }
 func plain(t *testing.T) []byte { return sample(t, "plain.mp4", "640x360", h264+" -c:a aac") }
 
+// wav has no picture, and is refused for its container.
+func wav(t *testing.T) []byte { return sample(t, "sound.wav", "160x96", "-vn") }
+
 // start returns an origin that soon sees changes to its archive.
 func start(t *testing.T, ffmpeg *origintest.FFmpeg, settings ...func(*config.Config)) *origintest.Origin {
 	t.Helper()

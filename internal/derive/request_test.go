@@ -68,3 +68,34 @@ func TestAPageOfPostersHoldsUpNoViewer(t *testing.T) {
 	}
 	wantText(t, string(o.Ask(http.MethodGet, "/api/v1/jobs").Body), `"jobs":[{"key":"watched.mov"`)
 }
+
+func TestAConvertedDubDoesNotBecomeTheDefault(t *testing.T) {
+	t.Parallel()
+	o := start(t, origintest.NewFFmpeg(t, origintest.Work))
+	upload(t, o, "film.mp4", plain(t))
+	upload(t, o, "film.fr.wav", wav(t))
+	var playlist string
+	eventually(t, "the dub is offered", func() bool {
+		playlist = string(origintest.Get(t, o.MasterURL("film.mp4")).Body)
+		return strings.Contains(playlist, `LANGUAGE="fr"`)
+	})
+	if strings.Contains(playlist, `LANGUAGE="fr",DEFAULT=YES`) || !strings.Contains(playlist, "DEFAULT=YES") {
+		t.Errorf("the film's own audio is not the default:\n%s", playlist)
+	}
+	_, dub, _ := strings.Cut(string(origintest.Get(t, o.Public+server.DASH.Path("film.mp4")).Body), `lang="fr"`)
+	wantText(t, dub, `value="alternate"`)
+}
+
+func TestNoJobIsStartedThatCouldMakeNothing(t *testing.T) {
+	t.Parallel()
+	o := start(t, origintest.NewFFmpeg(t, origintest.Work))
+	o.Put("film.srt", []byte("1\n00:00:00,000 --> 00:00:01,000\nHello\n"))
+	o.Put("talk.wav", wav(t))
+	o.Put("song.mp4", sample(t, "song.mp4", "160x96", "-vn -c:a aac"))
+	for key, want := range map[string]string{
+		"film.srt": "not video or audio", "talk.wav?task=ladder": "gets no ladder", "song.mp4?task=ladder": "gets no ladder",
+	} {
+		wantText(t, string(o.Ask(http.MethodPost, "/api/v1/jobs/"+key).Want(t, http.StatusUnprocessableEntity).Body), want)
+	}
+	wantText(t, string(o.Ask(http.MethodGet, "/api/v1/jobs").Body), `"jobs":[]`)
+}

@@ -70,11 +70,18 @@ const noSharedStore = "a cluster makes tracks only if its nodes share a store; s
 
 func lacksSharedStore(c config.Config) bool { return len(c.Cluster.Etcd) > 0 && c.Derive.Store == "" }
 
-func (n *Node) startJobs() {
-	c := n.config
+// startJobs returns a channel that signals when a title has gained a track.
+func (n *Node) startJobs() <-chan struct{} {
+	c, made := n.config, make(chan struct{}, 1)
 	o := derive.Options{
 		FFmpeg: n.ffmpeg, Store: n.derived, Catalog: n.catalog, Archive: n.catalog.Archive(), Scheduler: n.scheduler, Link: n.link,
 		Ladder: derive.LadderPolicy(c.Derive.Ladder), Expected: n.tier.Expected, State: c.State, Log: n.log, Metrics: n.metrics,
+		Made: func(archive.Object, derive.Task, string) {
+			select {
+			case made <- struct{}{}:
+			default:
+			}
+		},
 	}
 	if n.ffmpeg != nil && lacksSharedStore(c) {
 		n.log.Warn(noSharedStore)
@@ -82,6 +89,7 @@ func (n *Node) startJobs() {
 	}
 	n.jobs = derive.Start(o)
 	n.onClose(n.jobs.Close)
+	return made
 }
 
 func (n *Node) deriveInfo() admin.DeriveInfo {

@@ -111,12 +111,13 @@ func (n *Node) openParts() (err error) {
 		return nil
 	})
 
+	converted := n.startJobs()
 	n.fetcher = prefetch.Open(prefetch.Options{
 		Catalog: n.catalog, Reader: n.reader, Tier: n.tier, Pool: n.pool, Streams: n.chooser().Streams,
+		Convert: n.jobs.Prepare, Converted: converted,
 		State: c.State, Share: peers.share, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(n.fetcher.Close)
-	n.startJobs()
 
 	if n.cluster != nil {
 		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))

@@ -23,6 +23,8 @@ type holdRecord struct {
 	Bytes     int64          `json:"bytes"`
 	Footprint int64          `json:"footprint"`
 	Streams   []streamRecord `json:"streams"`
+	// Waiting marks a file that does not play yet, and so has no streams and no size.
+	Waiting bool `json:"waiting,omitempty"`
 }
 
 type streamRecord struct {
@@ -36,7 +38,7 @@ type streamRecord struct {
 func encodeHolds(holds []hold) ([]byte, error) {
 	records := []holdRecord{}
 	for _, h := range holds {
-		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.whole.bytes, Footprint: h.whole.footprint}
+		r := holdRecord{Key: h.key, Until: h.until, Bytes: h.whole.bytes, Footprint: h.whole.footprint, Waiting: len(h.streams) == 0}
 		for _, s := range h.streams {
 			if s.Title == chunks.TitleOf(h.key) {
 				s.Title = 0
@@ -54,7 +56,7 @@ func decodeHolds(data []byte) (holds []hold, err error) {
 		return nil, err
 	}
 	for _, r := range records {
-		if r.Key == "" || r.Bytes < 1 || r.Footprint < r.Bytes {
+		if r.Key == "" || r.Bytes < 0 || r.Bytes == 0 && !r.Waiting || r.Footprint < r.Bytes {
 			return nil, errors.New("a pin lacks its key or its size")
 		}
 		whole := extent{r.Bytes, r.Footprint}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"origin/internal/chunks"
+	"origin/internal/media"
 	"origin/internal/stream"
 	"origin/internal/tier"
 )
@@ -27,6 +28,9 @@ type hold struct {
 	own     extent // what is this node's
 	swept   Share  // outside of which its chunks were last dropped, if they have been
 	err     error  // why the last try left it incomplete
+
+	converting bool      // it waits for a track
+	checked    time.Time // when it was last asked whether it lacks one
 }
 
 type extent struct{ bytes, footprint int64 }
@@ -50,7 +54,8 @@ func (h *hold) cover(streams []stream.Stream, share Share) {
 	}
 }
 
-// Pin has a title fetched and kept on disk until it is unpinned.
+// Pin has a title fetched and kept on disk until it is unpinned. One that needs converting is
+// converted first.
 func (f *Fetcher) Pin(ctx context.Context, key string) error { return f.hold(ctx, key, time.Time{}) }
 
 // Warm has a title fetched and kept on disk for a while, after which the policy
@@ -69,12 +74,18 @@ func (f *Fetcher) hold(ctx context.Context, key string, until time.Time) error {
 		return err
 	}
 	streams, err := f.streamsOf(ctx, key)
+	h := hold{key: key, until: until}
+	if media.IsConvertible(err) && f.Tier.Capacity() > 0 {
+		refusal := err
+		if h.converting, err = f.convert(ctx, key); err == nil && !h.converting {
+			err = refusal
+		}
+	}
 	if err != nil {
 		return err
 	}
 	f.changing.Lock()
 	defer f.changing.Unlock()
-	h := hold{key: key, until: until}
 	if old, ok := f.holdOf(key); ok && !h.pinned() && (old.pinned() || old.until.After(until)) {
 		h.until = old.until
 	}

@@ -33,6 +33,10 @@ type Options struct {
 	// Streams returns those that an asset's players get, from its renditions and its dubs.
 	// They are what pinning and warming hold. None may be listed twice.
 	Streams func(context.Context, *catalog.Asset) ([]stream.Stream, error)
+	// Convert, if set, starts what a title needs to play in browsers, and reports whether that
+	// is still to come. Converted signals that some title has gained a track.
+	Convert   func(ctx context.Context, key string) (converting bool, _ error)
+	Converted <-chan struct{}
 	// Share, in a cluster, returns which chunks are now this node's to keep.
 	Share func() Share
 	// OffPeak says when rising titles may be fetched. An operator's requests do
@@ -71,6 +75,9 @@ type Fetcher struct {
 func Open(o Options) *Fetcher {
 	if o.Share == nil {
 		o.Share = func() Share { return everything{} }
+	}
+	if o.Convert == nil {
+		o.Convert = func(context.Context, string) (bool, error) { return false, nil }
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	f := &Fetcher{

@@ -14,7 +14,7 @@ type Status struct {
 	Pinned      bool      `json:"pinned"`
 	WarmUntil   time.Time `json:"warm_until,omitzero"`
 	// MissingBytes are those of a pinned or warmed title that are not on disk
-	// yet, and Error is what last kept them from it.
+	// yet, and Error is what last kept them from it, or says that it is being converted.
 	MissingBytes int64  `json:"missing_bytes"`
 	Error        string `json:"error,omitempty"`
 }
@@ -35,7 +35,10 @@ func (f *Fetcher) Status(key string) Status {
 	}
 	if h, ok := f.holdOf(key); ok {
 		s.Pinned, s.WarmUntil, s.MissingBytes = h.pinned(), h.until, max(h.own.bytes-held, 0)
-		if h.err != nil && s.MissingBytes > 0 {
+		switch {
+		case h.converting:
+			s.Error = errConverting.Error()
+		case h.err != nil && (s.MissingBytes > 0 || len(h.streams) == 0):
 			s.Error = h.err.Error()
 		}
 	}

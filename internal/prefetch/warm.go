@@ -19,7 +19,7 @@ func (f *Fetcher) keepWarm(ctx context.Context) {
 		next := f.expire(time.Now())
 		f.saveIfMissing()
 		for _, h := range f.allHolds() {
-			if ctx.Err() != nil || f.Status(h.key).MissingBytes == 0 && h.swept == f.Share() && h.basis == f.basisOf(h.key) {
+			if ctx.Err() != nil || f.isComplete(h) {
 				continue
 			}
 			err := f.asJob(ctx, chunks.TitleOf(h.key), func(ctx context.Context) error { return f.warm(ctx, h.key) })
@@ -29,9 +29,14 @@ func (f *Fetcher) keepWarm(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-f.changed:
+		case <-f.Converted:
 		case <-time.After(time.Until(next)):
 		}
 	}
+}
+
+func (f *Fetcher) isComplete(h hold) bool {
+	return f.Status(h.key).MissingBytes == 0 && h.swept == f.Share() && h.basis == f.basisOf(h.key) && !h.mayLackTracks()
 }
 
 // expire ends the holds that are over, and returns when to look again.
@@ -52,6 +57,8 @@ func (f *Fetcher) expire(now time.Time) (next time.Time) {
 }
 
 func (f *Fetcher) warm(ctx context.Context, key string) error {
+	converting, err := f.convert(ctx, key)
+	f.update(key, func(h *hold) { h.converting, h.checked = converting || err != nil, time.Now() }) // after an error it is asked again
 	basis := f.basisOf(key)
 	streams, err := f.heldStreams(ctx, key)
 	if err != nil {
