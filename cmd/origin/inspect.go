@@ -29,6 +29,9 @@ type inspectCmd struct {
 // errFolder means that a name stands for a folder, or in a bucket for no object.
 var errFolder = errors.New("it is a folder")
 
+// playsConverted is said of a file that is refused only as it is.
+const playsConverted = "an origin with ffmpeg converts this file and plays it"
+
 func (c *inspectCmd) Run() error { return c.write(context.Background(), os.Stdout) }
 
 // write gives a single file's report bare, and anything more as a survey.
@@ -44,6 +47,8 @@ func (c *inspectCmd) write(ctx context.Context, w io.Writer) error {
 		switch {
 		case len(c.Files) > 1:
 			s.addFile(name, c.report(index), err)
+		case media.IsConvertible(err):
+			return fmt.Errorf("%q: %s. Without ffmpeg it is refused: %w", name, playsConverted, err)
 		case err != nil:
 			return fmt.Errorf("%q: %w", name, err)
 		default:

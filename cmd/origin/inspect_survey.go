@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"origin/internal/media"
 	"origin/internal/media/players"
 	"origin/internal/media/report"
 )
@@ -14,8 +15,9 @@ type survey struct {
 	Ladders  []surveyedLadder `json:"ladders"`
 	Warnings []string         `json:"warnings"`
 
-	text, json io.Writer // one of them discards
-	failed     int
+	text, json  io.Writer // one of them discards
+	failed      int
+	convertible int // of those that failed
 }
 
 type surveyedFile struct {
@@ -46,6 +48,10 @@ func (s *survey) addFile(name string, r *report.Report, err error) {
 		f.Error = err.Error()
 		s.failed++
 		fmt.Fprintln(s.text, "error:", err)
+		if media.IsConvertible(err) {
+			s.convertible++
+			fmt.Fprintln(s.text, playsConverted)
+		}
 	} else {
 		_ = r.WriteText(s.text) // end reports a broken output
 	}
@@ -71,6 +77,9 @@ func (s *survey) warn(warning string) {
 func (s *survey) end() error {
 	if _, err := fmt.Fprintf(s.text, "%d of %d files can be played\n", len(s.Files)-s.failed, len(s.Files)); err != nil {
 		return err
+	}
+	if s.convertible > 0 {
+		fmt.Fprintf(s.text, "an origin with ffmpeg converts and plays %d more\n", s.convertible)
 	}
 	if err := writeJSON(s.json, s); err != nil || s.failed == 0 {
 		return err

@@ -14,6 +14,7 @@ import (
 
 	"origin/internal/archive"
 	"origin/internal/config"
+	"origin/internal/media/codec"
 	"origin/internal/media/players"
 	"origin/internal/node"
 	"origin/internal/server"
@@ -54,7 +55,7 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 	}
 	defer a.Close()
 
-	batch := upload.Batch{Archive: a, Folder: u.To, Replace: u.Replace}
+	batch := upload.Batch{Archive: a, Folder: u.To, Replace: u.Replace, Converts: u.converts(ctx, c)}
 	files, err := batch.Check(ctx, u.Files)
 	if err != nil {
 		return fmt.Errorf("nothing was uploaded: %w", err)
@@ -70,7 +71,7 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 	}
 	outcome, doubt := upload.Assess(ctx, a, sent)
 	for _, t := range outcome.Titles {
-		announce(t, c, out, notes)
+		announce(t, c, batch.Converts, out, notes)
 	}
 	for _, warning := range outcome.Warnings {
 		fmt.Fprintln(notes, "warning:", warning)
@@ -79,6 +80,30 @@ func (u *uploadCmd) run(ctx context.Context, c config.Config, out, notes io.Writ
 		fmt.Fprintf(notes, "warning: cannot tell which files make one title: %v\n", doubt)
 	}
 	return err
+}
+
+// converts reports false only if the origin is known not to. The server's word comes before
+// the settings, which may not be its own.
+func (u *uploadCmd) converts(ctx context.Context, c config.Config) bool {
+	if u.server != nil {
+		if converts, err := u.server.Converts(ctx); err == nil {
+			return converts
+		}
+	}
+	return c.Derive.FFmpeg != config.FFmpegOff
+}
+
+// convert has the server start on a file that it cannot serve, and says how that stands.
+func (u *uploadCmd) convert(ctx context.Context, f upload.File, notes io.Writer) {
+	when := "an origin with ffmpeg starts that at its first request"
+	if u.server != nil {
+		if err := u.server.Convert(ctx, f); err == nil {
+			when = "the server has started on it"
+		} else {
+			when += fmt.Sprintf(", since %v", err)
+		}
+	}
+	fmt.Fprintf(notes, "%q will be converted, as %s; %s\n", f.Key, f.Unservable, when)
 }
 
 // send returns the files that went before any failure.
@@ -93,6 +118,9 @@ func (u *uploadCmd) send(ctx context.Context, batch upload.Batch, files []upload
 			return files[:i], err
 		}
 		fmt.Fprintf(notes, "uploaded %q\n", f.Key)
+		if f.Unservable != "" {
+			u.convert(ctx, f, notes)
+		}
 		if u.server == nil || !f.IsMedia() {
 			continue
 		}
@@ -120,7 +148,7 @@ func (u *uploadCmd) tellOfCompanions(ctx context.Context, archiveURL string, sen
 }
 
 // announce gives a title's playlist, and unless its ladder is to follow, notes who can play it.
-func announce(t upload.Title, c config.Config, out, notes io.Writer) {
+func announce(t upload.Title, c config.Config, converts bool, out, notes io.Writer) {
 	link := func(e *server.Entry) string {
 		return c.BaseURL() + server.Links{Keys: c.Signing.Keys, TTL: time.Hour}.Of(e, t.Key)
 	}
@@ -136,6 +164,10 @@ func announce(t upload.Title, c config.Config, out, notes io.Writer) {
 	if n := len(t.Renditions); n > 1 {
 		fmt.Fprintf(notes, "%q is an ABR ladder of %d renditions\n", t.Key, n)
 	}
+	if converts && !t.Files.PlaysInBrowsers() && c.HLS.Container != players.TS {
+		fmt.Fprintf(notes, "%q: %s\n", t.Key, gains(t.Files))
+		return
+	}
 	fmt.Fprintf(notes, "%q: master.m3u8 gives %s\n", t.Key, a.Gives())
 	for _, v := range a.Players {
 		fmt.Fprintf(notes, "  %v\n", v)
@@ -143,6 +175,15 @@ func announce(t upload.Title, c config.Config, out, notes io.Writer) {
 	if a.HasDASH {
 		fmt.Fprintf(notes, "  DASH: %s\n", link(server.DASH))
 	}
+}
+
+// gains says what is added to a title that not all browsers play as it is.
+func gains(t players.Title) string {
+	track := "AAC"
+	if !t.InBrowsers(codec.Video) {
+		track = "H.264"
+	}
+	return "an origin with ffmpeg adds " + track + ", and then it plays in browsers"
 }
 
 // progressOf returns a bar if w is a terminal.

@@ -56,7 +56,7 @@ func openFolder(ctx context.Context, a archive.Archive, sent []File) *folder {
 		listings: map[string][]string{}, objects: map[string]archive.Object{}, media: map[string]*mediaFile{},
 	}
 	for _, file := range sent {
-		if file.media != nil {
+		if file.media != nil || file.Unservable != "" {
 			f.media[file.Key] = file.media
 		}
 	}

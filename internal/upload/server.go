@@ -95,7 +95,25 @@ func (s *Server) PublicURL(ctx context.Context) (string, error) {
 	return public.Scheme + "://" + net.JoinHostPort(cmp.Or(public.Host, admin.Hostname()), strconv.Itoa(public.Port)), nil
 }
 
-// call makes a request of the API. It wants JSON for result, or no content if that is nil.
+// Converts reports whether the server converts files that it cannot serve. An error means
+// that it has not said.
+func (s *Server) Converts(ctx context.Context) (bool, error) {
+	var info struct {
+		Derive struct { // which the first release lacks
+			FFmpeg bool
+			Error  string
+		}
+	}
+	err := s.call(ctx, http.MethodGet, "server", nil, &info)
+	return info.Derive.FFmpeg && info.Derive.Error == "", err
+}
+
+// Convert has the server start to convert a file that has been stored.
+func (s *Server) Convert(ctx context.Context, f File) error {
+	return s.call(ctx, http.MethodPost, "jobs/"+url.PathEscape(f.Key), nil, nil)
+}
+
+// call makes a request of the API. It wants JSON for result or, if that is nil, 202 or 204.
 func (s *Server) call(ctx context.Context, method, route string, body []byte, result any) error {
 	if s.down != nil {
 		return s.down
@@ -115,7 +133,7 @@ func (s *Server) call(ctx context.Context, method, route string, body []byte, re
 	defer res.Body.Close()
 	response := json.NewDecoder(io.LimitReader(res.Body, 64<<10))
 	switch {
-	case result == nil && res.StatusCode == http.StatusNoContent:
+	case result == nil && (res.StatusCode == http.StatusNoContent || res.StatusCode == http.StatusAccepted):
 		return nil
 	case result != nil && res.StatusCode == http.StatusOK && response.Decode(result) == nil:
 		return nil

@@ -40,7 +40,7 @@ type Outcome struct {
 func Assess(ctx context.Context, a archive.Archive, files []File) (Outcome, error) {
 	byFolder := map[string][]File{}
 	for _, file := range files {
-		if file.media != nil || titlefile.Is(file.Key) {
+		if file.media != nil || file.Unservable != "" || titlefile.Is(file.Key) {
 			byFolder[path.Dir(file.Key)] = append(byFolder[path.Dir(file.Key)], file)
 		}
 	}
@@ -60,10 +60,12 @@ func (f *folder) titles(ctx context.Context, sent []File) []Title {
 	var titles []Title
 	for _, file := range sent {
 		key := file.Key
-		if file.media == nil || hasDub(parts.Dubs, key) {
+		switch {
+		case file.Unservable != "":
+			key = cmp.Or(f.namedFor(ctx, key), key)
+		case file.media == nil || hasDub(parts.Dubs, key):
 			continue
-		}
-		if file.media.Height == 0 {
+		case file.media.Height == 0:
 			key = cmp.Or(f.videoOf(ctx, key), key)
 		}
 		if !slices.ContainsFunc(titles, func(t Title) bool { return t.Key == key }) {

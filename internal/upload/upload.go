@@ -1,5 +1,5 @@
 // Package upload puts local files into the archive, once it is known that the
-// origin can serve them.
+// origin can serve or convert them.
 package upload
 
 import (
@@ -10,9 +10,12 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"strings"
 
 	"origin/internal/archive"
 	"origin/internal/media"
+	"origin/internal/media/advice"
+	"origin/internal/media/players"
 	"origin/internal/packager"
 	"origin/internal/sidecar"
 	"origin/internal/titlefile"
@@ -23,6 +26,8 @@ type File struct {
 	Path, Key string
 	Size      int64
 	Warnings  []string
+	// Unservable is why the origin has to convert the file before it plays, or else "".
+	Unservable string
 
 	checked os.FileInfo
 	index   []byte // in its stored format, or nil
@@ -51,6 +56,8 @@ type Batch struct {
 	Archive archive.Writable
 	Folder  string // below the archive's; may be empty
 	Replace bool
+	// Converts says that the origin is taken to have ffmpeg, so that files which need it pass.
+	Converts bool
 }
 
 // Check reads every file, and every file in each folder, as the origin will, and sees that
@@ -101,11 +108,11 @@ func (b Batch) check(ctx context.Context, f *File) (err error) {
 	}
 	defer content.Close()
 	defer context.AfterFunc(ctx, func() { _ = content.Close() })() // which ends a long check
-	return f.inspect(content)
+	return f.inspect(content, b.Converts)
 }
 
 // inspect returns why the origin could not serve the content, or else notes what it is.
-func (f *File) inspect(content io.ReaderAt) error {
+func (f *File) inspect(content io.ReaderAt, converts bool) error {
 	switch {
 	case titlefile.Is(f.Key):
 		_, err := parseTitleFile(io.NewSectionReader(content, 0, f.Size))
@@ -120,6 +127,10 @@ func (f *File) inspect(content io.ReaderAt) error {
 		return nil
 	}
 	index, err := packager.Build(media.ReaderAt(content, f.Size))
+	if converts && media.IsConvertible(err) {
+		f.Unservable, _, _ = strings.Cut(err.Error(), "; ") // advice follows
+		return nil
+	}
 	if _, unplayable := errors.AsType[*media.UnplayableError](err); unplayable && f.role == mayPlay {
 		f.Warnings = []string{"it goes up as a side file, since it cannot be played: " + err.Error()}
 		return nil
@@ -128,7 +139,21 @@ func (f *File) inspect(content io.ReaderAt) error {
 		f.Warnings, f.media = index.Warnings, newMediaFile(f.Key, index)
 		f.index, err = index.MarshalBinary()
 	}
+	if err == nil && converts && !(players.Title{Renditions: []players.File{f.media.file}}).PlaysInBrowsers() {
+		f.Warnings = withoutNeedlessCommands(f.Warnings)
+	}
 	return err
+}
+
+// withoutNeedlessCommands leaves out those for what the origin mends by itself.
+func withoutNeedlessCommands(warnings []string) (kept []string) {
+	for _, w := range warnings {
+		if strings.Contains(w, advice.AddsAAC+";") || strings.Contains(w, advice.AddsH264+";") {
+			w = advice.WithoutCommand(w)
+		}
+		kept = append(kept, w)
+	}
+	return kept
 }
 
 func parseTitleFile(content io.Reader) (titlefile.File, error) {
