@@ -21,7 +21,7 @@ func (a unanswering) Read(ctx context.Context, _ archive.Object, _, _ int64) (io
 	return nil, ctx.Err()
 }
 
-func TestAnAdoptedIndexEndsTheIndexingThatAViewerWaitsFor(t *testing.T) {
+func TestAnAdoptedIndexEndsTheIndexingThatOthersWaitFor(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := unanswering{newOneFilm()}
 		index, err := packager.Build(media.ReaderAt(bytes.NewReader(a.content), int64(len(a.content))))
@@ -32,6 +32,8 @@ func TestAnAdoptedIndexEndsTheIndexingThatAViewerWaitsFor(t *testing.T) {
 			_, err := c.Title(t.Context(), "film.ts")
 			played <- err
 		}()
+		synctest.Wait()
+		must(t, c.Changed(t.Context(), "film.ts")) // as the bucket's event does
 		synctest.Wait()
 		reads := a.reads.Load()
 
