@@ -78,7 +78,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{cluster,derive,keyring,prefetch,stream,session,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
+            - "**/internal/{cluster,derive,keyring,prefetch,stream,session,stats,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}
@@ -87,13 +87,13 @@ linters:
             - {pkg: github.com/go-chi/chi, desc: routes belong to server and admin}
         below-cluster:
           files:
-            - "**/internal/{derive,prefetch,stream,session,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
+            - "**/internal/{derive,prefetch,stream,session,stats,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/cluster, desc: "a read from another node must have no way back up, or it could loop"}
         below-stream:
           files:
-            - "**/internal/{session,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
+            - "**/internal/{session,stats,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/stream, desc: *up}

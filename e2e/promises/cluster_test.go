@@ -1,6 +1,7 @@
 package promises
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"strings"
@@ -33,6 +34,20 @@ func TestAReleasedNodeAndACurrentOneFormACluster(t *testing.T) {
 			pin := decode[map[string]any](t, pair[0].Ask(http.MethodPut, "/api/v1/pins/"+key).Want(t, http.StatusAccepted).Body)
 			if pins := fmt.Sprint(pair[1].get(t, "/pins")); pin["error"] != nil || !strings.Contains(pins, key) {
 				t.Errorf("pinning %s gave %v, and the other node has %s", key, pin, pins)
+			}
+		}
+
+		// The current node counts the viewers of both, whichever would own the title.
+		for _, key := range copies {
+			var got struct {
+				Plays        int
+				MissingNodes []string `json:"missing_nodes"`
+			}
+			origintest.Eventually(t, "the play of "+key+" shows", func() bool {
+				return json.Unmarshal(upgraded.Ask(http.MethodGet, "/api/v1/stats/"+key).Body, &got) == nil && got.Plays > 0
+			})
+			if got.Plays != 1 || len(got.MissingNodes) != 1 {
+				t.Errorf("%s: got %+v; want one play, and the released node named as missing", key, got)
 			}
 		}
 

@@ -22,6 +22,7 @@ import (
 	"origin/internal/playback"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
+	"origin/internal/stats"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/web"
@@ -36,6 +37,7 @@ type Options struct {
 	Tier      *tier.Tier
 	Scheduler *sched.Scheduler
 	Jobs      *derive.Jobs
+	Stats     *stats.Store
 	// Cluster is nil unless the node is one of several.
 	Cluster *cluster.Cluster
 	// Gate guards everything but the health checks.
@@ -137,6 +139,8 @@ func routeAPI(r chi.Router, o Options) {
 	r.Delete("/titles/*", withKey("/titles/", o.deleteTitle))
 	r.Put("/indexes/*", withKey("/indexes/", o.takeIndex))
 	r.Post("/events", takeEvents(o.Catalog, o.Server.Archive, o.Log))
+	r.Get("/stats", o.listStats)
+	r.Get("/stats/*", withKey("/stats/", o.showStats))
 	r.Get("/jobs", o.listJobs)
 	r.Post("/jobs/*", withKey("/jobs/", o.startJobs))
 	routeCache(r, &o)

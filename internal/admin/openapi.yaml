@@ -159,6 +159,68 @@ paths:
       summary: Unpin a title, and drop it from disk and RAM
       responses: *status
 
+  /stats:
+    get:
+      operationId: listStats
+      summary: Give the statistics of every title that has any, on all nodes together
+      parameters: &statsQuery
+        - {name: from, in: query, schema: {type: string, format: date}, description: "The first day, in UTC."}
+        - {name: to, in: query, schema: {type: string, format: date}, description: The last day.}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv], default: json}}
+      responses:
+        "200":
+          description: Each title's totals in order of key, or in CSV a line for each title and day.
+          content:
+            text/csv: {schema: {type: string}}
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/StatsScope"
+                  - type: object
+                    required: [titles]
+                    properties:
+                      titles:
+                        type: array
+                        items:
+                          allOf:
+                            - $ref: "#/components/schemas/Figures"
+                            - type: object
+                              required: [key]
+                              properties:
+                                key: {type: string, description: Empty for the titles that a full day had no room for.}
+        "400": *error
+        default: *error
+
+  /stats/{key}:
+    parameters: *key
+    get:
+      operationId: getStats
+      summary: Give a title's statistics by day, on all nodes together
+      parameters: *statsQuery
+      responses:
+        "200":
+          description: The totals, and each day that has any figures, oldest first.
+          content:
+            text/csv: {schema: {type: string}}
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/Figures"
+                  - $ref: "#/components/schemas/StatsScope"
+                  - type: object
+                    required: [key, days]
+                    properties:
+                      key: {type: string}
+                      days:
+                        type: array
+                        items:
+                          allOf:
+                            - $ref: "#/components/schemas/Figures"
+                            - {type: object, required: [date], properties: {date: {type: string, format: date}}}
+        "400": *error
+        "404": *error
+        default: *error
+
   /jobs:
     get:
       operationId: listJobs
@@ -344,6 +406,30 @@ components:
             error: {type: string, description: Why this node makes no tracks. Empty if it does.}
             store: {type: string}
             ladder: {type: string, enum: [never, popular, always]}
+
+    Figures:
+      type: object
+      required: [plays, watch_seconds, audience, bytes]
+      properties:
+        plays: {type: integer}
+        watch_seconds: {type: number, description: "An estimate of what was played, not of what was buffered."}
+        audience:
+          type: array
+          minItems: 20
+          maxItems: 20
+          items: {type: integer}
+          description: How many viewers played something of each twentieth of the title.
+        bytes:
+          type: object
+          required: [disk, window, archive]
+          properties: {disk: {type: integer}, window: {type: integer}, archive: {type: integer}}
+
+    StatsScope:
+      type: object
+      required: [missing_nodes, behind_cdn]
+      properties:
+        missing_nodes: {type: array, items: {type: string}, description: The URLs of the nodes whose figures are left out.}
+        behind_cdn: {type: boolean, description: "Plays are then manifests, and watch time and audience are not counted."}
 
     Job:
       type: object

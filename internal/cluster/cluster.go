@@ -31,6 +31,7 @@ import (
 	"origin/internal/cluster/slots"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
+	"origin/internal/stats"
 	"origin/internal/stream"
 	"origin/internal/tier"
 )
@@ -66,6 +67,7 @@ type Parts struct {
 	Catalog *catalog.Catalog
 	Reader  *stream.Reader
 	Fetcher *prefetch.Fetcher
+	Stats   *stats.Store
 }
 
 // Cluster is safe for concurrent use.
@@ -97,7 +99,7 @@ func Open(o Options) (*Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.Self.Instance = rand.Text()
+	o.Self.Instance, o.Self.KeepsStats = rand.Text(), true
 	file := filepath.Join(o.State, stateFile)
 	saved := readState(file, o.Name, o.Log)
 	c := &Cluster{Options: o, endpoint: rpc.NewEndpoint(o.Name, o.Secret, etcd.authorities, heartbeatTimeout), commands: pins.NewQueue(saved.Applied)}

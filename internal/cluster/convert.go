@@ -6,6 +6,7 @@ import (
 	"origin/internal/packager"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
+	"origin/internal/stats"
 	"origin/internal/stream"
 )
 
@@ -43,7 +44,7 @@ func specFromWire(w wireStream) packager.Spec {
 
 func playerToWire(p stream.Player) wirePlayer {
 	return wirePlayer{
-		ID: p.ID, Session: p.Session, Address: p.Address, Scrubbing: p.Scrubbing, Admitted: p.Admitted, Asset: uint64(p.Asset),
+		ID: p.ID, Session: p.Session, Address: p.Address, Scrubbing: p.Scrubbing, Admitted: p.Admitted, Asset: uint64(p.Asset), Key: p.Key,
 		Report: wireReport{
 			Left: p.Report.Left, Known: p.Report.Known, Speed: p.Report.Speed, Stopped: p.Report.Stopped,
 			Continues: p.Report.Continues, Unshared: p.Report.Unshared,
@@ -53,7 +54,7 @@ func playerToWire(p stream.Player) wirePlayer {
 
 func playerFromWire(w wirePlayer) stream.Player {
 	return stream.Player{
-		ID: w.ID, Session: w.Session, Address: w.Address, Scrubbing: w.Scrubbing, Admitted: w.Admitted, Asset: chunks.Title(w.Asset),
+		ID: w.ID, Session: w.Session, Address: w.Address, Scrubbing: w.Scrubbing, Admitted: w.Admitted, Asset: chunks.Title(w.Asset), Key: w.Key,
 		Report: sched.Report{
 			Left: w.Report.Left, Known: w.Report.Known, Speed: w.Report.Speed, Stopped: w.Report.Stopped,
 			Continues: w.Report.Continues, Unshared: w.Report.Unshared,
@@ -79,4 +80,23 @@ func cacheStatusFromWire(w wireCacheStatus) prefetch.Status {
 	return prefetch.Status{
 		Key: w.Key, CachedBytes: w.CachedBytes, Pinned: w.Pinned, WarmUntil: w.WarmUntil, MissingBytes: w.MissingBytes, Error: w.Error,
 	}
+}
+
+func queryToWire(q stats.Query) statsRequest {
+	return statsRequest{Key: q.Key, From: q.From, To: q.To}
+}
+
+func queryFromWire(w statsRequest) stats.Query {
+	return stats.Query{Key: w.Key, From: w.From, To: w.To}
+}
+
+func rowToWire(r stats.Row) wireRow {
+	return wireRow{Key: r.Key, Date: r.Date, Plays: r.Plays, Watched: r.Watched, Audience: r.Audience[:], Bytes: r.Bytes[:]}
+}
+
+func rowFromWire(w wireRow) stats.Row {
+	r := stats.Row{Key: w.Key, Date: w.Date, Counts: stats.Counts{Plays: w.Plays, Watched: w.Watched}}
+	copy(r.Audience[:], w.Audience)
+	copy(r.Bytes[:], w.Bytes)
+	return r
 }

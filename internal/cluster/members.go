@@ -22,6 +22,8 @@ type Member struct {
 	Instance  string      `json:"instance"` // new at each start
 	Console   string      `json:"console"`  // the origin of its console's pages
 	Settings  Fingerprint `json:"settings,omitempty"`
+	// KeepsStats is false for a release without statistics.
+	KeepsStats bool `json:"keeps_stats,omitempty"`
 }
 
 // valid reports whether a stored member is fit for a table and for playlists.

@@ -42,6 +42,7 @@ type wirePlayer struct {
 	Report               wireReport
 	Scrubbing, Admitted  bool
 	Asset                uint64
+	Key                  string // in the URL
 }
 
 // wireReport is what a player said about its buffer and its playback rate.
@@ -154,4 +155,15 @@ type wireCacheStatus struct {
 	WarmUntil    time.Time
 	MissingBytes int64
 	Error        string
+}
+
+// The response to a statsRequest is the node's own wireRows.
+type statsRequest struct{ Key, From, To string }
+
+// wireRow is a title's statistics on one day.
+type wireRow struct {
+	Key, Date       string
+	Plays           int64
+	Watched         time.Duration
+	Audience, Bytes []int64
 }

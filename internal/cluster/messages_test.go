@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"origin/internal/cluster/rpc"
+	"origin/internal/stats"
 	"origin/internal/stream"
 )
 
@@ -48,6 +49,9 @@ var samples = map[string]any{
 	"old-version":            oldVersionRequest{"film", "5d41402abc4b2a76"},
 	"old-version-answer":     oldVersionResponse{Key: "film/a.ts", Size: 188, ETag: "e", VersionID: "v", Modified: time.Unix(1e9, 0).UTC(), Left: time.Hour},
 	"cache":                  cacheRequest{[]string{"a.ts"}, 9},
+	"range-key":              rangeRequest{Player: wirePlayer{Key: "film"}},
+	"stats":                  statsRequest{"film", "2026-01-01", "2026-01-31"},
+	"stats-answer":           []wireRow{{"film", "2026-01-31", 1, time.Minute, []int64{1, 0}, []int64{3, 2, 1}}},
 	"cache-answer":           []wireCacheStatus{aCacheStatus},
 }
 
@@ -99,8 +103,8 @@ func TestEveryFieldOfAMessageIsDeclaredHereAndHasASample(t *testing.T) {
 }
 
 func TestRoutesAreThoseOfEarlierReleases(t *testing.T) {
-	got := [...]string{rangeRoute, heartbeatRoute, reserveRoute, withdrawRoute, indexRoute, cacheRoute, oldVersionRoute}
-	if got != [...]string{"range", "news", "book", "withdraw", "index", "cache", "old-version"} {
+	got := [...]string{rangeRoute, heartbeatRoute, reserveRoute, withdrawRoute, indexRoute, cacheRoute, oldVersionRoute, statsRoute}
+	if got != [...]string{"range", "news", "book", "withdraw", "index", "cache", "old-version", "stats"} {
 		t.Errorf("got %q", got)
 	}
 }
@@ -135,6 +139,8 @@ func TestConversionsKeepEveryField(t *testing.T) {
 		{streamFromWire(streamToWire(filled[stream.Name]())), filled[stream.Name]()},
 		{playerFromWire(playerToWire(filled[stream.Player]())), filled[stream.Player]()},
 		{loadFromWire(loadToWire(filled[Load]())), filled[Load]()},
+		{queryFromWire(queryToWire(filled[stats.Query]())), filled[stats.Query]()},
+		{rowFromWire(rowToWire(filled[stats.Row]())), filled[stats.Row]()},
 		{playerToWire(playerFromWire(aPlayer)), aPlayer},
 		{playerToWire(playerFromWire(aFastPlayer)), aFastPlayer},
 		{loadToWire(loadFromWire(aLoad)), aLoad},

@@ -39,6 +39,8 @@ func (c *Cluster) Serve(w Response, r *http.Request) error {
 		return rpc.Respond(ctx, w, message, c.serveOldVersion)
 	case cacheRoute:
 		return rpc.Respond(ctx, w, message, c.serveCache)
+	case statsRoute:
+		return rpc.Respond(ctx, w, message, c.serveStats)
 	}
 	return rpc.ErrBadRequest
 }

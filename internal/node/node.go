@@ -96,7 +96,7 @@ func (n *Node) open() (err error) {
 	n.admin = &http.Server{
 		Handler: admin.Handler(admin.Options{
 			Archive: n.archive, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Tier: n.tier, Scheduler: n.scheduler,
-			Jobs: n.jobs, Cluster: n.cluster, Gate: n.adminGate, Link: n.playlistPath, Chooser: n.chooser(), Pictures: n.pictures.Decodes(),
+			Jobs: n.jobs, Stats: n.stats, Cluster: n.cluster, Gate: n.adminGate, Link: n.playlistPath, Chooser: n.chooser(), Pictures: n.pictures.Decodes(),
 			UploadLimit: func() int64 { return int64(n.settings().Limits.Upload) }, Life: life,
 			Ready: n.ready, CacheSeen: n.public.CacheSeen, Server: info, Log: n.log, Metrics: n.metrics,
 		}),

@@ -14,6 +14,7 @@ import (
 	"origin/internal/playback"
 	"origin/internal/prefetch"
 	"origin/internal/sched"
+	"origin/internal/stats"
 	"origin/internal/stream"
 	"origin/internal/tier"
 	"origin/internal/window"
@@ -28,6 +29,7 @@ type parts struct {
 	pool    *window.Pool
 	catalog *catalog.Catalog
 	keys    *keyring.Ring
+	stats   *stats.Store
 	reader  *stream.Reader
 	fetcher *prefetch.Fetcher
 	jobs    *derive.Jobs
@@ -96,6 +98,9 @@ func (n *Node) openParts() (err error) {
 	n.keys = newKeyring(c.Encryption, n.log)
 	n.onClose(n.keys.Close)
 
+	n.stats = stats.Open(c.State, n.log)
+	n.onClose(n.stats.Close)
+
 	ended, err := n.openTrace()
 	if err != nil {
 		return err
@@ -103,7 +108,7 @@ func (n *Node) openParts() (err error) {
 	n.reader = stream.NewReader(stream.Options{
 		Archive: catalog.Mount(n.archive, n.derived.Objects()), Catalog: n.catalog, Tier: n.tier, Pool: n.pool, Keys: n.keys,
 		Scheduler: n.scheduler, Link: n.link, StoreLink: n.storeLink, Part: peers.part,
-		Smoothing: c.Sched.Smoothing, ViewerIDs: c.Sched.ViewerIDs, Ended: ended,
+		Smoothing: c.Sched.Smoothing, ViewerIDs: c.Sched.ViewerIDs, Ended: ended, Used: n.addUsage,
 		Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(func() error {
@@ -120,7 +125,7 @@ func (n *Node) openParts() (err error) {
 	n.onClose(n.fetcher.Close)
 
 	if n.cluster != nil {
-		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher}))
+		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Stats: n.stats}))
 	}
 	return nil
 }

@@ -26,7 +26,7 @@ func (n *Node) openPublic() error {
 		return err
 	}
 	options := server.Options{
-		Catalog: n.catalog, Jobs: n.jobs, Pictures: n.pictures, Reader: n.reader, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
+		Catalog: n.catalog, Jobs: n.jobs, Pictures: n.pictures, Reader: n.reader, Stats: n.stats, ViewerIDs: c.Sched.ViewerIDs, SegmentURLs: c.HLS.SegmentURLs,
 		Chooser: n.chooser(), PublicURL: strings.TrimRight(c.PublicURL, "/"), CDN: c.CDN.Enabled,
 		Packaged: packaged.New(n.archive), Rules: rules, Ready: n.ready, MaxHeader: int(c.Limits.Header),
 		HeaderTimeout: c.Timeouts.Header, IdleTimeout: c.Timeouts.Idle, SendTimeout: c.Timeouts.Send,

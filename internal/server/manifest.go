@@ -13,6 +13,7 @@ import (
 	"origin/internal/manifest/dash"
 	"origin/internal/manifest/hls"
 	"origin/internal/playback"
+	"origin/internal/stats"
 	"origin/internal/stream"
 )
 
@@ -65,6 +66,9 @@ func (s *Server) serveManifest(w *response, r *http.Request, e *Entry, key strin
 		}
 		w.fields[cacheControl] = cacheNever
 		w.adviseBitrate(highest)
+	}
+	if s.front.enabled { // the edge may answer all of the viewer's other requests
+		s.stats.Add(key, w.start, stats.Counts{Plays: 1})
 	}
 	return serveText(w, r, m.mediaType, m.text)
 }

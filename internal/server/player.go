@@ -26,7 +26,7 @@ func newViewerID() string { return rand.Text()[:idLength] }
 // playerOf reads who is asking. Only an id that the origin could have made is
 // taken, as it is written back into playlists.
 func playerOf(r *http.Request, key string) (p stream.Player) {
-	p.Asset = chunks.TitleOf(key)
+	p.Key, p.Asset = key, chunks.TitleOf(key)
 	p.Address, _, _ = net.SplitHostPort(r.RemoteAddr)
 	var data cmcd
 	for pair := range strings.SplitSeq(r.URL.RawQuery, "&") {

@@ -47,7 +47,7 @@ func TestPlayerOf(t *testing.T) {
 		{header: http.Header{"Cmcd-Request": {"bl=-5,dl=99999999999999999999"}}},
 		{query: "CMCD=%zz"},
 	} {
-		c.want.Asset = chunks.TitleOf("film")
+		c.want.Key, c.want.Asset = "film", chunks.TitleOf("film")
 		if got := playerOf(request(c.query, c.header), "film"); got != c.want {
 			t.Errorf("%q and %v give %+v; want %+v", c.query, c.header, got, c.want)
 		}

@@ -22,6 +22,7 @@ import (
 	"origin/internal/derive/picture"
 	"origin/internal/packaged"
 	"origin/internal/playback"
+	"origin/internal/stats"
 	"origin/internal/stream"
 )
 
@@ -38,6 +39,7 @@ type Options struct {
 	Catalog *catalog.Catalog
 	Jobs    *derive.Jobs
 	Reader  Reader
+	Stats   *stats.Store
 	// Cluster is nil unless the node is one of several.
 	Cluster *cluster.Cluster
 	// ViewerIDs puts an id for each viewer into the URLs in playlists.
@@ -75,6 +77,7 @@ type Server struct {
 	catalog     *catalog.Catalog
 	jobs        *derive.Jobs
 	reader      Reader
+	stats       *stats.Store
 	cluster     *cluster.Cluster
 	viewerIDs   bool
 	segmentURLs bool
@@ -102,7 +105,7 @@ func New(o Options) *Server {
 		o = o.behindCDN()
 	}
 	s := &Server{
-		catalog: o.Catalog, jobs: o.Jobs, reader: o.Reader, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
+		catalog: o.Catalog, jobs: o.Jobs, reader: o.Reader, stats: o.Stats, cluster: o.Cluster, viewerIDs: o.ViewerIDs, segmentURLs: o.SegmentURLs,
 		chooser: o.Chooser, pictures: o.Pictures, publicURL: o.PublicURL, packaged: o.Packaged, front: &front{enabled: o.CDN, log: o.Log},
 		starts: newStarts(), sendTimeout: o.SendTimeout,
 		log: o.Log, access: o.AccessLog, metrics: newMetrics(o.Metrics),

@@ -84,7 +84,7 @@ func (s *Server) serveTitle(w *response, r *http.Request) error {
 		text, mediaType := file.Subtitles(title.Index, cues)
 		return serveText(w, r, mediaType, text)
 	case file.Kind == manifest.IFrames:
-		return s.serveMedia(w, r, key, title, file, stream.Player{Address: player.Address, Asset: player.Asset, Scrubbing: true})
+		return s.serveMedia(w, r, key, title, file, stream.Player{Address: player.Address, Asset: player.Asset, Key: key, Scrubbing: true})
 	default:
 		return s.serveMedia(w, r, key, title, file, player)
 	}

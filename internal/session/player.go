@@ -18,7 +18,9 @@ type Player struct {
 	ID, Session, Address string
 	// Asset stands for the key in the URL, which all of a title's files share. Without
 	// it, each file counts as a title of its own.
-	Asset  chunks.Title
+	Asset chunks.Title
+	// Key is that key itself, which the statistics are kept by.
+	Key    string
 	Report sched.Report
 	// Scrubbing marks a look at a key picture, which says nothing of where the
 	// viewer at that Address is playing.
@@ -45,6 +47,8 @@ type Content struct {
 	Role   packager.Role
 	Size   int64
 	Length time.Duration
+	// ClipEnd is the play time at which a new viewer's clip ends, or 0.
+	ClipEnd time.Duration
 	// SharedURLs is set if all viewers ask for it by the same URLs, with no id.
 	SharedURLs bool
 	// Pulled is set if an edge asks for it, for all the viewers behind it.

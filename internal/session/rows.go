@@ -56,7 +56,7 @@ func (t *rows) add(s *Session, now time.Time) (r *row, gone []*Session) {
 		t.byKey[s.key], r.element = r, r.queue.PushFront(r)
 		t.most = max(t.most, len(t.byKey))
 	}
-	r.sessions = append(r.sessions, s)
+	r.sessions, s.tally.dropped = append(r.sessions, s), false
 	r.queue.sessions++
 
 	gone = t.drop(r, func(other *Session) bool { return now.Sub(other.heard) > forgetAfter })
@@ -97,7 +97,7 @@ func (t *rows) drop(r *row, goes func(*Session) bool) (gone []*Session) {
 		if !goes(s) {
 			return false
 		}
-		gone = append(gone, s)
+		gone, s.tally.dropped = append(gone, s), true
 		return true
 	})
 	if r.queue.sessions -= len(gone); len(r.sessions) == 0 {

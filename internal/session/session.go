@@ -3,11 +3,13 @@
 package session
 
 import (
+	"sync/atomic"
 	"time"
 
 	"origin/internal/chunks"
 	"origin/internal/packager"
 	"origin/internal/sched"
+	"origin/internal/stats"
 	"origin/internal/window/keep"
 )
 
@@ -21,6 +23,7 @@ type Session struct {
 	tracks Tracks
 	places [len(Tracks{})]place
 	viewing
+	tally tally
 }
 
 // Tracks are a session's, by packager.Role. A download has the main one's place.
@@ -38,6 +41,8 @@ func trackOf(role packager.Role) packager.Role {
 type Track struct {
 	Flow   *sched.Flow
 	Cursor keep.Cursor
+	// Sent is the bytes from each stats.Source that Collect has yet to take.
+	Sent [stats.Sources]atomic.Int64
 }
 
 // NewTrack returns the track that has a given flow.

@@ -31,6 +31,11 @@ type Table struct {
 
 	mu   sync.Mutex // guards every session too
 	rows rows
+	// newlyTallied heads a list, linked through the sessions so that a request allocates
+	// nothing, of those that Collect has yet to move to tallied.
+	newlyTallied *Session
+
+	tallied []*Session // only Collect uses it
 }
 
 // NewTable returns an empty table. withIDs says whether viewers are given ids. ended,
@@ -71,6 +76,8 @@ func (t *Table) Start(p Player, c Content, tracks Tracks) *Session {
 	now := time.Now()
 	s := &Session{key: keyOf(p, c), tracks: tracks, entitled: true, heard: now}
 	_, s.entry = tracks[packager.Main].Flow.Entry()
+	s.tally.admitted, s.tally.playhead.end = true, c.ClipEnd
+	s.tally.name(p, c)
 	t.mu.Lock()
 	_, gone := t.rows.add(s, now)
 	t.mu.Unlock()
@@ -124,6 +131,8 @@ func (t *Table) Reach(p Player, c Content, at Position, newFlow func() *sched.Fl
 	s.heard = now
 	s.places[role].move(c.ID, at, fit, now)
 	step.New = s.reach(c, at.Chunk, now)
+	s.tally.reach(p, c, at, now)
+	t.listLocked(s)
 
 	changed := s.tracks[role] == nil
 	if changed {

@@ -74,7 +74,9 @@ func (r *Reader) Reserve(ctx context.Context, p Player, want Request) (*Reservat
 	if audio := flow.Audio(); audio != nil {
 		tracks[packager.AlternateAudio] = r.enter(audio)
 	}
-	b.session = r.sessions.Start(p, r.contentOf(p, want.Renditions[0].Stream), tracks)
+	content := r.contentOf(p, want.Renditions[0].Stream)
+	content.ClipEnd = want.End
+	b.session = r.sessions.Start(p, content, tracks)
 	return b, nil
 }
 

@@ -69,7 +69,7 @@ func (t *transfer) sendRaw(ctx context.Context, n int, offset, end int64) error 
 // sendSlices sends bytes [offset, end) of an object, which lie in one chunk.
 func (t *transfer) sendSlices(ctx context.Context, s *Stream, offset, end int64) error {
 	part := transfer{
-		Reader: t.Reader, viewer: t.viewer, stream: s, timeline: t.timelineOf(s), w: t.w,
+		Reader: t.Reader, viewer: t.viewer, track: t.track, stream: s, timeline: t.timelineOf(s), w: t.w,
 		last: s.At(end - 1), batch: t.batch, download: t.download,
 	}
 	part.looked = part.last + 1 // slices are not read ahead

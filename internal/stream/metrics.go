@@ -5,12 +5,13 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"origin/internal/body"
+	"origin/internal/stats"
 )
 
 type metrics struct {
-	fromDisk, fromWindow, fromArchive prometheus.Counter
-	viewings                          prometheus.Counter
-	fetching                          prometheus.Gauge
+	served   [stats.Sources]prometheus.Counter
+	viewings prometheus.Counter
+	fetching prometheus.Gauge
 }
 
 func newMetrics(r prometheus.Registerer) *metrics {
@@ -20,9 +21,11 @@ func newMetrics(r prometheus.Registerer) *metrics {
 		Help: "Bytes of streams and raw objects sent, by where the request found them.",
 	}, []string{"source"})
 	return &metrics{
-		fromDisk:    served.WithLabelValues("disk"),
-		fromWindow:  served.WithLabelValues("window"),
-		fromArchive: served.WithLabelValues("archive"),
+		served: [...]prometheus.Counter{
+			stats.Disk:    served.WithLabelValues("disk"),
+			stats.Window:  served.WithLabelValues("window"),
+			stats.Archive: served.WithLabelValues("archive"),
+		},
 		fetching: with.NewGauge(prometheus.GaugeOpts{
 			Name: "origin_fetches_active", Help: "Chunks being fetched from the archive or offered to the disk.",
 		}),
@@ -34,12 +37,13 @@ func newMetrics(r prometheus.Registerer) *metrics {
 
 // count credits bytes of chunk n to the place they were sent from, or to the
 // archive if this transfer had them fetched.
-func (t *transfer) count(n int, from prometheus.Counter, bytes int64) {
+func (t *transfer) count(n int, from stats.Source, bytes int64) {
 	if t.w == body.Discard {
 		return
 	}
 	if n < t.began {
-		from = t.metrics.fromArchive
+		from = stats.Archive
 	}
-	from.Add(float64(bytes))
+	t.metrics.served[from].Add(float64(bytes))
+	t.track.Sent[from].Add(bytes)
 }

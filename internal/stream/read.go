@@ -12,6 +12,8 @@ import (
 	"origin/internal/chunks"
 	"origin/internal/clock"
 	"origin/internal/sched"
+	"origin/internal/session"
+	"origin/internal/stats"
 	"origin/internal/window"
 )
 
@@ -43,7 +45,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 		start, stop := s.Bounds(n)
 		track := r.reach(p, t.timeline, t.timeline.position(n, false))
 		withNext := r.begin(track, t.timeline, n, p.Report)
-		t.w = r.paced(ctx, w, track.Flow, s, n)
+		t.track, t.w = track, r.paced(ctx, w, track.Flow, s, n)
 		err := t.send(ctx, track.Flow, n, max(offset, start)-start, min(end, stop)-start, withNext)
 		r.finish(track, t.timeline, n, err == nil && s.Completes(n, end))
 		if err != nil {
@@ -58,6 +60,7 @@ func (r *Reader) Send(ctx context.Context, w body.Writer, p Player, s *Stream, o
 type transfer struct {
 	*Reader
 	viewer   *sched.Flow
+	track    *session.Track // that the bytes count for, unless w discards them
 	stream   *Stream
 	timeline *timeline
 	w        body.Writer
@@ -132,7 +135,7 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 			defer file.Release()
 			t.readAhead(n)
 			sent, err := file.Send(t.w, offset, length)
-			t.count(n, t.metrics.fromDisk, sent)
+			t.count(n, stats.Disk, sent)
 			if sent < length && file.Broken(offset+sent) {
 				err = errLookAgain
 			}
@@ -150,7 +153,7 @@ func (t *transfer) sendFromNearest(ctx context.Context, n int, offset, length in
 	defer held.Close()
 	t.readAhead(n)
 	sent, err := held.Send(ctx, t.w, offset, length)
-	t.count(n, t.metrics.fromWindow, sent)
+	t.count(n, stats.Window, sent)
 	return sent, err
 }
 

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"sync"
 	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -39,7 +40,9 @@ type Options struct {
 	// ViewerIDs says whether the URLs in playlists carry an id for each viewer.
 	ViewerIDs bool
 	// Ended, if set, hears of each viewing some minutes after its last request.
-	Ended   func(session.Viewing)
+	Ended func(session.Viewing)
+	// Used, if set, hears every second of each title that has been watched or sent.
+	Used    func(key string, u session.Usage)
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
@@ -59,6 +62,7 @@ type Reader struct {
 	part      Part
 	smoothing float64
 	sessions  *session.Table
+	used      func(key string, u session.Usage)
 	downloads atomic.Int64 // transfers of raw objects that need the archive
 	// claiming makes the claims of a fetch that fills several streams one step. It
 	// comes before the pool's lock and the tier's, and is never held with the scheduler's.
@@ -75,12 +79,13 @@ func NewReader(o Options) *Reader {
 	r := &Reader{
 		archive: o.Archive, catalog: o.Catalog, tier: o.Tier, pool: o.Pool, keys: o.Keys,
 		sched: o.Scheduler, link: o.Link, storeLink: o.StoreLink, part: o.Part, smoothing: o.Smoothing,
-		sessions: session.NewTable(o.ViewerIDs, o.Ended), log: o.Log, metrics: newMetrics(o.Metrics),
+		sessions: session.NewTable(o.ViewerIDs, o.Ended), used: o.Used, log: o.Log, metrics: newMetrics(o.Metrics),
 		ctx: ctx, stop: stop,
 	}
 	r.tasks.Go(func() { r.sched.Run(ctx, r.takeTurn) })
 	r.tasks.Go(func() { r.pool.Run(ctx) })
 	r.tasks.Go(func() { r.sessions.Run(ctx) })
+	r.tasks.Go(func() { clock.Every(ctx, time.Second, r.reportUsage) })
 	if r.catalog != nil {
 		r.tasks.Go(func() { r.chargeOutlines(ctx) })
 	}
@@ -105,10 +110,19 @@ func (r *Reader) chargeOutlines(ctx context.Context) {
 	})
 }
 
+func (r *Reader) reportUsage() {
+	for key, u := range r.sessions.Collect() {
+		if r.used != nil {
+			r.used(key, u)
+		}
+	}
+}
+
 // Close ends the fetches and viewings that are under way. No other call may be
 // running.
 func (r *Reader) Close() {
 	r.stop()
 	r.tasks.Wait()
 	r.sessions.EndAll()
+	r.reportUsage()
 }
