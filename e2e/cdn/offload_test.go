@@ -55,6 +55,10 @@ func offload(t *testing.T, e edge, entry *server.Entry, configure func(*config.C
 	})
 	key, keys := keyInMidPeriod("film"), o.Config.Signing.Keys
 	o.Put(key, film())
+	// A wait for the index would bunch the viewers. HEAD has it made, and starts no viewing.
+	origintest.Eventually(t, "the title is indexed", func() bool {
+		return origintest.Do(t, http.MethodHead, o.Public+signing.Of(entry, key)).Status == http.StatusOK
+	})
 	base := e.start(t, o)
 
 	var seen sync.Map // of the URLs of media

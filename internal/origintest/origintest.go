@@ -4,6 +4,7 @@ package origintest
 
 import (
 	"context"
+	"crypto/rand"
 	"os"
 	"path/filepath"
 	"sync"
@@ -98,7 +99,7 @@ func (o *Origin) LetLapse() { o.node.Scheduler().SetSilences(sched.Silences{Prel
 func (o *Origin) Put(key string, data []byte) {
 	o.t.Helper()
 	path := filepath.Join(o.Archive, key)
-	part := filepath.Join(filepath.Dir(path), ".upload")
+	part := filepath.Join(filepath.Dir(path), ".upload-"+rand.Text()) // parallel tests share an origin
 	err := os.MkdirAll(filepath.Dir(path), 0o750)
 	if err == nil {
 		err = os.WriteFile(part, data, 0o600)
