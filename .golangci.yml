@@ -78,7 +78,7 @@ linters:
       rules:
         below-the-listeners:
           files:
-            - "**/internal/{cluster,derive,keyring,prefetch,stream,session,stats,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
+            - "**/internal/{cluster,webhook,derive,keyring,prefetch,stream,session,stats,window,sched,tier,packaged,catalog,archive,manifest,ladder,sidecar,titlefile,body,packager,media,chunks}/**"
             - "!$test"
           deny:
             - {pkg: origin/internal/node, desc: &up "imports point down the read path, never up"}

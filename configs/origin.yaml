@@ -220,6 +220,15 @@ derive:
   # forecast says will earn it) or always. The admin API makes one in any case.
   ladder: never
 
+# Callbacks when a title is ready, has failed, is deleted or gains a track; see
+# docs/webhooks.md. The nodes of a cluster need the same values.
+webhooks:
+  # Where each event is posted. Empty means that none is sent.
+  url: ""
+  # Signs them, by the Standard Webhooks scheme. Make one with:
+  # echo "whsec_$(openssl rand -base64 32)"
+  secret: ""
+
 tls:
   # PEM files that turn HTTPS and HTTP/2 on. They are read again when renewed.
   certificate: ""

@@ -37,6 +37,7 @@ type assets struct {
 	groups       *groups
 	tracks       *trackSets
 	ladderChecks *ladderChecks
+	news         *news
 	log          *slog.Logger
 	titles       *titles
 	derivations  *derivations

@@ -61,7 +61,9 @@ type Options struct {
 	// has ended. It is given the sources of the versions that are still served.
 	Outdated func(title chunks.Title, live []chunks.Source)
 	// Gone, if set, is called with the version of an upload that has been replaced or deleted.
-	Gone    func(archive.Object)
+	Gone func(archive.Object)
+	// Noticed, if set, is told of each change to the archive's titles. It must not wait.
+	Noticed func(Change)
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
@@ -185,6 +187,8 @@ func newCatalog(ctx context.Context, s *store.Store, o Options) *Catalog {
 	c.derivations = &derivations{entries: c.entries, tracks: c.tracks, titles: c.titles}
 	c.assets = &assets{store: c.store, entries: c.entries, groups: c.groups, tracks: c.tracks, ladderChecks: c.ladderChecks, log: c.log, titles: c.titles, derivations: c.derivations}
 	c.versions = &versions{entries: c.entries, checker: c.checker, groups: c.groups, tracks: c.tracks, old: c.old, trimmer: c.trimmer, builder: c.builder, titles: c.titles, derivations: c.derivations, assets: c.assets}
+	news := &news{store: s, entries: c.entries, isTitle: c.scanner.takesForTitle, tell: o.Noticed}
+	c.checker.news, c.scanner.news, c.assets.news = news, news, news
 	c.oldLoans = newFlights(ctx, &c.tasks, c.versions.borrowOld)
 	return c
 }

@@ -32,6 +32,7 @@ type checker struct {
 	archive  archive.Archive
 	lookups  *semaphore.Weighted // shared with folder scans
 	entries  *entries
+	news     *news
 	outdated func(old Object) // called with no lock held
 	log      *slog.Logger
 
@@ -102,6 +103,7 @@ func (c *checker) check(ctx context.Context, key string) (*entry, error) {
 // observe calls entries.replace, and then outdated if a known version has gone.
 func (c *checker) observe(key string, o *archive.Object, asked time.Time) *entry {
 	e, outdated := c.entries.replace(key, o, asked)
+	c.news.observed(e, outdated)
 	if outdated != nil {
 		c.outdated(outdated.object)
 	}

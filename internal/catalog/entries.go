@@ -5,6 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"origin/internal/archive"
@@ -31,6 +32,7 @@ type entries struct {
 	loads     *loads
 	old       *oldVersions
 	weak      weakCache
+	whole     atomic.Bool      // a complete listing has been stored, and nothing lost since
 	cancelJob func(key string) // called under the key's lock
 	log       *slog.Logger
 }
@@ -222,6 +224,7 @@ func (es *entries) catchUp(ctx context.Context) {
 	if !es.store.Repair() {
 		return
 	}
+	es.whole.Store(false)
 	for _, key := range es.memory.keys() {
 		if es.storeAgain(key); es.store.Lapsed() || ctx.Err() != nil {
 			return

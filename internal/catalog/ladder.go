@@ -135,6 +135,9 @@ func warnOfOmissions(s *Summary, omitted []ladder.Omission) {
 
 // saveLadder stores a ladder's record, or for nil removes it.
 func (as *assets) saveLadder(folder string, r *Record) {
+	if r == nil {
+		as.news.ladderEnds(folder)
+	}
 	if err := as.store.PutLadder(folder, r); err != nil {
 		as.log.Error("cannot store a ladder's record", "key", folder, "err", err)
 	} else if r != nil {

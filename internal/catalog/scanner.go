@@ -44,6 +44,7 @@ type scanner struct {
 	store        *store.Store
 	entries      *entries
 	checker      *checker
+	news         *news
 	ladderChecks *ladderChecks
 	folderScans  *flights[assetGroup]
 	wakeBacklog  func()
@@ -88,6 +89,7 @@ func (s *scanner) adopt(found []Record) {
 		s.log.Error("cannot store new titles; they will be indexed on request", "err", err)
 		return
 	}
+	s.news.found(found...)
 	s.wakeBacklog()
 }
 
@@ -148,6 +150,7 @@ func (s *scanner) scan() (objects int, listErr error) {
 	if listErr == nil {
 		if !s.store.Lapsed() {
 			s.checker.listed.Store(&start)
+			s.entries.whole.Store(true)
 		}
 		s.listed.Set(float64(start.Unix()))
 	}

@@ -12,11 +12,13 @@ import (
 
 // What etcd holds, in format 1, below /origin/v1/{cluster.name}/.
 const (
-	nodesFolder  = "nodes/"  // + URL: a Member, under its node's lease
-	slotsFolder  = "slots/"  // + phase in nanoseconds: the URL of its node, under that one's lease
-	holdsFolder  = "holds/"  // + key: a pins.Hold
-	purgesFolder = "purges/" // + key: empty; its revision says when the purge was given
-	epochKey     = "epoch"   // random text, which tells this history of revisions from any other
+	nodesFolder   = "nodes/"   // + URL: a Member, under its node's lease
+	slotsFolder   = "slots/"   // + phase in nanoseconds: the URL of its node, under that one's lease
+	holdsFolder   = "holds/"   // + key: a pins.Hold
+	postedFolder  = "posted/"  // + key: a webhook.Last
+	postingFolder = "posting/" // + key: empty, under a short lease, while a node posts a webhook
+	purgesFolder  = "purges/"  // + key: empty; its revision says when the purge was given
+	epochKey      = "epoch"    // random text, which tells this history of revisions from any other
 )
 
 func prefixOf(name string) string { return "/origin/v1/" + name + "/" }

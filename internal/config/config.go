@@ -25,6 +25,7 @@ type Config struct {
 	Signing    Signing    `yaml:"signing"`
 	Encryption Encryption `yaml:"encryption"`
 	Derive     Derive     `yaml:"derive"`
+	Webhooks   Webhooks   `yaml:"webhooks"`
 	TLS        TLS        `yaml:"tls"`
 	Access     Access     `yaml:"access"`
 	Limits     Limits     `yaml:"limits"`

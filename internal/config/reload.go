@@ -37,6 +37,8 @@ var effects = map[string]effect{
 	"limits.connections":          atReload,
 	"limits.new_viewers":          atReload,
 	"limits.upload":               atReload,
+	"webhooks.url":                atReload,
+	"webhooks.secret":             atReload,
 	"log.level":                   atReload,
 
 	"listen":            atRestart,

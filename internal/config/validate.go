@@ -18,6 +18,7 @@ func validate(cfg Config, given places) error {
 	c.cdn(cfg)
 	c.encryption(cfg)
 	c.derive(cfg)
+	c.webhooks(cfg.Webhooks)
 
 	c.archiveURL("archive.url", cfg.Archive.URL)
 	c.endpoint("archive.endpoint", cfg.Archive.Endpoint)

@@ -127,10 +127,13 @@ func Nearly(files []Rung) bool {
 	return false
 }
 
+// NamedAsRendition reports whether a file's name has a label of quality, such as 720p.
+func NamedAsRendition(key string) bool { return quality.MatchString(words(key)) }
+
 // namedByQuality reports whether names differ in labels such as 720p, and in
 // nothing else. One such name is what is left of a ladder.
 func namedByQuality(keys []string) bool {
-	return distinct(keys, unlabelled) == 1 && slices.ContainsFunc(keys, func(key string) bool { return quality.MatchString(words(key)) })
+	return distinct(keys, unlabelled) == 1 && slices.ContainsFunc(keys, NamedAsRendition)
 }
 
 // unlabelled returns the words of a file's name, less the labels of quality.

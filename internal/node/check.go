@@ -31,8 +31,8 @@ type Finding struct {
 	Warning bool `json:"warning,omitempty"`
 }
 
-// Check tries the archive, the folders, ffmpeg, etcd, the certificate, the keys and the key server as
-// the server would use them. It changes nothing, so it can run beside a server.
+// Check tries the archive, the folders, ffmpeg, etcd, the certificate, the keys, the key server and the
+// webhooks' receiver as the server would use them. It changes nothing, so it can run beside a server.
 func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 	return func(yield func(Finding) bool) {
 		more := true
@@ -66,6 +66,9 @@ func Check(ctx context.Context, c config.Config) iter.Seq[Finding] {
 		}
 		if c.Encryption.SPEKE.URL != "" { // which may hold a token, so it is not shown
 			try("encryption.speke.url", func() (string, error) { return checkKeyServer(ctx, c.Encryption) })
+		}
+		if c.Webhooks.URL != "" { // likewise
+			try("webhooks.url", func() (string, error) { return endpointOf(c.Webhooks).Check(ctx) })
 		}
 		for _, warning := range warningsOf(c) {
 			more = more && yield(warning)

@@ -76,7 +76,8 @@ func (n *Node) startJobs() <-chan struct{} {
 	o := derive.Options{
 		FFmpeg: n.ffmpeg, Store: n.derived, Catalog: n.catalog, Archive: n.catalog.Archive(), Scheduler: n.scheduler, Link: n.link,
 		Ladder: derive.LadderPolicy(c.Derive.Ladder), Expected: n.tier.Expected, State: c.State, Log: n.log, Metrics: n.metrics,
-		Made: func(archive.Object, derive.Task, string) {
+		Made: func(source archive.Object, task derive.Task, profile string) {
+			n.webhooks.Made(source, task, profile)
 			select {
 			case made <- struct{}{}:
 			default:

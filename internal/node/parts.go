@@ -17,23 +17,25 @@ import (
 	"origin/internal/stats"
 	"origin/internal/stream"
 	"origin/internal/tier"
+	"origin/internal/webhook"
 	"origin/internal/window"
 	"origin/internal/window/keep"
 )
 
 // parts are what lies behind the listeners, from the archive up.
 type parts struct {
-	archive archive.Writable
-	derived *store.Store
-	tier    *tier.Tier
-	pool    *window.Pool
-	catalog *catalog.Catalog
-	keys    *keyring.Ring
-	stats   *stats.Store
-	reader  *stream.Reader
-	fetcher *prefetch.Fetcher
-	jobs    *derive.Jobs
-	cluster *cluster.Cluster // nil on one node
+	archive  archive.Writable
+	derived  *store.Store
+	tier     *tier.Tier
+	pool     *window.Pool
+	catalog  *catalog.Catalog
+	keys     *keyring.Ring
+	stats    *stats.Store
+	reader   *stream.Reader
+	fetcher  *prefetch.Fetcher
+	jobs     *derive.Jobs
+	webhooks *webhook.Notifier
+	cluster  *cluster.Cluster // nil on one node
 
 	ffmpeg   *ffmpeg.Tool // nil if there is none
 	noFFmpeg error        // why
@@ -80,12 +82,13 @@ func (n *Node) openParts() (err error) {
 		return err
 	}
 
+	n.openWebhooks()
 	n.catalog, err = catalog.Open(catalog.Options{
 		Archive: n.archive, Scheduler: n.scheduler, Link: n.link, Derived: n.derivedTracks(), Peers: peers.indexes, State: c.State,
 		OnDemand: c.Catalog.Mode == config.ModeOnDemand, Rescan: c.Catalog.Rescan, Memory: int64(c.Catalog.Memory),
 		Encrypted: c.Encryption.Scheme != config.SchemeNone,
 		Outdated:  func(title chunks.Title, live []chunks.Source) { stream.Keep(title, live, n.pool, n.tier) }, Gone: n.derived.Outdated,
-		Log: n.log, Metrics: n.metrics,
+		Noticed: n.webhooks.Noticed, Log: n.log, Metrics: n.metrics,
 	})
 	if err != nil {
 		return err
@@ -123,6 +126,7 @@ func (n *Node) openParts() (err error) {
 		State: c.State, Share: peers.share, OffPeak: c.Cache.Prefetch.Contains, Log: n.log, Metrics: n.metrics,
 	})
 	n.onClose(n.fetcher.Close)
+	n.onClose(n.webhooks.Start(n.catalog, n.jobs))
 
 	if n.cluster != nil {
 		n.onClose(n.cluster.Start(cluster.Parts{Archive: n.archive, Link: n.link, Catalog: n.catalog, Reader: n.reader, Fetcher: n.fetcher, Stats: n.stats}))

@@ -74,6 +74,7 @@ func (n *Node) reloadLocked(load func(running config.Config) (config.Config, err
 	n.adminGate.SetToken(c.Admin.Token)
 	n.keys.SetSecrets(secretsOf(c.Encryption))
 	n.setBandwidths(c)
+	n.webhooks.SetEndpoint(endpointOf(c.Webhooks))
 	if n.cluster != nil {
 		n.cluster.SetSettings(mustAgree(c))
 	}

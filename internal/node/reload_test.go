@@ -92,8 +92,8 @@ func TestEveryReloadableSettingAppliesAtOnce(t *testing.T) {
 		}},
 	}
 
-	// The secrets have the next test, and the log level is tested on the binary.
-	tested := slices.AppendSeq([]string{"encryption.secret", "encryption.previous_secrets", "log.level"}, maps.Keys(cases))
+	// The secrets have the next test, the log level is tested on the binary, and webhooks in their package.
+	tested := slices.AppendSeq([]string{"encryption.secret", "encryption.previous_secrets", "log.level", "webhooks.url", "webhooks.secret"}, maps.Keys(cases))
 	if slices.Sort(tested); !slices.Equal(tested, config.Reloadable()) {
 		t.Errorf("there are cases for %q, but %q are reloadable", tested, config.Reloadable())
 	}
