@@ -169,7 +169,7 @@ func (r *pieceReader) Read(p []byte) (n int, err error) {
 			r.piece, r.offset, r.next = piece, r.offset+length, 2*length
 		}
 		n, err = r.piece.Read(p)
-		if err == io.EOF { // A wrapped EOF is the source's own failure.
+		if err == io.EOF { //nolint:errorlint // A wrapped EOF is the source's own failure.
 			err = r.Close()
 		}
 	}
