@@ -126,7 +126,7 @@ func checkFFmpeg(ctx context.Context, c config.Config) Finding {
 
 // checkStore writes a file and deletes it, since a bucket may allow one and not the other.
 func checkStore(ctx context.Context, c config.Config) (string, error) {
-	if !strings.Contains(c.Derive.Store, "://") {
+	if storeIsFolder(c) {
 		return checkFolder(c.Derive.Store, c.Derive.Size)
 	}
 	bucket, err := archive.Open(storeLocation(c))
