@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io/fs"
 	"log/slog"
-	"os"
 	"slices"
 	"sync"
 
@@ -41,10 +40,7 @@ type stateStore struct {
 
 // readState returns an empty record if the file is damaged or is another cluster's.
 func readState(file, name string, log *slog.Logger) (r stateRecord) {
-	data, err := os.ReadFile(file)
-	if err == nil {
-		err = json.Unmarshal(data, &r)
-	}
+	err := statefile.ReadJSON(file, &r)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		log.Warn("cannot read the last membership; waiting for etcd's", "file", file, "err", err)
 	}

@@ -47,10 +47,7 @@ type savedJob struct {
 func openJournal(state string, q *queue, log *slog.Logger) *journal {
 	j := &journal{path: filepath.Join(state, journalFile), queue: q, log: log, flushes: make(chan chan struct{})}
 	var saved savedQueue
-	data, err := os.ReadFile(j.path)
-	if err == nil {
-		err = json.Unmarshal(data, &saved)
-	}
+	err := statefile.ReadJSON(j.path, &saved)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		log.Warn("cannot read the queue of jobs; each starts again when its title is next asked for", "file", j.path, "err", err)
 	}

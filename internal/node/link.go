@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"log/slog"
 	"math"
-	"os"
 	"sync"
 	"time"
 
@@ -49,7 +48,7 @@ func (m linkMemo) archiveHash() string {
 // The link is then learned again.
 func (m linkMemo) load(now time.Time) (k sched.Knowledge) {
 	var r linkRecord
-	if data, err := os.ReadFile(m.path); err != nil || json.Unmarshal(data, &r) != nil || r.Archive != m.archiveHash() {
+	if statefile.ReadJSON(m.path, &r) != nil || r.Archive != m.archiveHash() {
 		return k
 	}
 	if r.Bandwidth >= 1 {

@@ -1,11 +1,21 @@
-// Package statefile writes the small files of the state folder.
+// Package statefile reads and writes the small files of the state folder.
 package statefile
 
 import (
+	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
 )
+
+// ReadJSON decodes a file into v. The error for a missing file is fs.ErrNotExist.
+func ReadJSON(path string, v any) error {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(content, v)
+}
 
 // Write replaces a file all at once, so that a crash leaves the old content or
 // the new. It makes the folder again if that has been deleted. Writes to one

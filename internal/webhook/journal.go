@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"log/slog"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -44,10 +43,7 @@ type journal struct {
 func openJournal(state string, q *queue, log *slog.Logger) *journal {
 	j := &journal{path: filepath.Join(state, journalFile), queue: q, log: log}
 	var s saved
-	content, err := os.ReadFile(j.path)
-	if err == nil {
-		err = json.Unmarshal(content, &s)
-	}
+	err := statefile.ReadJSON(j.path, &s)
 	if err == nil {
 		q.restore(s)
 	} else if !errors.Is(err, fs.ErrNotExist) {
